@@ -1,0 +1,1 @@
+"""Example models and claims, written out by minimaxlp example."""

@@ -1,0 +1,1 @@
+"""What users write besides models: flag values, tables, scenarios and claims."""

@@ -1,0 +1,1 @@
+"""The linear program in fractions: model, file formats, solver, certificates and sensitivity."""

@@ -1,0 +1,1 @@
+"""Exact sparse linear algebra on FLINT's rationals."""

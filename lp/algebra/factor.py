@@ -1,0 +1,174 @@
+"""The exact factorisation of a basis: triangular parts peeled off, a core, and one update for each pivot."""
+
+import math
+from collections.abc import Sequence
+from copy import copy
+from typing import TYPE_CHECKING
+
+from flint import fmpq
+
+from minimaxlp.lp.algebra.elimination import Elimination, OverBudgetError, StalledError, Step, substitute
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Scaled, Vector, add_multiple, dot, transposed
+from minimaxlp.lp.work import checkpoint
+
+if TYPE_CHECKING:
+    from minimaxlp.lp.algebra.lifting import Lifting
+
+
+class _Core:
+    """What peeling leaves. It is eliminated while that is cheap, else lifted, else eliminated at any cost."""
+
+    def __init__(self, rows: dict[int, Vector], columns: list[int], solves: int) -> None:
+        self._rows, self._columns = rows, columns
+        self._solver: Elimination | Lifting
+        budget = (20_000 + 10 * sum(map(len, rows.values()))) * math.sqrt(solves / 2)
+        try:
+            self._solver = Elimination(rows, columns, budget)
+            self._is_regular = True
+        except OverBudgetError:
+            self._is_regular = False
+            self._lift()
+
+    def _lift(self) -> None:
+        from minimaxlp.lp.algebra.lifting import Lifting
+
+        try:
+            self._solver = Lifting(self._rows, self._columns)
+        except StalledError:
+            self._eliminate()
+
+    def _eliminate(self) -> None:
+        self._solver = Elimination(self._rows, self._columns)
+        self._is_regular = True
+
+    def confirm_regular(self) -> None:
+        """Lifting proves each solution, but not that it is the only one. Analysis of a basis needs that too."""
+        if not self._is_regular and not isinstance(self._solver, Elimination) and not self._solver.is_surely_regular():
+            self._eliminate()
+        self._is_regular = True
+
+    def solve(self, rhs: Vector, transpose: bool) -> Scaled:
+        while True:
+            try:
+                return self._solver.solve(rhs, transpose)
+            except OverBudgetError:
+                self._lift()
+            except StalledError:
+                self._eliminate()
+
+
+def _peel(lines: Sequence[Vector], crossing: Sequence[Vector], live: set[int], live_crossing: set[int]) -> list[tuple[int, int]]:
+    """Remove each line with one live entry, with the line that crosses it there, until none is left."""
+    counts = {index: len(lines[index].keys() & live_crossing) for index in sorted(live)}
+    queue = [index for index, count in counts.items() if count == 1]
+    pivots = []
+    for index in queue:
+        if counts[index] != 1:
+            continue
+        (partner,) = lines[index].keys() & live_crossing
+        pivots.append((index, partner))
+        live.remove(index)
+        live_crossing.remove(partner)
+        for other in crossing[partner]:
+            if other in live:
+                counts[other] -= 1
+                if counts[other] == 1:
+                    queue.append(other)
+    return pivots
+
+
+def _steps(pivots: list[tuple[int, int]], lines: Sequence[Vector]) -> list[Step]:
+    steps = []
+    for source, target in pivots:
+        rest = dict(lines[target])
+        steps.append((source, target, ONE / rest.pop(source), rest))
+    return steps
+
+
+class _Direction:
+    """The steps around the core for solves with the matrix whose columns are ``lines``."""
+
+    def __init__(self, lines: Sequence[Vector], before: list[Step], after: list[Step], sources: set[int], targets: set[int]) -> None:
+        self.before, self.after, self.sources = before, after, sources
+        self.beyond_core = {
+            target: {source: value for source, value in lines[target].items() if source not in sources}
+            for target in targets
+        }
+
+
+class Factor:
+    """Solves ``B·x = b`` and ``Bᵀ·y = c``. Raises ``SingularError`` if the columns are no basis.
+
+    ``solves`` says about how many solves will follow, since a costly elimination repays a little with each.
+    """
+
+    def __init__(self, columns: Sequence[Vector], size: int, solves: int = 2) -> None:
+        rows = transposed(columns, size)
+        live_rows, live_columns = set(range(size)), set(range(len(columns)))
+        by_column = _peel(columns, rows, live_columns, live_rows)
+        by_row = _peel(rows, columns, live_rows, live_columns)
+        core = {row: {j: value for j, value in rows[row].items() if j in live_columns} for row in sorted(live_rows)}
+        self._core = _Core(core, sorted(live_columns), solves)
+        last_rows = [(row, column) for column, row in reversed(by_column)]
+        last_columns = [(column, row) for row, column in reversed(by_row)]
+        self._directions = (
+            _Direction(columns, _steps(by_row, columns), _steps(last_rows, columns), live_rows, live_columns),
+            _Direction(rows, _steps(by_column, rows), _steps(last_columns, rows), live_columns, live_rows),
+        )
+        self._updates: list[tuple[int, fmpq, Vector]] = []
+        self._update_weight = 0.0
+        self._weight = sum(map(len, columns)) + 200
+
+    def confirm_regular(self) -> None:
+        self._core.confirm_regular()
+
+    def _solve(self, remaining: Vector, transpose: bool) -> Scaled:
+        direction = self._directions[transpose]
+        solution: Vector = {}
+        substitute(direction.before, remaining, solution)
+        scale = ONE
+        if inner := {source: remaining.pop(source) for source in remaining.keys() & direction.sources}:
+            core, scale = self._core.solve(inner, transpose)
+            if scale != ONE:
+                solution = {index: value * scale for index, value in solution.items()}
+                remaining = {index: value * scale for index, value in remaining.items()}
+            for target, value in core.items():
+                solution[target] = value
+                add_multiple(remaining, -value, direction.beyond_core[target])
+        substitute(direction.after, remaining, solution)
+        return Scaled(solution, scale)
+
+    def solve(self, rhs: Vector) -> Scaled:
+        """``B⁻¹·rhs``: from a vector over the rows to one over the positions of the basis."""
+        values, scale = self._solve(dict(rhs), transpose=False)
+        for position, pivot, rest in self._updates:
+            if position in values:
+                checkpoint()
+                values[position] /= pivot
+                add_multiple(values, -values[position], rest)
+        return Scaled(values, scale)
+
+    def solve_transposed(self, rhs: Vector) -> Scaled:
+        """``B⁻ᵀ·rhs``: from a vector over the positions of the basis to one over the rows."""
+        remaining = dict(rhs)
+        for position, pivot, rest in reversed(self._updates):
+            if value := remaining.pop(position, ZERO) - dot(remaining, rest):
+                remaining[position] = value / pivot
+        return self._solve(remaining, transpose=True)
+
+    def fork(self) -> "Factor":
+        twin = copy(self)
+        twin._updates = list(self._updates)
+        return twin
+
+    def replace(self, position: int, solved: Vector) -> None:
+        """Put a new column at ``position``, given ``solved = B⁻¹·column`` (the product form of the inverse)."""
+        rest = dict(solved)
+        pivot = rest.pop(position)
+        self._updates.append((position, pivot, rest))
+        self._update_weight += 10 + len(rest) * (1 + pivot.height_bits() / 500)
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the updates have come to cost more than a new factorisation would."""
+        return len(self._updates) > 1 and self._update_weight > 3 * self._weight

@@ -1,0 +1,115 @@
+"""Sparse rational vectors, and the passage between FLINT's rationals and Python's."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import fmpq, fmpz
+
+from minimaxlp.lp.rationals import from_lowest_terms
+from minimaxlp.lp.work import checkpoint
+
+Vector = dict[int, fmpq]  # Zeros are left out.
+
+ZERO = fmpq(0)
+ONE = fmpq(1)
+
+_ZERO_FRACTION = Fraction(0)
+_SHORT_BITS = 200
+
+
+def exact(value: Fraction) -> fmpq:
+    return fmpq(*value.as_integer_ratio())
+
+
+def fraction(value: fmpq) -> Fraction:
+    return from_lowest_terms(int(value.p), int(value.q)) if value else _ZERO_FRACTION
+
+
+def approximate(value: fmpq | Fraction) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def from_float(value: float) -> fmpq:
+    return fmpq(*value.as_integer_ratio())
+
+
+def is_positive(value: fmpq) -> bool:
+    """Several times faster than ``value > 0``."""
+    return value.p > 0
+
+
+class Scaled(NamedTuple):
+    """The vector ``values / scale``, with ``scale > 0``.
+
+    Adding two long fractions costs a gcd. With their common denominator taken out, it costs an integer addition.
+    """
+
+    values: Vector
+    scale: fmpq = ONE
+
+    def reduced(self) -> Vector:
+        if self.scale == ONE:
+            return self.values
+        reduced = {}
+        for index, value in self.values.items():
+            checkpoint()
+            reduced[index] = value / self.scale
+        return reduced
+
+
+def common_scale(vector: Vector) -> Scaled:
+    """The vector over its common denominator, where that pays: the denominators are long and alike."""
+    longest = max((value.q for value in vector.values()), default=fmpz(1))
+    if longest.bit_length() < _SHORT_BITS:
+        return Scaled(vector)
+    common = longest
+    for value in vector.values():
+        if common % value.q:
+            common = common.lcm(value.q)
+            if common.bit_length() > 8 * longest.bit_length():
+                return Scaled(vector)
+    return Scaled({index: fmpq(value.p * (common // value.q)) for index, value in vector.items()}, fmpq(common))
+
+
+def dot(left: Mapping[int, fmpq], right: Mapping[int, fmpq]) -> fmpq:
+    """Quickest with the shorter vector on the left."""
+    total = ZERO
+    for index, value in left.items():
+        if index in right:
+            total += value * right[index]
+    return total
+
+
+def add_multiple(target: Vector, factor: fmpq, source: Vector) -> None:
+    """``target += factor * source``, for a factor that is not zero."""
+    for index, value in source.items():
+        if index not in target:
+            target[index] = factor * value
+        elif total := target[index] + factor * value:
+            target[index] = total
+        else:
+            del target[index]
+
+
+def combination(vectors: Sequence[Vector], weights: Vector) -> Vector:
+    total: Vector = {}
+    for index, weight in weights.items():
+        add_multiple(total, weight, vectors[index])
+    return total
+
+
+def sparse(values: Iterable[fmpq]) -> Vector:
+    return {index: value for index, value in enumerate(values) if value}
+
+
+def transposed(vectors: Sequence[Vector], length: int) -> list[Vector]:
+    result: list[Vector] = [{} for _ in range(length)]
+    for outer, vector in enumerate(vectors):
+        for inner, value in vector.items():
+            result[inner][outer] = value
+    return result

@@ -1,0 +1,1 @@
+"""How far the data may move: ranges, tolerances, stability and value functions."""

@@ -1,0 +1,54 @@
+"""The errors and the warning that the package raises on purpose."""
+
+import warnings
+from collections.abc import Iterable
+
+
+class MinimaxlpError(Exception):
+    """Base of every error that this package raises on purpose."""
+
+
+class InputError(MinimaxlpError, ValueError):
+    """Bad input. The message names the place, the cause and, where there is one, the remedy."""
+
+
+class TimeLimitError(MinimaxlpError, TimeoutError):
+    """The time limit passed before there was an answer."""
+
+
+class NoOptimumError(MinimaxlpError):
+    """An analysis was asked of a model whose ``status`` is infeasible or unbounded."""
+
+    def __init__(self, message: str, status: str = "infeasible") -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class InputWarning(UserWarning):
+    """The input was read in the usual way, but other tools may read it differently."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def quoted(text: str) -> str:
+    """User text for a one-line message: quoted, escaped and cut to a readable length."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known one, or the first few."""
+    from difflib import get_close_matches
+
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    if close := get_close_matches(name.casefold()[:100], by_folded, n=1):
+        return f"; did you mean {quoted(by_folded[close[0]])}?"
+    if not by_folded:
+        return ""
+    first = ", ".join(quoted(candidate) for candidate in list(by_folded.values())[:6])
+    return f"; choose from {first}{', ...' if len(by_folded) > 6 else ''}"
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
+    return InputError(f"{kind} {quoted(name)} is not in the model{suggestion(name, known)}")

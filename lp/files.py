@@ -1,0 +1,164 @@
+"""Reading any text file however it was saved, and writing files whole or not at all."""
+
+import codecs
+import io
+import os
+import unicodedata
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from minimaxlp.lp.errors import InputError, warn
+from minimaxlp.lp.work import checkpoint
+
+MAX_BYTES = 256 * 2**20
+
+FilePath = str | os.PathLike[str]
+
+_BLOCK = 2**20
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252"), error.end
+
+
+codecs.register_error("minimaxlp.cp1252", _windows_1252)
+
+
+def _decompressed(file: io.BufferedReader) -> Any:
+    import bz2
+    import gzip
+    import lzma
+
+    magic = file.peek(6)
+    if magic.startswith(b"\x1f\x8b"):
+        return gzip.open(file)
+    if magic.startswith(b"BZh"):
+        return bz2.open(file)
+    return lzma.open(file) if magic.startswith(b"\xfd7zXZ\x00") else file
+
+
+def _encoding(head: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    if head[1::2].count(0) > len(head) // 4:
+        return "utf-16-le"
+    return "utf-16-be" if head[::2].count(0) > len(head) // 4 else "utf-8-sig"
+
+
+def _byte_blocks(path: FilePath) -> Iterator[bytes]:
+    from lzma import LZMAError
+
+    try:
+        with open(path, "rb") as file:
+            stream = _decompressed(file)
+            while block := stream.read(_BLOCK):
+                checkpoint()
+                yield block
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file; check the name and the folder") from None
+    except TimeoutError:
+        raise
+    except (OSError, EOFError, ValueError, zlib.error, LZMAError) as error:
+        cause = getattr(error, "strerror", None) or f"it is damaged or was cut off ({error})"
+        raise InputError(f"{path}: the file cannot be read: {cause}") from None
+
+
+def _decoded(path: FilePath, blocks: Iterator[bytes]) -> Iterator[str]:
+    block = next(blocks, b"")
+    encoding = _encoding(block[:200])
+    decoder = codecs.getincrementaldecoder(encoding)()
+    newlines = io.IncrementalNewlineDecoder(None, translate=True)
+    while True:
+        try:
+            text = decoder.decode(block, not block)
+        except UnicodeError:
+            if encoding != "utf-8-sig" or decoder.errors != "strict":
+                raise InputError(f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252") from None
+            decoder.errors = "minimaxlp.cp1252"
+            continue
+        if "\0" in text:
+            raise InputError(f"{path}: this is a binary file; save it as plain text")
+        # Old DOS programs end a file with Ctrl-Z, and joined files keep their marks inside.
+        yield newlines.decode(text, not block).replace("\x1a", "").replace("\ufeff", "")
+        if not block:
+            break
+        block = next(blocks, b"")
+    if decoder.errors != "strict":
+        warn(f"{path}: the file is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8")
+
+
+def _composed(text: str) -> str:
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def read_text(path: FilePath) -> str:
+    """The whole file, decompressed and decoded, with ``\\n`` line ends and composed accents."""
+    blocks, size = [], 0
+    for block in _byte_blocks(path):
+        size += len(block)
+        if size > MAX_BYTES:
+            raise InputError(f"{path}: the file holds more than the limit of {MAX_BYTES // 2**20} MiB, decompressed")
+        blocks.append(block)
+    return _composed("".join(_decoded(path, iter(blocks))))
+
+
+def stream_lines(path: FilePath) -> Iterator[str]:
+    """The lines of a file of any size, decoded as by ``read_text``."""
+    unfinished = ""
+    for text in _decoded(path, _byte_blocks(path)):
+        *lines, unfinished = _composed(unfinished + text).split("\n")
+        if len(unfinished) > 16 * _BLOCK:
+            raise InputError(f"{path}: a line is longer than the limit of 16 MiB")
+        yield from lines
+    if unfinished:
+        yield unfinished
+
+
+def split_lines(text: str) -> Iterator[str]:
+    """The lines of a text, a block at a time, so that memory stays small and the deadline holds."""
+    start = 0
+    while (end := text.find("\n", start + _BLOCK)) >= 0:
+        yield from text[start:end].split("\n")
+        start = end + 1
+        checkpoint()
+    yield from text[start:].split("\n")
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[IO[bytes]]:
+    """A file that takes the place of ``path`` only if the block finishes."""
+    # A device or a pipe cannot be replaced, only written to.
+    in_place = os.path.exists(path) and not os.path.isfile(path)
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".{target.name[:100]}.{os.urandom(4).hex()}.part"
+    try:
+        with open(path if in_place else draft, "wb") as file:
+            yield file
+        if not in_place:
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+    except TimeoutError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path}: the file cannot be written: {error.strerror or error}") from None
+    finally:
+        if os.path.exists(draft):
+            draft.unlink()
+
+
+def write_text(path: FilePath, text: str) -> None:
+    with replacing(path) as file:
+        file.write(text.encode())

@@ -1,0 +1,110 @@
+"""A model from the arguments of ``scipy.optimize.linprog``, in any kind of array."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from minimaxlp.lp.errors import InputError, quoted
+from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, related_row, to_limit
+from minimaxlp.lp.model import Model
+from minimaxlp.lp.rationals import to_fraction
+
+T = TypeVar("T")
+
+
+def _is_nested(value: Any) -> bool:
+    return not isinstance(value, str) and hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0
+
+
+def _items(array: Any) -> list[Any]:
+    """The items along the first axis. numpy's scalars are kept: as Python floats, float32 would grow digits."""
+    if hasattr(array, "toarray"):
+        array = array.toarray()
+    if getattr(array, "is_Matrix", False):
+        return array.tolist()
+    if hasattr(array, "__array__"):
+        import numpy
+
+        return list(numpy.asarray(array))
+    return list(array)
+
+
+def _flat(vector: Any) -> list[Any]:
+    if vector is None:
+        return []
+    if not _is_nested(vector) and not hasattr(vector, "toarray"):
+        return [vector]
+    return [item for part in _items(vector) for item in (_flat(part) if _is_nested(part) else [part])]
+
+
+def _converted(convert: Callable[[Any], T], value: Any, place: str) -> T:
+    try:
+        return convert(value)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _entries(matrix: Any, name: str, height: int, width: int) -> Iterator[tuple[int, int, Any]]:
+    wanted = f"{name} must have {height} row(s), as b{name[1:]} has, of {width} column(s), as c has"
+    if hasattr(matrix, "tocoo"):
+        sparse = matrix.tocoo()
+        if sparse.shape != (height, width):
+            raise InputError(f"{wanted}, but its shape is {sparse.shape}")
+        yield from zip(sparse.row.tolist(), sparse.col.tolist(), sparse.data)
+        return
+    rows = [] if matrix is None else _items(matrix) if _is_nested(matrix) else [matrix]
+    if len(rows) != height or not all(_is_nested(row) and len(row) == width for row in rows):
+        raise InputError(wanted)
+    yield from ((i, j, value) for i, row in enumerate(rows) for j, value in enumerate(row) if value != 0)
+
+
+def _bound_pairs(bounds: Any, count: int) -> list[Any]:
+    if hasattr(bounds, "lb"):
+        bounds = list(zip(_flat(bounds.lb), _flat(bounds.ub)))
+    pairs = [(0, None)] if bounds is None else _items(bounds) if _is_nested(bounds) else []
+    if len(pairs) == 2 and not any(map(_is_nested, pairs)):
+        pairs = [pairs]
+    pairs = pairs * count if len(pairs) == 1 else pairs
+    if len(pairs) != count or not all(_is_nested(pair) and len(pair) == 2 for pair in pairs):
+        raise InputError(f"bounds must be one (lower, upper) pair, or one for each of the {count} column(s)")
+    return pairs
+
+
+def checked_names(names: Sequence[str] | None, kind: str, prefix: str, count: int) -> list[str]:
+    if names is None:
+        return [f"{prefix}{index + 1}" for index in range(count)]
+    names = [str(name) for name in names]
+    if len(names) != count:
+        raise InputError(f"there are {len(names)} {kind} name(s) for {count} {kind}(s)")
+    if repeated := [name for name, uses in Counter(names).items() if uses > 1]:
+        raise InputError(f"the {kind} name {quoted(repeated[0])} is used twice; rename one")
+    return names
+
+
+def from_arrays(
+    c: Any,
+    blocks: dict[str, tuple[Any, Any]],
+    bounds: Any,
+    maximize: bool,
+    constant: Any,
+    row_names: Sequence[str] | None,
+    column_names: Sequence[str] | None,
+) -> Model:
+    """``blocks`` maps ``"ub"`` and ``"eq"`` to a matrix and its right-hand side."""
+    costs, sides = _flat(c), {kind: _flat(rhs) for kind, (_, rhs) in blocks.items()}
+    columns = checked_names(column_names, "column", "x", len(costs))
+    rows = checked_names(row_names, "row", "r", sum(map(len, sides.values())))
+    draft = Draft(maximize=maximize, constant=_converted(to_fraction, constant, "constant"))
+    for j, (name, cost, (lower, upper)) in enumerate(zip(columns, costs, _bound_pairs(bounds, len(costs)))):
+        draft.add(name, OBJECTIVE, _converted(to_fraction, cost, f"c[{j}]"))
+        draft.lower[name] = -math.inf if lower is None else _converted(to_limit, lower, f"bounds[{j}]")
+        draft.upper[name] = math.inf if upper is None else _converted(to_limit, upper, f"bounds[{j}]")
+    for kind, (matrix, _) in blocks.items():
+        first = len(draft.rows)
+        for i, rhs in enumerate(sides[kind]):
+            limit = _converted(to_limit, rhs, f"b_{kind}[{i}]")
+            draft.rows.append(related_row(rows[first + i], "=" if kind == "eq" else "<=", limit))
+        for i, j, value in _entries(matrix, f"A_{kind}", len(sides[kind]), len(costs)):
+            draft.add(columns[j], first + i, _converted(to_fraction, value, f"A_{kind}[{i}, {j}]"))
+    return draft.finish(relax=False)

@@ -1,0 +1,109 @@
+"""A model under construction: what every reader fills in, and the checks that they share."""
+
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from minimaxlp.lp.errors import InputError, quoted
+from minimaxlp.lp.model import ZERO, Column, Model, Row
+from minimaxlp.lp.rationals import Extended, parse_number, to_fraction
+
+INFINITE = 10**30
+OBJECTIVE = -1  # The row index under which a column's entries hold its cost.
+
+_INFINITY_WORDS = {"inf", "infinity", "oo"}
+
+
+class LineError(InputError):
+    """A fault at one line of a model file."""
+
+    def __init__(self, message: str, line: int = 0) -> None:
+        super().__init__(message)
+        self.line = line
+
+
+class NumberCache(dict[str, Fraction]):
+    """Numbers by their text. Real models repeat few values many times, and all zeros are the one ``ZERO``."""
+
+    def __missing__(self, text: str) -> Fraction:
+        value = self[text] = parse_number(text) or ZERO
+        return value
+
+    def limit(self, text: str) -> Extended:
+        """A bound or a right-hand side, which may be infinite."""
+        if text not in self and text.lstrip("+-").lower() in _INFINITY_WORDS:
+            return -math.inf if text.startswith("-") else math.inf
+        return _capped(self[text])
+
+
+def _capped(value: Fraction) -> Extended:
+    if abs(value.numerator) >= INFINITE * value.denominator:
+        return math.inf if value > 0 else -math.inf
+    return value
+
+
+def to_limit(value: object) -> Extended:
+    """A bound or a right-hand side from Python."""
+    return _capped(to_fraction(value)) if isinstance(value, int | Fraction) else NumberCache().limit(str(value).strip())
+
+
+def unsupported(what: str) -> InputError:
+    return InputError(f"the model has {what}, and only linear programs can be solved; remove that part")
+
+
+def finite_sides(kind: str, name: str, lower: Extended, upper: Extended) -> tuple[Fraction | None, Fraction | None]:
+    if (isinstance(lower, float) and lower > 0) or (isinstance(upper, float) and upper < 0):
+        raise InputError(
+            f"{kind} {quoted(name)} is required to be infinite (a size of 1e30 or more counts as that); "
+            "correct the number or rescale the model"
+        )
+    return None if isinstance(lower, float) else lower, None if isinstance(upper, float) else upper
+
+
+def make_row(name: str, lower: Extended, upper: Extended, rhs_is_lower: bool = False) -> Row:
+    low, high = finite_sides("row", name, lower, upper)
+    rhs = low if high is None or (rhs_is_lower and low is not None) else high
+    return Row(name, ZERO if rhs is None else rhs, low, high)
+
+
+def related_row(name: str, relation: str, rhs: Extended) -> Row:
+    """The row ``a·x <= rhs``, ``>= rhs`` or ``= rhs``."""
+    return make_row(name, -math.inf if relation == "<=" else rhs, math.inf if relation == ">=" else rhs)
+
+
+@dataclass
+class Draft:
+    name: str = ""
+    maximize: bool = False
+    constant: Fraction = ZERO
+    rows: list[Row] = field(default_factory=list)
+    entries: dict[str, dict[int, Fraction]] = field(default_factory=dict)
+    lower: dict[str, Extended] = field(default_factory=dict)
+    upper: dict[str, Extended] = field(default_factory=dict)
+    integers: dict[str, None] = field(default_factory=dict)
+    warnings: list[tuple[int, str]] = field(default_factory=list)
+
+    def add(self, column: str, row: int, value: Fraction) -> None:
+        entries = self.entries.setdefault(column, {})
+        entries[row] = entries[row] + value if row in entries else value
+
+    def finish(self, relax: bool) -> Model:
+        if self.integers and not relax:
+            raise InputError(
+                f"the model has {len(self.integers)} integer column(s), the first being "
+                f"{quoted(next(iter(self.integers)))}, and only linear programs can be solved; "
+                "use --relax (relax=True in Python) to drop integrality"
+            )
+        columns = tuple(self._column(name, entries) for name, entries in self.entries.items())
+        return Model(tuple(self.rows), columns, self.maximize, self.constant, self.name)
+
+    def _column(self, name: str, entries: dict[int, Fraction]) -> Column:
+        cost = entries.pop(OBJECTIVE, ZERO)
+        rows = sorted(entries)
+        if not all(entries.values()):
+            rows = [row for row in rows if entries[row]]
+        lower: Fraction | None = ZERO
+        upper = None
+        if name in self.lower or name in self.upper:
+            lower, upper = finite_sides("column", name, self.lower.get(name, ZERO), self.upper.get(name, math.inf))
+        return Column(name, cost, lower, upper, tuple(rows), tuple(map(entries.__getitem__, rows)))

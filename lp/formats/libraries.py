@@ -1,0 +1,107 @@
+"""Models from PuLP, Pyomo and HiGHS objects."""
+
+import math
+from typing import Any
+
+from minimaxlp.lp.errors import InputError, quoted
+from minimaxlp.lp.formats.arrays import checked_names
+from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, make_row, related_row, to_limit, unsupported
+from minimaxlp.lp.rationals import Extended, to_fraction
+
+
+def _limits(lower: Any, upper: Any) -> tuple[Extended, Extended]:
+    return -math.inf if lower is None else to_limit(lower), math.inf if upper is None else to_limit(upper)
+
+
+def _declare(draft: Draft, name: str, lower: Any, upper: Any, is_integer: bool) -> None:
+    draft.entries.setdefault(name, {})
+    draft.lower[name], draft.upper[name] = _limits(lower, upper)
+    if is_integer:
+        draft.integers[name] = None
+
+
+def from_pulp(problem: Any) -> Draft:
+    if problem.sos1 or problem.sos2:
+        raise unsupported("SOS constraints")
+    draft = Draft(name=problem.name, maximize=problem.sense == -1)
+    variables = problem.variables()
+    checked_names([variable.name for variable in variables], "column", "x", len(variables))
+    for variable in variables:
+        _declare(draft, variable.name, variable.lowBound, variable.upBound, variable.cat != "Continuous")
+    if problem.objective is not None:
+        draft.constant = to_fraction(problem.objective.constant)
+        for variable, value in problem.objective.items():
+            draft.add(variable.name, OBJECTIVE, to_fraction(value))
+    for index, (name, constraint) in enumerate(problem.constraints.items()):
+        relation = {-1: "<=", 0: "=", 1: ">="}[constraint.sense]
+        draft.rows.append(related_row(name, relation, -to_limit(constraint.constant)))
+        for variable, value in constraint.items():
+            draft.add(variable.name, index, to_fraction(value))
+    return draft
+
+
+def from_pyomo(model: Any) -> Draft:
+    import pyomo.environ as pyomo
+    from pyomo.repn import generate_standard_repn
+
+    if not model.is_constructed():
+        raise InputError("the Pyomo model is abstract; call create_instance() on it first")
+    for component in model.component_objects(active=True):
+        kind = component.ctype.__name__
+        if kind in ("SOSConstraint", "Disjunction", "LogicalConstraint", "Complementarity"):
+            raise unsupported(f"the {kind} {quoted(component.name)}")
+    objectives = list(model.component_data_objects(pyomo.Objective, active=True))
+    if len(objectives) > 1:
+        raise unsupported("several objectives")
+    draft = Draft(name=model.name, maximize=bool(objectives) and objectives[0].sense == pyomo.maximize)
+
+    def declare(variable: Any) -> None:
+        lower, upper = (variable.value,) * 2 if variable.fixed else variable.bounds
+        _declare(draft, variable.name, lower, upper, not variable.fixed and not variable.is_continuous())
+
+    def add_terms(name: str, expression: Any, row: int) -> Any:
+        terms = generate_standard_repn(expression, quadratic=False)
+        if not terms.is_linear():
+            raise unsupported(f"a quadratic or other nonlinear term in {quoted(name)}")
+        for variable, value in zip(terms.linear_vars, terms.linear_coefs):
+            if variable.name not in draft.entries:
+                declare(variable)
+            draft.add(variable.name, row, to_fraction(value))
+        return to_fraction(terms.constant)
+
+    for variable in model.component_data_objects(pyomo.Var, active=True):
+        declare(variable)
+    for objective in objectives:
+        draft.constant = add_terms(objective.name, objective.expr, OBJECTIVE)
+    for index, constraint in enumerate(model.component_data_objects(pyomo.Constraint, active=True)):
+        constant = add_terms(constraint.name, constraint.body, index)
+        lower, upper = _limits(constraint.lb, constraint.ub)
+        draft.rows.append(make_row(constraint.name, lower - constant, upper - constant))
+    return draft
+
+
+def from_highs(highs: Any) -> Draft:
+    if hasattr(highs, "getHessianNumNz") and highs.getHessianNumNz():
+        raise unsupported("a quadratic objective")
+    lp = highs.getLp() if hasattr(highs, "getLp") else highs
+
+    def names(given: list[str], kind: str, prefix: str, count: int) -> list[str]:
+        padded = [*given, *[""] * (count - len(given))]
+        return checked_names([name or f"{prefix}{k + 1}" for k, name in enumerate(padded)], kind, prefix, count)
+
+    columns, rows = names(lp.col_names_, "column", "x", lp.num_col_), names(lp.row_names_, "row", "r", lp.num_row_)
+    kinds = [kind.name for kind in lp.integrality_] or ["kContinuous"] * len(columns)
+    if any(kind.startswith("kSemi") for kind in kinds):
+        raise unsupported("a semi-continuous column")
+    draft = Draft(name=lp.model_name_, maximize=lp.sense_.name == "kMaximize", constant=to_fraction(lp.offset_))
+    for name, cost, lower, upper, kind in zip(columns, lp.col_cost_, lp.col_lower_, lp.col_upper_, kinds):
+        _declare(draft, name, lower, upper, kind != "kContinuous")
+        draft.add(name, OBJECTIVE, to_fraction(cost))
+    draft.rows = [make_row(name, *_limits(*sides)) for name, *sides in zip(rows, lp.row_lower_, lp.row_upper_)]
+    matrix = lp.a_matrix_
+    starts, indices, values, by_column = matrix.start_, matrix.index_, matrix.value_, matrix.format_.name == "kColwise"
+    for outer, (start, end) in enumerate(zip(starts, starts[1:])):
+        for inner, value in zip(indices[start:end], values[start:end]):
+            column, row = (outer, inner) if by_column else (inner, outer)
+            draft.add(columns[column], row, to_fraction(value))
+    return draft

@@ -1,0 +1,49 @@
+"""Reading a model file of either format."""
+
+import re
+from pathlib import Path
+
+from minimaxlp.lp.errors import InputError, quoted, warn
+from minimaxlp.lp.files import FilePath, read_text, split_lines
+from minimaxlp.lp.formats.cplex_lp import parse_lp
+from minimaxlp.lp.formats.draft import Draft, LineError
+from minimaxlp.lp.formats.mps import parse_mps
+from minimaxlp.lp.model import Model
+
+_MAX_WARNINGS = 20
+_MPS_START = re.compile(r"(NAME|ROWS|OBJSENSE?|OBJNAME)\b", re.IGNORECASE)
+_LP_START = re.compile(r"(min|max)(imi[sz]e|imum)?\b", re.IGNORECASE)
+
+
+def _parse(text: str) -> Draft:
+    for number, line in enumerate(split_lines(text), 1):
+        line = line.lstrip()
+        if _MPS_START.match(line):
+            return parse_mps(text)
+        if _LP_START.match(line):
+            return parse_lp(text)
+        if line and line[0] not in "*$\\":
+            starts = "MPS begins with NAME or ROWS, and CPLEX LP with Minimize or Maximize"
+            raise LineError(f"{quoted(line.rstrip())} does not begin a model: {starts}", number)
+    raise LineError("the file is empty, or holds only comments", 1)
+
+
+def parse_model(text: str, source: str = "model", relax: bool = False) -> Model:
+    """The model in ``text``. Its content tells the format; ``source`` names it in messages."""
+    try:
+        draft = _parse(text)
+        draft.name = draft.name or Path(source).name.partition(".")[0]
+        model = draft.finish(relax)
+    except LineError as error:
+        raise InputError(f"{source}, line {error.line}: {error}") from None
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    for line, message in sorted(draft.warnings)[:_MAX_WARNINGS]:
+        warn(f"{source}, line {line}: {message}")
+    if len(draft.warnings) > _MAX_WARNINGS:
+        warn(f"{source}: there are {len(draft.warnings) - _MAX_WARNINGS} more warnings")
+    return model
+
+
+def read_model(path: FilePath, relax: bool = False) -> Model:
+    return parse_model(read_text(path), str(path), relax)

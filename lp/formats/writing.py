@@ -1,0 +1,137 @@
+"""Writing a model as CPLEX LP or MPS, so that it reads back as the same model."""
+
+import bz2
+import gzip
+import lzma
+import re
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from pathlib import Path
+
+from minimaxlp.lp.errors import InputError, quoted
+from minimaxlp.lp.files import FilePath, replacing
+from minimaxlp.lp.formats.draft import INFINITE
+from minimaxlp.lp.formats.lp_tokens import NAME
+from minimaxlp.lp.model import ZERO, Column, Model, Row
+from minimaxlp.lp.rationals import literal_text
+
+_COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {".gz": gzip.compress, ".bz2": bz2.compress, ".xz": lzma.compress}
+_LP_COLUMN = re.compile(rf"(?!(?i:inf|infinity|nan)$){NAME}")
+_LP_ROW = re.compile(r"[^\s+\-<>=:\\≤≥−\[][^\s+\-<>=:\\≤≥−]{0,999}")
+
+
+def write_model(model: Model, path: FilePath) -> None:
+    name = Path(Path(path).name.lower())
+    compress = _COMPRESSORS.get(name.suffix)
+    ending = Path(name.stem).suffix if compress else name.suffix
+    if ending not in (".lp", ".mps"):
+        raise InputError(f"{path}: the name must end in .lp or .mps, to say which format to write")
+    content = "\n".join([*(_lp_lines(model) if ending == ".lp" else _mps_lines(model)), ""]).encode()
+    with replacing(path) as file:
+        file.write(compress(content) if compress else content)
+
+
+def _limit(value: Fraction | None, infinite: str) -> str:
+    if value is not None and abs(value) >= INFINITE:
+        raise InputError("a bound or right-hand side of 1e30 or more would read back as infinite; rescale the model")
+    return infinite if value is None else literal_text(value)
+
+
+def _objective_name(model: Model) -> str:
+    name = "obj"
+    while name in model.row_names:
+        name += "_"
+    return name
+
+
+def _sum(terms: list[tuple[Fraction, str]]) -> str:
+    words = [f"{'-' if value < 0 else '+'} {literal_text(abs(value))} {name}".rstrip() for value, name in terms]
+    return "\n   ".join(" ".join(words[start : start + 6]) for start in range(0, len(words), 6))
+
+
+def _lp_row(row: Row, terms: str) -> str:
+    lower, upper = _limit(row.lower, "-inf"), _limit(row.upper, "inf")
+    if row.lower is None:
+        return f"{terms} <= {upper}"
+    if row.upper is None or row.upper == row.lower:
+        return f"{terms} {'>=' if row.upper is None else '='} {lower}"
+    return f"{lower} <= {terms} <= {upper}" if row.rhs == row.upper else f"{upper} >= {terms} >= {lower}"
+
+
+def _lp_lines(model: Model) -> Iterator[str]:
+    for names, pattern in ((model.row_names, _LP_ROW), (model.column_names, _LP_COLUMN)):
+        for name in names:
+            if not pattern.fullmatch(name):
+                raise InputError(f"CPLEX LP cannot hold the name {quoted(name)}; write MPS instead")
+    terms: list[list[tuple[Fraction, str]]] = [[] for _ in model.rows]
+    for column in model.columns:
+        for index, value in zip(column.rows, column.values):
+            terms[index].append((value, column.name))
+    # Zero costs are written too: the order of first mention is the order of the columns.
+    costs = [(column.cost, column.name) for column in model.columns]
+    yield "Maximize" if model.maximize else "Minimize"
+    yield f" {_objective_name(model)}: {_sum(costs + [(model.constant, '')] * bool(model.constant))}"
+    yield "Subject To"
+    nothing = [(ZERO, model.column_names[0] if model.columns else "")]
+    for row, row_terms in zip(model.rows, terms):
+        yield f" {row.name}: {_lp_row(row, _sum(row_terms or nothing))}"
+    yield "Bounds"
+    for column in model.columns:
+        if (column.lower, column.upper) != (0, None):
+            yield f" {_limit(column.lower, '-inf')} <= {column.name} <= {_limit(column.upper, '+inf')}"
+    yield "End"
+
+
+def _mps_bounds(column: Column) -> Iterator[tuple[str, str]]:
+    if column.lower is None:
+        yield "FR" if column.upper is None else "MI", ""
+    elif column.lower or (column.upper is not None and column.upper < 0):
+        yield "LO", _limit(column.lower, "")
+    if column.upper is not None:
+        yield "UP", _limit(column.upper, "")
+
+
+def _mps_type(row: Row) -> str:
+    if row.lower is not None and row.upper is not None and row.lower >= row.upper:
+        if row.lower > row.upper:
+            raise InputError(f"MPS cannot hold row {quoted(row.name)}, whose sides cross; write CPLEX LP instead")
+        return "E"
+    return "G" if row.rhs == row.lower else "L"
+
+
+def _mps_lines(model: Model) -> Iterator[str]:
+    names = model.row_names + model.column_names
+    if spaced := [name for name in names if name.split() != [name]]:
+        too_long = (name for name in names if not 0 < len(name) <= 8 or name != " ".join(name.split(" ")).strip())
+        if unfit := next(too_long, None):
+            raise InputError(f"MPS allows spaces as in {quoted(spaced[0])} only in short names, unlike {quoted(unfit)}")
+
+    def card(kind: str, first: str, second: str = "", value: str = "") -> str:
+        # Fixed columns, which free MPS reads as well.
+        if spaced and len(value) > 14:
+            raise InputError(f"with spaces in names MPS allows 14 characters a number, too few for {quoted(value)}")
+        return f" {kind:2} {first:8}  {second:8}  {value}".rstrip()
+
+    objective = _objective_name(model)
+    yield f"NAME          {' '.join(model.name.split())}".rstrip()
+    yield from ("OBJSENSE", "    MAX") if model.maximize else ()
+    yield from ("ROWS", card("N", objective), *(card(_mps_type(row), row.name) for row in model.rows), "COLUMNS")
+    for column in model.columns:
+        yield card("", column.name, objective, literal_text(column.cost))
+        for index, value in zip(column.rows, column.values):
+            yield card("", column.name, model.row_names[index], literal_text(value))
+    yield "RHS"
+    if model.constant:
+        yield card("", "RHS", objective, literal_text(-model.constant))
+    for row in model.rows:
+        if row.lower is None and row.upper is None:
+            yield card("", "RHS", row.name, "1e30")
+        elif row.rhs:
+            yield card("", "RHS", row.name, _limit(row.rhs, ""))
+    yield "RANGES"
+    for row in model.rows:
+        if row.lower is not None and row.upper is not None and row.lower != row.upper:
+            yield card("", "RANGE", row.name, _limit(row.upper - row.lower, ""))
+    yield "BOUNDS"
+    yield from (card(kind, "BOUND", column.name, text) for column in model.columns for kind, text in _mps_bounds(column))
+    yield "ENDATA"

@@ -1,0 +1,140 @@
+"""Exact numbers to and from text, at any length, with the standard library alone."""
+
+import math
+import numbers
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from minimaxlp.lp.errors import InputError, quoted
+
+MAX_DIGITS = 200_000
+MAX_EXPONENT = 10_000
+
+# A fraction, or ``math.inf`` or ``-math.inf``: the only floats that an exact result holds.
+Extended = Fraction | float
+
+# Python refuses to convert longer integers than its configurable limit, which is never below 640 digits.
+_SAFE_DIGITS = 600
+_SAFE_BITS = 1990
+_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eEdD]([+-]?\d+))?", re.ASCII)
+
+
+class LongFraction(Fraction):
+    """A fraction that prints whatever its length."""
+
+    __slots__ = ()
+
+    def __str__(self) -> str:
+        return fraction_text(self)
+
+    def __repr__(self) -> str:
+        return f"Fraction({integer_text(self.numerator)}, {integer_text(self.denominator)})"
+
+    def __format__(self, specification: str) -> str:
+        return super().__format__(specification) if specification else str(self)
+
+
+class _LowestTerms:
+    """``Fraction`` copies a registered rational as it is, which spares a second gcd."""
+
+    __slots__ = ("denominator", "numerator")
+
+    def __init__(self, numerator: int, denominator: int) -> None:
+        self.numerator = numerator
+        self.denominator = denominator
+
+
+numbers.Rational.register(_LowestTerms)
+
+
+def from_lowest_terms(numerator: int, denominator: int) -> Fraction:
+    bits = numerator.bit_length() + denominator.bit_length()
+    if bits < 128:
+        return Fraction(numerator, denominator)
+    terms: Any = _LowestTerms(numerator, denominator)
+    return Fraction(terms) if bits < _SAFE_BITS else LongFraction(terms)
+
+
+def _integer(digits: str) -> int:
+    if len(digits) <= _SAFE_DIGITS:
+        return int(digits)
+    half = len(digits) // 2
+    return _integer(digits[:-half]) * 10**half + _integer(digits[-half:])
+
+
+def integer_text(value: int) -> str:
+    return str(value) if value.bit_length() <= _SAFE_BITS else str(Decimal(value))
+
+
+def _parse_decimal(text: str, whole: str) -> Fraction:
+    match = _DECIMAL.fullmatch(text)
+    if match is None:
+        raise InputError(f"{quoted(whole)} is not a number; write a decimal such as 0.25 or a fraction such as 1/4")
+    sign, integral, decimals, exponent = match.groups("")
+    if len(integral) + len(decimals) > MAX_DIGITS:
+        raise InputError(f"the number {quoted(whole)} has more than the limit of {MAX_DIGITS:,} digits")
+    power = -len(decimals)
+    if exponent:
+        if len(exponent) > 20 or abs(int(exponent)) > MAX_EXPONENT:
+            raise InputError(f"the exponent of {quoted(whole)} is beyond the limit of ±{MAX_EXPONENT:,}")
+        power += int(exponent)
+    digits = _integer(integral + decimals)
+    if sign == "-":
+        digits = -digits
+    return Fraction(digits * 10**power) if power >= 0 else Fraction(digits, 10**-power)
+
+
+def parse_number(text: str) -> Fraction:
+    """A decimal (``0.1``, ``1e-3``, ``1.0D3``) or a ratio of two (``1/3``), exactly as written."""
+    if "/" not in text:
+        return _parse_decimal(text, text)
+    above, _, below = text.partition("/")
+    numerator, denominator = _parse_decimal(above.strip(), text), _parse_decimal(below.strip(), text)
+    if not denominator:
+        raise InputError(f"the fraction {quoted(text)} divides by zero")
+    return numerator / denominator
+
+
+def to_fraction(value: object) -> Fraction:
+    """Any finite number from Python, numpy, sympy or text. A float means its shortest decimal."""
+    if isinstance(value, Fraction):
+        return value
+    if isinstance(value, numbers.Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    return parse_number(str(value).strip().replace("\N{MINUS SIGN}", "-"))
+
+
+def fraction_text(value: Extended) -> str:
+    """``36``, ``-44/15``, ``inf`` or ``-inf``; never shortened."""
+    if isinstance(value, float):
+        return str(value)
+    numerator = integer_text(value.numerator)
+    return numerator if value.denominator == 1 else f"{numerator}/{integer_text(value.denominator)}"
+
+
+def decimal_text(value: Fraction, digits: int = 7) -> str:
+    """The value rounded to some significant digits, also beyond the range of floats."""
+    if not value:
+        return "0"
+    numerator, denominator = abs(value.numerator), value.denominator
+    exponent = math.floor(math.log10(numerator) - math.log10(denominator))
+    shift = digits - 1 - exponent
+    numerator, denominator = numerator * 10 ** max(shift, 0), denominator * 10 ** max(-shift, 0)
+    significand = str((2 * numerator + denominator) // (2 * denominator))
+    kept = significand.rstrip("0")
+    rounded = Decimal((int(value < 0), tuple(map(int, kept)), len(significand) - len(kept) - shift))
+    return format(rounded, "f" if -5 <= exponent < digits else "e").replace("e+", "e")
+
+
+def literal_text(value: Fraction) -> str:
+    """An exact decimal where there is one, else the fraction: what a model file should hold."""
+    denominator = value.denominator
+    twos = (denominator & -denominator).bit_length() - 1
+    fives = round(math.log(denominator >> twos, 5))
+    if denominator == 1 or denominator != 5**fives << twos:
+        return fraction_text(value)
+    places = max(twos, fives)
+    digits = integer_text(abs(value.numerator) * 10**places // denominator).zfill(places + 1)
+    return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:]}"

@@ -1,0 +1,1 @@
+"""The exact solver: floats propose a basis, fractions accept or repair it."""

@@ -1,0 +1,108 @@
+"""Solve a program exactly: guess, refine, pivot, and confirm."""
+
+from dataclasses import replace
+
+import numpy as np
+from flint import fmpq
+
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, add_multiple, combination, common_scale, dot, is_positive, sparse
+from minimaxlp.lp.solver import highs
+from minimaxlp.lp.solver.program import Basis, Program, Variable
+from minimaxlp.lp.solver.refinement import refined
+from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray, optimise
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.work import report
+
+_REFINEMENTS = 8
+
+
+def solve_program(program: Program, start: Basis | None = None) -> Outcome:
+    """An optimal vertex, or the evidence that there is none. Either has been checked against the program."""
+    if crossed_variable(program) is not None:
+        return Farkas({})
+    outcome = _search(program, start, expect_feasible=False)
+    if not _holds(program, outcome):
+        raise AssertionError("the exact solver's answer failed its own check; please report this model")
+    return outcome
+
+
+def crossed_variable(program: Program) -> int | None:
+    """A variable whose lower bound lies above its upper one."""
+    pairs = enumerate(zip(program.lower, program.upper))
+    return next((j for j, (lo, up) in pairs if lo is not None and up is not None and is_positive(lo - up)), None)
+
+
+def _search(program: Program, start: Basis | None, expect_feasible: bool) -> Outcome:
+    matrix = highs.FloatProgram.of(program)
+    with np.errstate(all="ignore"):
+        tame = matrix.tamed()
+    status, basis = highs.guess(tame, start)
+    if basis is None and (status != "infeasible" or expect_feasible):
+        status, basis = highs.guess(tame, presolve="off")
+    for _ in range(_REFINEMENTS):
+        if status == "infeasible" and not expect_feasible:
+            feasible = _feasible_basis(program)
+            if isinstance(feasible, Farkas):
+                return feasible
+            basis, expect_feasible = feasible, True
+        report("checking the basis in fractions")
+        vertex = Vertex(program, basis or program.slack_basis)
+        if vertex.is_optimal():
+            return vertex
+        status, basis = refined(vertex, matrix)
+        if (status != "infeasible" or expect_feasible) and (basis is None or basis == vertex.basis):
+            break
+    return optimise(vertex)
+
+
+def _feasible_basis(program: Program) -> Basis | Farkas:
+    """Phase one: an artificial column carries the residual of a starting point, and its value is minimised.
+
+    With one such column the multipliers are a row of ``B⁻¹``, so they point at one conflict and not at many.
+    """
+    height, size = program.height, len(program.columns)
+    resting = {j: value for j in range(height, size) if (value := program.resting_value(j, at_upper=False))}
+    residual = sparse(program.rhs)
+    add_multiple(residual, -ONE, combination(program.columns, resting))
+    for row in range(height):
+        value, lower, upper = residual.get(row, ZERO), program.lower[row], program.upper[row]
+        nearest = lower if lower is not None and value < lower else upper if upper is not None and value > upper else value
+        residual[row] = value - nearest
+    artificial = Variable({row: value for row, value in residual.items() if value}, ONE, ZERO, None)
+    auxiliary = replace(program, cost=[ZERO] * size, constant=ZERO).extended([artificial])
+    vertex = _search(auxiliary, None, expect_feasible=True)
+    assert isinstance(vertex, Vertex)
+    if vertex.x[size]:
+        return Farkas(sparse(vertex.prices))
+    basic, at_upper = vertex.basis
+    return Basis(tuple(j for j in basic if j != size), at_upper)
+
+
+def _is_feasible(program: Program, x: list[fmpq]) -> bool:
+    values, scale = common_scale(sparse(x))
+    if combination(program.columns, values) != sparse(value * scale for value in program.rhs):
+        return False
+    return not any(
+        (lower is not None and value is not lower and is_positive(lower - value))
+        or (upper is not None and value is not upper and is_positive(value - upper))
+        for value, lower, upper in zip(x, program.lower, program.upper)
+    )
+
+
+def _holds(program: Program, outcome: Outcome) -> bool:
+    """The conditions that make the outcome true, whatever found it."""
+    if isinstance(outcome, Vertex):
+        # The reduced costs are cost - Aᵀ·prices for every column, so this is complementary slackness.
+        return _is_feasible(program, outcome.x) and not outcome.improving_variables()
+    if isinstance(outcome, Ray):
+        ray = outcome.direction
+        unblocked = all((program.upper if is_positive(rate) else program.lower)[j] is None for j, rate in ray.items())
+        descends = is_positive(-dot(ray, sparse(program.cost)))
+        return _is_feasible(program, outcome.x) and unblocked and descends and not combination(program.columns, ray)
+    multipliers = common_scale(outcome.multipliers).values
+    margin = dot(multipliers, sparse(program.rhs))
+    for j, weight in combination(program.rows, multipliers).items():
+        if (bound := (program.upper if is_positive(weight) else program.lower)[j]) is None:
+            return False
+        margin -= weight * bound
+    return is_positive(margin)

@@ -1,0 +1,164 @@
+"""HiGHS as a source of guesses. Nothing that it says is believed until fractions confirm it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+
+from minimaxlp.lp.algebra.vectors import approximate
+from minimaxlp.lp.solver.program import Basis, Bound, Program
+from minimaxlp.lp.work import report, run_native
+
+Floats = NDArray[np.float64]
+
+_STATUS = highspy.HighsBasisStatus
+_VERDICTS = {"kOptimal": "optimal", "kInfeasible": "infeasible", "kUnbounded": "unbounded"}
+_QUICK_ENTRIES = 5000  # Below this size HiGHS ends before anyone could interrupt it.
+
+
+def floats(values: Sequence[fmpq]) -> Floats:
+    try:
+        return np.fromiter(map(float, values), float, len(values))
+    except OverflowError:
+        return np.array([approximate(value) for value in values]).clip(-1e300, 1e300)
+
+
+def float_bounds(bounds: Sequence[Bound], missing: float) -> Floats:
+    return np.array([missing if bound is None else approximate(bound) for bound in bounds], dtype=float)
+
+
+class Guess(NamedTuple):
+    status: str  # optimal, infeasible, unbounded or unknown
+    basis: Basis | None
+
+
+@dataclass(frozen=True)
+class FloatProgram:
+    """A program in doubles. The vectors cover the slacks too; the matrix, by columns, leaves them out."""
+
+    starts: NDArray[np.int32]
+    indices: NDArray[np.int32]
+    values: Floats
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    rhs: Floats
+
+    @staticmethod
+    def of(program: Program) -> "FloatProgram":
+        columns = program.columns[program.height :]
+        starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
+        return FloatProgram(
+            starts,
+            np.fromiter(chain.from_iterable(columns), np.int32, starts[-1]),
+            floats(list(chain.from_iterable(map(dict.values, columns)))),
+            floats(program.cost),
+            float_bounds(program.lower, -np.inf),
+            float_bounds(program.upper, np.inf),
+            floats(program.rhs),
+        )
+
+    def tamed(self) -> "FloatProgram":
+        """Rescaled if HiGHS would drop or refuse some number. Scaling keeps every basis what it was."""
+        sizes = np.abs(self.values).clip(1e-300, None)
+        tame = self
+        if sizes.size and not 1e-9 < sizes.min() <= sizes.max() < 1e12:
+            tame = self._equilibrated(np.log2(sizes))
+        largest_cost = np.abs(tame.cost).max(initial=0)
+        if largest_cost and not 1e-4 < largest_cost < 1e12:
+            tame = replace(tame, cost=tame.cost / largest_cost)
+        limits = np.abs(np.concatenate([tame.rhs, tame.lower, tame.upper]))
+        limits = limits[np.isfinite(limits) & (limits > 0)]
+        if limits.size and not 1e-4 < (typical := np.median(limits)) < 1e12:
+            tame = replace(tame, lower=tame.lower / typical, upper=tame.upper / typical, rhs=tame.rhs / typical)
+        return tame
+
+    def _equilibrated(self, logs: Floats) -> "FloatProgram":
+        height, counts = len(self.rhs), np.diff(self.starts)
+        rows, columns = self.indices, np.repeat(np.arange(len(counts)), counts)
+        row_counts, by_column = np.bincount(rows, minlength=height), np.zeros(len(counts))
+        for _ in range(20):
+            by_row = -np.bincount(rows, logs + by_column[columns], height) / row_counts.clip(1)
+            by_column = -np.bincount(columns, logs + by_row[rows], len(counts)) / counts.clip(1)
+        units = np.exp2(np.rint(np.concatenate([-by_row, by_column])).clip(-500, 500))
+        return replace(
+            self,
+            values=(self.values * units[height + columns] / units[rows]).clip(-1e14, 1e14),
+            cost=(self.cost * units).clip(-1e300, 1e300),
+            lower=self.lower / units,
+            upper=self.upper / units,
+            rhs=self.rhs / units[:height],
+        )
+
+    def load(self) -> Any:
+        """A quiet ``highspy.Highs`` that holds this program, or None if it refuses the data."""
+        height, width = len(self.rhs), len(self.starts) - 1
+        cost = self.cost[height:]
+        if self.cost[:height].any():
+            # HiGHS has no cost on a row's slack; as s = b - A·x, it goes to the columns.
+            columns = np.repeat(np.arange(width), np.diff(self.starts))
+            cost = cost - np.bincount(columns, self.values * self.cost[self.indices], width)
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("small_matrix_value", 1e-12)
+        status = highs.passModel(
+            *(width, height, len(self.values), int(highspy.MatrixFormat.kColwise), 1, 0.0),
+            *(cost, self.lower[height:], self.upper[height:]),
+            *(self.rhs - self.upper[:height], self.rhs - self.lower[:height]),
+            *(self.starts, self.indices, self.values, np.zeros(width, np.int32)),
+        )
+        return None if status == highspy.HighsStatus.kError else highs
+
+
+def _set_basis(highs: Any, basis: Basis, height: int, size: int) -> None:
+    # A row is at its lower side when its slack is at the upper.
+    statuses = [_STATUS.kUpper] * height + [_STATUS.kLower] * (size - height)
+    for variable in basis.at_upper:
+        statuses[variable] = _STATUS.kLower if variable < height else _STATUS.kUpper
+    for variable in basis.basic:
+        statuses[variable] = _STATUS.kBasic
+    start = highspy.HighsBasis()
+    start.row_status, start.col_status = statuses[:height], statuses[height:]
+    start.valid, start.alien = True, len(basis.basic) != height
+    highs.setBasis(start)
+
+
+def final_basis(highs: Any) -> Basis | None:
+    basis = highs.getBasis()
+    if not basis.valid:
+        return None
+    rows, columns = (np.fromiter(map(int, statuses), np.int8) for statuses in (basis.row_status, basis.col_status))
+    basic = np.concatenate([rows, columns]) == int(_STATUS.kBasic)
+    at_upper = np.concatenate([rows == int(_STATUS.kLower), columns == int(_STATUS.kUpper)])
+    return Basis(tuple(np.flatnonzero(basic).tolist()), frozenset(np.flatnonzero(at_upper).tolist()))
+
+
+def run(highs: Any) -> str:
+    """Run HiGHS so that it can be stopped, and return its verdict."""
+    if highs.getNumNz() < _QUICK_ENTRIES:
+        highs.run()
+    else:
+        if not highs.HandleUserInterrupt:
+            highs.HandleUserInterrupt = True
+        run_native(highs.run, highs.cancelSolve)
+    return _VERDICTS.get(highs.getModelStatus().name, "unknown")
+
+
+def guess(program: FloatProgram, start: Basis | None = None, **options: object) -> Guess:
+    report("solving in floating point")
+    with np.errstate(all="ignore"):
+        highs = program.load()
+    if highs is None:
+        return Guess("unknown", None)
+    # A guess needs no more: where HiGHS circles, fractions take over.
+    highs.setOptionValue("simplex_iteration_limit", 10_000 + 50 * len(program.cost))
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    if start is not None:
+        _set_basis(highs, start, len(program.rhs), len(program.cost))
+    return Guess(run(highs), final_basis(highs))

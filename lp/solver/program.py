@@ -1,0 +1,105 @@
+"""The paper's form of a model, which every algorithm works on."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from flint import fmpq
+
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, common_scale, exact, sparse, transposed
+from minimaxlp.lp.model import Model
+
+Bound = fmpq | None  # None is no limit.
+
+
+class Variable(NamedTuple):
+    column: Vector
+    cost: fmpq
+    lower: Bound
+    upper: Bound
+
+
+class Basis(NamedTuple):
+    """The basic variables, and those of the others that rest at their upper bound."""
+
+    basic: tuple[int, ...]
+    at_upper: frozenset[int] = frozenset()
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """``min cost·x + constant`` subject to ``A·x = rhs`` and ``lower <= x <= upper``: Problem 1, with bounds.
+
+    The first variables are the slacks, one for each row, so variables can be added without renumbering any.
+    The bounds of a slack give its row's type, and moving ``rhs`` moves both sides of the row.
+    """
+
+    columns: list[Vector]
+    cost: list[fmpq]
+    lower: list[Bound]
+    upper: list[Bound]
+    rhs: list[fmpq]
+    constant: fmpq = ZERO
+
+    @staticmethod
+    def of(model: Model) -> "Program":
+        """The model as a minimisation."""
+        # Readers share equal numbers, and an id is far quicker to look up than a Fraction.
+        numbers = {id(value): value for column in model.columns for value in column.values}
+        numbers.update((id(v), v) for column in model.columns for v in column[1:4] if v is not None)
+        converted = {key: exact(value) for key, value in numbers.items()}
+        convert = converted.get
+
+        def slack(row_rhs: Fraction, side: Fraction | None) -> Bound:
+            return None if side is None else ZERO if side is row_rhs else exact(row_rhs - side)
+
+        rows, columns = model.rows, model.columns
+        costs = [converted[id(column.cost)] for column in columns]
+        return Program(
+            [{index: ONE} for index in range(len(rows))]
+            + [dict(zip(column.rows, map(convert, map(id, column.values)))) for column in columns],
+            [ZERO] * len(rows) + ([-cost for cost in costs] if model.maximize else costs),
+            [slack(row.rhs, row.upper) for row in rows] + [convert(id(column.lower)) for column in columns],
+            [slack(row.rhs, row.lower) for row in rows] + [convert(id(column.upper)) for column in columns],
+            [exact(row.rhs) for row in rows],
+            exact(model.constant) * model.sign,
+        )
+
+    @property
+    def height(self) -> int:
+        return len(self.rhs)
+
+    @cached_property
+    def rows(self) -> list[Vector]:
+        return transposed(self.columns, self.height)
+
+    @property
+    def slack_basis(self) -> Basis:
+        return Basis(tuple(range(self.height)))
+
+    def is_fixed(self, variable: int) -> bool:
+        return self.lower[variable] is not None and self.lower[variable] == self.upper[variable]
+
+    def resting_value(self, variable: int, at_upper: bool) -> fmpq:
+        """Where a non-basic variable stands: at the bound asked for, else at the other, else at zero."""
+        lower, upper = self.lower[variable], self.upper[variable]
+        if upper is not None and (at_upper or lower is None):
+            return upper
+        return ZERO if lower is None else lower
+
+    def objective(self, x: list[fmpq]) -> fmpq:
+        values, scale = common_scale({j: value for j, value in sparse(x).items() if self.cost[j]})
+        return self.constant + sum((self.cost[j] * value for j, value in values.items()), ZERO) / scale
+
+    def extended(self, variables: Iterable[Variable]) -> "Program":
+        added = list(variables)
+        return Program(
+            self.columns + [variable.column for variable in added],
+            self.cost + [variable.cost for variable in added],
+            self.lower + [variable.lower for variable in added],
+            self.upper + [variable.upper for variable in added],
+            self.rhs,
+            self.constant,
+        )

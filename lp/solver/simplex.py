@@ -1,0 +1,153 @@
+"""The primal and the dual simplex method in exact arithmetic.
+
+Both pick the largest violation while they make progress, and the least index (Bland's rule) after a run of
+degenerate pivots. The objective never returns to an earlier value and Bland's rule cannot cycle, so both end.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from flint import fmpq
+
+from minimaxlp.lp.algebra.vectors import ZERO, Vector, add_multiple, approximate, is_positive
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.work import checkpoint, report
+
+_PATIENCE = 50
+
+
+class Farkas(NamedTuple):
+    """Row multipliers ``y`` with ``y·b`` above the largest ``y·A·x`` within the bounds: no x is feasible."""
+
+    multipliers: Vector
+
+
+class Ray(NamedTuple):
+    """A feasible point, and a direction in which it stays feasible while the cost falls without end."""
+
+    x: list[fmpq]
+    direction: Vector
+
+
+Outcome = Vertex | Farkas | Ray
+
+
+class PivotRule:
+    """Chooses among candidates: the largest, or the first once the method has stalled."""
+
+    def __init__(self) -> None:
+        self._stalled = 0
+
+    def note(self, progress: bool) -> None:
+        checkpoint()
+        self._stalled = 0 if progress else self._stalled + 1
+
+    def pick(self, candidates: Iterable[int], size: Callable[[int], fmpq]) -> int:
+        if self._stalled > _PATIENCE:
+            return min(candidates)
+        return max(candidates, key=lambda variable: abs(approximate(size(variable))))
+
+
+def least(ratios: Iterable[tuple[int, fmpq]]) -> tuple[list[int], fmpq]:
+    """The keys with the least ratio, and that ratio."""
+    keys: list[int] = []
+    best = ZERO
+    for key, ratio in ratios:
+        if keys and ratio == best:
+            keys.append(key)
+        elif not keys or ratio < best:
+            keys, best = [key], ratio
+    return keys, best
+
+
+def blocking_variables(vertex: Vertex, direction: Vector) -> tuple[list[int], fmpq]:
+    """The primal ratio test: the variables that first reach a bound along ``direction``, and the step."""
+    program = vertex.program
+    bounds = ((j, (program.upper if is_positive(rate) else program.lower)[j]) for j, rate in direction.items())
+    gaps = {j: bound - vertex.x[j] for j, bound in bounds if bound is not None}
+    if at_once := [j for j, gap in gaps.items() if not gap]:
+        return at_once, ZERO
+    return least((j, gap / direction[j]) for j, gap in gaps.items())
+
+
+def dual_pivot(vertex: Vertex, leaving: int, must_rise: bool, rule: PivotRule) -> tuple[int, Vector] | Farkas:
+    """Exchange ``leaving`` and keep the reduced costs feasible. Returns the entering variable and its edge.
+
+    No value changes: the caller moves along the edge.
+    """
+    inverse_row = vertex.inverse_row(leaving)
+    row = vertex.tableau_row(inverse_row).values
+    candidates = [j for j, a in row.items() if j != leaving and vertex.can_move(j, is_positive(a) != must_rise)]
+    if not candidates:
+        return Farkas({i: -y if must_rise else y for i, y in inverse_row.reduced().items()})
+    ties = [j for j in candidates if j not in vertex.reduced]
+    ties = ties or least((j, abs(vertex.reduced[j] / row[j])) for j in candidates)[0]
+    entering = rule.pick(ties, row.__getitem__)
+    rule.note(progress=entering in vertex.reduced)
+    if entering in vertex.reduced:
+        add_multiple(vertex.reduced, -vertex.reduced[entering] / row[entering], row)
+    column = vertex.column(entering)
+    edge = vertex.edge(entering, column)
+    vertex.exchange(entering, leaving, column)
+    return entering, edge
+
+
+def dual_simplex(vertex: Vertex) -> Farkas | None:
+    """Make a vertex with feasible reduced costs feasible, or prove that no point is."""
+    rule = PivotRule()
+    violations = {j: bound - vertex.x[j] for j in vertex.basic if (bound := vertex.violated_bound(j)) is not None}
+    while violations:
+        leaving = rule.pick(violations, violations.__getitem__)
+        pivot = dual_pivot(vertex, leaving, is_positive(violations[leaving]), rule)
+        if isinstance(pivot, Farkas):
+            return pivot
+        edge = pivot[1]
+        vertex.advance(edge.items(), violations[leaving] / edge[leaving])
+        for variable in edge:
+            violations.pop(variable, None)
+            if (bound := vertex.violated_bound(variable)) is not None:
+                violations[variable] = bound - vertex.x[variable]
+    return None
+
+
+def primal_pivot(vertex: Vertex, entering: int, rises: bool, rule: PivotRule, costs: Vector) -> Ray | None:
+    """Move ``entering`` as far as feasibility allows, and update ``costs``, the reduced costs that chose it."""
+    column = vertex.column(entering)
+    direction = {j: rate if rises else -rate for j, rate in vertex.edge(entering, column).items()}
+    blocking, step = blocking_variables(vertex, direction)
+    if not blocking:
+        return Ray(vertex.x, direction)
+    leaving = rule.pick(blocking, direction.__getitem__)
+    rule.note(progress=bool(step))
+    vertex.advance(direction.items(), step)
+    if leaving != entering:
+        row = vertex.tableau_row(vertex.inverse_row(leaving)).values
+        add_multiple(costs, -costs[entering] / row[entering], row)
+        vertex.exchange(entering, leaving, column)
+    return None
+
+
+def primal_simplex(vertex: Vertex) -> Ray | None:
+    """Make a feasible vertex optimal, or prove the program unbounded."""
+    rule = PivotRule()
+    while improving := vertex.improving_variables():
+        entering = rule.pick(improving, vertex.reduced.__getitem__)
+        if ray := primal_pivot(vertex, entering, not is_positive(vertex.reduced[entering]), rule, vertex.reduced):
+            return ray
+    return None
+
+
+def optimise(vertex: Vertex) -> Outcome:
+    """Pivot from any vertex to the answer. The vertex itself is changed."""
+    report("pivoting in fractions")
+    if vertex.infeasible_variables():
+        # Pretend that the costs make this basis dual feasible; the true ones return once it is primal feasible.
+        for variable in vertex.improving_variables():
+            del vertex.reduced[variable]
+        if farkas := dual_simplex(vertex):
+            return farkas
+        vertex.reprice()
+    if ray := primal_simplex(vertex):
+        return ray
+    vertex.reprice()
+    return vertex

@@ -1,0 +1,154 @@
+"""A basis with its exact values, prices and reduced costs, and the pivot that leads to the next."""
+
+from collections.abc import Iterable
+from copy import copy
+
+from flint import fmpq
+
+from minimaxlp.lp.algebra.elimination import SingularError
+from minimaxlp.lp.algebra.factor import Factor
+from minimaxlp.lp.algebra.vectors import (
+    ONE,
+    ZERO,
+    Scaled,
+    Vector,
+    add_multiple,
+    combination,
+    common_scale,
+    dot,
+    is_positive,
+    sparse,
+)
+from minimaxlp.lp.solver.program import Basis, Program
+from minimaxlp.lp.work import checkpoint
+
+
+class Vertex:
+    """``x`` solves the rows with the non-basic variables at rest, and ``reduced = cost - Aᵀ·prices``, zeros left out.
+
+    A set of columns that is no basis is mended with slacks.
+    """
+
+    def __init__(self, program: Program, basis: Basis) -> None:
+        self.program = program
+        self.basic = list(basis.basic)
+        self.x = [program.resting_value(j, j in basis.at_upper) for j in range(len(program.columns))]
+        while True:
+            try:
+                self.refactor()
+                self.revalue()
+                self.reprice()
+                return
+            except SingularError as error:
+                dependent = set(error.columns)
+                for variable in (self.basic[position] for position in dependent):
+                    self.x[variable] = program.resting_value(variable, at_upper=False)
+                self.basic = [j for position, j in enumerate(self.basic) if position not in dependent] + error.rows
+
+    def refactor(self, solves: int = 2) -> None:
+        self.factor = Factor([self.program.columns[j] for j in self.basic], self.program.height, solves)
+        self.position = {variable: position for position, variable in enumerate(self.basic)}
+
+    def revalue(self) -> None:
+        """Compute the basic values from the right-hand side and the non-basic ones."""
+        for variable in self.basic:
+            self.x[variable] = ZERO
+        rhs = sparse(self.program.rhs)
+        add_multiple(rhs, -ONE, combination(self.program.columns, sparse(self.x)))
+        for position, value in self.factor.solve(rhs).reduced().items():
+            self.x[self.basic[position]] = value
+
+    def reprice(self) -> None:
+        """Compute the reduced costs from the costs: those of basic variables too, so that ``confirm`` sees them."""
+        program = self.program
+        scaled = self.factor.solve_transposed(sparse(program.cost[j] for j in self.basic))
+        prices, scale = common_scale(scaled.values)
+        scale *= scaled.scale
+        costs = program.cost if scale == ONE else [cost * scale for cost in program.cost]
+        differences = (cost - dot(column, prices) for cost, column in zip(costs, program.columns))
+        self.reduced = Scaled(sparse(differences), scale).reduced()
+
+    def fork(self) -> "Vertex":
+        """A copy that can pivot without changing this one."""
+        twin = copy(self)
+        twin.basic, twin.x, twin.position = list(self.basic), list(self.x), dict(self.position)
+        twin.reduced, twin.factor = dict(self.reduced), self.factor.fork()
+        return twin
+
+    @property
+    def basis(self) -> Basis:
+        upper = self.program.upper
+        at_upper = (j for j, value in enumerate(self.x) if upper[j] is not None and value == upper[j])
+        return Basis(tuple(self.basic), frozenset(j for j in at_upper if j not in self.position))
+
+    @property
+    def objective(self) -> fmpq:
+        return self.program.objective(self.x)
+
+    def price(self, row: int) -> fmpq:
+        """``s = B⁻ᵀ·c_B``, read off the reduced cost of the row's slack."""
+        return self.program.cost[row] - self.reduced.get(row, ZERO)
+
+    @property
+    def prices(self) -> list[fmpq]:
+        return [self.price(row) for row in range(self.program.height)]
+
+    def can_move(self, variable: int, upward: bool) -> bool:
+        """Whether the variable is off the bound on that side."""
+        bound = (self.program.upper if upward else self.program.lower)[variable]
+        return bound is None or self.x[variable] != bound
+
+    def violated_bound(self, variable: int) -> fmpq | None:
+        value, lower, upper = self.x[variable], self.program.lower[variable], self.program.upper[variable]
+        if lower is not None and is_positive(lower - value):
+            return lower
+        return upper if upper is not None and is_positive(value - upper) else None
+
+    def infeasible_variables(self) -> list[int]:
+        return [j for j in self.basic if self.violated_bound(j) is not None]
+
+    def improving_variables(self) -> list[int]:
+        return [j for j, cost in self.reduced.items() if self.can_move(j, upward=not is_positive(cost))]
+
+    def is_optimal(self) -> bool:
+        """Proposition 1."""
+        return not self.infeasible_variables() and not self.improving_variables()
+
+    def degenerate_variables(self) -> list[int]:
+        """Basic variables at a bound. With one, the prices may not be unique."""
+        return [j for j in self.basic if not (self.can_move(j, True) and self.can_move(j, False))]
+
+    def tied_variables(self) -> list[int]:
+        """Non-basic variables that could move at no cost. With one, x may not be unique."""
+        candidates = (j for j in range(len(self.x)) if j not in self.position and j not in self.reduced)
+        return [j for j in candidates if not self.program.is_fixed(j)]
+
+    def column(self, variable: int) -> Vector:
+        """The variable's column of the tableau, by position."""
+        return self.factor.solve(self.program.columns[variable]).reduced()
+
+    def inverse_row(self, variable: int) -> Scaled:
+        """The basic variable's row of ``B⁻¹``."""
+        return self.factor.solve_transposed({self.position[variable]: ONE})
+
+    def tableau_row(self, inverse_row: Scaled) -> Scaled:
+        """That row of ``B⁻¹·A``, by variable."""
+        checkpoint()
+        return Scaled(combination(self.program.rows, inverse_row.values), inverse_row.scale)
+
+    def advance(self, changes: Iterable[tuple[int, fmpq]], step: fmpq) -> None:
+        if step:
+            for variable, rate in changes:
+                self.x[variable] += step * rate
+
+    def edge(self, entering: int, column: Vector) -> Vector:
+        """The change of every variable when a non-basic one rises by one."""
+        return {entering: ONE, **{self.basic[position]: -value for position, value in column.items()}}
+
+    def exchange(self, entering: int, leaving: int, column: Vector) -> None:
+        """Swap two variables in the basis. Values and reduced costs are the caller's to update."""
+        position = self.position[entering] = self.position.pop(leaving)
+        self.basic[position] = entering
+        self.factor.replace(position, column)
+        if self.factor.is_stale:
+            self.refactor(solves=20)

@@ -1,0 +1,85 @@
+"""Time limits and progress for long work. Every long loop calls ``checkpoint`` or ``tracked``."""
+
+import math
+import threading
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from time import monotonic
+from typing import TypeVar
+
+from minimaxlp.lp.errors import TimeLimitError
+
+T = TypeVar("T")
+# Receives the stage, the steps done, and their total where it is known.
+Listener = Callable[[str, int, int | None], None]
+
+_deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def deadline(seconds: float | None) -> Iterator[None]:
+    """Make checkpoints inside the block fail after ``seconds``. An outer deadline still holds."""
+    token = _deadline.set(min(_deadline.get(), math.inf if seconds is None else monotonic() + seconds))
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def seconds_left() -> float:
+    return _deadline.get() - monotonic()
+
+
+def checkpoint() -> None:
+    if monotonic() > _deadline.get():
+        raise TimeLimitError("the time limit was reached before an answer; allow more with --time-limit")
+
+
+def report(stage: str, done: int = 0, total: int | None = None) -> None:
+    checkpoint()
+    if listener := _listener.get():
+        listener(stage, done, total)
+
+
+def tracked(stage: str, items: Collection[T]) -> Iterator[T]:
+    for done, item in enumerate(items):
+        report(stage, done, len(items))
+        yield item
+
+
+def run_native(call: Callable[[], T], cancel: Callable[[], None]) -> T:
+    """Run a call that blocks in compiled code on a thread, so that Ctrl-C and the deadline still reach us."""
+    results: list[T] = []
+    failures: list[BaseException] = []
+    finished = threading.Event()
+
+    def work() -> None:
+        try:
+            results.append(call())
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            finished.set()
+
+    threading.Thread(target=work, daemon=True).start()
+    try:
+        while not finished.wait(0.05):
+            checkpoint()
+    except BaseException:
+        cancel()
+        finished.wait(0.5)
+        raise
+    if failures:
+        raise failures[0]
+    return results[0]

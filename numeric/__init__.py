@@ -1,0 +1,1 @@
+"""Formulas compiled to floating-point kernels, and scenario sweeps."""

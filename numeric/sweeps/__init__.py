@@ -1,0 +1,1 @@
+"""One model solved in floating point for many right-hand sides."""

@@ -1,0 +1,1 @@
+"""Losses, derived rules, proofs, a basis's formulas and minimax plans."""

@@ -1,0 +1,1 @@
+"""Expressions: parsing them, evaluating them exactly and deciding statements about them."""

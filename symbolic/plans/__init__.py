@@ -1,0 +1,1 @@
+"""Minimax plans for whole models."""
