@@ -1,7 +1,7 @@
 """The paper's form of a model, which every algorithm works on."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -92,6 +92,9 @@ class Program:
     def objective(self, x: list[fmpq]) -> fmpq:
         values, scale = common_scale({j: value for j, value in sparse(x).items() if self.cost[j]})
         return self.constant + sum((self.cost[j] * value for j, value in values.items()), ZERO) / scale
+
+    def shifted(self, shifts: Vector) -> "Program":
+        return replace(self, rhs=[value + shifts.get(row, ZERO) for row, value in enumerate(self.rhs)])
 
     def extended(self, variables: Iterable[Variable]) -> "Program":
         added = list(variables)

@@ -70,8 +70,8 @@ def blocking_variables(vertex: Vertex, direction: Vector) -> tuple[list[int], fm
     return least((j, gap / direction[j]) for j, gap in gaps.items())
 
 
-def dual_pivot(vertex: Vertex, leaving: int, must_rise: bool, rule: PivotRule) -> tuple[int, Vector] | Farkas:
-    """Exchange ``leaving`` and keep the reduced costs feasible. Returns the entering variable and its edge.
+def dual_pivot(vertex: Vertex, leaving: int, must_rise: bool, rule: PivotRule) -> Vector | Farkas:
+    """Exchange ``leaving`` and keep the reduced costs feasible. Returns the entering variable's edge.
 
     No value changes: the caller moves along the edge.
     """
@@ -89,7 +89,7 @@ def dual_pivot(vertex: Vertex, leaving: int, must_rise: bool, rule: PivotRule) -
     column = vertex.column(entering)
     edge = vertex.edge(entering, column)
     vertex.exchange(entering, leaving, column)
-    return entering, edge
+    return edge
 
 
 def dual_simplex(vertex: Vertex) -> Farkas | None:
@@ -98,11 +98,10 @@ def dual_simplex(vertex: Vertex) -> Farkas | None:
     violations = {j: bound - vertex.x[j] for j in vertex.basic if (bound := vertex.violated_bound(j)) is not None}
     while violations:
         leaving = rule.pick(violations, violations.__getitem__)
-        pivot = dual_pivot(vertex, leaving, is_positive(violations[leaving]), rule)
-        if isinstance(pivot, Farkas):
-            return pivot
-        edge = pivot[1]
-        vertex.advance(edge.items(), violations[leaving] / edge[leaving])
+        edge = dual_pivot(vertex, leaving, is_positive(violations[leaving]), rule)
+        if isinstance(edge, Farkas):
+            return edge
+        vertex.advance(edge, violations[leaving] / edge[leaving])
         for variable in edge:
             violations.pop(variable, None)
             if (bound := vertex.violated_bound(variable)) is not None:
@@ -119,7 +118,7 @@ def primal_pivot(vertex: Vertex, entering: int, rises: bool, rule: PivotRule, co
         return Ray(vertex.x, direction)
     leaving = rule.pick(blocking, direction.__getitem__)
     rule.note(progress=bool(step))
-    vertex.advance(direction.items(), step)
+    vertex.advance(direction, step)
     if leaving != entering:
         row = vertex.tableau_row(vertex.inverse_row(leaving)).values
         add_multiple(costs, -costs[entering] / row[entering], row)

@@ -1,6 +1,5 @@
 """A basis with its exact values, prices and reduced costs, and the pivot that leads to the next."""
 
-from collections.abc import Iterable
 from copy import copy
 
 from flint import fmpq
@@ -127,6 +126,11 @@ class Vertex:
         """The variable's column of the tableau, by position."""
         return self.factor.solve(self.program.columns[variable]).reduced()
 
+    def response(self, change: Vector) -> Scaled:
+        """The change of the basic variables for a change of the right-hand side."""
+        values, scale = self.factor.solve(change)
+        return Scaled(dict(zip(map(self.basic.__getitem__, values), values.values())), scale)
+
     def inverse_row(self, variable: int) -> Scaled:
         """The basic variable's row of ``B⁻¹``."""
         return self.factor.solve_transposed({self.position[variable]: ONE})
@@ -136,9 +140,9 @@ class Vertex:
         checkpoint()
         return Scaled(combination(self.program.rows, inverse_row.values), inverse_row.scale)
 
-    def advance(self, changes: Iterable[tuple[int, fmpq]], step: fmpq) -> None:
+    def advance(self, rates: Vector, step: fmpq) -> None:
         if step:
-            for variable, rate in changes:
+            for variable, rate in rates.items():
                 self.x[variable] += step * rate
 
     def edge(self, entering: int, column: Vector) -> Vector:

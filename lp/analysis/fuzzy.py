@@ -1,0 +1,39 @@
+"""Section 4: the best value over the box shrunk to the radius ``(1 - h)·r``."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from minimaxlp.lp.algebra.vectors import ONE, Vector, exact
+from minimaxlp.lp.analysis.parametric import Leg, rhs_legs
+from minimaxlp.lp.model import Model
+from minimaxlp.lp.solver.vertex import Vertex
+
+
+def one_sided(model: Model, radii: list[Fraction]) -> tuple[Model, Vector]:
+    """The model with each uncertain two-sided row written as two, and the direction in which its rows loosen."""
+    rows, twins, loosening = list(model.rows), {}, {}
+    for index, (row, radius) in enumerate(zip(model.rows, radii)):
+        if not radius:
+            continue
+        loosening[index] = exact(-radius if row.upper is None else radius)
+        if row.lower is not None and row.upper is not None:
+            twins[index] = len(rows)
+            loosening[len(rows)] = exact(-radius)
+            rows[index] = row._replace(rhs=row.upper, lower=None)
+            rows.append(row._replace(rhs=row.lower, upper=None))
+    columns = []
+    for column in model.columns:
+        copies = [(twins[row], value) for row, value in zip(column.rows, column.values) if row in twins]
+        added_rows, added_values = zip(*copies) if copies else ((), ())
+        columns.append(column._replace(rows=column.rows + added_rows, values=column.values + added_values))
+    return replace(model, rows=tuple(rows), columns=tuple(columns)), loosening
+
+
+def loosening_legs(vertex: Vertex, loosening: Vector) -> Iterator[Leg]:
+    """The legs for ``t = 1 - h`` from 0 to 1."""
+    for leg in rhs_legs(vertex, loosening):
+        if leg.end is None or leg.end >= ONE:
+            yield leg._replace(end=ONE)
+            return
+        yield leg

@@ -1,0 +1,118 @@
+"""Wendell's tolerance and the per-coefficient box: all sides grow at one rate until conditions stop them."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from flint import arb, fmpq
+
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, is_positive
+from minimaxlp.lp.analysis.responses import Condition, Responses
+from minimaxlp.lp.solver.simplex import least
+from minimaxlp.lp.work import checkpoint, report, tracked
+
+Side = tuple[int, bool]  # A coefficient, and whether it is its upper side.
+
+
+class Stage(NamedTuple):
+    """At ``size`` these conditions become tight, each with the still growing sides that press on it."""
+
+    size: fmpq
+    tight: dict[Condition, list[Side]]
+
+
+class Growth:
+    """``scales`` gives the change of each coefficient per unit of size; those left out are held fixed."""
+
+    def __init__(self, responses: Responses, scales: Vector) -> None:
+        self._room = responses.room
+        self._blocked: dict[Condition, list[Side]] = {}
+        self._pressure: tuple[dict[int, dict[Side, fmpq]], ...] = ({}, {})
+        self._units: dict[int, fmpq] = {}
+        self._stopped: dict[Side, fmpq] = {}
+        self._tight = [{j for j, room in side.items() if not room} for side in self._room]
+        for coefficient, scale in tracked("following each coefficient", scales.items()):
+            rates, divisor = responses.to({coefficient: ONE})
+            self._units[coefficient] = scale / divisor
+            rising = {j for j, rate in rates.items() if is_positive(rate)}
+            falling = rates.keys() - rising
+            self._press((coefficient, False), rates, (rising, falling))
+            self._press((coefficient, True), rates, (falling, rising))
+        self._unit_balls = {coefficient: arb(unit) for coefficient, unit in self._units.items()}
+        self._stopped_balls: dict[Side, arb] = {}
+
+    def _press(self, side: Side, rates: Vector, pushed: tuple[set[int], set[int]]) -> None:
+        blocking = [Condition(j, upward) for upward in (False, True) for j in pushed[upward] & self._tight[upward]]
+        for condition in blocking:
+            self._blocked.setdefault(condition, []).append(side)
+        # A side that cannot grow at all takes no room from any other condition.
+        for upward in () if blocking else (False, True):
+            pressure = self._pressure[upward]
+            for j in pushed[upward] & self._room[upward].keys():
+                pressure.setdefault(j, {})[side] = rates[j]
+
+    def _floor(self, condition: Condition) -> float | None:
+        """A proven lower bound on the size at which the condition becomes tight; None if nothing presses on it."""
+        rates = self._pressure[condition.upward][condition.variable]
+        if rates.keys() <= self._stopped.keys():
+            return None
+        room, speed = arb(self._room[condition.upward][condition.variable]), arb(0)
+        for side, rate in rates.items():
+            if side in self._stopped:
+                room -= abs(self._stopped_balls[side] * rate)
+            else:
+                speed += abs(self._unit_balls[side[0]] * rate)
+        floor = float((room / speed).lower())
+        return math.nextafter(floor, -math.inf) if floor > 0 else 0.0
+
+    def _size(self, condition: Condition) -> fmpq:
+        # Sides that stopped together share a long size, which is multiplied in once.
+        by_size: dict[int, tuple[fmpq, fmpq]] = {}
+        speed = ZERO
+        for side, rate in self._pressure[condition.upward][condition.variable].items():
+            weight = abs(rate) * self._units[side[0]]
+            if (size := self._stopped.get(side)) is None:
+                speed += weight
+            else:
+                by_size[id(size)] = size, by_size.get(id(size), (size, ZERO))[1] + weight
+        room = self._room[condition.upward][condition.variable]
+        for size, weight in by_size.values():
+            checkpoint()
+            room -= size * weight
+        return room / speed
+
+    def stages(self) -> Iterator[Stage]:
+        """In rising order of size. The first is the tolerance."""
+        if self._blocked:
+            yield Stage(ZERO, dict(sorted(self._blocked.items())))
+        # Stopping a side only delays the other conditions, so an old floor is still a floor.
+        queue = [(0.0, -1, Condition(j, upward)) for upward in (False, True) for j in self._pressure[upward]]
+        heapq.heapify(queue)
+        while sizes := self._earliest(queue):
+            conditions = list(sizes)
+            indices, size = least(enumerate(sizes.values()))
+            tight = {}
+            for condition in sorted(conditions[index] for index in indices):
+                sides = self._pressure[condition.upward][condition.variable]
+                tight[condition] = [side for side in sides if side not in self._stopped]
+            for side in {side for sides in tight.values() for side in sides}:
+                self._stopped[side] = size
+                self._stopped_balls[side] = self._unit_balls[side[0]] * size
+            report("growing the box", len(self._stopped), 2 * len(self._units))
+            yield Stage(size, tight)
+            for condition in sizes.keys() - tight.keys():
+                heapq.heappush(queue, (0.0, -1, condition))
+
+    def _earliest(self, queue: list[tuple[float, int, Condition]]) -> dict[Condition, fmpq]:
+        """Take from the queue every condition that may be the next to become tight, with its exact size."""
+        sizes, ceiling, now = {}, math.inf, len(self._stopped)
+        while queue and queue[0][0] <= ceiling:
+            checkpoint()
+            _, computed_at, condition = heapq.heappop(queue)
+            if computed_at == now:
+                sizes[condition] = self._size(condition)
+                ceiling = min(ceiling, math.nextafter(float(arb(sizes[condition]).upper()), math.inf))
+            elif (floor := self._floor(condition)) is not None:
+                heapq.heappush(queue, (floor, now, condition))
+        return sizes

@@ -1,0 +1,110 @@
+"""The optimal value along a line of right-hand sides or of costs, through every change of basis."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from flint import fmpq
+
+from minimaxlp.lp.algebra.vectors import ZERO, Vector, add_multiple, dot, is_positive, sparse
+from minimaxlp.lp.analysis.responses import CostResponses
+from minimaxlp.lp.solver.program import Bound
+from minimaxlp.lp.solver.simplex import Farkas, PivotRule, blocking_variables, dual_pivot, least, primal_pivot
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.work import report
+
+
+class Leg(NamedTuple):
+    """From ``start`` to ``end`` (None is without end) the value has this slope, and ``x`` moves at ``rates``."""
+
+    start: fmpq
+    end: Bound
+    slope: fmpq
+    x: Vector
+    rates: Vector
+
+
+class Line(NamedTuple):
+    """``intercept + slope·t`` between two ends; None is without end."""
+
+    start: Bound
+    end: Bound
+    intercept: fmpq
+    slope: fmpq
+
+
+def tilt(vertex: Vertex, direction: Vector) -> Vector | None:
+    """Pivot, in place, to an optimal basis that stays feasible for a step of the right-hand side in ``direction``.
+
+    Returns the rates of its basic variables, or None if every such step is infeasible.
+    """
+    rates, rule = vertex.response(direction).reduced(), PivotRule()
+    while blocked := [j for j, rate in rates.items() if not vertex.can_move(j, is_positive(rate))]:
+        leaving = rule.pick(blocked, rates.__getitem__)
+        edge = dual_pivot(vertex, leaving, not is_positive(rates[leaving]), rule)
+        if isinstance(edge, Farkas):
+            return None
+        add_multiple(rates, -rates[leaving] / edge[leaving], edge)
+    return rates
+
+
+def rhs_slope(vertex: Vertex, direction: Vector) -> fmpq:
+    return sum((vertex.price(row) * rate for row, rate in direction.items()), ZERO)
+
+
+def rhs_legs(start: Vertex, direction: Vector) -> Iterator[Leg]:
+    """The right-hand side moves by ``t·direction``, for ``t >= 0`` while the program is feasible."""
+    vertex, t = start.fork(), ZERO
+    while (rates := tilt(vertex, direction)) is not None:
+        report("following the right-hand side")
+        blocking, step = blocking_variables(vertex, rates)
+        yield Leg(t, t + step if blocking else None, rhs_slope(vertex, direction), sparse(vertex.x), rates)
+        if not blocking:
+            return
+        vertex.advance(rates, step)
+        t += step
+
+
+def cost_legs(start: Vertex, direction: Vector) -> Iterator[Leg]:
+    """The costs move by ``t·direction``, by column, for ``t >= 0`` while the program is bounded."""
+    vertex, t, rule = start.fork(), ZERO, PivotRule()
+    rates = CostResponses(vertex, sign=1).to(direction).reduced()
+    by_variable = {vertex.program.height + column: rate for column, rate in direction.items()}
+    while True:
+        report("following the costs")
+        tempted = [j for j, rate in rates.items() if vertex.can_move(j, not is_positive(rate))]
+        if tied := [j for j in tempted if j not in vertex.reduced]:
+            entering = rule.pick(tied, rates.__getitem__)
+            if primal_pivot(vertex, entering, not is_positive(rates[entering]), rule, rates):
+                return
+            continue
+        x, step = sparse(vertex.x), least((j, -vertex.reduced[j] / rates[j]) for j in tempted)[1]
+        yield Leg(t, t + step if tempted else None, dot(by_variable, x), x, {})
+        if not tempted:
+            return
+        add_multiple(vertex.reduced, step, rates)
+        t += step
+
+
+def joined(value: fmpq, legs: Iterator[Leg]) -> list[Line]:
+    """The value function from its value at ``t = 0``, with equal slopes merged."""
+    lines: list[Line] = []
+    for leg in legs:
+        if lines and lines[-1].slope == leg.slope:
+            lines[-1] = lines[-1]._replace(end=leg.end)
+        else:
+            intercept = lines[-1].intercept + (lines[-1].slope - leg.slope) * leg.start if lines else value
+            lines.append(Line(leg.start, leg.end, intercept, leg.slope))
+    return lines
+
+
+def value_function(vertex: Vertex, direction: Vector, of_costs: bool) -> list[Line]:
+    """The optimal value for every ``t``, negative too, at which there is one."""
+    legs, value = cost_legs if of_costs else rhs_legs, vertex.objective
+    right = joined(value, legs(vertex, direction))
+    left = [
+        Line(None if line.end is None else -line.end, None if line.start is None else -line.start, line.intercept, -line.slope)
+        for line in reversed(joined(value, legs(vertex, {index: -rate for index, rate in direction.items()})))
+    ]
+    if left and right and left[-1].slope == right[0].slope:
+        right[0] = right[0]._replace(start=left.pop().start)
+    return left + right or [Line(ZERO, ZERO, value, ZERO)]

@@ -1,0 +1,108 @@
+"""B-stability (Definition 2): whether one basis is optimal over a whole box of right-hand sides and costs."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations, product
+from typing import NamedTuple
+
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, dot, is_positive, sparse
+from minimaxlp.lp.analysis.growth import Growth
+from minimaxlp.lp.analysis.parametric import rhs_slope
+from minimaxlp.lp.analysis.responses import CostResponses, Responses, RhsResponses
+from minimaxlp.lp.solver.driver import solve_program
+from minimaxlp.lp.solver.program import Basis
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.work import checkpoint
+
+MAX_WALK = 10
+MAX_ENUMERATED = 3000
+
+
+class Corner(NamedTuple):
+    """Changes of the right-hand sides, by row, and of the minimisation's costs, by column."""
+
+    rhs: Vector
+    costs: Vector
+
+
+class Verdict(NamedTuple):
+    """``vertex`` holds over the box, or fails at ``witness``. Unless ``conclusive``, another basis may hold."""
+
+    vertex: Vertex
+    witness: Corner | None
+    conclusive: bool = True
+
+
+def _fails(responses: Responses, change: Vector) -> bool:
+    rates, scale = responses.to(change)
+    rooms = ((responses.room[is_positive(rate)].get(j), rate) for j, rate in rates.items())
+    return any(room is not None and (not room or abs(rate) > room * scale) for room, rate in rooms)
+
+
+def _failing_change(responses: Responses, radii: Vector) -> Vector | None:
+    # On real models almost any corner fails, and trying one costs a single solve.
+    for change in (radii, {index: -radius for index, radius in radii.items()}):
+        if _fails(responses, change):
+            return change
+    stage = next(Growth(responses, radii).stages(), None)
+    if stage is None or stage.size >= 1:
+        return None
+    sides = next(iter(stage.tight.values()))
+    return radii | {index: -radii[index] for index, upward in sides if not upward}
+
+
+def failing_corner(vertex: Vertex, radii: Corner) -> Corner | None:
+    vertex.factor.confirm_regular()
+    if radii.rhs and (change := _failing_change(RhsResponses(vertex), radii.rhs)):
+        return Corner(change, {})
+    if radii.costs and (change := _failing_change(CostResponses(vertex, sign=1), radii.costs)):
+        return Corner({}, change)
+    return None
+
+
+def _optimum_at(vertex: Vertex, corner: Corner) -> Vertex | None:
+    """The optimum at a corner if its value is the one that the centre predicts, as a stable basis requires."""
+    program, height = vertex.program, vertex.program.height
+    costs = {height + column: change for column, change in corner.costs.items()}
+    moved = replace(program.shifted(corner.rhs), cost=[c + costs.get(j, ZERO) for j, c in enumerate(program.cost)])
+    outcome = solve_program(moved, vertex.basis)
+    predicted = vertex.objective + rhs_slope(vertex, corner.rhs) + dot(costs, sparse(vertex.x))
+    return outcome if isinstance(outcome, Vertex) and outcome.objective == predicted else None
+
+
+def _all_optimal_bases(vertex: Vertex) -> Iterator[Vertex]:
+    program = vertex.program
+    for basic in combinations(range(len(vertex.x)), program.height):
+        checkpoint()
+        for sides in product((False, True), repeat=len(boxed := [j for j in _boxed(vertex) if j not in basic])):
+            at_upper = frozenset(j for j, upper in zip(boxed, sides) if upper)
+            if (candidate := Vertex(program, Basis(basic, at_upper))).is_optimal():
+                yield candidate
+
+
+def _boxed(vertex: Vertex) -> list[int]:
+    bounds = enumerate(zip(vertex.program.lower, vertex.program.upper))
+    return [j for j, (lower, upper) in bounds if lower is not None and upper is not None and lower != upper]
+
+
+def stable_basis(vertex: Vertex, radii: Corner) -> Verdict:
+    """Test the basis in hand and, at a degenerate optimum, look for another that holds."""
+    witness = failing_corner(vertex, radii)
+    if witness is None or not (vertex.degenerate_variables() or vertex.tied_variables()):
+        return Verdict(vertex, witness)
+    corner, program = witness, vertex.program
+    for _ in range(MAX_WALK):
+        if (there := _optimum_at(vertex, corner)) is None:
+            return Verdict(vertex, corner)
+        candidate = Vertex(program, there.basis)
+        if not candidate.is_optimal():
+            corner = Corner(*({index: -change for index, change in part.items()} for part in corner))
+        elif (failure := failing_corner(candidate, radii)) is None:
+            return Verdict(candidate, None)
+        else:
+            corner = failure
+    if math.comb(len(vertex.x), program.height) << len(_boxed(vertex)) > MAX_ENUMERATED:
+        return Verdict(vertex, witness, conclusive=False)
+    stable = (candidate for candidate in _all_optimal_bases(vertex) if failing_corner(candidate, radii) is None)
+    return Verdict(found, None) if (found := next(stable, None)) else Verdict(vertex, witness)

@@ -1,0 +1,26 @@
+"""The checker's entry point. It uses the model and the standard library, and nothing of the solver."""
+
+from minimaxlp.lp.certificates.document import Certificate, Rejected, check_header, field, fingerprint
+from minimaxlp.lp.certificates.linear import check_infeasible, check_optimal, check_unbounded
+from minimaxlp.lp.certificates.minimax import check_plan
+from minimaxlp.lp.errors import InputError, quoted
+from minimaxlp.lp.model import Model
+
+_LINEAR_CHECKS = {"optimal": check_optimal, "infeasible": check_infeasible, "unbounded": check_unbounded}
+_PLAN_CHECKS = dict.fromkeys((*_LINEAR_CHECKS, "bounded"), check_plan)
+
+
+def first_failure(model: Model, certificate: Certificate) -> str | None:
+    """Why the certificate does not prove its status for this model, or None if it does."""
+    check_header(certificate)
+    checks = _PLAN_CHECKS if certificate.keys() & {"box", "penalty", "b_star"} else _LINEAR_CHECKS
+    status = field(certificate, "status", str)
+    if status not in checks:
+        raise InputError(f"the certificate is broken: its status {quoted(status)} is not one of {', '.join(checks)}")
+    is_ours = "model_sha256" not in certificate or certificate["model_sha256"] == fingerprint(model)
+    other_model = "the certificate was made for another model, or for the other sense"
+    try:
+        checks[status](model, certificate)
+    except Rejected as rejection:
+        return str(rejection) if is_ours else f"{rejection}; {other_model}"
+    return None if is_ours else other_model

@@ -1,0 +1,105 @@
+"""The certificate as a file. ``docs/certificates.md`` is its specification."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from minimaxlp.lp.errors import InputError, quoted
+from minimaxlp.lp.files import FilePath, read_text, write_text
+from minimaxlp.lp.model import Model
+from minimaxlp.lp.rationals import fraction_text, parse_number
+
+FORMAT = "minimaxlp-certificate"
+VERSION = 1
+
+Certificate = Mapping[str, Any]
+
+
+class Rejected(Exception):
+    """The certificate does not prove what it says. The message names the first thing that fails."""
+
+
+def fingerprint(model: Model) -> str:
+    """A hash of the model that does not depend on its file format or on the order of rows and columns."""
+
+    def text(*values: Fraction | None) -> list[str | None]:
+        return [None if value is None else fraction_text(value) for value in values]
+
+    rows = {row.name: text(row.lower, row.upper) for row in model.rows}
+    columns = {
+        column.name: [*text(*column[1:4]), dict(zip((model.row_names[i] for i in column.rows), text(*column.values)))]
+        for column in model.columns
+    }
+    content = [model.maximize, fraction_text(model.constant), rows, columns]
+    return hashlib.sha256(json.dumps(content, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def make_certificate(model: Model, status: str, **evidence: Any) -> dict[str, Any]:
+    def plain(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {name: plain(item) for name, item in value.items()}
+        return fraction_text(value) if isinstance(value, Fraction) else value
+
+    return {"format": FORMAT, "version": VERSION, "model_sha256": fingerprint(model), "status": status} | plain(evidence)
+
+
+def write_certificate(certificate: Certificate, path: FilePath) -> None:
+    write_text(path, json.dumps(certificate, indent=1, ensure_ascii=False) + "\n")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in result:
+            raise InputError(f"the name {quoted(name)} stands twice in one object")
+        result[name] = value
+    return result
+
+
+def read_certificate(path: FilePath) -> Certificate:
+    text = read_text(path)
+    try:
+        # A JSON number is kept as its text, so that it too is read exactly.
+        return json.loads(text, parse_float=str, parse_constant=str, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: the certificate is broken or cut off ({error.msg})") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: the certificate is broken: {error}") from None
+
+
+def check_header(certificate: object) -> None:
+    if not isinstance(certificate, Mapping) or certificate.get("format") != FORMAT:
+        raise InputError(f'this is not a certificate: it must be a JSON object with "format": "{FORMAT}"')
+    version = certificate.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError("the certificate is broken: its version must be a whole number, 1 or more")
+    if version > VERSION:
+        raise InputError(f"the certificate has version {version}, and this release reads up to {VERSION}; upgrade minimaxlp")
+
+
+def field(section: Certificate, key: str, kind: type[Any] = object) -> Any:
+    if key not in section or not isinstance(section[key], kind):
+        raise InputError(f"the certificate is broken: its field {quoted(key)} is missing or of the wrong type")
+    return section[key]
+
+
+def number(section: Certificate, key: str) -> Fraction:
+    value = field(section, key)
+    try:
+        return parse_number(value if isinstance(value, str) else json.dumps(value, default=str))
+    except InputError as error:
+        raise InputError(f"the certificate is broken at {quoted(key)}: {error}") from None
+
+
+def vector(section: Certificate, key: str, names: Sequence[str]) -> list[Fraction]:
+    """The values under ``key`` in model order. Its names must be exactly those given."""
+    values, known = field(section, key, Mapping), set(names)
+    for name in names:
+        if name not in values:
+            raise Rejected(f"{key} has no value for {quoted(name)}")
+    for name in values:
+        if name not in known:
+            raise Rejected(f"{key} names {quoted(str(name))}, which is not in the model")
+    return [number(values, name) for name in names]
