@@ -6,9 +6,10 @@ from typing import NamedTuple
 from flint import fmpq
 
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, add_multiple, dot, is_positive, sparse
+from minimaxlp.lp.analysis.prices import tilt
 from minimaxlp.lp.analysis.responses import CostResponses
 from minimaxlp.lp.solver.program import Bound
-from minimaxlp.lp.solver.simplex import Farkas, PivotRule, blocking_variables, dual_pivot, least, primal_pivot
+from minimaxlp.lp.solver.simplex import PivotRule, blocking_variables, least, primal_pivot
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.work import report
 
@@ -32,21 +33,6 @@ class Line(NamedTuple):
     slope: fmpq
 
 
-def tilt(vertex: Vertex, direction: Vector) -> Vector | None:
-    """Pivot, in place, to an optimal basis that stays feasible for a step of the right-hand side in ``direction``.
-
-    Returns the rates of its basic variables, or None if every such step is infeasible.
-    """
-    rates, rule = vertex.response(direction).reduced(), PivotRule()
-    while blocked := [j for j, rate in rates.items() if not vertex.can_move(j, is_positive(rate))]:
-        leaving = rule.pick(blocked, rates.__getitem__)
-        edge = dual_pivot(vertex, leaving, not is_positive(rates[leaving]), rule)
-        if isinstance(edge, Farkas):
-            return None
-        add_multiple(rates, -rates[leaving] / edge[leaving], edge)
-    return rates
-
-
 def rhs_slope(vertex: Vertex, direction: Vector) -> fmpq:
     return sum((vertex.price(row) * rate for row, rate in direction.items()), ZERO)
 
@@ -54,7 +40,7 @@ def rhs_slope(vertex: Vertex, direction: Vector) -> fmpq:
 def rhs_legs(start: Vertex, direction: Vector) -> Iterator[Leg]:
     """The right-hand side moves by ``t·direction``, for ``t >= 0`` while the program is feasible."""
     vertex, t = start.fork(), ZERO
-    while (rates := tilt(vertex, direction)) is not None:
+    while isinstance(rates := tilt(vertex, direction), dict):
         report("following the right-hand side")
         blocking, step = blocking_variables(vertex, rates)
         yield Leg(t, t + step if blocking else None, rhs_slope(vertex, direction), sparse(vertex.x), rates)

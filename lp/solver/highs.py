@@ -106,6 +106,8 @@ class FloatProgram:
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("small_matrix_value", 1e-12)
+        # A guess needs no more: where HiGHS circles, fractions take over.
+        highs.setOptionValue("simplex_iteration_limit", 10_000 + 50 * len(self.cost))
         status = highs.passModel(
             *(width, height, len(self.values), int(highspy.MatrixFormat.kColwise), 1, 0.0),
             *(cost, self.lower[height:], self.upper[height:]),
@@ -115,7 +117,7 @@ class FloatProgram:
         return None if status == highspy.HighsStatus.kError else highs
 
 
-def _set_basis(highs: Any, basis: Basis, height: int, size: int) -> None:
+def set_basis(highs: Any, basis: Basis, height: int, size: int) -> None:
     # A row is at its lower side when its slack is at the upper.
     statuses = [_STATUS.kUpper] * height + [_STATUS.kLower] * (size - height)
     for variable in basis.at_upper:
@@ -155,10 +157,8 @@ def guess(program: FloatProgram, start: Basis | None = None, **options: object) 
         highs = program.load()
     if highs is None:
         return Guess("unknown", None)
-    # A guess needs no more: where HiGHS circles, fractions take over.
-    highs.setOptionValue("simplex_iteration_limit", 10_000 + 50 * len(program.cost))
     for name, value in options.items():
         highs.setOptionValue(name, value)
     if start is not None:
-        _set_basis(highs, start, len(program.rhs), len(program.cost))
+        set_basis(highs, start, len(program.rhs), len(program.cost))
     return Guess(run(highs), final_basis(highs))

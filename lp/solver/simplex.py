@@ -13,7 +13,7 @@ from minimaxlp.lp.algebra.vectors import ZERO, Vector, add_multiple, approximate
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.work import checkpoint, report
 
-_PATIENCE = 50
+_PATIENCE = 500
 
 
 class Farkas(NamedTuple):

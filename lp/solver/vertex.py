@@ -25,22 +25,23 @@ from minimaxlp.lp.work import checkpoint
 class Vertex:
     """``x`` solves the rows with the non-basic variables at rest, and ``reduced = cost - Aᵀ·prices``, zeros left out.
 
-    A set of columns that is no basis is mended with slacks.
+    A set of columns that is no basis is mended with slacks. ``x`` may be given, if it is known to solve the rows.
     """
 
-    def __init__(self, program: Program, basis: Basis) -> None:
+    def __init__(self, program: Program, basis: Basis, x: list[fmpq] | None = None) -> None:
         self.program = program
         self.basic = list(basis.basic)
-        self.x = [program.resting_value(j, j in basis.at_upper) for j in range(len(program.columns))]
+        self.x = list(x) if x else [program.resting_value(j, j in basis.at_upper) for j in range(len(program.columns))]
         while True:
             try:
                 self.refactor()
-                self.revalue()
+                if x is None:
+                    self.revalue()
                 self.reprice()
                 return
             except SingularError as error:
                 dependent = set(error.columns)
-                for variable in (self.basic[position] for position in dependent):
+                for variable in () if x else (self.basic[position] for position in dependent):
                     self.x[variable] = program.resting_value(variable, at_upper=False)
                 self.basic = [j for position, j in enumerate(self.basic) if position not in dependent] + error.rows
 

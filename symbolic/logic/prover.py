@@ -1,0 +1,143 @@
+"""Prove a statement for all real values, or refute it with an exact counterexample."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from time import monotonic
+from typing import Any
+
+import sympy
+import z3
+
+from minimaxlp.lp.rationals import parse_number
+from minimaxlp.symbolic.logic.smt import LOCK, Translator, UnsupportedError
+
+DEFAULT_SECONDS = 20.0
+
+_SMALL = (1, 2, 3, 5, 10, 30)
+_POLISH_SECONDS = 0.5
+
+Number = Fraction | sympy.Expr  # sympy only where the number is irrational.
+
+
+@dataclass(frozen=True)
+class Decision:
+    verdict: str  # holds, refuted or undecided
+    reason: str = ""
+    counterexample: Mapping[str, Number] | None = None
+    sides: Mapping[str, Number] = field(default_factory=dict)
+
+
+def plain_number(value: sympy.Expr) -> Number:
+    return Fraction(value.p, value.q) if value.is_Rational else value
+
+
+def _exact(value: Any) -> sympy.Expr:
+    if z3.is_rational_value(value):
+        return sympy.Rational(parse_number(value.as_string()))
+    coefficients = [_exact(coefficient) for coefficient in reversed(value.poly())]
+    return sympy.Poly(coefficients, sympy.Symbol("x")).real_roots(multiple=False)[value.index() - 1][0]
+
+
+def _at(node: Any, point: Mapping[Any, Any]) -> Any:
+    """The value at a point. Only the branch taken is evaluated, as another may divide by zero there."""
+    if isinstance(node, sympy.Piecewise):
+        return next((_at(value, point) for value, condition in node.args if _at(condition, point)), sympy.nan)
+    return node.func(*(_at(part, point) for part in node.args)) if node.args else point.get(node, node)
+
+
+def _sides(statement: Any, point: Mapping[Any, Any]) -> dict[str, Number]:
+    """Both sides of the first comparison that is false at the point."""
+    for node in sympy.preorder_traversal(statement):
+        if getattr(node, "is_Relational", False):
+            try:
+                left, right = (sympy.expand(_at(side, point)) for side in node.args)
+                if node is statement or node.func(left, right) is sympy.false:
+                    return {"left": plain_number(left), "right": plain_number(right)}
+            except (TypeError, ValueError):
+                continue
+    return {}
+
+
+class _Attempt:
+    def __init__(self, statement: Any, assumptions: Sequence[Any], seconds: float, translator: Translator) -> None:
+        self.statement, self.assumptions, self.translator = statement, assumptions, translator
+        self.end = monotonic() + seconds
+        self.symbols = sorted(set().union(*(node.free_symbols for node in (statement, *assumptions))), key=str)
+        self.given = [translator.truth(assumption).holds for assumption in assumptions]
+        self.variables = [translator.term(name).numerator for name in self.symbols]
+
+    def search(self, constraints: list[Any], seconds: float | None = None) -> tuple[Any, Any]:
+        allowed = self.end - monotonic() if seconds is None else seconds
+        return self.translator.search(self.given + constraints, [self.statement, *self.assumptions], allowed)
+
+    def smallest_point(self, constraint: Any, model: Any) -> dict[Any, Any]:
+        """A point with small whole numbers where one is found quickly, else that of the model."""
+        for size in _SMALL:
+            # Positive values first: they read best.
+            values = sorted(range(-size, size + 1), key=lambda value: (abs(value), -value))
+            small = [z3.Or([variable == value for value in values]) for variable in self.variables]
+            verdict, found = self.search([constraint, *small], _POLISH_SECONDS)
+            if verdict == z3.sat:
+                model = self.preferring_positive([constraint, *small], found)
+            if verdict != z3.unsat:
+                break
+        return {s: _exact(model.eval(v, model_completion=True)) for s, v in zip(self.symbols, self.variables)}
+
+    def preferring_positive(self, constraints: list[Any], model: Any) -> Any:
+        for variable in self.variables[:12]:
+            verdict, found = self.search([*constraints, variable > 0], _POLISH_SECONDS)
+            if verdict == z3.sat:
+                model, constraints = found, [*constraints, variable > 0]
+        return model
+
+    def why_undefined(self, point: Mapping[Any, Any]) -> str:
+        where = ", ".join(f"{name} = {value}" for name, value in point.items())
+        for power in sympy.postorder_traversal(self.statement):
+            if getattr(power, "is_Pow", False) and power.exp.is_Rational:
+                base = _at(power.base, point)
+                if power.exp < 0 and base.is_zero:
+                    return f"it divides by {power.base}, which is zero at {where}; assume {power.base} != 0"
+                if power.exp.q != 1 and base.is_negative:
+                    return f"it takes a root of {power.base}, which is negative at {where}; assume {power.base} >= 0"
+        return f"no branch of its Piecewise applies at {where}"
+
+    def decide(self) -> Decision:
+        holds, fails = self.translator.truth(self.statement)
+        out_of_time = Decision("undecided", "the prover ran out of time")
+        verdict, model = self.search([z3.Not(holds)])
+        if verdict == z3.unknown:
+            return out_of_time
+        if verdict == z3.unsat:
+            return Decision("holds")
+        verdict, refuting = self.search([fails])
+        if verdict == z3.sat:
+            point = self.smallest_point(fails, refuting)
+            counterexample = {name.name: plain_number(value) for name, value in point.items()}
+            return Decision("refuted", "", counterexample, _sides(self.statement, point))
+        if verdict == z3.unknown:
+            return out_of_time
+        gap = self.why_undefined(self.smallest_point(z3.Not(holds), model))
+        return Decision("undecided", f"it holds wherever it is defined, but {gap}")
+
+
+def decide(
+    statement: Any,
+    assumptions: Sequence[Any] = (),
+    seconds: float = DEFAULT_SECONDS,
+    *,
+    allow_vacuous: bool = False,
+    translator: Translator | None = None,
+) -> Decision:
+    """``allow_vacuous`` is for one case of a proof by cases, which may well be empty."""
+    try:
+        with LOCK:
+            attempt = _Attempt(statement, assumptions, seconds, translator or Translator())
+            decision = attempt.decide()
+            if decision.verdict != "holds" or allow_vacuous or (consistent := attempt.search([])[0]) == z3.sat:
+                return decision
+    except UnsupportedError as error:
+        return Decision("undecided", str(error))
+    if consistent == z3.unsat:
+        return Decision("undecided", "the assumptions contradict each other, so they would prove anything")
+    return Decision("undecided", "the prover ran out of time while checking that the assumptions can hold")

@@ -1,0 +1,207 @@
+"""Questions about real numbers, put to z3 with all divisions cleared."""
+
+import operator
+import threading
+from functools import reduce
+from typing import Any, NamedTuple
+
+import sympy
+import z3
+
+from minimaxlp.lp.work import checkpoint, seconds_left
+from minimaxlp.symbolic.logic.evaluation import RELATIONS
+
+LOCK = threading.RLock()  # z3's context must not be used from two threads at once.
+
+
+class UnsupportedError(Exception):
+    """The expression lies outside real algebra, which is all that z3 can decide."""
+
+
+class Unmet(sympy.logic.boolalg.BooleanFunction):
+    """The condition is false or undefined. ``Not`` leaves an undefined condition undefined."""
+
+
+class Term(NamedTuple):
+    """``numerator / denominator`` where ``defined``. None is 1, or everywhere."""
+
+    numerator: Any
+    denominator: Any = None
+    defined: Any = None
+
+
+class Truth(NamedTuple):
+    """Where a condition holds, and where it fails. Where it is undefined, it does neither."""
+
+    holds: Any
+    fails: Any
+
+
+def _times(*factors: Any) -> Any:
+    present = [factor for factor in factors if factor is not None]
+    return reduce(operator.mul, present) if present else None
+
+
+def _all(*conditions: Any) -> Any:
+    present = [condition for condition in conditions if condition is not None]
+    return z3.And(present) if len(present) > 1 else present[0] if present else None
+
+
+def _sum(left: Term, right: Term) -> Term:
+    defined = _all(left.defined, right.defined)
+    if left.denominator is not None and right.denominator is not None and left.denominator.eq(right.denominator):
+        return Term(left.numerator + right.numerator, left.denominator, defined)
+    numerator = _times(left.numerator, right.denominator) + _times(right.numerator, left.denominator)
+    return Term(numerator, _times(left.denominator, right.denominator), defined)
+
+
+def _product(left: Term, right: Term) -> Term:
+    denominator = _times(left.denominator, right.denominator)
+    return Term(left.numerator * right.numerator, denominator, _all(left.defined, right.defined))
+
+
+def _compare(relation: str, left: Term, right: Term) -> Any:
+    compare = RELATIONS[relation]
+    if left.denominator is None and right.denominator is None:
+        return compare(left.numerator, right.numerator)
+    numerator, denominator, _ = _sum(left, right._replace(numerator=-right.numerator))
+    if relation in ("==", "!="):
+        return compare(numerator, 0)
+    return z3.If(denominator > 0, compare(numerator, 0), compare(0, numerator))
+
+
+def _choice(condition: Any, then: Term, otherwise: Term, defined: Any) -> Term:
+    denominators = [z3.RealVal(1) if term.denominator is None else term.denominator for term in (then, otherwise)]
+    is_whole = then.denominator is None and otherwise.denominator is None
+    numerator = z3.If(condition, then.numerator, otherwise.numerator)
+    return Term(numerator, None if is_whole else z3.If(condition, *denominators), defined)
+
+
+def _extreme(relation: str, left: Term, right: Term) -> Term:
+    return _choice(_compare(relation, left, right), left, right, _all(left.defined, right.defined))
+
+
+class Translator:
+    """Turns sympy into z3, remembering what it has turned."""
+
+    def __init__(self) -> None:
+        self._terms: dict[Any, Term] = {}
+        self._truths: dict[Any, Truth] = {}
+        self.variables: dict[Any, Any] = {}
+        self._roots: dict[tuple[Any, int], tuple[Any, Any]] = {}
+
+    def term(self, node: Any) -> Term:
+        if node not in self._terms:
+            self._terms[node] = self._term(node)
+        return self._terms[node]
+
+    def _term(self, node: Any) -> Term:
+        if node.is_Rational:
+            return Term(z3.RealVal(str(node)))
+        if node.is_Symbol:
+            return Term(self.variables.setdefault(node, z3.Real(f"v{len(self.variables)}")))
+        if node.is_Add or node.is_Mul:
+            return reduce(_sum if node.is_Add else _product, map(self.term, node.args))
+        if node.is_Pow and node.exp.is_Rational:
+            return self._power(node.base, node.exp)
+        if isinstance(node, sympy.Abs):
+            inner = self.term(node.args[0])
+            return _extreme(">=", inner, inner._replace(numerator=-inner.numerator))
+        if isinstance(node, sympy.Max | sympy.Min):
+            relation = ">=" if isinstance(node, sympy.Max) else "<="
+            return reduce(lambda left, right: _extreme(relation, left, right), map(self.term, node.args))
+        if isinstance(node, sympy.Piecewise):
+            return self._piecewise(node.args)
+        if node is sympy.nan or node is sympy.zoo:
+            return Term(z3.RealVal(0), None, z3.BoolVal(False))
+        raise UnsupportedError(f"{node} is not built from arithmetic, roots, Abs, Min, Max and Piecewise")
+
+    def _power(self, base: Any, exponent: Any) -> Term:
+        term = self.term(base)
+        if exponent.q != 1:
+            is_real = _all(term.defined, _compare(">=", term, Term(z3.RealVal(0))))
+            if (base, exponent.q) not in self._roots:
+                root = z3.Real(f"root{len(self._roots)}")
+                solves = _compare("==", Term(_times(*[root] * exponent.q)), term)
+                self._roots[base, exponent.q] = root, z3.Implies(is_real, z3.And(root >= 0, solves))
+            term = Term(self._roots[base, exponent.q][0], None, is_real)
+        if exponent.p < 0:
+            above = z3.RealVal(1) if term.denominator is None else term.denominator
+            term = Term(above, term.numerator, _all(term.defined, term.numerator != 0))
+        return reduce(_product, [term] * abs(exponent.p)) if exponent.p else Term(z3.RealVal(1), None, term.defined)
+
+    def _piecewise(self, branches: Any) -> Term:
+        result = self.term(sympy.nan)
+        for value, condition in reversed(branches):
+            term, (holds, fails) = self.term(value), self.truth(condition)
+            if condition is sympy.true:
+                result = term
+            else:
+                result = _choice(holds, term, result, z3.Or(_all(holds, term.defined), _all(fails, result.defined)))
+        return result
+
+    def truth(self, node: Any) -> Truth:
+        if node not in self._truths:
+            self._truths[node] = self._truth(node)
+        return self._truths[node]
+
+    def _truth(self, node: Any) -> Truth:
+        if node is sympy.true or node is sympy.false:
+            return Truth(z3.BoolVal(bool(node)), z3.BoolVal(not node))
+        if node.is_Relational:
+            left, right = self.term(node.lhs), self.term(node.rhs)
+            relation, defined = _compare(node.rel_op, left, right), _all(left.defined, right.defined)
+            return Truth(_all(defined, relation), _all(defined, z3.Not(relation)))
+        if isinstance(node, sympy.And | sympy.Or):
+            holds, fails = zip(*map(self.truth, node.args))
+            return Truth(z3.And(holds), z3.Or(fails)) if isinstance(node, sympy.And) else Truth(z3.Or(holds), z3.And(fails))
+        if isinstance(node, Unmet):
+            holds = self.truth(node.args[0]).holds
+            return Truth(z3.Not(holds), holds)
+        if isinstance(node, sympy.Not):
+            return Truth(*reversed(self.truth(node.args[0])))
+        if isinstance(node, sympy.Implies | sympy.Equivalent | sympy.Xor | sympy.ITE):
+            return self.truth(node.to_nnf(simplify=False))
+        raise UnsupportedError(f"{node} is not built from comparisons, and, or and not")
+
+    def search(self, constraints: list[Any], about: list[Any], seconds: float) -> tuple[Any, Any]:
+        """z3's verdict on constraints about these sympy expressions, and its model if there is one."""
+        checkpoint()
+        solver = z3.Tactic("qfnra-nlsat").solver()
+        solver.set(timeout=max(int(1000 * min(seconds, seconds_left(), 10**6)), 1))
+        if self._roots:
+            powers = {(power.base, getattr(power.exp, "q", 1)) for node in about for power in node.atoms(sympy.Pow)}
+            constraints = constraints + [self._roots[key][1] for key in self._roots if key in powers]
+        for constraint in constraints:
+            z3.Z3_solver_assert(solver.ctx.ref(), solver.solver, constraint.as_ast())
+        verdict = solver.check()
+        if verdict == z3.unknown and "keyboard" in solver.reason_unknown():
+            raise KeyboardInterrupt
+        return verdict, solver.model() if verdict == z3.sat else None
+
+
+class Context:
+    """Facts known so far. An undecided question counts as possible, never as implied."""
+
+    _SECONDS = 2.0
+
+    def __init__(self, facts: tuple[Any, ...] = (), excluded: tuple[Any, ...] = (), translator: Translator | None = None) -> None:
+        self._facts, self._excluded, self._translator = facts, excluded, translator or Translator()
+
+    def given(self, *facts: Any) -> "Context":
+        return Context(self._facts + facts, self._excluded, self._translator)
+
+    def unless(self, *conditions: Any) -> "Context":
+        """Where none of these holds."""
+        return Context(self._facts, self._excluded + conditions, self._translator)
+
+    def allows(self, *conditions: Any) -> bool:
+        facts, truth = self._facts + conditions, self._translator.truth
+        if sympy.false in facts or sympy.true in self._excluded:
+            return False
+        with LOCK:
+            constraints = [truth(fact).holds for fact in facts] + [z3.Not(truth(c).holds) for c in self._excluded]
+            return self._translator.search(constraints, [*facts, *self._excluded], self._SECONDS)[0] != z3.unsat
+
+    def implies(self, condition: Any) -> bool:
+        return not self.unless(condition).allows()

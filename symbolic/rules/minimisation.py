@@ -1,0 +1,131 @@
+"""Minimise ``price·shift + penalty(shift)`` over the interval, for all parameters at once.
+
+A convex piecewise quadratic is least at an end, at a kink, or where a piece is stationary. Each such point is
+optimal exactly where the slope to its left is at most 0 and the slope to its right at least 0.
+"""
+
+from collections.abc import Iterator
+from enum import Enum
+from typing import Any, NamedTuple
+
+import sympy
+
+from minimaxlp.symbolic.logic.smt import Context
+from minimaxlp.symbolic.rules.conditions import made_strict, shortened, tidy, with_absolute_price
+from minimaxlp.symbolic.rules.losses import PRICE, RADIUS, SHIFT
+from minimaxlp.symbolic.rules.pieces import Piece, beside, coefficients, roots
+
+IN_BOX = (SHIFT >= -RADIUS, SHIFT <= RADIUS)
+
+
+class Reason(Enum):
+    """Why a shift is best. Where several are, the first in this order is taken."""
+
+    BALANCE = "Both ends of the interval are equally bad here, and the price does not outweigh the penalty's slope on either side."
+    CENTRE = "Without a price, nothing is gained by leaving the centre."
+    LOWER_END = "The objective rises over the whole interval, so its lower end is best."
+    UPPER_END = "The objective falls over the whole interval, so its upper end is best."
+    STATIONARY = "The penalty's slope cancels the price at this point inside the interval."
+    KINK = "The objective's slope changes sign at this joint between two pieces of the penalty."
+    CERTAIN = "The interval is a single point."
+
+
+class Case(NamedTuple):
+    shift: sympy.Expr
+    condition: Any
+    reason: Reason
+
+
+def _one_formula(slopes: dict[Any, Any], context: Context) -> Any:
+    """One expression that equals each slope under its condition, or None."""
+    sign = -1 if len(slopes) > 1 and all(context.given(where).implies(slope <= 0) for slope, where in slopes.items()) else 1
+    extremes = (sign * kind(*(sign * slope for slope in slopes)) for kind in (sympy.Min, sympy.Max))
+    for formula in (*slopes, *extremes):
+        if all(formula == slope or context.given(where).implies(sympy.Eq(formula, slope)) for slope, where in slopes.items()):
+            return formula
+    return None
+
+
+def _no_descent(pieces: list[Piece], point: Any, upward: bool, context: Context) -> Any:
+    """The condition that the objective does not fall on that side of the point."""
+    context = context.given(point < RADIUS if upward else point > -RADIUS)
+    slopes: dict[Any, Any] = {}
+    for piece in pieces:
+        if context.allows(where := beside(piece, SHIFT, point, upward)):
+            slope = sympy.factor(piece.polynomial.diff(SHIFT).subs(SHIFT, point))
+            slopes[slope] = slopes.get(slope, sympy.false) | where
+    compare = sympy.Ge if upward else sympy.Le
+    if slopes and (formula := _one_formula(slopes, context)) is not None:
+        return compare(PRICE + formula, 0)
+    return sympy.Or(*(where & compare(PRICE + slope, 0) for slope, where in slopes.items()))
+
+
+def _inner_case(pieces: list[Piece], point: Any, exists: Any, reason: Reason, context: Context) -> Case:
+    exists = sympy.And(exists, point >= -RADIUS, point <= RADIUS)
+    sides = (_no_descent(pieces, point, upward, context.given(exists)) for upward in (False, True))
+    return Case(point, sympy.And(exists, *sides), reason)
+
+
+def _kinks(pieces: list[Piece], context: Context) -> dict[Any, Any]:
+    """Points where a piece may end inside the interval, each with the condition that its formula is defined."""
+    comparisons = {comparison.lhs - comparison.rhs: None for piece in pieces for comparison in piece.guard}
+    kinks: dict[Any, Any] = {}
+    for boundary in comparisons:
+        for point, exists in roots(boundary, SHIFT):
+            if context.allows(exists, point > -RADIUS, point < RADIUS):
+                kinks[point] = kinks.get(point, sympy.false) | exists
+    return kinks
+
+
+def _stationary(piece: Piece, context: Context) -> Iterator[Case]:
+    _, linear, square = coefficients(piece.polynomial, SHIFT)
+    if square == 0:
+        return
+    point = sympy.expand(-(PRICE + linear) / (2 * square))
+    exists = sympy.And(square > 0, point >= -RADIUS, point <= RADIUS)
+    touches = beside(piece, SHIFT, point, False) | beside(piece, SHIFT, point, True)
+    closure = sympy.And(*((c.weak if c.has(SHIFT) else c).subs(SHIFT, point) for c in piece.guard))
+    yield Case(point, exists & (closure if context.given(exists, closure).implies(touches) else touches), Reason.STATIONARY)
+
+
+def _candidates(pieces: list[Piece], imbalance: sympy.Expr | None, context: Context) -> list[Case]:
+    kinks, cases = _kinks(pieces, context), []
+    for point, exists in kinks.items():
+        inside = context.given(exists, point >= -RADIUS, point <= RADIUS)
+        balanced = imbalance is not None and inside.implies(sympy.Eq(imbalance.subs(SHIFT, point), 0, evaluate=False))
+        cases.append(_inner_case(pieces, point, exists, Reason.BALANCE if balanced else Reason.KINK, context))
+    if not any(case.shift == 0 and case.reason is Reason.BALANCE for case in cases):
+        cases.append(_inner_case(pieces, sympy.S.Zero, sympy.Eq(PRICE, 0), Reason.CENTRE, context))
+    cases.append(Case(-RADIUS, _no_descent(pieces, -RADIUS, True, context), Reason.LOWER_END))
+    cases.append(Case(RADIUS, _no_descent(pieces, RADIUS, False, context), Reason.UPPER_END))
+    cases += [case for piece in pieces for case in _stationary(piece, context)]
+    merged: dict[Any, Case] = {}
+    for case in sorted(cases, key=lambda case: list(Reason).index(case.reason)):
+        first = merged.setdefault(case.shift, case)
+        merged[case.shift] = first._replace(condition=first.condition | case.condition)
+    return list(merged.values())
+
+
+def best_shift(pieces: list[Piece], imbalance: sympy.Expr | None, assumptions: Context) -> list[Case]:
+    """The rule's cases; the first whose condition holds applies. ``imbalance`` is zero where both ends are equally bad."""
+    context = assumptions.given(RADIUS > 0)
+    cases: list[Case] = []
+    for shift, condition, reason in _candidates(pieces, imbalance, context):
+        earlier = [case.condition for case in cases]
+        remaining = context.unless(*earlier)
+        if not remaining.allows(condition):
+            continue
+        condition = shortened(tidy(condition, context), context, earlier)
+        strict = made_strict(condition, remaining)
+        cases.append(Case(shift, with_absolute_price(strict if strict == condition else tidy(strict, context)), reason))
+    return cases if _covers_certainty(cases, assumptions) else [Case(sympy.S.Zero, sympy.Eq(RADIUS, 0), Reason.CERTAIN), *cases]
+
+
+def _covers_certainty(cases: list[Case], assumptions: Context) -> bool:
+    """Whether the cases, made for a positive radius, give no shift at a radius of zero."""
+    context = assumptions.given(sympy.Eq(RADIUS, 0))
+    for case in cases:
+        if not context.given(case.condition).implies(sympy.Eq(case.shift, 0)):
+            return False
+        context = context.unless(case.condition)
+    return not context.allows()
