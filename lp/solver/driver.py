@@ -89,6 +89,15 @@ def _is_feasible(program: Program, x: list[fmpq]) -> bool:
     )
 
 
+def is_optimal_pair(program: Program, x: list[fmpq], prices: list[fmpq]) -> bool:
+    """Whether x is feasible and every variable with a reduced cost rests on the bound that its sign names."""
+    y, scale = common_scale(sparse(prices))
+    for column, cost, value, lower, upper in zip(program.columns, program.cost, x, program.lower, program.upper):
+        if (reduced := cost * scale - dot(column, y)) and value != (lower if is_positive(reduced) else upper):
+            return False
+    return _is_feasible(program, x)
+
+
 def _holds(program: Program, outcome: Outcome) -> bool:
     """The conditions that make the outcome true, whatever found it."""
     if isinstance(outcome, Vertex):

@@ -1,0 +1,114 @@
+"""Exact optima of ``cost·x + Σ curvature_j·x_j²`` over a program, by Lemke's method on the optimality conditions.
+
+The conditions are linear but for complementarity: of each variable and its reduced cost, one is basic. A guess
+of which is solved exactly. If it violates anything, an artificial variable covers the violations, and
+complementary pivots drive it to zero.
+"""
+
+import random
+
+from flint import fmpq
+
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, combination, is_positive
+from minimaxlp.lp.solver.program import Basis, Bound, Program
+from minimaxlp.lp.solver.simplex import blocking_variables
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.work import report
+
+
+def _power_of_two_below(value: fmpq) -> fmpq:
+    return fmpq(2) ** (value.p.bit_length() - value.q.bit_length() - 1)
+
+
+class _Conditions:
+    """``A·x = b`` and ``z = cost + 2·curvature·x - Aᵀ·y`` as one system, where ``y`` is minus the slacks' ``z``.
+
+    A variable and its reduced cost lie ``size`` apart, and the last variable is the artificial one.
+    """
+
+    def __init__(self, program: Program, curvature: Vector, guess: Basis) -> None:
+        self.program, self.size, height = program, len(program.columns), program.height
+        self.artificial = 2 * self.size
+        columns: list[Vector] = [{j: ONE} for j in range(self.size)]
+        columns += [{j: -a for j, a in row.items() if j >= height} for row in program.rows]
+        for j in range(height, self.size):
+            columns.append(program.columns[j] | ({j: -2 * curvature[j]} if j in curvature else {}))
+        count = self.artificial + 1
+        lower: list[Bound] = [ZERO] * count
+        upper: list[Bound] = [ZERO] * count
+        self.system = Program([*columns, {}], [ZERO] * count, lower, upper, program.rhs + program.cost[height:])
+        moving = set(guess.basic)
+        for j in range(self.size):
+            lower[self.primal(j)], upper[self.primal(j)] = program.lower[j], program.upper[j]
+            if j not in moving:
+                self.release_cost(j, at_upper=program.lower[j] is None or j in guess.at_upper)
+        basic = tuple(self.primal(j) if j in moving else self.dual(j) for j in range(self.size))
+        self.vertex = Vertex(self.system, Basis(basic, frozenset(map(self.primal, guess.at_upper))))
+
+    def primal(self, j: int) -> int:
+        return j if j < self.program.height else j + self.size
+
+    def dual(self, j: int) -> int:
+        return j + self.size if j < self.program.height else j
+
+    def release_cost(self, j: int, at_upper: bool) -> None:
+        """Allow the reduced cost of a variable at rest the sign that its bound calls for."""
+        program, dual = self.program, self.dual(j)
+        is_fixed, is_free = program.is_fixed(j), program.lower[j] is None and program.upper[j] is None
+        self.system.lower[dual] = None if is_fixed or (at_upper and not is_free) else ZERO
+        self.system.upper[dual] = None if is_fixed or not (at_upper or is_free) else ZERO
+
+    def cover(self, rng: random.Random) -> Vector:
+        """A change that brings every basic variable strictly within its bounds. Random margins prevent ties."""
+        vertex, system = self.vertex, self.system
+        gaps = {j: vertex.violated_bound(j) - vertex.x[j] for j in vertex.infeasible_variables()}
+        slight = _power_of_two_below(min(map(abs, gaps.values()))) / 2**30
+        cover = {}
+        for j in gaps.keys() | vertex.degenerate_variables():
+            gap = gaps.get(j, ZERO)
+            margin = _power_of_two_below(abs(gap)) if gap else slight
+            if system.lower[j] is not None and system.upper[j] is not None:
+                width = system.upper[j] - system.lower[j]
+                margin = min(margin, _power_of_two_below(width) / 4) if width else ZERO
+            # Short numbers keep the artificial column cheap.
+            reach = ((abs(gap) / margin).ceil() + fmpq(rng.randrange(1, 1024), 1024)) * margin if margin else abs(gap)
+            if reach:
+                cover[j] = reach if (is_positive(gap) if gap else vertex.can_move(j, upward=True)) else -reach
+        return cover
+
+    def repair(self) -> None:
+        vertex, system, rng = self.vertex, self.system, random.Random(0)
+        cover = self.cover(rng)
+        system.columns[self.artificial] = {i: -value for i, value in combination(system.columns, cover).items()}
+        system.upper[self.artificial] = None
+        vertex.advance(cover | {self.artificial: ONE}, ONE)
+        entering, rises = self.artificial, False
+        while True:
+            report("repairing the active set")
+            column = vertex.column(entering)
+            direction = {j: rate if rises else -rate for j, rate in vertex.edge(entering, column).items()}
+            blocking, step = blocking_variables(vertex, direction)
+            vertex.advance(direction, step)
+            if self.artificial in blocking:
+                return
+            leaving = rng.choice(sorted(blocking))
+            if leaving != entering:
+                vertex.exchange(entering, leaving, column)
+            j, rises = leaving % self.size, not is_positive(direction[leaving])
+            entering = self.dual(j) if leaving == self.primal(j) else self.primal(j)
+            if entering == self.dual(j):
+                self.release_cost(j, at_upper=not rises)
+
+
+def solve_quadratic(program: Program, curvature: Vector, guess: Basis) -> tuple[list[fmpq], list[fmpq]]:
+    """The optimal x and prices, which must exist.
+
+    ``guess.basic`` holds a basis of the program, and any further curved variables thought to be off their bounds.
+    """
+    report("checking the active set in fractions")
+    conditions = _Conditions(program, curvature, guess)
+    if conditions.vertex.infeasible_variables():
+        conditions.repair()
+    values = conditions.vertex.x
+    x = [values[conditions.primal(j)] for j in range(conditions.size)]
+    return x, [-values[conditions.dual(row)] for row in range(program.height)]

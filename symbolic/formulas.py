@@ -1,0 +1,100 @@
+"""A basis's solution, prices and tolerances as formulas in b and c."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import sympy
+from flint import fmpq
+
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, sparse, transposed
+from minimaxlp.lp.analysis.responses import CostResponses
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.work import tracked
+from minimaxlp.symbolic.logic.parser import symbol
+
+
+def to_sympy(value: fmpq) -> sympy.Rational:
+    return sympy.Rational(int(value.p), int(value.q), 1)
+
+
+def linear_form(weights: Vector, terms: Any, constant: fmpq = ZERO) -> sympy.Expr:
+    return sympy.Add(*(to_sympy(weight) * terms[index] for index, weight in weights.items()), to_sympy(constant))
+
+
+class Margin(NamedTuple):
+    """One condition of Proposition 1: ``room >= 0``. A relative change of λ takes up to ``λ·rate`` from the room."""
+
+    variable: int
+    upward: bool
+    room: sympy.Expr
+    rate: sympy.Expr
+
+
+def _margin(variable: int, upward: bool, weights: Vector, symbols: Any, constant: fmpq) -> Margin:
+    """Scaled to whole coefficients without a common factor, as one would write it."""
+    unit = ZERO
+    for weight in weights.values():
+        unit = unit.gcd(weight)
+    scaled = {index: (-weight if upward else weight) / unit for index, weight in weights.items()}
+    rate = linear_form({index: abs(weight) for index, weight in scaled.items()}, {i: abs(symbols[i]) for i in scaled})
+    return Margin(variable, upward, linear_form(scaled, symbols, (-constant if upward else constant) / unit), rate)
+
+
+def tolerance_formula(margins: list[Margin], guarded: Any) -> sympy.Expr:
+    """The least ratio. A rate that ``guarded`` picks may be zero, and then sets no limit."""
+    ratios = [
+        sympy.Piecewise((m.room / m.rate, m.rate > 0), (sympy.oo, True), evaluate=False) if guarded(m.rate) else m.room / m.rate
+        for m in margins
+    ]
+    distinct = list(dict.fromkeys(ratios))
+    return sympy.Min(*distinct, evaluate=False) if len(distinct) > 1 else distinct[0] if distinct else sympy.oo
+
+
+class BasisFormulas:
+    """Each formula is derived when first asked for. ``sign`` is -1 if the model maximises."""
+
+    def __init__(self, vertex: Vertex, sign: int) -> None:
+        self._vertex, self._sign, self._height = vertex, sign, vertex.program.height
+        self.b = tuple(symbol(f"b{row + 1}") for row in range(self._height))
+        self.c = tuple(symbol(f"c{column + 1}") for column in range(len(vertex.x) - self._height))
+
+    @cached_property
+    def _values(self) -> dict[int, tuple[Vector, fmpq]]:
+        """Each basic variable as weights on b, and a constant from the variables that rest off zero."""
+        vertex, rhs = self._vertex, sparse(self._vertex.program.rhs)
+        rows = {j: vertex.inverse_row(j).reduced() for j in tracked("deriving formulas", sorted(vertex.basic))}
+        return {j: (row, vertex.x[j] - sum((w * rhs.get(i, ZERO) for i, w in row.items()), ZERO)) for j, row in rows.items()}
+
+    @cached_property
+    def x(self) -> list[sympy.Expr]:
+        vertex = self._vertex
+        return [
+            linear_form(self._values[j][0], self.b, self._values[j][1]) if j in vertex.position else to_sympy(vertex.x[j])
+            for j in range(self._height, len(vertex.x))
+        ]
+
+    @cached_property
+    def prices(self) -> list[sympy.Expr]:
+        by_column = [self._values.get(self._height + column, ({},))[0] for column in range(len(self.c))]
+        return [linear_form(weights, self.c) for weights in transposed(by_column, self._height)]
+
+    @cached_property
+    def primal_margins(self) -> list[Margin]:
+        program = self._vertex.program
+        return [
+            _margin(j, upward, weights, self.b, constant - bound)
+            for j, (weights, constant) in self._values.items()
+            for upward, bound in ((False, program.lower[j]), (True, program.upper[j]))
+            if bound is not None
+        ]
+
+    @cached_property
+    def dual_margins(self) -> list[Margin]:
+        responses = CostResponses(self._vertex, self._sign)
+        by_column = [responses.to({column: ONE}).reduced() for column in tracked("deriving formulas", range(len(self.c)))]
+        return [
+            _margin(j, upward, weights, self.c, ZERO)
+            for j, weights in enumerate(transposed(by_column, len(self._vertex.x)))
+            for upward in (False, True)
+            if weights and j in responses.room[upward]
+        ]

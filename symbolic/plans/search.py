@@ -1,0 +1,134 @@
+"""Problem 3 for any model: try ever costlier candidates until one meets the bound.
+
+By weak duality, prices under which some x is optimal bound every plan: ``cost - prices·d`` is the same for all
+of their plans, and ``prices·d + penalty(d)`` can be minimised over the box alone.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+from flint import fmpq
+
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, dot, sparse
+from minimaxlp.lp.errors import TimeLimitError
+from minimaxlp.lp.solver.driver import is_optimal_pair, solve_program
+from minimaxlp.lp.solver.program import Basis, Program
+from minimaxlp.lp.solver.simplex import Farkas, Ray
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.symbolic.plans.surrogate import Candidate, free_shifts
+
+
+class Penalty(Protocol):
+    radii: Vector
+
+    def value(self, shifts: Vector) -> fmpq: ...
+    def floor(self, prices: Sequence[fmpq]) -> fmpq: ...
+    def closed_form(self, prices: Sequence[fmpq]) -> Vector | None: ...
+    def is_worse_above(self, row: int, shift: fmpq) -> bool: ...
+    def candidates(self, base: Program, centre: Basis | None, near: Vector) -> Iterator[Candidate]: ...
+
+
+class Priced(NamedTuple):
+    plan: Candidate
+    cost: fmpq
+    penalty: fmpq
+    method: str
+
+    @property
+    def objective(self) -> fmpq:
+        return self.cost + self.penalty
+
+
+class Endless(NamedTuple):
+    """No plan is best: at these shifts the cost falls without end."""
+
+    ray: Ray
+    shifts: Vector
+
+
+class Search:
+    """After ``run``: the ``best`` plan, the best ``bound`` with its ``prices``, and the ``centre``'s optimum."""
+
+    best: Priced
+    bound: fmpq
+    prices: list[fmpq]
+
+    def __init__(self, base: Program, penalty: Penalty, gap: fmpq) -> None:
+        self._base, self._penalty, self._gap = base, penalty, gap
+        self.centre: Vertex | None = None
+        self.centre_plan: Priced | None = None
+        self.centre_bound: fmpq | None = None
+        self.timed_out = False
+
+    @property
+    def is_closed(self) -> bool:
+        objective = self.best.objective
+        return objective - self.bound <= self._gap * max(abs(objective), abs(self.bound))
+
+    def _priced(self, plan: Candidate, method: str) -> Priced:
+        return Priced(plan, self._base.objective(plan.x), self._penalty.value(plan.shifts), method)
+
+    def _bound(self, priced: Priced) -> fmpq:
+        plan = priced.plan
+        return priced.cost - dot(plan.shifts, sparse(plan.prices)) + self._penalty.floor(plan.prices)
+
+    def _begin(self, plan: Candidate, method: str) -> None:
+        self.best = self._priced(plan, method)
+        self.bound, self.prices = self._bound(self.best), plan.prices
+
+    def _consider(self, plan: Candidate) -> None:
+        if not is_optimal_pair(self._base.shifted(plan.shifts), plan.x, plan.prices) or any(
+            abs(shift) > self._penalty.radii[row] for row, shift in plan.shifts.items()
+        ):
+            raise AssertionError("a plan failed its own check; please report this model")
+        priced = self._priced(plan, "general")
+        if (bound := self._bound(priced)) >= self.bound:
+            self.bound, self.prices = bound, plan.prices
+        if priced.objective < self.best.objective:
+            self.best = priced
+
+    def _try_closed_form(self, centre: Vertex) -> bool:
+        """The rule's plan meets the centre's bound, if the basis is feasible at its b*."""
+        if (shifts := self._penalty.closed_form(self.prices)) is None:
+            return False
+        moved = centre.fork()
+        moved.advance(centre.response(shifts).reduced(), ONE)
+        if moved.infeasible_variables():
+            return False
+        self.best = self._priced(Candidate(moved.x, shifts, self.prices), "closed-form")
+        return self.is_closed
+
+    def _start_anywhere(self) -> Farkas | Endless | None:
+        box = free_shifts(self._base, self._penalty.radii)
+        outcome = solve_program(box.program)
+        if isinstance(outcome, Vertex):
+            self._begin(box.candidate(outcome.x, outcome.prices), "general")
+            return None
+        return Endless(outcome, box.shifts(outcome.x[box.first :])) if isinstance(outcome, Ray) else outcome
+
+    def run(self) -> Farkas | Endless | None:
+        """Returns the evidence if there is no best plan. Out of time, it keeps what it has, if it has a plan."""
+        outcome = solve_program(self._base)
+        if isinstance(outcome, Ray):
+            return Endless(outcome, {})
+        if isinstance(outcome, Vertex):
+            self._begin(Candidate(outcome.x, {}, outcome.prices), "general")
+            self.centre, self.centre_plan, self.centre_bound = outcome, self.best, self.bound
+        elif (evidence := self._start_anywhere()) is not None:
+            return evidence
+        try:
+            self._improve()
+        except TimeLimitError:
+            self.timed_out = not self.is_closed
+        return None
+
+    def _improve(self) -> None:
+        if self.centre is not None and self._try_closed_form(self.centre):
+            return
+        self.best = self.best._replace(method="general")
+        if self.is_closed:
+            return
+        for plan in self._penalty.candidates(self._base, self.centre and self.centre.basis, self.best.plan.shifts):
+            self._consider(plan)
+            if self.is_closed:
+                return

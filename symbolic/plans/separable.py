@@ -1,0 +1,109 @@
+"""Penalties that add up over the rows: any loss with a derived rule."""
+
+from collections.abc import Iterator, Sequence
+
+from flint import fmpq
+
+from minimaxlp.lp.algebra.vectors import ZERO, Vector, approximate
+from minimaxlp.lp.solver.highs import FloatProgram
+from minimaxlp.lp.solver.program import Basis, Program
+from minimaxlp.lp.solver.quadratic import solve_quadratic
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.work import checkpoint
+from minimaxlp.symbolic.logic.surd import Surd
+from minimaxlp.symbolic.plans.curves import Arc, curves_of, least_value
+from minimaxlp.symbolic.plans.surrogate import Candidate, Stretch, Surrogate, grid, guessed_shifts
+from minimaxlp.symbolic.rules.derivation import Derivation
+
+_FINEST = fmpq(1, 2**22)  # Of the radius: about how far Clarabel's shifts can be trusted.
+_MAX_ROUNDS = 12
+
+
+def _stretch(row: int, arc: Arc) -> Stretch:
+    return Stretch(row, arc.start, arc.end, arc.slope(arc.start if arc.end > 0 else arc.end), arc.square)
+
+
+class SeparablePenalty:
+    """``values`` holds, for each row, its radius and then the parameters of the loss."""
+
+    def __init__(self, derivation: Derivation, values: Sequence[tuple[fmpq, ...]]) -> None:
+        self.derivation, self._curves, self.values = derivation, curves_of(derivation), values
+        self.radii = {row: numbers[0] for row, numbers in enumerate(values) if numbers[0]}
+        self._arcs = {row: self._curves.arcs(values[row]) for row in self.radii}
+        certain = (numbers for numbers in values if not numbers[0])
+        self._of_certain_rows = sum((self._curves.penalty((ZERO, *numbers)) for numbers in certain), ZERO)
+
+    def value(self, shifts: Vector) -> fmpq:
+        total = self._of_certain_rows
+        for row in self.radii:
+            checkpoint()
+            total += self._curves.penalty((shifts.get(row, ZERO), *self.values[row]))
+        return total
+
+    def floor(self, prices: Sequence[fmpq]) -> fmpq:
+        """A lower bound on ``prices·d + penalty(d)`` over the box."""
+        total = self._of_certain_rows
+        for row, arcs in self._arcs.items():
+            checkpoint()
+            total += least_value(arcs, prices[row])
+        return total
+
+    def closed_form(self, prices: Sequence[fmpq]) -> Vector | None:
+        """The derived rule, row by row; None unless it is proved and its values are fractions."""
+        if not self.derivation.proved:
+            return None
+        shifts = {row: self.derivation.choose((prices[row], *self.values[row]))[1] for row in self.radii}
+        if any(isinstance(shift, Surd) for shift in shifts.values()):
+            return None
+        return {row: shift for row, shift in shifts.items() if shift}
+
+    def is_worse_above(self, row: int, shift: fmpq) -> bool:
+        """Whether b at the upper end of its interval does more harm than at the lower."""
+        at_lower, at_upper = self._curves.ends((shift, *self.values[row]))
+        return at_upper > at_lower
+
+    def candidates(self, base: Program, centre: Basis | None, near: Vector) -> Iterator[Candidate]:
+        """One LP or, with curvature, an LP that follows it closely and then the exact QP."""
+        exact = Surrogate(base, (_stretch(row, arc) for row, arcs in self._arcs.items() for arc in arcs))
+        curvature = {exact.first + k: s.curvature for k, s in enumerate(exact.stretches) if s.curvature}
+        if not curvature:
+            vertex = exact.solved(centre)
+            yield exact.candidate(vertex.x, vertex.prices)
+            return
+        from minimaxlp.lp.solver.conic import conic_guess
+
+        guess = conic_guess(FloatProgram.of(exact.program), [approximate(s.curvature) for s in exact.stretches])
+        near = near if guess is None else guessed_shifts(exact, guess, self.radii)
+        for rounds_left in reversed(range(_MAX_ROUNDS)):
+            chords, parents = self._chords(base, exact, near)
+            vertex = chords.solved()
+            candidate = chords.candidate(vertex.x, vertex.prices)
+            yield candidate
+            moves = (abs(candidate.shifts.get(row, ZERO) - near.get(row, ZERO)) / r for row, r in self.radii.items())
+            if not rounds_left or max(moves) < 100 * _FINEST:
+                break
+            near = candidate.shifts
+        yield exact.candidate(*solve_quadratic(exact.program, curvature, _active_set(exact, vertex, parents)))
+
+    def _chords(self, base: Program, exact: Surrogate, near: Vector) -> tuple[Surrogate, list[int]]:
+        """The arcs cut into chords, finest around ``near``, and the stretch that each chord belongs to."""
+        chords, parents = [], []
+        for k, (row, start, end, slope, curvature) in enumerate(exact.stretches):
+            origin = start if end > 0 else end
+            cells = grid(start, end, near.get(row, ZERO), self.radii[row] * _FINEST) if curvature else [(start, end)]
+            chords += [Stretch(row, low, high, slope + curvature * (low + high - 2 * origin)) for low, high in cells]
+            parents += [exact.first + k] * len(cells)
+        return Surrogate(base, chords), parents
+
+
+def _active_set(exact: Surrogate, chords: Vertex, parents: list[int]) -> Basis:
+    """A stretch moves if one of its chords is basic, or if they stop short of its ends."""
+    basic, at_upper = chords.basis
+    totals = dict.fromkeys(parents, ZERO)
+    for parent, value in zip(parents, chords.x[exact.first :]):
+        totals[parent] += value
+    lower, upper = exact.program.lower, exact.program.upper
+    moving = {j if j < exact.first else parents[j - exact.first] for j in basic}
+    moving |= {j for j, total in totals.items() if lower[j] < total < upper[j]}
+    resting_above = {j for j in at_upper if j < exact.first} | {j for j, total in totals.items() if total == upper[j]}
+    return Basis(tuple(sorted(moving)), frozenset(resting_above - moving))
