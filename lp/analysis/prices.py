@@ -77,7 +77,7 @@ class OneSidedPrices:
             return None
         rhs = 1.0 if upward else -1.0
         solver.changeRowBounds(row, rhs - cone.upper[row], rhs - cone.lower[row])
-        highs.run(solver)
+        highs.run(solver, is_warm=True)
         basis = highs.final_basis(solver)
         solver.changeRowBounds(row, -cone.upper[row], -cone.lower[row])
         if basis is None:

@@ -95,7 +95,10 @@ class FloatProgram:
             rhs=self.rhs / units[:height],
         )
 
-    def load(self) -> Any:
+    def at(self, rhs: Floats) -> "FloatProgram":
+        return replace(self, rhs=rhs)
+
+    def load(self, tolerance: float | None = None) -> Any:
         """A quiet ``highspy.Highs`` that holds this program, or None if it refuses the data."""
         height, width = len(self.rhs), len(self.starts) - 1
         cost = self.cost[height:]
@@ -108,6 +111,8 @@ class FloatProgram:
         highs.setOptionValue("small_matrix_value", 1e-12)
         # A guess needs no more: where HiGHS circles, fractions take over.
         highs.setOptionValue("simplex_iteration_limit", 10_000 + 50 * len(self.cost))
+        for side in ("primal", "dual") if tolerance else ():
+            highs.setOptionValue(f"{side}_feasibility_tolerance", tolerance)
         status = highs.passModel(
             *(width, height, len(self.values), int(highspy.MatrixFormat.kColwise), 1, 0.0),
             *(cost, self.lower[height:], self.upper[height:]),
@@ -140,14 +145,14 @@ def final_basis(highs: Any) -> Basis | None:
     return Basis(tuple(np.flatnonzero(basic).tolist()), frozenset(np.flatnonzero(at_upper).tolist()))
 
 
-def run(highs: Any) -> str:
+def run(highs: Any, is_warm: bool = False) -> str:
     """Run HiGHS so that it can be stopped, and return its verdict."""
-    if highs.getNumNz() < _QUICK_ENTRIES:
+    if highs.getNumNz() < _QUICK_ENTRIES * (10 if is_warm else 1):
         highs.run()
     else:
-        if not highs.HandleUserInterrupt:
-            highs.HandleUserInterrupt = True
+        highs.HandleUserInterrupt = True
         run_native(highs.run, highs.cancelSolve)
+        highs.HandleUserInterrupt = False
     return _VERDICTS.get(highs.getModelStatus().name, "unknown")
 
 

@@ -21,6 +21,7 @@ class Derivation:
     """Every step from a loss to its rule."""
 
     loss: Loss
+    definition: sympy.Expr  # The penalty as defined, valid for any shift.
     ends: tuple[sympy.Expr, sympy.Expr]  # The loss if b lies at the lower end, and at the upper.
     worst_case: sympy.Expr
     pieces: tuple[Piece, ...]
@@ -80,4 +81,4 @@ def derive_rule(loss: Loss) -> Derivation:
         Obligation("the formula for the penalty is right", proof.equals(definition)),
         *proof.obligations([(case.shift, case.condition) for case in cases]),
     )
-    return Derivation(loss, ends, worst_case, tuple(pieces), tuple(cases), obligations)
+    return Derivation(loss, definition, ends, worst_case, tuple(pieces), tuple(cases), obligations)

@@ -1,0 +1,93 @@
+"""Kernels for a basis's formulas, whose arguments are whole vectors b and c."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import sympy
+
+from minimaxlp.lp.errors import InputError
+from minimaxlp.numeric.kernels import precise
+from minimaxlp.numeric.kernels.broadcasting import in_threads, is_dask, real_operand, result_type
+from minimaxlp.numeric.kernels.compiling import function, fused
+from minimaxlp.numeric.kernels.emitter import NAMESPACE, Emitter
+from minimaxlp.symbolic.logic.evaluation import evaluator
+
+_MAX_FUSED_LINES = 2000  # numba's compile time grows faster than the source.
+_BLOCK_NUMBERS = 2**18
+
+
+class VectorKernel:
+    """Formulas in one of the vectors b and c, which runs along the last axis of its argument.
+
+    The other vector may be given too, and is broadcast. Left out, either takes the model's values.
+    """
+
+    def __init__(self, formulas: Any, vector: str, data: Mapping[str, Mapping[Any, Fraction]], backend: str) -> None:
+        self._recipe = formulas, vector, data, backend
+        self._vector, self._data, self.backend = vector, data, backend
+        self._is_scalar = not isinstance(formulas, list)
+        self._formulas = [formulas] if self._is_scalar else formulas
+        self._exact = evaluator(sympy.Tuple(*self._formulas), list(data[vector])) if self._formulas else lambda _: []
+        if backend in ("numba", "numpy"):
+            self._loop = self._compiled(scalar=backend == "numba")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return VectorKernel, self._recipe
+
+    def _compiled(self, scalar: bool) -> Any:
+        at = "i" if scalar else ":"
+        emitter = Emitter({name: f"a[{at}, {k}]" for k, name in enumerate(self._data[self._vector])}, scalar)
+        results = [emitter.value(formula) for formula in self._formulas]
+        if scalar and len(emitter.lines) + len(results) > _MAX_FUSED_LINES:
+            return self._compiled(scalar=False)
+        self._block_rows = _BLOCK_NUMBERS if scalar else max(_BLOCK_NUMBERS // (len(emitter.lines) + 1), 256)
+        stores = [f"out[{at}, {k}] = {result}" for k, result in enumerate(results)]
+        if not scalar:
+            lines = [*emitter.lines, *stores, "if np.isnan(a).any():", "    out[np.isnan(a).any(axis=1)] = nan"]
+            return np.errstate(all="ignore")(function(["out", "a"], lines, NAMESPACE))
+        blank = ["for k in range(a.shape[1]):", "    if a[i, k] != a[i, k]:", "        out[i, :] = nan"]
+        body = [f"    {line}" for line in (*emitter.lines, *stores, *blank)]
+        return fused(function(["out", "a"], ["for i in range(len(out)):", *body, "return 0"], NAMESPACE), 1, dimensions=2)
+
+    def __call__(self, *, b: Any = None, c: Any = None, out: Any = None) -> Any:
+        is_float = self.backend in ("numba", "numpy")
+        arrays = {}
+        for name, given in (("b", b), ("c", c)):
+            values = list(self._data[name].values()) if given is None else given
+            arrays[name] = real_operand(values) if is_float else precise.as_objects(values)
+            if np.shape(arrays[name])[-1:] != (len(self._data[name]),):
+                raise InputError(f"the last axis of {name} must have length {len(self._data[name])}")
+        cases = np.broadcast_shapes(*(array.shape[:-1] for array in arrays.values()))
+        vectors = np.broadcast_to(arrays[self._vector], (*cases, len(self._data[self._vector])))
+        given_arrays = [arrays[name] for name, given in (("b", b), ("c", c)) if given is not None]
+        dtype = result_type(given_arrays or [0.0]) if is_float else object
+        if is_dask(vectors):
+            if out is not None:
+                raise InputError("out cannot be used with Dask arrays, whose result is lazy")
+            whole = vectors.rechunk({vectors.ndim - 1: -1})
+            result = whole.map_blocks(self._of_array, dtype, dtype=dtype, chunks=(*whole.chunks[:-1], (len(self._formulas),)))
+        else:
+            result = self._of_array(vectors, dtype)
+        result = result[..., 0] if self._is_scalar else result
+        if out is None:
+            return result[()] if not result.ndim and not is_dask(result) else result
+        out[...] = result
+        return out
+
+    def _of_array(self, vectors: Any, dtype: Any) -> Any:
+        rows = vectors.reshape(int(np.prod(vectors.shape[:-1])), vectors.shape[-1])
+        result = np.empty((len(rows), len(self._formulas)), object if dtype is object else np.float64)
+
+        def work(start: int, stop: int) -> None:
+            for first in range(start, stop, self._block_rows):
+                part = slice(first, min(first + self._block_rows, stop))
+                self._loop(result[part], np.ascontiguousarray(rows[part], dtype=np.float64))
+
+        if dtype is object:
+            for index, row in enumerate(rows):
+                result[index] = precise.evaluated(self._exact, row, self.backend)
+        else:
+            in_threads(work, len(rows))
+        return result.reshape(*vectors.shape[:-1], len(self._formulas)).astype(dtype, copy=False)

@@ -1,0 +1,60 @@
+"""The ``exact`` and ``mpmath`` backends. Both compute exactly; ``mpmath`` rounds once, at the end."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy
+from flint import fmpq
+
+from minimaxlp.lp.algebra.vectors import exact, fraction
+from minimaxlp.lp.rationals import to_fraction
+from minimaxlp.symbolic.formulas import to_sympy
+from minimaxlp.symbolic.logic.surd import Real, Surd
+
+
+def exact_input(value: Any) -> fmpq:
+    return exact(to_fraction(value))
+
+
+def exact_output(value: Real | float) -> Any:
+    if isinstance(value, Surd):
+        return to_sympy(value.a) + to_sympy(value.b) * sympy.sqrt(to_sympy(value.c))
+    return value if isinstance(value, float) else fraction(value)
+
+
+def mpmath_input(value: Any) -> fmpq:
+    """As in mpmath itself, a float means its binary value. Raises ``ArithmeticError`` if it is not finite."""
+    if not isinstance(value, mpmath.mpf | float | np.floating):
+        return exact_input(value)
+    if not mpmath.isfinite(value):
+        raise ArithmeticError
+    if isinstance(value, mpmath.mpf):
+        return fmpq(*map(int, mpmath.libmp.to_rational(value._mpf_)))
+    return fmpq(*value.as_integer_ratio())
+
+
+def mpmath_output(value: Real | float) -> Any:
+    if isinstance(value, float):
+        return mpmath.mpf(value)
+    near = value.enclosure(4 * mpmath.mp.prec)[0] if isinstance(value, Surd) else value
+    return mpmath.fdiv(int(near.p), int(near.q))
+
+
+def evaluated(function: Callable[[Sequence[fmpq]], Any], values: Sequence[Any], backend: str) -> Any:
+    """One value or a list of them. Where it is undefined, ``exact`` raises the error and ``mpmath`` gives NaN."""
+    convert, finish = (exact_input, exact_output) if backend == "exact" else (mpmath_input, mpmath_output)
+    try:
+        result = function([convert(value) for value in values])
+    except ArithmeticError:
+        if backend == "exact":
+            raise
+        return mpmath.nan
+    return [finish(item) for item in result] if isinstance(result, list) else finish(result)
+
+
+def as_objects(value: Any) -> Any:
+    """An object array. float32 stays float32, whose shortest decimal differs from that of its double."""
+    array = np.asarray(value, dtype=None if isinstance(value, np.ndarray | np.generic) else object)
+    return np.fromiter(array.flat, object, array.size).reshape(array.shape)

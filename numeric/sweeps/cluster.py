@@ -1,0 +1,61 @@
+"""Sweeps on Dask. Each chunk is solved by itself, so a lost worker's chunk gives the same result elsewhere."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from minimaxlp.lp.errors import InputError
+from minimaxlp.lp.solver.highs import Floats
+from minimaxlp.lp.work import checkpoint
+from minimaxlp.numeric.sweeps.solver import Outcomes, Sweeper
+
+_CONNECT_SECONDS = 10
+
+
+def _packed(scenarios: Floats, sweeper: Sweeper) -> Floats:
+    objective, codes, x, prices, _ = sweeper(scenarios)
+    return np.column_stack([part for part in (objective, codes, x, prices) if part is not None])
+
+
+def lazy_outcomes(sweeper: Sweeper, scenarios: Any) -> Outcomes:
+    """Dask arrays that share one pass over the scenarios when they are computed together."""
+    height, width = len(sweeper.program.rhs), len(sweeper.program.starts) - 1
+    split = 2 + width * sweeper.wants_x
+    whole = scenarios.rechunk({1: -1})
+    chunks = (whole.chunks[0], (split + height * sweeper.wants_prices,))
+    packed = whole.map_blocks(_packed, sweeper=sweeper, chunks=chunks, meta=np.empty((0, 0)))
+    x, prices = packed[:, 2:split] if sweeper.wants_x else None, packed[:, split:] if sweeper.wants_prices else None
+    return Outcomes(packed[:, 0], packed[:, 1].astype(np.int8), x, prices, None)
+
+
+def _awaited(future: Any) -> Outcomes:
+    while True:
+        checkpoint()
+        try:
+            return future.result(timeout=0.25)
+        except TimeoutError:
+            continue
+
+
+def on_cluster(solve: Callable[[Floats], Outcomes], chunks: Iterable[Floats], address: str) -> Iterator[Outcomes]:
+    """The outcomes in order, with only a few chunks under way at a time."""
+    if find_spec("distributed") is None:
+        raise InputError("--scheduler needs Dask; install minimaxlp with its extra 'dask'")
+    from distributed import Client
+
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address!r} ({error}); check the address") from None
+    with client:
+        under_way: deque[Any] = deque()
+        most = 2 * max(sum(client.nthreads().values()), 1)
+        for chunk in chunks:
+            under_way.append(client.submit(solve, chunk, pure=False))
+            if len(under_way) > most:
+                yield _awaited(under_way.popleft())
+        while under_way:
+            yield _awaited(under_way.popleft())
