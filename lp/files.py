@@ -136,6 +136,18 @@ def split_lines(text: str) -> Iterator[str]:
     yield from text[start:].split("\n")
 
 
+def check_writable(path: FilePath) -> bool:
+    """Fail before long work if its result could not be saved. Returns whether ``path`` is to be a plain file."""
+    folder = os.path.dirname(os.path.realpath(path))
+    if os.path.isdir(path):
+        raise InputError(f"{path}: this is a folder; give the name of a file")
+    if os.path.exists(path) and not os.path.isfile(path):
+        return False
+    if not os.path.isdir(folder) or not os.access(folder, os.W_OK):
+        raise InputError(f"{path}: the file cannot be written: its folder does not exist, or may not be written to")
+    return True
+
+
 @contextmanager
 def replacing(path: FilePath) -> Iterator[IO[bytes]]:
     """A file that takes the place of ``path`` only if the block finishes."""

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from time import monotonic
 from typing import TypeVar
@@ -19,30 +19,34 @@ _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 @contextmanager
-def deadline(seconds: float | None) -> Iterator[None]:
+def _set_to(variable: ContextVar[T], value: T) -> Iterator[None]:
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+def deadline(seconds: float | None) -> AbstractContextManager[None]:
     """Make checkpoints inside the block fail after ``seconds``. An outer deadline still holds."""
-    token = _deadline.set(min(_deadline.get(), math.inf if seconds is None else monotonic() + seconds))
-    try:
-        yield
-    finally:
-        _deadline.reset(token)
+    return _set_to(_deadline, min(_deadline.get(), math.inf if seconds is None else monotonic() + seconds))
 
 
-@contextmanager
-def listening(listener: Listener) -> Iterator[None]:
-    token = _listener.set(listener)
-    try:
-        yield
-    finally:
-        _listener.reset(token)
+def unlimited() -> AbstractContextManager[None]:
+    """For putting in order what was found before the deadline."""
+    return _set_to(_deadline, math.inf)
+
+
+def listening(listener: Listener) -> AbstractContextManager[None]:
+    return _set_to(_listener, listener)
 
 
 def seconds_left() -> float:
     return _deadline.get() - monotonic()
 
 
-def checkpoint() -> None:
-    if monotonic() > _deadline.get():
+def checkpoint(grace: float = 0.0) -> None:
+    if monotonic() > _deadline.get() + grace:
         raise TimeLimitError("the time limit was reached before an answer; allow more with --time-limit")
 
 

@@ -14,7 +14,7 @@ from minimaxlp.symbolic.logic.parser import symbol
 
 
 def to_sympy(value: fmpq) -> sympy.Rational:
-    return sympy.Rational(int(value.p), int(value.q), 1)
+    return sympy.Rational.from_coprime_ints(int(value.p), int(value.q))
 
 
 def linear_form(weights: Vector, terms: Any, constant: fmpq = ZERO) -> sympy.Expr:

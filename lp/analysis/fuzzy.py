@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from minimaxlp.lp.algebra.vectors import ONE, Vector, exact
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, exact, sparse
 from minimaxlp.lp.analysis.parametric import Leg, rhs_legs
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.vertex import Vertex
@@ -30,10 +30,13 @@ def one_sided(model: Model, radii: list[Fraction]) -> tuple[Model, Vector]:
     return replace(model, rows=tuple(rows), columns=tuple(columns)), loosening
 
 
-def loosening_legs(vertex: Vertex, loosening: Vector) -> Iterator[Leg]:
-    """The legs for ``t = 1 - h`` from 0 to 1."""
-    for leg in rhs_legs(vertex, loosening):
-        if leg.end is None or leg.end >= ONE:
-            yield leg._replace(end=ONE)
+def level_legs(loosest: Vertex, loosening: Vector) -> Iterator[Leg]:
+    """From the optimum at ``h = 0``, the legs in h up to 1, or as far as the rows can be met."""
+    is_empty = True
+    for leg in rhs_legs(loosest, {row: -rate for row, rate in loosening.items()}):
+        is_last, is_empty = leg.end is None or leg.end >= ONE, False
+        yield leg._replace(end=ONE) if is_last else leg
+        if is_last:
             return
-        yield leg
+    if is_empty:
+        yield Leg(ZERO, ZERO, ZERO, sparse(loosest.x), {})

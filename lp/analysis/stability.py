@@ -89,7 +89,7 @@ def _boxed(vertex: Vertex) -> list[int]:
 def stable_basis(vertex: Vertex, radii: Corner) -> Verdict:
     """Test the basis in hand and, at a degenerate optimum, look for another that holds."""
     witness = failing_corner(vertex, radii)
-    if witness is None or not (vertex.degenerate_variables() or vertex.tied_variables()):
+    if witness is None or not vertex.is_degenerate():
         return Verdict(vertex, witness)
     corner, program = witness, vertex.program
     for _ in range(MAX_WALK):

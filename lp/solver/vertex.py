@@ -123,6 +123,9 @@ class Vertex:
         candidates = (j for j in range(len(self.x)) if j not in self.position and j not in self.reduced)
         return [j for j in candidates if not self.program.is_fixed(j)]
 
+    def is_degenerate(self) -> bool:
+        return bool(self.degenerate_variables() or self.tied_variables())
+
     def column(self, variable: int) -> Vector:
         """The variable's column of the tableau, by position."""
         return self.factor.solve(self.program.columns[variable]).reduced()

@@ -24,6 +24,8 @@ from minimaxlp.numeric.sweeps.regions import Indices, Region, basic_variables, s
 
 STATUSES = ("optimal", "infeasible", "unbounded", "undecided")
 
+LARGEST = 1e20  # HiGHS takes this for infinite.
+
 _COMPILE_FROM = 100_000  # Fewer scenarios do not repay numba's start.
 _WINDOW_NUMBERS = 2**18
 _MAX_KEPT_NUMBERS = 2**23
@@ -38,6 +40,12 @@ class Outcomes(NamedTuple):
     x: Floats | None
     prices: Floats | None
     bases: Counter[bytes] | None
+
+
+def check_finite(scenarios: Floats, first: int = 0, place: str = "") -> None:
+    if scenarios.size and not -LARGEST < float(scenarios.min()) <= float(scenarios.max()) < LARGEST:
+        number = first + 1 + int(np.argmin((np.abs(scenarios.astype(float)) < LARGEST).all(axis=1)))
+        raise InputError(f"{place}scenario {number} holds a value that is not a finite number below {LARGEST:g} in size")
 
 
 @dataclass(frozen=True)
@@ -57,7 +65,7 @@ class Sweeper:
         exact = Program.of(model)
         program = FloatProgram.of(exact)
         sizes, limits = np.abs(program.values), np.abs(np.concatenate([program.cost, program.lower, program.upper]))
-        if ((sizes <= 1e-12) | (sizes >= 1e15)).any() or (np.isfinite(limits) & (limits >= 1e20)).any():
+        if ((sizes <= 1e-12) | (sizes >= 1e15)).any() or (np.isfinite(limits) & (limits >= LARGEST)).any():
             raise InputError(
                 "a sweep works in floating point, and needs coefficients between 1e-12 and 1e15 in size and costs "
                 "and bounds below 1e20; rescale the model, or use solve"
@@ -67,9 +75,7 @@ class Sweeper:
     def __call__(self, scenarios: Floats, rows: NDArray[np.int32] | None = None) -> Outcomes:
         """``scenarios`` has a column for each of ``rows``, by default for all."""
         scenarios = np.asarray(scenarios, dtype=np.float64)
-        if scenarios.size and not -1e20 < scenarios.min() <= scenarios.max() < 1e20:
-            index = int(np.argmin((np.abs(scenarios) < 1e20).all(axis=1)))
-            raise InputError(f"scenario {index + 1} holds a value that is not a finite number below 1e20 in size")
+        check_finite(scenarios)
         return _Run(self, scenarios, np.arange(scenarios.shape[1], dtype=np.int32) if rows is None else rows).outcomes()
 
 

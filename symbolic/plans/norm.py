@@ -104,6 +104,10 @@ class NormPenalty:
                 sizes[row] *= max(min(share, fmpq(1)), ZERO)
         return {row: -size if is_positive(prices[row]) else size for row, size in sizes.items() if size and prices[row]}
 
+    def rates(self, shifts: Vector, prices: Sequence[fmpq]) -> Vector:
+        slopes = self.slopes(prices)
+        return {row: slopes.get(row, ZERO) for row, shift in shifts.items() if shift}
+
     def is_worse_above(self, row: int, shift: fmpq) -> bool:
         return shift < 0
 

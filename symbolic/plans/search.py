@@ -24,6 +24,7 @@ class Penalty(Protocol):
     def value(self, shifts: Vector) -> fmpq: ...
     def floor(self, prices: Sequence[fmpq]) -> fmpq: ...
     def closed_form(self, prices: Sequence[fmpq]) -> Vector | None: ...
+    def rates(self, shifts: Vector, prices: Sequence[fmpq]) -> Vector: ...
     def is_worse_above(self, row: int, shift: fmpq) -> bool: ...
     def candidates(self, base: Program, centre: Basis | None, near: Vector) -> Iterator[Candidate]: ...
 
@@ -54,7 +55,7 @@ class Search:
     prices: list[fmpq]
 
     def __init__(self, base: Program, penalty: Penalty, gap: fmpq) -> None:
-        self._base, self._penalty, self._gap = base, penalty, gap
+        self._base, self.penalty, self._gap = base, penalty, gap
         self.centre: Vertex | None = None
         self.centre_plan: Priced | None = None
         self.centre_bound: fmpq | None = None
@@ -66,11 +67,11 @@ class Search:
         return objective - self.bound <= self._gap * max(abs(objective), abs(self.bound))
 
     def _priced(self, plan: Candidate, method: str) -> Priced:
-        return Priced(plan, self._base.objective(plan.x), self._penalty.value(plan.shifts), method)
+        return Priced(plan, self._base.objective(plan.x), self.penalty.value(plan.shifts), method)
 
     def _bound(self, priced: Priced) -> fmpq:
         plan = priced.plan
-        return priced.cost - dot(plan.shifts, sparse(plan.prices)) + self._penalty.floor(plan.prices)
+        return priced.cost - dot(plan.shifts, sparse(plan.prices)) + self.penalty.floor(plan.prices)
 
     def _begin(self, plan: Candidate, method: str) -> None:
         self.best = self._priced(plan, method)
@@ -78,7 +79,7 @@ class Search:
 
     def _consider(self, plan: Candidate) -> None:
         if not is_optimal_pair(self._base.shifted(plan.shifts), plan.x, plan.prices) or any(
-            abs(shift) > self._penalty.radii[row] for row, shift in plan.shifts.items()
+            abs(shift) > self.penalty.radii[row] for row, shift in plan.shifts.items()
         ):
             raise AssertionError("a plan failed its own check; please report this model")
         priced = self._priced(plan, "general")
@@ -89,7 +90,7 @@ class Search:
 
     def _try_closed_form(self, centre: Vertex) -> bool:
         """The rule's plan meets the centre's bound, if the basis is feasible at its b*."""
-        if (shifts := self._penalty.closed_form(self.prices)) is None:
+        if (shifts := self.penalty.closed_form(self.prices)) is None:
             return False
         moved = centre.fork()
         moved.advance(centre.response(shifts).reduced(), ONE)
@@ -99,7 +100,7 @@ class Search:
         return self.is_closed
 
     def _start_anywhere(self) -> Farkas | Endless | None:
-        box = free_shifts(self._base, self._penalty.radii)
+        box = free_shifts(self._base, self.penalty.radii)
         outcome = solve_program(box.program)
         if isinstance(outcome, Vertex):
             self._begin(box.candidate(outcome.x, outcome.prices), "general")
@@ -128,7 +129,7 @@ class Search:
         self.best = self.best._replace(method="general")
         if self.is_closed:
             return
-        for plan in self._penalty.candidates(self._base, self.centre and self.centre.basis, self.best.plan.shifts):
+        for plan in self.penalty.candidates(self._base, self.centre and self.centre.basis, self.best.plan.shifts):
             self._consider(plan)
             if self.is_closed:
                 return

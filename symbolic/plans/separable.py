@@ -1,10 +1,10 @@
 """Penalties that add up over the rows: any loss with a derived rule."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from flint import fmpq
 
-from minimaxlp.lp.algebra.vectors import ZERO, Vector, approximate
+from minimaxlp.lp.algebra.vectors import ZERO, Vector, approximate, is_positive
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.lp.solver.quadratic import solve_quadratic
@@ -24,13 +24,13 @@ def _stretch(row: int, arc: Arc) -> Stretch:
 
 
 class SeparablePenalty:
-    """``values`` holds, for each row, its radius and then the parameters of the loss."""
+    """``values`` holds, by row, its radius and then the parameters of the loss."""
 
-    def __init__(self, derivation: Derivation, values: Sequence[tuple[fmpq, ...]]) -> None:
+    def __init__(self, derivation: Derivation, values: Mapping[int, tuple[fmpq, ...]]) -> None:
         self.derivation, self._curves, self.values = derivation, curves_of(derivation), values
-        self.radii = {row: numbers[0] for row, numbers in enumerate(values) if numbers[0]}
+        self.radii = {row: numbers[0] for row, numbers in values.items() if numbers[0]}
         self._arcs = {row: self._curves.arcs(values[row]) for row in self.radii}
-        certain = (numbers for numbers in values if not numbers[0])
+        certain = (numbers for numbers in values.values() if not numbers[0])
         self._of_certain_rows = sum((self._curves.penalty((ZERO, *numbers)) for numbers in certain), ZERO)
 
     def value(self, shifts: Vector) -> fmpq:
@@ -56,6 +56,16 @@ class SeparablePenalty:
         if any(isinstance(shift, Surd) for shift in shifts.values()):
             return None
         return {row: shift for row, shift in shifts.items() if shift}
+
+    def rates(self, shifts: Vector, prices: Sequence[fmpq]) -> Vector:
+        """For each row that moves, the penalty for the last unit of its move."""
+        rates = {}
+        for row, shift in shifts.items():
+            if is_positive(shift):
+                rates[row] = next(arc for arc in self._arcs[row] if shift <= arc.end).slope(shift)
+            elif shift:
+                rates[row] = -next(arc for arc in self._arcs[row] if shift < arc.end).slope(shift)
+        return rates
 
     def is_worse_above(self, row: int, shift: fmpq) -> bool:
         """Whether b at the upper end of its interval does more harm than at the lower."""

@@ -1,0 +1,5 @@
+"""``python -m minimaxlp``."""
+
+from minimaxlp.cli.main import main
+
+main()

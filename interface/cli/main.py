@@ -1,0 +1,106 @@
+"""The ``minimaxlp`` command."""
+
+import os
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+import click
+
+from minimaxlp import __version__
+from minimaxlp.cli.commands import COMMANDS
+from minimaxlp.cli.options import OUTPUT
+from minimaxlp.lp.errors import InputError, InputWarning, MinimaxlpError, TimeLimitError, quoted, suggestion
+from minimaxlp.lp.files import write_text
+
+_EXAMPLES = {"example1": ["example1.lp"], "paper": ["example1.lp", "paper.toml"], "bakery": ["bakery.lp", "bakery.csv"]}
+
+
+def _example(line: str) -> str:
+    return f"\b\nExample:\n  minimaxlp {line}"
+
+
+@click.group(epilog=_example("example && minimaxlp solve example1.lp"), context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="minimaxlp", message="%(prog)s %(version)s")
+def cli() -> None:
+    """Exact, proved minimax plans for linear programs whose right-hand side lies in intervals."""
+
+
+@cli.command(epilog=_example("example paper"), short_help="Write an example to start from.")
+@click.argument("name", default="example1")
+@click.option("-o", "--output", metavar="PATH", default=".", help="A folder, or for one file its name. - prints it.")
+def example(name: str, output: str) -> int:
+    """Write an example to start from: example1, paper (its claims, for audit) or bakery (a planning model)."""
+    from importlib.resources import files
+
+    if name not in _EXAMPLES:
+        raise InputError(f"there is no example {quoted(name)}{suggestion(name, _EXAMPLES)}")
+    texts = {file: files("minimaxlp.examples").joinpath(file).read_text("utf-8") for file in _EXAMPLES[name]}
+    if output == "-":
+        click.echo(texts[_EXAMPLES[name][-1]], nl=False)
+        return 0
+    is_folder = len(texts) > 1 or os.path.isdir(output)
+    targets = {Path(output, file) if is_folder else Path(output): text for file, text in texts.items()}
+    for path, text in targets.items():
+        if path.is_file() and path.read_bytes() != text.encode():
+            raise InputError(f"{path} exists and differs from the example; move it away, or choose another place with -o")
+    for path, text in targets.items():
+        write_text(path, text)
+        click.echo(f"wrote {path}")
+    return 0
+
+
+def _runner(name: str) -> Callable[..., int]:
+    def callback(**parameters: Any) -> int:
+        from minimaxlp.cli.running import run
+
+        return run(name, parameters)
+
+    return callback
+
+
+for _name, (_summary, _line, _parameters) in COMMANDS.items():
+    cli.add_command(
+        click.Command(_name, callback=_runner(_name), params=[*_parameters, *OUTPUT], help=_summary, short_help=_summary, epilog=_example(f"{_name} {_line}"))
+    )
+
+
+def _complain(kind: str, message: object) -> None:
+    print(f"{kind}: {message}", file=sys.stderr)
+
+
+def exit_status(arguments: Sequence[str] | None = None) -> int:
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: _complain("warning", message)
+        try:
+            return cli.main(arguments, "minimaxlp", standalone_mode=False)
+        except click.ClickException as error:
+            error.show()
+            return error.exit_code
+        except (click.Abort, KeyboardInterrupt):
+            _complain("stopped", "interrupted")
+            return 130
+        except TimeLimitError as error:
+            _complain("stopped", error)
+            return 3
+        except MinimaxlpError as error:
+            _complain("error", error)
+        except MemoryError:
+            _complain("error", "there is not enough memory for this input")
+        except OSError as error:
+            _complain("error", error)
+    return 2
+
+
+def main() -> NoReturn:
+    status = exit_status()
+    if status in (3, 130) and threading.active_count() > 1:
+        # A solver may still be running in compiled code, and would hold up the interpreter's exit.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)

@@ -1,0 +1,1 @@
+"""Figures, drawn with matplotlib. Floats appear here only as positions on the page."""

@@ -1,0 +1,70 @@
+"""What all figures share: colours that colour-blind readers can tell apart, labels, and saving."""
+
+import io
+import warnings
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from minimaxlp.lp.errors import InputError
+from minimaxlp.lp.files import FilePath, replacing
+from minimaxlp.lp.rationals import decimal_text
+from minimaxlp.render.numbers import printable, shown
+
+# From the palette of Okabe and Ito. Lines differ in their dashes too, for print in grey.
+BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+
+_MAX_NAME = 24
+_MAX_FRACTION = 13
+
+
+def format_of(path: FilePath) -> str:
+    ending = Path(path).suffix.lower()[1:]
+    if ending not in ("png", "svg", "pdf"):
+        raise InputError(f"{path}: the name of a figure must end in .png, .svg or .pdf")
+    return ending
+
+
+def name_label(name: str) -> str:
+    """A user's name as plain text: matplotlib would read dollar signs as mathematics."""
+    return printable(name if len(name) <= _MAX_NAME else name[: _MAX_NAME - 1] + "…").replace("$", r"\$")
+
+
+def number_label(value: Fraction) -> str:
+    text = shown(value).text
+    return (text if len(text) <= _MAX_FRACTION else f"≈{decimal_text(value, 6)}").replace("-", "−")
+
+
+class Canvas(Figure):
+    def __init__(self, width: float = 6.0, height: float = 4.0) -> None:
+        super().__init__(figsize=(width, height), layout="constrained")
+
+    def panels(self, count: int = 1) -> list[Any]:
+        panels = list(self.subplots(1, count, squeeze=False)[0])
+        for panel in panels:
+            panel.spines[["top", "right"]].set_visible(False)
+        return panels
+
+    def legend_below(self, columns: int) -> None:
+        entries = {label: handle for panel in self.axes for handle, label in zip(*panel.get_legend_handles_labels())}
+        self.legend(entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False)
+
+    def _rendered(self, form: str, dots: int) -> bytes:
+        content = io.BytesIO()
+        with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "minimaxlp"}), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph")
+            self.savefig(content, format=form, dpi=dots, metadata={"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form))
+        return content.getvalue()
+
+    def finished(self, path: FilePath | None) -> "Canvas":
+        if path is not None:
+            content = self._rendered(format_of(path), 200)
+            with replacing(path) as file:
+                file.write(content)
+        return self
+
+    def _repr_png_(self) -> bytes:
+        return self._rendered("png", 100)

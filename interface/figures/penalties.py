@@ -1,0 +1,83 @@
+"""The paper's Figure 1 for any penalty, and the rule's b* against the price."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from flint import fmpq
+
+from minimaxlp.figures.canvas import BLUE, PURPLE, VERMILION, Canvas, name_label, number_label
+from minimaxlp.lp.algebra.vectors import ONE, approximate, exact, fraction
+from minimaxlp.lp.errors import InputError
+from minimaxlp.reports.symbols import Symbols
+from minimaxlp.symbolic.logic.surd import Surd
+from minimaxlp.symbolic.plans.curves import curves_of
+from minimaxlp.symbolic.rules.derivation import Derivation
+from minimaxlp.symbolic.rules.losses import PRICE, RADIUS
+
+if TYPE_CHECKING:
+    from minimaxlp.api.planning import Plan
+
+_STEPS = 60
+_MAX_PANELS = 3
+_ENDS = ["lower\nend", "centre", "upper\nend"]
+
+
+def _sum_of_two(panel: Any, penalty: Callable[[fmpq], fmpq], price: fmpq, radius: fmpq, best: fmpq) -> None:
+    shifts = sorted({radius * fmpq(step, _STEPS) for step in range(-_STEPS, _STEPS + 1)} | {best})
+    places = [approximate(shift / radius) for shift in shifts]
+    costs, penalties = (np.array([approximate(function(shift)) for shift in shifts]) for function in (price.__mul__, penalty))
+    panel.plot(places, costs, "--", color=BLUE, label="$f_1$: price × shift")
+    panel.plot(places, penalties, "-.", color=PURPLE, label="$f_2$: worst penalty")
+    panel.plot(places, costs + penalties, color="black", linewidth=2, label="$f_1 + f_2$")
+    k = shifts.index(best)
+    panel.plot(places[k], costs[k] + penalties[k], "*", color=VERMILION, markersize=14, markeredgecolor="black", label="b*")
+    panel.set_xticks([-1, 0, 1], _ENDS)
+
+
+def of_rule(derivation: Derivation, symbols: Symbols, radius: Fraction, parameters: Sequence[Fraction]) -> Canvas:
+    values, curves = (exact(radius), *map(exact, parameters)), curves_of(derivation)
+    arcs = curves.arcs(values)
+    steepest = max(abs(arcs[0].slope(arcs[0].start)), abs(arcs[-1].slope(arcs[-1].end))) or ONE
+
+    def best(price: fmpq) -> fmpq:
+        shift = derivation.choose((price, *values))[1]
+        return shift.enclosure(60)[0] if isinstance(shift, Surd) else shift
+
+    canvas = Canvas(7.5, 3.3)
+    *panels, last = canvas.panels(3)
+    for panel, price in zip(panels, (steepest * fmpq(3, 4), steepest * fmpq(3, 2))):
+        _sum_of_two(panel, lambda shift: curves.penalty((shift, *values)), price, values[0], best(price))
+        panel.set_title(f"price {symbols(PRICE).text} = {number_label(fraction(price))}", fontsize=10)
+    panels[0].set_ylabel("change of the objective")
+    prices = [steepest * fmpq(step, 400) for step in range(-600, 601)]
+    shares = np.array([approximate(best(price) / values[0]) for price in prices])
+    # Where the rule jumps, no line joins the two sides.
+    shares[1:][np.abs(np.diff(shares)) > 0.2] = np.nan
+    last.plot([approximate(price) for price in prices], shares, color=VERMILION, linewidth=2)
+    last.set_yticks([-1, 0, 1], _ENDS)
+    given = zip((RADIUS, *derivation.loss.parameters), (radius, *parameters))
+    last.set(xlabel=f"price {symbols(PRICE).text}", ylabel="b*")
+    last.set_title(", ".join(f"{name_label(symbols(name).text)} = {number_label(value)}" for name, value in given), fontsize=10)
+    canvas.legend_below(4)
+    return canvas
+
+
+def of_plan(plan: "Plan") -> Canvas:
+    """For the first rows that move, each with the others held at the plan."""
+    model, penalty = plan._problem.box.model, plan._problem.penalty()
+    shifts = {model.row_index(name): exact(move.shift) for name, move in plan.moves.items()}
+    rows = sorted(penalty.radii, key=lambda row: row not in shifts)[:_MAX_PANELS]
+    if not rows:
+        raise InputError("no row is uncertain, so there is no penalty to draw")
+    canvas = Canvas(max(2.6 * len(rows), 6.0), 3.3)
+    for panel, row in zip(canvas.panels(len(rows)), rows):
+        name = model.row_names[row]
+        price, held = exact(model.sign * plan.prices[name]), shifts.get(row, fmpq(0))
+        base = penalty.value(shifts | {row: fmpq(0)})
+        _sum_of_two(panel, lambda shift, row=row, base=base: penalty.value(shifts | {row: shift}) - base, price, penalty.radii[row], held)  # type: ignore[misc]
+        panel.set_title(f"{name_label(name)}, price {number_label(plan.prices[name])}", fontsize=10)
+    canvas.axes[0].set_ylabel("loss against the centre")
+    canvas.legend_below(4)
+    return canvas

@@ -1,0 +1,77 @@
+"""Value functions with their exact breakpoints, and the paper's Figure 2."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from minimaxlp.figures.canvas import BLUE, GREEN, SKY, VERMILION, Canvas, name_label, number_label
+from minimaxlp.lp.algebra.vectors import approximate
+
+if TYPE_CHECKING:
+    from minimaxlp.api.fuzzy import Fuzzy
+    from minimaxlp.api.parametric import Parametric, Piece
+
+_LABEL_SPACING = 0.11  # Of the axis: a closer breakpoint is marked but not labelled.
+
+
+def _value(pieces: Sequence["Piece"], point: Fraction) -> Fraction:
+    return next(piece.at(point) for piece in pieces if point <= piece.to)
+
+
+def _value_function(panel: Any, pieces: Sequence["Piece"], around: Fraction) -> None:
+    breaks = sorted({end for piece in pieces for end in (piece.from_, piece.to) if isinstance(end, Fraction)})
+    low, high = min([*breaks, around]), max([*breaks, around])
+    margin = (high - low) / 5 or abs(around) or Fraction(1)
+    start = pieces[0].from_ if isinstance(pieces[0].from_, Fraction) else low - margin
+    end = pieces[-1].to if isinstance(pieces[-1].to, Fraction) else high + margin
+
+    def draw(points: Sequence[Fraction], style: str, **options: object) -> None:
+        panel.plot([approximate(p) for p in points], [approximate(_value(pieces, p)) for p in points], style, color=BLUE, **options)
+
+    draw([start, *breaks, end], "-", linewidth=2, label="optimal value")
+    draw(breaks, "o", markersize=5, markerfacecolor="white", label="breakpoint")
+    ticks: list[Fraction] = []
+    for point in breaks:
+        if not ticks or point - ticks[-1] >= _LABEL_SPACING / 3 * (end - start):
+            ticks.append(point)
+    if len(ticks) > 1:
+        is_tight = any(b - a < _LABEL_SPACING * 2 * (end - start) for a, b in zip(ticks, ticks[1:]))
+        panel.set_xticks([approximate(tick) for tick in ticks], list(map(number_label, ticks)), rotation=90 * is_tight)
+    elif ticks:
+        panel.annotate(number_label(ticks[0]), (approximate(ticks[0]), approximate(_value(pieces, ticks[0]))), (6, 6), textcoords="offset points")
+    panel.grid(axis="x", color="0.85", linewidth=0.6)
+
+
+def parametric(result: "Parametric") -> Canvas:
+    canvas = Canvas()
+    (panel,) = canvas.panels()
+    _value_function(panel, result.pieces, result.current)
+    now = approximate(result.current), approximate(_value(result.pieces, result.current))
+    panel.plot(*now, "D", color=VERMILION, markeredgecolor="black", label=f"the model, at {number_label(result.current)}")
+    what = {"b": "right-hand side of ", "c": "cost of ", "t": "step t along the direction"}[result.variable]
+    panel.set(xlabel=what + name_label(result.name or ""), ylabel="optimal value")
+    canvas.legend_below(3)
+    return canvas
+
+
+def _triangle(panel: Any, name: str, centre: Fraction, radius: Fraction, level: Fraction) -> None:
+    corners = [centre - radius, centre, centre + radius]
+    places, half = [approximate(corner) for corner in corners], approximate((1 - level) * radius)
+    panel.fill(places, [0, 1, 0], facecolor=(SKY, 0.25), edgecolor=BLUE, linewidth=2)
+    panel.plot([places[1] - half, places[1] + half], [float(level)] * 2, "|--", color=GREEN, markersize=10, label=f"level set at h = {number_label(level)}")
+    panel.set_xticks(places, list(map(number_label, corners)))
+    panel.set(xlabel=f"right-hand side of {name_label(name)}", ylabel="membership h", ylim=(0, 1.05))
+
+
+def fuzzy(result: "Fuzzy") -> Canvas:
+    canvas, box = Canvas(7.0, 3.6), result._box
+    uncertain = [(row.name, row.rhs, radius) for row, radius in zip(box.model.rows, box.radii) if radius][:1]
+    *left, panel = canvas.panels(1 + len(uncertain))
+    for triangle, row in zip(left, uncertain):
+        _triangle(triangle, *row, next((level.h for level in result.levels if 0 < level.h < 1), Fraction(1, 2)))
+    _value_function(panel, result.pieces, Fraction(0))
+    if hasattr(result.plan, "cost"):
+        panel.axhline(approximate(result.plan.cost), color=VERMILION, linestyle="-.", label="minimax plan, before its penalty")
+    panel.set(xlabel="level h", ylabel="best value z(h)")
+    canvas.legend_below(2)
+    return canvas

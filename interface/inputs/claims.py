@@ -1,0 +1,89 @@
+"""The claims file."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from minimaxlp.inputs.penalties import as_list
+from minimaxlp.lp.errors import InputError, quoted, suggestion
+from minimaxlp.lp.files import FilePath, read_text
+from minimaxlp.symbolic.logic.parser import to_condition
+
+VERSION = 1
+
+_FILE_KEYS = ("version", "title", "model", "claim")
+_RUN_KEYS = ("name", "note", "model", "run", "field", "equals", "printed")
+_STATEMENT_KEYS = ("name", "note", "statement", "assume")
+
+
+@dataclass(frozen=True)
+class RunClaim:
+    """A field of a command's answer is ``claimed``: exactly, or as rounded to the digits shown."""
+
+    name: str
+    model: Path | None
+    run: str
+    field: str
+    claimed: Any
+    is_printed: bool
+
+
+@dataclass(frozen=True)
+class StatementClaim:
+    name: str
+    statement: Any
+    assumptions: tuple[Any, ...]
+
+
+def _check_keys(table: Mapping[str, Any], known: tuple[str, ...]) -> None:
+    for key in table:
+        if key not in known:
+            raise InputError(f"the key {quoted(key)} does not belong here{suggestion(key, known)}")
+
+
+def _text(table: Mapping[str, Any], key: str) -> str:
+    if not isinstance(table.get(key), str):
+        raise InputError(f'it needs {key} = "...", in quotes')
+    return table[key]
+
+
+def _claim(table: Any, name: str, folder: Path, model: str | None) -> RunClaim | StatementClaim:
+    if "run" not in table:
+        if "statement" not in table:
+            _check_keys(table, _RUN_KEYS + _STATEMENT_KEYS)
+            raise InputError("it needs either a run with a field, or a statement")
+        _check_keys(table, _STATEMENT_KEYS)
+        assumptions = tuple(map(to_condition, as_list(table.get("assume"))))
+        return StatementClaim(name, to_condition(_text(table, "statement")), assumptions)
+    _check_keys(table, _RUN_KEYS)
+    if ("equals" in table) == ("printed" in table):
+        raise InputError("it needs either equals or printed, and not both")
+    model = _text(table, "model") if "model" in table else model
+    claimed = table.get("equals", table.get("printed"))
+    return RunClaim(name, None if model is None else folder / model, _text(table, "run"), _text(table, "field"), claimed, "printed" in table)
+
+
+def read_claims(path: FilePath) -> list[RunClaim | StatementClaim]:
+    text, place = read_text(path), ""
+    try:
+        # A float is kept as its text: its digits are what is claimed.
+        content = tomllib.loads(text, parse_float=lambda digits: digits.replace("_", ""))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: this is not valid TOML: {error}") from None
+    try:
+        if content.get("version", VERSION) != VERSION:
+            raise InputError(f"this release reads claims files of version {VERSION}; upgrade minimaxlp")
+        _check_keys(content, _FILE_KEYS)
+        tables = content.get("claim")
+        if not isinstance(tables, list) or not tables or not all(isinstance(table, dict) for table in tables):
+            raise InputError("there is no claim; begin each with a line [[claim]]")
+        model, claims = _text(content, "model") if "model" in content else None, []
+        for index, table in enumerate(tables, 1):
+            name = str(table.get("name", f"claim {index}"))
+            place = f", claim {index} ({quoted(name)})"
+            claims.append(_claim(table, name, Path(path).parent, model))
+    except InputError as error:
+        raise InputError(f"{path}{place}: {error}") from None
+    return claims

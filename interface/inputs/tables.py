@@ -1,0 +1,104 @@
+"""CSV tables as spreadsheets of any country save them."""
+
+import csv
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from minimaxlp.lp.errors import InputError, quoted
+
+_DELIMITERS = (",", ";", "\t", "|")
+_MAX_TITLE_LINES = 50
+_GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
+# One mark before exactly three digits: 1,000 is a thousand in London and one in Berlin.
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
+_DECIMAL = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?")
+
+
+class Header(NamedTuple):
+    line: int
+    delimiter: str
+    names: list[str]
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """The cells of a line, without the empty ones at its end."""
+    try:
+        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
+    except csv.Error as error:
+        raise InputError(f"the line is not CSV ({error})") from None
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def numbered(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """Records with the number of their first line. A quoted cell may go on over several lines."""
+    source = enumerate(lines, 1)
+    for number, line in source:
+        for _ in range(_MAX_TITLE_LINES):
+            if line.count('"') % 2 == 0 or not re.search(r'(^|[,;\t|])\s*"([^"]|"")*$', line):
+                break
+            line += " " + next(source, (0, '"'))[1]
+        yield number, line
+
+
+def find_header(lines: Iterator[tuple[int, str]], score: Callable[[list[str]], float]) -> tuple[Header | None, Header | None]:
+    """Read past any title up to the first line that scores 1 or more. Also gives the best line short of that."""
+    best, best_score = None, -1.0
+    for number, line in islice(((number, line) for number, line in lines if line.strip()), _MAX_TITLE_LINES):
+        for delimiter in sorted(_DELIMITERS, key=line.count, reverse=True):
+            try:
+                header = Header(number, delimiter, split(line, delimiter))
+            except InputError:
+                continue
+            if (value := score(header.names)) >= 1:
+                return header, None
+            if value > best_score:
+                best, best_score = header, value
+    return None, best
+
+
+class NumberStyle:
+    """What a table has shown of its decimal mark and its thousands separator."""
+
+    def __init__(self, delimiter: str) -> None:
+        self._delimiter = delimiter
+        self._decimal: set[str] = set()
+        self._thousands: set[str] = set()
+
+    @staticmethod
+    def _bare(cell: str) -> str:
+        return _GROUPING.sub("", cell.removesuffix("%").strip()).replace("\N{MINUS SIGN}", "-")
+
+    def learn(self, cell: str) -> None:
+        text = self._bare(cell)
+        if _AMBIGUOUS.fullmatch(text):
+            return
+        if match := _GROUPED.fullmatch(text):
+            self._thousands.add(match[1])
+            self._decimal.add("." if match[1] == "," else ",")
+        elif match := _DECIMAL.fullmatch(text):
+            self._decimal.add(match[1])
+
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark, if it is known. Semicolons come with decimal commas, so they leave a point in doubt."""
+        if self._decimal:
+            return min(self._decimal) if len(self._decimal) == 1 else None
+        return None if self._delimiter == ";" else "."
+
+    def plain(self, cell: str) -> str:
+        """The number with a decimal point and no separators. A percent sign stays."""
+        text, share = self._bare(cell), "%" * cell.endswith("%")
+        if match := _AMBIGUOUS.fullmatch(text):
+            if match[1] == self.mark:
+                return text.replace(",", ".") + share
+            if self.mark is None or match[1] not in self._thousands:
+                whole, decimal = text.replace(match[1], ""), text.replace(",", ".") + "0"
+                raise InputError(f"{quoted(cell)} is ambiguous; write {whole} or {decimal}, whichever is meant")
+        if match := _GROUPED.fullmatch(text):
+            text = text.replace(match[1], "")
+        return (text.replace(",", ".") if text.count(",") == 1 and "." not in text else text) + share
