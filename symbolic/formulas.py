@@ -43,7 +43,9 @@ def _margin(variable: int, upward: bool, weights: Vector, symbols: Any, constant
 def tolerance_formula(margins: list[Margin], guarded: Any) -> sympy.Expr:
     """The least ratio. A rate that ``guarded`` picks may be zero, and then sets no limit."""
     ratios = [
-        sympy.Piecewise((m.room / m.rate, m.rate > 0), (sympy.oo, True), evaluate=False) if guarded(m.rate) else m.room / m.rate
+        sympy.Piecewise((m.room / m.rate, m.rate > 0), (sympy.oo, True), evaluate=False)
+        if guarded(m.rate)
+        else m.room / m.rate
         for m in margins
     ]
     distinct = list(dict.fromkeys(ratios))
@@ -63,13 +65,17 @@ class BasisFormulas:
         """Each basic variable as weights on b, and a constant from the variables that rest off zero."""
         vertex, rhs = self._vertex, sparse(self._vertex.program.rhs)
         rows = {j: vertex.inverse_row(j).reduced() for j in tracked("deriving formulas", sorted(vertex.basic))}
-        return {j: (row, vertex.x[j] - sum((w * rhs.get(i, ZERO) for i, w in row.items()), ZERO)) for j, row in rows.items()}
+        return {
+            j: (row, vertex.x[j] - sum((w * rhs.get(i, ZERO) for i, w in row.items()), ZERO)) for j, row in rows.items()
+        }
 
     @cached_property
     def x(self) -> list[sympy.Expr]:
         vertex = self._vertex
         return [
-            linear_form(self._values[j][0], self.b, self._values[j][1]) if j in vertex.position else to_sympy(vertex.x[j])
+            linear_form(self._values[j][0], self.b, self._values[j][1])
+            if j in vertex.position
+            else to_sympy(vertex.x[j])
             for j in range(self._height, len(vertex.x))
         ]
 
@@ -91,7 +97,9 @@ class BasisFormulas:
     @cached_property
     def dual_margins(self) -> list[Margin]:
         responses = CostResponses(self._vertex, self._sign)
-        by_column = [responses.to({column: ONE}).reduced() for column in tracked("deriving formulas", range(len(self.c)))]
+        by_column = [
+            responses.to({column: ONE}).reduced() for column in tracked("deriving formulas", range(len(self.c)))
+        ]
         return [
             _margin(j, upward, weights, self.c, ZERO)
             for j, weights in enumerate(transposed(by_column, len(self._vertex.x)))

@@ -41,7 +41,9 @@ class Tableau:
         basic = [k for k, j in enumerate(order) if j in vertex.position]
 
         def vectors(rows: list[Vector], factors: list[int]) -> sympy.Matrix:
-            return sympy.Matrix([[f * to_sympy(row.get(i, ZERO)) for i in range(height)] for row, f in zip(rows, factors)])
+            return sympy.Matrix(
+                [[f * to_sympy(row.get(i, ZERO)) for i in range(height)] for row, f in zip(rows, factors)]
+            )
 
         def signed(values: Vector) -> sympy.Matrix:
             return sympy.Matrix([sign * to_sympy(values.get(j, ZERO)) for j, sign in zip(order, signs)])
@@ -53,7 +55,11 @@ class Tableau:
         matrix = vectors([program.columns[j] for j in order], signs).T
         inverse = vectors([vertex.inverse_row(order[k]).reduced() for k in basic], [signs[k] for k in basic])
         rhs, prices = (sympy.Matrix([to_sympy(value) for value in values]) for values in (program.rhs, vertex.prices))
-        cost, x, reduced = signed(dict(enumerate(program.cost))), signed(dict(enumerate(vertex.x))), signed(vertex.reduced)
+        cost, x, reduced = (
+            signed(dict(enumerate(program.cost))),
+            signed(dict(enumerate(vertex.x))),
+            signed(vertex.reduced),
+        )
         confirm(inverse * matrix[:, basic] == sympy.eye(height), "the inverse")
         confirm(matrix * x == rhs, "the solution")
         confirm(inverse.T * cost[basic, :] == prices, "the prices")

@@ -36,7 +36,9 @@ class _Point:
     function: fmpq_poly
 
     def ball(self) -> arb:
-        return sorted((root.real for root, _ in self.minimal.complex_roots() if root.imag.is_zero()), key=arb.mid)[self.index]
+        return sorted((root.real for root, _ in self.minimal.complex_roots() if root.imag.is_zero()), key=arb.mid)[
+            self.index
+        ]
 
     def value_ball(self) -> arb:
         return arb_poly((self.function % self.minimal).coeffs())(self.ball())

@@ -35,7 +35,9 @@ class Step(Record):
 class _Stepped(Result):
     @cached_property
     def steps(self) -> tuple[Step, ...]:
-        return tuple(Step(str(part.title), to_text(part, titled=False).strip("\n")) for part in self._document().sections())
+        return tuple(
+            Step(str(part.title), to_text(part, titled=False).strip("\n")) for part in self._document().sections()
+        )
 
     def _tables(self) -> dict[str, Any]:
         return {"steps": columns_of(dict(enumerate(self.steps)))}
@@ -124,8 +126,18 @@ def _renames(given: Any) -> Mapping[str, Any]:
 def _rule(choice: Choice, renames: Mapping[str, str]) -> Rule:
     derivation = derive_rule(choice.loss or named_loss("norm"))
     symbols = Symbols(derivation.loss, renames)
-    rule, worst_case, loss = (symbols.renamed(e) for e in (derivation.rule, derivation.worst_case, derivation.loss.expression))
-    return Rule(rule, worst_case, derivation.proved, loss, tuple(map(symbols.renamed, derivation.assumptions)), derivation, symbols)
+    rule, worst_case, loss = (
+        symbols.renamed(e) for e in (derivation.rule, derivation.worst_case, derivation.loss.expression)
+    )
+    return Rule(
+        rule,
+        worst_case,
+        derivation.proved,
+        loss,
+        tuple(map(symbols.renamed, derivation.assumptions)),
+        derivation,
+        symbols,
+    )
 
 
 def derive(

@@ -53,14 +53,18 @@ def _allowed(claimed: Any, is_printed: bool) -> tuple[Extended, Extended]:
     if not is_printed:
         return value, value
     if (match := _PRINTED.fullmatch(text)) is None:
-        raise InputError(f"printed must be a decimal such as 1.57e3, unlike {quoted(text)}; a fraction goes under equals")
+        raise InputError(
+            f"printed must be a decimal such as 1.57e3, unlike {quoted(text)}; a fraction goes under equals"
+        )
     half = parse_number(f"0.5e{int(match[2] or 0) - len(match[1] or '')}")
     return value - half, value + half
 
 
 def _verdict(value: Any, claimed: Any, is_printed: bool) -> str:
     if isinstance(value, tuple) and isinstance(claimed, list):
-        verdicts = {_verdict(v, c, is_printed) for v, c in zip(value, claimed)} if len(value) == len(claimed) else {"refuted"}
+        verdicts = (
+            {_verdict(v, c, is_printed) for v, c in zip(value, claimed)} if len(value) == len(claimed) else {"refuted"}
+        )
         return "refuted" if "refuted" in verdicts else "undecided" if "undecided" in verdicts else "holds"
     if isinstance(value, Mapping | Record | tuple):
         raise InputError("the field holds several values; name one of them, as in prices.A or range.0")
@@ -72,7 +76,11 @@ def _verdict(value: Any, claimed: Any, is_printed: bool) -> str:
         return "holds" if low <= value <= high else "refuted"
     if is_printed and value.is_number:
         low, high = _allowed(claimed, is_printed)
-        return "holds" if isinstance(low, Fraction) and isinstance(high, Fraction) and rational(low) <= value <= rational(high) else "refuted"
+        return (
+            "holds"
+            if isinstance(low, Fraction) and isinstance(high, Fraction) and rational(low) <= value <= rational(high)
+            else "refuted"
+        )
     if not isinstance(value, sympy.Expr):
         raise InputError("the field is a condition, which equals cannot compare; write it as a statement")
     return decide(sympy.Eq(value, rebuilt(to_expression(str(claimed))), evaluate=False)).verdict
@@ -85,12 +93,16 @@ def _is_another_optimum(answer: Optimal, kind: str, name: str, low: Extended, hi
         return False
     if kind == "prices":
         row = sensitivity(model, rows=[name]).rows[name]
-        ends = [side * model.sign * math.inf if isinstance(p, str) else p for side, p in ((-1, row.price_down), (1, row.price_up))]
+        ends = [
+            side * model.sign * math.inf if isinstance(p, str) else p
+            for side, p in ((-1, row.price_down), (1, row.price_up))
+        ]
         return min(ends) <= high and low <= max(ends)
     columns = list(model.columns)
     column = columns[index := model.column_index(name)]
     columns[index] = column._replace(
-        lower=low if column.lower is None else max(low, column.lower), upper=high if column.upper is None else min(high, column.upper)
+        lower=low if column.lower is None else max(low, column.lower),
+        upper=high if column.upper is None else min(high, column.upper),
     )
     held = solve(replace(model, columns=tuple(columns)))
     return isinstance(held, Optimal) and held.objective == answer.objective
@@ -118,5 +130,7 @@ def judged(answer: Result, claim: RunClaim) -> Judgement:
     kind, _, name = claim.field.partition(".")
     if verdict == "refuted" and isinstance(answer, Optimal) and answer.degenerate and kind in ("x", "prices"):
         if _is_another_optimum(answer, kind, name, *_allowed(claim.claimed, claim.is_printed)):
-            return Judgement("undecided", value, "the value is not unique: another optimal solution has the one claimed")
+            return Judgement(
+                "undecided", value, "the value is not unique: another optimal solution has the one claimed"
+            )
     return Judgement(verdict, value)

@@ -75,7 +75,9 @@ class Fuzzy(Result):
         return self.plan._exit_status() if self.plan else 0
 
     def _tables(self) -> dict[str, Any]:
-        x = {name: {level.h: level.x and level.x[name] for level in self.levels} for name in self._box.model.column_names}
+        x = {
+            name: {level.h: level.x and level.x[name] for level in self.levels} for name in self._box.model.column_names
+        }
         return {
             "levels": x | {"objective": {level.h: level.objective for level in self.levels}},
             "pieces": columns_of(dict(enumerate(self.pieces))),
@@ -128,7 +130,10 @@ def fuzzy(
 
     ``tradeoff`` is a polynomial in z and h. With a penalty, as ``plan`` takes it, the minimax plan is given too.
     """
-    wanted = [number("a level", level, Fraction(1)) for level in items("the levels", _DEFAULT_LEVELS if levels is None else levels)]
+    wanted = [
+        number("a level", level, Fraction(1))
+        for level in items("the levels", _DEFAULT_LEVELS if levels is None else levels)
+    ]
     if any(level > 1 for level in wanted):
         raise InputError(f"a level must lie between 0 and 1, unlike {max(wanted)}")
     if tradeoff_sense not in (None, "min", "max"):
@@ -148,7 +153,10 @@ def fuzzy(
         vertex = optimal_vertex(widest, " over the whole box")
         legs = list(level_legs(vertex, loosening))
         lines = joined(vertex.objective, iter(legs))
-        pieces, x_pieces = pieces_of(lines, model.sign), tuple(_solution_piece(model, leg, len(widest.rows)) for leg in legs)
+        pieces, x_pieces = (
+            pieces_of(lines, model.sign),
+            tuple(_solution_piece(model, leg, len(widest.rows)) for leg in legs),
+        )
         if tradeoff is not None:
             from minimaxlp.symbolic.tradeoff import Tradeoff
 

@@ -100,10 +100,14 @@ def _direction(model: Model, given: Amounts, of: str | None) -> tuple[dict[int, 
         raise InputError(f"--of must be rhs or cost, not {quoted(str(of))}")
     given = pairs("the direction", given) if isinstance(given, str) and "=" in given else given
     names = set(given.keys()) if hasattr(given, "keys") else set()
-    of_costs = of == "cost" or (of is None and bool(names) and names.isdisjoint(model.row_names) and not names.isdisjoint(model.column_names))
+    of_costs = of == "cost" or (
+        of is None and bool(names) and names.isdisjoint(model.row_names) and not names.isdisjoint(model.column_names)
+    )
     kind, known = ("column", model.column_names) if of_costs else ("row", model.row_names)
     bases = [column.cost for column in model.columns] if of_costs else [row.rhs for row in model.rows]
-    rates = {index: rate for index, rate in by_name("the direction", given, kind, known, bases, signed=True).items() if rate}
+    rates = {
+        index: rate for index, rate in by_name("the direction", given, kind, known, bases, signed=True).items() if rate
+    }
     if not rates:
         raise InputError("the direction is zero, so nothing moves; give a rate that is not 0")
     return rates, of_costs

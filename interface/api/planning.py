@@ -53,16 +53,23 @@ class Problem(NamedTuple):
         if loss is None:
             weights = [exact(self.parameters.get(row, (Fraction(0),))[0]) for row in range(len(radii))]
             return NormPenalty(exact(self.choice.order), radii, weights, exact(self.gap))
-        return SeparablePenalty(derive_rule(loss), {i: (radii[i], *map(exact, values)) for i, values in self.parameters.items()})
+        return SeparablePenalty(
+            derive_rule(loss), {i: (radii[i], *map(exact, values)) for i, values in self.parameters.items()}
+        )
 
     def evidence(self) -> dict[str, Any]:
         """The box and the penalty, as a certificate states them."""
         model, choice = self.box.model, self.choice
-        box = {"centre": dict(zip(model.row_names, self.box.centre)), "radius": dict(zip(model.row_names, self.box.radii))}
+        box = {
+            "centre": dict(zip(model.row_names, self.box.centre)),
+            "radius": dict(zip(model.row_names, self.box.radii)),
+        }
         penalty: dict[str, Any] = {"name": choice.name} | ({} if choice.loss else {"order": choice.order})
         for k, parameter in enumerate(choice.parameters):
             rows = enumerate(model.row_names)
-            penalty[parameter] = {name: self.parameters[i][k] if i in self.parameters else Fraction(0) for i, name in rows}
+            penalty[parameter] = {
+                name: self.parameters[i][k] if i in self.parameters else Fraction(0) for i, name in rows
+            }
         return {"box": box | {"cost_radius": dict(zip(model.column_names, self.cost_radii))}, "penalty": penalty}
 
 
@@ -105,7 +112,9 @@ class Plan(Certified):
     def _evidence(self) -> dict[str, Any]:
         if self._problem.choice.name == "custom":
             raise InputError(_NO_CERTIFICATE)
-        evidence = self._problem.evidence() | {key: self[key] for key in ("objective", "bound", "b_star", "x", "prices")}
+        evidence = self._problem.evidence() | {
+            key: self[key] for key in ("objective", "bound", "b_star", "x", "prices")
+        }
         if self._problem.choice.loss is None and isinstance(norm := self._problem.penalty(), NormPenalty):
             slopes = norm.slopes([exact(price) for price in self.prices.values()])
             evidence |= {"slopes": named(self.prices, dense(slopes, 0, len(self.prices)))}
@@ -119,7 +128,10 @@ class Plan(Certified):
         return plans.plan(self)
 
     def _tables(self) -> dict[str, Any]:
-        return {"rows": {"b_star": self.b_star, "worst_b": self.worst_b, "price": self.prices}, "columns": {"x": self.x}}
+        return {
+            "rows": {"b_star": self.b_star, "worst_b": self.worst_b, "price": self.prices},
+            "columns": {"x": self.x},
+        }
 
     def plot(self, path: FilePath | None = None, kind: str | None = None) -> Any:
         """``"cone"`` (the default for two rows), ``"moves"`` (else), or ``"penalty"``: the paper's Figure 1 by row."""
@@ -133,7 +145,9 @@ class Plan(Certified):
             return figures("bars").moves(self).finished(path)
         if kind == "penalty":
             return figures("penalties").of_plan(self).finished(path)
-        raise InputError("the kind of figure must be moves, penalty or, with two rows and an optimum at the centre, cone")
+        raise InputError(
+            "the kind of figure must be moves, penalty or, with two rows and an optimum at the centre, cone"
+        )
 
 
 def _is_b_stable(problem: Problem, nominal: Program, search: Search) -> bool | None:
@@ -155,7 +169,9 @@ def _finished(model: Model, problem: Problem, costs: WorstCosts, search: Search,
     shifts, prices, x = best.plan.shifts, search.prices, costs.columns(best.plan.x)
     worst = {i: r if penalty.is_worse_above(i, shifts.get(i, ZERO)) else -r for i, r in penalty.radii.items()}
     moves = {
-        model.row_names[i]: Move(fraction(shifts[i]), fraction(prices[i] if shifts[i] < 0 else -prices[i]), fraction(rate))
+        model.row_names[i]: Move(
+            fraction(shifts[i]), fraction(prices[i] if shifts[i] < 0 else -prices[i]), fraction(rate)
+        )
         for i, rate in sorted(penalty.rates(shifts, prices).items())
     }
     cost_radii = sparse(map(exact, problem.cost_radii))
@@ -185,7 +201,9 @@ def _finished(model: Model, problem: Problem, costs: WorstCosts, search: Search,
     )
 
 
-def plan_for(model: Model, box: Box, choice: Choice, cost_radius: Amounts = None, gap: Any = None) -> Plan | Infeasible | Unbounded:
+def plan_for(
+    model: Model, box: Box, choice: Choice, cost_radius: Amounts = None, gap: Any = None
+) -> Plan | Infeasible | Unbounded:
     allowed = DEFAULT_GAP if gap is None else number("the gap", gap, Fraction(1))
     if allowed < SMALLEST_GAP and choice.loss is None:
         raise InputError("the gap must be at least 1e-100: the optimum of a norm is in general irrational")
@@ -199,7 +217,12 @@ def plan_for(model: Model, box: Box, choice: Choice, cost_radius: Amounts = None
     if obstacle is not None:
         x, ray = obstacle.ray.x, dense(obstacle.ray.direction, 0, len(obstacle.ray.x))
         evidence = problem.evidence() | {"b_star": moved(box.model, obstacle.shifts)}
-        return Unbounded(named(model.column_names, costs.columns(x)), named(model.column_names, costs.columns(ray)), evidence, _model=model)
+        return Unbounded(
+            named(model.column_names, costs.columns(x)),
+            named(model.column_names, costs.columns(ray)),
+            evidence,
+            _model=model,
+        )
     try:
         b_stable = None if search.timed_out else _is_b_stable(problem, nominal, search)
     except TimeLimitError:

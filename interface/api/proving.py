@@ -45,17 +45,23 @@ def _decision(statement: Any, assumptions: Sequence[Any], allowed: float) -> Dec
         floats |= {name: chosen[name.name] for name in symbols}
     with sympy.evaluate(False):
         statement, *assumptions = (node.xreplace(floats) for node in nodes) if floats else nodes
-    declared = sign_assumptions(sympy.Tuple(*symbols & set().union(*(n.free_symbols for n in (statement, *assumptions)))))
+    declared = sign_assumptions(
+        sympy.Tuple(*symbols & set().union(*(n.free_symbols for n in (statement, *assumptions))))
+    )
     decision = decide(statement, [*assumptions, *declared], allowed)
     point = decision.counterexample or {}
     if whole := [s.name for s in symbols if s.is_integer and getattr(point.get(s.name, 0), "denominator", 0) != 1]:
-        return Decision("undecided", f"it fails for real numbers, but {min(whole)} is declared whole, which is not decided")
+        return Decision(
+            "undecided", f"it fails for real numbers, but {min(whole)} is declared whole, which is not decided"
+        )
     return decision
 
 
 def prove(statement: Any, assume: Any = None, *, time_limit: Any = DEFAULT_SECONDS) -> Proof:
     """Prove a sympy relation, or one in text, for all real values that meet ``assume``; or refute it exactly."""
     allowed = seconds(time_limit)
-    decision = _decision(to_condition(statement), [*map(to_condition, as_list(assume))], 10**6 if allowed is None else allowed)
+    decision = _decision(
+        to_condition(statement), [*map(to_condition, as_list(assume))], 10**6 if allowed is None else allowed
+    )
     point = None if decision.counterexample is None else FrozenDict(decision.counterexample)
     return Proof(decision.verdict, point, FrozenDict(decision.sides) or None, decision.reason or None)

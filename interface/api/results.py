@@ -61,7 +61,9 @@ def optional_module(name: str, extra: str, purpose: str) -> Any:
     try:
         return import_module(name)
     except ImportError:
-        raise InputError(f"{purpose} needs {name}; install minimaxlp with its extra '{extra}', as minimaxlp[{extra}]") from None
+        raise InputError(
+            f"{purpose} needs {name}; install minimaxlp with its extra '{extra}', as minimaxlp[{extra}]"
+        ) from None
 
 
 class Result(Record):

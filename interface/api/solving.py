@@ -152,7 +152,9 @@ def solution(model: Model, program: Program, outcome: Outcome) -> Optimal | Infe
     )
 
 
-def solve(model: Source, *, certificate: FilePath | None = None, **options: Unpack[Options]) -> Optimal | Infeasible | Unbounded:
+def solve(
+    model: Source, *, certificate: FilePath | None = None, **options: Unpack[Options]
+) -> Optimal | Infeasible | Unbounded:
     """The exact answer, already checked. ``certificate`` names a file for its evidence."""
     with opened(model, **options) as model:
         program = Program.of(model)

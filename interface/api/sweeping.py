@@ -126,7 +126,11 @@ class Sweep(Result):
         return FrozenDict(zip(_LEVELS, quantiles(partial(self._chunks, "objective"), map(Fraction, _LEVELS)).values()))
 
     def _json_parts(self) -> Iterator[str]:
-        summary = {"count": self.count, "statuses": self.statuses, "bases": self.bases and [dict(b) for b in self.bases]}
+        summary = {
+            "count": self.count,
+            "statuses": self.statuses,
+            "bases": self.bases and [dict(b) for b in self.bases],
+        }
         yield json.dumps(summary | {"quantiles": {k: _json_number(v) for k, v in self.quantiles.items()}})[:-1]
         lists: dict[str, tuple[str, Callable[[Any], Any]]] = {
             "objective": ("objective", _json_number),
@@ -136,7 +140,9 @@ class Sweep(Result):
         }
         for key, (name, convert) in () if self._saved_as else lists.items():
             if getattr(next(iter(self._parts)), name) is not None:
-                texts = (json.dumps(list(map(convert, chunk.tolist())))[1:-1] for chunk in self._chunks(name) if len(chunk))
+                texts = (
+                    json.dumps(list(map(convert, chunk.tolist())))[1:-1] for chunk in self._chunks(name) if len(chunk)
+                )
                 yield f',\n "{key}": ['
                 yield from (", " * bool(index) + text for index, text in enumerate(texts))
                 yield "]"
@@ -151,7 +157,11 @@ class Sweep(Result):
         for part in self._parts:
             columns = {"objective": np.asarray(part.objective), "status": _STATUS_NAMES[np.asarray(part.codes)]}
             rows = [model.row_names[row] for row in self._drawn.rows] if self._drawn else []
-            for label, names, values in (("b:", rows, next(drawn, None)), ("x:", model.column_names, part.x), ("price:", model.row_names, part.prices)):
+            for label, names, values in (
+                ("b:", rows, next(drawn, None)),
+                ("x:", model.column_names, part.x),
+                ("price:", model.row_names, part.prices),
+            ):
                 columns |= {} if values is None else dict(zip((label + name for name in names), np.asarray(values).T))
             yield columns
 
@@ -187,7 +197,9 @@ def _streamed(model: Model, sweeper: Sweeper, scenarios: inputs.Scenarios, sched
     height = len(model.rows)
     shares = tuple(
         BasisShare(
-            tuple(variable_name(model, j) for j in sorted(np.frombuffer(key, np.int32).tolist(), key=lambda j: j < height)),
+            tuple(
+                variable_name(model, j) for j in sorted(np.frombuffer(key, np.int32).tolist(), key=lambda j: j < height)
+            ),
             count,
             count / done,
         )
@@ -222,7 +234,9 @@ def sweep(
     with opened(model, **options) as model:
         if samples is not None:
             box = read_box(model, radius, uncertainty)
-            drawn = inputs.drawn(box, whole_number("the number of samples", samples), whole_number("the seed", seed or 0))
+            drawn = inputs.drawn(
+                box, whole_number("the number of samples", samples), whole_number("the seed", seed or 0)
+            )
             result = _streamed(model, Sweeper.of(box.model, x, prices, bases=True), drawn, scheduler)
         elif isinstance(scenarios, str | os.PathLike):
             result = _streamed(model, Sweeper.of(model, x, prices), inputs.from_file(model, scenarios), scheduler)

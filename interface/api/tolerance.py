@@ -59,7 +59,9 @@ class Tolerance(Result):
         return figures("bars").tolerance_box(self).finished(path)
 
 
-def tolerance_at(model: Model, vertex: Vertex, of: str = "rhs", additive: bool = False, scale: Amounts = None) -> Tolerance:
+def tolerance_at(
+    model: Model, vertex: Vertex, of: str = "rhs", additive: bool = False, scale: Amounts = None
+) -> Tolerance:
     kind, names = ("row", model.row_names) if of == "rhs" else ("column", model.column_names)
     values = [row.rhs for row in model.rows] if of == "rhs" else [column.cost for column in model.columns]
     scales = by_name("the scale", (1 if additive else "100%") if scale is None else scale, kind, names, values)
@@ -71,7 +73,10 @@ def tolerance_at(model: Model, vertex: Vertex, of: str = "rhs", additive: bool =
         for index, upward in {side for sides in tight.values() for side in sides}:
             box[index][upward] = ends[upward]
     limits = tuple(
-        Limit(variable_name(model, condition.variable), *(tuple(names[i] for i, up in sides if up is upward) for upward in (False, True)))
+        Limit(
+            variable_name(model, condition.variable),
+            *(tuple(names[i] for i, up in sides if up is upward) for upward in (False, True)),
+        )
         for condition, sides in (stages[0].tight.items() if stages else ())
     )
     return Tolerance(

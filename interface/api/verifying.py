@@ -28,7 +28,9 @@ class Verification(Result):
 
     def _document(self) -> Document:
         if self.valid:
-            return Document("The certificate is valid", [Paragraph(f"It proves the status {self.status}, in exact arithmetic.")])
+            return Document(
+                "The certificate is valid", [Paragraph(f"It proves the status {self.status}, in exact arithmetic.")]
+            )
         return Document("The certificate is not valid", [Paragraph(f"Reason: {self.reason}.")])
 
 

@@ -19,11 +19,17 @@ class Command(NamedTuple):
 
 COMMANDS = {
     "solve": Command("Solve a model exactly.", "example1.lp --certificate proof.json", [*MODEL, CERTIFICATE]),
-    "verify": Command("Check a certificate, with no solver.", "example1.lp proof.json", [*MODEL, click.Argument(["certificate"])]),
+    "verify": Command(
+        "Check a certificate, with no solver.", "example1.lp proof.json", [*MODEL, click.Argument(["certificate"])]
+    ),
     "sensitivity": Command(
         "The range of each coefficient, and the price up and down.",
         "example1.lp --rows A",
-        [*MODEL, value("--rows", "NAMES", "Only these rows, as a comma list."), value("--columns", "NAMES", "Only these columns.")],
+        [
+            *MODEL,
+            value("--rows", "NAMES", "Only these rows, as a comma list."),
+            value("--columns", "NAMES", "Only these columns."),
+        ],
     ),
     "tolerance": Command(
         "How far all coefficients may move at once.",
@@ -32,14 +38,23 @@ COMMANDS = {
             *MODEL,
             value("--of", "rhs|cost", "Which coefficients move. The default is rhs."),
             switch("--additive", "In absolute units, not as a share of each coefficient."),
-            value("--scale", "S", "Your own unit for each, written like --radius. One that is 0 or left out is held fixed."),
+            value(
+                "--scale",
+                "S",
+                "Your own unit for each, written like --radius. One that is 0 or left out is held fixed.",
+            ),
             PLOT,
         ],
     ),
     "stability": Command(
         "Whether one basis holds over a box; the best and worst value.",
         "example1.lp --radius 45%",
-        [*MODEL, *BOX, COST_RADIUS, value("--search-limit", "N", "Search every corner of up to N uncertain equalities. The default is 12.")],
+        [
+            *MODEL,
+            *BOX,
+            COST_RADIUS,
+            value("--search-limit", "N", "Search every corner of up to N uncertain equalities. The default is 12."),
+        ],
     ),
     "parametric": Command(
         "The optimal value along a row, a cost or a direction.",
@@ -61,7 +76,11 @@ COMMANDS = {
             *BOX,
             value("--levels", "H,H", "The levels to tabulate, between 0 and 1."),
             value("--tradeoff", "EXPR", "A polynomial in z and h to optimise."),
-            value("--tradeoff-sense", "min|max", "The default is min, or max if the model maximises and EXPR rises with z."),
+            value(
+                "--tradeoff-sense",
+                "min|max",
+                "The default is min, or max if the model maximises and EXPR rises with z.",
+            ),
             *PENALTY,
             PLOT,
         ],
@@ -69,7 +88,15 @@ COMMANDS = {
     "plan": Command(
         "The plan that is best in the worst case.",
         "example1.lp --radius 45% --penalty l1 --weights 2,1",
-        [*MODEL, *BOX, *PENALTY, COST_RADIUS, value("--gap", "G", "For norm: the relative gap allowed. The default is 1e-9."), CERTIFICATE, PLOT],
+        [
+            *MODEL,
+            *BOX,
+            *PENALTY,
+            COST_RADIUS,
+            value("--gap", "G", "For norm: the relative gap allowed. The default is 1e-9."),
+            CERTIFICATE,
+            PLOT,
+        ],
     ),
     "derive": Command(
         "A penalty's rule and its proof, or a model's worked derivation.",
@@ -124,8 +151,16 @@ def answer_only(words: Sequence[str], model: Path | None, folder: Path) -> Any:
         raise InputError(f"its run cannot be read: {error.format_message()}") from None
     for flag in keywords.keys() & ({"output", "plot"} if name == "verify" else {"output", "plot", "certificate"}):
         raise InputError(f"a claim writes no file; remove --{flag}")
-    keywords = {key: folder / setting if key in ("uncertainty", "certificate") else setting for key, setting in keywords.items()}
-    is_of_rule = name == "derive" and keywords.keys().isdisjoint(("radius", "uncertainty")) and keywords.keys() & {"penalty", "loss"}
+    keywords = {
+        key: folder / setting if key in ("uncertainty", "certificate") else setting for key, setting in keywords.items()
+    }
+    is_of_rule = (
+        name == "derive"
+        and keywords.keys().isdisjoint(("radius", "uncertainty"))
+        and keywords.keys() & {"penalty", "loss"}
+    )
     if model is None and not is_of_rule:
         raise InputError('its run needs a model; put model = "FILE" at the top of the claims file')
-    return getattr(minimaxlp, name)(None if is_of_rule else model, **{k: v for k, v in keywords.items() if k not in ("format", "fragment")})
+    return getattr(minimaxlp, name)(
+        None if is_of_rule else model, **{k: v for k, v in keywords.items() if k not in ("format", "fragment")}
+    )

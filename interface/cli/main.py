@@ -23,7 +23,9 @@ def _example(line: str) -> str:
     return f"\b\nExample:\n  minimaxlp {line}"
 
 
-@click.group(epilog=_example("example && minimaxlp solve example1.lp"), context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    epilog=_example("example && minimaxlp solve example1.lp"), context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(__version__, prog_name="minimaxlp", message="%(prog)s %(version)s")
 def cli() -> None:
     """Exact, proved minimax plans for linear programs whose right-hand side lies in intervals."""
@@ -46,7 +48,9 @@ def example(name: str, output: str) -> int:
     targets = {Path(output, file) if is_folder else Path(output): text for file, text in texts.items()}
     for path, text in targets.items():
         if path.is_file() and path.read_bytes() != text.encode():
-            raise InputError(f"{path} exists and differs from the example; move it away, or choose another place with -o")
+            raise InputError(
+                f"{path} exists and differs from the example; move it away, or choose another place with -o"
+            )
     for path, text in targets.items():
         write_text(path, text)
         click.echo(f"wrote {path}")
@@ -64,7 +68,14 @@ def _runner(name: str) -> Callable[..., int]:
 
 for _name, (_summary, _line, _parameters) in COMMANDS.items():
     cli.add_command(
-        click.Command(_name, callback=_runner(_name), params=[*_parameters, *OUTPUT], help=_summary, short_help=_summary, epilog=_example(f"{_name} {_line}"))
+        click.Command(
+            _name,
+            callback=_runner(_name),
+            params=[*_parameters, *OUTPUT],
+            help=_summary,
+            short_help=_summary,
+            epilog=_example(f"{_name} {_line}"),
+        )
     )
 
 

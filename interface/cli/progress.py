@@ -30,7 +30,9 @@ class _Display(threading.Thread):
         from rich.progress import BarColumn, Progress, TextColumn
 
         columns = TextColumn("{task.description}"), BarColumn(), TextColumn("{task.fields[count]}")
-        with Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False) as progress:
+        with Progress(
+            *columns, console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
+        ) as progress:
             task = progress.add_task("", total=None, count="")
             while not self.finished.is_set():
                 stage, done, total = self.state

@@ -41,7 +41,9 @@ def _check_files(name: str, keywords: dict[str, Any], output: str | None) -> Non
 def _rendered(result: Result, form: str, fragment: bool) -> Iterable[str]:
     if form == "json":
         return result._json_parts()
-    return [result.to_latex(fragment) if form == "latex" else result.to_markdown() if form == "markdown" else str(result)]
+    return [
+        result.to_latex(fragment) if form == "latex" else result.to_markdown() if form == "markdown" else str(result)
+    ]
 
 
 def _print(parts: Iterable[str], form: str) -> None:

@@ -39,21 +39,34 @@ def tolerance_box(result: "Tolerance") -> Canvas:
         for side in (-1, 1):
             label = f"tolerance {number_label(result.tolerance)}"
             panel.axvline(side * approximate(result.tolerance), color=VERMILION, linestyle="--", label=label)
-    panel.set(xlim=(-1.05 * edge, 1.05 * edge), xlabel=f"{result.unit} change of the {'cost' if result.of == 'cost' else 'right-hand side'}")
+    panel.set(
+        xlim=(-1.05 * edge, 1.05 * edge),
+        xlabel=f"{result.unit} change of the {'cost' if result.of == 'cost' else 'right-hand side'}",
+    )
     canvas.legend_below(3)
     return canvas
 
 
 def moves(plan: "Plan") -> Canvas:
     box = plan._problem.box
-    shares = {row.name: approximate((plan.b_star[row.name] - row.rhs) / r) for row, r in zip(box.model.rows, box.radii) if r}
+    shares = {
+        row.name: approximate((plan.b_star[row.name] - row.rhs) / r) for row, r in zip(box.model.rows, box.radii) if r
+    }
     largest = set(sorted(shares, key=lambda name: -abs(shares[name]))[:_MAX_BARS])
     names = [name for name in shares if name in largest]
     canvas, panel = _chart(names, len(shares), "that move furthest")
     places = range(len(names))
     panel.barh(places, 2, 0.6, left=-1, color=(SKY, 0.3), label="interval")
     panel.hlines(places, 0, [shares[name] for name in names], color=VERMILION, linewidth=2)
-    panel.plot([shares[name] for name in names], places, "*", color=VERMILION, markersize=12, markeredgecolor="black", label="plan b*")
+    panel.plot(
+        [shares[name] for name in names],
+        places,
+        "*",
+        color=VERMILION,
+        markersize=12,
+        markeredgecolor="black",
+        label="plan b*",
+    )
     panel.set_xticks([-1, 0, 1], ["lower end", "centre", "upper end"])
     panel.set(xlim=(-1.1, 1.1), xlabel="right-hand side")
     canvas.legend_below(2)

@@ -34,7 +34,8 @@ def name_label(name: str) -> str:
 
 
 def number_label(value: Fraction) -> str:
-    text = shown(value).text
+    number = shown(value)
+    text = number.text if number.is_rounded else number.decimal
     return (text if len(text) <= _MAX_FRACTION else f"≈{decimal_text(value, 6)}").replace("-", "−")
 
 
@@ -56,7 +57,12 @@ class Canvas(Figure):
         content = io.BytesIO()
         with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "minimaxlp"}), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph")
-            self.savefig(content, format=form, dpi=dots, metadata={"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form))
+            self.savefig(
+                content,
+                format=form,
+                dpi=dots,
+                metadata={"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form),
+            )
         return content.getvalue()
 
     def finished(self, path: FilePath | None) -> "Canvas":

@@ -19,7 +19,10 @@ Point = tuple[float, float]
 
 
 def _rectangle(centre: list[float], low: list[float], high: list[float]) -> list[Point]:
-    return [(centre[0] + across[0], centre[1] + up[1]) for across, up in ((low, low), (high, low), (high, high), (low, high))]
+    return [
+        (centre[0] + across[0], centre[1] + up[1])
+        for across, up in ((low, low), (high, low), (high, high), (low, high))
+    ]
 
 
 def _feasible_part(polygon: list[Point], vertex: Vertex, centre: list[float]) -> list[Point]:
@@ -28,13 +31,18 @@ def _feasible_part(polygon: list[Point], vertex: Vertex, centre: list[float]) ->
         for variable, room in rooms.items():
             row = vertex.inverse_row(variable).reduced()
             rates = [approximate(row.get(index, ZERO)) * (-1 if upward else 1) for index in (0, 1)]
-            left = [approximate(room) + sum(rate * (at - mid) for rate, at, mid in zip(rates, point, centre)) for point in polygon]
+            left = [
+                approximate(room) + sum(rate * (at - mid) for rate, at, mid in zip(rates, point, centre))
+                for point in polygon
+            ]
             kept: list[Point] = []
             for k, (point, margin) in enumerate(zip(polygon, left)):
                 previous, before = polygon[k - 1], left[k - 1]
                 if before * margin < 0:
                     share = before / (before - margin)
-                    kept.append((previous[0] + share * (point[0] - previous[0]), previous[1] + share * (point[1] - previous[1])))
+                    kept.append(
+                        (previous[0] + share * (point[0] - previous[0]), previous[1] + share * (point[1] - previous[1]))
+                    )
                 kept += [point] * (margin >= 0)
             polygon = kept
     return polygon
@@ -46,7 +54,10 @@ def cone(model: Model, vertex: Vertex, tolerance: "Tolerance", plan: "Plan | Non
     centre, scales = [approximate(row.rhs) for row in model.rows], [approximate(s) for s in tolerance.scale.values()]
     radii = [approximate(radius) for radius in plan._problem.box.radii] if plan else [0.0, 0.0]
     size = approximate(tolerance.tolerance) if isinstance(tolerance.tolerance, Fraction) else 0.0
-    reach = [max(1.08 * abs(mid), 1.3 * radius, 1.8 * size * scale) or 1.0 for mid, radius, scale in zip(centre, radii, scales)]
+    reach = [
+        max(1.08 * abs(mid), 1.3 * radius, 1.8 * size * scale) or 1.0
+        for mid, radius, scale in zip(centre, radii, scales)
+    ]
 
     def box(low: list[float], high: list[float], label: str, **style: object) -> None:
         panel.add_patch(Polygon(_rectangle(centre, low, high), fill=False, linewidth=1.8, label=label, **style))
@@ -56,9 +67,19 @@ def cone(model: Model, vertex: Vertex, tolerance: "Tolerance", plan: "Plan | Non
     panel.add_patch(Polygon(region, facecolor=(SKY, 0.25), edgecolor=BLUE, label="the basis is optimal"))
     if isinstance(tolerance.tolerance, Fraction):
         label = f"tolerance box, λ = {number_label(tolerance.tolerance)}"
-        box([-size * s for s in scales], [size * s for s in scales], label, edgecolor="black", linestyle="--")
+        box(
+            [-size * s for s in scales],
+            [size * s for s in scales],
+            label,
+            edgecolor="black",
+            linestyle="--",
+            zorder=1.5,
+        )
     if plan is None:
-        ends = [[min(abs(approximate(end)) * s, 2 * r) if s else 0.0 for end in pair] for pair, s, r in zip(tolerance.box.values(), scales, reach)]
+        ends = [
+            [min(abs(approximate(end)) * s, 2 * r) if s else 0.0 for end in pair]
+            for pair, s, r in zip(tolerance.box.values(), scales, reach)
+        ]
         box([-down for down, _ in ends], [up for _, up in ends], "per-coefficient box", edgecolor=GREEN)
     else:
         box([-radius for radius in radii], radii, "box of uncertainty", edgecolor=ORANGE, zorder=0.9)
@@ -68,6 +89,11 @@ def cone(model: Model, vertex: Vertex, tolerance: "Tolerance", plan: "Plan | Non
         panel.plot(*worst, "X", color="black", markersize=8, label="worst b for the plan")
     panel.plot(*centre, "o", color="black", markersize=4, label="centre")
     across, up = (f"right-hand side of {name_label(name)}" for name in model.row_names)
-    panel.set(xlim=(centre[0] - reach[0], centre[0] + reach[0]), ylim=(centre[1] - reach[1], centre[1] + reach[1]), xlabel=across, ylabel=up)
+    panel.set(
+        xlim=(centre[0] - reach[0], centre[0] + reach[0]),
+        ylim=(centre[1] - reach[1], centre[1] + reach[1]),
+        xlabel=across,
+        ylabel=up,
+    )
     canvas.legend_below(2)
     return canvas

@@ -27,12 +27,16 @@ _ENDS = ["lower\nend", "centre", "upper\nend"]
 def _sum_of_two(panel: Any, penalty: Callable[[fmpq], fmpq], price: fmpq, radius: fmpq, best: fmpq) -> None:
     shifts = sorted({radius * fmpq(step, _STEPS) for step in range(-_STEPS, _STEPS + 1)} | {best})
     places = [approximate(shift / radius) for shift in shifts]
-    costs, penalties = (np.array([approximate(function(shift)) for shift in shifts]) for function in (price.__mul__, penalty))
+    costs, penalties = (
+        np.array([approximate(function(shift)) for shift in shifts]) for function in (price.__mul__, penalty)
+    )
     panel.plot(places, costs, "--", color=BLUE, label="$f_1$: price × shift")
     panel.plot(places, penalties, "-.", color=PURPLE, label="$f_2$: worst penalty")
     panel.plot(places, costs + penalties, color="black", linewidth=2, label="$f_1 + f_2$")
     k = shifts.index(best)
-    panel.plot(places[k], costs[k] + penalties[k], "*", color=VERMILION, markersize=14, markeredgecolor="black", label="b*")
+    panel.plot(
+        places[k], costs[k] + penalties[k], "*", color=VERMILION, markersize=14, markeredgecolor="black", label="b*"
+    )
     panel.set_xticks([-1, 0, 1], _ENDS)
 
 
@@ -59,7 +63,9 @@ def of_rule(derivation: Derivation, symbols: Symbols, radius: Fraction, paramete
     last.set_yticks([-1, 0, 1], _ENDS)
     given = zip((RADIUS, *derivation.loss.parameters), (radius, *parameters))
     last.set(xlabel=f"price {symbols(PRICE).text}", ylabel="b*")
-    last.set_title(", ".join(f"{name_label(symbols(name).text)} = {number_label(value)}" for name, value in given), fontsize=10)
+    last.set_title(
+        ", ".join(f"{name_label(symbols(name).text)} = {number_label(value)}" for name, value in given), fontsize=10
+    )
     canvas.legend_below(4)
     return canvas
 
@@ -76,7 +82,13 @@ def of_plan(plan: "Plan") -> Canvas:
         name = model.row_names[row]
         price, held = exact(model.sign * plan.prices[name]), shifts.get(row, fmpq(0))
         base = penalty.value(shifts | {row: fmpq(0)})
-        _sum_of_two(panel, lambda shift, row=row, base=base: penalty.value(shifts | {row: shift}) - base, price, penalty.radii[row], held)  # type: ignore[misc]
+        _sum_of_two(
+            panel,
+            lambda shift, row=row, base=base: penalty.value(shifts | {row: shift}) - base,
+            price,
+            penalty.radii[row],
+            held,
+        )  # type: ignore[misc]
         panel.set_title(f"{name_label(name)}, price {number_label(plan.prices[name])}", fontsize=10)
     canvas.axes[0].set_ylabel("loss against the centre")
     canvas.legend_below(4)

@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from minimaxlp.api.fuzzy import Fuzzy
     from minimaxlp.api.parametric import Parametric, Piece
 
-_LABEL_SPACING = 0.11  # Of the axis: a closer breakpoint is marked but not labelled.
+_LABEL_SPACING = 0.2  # Of the axis. A closer breakpoint is labelled beside its mark, if there are few.
+_MAX_LABELS = 8
 
 
 def _value(pieces: Sequence["Piece"], point: Fraction) -> Fraction:
@@ -26,19 +27,29 @@ def _value_function(panel: Any, pieces: Sequence["Piece"], around: Fraction) -> 
     end = pieces[-1].to if isinstance(pieces[-1].to, Fraction) else high + margin
 
     def draw(points: Sequence[Fraction], style: str, **options: object) -> None:
-        panel.plot([approximate(p) for p in points], [approximate(_value(pieces, p)) for p in points], style, color=BLUE, **options)
+        panel.plot(
+            [approximate(p) for p in points],
+            [approximate(_value(pieces, p)) for p in points],
+            style,
+            color=BLUE,
+            **options,
+        )
 
     draw([start, *breaks, end], "-", linewidth=2, label="optimal value")
     draw(breaks, "o", markersize=5, markerfacecolor="white", label="breakpoint")
     ticks: list[Fraction] = []
     for point in breaks:
-        if not ticks or point - ticks[-1] >= _LABEL_SPACING / 3 * (end - start):
+        if not ticks or point - ticks[-1] >= _LABEL_SPACING * (end - start):
             ticks.append(point)
     if len(ticks) > 1:
-        is_tight = any(b - a < _LABEL_SPACING * 2 * (end - start) for a, b in zip(ticks, ticks[1:]))
-        panel.set_xticks([approximate(tick) for tick in ticks], list(map(number_label, ticks)), rotation=90 * is_tight)
-    elif ticks:
-        panel.annotate(number_label(ticks[0]), (approximate(ticks[0]), approximate(_value(pieces, ticks[0]))), (6, 6), textcoords="offset points")
+        panel.set_xticks([approximate(tick) for tick in ticks], list(map(number_label, ticks)))
+    for point in (
+        (point for point in breaks if point not in ticks or len(ticks) == 1) if len(breaks) <= _MAX_LABELS else ()
+    ):
+        side = -1 if 2 * point > start + end else 1
+        place = approximate(point), approximate(_value(pieces, point))
+        style = {"textcoords": "offset points", "ha": "left" if side > 0 else "right", "va": "center", "fontsize": 9}
+        panel.annotate(number_label(point), place, (9 * side, 0), **style)
     panel.grid(axis="x", color="0.85", linewidth=0.6)
 
 
@@ -47,7 +58,9 @@ def parametric(result: "Parametric") -> Canvas:
     (panel,) = canvas.panels()
     _value_function(panel, result.pieces, result.current)
     now = approximate(result.current), approximate(_value(result.pieces, result.current))
-    panel.plot(*now, "D", color=VERMILION, markeredgecolor="black", label=f"the model, at {number_label(result.current)}")
+    panel.plot(
+        *now, "D", color=VERMILION, markeredgecolor="black", label=f"the model, at {number_label(result.current)}"
+    )
     what = {"b": "right-hand side of ", "c": "cost of ", "t": "step t along the direction"}[result.variable]
     panel.set(xlabel=what + name_label(result.name or ""), ylabel="optimal value")
     canvas.legend_below(3)
@@ -58,7 +71,14 @@ def _triangle(panel: Any, name: str, centre: Fraction, radius: Fraction, level: 
     corners = [centre - radius, centre, centre + radius]
     places, half = [approximate(corner) for corner in corners], approximate((1 - level) * radius)
     panel.fill(places, [0, 1, 0], facecolor=(SKY, 0.25), edgecolor=BLUE, linewidth=2)
-    panel.plot([places[1] - half, places[1] + half], [float(level)] * 2, "|--", color=GREEN, markersize=10, label=f"level set at h = {number_label(level)}")
+    panel.plot(
+        [places[1] - half, places[1] + half],
+        [float(level)] * 2,
+        "|--",
+        color=GREEN,
+        markersize=10,
+        label=f"level set at h = {number_label(level)}",
+    )
     panel.set_xticks(places, list(map(number_label, corners)))
     panel.set(xlabel=f"right-hand side of {name_label(name)}", ylabel="membership h", ylim=(0, 1.05))
 
@@ -71,7 +91,9 @@ def fuzzy(result: "Fuzzy") -> Canvas:
         _triangle(triangle, *row, next((level.h for level in result.levels if 0 < level.h < 1), Fraction(1, 2)))
     _value_function(panel, result.pieces, Fraction(0))
     if hasattr(result.plan, "cost"):
-        panel.axhline(approximate(result.plan.cost), color=VERMILION, linestyle="-.", label="minimax plan, before its penalty")
+        panel.axhline(
+            approximate(result.plan.cost), color=VERMILION, linestyle="-.", label="minimax plan, before its penalty"
+        )
     panel.set(xlabel="level h", ylabel="best value z(h)")
     canvas.legend_below(2)
     return canvas

@@ -49,7 +49,12 @@ def items(what: str, given: Amounts) -> list[Any]:
 
 
 def by_name(
-    what: str, given: Amounts, kind: str, names: Sequence[str], bases: Sequence[Fraction] | None = None, signed: bool = False
+    what: str,
+    given: Amounts,
+    kind: str,
+    names: Sequence[str],
+    bases: Sequence[Fraction] | None = None,
+    signed: bool = False,
 ) -> dict[int, Fraction]:
     """The value for each row or column that has one, by its index. ``bases`` are what percentages refer to."""
     if isinstance(given, str) and "=" in given:
@@ -73,7 +78,10 @@ def by_name(
                 f"give one number for all, or one for each {kind}, with a point for decimals"
             )
         entries = list(enumerate(values))
-    return {i: number(f"{what} of {kind} {quoted(names[i])}", value, bases[i] if bases else None, signed) for i, value in entries}
+    return {
+        i: number(f"{what} of {kind} {quoted(names[i])}", value, bases[i] if bases else None, signed)
+        for i, value in entries
+    }
 
 
 def whole_number(what: str, given: object) -> int:

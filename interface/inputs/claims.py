@@ -62,7 +62,14 @@ def _claim(table: Any, name: str, folder: Path, model: str | None) -> RunClaim |
         raise InputError("it needs either equals or printed, and not both")
     model = _text(table, "model") if "model" in table else model
     claimed = table.get("equals", table.get("printed"))
-    return RunClaim(name, None if model is None else folder / model, _text(table, "run"), _text(table, "field"), claimed, "printed" in table)
+    return RunClaim(
+        name,
+        None if model is None else folder / model,
+        _text(table, "run"),
+        _text(table, "field"),
+        claimed,
+        "printed" in table,
+    )
 
 
 def read_claims(path: FilePath) -> list[RunClaim | StatementClaim]:

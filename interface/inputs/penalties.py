@@ -84,7 +84,9 @@ class Choice:
     def by_row(self, box: Box) -> dict[int, tuple[Fraction, ...]]:
         """The parameters of each row. A certain row may have none."""
         columns = [self._values(parameter, box) for parameter in self.parameters]
-        rows = {i: tuple(column[i] for column in columns) for i in range(len(box.radii)) if all(i in c for c in columns)}
+        rows = {
+            i: tuple(column[i] for column in columns) for i in range(len(box.radii)) if all(i in c for c in columns)
+        }
         for index, values in rows.items() if self.loss and self.loss.conditions else ():
             self.check(values, f"of row {quoted(box.model.row_names[index])} ")
         return rows

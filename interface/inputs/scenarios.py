@@ -72,7 +72,9 @@ def from_array(model: Model, given: Any) -> tuple[NDArray[np.int32], Any]:
 
 def in_chunks(rows: NDArray[np.int32], array: Any) -> Scenarios:
     length = _chunk_length(len(rows))
-    return Scenarios(rows, lambda: (array[start : start + length] for start in range(0, len(array), length)), len(array))
+    return Scenarios(
+        rows, lambda: (array[start : start + length] for start in range(0, len(array), length)), len(array)
+    )
 
 
 def drawn(box: Box, count: int, seed: int) -> Scenarios:

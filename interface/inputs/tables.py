@@ -45,7 +45,9 @@ def numbered(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
         yield number, line
 
 
-def find_header(lines: Iterator[tuple[int, str]], score: Callable[[list[str]], float]) -> tuple[Header | None, Header | None]:
+def find_header(
+    lines: Iterator[tuple[int, str]], score: Callable[[list[str]], float]
+) -> tuple[Header | None, Header | None]:
     """Read past any title up to the first line that scores 1 or more. Also gives the best line short of that."""
     best, best_score = None, -1.0
     for number, line in islice(((number, line) for number, line in lines if line.strip()), _MAX_TITLE_LINES):

@@ -55,7 +55,11 @@ def _table_entries(path: FilePath, parameters: Collection[str]) -> Iterator[Entr
     lines = numbered(split_lines(read_text(path)))
     header, nearest = find_header(lines, score)
     if header is None:
-        found = f", line {nearest.line}: the header is {quoted(nearest.delimiter.join(nearest.names))}, but" if nearest else ":"
+        found = (
+            f", line {nearest.line}: the header is {quoted(nearest.delimiter.join(nearest.names))}, but"
+            if nearest
+            else ":"
+        )
         raise InputError(f"{path}{found} the table needs the columns row and either radius or lower and upper")
     columns = [_column(name, parameters) for name in header.names]
     wanted = [name for name in columns if name in (*_INTERVAL, *_USUAL_PARAMETERS, *parameters)]
@@ -69,7 +73,9 @@ def _table_entries(path: FilePath, parameters: Collection[str]) -> Iterator[Entr
             place, cells = f"{path}, line {line_number}: ", split(line, header.delimiter)
             if cells and cells != header.names and not (len(cells) == 1 and cells[0].startswith("#")):
                 if len(cells) > len(columns):
-                    raise InputError("there are more cells than the header has; a comma inside a number is ambiguous, so write 1000 or 0.5")
+                    raise InputError(
+                        "there are more cells than the header has; a comma inside a number is ambiguous, so write 1000 or 0.5"
+                    )
                 record = dict(zip(columns, cells))
                 records.append((place, record.get("row", ""), {key: record[key] for key in wanted if record.get(key)}))
         for _, _, values in records:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from fractions import Fraction
+from itertools import permutations
 from typing import Any
 
 import sympy
@@ -16,8 +17,8 @@ from minimaxlp.render.tex_text import GREEK, escaped, greek_name
 _SYMBOL = re.compile(r"([^\W\d_]+?)(hat|bar|dot|tilde)?(?:_?([0-9]+)|_([A-Za-z0-9]+))?")
 _TOKEN = re.compile(r"\0(\d+)\0|[a-zA-Z_]+|\d{21,}|\^\d+|[<>!]=|\*|,")
 _FLAT_TOKENS = {
-    **{"<=": r"\le ", ">=": r"\ge ", "!=": r"\ne ", "*": r"\cdot ", ",": r",\allowbreak ", "inf": r"\infty "},
-    **{"min": r"\min", "max": r"\max"},
+    "<=": r"\le ", ">=": r"\ge ", "!=": r"\ne ", "*": r"\cdot ", ",": r",\allowbreak ", "inf": r"\infty ",
+    "min": r"\min", "max": r"\max",
     **{word: rf"\allowbreak\text{{ {word} }}" for word in ("and", "or", "not", "if", "otherwise")},
 }
 
@@ -43,7 +44,9 @@ class _Habits:
         """A sum begins with a positive term."""
 
         def key(term: Any) -> tuple[bool, int]:
-            return term.could_extract_minus_sign(), min((int(s.name) for s in term.free_symbols), default=len(self.names))
+            return term.could_extract_minus_sign(), min(
+                (int(s.name) for s in term.free_symbols), default=len(self.names)
+            )
 
         return sorted(expr.args, key=key)
 
@@ -53,11 +56,14 @@ class _Habits:
     def _joined(self, expr: Any, word: str) -> str:
         """``a < s and s < b`` as ``a < s < b``."""
         parts = sorted(expr.args, key=sympy.default_sort_key)
-        if isinstance(expr, sympy.And) and len(parts) == 2 and all(part.is_Relational for part in parts):
-            for low, high in (parts, parts[::-1]):
-                if low.rel_op in (">", ">=") and high.rel_op in ("<", "<=") and low.lhs == high.lhs:
-                    return self._print(low.reversed).removesuffix(self._print(low.lhs)) + self._print(high)
-        return word.join(f"({self._print(p)})" if isinstance(p, sympy.And | sympy.Or) else self._print(p) for p in parts)
+        texts = {p: f"({self._print(p)})" if isinstance(p, sympy.And | sympy.Or) else self._print(p) for p in parts}
+        comparisons = [part for part in parts if part.is_Relational and isinstance(expr, sympy.And)]
+        for low, high in permutations(comparisons, 2):
+            if low.rel_op in (">", ">=") and high.rel_op in ("<", "<=") and low.lhs == high.lhs:
+                texts[high] = self._print(low.reversed).removesuffix(self._print(low.lhs)) + texts[high]
+                del texts[low]
+                break
+        return word.join(texts.values())
 
 
 class _Text(_Habits, StrPrinter):

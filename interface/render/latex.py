@@ -7,7 +7,19 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from minimaxlp.render.document import Block, Cases, Cell, Document, Equations, Formula, Heading, Name, Span, Table, spans_of
+from minimaxlp.render.document import (
+    Block,
+    Cases,
+    Cell,
+    Document,
+    Equations,
+    Formula,
+    Heading,
+    Name,
+    Span,
+    Table,
+    spans_of,
+)
 from minimaxlp.render.numbers import SHORTENED_NOTE, Shown, shown
 from minimaxlp.render.tex_text import escaped, length
 from minimaxlp.render.text import is_number
@@ -15,7 +27,7 @@ from minimaxlp.render.text import is_number
 _PREAMBLE = "\\documentclass{article}\n\\usepackage{amsmath,amssymb,booktabs}\n\\begin{document}\n"
 # In points, for the article class at 10pt.
 _LINE_WIDTH = 345
-_CELL_WIDTH = 158
+_FIRST_WIDTH = 120
 _COLUMN_GAP = 12
 _CHARACTER = 5.3
 _MATH_CHARACTER = 5.6
@@ -33,7 +45,11 @@ class _Box(NamedTuple):
 def aligned(lines: Sequence[Formula], environment: str) -> str:
     if len(lines) == 1:
         return lines[0].latex
-    return f"\\begin{{{environment}}}\n" + " \\\\\n".join(line.latex for line in lines) + f"\n\\end{{{environment}}}"
+    return (
+        f"\\begin{{{environment}}}\n"
+        + " \\\\[0.6ex]\n".join(line.latex for line in lines)
+        + f"\n\\end{{{environment}}}"
+    )
 
 
 def cases_block(cases: Cases) -> str:
@@ -59,7 +75,7 @@ def _number(number: Shown, decimals: bool) -> _Box:
         source = rf"\tfrac{{{source}}}{{{digits(number.denominator)}}}"
         width = _SCRIPT_DIGIT * max(len(number.numerator), len(number.denominator)) + 4
     if number.decimal and (decimals or number.is_shortened):
-        source += rf" \approx {digits(number.decimal)}"
+        source += (r" \approx " if number.is_rounded else " = ") + digits(number.decimal)
         width += 14 + 5 * len(number.decimal) + 12 * ("e" in number.decimal)
     return _Box(f"${number.sign}{source}$", width + 12 * len(number.sign) + 6)
 
@@ -103,18 +119,26 @@ class _Writer:
         return "".join(self.span(span).source for span in spans_of(cell))
 
     def cell(self, cell: Cell, decimals: bool, limit: float) -> _Box:
-        spans = [type(s)(s[:_MAX_CELL_TEXT] + "...") if isinstance(s, str) and len(s) > _MAX_CELL_TEXT else s for s in spans_of(cell)]
+        spans = [
+            type(s)(s[:_MAX_CELL_TEXT] + "...") if isinstance(s, str) and len(s) > _MAX_CELL_TEXT else s
+            for s in spans_of(cell)
+        ]
         boxes = [self.span(span, decimals) for span in spans]
         source, width = "".join(box.source for box in boxes), sum(box.width for box in boxes)
         if width <= limit or is_number(cell):
             return _Box(source, width)
-        return _Box(rf"\parbox[t]{{{limit:.0f}pt}}{{\raggedright {source}\strut}}", limit, math.ceil(1.2 * width / limit))
+        return _Box(
+            rf"\parbox[t]{{{limit:.0f}pt}}{{\raggedright {source}\strut}}", limit, math.ceil(1.2 * width / limit)
+        )
 
     def table(self, table: Table) -> Iterator[str]:
         cells = [table.header, *table.rows] if table.header else table.rows
         # The first column is repeated beside every other, so it must leave room for the longest number.
-        limits = [_CELL_WIDTH - 28, *[_CELL_WIDTH + 40 * (len(cells[0]) == 2)] * (len(cells[0]) - 1)]
+        limits = [_FIRST_WIDTH, *[_LINE_WIDTH - _FIRST_WIDTH - _COLUMN_GAP] * (len(cells[0]) - 1)]
         rows = [[self.cell(cell, table.decimals, limit) for cell, limit in zip(row, limits)] for row in cells]
+        room = _LINE_WIDTH - sum(max(box.width for box in column) + _COLUMN_GAP for column in list(zip(*rows))[:-1])
+        if _FIRST_WIDTH <= room < limits[-1]:
+            rows = [[*boxes[:-1], self.cell(row[-1], table.decimals, room)] for boxes, row in zip(rows, cells)]
         sides = ["r" if table.header and any(map(is_number, column)) else "l" for column in zip(*cells)]
         header, body = (rows[:1], rows[1:]) if table.header else ([], rows)
         for group in _column_groups([max(box.width for box in column) for column in zip(*rows)]):
@@ -131,7 +155,9 @@ class _Writer:
 
     def cases(self, cases: Cases) -> Iterator[str]:
         values, conditions = zip(*((value, condition or value) for value, condition in cases.branches))
-        if _fits(cases.left, *(max(formulas, key=lambda formula: len(formula.text)) for formulas in (values, conditions))):
+        if _fits(
+            cases.left, *(max(formulas, key=lambda formula: len(formula.text)) for formulas in (values, conditions))
+        ):
             yield from (r"\[", cases_block(cases), r"\]")
             return
         lines = [
@@ -145,7 +171,7 @@ class _Writer:
             return
         if isinstance(block, Heading):
             yield rf"\subsection*{{{escaped(block.text)}}}"
-        elif isinstance(block, Equations) and all(map(_fits, block.lines)) and len(block.lines) <= _TABLE_LINES:
+        elif isinstance(block, Equations) and all(map(_fits, block.lines)) and len(block.lines) <= _TABLE_LINES // 2:
             yield from (r"\[", aligned(block.lines, "gathered"), r"\]")
         elif isinstance(block, Equations):
             yield from self.flowing([f"${line.flat}$" for line in block.lines])

@@ -25,7 +25,9 @@ class _Writer:
             return f"${span.latex.strip()}$"
         number = shown(span)
         self.has_shortened |= number.is_shortened
-        return f"{number.text} ({number.decimal})" if number.decimal and (decimals or number.is_shortened) else number.text
+        return (
+            f"{number.text} ({number.decimal})" if number.decimal and (decimals or number.is_shortened) else number.text
+        )
 
     def line(self, cell: Cell, decimals: bool = True) -> str:
         return "".join(self.span(span, decimals) for span in spans_of(cell))

@@ -19,6 +19,7 @@ class Shown(NamedTuple):
     numerator: str
     denominator: str = ""
     decimal: str = ""
+    is_rounded: bool = True
 
     @property
     def is_shortened(self) -> bool:
@@ -36,7 +37,8 @@ def shown(value: int | Fraction | float) -> Shown:
     parts = [integer_text(abs(value.numerator)), integer_text(value.denominator) if value.denominator > 1 else ""]
     if is_long := sum(map(len, parts)) > _MAX_DIGITS:
         parts = [part if len(part) <= 2 * _KEPT_DIGITS else f"{part[:_KEPT_DIGITS]}...{part[-3:]}" for part in parts]
-    return Shown(sign, parts[0], parts[1], decimal_text(Fraction(value)) if is_long or parts[1] else "")
+    decimal = decimal_text(Fraction(value)) if is_long or parts[1] else ""
+    return Shown(sign, parts[0], parts[1], decimal, is_long or not decimal or Fraction(decimal) != value)
 
 
 def printable(text: str) -> str:

@@ -27,7 +27,7 @@ def greek_name(character: str) -> str | None:
 def _character(character: str) -> str:
     if character in "%&#":
         return "\\" + character
-    if character in "\\{}_^~$<>|\"`":
+    if character in '\\{}_^~$<>|"`':
         # The typewriter font has all of ASCII at its own code.
         return rf"\texttt{{\symbol{{{ord(character)}}}}}"
     if character.isascii():

@@ -24,7 +24,9 @@ def formulas(result: "Formulas") -> Document:
     columns = [(Name(column.name), show(name), column.cost) for column, name in zip(model.columns, result.c.values())]
 
     def equations(letter: str, expressions: Any) -> Equations:
-        return Equations(*(show(notation(f"{letter}{k}", f"{letter}_{{{k}}}"), " = ", e) for k, e in enumerate(expressions, 1)))
+        return Equations(
+            *(show(notation(f"{letter}{k}", f"{letter}_{{{k}}}"), " = ", e) for k, e in enumerate(expressions, 1))
+        )
 
     blocks: list[Block] = [
         Paragraph("The formulas hold on the basis ", *listed([Name(name) for name in result.basis]), "."),

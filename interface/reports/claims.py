@@ -14,13 +14,17 @@ if TYPE_CHECKING:
 def _value(value: Any) -> list[Span]:
     if isinstance(value, tuple):
         return ["[", *[span for item in value for span in (", ", *_value(item))][1:], "]"]
-    return [value if isinstance(value, Fraction | float) else Name(str(value).lower() if isinstance(value, bool) else value)]
+    return [
+        value if isinstance(value, Fraction | float) else Name(str(value).lower() if isinstance(value, bool) else value)
+    ]
 
 
 def _counterexample(outcome: "Finding | Proof") -> list[Span]:
     if outcome.counterexample is None:
         return []
-    point = [span for name, value in outcome.counterexample.items() for span in (", ", Name(name), " = ", *_value(value))]
+    point = [
+        span for name, value in outcome.counterexample.items() for span in (", ", Name(name), " = ", *_value(value))
+    ]
     spans: list[Span] = ["fails", " at " * bool(point), *point[1:]]
     if outcome.sides:
         spans += [": left ", *_value(outcome.sides["left"]), ", right ", *_value(outcome.sides["right"])]
@@ -40,7 +44,9 @@ def audit(result: "Audit") -> Document:
     counts = Counter(finding.verdict for finding in result.claims)
     tally = listed([f"{verdict}: {counts[verdict]}" for verdict in ("holds", "refuted", "undecided")])
     rows = [(finding.name, finding.verdict, _evidence(finding) or "for all real values") for finding in result.claims]
-    return Document("Audit", [Table(("claim", "verdict", "evidence"), rows), Paragraph(f"Of {len(rows)} claim(s), ", *tally, ".")])
+    return Document(
+        "Audit", [Table(("claim", "verdict", "evidence"), rows), Paragraph(f"Of {len(rows)} claim(s), ", *tally, ".")]
+    )
 
 
 def proof(result: "Proof") -> Document:

@@ -25,7 +25,10 @@ def _stability_notes(result: "Stability") -> Iterator[Block]:
             "but not all were tried: the verdict is about this one basis only."
         )
     else:
-        yield Paragraph("The basis fails at the witness, a corner of the box", ", and no other basis holds over the box." if result.degenerate else ".")
+        yield Paragraph(
+            "The basis fails at the witness, a corner of the box",
+            ", and no other basis holds over the box." if result.degenerate else ".",
+        )
     if result.worst is None:
         yield Paragraph(
             "Uncertain equalities make the worst case a search, and there are more than --search-limit allows. "
@@ -37,10 +40,20 @@ def _stability_notes(result: "Stability") -> Iterator[Block]:
 
 def stability(result: "Stability") -> Document:
     model, witness = result._model, result.witness
-    worst: Cell = ("between the bounds ", result.worst_bounds[0], " and ", result.worst_bounds[1]) if result.worst is None else result.worst
+    worst: Cell = (
+        ("between the bounds ", result.worst_bounds[0], " and ", result.worst_bounds[1])
+        if result.worst is None
+        else result.worst
+    )
     verdict = "yes" if result.b_stable else "no" if result.conclusive else "not with this basis"
     rows = [
-        (Name(row.name), row.rhs, result.best_b[row.name], result.worst_b[row.name], *([witness[row.name]] if witness else []))
+        (
+            Name(row.name),
+            row.rhs,
+            result.best_b[row.name],
+            result.worst_b[row.name],
+            *([witness[row.name]] if witness else []),
+        )
         for row in model.rows
     ]
     blocks: list[Block] = [
@@ -49,7 +62,9 @@ def stability(result: "Stability") -> Document:
         Table(("row", "centre", "best b", "worst b", *(["witness"] if witness else [])), rows),
     ]
     costs = zip(model.columns, list((witness or {}).values())[len(rows) :])
-    blocks.append(Table(("column", "cost", "witness"), [(Name(column.name), column.cost, value) for column, value in costs]))
+    blocks.append(
+        Table(("column", "cost", "witness"), [(Name(column.name), column.cost, value) for column, value in costs])
+    )
     return Document(title("Stability", model), blocks)
 
 
@@ -66,9 +81,21 @@ def parametric(result: "Parametric") -> Document:
     variable = notation(result.variable)
     what: list[Span] = [" is the multiple of the direction that is added to the data"]
     if result.name is not None:
-        what = [" is the right-hand side of row " if result.variable == "b" else " is the cost of column ", Name(result.name)]
+        what = [
+            " is the right-hand side of row " if result.variable == "b" else " is the cost of column ",
+            Name(result.name),
+        ]
     blocks: list[Block] = [
-        Paragraph("The optimal value is ", _line_in(result.variable), ", where ", variable, *what, ", now ", result.current, "."),
+        Paragraph(
+            "The optimal value is ",
+            _line_in(result.variable),
+            ", where ",
+            variable,
+            *what,
+            ", now ",
+            result.current,
+            ".",
+        ),
         _pieces(result.pieces, result.variable),
     ]
     if isinstance(result.pieces[0].from_, Fraction) or isinstance(result.pieces[-1].to, Fraction):
@@ -83,10 +110,18 @@ def _tradeoff(best: "BestLevel") -> Iterator[Block]:
         if isinstance(value, Fraction):
             return value
         decimal = float(value.evalf(20))
-        return ("about ", decimal, " (algebraic; exact in JSON)") if "RootOf" in str(value) else (Notation()(value), ", about ", decimal)
+        return (
+            ("about ", decimal, " (algebraic; exact in JSON)")
+            if "RootOf" in str(value)
+            else (Notation()(value), ", about ", decimal)
+        )
 
     yield Heading("Trade-off")
-    yield Paragraph(f"The {'largest' if best.sense == 'max' else 'least'} value of ", Notation()(best.expression), " over all levels:")
+    yield Paragraph(
+        f"The {'largest' if best.sense == 'max' else 'least'} value of ",
+        Notation()(best.expression),
+        " over all levels:",
+    )
     yield Table((), [(_H, exactly(best.h)), ("value", exactly(best.value))])
 
 
@@ -94,7 +129,8 @@ def _levels(result: "Fuzzy") -> Iterator[Block]:
     plan = result.plan if hasattr(result.plan, "b_star") else None
     solutions = [(level.x, level.objective) for level in result.levels] + ([(plan.x, plan.cost)] if plan else [])
     rows: list[Sequence[Cell]] = [
-        (Name(name), *("none" if x is None else x[name] for x, _ in solutions)) for name in result._box.model.column_names
+        (Name(name), *("none" if x is None else x[name] for x, _ in solutions))
+        for name in result._box.model.column_names
     ]
     yield Heading("Levels")
     header = (_H, *(level.h for level in result.levels), *(["minimax plan"] if plan else []))
@@ -102,22 +138,43 @@ def _levels(result: "Fuzzy") -> Iterator[Block]:
     if plan:
         yield Paragraph(
             "A level takes the best right-hand side of its box and pays nothing for being wrong. The minimax plan on "
-            "the same box has the worst-case penalty ", plan.penalty, ", and with it the objective ", plan.objective, "."
+            "the same box has the worst-case penalty ",
+            plan.penalty,
+            ", and with it the objective ",
+            plan.objective,
+            ".",
         )
 
 
 def fuzzy(result: "Fuzzy") -> Document:
     blocks: list[Block] = [
-        Paragraph("At level ", _H, " the box shrinks to ", notation("1 - h"), " of its radius. The best value in it is ", _line_in("h"), "."),
+        Paragraph(
+            "At level ",
+            _H,
+            " the box shrinks to ",
+            notation("1 - h"),
+            " of its radius. The best value in it is ",
+            _line_in("h"),
+            ".",
+        ),
         _pieces(result.pieces, "h"),
     ]
     if result.pieces[-1].to < 1:
-        blocks.append(Paragraph("Above ", _H, " = ", result.pieces[-1].to, " the model is infeasible over the whole level set."))
+        blocks.append(
+            Paragraph("Above ", _H, " = ", result.pieces[-1].to, " the model is infeasible over the whole level set.")
+        )
     lines = [(Name(name), p.from_, p.to, *line) for p in result.x_pieces for name, line in p.x.items() if any(line)]
     blocks.append(Heading("Solution"))
     if len(lines) > _MAX_SOLUTION_LINES:
-        blocks.append(Paragraph(f"The solution has {len(result.x_pieces)} piece(s), too long to list; the JSON format gives them."))
+        blocks.append(
+            Paragraph(
+                f"The solution has {len(result.x_pieces)} piece(s), too long to list; the JSON format gives them."
+            )
+        )
     else:
-        blocks += [Paragraph("A column is 0 where it is not listed."), Table(("column", (_H, " from"), "to", "intercept", "slope"), lines)]
+        blocks += [
+            Paragraph("A column is 0 where it is not listed."),
+            Table(("column", (_H, " from"), "to", "intercept", "slope"), lines),
+        ]
     blocks += [*_levels(result), *(_tradeoff(result.tradeoff) if result.tradeoff else ())]
     return Document(title("Fuzzy analysis", result._box.model), blocks)

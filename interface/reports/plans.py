@@ -22,7 +22,10 @@ def facts(result: "Plan") -> Table:
         (f"{'worst ' * has_costs}{'profit' if is_max else 'cost'}", result.cost),
         *([("at the nominal costs", result.nominal_cost)] if has_costs else []),
         (f"worst penalty{', subtracted' * is_max}", result.penalty),
-        ("planning for the centre", result.centre_objective if isinstance(result.centre_objective, Fraction) else "infeasible"),
+        (
+            "planning for the centre",
+            result.centre_objective if isinstance(result.centre_objective, Fraction) else "infeasible",
+        ),
         *([("gain over that", result.gain)] if isinstance(result.gain, Fraction) else []),
         ("B-stable", {True: "yes", False: "no", None: "undecided"}[result.b_stable]),
         ("method", result.method),
@@ -40,14 +43,19 @@ def moves(result: "Plan", most: int | None = None) -> Iterator[Block]:
     """The largest moves, by what their price gains, if there are more than ``most``."""
     box = result._problem.box
     if not result.moves:
-        yield Paragraph("No right-hand side moves from the centre", ": no price outweighs its penalty." if result.status == "optimal" else ".")
+        yield Paragraph(
+            "No right-hand side moves from the centre",
+            ": no price outweighs its penalty." if result.status == "optimal" else ".",
+        )
         return
     names = list(result.moves)
     if most is not None and len(names) > most:
         names = sorted(names, key=lambda name: -abs(result.moves[name].shift * result.moves[name].gain_rate))[:most]
         yield Paragraph(f"Of the {len(result.moves)} right-hand sides that move, these gain most at their price:")
     else:
-        yield Paragraph("A right-hand side moves for as long as its price gains more than the penalty adds. For the last unit of each move:")
+        yield Paragraph(
+            "A right-hand side moves for as long as its price gains more than the penalty adds. For the last unit of each move:"
+        )
     rows = [
         (Name(name), move.shift, move.gain_rate, move.penalty_rate, _why(move, box.radii[box.model.row_index(name)]))
         for name, move in ((name, result.moves[name]) for name in names)
@@ -57,11 +65,17 @@ def moves(result: "Plan", most: int | None = None) -> Iterator[Block]:
 
 def _notes(result: "Plan") -> Iterator[Block]:
     if result._timed_out:
-        yield Paragraph("The time limit was reached. This plan is feasible, and the optimum lies between its objective and the bound.")
+        yield Paragraph(
+            "The time limit was reached. This plan is feasible, and the optimum lies between its objective and the bound."
+        )
     elif result.status == "bounded":
-        yield Paragraph("No fraction was found that meets the bound. This plan is feasible, and the optimum lies between the two.")
+        yield Paragraph(
+            "No fraction was found that meets the bound. This plan is feasible, and the optimum lies between the two."
+        )
     elif result.bound != result.objective:
-        yield Paragraph("The optimum is in general irrational. It lies between the objective and the bound, which are rounded outward.")
+        yield Paragraph(
+            "The optimum is in general irrational. It lies between the objective and the bound, which are rounded outward."
+        )
 
 
 def plan(result: "Plan") -> Document:

@@ -11,7 +11,11 @@ if TYPE_CHECKING:
     from minimaxlp.api.tolerance import Limit, Tolerance
 
 _MAX_LIMITS = 5
-_UNITS = {"relative": "as a share of its own size", "additive": "in its own unit", "scaled": "in multiples of its scale"}
+_UNITS = {
+    "relative": "as a share of its own size",
+    "additive": "in its own unit",
+    "scaled": "in multiples of its scale",
+}
 
 
 def sensitivity(result: "Sensitivity") -> Document:
@@ -20,18 +24,27 @@ def sensitivity(result: "Sensitivity") -> Document:
         (Name(name), row.rhs, row.price, *((row.price_down, row.price_up) if two_sided else ()), *row.range)
         for name, row in result.rows.items()
     ]
-    columns = [(Name(name), column.x, column.reduced_cost, column.cost, *column.range) for name, column in result.columns.items()]
+    columns = [
+        (Name(name), column.x, column.reduced_cost, column.cost, *column.range)
+        for name, column in result.columns.items()
+    ]
     if result.degenerate:
         note = (
             "The optimum is degenerate: several bases may be optimal, and the ranges belong to the one in hand. Within "
             "a range that basis stays optimal; the price or the solution may well hold further. "
         )
-        note += "Price down and price up are the true derivatives on each side, and belong to no basis." if two_sided else ""
+        note += (
+            "Price down and price up are the true derivatives on each side, and belong to no basis."
+            if two_sided
+            else ""
+        )
     else:
         note = "Within its range, all else fixed, a coefficient leaves the basis optimal. Each price holds both up and down."
     blocks: list[Block] = [
         Table((), [(f"objective ({sense(result._model)})", result.objective)]),
-        Table(("row", "right-hand side", "price", *(("price down", "price up") if two_sided else ()), "from", "to"), rows),
+        Table(
+            ("row", "right-hand side", "price", *(("price down", "price up") if two_sided else ()), "from", "to"), rows
+        ),
         Table(("column", "x", "reduced cost", "cost", "from", "to"), columns),
         Paragraph(note.strip()),
     ]
@@ -42,7 +55,11 @@ def limit_sentence(limit: "Limit", of: str) -> Paragraph:
     moves: list[Span] = []
     for names, verb in ((limit.falling, "fall"), (limit.rising, "rise")):
         if names:
-            moves += [" and " * bool(moves), *listed([Name(name) for name in names], 4), f" {verb}{'s' * (len(names) == 1)}"]
+            moves += [
+                " and " * bool(moves),
+                *listed([Name(name) for name in names], 4),
+                f" {verb}{'s' * (len(names) == 1)}",
+            ]
     event = " reaches a bound as " if of == "rhs" else " becomes worth moving as the cost of "
     return Paragraph("The variable ", Name(limit.variable), event, *moves, ".")
 
@@ -52,7 +69,9 @@ def tolerance_meaning(result: "Tolerance") -> Paragraph:
     if not isinstance(result.tolerance, Fraction):
         return Paragraph(f"No such change of the {what}s makes the basis fail.")
     if result.tolerance:
-        return Paragraph(f"The basis stays optimal while every {what} moves independently by up to this much, {_UNITS[result.unit]}.")
+        return Paragraph(
+            f"The basis stays optimal while every {what} moves independently by up to this much, {_UNITS[result.unit]}."
+        )
     cause = "a basic variable already stands at a bound" if result.of == "rhs" else "a reduced cost is already zero"
     return Paragraph(
         f"The tolerance is zero because the optimum is degenerate: {cause}, so the slightest change in the wrong "
@@ -69,7 +88,10 @@ def tolerance(result: "Tolerance") -> Document:
     blocks += [limit_sentence(limit, result.of) for limit in result.limits[:_MAX_LIMITS]]
     if result.degenerate and result.tolerance:
         blocks.append(Paragraph("The optimum is degenerate: another optimal basis may have another tolerance."))
-    rows = [(Name(name), result.scale[name], *(ends if result.scale[name] else ("fixed",) * 2)) for name, ends in result.box.items()]
+    rows = [
+        (Name(name), result.scale[name], *(ends if result.scale[name] else ("fixed",) * 2))
+        for name, ends in result.box.items()
+    ]
     blocks += [
         Paragraph("The basis also holds over this whole box, in multiples of each scale:"),
         Table(("row" if result.of == "rhs" else "column", "scale", "down", "up"), rows),

@@ -28,11 +28,18 @@ def optimal(result: "Optimal") -> Document:
     blocks: list[Block] = [
         Table((), [("status", "optimal"), (f"objective ({sense(model)})", result.objective)]),
         Table(("column", "x", "reduced cost"), columns),
-        Table(("row", "right-hand side", "price"), [(Name(row.name), row.rhs, result.prices[row.name]) for row in model.rows]),
+        Table(
+            ("row", "right-hand side", "price"),
+            [(Name(row.name), row.rhs, result.prices[row.name]) for row in model.rows],
+        ),
     ]
     if result.degenerate:
-        blocks.append(Paragraph("The optimum is degenerate: other prices, or another x, may be optimal too. ",
-                                "The command sensitivity gives each row's true price up and down."))
+        blocks.append(
+            Paragraph(
+                "The optimum is degenerate: other prices, or another x, may be optimal too. ",
+                "The command sensitivity gives each row's true price up and down.",
+            )
+        )
     return Document(title("Solution", model), blocks)
 
 
@@ -46,7 +53,9 @@ def infeasible(result: "Infeasible") -> Document:
         blocks.append(Paragraph("The lower limit of ", *(columns or [rows[0][0]]), " lies above its upper one."))
     else:
         bounds = [" with the bounds of ", *columns] if columns else []
-        blocks.append(Paragraph("These rows conflict", *bounds, ". Added up with their multipliers, they give a contradiction."))
+        blocks.append(
+            Paragraph("These rows conflict", *bounds, ". Added up with their multipliers, they give a contradiction.")
+        )
         blocks.append(Table(("row", "multiplier"), rows))
     return Document(title("Plan" if result._box else "Solution", result._model), blocks)
 
@@ -54,7 +63,9 @@ def infeasible(result: "Infeasible") -> Document:
 def unbounded(result: "Unbounded") -> Document:
     blocks: list[Block] = [
         Table((), [("status", "unbounded")]),
-        Paragraph(f"From the feasible x, the objective improves without end along the ray ({sense_hint(result._model)})."),
+        Paragraph(
+            f"From the feasible x, the objective improves without end along the ray ({sense_hint(result._model)})."
+        ),
         Table(("column", "x", "ray"), [(Name(name), value, result.ray[name]) for name, value in result.x.items()]),
     ]
     return Document(title("Plan" if result._box else "Solution", result._model), blocks)

@@ -12,7 +12,13 @@ from minimaxlp.symbolic.logic.parser import symbol
 from minimaxlp.symbolic.rules.losses import Loss
 
 # In text and in LaTeX.
-_PAPER = {"centre": ("b0", r"\dot{b}"), "price": ("s", "s"), "shift": ("d", "d"), "radius": ("r", r"\tilde{b}"), "e": ("e", "e")}
+_PAPER = {
+    "centre": ("b0", r"\dot{b}"),
+    "price": ("s", "s"),
+    "shift": ("d", "d"),
+    "radius": ("r", r"\tilde{b}"),
+    "e": ("e", "e"),
+}
 _PARAMETERS = {
     "l1": {"weight": ("p", "p")},
     "squared": {"weight": ("delta", r"\delta")},
@@ -39,7 +45,9 @@ class Symbols:
             if old not in known:
                 raise InputError(f"there is no symbol {quoted(old)} to rename{suggestion(old, names)}")
             if not str(new).isidentifier() or len(new) > _MAX_NAME:
-                raise InputError(f"a symbol's new name must be a short word such as y, alpha, w_1 or bhat, unlike {quoted(str(new))}")
+                raise InputError(
+                    f"a symbol's new name must be a short word such as y, alpha, w_1 or bhat, unlike {quoted(str(new))}"
+                )
             names[known[old]], self._renames[symbol(known[old])] = (new, symbol_latex(new)), symbol(new)
         plain = {self._renames.get(symbol(name), symbol(name)) for name in names}
         if any(len(set(taken)) < len(names) for taken in (*zip(*names.values()), plain)):

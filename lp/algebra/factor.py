@@ -57,7 +57,9 @@ class _Core:
                 self._eliminate()
 
 
-def _peel(lines: Sequence[Vector], crossing: Sequence[Vector], live: set[int], live_crossing: set[int]) -> list[tuple[int, int]]:
+def _peel(
+    lines: Sequence[Vector], crossing: Sequence[Vector], live: set[int], live_crossing: set[int]
+) -> list[tuple[int, int]]:
     """Remove each line with one live entry, with the line that crosses it there, until none is left."""
     counts = {index: len(lines[index].keys() & live_crossing) for index in sorted(live)}
     queue = [index for index, count in counts.items() if count == 1]
@@ -88,7 +90,9 @@ def _steps(pivots: list[tuple[int, int]], lines: Sequence[Vector]) -> list[Step]
 class _Direction:
     """The steps around the core for solves with the matrix whose columns are ``lines``."""
 
-    def __init__(self, lines: Sequence[Vector], before: list[Step], after: list[Step], sources: set[int], targets: set[int]) -> None:
+    def __init__(
+        self, lines: Sequence[Vector], before: list[Step], after: list[Step], sources: set[int], targets: set[int]
+    ) -> None:
         self.before, self.after, self.sources = before, after, sources
         self.beyond_core = {
             target: {source: value for source, value in lines[target].items() if source not in sources}

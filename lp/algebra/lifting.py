@@ -85,7 +85,9 @@ class Lifting:
         if size != len(columns) or not all(rows.values()):
             raise StalledError
         self._multipliers = [math.lcm(*(int(value.q) for value in row.values())) for row in rows.values()]
-        values = _objects([int(v * scale) for row, scale in zip(rows.values(), self._multipliers) for v in row.values()])
+        values = _objects(
+            [int(v * scale) for row, scale in zip(rows.values(), self._multipliers) for v in row.values()]
+        )
         i = np.repeat(np.arange(size), [len(row) for row in rows.values()])
         j = np.array([place[column] for row in rows.values() for column in row])
         try:

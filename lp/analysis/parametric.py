@@ -88,7 +88,12 @@ def value_function(vertex: Vertex, direction: Vector, of_costs: bool) -> list[Li
     legs, value = cost_legs if of_costs else rhs_legs, vertex.objective
     right = joined(value, legs(vertex, direction))
     left = [
-        Line(None if line.end is None else -line.end, None if line.start is None else -line.start, line.intercept, -line.slope)
+        Line(
+            None if line.end is None else -line.end,
+            None if line.start is None else -line.start,
+            line.intercept,
+            -line.slope,
+        )
         for line in reversed(joined(value, legs(vertex, {index: -rate for index, rate in direction.items()})))
     ]
     if left and right and left[-1].slope == right[0].slope:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import combinations, product
 from typing import NamedTuple
 
-from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, dot, is_positive, sparse
+from minimaxlp.lp.algebra.vectors import ZERO, Vector, dot, is_positive, sparse
 from minimaxlp.lp.analysis.growth import Growth
 from minimaxlp.lp.analysis.parametric import rhs_slope
 from minimaxlp.lp.analysis.responses import CostResponses, Responses, RhsResponses

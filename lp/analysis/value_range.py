@@ -46,7 +46,9 @@ def stable_range(vertex: Vertex, radii: Vector) -> tuple[Case, Worst]:
 def best_case(vertex: Vertex, radii: Vector) -> Case:
     """One LP, in which the shifts are variables."""
     program = vertex.program
-    outcome = solve_program(program.extended(Variable({row: -ONE}, ZERO, -r, r) for row, r in radii.items()), vertex.basis)
+    outcome = solve_program(
+        program.extended(Variable({row: -ONE}, ZERO, -r, r) for row, r in radii.items()), vertex.basis
+    )
     assert isinstance(outcome, Vertex)
     return Case(outcome.objective, dict(zip(radii, outcome.x[len(program.columns) :])))
 

@@ -42,7 +42,9 @@ def make_certificate(model: Model, status: str, **evidence: Any) -> dict[str, An
             return {name: plain(item) for name, item in value.items()}
         return fraction_text(value) if isinstance(value, Fraction) else value
 
-    return {"format": FORMAT, "version": VERSION, "model_sha256": fingerprint(model), "status": status} | plain(evidence)
+    return {"format": FORMAT, "version": VERSION, "model_sha256": fingerprint(model), "status": status} | plain(
+        evidence
+    )
 
 
 def write_certificate(certificate: Certificate, path: FilePath) -> None:
@@ -76,7 +78,9 @@ def check_header(certificate: object) -> None:
     if type(version) is not int or version < 1:
         raise InputError("the certificate is broken: its version must be a whole number, 1 or more")
     if version > VERSION:
-        raise InputError(f"the certificate has version {version}, and this release reads up to {VERSION}; upgrade minimaxlp")
+        raise InputError(
+            f"the certificate has version {version}, and this release reads up to {VERSION}; upgrade minimaxlp"
+        )
 
 
 def field(section: Certificate, key: str, kind: type[Any] = object) -> Any:

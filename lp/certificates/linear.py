@@ -83,7 +83,9 @@ def check_optimal(model: Model, certificate: Certificate) -> None:
     for item, value, weight in zip((*model.rows, *model.columns), values, weights):
         if weight and value != cheapest_side(item, model.sign * weight):
             what = "price" if isinstance(item, Row) else "reduced cost"
-            raise Rejected(f"{label(item)} has the {what} {decimal_text(weight)}, but is not at the limit for that sign")
+            raise Rejected(
+                f"{label(item)} has the {what} {decimal_text(weight)}, but is not at the limit for that sign"
+            )
     check_equal("objective = c·x + constant", number(certificate, "objective"), inner(costs, x) + model.constant)
 
 

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from minimaxlp.lp.certificates import linear
 from minimaxlp.lp.certificates.document import Certificate, Rejected, field, number, vector
-from minimaxlp.lp.certificates.linear import Numbers, check_equal, cheapest_side, inner, label
+from minimaxlp.lp.certificates.linear import Numbers, cheapest_side, check_equal, inner, label
 from minimaxlp.lp.errors import InputError, quoted
 from minimaxlp.lp.model import Column, Model
 
@@ -75,7 +75,9 @@ def _check_norm(model: Model, certificate: Certificate, shifts: Numbers, radii: 
     return sum((g * r + min(_ZERO, (g - abs(s)) * r) for g, s, r in zip(slopes, prices, radii)), _ZERO)
 
 
-def _check_penalty(model: Model, certificate: Certificate, shifts: Numbers, radii: Numbers, prices: Numbers) -> Fraction:
+def _check_penalty(
+    model: Model, certificate: Certificate, shifts: Numbers, radii: Numbers, prices: Numbers
+) -> Fraction:
     """Checks ``worst_penalty``, and returns a lower bound on ``prices·d + penalty(d)`` over the box."""
     section = field(certificate, "penalty", Mapping)
     name = field(section, "name", str)
@@ -114,7 +116,9 @@ def _check_bound(model: Model, certificate: Certificate, shifts: Numbers, radii:
     floor += _check_penalty(model, certificate, shifts, radii, prices)
     surcharge = inner(cost_radii, [abs(value) for value in x]) + number(certificate, "worst_penalty")
     objective, bound = number(certificate, "objective"), number(certificate, "bound")
-    check_equal("objective = worst cost + worst penalty", objective, inner(costs, x) + model.constant + sign * surcharge)
+    check_equal(
+        "objective = worst cost + worst penalty", objective, inner(costs, x) + model.constant + sign * surcharge
+    )
     if sign * (bound - model.constant) > floor:
         raise Rejected("the bound is better than the prices prove")
     if certificate["status"] == "optimal":

@@ -133,5 +133,7 @@ def _mps_lines(model: Model) -> Iterator[str]:
         if row.lower is not None and row.upper is not None and row.lower != row.upper:
             yield card("", "RANGE", row.name, _limit(row.upper - row.lower, ""))
     yield "BOUNDS"
-    yield from (card(kind, "BOUND", column.name, text) for column in model.columns for kind, text in _mps_bounds(column))
+    yield from (
+        card(kind, "BOUND", column.name, text) for column in model.columns for kind, text in _mps_bounds(column)
+    )
     yield "ENDATA"

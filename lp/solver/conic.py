@@ -41,9 +41,16 @@ def _norm_constraints(norm: NormTerm) -> tuple[sparse.sparray, Floats, list[obje
         return matrix, np.concatenate([[0], norm.offset]), [clarabel.SecondOrderConeT(count + 1)], 1
     # Each entry is at most share**(1/order)·t**(1 - 1/order), and the shares add up to t.
     ones = np.ones((count, 1))
-    blocks = [[None, None, -sparse.eye_array(count)], [None, -ones, None], [-norm.matrix, None, None], [None, -ones[:1], ones.T]]
+    blocks = [
+        [None, None, -sparse.eye_array(count)],
+        [None, -ones, None],
+        [-norm.matrix, None, None],
+        [None, -ones[:1], ones.T],
+    ]
     order = np.append(np.arange(3 * count).reshape(3, count).T.ravel(), 3 * count)
-    matrix = sparse.block_array([[b if b is None else sparse.csr_array(b) for b in row] for row in blocks], format="csr")
+    matrix = sparse.block_array(
+        [[b if b is None else sparse.csr_array(b) for b in row] for row in blocks], format="csr"
+    )
     cones = [*[clarabel.PowerConeT(1 / norm.order)] * count, clarabel.ZeroConeT(1)]
     return matrix[order], np.concatenate([np.zeros(2 * count), norm.offset, [0]])[order], cones, count + 1
 

@@ -66,7 +66,9 @@ def _feasible_basis(program: Program) -> Basis | Farkas:
     add_multiple(residual, -ONE, combination(program.columns, resting))
     for row in range(height):
         value, lower, upper = residual.get(row, ZERO), program.lower[row], program.upper[row]
-        nearest = lower if lower is not None and value < lower else upper if upper is not None and value > upper else value
+        nearest = (
+            lower if lower is not None and value < lower else upper if upper is not None and value > upper else value
+        )
         residual[row] = value - nearest
     artificial = Variable({row: value for row, value in residual.items() if value}, ONE, ZERO, None)
     auxiliary = replace(program, cost=[ZERO] * size, constant=ZERO).extended([artificial])

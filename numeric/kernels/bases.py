@@ -49,7 +49,9 @@ class VectorKernel:
             return np.errstate(all="ignore")(function(["out", "a"], lines, NAMESPACE))
         blank = ["for k in range(a.shape[1]):", "    if a[i, k] != a[i, k]:", "        out[i, :] = nan"]
         body = [f"    {line}" for line in (*emitter.lines, *stores, *blank)]
-        return fused(function(["out", "a"], ["for i in range(len(out)):", *body, "return 0"], NAMESPACE), 1, dimensions=2)
+        return fused(
+            function(["out", "a"], ["for i in range(len(out)):", *body, "return 0"], NAMESPACE), 1, dimensions=2
+        )
 
     def __call__(self, *, b: Any = None, c: Any = None, out: Any = None) -> Any:
         is_float = self.backend in ("numba", "numpy")
@@ -67,7 +69,9 @@ class VectorKernel:
             if out is not None:
                 raise InputError("out cannot be used with Dask arrays, whose result is lazy")
             whole = vectors.rechunk({vectors.ndim - 1: -1})
-            result = whole.map_blocks(self._of_array, dtype, dtype=dtype, chunks=(*whole.chunks[:-1], (len(self._formulas),)))
+            result = whole.map_blocks(
+                self._of_array, dtype, dtype=dtype, chunks=(*whole.chunks[:-1], (len(self._formulas),))
+            )
         else:
             result = self._of_array(vectors, dtype)
         result = result[..., 0] if self._is_scalar else result

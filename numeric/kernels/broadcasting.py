@@ -64,14 +64,21 @@ def apply(block: Callable[..., None], operands: Sequence[Any], out: NDArray[Any]
             raise InputError("out must be a numpy array of floats")
         shared = [isinstance(operand, np.ndarray) and np.may_share_memory(operand, out) for operand in operands]
         if in_place := any(shared):
-            operands = [a.copy() if overlaps and not _is_same_view(a, out) else a for a, overlaps in zip(operands, shared)]
-    roles: Any = [("writeonly", "allocate", "contig", "aligned", "no_broadcast", "no_subtype"), *[("readonly", "contig", "aligned")] * len(operands)]
+            operands = [
+                a.copy() if overlaps and not _is_same_view(a, out) else a for a, overlaps in zip(operands, shared)
+            ]
+    roles: Any = [
+        ("writeonly", "allocate", "contig", "aligned", "no_broadcast", "no_subtype"),
+        *[("readonly", "contig", "aligned")] * len(operands),
+    ]
     try:
         if out is None and result_type(operands) is np.float32:
             out, returns_scalar = np.empty(np.broadcast(*operands).shape, np.float32), True
         else:
             returns_scalar = out is None
-        whole = np.nditer([out, *operands], _FLAGS, roles, [np.float64] * len(roles), casting="unsafe", buffersize=block_size)
+        whole = np.nditer(
+            [out, *operands], _FLAGS, roles, [np.float64] * len(roles), casting="unsafe", buffersize=block_size
+        )
     except ValueError as error:
         raise InputError(f"the kernel's arguments do not fit together: {error}") from None
 

@@ -31,7 +31,11 @@ def _is_rounded_once(node: Any) -> bool:
         return all(map(_is_rounded_once, node.args))
     if node.is_Add or node.is_Mul:
         operands = [part for part in node.args if node.is_Add or not _is_power_of_two(part)]
-        return _is_rounded_once(operands[0]) if len(operands) == 1 else len(operands) == 2 and all(map(_is_exact, operands))
+        return (
+            _is_rounded_once(operands[0])
+            if len(operands) == 1
+            else len(operands) == 2 and all(map(_is_exact, operands))
+        )
     return node.is_Atom
 
 
@@ -66,7 +70,9 @@ class Emitter:
         return reduce(lambda left, right: self.let(f"{left} {operator} {right}"), operands)
 
     def select(self, condition: str, then: str, otherwise: str) -> str:
-        return self.let(f"{then} if {condition} else {otherwise}" if self._scalar else f"blend({condition}, {then}, {otherwise})")
+        return self.let(
+            f"{then} if {condition} else {otherwise}" if self._scalar else f"blend({condition}, {then}, {otherwise})"
+        )
 
     def _extreme(self, largest: bool, operands: list[str]) -> str:
         function = ("max" if largest else "min") if self._scalar else ("np.maximum" if largest else "np.minimum")
@@ -93,7 +99,11 @@ class Emitter:
             total, *terms = sorted(node.args, key=lambda term: term.could_extract_minus_sign())
             code = self.value(total)
             for term in terms:
-                code = self.fold("-", [code, self.value(-term)]) if term.could_extract_minus_sign() else self.fold("+", [code, self.value(term)])
+                code = (
+                    self.fold("-", [code, self.value(-term)])
+                    if term.could_extract_minus_sign()
+                    else self.fold("+", [code, self.value(term)])
+                )
             return code
         if node.is_Mul or node.is_Pow:
             return self._product(node)
@@ -136,6 +146,9 @@ class Emitter:
         if all(map(_is_rounded_once, comparison.args)):
             if 0 in (left, right):
                 return None
-            return self.fold("&", [self.fold("==", [self.value(left), self.value(right)]), self.fold("!=", [self.value(left), "0.0"])])
+            return self.fold(
+                "&",
+                [self.fold("==", [self.value(left), self.value(right)]), self.fold("!=", [self.value(left), "0.0"])],
+            )
         distance = self.let(f"abs({self.value(left)} - {self.value(right)}) * {2.0**45}")
         return self.fold("<", [distance, self.fold("+", [self._magnitude(left), self._magnitude(right)])])

@@ -27,7 +27,9 @@ class OutsideDomainError(InputError, ArithmeticError):
     """The arguments break an assumption of the rule, as a negative weight does."""
 
 
-def _loop(expression: Any, symbols: Sequence[Any], domain: Sequence[Any], thresholds: Sequence[Any], scalar: bool) -> Any:
+def _loop(
+    expression: Any, symbols: Sequence[Any], domain: Sequence[Any], thresholds: Sequence[Any], scalar: bool
+) -> Any:
     """A block function that writes NaN outside the domain and where a threshold is in doubt, and counts the doubts."""
     arguments = [f"a{index}" for index in range(len(symbols))]
     emitter = Emitter({name: f"{a}[i]" if scalar else a for name, a in zip(symbols, arguments)}, scalar)
@@ -35,14 +37,21 @@ def _loop(expression: Any, symbols: Sequence[Any], domain: Sequence[Any], thresh
     # NaN fails every comparison, but the branch taken may not use it: test each input that could get lost.
     carried = expression.args if expression.is_Add else ()
     unchecked = [name for name in symbols if name not in carried and not any(name in c.args for c in domain)]
-    valid = emitter.fold("&", [*map(emitter.value, domain), *(emitter.fold("==", [emitter.value(s)] * 2) for s in unchecked)])
+    valid = emitter.fold(
+        "&", [*map(emitter.value, domain), *(emitter.fold("==", [emitter.value(s)] * 2) for s in unchecked)]
+    )
     doubts = [doubt for comparison in thresholds if (doubt := emitter.doubt(comparison))]
     doubt = emitter.fold("|", doubts) if doubts else "False"
     if scalar:
         body = [*emitter.lines, f"out[i] = {value} if {valid} & (not {doubt}) else nan", f"doubts += {doubt}"]
         lines = ["doubts = 0", "for i in range(out.size):", *(f"    {line}" for line in body), "return doubts"]
         return fused(function(["out", *arguments], lines, NAMESPACE), len(arguments), dimensions=1)
-    lines = [*emitter.lines, f"out[...] = {value}", f"if np.count_nonzero({valid}) < out.size:", f"    out[~{valid}] = nan"]
+    lines = [
+        *emitter.lines,
+        f"out[...] = {value}",
+        f"if np.count_nonzero({valid}) < out.size:",
+        f"    out[~{valid}] = nan",
+    ]
     if doubts:
         lines += [f"if np.count_nonzero({doubt}):", f"    out[{doubt}] = nan", "    return 1"]
     return np.errstate(all="ignore")(function(["out", *arguments], lines, NAMESPACE))
@@ -59,7 +68,9 @@ class Kernel:
             self._symbols = (PRICE, *derivation.loss.parameters, RADIUS, CENTRE)
             shift = sympy.Piecewise(*((case.shift, case.condition) for case in derivation.cases), evaluate=False)
             expression = sympy.Add(CENTRE, shift, evaluate=False)
-            thresholds = [atom for case in derivation.cases[:-1] for atom in sorted(case.condition.atoms(sympy.Rel), key=str)]
+            thresholds = [
+                atom for case in derivation.cases[:-1] for atom in sorted(case.condition.atoms(sympy.Rel), key=str)
+            ]
         else:
             self._symbols = (SHIFT, *derivation.loss.parameters, RADIUS)
             # The penalty is continuous, so a branch missed by rounding costs no more than the rounding.
@@ -79,11 +90,15 @@ class Kernel:
 
     def __call__(self, /, *, out: Any = None, **arguments: Any) -> Any:
         if len(arguments) != len(self.arguments) or not all(map(arguments.__contains__, self.arguments)):
-            raise InputError(f"this kernel takes {', '.join(self.arguments)}, but was given {', '.join(arguments) or 'nothing'}")
+            raise InputError(
+                f"this kernel takes {', '.join(self.arguments)}, but was given {', '.join(arguments) or 'nothing'}"
+            )
         values = [arguments[name] for name in self.arguments]
         if self.backend not in _BLOCK_SIZES:
             return self._precisely(values, out)
-        operands = [value if type(value) is np.ndarray and value.dtype.char == "d" else real_operand(value) for value in values]
+        operands = [
+            value if type(value) is np.ndarray and value.dtype.char == "d" else real_operand(value) for value in values
+        ]
         if any(type(operand) is not np.ndarray and is_dask(operand) for operand in operands):
             return self._lazily(operands, out)
         return apply(self._block, operands, out, _BLOCK_SIZES[self.backend])
@@ -125,7 +140,9 @@ class Kernel:
         dtype, arrays = result_type(operands), [dask.array.asarray(operand) for operand in operands]
         axes = tuple(range(max(array.ndim for array in arrays)))
         indexed = [part for array in arrays for part in (array, axes[len(axes) - array.ndim :])]
-        return dask.array.blockwise(self._of_blocks, axes, *indexed, dtype=dtype, meta=np.empty((0,) * len(axes), dtype), dtype_wanted=dtype)
+        return dask.array.blockwise(
+            self._of_blocks, axes, *indexed, dtype=dtype, meta=np.empty((0,) * len(axes), dtype), dtype_wanted=dtype
+        )
 
 
 kernel_of = lru_cache(maxsize=256)(Kernel)

@@ -46,7 +46,9 @@ class Region:
         kept = np.flatnonzero(np.isfinite(room) & tests.any(axis=1))
         # The likeliest failure comes first, so that a scenario outside the region leaves the test early.
         kept = kept[np.argsort(room[kept] / (np.abs(tests[kept]) @ spread + 1e-300))]
-        return Region(origin, room[kept], tests[kept], highs.getObjectiveValue(), prices[rows], basic, values, rates, prices)
+        return Region(
+            origin, room[kept], tests[kept], highs.getObjectiveValue(), prices[rows], basic, values, rates, prices
+        )
 
     def variables(self, scenarios: Floats) -> Floats:
         values = np.tile(self.values, (len(scenarios), 1))
@@ -61,7 +63,14 @@ def basic_variables(highs: Any, height: int) -> NDArray[np.int32]:
 
 
 def _settle_each(
-    scenarios: Floats, pending: Indices, origin: Floats, room: Floats, tests: Floats, slopes: Floats, value: float, objective: Floats
+    scenarios: Floats,
+    pending: Indices,
+    origin: Floats,
+    room: Floats,
+    tests: Floats,
+    slopes: Floats,
+    value: float,
+    objective: Floats,
 ) -> tuple[Indices, Indices]:
     covered, left = np.empty_like(pending), np.empty_like(pending)
     change, hits, misses = np.empty_like(origin), 0, 0
@@ -88,7 +97,14 @@ def _settle_each(
 
 
 def _settle_all(
-    scenarios: Floats, pending: Indices, origin: Floats, room: Floats, tests: Floats, slopes: Floats, value: float, objective: Floats
+    scenarios: Floats,
+    pending: Indices,
+    origin: Floats,
+    room: Floats,
+    tests: Floats,
+    slopes: Floats,
+    value: float,
+    objective: Floats,
 ) -> tuple[Indices, Indices]:
     change = (scenarios.take(pending, axis=0) - origin).T
     inside = (tests[:4] @ change >= -room[:4, None]).all(axis=0)

@@ -45,7 +45,9 @@ class Outcomes(NamedTuple):
 def check_finite(scenarios: Floats, first: int = 0, place: str = "") -> None:
     if scenarios.size and not -LARGEST < float(scenarios.min()) <= float(scenarios.max()) < LARGEST:
         number = first + 1 + int(np.argmin((np.abs(scenarios.astype(float)) < LARGEST).all(axis=1)))
-        raise InputError(f"{place}scenario {number} holds a value that is not a finite number below {LARGEST:g} in size")
+        raise InputError(
+            f"{place}scenario {number} holds a value that is not a finite number below {LARGEST:g} in size"
+        )
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,9 @@ class Sweeper:
                 "a sweep works in floating point, and needs coefficients between 1e-12 and 1e15 in size and costs "
                 "and bounds below 1e20; rescale the model, or use solve"
             )
-        return Sweeper(program, model.sign, approximate(model.constant), crossed_variable(exact) is not None, x, prices, bases)
+        return Sweeper(
+            program, model.sign, approximate(model.constant), crossed_variable(exact) is not None, x, prices, bases
+        )
 
     def __call__(self, scenarios: Floats, rows: NDArray[np.int32] | None = None) -> Outcomes:
         """``scenarios`` has a column for each of ``rows``, by default for all."""
@@ -92,7 +96,10 @@ class _Run:
         rhs[rows] = scenarios[0] if count else rhs[rows]
         self.program = program.at(rhs)
         varies = _varying_columns(scenarios)
-        self.rows, self.scenarios = rows[varies], np.ascontiguousarray(scenarios if varies.all() else scenarios[:, varies])
+        self.rows, self.scenarios = (
+            rows[varies],
+            np.ascontiguousarray(scenarios if varies.all() else scenarios[:, varies]),
+        )
         self.spread = np.ptp(self.scenarios[:256], axis=0) if count else rhs[:0]
         self.below, self.above = -program.upper[self.rows], -program.lower[self.rows]
         self.objective, self.codes = np.empty(count), np.zeros(count, np.int8)
@@ -117,7 +124,9 @@ class _Run:
         sign = self.sweeper.sign
         self.objective *= sign
         self.objective += self.sweeper.constant
-        return Outcomes(self.objective, self.codes, self.x, None if self.prices is None else sign * self.prices + 0.0, self.bases)
+        return Outcomes(
+            self.objective, self.codes, self.x, None if self.prices is None else sign * self.prices + 0.0, self.bases
+        )
 
     def _window(self, pending: Indices) -> None:
         for region in self.regions:
@@ -138,7 +147,14 @@ class _Run:
 
     def _cover(self, region: Region, pending: Indices) -> Indices:
         covered, left = self.settle(
-            self.scenarios, pending, region.origin, region.room, region.tests, region.slopes, region.objective, self.objective
+            self.scenarios,
+            pending,
+            region.origin,
+            region.room,
+            region.tests,
+            region.slopes,
+            region.objective,
+            self.objective,
         )
         gain = len(covered) * self.solve_cost - 20 - len(pending) * (len(self.rows) + 4) / 200
         region.worth += gain
@@ -170,6 +186,10 @@ class _Run:
         if self.prices is not None:
             self.prices[index] = solver.getSolution().row_dual
         if self.bases is not None:
-            basic = basic_variables(solver, self.height) if len(self.program.values) else np.arange(self.height, dtype=np.int32)
+            basic = (
+                basic_variables(solver, self.height)
+                if len(self.program.values)
+                else np.arange(self.height, dtype=np.int32)
+            )
             self.bases[np.sort(basic).tobytes()] += 1
         return True

@@ -10,11 +10,24 @@ from flint import fmpq
 
 from minimaxlp.symbolic.logic.surd import square_root
 
-RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "==": operator.eq, "!=": operator.ne}
+RELATIONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
 
 Evaluator = Callable[[Sequence[Any]], Any]
 
-_FOLDS = {sympy.Add: operator.add, sympy.Mul: operator.mul, sympy.Max: max, sympy.Min: min}
+
+def _lesser(left: Any, right: Any) -> Any:
+    """A tolerance may be infinite, and FLINT's rationals do not compare with floats."""
+    return right if isinstance(left, float) else left if isinstance(right, float) else min(left, right)
+
+
+_FOLDS = {sympy.Add: operator.add, sympy.Mul: operator.mul, sympy.Max: max, sympy.Min: _lesser}
 
 
 def _folded(combine: Callable[[Any, Any], Any], parts: list[Evaluator]) -> Evaluator:

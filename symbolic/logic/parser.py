@@ -21,7 +21,14 @@ MAX_BITS = 14_000
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[^\W\d]\w*|\*\*|[<>=!]=|\S")
 _ALIASES = {"^": "**", "≤": "<=", "≥": ">=", "≠": "!=", "−": "-", "·": "*", "×": "*"}
 _RELATIONS = {"<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge, "==": sympy.Eq, "!=": sympy.Ne}
-_FUNCTIONS = {"Abs": sympy.Abs, "abs": sympy.Abs, "Min": sympy.Min, "min": sympy.Min, "Max": sympy.Max, "max": sympy.Max}
+_FUNCTIONS = {
+    "Abs": sympy.Abs,
+    "abs": sympy.Abs,
+    "Min": sympy.Min,
+    "min": sympy.Min,
+    "Max": sympy.Max,
+    "max": sympy.Max,
+}
 _CONSTANTS = {"True": sympy.true, "False": sympy.false}
 
 
@@ -60,7 +67,9 @@ class _Parser:
         return self.tokens[self.index][0]
 
     def error(self, cause: str) -> InputError:
-        return InputError(f"in the expression {quoted(self.text)}, at character {self.tokens[self.index][1] + 1}: {cause}")
+        return InputError(
+            f"in the expression {quoted(self.text)}, at character {self.tokens[self.index][1] + 1}: {cause}"
+        )
 
     def unexpected(self, wanted: str) -> InputError:
         hint = "; equality is written ==" if self.current == "=" else ""
@@ -242,7 +251,13 @@ def to_condition(value: object) -> Any:
 
 def sign_assumptions(node: sympy.Basic) -> list[Any]:
     """What the symbols of a sympy expression declare about their signs, as conditions."""
-    relations = {"positive": sympy.Gt, "negative": sympy.Lt, "nonnegative": sympy.Ge, "nonpositive": sympy.Le, "nonzero": sympy.Ne}
+    relations = {
+        "positive": sympy.Gt,
+        "negative": sympy.Lt,
+        "nonnegative": sympy.Ge,
+        "nonpositive": sympy.Le,
+        "nonzero": sympy.Ne,
+    }
     return [
         relation(name, 0, evaluate=False)
         for name in sorted(node.free_symbols, key=str)

@@ -154,7 +154,11 @@ class Translator:
             return Truth(_all(defined, relation), _all(defined, z3.Not(relation)))
         if isinstance(node, sympy.And | sympy.Or):
             holds, fails = zip(*map(self.truth, node.args))
-            return Truth(z3.And(holds), z3.Or(fails)) if isinstance(node, sympy.And) else Truth(z3.Or(holds), z3.And(fails))
+            return (
+                Truth(z3.And(holds), z3.Or(fails))
+                if isinstance(node, sympy.And)
+                else Truth(z3.Or(holds), z3.And(fails))
+            )
         if isinstance(node, Unmet):
             holds = self.truth(node.args[0]).holds
             return Truth(z3.Not(holds), holds)
@@ -185,7 +189,9 @@ class Context:
 
     _SECONDS = 2.0
 
-    def __init__(self, facts: tuple[Any, ...] = (), excluded: tuple[Any, ...] = (), translator: Translator | None = None) -> None:
+    def __init__(
+        self, facts: tuple[Any, ...] = (), excluded: tuple[Any, ...] = (), translator: Translator | None = None
+    ) -> None:
         self._facts, self._excluded, self._translator = facts, excluded, translator or Translator()
 
     def given(self, *facts: Any) -> "Context":

@@ -63,7 +63,10 @@ class Curves:
         boundaries = {c.lhs - c.rhs for piece in derivation.pieces for c in piece.guard if c.has(SHIFT)}
         self._boundaries = [evaluator(sympy.Tuple(*coefficients(boundary, SHIFT)), data) for boundary in boundaries]
         self._pieces = [
-            (evaluator(sympy.And(*guard), (SHIFT, *data)), evaluator(sympy.Tuple(*coefficients(polynomial, SHIFT)), data))
+            (
+                evaluator(sympy.And(*guard), (SHIFT, *data)),
+                evaluator(sympy.Tuple(*coefficients(polynomial, SHIFT)), data),
+            )
             for polynomial, guard in derivation.pieces
         ]
         self.penalty = evaluator(derivation.worst_case, (SHIFT, *data))

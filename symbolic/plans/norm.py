@@ -61,7 +61,9 @@ class NormPenalty:
         finds the norm that these errors reproduce.
         """
         order, radii = self.order, self._weighted
-        free = {i: arb(abs(prices[i]) / self._weights[i]) ** (order / (order - 1)) if prices[i] else arb(0) for i in radii}
+        free = {
+            i: arb(abs(prices[i]) / self._weights[i]) ** (order / (order - 1)) if prices[i] else arb(0) for i in radii
+        }
         least, stretch = {row: arb(radius) ** order for row, radius in radii.items()}, arb(2) ** order
 
         def powers(norm: arb) -> dict[int, arb]:
@@ -83,8 +85,12 @@ class NormPenalty:
             return {}
         with self._precisely():
             errors, order, weights = self._relative_errors(prices)[0], self.order, self._weights
-            slopes = {i: _rounded(weights[i] * error ** (order - 1), self.bits, upward=False) for i, error in errors.items()}
-            dual = sum((weights[i] * arb(g / weights[i]) ** (order / (order - 1)) for i, g in slopes.items() if g), arb(0))
+            slopes = {
+                i: _rounded(weights[i] * error ** (order - 1), self.bits, upward=False) for i, error in errors.items()
+            }
+            dual = sum(
+                (weights[i] * arb(g / weights[i]) ** (order / (order - 1)) for i, g in slopes.items() if g), arb(0)
+            )
             return slopes if dual < 1 else {}
 
     def floor(self, prices: Sequence[fmpq]) -> fmpq:
@@ -130,7 +136,9 @@ class NormPenalty:
         for row, radius in self.radii.items():
             checkpoint()
             for side, (start, end) in ((-1, (-radius, ZERO)), (1, (ZERO, radius))):
-                cells = grid(start, end, near.get(row, ZERO), radius * finest) if row in self._weighted else [(start, end)]
+                cells = (
+                    grid(start, end, near.get(row, ZERO), radius * finest) if row in self._weighted else [(start, end)]
+                )
                 for low, high in cells:
                     error = arb(abs(low + high) / 2 + radius)
                     slope = self._weights[row] * (error / norm) ** (self.order - 1) if row in self._weighted else arb(0)

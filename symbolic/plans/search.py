@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 
 from flint import fmpq
 
-from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, dot, sparse
+from minimaxlp.lp.algebra.vectors import ONE, Vector, dot, sparse
 from minimaxlp.lp.errors import TimeLimitError
 from minimaxlp.lp.solver.driver import is_optimal_pair, solve_program
 from minimaxlp.lp.solver.program import Basis, Program

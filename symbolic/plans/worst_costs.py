@@ -25,7 +25,9 @@ class WorstCosts:
                 self._negative_parts[column] = Variable(nominal.columns[j], cost[j] - radius, lower[j], ZERO)
                 lower[j] = ZERO
             cost[j] += radius
-        self.program = replace(nominal, cost=cost, lower=lower).extended(self._negative_parts.values()) if radii else nominal
+        self.program = (
+            replace(nominal, cost=cost, lower=lower).extended(self._negative_parts.values()) if radii else nominal
+        )
 
     def columns(self, values: Sequence[fmpq]) -> list[fmpq]:
         """The values of the model's columns."""

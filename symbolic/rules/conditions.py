@@ -14,7 +14,9 @@ def _without_signed_factors(comparison: Any, context: Context) -> Any:
     """``h`` compared with zero, without its denominator and its factors of known sign, where that keeps the meaning."""
     difference = sympy.together(comparison.lhs - comparison.rhs)
     kind, kept = comparison.func, []
-    for factor in sympy.Mul.make_args(sympy.factor_terms(sympy.expand(sympy.numer(difference))) / sympy.denom(difference)):
+    for factor in sympy.Mul.make_args(
+        sympy.factor_terms(sympy.expand(sympy.numer(difference))) / sympy.denom(difference)
+    ):
         base = factor.base if factor.is_Pow and factor.exp.is_Integer and factor.exp % 2 else factor
         if base.is_positive or (not base.is_number and context.implies(base > 0)):
             continue
@@ -79,7 +81,9 @@ def shortened(condition: Any, context: Context, earlier: list[Any]) -> Any:
     singles = [
         made_strict(single, remaining)
         for single in _by_complexity(comparisons)[::-1]
-        if single.has(PRICE) and remaining.given(single).implies(condition) and remaining.given(condition).implies(single)
+        if single.has(PRICE)
+        and remaining.given(single).implies(condition)
+        and remaining.given(condition).implies(single)
     ]
     if singles:
         return min(singles, key=lambda single: sum(context.allows(single, other) for other in earlier))
@@ -104,7 +108,7 @@ def with_absolute_price(condition: Any) -> Any:
             if (mirror := next((p for p in mirrors if sympy.expand(p.rhs + part.rhs) == 0), None)) is not None:
                 parts -= {part, mirror}
                 parts.add(part.func(abs(PRICE), part.rhs) if part.rhs else sympy.Eq(PRICE, 0))
-            elif (opposite := PRICE >= part.rhs) in parts and part.rel_op == "<=":
+            elif (opposite := part.rhs <= PRICE) in parts and part.rel_op == "<=":
                 parts -= {part, opposite}
                 parts.add(sympy.Eq(PRICE, part.rhs))
     return sympy.And(*parts)

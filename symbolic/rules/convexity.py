@@ -42,7 +42,9 @@ def _require(claim: Any, given: list[Any], fault: str, translator: Translator) -
     decision = decide(claim, given, allow_vacuous=True, translator=translator)
     if decision.counterexample is not None:
         where = ", ".join(f"{name} = {value}" for name, value in decision.counterexample.items())
-        remedy = "; if such parameters cannot occur, exclude them with --assume" if len(decision.counterexample) > 1 else ""
+        remedy = (
+            "; if such parameters cannot occur, exclude them with --assume" if len(decision.counterexample) > 1 else ""
+        )
         raise InputError(f"the loss is not convex: it {fault}{f' at {where}' if where else ''}{remedy}")
     if decision.verdict != "holds":
         raise InputError(f"the loss could not be proved convex: {decision.reason}")
@@ -66,7 +68,9 @@ def admit(loss: Loss) -> None:
     for piece, left, right in zip(pieces, below, above):
         _require(piece.polynomial.diff(ERROR, 2) >= 0, [*given, right], "curves downward", translator)
         if len(pieces) > 1:
-            _require(sympy.Eq(loss.expression, piece.polynomial, evaluate=False), [*given, left | right], "jumps", translator)
+            _require(
+                sympy.Eq(loss.expression, piece.polynomial, evaluate=False), [*given, left | right], "jumps", translator
+            )
     for (first, left), (second, right) in product(zip(pieces, below), zip(pieces, above)):
         if first is not second:
             rises = first.polynomial.diff(ERROR) <= second.polynomial.diff(ERROR)

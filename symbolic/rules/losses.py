@@ -72,5 +72,7 @@ def user_loss(expression: object, assume: Sequence[object] = ()) -> Loss:
     conditions += [rebuilt(to_condition(condition)) for condition in assume]
     for condition in conditions:
         if stray := condition.free_symbols - (loss.free_symbols - {ERROR}):
-            raise InputError(f"the assumption {condition} uses {min(map(str, stray))}, which is no parameter of the loss")
+            raise InputError(
+                f"the assumption {condition} uses {min(map(str, stray))}, which is no parameter of the loss"
+            )
     return Loss("custom", loss, conditions=tuple(dict.fromkeys(conditions)))

@@ -38,10 +38,17 @@ class Case(NamedTuple):
 
 def _one_formula(slopes: dict[Any, Any], context: Context) -> Any:
     """One expression that equals each slope under its condition, or None."""
-    sign = -1 if len(slopes) > 1 and all(context.given(where).implies(slope <= 0) for slope, where in slopes.items()) else 1
+    sign = (
+        -1
+        if len(slopes) > 1 and all(context.given(where).implies(slope <= 0) for slope, where in slopes.items())
+        else 1
+    )
     extremes = (sign * kind(*(sign * slope for slope in slopes)) for kind in (sympy.Min, sympy.Max))
     for formula in (*slopes, *extremes):
-        if all(formula == slope or context.given(where).implies(sympy.Eq(formula, slope)) for slope, where in slopes.items()):
+        if all(
+            formula == slope or context.given(where).implies(sympy.Eq(formula, slope))
+            for slope, where in slopes.items()
+        ):
             return formula
     return None
 
@@ -85,7 +92,9 @@ def _stationary(piece: Piece, context: Context) -> Iterator[Case]:
     exists = sympy.And(square > 0, point >= -RADIUS, point <= RADIUS)
     touches = beside(piece, SHIFT, point, False) | beside(piece, SHIFT, point, True)
     closure = sympy.And(*((c.weak if c.has(SHIFT) else c).subs(SHIFT, point) for c in piece.guard))
-    yield Case(point, exists & (closure if context.given(exists, closure).implies(touches) else touches), Reason.STATIONARY)
+    yield Case(
+        point, exists & (closure if context.given(exists, closure).implies(touches) else touches), Reason.STATIONARY
+    )
 
 
 def _candidates(pieces: list[Piece], imbalance: sympy.Expr | None, context: Context) -> list[Case]:
@@ -118,7 +127,11 @@ def best_shift(pieces: list[Piece], imbalance: sympy.Expr | None, assumptions: C
         condition = shortened(tidy(condition, context), context, earlier)
         strict = made_strict(condition, remaining)
         cases.append(Case(shift, with_absolute_price(strict if strict == condition else tidy(strict, context)), reason))
-    return cases if _covers_certainty(cases, assumptions) else [Case(sympy.S.Zero, sympy.Eq(RADIUS, 0), Reason.CERTAIN), *cases]
+    return (
+        cases
+        if _covers_certainty(cases, assumptions)
+        else [Case(sympy.S.Zero, sympy.Eq(RADIUS, 0), Reason.CERTAIN), *cases]
+    )
 
 
 def _covers_certainty(cases: list[Case], assumptions: Context) -> bool:

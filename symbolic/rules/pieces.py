@@ -73,7 +73,10 @@ def beside(piece: Piece, variable: sympy.Symbol, point: Any, upward: bool) -> An
         # Next to the point, a quadratic has the sign of its first Taylor term that is not zero.
         difference = comparison.lhs - comparison.rhs
         slope = difference.diff(variable)
-        terms = [sympy.expand(t.subs(variable, point)) for t in (difference, slope if upward else -slope, slope.diff(variable))]
+        terms = [
+            sympy.expand(t.subs(variable, point))
+            for t in (difference, slope if upward else -slope, slope.diff(variable))
+        ]
         condition = comparison.func(terms.pop(), 0)
         for term in reversed(terms):
             condition = _unless_zero(comparison, term, condition)

@@ -64,4 +64,7 @@ class RuleProof:
         yield Obligation("some case always applies", Decision("holds" if covered else "undecided"))
         for index, (shift, condition) in enumerate(cases):
             applies = sympy.And(condition, *map(Unmet, conditions[:index]), evaluate=False)
-            yield Obligation(f"in case {index + 1} the shift lies in the interval and no other is better", self.optimal(shift, applies))
+            yield Obligation(
+                f"in case {index + 1} the shift lies in the interval and no other is better",
+                self.optimal(shift, applies),
+            )

@@ -1,0 +1,107 @@
+"""Reading and solving exactly, against QSopt_ex, with HiGHS's floating-point time as the floor."""
+
+import gzip
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import minimaxlp as mm
+import minimaxlp.lp.algebra.lifting
+from benchmarks.measuring import (
+    EXAMPLE,
+    SHARED,
+    at_least,
+    at_most,
+    isolated,
+    line,
+    netlib,
+    netlib_path,
+    quiet_highs,
+    shifted_mean,
+    table,
+    targets,
+    timed,
+)
+from minimaxlp.lp.rationals import parse_number
+
+CUT_OFF = 40.0
+
+
+def qsopt(path: Path) -> float | None:
+    """Its own clock for reading and solving; None if it gives no exact answer."""
+
+    def once() -> float | None:
+        try:
+            finished = subprocess.run(
+                ["esolver", path], capture_output=True, text=True, timeout=CUT_OFF, cwd=path.parent
+            )
+        except subprocess.TimeoutExpired:
+            return CUT_OFF
+        output = finished.stdout + finished.stderr
+        times = re.findall(r"Time for SOLVER(?:_READ_MPQ)?: ([\d.]+)", output)
+        return sum(map(float, times)) if "Problem Solved Exactly" in output else None
+
+    times: list[float | None] = []
+    timed(lambda: times.append(once()))
+    return min((time for time in times if time is not None), default=None)
+
+
+def ours(path: Path, optimum: str) -> tuple[float, float]:
+    mm.solve(EXAMPLE)
+    seconds, result = timed(lambda: mm.solve(path))
+    assert result.objective == parse_number(optimum), path
+    return seconds, timed(lambda: quiet_highs(path).run())[0]
+
+
+def infeasible(path: Path) -> float:
+    seconds, result = timed(lambda: mm.solve(path), budget=1e-9)
+    assert result.status == "infeasible" and mm.verify(path, result.certificate).valid, path
+    return seconds
+
+
+def start_up() -> float:
+    commands = [sys.executable, "-m", "minimaxlp", "solve", EXAMPLE], [sys.executable, "-c", "import highspy, flint"]
+    rounds = [
+        [timed(lambda c=c: subprocess.run(c, capture_output=True, check=True))[0] for c in commands] for _ in range(3)
+    ]
+    solving, importing = map(min, zip(*rounds))
+    return solving / importing
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", mm.InputWarning)
+    models, measured = netlib(), {}
+    table("Seconds to read and solve", "model", "rows", "minimaxlp", "QSopt_ex", "HiGHS (floats)", "MB")
+    for name, facts in models.items():
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, f"{name}.mps")
+            path.write_bytes(gzip.decompress(netlib_path(name).read_bytes()))
+            (own, floor), megabytes = isolated(ours, path, facts["optimum"])
+            peer = qsopt(path) if shutil.which("esolver") else None
+        measured[name] = own, peer, floor, megabytes
+        line(name, facts["rows"], own, "no answer" if peer is None else peer, floor, megabytes)
+    compared = list(zip(*(times[:3] for times in measured.values() if times[1] is not None)))
+    if compared:
+        line(f"total of {len(compared[0])}", "", *map(sum, compared), "")
+        line("shifted geometric mean", "", *map(shifted_mean, compared), "")
+    proofs = [isolated(infeasible, path)[0] for path in sorted(SHARED.glob("infeasible/*.gz"))]
+    targets("solve")
+    if compared:
+        at_least(
+            "QSopt_ex over minimaxlp, shifted geometric mean", shifted_mean(compared[1]) / shifted_mean(compared[0]), 2
+        )
+        at_least("QSopt_ex over minimaxlp, total", sum(compared[1]) / sum(compared[0]), 2)
+    else:
+        line("QSopt_ex", "not installed (Debian: qsopt-ex)", "", "")
+    at_most(f"slowest of {len(measured)} optima, s", max(times[0] for times in measured.values()), 30)
+    at_most(f"slowest of {len(proofs)} infeasible models, s", max(proofs), 30)
+    at_most("most memory, MB", max(times[3] for times in measured.values()), 2048)
+    at_most("the command on a small model over importing highspy and flint", start_up(), 2)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,24 @@
+import warnings
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import minimaxlp as mm
+from support import EXAMPLES
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=150, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("long", settings.get_profile("seeded"), derandomize=False, max_examples=3000)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def example():
+    return mm.read(EXAMPLES / "example1.lp")
+
+
+@pytest.fixture
+def quiet():
+    with warnings.catch_warnings(action="ignore", category=mm.InputWarning):
+        yield

@@ -1,0 +1,121 @@
+import os
+import pty
+import random
+import shlex
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import minimaxlp as mm
+from minimaxlp.cli.commands import COMMANDS
+from support import CASES, EXAMPLE, run, run_json
+
+PLAN = "plan", EXAMPLE, "--penalty", "l1"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("solve", "absent.lp"), "absent.lp: there is no such file"),
+        (("solve", CASES), "cannot be read"),
+        (("solve", EXAMPLE, "--maximize", "--minimize"), "not both"),
+        (("solve", EXAMPLE, "--time-limit", "soon"), "not a number"),
+        (("solve", EXAMPLE, "-o", "no/such/folder.txt"), "cannot be written"),
+        (("solve", EXAMPLE, "-o", EXAMPLE), "already reads"),
+        ((*PLAN, "--radius", "-5%", "--weights", "1"), "radius is negative"),
+        ((*PLAN, "--radius", "5%", "--weights", "1,-1"), "weight of row 'B' is negative"),
+        ((*PLAN, "--radius", "5%", "--weights", "1,2,3"), "3 value(s), but the model has 2 row(s)"),
+        ((*PLAN, "--radius", "1,000", "--weights", "1"), "ambiguous"),
+        ((*PLAN, "--radius", "5%", "--weights", "5%"), "percentage"),
+        ((*PLAN, "--radius", "5%"), "--weights"),
+        ((*PLAN, "--weights", "1"), "--radius"),
+        ((*PLAN, "--radius", "5%", "--shortage", "1"), "it takes --weights"),
+        ((*PLAN, "--radius", "C=5%", "--weights", "1"), "row 'C' is not in the model"),
+        ((*PLAN, "--radius", "5%", "--weights", "1", "--plot", "a.gif"), ".png, .svg or .pdf"),
+        (("plan", EXAMPLE, "--radius", "5%", "--penalty", "sqared"), "did you mean 'squared'"),
+        (("plan", EXAMPLE, "--radius", "5%", "--penalty", "norm", "--order", "1/2"), "between 1"),
+        (("plan", EXAMPLE, "--radius", "5%", "--loss", "e**2/k", "--set", "k=0"), "assumption k > 0"),
+        (("plan", EXAMPLE, "--radius", "5%", "--loss", "e**2", "--certificate", "c.json"), "named penalty"),
+        (("parametric", EXAMPLE, "--row", "a"), "did you mean 'A'"),
+        (("parametric", EXAMPLE), "exactly one"),
+        (("sensitivity", EXAMPLE, "--columns", "x1,x9"), "column 'x9'"),
+        (("fuzzy", EXAMPLE, "--radius", "1", "--levels", "1.5"), "between 0 and 1"),
+        (("derive", "--penalty", "norm"), "does not separate"),
+        (("derive", "--penalty", "l1", "--symbols", r"price=\input{x}"), "short word"),
+        (("derive", "--penalty", "l1", "--symbols", "price=r"), "same name"),
+        (("sweep", EXAMPLE), "either scenarios or --samples"),
+    ],
+)
+def test_bad_input_gets_one_message(arguments, message):
+    answer = run(*arguments)
+    assert (answer.status, answer.out, answer.err.count("\n")) == (2, "", 1)
+    assert message in answer.err
+
+
+@pytest.mark.parametrize(
+    "command", ["sensitivity", "tolerance", "formulas", "derive", "stability --radius 0", "fuzzy --radius 0"]
+)
+@pytest.mark.parametrize(("model", "status"), [("barely_infeasible.lp", "infeasible"), ("no_rows.lp", "unbounded")])
+def test_nothing_to_analyse(command, model, status):
+    answer = run_json(*command.split(), CASES / model)
+    assert answer["status"] == status
+    assert "no optimum to analyse" in answer["message"]
+
+
+def test_the_example_in_each_help_text_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert run("example", "paper").status == 0
+    for name, command in COMMANDS.items():
+        assert f"minimaxlp {name} {command.example}" in run(name, "--help").out
+        assert run(name, *shlex.split(command.example)).status == (name == "audit")
+
+
+def test_example_keeps_a_users_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "example1.lp").write_text("mine")
+    assert run("example").status == 2
+    assert (tmp_path / "example1.lp").read_text() == "mine"
+
+
+def test_version():
+    assert run("--version").out == f"minimaxlp {mm.__version__}\n"
+
+
+def test_a_warning_goes_to_standard_error(tmp_path):
+    (tmp_path / "m.mps").write_text("NAME\nROWS\n N c\nCOLUMNS\n x c -1\nBOUNDS\n UP b x -2\nENDATA\n")
+    answer = run("solve", tmp_path / "m.mps")
+    assert answer.err.startswith("warning: ") and "line 7" in answer.err
+    assert "warning" not in answer.out
+
+
+@pytest.fixture(scope="module")
+def slow_command(tmp_path_factory):
+    """A sensitivity analysis of a dense model, which takes minutes."""
+    numbers, path = random.Random(0), tmp_path_factory.mktemp("slow") / "dense.lp"
+    matrix = [[numbers.randint(1, 10**15) for _ in range(250)] for _ in range(250)]
+    mm.Model.from_arrays([1] * 250, A_eq=matrix, b_eq=[1] * 250, bounds=(None, None)).write(path)
+    return [sys.executable, "-m", "minimaxlp", "sensitivity", path, "-o", path.with_name("out.txt")]
+
+
+def test_the_time_limit_stops_and_leaves_no_file(slow_command):
+    finished = subprocess.run([*slow_command, "--time-limit", "1"], capture_output=True, text=True, timeout=60)
+    assert (finished.returncode, finished.stderr.count("\n")) == (3, 1)
+    assert len(list(slow_command[-1].parent.iterdir())) == 1
+
+
+def test_progress_shows_on_a_terminal_and_ctrl_c_stops(slow_command):
+    screen, terminal = pty.openpty()
+    default_handler = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with subprocess.Popen(
+        slow_command, stderr=terminal, env=os.environ | {"TERM": "xterm", "PYTHONUTF8": "1"}, **default_handler
+    ) as process:
+        os.close(terminal)
+        shown = b""
+        while "━".encode() not in shown:
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(30) == 130
+    os.close(screen)
+    assert len(list(slow_command[-1].parent.iterdir())) == 1

@@ -1,0 +1,84 @@
+from fractions import Fraction as F
+
+import pytest
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+
+import minimaxlp as mm
+from support import CASES, models, rhs_of, small, value_at, with_costs
+
+
+def at(expression, values):
+    value = expression.subs(values)
+    return F(value.p, value.q) if value.is_Rational else float(value)
+
+
+def test_example_1_in_symbols(example):
+    formulas = mm.formulas(example)
+    (b1, b2), (c1, _, _, c4) = formulas.b.values(), formulas.c.values()
+    assert formulas.prices == {"A": (40 * c1 - c4) / 150, "B": (4 * c4 - 10 * c1) / 150}
+    assert set(formulas.tolerance.args) == {
+        (4 * b1 - b2) / (4 * abs(b1) + abs(b2)),
+        (4 * b2 - b1) / (abs(b1) + 4 * abs(b2)),
+    }
+    assert (at(formulas.tolerance, formulas.values), at(formulas.cost_tolerance, formulas.values)) == (
+        F(5, 11),
+        F(5, 59),
+    )
+
+
+@given(models(solvable=True), st.data())
+def test_formulas_give_the_exact_results_wherever_they_hold(model, data):
+    formulas, solution = mm.formulas(model), mm.solve(model)
+    assert {name: at(price, formulas.values) for name, price in formulas.prices.items()} == solution.prices
+    assert (
+        at(formulas.tolerance, formulas.values)
+        == mm.tolerance(model).tolerance
+        == formulas.kernel("tolerance", "exact")()
+    )
+    assert at(formulas.cost_tolerance, formulas.values) == mm.tolerance(model, of="cost").tolerance
+    rhs, costs = (
+        [b + data.draw(small) / 9 for b in rhs_of(model)],
+        [c.cost + data.draw(small) / 9 for c in model.columns],
+    )
+    values = dict(zip(formulas.values, map(sympy.Rational, rhs + costs)))
+    if all(condition.subs(values) for condition in formulas.conditions):
+        objective = sum(cost * at(x, values) for cost, x in zip(costs, formulas.x.values())) + model.constant
+        assert objective == value_at(with_costs(model, costs), rhs)
+
+
+def test_an_irrational_tradeoff_is_exact(example):
+    best = mm.fuzzy(example, radius="45%", tradeoff="z + 9000*(1 - h)**3").tradeoff
+    assert best.h == 1 - sympy.sqrt(70) / 15
+    assert sympy.expand(best.value - (sympy.Rational(-81200, 3) + 8400 * best.h + 9000 * (1 - best.h) ** 3)) == 0
+
+
+def test_of_tied_levels_the_highest_is_taken(example):
+    best = mm.fuzzy(example, radius="45%", tradeoff="(8*h**2 - 8*h + 1)**2").tradeoff
+    assert (best.h, best.value) == (sympy.Rational(1, 2) + sympy.sqrt(2) / 4, 0)
+
+
+@given(st.lists(small, min_size=4, max_size=4), st.sampled_from(["min", "max"]))
+def test_no_level_beats_the_tradeoff(weights, sense):
+    a, b, c, d = weights
+    levels = [F(k, 20) for k in range(21)]
+    result = mm.fuzzy(
+        CASES / "three_plants.lp",
+        radius="10,2,12",
+        levels=levels,
+        tradeoff=f"({a})*z*h + ({b})*z**2/50 + ({c})*40*h**4 + ({d})*z",
+        tradeoff_sense=sense,
+    )
+    values = [
+        a * z * h + b * z**2 / 50 + c * 40 * h**4 + d * z
+        for h, z in ((level.h, level.objective) for level in result.levels)
+    ]
+    best, side = (min(values), 1) if sense == "min" else (max(values), -1)
+    assert 0 <= side * (sympy.Rational(best) - result.tradeoff.value) < 10
+
+
+@pytest.mark.parametrize("expression", ["z/h", "z + y", "Abs(z)"])
+def test_a_tradeoff_must_be_a_polynomial(example, expression):
+    with pytest.raises(mm.InputError, match="z and h"):
+        mm.fuzzy(example, radius=1, tradeoff=expression)
