@@ -1,7 +1,6 @@
 """Reading and solving exactly, against QSopt_ex, with HiGHS's floating-point time as the floor."""
 
 import gzip
-import re
 import shutil
 import subprocess
 import sys
@@ -32,22 +31,19 @@ CUT_OFF = 40.0
 
 
 def qsopt(path: Path) -> float | None:
-    """Its own clock for reading and solving; None if it gives no exact answer."""
+    """Seconds for the whole process; None if it gives no exact answer."""
+    try:
+        seconds, finished = timed(lambda: subprocess.run(["esolver", path], capture_output=True, timeout=CUT_OFF))
+    except subprocess.TimeoutExpired:
+        return CUT_OFF
+    return seconds if b"Problem Solved Exactly" in finished.stdout + finished.stderr else None
 
-    def once() -> float | None:
-        try:
-            finished = subprocess.run(
-                ["esolver", path], capture_output=True, text=True, timeout=CUT_OFF, cwd=path.parent
-            )
-        except subprocess.TimeoutExpired:
-            return CUT_OFF
-        output = finished.stdout + finished.stderr
-        times = re.findall(r"Time for SOLVER(?:_READ_MPQ)?: ([\d.]+)", output)
-        return sum(map(float, times)) if "Problem Solved Exactly" in output else None
 
-    times: list[float | None] = []
-    timed(lambda: times.append(once()))
-    return min((time for time in times if time is not None), default=None)
+def qsopt_start_up() -> float:
+    """Its time on Example 1, all of which is taken for start-up."""
+    with tempfile.TemporaryDirectory() as folder:
+        mm.read(EXAMPLE).write(path := Path(folder, "example1.mps"))
+        return qsopt(path) or 0.0
 
 
 def ours(path: Path, optimum: str) -> tuple[float, float]:
@@ -74,14 +70,16 @@ def start_up() -> float:
 
 def main() -> None:
     warnings.simplefilter("ignore", mm.InputWarning)
-    models, measured = netlib(), {}
+    models, measured, has_peer = netlib(), {}, shutil.which("esolver")
+    overhead = qsopt_start_up() if has_peer else 0.0
     table("Seconds to read and solve", "model", "rows", "minimaxlp", "QSopt_ex", "HiGHS (floats)", "MB")
     for name, facts in models.items():
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, f"{name}.mps")
             path.write_bytes(gzip.decompress(netlib_path(name).read_bytes()))
             (own, floor), megabytes = isolated(ours, path, facts["optimum"])
-            peer = qsopt(path) if shutil.which("esolver") else None
+            peer = qsopt(path) if has_peer else None
+        peer = peer and max(peer - overhead, 0.0)
         measured[name] = own, peer, floor, megabytes
         line(name, facts["rows"], own, "no answer" if peer is None else peer, floor, megabytes)
     compared = list(zip(*(times[:3] for times in measured.values() if times[1] is not None)))

@@ -75,7 +75,7 @@ def main() -> None:
     afiro = speed_up(netlib_path("afiro"), 0.2, 10**5)
     many = {
         name: speed_up(netlib_path(name), 0.05, count)
-        for name, count in (("adlittle", 4000), ("25fv47", 300), ("sctap2", 500))
+        for name, count in (("adlittle", 4000), ("maros", 300), ("sctap2", 500))
     }
     targets("Sweeps")
     at_least("Example 1: HiGHS over sweep", example, 200)

@@ -17,7 +17,7 @@ _HOMES = {
     "api.fuzzy": ("fuzzy",),
     "api.models": ("read",),
     "api.parametric": ("parametric",),
-    "api.planning": ("plan",),
+    "api.planning": ("Plan", "plan"),
     "api.proving": ("prove",),
     "api.sensitivity": ("sensitivity",),
     "api.solving": ("Infeasible", "Optimal", "Unbounded", "solve"),
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from minimaxlp.api.fuzzy import fuzzy as fuzzy
     from minimaxlp.api.models import read as read
     from minimaxlp.api.parametric import parametric as parametric
+    from minimaxlp.api.planning import Plan as Plan
     from minimaxlp.api.planning import plan as plan
     from minimaxlp.api.proving import prove as prove
     from minimaxlp.api.sensitivity import sensitivity as sensitivity

@@ -36,25 +36,12 @@ class LongFraction(Fraction):
         return super().__format__(specification) if specification else str(self)
 
 
-class _LowestTerms:
-    """``Fraction`` copies a registered rational as it is, which spares a second gcd."""
-
-    __slots__ = ("denominator", "numerator")
-
-    def __init__(self, numerator: int, denominator: int) -> None:
-        self.numerator = numerator
-        self.denominator = denominator
-
-
-numbers.Rational.register(_LowestTerms)
-
-
 def from_lowest_terms(numerator: int, denominator: int) -> Fraction:
+    """As ``Fraction`` builds its own results. Its constructor would take a second gcd, and four times as long."""
     bits = numerator.bit_length() + denominator.bit_length()
-    if bits < 128:
-        return Fraction(numerator, denominator)
-    terms: Any = _LowestTerms(numerator, denominator)
-    return Fraction(terms) if bits < _SAFE_BITS else LongFraction(terms)
+    value: Any = object.__new__(Fraction if bits < _SAFE_BITS else LongFraction)
+    value._numerator, value._denominator = numerator, denominator
+    return value
 
 
 def _integer(digits: str) -> int:
@@ -88,6 +75,11 @@ def _parse_decimal(text: str, whole: str) -> Fraction:
 
 def parse_number(text: str) -> Fraction:
     """A decimal (``0.1``, ``1e-3``, ``1.0D3``) or a ratio of two (``1/3``), exactly as written."""
+    integral, _, decimals = text.partition(".")
+    if len(text) < _SAFE_DIGITS and text.isascii() and (integral.removeprefix("-") + decimals).isdigit():
+        digits, scale = int(integral + decimals), 10 ** len(decimals)
+        common = math.gcd(digits, scale)
+        return from_lowest_terms(digits // common, scale // common)
     if "/" not in text:
         return _parse_decimal(text, text)
     above, _, below = text.partition("/")

@@ -1,5 +1,6 @@
 """Time limits and progress for long work. Every long loop calls ``checkpoint`` or ``tracked``."""
 
+import gc
 import math
 import threading
 from collections.abc import Callable, Collection, Iterator
@@ -39,6 +40,18 @@ def unlimited() -> AbstractContextManager[None]:
 
 def listening(listener: Listener) -> AbstractContextManager[None]:
     return _set_to(_listener, listener)
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Models and bases are many small objects without cycles, which the collector would search again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def seconds_left() -> float:

@@ -128,9 +128,12 @@ def judged(answer: Result, claim: RunClaim) -> Judgement:
         verdict, reason = _of_bounded_plan(answer, claim, verdict)
         return Judgement(verdict, value, reason)
     kind, _, name = claim.field.partition(".")
-    if verdict == "refuted" and isinstance(answer, Optimal) and answer.degenerate and kind in ("x", "prices"):
-        if _is_another_optimum(answer, kind, name, *_allowed(claim.claimed, claim.is_printed)):
-            return Judgement(
-                "undecided", value, "the value is not unique: another optimal solution has the one claimed"
-            )
+    if (
+        verdict == "refuted"
+        and isinstance(answer, Optimal)
+        and answer.degenerate
+        and kind in ("x", "prices")
+        and _is_another_optimum(answer, kind, name, *_allowed(claim.claimed, claim.is_printed))
+    ):
+        return Judgement("undecided", value, "the value is not unique: another optimal solution has the one claimed")
     return Judgement(verdict, value)

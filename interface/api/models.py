@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any, TypedDict
 
 from minimaxlp.inputs.amounts import number
@@ -36,7 +37,7 @@ def read(source: Source, *, maximize: bool = False, minimize: bool = False, rela
 def seconds(time_limit: Any) -> float | None:
     if time_limit is None or time_limit == float("inf"):
         return None
-    return float(min(number("the time limit", time_limit), 10**9))
+    return float(min(number("the time limit", time_limit), Fraction(10**9)))
 
 
 @contextmanager

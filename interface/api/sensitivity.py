@@ -62,7 +62,8 @@ class Sensitivity(Result):
 def _chosen(given: Names, names: Sequence[str], index_of: Callable[[str], int]) -> list[int]:
     if isinstance(given, str):
         # A comma inside brackets belongs to a name such as x(1,2).
-        parts, pending, known = [], "", set(names)
+        parts: list[str] = []
+        pending, known = "", set(names)
         for part in given.split(","):
             pending += part
             if pending.strip() in known or sum(map(pending.count, "([")) <= sum(map(pending.count, ")]")):

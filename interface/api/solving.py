@@ -17,6 +17,7 @@ from minimaxlp.lp.solver.driver import crossed_variable, solve_program
 from minimaxlp.lp.solver.program import Program
 from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray
 from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.work import without_collection
 from minimaxlp.render.document import Document
 from minimaxlp.reports import solutions
 
@@ -156,7 +157,7 @@ def solve(
     model: Source, *, certificate: FilePath | None = None, **options: Unpack[Options]
 ) -> Optimal | Infeasible | Unbounded:
     """The exact answer, already checked. ``certificate`` names a file for its evidence."""
-    with opened(model, **options) as model:
+    with without_collection(), opened(model, **options) as model:
         program = Program.of(model)
         result = solution(model, program, solve_program(program))
         if certificate is not None:

@@ -191,7 +191,7 @@ def _streamed(model: Model, sweeper: Sweeper, scenarios: inputs.Scenarios, sched
             if key in bases or len(bases) < MAX_BASES:
                 bases[key] += count
         spool.append(outcomes._replace(bases=None))
-        report("sweeping", done := done + len(outcomes.codes), scenarios.count)
+        report("sweeping", done := done + len(outcomes.codes), scenarios.total)
     if not done:
         raise InputError("there is no scenario to solve; give at least one")
     height = len(model.rows)

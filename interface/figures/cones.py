@@ -1,7 +1,7 @@
 """For two rows: the right-hand sides on which the basis holds, with the boxes and the plan."""
 
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from matplotlib.patches import Polygon
 
@@ -59,7 +59,7 @@ def cone(model: Model, vertex: Vertex, tolerance: "Tolerance", plan: "Plan | Non
         for mid, radius, scale in zip(centre, radii, scales)
     ]
 
-    def box(low: list[float], high: list[float], label: str, **style: object) -> None:
+    def box(low: list[float], high: list[float], label: str, **style: Any) -> None:
         panel.add_patch(Polygon(_rectangle(centre, low, high), fill=False, linewidth=1.8, label=label, **style))
 
     window = _rectangle(centre, [-2 * r for r in reach], [2 * r for r in reach])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -77,18 +78,15 @@ def of_plan(plan: "Plan") -> Canvas:
     rows = sorted(penalty.radii, key=lambda row: row not in shifts)[:_MAX_PANELS]
     if not rows:
         raise InputError("no row is uncertain, so there is no penalty to draw")
+
+    def added_penalty(row: int, shift: fmpq) -> fmpq:
+        return penalty.value(shifts | {row: shift}) - penalty.value(shifts | {row: fmpq(0)})
+
     canvas = Canvas(max(2.6 * len(rows), 6.0), 3.3)
     for panel, row in zip(canvas.panels(len(rows)), rows):
         name = model.row_names[row]
         price, held = exact(model.sign * plan.prices[name]), shifts.get(row, fmpq(0))
-        base = penalty.value(shifts | {row: fmpq(0)})
-        _sum_of_two(
-            panel,
-            lambda shift, row=row, base=base: penalty.value(shifts | {row: shift}) - base,
-            price,
-            penalty.radii[row],
-            held,
-        )  # type: ignore[misc]
+        _sum_of_two(panel, partial(added_penalty, row), price, penalty.radii[row], held)
         panel.set_title(f"{name_label(name)}, price {number_label(plan.prices[name])}", fontsize=10)
     canvas.axes[0].set_ylabel("loss against the centre")
     canvas.legend_below(4)

@@ -42,7 +42,7 @@ def pairs(what: str, text: str) -> dict[str, str]:
 def items(what: str, given: Amounts) -> list[Any]:
     """A comma list or a sequence as a list."""
     if not isinstance(given, str):
-        return list(given) if hasattr(given, "__iter__") and getattr(given, "ndim", 1) else [given]
+        return list(given) if hasattr(given, "__iter__") and getattr(given, "ndim", None) != 0 else [given]
     if _GROUPED_DIGITS.search(given):
         raise InputError(f"{what} {quoted(given)} is ambiguous: a comma separates values here; write 1000 for 1,000")
     return given.split(",")

@@ -24,11 +24,11 @@ _CHUNK_NUMBERS = 2**18
 
 
 class Scenarios(NamedTuple):
-    """Each chunk has a column for each of ``rows``. ``count`` is None where it is not known beforehand."""
+    """Each chunk has a column for each of ``rows``. ``total`` is None where it is not known beforehand."""
 
     rows: NDArray[np.int32]
     chunks: Callable[[], Iterator[Floats]]
-    count: int | None
+    total: int | None
 
 
 def _chunk_length(width: int) -> int:

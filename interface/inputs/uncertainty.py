@@ -74,7 +74,8 @@ def _table_entries(path: FilePath, parameters: Collection[str]) -> Iterator[Entr
             if cells and cells != header.names and not (len(cells) == 1 and cells[0].startswith("#")):
                 if len(cells) > len(columns):
                     raise InputError(
-                        "there are more cells than the header has; a comma inside a number is ambiguous, so write 1000 or 0.5"
+                        "there are more cells than the header has; "
+                        "a comma inside a number is ambiguous, so write 1000 or 0.5"
                     )
                 record = dict(zip(columns, cells))
                 records.append((place, record.get("row", ""), {key: record[key] for key in wanted if record.get(key)}))

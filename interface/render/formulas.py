@@ -17,8 +17,14 @@ from minimaxlp.render.tex_text import GREEK, escaped, greek_name
 _SYMBOL = re.compile(r"([^\W\d_]+?)(hat|bar|dot|tilde)?(?:_?([0-9]+)|_([A-Za-z0-9]+))?")
 _TOKEN = re.compile(r"\0(\d+)\0|[a-zA-Z_]+|\d{21,}|\^\d+|[<>!]=|\*|,")
 _FLAT_TOKENS = {
-    "<=": r"\le ", ">=": r"\ge ", "!=": r"\ne ", "*": r"\cdot ", ",": r",\allowbreak ", "inf": r"\infty ",
-    "min": r"\min", "max": r"\max",
+    "<=": r"\le ",
+    ">=": r"\ge ",
+    "!=": r"\ne ",
+    "*": r"\cdot ",
+    ",": r",\allowbreak ",
+    "inf": r"\infty ",
+    "min": r"\min",
+    "max": r"\max",
     **{word: rf"\allowbreak\text{{ {word} }}" for word in ("and", "or", "not", "if", "otherwise")},
 }
 

@@ -32,7 +32,7 @@ def _character(character: str) -> str:
         return rf"\texttt{{\symbol{{{ord(character)}}}}}"
     if character.isascii():
         return character
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return rf"\textrm{{\{_ACCENTS[marks[0]]}{{{base}}}}}"
     if character in _LETTERS:

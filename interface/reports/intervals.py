@@ -46,7 +46,7 @@ def stability(result: "Stability") -> Document:
         else result.worst
     )
     verdict = "yes" if result.b_stable else "no" if result.conclusive else "not with this basis"
-    rows = [
+    rows: list[Sequence[Cell]] = [
         (
             Name(row.name),
             row.rhs,
@@ -133,7 +133,7 @@ def _levels(result: "Fuzzy") -> Iterator[Block]:
         for name in result._box.model.column_names
     ]
     yield Heading("Levels")
-    header = (_H, *(level.h for level in result.levels), *(["minimax plan"] if plan else []))
+    header: Sequence[Cell] = (_H, *(level.h for level in result.levels), *(["minimax plan"] if plan else []))
     yield Table(header, [*rows, ("objective", *(value for _, value in solutions))])
     if plan:
         yield Paragraph(

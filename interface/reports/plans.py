@@ -1,6 +1,6 @@
 """The report of ``plan``: what to do, why, and what it gains."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -54,7 +54,8 @@ def moves(result: "Plan", most: int | None = None) -> Iterator[Block]:
         yield Paragraph(f"Of the {len(result.moves)} right-hand sides that move, these gain most at their price:")
     else:
         yield Paragraph(
-            "A right-hand side moves for as long as its price gains more than the penalty adds. For the last unit of each move:"
+            "A right-hand side moves for as long as its price gains more than the penalty adds. "
+            "For the last unit of each move:"
         )
     rows = [
         (Name(name), move.shift, move.gain_rate, move.penalty_rate, _why(move, box.radii[box.model.row_index(name)]))
@@ -66,7 +67,8 @@ def moves(result: "Plan", most: int | None = None) -> Iterator[Block]:
 def _notes(result: "Plan") -> Iterator[Block]:
     if result._timed_out:
         yield Paragraph(
-            "The time limit was reached. This plan is feasible, and the optimum lies between its objective and the bound."
+            "The time limit was reached. "
+            "This plan is feasible, and the optimum lies between its objective and the bound."
         )
     elif result.status == "bounded":
         yield Paragraph(
@@ -74,7 +76,8 @@ def _notes(result: "Plan") -> Iterator[Block]:
         )
     elif result.bound != result.objective:
         yield Paragraph(
-            "The optimum is in general irrational. It lies between the objective and the bound, which are rounded outward."
+            "The optimum is in general irrational. "
+            "It lies between the objective and the bound, which are rounded outward."
         )
 
 
@@ -84,7 +87,9 @@ def plan(result: "Plan") -> Document:
         (Name(row.name), row.rhs, radius, result.b_star[row.name], result.worst_b[row.name], result.prices[row.name])
         for row, radius in zip(box.model.rows, box.radii)
     ]
-    columns = [(Name(name), value, *([result.worst_c[name]] if has_costs else [])) for name, value in result.x.items()]
+    columns: list[Sequence[Cell]] = [
+        (Name(name), value, *([result.worst_c[name]] if has_costs else [])) for name, value in result.x.items()
+    ]
     blocks: list[Block] = [
         facts(result),
         *_notes(result),

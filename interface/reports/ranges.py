@@ -1,5 +1,6 @@
 """The reports of ``sensitivity`` and ``tolerance``."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -39,7 +40,10 @@ def sensitivity(result: "Sensitivity") -> Document:
             else ""
         )
     else:
-        note = "Within its range, all else fixed, a coefficient leaves the basis optimal. Each price holds both up and down."
+        note = (
+            "Within its range, all else fixed, a coefficient leaves the basis optimal. "
+            "Each price holds both up and down."
+        )
     blocks: list[Block] = [
         Table((), [(f"objective ({sense(result._model)})", result.objective)]),
         Table(
@@ -88,7 +92,7 @@ def tolerance(result: "Tolerance") -> Document:
     blocks += [limit_sentence(limit, result.of) for limit in result.limits[:_MAX_LIMITS]]
     if result.degenerate and result.tolerance:
         blocks.append(Paragraph("The optimum is degenerate: another optimal basis may have another tolerance."))
-    rows = [
+    rows: list[Sequence[Cell]] = [
         (Name(name), result.scale[name], *(ends if result.scale[name] else ("fixed",) * 2))
         for name, ends in result.box.items()
     ]

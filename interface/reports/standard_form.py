@@ -119,9 +119,10 @@ class StandardForm:
             yield Paragraph(
                 "The last column holds the values with ", *listed(resting, len(resting)), ", which rest at a bound."
             )
-        own = [" The model's own maximum is ", optimum.objective, "."] if model.maximize else []
+        own: list[Span] = [" The model's own maximum is ", optimum.objective, "."] if model.maximize else []
         yield Paragraph(
-            "Every basic variable lies within its bounds, and no reduced cost invites a move. So the basis is optimal, with ",
+            "Every basic variable lies within its bounds, and no reduced cost invites a move. "
+            "So the basis is optimal, with ",
             notation("z"),
             " = ",
             Fraction(model.sign * optimum.objective),

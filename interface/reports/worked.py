@@ -51,8 +51,9 @@ def _summary(optimum: "Optimal", tolerance: "Tolerance") -> Iterator[Block]:
     model, prices = optimum._model, optimum.prices
     yield Heading("Summary")
     yield Paragraph(
-        f"The model has {len(model.rows)} row(s) and {len(model.columns)} column(s). Tableaux are set only for 1 to {MAX_ROWS} rows, "
-        f"up to {MAX_COLUMNS} columns and numbers of up to 30 digits, so this is a summary; a table lists at most {MAX_LISTED} rows."
+        f"The model has {len(model.rows)} row(s) and {len(model.columns)} column(s). "
+        f"Tableaux are set only for 1 to {MAX_ROWS} rows, up to {MAX_COLUMNS} columns and numbers of up to 30 digits, "
+        f"so this is a summary; a table lists at most {MAX_LISTED} rows."
     )
     yield Table((), [(f"objective ({sense(model)})", optimum.objective), ("tolerance", tolerance.tolerance)])
     priced = sorted((row for row in model.rows if prices[row.name]), key=lambda row: -abs(prices[row.name] * row.rhs))
@@ -74,7 +75,8 @@ def _rule_by_row(plan: "Plan", derivation: Derivation, vertex: Vertex, symbols: 
     yield Paragraph("For a shift within the radius, the penalty of one row is")
     yield rules.penalty_formula(derivation, symbols)
     yield Paragraph(
-        "Adding the price of the shift and minimising gives the rule, proved for all real values. The first case that applies counts."
+        "Adding the price of the shift and minimising gives the rule, proved for all real values. "
+        "The first case that applies counts."
     )
     yield rules.rule_cases(derivation, symbols)
     for index, (row, radius) in enumerate(zip(problem.box.model.rows, problem.box.radii)):

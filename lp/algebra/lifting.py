@@ -29,7 +29,7 @@ def _objects(values: list[Any]) -> Integers:
 
 
 def _denominator(numerator: fmpz, bits: int, error_bits: int) -> fmpz | None:
-    """The denominator of the fraction within ``2**(error_bits - bits)`` of ``numerator / 2**bits``, if one stands out."""
+    """The denominator of a fraction within ``2**(error_bits - bits)`` of ``numerator / 2**bits``, if it is clear."""
     previous, remainder = fmpz(1) << bits, numerator % (fmpz(1) << bits)
     older, denominator = fmpz(0), fmpz(1)
     while 2 * denominator.bit_length() + error_bits + _GUARD_BITS // 2 < bits:

@@ -57,10 +57,14 @@ def cheapest_side(item: Row | Column, weight: Fraction) -> Fraction:
     return side
 
 
+def rows_and_columns(model: Model) -> list[Row | Column]:
+    return [*model.rows, *model.columns]
+
+
 def check_feasible(model: Model, x: Numbers) -> list[Fraction]:
     """Returns the value of every row, then of every column."""
     values = [*activities(model, x), *x]
-    for item, value in zip((*model.rows, *model.columns), values):
+    for item, value in zip(rows_and_columns(model), values):
         if item.lower is not None and value < item.lower:
             raise Rejected(f"{label(item)} is below its lower limit by {decimal_text(item.lower - value)}")
         if item.upper is not None and value > item.upper:
@@ -80,7 +84,7 @@ def check_optimal(model: Model, certificate: Certificate) -> None:
     costs = [column.cost for column in model.columns]
     values = check_feasible(model, x)
     weights = [*prices, *reduced_costs(model, costs, prices)]
-    for item, value, weight in zip((*model.rows, *model.columns), values, weights):
+    for item, value, weight in zip(rows_and_columns(model), values, weights):
         if weight and value != cheapest_side(item, model.sign * weight):
             what = "price" if isinstance(item, Row) else "reduced cost"
             raise Rejected(
@@ -92,7 +96,7 @@ def check_optimal(model: Model, certificate: Certificate) -> None:
 def check_infeasible(model: Model, certificate: Certificate) -> None:
     """``y·(A·x) - (Aᵀ·y)·x`` is zero for every x, yet the limits make it positive."""
     y = vector(certificate, "multipliers", model.row_names)
-    items: tuple[Row | Column, ...] = (*model.rows, *model.columns)
+    items = rows_and_columns(model)
     if any(item.lower is not None and item.upper is not None and item.lower > item.upper for item in items):
         return
     if not any(y):
@@ -107,7 +111,7 @@ def check_unbounded(model: Model, certificate: Certificate, cost_radii: Numbers 
     """x is feasible, no limit stands in the ray's way, and the objective improves along it."""
     check_feasible(model, vector(certificate, "x", model.column_names))
     ray = vector(certificate, "ray", model.column_names)
-    for item, rate in zip((*model.rows, *model.columns), [*activities(model, ray), *ray]):
+    for item, rate in zip(rows_and_columns(model), [*activities(model, ray), *ray]):
         if rate and (item.upper if rate > 0 else item.lower) is not None:
             raise Rejected(f"the ray runs into a limit of {label(item)}")
     slope = model.sign * inner([column.cost for column in model.columns], ray)

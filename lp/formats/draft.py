@@ -11,6 +11,7 @@ from minimaxlp.lp.rationals import Extended, parse_number, to_fraction
 INFINITE = 10**30
 OBJECTIVE = -1  # The row index under which a column's entries hold its cost.
 
+_ZERO_ID = id(ZERO)  # Every zero entry is this one object, which is far quicker to find than an equal fraction.
 _INFINITY_WORDS = {"inf", "infinity", "oo"}
 
 
@@ -37,7 +38,8 @@ class NumberCache(dict[str, Fraction]):
 
 
 def _capped(value: Fraction) -> Extended:
-    if abs(value.numerator) >= INFINITE * value.denominator:
+    numerator, denominator = value.as_integer_ratio()
+    if abs(numerator) >= INFINITE * denominator:
         return math.inf if value > 0 else -math.inf
     return value
 
@@ -85,7 +87,7 @@ class Draft:
 
     def add(self, column: str, row: int, value: Fraction) -> None:
         entries = self.entries.setdefault(column, {})
-        entries[row] = entries[row] + value if row in entries else value
+        entries[row] = (entries[row] + value if row in entries else value) or ZERO
 
     def finish(self, relax: bool) -> Model:
         if self.integers and not relax:
@@ -100,10 +102,10 @@ class Draft:
     def _column(self, name: str, entries: dict[int, Fraction]) -> Column:
         cost = entries.pop(OBJECTIVE, ZERO)
         rows = sorted(entries)
-        if not all(entries.values()):
+        if _ZERO_ID in map(id, entries.values()):
             rows = [row for row in rows if entries[row]]
         lower: Fraction | None = ZERO
         upper = None
         if name in self.lower or name in self.upper:
             lower, upper = finite_sides("column", name, self.lower.get(name, ZERO), self.upper.get(name, math.inf))
-        return Column(name, cost, lower, upper, tuple(rows), tuple(map(entries.__getitem__, rows)))
+        return Column._make((name, cost, lower, upper, tuple(rows), tuple(map(entries.__getitem__, rows))))

@@ -1,6 +1,7 @@
 """Models from PuLP, Pyomo and HiGHS objects."""
 
 import math
+from itertools import pairwise
 from typing import Any
 
 from minimaxlp.lp.errors import InputError, quoted
@@ -100,7 +101,7 @@ def from_highs(highs: Any) -> Draft:
     draft.rows = [make_row(name, *_limits(*sides)) for name, *sides in zip(rows, lp.row_lower_, lp.row_upper_)]
     matrix = lp.a_matrix_
     starts, indices, values, by_column = matrix.start_, matrix.index_, matrix.value_, matrix.format_.name == "kColwise"
-    for outer, (start, end) in enumerate(zip(starts, starts[1:])):
+    for outer, (start, end) in enumerate(pairwise(starts)):
         for inner, value in zip(indices[start:end], values[start:end]):
             column, row = (outer, inner) if by_column else (inner, outer)
             draft.add(columns[column], row, to_fraction(value))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 from minimaxlp.lp.errors import InputError, quoted, suggestion
@@ -57,9 +57,10 @@ def _fixed_fields(line: str) -> list[str]:
 
 
 def _ranged(name: str, relation: str, rhs: Fraction, width: Extended) -> Row:
+    size = width if width > 0 else -width
     if relation == ">=" or (relation == "=" and width > 0):
-        return make_row(name, rhs, rhs + abs(width), rhs_is_lower=True)
-    return make_row(name, rhs - abs(width), rhs)
+        return make_row(name, rhs, rhs + size, rhs_is_lower=True)
+    return make_row(name, rhs - size, rhs)
 
 
 class _Reader:
@@ -95,18 +96,16 @@ class _Reader:
 
     def read(self, text: str) -> Draft:
         handle: Callable[[list[str]], None] = self._stray
+        lines = enumerate(split_lines(text), 1)
         try:
-            for self.line, line in enumerate(split_lines(text), 1):
+            while (line := self._next_line(lines)) is not None:
                 fields = line.split()
-                if len(fields) < 3 or line[0] != " ":
-                    if not fields or self._is_comment(line, fields):
-                        continue
-                    if self._is_header(line, fields):
-                        handle = self._begin(fields)
-                        continue
-                elif fields[0][0] in "*$" and self._is_comment(line, fields):
+                if not fields or self._is_comment(line, fields):
                     continue
-                handle(_fixed_fields(line) if self.fixed and len(fields) > 1 else fields)
+                if (len(fields) < 3 or line[0] != " ") and self._is_header(line, fields):
+                    handle = self._begin(fields)
+                else:
+                    handle(_fixed_fields(line) if self.fixed and len(fields) > 1 else fields)
             if self.section != "ENDATA":
                 raise InputError("the file ends without ENDATA, so it may have been cut off; restore the rest")
             return self._finish()
@@ -114,6 +113,29 @@ class _Reader:
             raise
         except InputError as error:
             raise LineError(str(error), self.line) from None
+
+    def _next_line(self, lines: Iterator[tuple[int, str]]) -> str | None:
+        """The next line that needs care. Plain coefficients, which are most of any file, are taken in passing."""
+        is_plain = self.section == "COLUMNS" and not (self.fixed or self.in_integer_block)
+        columns, rows, numbers = self.draft.entries, self.row_index, self.numbers
+        for self.line, line in lines:
+            if not is_plain or line[:1] != " ":
+                return line
+            match line.split():
+                case column, name, text if column[0] not in "*$" and name in rows:
+                    pairs = {rows[name]: numbers[text]}
+                case column, name, text, other, more if column[0] not in "*$" and name in rows and other in rows:
+                    pairs = {rows[name]: numbers[text], rows[other]: numbers[more]}
+                    if name == other:
+                        return line
+                case _:
+                    return line
+            if (entries := columns.setdefault(column, pairs)) is not pairs:
+                if not pairs.keys().isdisjoint(entries.keys()):
+                    return line
+                entries |= pairs
+            self.column = column
+        return None
 
     def _warn(self, message: str, line: int | None = None) -> None:
         self.draft.warnings.append((line or self.line, message))

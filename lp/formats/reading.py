@@ -9,6 +9,7 @@ from minimaxlp.lp.formats.cplex_lp import parse_lp
 from minimaxlp.lp.formats.draft import Draft, LineError
 from minimaxlp.lp.formats.mps import parse_mps
 from minimaxlp.lp.model import Model
+from minimaxlp.lp.work import without_collection
 
 _MAX_WARNINGS = 20
 _MPS_START = re.compile(r"(NAME|ROWS|OBJSENSE?|OBJNAME)\b", re.IGNORECASE)
@@ -28,6 +29,7 @@ def _parse(text: str) -> Draft:
     raise LineError("the file is empty, or holds only comments", 1)
 
 
+@without_collection()
 def parse_model(text: str, source: str = "model", relax: bool = False) -> Model:
     """The model in ``text``. Its content tells the format; ``source`` names it in messages."""
     try:

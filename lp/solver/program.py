@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
 
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, common_scale, exact, sparse, transposed
 from minimaxlp.lp.model import Model
 
-Bound = fmpq | None  # None is no limit.
+Bound: TypeAlias = fmpq | None  # None is no limit.
 
 
 class Variable(NamedTuple):

@@ -62,7 +62,7 @@ class VectorKernel:
             if np.shape(arrays[name])[-1:] != (len(self._data[name]),):
                 raise InputError(f"the last axis of {name} must have length {len(self._data[name])}")
         cases = np.broadcast_shapes(*(array.shape[:-1] for array in arrays.values()))
-        vectors = np.broadcast_to(arrays[self._vector], (*cases, len(self._data[self._vector])))
+        vectors: Any = np.broadcast_to(arrays[self._vector], (*cases, len(self._data[self._vector])))
         given_arrays = [arrays[name] for name, given in (("b", b), ("c", c)) if given is not None]
         dtype = result_type(given_arrays or [0.0]) if is_float else object
         if is_dask(vectors):

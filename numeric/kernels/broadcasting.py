@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ def in_threads(work: Callable[[int, int], object], size: int) -> None:
         return
     cuts = [size * part // count for part in range(count + 1)]
     with ThreadPoolExecutor(count - 1) as pool:
-        others = [pool.submit(work, start, stop) for start, stop in zip(cuts[1:], cuts[2:])]
+        others = [pool.submit(work, start, stop) for start, stop in pairwise(cuts[1:])]
         work(cuts[0], cuts[1])
         for other in others:
             other.result()
@@ -83,7 +84,7 @@ def apply(block: Callable[..., None], operands: Sequence[Any], out: NDArray[Any]
         raise InputError(f"the kernel's arguments do not fit together: {error}") from None
 
     def work(start: int, stop: int) -> None:
-        part = whole if stop - start == whole.itersize else whole.copy()
+        part: Any = whole if stop - start == whole.itersize else whole.copy()
         part.iterrange = start, stop
         for result, *inputs in part:
             target = np.empty_like(result) if in_place else result

@@ -79,7 +79,8 @@ class Emitter:
         return reduce(lambda left, right: self.let(f"{function}({left}, {right})"), operands)
 
     def _product(self, node: Any) -> str:
-        above, below = [], []
+        above: list[str] = []
+        below: list[str] = []
         coefficient, factors = node.as_coeff_mul()
         for factor in factors:
             base, exponent = factor.as_base_exp()

@@ -58,7 +58,7 @@ def _loop(
 
 
 class Kernel:
-    """A formula as a function of arrays, given by keyword. It broadcasts, takes ``out=``, and keeps Dask arrays lazy."""
+    """A formula as a function of arrays, by keyword. It broadcasts, takes ``out=``, and keeps Dask arrays lazy."""
 
     def __init__(self, derivation: Derivation, of: str, backend: str) -> None:
         self._recipe = derivation, of, backend

@@ -107,7 +107,7 @@ def _settle_all(
     objective: Floats,
 ) -> tuple[Indices, Indices]:
     change = (scenarios.take(pending, axis=0) - origin).T
-    inside = (tests[:4] @ change >= -room[:4, None]).all(axis=0)
+    inside: Any = (tests[:4] @ change >= -room[:4, None]).all(axis=0)
     if len(room) > 4:
         inside[inside] = (tests[4:] @ change[:, inside] >= -room[4:, None]).all(axis=0)
     covered = pending[inside]

@@ -27,7 +27,12 @@ def _lesser(left: Any, right: Any) -> Any:
     return right if isinstance(left, float) else left if isinstance(right, float) else min(left, right)
 
 
-_FOLDS = {sympy.Add: operator.add, sympy.Mul: operator.mul, sympy.Max: max, sympy.Min: _lesser}
+_FOLDS: dict[Any, Callable[[Any, Any], Any]] = {
+    sympy.Add: operator.add,
+    sympy.Mul: operator.mul,
+    sympy.Max: max,
+    sympy.Min: _lesser,
+}
 
 
 def _folded(combine: Callable[[Any, Any], Any], parts: list[Evaluator]) -> Evaluator:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from time import monotonic
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 import z3
@@ -17,7 +17,7 @@ DEFAULT_SECONDS = 20.0
 _SMALL = (1, 2, 3, 5, 10, 30)
 _POLISH_SECONDS = 0.5
 
-Number = Fraction | sympy.Expr  # sympy only where the number is irrational.
+Number: TypeAlias = Fraction | sympy.Expr  # sympy only where the number is irrational.
 
 
 @dataclass(frozen=True)

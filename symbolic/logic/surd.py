@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import total_ordering
+from typing import TypeAlias
 
 from flint import fmpq, fmpz
 
@@ -66,7 +67,7 @@ class Surd:
         return low, high
 
 
-Real = fmpq | Surd
+Real: TypeAlias = fmpq | Surd
 
 
 def square_root(value: Real) -> Real:

@@ -129,7 +129,8 @@ class Search:
         self.best = self.best._replace(method="general")
         if self.is_closed:
             return
-        for plan in self.penalty.candidates(self._base, self.centre and self.centre.basis, self.best.plan.shifts):
+        start = self.centre.basis if self.centre else None
+        for plan in self.penalty.candidates(self._base, start, self.best.plan.shifts):
             self._consider(plan)
             if self.is_closed:
                 return

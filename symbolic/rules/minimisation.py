@@ -21,7 +21,10 @@ IN_BOX = (SHIFT >= -RADIUS, SHIFT <= RADIUS)
 class Reason(Enum):
     """Why a shift is best. Where several are, the first in this order is taken."""
 
-    BALANCE = "Both ends of the interval are equally bad here, and the price does not outweigh the penalty's slope on either side."
+    BALANCE = (
+        "Both ends of the interval are equally bad here, "
+        "and the price does not outweigh the penalty's slope on either side."
+    )
     CENTRE = "Without a price, nothing is gained by leaving the centre."
     LOWER_END = "The objective rises over the whole interval, so its lower end is best."
     UPPER_END = "The objective falls over the whole interval, so its upper end is best."
@@ -116,7 +119,7 @@ def _candidates(pieces: list[Piece], imbalance: sympy.Expr | None, context: Cont
 
 
 def best_shift(pieces: list[Piece], imbalance: sympy.Expr | None, assumptions: Context) -> list[Case]:
-    """The rule's cases; the first whose condition holds applies. ``imbalance`` is zero where both ends are equally bad."""
+    """The rule's cases, of which the first true one applies. ``imbalance`` is zero where both ends are equally bad."""
     context = assumptions.given(RADIUS > 0)
     cases: list[Case] = []
     for shift, condition, reason in _candidates(pieces, imbalance, context):
