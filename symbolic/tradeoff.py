@@ -73,6 +73,11 @@ def _compare(first: _Point, second: _Point) -> int:
     return -1 if left < right else 1
 
 
+def _ends(line: Line) -> tuple[fmpq, fmpq]:
+    assert line.start is not None and line.end is not None, "levels lie between 0 and 1"
+    return line.start, line.end
+
+
 class Tradeoff:
     def __init__(self, expression: object) -> None:
         self.expression = rebuilt(to_expression(expression))
@@ -85,19 +90,20 @@ class Tradeoff:
 
     def rises_with_z(self, line: Line) -> bool:
         """In the middle of the line."""
-        h = (line.start + line.end) / 2
+        h = sum(_ends(line)) / 2
         return bool(self._polynomial.diff(Z)(to_sympy(line.intercept + line.slope * h), to_sympy(h)) > 0)
 
     def _points(self, line: Line, sign: int) -> Iterator[_Point]:
+        start, end = _ends(line)
         z, function = fmpq_poly([line.intercept, line.slope]), fmpq_poly()
         for (z_power, h_power), coefficient in self._polynomial.terms():
             function += (z**z_power).left_shift(h_power) * fmpq(sign * coefficient.p, coefficient.q)
-        yield _Point(fmpq_poly([-line.end, 1]), 0, function)
+        yield _Point(fmpq_poly([-end, 1]), 0, function)
         for factor, _ in function.derivative().factor()[1]:
             real_roots = sum(root.imag.is_zero() for root, _ in factor.complex_roots())
             points = (_Point(factor, index, function) for index in reversed(range(real_roots)))
-            yield from (point for point in points if point.lies_between(line.start, line.end))
-        yield _Point(fmpq_poly([-line.start, 1]), 0, function)
+            yield from (point for point in points if point.lies_between(start, end))
+        yield _Point(fmpq_poly([-start, 1]), 0, function)
 
     def optimum(self, lines: Sequence[Line], maximize: bool) -> tuple[sympy.Expr, sympy.Expr]:
         """The level and the value. Of equally good levels, the highest is taken."""

@@ -32,7 +32,7 @@ class Stability(Result):
     degenerate: bool
     basis: tuple[str, ...]
     witness: Values | None
-    best: Fraction
+    best: Extended
     best_b: Values
     worst: Extended | None
     worst_bounds: tuple[Extended, Extended]
@@ -95,7 +95,7 @@ def stability(
         centre.is_degenerate(),
         basis_names(model, vertex),
         None if witness is None else _witness(model, witness, radii),
-        fraction(model.sign * best.value),
+        own(best.value),
         moved(model, best.shifts),
         found if found == ceiling else None,
         (min(found, ceiling), max(found, ceiling)),

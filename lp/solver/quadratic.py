@@ -67,8 +67,8 @@ class _Conditions:
         for j in gaps.keys() | vertex.degenerate_variables():
             gap = gaps.get(j, ZERO)
             margin = _power_of_two_below(abs(gap)) if gap else slight
-            if system.lower[j] is not None and system.upper[j] is not None:
-                width = system.upper[j] - system.lower[j]
+            if (lower := system.lower[j]) is not None and (upper := system.upper[j]) is not None:
+                width = upper - lower
                 margin = min(margin, _power_of_two_below(width) / 4) if width else ZERO
             # Short numbers keep the artificial column cheap.
             reach = ((abs(gap) / margin).ceil() + fmpq(rng.randrange(1, 1024), 1024)) * margin if margin else abs(gap)

@@ -18,11 +18,11 @@ class WorstCosts:
         self._negative_parts: dict[int, Variable] = {}
         for column, radius in radii.items():
             j = self._height + column
-            if nominal.upper[j] is not None and nominal.upper[j] <= 0:
+            if (upper := nominal.upper[j]) is not None and upper <= 0:
                 cost[j] -= radius
                 continue
-            if lower[j] is None or lower[j] < 0:
-                self._negative_parts[column] = Variable(nominal.columns[j], cost[j] - radius, lower[j], ZERO)
+            if (least := lower[j]) is None or least < 0:
+                self._negative_parts[column] = Variable(nominal.columns[j], cost[j] - radius, least, ZERO)
                 lower[j] = ZERO
             cost[j] += radius
         self.program = (

@@ -63,14 +63,17 @@ def test_hilbert_system_too_ill_conditioned_for_doubles():
     assert result.objective == size**2
 
 
-@given(st.randoms(use_true_random=True), st.booleans())
-def test_lifting_and_elimination_agree(random, transpose):
-    size = random.randint(1, 8)
+@given(st.randoms(use_true_random=True), st.booleans(), st.sampled_from([7, 40, 60, 80, 90, 200]), st.integers(1, 900))
+def test_lifting_and_elimination_agree(random, transpose, bits, rhs_bits):
+    size, most = random.randint(1, 8), 2**bits
     rows = {
-        i: {j: exact(F(random.randint(1, 99) + 900 * (i == j), random.randint(1, 2))) for j in range(size)}
+        i: {
+            j: exact(F(random.choice([-1, 1]) * (random.randint(1, most) + 20 * most * (i == j)), random.randint(1, 2)))
+            for j in range(size)
+        }
         for i in range(size)
     }
-    rhs = {i: exact(F(random.randint(1, 10**30), 7)) for i in range(size)}
+    rhs = {i: exact(F(random.randint(1, 2**rhs_bits), 7)) for i in range(size)}
     first, second = (kind(rows, list(range(size))).solve(rhs, transpose).reduced() for kind in (Lifting, Elimination))
     assert first == second
     assert all(sum((rows[j][i] if transpose else rows[i][j]) * first[j] for j in first) == rhs[i] for i in rows)

@@ -1,0 +1,123 @@
+"""The exact residual of an integer system while it is refined, in machine words wherever they suffice."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import fmpz
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from minimaxlp.lp.work import checkpoint
+
+Integers = NDArray[Any]  # Of Python's integers, as objects.
+Words = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+MOST_STEP_BITS = 50
+
+_LEAST_STEP_BITS = 20
+_WIDE_STEP_BITS = 36
+_WORD = 2.0**64
+
+
+def objects(values: Sequence[int]) -> Integers:
+    return np.fromiter(values, dtype=object, count=len(values))
+
+
+def _low_words(values: Integers) -> NDArray[np.uint64]:
+    return (values & (2**64 - 1)).astype(np.uint64)
+
+
+class IntegerMatrix:
+    """A square matrix, to be multiplied exactly by vectors whose entries have ``step_bits`` bits."""
+
+    def __init__(self, rows: Words, columns: Words, values: Integers, floats: Floats, size: int) -> None:
+        self._rows, self._columns, self._values, self._size = rows, columns, values, size
+        self._count_bits = int(np.bincount(rows).max()).bit_length()
+        # A product in doubles must be right to within 2**62.
+        spare_bits = 62 + 52 - 2 * self._count_bits - int(np.frexp(np.abs(floats).max())[1])
+        self.is_narrow = spare_bits >= _LEAST_STEP_BITS
+        self.step_bits = min(spare_bits, MOST_STEP_BITS) if self.is_narrow else _WIDE_STEP_BITS
+        self._limb_bits = 62 - _WIDE_STEP_BITS - self._count_bits
+        self.floats, self.low_words = self._sparse(floats), self._sparse(_low_words(values))
+
+    def _sparse(self, values: NDArray[Any]) -> Any:
+        kept = values != 0
+        return csr_array((values[kept], (self._rows[kept], self._columns[kept])), shape=(self._size, self._size))
+
+    @cached_property
+    def _limbs(self) -> list[Any]:
+        """The matrix cut so finely that each part's product is exact in int64."""
+        signs, rest, limbs = np.where(self._values > 0, 1, -1), np.abs(self._values), []
+        while rest.any():
+            limbs.append(self._sparse((rest & ((1 << self._limb_bits) - 1)).astype(np.int64) * signs))
+            rest = rest >> self._limb_bits
+        return limbs
+
+    def times_small(self, vector: Words) -> Integers:
+        if self.is_narrow:
+            return _Short(np.zeros(self._size, np.uint64), np.zeros(self._size)).after(self, -vector, 0).integers()
+        total = (self._limbs[-1] @ vector).astype(object)
+        for limb in self._limbs[-2::-1]:
+            total = (total << self._limb_bits) + limb @ vector
+        return total
+
+    def times(self, vector: list[fmpz]) -> list[fmpz]:
+        total = [fmpz(0)] * self._size
+        for row, column, value in zip(self._rows.tolist(), self._columns.tolist(), self._values):
+            total[row] += vector[column] * value
+        return total
+
+
+class _Short(NamedTuple):
+    """Integers of up to about 110 bits: their last 64 bits exactly, and doubles that settle the rest."""
+
+    low_words: NDArray[np.uint64]
+    floats: Floats
+    dropped_bits: int = 0
+
+    def after(self, matrix: IntegerMatrix, digits: Words, exponent: int) -> "_Short":
+        low = (self.low_words << np.uint64(-exponent)) - matrix.low_words @ digits.view(np.uint64)
+        rough, tail = np.ldexp(self.floats, -exponent) - matrix.floats @ digits.astype(float), low.view(np.int64)
+        return _Short(low, np.rint((rough - tail) / _WORD) * _WORD + tail)
+
+    def integers(self) -> Integers:
+        tail = self.low_words.view(np.int64)
+        return (np.rint((self.floats - tail) / _WORD).astype(np.int64).astype(object) << 64) + tail
+
+
+class Long:
+    """Integers of any size. ``floats`` approximates them, less ``dropped_bits``."""
+
+    def __init__(self, values: Integers) -> None:
+        self._values = values
+        self.dropped_bits = max(max(map(int.bit_length, values)) - 600, 0)
+        self.floats: Floats = (values >> self.dropped_bits if self.dropped_bits else values).astype(float)
+
+    def after(self, matrix: IntegerMatrix, digits: Words, exponent: int) -> "Residual":
+        """Less ``matrix·digits·2**exponent``, and times ``2**-exponent`` if the exponent is negative."""
+        if matrix.is_narrow and exponent <= 0:
+            return _Short(_low_words(self._values), self.floats).after(matrix, digits, exponent)
+        product = matrix.times_small(digits)
+        return Long(self._values - (product << exponent) if exponent > 0 else (self._values << -exponent) - product)
+
+
+Residual = _Short | Long
+
+
+def joined(steps: Sequence[tuple[Words, int]], unit: int, size: int) -> list[int]:
+    """The sum of ``digits·2**(exponent - unit)`` over the steps, whose exponents fall and are at least the unit."""
+    pairs = (steps[0][1] - unit) // 64 + 2
+    halves = np.zeros((2 * pairs, size), np.int64)  # Row k has the weight 2**(32·k).
+    for digits, exponent in steps:
+        row, offset = divmod(exponent - unit, 32)
+        halves[row] += (digits & ((1 << (32 - offset)) - 1)) << offset
+        halves[row + 1] += digits >> (32 - offset)
+    # With a bias no word is negative, so that every other row can be read as one run of bytes.
+    words = halves.view(np.uint64) ^ np.uint64(1 << 63)
+    bias = int.from_bytes(b"\x80\0\0\0\0\0\0\0" * pairs) * (1 + 2**32)
+    even, odd = (np.ascontiguousarray(words[first::2].T, dtype="<u8") for first in (0, 1))
+    checkpoint()
+    return [int.from_bytes(a, "little") + (int.from_bytes(b, "little") << 32) - bias for a, b in zip(even, odd)]
