@@ -14,6 +14,8 @@ from typing import Any
 
 import highspy
 
+from minimaxlp.lp.solver.highs import cold_options
+
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 EXAMPLE = ROOT / "examples" / "example1.lp"
@@ -60,9 +62,12 @@ def isolated(work: Callable[..., Any], *arguments: Any, method: str = "fork") ->
 
 
 def quiet_highs(path: Path) -> Any:
+    """With the options that minimaxlp gives it."""
     solver = highspy.Highs()
     solver.silent()
     solver.readModel(str(path))
+    for name, value in cold_options(solver.getNumRow(), solver.getNumNz()).items():
+        solver.setOptionValue(name, value)
     return solver
 
 

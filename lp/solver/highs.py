@@ -156,6 +156,13 @@ def run(highs: Any, is_warm: bool = False) -> str:
     return _VERDICTS.get(highs.getModelStatus().name, "unknown")
 
 
+def cold_options(height: int, entries: int) -> dict[str, str]:
+    """The quickest way to a first basis, as measured on Netlib."""
+    if height >= 1000 and entries >= 30_000:
+        return {"solver": "ipx"}  # Its crossover ends at a basis.
+    return {"presolve": "off"} if entries > 50 * height else {}
+
+
 def guess(program: FloatProgram, start: Basis | None = None, **options: object) -> Guess:
     report("solving in floating point")
     with np.errstate(all="ignore"):
