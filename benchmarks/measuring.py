@@ -66,7 +66,7 @@ def quiet_highs(path: Path) -> Any:
     solver = highspy.Highs()
     solver.silent()
     solver.readModel(str(path))
-    for name, value in cold_options(solver.getNumRow(), solver.getNumNz()).items():
+    for name, value in cold_options(solver.getNumRow(), solver.getNumCol(), solver.getNumNz()).items():
         solver.setOptionValue(name, value)
     return solver
 

@@ -36,7 +36,7 @@ def _search(program: Program, start: Basis | None, expect_feasible: bool) -> Out
     matrix = highs.FloatProgram.of(program)
     with np.errstate(all="ignore"):
         tame = matrix.tamed()
-    options = {} if start else highs.cold_options(program.height, len(tame.values))
+    options = {} if start else highs.cold_options(program.height, len(tame.starts) - 1, len(tame.values))
     status, basis = highs.guess(tame, start, **options)
     if basis is None and (status != "infeasible" or expect_feasible):
         status, basis = highs.guess(tame, presolve="off")

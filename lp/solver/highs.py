@@ -74,7 +74,7 @@ class FloatProgram:
             tame = replace(tame, cost=tame.cost / largest_cost)
         limits = np.abs(np.concatenate([tame.rhs, tame.lower, tame.upper]))
         limits = limits[np.isfinite(limits) & (limits > 0)]
-        if limits.size and not 1e-4 < (typical := np.median(limits)) < 1e12:
+        if limits.size and not 1e-4 < (typical := np.sort(limits)[limits.size // 2]) < 1e12:
             tame = replace(tame, lower=tame.lower / typical, upper=tame.upper / typical, rhs=tame.rhs / typical)
         return tame
 
@@ -156,9 +156,9 @@ def run(highs: Any, is_warm: bool = False) -> str:
     return _VERDICTS.get(highs.getModelStatus().name, "unknown")
 
 
-def cold_options(height: int, entries: int) -> dict[str, str]:
-    """The quickest way to a first basis, as measured on Netlib."""
-    if height >= 1000 and entries >= 30_000:
+def cold_options(height: int, width: int, entries: int) -> dict[str, str]:
+    """The quickest way to a first basis, as measured on Netlib. Networks stay with the simplex method."""
+    if height >= 1000 and entries >= max(30_000, 2.5 * width):
         return {"solver": "ipx"}  # Its crossover ends at a basis.
     return {"presolve": "off"} if entries > 50 * height else {}
 
