@@ -110,8 +110,8 @@ class Result(Record):
     def _repr_markdown_(self) -> str:
         return self.to_markdown()
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self))
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return {"text/plain": str(self)}
 
 
 def columns_of(records: Mapping[Any, Record]) -> dict[str, dict[Any, Any]]:

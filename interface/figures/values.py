@@ -43,13 +43,15 @@ def _value_function(panel: Any, pieces: Sequence["Piece"], around: Fraction) -> 
             ticks.append(point)
     if len(ticks) > 1:
         panel.set_xticks([approximate(tick) for tick in ticks], list(map(number_label, ticks)))
-    for point in (
-        (point for point in breaks if point not in ticks or len(ticks) == 1) if len(breaks) <= _MAX_LABELS else ()
-    ):
-        side = -1 if 2 * point > start + end else 1
-        place = approximate(point), approximate(_value(pieces, point))
-        style = {"textcoords": "offset points", "ha": "left" if side > 0 else "right", "va": "center", "fontsize": 9}
-        panel.annotate(number_label(point), place, (9 * side, 0), **style)
+    # A label goes where the curve is not: under a concave one or over a convex one, on the side that it bends to.
+    above = 1 if pieces[0].slope < pieces[-1].slope else -1
+    for point in breaks if len(breaks) <= _MAX_LABELS else ():
+        if point not in ticks or len(ticks) == 1:
+            slope = next(piece.slope for piece in pieces if point <= piece.to)
+            right = 1 if slope * above <= 0 else -1
+            alignment = {"ha": "left" if right > 0 else "right", "va": "bottom" if above > 0 else "top"}
+            place, offset = (approximate(point), approximate(_value(pieces, point))), (5 * right, 4 * above)
+            panel.annotate(f"at {number_label(point)}", place, offset, textcoords="offset points", size=9, **alignment)
     panel.grid(axis="x", color="0.85", linewidth=0.6)
 
 
