@@ -45,6 +45,7 @@ def test_commands_print_what_is_shown(page, capsys):
 
 @pages_with("pycon")
 def test_python_gives_what_is_shown(page):
+    run("example")
     examples = doctest.DocTestParser().get_doctest("".join(blocks(page, "pycon")), {}, page.name, None, 0)
     failed, attempted = doctest.DocTestRunner().run(examples)
     assert attempted and not failed

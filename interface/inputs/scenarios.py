@@ -2,23 +2,20 @@
 
 import math
 import os
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import islice
 from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxlp.inputs.tables import Header, NumberStyle, find_header, split
+from minimaxlp.inputs.scenario_table import ScenarioTable
 from minimaxlp.inputs.uncertainty import Box, row_finder
 from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.errors import InputError, quoted, unknown_name
-from minimaxlp.lp.files import FilePath, stream_lines
+from minimaxlp.lp.files import FilePath
 from minimaxlp.lp.model import Model
-from minimaxlp.lp.rationals import parse_number
 from minimaxlp.lp.solver.highs import Floats
-from minimaxlp.numeric.sweeps.solver import LARGEST, check_finite
+from minimaxlp.numeric.sweeps.solver import check_finite
 
 _CHUNK_NUMBERS = 2**18
 
@@ -123,74 +120,13 @@ def _from_npy(path: FilePath, width: int) -> Scenarios:
     return Scenarios(np.arange(width, dtype=np.int32), chunks, shape[0])
 
 
-class _CsvBody:
-    def __init__(self, path: FilePath, header: Header) -> None:
-        self._path, self._header, self._style = path, header, NumberStyle(header.delimiter)
-
-    def _quickly(self, lines: list[str]) -> Floats | None:
-        """numpy's reader, where the chunk is plain."""
-        delimiter = self._header.delimiter
-        if self._style.mark == "," and delimiter != "," and not any("." in line for line in lines):
-            lines = [line.replace(",", ".") for line in lines]
-        elif self._style.mark != ".":
-            return None
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                chunk = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
-        except ValueError:
-            return None
-        return chunk if chunk.shape[1] == len(self._header.names) and (np.abs(chunk) < LARGEST).all() else None
-
-    def _values(self, line: str) -> list[float]:
-        cells, names = split(line, self._header.delimiter), self._header.names
-        if not cells or cells == names or cells[0].startswith("#"):
-            return []
-        if len(cells) != len(names):
-            raise InputError(f"there are {len(cells)} value(s) for the {len(names)} row(s) of the header")
-        values = [approximate(parse_number(self._style.plain(cell))) for cell in cells]
-        if max(map(abs, values)) >= LARGEST:
-            raise InputError(f"a right-hand side must be below {LARGEST:g} in size")
-        return values
-
-    def _learn(self, lines: list[str]) -> None:
-        for line in lines:
-            for cell in line.split(self._header.delimiter) if '"' not in line else line.split('"')[1::2]:
-                self._style.learn(cell.strip())
-
-    def _carefully(self, lines: list[str], first: int) -> Floats:
-        self._learn(lines)
-        found = []
-        for number, line in enumerate(lines, first):
-            try:
-                found += self._values(line)
-            except InputError as error:
-                raise InputError(f"{self._path}, line {number}: {error}") from None
-        return np.array(found).reshape(-1, len(self._header.names))
-
-    def chunks(self, lines: Iterator[str]) -> Iterator[Floats]:
-        first = self._header.line + 1
-        while block := list(islice(lines, _chunk_length(len(self._header.names)))):
-            self._learn(block[:100])
-            chunk = self._quickly(block)
-            yield self._carefully(block, first) if chunk is None else chunk
-            first += len(block)
-
-
 def _from_csv(path: FilePath, model: Model) -> Scenarios:
-    finder, lines = row_finder(model), stream_lines(path)
-
-    def score(names: list[str]) -> float:
-        known = sum(name in finder or name.casefold() in finder for name in names)
-        return known / max(len(names), 1)
-
-    header, nearest = find_header(enumerate(lines, 1), score)
-    if (line := header or nearest) is None:
-        raise InputError(f"{path}: the file is empty; it needs a header with the names of rows")
+    table = ScenarioTable(path, model)
     try:
-        rows = _row_indices(model, line.names or [""])
+        rows = _row_indices(model, table.names or [""])
     except InputError as error:
-        raise InputError(f"{path}, line {line.line}: the header must hold names of rows, but {error}") from None
-    return Scenarios(rows, lambda: _CsvBody(path, line).chunks(lines), None)
+        raise InputError(f"{path}, line {table.line}: the header must hold names of rows, but {error}") from None
+    return Scenarios(rows, lambda: table.chunks(_chunk_length(len(rows))), None)
 
 
 def from_file(model: Model, path: FilePath) -> Scenarios:

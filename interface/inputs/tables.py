@@ -9,11 +9,12 @@ from typing import NamedTuple
 from minimaxlp.lp.errors import InputError, quoted
 
 _DELIMITERS = (",", ";", "\t", "|")
-_MAX_TITLE_LINES = 50
+MAX_TITLE_LINES = 50
 _GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 # One mark before exactly three digits: 1,000 is a thousand in London and one in Berlin.
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
+_SPREADSHEET_ERROR = re.compile(r"#[^\sa-z]+")
 _DECIMAL = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?")
 
 
@@ -34,11 +35,16 @@ def split(line: str, delimiter: str) -> list[str]:
     return cells
 
 
+def is_comment(cells: list[str]) -> bool:
+    """A spreadsheet's ``#N/A`` or ``#DIV/0!`` is none: it stands for a value."""
+    return bool(cells) and cells[0].startswith("#") and not _SPREADSHEET_ERROR.fullmatch(cells[0])
+
+
 def numbered(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
     """Records with the number of their first line. A quoted cell may go on over several lines."""
     source = enumerate(lines, 1)
     for number, line in source:
-        for _ in range(_MAX_TITLE_LINES):
+        for _ in range(MAX_TITLE_LINES):
             if line.count('"') % 2 == 0 or not re.search(r'(^|[,;\t|])\s*"([^"]|"")*$', line):
                 break
             line += " " + next(source, (0, '"'))[1]
@@ -50,7 +56,7 @@ def find_header(
 ) -> tuple[Header | None, Header | None]:
     """Read past any title up to the first line that scores 1 or more. Also gives the best line short of that."""
     best, best_score = None, -1.0
-    for number, line in islice(((number, line) for number, line in lines if line.strip()), _MAX_TITLE_LINES):
+    for number, line in islice(((number, line) for number, line in lines if line.strip()), MAX_TITLE_LINES):
         for delimiter in sorted(_DELIMITERS, key=line.count, reverse=True):
             try:
                 header = Header(number, delimiter, split(line, delimiter))

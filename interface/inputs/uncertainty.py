@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from minimaxlp.inputs.amounts import Amounts, by_name, number
-from minimaxlp.inputs.tables import NumberStyle, find_header, numbered, split
+from minimaxlp.inputs.tables import NumberStyle, find_header, is_comment, numbered, split
 from minimaxlp.lp.errors import InputError, quoted, warn
 from minimaxlp.lp.files import FilePath, read_text, split_lines
 from minimaxlp.lp.model import ZERO, Model
@@ -71,7 +71,7 @@ def _table_entries(path: FilePath, parameters: Collection[str]) -> Iterator[Entr
     try:
         for line_number, line in lines:
             place, cells = f"{path}, line {line_number}: ", split(line, header.delimiter)
-            if cells and cells != header.names and not (len(cells) == 1 and cells[0].startswith("#")):
+            if cells and cells != header.names and not (len(cells) == 1 and is_comment(cells)):
                 if len(cells) > len(columns):
                     raise InputError(
                         "there are more cells than the header has; "

@@ -29,7 +29,7 @@ LARGEST = 1e20  # HiGHS takes this for infinite.
 _COMPILE_FROM = 100_000  # Fewer scenarios do not repay numba's start.
 _WINDOW_NUMBERS = 2**18
 _MAX_KEPT_NUMBERS = 2**23
-_OVERHEAD = 0.1  # The share of HiGHS's time that may go to looking for bases that pay.
+_OVERHEAD = 0.05  # The share of HiGHS's time that may go to looking for bases that pay.
 
 
 class Outcomes(NamedTuple):

@@ -82,6 +82,8 @@ def test_quantiles(values):
         "Week 3\n\na;b\n6000,5;4000\n;\n3;-1\n",
         'A\tB\r\n"6,000.5"\t4 000\r\n3\t-1',
         "A,B\n12001/2,4e3\n3,-1\n",
+        ",A,B\n0,6000.5,4000\n# a note\n1,3,-1\n",
+        'case,A,B,remarks\n"base, high",6000.5,4000,as planned\nstrike,3,-1\n',
     ],
 )
 def test_csv_in_and_out(tmp_path, text):
@@ -91,6 +93,21 @@ def test_csv_in_and_out(tmp_path, text):
     assert float(first["objective"]) == pytest.approx(-56000 / 3 - 22 / 15)
     assert (first["x:x2"], second["objective"], second["status"]) == ("0.0", "inf", "infeasible")
     assert run_json("sweep", EXAMPLE, tmp_path / "in.csv")["status"] == ["optimal", "infeasible"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("A,B\n1,2\n#DIV/0!,2\n", "line 3: '#DIV/0!' is not a number"),
+        ("A\n1\n#N/A\n", "line 3: '#N/A' is not a number"),
+        ("A,BB\n1,2\n", "line 1: .* row 'BB' is not in the model"),
+        ("id,A\n1,2\n2,\n", "line 3: the scenario has a label but no values"),
+    ],
+)
+def test_no_scenario_is_dropped_in_silence(example, tmp_path, quiet, text, message):
+    (tmp_path / "in.csv").write_text(text)
+    with pytest.raises(mm.InputError, match=message):
+        mm.sweep(example, tmp_path / "in.csv")
 
 
 @pytest.mark.parametrize("order", "CF")
