@@ -67,7 +67,8 @@ def _compare(first: _Point, second: _Point) -> int:
             left, right = first.value_ball(), second.value_ball()
             if not left.overlaps(right):
                 break
-            roots = (first.value_polynomial * second.value_polynomial).complex_roots()
+            # Each is a power of an irreducible polynomial, so they share all their roots or none.
+            roots = first.value_polynomial.gcd(second.value_polynomial).complex_roots()
             if sum(root.overlaps(acb(left.union(right))) for root, _ in roots) == 1:
                 return 0
     return -1 if left < right else 1

@@ -3,8 +3,7 @@
 import math
 from typing import TYPE_CHECKING, Any
 
-from minimaxlp.figures.canvas import BLUE, SKY, VERMILION, Canvas, name_label, number_label
-from minimaxlp.lp.algebra.vectors import approximate
+from minimaxlp.figures.canvas import BLUE, SKY, VERMILION, Canvas, coordinate, name_label, number_label
 
 if TYPE_CHECKING:
     from minimaxlp.api.planning import Plan
@@ -25,7 +24,7 @@ def _chart(names: list[str], total: int, which: str) -> tuple[Canvas, Any]:
 
 
 def tolerance_box(result: "Tolerance") -> Canvas:
-    ends = {name: [approximate(end) for end in pair] for name, pair in result.box.items() if result.scale[name]}
+    ends = {name: [coordinate(end) for end in pair] for name, pair in result.box.items() if result.scale[name]}
     names = sorted(ends, key=lambda name: sorted(map(abs, ends[name])))[:_MAX_BARS]
     canvas, panel = _chart(names, len(ends), "tightest")
     edge = 1.2 * (max((abs(end) for name in names for end in ends[name] if math.isfinite(end)), default=0) or 1)
@@ -38,7 +37,7 @@ def tolerance_box(result: "Tolerance") -> Canvas:
     if not isinstance(result.tolerance, float):
         for side in (-1, 1):
             label = f"tolerance {number_label(result.tolerance)}"
-            panel.axvline(side * approximate(result.tolerance), color=VERMILION, linestyle="--", label=label)
+            panel.axvline(side * coordinate(result.tolerance), color=VERMILION, linestyle="--", label=label)
     panel.set(
         xlim=(-1.05 * edge, 1.05 * edge),
         xlabel=f"{result.unit} change of the {'cost' if result.of == 'cost' else 'right-hand side'}",
@@ -50,7 +49,7 @@ def tolerance_box(result: "Tolerance") -> Canvas:
 def moves(plan: "Plan") -> Canvas:
     box = plan._problem.box
     shares = {
-        row.name: approximate((plan.b_star[row.name] - row.rhs) / r) for row, r in zip(box.model.rows, box.radii) if r
+        row.name: coordinate((plan.b_star[row.name] - row.rhs) / r) for row, r in zip(box.model.rows, box.radii) if r
     }
     largest = set(sorted(shares, key=lambda name: -abs(shares[name]))[:_MAX_BARS])
     names = [name for name in shares if name in largest]

@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+from flint import fmpq
 from matplotlib.figure import Figure
 
+from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.errors import InputError
 from minimaxlp.lp.files import FilePath, replacing
-from minimaxlp.lp.rationals import decimal_text
+from minimaxlp.lp.rationals import Extended, decimal_text
 from minimaxlp.render.numbers import printable, shown
 
 # From the palette of Okabe and Ito. Lines differ in their dashes too, for print in grey.
@@ -26,6 +28,14 @@ def format_of(path: FilePath) -> str:
     if ending not in ("png", "svg", "pdf"):
         raise InputError(f"{path}: the name of a figure must end in .png, .svg or .pdf")
     return ending
+
+
+def coordinate(value: fmpq | Extended) -> float:
+    if isinstance(value, float):
+        return value
+    if abs(place := approximate(value)) >= 1e150:
+        raise InputError("the figure would hold a number of 1e150 or more, which cannot be drawn; rescale the model")
+    return place
 
 
 def name_label(name: str) -> str:

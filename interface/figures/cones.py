@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from matplotlib.patches import Polygon
 
-from minimaxlp.figures.canvas import BLUE, GREEN, ORANGE, SKY, VERMILION, Canvas, name_label, number_label
-from minimaxlp.lp.algebra.vectors import ZERO, approximate
+from minimaxlp.figures.canvas import BLUE, GREEN, ORANGE, SKY, VERMILION, Canvas, coordinate, name_label, number_label
+from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.analysis.responses import RhsResponses
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.vertex import Vertex
@@ -30,9 +30,9 @@ def _feasible_part(polygon: list[Point], vertex: Vertex, centre: list[float]) ->
     for upward, rooms in enumerate(RhsResponses(vertex).room):
         for variable, room in rooms.items():
             row = vertex.inverse_row(variable).reduced()
-            rates = [approximate(row.get(index, ZERO)) * (-1 if upward else 1) for index in (0, 1)]
+            rates = [coordinate(row.get(index, ZERO)) * (-1 if upward else 1) for index in (0, 1)]
             left = [
-                approximate(room) + sum(rate * (at - mid) for rate, at, mid in zip(rates, point, centre))
+                coordinate(room) + sum(rate * (at - mid) for rate, at, mid in zip(rates, point, centre))
                 for point in polygon
             ]
             kept: list[Point] = []
@@ -51,9 +51,9 @@ def _feasible_part(polygon: list[Point], vertex: Vertex, centre: list[float]) ->
 def cone(model: Model, vertex: Vertex, tolerance: "Tolerance", plan: "Plan | None" = None) -> Canvas:
     canvas = Canvas(6.0, 4.6)
     (panel,) = canvas.panels()
-    centre, scales = [approximate(row.rhs) for row in model.rows], [approximate(s) for s in tolerance.scale.values()]
-    radii = [approximate(radius) for radius in plan._problem.box.radii] if plan else [0.0, 0.0]
-    size = approximate(tolerance.tolerance) if isinstance(tolerance.tolerance, Fraction) else 0.0
+    centre, scales = [coordinate(row.rhs) for row in model.rows], [coordinate(s) for s in tolerance.scale.values()]
+    radii = [coordinate(radius) for radius in plan._problem.box.radii] if plan else [0.0, 0.0]
+    size = coordinate(tolerance.tolerance) if isinstance(tolerance.tolerance, Fraction) else 0.0
     reach = [
         max(1.08 * abs(mid), 1.3 * radius, 1.8 * size * scale) or 1.0
         for mid, radius, scale in zip(centre, radii, scales)
@@ -77,13 +77,13 @@ def cone(model: Model, vertex: Vertex, tolerance: "Tolerance", plan: "Plan | Non
         )
     if plan is None:
         ends = [
-            [min(abs(approximate(end)) * s, 2 * r) if s else 0.0 for end in pair]
+            [min(abs(coordinate(end)) * s, 2 * r) if s else 0.0 for end in pair]
             for pair, s, r in zip(tolerance.box.values(), scales, reach)
         ]
         box([-down for down, _ in ends], [up for _, up in ends], "per-coefficient box", edgecolor=GREEN)
     else:
         box([-radius for radius in radii], radii, "box of uncertainty", edgecolor=ORANGE, zorder=0.9)
-        chosen, worst = ([approximate(value) for value in values.values()] for values in (plan.b_star, plan.worst_b))
+        chosen, worst = ([coordinate(value) for value in values.values()] for values in (plan.b_star, plan.worst_b))
         label = f"plan b* = ({', '.join(map(number_label, plan.b_star.values()))})"
         panel.plot(*chosen, "*", color=VERMILION, markersize=16, markeredgecolor="black", label=label)
         panel.plot(*worst, "X", color="black", markersize=8, label="worst b for the plan")

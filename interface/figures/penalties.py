@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from flint import fmpq
 
-from minimaxlp.figures.canvas import BLUE, PURPLE, VERMILION, Canvas, name_label, number_label
-from minimaxlp.lp.algebra.vectors import ONE, approximate, exact, fraction
+from minimaxlp.figures.canvas import BLUE, PURPLE, VERMILION, Canvas, coordinate, name_label, number_label
+from minimaxlp.lp.algebra.vectors import ONE, exact, fraction
 from minimaxlp.lp.errors import InputError
 from minimaxlp.reports.symbols import Symbols
 from minimaxlp.symbolic.logic.surd import Surd
@@ -27,9 +27,9 @@ _ENDS = ["lower\nend", "centre", "upper\nend"]
 
 def _sum_of_two(panel: Any, penalty: Callable[[fmpq], fmpq], price: fmpq, radius: fmpq, best: fmpq) -> None:
     shifts = sorted({radius * fmpq(step, _STEPS) for step in range(-_STEPS, _STEPS + 1)} | {best})
-    places = [approximate(shift / radius) for shift in shifts]
+    places = [coordinate(shift / radius) for shift in shifts]
     costs, penalties = (
-        np.array([approximate(function(shift)) for shift in shifts]) for function in (price.__mul__, penalty)
+        np.array([coordinate(function(shift)) for shift in shifts]) for function in (price.__mul__, penalty)
     )
     panel.plot(places, costs, "--", color=BLUE, label="$f_1$: price × shift")
     panel.plot(places, penalties, "-.", color=PURPLE, label="$f_2$: worst penalty")
@@ -57,10 +57,10 @@ def of_rule(derivation: Derivation, symbols: Symbols, radius: Fraction, paramete
         panel.set_title(f"price {symbols(PRICE).text} = {number_label(fraction(price))}", fontsize=10)
     panels[0].set_ylabel("change of the objective")
     prices = [steepest * fmpq(step, 400) for step in range(-600, 601)]
-    shares = np.array([approximate(best(price) / values[0]) for price in prices])
+    shares = np.array([coordinate(best(price) / values[0]) for price in prices])
     # Where the rule jumps, no line joins the two sides.
     shares[1:][np.abs(np.diff(shares)) > 0.2] = np.nan
-    last.plot([approximate(price) for price in prices], shares, color=VERMILION, linewidth=2)
+    last.plot([coordinate(price) for price in prices], shares, color=VERMILION, linewidth=2)
     last.set_yticks([-1, 0, 1], _ENDS)
     given = zip((RADIUS, *derivation.loss.parameters), (radius, *parameters))
     last.set(xlabel=f"price {symbols(PRICE).text}", ylabel="b*")

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from minimaxlp.figures.canvas import BLUE, GREEN, SKY, VERMILION, Canvas, name_label, number_label
-from minimaxlp.lp.algebra.vectors import approximate
+from minimaxlp.figures.canvas import BLUE, GREEN, SKY, VERMILION, Canvas, coordinate, name_label, number_label
 
 if TYPE_CHECKING:
     from minimaxlp.api.fuzzy import Fuzzy
@@ -28,8 +27,8 @@ def _value_function(panel: Any, pieces: Sequence["Piece"], around: Fraction) -> 
 
     def draw(points: Sequence[Fraction], style: str, **options: object) -> None:
         panel.plot(
-            [approximate(p) for p in points],
-            [approximate(_value(pieces, p)) for p in points],
+            [coordinate(p) for p in points],
+            [coordinate(_value(pieces, p)) for p in points],
             style,
             color=BLUE,
             **options,
@@ -39,10 +38,10 @@ def _value_function(panel: Any, pieces: Sequence["Piece"], around: Fraction) -> 
     draw(breaks, "o", markersize=5, markerfacecolor="white", label="breakpoint")
     ticks: list[Fraction] = []
     for point in breaks:
-        if not ticks or point - ticks[-1] >= _LABEL_SPACING * (end - start):
+        if not ticks or (point - ticks[-1]) / (end - start) >= _LABEL_SPACING:
             ticks.append(point)
     if len(ticks) > 1:
-        panel.set_xticks([approximate(tick) for tick in ticks], list(map(number_label, ticks)))
+        panel.set_xticks([coordinate(tick) for tick in ticks], list(map(number_label, ticks)))
     # A label goes where the curve is not: under a concave one or over a convex one, on the side that it bends to.
     above = 1 if pieces[0].slope < pieces[-1].slope else -1
     for point in breaks if len(breaks) <= _MAX_LABELS else ():
@@ -50,7 +49,7 @@ def _value_function(panel: Any, pieces: Sequence["Piece"], around: Fraction) -> 
             slope = next(piece.slope for piece in pieces if point <= piece.to)
             right = 1 if slope * above <= 0 else -1
             alignment = {"ha": "left" if right > 0 else "right", "va": "bottom" if above > 0 else "top"}
-            place, offset = (approximate(point), approximate(_value(pieces, point))), (5 * right, 4 * above)
+            place, offset = (coordinate(point), coordinate(_value(pieces, point))), (5 * right, 4 * above)
             panel.annotate(f"at {number_label(point)}", place, offset, textcoords="offset points", size=9, **alignment)
     panel.grid(axis="x", color="0.85", linewidth=0.6)
 
@@ -59,7 +58,7 @@ def parametric(result: "Parametric") -> Canvas:
     canvas = Canvas()
     (panel,) = canvas.panels()
     _value_function(panel, result.pieces, result.current)
-    now = approximate(result.current), approximate(_value(result.pieces, result.current))
+    now = coordinate(result.current), coordinate(_value(result.pieces, result.current))
     panel.plot(
         *now, "D", color=VERMILION, markeredgecolor="black", label=f"the model, at {number_label(result.current)}"
     )
@@ -71,7 +70,7 @@ def parametric(result: "Parametric") -> Canvas:
 
 def _triangle(panel: Any, name: str, centre: Fraction, radius: Fraction, level: Fraction) -> None:
     corners = [centre - radius, centre, centre + radius]
-    places, half = [approximate(corner) for corner in corners], approximate((1 - level) * radius)
+    places, half = [coordinate(corner) for corner in corners], coordinate((1 - level) * radius)
     panel.fill(places, [0, 1, 0], facecolor=(SKY, 0.25), edgecolor=BLUE, linewidth=2)
     panel.plot(
         [places[1] - half, places[1] + half],
@@ -94,7 +93,7 @@ def fuzzy(result: "Fuzzy") -> Canvas:
     _value_function(panel, result.pieces, Fraction(0))
     if hasattr(result.plan, "cost"):
         panel.axhline(
-            approximate(result.plan.cost), color=VERMILION, linestyle="-.", label="minimax plan, before its penalty"
+            coordinate(result.plan.cost), color=VERMILION, linestyle="-.", label="minimax plan, before its penalty"
         )
     panel.set(xlabel="level h", ylabel="best value z(h)")
     canvas.legend_below(2)

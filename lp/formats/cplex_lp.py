@@ -5,7 +5,16 @@ import re
 from fractions import Fraction
 
 from minimaxlp.lp.errors import InputError, quoted
-from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, LineError, NumberCache, make_row, related_row, unsupported
+from minimaxlp.lp.formats.draft import (
+    OBJECTIVE,
+    Draft,
+    LineError,
+    NumberCache,
+    less,
+    make_row,
+    related_row,
+    unsupported,
+)
 from minimaxlp.lp.formats.lp_tokens import Tokens
 from minimaxlp.lp.model import ZERO, Row
 from minimaxlp.lp.rationals import Extended
@@ -147,7 +156,7 @@ class _Reader:
             constant, _ = self._terms(index, sign)
             relation = self._relation()
             rhs = self._limit(self._sign())
-            row = related_row(name, relation, rhs - constant if constant else rhs)
+            row = related_row(name, relation, less(rhs, constant))
         if tokens.current.kind == "arrow":
             raise unsupported("indicator constraints")
         if not tokens.current.starts_line and tokens.current.kind != "label" and not self._section():
@@ -160,11 +169,11 @@ class _Reader:
         constant, has_variable = self._terms(index)
         if self.tokens.current.kind != "relation":
             if has_variable:
-                return related_row(name, _MIRRORED[relation], first - constant)
-            return related_row(name, relation, constant - first)
+                return related_row(name, _MIRRORED[relation], less(first, constant))
+            return related_row(name, relation, -less(first, constant))
         if self._relation() != relation or relation == "=":
             raise InputError("a ranged row needs <= twice or >= twice")
-        first, second = first - constant, self._limit(self._sign()) - constant
+        first, second = less(first, constant), less(self._limit(self._sign()), constant)
         return make_row(name, first, second) if relation == "<=" else make_row(name, second, first, rhs_is_lower=True)
 
     def _bound(self) -> None:

@@ -49,6 +49,11 @@ def to_limit(value: object) -> Extended:
     return _capped(to_fraction(value)) if isinstance(value, int | Fraction) else NumberCache().limit(str(value).strip())
 
 
+def less(limit: Extended, constant: Fraction) -> Extended:
+    """Python would subtract from an infinite limit in floats, which a large constant overflows."""
+    return limit - constant if constant and isinstance(limit, Fraction) else limit
+
+
 def unsupported(what: str) -> InputError:
     return InputError(f"the model has {what}, and only linear programs can be solved; remove that part")
 

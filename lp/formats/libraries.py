@@ -6,7 +6,7 @@ from typing import Any
 
 from minimaxlp.lp.errors import InputError, quoted
 from minimaxlp.lp.formats.arrays import checked_names
-from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, make_row, related_row, to_limit, unsupported
+from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, less, make_row, related_row, to_limit, unsupported
 from minimaxlp.lp.rationals import Extended, to_fraction
 
 
@@ -77,7 +77,7 @@ def from_pyomo(model: Any) -> Draft:
     for index, constraint in enumerate(model.component_data_objects(pyomo.Constraint, active=True)):
         constant = add_terms(constraint.name, constraint.body, index)
         lower, upper = _limits(constraint.lb, constraint.ub)
-        draft.rows.append(make_row(constraint.name, lower - constant, upper - constant))
+        draft.rows.append(make_row(constraint.name, less(lower, constant), less(upper, constant)))
     return draft
 
 
