@@ -9,8 +9,8 @@ from typing import Any, ClassVar, NoReturn, TypeVar
 
 from minimaxlp.lp.errors import InputError
 from minimaxlp.lp.files import FilePath
-from minimaxlp.lp.rationals import fraction_text
 from minimaxlp.render.document import Document
+from minimaxlp.render.numbers import full_text
 from minimaxlp.render.text import to_text
 
 K = TypeVar("K")
@@ -51,7 +51,7 @@ def plain(value: Any) -> Any:
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Fraction | float):
-        return fraction_text(value)
+        return full_text(value)
     if isinstance(value, Mapping | Record):
         return {key: plain(value[key]) for key in value}
     return [plain(item) for item in value] if isinstance(value, tuple | list) else str(value)

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from minimaxlp.lp.rationals import decimal_text, integer_text
+from minimaxlp.lp.rationals import Extended, LongFraction, decimal_text, fraction_text
 
 SHORTENED_NOTE = "A number with dots in it is shortened; the JSON format gives every digit."
 
@@ -30,11 +30,20 @@ class Shown(NamedTuple):
         return self.sign + self.numerator + (self.denominator and f"/{self.denominator}")
 
 
+def full_text(value: int | Extended) -> str:
+    """Every digit. FLINT prints a long fraction ten times as fast as Python does."""
+    if not isinstance(value, LongFraction):
+        return fraction_text(Fraction(value) if isinstance(value, int) else value)
+    from flint import fmpz
+
+    return f"{fmpz(value.numerator)}/{fmpz(value.denominator)}".removesuffix("/1")
+
+
 def shown(value: int | Fraction | float) -> Shown:
     sign = "-" if value < 0 else ""
     if isinstance(value, float):
         return Shown(sign, f"{abs(value):.10g}" if math.isfinite(value) else str(abs(value)))
-    parts = [integer_text(abs(value.numerator)), integer_text(value.denominator) if value.denominator > 1 else ""]
+    parts = [*full_text(value).removeprefix("-").split("/"), ""][:2]
     if is_long := sum(map(len, parts)) > _MAX_DIGITS:
         parts = [part if len(part) <= 2 * _KEPT_DIGITS else f"{part[:_KEPT_DIGITS]}...{part[-3:]}" for part in parts]
     decimal = decimal_text(Fraction(value)) if is_long or parts[1] else ""

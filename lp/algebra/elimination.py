@@ -79,8 +79,10 @@ class Elimination:
             for other in touched:
                 heapq.heappush(queue, (len(pattern[other]), other))
             bits = max((value.height_bits() for value in touched.values()), default=0)
-            budget -= count * len(touched) * (1 + bits / 64)
-            if budget < 0:
+            work = count * len(touched) * (1 + bits / 64)
+            budget -= work
+            # The step leaves a full block behind, whose own elimination is still to come.
+            if budget < work * min(count, len(touched)) / 3:
                 raise OverBudgetError
         if active or pattern:
             raise SingularError(sorted(active), sorted(pattern))
