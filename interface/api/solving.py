@@ -153,13 +153,17 @@ def solution(model: Model, program: Program, outcome: Outcome) -> Optimal | Infe
     )
 
 
+def _solved(model: Model) -> Optimal | Infeasible | Unbounded:
+    program = Program.of(model)
+    return solution(model, program, solve_program(program))
+
+
 def solve(
     model: Source, *, certificate: FilePath | None = None, **options: Unpack[Options]
 ) -> Optimal | Infeasible | Unbounded:
     """The exact answer, already checked. ``certificate`` names a file for its evidence."""
     with without_collection(), opened(model, **options) as model:
-        program = Program.of(model)
-        result = solution(model, program, solve_program(program))
+        result = _solved(model)
         if certificate is not None:
             result.write_certificate(certificate)
         return result

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from flint import fmpq
 
-from minimaxlp.lp.algebra.vectors import Scaled, Vector, add_multiple
+from minimaxlp.lp.algebra.vectors import ONE, Scaled, Vector, add_multiple
 from minimaxlp.lp.work import checkpoint
 
 # One step of a triangular solve: take ``source`` out of the right-hand side, multiply it by the pivot's inverse,
@@ -36,7 +36,7 @@ class StalledError(ArithmeticError):
 def substitute(steps: list[Step], remaining: Vector, solution: Vector, max_bits: float = math.inf) -> None:
     for source, target, inverse, vector in steps:
         if source in remaining:
-            value = solution[target] = remaining.pop(source) * inverse
+            value = solution[target] = remaining.pop(source) if inverse is ONE else remaining.pop(source) * inverse
             if vector:
                 add_multiple(remaining, -value, vector)
                 if len(vector) > 4 and (bits := value.height_bits()) > _LONG_BITS:
@@ -105,7 +105,7 @@ class Elimination:
                 else:
                     pattern[other].remove(member)
         self._lower.append((index, column, inverse, entries))
-        self._upper_transposed.append((column, column, fmpq(1), {key: value * inverse for key, value in row.items()}))
+        self._upper_transposed.append((column, column, ONE, {key: value * inverse for key, value in row.items()}))
         return row
 
     @cached_property

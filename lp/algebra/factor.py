@@ -83,7 +83,8 @@ def _steps(pivots: list[tuple[int, int]], lines: Sequence[Vector]) -> list[Step]
     steps = []
     for source, target in pivots:
         rest = dict(lines[target])
-        steps.append((source, target, ONE / rest.pop(source), rest))
+        pivot = rest.pop(source)
+        steps.append((source, target, ONE if pivot is ONE else ONE / pivot, rest))
     return steps
 
 

@@ -20,7 +20,8 @@ _SHORT_BITS = 200
 
 
 def exact(value: Fraction) -> fmpq:
-    return fmpq(*value.as_integer_ratio())
+    """Most coefficients of real models are 1, and products skip the one object ``ONE``."""
+    return ONE if (ratio := value.as_integer_ratio()) == (1, 1) else fmpq(*ratio) if ratio[0] else ZERO
 
 
 def fraction(value: fmpq) -> Fraction:
@@ -81,16 +82,17 @@ def dot(left: Mapping[int, fmpq], right: Mapping[int, fmpq]) -> fmpq:
     total = ZERO
     for index, value in left.items():
         if index in right:
-            total += value * right[index]
+            total += right[index] if value is ONE else value * right[index]
     return total
 
 
 def add_multiple(target: Vector, factor: fmpq, source: Vector) -> None:
     """``target += factor * source``, for a factor that is not zero."""
     for index, value in source.items():
+        change = factor if value is ONE else factor * value
         if index not in target:
-            target[index] = factor * value
-        elif total := target[index] + factor * value:
+            target[index] = change
+        elif total := target[index] + change:
             target[index] = total
         else:
             del target[index]

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from minimaxlp.lp.errors import InputError, quoted, warn
-from minimaxlp.lp.files import FilePath, read_text, split_lines
+from minimaxlp.lp.files import FilePath, read_text
 from minimaxlp.lp.formats.cplex_lp import parse_lp
 from minimaxlp.lp.formats.draft import Draft, LineError
 from minimaxlp.lp.formats.mps import parse_mps
@@ -12,21 +12,22 @@ from minimaxlp.lp.model import Model
 from minimaxlp.lp.work import without_collection
 
 _MAX_WARNINGS = 20
+_FIRST_STATEMENT = re.compile(r"^[^\S\n]*+([^\s*$\\].*)", re.MULTILINE)
 _MPS_START = re.compile(r"(NAME|ROWS|OBJSENSE?|OBJNAME)\b", re.IGNORECASE)
 _LP_START = re.compile(r"(min|max)(imi[sz]e|imum)?\b", re.IGNORECASE)
 
 
 def _parse(text: str) -> Draft:
-    for number, line in enumerate(split_lines(text), 1):
-        line = line.lstrip()
-        if _MPS_START.match(line):
-            return parse_mps(text)
-        if _LP_START.match(line):
-            return parse_lp(text)
-        if line and line[0] not in "*$\\":
-            starts = "MPS begins with NAME or ROWS, and CPLEX LP with Minimize or Maximize"
-            raise LineError(f"{quoted(line.rstrip())} does not begin a model: {starts}", number)
-    raise LineError("the file is empty, or holds only comments", 1)
+    if (first := _FIRST_STATEMENT.search(text)) is None:
+        raise LineError("the file is empty, or holds only comments", 1)
+    if _MPS_START.match(first[1]):
+        return parse_mps(text)
+    if _LP_START.match(first[1]):
+        return parse_lp(text)
+    starts = "MPS begins with NAME or ROWS, and CPLEX LP with Minimize or Maximize"
+    raise LineError(
+        f"{quoted(first[1].rstrip())} does not begin a model: {starts}", text.count("\n", 0, first.end()) + 1
+    )
 
 
 @without_collection()

@@ -96,7 +96,7 @@ class Vertex:
     def can_move(self, variable: int, upward: bool) -> bool:
         """Whether the variable is off the bound on that side."""
         bound = (self.program.upper if upward else self.program.lower)[variable]
-        return bound is None or self.x[variable] != bound
+        return bound is None or (self.x[variable] is not bound and self.x[variable] != bound)
 
     def violated_bound(self, variable: int) -> fmpq | None:
         value, lower, upper = self.x[variable], self.program.lower[variable], self.program.upper[variable]
