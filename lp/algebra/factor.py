@@ -1,6 +1,5 @@
 """The exact factorisation of a basis: triangular parts peeled off, a core, and one update for each pivot."""
 
-import math
 from collections.abc import Sequence
 from copy import copy
 from typing import TYPE_CHECKING
@@ -21,7 +20,7 @@ class _Core:
     def __init__(self, rows: dict[int, Vector], columns: list[int], solves: int) -> None:
         self._rows, self._columns = rows, columns
         self._solver: Elimination | Lifting
-        budget = (20_000 + 10 * sum(map(len, rows.values()))) * math.sqrt(solves / 2)
+        budget = (10_000 + 4 * sum(map(len, rows.values()))) * (solves / 2) ** 0.65
         try:
             self._solver = Elimination(rows, columns, budget)
             self._is_regular = True

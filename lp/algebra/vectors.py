@@ -86,6 +86,19 @@ def dot(left: Mapping[int, fmpq], right: Mapping[int, fmpq]) -> fmpq:
     return total
 
 
+def less_products(values: Sequence[fmpq], vectors: Sequence[Vector], weights: Vector) -> Vector:
+    """Each value less its vector's ``dot`` with the weights."""
+    differences = {}
+    for place, (total, vector) in enumerate(zip(values, vectors)):
+        for index in vector:
+            if index in weights:
+                value = vector[index]
+                total -= weights[index] if value is ONE else value * weights[index]
+        if total:
+            differences[place] = total
+    return differences
+
+
 def add_multiple(target: Vector, factor: fmpq, source: Vector) -> None:
     """``target += factor * source``, for a factor that is not zero."""
     for index, value in source.items():

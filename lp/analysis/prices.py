@@ -78,9 +78,9 @@ class OneSidedPrices:
         rhs = 1.0 if upward else -1.0
         solver.changeRowBounds(row, rhs - cone.upper[row], rhs - cone.lower[row])
         highs.run(solver, is_warm=True)
-        basis = highs.final_basis(solver)
+        basic = highs.basic_variables(solver, len(cone.rhs))
         solver.changeRowBounds(row, -cone.upper[row], -cone.lower[row])
-        if basis is None:
+        if basic is None:
             return None
-        vertex = Vertex(self._start.program, Basis(basis.basic), self._start.x)
+        vertex = Vertex(self._start.program, Basis(tuple(np.sort(basic).tolist())), self._start.x)
         return None if vertex.improving_variables() else vertex

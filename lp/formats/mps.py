@@ -116,25 +116,27 @@ class _Reader:
 
     def _next_line(self, lines: Iterator[tuple[int, str]]) -> str | None:
         """The next line that needs care. Plain coefficients, which are most of any file, are taken in passing."""
-        is_plain = self.section == "COLUMNS" and not (self.fixed or self.in_integer_block)
-        columns, rows, numbers = self.draft.entries, self.row_index, self.numbers
+        if self.section != "COLUMNS" or self.fixed or self.in_integer_block:
+            self.line, following = next(lines, (self.line, None))
+            return following
+        row_of, numbers, column = self.row_index.get, self.numbers, None
         for self.line, line in lines:
-            if not is_plain or line[:1] != " ":
+            fields = line.split()
+            if (count := len(fields)) not in (3, 5) or (row := row_of(fields[1])) is None or line[0] != " ":
                 return line
-            match line.split():
-                case column, name, text if column[0] not in "*$" and name in rows:
-                    pairs = {rows[name]: numbers[text]}
-                case column, name, text, other, more if column[0] not in "*$" and name in rows and other in rows:
-                    pairs = {rows[name]: numbers[text], rows[other]: numbers[more]}
-                    if name == other:
-                        return line
-                case _:
+            if fields[0] != column:
+                if fields[0][0] in "*$":
                     return line
-            if (entries := columns.setdefault(column, pairs)) is not pairs:
-                if not pairs.keys().isdisjoint(entries.keys()):
-                    return line
-                entries |= pairs
-            self.column = column
+                column = self.column = fields[0]
+                entries = self.draft.entries.setdefault(column, {})
+            if row in entries:
+                return line
+            if count == 3:
+                entries[row] = numbers[fields[2]]
+            elif (other := row_of(fields[3])) is None or other == row or other in entries:
+                return line
+            else:
+                entries[row], entries[other] = numbers[fields[2]], numbers[fields[4]]
         return None
 
     def _warn(self, message: str, line: int | None = None) -> None:

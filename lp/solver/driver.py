@@ -5,7 +5,17 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq
 
-from minimaxlp.lp.algebra.vectors import ONE, ZERO, add_multiple, combination, common_scale, dot, is_positive, sparse
+from minimaxlp.lp.algebra.vectors import (
+    ONE,
+    ZERO,
+    add_multiple,
+    combination,
+    common_scale,
+    dot,
+    is_positive,
+    less_products,
+    sparse,
+)
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.program import Basis, Program, Variable
 from minimaxlp.lp.solver.refinement import refined
@@ -20,7 +30,10 @@ def solve_program(program: Program, start: Basis | None = None) -> Outcome:
     """An optimal vertex, or the evidence that there is none. Either has been checked against the program."""
     if crossed_variable(program) is not None:
         return Farkas({})
-    outcome = _search(program, start, expect_feasible=False)
+    return _search(program, start, expect_feasible=False)
+
+
+def _checked(program: Program, outcome: Outcome) -> Outcome:
     if not _holds(program, outcome):
         raise AssertionError("the exact solver's answer failed its own check; please report this model")
     return outcome
@@ -28,8 +41,10 @@ def solve_program(program: Program, start: Basis | None = None) -> Outcome:
 
 def crossed_variable(program: Program) -> int | None:
     """A variable whose lower bound lies above its upper one."""
-    pairs = enumerate(zip(program.lower, program.upper))
-    return next((j for j, (lo, up) in pairs if lo is not None and up is not None and is_positive(lo - up)), None)
+    for variable, (lower, upper) in enumerate(zip(program.lower, program.upper)):
+        if upper is not None and lower is not None and lower is not upper and is_positive(lower - upper):
+            return variable
+    return None
 
 
 def _search(program: Program, start: Basis | None, expect_feasible: bool) -> Outcome:
@@ -44,16 +59,16 @@ def _search(program: Program, start: Basis | None, expect_feasible: bool) -> Out
         if status == "infeasible" and not expect_feasible:
             feasible = _feasible_basis(program)
             if isinstance(feasible, Farkas):
-                return feasible
+                return _checked(program, feasible)
             basis, expect_feasible = feasible, True
         report("checking the basis in fractions")
         vertex = Vertex(program, basis or program.slack_basis)
-        if vertex.is_optimal():
+        if _holds(program, vertex):
             return vertex
         status, basis = refined(vertex, matrix)
         if (status != "infeasible" or expect_feasible) and (basis is None or basis == vertex.basis):
             break
-    return optimise(vertex)
+    return _checked(program, optimise(vertex))
 
 
 def _feasible_basis(program: Program) -> Basis | Farkas:
@@ -95,17 +110,16 @@ def _is_feasible(program: Program, x: list[fmpq]) -> bool:
 def is_optimal_pair(program: Program, x: list[fmpq], prices: list[fmpq]) -> bool:
     """Whether x is feasible and every variable with a reduced cost rests on the bound that its sign names."""
     y, scale = common_scale(sparse(prices))
-    for column, cost, value, lower, upper in zip(program.columns, program.cost, x, program.lower, program.upper):
-        if (reduced := cost * scale - dot(column, y)) and value != (lower if is_positive(reduced) else upper):
-            return False
-    return _is_feasible(program, x)
+    reduced = less_products([cost * scale for cost in program.cost], program.columns, y)
+    at_rest = (x[j] == (program.lower if is_positive(cost) else program.upper)[j] for j, cost in reduced.items())
+    return all(at_rest) and _is_feasible(program, x)
 
 
 def _holds(program: Program, outcome: Outcome) -> bool:
     """The conditions that make the outcome true, whatever found it."""
     if isinstance(outcome, Vertex):
         # The reduced costs are cost - Aᵀ·prices for every column, so this is complementary slackness.
-        return _is_feasible(program, outcome.x) and not outcome.improving_variables()
+        return not outcome.improving_variables() and _is_feasible(program, outcome.x)
     if isinstance(outcome, Ray):
         ray = outcome.direction
         unblocked = all((program.upper if is_positive(rate) else program.lower)[j] is None for j, rate in ray.items())

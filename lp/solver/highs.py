@@ -135,14 +135,27 @@ def set_basis(highs: Any, basis: Basis, height: int, size: int) -> None:
     highs.setBasis(start)
 
 
-def final_basis(highs: Any) -> Basis | None:
-    basis = highs.getBasis()
-    if not basis.valid:
+def basic_variables(highs: Any, height: int) -> NDArray[np.int32] | None:
+    """In a program's numbering, if HiGHS has a basis. It gives the slack of row i as ``-1 - i``."""
+    if not highs.getNumNz():
+        return np.arange(height, dtype=np.int32)  # Asked about an empty matrix, HiGHS crashes.
+    if not highs.getInfo().basis_validity:
         return None
-    rows, columns = (np.fromiter(map(int, statuses), np.int8) for statuses in (basis.row_status, basis.col_status))
-    basic = np.concatenate([rows, columns]) == int(_STATUS.kBasic)
-    at_upper = np.concatenate([rows == int(_STATUS.kLower), columns == int(_STATUS.kUpper)])
-    return Basis(tuple(np.flatnonzero(basic).tolist()), frozenset(np.flatnonzero(at_upper).tolist()))
+    status, basic = highs.getBasicVariables()
+    return None if status == highspy.HighsStatus.kError else np.where(basic < 0, -1 - basic, basic + height)
+
+
+def final_basis(highs: Any, program: FloatProgram) -> Basis | None:
+    """Read off the values, as HiGHS's list of statuses takes longer to fetch than many models to solve."""
+    if (basic := basic_variables(highs, len(program.rhs))) is None:
+        return None
+    solution, at_upper = highs.getSolution(), np.zeros(len(program.cost), bool)
+    if solution.value_valid:
+        values = np.concatenate([program.rhs - solution.row_value, solution.col_value])
+        with np.errstate(all="ignore"):
+            at_upper = program.upper - values < values - program.lower
+        at_upper[basic] = False
+    return Basis(tuple(np.sort(basic).tolist()), frozenset(np.flatnonzero(at_upper).tolist()))
 
 
 def run(highs: Any, is_warm: bool = False) -> str:
@@ -173,4 +186,4 @@ def guess(program: FloatProgram, start: Basis | None = None, **options: object) 
         highs.setOptionValue(name, value)
     if start is not None:
         set_basis(highs, start, len(program.rhs), len(program.cost))
-    return Guess(run(highs), final_basis(highs))
+    return Guess(run(highs), final_basis(highs, program))

@@ -1,10 +1,11 @@
 """The paper's form of a model, which every algorithm works on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from itertools import chain, islice
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq
 
@@ -47,22 +48,22 @@ class Program:
     def of(model: Model) -> "Program":
         """The model as a minimisation."""
         # Readers share equal numbers, and an id is far quicker to look up than a Fraction.
-        numbers = {id(value): value for column in model.columns for value in column.values}
-        numbers.update((id(v), v) for column in model.columns for v in column[1:4] if v is not None)
-        converted = {key: exact(value) for key, value in numbers.items()}
-        convert = converted.get
+        rows, columns = model.rows, model.columns
+        _, costs, lowers, uppers, indices, values = zip(*columns) if columns else [()] * 6
+        numbers = [*costs, *lowers, *uppers, *chain.from_iterable(values)]
+        keys = list(map(id, numbers))
+        by_key = {key: None if value is None else exact(value) for key, value in dict(zip(keys, numbers)).items()}
+        converted: Iterator[Any] = map(by_key.__getitem__, keys)
+        cost, lower, upper = (list(islice(converted, len(columns))) for _ in range(3))
 
         def slack(row_rhs: Fraction, side: Fraction | None) -> Bound:
             return None if side is None else ZERO if side is row_rhs else exact(row_rhs - side)
 
-        rows, columns = model.rows, model.columns
-        costs = [converted[id(column.cost)] for column in columns]
         return Program(
-            [{index: ONE} for index in range(len(rows))]
-            + [dict(zip(column.rows, map(convert, map(id, column.values)))) for column in columns],
-            [ZERO] * len(rows) + ([-cost for cost in costs] if model.maximize else costs),
-            [slack(row.rhs, row.upper) for row in rows] + [convert(id(column.lower)) for column in columns],
-            [slack(row.rhs, row.lower) for row in rows] + [convert(id(column.upper)) for column in columns],
+            [{index: ONE} for index in range(len(rows))] + [dict(zip(own, converted)) for own in indices],
+            [ZERO] * len(rows) + ([-value for value in cost] if model.maximize else cost),
+            [slack(row.rhs, row.upper) for row in rows] + lower,
+            [slack(row.rhs, row.lower) for row in rows] + upper,
             [exact(row.rhs) for row in rows],
             exact(model.constant) * model.sign,
         )

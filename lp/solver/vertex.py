@@ -14,8 +14,8 @@ from minimaxlp.lp.algebra.vectors import (
     add_multiple,
     combination,
     common_scale,
-    dot,
     is_positive,
+    less_products,
     sparse,
 )
 from minimaxlp.lp.solver.program import Basis, Program
@@ -64,9 +64,8 @@ class Vertex:
         scaled = self.factor.solve_transposed(sparse(program.cost[j] for j in self.basic))
         prices, scale = common_scale(scaled.values)
         scale *= scaled.scale
-        costs = program.cost if scale == ONE else [cost * scale for cost in program.cost]
-        differences = (cost - dot(column, prices) for cost, column in zip(costs, program.columns))
-        self.reduced = Scaled(sparse(differences), scale).reduced()
+        costs = program.cost if scale == ONE else [cost and cost * scale for cost in program.cost]
+        self.reduced = Scaled(less_products(costs, program.columns, prices), scale).reduced()
 
     def fork(self) -> "Vertex":
         """A copy that can pivot without changing this one."""
@@ -114,9 +113,12 @@ class Vertex:
         """Proposition 1."""
         return not self.infeasible_variables() and not self.improving_variables()
 
+    def _is_at_bound(self, variable: int) -> bool:
+        return not (self.can_move(variable, upward=False) and self.can_move(variable, upward=True))
+
     def degenerate_variables(self) -> list[int]:
         """Basic variables at a bound. With one, the prices may not be unique."""
-        return [j for j in self.basic if not (self.can_move(j, True) and self.can_move(j, False))]
+        return list(filter(self._is_at_bound, self.basic))
 
     def tied_variables(self) -> list[int]:
         """Non-basic variables that could move at no cost. With one, x may not be unique."""
@@ -124,7 +126,7 @@ class Vertex:
         return [j for j in candidates if not self.program.is_fixed(j)]
 
     def is_degenerate(self) -> bool:
-        return bool(self.degenerate_variables() or self.tied_variables())
+        return any(map(self._is_at_bound, self.basic)) or bool(self.tied_variables())
 
     def column(self, variable: int) -> Vector:
         """The variable's column of the tableau, by position."""

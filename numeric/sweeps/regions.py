@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxlp.lp.solver.highs import FloatProgram, Floats
+from minimaxlp.lp.solver.highs import FloatProgram, Floats, basic_variables
 from minimaxlp.numeric.kernels.compiling import has_numba
 
 Indices = NDArray[np.int64]
@@ -39,6 +39,7 @@ class Region:
         rhs[rows] = origin
         values, prices = np.concatenate([rhs - solution.row_value, solution.col_value]), np.array(solution.row_dual)
         basic = basic_variables(highs, height)
+        assert basic is not None
         rates = np.array([highs.getBasisInverseCol(row)[1] for row in rows.tolist()]).reshape(len(rows), height).T
         tests = np.concatenate([rates, -rates])
         room = np.concatenate([values[basic] - program.lower[basic], program.upper[basic] - values[basic]])
@@ -54,12 +55,6 @@ class Region:
         values = np.tile(self.values, (len(scenarios), 1))
         values[:, self.basic] += (scenarios - self.origin) @ self.rates.T
         return values
-
-
-def basic_variables(highs: Any, height: int) -> NDArray[np.int32]:
-    """In a program's numbering. HiGHS gives the slack of row i as ``-1 - i``."""
-    basic = highs.getBasicVariables()[1]
-    return np.where(basic < 0, -1 - basic, basic + height)
 
 
 def _settle_each(

@@ -20,7 +20,7 @@ from minimaxlp.lp.solver.driver import crossed_variable
 from minimaxlp.lp.solver.highs import FloatProgram, Floats
 from minimaxlp.lp.solver.program import Program
 from minimaxlp.lp.work import checkpoint
-from minimaxlp.numeric.sweeps.regions import Indices, Region, basic_variables, settler
+from minimaxlp.numeric.sweeps.regions import Indices, Region, settler
 
 STATUSES = ("optimal", "infeasible", "unbounded", "undecided")
 
@@ -185,11 +185,6 @@ class _Run:
             self.x[index] = solver.getSolution().col_value
         if self.prices is not None:
             self.prices[index] = solver.getSolution().row_dual
-        if self.bases is not None:
-            basic = (
-                basic_variables(solver, self.height)
-                if len(self.program.values)
-                else np.arange(self.height, dtype=np.int32)
-            )
+        if self.bases is not None and (basic := highs.basic_variables(solver, self.height)) is not None:
             self.bases[np.sort(basic).tobytes()] += 1
         return True
