@@ -1,5 +1,6 @@
 """``solve``, and the optimal vertex from which every analysis starts."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -39,7 +40,9 @@ def variable_name(model: Model, variable: int) -> str:
 
 def basis_names(model: Model, vertex: Vertex) -> tuple[str, ...]:
     """Columns first, then the slacks."""
-    return tuple(variable_name(model, j) for j in sorted(vertex.basic, key=lambda j: (j < len(model.rows), j)))
+    basic = sorted(vertex.basic)
+    slacks = bisect_left(basic, len(model.rows))
+    return tuple(variable_name(model, j) for j in basic[slacks:] + basic[:slacks])
 
 
 @dataclass(frozen=True)

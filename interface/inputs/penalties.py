@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, TypedDict
+from typing import Any
 
 from minimaxlp.inputs.amounts import Amounts, by_name, number
 from minimaxlp.inputs.uncertainty import Box
@@ -15,17 +15,6 @@ from minimaxlp.symbolic.rules.losses import NAMED, Loss, named_loss, user_loss
 MAX_ORDER = 1000
 
 _FLAGS = {"weight": "weights", "shortage": "shortage", "surplus": "surplus"}
-
-
-class PenaltyOptions(TypedDict, total=False):
-    penalty: str | None
-    loss: Any
-    assume: Any
-    order: Any
-    weights: Amounts
-    shortage: Amounts
-    surplus: Amounts
-    set: Any
 
 
 def assignments(flag: str, given: Any) -> dict[str, Any]:

@@ -106,17 +106,20 @@ class Lifting:
                 steps.append((digits, unit))
                 residual = residual.after(matrix, digits, exponent)
             bits = max(-unit, wanted)
-            found = self._recognised(joined(steps, -bits, len(rhs)), bits)
+            # A few entries tell cheaply whether the precision can suffice for all.
+            sample = [(digits[:: len(rhs) // 8 + 1], unit) for digits, unit in steps]
+            found = self._recognised(joined(sample, -bits), bits, self._known_denominator)
+            found = found and self._recognised(joined(steps, -bits), bits, found[1])
             if found and matrix.times(found[0]) == [value * found[1] for value in rhs]:
                 self._known_denominator = found[1]
                 return found
             if bits > self._bit_limit:
                 raise StalledError
-            wanted = bits * 5 // 4
+            wanted = bits * 7 // 6
 
-    def _recognised(self, approximation: list[int], bits: int) -> tuple[list[fmpz], fmpz] | None:
+    def _recognised(self, approximation: list[int], bits: int, denominator: fmpz) -> tuple[list[fmpz], fmpz] | None:
         """Numerators and a common denominator for ``approximation / 2**bits``, if it is precise enough."""
-        denominator, half = self._known_denominator, fmpz(1) << (bits - 1)
+        half = fmpz(1) << (bits - 1)
         found = []
         for value in approximation:
             checkpoint()

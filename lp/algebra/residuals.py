@@ -107,14 +107,15 @@ class Long:
 Residual = _Short | Long
 
 
-def joined(steps: Sequence[tuple[Words, int]], unit: int, size: int) -> list[int]:
+def joined(steps: Sequence[tuple[Words, int]], unit: int) -> list[int]:
     """The sum of ``digits·2**(exponent - unit)`` over the steps, whose exponents fall and are at least the unit."""
     pairs = (steps[0][1] - unit) // 64 + 2
-    halves = np.zeros((2 * pairs, size), np.int64)  # Row k has the weight 2**(32·k).
-    for digits, exponent in steps:
-        row, offset = divmod(exponent - unit, 32)
-        halves[row] += (digits & ((1 << (32 - offset)) - 1)) << offset
-        halves[row + 1] += digits >> (32 - offset)
+    halves = np.zeros((2 * pairs, len(steps[0][0])), np.int64)  # Row k has the weight 2**(32·k).
+    digits = np.array([digits for digits, _ in steps])
+    rows, offsets = np.divmod([exponent - unit for _, exponent in steps], 32)
+    firsts, offsets = np.flatnonzero(np.diff(rows, prepend=-1)), offsets[:, None]
+    halves[rows[firsts]] += np.add.reduceat((digits & ((1 << (32 - offsets)) - 1)) << offsets, firsts)
+    halves[rows[firsts] + 1] += np.add.reduceat(digits >> (32 - offsets), firsts)
     # With a bias no word is negative, so that every other row can be read as one run of bytes.
     words = halves.view(np.uint64) ^ np.uint64(1 << 63)
     bias = int.from_bytes(b"\x80\0\0\0\0\0\0\0" * pairs) * (1 + 2**32)

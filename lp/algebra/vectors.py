@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from flint import fmpq, fmpz
+from flint import fmpq
 
 from minimaxlp.lp.rationals import from_lowest_terms
 from minimaxlp.lp.work import checkpoint
@@ -65,7 +65,9 @@ class Scaled(NamedTuple):
 
 def common_scale(vector: Vector) -> Scaled:
     """The vector over its common denominator, where that pays: the denominators are long and alike."""
-    longest = max((value.q for value in vector.values()), default=fmpz(1))
+    if max(map(fmpq.height_bits, vector.values()), default=0) < _SHORT_BITS:
+        return Scaled(vector)
+    longest = max(value.q for value in vector.values())
     if longest.bit_length() < _SHORT_BITS:
         return Scaled(vector)
     common = longest

@@ -1,6 +1,7 @@
 """A model under construction: what every reader fills in, and the checks that they share."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -12,6 +13,7 @@ INFINITE = 10**30
 OBJECTIVE = -1  # The row index under which a column's entries hold its cost.
 
 _ZERO_ID = id(ZERO)  # Every zero entry is this one object, which is far quicker to find than an equal fraction.
+_NON_NEGATIVE = ZERO, None
 _INFINITY_WORDS = {"inf", "infinity", "oo"}
 
 
@@ -101,16 +103,16 @@ class Draft:
                 f"{quoted(next(iter(self.integers)))}, and only linear programs can be solved; "
                 "use --relax (relax=True in Python) to drop integrality"
             )
-        columns = tuple(self._column(name, entries) for name, entries in self.entries.items())
-        return Model(tuple(self.rows), columns, self.maximize, self.constant, self.name)
+        return Model(tuple(self.rows), tuple(self._columns()), self.maximize, self.constant, self.name)
 
-    def _column(self, name: str, entries: dict[int, Fraction]) -> Column:
-        cost = entries.pop(OBJECTIVE, ZERO)
-        rows = sorted(entries)
-        if _ZERO_ID in map(id, entries.values()):
-            rows = [row for row in rows if entries[row]]
-        lower: Fraction | None = ZERO
-        upper = None
-        if name in self.lower or name in self.upper:
-            lower, upper = finite_sides("column", name, self.lower.get(name, ZERO), self.upper.get(name, math.inf))
-        return Column._make((name, cost, lower, upper, tuple(rows), tuple(map(entries.__getitem__, rows))))
+    def _columns(self) -> Iterator[Column]:
+        bounds = {
+            name: finite_sides("column", name, self.lower.get(name, ZERO), self.upper.get(name, math.inf))
+            for name in self.lower | self.upper
+        }
+        for name, entries in self.entries.items():
+            cost = entries.pop(OBJECTIVE, ZERO)
+            if _ZERO_ID in map(id, entries.values()) or sorted(entries) != list(entries):
+                entries = {row: entries[row] for row in sorted(entries) if entries[row] is not ZERO}
+            lower, upper = bounds.get(name, _NON_NEGATIVE)
+            yield Column(name, cost, lower, upper, tuple(entries), tuple(entries.values()))

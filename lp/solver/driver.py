@@ -98,7 +98,7 @@ def _feasible_basis(program: Program) -> Basis | Farkas:
 
 def _is_feasible(program: Program, x: list[fmpq]) -> bool:
     values, scale = common_scale(sparse(x))
-    if combination(program.columns, values) != sparse(value * scale for value in program.rhs):
+    if combination(program.columns, values) != sparse(value and value * scale for value in program.rhs):
         return False
     return not any(
         (lower is not None and value is not lower and is_positive(lower - value))

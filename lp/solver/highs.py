@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from minimaxlp.lp.algebra.vectors import approximate
+from minimaxlp.lp.algebra.vectors import ZERO, approximate
 from minimaxlp.lp.solver.program import Basis, Bound, Program
 from minimaxlp.lp.work import report, run_native
 
@@ -29,7 +29,7 @@ def floats(values: Sequence[fmpq]) -> Floats:
 
 
 def float_bounds(bounds: Sequence[Bound], missing: float) -> Floats:
-    return np.array([missing if bound is None else approximate(bound) for bound in bounds], dtype=float)
+    return np.array([missing if b is None else 0.0 if b is ZERO else approximate(b) for b in bounds], dtype=float)
 
 
 class Guess(NamedTuple):

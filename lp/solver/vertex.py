@@ -86,7 +86,8 @@ class Vertex:
 
     def price(self, row: int) -> fmpq:
         """``s = B⁻ᵀ·c_B``, read off the reduced cost of the row's slack."""
-        return self.program.cost[row] - self.reduced.get(row, ZERO)
+        cost = self.program.cost[row]
+        return cost - self.reduced[row] if row in self.reduced else cost
 
     @property
     def prices(self) -> list[fmpq]:
