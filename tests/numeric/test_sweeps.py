@@ -154,7 +154,7 @@ def test_a_cluster_gives_the_same_results_though_a_worker_dies(example, tmp_path
     np.save(tmp_path / "in.npy", scenarios)
     alone = mm.sweep(example, tmp_path / "in.npy")
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster,
         Client(cluster) as client,
     ):
         lazy = mm.sweep(example, da.from_array(scenarios, chunks=(1000, 1)))
