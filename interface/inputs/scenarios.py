@@ -13,6 +13,7 @@ from minimaxlp.inputs.uncertainty import Box, row_finder
 from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.errors import InputError, quoted, unknown_name
 from minimaxlp.lp.files import FilePath
+from minimaxlp.lp.formats.arrays import unmasked
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.highs import Floats
 from minimaxlp.numeric.sweeps.solver import check_finite
@@ -57,7 +58,9 @@ def from_array(model: Model, given: Any) -> tuple[NDArray[np.int32], Any]:
     if is_named:
         rows = _row_indices(model, [str(name) for name in given])
     try:
-        array = np.column_stack(np.broadcast_arrays(*(given[name] for name in given))) if is_named else given
+        if is_named:
+            given = np.column_stack(np.broadcast_arrays(*(unmasked(given[name]) for name in given)))
+        array = unmasked(given)
         if not hasattr(array, "__dask_graph__"):
             array = np.atleast_2d(array if np.size(array) else np.empty((len(array), len(rows))))
             array = array.astype(float) if array.dtype.kind == "O" else array

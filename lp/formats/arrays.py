@@ -13,6 +13,15 @@ from minimaxlp.lp.rationals import to_fraction
 T = TypeVar("T")
 
 
+def unmasked(array: Any) -> Any:
+    """NaN for the masked entries of a masked array: ``numpy.asarray`` would expose the stale numbers beneath them."""
+    if not hasattr(type(array), "filled"):
+        return array
+    if not array.mask.any():
+        return array.data
+    return (array if array.dtype.kind in "fc" else array.astype(object)).filled(math.nan)
+
+
 def _is_nested(value: Any) -> bool:
     return not isinstance(value, str) and hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0
 
@@ -26,7 +35,7 @@ def _items(array: Any) -> list[Any]:
     if hasattr(array, "__array__"):
         import numpy
 
-        return list(numpy.asarray(array))
+        return list(numpy.asarray(unmasked(array)))
     return list(array)
 
 

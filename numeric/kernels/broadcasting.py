@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minimaxlp.lp.errors import InputError
+from minimaxlp.lp.formats.arrays import unmasked
 
 THREADED_SIZE = 2**19  # Below this, starting a thread costs more than it saves.
 
@@ -42,7 +43,7 @@ def real_operand(value: Any) -> Any:
     """A Python number as it is, so that it does not widen float32; anything else as an array."""
     if type(value) in (float, int) or is_dask(value):
         return value
-    array = np.asarray(value)
+    array = np.asarray(unmasked(value))
     if array.dtype.kind not in "fiubO":
         raise InputError(f"a kernel takes real numbers, not {array.dtype}")
     return array
@@ -55,6 +56,18 @@ def result_type(operands: Sequence[Any]) -> type[np.floating[Any]]:
 
 def _is_same_view(first: NDArray[Any], second: NDArray[Any]) -> bool:
     return first is second or first.__array_interface__ == second.__array_interface__
+
+
+def _cast_if_constant(operand: Any) -> Any:
+    """Before numpy 2.3, an iterator fills a contiguous buffer with garbage when it has to cast a constant."""
+    if type(operand) is not np.ndarray:
+        return float(operand)
+    if operand.dtype == np.float64 or not operand.size:
+        return operand
+    if any(stride for stride, length in zip(operand.strides, operand.shape) if length > 1):
+        return operand
+    constant = operand[(slice(1),) * operand.ndim + (...,)].astype(np.float64)
+    return constant if operand.size == 1 else np.broadcast_to(constant, operand.shape)
 
 
 def apply(block: Callable[..., None], operands: Sequence[Any], out: NDArray[Any] | None, block_size: int) -> Any:
@@ -77,9 +90,8 @@ def apply(block: Callable[..., None], operands: Sequence[Any], out: NDArray[Any]
             out, returns_scalar = np.empty(np.broadcast(*operands).shape, np.float32), True
         else:
             returns_scalar = out is None
-        whole = np.nditer(
-            [out, *operands], _FLAGS, roles, [np.float64] * len(roles), casting="unsafe", buffersize=block_size
-        )
+        arrays = [out, *map(_cast_if_constant, operands)]
+        whole = np.nditer(arrays, _FLAGS, roles, [np.float64] * len(roles), casting="unsafe", buffersize=block_size)
     except ValueError as error:
         raise InputError(f"the kernel's arguments do not fit together: {error}") from None
 

@@ -9,6 +9,7 @@ import sympy
 from flint import fmpq
 
 from minimaxlp.lp.algebra.vectors import exact, fraction
+from minimaxlp.lp.formats.arrays import unmasked
 from minimaxlp.lp.rationals import to_fraction
 from minimaxlp.symbolic.formulas import to_sympy
 from minimaxlp.symbolic.logic.surd import Real, Surd
@@ -56,5 +57,5 @@ def evaluated(function: Callable[[Sequence[fmpq]], Any], values: Sequence[Any], 
 
 def as_objects(value: Any) -> Any:
     """An object array. float32 stays float32, whose shortest decimal differs from that of its double."""
-    array = np.asarray(value, dtype=None if isinstance(value, np.ndarray | np.generic) else object)
+    array = np.asarray(unmasked(value), dtype=None if isinstance(value, np.ndarray | np.generic) else object)
     return np.fromiter(array.flat, object, array.size).reshape(array.shape)

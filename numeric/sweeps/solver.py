@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.errors import InputError
+from minimaxlp.lp.formats.arrays import unmasked
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.driver import crossed_variable
@@ -78,7 +79,7 @@ class Sweeper:
 
     def __call__(self, scenarios: Floats, rows: NDArray[np.int32] | None = None) -> Outcomes:
         """``scenarios`` has a column for each of ``rows``, by default for all."""
-        scenarios = np.asarray(scenarios, dtype=np.float64)
+        scenarios = np.asarray(unmasked(scenarios), dtype=np.float64)
         check_finite(scenarios)
         return _Run(self, scenarios, np.arange(scenarios.shape[1], dtype=np.int32) if rows is None else rows).outcomes()
 

@@ -113,6 +113,15 @@ def test_it_behaves_like_a_numpy_function(backend):
 
 
 @floats
+@pytest.mark.parametrize("dtype", ["i8", "u1", "f4", ">f8", "O"])
+@pytest.mark.parametrize("shape", [(), (1,), (1, 1), (2, 3)])
+def test_a_constant_of_any_type_is_broadcast(backend, dtype, shape):
+    kernel, radius = mm.derive(penalty="l1").kernel(backend), np.broadcast_to(np.array(2, dtype), shape)
+    result = kernel(price=np.array([-3.0, 0.0, 3.0]), weight=1, centre=10, radius=radius)
+    assert result.shape == np.broadcast_shapes(shape, (3,)) and (result == [12, 10, 8]).all()
+
+
+@floats
 def test_large_inputs_use_threads_and_bounded_memory(backend):
     kernel, prices = mm.derive(penalty="squared").kernel(backend), np.random.default_rng(0).normal(0, 4, 2_000_001)
     expected = 5 - np.sign(prices) * np.clip(np.abs(prices) / 2 - 1, 0, 1)
