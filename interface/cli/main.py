@@ -85,6 +85,7 @@ def _complain(kind: str, message: object) -> None:
 
 def exit_status(arguments: Sequence[str] | None = None) -> int:
     with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)  # Between libraries, and not the user's to mend.
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_, **__: _complain("warning", message)
         try:

@@ -5,6 +5,7 @@ import shlex
 import signal
 import subprocess
 import sys
+import warnings
 
 import pytest
 
@@ -88,6 +89,12 @@ def test_a_warning_goes_to_standard_error(tmp_path):
     answer = run("solve", tmp_path / "m.mps")
     assert answer.err.startswith("warning: ") and "line 7" in answer.err
     assert "warning" not in answer.out
+
+
+def test_a_library_s_deprecation_is_not_the_user_s_warning(monkeypatch):
+    read = os.fspath
+    monkeypatch.setattr(os, "fspath", lambda path: warnings.warn("old", DeprecationWarning, stacklevel=1) or read(path))
+    assert run("solve", EXAMPLE).err == ""
 
 
 @pytest.fixture(scope="module")
