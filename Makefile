@@ -15,7 +15,7 @@ bench: .venv-demo/installed
 
 # Stores fresh output in the notebooks.
 notebooks: .venv-test/installed
-	PATH="$(CURDIR)/.venv-test/bin:$$PATH" jupyter-execute --inplace notebooks/*.ipynb
+	PATH="$(CURDIR)/.venv-test/bin:$$PATH" python notebooks/refresh.py
 
 .venv-demo/installed: EXTRAS = fast
 .venv-test/installed: EXTRAS = test
