@@ -1,5 +1,6 @@
 """The ``minimaxlp`` command."""
 
+import gc
 import os
 import sys
 import threading
@@ -115,4 +116,5 @@ def main() -> NoReturn:
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(status)
+    gc.freeze()  # Collecting at exit would take an eighth of a short command's time.
     sys.exit(status)
