@@ -7,6 +7,7 @@ import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 
@@ -128,12 +129,16 @@ def stream_lines(path: FilePath) -> Iterator[str]:
 
 def split_lines(text: str) -> Iterator[str]:
     """The lines of a text, a block at a time, so that memory stays small and the deadline holds."""
-    start = 0
-    while (end := text.find("\n", start + _BLOCK)) >= 0:
-        yield from text[start:end].split("\n")
-        start = end + 1
-        checkpoint()
-    yield from text[start:].split("\n")
+
+    def blocks() -> Iterator[list[str]]:
+        start = 0
+        while (end := text.find("\n", start + _BLOCK)) >= 0:
+            yield text[start:end].split("\n")
+            start = end + 1
+            checkpoint()
+        yield text[start:].split("\n")
+
+    return chain.from_iterable(blocks())
 
 
 def check_writable(path: FilePath) -> bool:

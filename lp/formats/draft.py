@@ -1,9 +1,11 @@
 """A model under construction: what every reader fills in, and the checks that they share."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import chain
+from operator import itemgetter
 
 from minimaxlp.lp.errors import InputError, quoted
 from minimaxlp.lp.model import ZERO, Column, Model, Row
@@ -28,15 +30,20 @@ class LineError(InputError):
 class NumberCache(dict[str, Fraction]):
     """Numbers by their text. Real models repeat few values many times, and all zeros are the one ``ZERO``."""
 
+    def __init__(self) -> None:
+        self._limits: dict[str, Extended] = {}
+
     def __missing__(self, text: str) -> Fraction:
         value = self[text] = parse_number(text) or ZERO
         return value
 
     def limit(self, text: str) -> Extended:
         """A bound or a right-hand side, which may be infinite."""
-        if text not in self and text.lstrip("+-").lower() in _INFINITY_WORDS:
-            return -math.inf if text.startswith("-") else math.inf
-        return _capped(self[text])
+        if text not in self._limits:
+            if text.lstrip("+-").lower() in _INFINITY_WORDS:
+                return -math.inf if text.startswith("-") else math.inf
+            self._limits[text] = _capped(self[text])
+        return self._limits[text]
 
 
 def _capped(value: Fraction) -> Extended:
@@ -77,7 +84,9 @@ def make_row(name: str, lower: Extended, upper: Extended, rhs_is_lower: bool = F
 
 def related_row(name: str, relation: str, rhs: Extended) -> Row:
     """The row ``a·x <= rhs``, ``>= rhs`` or ``= rhs``."""
-    return make_row(name, -math.inf if relation == "<=" else rhs, math.inf if relation == ">=" else rhs)
+    if isinstance(rhs, float):
+        return make_row(name, -math.inf if relation == "<=" else rhs, math.inf if relation == ">=" else rhs)
+    return Row._make((name, rhs, None if relation == "<=" else rhs, None if relation == ">=" else rhs))
 
 
 @dataclass
@@ -110,9 +119,12 @@ class Draft:
             name: finite_sides("column", name, self.lower.get(name, ZERO), self.upper.get(name, math.inf))
             for name in self.lower | self.upper
         }
-        for name, entries in self.entries.items():
-            cost = entries.pop(OBJECTIVE, ZERO)
-            if _ZERO_ID in map(id, entries.values()) or sorted(entries) != list(entries):
-                entries = {row: entries[row] for row in sorted(entries) if entries[row] is not ZERO}
+        costs = [entries.pop(OBJECTIVE, ZERO) for entries in self.entries.values()]
+        columns: Iterable[dict[int, Fraction]] = self.entries.values()
+        if _ZERO_ID in map(id, chain.from_iterable(map(dict.values, columns))):
+            columns = ({row: value for row, value in entries.items() if value is not ZERO} for entries in columns)
+        for name, cost, entries in zip(self.entries, costs, columns):
             lower, upper = bounds.get(name, _NON_NEGATIVE)
-            yield Column(name, cost, lower, upper, tuple(entries), tuple(entries.values()))
+            rows = tuple(sorted(entries))
+            values = itemgetter(*rows)(entries) if len(rows) > 1 else tuple(entries.values())
+            yield Column._make((name, cost, lower, upper, rows, values))

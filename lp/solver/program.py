@@ -90,6 +90,12 @@ class Program:
             return upper
         return ZERO if lower is None else lower
 
+    def resting_values(self, at_upper: Iterable[int]) -> list[fmpq]:
+        values = [self.resting_value(j, False) if lower is None else lower for j, lower in enumerate(self.lower)]
+        for variable in at_upper:
+            values[variable] = self.resting_value(variable, at_upper=True)
+        return values
+
     def objective(self, x: list[fmpq]) -> fmpq:
         values, scale = common_scale({j: value for j, value in sparse(x).items() if self.cost[j]})
         return self.constant + sum((self.cost[j] * value for j, value in values.items()), ZERO) / scale

@@ -31,7 +31,7 @@ class Vertex:
     def __init__(self, program: Program, basis: Basis, x: list[fmpq] | None = None) -> None:
         self.program = program
         self.basic = list(basis.basic)
-        self.x = list(x) if x else [program.resting_value(j, j in basis.at_upper) for j in range(len(program.columns))]
+        self.x = list(x) if x else program.resting_values(basis.at_upper)
         while True:
             try:
                 self.refactor()
