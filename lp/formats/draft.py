@@ -30,20 +30,15 @@ class LineError(InputError):
 class NumberCache(dict[str, Fraction]):
     """Numbers by their text. Real models repeat few values many times, and all zeros are the one ``ZERO``."""
 
-    def __init__(self) -> None:
-        self._limits: dict[str, Extended] = {}
-
     def __missing__(self, text: str) -> Fraction:
         value = self[text] = parse_number(text) or ZERO
         return value
 
     def limit(self, text: str) -> Extended:
         """A bound or a right-hand side, which may be infinite."""
-        if text not in self._limits:
-            if text.lstrip("+-").lower() in _INFINITY_WORDS:
-                return -math.inf if text.startswith("-") else math.inf
-            self._limits[text] = _capped(self[text])
-        return self._limits[text]
+        if text not in self and text.lstrip("+-").lower() in _INFINITY_WORDS:
+            return -math.inf if text.startswith("-") else math.inf
+        return _capped(self[text])
 
 
 def _capped(value: Fraction) -> Extended:
