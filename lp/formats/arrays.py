@@ -14,12 +14,14 @@ T = TypeVar("T")
 
 
 def unmasked(array: Any) -> Any:
-    """NaN for the masked entries of a masked array: ``numpy.asarray`` would expose the stale numbers beneath them."""
+    """NaN for masked entries, inside lists too: ``numpy.asarray`` would expose the stale numbers beneath them."""
+    if isinstance(array, list | tuple) and not {int, float}.issuperset(map(type, array)):
+        return list(map(unmasked, array))
     if not hasattr(type(array), "filled"):
         return array
     if not array.mask.any():
         return array.data
-    return (array if array.dtype.kind in "fc" else array.astype(object)).filled(math.nan)
+    return (array if array.dtype.kind in "fc" else array.astype(object)).filled(math.nan)[()]
 
 
 def _is_nested(value: Any) -> bool:
@@ -28,14 +30,13 @@ def _is_nested(value: Any) -> bool:
 
 def _items(array: Any) -> list[Any]:
     """The items along the first axis. numpy's scalars are kept: as Python floats, float32 would grow digits."""
-    if hasattr(array, "toarray"):
-        array = array.toarray()
+    array = array.toarray() if hasattr(array, "toarray") else unmasked(array)
     if getattr(array, "is_Matrix", False):
         return array.tolist()
     if hasattr(array, "__array__"):
         import numpy
 
-        return list(numpy.asarray(unmasked(array)))
+        return list(numpy.asarray(array))
     return list(array)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import sympy
 
 from minimaxlp.lp.errors import InputError
+from minimaxlp.lp.formats.arrays import unmasked
 from minimaxlp.numeric.kernels import precise
 from minimaxlp.numeric.kernels.broadcasting import in_threads, is_dask, real_operand, result_type
 from minimaxlp.numeric.kernels.compiling import function, fused
@@ -81,7 +82,7 @@ class VectorKernel:
         return out
 
     def _of_array(self, vectors: Any, dtype: Any) -> Any:
-        rows = vectors.reshape(int(np.prod(vectors.shape[:-1])), vectors.shape[-1])
+        rows = unmasked(vectors).reshape(int(np.prod(vectors.shape[:-1])), vectors.shape[-1])
         result = np.empty((len(rows), len(self._formulas)), object if dtype is object else np.float64)
 
         def work(start: int, stop: int) -> None:
