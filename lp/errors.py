@@ -1,7 +1,11 @@
 """The errors and the warning that the package raises on purpose."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_on_command_line = ContextVar("on_command_line", default=False)
 
 
 class MinimaxlpError(Exception):
@@ -30,6 +34,23 @@ class InputWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    """Inside the block, messages name options as the command line spells them."""
+    token = _on_command_line.set(True)
+    try:
+        yield
+    finally:
+        _on_command_line.reset(token)
+
+
+def option(keyword: str, value: str | bool | None = None) -> str:
+    """An option as the user would type it: ``time_limit`` in Python, and ``--time-limit`` on the command line."""
+    if _on_command_line.get():
+        return f"--{keyword.replace('_', '-')}" + (f" {value}" if isinstance(value, str) else "")
+    return keyword if value is None else f"{keyword}={value!r}"
 
 
 def quoted(text: str) -> str:

@@ -84,11 +84,11 @@ class Model:
         rows = (row if row.rhs == value else row.moved_to(value) for row, value in zip(self.rows, rhs, strict=True))
         return replace(self, rows=tuple(rows))
 
-    def write(self, path: FilePath) -> None:
+    def write(self, path: FilePath, *, portable: bool = False) -> None:
         """Write CPLEX LP or MPS, as the name's ending says; ``.gz``, ``.bz2`` or ``.xz`` after it compresses."""
         from minimaxlp.lp.formats.writing import write_model
 
-        write_model(self, path)
+        write_model(self, path, portable)
 
     @staticmethod
     def from_arrays(

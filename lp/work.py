@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from time import monotonic
 from typing import TypeVar
 
-from minimaxlp.lp.errors import TimeLimitError
+from minimaxlp.lp.errors import TimeLimitError, option
 
 T = TypeVar("T")
 # Receives the stage, the steps done, and their total where it is known.
@@ -60,7 +60,7 @@ def seconds_left() -> float:
 
 def checkpoint(grace: float = 0.0) -> None:
     if monotonic() > _deadline.get() + grace:
-        raise TimeLimitError("the time limit was reached before an answer; allow more with --time-limit")
+        raise TimeLimitError(f"the time limit was reached before an answer; allow more with {option('time_limit')}")
 
 
 def report(stage: str, done: int = 0, total: int | None = None) -> None:

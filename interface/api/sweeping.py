@@ -24,11 +24,14 @@ from minimaxlp.inputs.uncertainty import read_box
 from minimaxlp.lp.errors import InputError
 from minimaxlp.lp.files import FilePath, replacing
 from minimaxlp.lp.model import Model
+from minimaxlp.lp.solver.driver import solve_program
+from minimaxlp.lp.solver.program import Program
 from minimaxlp.lp.work import report
 from minimaxlp.numeric.kernels.broadcasting import is_dask
 from minimaxlp.numeric.sweeps.cluster import lazy_outcomes, on_cluster
+from minimaxlp.numeric.sweeps.outcomes import STATUSES, Outcomes
 from minimaxlp.numeric.sweeps.quantiles import quantiles
-from minimaxlp.numeric.sweeps.solver import STATUSES, Outcomes, Sweeper
+from minimaxlp.numeric.sweeps.sweeper import Sweeper
 from minimaxlp.render.document import Document
 from minimaxlp.render.streams import write_csv, write_npy
 from minimaxlp.reports import sweeps
@@ -182,7 +185,7 @@ class Sweep(Result):
 
 
 def _streamed(model: Model, sweeper: Sweeper, scenarios: inputs.Scenarios, scheduler: str | None) -> Sweep:
-    solve, spool, done = partial(sweeper, rows=scenarios.rows), _Spool(), 0
+    solve, spool, done = partial(sweeper, targets=scenarios.rows), _Spool(), 0
     bases: Counter[bytes] = Counter()
     chunks = scenarios.chunks()
     for outcomes in map(solve, chunks) if scheduler is None else on_cluster(solve, chunks, scheduler):
@@ -237,15 +240,30 @@ def sweep(
             drawn = inputs.drawn(
                 box, whole_number("the number of samples", samples), whole_number("the seed", seed or 0)
             )
-            result = _streamed(model, Sweeper.of(box.model, x, prices, bases=True), drawn, scheduler)
+            result = _streamed(
+                model,
+                Sweeper.of(box.model, solve_program(Program.of(box.model)), x, prices, bases=True),
+                drawn,
+                scheduler,
+            )
         elif isinstance(scenarios, str | os.PathLike):
-            result = _streamed(model, Sweeper.of(model, x, prices), inputs.from_file(model, scenarios), scheduler)
+            result = _streamed(
+                model,
+                Sweeper.of(model, solve_program(Program.of(model)), x, prices),
+                inputs.from_file(model, scenarios),
+                scheduler,
+            )
         else:
-            sweeper, (rows, array) = Sweeper.of(model, x, prices), inputs.from_array(model, scenarios)
+            sweeper, (rows, array) = (
+                Sweeper.of(model, solve_program(Program.of(model)), x, prices),
+                inputs.from_array(model, scenarios),
+            )
             if scheduler is not None:
                 result = _streamed(model, sweeper, inputs.in_chunks(rows, array), scheduler)
             else:
-                result = Sweep(None, model, [lazy_outcomes(sweeper, array) if is_dask(array) else sweeper(array, rows)])
+                result = Sweep(
+                    None, model, [lazy_outcomes(sweeper, array, rows) if is_dask(array) else sweeper(array, rows)]
+                )
         if output is not None:
             result.write(output)
     return result

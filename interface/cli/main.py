@@ -14,7 +14,15 @@ import click
 from minimaxlp import __version__
 from minimaxlp.cli.commands import COMMANDS
 from minimaxlp.cli.options import OUTPUT
-from minimaxlp.lp.errors import InputError, InputWarning, MinimaxlpError, TimeLimitError, quoted, suggestion
+from minimaxlp.lp.errors import (
+    InputError,
+    InputWarning,
+    MinimaxlpError,
+    TimeLimitError,
+    naming_flags,
+    quoted,
+    suggestion,
+)
 from minimaxlp.lp.files import write_text
 
 _EXAMPLES = {"example1": ["example1.lp"], "paper": ["example1.lp", "paper.toml"], "bakery": ["bakery.lp", "bakery.csv"]}
@@ -85,7 +93,7 @@ def _complain(kind: str, message: object) -> None:
 
 
 def exit_status(arguments: Sequence[str] | None = None) -> int:
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), naming_flags():
         warnings.simplefilter("ignore", DeprecationWarning)  # Between libraries, and not the user's to mend.
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_, **__: _complain("warning", message)

@@ -16,7 +16,7 @@ from minimaxlp.lp.files import FilePath, stream_lines
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import parse_number
 from minimaxlp.lp.solver.highs import Floats
-from minimaxlp.numeric.sweeps.solver import LARGEST
+from minimaxlp.numeric.sweeps.outcomes import LARGEST
 
 T = TypeVar("T")
 

@@ -16,7 +16,7 @@ from minimaxlp.lp.files import FilePath
 from minimaxlp.lp.formats.arrays import unmasked
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.highs import Floats
-from minimaxlp.numeric.sweeps.solver import check_finite
+from minimaxlp.numeric.sweeps.outcomes import check_finite
 
 _CHUNK_NUMBERS = 2**18
 

@@ -24,6 +24,12 @@ def unmasked(array: Any) -> Any:
     return (array if array.dtype.kind in "fc" else array.astype(object)).filled(math.nan)[()]
 
 
+def _has_masked(array: Any) -> bool:
+    if isinstance(array, list | tuple):
+        return any(map(_has_masked, array))
+    return hasattr(type(array), "filled") and bool(array.mask.any())
+
+
 def _is_nested(value: Any) -> bool:
     return not isinstance(value, str) and hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0
 
@@ -50,7 +56,7 @@ def _flat(vector: Any) -> list[Any]:
 
 def _converted(convert: Callable[[Any], T], value: Any, place: str) -> T:
     try:
-        return convert(value)
+        return convert(int(value) if type(value).__name__ in ("bool", "bool_") else value)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
 
@@ -69,10 +75,16 @@ def _entries(matrix: Any, name: str, height: int, width: int) -> Iterator[tuple[
     yield from ((i, j, value) for i, row in enumerate(rows) for j, value in enumerate(row) if value != 0)
 
 
+def _is_absent(bound: Any) -> bool:
+    return bound is None or bound != bound
+
+
 def _bound_pairs(bounds: Any, count: int) -> list[Any]:
+    if _has_masked([bounds.lb, bounds.ub] if hasattr(bounds, "lb") else bounds):
+        raise InputError("bounds: a masked entry is not a number; write None for no bound")
     if hasattr(bounds, "lb"):
         bounds = list(zip(_flat(bounds.lb), _flat(bounds.ub)))
-    pairs = [(0, None)] if bounds is None else _items(bounds) if _is_nested(bounds) else []
+    pairs = [(0, None)] if bounds is None else (_items(bounds) or [(0, None)]) if _is_nested(bounds) else []
     if len(pairs) == 2 and not any(map(_is_nested, pairs)):
         pairs = [pairs]
     pairs = pairs * count if len(pairs) == 1 else pairs
@@ -108,8 +120,8 @@ def from_arrays(
     draft = Draft(maximize=maximize, constant=_converted(to_fraction, constant, "constant"))
     for j, (name, cost, (lower, upper)) in enumerate(zip(columns, costs, _bound_pairs(bounds, len(costs)))):
         draft.add(name, OBJECTIVE, _converted(to_fraction, cost, f"c[{j}]"))
-        draft.lower[name] = -math.inf if lower is None else _converted(to_limit, lower, f"bounds[{j}]")
-        draft.upper[name] = math.inf if upper is None else _converted(to_limit, upper, f"bounds[{j}]")
+        draft.lower[name] = -math.inf if _is_absent(lower) else _converted(to_limit, lower, f"bounds[{j}]")
+        draft.upper[name] = math.inf if _is_absent(upper) else _converted(to_limit, upper, f"bounds[{j}]")
     for kind, (matrix, _) in blocks.items():
         first = len(draft.rows)
         for i, rhs in enumerate(sides[kind]):

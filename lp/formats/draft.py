@@ -1,18 +1,19 @@
 """A model under construction: what every reader fills in, and the checks that they share."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import chain
 from operator import itemgetter
 
-from minimaxlp.lp.errors import InputError, quoted
+from minimaxlp.lp.errors import InputError, option, quoted, warn
 from minimaxlp.lp.model import ZERO, Column, Model, Row
 from minimaxlp.lp.rationals import Extended, parse_number, to_fraction
 
 INFINITE = 10**30
 OBJECTIVE = -1  # The row index under which a column's entries hold its cost.
+MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
 
 _ZERO_ID = id(ZERO)  # Every zero entry is this one object, which is far quicker to find than an equal fraction.
 _NON_NEGATIVE = ZERO, None
@@ -58,6 +59,10 @@ def less(limit: Extended, constant: Fraction) -> Extended:
     return limit - constant if constant and isinstance(limit, Fraction) else limit
 
 
+def relation_of(spelling: str) -> str:
+    return "<=" if "<" in spelling or spelling == "≤" else ">=" if ">" in spelling or spelling == "≥" else "="
+
+
 def unsupported(what: str) -> InputError:
     return InputError(f"the model has {what}, and only linear programs can be solved; remove that part")
 
@@ -100,13 +105,30 @@ class Draft:
         entries = self.entries.setdefault(column, {})
         entries[row] = (entries[row] + value if row in entries else value) or ZERO
 
+    def name_rows(self, prefix: str, lines: Sequence[int]) -> None:
+        """Give a name of its own to each row that has none, or that of an earlier row."""
+        taken, seen = {row.name for row in self.rows}, {""}
+        for index, row in enumerate(self.rows):
+            if row.name in seen:
+                name = f"{row.name}_{index + 1}" if row.name else f"{prefix}{index + 1}"
+                while name in taken:
+                    name += "_"
+                taken.add(name)
+                self.rows[index] = row._replace(name=name)
+                if row.name:
+                    message = f"the row name {quoted(row.name)} is used twice, so this row is renamed {quoted(name)}"
+                    self.warnings.append((lines[index], message))
+            seen.add(row.name)
+
     def finish(self, relax: bool) -> Model:
-        if self.integers and not relax:
-            raise InputError(
-                f"the model has {len(self.integers)} integer column(s), the first being "
-                f"{quoted(next(iter(self.integers)))}, and only linear programs can be solved; "
-                "use --relax (relax=True in Python) to drop integrality"
-            )
+        if self.integers:
+            which = f"{len(self.integers)} integer column(s), the first being {quoted(next(iter(self.integers)))}"
+            if not relax:
+                remedy = f"use {option('relax', True)} to drop integrality"
+                error = InputError(f"the model has {which}, and only linear programs can be solved; {remedy}")
+                error.add_note("On the command line that is --relax.")
+                raise error
+            warn(f"relaxed {which}: their values may now be fractional")
         return Model(tuple(self.rows), tuple(self._columns()), self.maximize, self.constant, self.name)
 
     def _columns(self) -> Iterator[Column]:

@@ -1,7 +1,7 @@
 """Models from PuLP, Pyomo and HiGHS objects."""
 
 import math
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import Any
 
 from minimaxlp.lp.errors import InputError, quoted
@@ -22,7 +22,7 @@ def _declare(draft: Draft, name: str, lower: Any, upper: Any, is_integer: bool) 
 
 
 def from_pulp(problem: Any) -> Draft:
-    if problem.sos1 or problem.sos2:
+    if problem.has_sos() if hasattr(problem, "has_sos") else problem.sos1 or problem.sos2:
         raise unsupported("SOS constraints")
     draft = Draft(name=problem.name, maximize=problem.sense == -1)
     variables = problem.variables()
@@ -33,28 +33,39 @@ def from_pulp(problem: Any) -> Draft:
         draft.constant = to_fraction(problem.objective.constant)
         for variable, value in problem.objective.items():
             draft.add(variable.name, OBJECTIVE, to_fraction(value))
-    for index, (name, constraint) in enumerate(problem.constraints.items()):
+    # A mapping up to PuLP 3.2, and a method since.
+    listed = problem.constraints() if callable(problem.constraints) else problem.constraints.values()
+    unnamed = (f"_C{number}" for number in count(1))
+    for index, constraint in enumerate(listed):
+        name = constraint.name or next(unnamed)
         relation = {-1: "<=", 0: "=", 1: ">="}[constraint.sense]
         draft.rows.append(related_row(name, relation, -to_limit(constraint.constant)))
         for variable, value in constraint.items():
             draft.add(variable.name, index, to_fraction(value))
+    checked_names([row.name for row in draft.rows], "row", "r", len(draft.rows))
     return draft
 
 
 def from_pyomo(model: Any) -> Draft:
     import pyomo.environ as pyomo
+    import pyomo.kernel as kernel
     from pyomo.repn import generate_standard_repn
 
-    if not model.is_constructed():
+    is_kernel = not hasattr(model, "is_constructed")
+    if not is_kernel and not model.is_constructed():
         raise InputError("the Pyomo model is abstract; call create_instance() on it first")
-    for component in model.component_objects(active=True):
+    for component in model.components() if is_kernel else model.component_objects(active=True):
         kind = component.ctype.__name__
-        if kind in ("SOSConstraint", "Disjunction", "LogicalConstraint", "Complementarity"):
+        if kind in ("SOSConstraint", "ISOS", "Disjunction", "LogicalConstraint", "Complementarity"):
             raise unsupported(f"the {kind} {quoted(component.name)}")
-    objectives = list(model.component_data_objects(pyomo.Objective, active=True))
+    kinds = (kernel.variable().ctype, kernel.objective().ctype, kernel.constraint().ctype)
+    variables, objectives, constraints = (
+        list(model.component_data_objects(kind, active=True))
+        for kind in (kinds if is_kernel else (pyomo.Var, pyomo.Objective, pyomo.Constraint))
+    )
     if len(objectives) > 1:
         raise unsupported("several objectives")
-    draft = Draft(name=model.name, maximize=bool(objectives) and objectives[0].sense == pyomo.maximize)
+    draft = Draft(name=model.name or "", maximize=bool(objectives) and objectives[0].sense == pyomo.maximize)
 
     def declare(variable: Any) -> None:
         lower, upper = (variable.value,) * 2 if variable.fixed else variable.bounds
@@ -70,11 +81,11 @@ def from_pyomo(model: Any) -> Draft:
             draft.add(variable.name, row, to_fraction(value))
         return to_fraction(terms.constant)
 
-    for variable in model.component_data_objects(pyomo.Var, active=True):
+    for variable in variables:
         declare(variable)
     for objective in objectives:
         draft.constant = add_terms(objective.name, objective.expr, OBJECTIVE)
-    for index, constraint in enumerate(model.component_data_objects(pyomo.Constraint, active=True)):
+    for index, constraint in enumerate(constraints):
         constant = add_terms(constraint.name, constraint.body, index)
         lower, upper = _limits(constraint.lb, constraint.ub)
         draft.rows.append(make_row(constraint.name, less(lower, constant), less(upper, constant)))
@@ -82,13 +93,15 @@ def from_pyomo(model: Any) -> Draft:
 
 
 def from_highs(highs: Any) -> Draft:
-    if hasattr(highs, "getHessianNumNz") and highs.getHessianNumNz():
+    if (hasattr(highs, "getHessianNumNz") and highs.getHessianNumNz()) or (
+        hasattr(highs, "hessian_") and any(highs.hessian_.value_)
+    ):
         raise unsupported("a quadratic objective")
-    lp = highs.getLp() if hasattr(highs, "getLp") else highs
+    lp = highs.getLp() if hasattr(highs, "getLp") else getattr(highs, "lp_", highs)
 
-    def names(given: list[str], kind: str, prefix: str, count: int) -> list[str]:
-        padded = [*given, *[""] * (count - len(given))]
-        return checked_names([name or f"{prefix}{k + 1}" for k, name in enumerate(padded)], kind, prefix, count)
+    def names(given: list[str], kind: str, prefix: str, size: int) -> list[str]:
+        padded = [*given, *[""] * (size - len(given))]
+        return checked_names([name or f"{prefix}{k + 1}" for k, name in enumerate(padded)], kind, prefix, size)
 
     columns, rows = names(lp.col_names_, "column", "x", lp.num_col_), names(lp.row_names_, "row", "r", lp.num_row_)
     kinds = [kind.name for kind in lp.integrality_] or ["kContinuous"] * len(columns)

@@ -24,10 +24,12 @@ _UNSUPPORTED = {
     "INDICATORS": "indicator constraints",
     "GENCONS": "general constraints",
     "PWLOBJ": "a piecewise linear objective",
-    "LAZYCONS": "lazy constraints",
     "USERCUTS": "user cuts",
 }
 _PULP_SENSE = re.compile(r"\*\s*SENSE\s*:\s*(\w+)", re.IGNORECASE)
+# PuLP 4 negates the costs of a maximisation, and PuLP 3 does not. Only their exponents tell them apart.
+_PULP_3_NUMBER = re.compile(r"\.\d{12}e(\+\d|-0\d)")
+_PULP_4_NUMBER = re.compile(r"\.\d{12}e(\d|-\d(?!\d))")
 _GLPK_HEADER = re.compile(r"\* Format:\s+(Free|Fixed) MPS\s*")
 
 
@@ -75,8 +77,9 @@ class _Reader:
         self.relations: dict[str, str] = {}
         self.free_rows: dict[str, int] = {}
         self.column = ""
-        self.in_integer_block = False
-        self.written_by_glpk = False
+        self.in_integer_block = self.has_note = False
+        self.written_by_glpk = self.written_by_or_tools = False
+        self.pulp_maximum_line = 0
         self.values: dict[str, dict[str, tuple[Extended, int]]] = {"RHS": {}, "RANGES": {}}
         self.set_names: dict[str, list[str]] = {}
         self.upper_lines: dict[str, int] = {}
@@ -87,6 +90,7 @@ class _Reader:
             "OBJSENS": self._sense,
             "OBJNAME": self._objective_name,
             "ROWS": self._row,
+            "LAZYCONS": self._row,
             "COLUMNS": self._entries,
             "RHS": self._row_values,
             "RANGES": self._row_values,
@@ -105,10 +109,14 @@ class _Reader:
                 if (len(fields) < 3 or line[0] != " ") and self._is_header(line, fields):
                     handle = self._begin(fields)
                 else:
-                    handle(_fixed_fields(line) if self.fixed and len(fields) > 1 else fields)
+                    handle(
+                        _fixed_fields(line) if self.fixed and len(fields) > 1 and self.section != "ENDATA" else fields
+                    )
             if self.section != "ENDATA":
                 raise InputError("the file ends without ENDATA, so it may have been cut off; restore the rest")
-            return self._finish()
+            self._finish()
+            self._finish_pulp_costs(text)
+            return self.draft
         except LineError:
             raise
         except InputError as error:
@@ -150,6 +158,8 @@ class _Reader:
             return False
         if not self.section and (match := _PULP_SENSE.match(line.strip())):
             self.draft.maximize = _SENSES.get(match[1].upper(), False)
+            self.pulp_maximum_line = self.line * self.draft.maximize
+        self.written_by_or_tools |= not self.section and "MPModelProtoExporter" in line
         self.written_by_glpk |= not self.section and _GLPK_HEADER.fullmatch(line) is not None
         return True
 
@@ -157,8 +167,8 @@ class _Reader:
         word = fields[0].upper()
         if word not in self.handlers and word not in _UNSUPPORTED:
             return False
-        if len(fields) == 1:
-            return True
+        if len(fields) == 1 or self.section == "ENDATA":
+            return len(fields) == 1 or word in _UNSUPPORTED
         if word in _WITH_ARGUMENT and self.section not in ("COLUMNS", "RHS", "RANGES"):
             return True
         # Free MPS may start data in the first column, where a set or a column can be named like a section.
@@ -170,11 +180,11 @@ class _Reader:
         if word in _UNSUPPORTED:
             raise unsupported(f"{_UNSUPPORTED[word]} (section {word})")
         if self.section == "ENDATA":
-            return self._after_end
+            raise InputError(f"the section {word} follows ENDATA; keep one model in a file, with ENDATA at its end")
         self.section = word
         if word == "NAME":
             self.draft.name = " ".join(fields[1:])
-        elif len(fields) > 1 and fields[1][0] not in "*$":
+        elif len(fields) > 1 and fields[1][0] not in "*$" and word != "LAZYCONS":
             if word not in _WITH_ARGUMENT:
                 raise InputError(f"{quoted(fields[1])} follows the section name {word}; put data on its own line")
             self.handlers[word](fields[1:])
@@ -184,12 +194,14 @@ class _Reader:
         raise InputError(f"{quoted(' '.join(fields))} stands where an MPS section such as ROWS should begin")
 
     def _after_end(self, fields: list[str]) -> None:
-        raise InputError(f"{quoted(' '.join(fields))} follows ENDATA; remove it, or make it a comment with *")
+        if not self.has_note:
+            self._warn(f"what follows ENDATA is ignored: {quoted(' '.join(fields))}")
+        self.has_note = True
 
     def _sense(self, fields: list[str]) -> None:
         if fields[0].upper() not in _SENSES:
             raise InputError(f"the sense {quoted(fields[0])} is neither MAX nor MIN")
-        self.draft.maximize = _SENSES[fields[0].upper()]
+        self.draft.maximize, self.pulp_maximum_line = _SENSES[fields[0].upper()], 0
 
     def _objective_name(self, fields: list[str]) -> None:
         if self.row_index:
@@ -295,10 +307,13 @@ class _Reader:
             fields = fields[: next(comment, None)]
         if len(fields) == 2 or (len(fields) == 3 and (kind in _VALUED_BOUNDS or fields[2] not in columns)):
             fields = [kind, "", *fields[1:]] if fields[1] in columns or len(fields) == 2 else fields
-        if len(fields) > 2 and fields[2] not in columns:
-            raise InputError(f"column {quoted(fields[2])} is not declared in COLUMNS{suggestion(fields[2], columns)}")
         if len(fields) != 4 and (len(fields) != 3 or kind in _VALUED_BOUNDS):
             raise InputError("a line of BOUNDS holds a type, a set name, a column and a number")
+        if fields[2] not in columns:
+            if not self.written_by_or_tools:
+                hint = suggestion(fields[2], columns) if len(self.draft.warnings) < 20 else ""
+                self._warn(f"column {quoted(fields[2])} has a bound but is not declared in COLUMNS{hint}")
+            columns[fields[2]] = {}
         if self._in_first_set(fields[1]):
             self._apply_bound(kind, fields[2], self.numbers.limit(fields[3]) if len(fields) == 4 else ZERO)
 
@@ -318,7 +333,7 @@ class _Reader:
         if kind in ("BV", "LI", "UI"):
             draft.integers[column] = None
 
-    def _finish(self) -> Draft:
+    def _finish(self) -> None:
         draft = self.draft
         if self.objective_name is not None and self.row_index.get(self.objective_name) != OBJECTIVE:
             raise InputError(f"OBJNAME names {quoted(self.objective_name)}, which is not a row of type N")
@@ -336,7 +351,19 @@ class _Reader:
             self._warn(f"{message}: {names}", min(self.free_rows.values()))
             for name, entries in draft.entries.items():
                 draft.entries[name] = {row: value for row, value in entries.items() if row >= OBJECTIVE}
-        return draft
+
+    def _finish_pulp_costs(self, text: str) -> None:
+        if not self.pulp_maximum_line:
+            return
+        by_3, by_4 = (bool(pattern.search(text)) for pattern in (_PULP_3_NUMBER, _PULP_4_NUMBER))
+        if by_3 == by_4:
+            message = "PuLP 4 negates the costs under this comment and PuLP 3 does not, and the numbers do not show "
+            self._warn(f"{message}which wrote the file; the costs are maximised as they stand", self.pulp_maximum_line)
+        elif by_4:
+            self.draft.constant *= -1
+            for entries in self.draft.entries.values():
+                if entries.get(OBJECTIVE):
+                    entries[OBJECTIVE] *= -1
 
     def _finished_row(self, name: str, relation: str) -> Row:
         rhs, self.line = self.values["RHS"].get(name, (ZERO, self.line))

@@ -1,4 +1,4 @@
-"""Reading a model file of either format."""
+"""Reading a model file, whose content tells its format."""
 
 import re
 from pathlib import Path
@@ -7,6 +7,8 @@ from minimaxlp.lp.errors import InputError, quoted, warn
 from minimaxlp.lp.files import FilePath, read_text
 from minimaxlp.lp.formats.cplex_lp import parse_lp
 from minimaxlp.lp.formats.draft import Draft, LineError
+from minimaxlp.lp.formats.lp_solve import parse_lp_solve
+from minimaxlp.lp.formats.lp_tokens import dialect_of
 from minimaxlp.lp.formats.mps import parse_mps
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.work import without_collection
@@ -15,16 +17,30 @@ _MAX_WARNINGS = 20
 _FIRST_STATEMENT = re.compile(r"^[^\S\n]*+([^\s*$\\].*)", re.MULTILINE)
 _MPS_START = re.compile(r"(NAME|ROWS|OBJSENSE?|OBJNAME)\b", re.IGNORECASE)
 _LP_START = re.compile(r"(min|max)(imi[sz]e|imum)?\b", re.IGNORECASE)
+_COMMENT = re.compile(r"(\\[^\n]*)|/\*.*?\*/|(?<![^\s;])//[^\n]*", re.DOTALL)
+_LP_END = re.compile(r"^[^\S\n]*end[\s;]*$", re.IGNORECASE | re.MULTILINE)
+_LP_SOLVE_START = re.compile(r"\s*(min|max)\w*\s*:[^;<>=]*;|[^;<>=:]*;[^<>=]*[<>=][^;]*;", re.IGNORECASE)
+_LP_ROWS = re.compile(r"^[^\S\n]*(subject to|such that|s\.t\.|st[^\S\n]*$)", re.IGNORECASE | re.MULTILINE)
+
+
+def _without_comments(text: str) -> str:
+    """``/* */`` and ``//`` go, and every line keeps its number."""
+    if ("/*" not in text and "//" not in text) or dialect_of(text) != "typed":
+        return text
+    return _COMMENT.sub(lambda match: match[1] or " " + "\n" * match[0].count("\n"), text)
 
 
 def _parse(text: str) -> Draft:
+    if (first := _FIRST_STATEMENT.search(text)) and _MPS_START.match(first[1]):
+        return parse_mps(text)
+    text = _without_comments(text)
     if (first := _FIRST_STATEMENT.search(text)) is None:
         raise LineError("the file is empty, or holds only comments", 1)
-    if _MPS_START.match(first[1]):
-        return parse_mps(text)
+    if ";" in text and _LP_SOLVE_START.match(text) and not _LP_END.search(text) and not _LP_ROWS.search(text):
+        return parse_lp_solve(text)
     if _LP_START.match(first[1]):
         return parse_lp(text)
-    starts = "MPS begins with NAME or ROWS, and CPLEX LP with Minimize or Maximize"
+    starts = "MPS begins with NAME or ROWS, CPLEX LP with Minimize or Maximize, and lp_solve's LP with min: or max:"
     raise LineError(
         f"{quoted(first[1].rstrip())} does not begin a model: {starts}", text.count("\n", 0, first.end()) + 1
     )
@@ -40,7 +56,8 @@ def parse_model(text: str, source: str = "model", relax: bool = False) -> Model:
     except LineError as error:
         raise InputError(f"{source}, line {error.line}: {error}") from None
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        error.args = (f"{source}: {error}",)
+        raise
     for line, message in sorted(draft.warnings)[:_MAX_WARNINGS]:
         warn(f"{source}, line {line}: {message}")
     if len(draft.warnings) > _MAX_WARNINGS:

@@ -8,33 +8,45 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from pathlib import Path
 
-from minimaxlp.lp.errors import InputError, quoted
+from minimaxlp.lp.errors import InputError, quoted, warn
 from minimaxlp.lp.files import FilePath, replacing
 from minimaxlp.lp.formats.draft import INFINITE
-from minimaxlp.lp.formats.lp_tokens import NAME
+from minimaxlp.lp.formats.lp_tokens import NAME, SPACED_HEADER, is_spaced_name
+from minimaxlp.lp.formats.portable import DIGITS, portable
 from minimaxlp.lp.model import ZERO, Column, Model, Row
-from minimaxlp.lp.rationals import literal_text
+from minimaxlp.lp.rationals import decimal_text, literal_text
 
 _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {".gz": gzip.compress, ".bz2": bz2.compress, ".xz": lzma.compress}
-_LP_COLUMN = re.compile(rf"(?!(?i:inf|infinity|nan)$){NAME}")
-_LP_ROW = re.compile(r"[^\s+\-<>=:\\≤≥−\[][^\s+\-<>=:\\≤≥−]{0,999}")
+_LP_COLUMN = re.compile(rf"(?!(?i:inf|infinity|nan)$)(?!\(|.*;|.*//){NAME}")
+_LP_ROW = re.compile(r"(?!.*/[*/]|(?i:min|max))[^\s+\-<>=:\\≤≥−\[][^\s+\-<>=:\\≤≥−]{0,999}")
 
 
-def write_model(model: Model, path: FilePath) -> None:
+def write_model(model: Model, path: FilePath, is_portable: bool = False) -> None:
     name = Path(Path(path).name.lower())
     compress = _COMPRESSORS.get(name.suffix)
     ending = Path(name.stem).suffix if compress else name.suffix
     if ending not in (".lp", ".mps"):
         raise InputError(f"{path}: the name must end in .lp or .mps, to say which format to write")
+    if is_portable:
+        model = portable(model, keeps_ranges=ending == ".mps")
+        if ending == ".mps" and model.maximize:
+            warn(f"{path}: GLPK cannot read that an MPS file maximises; for GLPK, write a .lp file")
     content = "\n".join([*(_lp_lines(model) if ending == ".lp" else _mps_lines(model)), ""]).encode()
     with replacing(path) as file:
         file.write(compress(content) if compress else content)
 
 
+def _number(value: Fraction) -> str:
+    """Exact. Some readers refuse a long run of zeros, which an exponent saves."""
+    text = literal_text(value)
+    is_padded = len(text) > 24 and "/" not in text and len(text.strip("-0.").replace(".", "")) <= DIGITS
+    return decimal_text(value, DIGITS) if is_padded else text
+
+
 def _limit(value: Fraction | None, infinite: str) -> str:
     if value is not None and abs(value) >= INFINITE:
         raise InputError("a bound or right-hand side of 1e30 or more would read back as infinite; rescale the model")
-    return infinite if value is None else literal_text(value)
+    return infinite if value is None else _number(value)
 
 
 def _objective_name(model: Model) -> str:
@@ -45,7 +57,7 @@ def _objective_name(model: Model) -> str:
 
 
 def _sum(terms: list[tuple[Fraction, str]]) -> str:
-    words = [f"{'-' if value < 0 else '+'} {literal_text(abs(value))} {name}".rstrip() for value, name in terms]
+    words = [f"{'-' if value < 0 else '+'} {_number(abs(value))} {name}".rstrip() for value, name in terms]
     return "\n   ".join(" ".join(words[start : start + 6]) for start in range(0, len(words), 6))
 
 
@@ -59,10 +71,12 @@ def _lp_row(row: Row, terms: str) -> str:
 
 
 def _lp_lines(model: Model) -> Iterator[str]:
-    for names, pattern in ((model.row_names, _LP_ROW), (model.column_names, _LP_COLUMN)):
-        for name in names:
-            if not pattern.fullmatch(name):
+    if not all(map(_LP_ROW.fullmatch, model.row_names)) or not all(map(_LP_COLUMN.fullmatch, model.column_names)):
+        for name in (*(f"r{name}r" if name else "" for name in model.row_names), *model.column_names):
+            if not is_spaced_name(name) or name.lower() in ("inf", "infinity"):
+                name = name if name in model.column_names else name[1:-1]
                 raise InputError(f"CPLEX LP cannot hold the name {quoted(name)}; write MPS instead")
+        yield SPACED_HEADER
     terms: list[list[tuple[Fraction, str]]] = [[] for _ in model.rows]
     for column in model.columns:
         for index, value in zip(column.rows, column.values):
@@ -117,12 +131,12 @@ def _mps_lines(model: Model) -> Iterator[str]:
     yield from ("OBJSENSE", "    MAX") if model.maximize else ()
     yield from ("ROWS", card("N", objective), *(card(_mps_type(row), row.name) for row in model.rows), "COLUMNS")
     for column in model.columns:
-        yield card("", column.name, objective, literal_text(column.cost))
+        yield card("", column.name, objective, _number(column.cost))
         for index, value in zip(column.rows, column.values):
-            yield card("", column.name, model.row_names[index], literal_text(value))
+            yield card("", column.name, model.row_names[index], _number(value))
     yield "RHS"
     if model.constant:
-        yield card("", "RHS", objective, literal_text(-model.constant))
+        yield card("", "RHS", objective, _number(-model.constant))
     for row in model.rows:
         if row.lower is None and row.upper is None:
             yield card("", "RHS", row.name, "1e30")

@@ -24,6 +24,7 @@ from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.work import report
 
 _REFINEMENTS = 8
+_FEW_ROWS = 12
 
 
 def solve_program(program: Program, start: Basis | None = None) -> Outcome:
@@ -31,6 +32,13 @@ def solve_program(program: Program, start: Basis | None = None) -> Outcome:
     if crossed_variable(program) is not None:
         return Farkas({})
     return _search(program, start, expect_feasible=False)
+
+
+def resolved(program: Program, start: Basis) -> Outcome:
+    """As ``solve_program``, from a basis that is near. A small program is quicker to pivot than to hand to HiGHS."""
+    if program.height > _FEW_ROWS or crossed_variable(program) is not None:
+        return solve_program(program, start)
+    return _checked(program, optimise(Vertex(program, start)))
 
 
 def _checked(program: Program, outcome: Outcome) -> Outcome:
@@ -125,10 +133,4 @@ def _holds(program: Program, outcome: Outcome) -> bool:
         unblocked = all((program.upper if is_positive(rate) else program.lower)[j] is None for j, rate in ray.items())
         descends = is_positive(-dot(ray, sparse(program.cost)))
         return _is_feasible(program, outcome.x) and unblocked and descends and not combination(program.columns, ray)
-    multipliers = common_scale(outcome.multipliers).values
-    margin = dot(multipliers, sparse(program.rhs))
-    for j, weight in combination(program.rows, multipliers).items():
-        if (bound := (program.upper if is_positive(weight) else program.lower)[j]) is None:
-            return False
-        margin -= weight * bound
-    return is_positive(margin)
+    return is_positive(outcome.excess(program) or ZERO)

@@ -68,7 +68,8 @@ class FloatProgram:
         sizes = np.abs(self.values).clip(1e-300, None)
         tame = self
         if sizes.size and not 1e-9 < sizes.min() <= sizes.max() < 1e12:
-            tame = self._equilibrated(np.log2(sizes))
+            tame = self.in_units(self.balancing_units(rounds=20))
+            tame = replace(tame, values=tame.values.clip(-1e14, 1e14))
         largest_cost = np.abs(tame.cost).max(initial=0)
         if largest_cost and not 1e-4 < largest_cost < 1e12:
             tame = replace(tame, cost=tame.cost / largest_cost)
@@ -78,17 +79,22 @@ class FloatProgram:
             tame = replace(tame, lower=tame.lower / typical, upper=tame.upper / typical, rhs=tame.rhs / typical)
         return tame
 
-    def _equilibrated(self, logs: Floats) -> "FloatProgram":
+    def balancing_units(self, rounds: int = 4) -> Floats:
+        """A power of two for each variable, in which the coefficients are near 1."""
+        logs = np.log2(np.abs(self.values).clip(1e-300, None))
         height, counts = len(self.rhs), np.diff(self.starts)
         rows, columns = self.indices, np.repeat(np.arange(len(counts)), counts)
         row_counts, by_column = np.bincount(rows, minlength=height), np.zeros(len(counts))
-        for _ in range(20):
+        for _ in range(rounds):
             by_row = -np.bincount(rows, logs + by_column[columns], height) / row_counts.clip(1)
             by_column = -np.bincount(columns, logs + by_row[rows], len(counts)) / counts.clip(1)
-        units = np.exp2(np.rint(np.concatenate([-by_row, by_column])).clip(-500, 500))
+        return np.exp2(np.rint(np.concatenate([-by_row, by_column])).clip(-500, 500))
+
+    def in_units(self, units: Floats) -> "FloatProgram":
+        height = len(self.rhs)
         return replace(
             self,
-            values=(self.values * units[height + columns] / units[rows]).clip(-1e14, 1e14),
+            values=self.values * np.repeat(units[height:], np.diff(self.starts)) / units[self.indices],
             cost=(self.cost * units).clip(-1e300, 1e300),
             lower=self.lower / units,
             upper=self.upper / units,

@@ -9,7 +9,18 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from minimaxlp.lp.algebra.vectors import ZERO, Vector, add_multiple, approximate, is_positive
+from minimaxlp.lp.algebra.vectors import (
+    ZERO,
+    Vector,
+    add_multiple,
+    approximate,
+    combination,
+    common_scale,
+    dot,
+    is_positive,
+    sparse,
+)
+from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.work import checkpoint, report
 
@@ -21,12 +32,23 @@ class Farkas(NamedTuple):
 
     multipliers: Vector
 
+    def excess(self, program: Program) -> fmpq | None:
+        """By how much ``y·b`` lies above that, or None if ``y·A·x`` has no limit."""
+        multipliers, scale = common_scale(self.multipliers)
+        margin = dot(multipliers, sparse(program.rhs))
+        for j, weight in combination(program.rows, multipliers).items():
+            if (bound := (program.upper if is_positive(weight) else program.lower)[j]) is None:
+                return None
+            margin -= weight * bound
+        return margin / scale
+
 
 class Ray(NamedTuple):
     """A feasible point, and a direction in which it stays feasible while the cost falls without end."""
 
     x: list[fmpq]
     direction: Vector
+    basis: Basis = Basis(())  # The point's, where it is a vertex.
 
 
 Outcome = Vertex | Farkas | Ray
@@ -115,7 +137,7 @@ def primal_pivot(vertex: Vertex, entering: int, rises: bool, rule: PivotRule, co
     direction = {j: rate if rises else -rate for j, rate in vertex.edge(entering, column).items()}
     blocking, step = blocking_variables(vertex, direction)
     if not blocking:
-        return Ray(vertex.x, direction)
+        return Ray(vertex.x, direction, vertex.basis)
     leaving = rule.pick(blocking, direction.__getitem__)
     rule.note(progress=bool(step))
     vertex.advance(direction, step)

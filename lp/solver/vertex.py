@@ -67,6 +67,13 @@ class Vertex:
         costs = program.cost if scale == ONE else [cost and cost * scale for cost in program.cost]
         self.reduced = Scaled(less_products(costs, program.columns, prices), scale).reduced()
 
+    def reduced_for(self, costs: Vector) -> Vector:
+        """The reduced costs that other costs would have."""
+        reduced = dict(costs)
+        if basic := {self.position[j]: cost for j, cost in costs.items() if j in self.position}:
+            add_multiple(reduced, -ONE, self.tableau_row(self.factor.solve_transposed(basic)).reduced())
+        return reduced
+
     def fork(self) -> "Vertex":
         """A copy that can pivot without changing this one."""
         twin = copy(self)

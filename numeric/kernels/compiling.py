@@ -1,19 +1,45 @@
 """Generated source as a callable, compiled by numba where that is asked for."""
 
 from collections.abc import Callable, Iterable
+from functools import cache
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, TypeVar, cast
 
-from minimaxlp.lp.errors import InputError, quoted, suggestion
+from minimaxlp.lp.errors import InputError, quoted, suggestion, warn
 
 BACKENDS = ("numba", "numpy", "mpmath", "exact")
 
 
+F = TypeVar("F", bound=Callable[..., Any])
+
+
 def has_numba() -> bool:
+    """Whether numba can be used. It is often installed but broken, as after an upgrade of numpy."""
     try:
-        return find_spec("numba") is not None
+        if find_spec("numba") is None:
+            return False
     except (ImportError, ValueError):
         return False
+    try:
+        import numba  # noqa: F401
+    except TimeoutError:
+        raise
+    except Exception as error:
+        warn(f"numba is installed but cannot be imported ({error}), so numpy is used, which is slower; reinstall it")
+        return False
+    return True
+
+
+@cache
+def compiled(function: F) -> F:
+    """A function of this package as machine code that releases the GIL, kept on disk where a folder allows it."""
+    import numba
+
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(F, numba.njit(cache=True, **options)(function))
+    except RuntimeError:
+        return cast(F, numba.njit(**options)(function))
 
 
 def chosen_backend(backend: str | None) -> str:

@@ -7,26 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from minimaxlp.lp.errors import InputError
+from minimaxlp.lp.errors import InputError, option
 from minimaxlp.lp.solver.highs import Floats
 from minimaxlp.lp.work import checkpoint
-from minimaxlp.numeric.sweeps.solver import Outcomes, Sweeper
+from minimaxlp.numeric.sweeps.outcomes import Outcomes, Targets
+from minimaxlp.numeric.sweeps.sweeper import Sweeper
 
 _CONNECT_SECONDS = 10
 
 
-def _packed(scenarios: Floats, sweeper: Sweeper) -> Floats:
-    objective, codes, x, prices, _ = sweeper(scenarios)
+def _packed(scenarios: Floats, sweeper: Sweeper, targets: Targets) -> Floats:
+    objective, codes, x, prices, _ = sweeper(scenarios, targets)
     return np.column_stack([part for part in (objective, codes, x, prices) if part is not None])
 
 
-def lazy_outcomes(sweeper: Sweeper, scenarios: Any) -> Outcomes:
+def lazy_outcomes(sweeper: Sweeper, scenarios: Any, targets: Targets) -> Outcomes:
     """Dask arrays that share one pass over the scenarios when they are computed together."""
-    height, width = len(sweeper.program.rhs), len(sweeper.program.starts) - 1
+    height, width = len(sweeper.model.rows), len(sweeper.model.columns)
     split = 2 + width * sweeper.wants_x
     whole = scenarios.rechunk({1: -1})
     chunks = (whole.chunks[0], (split + height * sweeper.wants_prices,))
-    packed = whole.map_blocks(_packed, sweeper=sweeper, chunks=chunks, meta=np.empty((0, 0)))
+    packed = whole.map_blocks(_packed, sweeper=sweeper, targets=targets, chunks=chunks, meta=np.empty((0, 0)))
     x, prices = packed[:, 2:split] if sweeper.wants_x else None, packed[:, split:] if sweeper.wants_prices else None
     return Outcomes(packed[:, 0], packed[:, 1].astype(np.int8), x, prices, None)
 
@@ -43,7 +44,7 @@ def _awaited(future: Any) -> Outcomes:
 def on_cluster(solve: Callable[[Floats], Outcomes], chunks: Iterable[Floats], address: str) -> Iterator[Outcomes]:
     """The outcomes in order, with only a few chunks under way at a time."""
     if find_spec("distributed") is None:
-        raise InputError("--scheduler needs Dask; install minimaxlp with its extra 'dask'")
+        raise InputError(f"{option('scheduler')} needs Dask; install minimaxlp with its extra 'dask'")
     from distributed import Client
 
     try:

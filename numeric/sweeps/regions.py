@@ -1,120 +1,169 @@
-"""The right-hand sides for which a basis is optimal, and the test that settles scenarios in them."""
+"""A set of scenarios with one exact answer: those of an optimal basis, of a contradiction, or of a ray."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxlp.lp.solver.highs import FloatProgram, Floats, basic_variables
-from minimaxlp.numeric.kernels.compiling import has_numba
+from minimaxlp.lp.algebra.vectors import ZERO, approximate, is_positive
+from minimaxlp.lp.analysis.family import Family, Form, Forms, negated, quadratic_at
+from minimaxlp.lp.solver.highs import Floats
+from minimaxlp.lp.solver.program import Basis
+from minimaxlp.lp.solver.simplex import Farkas, Ray
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.numeric.kernels.compiling import compiled
+from minimaxlp.numeric.sweeps.forms import ACCURACY, Table, exact_point, rounding
+from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, UNBOUNDED
 
 Indices = NDArray[np.int64]
 
-_ROUNDING = 1e-12
+
+def _sort_each(scenarios: Floats, pending: Indices, tests: Floats, errors: Floats) -> NDArray[np.int8]:
+    """1 for a scenario that surely passes all tests, -1 for one that surely fails some, and else 0."""
+    verdicts = np.empty(len(pending), np.int8)
+    for place in range(len(pending)):
+        index, verdict = pending[place], 1
+        for test in range(len(errors)):
+            room = tests[test, 0]
+            for k in range(scenarios.shape[1]):
+                room += tests[test, k + 1] * scenarios[index, k]
+            if not room > errors[test]:
+                verdict = -1 if room < -errors[test] else 0
+                if verdict:
+                    break
+        verdicts[place] = verdict
+    return verdicts
 
 
-@dataclass
+def _sort_all(scenarios: Floats, pending: Indices, tests: Floats, errors: Floats) -> NDArray[np.int8]:
+    points, verdicts = scenarios.take(pending, axis=0).T, np.full(len(pending), -1, np.int8)
+    first = tests[:4, 1:] @ points
+    alive = np.flatnonzero(~(first < (-errors - tests[:, 0])[:4, None]).any(axis=0))
+    rooms = tests[:, 1:] @ points.take(alive, axis=1) + tests[:, :1]
+    verdicts[alive] = (rooms > errors[:, None]).all(axis=0).view(np.int8) - (rooms < -errors[:, None]).any(axis=0)
+    return verdicts
+
+
+def _total_each(scenarios: Floats, chosen: Indices, form: Floats) -> Floats:
+    totals = np.full(len(chosen), form[0])
+    for place in range(len(chosen)):
+        for k in range(scenarios.shape[1]):
+            totals[place] += form[k + 1] * scenarios[chosen[place], k]
+    return totals
+
+
+def _total_all(scenarios: Floats, chosen: Indices, form: Floats) -> Floats:
+    """In the order of ``_total_each``, so that both give the same bits."""
+    totals, points = np.full(len(chosen), form[0]), scenarios.take(chosen, axis=0)
+    for k in np.flatnonzero(form[1:]):
+        totals += form[k + 1] * points[:, k]
+    return totals
+
+
+def _in_whole_numbers(form: Form) -> Form:
+    """The same test without denominators, if they are short: it is then exact on whole numbers."""
+    scale = 1
+    for rate in form.values():
+        if (scale := rate.q.lcm(scale)) > 2**30:
+            return form
+    return form if scale == 1 else {k: rate * scale for k, rate in form.items()}
+
+
+class Scenarios:
+    """The values of the parameters, a line for each scenario, and the box that holds them all."""
+
+    def __init__(self, values: Floats, low: Floats, high: Floats, is_compiled: bool) -> None:
+        self.values, self.low, self.high, self.sizes = values, low, high, np.maximum(-low, high)
+        self.sort: Any = compiled(_sort_each) if is_compiled else _sort_all
+        self.total: Any = compiled(_total_each) if is_compiled else _total_all
+
+
 class Region:
-    """With ``δ = b - origin`` over the varying rows, the basis is feasible where ``room + tests·δ >= 0``."""
+    """The scenarios in which every one of ``weak`` is at least 0, and ``strict`` is above it."""
 
-    origin: Floats
-    room: Floats
-    tests: Floats
-    objective: float
-    slopes: Floats
-    basic: NDArray[np.int32]
-    values: Floats
-    rates: Floats
-    prices: Floats
-    worth: float = 0.0  # Microseconds saved so far, less those spent.
-
-    @staticmethod
-    def of(highs: Any, program: FloatProgram, rows: NDArray[np.int32], origin: Floats, spread: Floats) -> "Region":
-        """From the basis at which HiGHS has just stopped."""
-        solution, height = highs.getSolution(), len(program.rhs)
-        rhs = program.rhs.copy()
-        rhs[rows] = origin
-        values, prices = np.concatenate([rhs - solution.row_value, solution.col_value]), np.array(solution.row_dual)
-        basic = basic_variables(highs, height)
-        assert basic is not None
-        rates = np.array([highs.getBasisInverseCol(row)[1] for row in rows.tolist()]).reshape(len(rows), height).T
-        tests = np.concatenate([rates, -rates])
-        room = np.concatenate([values[basic] - program.lower[basic], program.upper[basic] - values[basic]])
-        room = room.clip(0) + _ROUNDING * (np.abs(tests) @ np.abs(origin))
-        kept = np.flatnonzero(np.isfinite(room) & tests.any(axis=1))
+    def __init__(self, code: int, scenarios: Scenarios, weak: Sequence[Form], strict: Sequence[Form] = ()) -> None:
+        self.code, self._scenarios, self._width = code, scenarios, len(scenarios.sizes)
+        self._forms = [*strict, *(form for form in weak if form.keys() - {0} or is_positive(-form.get(0, ZERO)))]
+        table = Table(self._forms, self._width)
+        errors = table.errors(scenarios.sizes[None])[0] + 1e-280
+        least = table.constants + np.minimum(table.rates * scenarios.low, table.rates * scenarios.high).sum(axis=1)
+        kept = np.flatnonzero(~(least > errors))
         # The likeliest failure comes first, so that a scenario outside the region leaves the test early.
-        kept = kept[np.argsort(room[kept] / (np.abs(tests[kept]) @ spread + 1e-300))]
-        return Region(
-            origin, room[kept], tests[kept], highs.getObjectiveValue(), prices[rows], basic, values, rates, prices
+        passes = (scenarios.values[:64] @ table.rates[kept].T > -table.constants[kept]).sum(axis=0)
+        self._kept = kept[np.argsort(passes, kind="stable")]
+        self._tests, self._errors, self._least_signs = (
+            table.matrix[self._kept],
+            errors[self._kept],
+            self._kept < len(strict),
         )
 
-    def variables(self, scenarios: Floats) -> Floats:
-        values = np.tile(self.values, (len(scenarios), 1))
-        values[:, self.basic] += (scenarios - self.origin) @ self.rates.T
+    @staticmethod
+    def of_contradiction(family: Family, scenarios: Scenarios, farkas: Farkas) -> "Region":
+        return Region(INFEASIBLE, scenarios, (), [family.excess(farkas)])
+
+    @staticmethod
+    def of_ray(family: Family, scenarios: Scenarios, ray: Ray) -> "Region":
+        vertex = Vertex(family.program, ray.basis)
+        margins = family.primal_margins(vertex, family.values(vertex))
+        return Region(UNBOUNDED, scenarios, [margin.form for margin in margins], [family.descent(ray)])
+
+    @cached_property
+    def _exact_tests(self) -> Table:
+        return Table([_in_whole_numbers(self._forms[line]) for line in self._kept], self._width)
+
+    def holds(self, pending: Indices) -> NDArray[np.bool_]:
+        """Exactly, for each of these scenarios."""
+        values = self._scenarios.values
+        verdicts = self._scenarios.sort(values, pending, self._tests, self._errors)
+        if not verdicts.all():
+            doubts = np.flatnonzero(verdicts == 0)
+            verdicts[doubts] = (self._exact_tests.signs(values[pending[doubts]]) >= self._least_signs).all(axis=1)
+        return verdicts > 0
+
+
+class BasisRegion(Region):
+    def __init__(self, family: Family, scenarios: Scenarios, basis: Basis) -> None:
+        vertex = Vertex(family.program, basis)
+        self.basic, self._program = np.sort(np.array(vertex.basic, np.int32)), family.program
+        self._values, self._reduced = family.values(vertex), family.reduced_costs(vertex)
+        margins = [*family.primal_margins(vertex, self._values), *family.dual_margins(vertex, self._reduced)]
+        super().__init__(OPTIMAL, scenarios, [margin.form for margin in margins])
+        self._objective = family.objective(self._values)
+        self._products = np.zeros((self._width + 1,) * 2)
+        for key, rate in self._objective.items():
+            self._products[key] = approximate(rate)
+        self._left, self._right = (np.flatnonzero(self._products[1:, 1:].any(axis=axis)) for axis in (1, 0))
+
+    def _error(self, points: Floats) -> Floats:
+        sizes = np.column_stack([np.ones(len(points)), np.abs(points)])
+        terms = self._width + int(np.count_nonzero(self._products[1:]))
+        return rounding(terms) * (sizes @ np.abs(self._products) * sizes).sum(axis=1)
+
+    def objective(self, chosen: Indices) -> Floats:
+        scenarios, left, right = self._scenarios, self._left, self._right
+        values = scenarios.total(scenarios.values, chosen, self._products[0])
+        if len(left):
+            points = scenarios.values.take(chosen, axis=0)
+            rates = np.einsum("sk,lk->sl", points[:, right], self._products[1:, 1:][np.ix_(left, right)])
+            values += np.einsum("sl,sl->s", rates, points[:, left])
+        least = self._error(scenarios.sizes[None])[0] / ACCURACY
+        doubts = np.flatnonzero(~(np.abs(values) >= least)) if least < np.inf else np.arange(len(values))
+        points = scenarios.values[chosen[doubts]]
+        is_sure = (self._error(points) <= ACCURACY * np.abs(values[doubts])) & np.isfinite(values[doubts])
+        for place, point in zip(doubts[~is_sure], points[~is_sure]):
+            values[place] = approximate(quadratic_at(self._objective, exact_point(point)))
         return values
 
+    def _table(self, forms: Forms, variables: range) -> Table:
+        return Table([forms.get(j, {}) for j in variables], self._width)
 
-def _settle_each(
-    scenarios: Floats,
-    pending: Indices,
-    origin: Floats,
-    room: Floats,
-    tests: Floats,
-    slopes: Floats,
-    value: float,
-    objective: Floats,
-) -> tuple[Indices, Indices]:
-    covered, left = np.empty_like(pending), np.empty_like(pending)
-    change, hits, misses = np.empty_like(origin), 0, 0
-    for index in pending:
-        total = value
-        for k in range(len(origin)):
-            change[k] = scenarios[index, k] - origin[k]
-            total += slopes[k] * change[k]
-        inside = True
-        for test in range(len(room)):
-            remaining = room[test]
-            for k in range(len(origin)):
-                remaining += tests[test, k] * change[k]
-            if remaining < 0:
-                inside = False
-                break
-        if inside:
-            objective[index], covered[hits] = total, index
-            hits += 1
-        else:
-            left[misses] = index
-            misses += 1
-    return covered[:hits], left[:misses]
+    @cached_property
+    def x(self) -> Table:
+        return self._table(self._values, range(self._program.height, len(self._program.columns)))
 
-
-def _settle_all(
-    scenarios: Floats,
-    pending: Indices,
-    origin: Floats,
-    room: Floats,
-    tests: Floats,
-    slopes: Floats,
-    value: float,
-    objective: Floats,
-) -> tuple[Indices, Indices]:
-    change = (scenarios.take(pending, axis=0) - origin).T
-    inside: Any = (tests[:4] @ change >= -room[:4, None]).all(axis=0)
-    if len(room) > 4:
-        inside[inside] = (tests[4:] @ change[:, inside] >= -room[4:, None]).all(axis=0)
-    covered = pending[inside]
-    objective[covered] = value + (slopes @ change)[inside]
-    return covered, pending[~inside]
-
-
-@cache
-def settler(compiled: bool) -> Callable[..., tuple[Indices, Indices]]:
-    """A function that writes the objective of the pending scenarios in a region, and returns them and the rest."""
-    if not (compiled and has_numba()):
-        return _settle_all
-    import numba
-
-    return numba.njit(nogil=True)(_settle_each)
+    @cached_property
+    def prices(self) -> Table:
+        height = self._program.height
+        return self._table({j: negated(form) for j, form in self._reduced.items() if j < height}, range(height))

@@ -131,7 +131,6 @@ def test_where_solvers_disagree_there_is_a_warning(new, message, limits):
         ("min\n x + [ x^2 ]/2\nst\n x >= 1\nend", "quadratic"),
         ("min\n x\nst\n x >= 1\ngeneral\n x\nend", "--relax"),
         ("min\n x\nst\n x >= 1\nsemi-continuous\n x\nend", "semi-continuous"),
-        ("min\n x\nst\n a: x >= 1\n a: x >= 2\nend", "line 5.*twice"),
         ("min\n x\nst\n x >= 1", "cut off"),
         ("", "empty"),
         ("a,b\n1,2", "does not begin a model"),

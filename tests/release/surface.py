@@ -35,7 +35,9 @@ def _attributes(owner, value):
             if inspect.isroutine(member := getattr(value, name)):
                 yield from _parameters(f"{owner}.{name}", member)
             elif name not in ("solution", "tolerance", "plan"):
-                items = member.values() if isinstance(member, Mapping) else member if type(member) is tuple else [member]
+                items = (
+                    member.values() if isinstance(member, Mapping) else member if type(member) is tuple else [member]
+                )
                 for item in list(items)[:1]:
                     if dataclasses.is_dataclass(item) or hasattr(item, "_fields"):
                         yield from _attributes(f"{owner}.{name}", item)

@@ -1,0 +1,81 @@
+"""A model restated in what HiGHS, GLPK and CPLEX all read: short decimals, plain names and one-sided rows."""
+
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+
+from minimaxlp.lp.errors import quoted, warn
+from minimaxlp.lp.formats.lp_tokens import SECTIONS
+from minimaxlp.lp.model import ZERO, Column, Model, Row
+from minimaxlp.lp.rationals import decimal_text, fraction_text, parse_number
+
+DIGITS = 17  # Enough to tell any two doubles apart.
+
+_ONE = Fraction(1)
+_KEYWORDS = {word for keyword in SECTIONS for word in keyword.split()} | {"free", "name", "rhs", "ranges", "marker"}
+_UNSAFE = re.compile(r"[^A-Za-z0-9_.,#]")
+_UNSAFE_START = re.compile(r"[0-9.,#]|e[0-9e]|e$|inf|nan|$", re.IGNORECASE)
+
+
+def _plain_names(names: Iterable[str], kind: str) -> list[str]:
+    names, plain = list(names), []
+    taken = set(names)
+    for name in names:
+        new = _UNSAFE.sub("_", name)[:200]
+        new = f"_{new}" if _UNSAFE_START.match(new) or new.lower() in _KEYWORDS else new
+        while new != name and new in taken:
+            new += "_"
+        taken.add(new)
+        plain.append(new)
+    if changed := [(old, new) for old, new in zip(names, plain) if old != new]:
+        old, new = map(quoted, changed[0])
+        warn(f"{len(changed)} {kind} name(s) had to be made plainer for other solvers, such as {old} to {new}")
+    return plain
+
+
+def _rounded(value: Fraction, what: str) -> Fraction:
+    near = parse_number(decimal_text(value, DIGITS))
+    if near != value:
+        warn(f"{what} is rounded from {fraction_text(value)[:60]} to {decimal_text(value, DIGITS)}")
+    return near
+
+
+def _rounded_sides(item: Row | Column, what: str) -> tuple[Fraction | None, Fraction | None]:
+    sides = {side: _rounded(side, what) for side in (item.lower, item.upper) if side is not None}
+    if any(abs(side) >= 10**20 for side in sides):
+        warn(f"{what} is 1e20 or more in size, which HiGHS and CPLEX read as infinite")
+    return None if item.lower is None else sides[item.lower], None if item.upper is None else sides[item.upper]
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "_"
+    taken.add(name)
+    return name
+
+
+def portable(model: Model, keeps_ranges: bool) -> Model:
+    """A range becomes a bounded column in an equality, and the objective's constant a column fixed at 1."""
+    names = _plain_names(model.column_names, "column")
+    rows, columns, taken = [], [], set(names)
+    for name, column in zip(names, model.columns):
+        of = f"of column {quoted(column.name)}"
+        values = tuple(
+            _rounded(value, f"the coefficient {of} in row {quoted(model.row_names[i])}")
+            for i, value in zip(column.rows, column.values)
+        )
+        cost, bounds = _rounded(column.cost, f"the cost {of}"), _rounded_sides(column, f"a bound {of}")
+        columns.append(Column(name, cost, *bounds, column.rows, values))
+    for index, (name, row) in enumerate(zip(_plain_names(model.row_names, "row"), model.rows)):
+        lower, upper = _rounded_sides(row, f"a limit of row {quoted(row.name)}")
+        is_range = lower is not None and upper is not None and lower != upper and (lower > upper or not keeps_ranges)
+        if is_range or (lower is None and upper is None):
+            columns.append(Column(_unused(f"range_{name}", taken), ZERO, lower, upper, (index,), (-_ONE,)))
+            lower = upper = ZERO
+        rhs = upper if upper is not None and (lower is None or row.rhs != row.lower) else lower
+        rows.append(Row(name, rhs or ZERO, lower, upper))
+    if model.constant or not columns:
+        constant = _rounded(model.constant, "the objective's constant")
+        columns.append(Column(_unused("constant", taken), constant, _ONE, _ONE, (), ()))
+    # GLPK refuses a file without rows.
+    return Model(tuple(rows) or (Row("none", ZERO, ZERO, None),), tuple(columns), model.maximize, ZERO, model.name)

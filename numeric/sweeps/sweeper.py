@@ -1,0 +1,301 @@
+"""Settle scenarios by exact regions where bases repeat, and one by one where they do not.
+
+A region is built only if the scenarios seen so far say that it will pay. That is judged by counts and estimated
+microseconds, never by a clock, so the same scenarios always give the same results.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, approximate
+from minimaxlp.lp.analysis.family import Family
+from minimaxlp.lp.formats.arrays import unmasked
+from minimaxlp.lp.model import Model
+from minimaxlp.lp.solver.driver import crossed_variable, resolved, solve_program
+from minimaxlp.lp.solver.highs import FloatProgram, Floats
+from minimaxlp.lp.solver.program import Basis, Program
+from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.work import checkpoint
+from minimaxlp.numeric.kernels.compiling import has_numba
+from minimaxlp.numeric.sweeps.forms import exact_point
+from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, LARGEST, OPTIMAL, UNBOUNDED, Outcomes, Targets, check_finite
+from minimaxlp.numeric.sweeps.regions import BasisRegion, Indices, Region, Scenarios
+
+if TYPE_CHECKING:
+    from minimaxlp.numeric.sweeps.floating import Batch, FloatSolver
+
+# Fewer scenarios do not repay numba's start.
+_COMPILE_REGIONS_FROM = 100_000
+_COMPILE_SIMPLEX_FROM = 1000
+_MAX_SIMPLEX_ROWS = 3000
+_PATIENCE = 8
+_WINDOW = 2**16
+_ROUND_NUMBERS = 2**22
+_CHEAP_REGION = 1000  # Microseconds. So small a model is settled exactly while its regions keep paying.
+
+
+@dataclass(frozen=True)
+class Sweeper:
+    """A model, a basis to start from, and what is wanted of each scenario. It can be sent to another process."""
+
+    model: Model
+    basis: Basis
+    is_optimal: bool
+    has_ray: bool
+    wants_x: bool = False
+    wants_prices: bool = False
+    wants_bases: bool = False
+
+    @staticmethod
+    def of(model: Model, outcome: Outcome, x: bool = False, prices: bool = False, bases: bool = False) -> "Sweeper":
+        """``outcome`` is that of the model as it stands."""
+        basis = Basis(tuple(range(len(model.rows)))) if isinstance(outcome, Farkas) else outcome.basis
+        return Sweeper(model, basis, isinstance(outcome, Vertex), isinstance(outcome, Ray), x, prices, bases)
+
+    @cached_property
+    def program(self) -> Program:
+        return Program.of(self.model)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Sweeper, tuple(getattr(self, name) for name in self.__dataclass_fields__)
+
+    def __call__(self, scenarios: Floats, targets: Targets | None = None) -> Outcomes:
+        """``scenarios`` has a column for each of ``targets``, by default for every row."""
+        scenarios = np.ascontiguousarray(unmasked(scenarios), dtype=np.float64)
+        with np.errstate(all="ignore"):
+            run = _Run(self, scenarios, np.arange(scenarios.shape[1], dtype=np.int32) if targets is None else targets)
+            return run.outcomes()
+
+
+def _ends(scenarios: Floats) -> tuple[Floats, Floats]:
+    """Of each column. numpy reduces long lines far faster than short ones."""
+    (count, width), group = scenarios.shape, 128
+    whole = count - count % group
+    long = scenarios[:whole].reshape(whole // group, group * width)
+    low, high = (
+        extreme.reduce(np.vstack([extreme.reduce(long, initial=start).reshape(group, width), scenarios[whole:]]))
+        for extreme, start in ((np.minimum, np.inf), (np.maximum, -np.inf))
+    )
+    if not ((low > -LARGEST) & (high < LARGEST)).all():
+        check_finite(scenarios)
+    return low, high
+
+
+def _family(program: Program, targets: Targets, sign: int) -> Family:
+    """The parameters are the targets' own values."""
+    height, rhs, cost = program.height, list(program.rhs), list(program.cost)
+    for target in targets.tolist():
+        (rhs if target < height else cost)[target] = ZERO
+    return Family(
+        replace(program, rhs=rhs, cost=cost),
+        [{target: ONE} if target < height else {} for target in targets.tolist()],
+        [{} if target < height else {target: ONE * sign} for target in targets.tolist()],
+    )
+
+
+class _Run:
+    def __init__(self, sweeper: Sweeper, scenarios: Floats, targets: Targets) -> None:
+        self.sweeper, count, program, self.sign = sweeper, len(scenarios), sweeper.program, sweeper.model.sign
+        self.height, size = program.height, len(program.columns)
+        low, high = _ends(scenarios)
+        varies = low < high
+        if not varies.all() and count:
+            program = _family(program, targets[~varies], self.sign).at(exact_point(low[~varies]))
+            scenarios = scenarios.compress(varies, axis=1)
+        # With the costs of a model that has a ray, whatever is feasible is unbounded.
+        self.is_feasibility = sweeper.has_ray and bool((targets < self.height).all())
+        self.program = replace(program, cost=[ZERO] * size) if self.is_feasibility else program
+        self.targets = targets[varies]
+        self.family = _family(self.program, self.targets, self.sign)
+        self.scenarios = Scenarios(scenarios, low[varies], high[varies], count >= _COMPILE_REGIONS_FROM and has_numba())
+        self.objective, self.codes = np.empty(count), np.zeros(count, np.int8)
+        self.x = np.full((count, size - self.height), np.nan) if sweeper.wants_x else None
+        self.prices = np.full((count, self.height), np.nan) if sweeper.wants_prices else None
+        self.bases: Counter[bytes] | None = Counter() if sweeper.wants_bases else None
+        self.basis, self.known = sweeper.basis, set[bytes]()
+        # Estimates in microseconds: of a solve by HiGHS, of an exact region, and of testing a scenario against one.
+        entries = sum(map(len, program.columns))
+        self.solve_cost = 60 + (entries + size) / 6
+        self.region_cost = 500 + 4 * entries + len(self.targets) * (20 + (2 + self.height / 50) * self.height)
+        self.test_cost = (4 + len(self.targets)) / 200
+
+    @cached_property
+    def solver(self) -> "FloatSolver":
+        from minimaxlp.numeric.sweeps.floating import FloatSolver
+
+        program, constant = FloatProgram.of(self.program), approximate(self.program.constant)
+        return FloatSolver(program, constant, self.basis, self.targets, self.scenarios.values, self.sign)
+
+    def outcomes(self) -> Outcomes:
+        pending = np.arange(len(self.codes))
+        if crossed_variable(self.program) is not None:
+            self._without_optimum(pending, INFEASIBLE)
+        else:
+            self._settle(pending)
+        if self.is_feasibility:
+            self._without_optimum(np.flatnonzero(self.codes == OPTIMAL), UNBOUNDED)
+            self.bases = None if self.bases is None else Counter()
+        self.objective *= self.sign
+        self.objective += 0.0
+        prices = None if self.prices is None else self.sign * self.prices + 0.0
+        return Outcomes(self.objective, self.codes, self.x, prices, self.bases)
+
+    def _settle(self, pending: Indices) -> None:
+        is_cheap = self.region_cost < _CHEAP_REGION or not len(self.targets)
+        pending = self._by_regions(pending) if is_cheap else pending
+        can_pivot, is_compiled, length = self._has_start(pending), False, 16
+        while len(pending):
+            # A first few by HiGHS show whether regions will do without the compiled simplex.
+            is_due = len(pending) >= _COMPILE_SIMPLEX_FROM and (length > 16 or self.height > 40)
+            is_compiled = is_compiled or (can_pivot and is_due and has_numba())
+            length = max(length, 256) if is_compiled else length
+            part, pending = pending[:length], pending[length:]
+            doubts, repeated = self._in_floats(part, is_compiled)
+            saving = len(pending) * self.solve_cost / (12 if is_compiled else 1) / len(part)
+            for count, basis in repeated:
+                if (count - 1) * saving > self.region_cost + len(pending) * self.test_cost:
+                    pending = self._cover(BasisRegion(self.family, self.scenarios, basis), pending)
+            pending = self._exactly(doubts, pending)
+            length = min(length * (8 if is_compiled else 2), max(_ROUND_NUMBERS // len(self.program.cost), 64))
+
+    def _has_start(self, pending: Indices) -> bool:
+        """Whether the compiled simplex has an optimal basis to start from. It is moved to where the scenarios are."""
+        if len(pending) < _COMPILE_SIMPLEX_FROM or not 0 < self.height <= _MAX_SIMPLEX_ROWS:
+            return False
+        own, scenarios = self.sweeper.program, self.scenarios
+        centre = np.array(
+            [approximate(own.rhs[t] if t < self.height else own.cost[t] * self.sign) for t in self.targets]
+        )
+        is_central = ((scenarios.low <= centre) & (centre <= scenarios.high)).all()
+        if self.sweeper.is_optimal and is_central and (self.program.rhs, self.program.cost) == (own.rhs, own.cost):
+            return True
+        program = self.family.at(exact_point(np.median(scenarios.values[pending[:255]], axis=0)))
+        if isinstance(outcome := solve_program(program, self.basis), Vertex):
+            self.program, self.basis = program, outcome.basis
+        return isinstance(outcome, Vertex)
+
+    def _in_floats(self, indices: Indices, is_compiled: bool) -> tuple[Indices, list[tuple[int, Basis]]]:
+        """The scenarios left in doubt, and the new bases that came up more than once, the commonest first."""
+        solver, seen = self.solver, list[tuple[Indices, "Batch"]]()
+        indices = self._take(solver.by_simplex(indices), seen) if is_compiled else indices
+        indices = self._take(solver.by_highs(indices), seen)
+        indices = self._take(solver.by_highs(indices, is_fresh=True), seen)
+        marks = np.random.default_rng(0).integers(2**62, size=len(self.program.cost))
+        keys = np.concatenate([marks[batch.found.basic[places]].sum(axis=1) for places, batch in seen])
+        starts = np.cumsum([0, *(len(places) for places, _ in seen)])
+        _, firsts, counts = np.unique(keys, return_index=True, return_counts=True)
+        repeated = []
+        for rank in np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts > 1), 64)]:
+            places, batch = seen[number := int(np.searchsorted(starts, firsts[rank], "right")) - 1]
+            place = places[firsts[rank] - starts[number]]
+            if np.sort(batch.found.basic[place]).tobytes() not in self.known:
+                repeated.append((int(counts[rank]), solver.basis_of(batch.found, place)))
+        return indices, repeated
+
+    def _take(self, batches: Iterable["Batch"], seen: list[tuple[Indices, "Batch"]]) -> Indices:
+        """Keep what is believed, and return the rest."""
+        doubts = [np.empty(0, np.int64)]
+        for batch in batches:
+            indices, found, is_believed, objective = batch
+            places = np.flatnonzero(is_believed & (found.codes == OPTIMAL))
+            self._without_optimum(indices[is_believed & (found.codes == INFEASIBLE)], INFEASIBLE)
+            self.objective[indices[places]] = objective[places]
+            if self.x is not None:
+                self.x[indices[places]] = found.x[places, self.height :]
+            if self.prices is not None:
+                self.prices[indices[places]] = found.prices[places]
+            if self.bases is not None:
+                self.bases.update(map(bytes, np.sort(found.basic[places], axis=1)))
+            seen.append((places, batch))
+            doubts.append(indices[~is_believed])
+        return np.concatenate(doubts)
+
+    def _solved(self, index: int, start: Basis) -> Outcome:
+        checkpoint()
+        return resolved(self.family.at(exact_point(self.scenarios.values[index])), start)
+
+    def _by_regions(self, pending: Indices) -> Indices:
+        """Cover the first scenario by its exact region, until several have not paid. Returns the rest."""
+        basis, misses = self.basis, 0
+        while len(pending) and misses < _PATIENCE:
+            outcome = self._solved(pending[0], basis)
+            basis = outcome.basis if isinstance(outcome, Vertex) else basis
+            if not isinstance(outcome, Vertex):
+                self._record(pending[0], outcome)
+                pending = pending[1:]
+            before, pending = len(pending), self._cover(self._region(outcome), pending)
+            misses += (before - len(pending)) * self.solve_cost < 3 * self.region_cost
+        return pending
+
+    def _exactly(self, doubts: Indices, pending: Indices) -> Indices:
+        """Solve the doubts in fractions, and return what their regions leave of ``pending``.
+
+        After regions that cover nothing, ever fewer are built.
+        """
+        basis, misses, wait = self.basis, 0, 0
+        while len(doubts):
+            outcome = self._solved(doubts[0], basis)
+            basis = outcome.basis if isinstance(outcome, Vertex) else basis
+            self._record(doubts[0], outcome)
+            doubts, wait = doubts[1:], wait - 1
+            if wait < 0 and (before := len(doubts) + len(pending)):
+                region = self._region(outcome)
+                doubts, pending = self._cover(region, doubts), self._cover(region, pending)
+                if len(doubts) + len(pending) == before:
+                    wait = misses = 2 * misses + 1
+        return pending
+
+    def _region(self, outcome: Outcome) -> Region:
+        if isinstance(outcome, Farkas):
+            return Region.of_contradiction(self.family, self.scenarios, outcome)
+        if isinstance(outcome, Ray):
+            return Region.of_ray(self.family, self.scenarios, outcome)
+        return BasisRegion(self.family, self.scenarios, outcome.basis)
+
+    def _record(self, index: int, vertex: Outcome) -> None:
+        if not isinstance(vertex, Vertex):
+            self._without_optimum(np.array([index]), INFEASIBLE if isinstance(vertex, Farkas) else UNBOUNDED)
+            return
+        self.objective[index] = approximate(vertex.objective)
+        if self.x is not None:
+            self.x[index] = list(map(approximate, vertex.x[self.height :]))
+        if self.prices is not None:
+            self.prices[index] = list(map(approximate, vertex.prices))
+        if self.bases is not None:
+            self.bases[np.sort(np.array(vertex.basic, np.int32)).tobytes()] += 1
+
+    def _without_optimum(self, indices: Indices, code: int) -> None:
+        self.codes[indices], self.objective[indices] = code, math.inf if code == INFEASIBLE else -math.inf
+        for values in (self.x, self.prices):
+            if values is not None:
+                values[indices] = np.nan
+
+    def _cover(self, region: Region, pending: Indices) -> Indices:
+        """Settle the scenarios of the region, and return the rest."""
+        left, length = [pending[:0]], min(_WINDOW, _ROUND_NUMBERS // len(self.program.cost) + 1)
+        for start in range(0, len(pending), length):
+            checkpoint()
+            window = pending[start : start + length]
+            is_inside = region.holds(window)
+            inside = window.compress(is_inside)
+            left.append(window.compress(~is_inside))
+            if not isinstance(region, BasisRegion):
+                self._without_optimum(inside, region.code)
+            elif len(inside):
+                self.objective[inside] = region.objective(inside)
+                if self.x is not None:
+                    self.x[inside] = region.x.values(self.scenarios.values[inside])
+                if self.prices is not None:
+                    self.prices[inside] = region.prices.values(self.scenarios.values[inside])
+                if self.bases is not None:
+                    self.bases[region.basic.tobytes()] += len(inside)
+        if isinstance(region, BasisRegion):
+            self.known.add(region.basic.tobytes())
+        return np.concatenate(left)
