@@ -1,13 +1,21 @@
 # Each target makes the virtual environment that it needs. Choose another interpreter with PYTHON=python3.13.
 PYTHON ?= python3
 
-.PHONY: demo test bench notebooks
+.PHONY: demo test lint bench notebooks
 
 demo: .venv-demo/installed
 	@.venv-demo/bin/python examples/demo.py
 
 test: .venv-test/installed
 	.venv-test/bin/python -m pytest
+
+# mypy cannot follow mapped folders, so it reads a tree of links to them, laid out as the package is.
+lint: .venv-test/installed
+	.venv-test/bin/ruff check .
+	.venv-test/bin/ruff format --check .
+	@rm -rf build/links && mkdir -p build/links/minimaxlp
+	@ln -s "$(CURDIR)"/interface/* "$(CURDIR)"/lp "$(CURDIR)"/symbolic "$(CURDIR)"/numeric "$(CURDIR)"/examples build/links/minimaxlp
+	cd build/links && ../../.venv-test/bin/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache --package minimaxlp
 
 # All of it, or some parts: make bench PARTS="kernels sweeps"
 bench: .venv-demo/installed
@@ -18,7 +26,7 @@ notebooks: .venv-test/installed
 	PATH="$(CURDIR)/.venv-test/bin:$$PATH" python notebooks/refresh.py
 
 .venv-demo/installed: EXTRAS = fast
-.venv-test/installed: EXTRAS = test
+.venv-test/installed: EXTRAS = test,lint
 .venv-%/installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(@D)
 	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[$(EXTRAS)]"

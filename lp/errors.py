@@ -1,9 +1,10 @@
 """The errors and the warning that the package raises on purpose."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from importlib import import_module
 
 _on_command_line = ContextVar("on_command_line", default=False)
 
@@ -26,6 +27,9 @@ class NoOptimumError(MinimaxlpError):
     def __init__(self, message: str, status: str = "infeasible") -> None:
         super().__init__(message)
         self.status = status
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return NoOptimumError, (str(self), self.status)
 
 
 class InputWarning(UserWarning):
@@ -53,9 +57,33 @@ def option(keyword: str, value: str | bool | None = None) -> str:
     return keyword if value is None else f"{keyword}={value!r}"
 
 
+def options(*keywords: str) -> str:
+    """``a, b and c``."""
+    *first, last = map(option, keywords)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def sense_hint(maximizes: bool) -> str:
+    other = option("minimize" if maximizes else "maximize", True)
+    return f"it was read as a {'maximisation' if maximizes else 'minimisation'}; {other} reverses that"
+
+
+def require(module: str, extra: str, purpose: str) -> None:
+    """Raise an error that names the extra, unless the optional library can be imported."""
+    try:
+        import_module(module)
+    except ImportError:
+        remedy = f"install minimaxlp with its extra '{extra}', as minimaxlp[{extra}]"
+        raise InputError(f"{purpose} needs {module}; {remedy}") from None
+
+
 def quoted(text: str) -> str:
     """User text for a one-line message: quoted, escaped and cut to a readable length."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def some_quoted(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(map(quoted, names[:most])) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -3,6 +3,7 @@
 import codecs
 import io
 import os
+import sys
 import unicodedata
 import zlib
 from collections.abc import Iterator
@@ -17,6 +18,8 @@ from minimaxlp.lp.work import checkpoint
 MAX_BYTES = 256 * 2**20
 
 FilePath = str | os.PathLike[str]
+
+STANDARD = "-"  # As a path: standard input or output.
 
 _BLOCK = 2**20
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
@@ -58,11 +61,27 @@ def _encoding(head: bytes) -> str:
     return "utf-16-be" if head[::2].count(0) > len(head) // 4 else "utf-8-sig"
 
 
+def _standard_input() -> io.BufferedReader:
+    content = getattr(sys.stdin, "buffer", sys.stdin).read(MAX_BYTES + 1)
+    if len(content) > MAX_BYTES:
+        raise InputError(f"standard input holds more than the limit of {MAX_BYTES // 2**20} MiB; give a file")
+    stream: Any = io.BytesIO(content.encode() if isinstance(content, str) else content)
+    return io.BufferedReader(stream)
+
+
+def first_bytes(path: FilePath) -> bytes:
+    """What tells a file's format. A pipe is left unread."""
+    if path == STANDARD or not (os.path.isfile(path) and os.access(path, os.R_OK)):
+        return b""
+    with open(path, "rb") as file:
+        return file.read(8)
+
+
 def _byte_blocks(path: FilePath) -> Iterator[bytes]:
     from lzma import LZMAError
 
     try:
-        with open(path, "rb") as file:
+        with _standard_input() if path == STANDARD else open(path, "rb") as file:
             stream = _decompressed(file)
             while block := stream.read(_BLOCK):
                 checkpoint()
@@ -144,6 +163,8 @@ def split_lines(text: str) -> Iterator[str]:
 def check_writable(path: FilePath) -> bool:
     """Fail before long work if its result could not be saved. Returns whether ``path`` is to be a plain file."""
     folder = os.path.dirname(os.path.realpath(path))
+    if path == STANDARD:
+        return False
     if os.path.isdir(path):
         raise InputError(f"{path}: this is a folder; give the name of a file")
     if os.path.exists(path) and not os.path.isfile(path):
@@ -156,6 +177,13 @@ def check_writable(path: FilePath) -> bool:
 @contextmanager
 def replacing(path: FilePath) -> Iterator[IO[bytes]]:
     """A file that takes the place of ``path`` only if the block finishes."""
+    if path == STANDARD:
+        sys.stdout.flush()
+        yield (stream := getattr(sys.stdout, "buffer", None) or io.BytesIO())
+        if not hasattr(sys.stdout, "buffer"):
+            sys.stdout.write(stream.getvalue().decode(errors="replace"))
+        sys.stdout.flush()
+        return
     # A device or a pipe cannot be replaced, only written to.
     in_place = os.path.exists(path) and not os.path.isfile(path)
     target = Path(os.path.realpath(path))

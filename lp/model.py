@@ -1,50 +1,22 @@
 """The linear program as the user wrote it, in standard-library fractions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
 
+from minimaxlp.lp.contents import ZERO as ZERO
+from minimaxlp.lp.contents import Column as Column
+from minimaxlp.lp.contents import Contents
+from minimaxlp.lp.contents import Row as Row
 from minimaxlp.lp.errors import unknown_name
 from minimaxlp.lp.files import FilePath
-
-ZERO = Fraction(0)
-
-
-class Row(NamedTuple):
-    """``lower <= a·x <= upper``, where None is no limit. Both sides move with ``rhs``, which is one of them."""
-
-    name: str
-    rhs: Fraction
-    lower: Fraction | None
-    upper: Fraction | None
-
-    def moved_to(self, rhs: Fraction) -> "Row":
-        lower, upper = (None if side is None else side + rhs - self.rhs for side in (self.lower, self.upper))
-        return Row(self.name, rhs, lower, upper)
-
-
-class Column(NamedTuple):
-    """A variable: its cost, its bounds (None is no limit), and its non-zero ``values`` in the ``rows`` given."""
-
-    name: str
-    cost: Fraction
-    lower: Fraction | None
-    upper: Fraction | None
-    rows: tuple[int, ...]
-    values: tuple[Fraction, ...]
+from minimaxlp.lp.foreign import Bounds, HighsObject, MatrixLike, Number, PulpProblem, PyomoBlock, VectorLike
 
 
 @dataclass(frozen=True, repr=False)
-class Model:
+class Model(Contents):
     """``min`` or ``max`` of ``c·x + constant`` over rows and bounds. Make one with ``read`` or a ``from_`` method."""
-
-    rows: tuple[Row, ...]
-    columns: tuple[Column, ...]
-    maximize: bool = False
-    constant: Fraction = ZERO
-    name: str = field(default="", compare=False)
 
     def __repr__(self) -> str:
         sense = "maximize" if self.maximize else "minimize"
@@ -54,14 +26,6 @@ class Model:
     def sign(self) -> int:
         """The factor between this model's objective and that of the equivalent minimisation."""
         return -1 if self.maximize else 1
-
-    @cached_property
-    def row_names(self) -> tuple[str, ...]:
-        return tuple(row.name for row in self.rows)
-
-    @cached_property
-    def column_names(self) -> tuple[str, ...]:
-        return tuple(column.name for column in self.columns)
 
     @cached_property
     def _positions(self) -> dict[str, dict[str, int]]:
@@ -85,48 +49,61 @@ class Model:
         return replace(self, rows=tuple(rows))
 
     def write(self, path: FilePath, *, portable: bool = False) -> None:
-        """Write CPLEX LP or MPS, as the name's ending says; ``.gz``, ``.bz2`` or ``.xz`` after it compresses."""
+        """Write CPLEX LP or MPS, as the name's ending says; ``.gz``, ``.bz2`` or ``.xz`` after it compresses.
+
+        The file is exact. A ``portable`` one is for HiGHS, GLPK and CPLEX, and warns of each number that it rounds.
+        """
         from minimaxlp.lp.formats.writing import write_model
 
         write_model(self, path, portable)
 
     @staticmethod
     def from_arrays(
-        c: Any,
-        A_ub: Any = None,
-        b_ub: Any = None,
-        A_eq: Any = None,
-        b_eq: Any = None,
-        bounds: Any = (0, None),
+        c: VectorLike,
+        A_ub: MatrixLike | None = None,
+        b_ub: VectorLike | Number | None = None,
+        A_eq: MatrixLike | None = None,
+        b_eq: VectorLike | Number | None = None,
+        bounds: Bounds | None = (0, None),
         *,
         maximize: bool = False,
-        constant: Any = 0,
+        constant: Number = 0,
         row_names: Sequence[str] | None = None,
         column_names: Sequence[str] | None = None,
     ) -> "Model":
-        """The arguments of ``scipy.optimize.linprog``. Rows are r1, r2, ..., inequalities first; columns x1, x2, ..."""
+        """``min c·x`` with ``A_ub·x <= b_ub`` and ``A_eq·x = b_eq``, given as to ``scipy.optimize.linprog``.
+
+        Unless named, rows are r1, r2, ..., inequalities first, and columns x1, x2, ...
+
+        >>> Model.from_arrays([3, 2], [[1, 1], [1, 0]], [10, 6], maximize=True).row_names
+        ('r1', 'r2')
+        """
         from minimaxlp.lp.formats.arrays import from_arrays
 
         blocks = {"ub": (A_ub, b_ub), "eq": (A_eq, b_eq)}
-        return from_arrays(c, blocks, bounds, maximize, constant, row_names, column_names)
+        return model_of(from_arrays(c, blocks, bounds, maximize, constant, row_names, column_names))
 
     @staticmethod
-    def from_pulp(problem: Any, *, relax: bool = False) -> "Model":
-        """A ``pulp.LpProblem``, with its names."""
+    def from_pulp(problem: PulpProblem, *, relax: bool = False) -> "Model":
+        """A ``pulp.LpProblem``, with its names. ``relax`` drops integrality."""
         from minimaxlp.lp.formats.libraries import from_pulp
 
-        return from_pulp(problem).finish(relax)
+        return model_of(from_pulp(problem).finish(relax))
 
     @staticmethod
-    def from_pyomo(model: Any, *, relax: bool = False) -> "Model":
-        """A concrete Pyomo model, with its names."""
+    def from_pyomo(model: PyomoBlock, *, relax: bool = False) -> "Model":
+        """A concrete Pyomo model or a ``pyomo.kernel`` block, with its names. ``relax`` drops integrality."""
         from minimaxlp.lp.formats.libraries import from_pyomo
 
-        return from_pyomo(model).finish(relax)
+        return model_of(from_pyomo(model).finish(relax))
 
     @staticmethod
-    def from_highs(highs: Any, *, relax: bool = False) -> "Model":
-        """A ``highspy.Highs`` or ``highspy.HighsLp``, with its names."""
+    def from_highs(highs: HighsObject, *, relax: bool = False) -> "Model":
+        """A ``highspy.Highs``, ``HighsModel`` or ``HighsLp``, with its names. ``relax`` drops integrality."""
         from minimaxlp.lp.formats.libraries import from_highs
 
-        return from_highs(highs).finish(relax)
+        return model_of(from_highs(highs).finish(relax))
+
+
+def model_of(contents: Contents) -> Model:
+    return Model(contents.rows, contents.columns, contents.maximize, contents.constant, contents.name)

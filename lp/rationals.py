@@ -117,7 +117,7 @@ def decimal_text(value: Fraction, digits: int = 7) -> str:
     significand = str((2 * numerator + denominator) // (2 * denominator))
     kept = significand.rstrip("0")
     rounded = Decimal((int(value < 0), tuple(map(int, kept)), len(significand) - len(kept) - shift))
-    return format(rounded, "f" if -5 <= exponent < digits else "e").replace("e+", "e")
+    return format(rounded, "f" if -5 <= exponent < max(digits, 7) else "e").replace("e+", "e")
 
 
 def literal_text(value: Fraction) -> str:

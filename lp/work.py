@@ -75,6 +75,17 @@ def tracked(stage: str, items: Collection[T]) -> Iterator[T]:
         yield item
 
 
+@contextmanager
+def holding(lock: "threading.RLock") -> Iterator[None]:
+    """The lock, waited for in a way that Ctrl-C and the deadline can end."""
+    while not lock.acquire(timeout=0.05):
+        checkpoint()
+    try:
+        yield
+    finally:
+        lock.release()
+
+
 def run_native(call: Callable[[], T], cancel: Callable[[], None]) -> T:
     """Run a call that blocks in compiled code on a thread, so that Ctrl-C and the deadline still reach us."""
     results: list[T] = []

@@ -9,6 +9,18 @@ from minimaxlp.lp.solver.program import Bound
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.symbolic.formulas import to_sympy
 
+MAX_ROWS = 8
+MAX_COLUMNS = 16
+MAX_BITS = 100
+
+
+def fits_a_page(vertex: Vertex) -> bool:
+    program = vertex.program
+    if not (0 < program.height <= MAX_ROWS and len(vertex.x) - program.height <= MAX_COLUMNS):
+        return False
+    data = [*program.rhs, *program.cost, *(value for column in program.columns for value in column.values())]
+    return all(value.height_bits() <= MAX_BITS for value in (*data, *vertex.x, *vertex.reduced.values()))
+
 
 def confirm(holds: object, what: str) -> None:
     if not holds:

@@ -6,8 +6,9 @@ from functools import cached_property, cmp_to_key
 from itertools import count
 
 import sympy
-from flint import acb, arb, arb_poly, ctx, fmpq, fmpq_mat, fmpq_poly
+from flint import acb, arb, arb_poly, fmpq, fmpq_mat, fmpq_poly
 
+from minimaxlp.lp.algebra.balls import precision
 from minimaxlp.lp.analysis.parametric import Line
 from minimaxlp.lp.errors import InputError, quoted
 from minimaxlp.lp.work import checkpoint
@@ -54,7 +55,7 @@ class _Point:
         if self.minimal.degree() == 1:
             return start < -self.minimal[0] / self.minimal[1] < end
         for bits in _precisions():
-            with ctx.workprec(bits):
+            with precision(bits):
                 if (inside := start < (root := self.ball()) < end) or root < start or root > end:
                     break
         return inside
@@ -63,7 +64,7 @@ class _Point:
 def _compare(first: _Point, second: _Point) -> int:
     """By value. Two values are equal once their balls touch just one root of a polynomial that has them both."""
     for bits in _precisions():
-        with ctx.workprec(bits):
+        with precision(bits):
             left, right = first.value_ball(), second.value_ball()
             if not left.overlaps(right):
                 break

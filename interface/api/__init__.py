@@ -1,1 +1,1 @@
-"""The public functions, each beside the result that it returns."""
+"""The public functions. Each reads its inputs, calls its computation, and publishes the result."""

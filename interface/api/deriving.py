@@ -1,69 +1,71 @@
 """``derive``: a penalty's rule with its proof, or the worked derivation for one model."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Unpack
 
-from minimaxlp.api.models import Options, Source, opened, seconds
-from minimaxlp.api.planning import plan_for
-from minimaxlp.api.results import Record, Result, check_plot, columns_of, figures
-from minimaxlp.api.solving import optimal_vertex, solution
-from minimaxlp.api.tolerance import tolerance_at
-from minimaxlp.inputs.amounts import Amounts, number, pairs
-from minimaxlp.inputs.penalties import Choice, as_list, assignments, read_choice
-from minimaxlp.inputs.uncertainty import read_box
-from minimaxlp.lp.errors import InputError
+from minimaxlp.answers.deriving import rule_of, worked_for
+from minimaxlp.api.planning import Plan
+from minimaxlp.api.tolerance import Tolerance
+from minimaxlp.inputs.amounts import number
+from minimaxlp.inputs.models import opened, seconds
+from minimaxlp.inputs.penalties import Choice, Request, read_choice
+from minimaxlp.inputs.problem import read_problem
+from minimaxlp.inputs.symbols import Symbols, read_renames
+from minimaxlp.inputs.types import (
+    Amounts,
+    Backend,
+    Conditions,
+    Expression,
+    Options,
+    PenaltyName,
+    Renames,
+    Settings,
+    Source,
+    Uncertainty,
+)
+from minimaxlp.lp.errors import InputError, option
 from minimaxlp.lp.files import FilePath
+from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.work import deadline
-from minimaxlp.render.document import Cases, Document
-from minimaxlp.render.latex import cases_block
+from minimaxlp.outputs.files import Files
+from minimaxlp.outputs.published import Published, publish
+from minimaxlp.render.sheets import Sheet, Sheets, columns_of
+from minimaxlp.render.style import Style
+from minimaxlp.render.tex_math import cases_block
 from minimaxlp.render.text import to_text
 from minimaxlp.reports import rules, worked
-from minimaxlp.reports.symbols import Symbols
+from minimaxlp.results import derivations as results
 from minimaxlp.symbolic.rules.derivation import Derivation, derive_rule
 from minimaxlp.symbolic.rules.losses import named_loss
 
 
-@dataclass(frozen=True)
-class Step(Record):
-    title: str
-    text: str
-
-
-class _Stepped(Result):
-    @cached_property
-    def steps(self) -> tuple[Step, ...]:
-        return tuple(
-            Step(str(part.title), to_text(part, titled=False).strip("\n")) for part in self._document().sections()
-        )
-
-    def _tables(self) -> dict[str, Any]:
-        return {"steps": columns_of(dict(enumerate(self.steps)))}
-
-
-@dataclass(frozen=True)
-class Rule(_Stepped):
-    """``rule`` is b* as a sympy ``Piecewise``, and ``worst_case`` the penalty of a shift within the radius."""
-
+class _Stepped(Published):
     _computed = ("steps",)
 
-    rule: Any
-    worst_case: Any
-    proved: bool
-    loss: Any
-    assumptions: tuple[Any, ...]
-    _derivation: Derivation = field(repr=False, compare=False)
-    _symbols: Symbols = field(repr=False, compare=False)
+    @cached_property
+    def steps(self) -> tuple[results.Step, ...]:
+        parts = self._report().sections()
+        return tuple(results.Step(str(part.title), to_text(part, Style(), titled=False).strip("\n")) for part in parts)
 
-    def _kernel(self, of: str, backend: str | None) -> Any:
+    def _sheets(self) -> Sheets:
+        return {"steps": Sheet("step", columns_of(dict(enumerate(self.steps))))}
+
+
+class Rule(_Stepped, results.Rule):
+    _report = rules.rule
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Built again: sympy would rewrite the cases as it loaded them."""
+        return _rule, (self.derivation, self.symbols)
+
+    def _kernel(self, of: str, backend: Backend | None) -> Any:
         from minimaxlp.numeric.kernels.compiling import chosen_backend
         from minimaxlp.numeric.kernels.rules import kernel_of
 
-        return kernel_of(self._derivation, of, chosen_backend(backend))
+        return kernel_of(self.derivation, of, chosen_backend(backend))
 
-    def kernel(self, backend: str | None = None) -> Any:
+    def kernel(self, backend: Backend | None = None) -> Any:
         """b* as a function of ``price``, ``centre``, ``radius`` and the loss's parameters.
 
         The backend is ``"numba"`` where that is installed, ``"numpy"``, ``"mpmath"`` or ``"exact"``.
@@ -72,116 +74,103 @@ class Rule(_Stepped):
             raise InputError("this rule could not be proved, so it is not compiled; add assumptions on its parameters")
         return self._kernel("rule", backend)
 
-    def worst_case_kernel(self, backend: str | None = None) -> Any:
+    def worst_case_kernel(self, backend: Backend | None = None) -> Any:
         """The penalty as a function of ``shift`` (b* less the centre), ``radius`` and the loss's parameters."""
         return self._kernel("worst_case", backend)
 
-    def _document(self) -> Document:
-        return rules.derivation(self._derivation, self._symbols)
-
     def _repr_latex_(self) -> str:
-        cases: Cases = rules.rule_cases(self._derivation, self._symbols)
-        return f"$\\displaystyle {cases_block(cases)}$"
+        return f"$\\displaystyle {cases_block(rules.rule_cases(self.derivation, self.symbols))}$"
 
-    def plot(self, path: FilePath | None = None, /, **values: Any) -> Any:
+    def plot(self, path: FilePath | None = None, /, **values: Number) -> Any:
         """The paper's Figure 1, and b* against the price. The radius and each parameter are 1 unless given."""
-        names = ("radius", *(name.name for name in self._derivation.loss.parameters))
+        from minimaxlp.figures import penalties
+
+        names = ("radius", *(name.name for name in self.derivation.loss.parameters))
         if unknown := values.keys() - set(names):
             raise InputError(f"the figure takes {', '.join(names)}, and not {min(unknown)}")
         radius, *parameters = (number(f"the {name}", values.get(name, 1)) for name in names)
         if not radius or not self.proved:
             raise InputError("the figure needs a proved rule and a radius above 0")
-        Choice(self._derivation.loss, Fraction(1), {}).check(parameters)
-        return figures("penalties").of_rule(self._derivation, self._symbols, radius, parameters).finished(path)
+        Choice(self.derivation.loss, Fraction(1), {}).check(parameters)
+        return penalties.of_rule(self.derivation, self.symbols, radius, parameters).finished(path)
 
 
-@dataclass(frozen=True)
-class Worked(_Stepped):
-    """The derivation for one model, with the results that it leads to."""
+class Worked(_Stepped, results.Worked):
+    _report = worked.worked
 
-    _computed = ("steps",)
-
-    solution: Any
-    tolerance: Any
-    plan: Any
-    _report: Document = field(repr=False, compare=False)
-
-    def _document(self) -> Document:
-        return self._report
-
-    def _exit_status(self) -> int:
-        return self.plan._exit_status() if self.plan else 0
+    tolerance: Tolerance
 
     def plot(self, path: FilePath | None = None) -> Any:
         """The figure of the plan if there is one, else that of the tolerance."""
-        return (self.plan if hasattr(self.plan, "plot") else self.tolerance).plot(path)
+        return (self.plan if isinstance(self.plan, Plan) else self.tolerance).plot(path)
 
 
-def _renames(given: Any) -> Mapping[str, Any]:
-    if isinstance(given, Mapping):
-        return assignments("--symbols", given)
-    return {old: new.strip() for text in as_list(given) for old, new in pairs("--symbols", text).items()}
-
-
-def _rule(choice: Choice, renames: Mapping[str, str]) -> Rule:
-    derivation = derive_rule(choice.loss or named_loss("norm"))
-    symbols = Symbols(derivation.loss, renames)
-    rule, worst_case, loss = (
-        symbols.renamed(e) for e in (derivation.rule, derivation.worst_case, derivation.loss.expression)
-    )
-    return Rule(
-        rule,
-        worst_case,
-        derivation.proved,
-        loss,
-        tuple(map(symbols.renamed, derivation.assumptions)),
-        derivation,
-        symbols,
-    )
+def _rule(derivation: Derivation, symbols: Symbols) -> Rule:
+    return publish(rule_of(derivation, symbols))
 
 
 def derive(
     model: Source | None = None,
     *,
-    penalty: str | None = None,
-    loss: Any = None,
     radius: Amounts = None,
-    uncertainty: Any = None,
+    uncertainty: Uncertainty = None,
+    penalty: PenaltyName | None = None,
     weights: Amounts = None,
+    if_lower: Amounts = None,
+    if_higher: Amounts = None,
     shortage: Amounts = None,
     surplus: Amounts = None,
-    order: Any = None,
-    set: Any = None,
-    assume: Any = None,
-    symbols: Any = None,
+    order: Number | None = None,
+    loss: Expression | None = None,
+    set: Settings = None,
+    assume: Conditions = None,
+    symbols: Renames = None,
+    proof: FilePath | None = None,
     plot: FilePath | None = None,
     **options: Unpack[Options],
 ) -> Any:
-    """Without a model, the ``Rule`` of a penalty or of your own ``loss`` in the error ``e``. With one, its derivation.
+    """The shift d in ``[-r, r]`` with the least ``s·d + max(loss(d - r), loss(d + r))``, derived and proved.
 
-    ``assume`` adds conditions on the loss's parameters. ``symbols`` renames, as in ``{"price": "y"}``.
+    For ``"l1"`` that is the paper's rule (11). With a model, its whole derivation is worked through.
+
+    Parameters
+    ----------
+    model, maximize, minimize, relax, time_limit
+        As in ``solve``. Without a model, the result is the rule in symbols.
+    radius, uncertainty, penalty, weights, if_lower, if_higher, shortage, surplus, order, loss, set, assume
+        As in ``plan``. A rule needs only a penalty or a loss; numbers then serve its figure.
+    symbols
+        New names, as in ``{"price": "y"}``.
+    proof
+        A file for every obligation of the proof in SMT-LIB, for another solver to check.
+    plot
+        A PNG, SVG or PDF file for the figure.
+
+    Returns
+    -------
+    Rule or Worked
+        A rule has ``rule`` in sympy, ``proved`` and ``kernel``. Both have ``steps`` and ``to_latex``.
+
+    Examples
+    --------
+    >>> import minimaxlp as mm
+    >>> rule = mm.derive(penalty="l1")
+    >>> rule.proved, rule.kernel("exact")(price=3, weight=2, radius=1, centre=10)
+    (True, Fraction(9, 1))
     """
-    check_plot(plot)
-    wanted = (penalty, loss, assume, order, weights, shortage, surplus, set)
-    if model is None:
-        if uncertainty is not None:
-            raise InputError("--uncertainty needs a model")
-        with deadline(seconds(options.get("time_limit"))):
-            choice = read_choice(*wanted)
-            rule = _rule(choice, _renames(symbols))
-        if plot is not None:
-            rule.plot(plot, radius=1 if radius is None else radius, **choice.given)
-        return rule
-    with opened(model, **options) as model:
-        plan, chosen = None, None
-        if any(given is not None for given in (radius, uncertainty, *wanted)):
-            chosen = read_choice(*wanted)
-            box = read_box(model, radius, uncertainty, chosen.parameters)
-            plan, model = plan_for(model, box, chosen), box.model
-        vertex = optimal_vertex(model, "" if plan is None else " at the centre of the box")
-        optimum, tolerance = solution(model, vertex.program, vertex), tolerance_at(model, vertex)
-        names = Symbols(chosen.loss if chosen else None, _renames(symbols))
-        result = Worked(optimum, tolerance, plan, worked.derivation(vertex, optimum, tolerance, plan, names))
-    if plot is not None:
-        result.plot(plot)
-    return result
+    files, renames = Files(proof=proof, plot=plot), read_renames(symbols)
+    request = Request(penalty, loss, weights, if_lower, if_higher, shortage, surplus, order, set, assume)
+    if model is not None:
+        with opened(model, **options) as model:
+            has_plan = radius is not None or uncertainty is not None or not request.is_empty
+            problem = read_problem(model, request, radius, uncertainty) if has_plan else None
+            result = worked_for(model, problem, Symbols(problem.choice.loss if problem else None, renames))
+        return files.written(publish(result))
+    if uncertainty is not None:
+        raise InputError(f"{option('uncertainty')} needs a model; give one, or leave it out")
+    with deadline(seconds(options.get("time_limit"))):
+        choice = read_choice(request)
+        derivation = derive_rule(choice.loss or named_loss("norm"))
+        rule = _rule(derivation, Symbols(derivation.loss, renames))
+    values: dict[str, Any] = {"radius": 1 if radius is None else radius, **choice.given}
+    return files.written(rule, **values)

@@ -1,120 +1,66 @@
 """``sensitivity``: one coefficient at a time."""
 
-import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Any, Unpack
 
-from flint import fmpq
-
-from minimaxlp.api.models import Options, Source, opened
-from minimaxlp.api.results import FrozenDict, Record, Result, columns_of
-from minimaxlp.api.solving import optimal_vertex
-from minimaxlp.lp.algebra.vectors import ZERO, exact, fraction
-from minimaxlp.lp.analysis.prices import OneSidedPrices
-from minimaxlp.lp.analysis.responses import CostResponses, Ranging, RhsResponses
-from minimaxlp.lp.model import Model
-from minimaxlp.lp.rationals import Extended
-from minimaxlp.lp.solver.program import Bound
-from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import tracked
-from minimaxlp.render.document import Document
-from minimaxlp.reports import ranges
-
-Names = str | Iterable[str] | None
+from minimaxlp.answers.sensitivity import sensitivity_of
+from minimaxlp.inputs.models import opened
+from minimaxlp.inputs.names import Finder
+from minimaxlp.inputs.types import Names, Options, Source
+from minimaxlp.lp.files import FilePath
+from minimaxlp.lp.work import without_collection
+from minimaxlp.outputs.files import Files
+from minimaxlp.outputs.published import Published, publish
+from minimaxlp.reports import sensitivity as reports
+from minimaxlp.results import ranges as results
 
 
-@dataclass(frozen=True)
-class RowSensitivity(Record):
-    """``price_down`` and ``price_up`` are the left and right derivative, or ``"infeasible"``."""
+class Sensitivity(Published, results.Sensitivity):
+    _report, _sheets = reports.sensitivity, reports.sensitivity_sheets
 
-    rhs: Fraction
-    price: Fraction
-    price_down: Fraction | str
-    price_up: Fraction | str
-    range: tuple[Extended, Extended]
+    def plot(self, path: FilePath | None = None) -> Any:
+        """A tornado chart: the optimal value at both ends of the ranges that change it most."""
+        from minimaxlp.figures.bars import tornado
 
-
-@dataclass(frozen=True)
-class ColumnSensitivity(Record):
-    cost: Fraction
-    x: Fraction
-    reduced_cost: Fraction
-    range: tuple[Extended, Extended]
+        return tornado(self).finished(path)
 
 
-@dataclass(frozen=True)
-class Sensitivity(Result):
-    objective: Fraction
-    degenerate: bool
-    rows: Mapping[str, RowSensitivity]
-    columns: Mapping[str, ColumnSensitivity]
-    _model: Model = field(repr=False, compare=False)
+def sensitivity(
+    model: Source,
+    *,
+    rows: Names = None,
+    columns: Names = None,
+    plot: FilePath | None = None,
+    **options: Unpack[Options],
+) -> Sensitivity:
+    """The range of each right-hand side, cost and bound in which the basis stays optimal (Proposition 1).
 
-    def _document(self) -> Document:
-        return ranges.sensitivity(self)
+    Each row also has the left and the right derivative of the optimal value, which belong to no basis.
 
-    def _tables(self) -> dict[str, Any]:
-        return {"rows": columns_of(self.rows), "columns": columns_of(self.columns)}
+    Parameters
+    ----------
+    model, maximize, minimize, relax, time_limit
+        As in ``solve``.
+    rows, columns
+        Names or patterns. If either is given, only those named are analysed.
+    plot
+        A PNG, SVG or PDF file for the tornado chart.
 
+    Returns
+    -------
+    Sensitivity
+        ``rows`` and ``columns`` by name, each with its ``range``, and ``objective_at`` and ``limited_by`` its ends.
 
-def _chosen(given: Names, names: Sequence[str], index_of: Callable[[str], int]) -> list[int]:
-    if isinstance(given, str):
-        # A comma inside brackets belongs to a name such as x(1,2).
-        parts: list[str] = []
-        pending, known = "", set(names)
-        for part in given.split(","):
-            pending += part
-            if pending.strip() in known or sum(map(pending.count, "([")) <= sum(map(pending.count, ")]")):
-                parts, pending = [*parts, pending.strip()], ""
-            else:
-                pending += ","
-        given = [given] if given in known else filter(None, [*parts, pending[:-1]])
-    return sorted({index_of(name) for name in given or ()})
-
-
-def _range(value: fmpq, down: Bound, up: Bound) -> tuple[Extended, Extended]:
-    return -math.inf if down is None else fraction(value - down), math.inf if up is None else fraction(value + up)
-
-
-def _rows(model: Model, vertex: Vertex, indices: Sequence[int]) -> FrozenDict[str, RowSensitivity]:
-    ranging, one_sided = Ranging(RhsResponses(vertex)), OneSidedPrices(vertex)
-    distances = {index: ranging.of(index) for index in tracked("ranging the rows", indices)}
-    # Where the basis holds for a step to one side, its price is the derivative there.
-    blocked = [(index, upward) for upward in (False, True) for index in indices if distances[index][upward] == ZERO]
-    derivatives = {side: one_sided.of(*side) for side in tracked("finding one-sided prices", blocked)}
-    rows = {}
-    for index in indices:
-        row, price = model.rows[index], vertex.price(index)
-        slopes = (price, *(derivatives.get((index, upward), price) for upward in (False, True)))
-        own = fraction(model.sign * price)
-        down, up = ("infeasible" if s is None else own if s is price else fraction(model.sign * s) for s in slopes[1:])
-        rows[row.name] = RowSensitivity(row.rhs, own, down, up, _range(exact(row.rhs), *distances[index]))
-    return FrozenDict(rows)
-
-
-def _columns(model: Model, vertex: Vertex, indices: Sequence[int]) -> FrozenDict[str, ColumnSensitivity]:
-    ranging, columns = Ranging(CostResponses(vertex, model.sign)), {}
-    for index in tracked("ranging the costs", indices):
-        column, j = model.columns[index], len(model.rows) + index
-        reduced, limits = model.sign * vertex.reduced.get(j, ZERO), _range(exact(column.cost), *ranging.of(index))
-        columns[column.name] = ColumnSensitivity(column.cost, fraction(vertex.x[j]), fraction(reduced), limits)
-    return FrozenDict(columns)
-
-
-def sensitivity(model: Source, *, rows: Names = None, columns: Names = None, **options: Unpack[Options]) -> Sensitivity:
-    """Ranges and two-sided prices. If ``rows`` or ``columns`` is given, only those named are analysed."""
-    with opened(model, **options) as model:
+    Examples
+    --------
+    >>> import minimaxlp as mm
+    >>> shop = mm.Model.from_arrays([3, 2], [[1, 1], [1, 0]], [10, 6], maximize=True)
+    >>> mm.sensitivity(shop).rows["r2"].objective_at
+    (Fraction(20, 1), Fraction(30, 1))
+    """
+    files = Files(plot=plot)
+    with without_collection(), opened(model, **options) as model:
         if rows is None and columns is None:
             rows, columns = model.row_names, model.column_names
-        row_indices = _chosen(rows, model.row_names, model.row_index)
-        column_indices = _chosen(columns, model.column_names, model.column_index)
-        vertex = optimal_vertex(model)
-        return Sensitivity(
-            fraction(model.sign * vertex.objective),
-            vertex.is_degenerate(),
-            _rows(model, vertex, row_indices),
-            _columns(model, vertex, column_indices),
-            model,
-        )
+        chosen = Finder("row", model.row_names).chosen(rows), Finder("column", model.column_names).chosen(columns)
+        result = sensitivity_of(model, *chosen)
+    return files.written(publish(result))

@@ -1,46 +1,49 @@
 """``verify``. It loads the model's readers and the checker, and no solver."""
 
 import os
-from dataclasses import dataclass
 from typing import Any, Unpack
 
-from minimaxlp.api.models import Options, Source, opened
-from minimaxlp.api.results import Result
+from minimaxlp.inputs.models import opened
+from minimaxlp.inputs.types import Options, Source
 from minimaxlp.lp.certificates.checker import first_failure
-from minimaxlp.lp.certificates.document import read_certificate
+from minimaxlp.lp.certificates.document import Certificate, read_certificate
 from minimaxlp.lp.errors import InputError
-from minimaxlp.render.document import Document, Paragraph
+from minimaxlp.lp.files import FilePath
+from minimaxlp.outputs.published import Published
+from minimaxlp.reports import solutions as reports
+from minimaxlp.results import solutions as results
 
 
-@dataclass(frozen=True)
-class Verification(Result):
-    """``status`` is what the certificate claims, and ``reason`` the first thing that fails."""
-
-    valid: bool
-    status: str
-    reason: str | None
-
-    def __bool__(self) -> bool:
-        return self.valid
-
-    def _exit_status(self) -> int:
-        return int(not self.valid)
-
-    def _document(self) -> Document:
-        if self.valid:
-            return Document(
-                "The certificate is valid", [Paragraph(f"It proves the status {self.status}, in exact arithmetic.")]
-            )
-        return Document("The certificate is not valid", [Paragraph(f"Reason: {self.reason}.")])
+class Verification(Published, results.Verification):
+    _report = reports.verification
 
 
-def verify(model: Source, certificate: Any, **options: Unpack[Options]) -> Verification:
-    """``certificate`` is a path, or the mapping that a result's ``certificate`` gives."""
+def verify(model: Source, certificate: FilePath | Certificate, **options: Unpack[Options]) -> Verification:
+    """Check a certificate by weak duality and Farkas' lemma, in exact arithmetic and with no solver.
+
+    Parameters
+    ----------
+    model, maximize, minimize, relax, time_limit
+        As in ``solve``.
+    certificate
+        A file, or the mapping that a result's ``certificate`` gives.
+
+    Returns
+    -------
+    Verification
+        True if the certificate proves what it says. If not, ``reason`` is the first thing that fails.
+
+    Examples
+    --------
+    >>> import minimaxlp as mm
+    >>> shop = mm.Model.from_arrays([3, 2], [[1, 1], [1, 0]], [10, 6], maximize=True)
+    >>> mm.verify(shop, mm.solve(shop).certificate).valid
+    True
+    """
     with opened(model, **options) as model:
-        is_file = isinstance(certificate, str | os.PathLike)
-        content = read_certificate(certificate) if is_file else certificate
+        content: Any = read_certificate(certificate) if isinstance(certificate, str | os.PathLike) else certificate
         try:
             reason = first_failure(model, content)
         except InputError as error:
-            raise InputError(f"{certificate}: {error}" if is_file else str(error)) from None
+            raise InputError(str(error) if content is certificate else f"{certificate}: {error}") from None
         return Verification(reason is None, content["status"], reason)

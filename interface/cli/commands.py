@@ -1,14 +1,23 @@
 """The commands. Each calls the function of its name, with its flags as keywords."""
 
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import click
 
-import minimaxlp
-from minimaxlp.cli.options import BOX, CERTIFICATE, COST_RADIUS, MODEL, OUTPUT, PENALTY, PLOT, READING, switch, value
-from minimaxlp.lp.errors import InputError, quoted, suggestion
+from minimaxlp.cli.options import (
+    BOX,
+    CERTIFICATE,
+    COST_RADIUS,
+    MODEL,
+    PENALTY,
+    PLOT,
+    PROOF,
+    READING,
+    switch,
+    value,
+    values,
+)
 
 
 class Command(NamedTuple):
@@ -27,8 +36,9 @@ COMMANDS = {
         "example1.lp --rows A",
         [
             *MODEL,
-            value("--rows", "NAMES", "Only these rows, as a comma list."),
-            value("--columns", "NAMES", "Only these columns."),
+            values("--rows", "NAMES", "Only these rows: a comma list of names or patterns."),
+            values("--columns", "NAMES", "Only these columns."),
+            PLOT,
         ],
     ),
     "tolerance": Command(
@@ -38,7 +48,7 @@ COMMANDS = {
             *MODEL,
             value("--of", "rhs|cost", "Which coefficients move. The default is rhs."),
             switch("--additive", "In absolute units, not as a share of each coefficient."),
-            value(
+            values(
                 "--scale",
                 "S",
                 "Your own unit for each, written like --radius. One that is 0 or left out is held fixed.",
@@ -63,7 +73,7 @@ COMMANDS = {
             *MODEL,
             value("--row", "NAME", "Move this row's right-hand side."),
             value("--column", "NAME", "Move this column's cost."),
-            value("--direction", "A=1,B=-2", "Move several at these rates."),
+            values("--direction", "A=1,B=-2", "Move several at these rates."),
             value("--of", "rhs|cost", "What the direction moves, if its names do not tell."),
             PLOT,
         ],
@@ -74,7 +84,7 @@ COMMANDS = {
         [
             *MODEL,
             *BOX,
-            value("--levels", "H,H", "The levels to tabulate, between 0 and 1."),
+            values("--levels", "H,H", "The levels to tabulate, between 0 and 1."),
             value("--tradeoff", "EXPR", "A polynomial in z and h to optimise."),
             value(
                 "--tradeoff-sense",
@@ -87,13 +97,13 @@ COMMANDS = {
     ),
     "plan": Command(
         "The plan that is best in the worst case.",
-        "example1.lp --radius 45% --penalty l1 --weights 2,1",
+        "example1.lp --radius 45% --penalty asymmetric --if-lower 5 --if-higher 2",
         [
             *MODEL,
             *BOX,
             *PENALTY,
             COST_RADIUS,
-            value("--gap", "G", "For norm: the relative gap allowed. The default is 1e-9."),
+            value("--gap", "G", "For an irrational optimum: the relative gap allowed. The default is 1e-9."),
             CERTIFICATE,
             PLOT,
         ],
@@ -104,7 +114,8 @@ COMMANDS = {
         [
             click.Argument(["model"], required=False),
             *(*READING, *BOX, *PENALTY),
-            value("--symbols", "OLD=NEW", "Rename symbols, as in price=y,radius=rho.", repeated=True),
+            values("--symbols", "OLD=NEW", "Rename symbols, as in price=y,radius=rho."),
+            PROOF,
             PLOT,
         ],
     ),
@@ -113,54 +124,33 @@ COMMANDS = {
     "prove": Command(
         "Prove a statement for all real values, or refute it.",
         "'Max(d + r, r - d) == Abs(d) + r' --assume 'r >= 0'",
-        [click.Argument(["statement"]), value("--assume", "CONDITION", "May be repeated.", repeated=True)],
+        [click.Argument(["statement"]), values("--assume", "CONDITION", "May be repeated."), PROOF],
     ),
     "sweep": Command(
-        "Solve many right-hand sides, in floating point.",
+        "Solve many scenarios, in floating point.",
         "example1.lp --samples 100000 --radius 60% --seed 1 -o values.csv",
         [
             *MODEL,
             click.Argument(["scenarios"], required=False),
             switch("--x", "Give x too."),
             switch("--prices", "Give the prices too."),
+            switch("--labels", "Carry the scenarios' labels through."),
             value("--samples", "N", "Draw N scenarios uniformly from the box."),
             *BOX,
+            COST_RADIUS,
             value("--seed", "N", "For --samples. The default is 0."),
             value("--scheduler", "ADDRESS", "Run on this Dask cluster."),
+            PLOT,
         ],
     ),
 }
 
-_CLAIMABLE = [name for name in COMMANDS if name not in ("audit", "prove", "sweep")]
-
-
-def given(parameters: dict[str, Any]) -> dict[str, Any]:
-    """What was on the command line, so that each function's own defaults hold."""
-    return {name: setting for name, setting in parameters.items() if setting not in (None, False, ())}
-
-
-def answer_only(words: Sequence[str], model: Path | None, folder: Path) -> Any:
-    """The result of a claim's command. It writes no file, and reads relative to ``folder``."""
-    name, *flags = words or [""]
-    if name not in _CLAIMABLE:
-        raise InputError(f"a claim cannot run {quoted(name)}{suggestion(name, _CLAIMABLE)}")
-    accepted = [parameter for parameter in (*COMMANDS[name].parameters, *OUTPUT) if parameter.name != "model"]
-    try:
-        keywords = given(click.Command(name, params=accepted, add_help_option=False).make_context(name, flags).params)
-    except click.ClickException as error:
-        raise InputError(f"its run cannot be read: {error.format_message()}") from None
-    for flag in keywords.keys() & ({"output", "plot"} if name == "verify" else {"output", "plot", "certificate"}):
-        raise InputError(f"a claim writes no file; remove --{flag}")
-    keywords = {
-        key: folder / setting if key in ("uncertainty", "certificate") else setting for key, setting in keywords.items()
-    }
-    is_of_rule = (
-        name == "derive"
-        and keywords.keys().isdisjoint(("radius", "uncertainty"))
-        and keywords.keys() & {"penalty", "loss"}
-    )
-    if model is None and not is_of_rule:
-        raise InputError('its run needs a model; put model = "FILE" at the top of the claims file')
-    return getattr(minimaxlp, name)(
-        None if is_of_rule else model, **{k: v for k, v in keywords.items() if k not in ("format", "fragment")}
-    )
+# The commands by the question that they answer.
+QUESTIONS = {
+    "What should I do?": ("solve", "plan", "regret", "fuzzy"),
+    "How far does the answer hold?": ("sensitivity", "tolerance", "stability", "optimality"),
+    "What can happen?": ("extremes", "parametric", "regions", "sweep"),
+    "What goes into the paper?": ("derive", "formulas"),
+    "Is it true?": ("verify", "prove", "audit"),
+    "Where do I start?": ("example",),
+}

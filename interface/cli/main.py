@@ -6,26 +6,29 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any, NoReturn
 
 import click
 
 from minimaxlp import __version__
-from minimaxlp.cli.commands import COMMANDS
+from minimaxlp.cli.commands import COMMANDS, QUESTIONS
 from minimaxlp.cli.options import OUTPUT
 from minimaxlp.lp.errors import (
-    InputError,
     InputWarning,
     MinimaxlpError,
     TimeLimitError,
     naming_flags,
-    quoted,
-    suggestion,
 )
-from minimaxlp.lp.files import write_text
 
-_EXAMPLES = {"example1": ["example1.lp"], "paper": ["example1.lp", "paper.toml"], "bakery": ["bakery.lp", "bakery.csv"]}
+
+class _Group(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for question, names in QUESTIONS.items():
+            formatter.write(f"\n{question}\n")
+            with formatter.indentation():
+                formatter.write_dl(
+                    [(f"{n:11}", self.commands[n].short_help or "") for n in names if n in self.commands]
+                )
 
 
 def _example(line: str) -> str:
@@ -33,7 +36,9 @@ def _example(line: str) -> str:
 
 
 @click.group(
-    epilog=_example("example && minimaxlp solve example1.lp"), context_settings={"help_option_names": ["-h", "--help"]}
+    cls=_Group,
+    epilog=_example("example && minimaxlp solve example1.lp"),
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="minimaxlp", message="%(prog)s %(version)s")
 def cli() -> None:
@@ -44,25 +49,13 @@ def cli() -> None:
 @click.argument("name", default="example1")
 @click.option("-o", "--output", metavar="PATH", default=".", help="A folder, or for one file its name. - prints it.")
 def example(name: str, output: str) -> int:
-    """Write an example to start from: example1, paper (its claims, for audit) or bakery (a planning model)."""
-    from importlib.resources import files
+    """Write an example to start from: example1, paper (its claims, for audit) or bakery (a planning model).
 
-    if name not in _EXAMPLES:
-        raise InputError(f"there is no example {quoted(name)}{suggestion(name, _EXAMPLES)}")
-    texts = {file: files("minimaxlp.examples").joinpath(file).read_text("utf-8") for file in _EXAMPLES[name]}
-    if output == "-":
-        click.echo(texts[_EXAMPLES[name][-1]], nl=False)
-        return 0
-    is_folder = len(texts) > 1 or os.path.isdir(output)
-    targets = {Path(output, file) if is_folder else Path(output): text for file, text in texts.items()}
-    for path, text in targets.items():
-        if path.is_file() and path.read_bytes() != text.encode():
-            raise InputError(
-                f"{path} exists and differs from the example; move it away, or choose another place with -o"
-            )
-    for path, text in targets.items():
-        write_text(path, text)
-        click.echo(f"wrote {path}")
+    If NAME is a model file of your own, write a table of uncertainty for it, to fill in.
+    """
+    from minimaxlp.cli.examples import write_example
+
+    write_example(name, output)
     return 0
 
 

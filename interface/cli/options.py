@@ -1,11 +1,35 @@
 """The flags that several commands share."""
 
+from typing import Any
+
 import click
 
+from minimaxlp.inputs.names import Repeated
+from minimaxlp.lp.errors import quoted, warn
 
-def value(name: str, metavar: str, text: str, repeated: bool = False) -> click.Option:
+
+def _last(_: click.Context, flag: click.Parameter, texts: tuple[str, ...]) -> str | None:
+    if len(set(texts)) > 1:
+        warn(f"{flag.opts[-1]} is given more than once; the last counts, {quoted(texts[-1])}")
+    return texts[-1] if texts else None
+
+
+def _added_up(_: click.Context, flag: click.Parameter, texts: tuple[str, ...]) -> str | Repeated | None:
+    return Repeated(texts) if len(texts) > 1 else texts[0] if texts else None
+
+
+def value(names: str, metavar: str, text: str) -> click.Option:
     """Values stay text: the function that takes them reads them exactly."""
-    return click.Option([name], metavar=metavar, help=text, multiple=repeated)
+    return click.Option(names.split(), metavar=metavar, help=text, multiple=True, callback=_last)
+
+
+def values(name: str, metavar: str, text: str) -> click.Option:
+    """A flag that adds up when it is repeated."""
+    return click.Option([name], metavar=metavar, help=text, multiple=True, callback=_added_up)
+
+
+def choice(name: str, choices: str, text: str) -> click.Option:
+    return click.Option([name], type=click.Choice(choices.split()), help=text, multiple=True, callback=_last)
 
 
 def switch(name: str, text: str) -> click.Option:
@@ -13,32 +37,44 @@ def switch(name: str, text: str) -> click.Option:
 
 
 TIME_LIMIT = value("--time-limit", "SECONDS", "Stop after this long, with exit status 3.")
-OUTPUT = [
-    click.Option(["--format"], type=click.Choice(["text", "json", "markdown", "latex"]), help="The default is text."),
-    click.Option(["-o", "--output"], metavar="FILE", help="Write the result to a file."),
+SHOWING = [
+    choice("--format", "text json markdown latex csv xlsx", "The default is text, or what the ending of -o tells."),
+    choice("--numbers", "both decimal exact", "How to show numbers. JSON is always exact."),
+    value("--digits", "N", "Significant digits of a decimal. The default is 7."),
+    choice("--only", "binding nonzero", "Only the rows that bind or are not 0, and the columns that are not 0."),
+    value("--top", "N", "Only the N largest of a table, by price, move or value."),
+    value("--table", "NAME", "For CSV: which table. The default is rows."),
     switch("--fragment", "Leave out the LaTeX preamble."),
-    TIME_LIMIT,
+    value("--label", "PREFIX", "Label the equations of LaTeX PREFIX:1, PREFIX:2 and so on."),
 ]
+OUTPUT = [value("-o --output", "FILE", "Write the result to a file; - is standard output."), *SHOWING, TIME_LIMIT]
 READING = [
     switch("--maximize", "Maximise, whatever the file says."),
     switch("--minimize", "Minimise, whatever the file says."),
     switch("--relax", "Drop integrality."),
 ]
 MODEL = [click.Argument(["model"]), *READING]
-BOX = [
-    value("--radius", "R", "45% of each right-hand side, one number for all rows, a comma list, or A=100,B=5%."),
-    value("--uncertainty", "TABLE", "A CSV with the columns row and either radius or lower and upper."),
-]
-COST_RADIUS = value("--cost-radius", "R", "The radius of the costs, written like --radius.")
+RADIUS = values("--radius", "R", "45% of each right-hand side, one number for all, a comma list, or A=100,B*=5%.")
+UNCERTAINTY = value("--uncertainty", "TABLE", "A CSV or .xlsx table of row, and either radius or lower and upper.")
+BOX = [RADIUS, UNCERTAINTY]
+COST_RADIUS = values("--cost-radius", "R", "The radius of the costs, written like --radius.")
 PENALTY = [
-    value("--penalty", "P", "l1, squared, mean-squared, norm or asymmetric."),
-    value("--weights", "W", "One number, a comma list in row order, or A=5,B=1."),
-    value("--shortage", "W", "For asymmetric: the weight where b* exceeds b."),
-    value("--surplus", "W", "For asymmetric: the weight where b exceeds b*."),
+    value("--penalty", "P", "asymmetric, l1, squared, mean-squared or norm."),
+    values("--if-lower", "W", "For asymmetric: the cost per unit if the truth turns out lower than planned."),
+    values("--if-higher", "W", "For asymmetric: the cost per unit if it turns out higher."),
+    values("--weights", "W", "For the others: one number, a comma list in row order, or A=5,B=1."),
     value("--order", "L", "For norm: its order, 1 or more. The default is 2."),
     value("--loss", "EXPR", "Your own convex loss in the error e, in place of --penalty."),
-    value("--set", "NAME=W", "A parameter of the loss. Repeat it for each.", repeated=True),
-    value("--assume", "CONDITION", "A condition on the loss's parameters. May be repeated.", repeated=True),
+    values("--set", "NAME=W", "A parameter of the loss. Repeat it for each."),
+    values("--assume", "CONDITION", "A condition on the loss's parameters. May be repeated."),
+    values("--shortage", "W", "Another name for --if-lower."),
+    values("--surplus", "W", "Another name for --if-higher."),
 ]
+PROOF = value("--proof", "FILE", "Write the proof's obligations as SMT-LIB, for another solver to check.")
 CERTIFICATE = value("--certificate", "FILE", "Write the evidence, for verify to check.")
 PLOT = value("--plot", "FILE", "Draw a figure, as PNG, SVG or PDF.")
+
+
+def given(parameters: dict[str, Any]) -> dict[str, Any]:
+    """What was on the command line, so that each function's own defaults hold."""
+    return {name: setting for name, setting in parameters.items() if setting not in (None, False)}

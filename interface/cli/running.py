@@ -2,66 +2,73 @@
 
 import os
 import sys
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import minimaxlp
-from minimaxlp.api.results import Result
-from minimaxlp.cli.commands import given
+from minimaxlp.cli.options import SHOWING, given
 from minimaxlp.cli.progress import alarms, progress_display
-from minimaxlp.lp.errors import InputError, NoOptimumError
-from minimaxlp.lp.files import check_writable, replacing
-from minimaxlp.render.document import Document, Paragraph
+from minimaxlp.lp.errors import InputError, NoOptimumError, warn
+from minimaxlp.lp.files import STANDARD, check_writable
+from minimaxlp.outputs.published import Published, format_of
+from minimaxlp.render.style import Styling, read_style
+from minimaxlp.render.workbook import check_workbooks
+from minimaxlp.reports.solutions import nothing_to_analyse
+from minimaxlp.results.solutions import NothingToAnalyse
 
-_FORMATS_BY_ENDING = {".json": "json", ".md": "markdown", ".tex": "latex"}
-_INPUTS = ("model", "scenarios", "uncertainty", "claims")
+_READ = ("model", "scenarios", "uncertainty", "claims")
+_WRITTEN = ("plot", "certificate", "proof", "code")
 
 
-@dataclass(frozen=True)
-class _NothingToAnalyse(Result):
-    status: str
-    message: str
-
-    def _document(self) -> Document:
-        return Document("Nothing to analyse", [Paragraph(f"{self.message[0].upper()}{self.message[1:]}.")])
+class _NothingToAnalyse(Published, NothingToAnalyse):
+    _report = nothing_to_analyse
 
 
 def _check_files(name: str, keywords: dict[str, Any], output: str | None) -> None:
     """Before the work: that every file can be written, and that none would replace another of this command's."""
-    reads = (*_INPUTS, "certificate") if name == "verify" else _INPUTS
-    taken = {os.path.realpath(keywords[key]) for key in reads if key in keywords}
-    for path in (output, keywords.get("plot"), None if name == "verify" else keywords.get("certificate")):
+    keys = (*_READ, "certificate") if name == "verify" else _READ
+    read = [keywords[key] for key in keys if key in keywords]
+    if read.count(STANDARD) > 1:
+        raise InputError("standard input can be read only once; give the other as a file")
+    taken = {os.path.realpath(path) for path in read}
+    for path in (output, *(keywords.get(key) for key in _WRITTEN if key not in keys)):
         if path is not None and check_writable(path):
             if os.path.realpath(path) in taken:
                 raise InputError(f"{path}: this command already reads or writes that file; choose another name")
             taken.add(os.path.realpath(path))
 
 
-def _rendered(result: Result, form: str, fragment: bool) -> Iterable[str]:
-    if form == "json":
-        return result._json_parts()
-    return [
-        result.to_latex(fragment) if form == "latex" else result.to_markdown() if form == "markdown" else str(result)
-    ]
+def _check_showing(showing: dict[str, Any], output: str | None) -> dict[str, Any]:
+    """Before the work too. Returns the flags of the style."""
+    if showing["format"] == "xlsx":
+        check_workbooks()
+        if output is None or (output == STANDARD and sys.stdout.isatty()):
+            raise InputError("a workbook cannot be shown on the screen; give -o FILE.xlsx")
+    for flag, form in (("table", "csv"), ("label", "latex")):
+        if flag in showing and showing["format"] != form:
+            warn(f"--{flag} is not used: it belongs to --format {form}")
+    read_style(**(style := {key: showing[key] for key in Styling.__annotations__ if key in showing}))
+    return style
 
 
-def _print(parts: Iterable[str], form: str) -> None:
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(encoding=None if form == "text" else "utf-8", errors="backslashreplace")
-    sys.stdout.writelines(parts)
-    sys.stdout.flush()
+def _is_for_scenarios(output: str | None, form: str | None) -> bool:
+    """Whether the file of ``sweep`` gets a line for each scenario. The summary then goes to the screen."""
+    if output is None or output == STANDARD:
+        return False
+    return output.lower().endswith((".csv", ".npy", ".xlsx")) or not (form or format_of(output) != "text")
 
 
 def run(name: str, parameters: dict[str, Any]) -> int:
     keywords = given(parameters)
-    form, output, fragment = keywords.pop("format", None), keywords.pop("output", None), keywords.pop("fragment", False)
+    output = keywords.pop("output", None)
+    showing = {key: keywords.pop(key) for key in [str(flag.name) for flag in SHOWING] if key in keywords}
     _check_files(name, keywords, output)
-    ending = os.path.splitext(output or "")[1].lower()
-    if name == "sweep" and output and (ending in (".csv", ".npy") or not (form or ending in _FORMATS_BY_ENDING)):
-        # The file gets a line for each scenario, and the summary goes to the screen.
+    if name == "sweep" and _is_for_scenarios(output, showing.get("format")):
         keywords["output"], output = output, None
-    form = form or _FORMATS_BY_ENDING.get(ending, "latex" if fragment else "text")
+        showing |= {"format": "text"} if showing.get("format") in ("csv", "xlsx") else {}
+    default = "csv" if name == "sweep" and output == STANDARD else "latex" if "fragment" in showing else "text"
+    showing.setdefault("format", format_of(output or "") if format_of(output or "") != "text" else default)
+    style = _check_showing(showing, output)
     with progress_display():
         try:
             with alarms("time_limit" in keywords):
@@ -69,11 +76,15 @@ def run(name: str, parameters: dict[str, Any]) -> int:
         except NoOptimumError as error:
             result = _NothingToAnalyse(error.status, str(error))
         if "output" in keywords:
-            result = replace(result, _saved_as=keywords["output"])
-        parts = _rendered(result, form, fragment)
-        if output is not None:
-            with replacing(output) as file:
-                file.writelines(part.encode(errors="backslashreplace") for part in parts)
-    if output is None:
-        _print(parts, form)
-    return result._exit_status()
+            result = replace(result, saved_as=keywords["output"])
+        if output not in (None, STANDARD):
+            result.save(output, **showing)
+            return result.exit_status
+    if showing["format"] == "text":
+        # In the terminal's own encoding. Every other format is UTF-8.
+        if hasattr(sys.stdout, "reconfigure"):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        print(result.to_text(**style), end="", flush=True)
+    else:
+        result.save(STANDARD, **showing)
+    return result.exit_status

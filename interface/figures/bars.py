@@ -1,19 +1,28 @@
-"""For any number of rows: the per-coefficient box, and the moves of a plan."""
+"""For any number of rows: the per-coefficient box, the moves of a plan, and the tornado chart."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from fractions import Fraction
+from typing import Any
 
-from minimaxlp.figures.canvas import BLUE, SKY, VERMILION, Canvas, coordinate, name_label, number_label
-
-if TYPE_CHECKING:
-    from minimaxlp.api.planning import Plan
-    from minimaxlp.api.tolerance import Tolerance
+from minimaxlp.figures.canvas import (
+    BLUE,
+    ORANGE,
+    SKY,
+    VERMILION,
+    Canvas,
+    coordinate,
+    decimal_label,
+    name_label,
+    number_label,
+)
+from minimaxlp.results.plans import Plan
+from minimaxlp.results.ranges import Sensitivity, Tolerance
 
 _MAX_BARS = 30
 
 
-def _chart(names: list[str], total: int, which: str) -> tuple[Canvas, Any]:
-    canvas = Canvas(6.0, 1.7 + 0.24 * len(names))
+def _chart(names: list[str], total: int, which: str, pitch: float = 0.24) -> tuple[Canvas, Any]:
+    canvas = Canvas(6.0 if pitch < 0.3 else 7.5, 1.7 + pitch * len(names))
     (panel,) = canvas.panels()
     panel.set_yticks(range(len(names)), list(map(name_label, names)))
     panel.set_ylim(max(len(names), 1) - 0.4, -0.6)
@@ -23,7 +32,11 @@ def _chart(names: list[str], total: int, which: str) -> tuple[Canvas, Any]:
     return canvas, panel
 
 
-def tolerance_box(result: "Tolerance") -> Canvas:
+def _write(panel: Any, text: str, at: tuple[float, float], offset: tuple[int, int], side: str) -> None:
+    panel.annotate(text, at, offset, textcoords="offset points", size=8, ha=side, va="center")
+
+
+def tolerance_box(result: Tolerance) -> Canvas:
     ends = {name: [coordinate(end) for end in pair] for name, pair in result.box.items() if result.scale[name]}
     names = sorted(ends, key=lambda name: sorted(map(abs, ends[name])))[:_MAX_BARS]
     canvas, panel = _chart(names, len(ends), "tightest")
@@ -46,16 +59,29 @@ def tolerance_box(result: "Tolerance") -> Canvas:
     return canvas
 
 
-def moves(plan: "Plan") -> Canvas:
-    box = plan._problem.box
+def moves(plan: Plan) -> Canvas:
+    box = plan.problem.box
     shares = {
         row.name: coordinate((plan.b_star[row.name] - row.rhs) / r) for row, r in zip(box.model.rows, box.radii) if r
     }
     largest = set(sorted(shares, key=lambda name: -abs(shares[name]))[:_MAX_BARS])
     names = [name for name in shares if name in largest]
-    canvas, panel = _chart(names, len(shares), "that move furthest")
+    canvas, panel = _chart(names, len(shares), "that move furthest", pitch=0.42)
     places = range(len(names))
-    panel.barh(places, 2, 0.6, left=-1, color=(SKY, 0.3), label="interval")
+    panel.barh(places, 2, 0.3, left=-1, color=(SKY, 0.3), label="interval")
+    for place, name in enumerate(names):
+        index, chosen = box.model.row_index(name), plan.b_star[name]
+        centre, radius = box.model.rows[index].rhs, box.radii[index]
+        move = f" ({'+' * (chosen > centre)}{decimal_label(chosen - centre)})" if chosen != centre else " (no move)"
+        _write(panel, decimal_label(centre - radius), (-1, place), (-9, 0), "right")
+        _write(panel, decimal_label(centre + radius), (1, place), (9, 0), "left")
+        _write(
+            panel,
+            f"b* = {decimal_label(chosen)}{move}",
+            (shares[name], place),
+            (0, 11),
+            "right" if shares[name] > 0 else "left",
+        )
     panel.hlines(places, 0, [shares[name] for name in names], color=VERMILION, linewidth=2)
     panel.plot(
         [shares[name] for name in names],
@@ -67,6 +93,42 @@ def moves(plan: "Plan") -> Canvas:
         label="plan b*",
     )
     panel.set_xticks([-1, 0, 1], ["lower end", "centre", "upper end"])
-    panel.set(xlim=(-1.1, 1.1), xlabel="right-hand side")
+    panel.set(xlim=(-1.4, 1.4), xlabel="right-hand side")
+    canvas.legend_below(2)
+    return canvas
+
+
+def tornado(result: Sensitivity) -> Canvas:
+    """Ranked by the finite changes. An end that is infinite runs to the edge."""
+    items: list[tuple[str, Any]] = [
+        *result.rows.items(),
+        *((f"cost of {n}", column) for n, column in result.columns.items()),
+    ]
+    changes = [
+        (name, item, [v if isinstance(v, float) else coordinate(v - result.objective) for v in item.objective_at])
+        for name, item in items
+    ]
+    changes = [line for line in changes if any(line[2])]
+    changes.sort(key=lambda line: -sum(abs(change) for change in line[2] if math.isfinite(change)))
+    drawn = changes[: _MAX_BARS * 2 // 3]
+    canvas, panel = _chart([name for name, _, _ in drawn], len(changes), "that change it most", pitch=0.3)
+    edge = 1.1 * (max((abs(c) for _, _, ends in drawn for c in ends if math.isfinite(c)), default=0) or 1)
+    for place, (_, item, ends) in enumerate(drawn):
+        for end, change, colour, label in zip(item.range, ends, (SKY, ORANGE), ("low", "high")):
+            length = max(min(change, edge), -edge)
+            panel.barh(
+                place,
+                length,
+                0.6,
+                color=colour,
+                hatch="//" if math.isinf(change) else None,
+                edgecolor="white",
+                label=f"to the {label} end of its range" if math.isfinite(change) else "without end",
+            )
+            if change:
+                text = f"at {decimal_label(end)}" if isinstance(end, Fraction) else "−∞" if end < 0 else "∞"
+                _write(panel, text, (length, place), (4 if change > 0 else -4, 0), "left" if change > 0 else "right")
+    panel.plot([], [], color="black", linewidth=0.8, label=f"now: {decimal_label(result.objective)}")
+    panel.set(xlim=(-1.35 * edge, 1.35 * edge), xlabel="change of the optimal value")
     canvas.legend_below(2)
     return canvas

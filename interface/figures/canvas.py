@@ -49,6 +49,10 @@ def number_label(value: Fraction) -> str:
     return (text if len(text) <= _MAX_FRACTION else f"≈{decimal_text(value, 6)}").replace("-", "−")
 
 
+def decimal_label(value: Fraction) -> str:
+    return decimal_text(value, 6).replace("-", "−")
+
+
 class Canvas(Figure):
     def __init__(self, width: float = 6.0, height: float = 4.0) -> None:
         super().__init__(figsize=(width, height), layout="constrained")

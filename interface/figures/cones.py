@@ -1,7 +1,7 @@
 """For two rows: the right-hand sides on which the basis holds, with the boxes and the plan."""
 
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from matplotlib.patches import Polygon
 
@@ -10,10 +10,8 @@ from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.analysis.responses import RhsResponses
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.vertex import Vertex
-
-if TYPE_CHECKING:
-    from minimaxlp.api.planning import Plan
-    from minimaxlp.api.tolerance import Tolerance
+from minimaxlp.results.plans import Plan
+from minimaxlp.results.ranges import Tolerance
 
 Point = tuple[float, float]
 
@@ -48,11 +46,11 @@ def _feasible_part(polygon: list[Point], vertex: Vertex, centre: list[float]) ->
     return polygon
 
 
-def cone(model: Model, vertex: Vertex, tolerance: "Tolerance", plan: "Plan | None" = None) -> Canvas:
+def cone(model: Model, vertex: Vertex, tolerance: Tolerance, plan: Plan | None = None) -> Canvas:
     canvas = Canvas(6.0, 4.6)
     (panel,) = canvas.panels()
     centre, scales = [coordinate(row.rhs) for row in model.rows], [coordinate(s) for s in tolerance.scale.values()]
-    radii = [coordinate(radius) for radius in plan._problem.box.radii] if plan else [0.0, 0.0]
+    radii = [coordinate(radius) for radius in plan.problem.box.radii] if plan else [0.0, 0.0]
     size = coordinate(tolerance.tolerance) if isinstance(tolerance.tolerance, Fraction) else 0.0
     reach = [
         max(1.08 * abs(mid), 1.3 * radius, 1.8 * size * scale) or 1.0

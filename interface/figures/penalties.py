@@ -3,22 +3,21 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from flint import fmpq
 
 from minimaxlp.figures.canvas import BLUE, PURPLE, VERMILION, Canvas, coordinate, name_label, number_label
+from minimaxlp.inputs.symbols import Symbols
 from minimaxlp.lp.algebra.vectors import ONE, exact, fraction
 from minimaxlp.lp.errors import InputError
-from minimaxlp.reports.symbols import Symbols
+from minimaxlp.results.plans import Plan
 from minimaxlp.symbolic.logic.surd import Surd
 from minimaxlp.symbolic.plans.curves import curves_of
+from minimaxlp.symbolic.plans.search import Penalty
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS
-
-if TYPE_CHECKING:
-    from minimaxlp.api.planning import Plan
 
 _STEPS = 60
 _MAX_PANELS = 3
@@ -71,9 +70,9 @@ def of_rule(derivation: Derivation, symbols: Symbols, radius: Fraction, paramete
     return canvas
 
 
-def of_plan(plan: "Plan") -> Canvas:
+def of_plan(plan: Plan, penalty: Penalty) -> Canvas:
     """For the first rows that move, each with the others held at the plan."""
-    model, penalty = plan._problem.box.model, plan._problem.penalty()
+    model = plan.problem.box.model
     shifts = {model.row_index(name): exact(move.shift) for name, move in plan.moves.items()}
     rows = sorted(penalty.radii, key=lambda row: row not in shifts)[:_MAX_PANELS]
     if not rows:

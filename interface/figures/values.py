@@ -2,23 +2,20 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from minimaxlp.figures.canvas import BLUE, GREEN, SKY, VERMILION, Canvas, coordinate, name_label, number_label
-
-if TYPE_CHECKING:
-    from minimaxlp.api.fuzzy import Fuzzy
-    from minimaxlp.api.parametric import Parametric, Piece
+from minimaxlp.results.intervals import Fuzzy, Parametric, Piece
 
 _LABEL_SPACING = 0.2  # Of the axis. A closer breakpoint is labelled beside its mark, if there are few.
 _MAX_LABELS = 8
 
 
-def _value(pieces: Sequence["Piece"], point: Fraction) -> Fraction:
+def _value(pieces: Sequence[Piece], point: Fraction) -> Fraction:
     return next(piece.at(point) for piece in pieces if point <= piece.to)
 
 
-def _value_function(panel: Any, pieces: Sequence["Piece"], around: Fraction) -> None:
+def _value_function(panel: Any, pieces: Sequence[Piece], around: Fraction) -> None:
     breaks = sorted({end for piece in pieces for end in (piece.from_, piece.to) if isinstance(end, Fraction)})
     low, high = min([*breaks, around]), max([*breaks, around])
     margin = (high - low) / 5 or abs(around) or Fraction(1)
@@ -54,14 +51,16 @@ def _value_function(panel: Any, pieces: Sequence["Piece"], around: Fraction) -> 
     panel.grid(axis="x", color="0.85", linewidth=0.6)
 
 
-def parametric(result: "Parametric") -> Canvas:
+def parametric(result: Parametric) -> Canvas:
     canvas = Canvas()
     (panel,) = canvas.panels()
+    first, last, label = result.pieces[0].from_, result.pieces[-1].to, f"the model, at {number_label(result.current)}"
     _value_function(panel, result.pieces, result.current)
-    now = coordinate(result.current), coordinate(_value(result.pieces, result.current))
-    panel.plot(
-        *now, "D", color=VERMILION, markeredgecolor="black", label=f"the model, at {number_label(result.current)}"
-    )
+    if first <= result.current <= last:
+        now = coordinate(result.current), coordinate(_value(result.pieces, result.current))
+        panel.plot(*now, "D", color=VERMILION, markeredgecolor="black", label=label)
+    else:
+        panel.axvline(coordinate(result.current), color=VERMILION, linestyle=":", label=f"{label}: {result.beyond}")
     what = {"b": "right-hand side of ", "c": "cost of ", "t": "step t along the direction"}[result.variable]
     panel.set(xlabel=what + name_label(result.name or ""), ylabel="optimal value")
     canvas.legend_below(3)
@@ -84,8 +83,8 @@ def _triangle(panel: Any, name: str, centre: Fraction, radius: Fraction, level: 
     panel.set(xlabel=f"right-hand side of {name_label(name)}", ylabel="membership h", ylim=(0, 1.05))
 
 
-def fuzzy(result: "Fuzzy") -> Canvas:
-    canvas, box = Canvas(7.0, 3.6), result._box
+def fuzzy(result: Fuzzy) -> Canvas:
+    canvas, box = Canvas(7.0, 3.6), result.box
     uncertain = [(row.name, row.rhs, radius) for row, radius in zip(box.model.rows, box.radii) if radius][:1]
     *left, panel = canvas.panels(1 + len(uncertain))
     for triangle, row in zip(left, uncertain):

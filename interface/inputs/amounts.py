@@ -1,15 +1,14 @@
 """Radii, weights and the like, as people give them: one for all, a list in order, or by name."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from minimaxlp.lp.errors import InputError, quoted, unknown_name
+from minimaxlp.inputs.names import Finder, Repeated
+from minimaxlp.inputs.types import Amounts
+from minimaxlp.lp.errors import InputError, quoted, some_quoted, warn
 from minimaxlp.lp.rationals import to_fraction
-
-# A number, text such as "45%", "5,1" or "A=5,B=1", a sequence in model order, or a mapping from names.
-Amounts = Any
 
 _PAIR = re.compile(r"\s*(.+?)\s*=([^,=]*)(?:,|$)")
 _GROUPED_DIGITS = re.compile(r"\d,0\d\d(?![\d./])")
@@ -17,7 +16,7 @@ _GROUPED_DIGITS = re.compile(r"\d,0\d\d(?![\d./])")
 
 def number(what: str, given: object, base: Fraction | None = None, signed: bool = False) -> Fraction:
     """One number. A percentage is of ``abs(base)``, and is allowed only where there is a base."""
-    is_share = isinstance(given, str) and given.rstrip().endswith("%")
+    is_share = is_percentage(given)
     if is_share and base is None:
         raise InputError(f"{what} cannot be a percentage, as {quoted(str(given))} is; give a number")
     try:
@@ -39,8 +38,10 @@ def pairs(what: str, text: str) -> dict[str, str]:
     return dict(found)
 
 
-def items(what: str, given: Amounts) -> list[Any]:
+def items(what: str, given: Any) -> list[Any]:
     """A comma list or a sequence as a list."""
+    if isinstance(given, Repeated):
+        return [item for text in given for item in items(what, text)]
     if not isinstance(given, str):
         return list(given) if hasattr(given, "__iter__") and getattr(given, "ndim", None) != 0 else [given]
     if _GROUPED_DIGITS.search(given):
@@ -48,39 +49,80 @@ def items(what: str, given: Amounts) -> list[Any]:
     return given.split(",")
 
 
-def by_name(
-    what: str,
-    given: Amounts,
-    kind: str,
-    names: Sequence[str],
-    bases: Sequence[Fraction] | None = None,
-    signed: bool = False,
-) -> dict[int, Fraction]:
-    """The value for each row or column that has one, by its index. ``bases`` are what percentages refer to."""
-    if isinstance(given, str) and "=" in given:
-        given = pairs(what, given)
+def as_list(given: Any) -> list[Any]:
+    return [] if given is None else list(given) if isinstance(given, list | tuple | set) else [given]
+
+
+def named_entries(what: str, given: Any) -> list[tuple[str, Any]] | None:
+    """The names and values of a mapping, a Series or texts such as ``A=1,B=2``; None for anything else."""
     if hasattr(given, "to_dict") and getattr(given.index, "inferred_type", "") == "string":
         given = given.to_dict()
     if isinstance(given, Mapping):
-        positions = {name: index for index, name in enumerate(names)}
-        for name in given.keys() - positions.keys():
-            raise unknown_name(kind, str(name), names)
-        entries = sorted((positions[name], value) for name, value in given.items())
-    else:
-        values = items(what, given)
-        if len(values) == 1 and (isinstance(given, str) or values[0] is given):
-            share = number(what, given, None if bases is None else Fraction(1), signed)
-            is_share = bases is not None and "%" in str(given)
-            return {index: share * abs(bases[index]) if bases and is_share else share for index in range(len(names))}
-        if len(values) != len(names):
-            raise InputError(
-                f"{what} lists {len(values)} value(s), but the model has {len(names)} {kind}(s); "
-                f"give one number for all, or one for each {kind}, with a point for decimals"
-            )
-        entries = list(enumerate(values))
+        return [(str(name), value) for name, value in given.items()]
+    texts = [given] if isinstance(given, str) else given if isinstance(given, list | tuple) else ()
+    if not texts or not all(isinstance(text, str) and "=" in text for text in texts):
+        return None
+    return [entry for text in texts for entry in pairs(what, text).items()]
+
+
+def _layered(what: str, finder: Finder, layers: Iterable[Mapping[int, Any]]) -> dict[int, Any]:
+    values: dict[int, Any] = {}
+    for layer in layers:
+        if replaced := [finder.names[i] for i in layer if i in values and str(values[i]) != str(layer[i])]:
+            warn(f"{what} of {finder.kind} {some_quoted(replaced)} is given more than once; the last counts")
+        values.update(layer)
+    return values
+
+
+def _by_names(what: str, finder: Finder, entries: Sequence[tuple[str, Any]]) -> dict[int, Any]:
+    """An exact name wins over a pattern, wherever it stands."""
+    patterns, exact = (
+        _layered(what, finder, (dict.fromkeys(finder(n), v) for n, v in entries if (finder.exactly(n) is None) == wild))
+        for wild in (True, False)
+    )
+    return patterns | exact
+
+
+def _is_one_for_all(what: str, given: Any) -> bool:
+    if isinstance(given, str):
+        return "=" not in given and len(items(what, given)) == 1
+    return not hasattr(given, "__iter__") or getattr(given, "ndim", None) == 0
+
+
+def written_values(what: str, given: Any, finder: Finder) -> dict[int, Any]:
+    """What was written for each row or column that has a value, by its index."""
+    count = len(finder.names)
+    if (entries := named_entries(what, given)) is not None:
+        return dict(sorted(_by_names(what, finder, entries).items()))
+    if _is_one_for_all(what, given):
+        return dict.fromkeys(range(count), given)
+    if isinstance(given, Repeated):
+        # Lists add up, unless each is whole by itself.
+        lengths = [len(items(what, text)) for text in given if "=" not in text]
+        if len(lengths) < len(given) or set(lengths) <= {1, count}:
+            return _layered(what, finder, (written_values(what, text, finder) for text in given))
+    if len(values := items(what, given)) != count:
+        raise InputError(
+            f"{what} lists {len(values)} value(s), but the model has {count} {finder.kind}(s); "
+            f"give one number for all, or one for each {finder.kind}, with a point for decimals"
+        )
+    return dict(enumerate(values))
+
+
+def is_percentage(value: object) -> bool:
+    return isinstance(value, str) and value.rstrip().endswith("%")
+
+
+def by_name(
+    what: str, given: Amounts, finder: Finder, bases: Sequence[Fraction] | None = None, signed: bool = False
+) -> dict[int, Fraction]:
+    """The number for each row or column that has one, by its index. ``bases`` are what percentages refer to."""
+    if _is_one_for_all(what, given):
+        share = number(what, given, None if bases is None else Fraction(1), signed)
+        return {i: share * abs(bases[i]) if bases and is_percentage(given) else share for i in range(len(finder.names))}
     return {
-        i: number(f"{what} of {kind} {quoted(names[i])}", value, bases[i] if bases else None, signed)
-        for i, value in entries
+        i: number(f"{what} of {finder.kind} {quoted(finder.names[i])}", value, bases[i] if bases else None, signed)
+        for i, value in written_values(what, given, finder).items()
     }
 
 

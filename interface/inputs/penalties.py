@@ -3,35 +3,53 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
-from minimaxlp.inputs.amounts import Amounts, by_name, number
+from minimaxlp.inputs.amounts import as_list, by_name, number
+from minimaxlp.inputs.names import Finder, Repeated
+from minimaxlp.inputs.types import Amounts, Conditions, Expression, Settings
 from minimaxlp.inputs.uncertainty import Box
 from minimaxlp.lp.algebra.vectors import exact
-from minimaxlp.lp.errors import InputError, quoted, suggestion, warn
+from minimaxlp.lp.errors import InputError, option, quoted, suggestion, warn
+from minimaxlp.lp.foreign import Number
 from minimaxlp.symbolic.logic.evaluation import evaluator
 from minimaxlp.symbolic.rules.losses import NAMED, Loss, named_loss, user_loss
 
 MAX_ORDER = 1000
 
-_FLAGS = {"weight": "weights", "shortage": "shortage", "surplus": "surplus"}
+# The keywords that give each parameter of a named penalty.
+_KEYWORDS = {"weight": ("weights",), "shortage": ("if_lower", "shortage"), "surplus": ("if_higher", "surplus")}
 
 
-def assignments(flag: str, given: Any) -> dict[str, Any]:
-    """A mapping, or texts of the form NAME=VALUE."""
+class Request(NamedTuple):
+    """The keywords that choose a penalty, as the user gave them."""
+
+    penalty: str | None = None
+    loss: Expression | None = None
+    weights: Amounts = None
+    if_lower: Amounts = None
+    if_higher: Amounts = None
+    shortage: Amounts = None
+    surplus: Amounts = None
+    order: Number | None = None
+    set: Settings = None
+    assume: Conditions = None
+
+    @property
+    def is_empty(self) -> bool:
+        return all(value is None for value in self)
+
+
+def _assignments(given: Settings) -> dict[str, Any]:
     if isinstance(given, Mapping):
         return {str(name): value for name, value in given.items()}
-    found = {}
+    found: dict[str, list[str]] = {}
     for text in [given] if isinstance(given, str) else given or ():
         name, equals, value = str(text).partition("=")
-        if not equals or name.strip() in found:
-            raise InputError(f"{flag} takes NAME=VALUE, once for each name, unlike {quoted(str(text))}")
-        found[name.strip()] = value
-    return found
-
-
-def as_list(given: Any) -> list[Any]:
-    return [] if given is None else list(given) if isinstance(given, list | tuple | set) else [given]
+        if not equals:
+            raise InputError(f"{option('set')} takes NAME=VALUE, unlike {quoted(str(text))}")
+        found.setdefault(name.strip(), []).append(value)
+    return {name: values[0] if len(values) == 1 else Repeated(values) for name, values in found.items()}
 
 
 @dataclass(frozen=True)
@@ -51,7 +69,13 @@ class Choice:
         return [name.name for name in self.loss.parameters] if self.loss else ["weight"]
 
     def flag(self, parameter: str) -> str:
-        return f"--set {parameter}=VALUE" if self.name == "custom" else f"--{_FLAGS[parameter]}"
+        if self.name == "custom":
+            return option("set", f"{parameter}=VALUE")
+        first, *others = map(option, _KEYWORDS[parameter])
+        return first + "".join(f" (or {other})" for other in others)
+
+    def numbers(self, parameter: str, finder: Finder) -> dict[int, Fraction]:
+        return by_name(f"the {parameter}", self.given[parameter], finder)
 
     def _values(self, parameter: str, box: Box) -> dict[int, Fraction]:
         """A flag fills the gaps of a table's column, and replaces one that has none."""
@@ -59,9 +83,9 @@ class Choice:
         uncertain = [index for index, radius in enumerate(box.radii) if radius]
         values = tabled
         if parameter in self.given:
-            values = by_name(f"the {parameter}", self.given[parameter], "row", names)
+            values = self.numbers(parameter, Finder("row", names))
             if tabled and all(index in tabled for index in uncertain):
-                warn(f"{self.flag(parameter).removesuffix('=VALUE')} replaces the table's column {quoted(parameter)}")
+                warn(f"{self.flag(parameter).replace('=VALUE', '')} replaces the table's column {quoted(parameter)}")
                 values = tabled | values
             else:
                 values |= tabled
@@ -86,36 +110,39 @@ class Choice:
                 raise InputError(f"the parameters {whose}break the loss's assumption {condition}")
 
 
-def read_choice(
-    penalty: str | None = None,
-    loss: Any = None,
-    assume: Any = None,
-    order: Any = None,
-    weights: Amounts = None,
-    shortage: Amounts = None,
-    surplus: Amounts = None,
-    set: Any = None,
-) -> Choice:
+def _given(request: Request) -> dict[str, Amounts]:
+    given, sources = _assignments(request.set), dict[str, str]()
+    for name, keywords in _KEYWORDS.items():
+        for keyword in keywords:
+            if (value := getattr(request, keyword)) is not None:
+                if name in given:
+                    other = option(sources.get(name, "set"))
+                    raise InputError(f"the {name} is given twice, by {option(keyword)} and by {other}; keep one")
+                given[name], sources[name] = value, keyword
+    return given
+
+
+def read_choice(request: Request) -> Choice:
+    penalty, loss, order, assume = request.penalty, request.loss, request.order, as_list(request.assume)
+    if penalty is None and loss is None and (request.if_lower is not None or request.if_higher is not None):
+        penalty = "asymmetric"
     if (penalty is None) == (loss is None):
-        raise InputError(f"give either --penalty ({', '.join(NAMED)} or norm) or your own --loss, and not both")
+        named = f"{option('penalty')} ({', '.join(NAMED)} or norm)"
+        raise InputError(f"give either {named} or your own {option('loss')}, and not both")
     if order is not None and penalty != "norm":
-        raise InputError("--order belongs to --penalty norm")
-    if as_list(assume) and loss is None:
-        raise InputError("--assume belongs to --loss")
+        raise InputError(f"{option('order')} belongs to {option('penalty', 'norm')}; leave it out")
+    if assume and loss is None:
+        raise InputError(f"{option('assume')} belongs to {option('loss')}; leave it out")
     power = number("the order", 2 if order is None else order)
     if not 1 <= power <= MAX_ORDER:
         raise InputError(f"the order of a norm must lie between 1 and {MAX_ORDER}, unlike {order}")
     if penalty == "norm":
         chosen = NAMED["l1"] if power == 1 else None
     else:
-        chosen = user_loss(loss, as_list(assume)) if penalty is None else named_loss(penalty)
-    given = assignments("--set", set)
-    for name, value in zip(_FLAGS, (weights, shortage, surplus)):
-        if value is not None and given.setdefault(name, value) is not value:
-            raise InputError(f"the {name} is given twice, by --{_FLAGS[name]} and by --set; keep one")
-    choice = Choice(chosen, power, given)
-    for name in given.keys() - {*choice.parameters}:
+        chosen = user_loss(loss, assume) if penalty is None else named_loss(penalty)
+    choice = Choice(chosen, power, _given(request))
+    for name in choice.given.keys() - {*choice.parameters}:
         flags = " and ".join(map(choice.flag, choice.parameters)) or "none"
-        hint = suggestion(name, choice.parameters) if name not in _FLAGS else f"; it takes {flags}"
+        hint = suggestion(name, choice.parameters) if name not in _KEYWORDS else f"; it takes {flags}"
         raise InputError(f"the penalty has no parameter {quoted(name)}{hint}")
     return choice

@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from minimaxlp.inputs.workbooks import read_sheets
 from minimaxlp.lp.errors import InputError, quoted
+from minimaxlp.lp.files import FilePath, first_bytes, stream_lines
 
 _DELIMITERS = (",", ";", "\t", "|")
 MAX_TITLE_LINES = 50
@@ -33,6 +35,19 @@ def split(line: str, delimiter: str) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     return cells
+
+
+def sheets_of(path: FilePath) -> Iterator[tuple[str, Iterator[str]]]:
+    """The place and the lines of each table in a file: one for CSV, and one for each sheet of a workbook."""
+    start = first_bytes(path)
+    if start.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            f"{path}: this is an old or a locked Excel file; save it as .xlsx without a password, or as CSV"
+        )
+    if start.startswith(b"PK\x03\x04"):
+        yield from read_sheets(path)
+    else:
+        yield str(path), stream_lines(path)
 
 
 def is_comment(cells: list[str]) -> bool:
@@ -70,12 +85,11 @@ def find_header(
 
 
 class NumberStyle:
-    """What a table has shown of its decimal mark and its thousands separator."""
+    """What a table has shown of its decimal mark, which makes the other mark a thousands separator."""
 
     def __init__(self, delimiter: str) -> None:
         self._delimiter = delimiter
         self._decimal: set[str] = set()
-        self._thousands: set[str] = set()
 
     @staticmethod
     def _bare(cell: str) -> str:
@@ -86,7 +100,6 @@ class NumberStyle:
         if _AMBIGUOUS.fullmatch(text):
             return
         if match := _GROUPED.fullmatch(text):
-            self._thousands.add(match[1])
             self._decimal.add("." if match[1] == "," else ",")
         elif match := _DECIMAL.fullmatch(text):
             self._decimal.add(match[1])
@@ -104,7 +117,7 @@ class NumberStyle:
         if match := _AMBIGUOUS.fullmatch(text):
             if match[1] == self.mark:
                 return text.replace(",", ".") + share
-            if self.mark is None or match[1] not in self._thousands:
+            if self.mark is None or not self._decimal:
                 whole, decimal = text.replace(match[1], ""), text.replace(",", ".") + "0"
                 raise InputError(f"{quoted(cell)} is ambiguous; write {whole} or {decimal}, whichever is meant")
         if match := _GROUPED.fullmatch(text):

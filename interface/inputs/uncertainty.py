@@ -1,156 +1,240 @@
-"""The box of right-hand sides: from a radius, a table or a mapping."""
+"""The box: intervals for right-hand sides, costs and the matrix, from radii or a table."""
 
-import os
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import product
 from typing import Any
 
-from minimaxlp.inputs.amounts import Amounts, by_name, number
-from minimaxlp.inputs.tables import NumberStyle, find_header, is_comment, numbered, split
-from minimaxlp.lp.errors import InputError, quoted, warn
-from minimaxlp.lp.files import FilePath, read_text, split_lines
-from minimaxlp.lp.model import ZERO, Model
+from minimaxlp.inputs.amounts import by_name, is_percentage, number, written_values
+from minimaxlp.inputs.interval_table import INTERVAL, Entry, read_entries
+from minimaxlp.inputs.names import Finder
+from minimaxlp.inputs.types import Amounts, Uncertainty
+from minimaxlp.lp.errors import InputError, option, quoted, some_quoted, warn
+from minimaxlp.lp.model import ZERO, Column, Model
+from minimaxlp.lp.rationals import decimal_text
 
-_INTERVAL = ("radius", "lower", "upper", "centre")
-_USUAL_PARAMETERS = ("weight", "shortage", "surplus")
-_SPELLINGS = {"center": "centre", "weights": "weight"}
+Key = tuple[int | None, int | None]  # A row and a column. A right-hand side has no column, and a cost no row.
 
-Entry = tuple[str, str, Mapping[str, Any]]  # Where it stands, the row's name, and its values by column.
+_KINDS = {"rhs": "right-hand sides", "cost": "costs", "matrix": "matrix coefficients"}
+_MAX_WARNINGS = 5
 
 
 @dataclass(frozen=True)
 class Box:
-    """``model`` has the centre for its right-hand side. ``parameters`` holds what a table gives besides, by row."""
+    """``model`` has the centres for its data. ``parameters`` holds what a table gives besides, by row."""
 
     model: Model
     radii: list[Fraction]
-    parameters: Mapping[str, Mapping[int, Fraction]] = field(default_factory=dict)
+    cost_radii: list[Fraction]
+    matrix_radii: Mapping[tuple[int, int], Fraction]
+    parameters: Mapping[str, Mapping[int, Fraction]]
 
     @property
     def centre(self) -> list[Fraction]:
         return [row.rhs for row in self.model.rows]
 
 
-def row_finder(model: Model) -> dict[str, int]:
-    """Row indices by name, and by name in lower case wherever that is not ambiguous."""
-    folded: dict[str, list[int]] = {}
-    for index, name in enumerate(model.row_names):
-        folded.setdefault(name.casefold(), []).append(index)
-    unique = {name: indices[0] for name, indices in folded.items() if len(indices) == 1}
-    return unique | {name: index for index, name in enumerate(model.row_names)}
+def _kind(has_row: bool, has_column: bool) -> str:
+    return "rhs" if not has_column else "matrix" if has_row else "cost"
 
 
-def _column(name: object, parameters: Collection[str]) -> str:
-    folded = str(name).strip().casefold()
-    own = {parameter.casefold(): parameter for parameter in parameters}
-    return str(name) if name in parameters else own.get(folded) or _SPELLINGS.get(folded, folded)
-
-
-def _table_entries(path: FilePath, parameters: Collection[str]) -> Iterator[Entry]:
-    def score(names: list[str]) -> float:
-        columns = {_column(name, parameters) for name in names}
-        return (("row" in columns) + ("radius" in columns or {"lower", "upper"} <= columns)) / 2
-
-    lines = numbered(split_lines(read_text(path)))
-    header, nearest = find_header(lines, score)
-    if header is None:
-        found = (
-            f", line {nearest.line}: the header is {quoted(nearest.delimiter.join(nearest.names))}, but"
-            if nearest
-            else ":"
-        )
-        raise InputError(f"{path}{found} the table needs the columns row and either radius or lower and upper")
-    columns = [_column(name, parameters) for name in header.names]
-    wanted = [name for name in columns if name in (*_INTERVAL, *_USUAL_PARAMETERS, *parameters)]
-    if len(set(wanted)) < len(wanted) or columns.count("row") > 1:
-        raise InputError(f"{path}, line {header.line}: a column stands twice in the header; keep one")
-    if unused := [name for name, column in zip(header.names, columns) if name and column not in ("row", *wanted)]:
-        warn(f"{path}, line {header.line}: these columns are not used: {', '.join(map(quoted, unused))}")
-    style, records, place = NumberStyle(header.delimiter), [], ""
-    try:
-        for line_number, line in lines:
-            place, cells = f"{path}, line {line_number}: ", split(line, header.delimiter)
-            if cells and cells != header.names and not (len(cells) == 1 and is_comment(cells)):
-                if len(cells) > len(columns):
-                    raise InputError(
-                        "there are more cells than the header has; "
-                        "a comma inside a number is ambiguous, so write 1000 or 0.5"
-                    )
-                record = dict(zip(columns, cells))
-                records.append((place, record.get("row", ""), {key: record[key] for key in wanted if record.get(key)}))
-        for _, _, values in records:
-            for cell in values.values():
-                style.learn(cell)
-        for place, name, values in records:
-            yield place, name, {key: style.plain(cell) for key, cell in values.items()}
-    except InputError as error:
-        raise InputError(f"{place}{error}") from None
-    if not records:
-        raise InputError(f"{path}: the table has a header but no rows; list the uncertain rows below it")
-
-
-def _mapping_entries(given: Any, parameters: Collection[str]) -> Iterator[Entry]:
-    if hasattr(given, "iterrows"):
-        frame = given.set_index("row") if "row" in given.columns else given
-        pairs = [(name, values.dropna().to_dict()) for name, values in frame.astype(object).iterrows()]
-    elif isinstance(given, Mapping):
-        pairs = list(given.items())
-    else:
-        raise InputError("uncertainty must be the path of a table, a DataFrame, or a mapping from the names of rows")
-    for name, values in pairs:
-        if isinstance(values, tuple | list) and len(values) == 2:
-            values = dict(zip(("lower", "upper"), values))
-        elif not isinstance(values, Mapping):
-            values = {"radius": values}
-        values = {_column(key, parameters): value for key, value in values.items() if value is not None}
-        if unknown := values.keys() - {*_INTERVAL, *_USUAL_PARAMETERS, *parameters}:
-            raise InputError(f"the uncertainty of row {quoted(str(name))} has the unknown key {quoted(min(unknown))}")
-        yield "", str(name), values
-
-
-def _interval(name: str, rhs: Fraction, values: Mapping[str, Any]) -> tuple[Fraction, Fraction]:
+def _interval(of: str, own: Fraction, values: Mapping[str, Any]) -> tuple[Fraction, Fraction]:
     """The centre and the radius."""
-    of = f"of row {quoted(name)}"
-    given = values.keys() & set(_INTERVAL)
+    given = values.keys() & set(INTERVAL)
     if given == {"lower", "upper"}:
-        lower, upper = (number(f"the {end} end {of}", values[end], signed=True) for end in ("lower", "upper"))
+        lower, upper = (number(f"the {end} end of {of}", values[end], signed=True) for end in ("lower", "upper"))
         if lower > upper:
-            raise InputError(f"the lower end {of} lies above its upper end; swap them")
+            raise InputError(f"the lower end of {of} lies above its upper end; swap them")
         return (lower + upper) / 2, (upper - lower) / 2
     if given - {"centre"} != {"radius"}:
-        raise InputError(f"row {quoted(name)} needs either a radius, or a lower and an upper end")
-    centre = number(f"the centre {of}", values.get("centre", rhs), signed=True)
-    return centre, number(f"the radius {of}", values["radius"], centre)
+        raise InputError(f"{of} needs either a radius, or a lower and an upper end")
+    centre = number(f"the centre of {of}", values.get("centre", own), signed=True)
+    return centre, number(f"the radius of {of}", values["radius"], centre)
 
 
-def read_box(model: Model, radius: Amounts, uncertainty: Any, parameters: Collection[str] = ()) -> Box:
-    """``parameters`` names the further columns that a table may have."""
-    if (radius is None) == (uncertainty is None):
-        raise InputError("give the box by either --radius (such as 5%) or --uncertainty (a table), and not both")
-    centre, radii = [row.rhs for row in model.rows], [ZERO] * len(model.rows)
-    if radius is not None:
-        given = by_name("the radius", radius, "row", model.row_names, centre)
-        return Box(model, [given.get(index, ZERO) for index in range(len(radii))])
-    entries = _table_entries if isinstance(uncertainty, str | os.PathLike) else _mapping_entries
-    rows, seen = row_finder(model), set()
-    extras: dict[str, dict[int, Fraction]] = {}
-    for place, name, values in list(entries(uncertainty, parameters)):
+def _with_entries(column: Column, cost: Fraction, changes: Mapping[int, Fraction]) -> Column:
+    entries = {
+        row: value for row, value in sorted((dict(zip(column.rows, column.values)) | dict(changes)).items()) if value
+    }
+    return column._replace(cost=cost, rows=tuple(entries), values=tuple(entries.values()))
+
+
+class _Builder:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._finders = Finder("row", model.row_names, True), Finder("column", model.column_names, True)
+        self._centres: dict[Key, Fraction] = {}
+        self._radii: dict[Key, Fraction] = {}
+        self._parameters: dict[str, dict[int, Fraction]] = {}
+        self._shares: set[int] = set()  # The rows whose radius is a percentage.
+        self._off_centre: list[str] = []
+
+    def _own(self, key: Key) -> Fraction:
+        row, index = key
+        if index is None:
+            return self._model.rows[row or 0].rhs
+        column = self._model.columns[index]
+        return column.cost if row is None else column.values[column.rows.index(row)] if row in column.rows else ZERO
+
+    def _name(self, key: Key) -> str:
+        row, column = (None if i is None else f"{f.kind} {quoted(f.names[i])}" for i, f in zip(key, self._finders))
+        return f"{column} in {row}" if row and column else row or f"the cost of {column}"
+
+    def _is_exact(self, entry: Entry) -> bool:
+        return all(finder.exactly(name) is not None for finder, name in zip(self._finders, entry[1:3]) if name)
+
+    def _keys(self, entry: Entry) -> Iterable[Key]:
+        """A pattern for matrix coefficients leaves zeros at zero."""
+        if not entry.row and not entry.column:
+            raise InputError("the line names neither a row nor a column")
+        rows, columns = (finder(name) if name else [None] for finder, name in zip(self._finders, entry[1:3]))
+        if not (entry.row and entry.column) or self._is_exact(entry):
+            return product(rows, columns)
+        wanted = set(rows)
+        if not (keys := [(i, j) for j in columns if j is not None for i in self._model.columns[j].rows if i in wanted]):
+            raise InputError("the pattern matches no coefficient that is not 0")
+        return keys
+
+    def _add(self, key: Key, entry: Entry) -> None:
+        name, own, (row, column) = self._name(key), self._own(key), key
+        self._centres[key], self._radii[key] = centre, radius = _interval(name, own, entry.values)
+        if abs(own - centre) > radius:
+            ends = " to ".join(decimal_text(centre + side * radius) for side in (-1, 1))
+            self._off_centre.append(
+                f"{entry.place}the interval of {name}, {ends}, does not hold the model's own {decimal_text(own)}; "
+                "check its unit"
+            )
+        extras = entry.values.keys() - set(INTERVAL)
+        if row is not None and column is None:
+            self._shares.update([row] * is_percentage(entry.values.get("radius")))
+            for field in extras:
+                self._parameters.setdefault(field, {})[row] = number(f"the {field} of {name}", entry.values[field])
+        elif extras:
+            warn(f"{entry.place}the {min(extras)} of {name} is not used: only a right-hand side has one")
+
+    def add_table(self, entries: list[Entry], uses: Collection[str]) -> None:
+        """An exact name wins over a pattern, and a later pattern over an earlier one."""
+        chosen: dict[Key, Entry] = {}
+        unused: dict[str, list[str]] = {}
+        entry = Entry("", "", "", {})
         try:
-            index = rows.get(name, rows.get(name.casefold()))
-            index = model.row_index(name) if index is None else index
-            if index in seen:
-                raise InputError(f"row {quoted(name)} is listed twice; keep one")
-            seen.add(index)
-            centre[index], radii[index] = _interval(name, centre[index], values)
-            for key in values.keys() - set(_INTERVAL):
-                extras.setdefault(key, {})[index] = number(f"the {key} of row {quoted(name)}", values[key])
+            for entry in sorted(entries, key=self._is_exact):
+                keys, is_exact = list(self._keys(entry)), self._is_exact(entry)
+                if (kind := _kind(bool(entry.row), bool(entry.column))) not in uses:
+                    _interval(self._name(keys[0]), ZERO, entry.values)
+                    unused.setdefault(kind, []).append(", ".join(filter(None, entry[1:3])))
+                    continue
+                twice = next((key for key in keys if key in chosen and self._is_exact(chosen[key]) == is_exact), None)
+                if twice and is_exact:
+                    raise InputError(f"{self._name(twice)} is listed twice; keep one")
+                if twice:
+                    warn(f"{entry.place}an earlier pattern matches {self._name(twice)} too; the last counts")
+                chosen.update(dict.fromkeys(keys, entry))
+            for key, entry in chosen.items():
+                self._add(key, entry)
         except InputError as error:
-            raise InputError(f"{place}{error}") from None
-    return Box(model.with_rhs(centre), radii, extras)
+            raise InputError(f"{entry.place}{error}") from None
+        for kind, names in unused.items():
+            warn(f"this command cannot use intervals of {_KINDS[kind]}, so these are left out: {some_quoted(names)}")
+        for message in self._off_centre[:_MAX_WARNINGS]:
+            warn(message)
+        if len(self._off_centre) > _MAX_WARNINGS:
+            warn(f"{len(self._off_centre) - _MAX_WARNINGS} more intervals do not hold the model's own value")
+
+    def _override(self, keyword: str, radii: Mapping[Any, Fraction]) -> None:
+        if replaced := [key for key in radii if key in self._radii]:
+            warn(
+                f"{option(keyword)} replaces the table's radius of {self._name(replaced[0])}"
+                + " and more" * (len(replaced) > 1)
+            )
+        self._radii.update(radii)
+
+    def _centre(self, key: Key) -> Fraction:
+        return self._centres[key] if key in self._centres else self._own(key)
+
+    def add_radius(self, given: Amounts) -> None:
+        finder = Finder("row", self._model.row_names)
+        written = written_values("the radius", given, finder)
+        is_one = all(value is given for value in written.values())
+        radii = by_name(
+            "the radius",
+            given if is_one else {finder.names[i]: value for i, value in written.items()},
+            finder,
+            [row.rhs for row in self._model.rows],
+        )
+        self._shares.update(index for index, value in written.items() if is_percentage(value))
+        self._radii.update(((index, None), radius) for index, radius in radii.items())
+
+    def add_cost_radius(self, given: Amounts) -> None:
+        finder = Finder("column", self._model.column_names)
+        radii = by_name("the cost radius", given, finder, [self._centre((None, j)) for j in range(len(finder.names))])
+        self._override("cost_radius", {(None, index): radius for index, radius in radii.items()})
+
+    def add_matrix_radius(self, given: Amounts) -> None:
+        """One for all, or one for each row."""
+        written = written_values("the matrix radius", given, Finder("row", self._model.row_names))
+        sizes = {i: number("the matrix radius", value, Fraction(1)) for i, value in written.items()}
+        keys = [(i, j) for j, column in enumerate(self._model.columns) for i in column.rows if i in sizes]
+        radii = {key: sizes[key[0]] * (abs(self._centre(key)) if is_percentage(written[key[0]]) else 1) for key in keys}
+        self._override("matrix_radius", radii)
+
+    def _centred(self) -> Model:
+        model, changes = self._model, dict[int, dict[int, Fraction]]()
+        for (row, column), centre in self._centres.items():
+            if column is not None and centre != self._own((row, column)):
+                changes.setdefault(column, {}).update({} if row is None else {row: centre})
+        if changes:
+            columns = [
+                _with_entries(c, self._centre((None, j)), changes[j]) if j in changes else c
+                for j, c in enumerate(model.columns)
+            ]
+            model = replace(model, columns=tuple(columns))
+        return model.with_rhs([self._centre((i, None)) for i in range(len(model.rows))]) if self._centres else model
+
+    def finish(self) -> Box:
+        model, radii = self._centred(), self._radii
+        ranged = [row for row in map(model.rows.__getitem__, sorted(self._shares)) if row.is_ranged]
+        if ranged:
+            side = "upper" if ranged[0].rhs == ranged[0].upper else "lower"
+            warn(
+                f"row {some_quoted([row.name for row in ranged])} has two limits, which move together; the percentage "
+                f"is of its right-hand side, for {quoted(ranged[0].name)} the {side} limit "
+                f"{decimal_text(ranged[0].rhs)}"
+            )
+        return Box(
+            model,
+            [radii.get((index, None), ZERO) for index in range(len(model.rows))],
+            [radii.get((None, index), ZERO) for index in range(len(model.columns))],
+            {(i, j): radius for (i, j), radius in radii.items() if i is not None and j is not None and radius},
+            self._parameters,
+        )
 
 
-def read_cost_radii(model: Model, given: Amounts) -> list[Fraction]:
-    costs = [column.cost for column in model.columns]
-    radii = {} if given is None else by_name("the cost radius", given, "column", model.column_names, costs)
-    return [radii.get(index, ZERO) for index in range(len(costs))]
+def read_box(
+    model: Model,
+    radius: Amounts,
+    uncertainty: Uncertainty,
+    parameters: Collection[str] = (),
+    *,
+    cost_radius: Amounts = None,
+    matrix_radius: Amounts = None,
+    uses: Collection[str] = ("rhs",),
+) -> Box:
+    """``parameters`` names the further columns that a table may have, and ``uses`` the kinds of line that count."""
+    if radius is not None and uncertainty is not None:
+        raise InputError(f"give the box by either {option('radius')} or {option('uncertainty')}, and not both")
+    if all(given is None for given in (radius, uncertainty, cost_radius, matrix_radius)):
+        keywords = [option("radius" if kind == "rhs" else f"{kind}_radius") for kind in uses]
+        raise InputError(f"give the box by {', '.join(keywords)} (such as 5%) or {option('uncertainty')} (a table)")
+    builder = _Builder(model)
+    if uncertainty is not None:
+        builder.add_table(read_entries(uncertainty, parameters), uses)
+    for given, add in (
+        (radius, builder.add_radius),
+        (cost_radius, builder.add_cost_radius),
+        (matrix_radius, builder.add_matrix_radius),
+    ):
+        if given is not None:
+            add(given)
+    return builder.finish()

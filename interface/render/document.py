@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from minimaxlp.render.numbers import is_long
+
 
 class Name(str):
     """Text that a user wrote, such as the name of a row."""
@@ -32,6 +34,10 @@ Cell = Span | tuple[Span, ...]
 
 def spans_of(cell: Cell) -> tuple[Span, ...]:
     return cell if isinstance(cell, tuple) else (cell,)
+
+
+def is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str | Formula | tuple)
 
 
 def listed(spans: Sequence[Span], most: int = 8) -> list[Span]:
@@ -67,11 +73,19 @@ class Cases:
 
 @dataclass(frozen=True)
 class Table:
-    """The first column names the rows. An empty header makes a list of facts."""
+    """The first column names the rows. An empty header makes a list of facts.
+
+    A table ``of`` one of the result's sheets is shortened with it.
+    """
 
     header: Sequence[Cell]
     rows: Sequence[Sequence[Cell]]
     decimals: bool = True
+    of: str | None = None
+
+    @property
+    def has_long_fractions(self) -> bool:
+        return bool(self.header) and self.decimals and any(is_long(cell) for row in self.rows for cell in row)
 
 
 Block = Heading | Paragraph | Equations | Cases | Table

@@ -2,10 +2,22 @@
 
 import re
 
-from minimaxlp.render.document import Block, Cases, Cell, Document, Equations, Formula, Heading, Span, Table, spans_of
-from minimaxlp.render.latex import aligned, cases_block
-from minimaxlp.render.numbers import SHORTENED_NOTE, printable, shown
-from minimaxlp.render.text import is_number
+from minimaxlp.render.document import (
+    Block,
+    Cases,
+    Cell,
+    Document,
+    Equations,
+    Formula,
+    Heading,
+    Span,
+    Table,
+    is_number,
+    spans_of,
+)
+from minimaxlp.render.numbers import Numbers, printable
+from minimaxlp.render.style import Style
+from minimaxlp.render.tex_math import aligned, cases_block
 
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 _SPECIAL = re.compile(r"[\\`*_\[\]#|$~&<>]")
@@ -16,18 +28,16 @@ def _escaped(text: str) -> str:
 
 
 class _Writer:
-    has_shortened = False
+    def __init__(self, style: Style) -> None:
+        self.numbers = Numbers(style)
 
     def span(self, span: Span, decimals: bool) -> str:
         if isinstance(span, str):
             return _escaped(span)
         if isinstance(span, Formula):
             return f"${span.latex.strip()}$"
-        number = shown(span)
-        self.has_shortened |= number.is_shortened
-        return (
-            f"{number.text} ({number.decimal})" if number.decimal and (decimals or number.is_shortened) else number.text
-        )
+        number = self.numbers(span, decimals)
+        return f"{number.text} ({number.decimal})" if number.decimal else number.text
 
     def line(self, cell: Cell, decimals: bool = True) -> str:
         return "".join(self.span(span, decimals) for span in spans_of(cell))
@@ -49,7 +59,7 @@ class _Writer:
         return self.table(block) if isinstance(block, Table) else self.line(block.spans)
 
 
-def to_markdown(document: Document) -> str:
-    writer = _Writer()
+def to_markdown(document: Document, style: Style) -> str:
+    writer = _Writer(style)
     parts = [f"## {writer.line(document.title)}", *map(writer.block, document.blocks)]
-    return "\n\n".join(filter(None, parts + [SHORTENED_NOTE] * writer.has_shortened)) + "\n"
+    return "\n\n".join(filter(None, parts + writer.numbers.notes)) + "\n"

@@ -1,31 +1,32 @@
 """Tables of floats too long for memory, written a chunk at a time."""
 
-import csv
-import io
 from collections.abc import Iterable, Mapping
 from typing import IO, Any
 
 import numpy as np
 
 from minimaxlp.lp.work import report
+from minimaxlp.render.sheets import csv_line
 
 Chunks = Iterable[Mapping[str, Any]]
 
 _LINES = 2**14
 
 
+def _cells(column: Any) -> Iterable[str]:
+    return map(str, column.tolist()) if isinstance(column, np.ndarray) else (csv_line([label])[:-1] for label in column)
+
+
 def write_csv(file: IO[bytes], chunks: Chunks, count: int) -> None:
-    """The caller's labels come first in every header cell, so no spreadsheet takes a name for a formula."""
+    """A column is an array, or a list of users' labels."""
     done = 0
     for columns in chunks:
         if not done:
-            header = io.StringIO()
-            csv.writer(header, lineterminator="\n").writerow(columns)
-            file.write(header.getvalue().encode())
+            file.write(csv_line(columns).encode())
         length = len(columns["objective"])
         for start in range(0, length, _LINES):
             report("writing", done + start, count)
-            cells = (map(str, column[start : start + _LINES].tolist()) for column in columns.values())
+            cells = (_cells(column[start : start + _LINES]) for column in columns.values())
             file.write("\n".join([*map(",".join, zip(*cells)), ""]).encode())
         done += length
 
@@ -35,7 +36,9 @@ def write_npy(file: IO[bytes], chunks: Chunks, count: int) -> None:
     done = 0
     for columns in chunks:
         report("writing", done, count)
-        table = np.column_stack([column for column in columns.values() if column.dtype.kind == "f"]).astype("<f8")
+        table = np.column_stack(
+            [c for c in columns.values() if isinstance(c, np.ndarray) and c.dtype.kind == "f"]
+        ).astype("<f8")
         if not done:
             shape = (count, table.shape[1]) if table.shape[1] > 1 else (count,)
             np.lib.format.write_array_header_1_0(file, {"descr": "<f8", "fortran_order": False, "shape": shape})

@@ -1,15 +1,14 @@
 """The report of ``formulas``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 
 from minimaxlp.render.document import Block, Document, Equations, Heading, Name, Paragraph, Table, listed, notation
 from minimaxlp.render.formulas import Notation
+from minimaxlp.render.sheets import Sheet, Sheets
 from minimaxlp.reports.solutions import title
-
-if TYPE_CHECKING:
-    from minimaxlp.api.formulas import Formulas
+from minimaxlp.results.formulas import Formulas
 
 
 def _tolerance(formula: Any, show: Notation) -> list[Block]:
@@ -18,8 +17,8 @@ def _tolerance(formula: Any, show: Notation) -> list[Block]:
     return [Paragraph("The least of"), Equations(*map(show, formula.args))]
 
 
-def formulas(result: "Formulas") -> Document:
-    show, model = Notation(), result._model
+def formulas(result: Formulas) -> Document:
+    show, model = Notation(), result.model
     rows = [(Name(row.name), show(name), row.rhs) for row, name in zip(model.rows, result.b.values())]
     columns = [(Name(column.name), show(name), column.cost) for column, name in zip(model.columns, result.c.values())]
 
@@ -39,3 +38,10 @@ def formulas(result: "Formulas") -> Document:
         *(Heading("Where the basis is optimal"), Equations(*map(show, result.conditions))),
     ]
     return Document(title("Formulas", model), blocks)
+
+
+def formulas_sheets(result: Formulas) -> Sheets:
+    return {
+        "columns": Sheet("column", {"c": result.c, "x": result.x}),
+        "rows": Sheet("row", {"b": result.b, "price": result.prices}),
+    }

@@ -2,13 +2,11 @@
 
 from collections import Counter
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from minimaxlp.render.document import Block, Document, Name, Paragraph, Span, Table, listed
-
-if TYPE_CHECKING:
-    from minimaxlp.api.auditing import Audit, Finding
-    from minimaxlp.api.proving import Proof
+from minimaxlp.render.sheets import Sheet, Sheets, columns_of
+from minimaxlp.results.claims import Audit, Finding, Proof
 
 
 def _value(value: Any) -> list[Span]:
@@ -19,7 +17,7 @@ def _value(value: Any) -> list[Span]:
     ]
 
 
-def _counterexample(outcome: "Finding | Proof") -> list[Span]:
+def _counterexample(outcome: Finding | Proof) -> list[Span]:
     if outcome.counterexample is None:
         return []
     point = [
@@ -31,7 +29,7 @@ def _counterexample(outcome: "Finding | Proof") -> list[Span]:
     return spans
 
 
-def _evidence(finding: "Finding") -> tuple[Span, ...]:
+def _evidence(finding: Finding) -> tuple[Span, ...]:
     spans = _counterexample(finding)
     if finding.value is not None:
         spans = _value(finding.value)
@@ -40,7 +38,7 @@ def _evidence(finding: "Finding") -> tuple[Span, ...]:
     return (*spans, *(["; " * bool(spans), finding.reason] if finding.reason else []))
 
 
-def audit(result: "Audit") -> Document:
+def audit(result: Audit) -> Document:
     counts = Counter(finding.verdict for finding in result.claims)
     tally = listed([f"{verdict}: {counts[verdict]}" for verdict in ("holds", "refuted", "undecided")])
     rows = [(finding.name, finding.verdict, _evidence(finding) or "for all real values") for finding in result.claims]
@@ -49,7 +47,11 @@ def audit(result: "Audit") -> Document:
     )
 
 
-def proof(result: "Proof") -> Document:
+def proof(result: Proof) -> Document:
     blocks: list[Block] = [Paragraph("It ", *spans, ".")] if (spans := _counterexample(result)) else []
     blocks += [Paragraph(f"Reason: {result.reason}.")] if result.reason else []
     return Document("The statement holds" if result else f"The statement is {result.verdict}", blocks)
+
+
+def audit_sheets(result: Audit) -> Sheets:
+    return {"claims": Sheet("claim", columns_of(dict(enumerate(result.claims))))}

@@ -2,21 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from minimaxlp.lp.errors import option
 from minimaxlp.render.document import Block, Cell, Document, Heading, Name, Paragraph, Span, Table, notation
+from minimaxlp.render.sheets import Sheet, Sheets, columns_of
 from minimaxlp.reports.solutions import title
-
-if TYPE_CHECKING:
-    from minimaxlp.api.fuzzy import BestLevel, Fuzzy
-    from minimaxlp.api.parametric import Parametric, Piece
-    from minimaxlp.api.stability import Stability
+from minimaxlp.results.intervals import BestLevel, Fuzzy, Parametric, Piece, Stability
 
 _MAX_SOLUTION_LINES = 200
 _H = notation("h")
 
 
-def _stability_notes(result: "Stability") -> Iterator[Block]:
+def _stability_notes(result: Stability) -> Iterator[Block]:
     if result.b_stable:
         yield Paragraph("One basis is optimal over the whole box.")
     elif not result.conclusive:
@@ -31,15 +29,20 @@ def _stability_notes(result: "Stability") -> Iterator[Block]:
         )
     if result.worst is None:
         yield Paragraph(
-            "Uncertain equalities make the worst case a search, and there are more than --search-limit allows. "
+            "Uncertain equalities make the worst case a search, "
+            f"and there are more than {option('search_limit')} allows. "
             "These are proven bounds on it; the worst b shown attains the nearer one."
         )
     elif isinstance(result.worst, float):
         yield Paragraph("The model is infeasible at the worst b.")
+    if any(result.box.cost_radii):
+        yield Paragraph(
+            "The best and worst values hold the costs at their centre; the command extremes moves them too."
+        )
 
 
-def stability(result: "Stability") -> Document:
-    model, witness = result._model, result.witness
+def stability(result: Stability) -> Document:
+    model, witness = result.box.model, result.witness
     worst: Cell = (
         ("between the bounds ", result.worst_bounds[0], " and ", result.worst_bounds[1])
         if result.worst is None
@@ -59,7 +62,7 @@ def stability(result: "Stability") -> Document:
     blocks: list[Block] = [
         Table((), [("B-stable", verdict), ("best value", result.best), ("worst value", worst)]),
         *_stability_notes(result),
-        Table(("row", "centre", "best b", "worst b", *(["witness"] if witness else [])), rows),
+        Table(("row", "centre", "best b", "worst b", *(["witness"] if witness else [])), rows, of="rows"),
     ]
     costs = zip(model.columns, list((witness or {}).values())[len(rows) :])
     blocks.append(
@@ -68,7 +71,7 @@ def stability(result: "Stability") -> Document:
     return Document(title("Stability", model), blocks)
 
 
-def _pieces(pieces: Sequence["Piece"], variable: str) -> Table:
+def _pieces(pieces: Sequence[Piece], variable: str) -> Table:
     rows = [(piece.from_, piece.to, piece.intercept, piece.slope) for piece in pieces]
     return Table(((notation(variable), " from"), "to", "intercept", "slope"), rows)
 
@@ -77,7 +80,7 @@ def _line_in(variable: str) -> Span:
     return notation(f"intercept + slope*{variable}", rf"\text{{intercept}} + \text{{slope}} \cdot {variable}")
 
 
-def parametric(result: "Parametric") -> Document:
+def parametric(result: Parametric) -> Document:
     variable = notation(result.variable)
     what: list[Span] = [" is the multiple of the direction that is added to the data"]
     if result.name is not None:
@@ -100,10 +103,10 @@ def parametric(result: "Parametric") -> Document:
     ]
     if isinstance(result.pieces[0].from_, Fraction) or isinstance(result.pieces[-1].to, Fraction):
         blocks.append(Paragraph(f"Outside these pieces the model is {result.beyond}."))
-    return Document(title("Value function", result._model), blocks)
+    return Document(title("Value function", result.model), blocks)
 
 
-def _tradeoff(best: "BestLevel") -> Iterator[Block]:
+def _tradeoff(best: BestLevel) -> Iterator[Block]:
     from minimaxlp.render.formulas import Notation
 
     def exactly(value: Any) -> Cell:
@@ -125,12 +128,12 @@ def _tradeoff(best: "BestLevel") -> Iterator[Block]:
     yield Table((), [(_H, exactly(best.h)), ("value", exactly(best.value))])
 
 
-def _levels(result: "Fuzzy") -> Iterator[Block]:
+def _levels(result: Fuzzy) -> Iterator[Block]:
     plan = result.plan if hasattr(result.plan, "b_star") else None
     solutions = [(level.x, level.objective) for level in result.levels] + ([(plan.x, plan.cost)] if plan else [])
     rows: list[Sequence[Cell]] = [
         (Name(name), *("none" if x is None else x[name] for x, _ in solutions))
-        for name in result._box.model.column_names
+        for name in result.box.model.column_names
     ]
     yield Heading("Levels")
     header: Sequence[Cell] = (_H, *(level.h for level in result.levels), *(["minimax plan"] if plan else []))
@@ -146,7 +149,7 @@ def _levels(result: "Fuzzy") -> Iterator[Block]:
         )
 
 
-def fuzzy(result: "Fuzzy") -> Document:
+def fuzzy(result: Fuzzy) -> Document:
     blocks: list[Block] = [
         Paragraph(
             "At level ",
@@ -161,7 +164,7 @@ def fuzzy(result: "Fuzzy") -> Document:
     ]
     if result.pieces[-1].to < 1:
         blocks.append(
-            Paragraph("Above ", _H, " = ", result.pieces[-1].to, " the model is infeasible over the whole level set.")
+            Paragraph("Above the level ", result.pieces[-1].to, " the model is infeasible over the whole level set.")
         )
     lines = [(Name(name), p.from_, p.to, *line) for p in result.x_pieces for name, line in p.x.items() if any(line)]
     blocks.append(Heading("Solution"))
@@ -177,4 +180,21 @@ def fuzzy(result: "Fuzzy") -> Document:
             Table(("column", (_H, " from"), "to", "intercept", "slope"), lines),
         ]
     blocks += [*_levels(result), *(_tradeoff(result.tradeoff) if result.tradeoff else ())]
-    return Document(title("Fuzzy analysis", result._box.model), blocks)
+    return Document(title("Fuzzy analysis", result.box.model), blocks)
+
+
+def stability_sheets(result: Stability) -> Sheets:
+    return {
+        "rows": Sheet("row", {"best_b": result.best_b, "worst_b": result.worst_b, "witness": result.witness}, "best_b")
+    }
+
+
+def parametric_sheets(result: Parametric | Fuzzy) -> Sheets:
+    return {"pieces": Sheet("piece", columns_of(dict(enumerate(result.pieces))))}
+
+
+def fuzzy_sheets(result: Fuzzy) -> Sheets:
+    levels = result.levels
+    x = {name: {level.h: level.x and level.x[name] for level in levels} for name in result.box.model.column_names}
+    values: dict[str, Any] = {"objective": {level.h: level.objective for level in levels}}
+    return {"levels": Sheet("h", x | values), **parametric_sheets(result)}

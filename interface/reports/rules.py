@@ -5,9 +5,10 @@ from typing import Any
 
 import sympy
 
+from minimaxlp.inputs.symbols import Symbols
 from minimaxlp.render.document import Block, Cases, Document, Equations, Formula, Heading, Paragraph, listed, notation
 from minimaxlp.reports.plans import B_STAR
-from minimaxlp.reports.symbols import Symbols
+from minimaxlp.results.derivations import Rule
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import CENTRE, ERROR, PRICE, RADIUS, SHIFT
 
@@ -116,7 +117,8 @@ def _proof(derivation: Derivation, show: Symbols) -> Iterator[Block]:
     yield from (Paragraph(f"That {claim}: {decision.verdict}.") for claim, decision in derivation.obligations)
 
 
-def derivation(derivation: Derivation, show: Symbols) -> Document:
+def rule(result: Rule) -> Document:
+    derivation, show = result.derivation, result.symbols
     blocks = [*_worst_case(derivation, show), *_separation(show), Heading("The cases")]
     blocks += [
         Paragraph(

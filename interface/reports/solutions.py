@@ -1,12 +1,13 @@
-"""The reports of ``solve``."""
+"""The reports of ``solve`` and ``verify``."""
 
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Sequence
 
-from minimaxlp.lp.model import Model
+from minimaxlp.lp.errors import sense_hint
+from minimaxlp.lp.model import Model, Row
 from minimaxlp.render.document import Block, Cell, Document, Name, Paragraph, Table, listed
-
-if TYPE_CHECKING:
-    from minimaxlp.api.solving import Infeasible, Optimal, Unbounded
+from minimaxlp.render.sheets import Sheet, Sheets
+from minimaxlp.results.solutions import Infeasible, NothingToAnalyse, Optimal, Unbounded, Verification
 
 
 def title(what: str, model: Model) -> Cell:
@@ -17,21 +18,28 @@ def sense(model: Model) -> str:
     return "maximum" if model.maximize else "minimum"
 
 
-def sense_hint(model: Model) -> str:
-    flag = "--minimize" if model.maximize else "--maximize"
-    return f"it was read as a {'maximisation' if model.maximize else 'minimisation'}; {flag} reverses that"
+def limit_columns(rows: Sequence[Row]) -> tuple[list[str], list[list[Cell]]]:
+    """The header and the cells for the rows' limits: both sides if some row is ranged, else the right-hand side."""
+    if not any(row.is_ranged for row in rows):
+        return ["right-hand side"], [[row.rhs] for row in rows]
+    sides = (
+        [-math.inf if row.lower is None else row.lower, math.inf if row.upper is None else row.upper] for row in rows
+    )
+    return ["lower limit", "upper limit"], [list(cells) for cells in sides]
 
 
-def optimal(result: "Optimal") -> Document:
-    model = result._model
+def optimal(result: Optimal) -> Document:
+    model = result.model
     columns = [(Name(name), value, result.reduced_costs[name]) for name, value in result.x.items()]
+    header, limits = limit_columns(model.rows)
+    rows = [
+        (Name(n), result.activity[n], *sides, result.slack[n], result.prices[n])
+        for n, sides in zip(model.row_names, limits)
+    ]
     blocks: list[Block] = [
         Table((), [("status", "optimal"), (f"objective ({sense(model)})", result.objective)]),
-        Table(("column", "x", "reduced cost"), columns),
-        Table(
-            ("row", "right-hand side", "price"),
-            [(Name(row.name), row.rhs, result.prices[row.name]) for row in model.rows],
-        ),
+        Table(("column", "x", "reduced cost"), columns, of="columns"),
+        Table(("row", "activity", *header, "slack", "price"), rows, of="rows"),
     ]
     if result.degenerate:
         blocks.append(
@@ -43,11 +51,11 @@ def optimal(result: "Optimal") -> Document:
     return Document(title("Solution", model), blocks)
 
 
-def infeasible(result: "Infeasible") -> Document:
+def infeasible(result: Infeasible) -> Document:
     columns = listed([Name(name) for name in result.conflict_columns])
     rows = [(Name(name), result.multipliers[name]) for name in result.conflict]
     blocks: list[Block] = [Table((), [("status", "infeasible")])]
-    if result._box:
+    if result.plan_evidence:
         blocks.append(Paragraph("There is no plan: no right-hand side anywhere in the box can be met."))
     if not any(result.multipliers.values()):
         blocks.append(Paragraph("The lower limit of ", *(columns or [rows[0][0]]), " lies above its upper one."))
@@ -56,16 +64,51 @@ def infeasible(result: "Infeasible") -> Document:
         blocks.append(
             Paragraph("These rows conflict", *bounds, ". Added up with their multipliers, they give a contradiction.")
         )
-        blocks.append(Table(("row", "multiplier"), rows))
-    return Document(title("Plan" if result._box else "Solution", result._model), blocks)
+        blocks.append(Table(("row", "multiplier"), rows, of="rows"))
+    return Document(title("Plan" if result.plan_evidence else "Solution", result.model), blocks)
 
 
-def unbounded(result: "Unbounded") -> Document:
+def unbounded(result: Unbounded) -> Document:
     blocks: list[Block] = [
         Table((), [("status", "unbounded")]),
         Paragraph(
-            f"From the feasible x, the objective improves without end along the ray ({sense_hint(result._model)})."
+            f"From the feasible x, the objective improves without end along the ray "
+            f"({sense_hint(result.model.maximize)})."
         ),
-        Table(("column", "x", "ray"), [(Name(name), value, result.ray[name]) for name, value in result.x.items()]),
+        Table(
+            ("column", "x", "ray"),
+            [(Name(name), value, result.ray[name]) for name, value in result.x.items()],
+            of="columns",
+        ),
     ]
-    return Document(title("Plan" if result._box else "Solution", result._model), blocks)
+    return Document(title("Plan" if result.plan_evidence else "Solution", result.model), blocks)
+
+
+def nothing_to_analyse(result: NothingToAnalyse) -> Document:
+    return Document("Nothing to analyse", [Paragraph(f"{result.message[0].upper()}{result.message[1:]}.")])
+
+
+def verification(result: Verification) -> Document:
+    if not result.valid:
+        return Document("The certificate is not valid", [Paragraph(f"Reason: {result.reason}.")])
+    return Document(
+        "The certificate is valid", [Paragraph(f"It proves the status {result.status}, in exact arithmetic.")]
+    )
+
+
+def optimal_sheets(result: Optimal) -> Sheets:
+    rhs = {row.name: row.rhs for row in result.model.rows}
+    return {
+        "columns": Sheet("column", {"x": result.x, "reduced_cost": result.reduced_costs}, "x"),
+        "rows": Sheet(
+            "row", {"price": result.prices, "rhs": rhs, "activity": result.activity, "slack": result.slack}, "price"
+        ),
+    }
+
+
+def infeasible_sheets(result: Infeasible) -> Sheets:
+    return {"rows": Sheet("row", {"multiplier": result.multipliers}, "multiplier")}
+
+
+def unbounded_sheets(result: Unbounded) -> Sheets:
+    return {"columns": Sheet("column", {"x": result.x, "ray": result.ray}, "ray")}

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 
+from minimaxlp.inputs.symbols import Symbols
 from minimaxlp.lp.model import Model
 from minimaxlp.render.document import (
     Block,
@@ -21,16 +22,13 @@ from minimaxlp.render.document import (
     notation,
 )
 from minimaxlp.render.formulas import Notation
-from minimaxlp.reports.ranges import tolerance_meaning
-from minimaxlp.reports.symbols import Symbols
+from minimaxlp.reports.tolerance import tolerance_meaning
+from minimaxlp.results.ranges import Tolerance
+from minimaxlp.results.solutions import Optimal
 from minimaxlp.symbolic.logic.parser import rational, symbol
 from minimaxlp.symbolic.logic.prover import plain_number
 from minimaxlp.symbolic.rules.losses import PRICE
 from minimaxlp.symbolic.tableau import Tableau, confirm
-
-if TYPE_CHECKING:
-    from minimaxlp.api.solving import Optimal
-    from minimaxlp.api.tolerance import Tolerance
 
 _LAMBDA = notation("lambda", r"\lambda ")
 _INVERSE = notation("B^-1", "B^{-1}")
@@ -100,7 +98,7 @@ class StandardForm:
         rows.append((notation("-z"), *map(plain_number, (*costs, -objective))))
         return Table(("", *map(self._show, self._x), "RHS"), rows, decimals=False)
 
-    def _tableaux(self, optimum: "Optimal") -> Iterator[Block]:
+    def _tableaux(self, optimum: Optimal) -> Iterator[Block]:
         tableau, model = self._tableau, self._model
         constant, slacks = model.sign * rational(model.constant), range(len(model.columns), len(self._x))
         objective = tableau.cost.dot(tableau.x) + constant
@@ -123,9 +121,7 @@ class StandardForm:
         yield Paragraph(
             "Every basic variable lies within its bounds, and no reduced cost invites a move. "
             "So the basis is optimal, with ",
-            notation("z"),
-            " = ",
-            Fraction(model.sign * optimum.objective),
+            self._show("z = ", Fraction(model.sign * optimum.objective)),
             ".",
             *own,
         )
@@ -152,7 +148,7 @@ class StandardForm:
         if self._model.maximize:
             yield Paragraph("In the model's own sense they have the opposite sign.")
 
-    def _tolerance(self, tolerance: "Tolerance") -> Iterator[Block]:
+    def _tolerance(self, tolerance: Tolerance) -> Iterator[Block]:
         tableau, show, limits = self._tableau, self._show, []
         yield Heading("The tolerance")
         yield Paragraph(
@@ -191,5 +187,5 @@ class StandardForm:
         if not least:
             yield tolerance_meaning(tolerance)
 
-    def blocks(self, optimum: "Optimal", tolerance: "Tolerance", symbols: Symbols) -> list[Block]:
+    def blocks(self, optimum: Optimal, tolerance: Tolerance, symbols: Symbols) -> list[Block]:
         return [*self._problem(), *self._tableaux(optimum), *self._prices(symbols), *self._tolerance(tolerance)]

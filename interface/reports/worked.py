@@ -1,10 +1,9 @@
 """The worked derivation for one model: in full if it fits a page, else as a summary of bounded size."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
 
+from minimaxlp.inputs.symbols import Symbols
 from minimaxlp.lp.algebra.vectors import exact, fraction
-from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.render.document import (
     Block,
     Document,
@@ -18,37 +17,24 @@ from minimaxlp.render.document import (
     notation,
 )
 from minimaxlp.reports import plans, rules
-from minimaxlp.reports.ranges import limit_sentence, tolerance_meaning
 from minimaxlp.reports.solutions import sense, title
 from minimaxlp.reports.standard_form import StandardForm, vector
-from minimaxlp.reports.symbols import Symbols
+from minimaxlp.reports.tolerance import limit_sentence, tolerance_meaning
+from minimaxlp.results.derivations import Worked
+from minimaxlp.results.plans import Plan
+from minimaxlp.results.ranges import Tolerance
+from minimaxlp.results.solutions import Optimal
 from minimaxlp.symbolic.logic.parser import rational
 from minimaxlp.symbolic.logic.surd import Surd
-from minimaxlp.symbolic.rules.derivation import Derivation, derive_rule
+from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import CENTRE, PRICE, RADIUS
-from minimaxlp.symbolic.tableau import Tableau, confirm
+from minimaxlp.symbolic.tableau import MAX_COLUMNS, MAX_ROWS, confirm
 
-if TYPE_CHECKING:
-    from minimaxlp.api.planning import Plan
-    from minimaxlp.api.solving import Optimal
-    from minimaxlp.api.tolerance import Tolerance
-
-MAX_ROWS = 8
-MAX_COLUMNS = 16
-MAX_BITS = 100
 MAX_LISTED = 20
 
 
-def _fits(vertex: Vertex) -> bool:
-    program = vertex.program
-    if not (0 < program.height <= MAX_ROWS and len(vertex.x) - program.height <= MAX_COLUMNS):
-        return False
-    data = [*program.rhs, *program.cost, *(value for column in program.columns for value in column.values())]
-    return all(value.height_bits() <= MAX_BITS for value in (*data, *vertex.x, *vertex.reduced.values()))
-
-
-def _summary(optimum: "Optimal", tolerance: "Tolerance") -> Iterator[Block]:
-    model, prices = optimum._model, optimum.prices
+def _summary(optimum: Optimal, tolerance: Tolerance) -> Iterator[Block]:
+    model, prices = optimum.model, optimum.prices
     yield Heading("Summary")
     yield Paragraph(
         f"The model has {len(model.rows)} row(s) and {len(model.columns)} column(s). "
@@ -70,8 +56,8 @@ def _summary(optimum: "Optimal", tolerance: "Tolerance") -> Iterator[Block]:
         yield Paragraph(f"There are {len(tolerance.limits) - MAX_LISTED // 4} more such limits.")
 
 
-def _rule_by_row(plan: "Plan", derivation: Derivation, vertex: Vertex, symbols: Symbols) -> Iterator[Block]:
-    problem = plan._problem
+def _rule_by_row(plan: Plan, derivation: Derivation, optimum: Optimal, symbols: Symbols) -> Iterator[Block]:
+    problem = plan.problem
     yield Paragraph("For a shift within the radius, the penalty of one row is")
     yield rules.penalty_formula(derivation, symbols)
     yield Paragraph(
@@ -87,7 +73,7 @@ def _rule_by_row(plan: "Plan", derivation: Derivation, vertex: Vertex, symbols: 
         values = dict(
             zip(
                 (PRICE, RADIUS, *derivation.loss.parameters),
-                (fraction(vertex.price(index)), radius, *problem.parameters[index]),
+                (optimum.model.sign * optimum.prices[row.name], radius, *problem.parameters[index]),
             )
         )
         number, shift = derivation.choose([exact(value) for value in values.values()])
@@ -105,11 +91,12 @@ def _rule_by_row(plan: "Plan", derivation: Derivation, vertex: Vertex, symbols: 
         yield Equations(show(chosen, " = ", CENTRE + case.shift, " = ", result))
 
 
-def _plan(plan: "Plan", vertex: Vertex, symbols: Symbols, in_full: bool) -> Iterator[Block]:
-    loss, box = plan._problem.choice.loss, plan._problem.box
+def _plan(result: Worked) -> Iterator[Block]:
+    plan, symbols, derivation, in_full = result.plan, result.symbols, result.derivation, result.tableau is not None
+    loss, box = plan.problem.choice.loss, plan.problem.box
     if in_full:
         yield Heading(
-            f"The rule for the penalty {plan._problem.choice.name}" if loss and loss.name != "custom" else "The penalty"
+            f"The rule for the penalty {plan.problem.choice.name}" if loss and loss.name != "custom" else "The penalty"
         )
         yield Paragraph(
             "The box has the centre ",
@@ -118,8 +105,8 @@ def _plan(plan: "Plan", vertex: Vertex, symbols: Symbols, in_full: bool) -> Iter
             symbols(RADIUS, " = ", vector(box.radii)),
             ".",
         )
-        if loss and (derivation := derive_rule(loss)).proved:
-            yield from _rule_by_row(plan, derivation, vertex, symbols)
+        if derivation and derivation.proved:
+            yield from _rule_by_row(plan, derivation, result.solution, symbols)
         else:
             yield Paragraph(
                 "The loss has no proved rule."
@@ -143,7 +130,7 @@ def _plan(plan: "Plan", vertex: Vertex, symbols: Symbols, in_full: bool) -> Iter
             " together.",
         )
     if in_full and plan.bound == plan.objective:
-        model, x = plan._model, list(plan.x.values())
+        model, x = plan.model, list(plan.x.values())
         confirm(sum((c.cost * value for c, value in zip(model.columns, x)), model.constant) == plan.cost, "the cost")
         confirm(plan.cost + model.sign * plan.penalty == plan.objective, "the objective")
         yield Equations(symbols(plans.B_STAR, " = ", vector(list(plan.b_star.values()))), symbols("x = ", vector(x)))
@@ -161,11 +148,10 @@ def _plan(plan: "Plan", vertex: Vertex, symbols: Symbols, in_full: bool) -> Iter
         yield from plans.moves(plan, MAX_LISTED)
 
 
-def derivation(vertex: Vertex, optimum: Any, tolerance: "Tolerance", plan: Any, symbols: Symbols) -> Document:
-    model, in_full = optimum._model, _fits(vertex)
-    blocks = (
-        StandardForm(model, Tableau.of(vertex)).blocks(optimum, tolerance, symbols)
-        if in_full
-        else list(_summary(optimum, tolerance))
-    )
-    return Document(title("Derivation", model), [*blocks, *(_plan(plan, vertex, symbols, in_full) if plan else ())])
+def worked(result: Worked) -> Document:
+    optimum, tolerance = result.solution, result.tolerance
+    if result.tableau is None:
+        blocks = list(_summary(optimum, tolerance))
+    else:
+        blocks = StandardForm(optimum.model, result.tableau).blocks(optimum, tolerance, result.symbols)
+    return Document(title("Derivation", optimum.model), [*blocks, *(_plan(result) if result.plan else ())])

@@ -6,10 +6,12 @@ from typing import NamedTuple
 from flint import fmpq
 
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, add_multiple, dot, is_positive, sparse
+from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.analysis.prices import tilt
 from minimaxlp.lp.analysis.responses import CostResponses
+from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Bound
-from minimaxlp.lp.solver.simplex import PivotRule, blocking_variables, least, primal_pivot
+from minimaxlp.lp.solver.simplex import Farkas, Outcome, PivotRule, blocking_variables, least, primal_pivot
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.work import report
 
@@ -81,6 +83,21 @@ def joined(value: fmpq, legs: Iterator[Leg]) -> list[Line]:
             intercept = lines[-1].intercept + (lines[-1].slope - leg.slope) * leg.start if lines else value
             lines.append(Line(leg.start, leg.end, intercept, leg.slope))
     return lines
+
+
+def optimum_along(family: Family, outcome: Outcome) -> tuple[fmpq, Vertex] | None:
+    """A value of the one parameter at which there is an optimum, given the outcome at 0.
+
+    Each proof that there is none holds on a half-line, and the search goes to its end.
+    """
+    t, heading = ZERO, None
+    while not isinstance(outcome, Vertex):
+        form = family.excess(outcome) if isinstance(outcome, Farkas) else family.descent(outcome)
+        if 1 not in form or heading == is_positive(form[1]):
+            return None
+        t, heading = -form.get(0, ZERO) / form[1], not is_positive(form[1])
+        outcome = solve_program(family.at([t]))
+    return t, outcome
 
 
 def value_function(vertex: Vertex, direction: Vector, of_costs: bool) -> list[Line]:

@@ -1,6 +1,7 @@
 """Derivatives of the optimal value in a direction. Unlike a basis's prices, they are true at a degenerate optimum."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -12,6 +13,7 @@ from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.program import Basis, Bound
 from minimaxlp.lp.solver.simplex import Farkas, PivotRule, dual_pivot
 from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.work import tracked
 
 
 def tilt(vertex: Vertex, direction: Vector, max_pivots: float = math.inf) -> Vector | Farkas | None:
@@ -84,3 +86,9 @@ class OneSidedPrices:
             return None
         vertex = Vertex(self._start.program, Basis(tuple(np.sort(basic).tolist())), self._start.x)
         return None if vertex.improving_variables() else vertex
+
+
+def one_sided_prices(vertex: Vertex, sides: Sequence[tuple[int, bool]]) -> dict[tuple[int, bool], Bound]:
+    """For each row and side, the derivative, or None if the program is infeasible there."""
+    prices = OneSidedPrices(vertex)
+    return {side: prices.of(*side) for side in tracked("finding one-sided prices", sides)}

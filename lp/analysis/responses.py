@@ -7,11 +7,7 @@ all questions about these two things.
 
 from typing import NamedTuple, Protocol
 
-from flint import arb, fmpq
-
-from minimaxlp.lp.algebra.vectors import ONE, ZERO, Scaled, Vector, add_multiple, is_positive
-from minimaxlp.lp.solver.program import Bound
-from minimaxlp.lp.solver.simplex import least
+from minimaxlp.lp.algebra.vectors import ZERO, Scaled, Vector, add_multiple
 from minimaxlp.lp.solver.vertex import Vertex
 
 
@@ -60,35 +56,3 @@ class CostResponses:
         values, scale = vertex.tableau_row(vertex.factor.solve_transposed(basic)) if basic else Scaled({})
         add_multiple(values, scale, costs)
         return Scaled(values, scale)
-
-
-class Ranging:
-    """The one-at-a-time ranges. Balls (proven enclosures) discard the ratios that cannot be the least."""
-
-    def __init__(self, responses: Responses) -> None:
-        self._responses = responses
-        self._balls = [{j: arb(room) for j, room in side.items() if room} for side in responses.room]
-
-    def of(self, coefficient: int) -> tuple[Bound, Bound]:
-        """How far the coefficient may fall and rise, as distances; None is without end."""
-        rates, scale = self._responses.to({coefficient: ONE})
-        rising = {j for j, rate in rates.items() if is_positive(rate)}
-        falling = rates.keys() - rising
-        down, up = self._least_ratio(rates, (rising, falling)), self._least_ratio(rates, (falling, rising))
-        return None if down is None else down * scale, None if up is None else up * scale
-
-    def _least_ratio(self, rates: Vector, pressing: tuple[set[int], set[int]]) -> Bound:
-        room = self._responses.room
-        limited = [pressing[side] & room[side].keys() for side in (0, 1)]
-        if any(limited[side] - self._balls[side].keys() for side in (0, 1)):
-            return ZERO
-        kept: list[tuple[arb, int, fmpq]] = []
-        ceiling = arb("inf")
-        for side, balls in enumerate(self._balls):
-            for j in limited[side]:
-                ball = abs(balls[j] / rates[j])
-                if not ball > ceiling:
-                    kept.append((ball, j, room[side][j]))
-                    ceiling = ceiling.min(ball)
-        keys, ratio = least((j, gap / abs(rates[j])) for ball, j, gap in kept if not ball > ceiling)
-        return ratio if keys else None

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
+from minimaxlp.lp.contents import Contents
 from minimaxlp.lp.errors import InputError, quoted
 from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, related_row, to_limit
-from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import to_fraction
 
 T = TypeVar("T")
@@ -112,7 +112,7 @@ def from_arrays(
     constant: Any,
     row_names: Sequence[str] | None,
     column_names: Sequence[str] | None,
-) -> Model:
+) -> Contents:
     """``blocks`` maps ``"ub"`` and ``"eq"`` to a matrix and its right-hand side."""
     costs, sides = _flat(c), {kind: _flat(rhs) for kind, (_, rhs) in blocks.items()}
     columns = checked_names(column_names, "column", "x", len(costs))

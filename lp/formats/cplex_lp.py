@@ -4,6 +4,7 @@ import math
 import re
 from fractions import Fraction
 
+from minimaxlp.lp.contents import ZERO, Row
 from minimaxlp.lp.errors import InputError, quoted
 from minimaxlp.lp.formats.draft import (
     MIRRORED,
@@ -19,7 +20,6 @@ from minimaxlp.lp.formats.draft import (
 )
 from minimaxlp.lp.formats.lp_tokens import Tokens, dialect_of
 from minimaxlp.lp.formats.slips import doubtful_differences, doubtful_names
-from minimaxlp.lp.model import ZERO, Row
 from minimaxlp.lp.rationals import Extended
 
 _SENSES = ("minimize", "maximize")

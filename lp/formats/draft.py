@@ -7,8 +7,8 @@ from fractions import Fraction
 from itertools import chain
 from operator import itemgetter
 
+from minimaxlp.lp.contents import ZERO, Column, Contents, Row
 from minimaxlp.lp.errors import InputError, option, quoted, warn
-from minimaxlp.lp.model import ZERO, Column, Model, Row
 from minimaxlp.lp.rationals import Extended, parse_number, to_fraction
 
 INFINITE = 10**30
@@ -120,7 +120,7 @@ class Draft:
                     self.warnings.append((lines[index], message))
             seen.add(row.name)
 
-    def finish(self, relax: bool) -> Model:
+    def finish(self, relax: bool) -> Contents:
         if self.integers:
             which = f"{len(self.integers)} integer column(s), the first being {quoted(next(iter(self.integers)))}"
             if not relax:
@@ -129,7 +129,7 @@ class Draft:
                 error.add_note("On the command line that is --relax.")
                 raise error
             warn(f"relaxed {which}: their values may now be fractional")
-        return Model(tuple(self.rows), tuple(self._columns()), self.maximize, self.constant, self.name)
+        return Contents(tuple(self.rows), tuple(self._columns()), self.maximize, self.constant, self.name)
 
     def _columns(self) -> Iterator[Column]:
         bounds = {

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from minimaxlp.lp.contents import ZERO
 from minimaxlp.lp.errors import InputError, quoted
 from minimaxlp.lp.formats.draft import (
     MIRRORED,
@@ -19,7 +20,6 @@ from minimaxlp.lp.formats.draft import (
     unsupported,
 )
 from minimaxlp.lp.formats.lp_tokens import DECIMAL
-from minimaxlp.lp.model import ZERO
 from minimaxlp.lp.rationals import Extended
 from minimaxlp.lp.work import checkpoint
 

@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
+from minimaxlp.lp.contents import ZERO, Row
 from minimaxlp.lp.errors import InputError, quoted, suggestion
 from minimaxlp.lp.files import split_lines
 from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, LineError, NumberCache, make_row, related_row, unsupported
-from minimaxlp.lp.model import ZERO, Row
 from minimaxlp.lp.rationals import Extended
 
 _RELATIONS = {"L": "<=", "G": ">=", "E": "="}

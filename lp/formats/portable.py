@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from fractions import Fraction
 
+from minimaxlp.lp.contents import ZERO, Column, Contents, Row
 from minimaxlp.lp.errors import quoted, warn
 from minimaxlp.lp.formats.lp_tokens import SECTIONS
-from minimaxlp.lp.model import ZERO, Column, Model, Row
 from minimaxlp.lp.rationals import decimal_text, fraction_text, parse_number
 
 DIGITS = 17  # Enough to tell any two doubles apart.
@@ -54,7 +54,7 @@ def _unused(name: str, taken: set[str]) -> str:
     return name
 
 
-def portable(model: Model, keeps_ranges: bool) -> Model:
+def portable(model: Contents, keeps_ranges: bool) -> Contents:
     """A range becomes a bounded column in an equality, and the objective's constant a column fixed at 1."""
     names = _plain_names(model.column_names, "column")
     rows, columns, taken = [], [], set(names)
@@ -78,4 +78,4 @@ def portable(model: Model, keeps_ranges: bool) -> Model:
         constant = _rounded(model.constant, "the objective's constant")
         columns.append(Column(_unused("constant", taken), constant, _ONE, _ONE, (), ()))
     # GLPK refuses a file without rows.
-    return Model(tuple(rows) or (Row("none", ZERO, ZERO, None),), tuple(columns), model.maximize, ZERO, model.name)
+    return Contents(tuple(rows) or (Row("none", ZERO, ZERO, None),), tuple(columns), model.maximize, ZERO, model.name)

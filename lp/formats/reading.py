@@ -4,13 +4,13 @@ import re
 from pathlib import Path
 
 from minimaxlp.lp.errors import InputError, quoted, warn
-from minimaxlp.lp.files import FilePath, read_text
+from minimaxlp.lp.files import STANDARD, FilePath, read_text
 from minimaxlp.lp.formats.cplex_lp import parse_lp
 from minimaxlp.lp.formats.draft import Draft, LineError
 from minimaxlp.lp.formats.lp_solve import parse_lp_solve
 from minimaxlp.lp.formats.lp_tokens import dialect_of
 from minimaxlp.lp.formats.mps import parse_mps
-from minimaxlp.lp.model import Model
+from minimaxlp.lp.model import Model, model_of
 from minimaxlp.lp.work import without_collection
 
 _MAX_WARNINGS = 20
@@ -52,7 +52,7 @@ def parse_model(text: str, source: str = "model", relax: bool = False) -> Model:
     try:
         draft = _parse(text)
         draft.name = draft.name or Path(source).name.partition(".")[0]
-        model = draft.finish(relax)
+        model = model_of(draft.finish(relax))
     except LineError as error:
         raise InputError(f"{source}, line {error.line}: {error}") from None
     except InputError as error:
@@ -66,4 +66,4 @@ def parse_model(text: str, source: str = "model", relax: bool = False) -> Model:
 
 
 def read_model(path: FilePath, relax: bool = False) -> Model:
-    return parse_model(read_text(path), str(path), relax)
+    return parse_model(read_text(path), "input" if path == STANDARD else str(path), relax)

@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from pathlib import Path
 
+from minimaxlp.lp.contents import ZERO, Column, Contents, Row
 from minimaxlp.lp.errors import InputError, quoted, warn
 from minimaxlp.lp.files import FilePath, replacing
 from minimaxlp.lp.formats.draft import INFINITE
 from minimaxlp.lp.formats.lp_tokens import NAME, SPACED_HEADER, is_spaced_name
 from minimaxlp.lp.formats.portable import DIGITS, portable
-from minimaxlp.lp.model import ZERO, Column, Model, Row
 from minimaxlp.lp.rationals import decimal_text, literal_text
 
 _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {".gz": gzip.compress, ".bz2": bz2.compress, ".xz": lzma.compress}
@@ -21,7 +21,7 @@ _LP_COLUMN = re.compile(rf"(?!(?i:inf|infinity|nan)$)(?!\(|.*;|.*//){NAME}")
 _LP_ROW = re.compile(r"(?!.*/[*/]|(?i:min|max))[^\s+\-<>=:\\≤≥−\[][^\s+\-<>=:\\≤≥−]{0,999}")
 
 
-def write_model(model: Model, path: FilePath, is_portable: bool = False) -> None:
+def write_model(model: Contents, path: FilePath, is_portable: bool = False) -> None:
     name = Path(Path(path).name.lower())
     compress = _COMPRESSORS.get(name.suffix)
     ending = Path(name.stem).suffix if compress else name.suffix
@@ -49,7 +49,7 @@ def _limit(value: Fraction | None, infinite: str) -> str:
     return infinite if value is None else _number(value)
 
 
-def _objective_name(model: Model) -> str:
+def _objective_name(model: Contents) -> str:
     name = "obj"
     while name in model.row_names:
         name += "_"
@@ -70,7 +70,7 @@ def _lp_row(row: Row, terms: str) -> str:
     return f"{lower} <= {terms} <= {upper}" if row.rhs == row.upper else f"{upper} >= {terms} >= {lower}"
 
 
-def _lp_lines(model: Model) -> Iterator[str]:
+def _lp_lines(model: Contents) -> Iterator[str]:
     if not all(map(_LP_ROW.fullmatch, model.row_names)) or not all(map(_LP_COLUMN.fullmatch, model.column_names)):
         for name in (*(f"r{name}r" if name else "" for name in model.row_names), *model.column_names):
             if not is_spaced_name(name) or name.lower() in ("inf", "infinity"):
@@ -113,7 +113,7 @@ def _mps_type(row: Row) -> str:
     return "G" if row.rhs == row.lower else "L"
 
 
-def _mps_lines(model: Model) -> Iterator[str]:
+def _mps_lines(model: Contents) -> Iterator[str]:
     names = model.row_names + model.column_names
     if spaced := [name for name in names if name.split() != [name]]:
         too_long = (name for name in names if not 0 < len(name) <= 8 or name != " ".join(name.split(" ")).strip())

@@ -49,6 +49,11 @@ class Vertex:
         self.factor = Factor([self.program.columns[j] for j in self.basic], self.program.height, solves)
         self.position = {variable: position for position, variable in enumerate(self.basic)}
 
+    def prepare_for_analysis(self) -> None:
+        """Factorise for many solves, and prove that the basis is one."""
+        self.refactor(solves=max(self.program.height, 2))
+        self.factor.confirm_regular()
+
     def revalue(self) -> None:
         """Compute the basic values from the right-hand side and the non-basic ones."""
         for variable in self.basic:

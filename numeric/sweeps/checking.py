@@ -4,8 +4,9 @@ Every residual is measured against the terms of its own row or column, so a larg
 small one. An answer that hangs on a tie is not believed. What is not believed is solved again, in the end exactly.
 """
 
+from typing import Any
+
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from minimaxlp.lp.solver.highs import FloatProgram, Floats
@@ -17,7 +18,7 @@ _NOISE = 1e-13  # Of a vector's largest entry. Smaller entries are taken for zer
 _TIE = 1e-9
 _FEW_ROWS = 10  # Exact answers are so cheap here that any tie is left to them.
 
-Flags = NDArray[np.bool_]
+Flags = Any  # An array of booleans, one for each scenario.
 
 
 def with_slacks(program: FloatProgram) -> sparse.csc_array:

@@ -44,7 +44,9 @@ class Table:
         for index in np.flatnonzero(doubts.any(axis=1)).tolist():
             checkpoint()
             point = exact_point(scenarios[index])
-            found += [(index, line, value_at(self.forms[line], point)) for line in np.flatnonzero(doubts[index])]
+            found += [
+                (index, line, value_at(self.forms[line], point)) for line in np.flatnonzero(doubts[index]).tolist()
+            ]
         return found
 
     def values(self, scenarios: Floats) -> Floats:

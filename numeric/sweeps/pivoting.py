@@ -74,6 +74,13 @@ class State(NamedTuple):
     work: Floats
 
 
+def blank_state(height: int, size: int, most_pivots: int) -> State:
+    values, lower, upper, column, inverse_row, work = np.empty((6, height))
+    x, reduced, sides, row = np.empty((4, size))
+    basic, etas, places = np.empty(height, np.int32), np.empty((most_pivots, height)), np.empty(most_pivots, np.uint32)
+    return State(basic, x, values, lower, upper, reduced, sides, etas, places, column, inverse_row, row, work)
+
+
 @compiled
 def _subtract(lines: Lines, line: int, factor: float, target: Floats) -> None:
     starts, indices, values = lines
@@ -273,12 +280,12 @@ def _entering(state: State, direction: float, tolerance: float, candidates: Posi
         count += (direction * row[j] * sides[j] > _PIVOT) | ((sides[j] == 2) & (abs(row[j]) > _PIVOT))
     for j in candidates[:count]:
         limit = min(limit, (max(reduced[j] * sides[j], 0.0) + tolerance) / abs(row[j]))
-    entering, size = -1, 0.0
+    entering, size = np.int64(-1), 0.0
     for j in candidates[:count]:
         rate = abs(row[j])
         if rate > size and reduced[j] * sides[j] <= limit * rate:
             entering, size = np.int64(j), rate
-    return entering
+    return int(entering)
 
 
 @compiled

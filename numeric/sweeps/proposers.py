@@ -21,7 +21,7 @@ class WarmHighs:
     def __init__(self, program: FloatProgram, basis: Basis, targets: Targets, probe: Floats) -> None:
         self._program, self._probe, height = program, probe, len(program.rhs)
         self._rows, self._variables = targets[targets < height], targets[targets >= height]
-        self._highs = program.load(tolerance=1e-10) if len(program.values) else None
+        self._highs: Any = program.load(tolerance=1e-10) if len(program.values) else None
         if self._highs is not None:
             highs.set_basis(self._highs, basis, height, len(program.cost))
 
@@ -106,12 +106,7 @@ class CompiledSimplex:
     def __call__(self, rhs: Floats, costs: Floats | None) -> Proposals:
         units, height, size = self._units, rhs.shape[1], len(self._units)
         most, found = min(4 * height + 20, _MAX_PIVOTS), Proposals.blank(len(rhs), height, size)
-        state = self._pivoting.State(
-            np.empty(height, np.int32),
-            *(np.empty(length) for length in (size, height, height, height, size, size, (most, height))),
-            np.empty(most, np.uint32),
-            *(np.empty(length) for length in (height, height, size, height)),
-        )
+        state = self._pivoting.blank_state(height, size, most)
         scaled_costs = np.empty((0, size)) if costs is None else costs * units
         self._pivoting.propose(self._start, state, rhs / units[:height], scaled_costs, self._probe, found)
         found.x[:] *= units

@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from time import monotonic
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import sympy
 import z3
 
 from minimaxlp.lp.rationals import parse_number
+from minimaxlp.lp.work import holding
 from minimaxlp.symbolic.logic.smt import LOCK, Translator, UnsupportedError
 
 DEFAULT_SECONDS = 20.0
@@ -18,6 +19,13 @@ _SMALL = (1, 2, 3, 5, 10, 30)
 _POLISH_SECONDS = 0.5
 
 Number: TypeAlias = Fraction | sympy.Expr  # sympy only where the number is irrational.
+
+
+class Claim(NamedTuple):
+    """A statement for all real values that meet the assumptions."""
+
+    statement: Any
+    assumptions: Sequence[Any] = ()
 
 
 @dataclass(frozen=True)
@@ -131,7 +139,7 @@ def decide(
 ) -> Decision:
     """``allow_vacuous`` is for one case of a proof by cases, which may well be empty."""
     try:
-        with LOCK:
+        with holding(LOCK):
             attempt = _Attempt(statement, assumptions, seconds, translator or Translator())
             decision = attempt.decide()
             if decision.verdict != "holds" or allow_vacuous or (consistent := attempt.search([])[0]) == z3.sat:

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 import sympy
 import z3
 
-from minimaxlp.lp.work import checkpoint, seconds_left
+from minimaxlp.lp.work import checkpoint, holding, run_native, seconds_left
 from minimaxlp.symbolic.logic.evaluation import RELATIONS
 
 LOCK = threading.RLock()  # z3's context must not be used from two threads at once.
+_QUICK_SECONDS = 0.2
 
 
 class UnsupportedError(Exception):
@@ -79,6 +80,17 @@ def _choice(condition: Any, then: Term, otherwise: Term, defined: Any) -> Term:
 
 def _extreme(relation: str, left: Term, right: Term) -> Term:
     return _choice(_compare(relation, left, right), left, right, _all(left.defined, right.defined))
+
+
+def _checked(solver: Any, seconds: float) -> Any:
+    """Most checks end at once. A longer one runs on a thread, where Ctrl-C and the deadline can stop it."""
+    solver.set(timeout=max(int(1000 * min(seconds, seconds_left(), _QUICK_SECONDS)), 1))
+    if (verdict := solver.check()) == z3.unknown and seconds > _QUICK_SECONDS:
+        checkpoint()
+        solver.set(timeout=max(int(1000 * min(seconds, seconds_left() + _QUICK_SECONDS)), 1))
+        verdict = run_native(solver.check, solver.ctx.interrupt)
+    checkpoint()
+    return verdict
 
 
 class Translator:
@@ -172,15 +184,14 @@ class Translator:
         """z3's verdict on constraints about these sympy expressions, and its model if there is one."""
         checkpoint()
         solver = z3.Tactic("qfnra-nlsat").solver()
-        solver.set(timeout=max(int(1000 * min(seconds, seconds_left(), 10**6)), 1))
+        # With its own handler, z3 swallows a Ctrl-C that comes during a short check.
+        solver.set(ctrl_c=False)
         if self._roots:
             powers = {(power.base, getattr(power.exp, "q", 1)) for node in about for power in node.atoms(sympy.Pow)}
             constraints = constraints + [self._roots[key][1] for key in self._roots if key in powers]
         for constraint in constraints:
             z3.Z3_solver_assert(solver.ctx.ref(), solver.solver, constraint.as_ast())
-        verdict = solver.check()
-        if verdict == z3.unknown and "keyboard" in solver.reason_unknown():
-            raise KeyboardInterrupt
+        verdict = _checked(solver, min(seconds, 10**6))
         return verdict, solver.model() if verdict == z3.sat else None
 
 
@@ -205,7 +216,7 @@ class Context:
         facts, truth = self._facts + conditions, self._translator.truth
         if sympy.false in facts or sympy.true in self._excluded:
             return False
-        with LOCK:
+        with holding(LOCK):
             constraints = [truth(fact).holds for fact in facts] + [z3.Not(truth(c).holds) for c in self._excluded]
             return self._translator.search(constraints, [*facts, *self._excluded], self._SECONDS)[0] != z3.unsat
 

@@ -7,8 +7,9 @@ into a linear lower bound: ``norm >= Σ g·(|d| + r)`` for slopes ``g`` whose du
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
+from minimaxlp.lp.algebra.balls import dyadic, precision
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, approximate, is_positive
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis, Program
@@ -16,11 +17,6 @@ from minimaxlp.lp.work import checkpoint
 from minimaxlp.symbolic.plans.surrogate import Candidate, Stretch, Surrogate, free_shifts, grid, guessed_shifts
 
 _MAX_ROUNDS = 200
-
-
-def _dyadic(point: arb) -> fmpq:
-    mantissa, exponent = point.man_exp()
-    return mantissa * fmpq(2) ** int(exponent)
 
 
 def _rounded(ball: arb, bits: int, upward: bool) -> fmpq:
@@ -31,7 +27,7 @@ def _rounded(ball: arb, bits: int, upward: bool) -> fmpq:
     if mantissa <= 0 or size < -4 * bits - 2000:
         return ZERO
     unit = fmpq(2) ** (size - bits)
-    return ((_dyadic(end) / unit).floor() + (2 if upward else -1)) * unit
+    return ((dyadic(end) / unit).floor() + (2 if upward else -1)) * unit
 
 
 class NormPenalty:
@@ -43,7 +39,7 @@ class NormPenalty:
         self.bits = self._gap_bits + 40 + int(max(order, order / (order - 1)).ceil()).bit_length()
 
     def _precisely(self) -> Any:
-        return ctx.workprec(self.bits + 64)
+        return precision(self.bits + 64)
 
     def _norm(self, shifts: Vector) -> arb:
         errors = {row: abs(shifts.get(row, ZERO)) + radius for row, radius in self._weighted.items()}
@@ -106,7 +102,7 @@ class NormPenalty:
             for row, error in errors.items():
                 # On a decimal grid, so that the ends of the interval are met exactly.
                 steps = 10 ** (self._gap_bits // 3 + 2)
-                share = fmpq(_dyadic(((error * norm / sizes[row] - 1) * steps).mid()).round(), steps)
+                share = fmpq(dyadic(((error * norm / sizes[row] - 1) * steps).mid()).round(), steps)
                 sizes[row] *= max(min(share, fmpq(1)), ZERO)
         return {row: -size if is_positive(prices[row]) else size for row, size in sizes.items() if size and prices[row]}
 

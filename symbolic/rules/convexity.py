@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy
 
-from minimaxlp.lp.errors import InputError, quoted
+from minimaxlp.lp.errors import InputError, option, quoted
 from minimaxlp.symbolic.logic.prover import decide
 from minimaxlp.symbolic.logic.smt import Context, Translator
 from minimaxlp.symbolic.rules.losses import ERROR, Loss
@@ -42,9 +42,8 @@ def _require(claim: Any, given: list[Any], fault: str, translator: Translator) -
     decision = decide(claim, given, allow_vacuous=True, translator=translator)
     if decision.counterexample is not None:
         where = ", ".join(f"{name} = {value}" for name, value in decision.counterexample.items())
-        remedy = (
-            "; if such parameters cannot occur, exclude them with --assume" if len(decision.counterexample) > 1 else ""
-        )
+        has_parameters = len(decision.counterexample) > 1
+        remedy = f"; if such parameters cannot occur, exclude them with {option('assume')}" * has_parameters
         raise InputError(f"the loss is not convex: it {fault}{f' at {where}' if where else ''}{remedy}")
     if decision.verdict != "holds":
         raise InputError(f"the loss could not be proved convex: {decision.reason}")

@@ -28,6 +28,10 @@ class Derivation:
     cases: tuple[Case, ...]
     obligations: tuple[Obligation, ...]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Derived again: sympy would rewrite the cases as it loaded them."""
+        return derive_rule, (self.loss,)
+
     @property
     def assumptions(self) -> tuple[Any, ...]:
         return (*self.loss.assumptions, RADIUS >= 0)

@@ -4,10 +4,16 @@ import json
 from fractions import Fraction as F
 
 import pytest
+import sympy
 
-from support import CASES, run_json
+from support import CASES, ROOT, run
 
-EXPECTED = json.loads((CASES / "expected.json").read_text())
+EXPECTED = [
+    pytest.param(folder, case, id=f"{topic}: {case['run']}")
+    for folder in (CASES, ROOT / "tests" / "inputs")
+    for topic, cases in json.loads((folder / "expected.json").read_text()).items()
+    for case in cases
+]
 
 
 def contains(found, wanted):
@@ -18,10 +24,23 @@ def contains(found, wanted):
     return found == wanted
 
 
-@pytest.mark.parametrize("case", [case for cases in EXPECTED.values() for case in cases], ids=lambda case: case["run"])
-def test_expected(case, monkeypatch):
-    monkeypatch.chdir(CASES)
-    answer = run_json(*case["run"].split())
+def values_at(regions, point):
+    """From the formulas as sympy reads them."""
+    at = {sympy.Symbol(name): sympy.Rational(value) for name, value in point.items()}
+    inside = (r for r in regions if all(sympy.sympify(condition).xreplace(at) for condition in r["conditions"]))
+    return {str(sympy.sympify(region["objective"]).xreplace(at)) for region in inside}
+
+
+@pytest.mark.parametrize(("folder", "case"), EXPECTED)
+def test_expected(folder, case, monkeypatch):
+    monkeypatch.chdir(folder)
+    printed = run(*case["run"].split(), "--format", "json")
+    assert printed.status == 0, printed.err
+    answer = json.loads(printed.out)
     assert contains(answer, case["exact"]), answer
     for key, value in case.get("about", {}).items():
         assert float(F(answer[key])) == pytest.approx(value, rel=1e-6)
+    assert all(word in printed.err for word in case.get("warns", ())), printed.err
+    assert "count" not in case or len(answer["regions"]) == case["count"]
+    for point in case.get("points", ()):
+        assert values_at(answer["regions"], point["at"]) == {point["objective"]} - {"inf", "-inf"}, point

@@ -38,7 +38,6 @@ PLAN = "plan", EXAMPLE, "--penalty", "l1"
         (("plan", EXAMPLE, "--radius", "5%", "--penalty", "sqared"), "did you mean 'squared'"),
         (("plan", EXAMPLE, "--radius", "5%", "--penalty", "norm", "--order", "1/2"), "between 1"),
         (("plan", EXAMPLE, "--radius", "5%", "--loss", "e**2/k", "--set", "k=0"), "assumption k > 0"),
-        (("plan", EXAMPLE, "--radius", "5%", "--loss", "e**2", "--certificate", "c.json"), "named penalty"),
         (("parametric", EXAMPLE, "--row", "a"), "did you mean 'A'"),
         (("parametric", EXAMPLE), "exactly one"),
         (("sensitivity", EXAMPLE, "--columns", "x1,x9"), "column 'x9'"),

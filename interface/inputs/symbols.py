@@ -5,7 +5,9 @@ from typing import Any
 
 import sympy
 
-from minimaxlp.lp.errors import InputError, quoted, suggestion
+from minimaxlp.inputs.amounts import named_entries
+from minimaxlp.inputs.types import Renames
+from minimaxlp.lp.errors import InputError, option, quoted, suggestion
 from minimaxlp.render.document import Formula, notation
 from minimaxlp.render.formulas import Notation, symbol_latex
 from minimaxlp.symbolic.logic.parser import symbol
@@ -26,6 +28,13 @@ _PARAMETERS = {
     "asymmetric": {"shortage": ("u", "u"), "surplus": ("v", "v")},
 }
 _MAX_NAME = 20
+
+
+def read_renames(given: Renames) -> dict[str, str]:
+    entries = named_entries(option("symbols"), list(given) if isinstance(given, set) else given)
+    if entries is None and given:
+        raise InputError(f"{option('symbols')} must be written OLD=NEW, unlike {quoted(str(given))}")
+    return {old: str(new).strip() for old, new in entries or ()}
 
 
 class Symbols:
@@ -52,8 +61,11 @@ class Symbols:
         plain = {self._renames.get(symbol(name), symbol(name)) for name in names}
         if any(len(set(taken)) < len(names) for taken in (*zip(*names.values()), plain)):
             raise InputError("after renaming, two symbols have the same name; rename the other one too")
-        self._names = names
+        self._names, self._recipe = names, (loss, renames)
         self._notation = Notation({symbol(name): notation(*forms) for name, forms in names.items()})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Symbols, self._recipe
 
     def __call__(self, *parts: Any) -> Formula:
         return self._notation(*parts)

@@ -1,15 +1,13 @@
-"""The reports of ``sensitivity`` and ``tolerance``."""
+"""The report of ``tolerance``."""
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
+from minimaxlp.lp.errors import option
 from minimaxlp.render.document import Block, Cell, Document, Name, Paragraph, Span, Table, listed
-from minimaxlp.reports.solutions import sense, title
-
-if TYPE_CHECKING:
-    from minimaxlp.api.sensitivity import Sensitivity
-    from minimaxlp.api.tolerance import Limit, Tolerance
+from minimaxlp.render.sheets import Sheet, Sheets
+from minimaxlp.reports.solutions import title
+from minimaxlp.results.ranges import Limit, Tolerance
 
 _MAX_LIMITS = 5
 _UNITS = {
@@ -19,43 +17,7 @@ _UNITS = {
 }
 
 
-def sensitivity(result: "Sensitivity") -> Document:
-    two_sided = any(not row.price == row.price_down == row.price_up for row in result.rows.values())
-    rows = [
-        (Name(name), row.rhs, row.price, *((row.price_down, row.price_up) if two_sided else ()), *row.range)
-        for name, row in result.rows.items()
-    ]
-    columns = [
-        (Name(name), column.x, column.reduced_cost, column.cost, *column.range)
-        for name, column in result.columns.items()
-    ]
-    if result.degenerate:
-        note = (
-            "The optimum is degenerate: several bases may be optimal, and the ranges belong to the one in hand. Within "
-            "a range that basis stays optimal; the price or the solution may well hold further. "
-        )
-        note += (
-            "Price down and price up are the true derivatives on each side, and belong to no basis."
-            if two_sided
-            else ""
-        )
-    else:
-        note = (
-            "Within its range, all else fixed, a coefficient leaves the basis optimal. "
-            "Each price holds both up and down."
-        )
-    blocks: list[Block] = [
-        Table((), [(f"objective ({sense(result._model)})", result.objective)]),
-        Table(
-            ("row", "right-hand side", "price", *(("price down", "price up") if two_sided else ()), "from", "to"), rows
-        ),
-        Table(("column", "x", "reduced cost", "cost", "from", "to"), columns),
-        Paragraph(note.strip()),
-    ]
-    return Document(title("Sensitivity", result._model), blocks)
-
-
-def limit_sentence(limit: "Limit", of: str) -> Paragraph:
+def limit_sentence(limit: Limit, of: str) -> Paragraph:
     moves: list[Span] = []
     for names, verb in ((limit.falling, "fall"), (limit.rising, "rise")):
         if names:
@@ -68,7 +30,7 @@ def limit_sentence(limit: "Limit", of: str) -> Paragraph:
     return Paragraph("The variable ", Name(limit.variable), event, *moves, ".")
 
 
-def tolerance_meaning(result: "Tolerance") -> Paragraph:
+def tolerance_meaning(result: Tolerance) -> Paragraph:
     what = "right-hand side" if result.of == "rhs" else "cost"
     if not isinstance(result.tolerance, Fraction):
         return Paragraph(f"No such change of the {what}s makes the basis fail.")
@@ -80,11 +42,11 @@ def tolerance_meaning(result: "Tolerance") -> Paragraph:
     return Paragraph(
         f"The tolerance is zero because the optimum is degenerate: {cause}, so the slightest change in the wrong "
         f"direction ends this basis. The optimal value still changes continuously where there is one. The box shows "
-        f"which {what}s can move even so, and a --scale of 0 holds the others fixed."
+        f"which {what}s can move even so, and a {option('scale')} of 0 holds the others fixed."
     )
 
 
-def tolerance(result: "Tolerance") -> Document:
+def tolerance(result: Tolerance) -> Document:
     facts: list[tuple[Cell, Cell]] = [(f"tolerance ({result.unit})", result.tolerance)]
     if result.limited_by:
         facts.append(("limited by", tuple(listed([Name(name) for name in result.limited_by]))))
@@ -98,6 +60,11 @@ def tolerance(result: "Tolerance") -> Document:
     ]
     blocks += [
         Paragraph("The basis also holds over this whole box, in multiples of each scale:"),
-        Table(("row" if result.of == "rhs" else "column", "scale", "down", "up"), rows),
+        Table(("row" if result.of == "rhs" else "column", "scale", "down", "up"), rows, of="box"),
     ]
-    return Document(title("Tolerance" if result.of == "rhs" else "Cost tolerance", result._model), blocks)
+    return Document(title("Tolerance" if result.of == "rhs" else "Cost tolerance", result.model), blocks)
+
+
+def tolerance_sheets(result: Tolerance) -> Sheets:
+    sides = {side: {name: ends[k] for name, ends in result.box.items()} for k, side in enumerate(("down", "up"))}
+    return {"box": Sheet("row" if result.of == "rhs" else "column", sides | {"scale": result.scale}, "scale")}

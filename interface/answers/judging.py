@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from minimaxlp.api.planning import Plan
-from minimaxlp.api.results import Record, Result
-from minimaxlp.api.sensitivity import sensitivity
-from minimaxlp.api.solving import Optimal, solve
+from minimaxlp.answers.sensitivity import sensitivity_of
+from minimaxlp.answers.solving import solved
 from minimaxlp.inputs.claims import RunClaim
 from minimaxlp.lp.errors import InputError, quoted, suggestion
 from minimaxlp.lp.rationals import Extended, parse_number, to_fraction
+from minimaxlp.results.plans import Plan
+from minimaxlp.results.records import Record, Result
+from minimaxlp.results.solutions import Optimal
 from minimaxlp.symbolic.logic.parser import rational, rebuilt, to_expression
 from minimaxlp.symbolic.logic.prover import decide
 
@@ -49,14 +50,15 @@ def _allowed(claimed: Any, is_printed: bool) -> tuple[Extended, Extended]:
     text = str(claimed).strip().replace("\N{MINUS SIGN}", "-")
     if text in _INFINITIES:
         return _INFINITIES[text], _INFINITIES[text]
-    value = to_fraction(text)
+    unit = Fraction(1, 100) if text.endswith("%") else Fraction(1)
+    value = to_fraction(text := text.removesuffix("%").rstrip()) * unit
     if not is_printed:
         return value, value
     if (match := _PRINTED.fullmatch(text)) is None:
         raise InputError(
             f"printed must be a decimal such as 1.57e3, unlike {quoted(text)}; a fraction goes under equals"
         )
-    half = parse_number(f"0.5e{int(match[2] or 0) - len(match[1] or '')}")
+    half = parse_number(f"0.5e{int(match[2] or 0) - len(match[1] or '')}") * unit
     return value - half, value + half
 
 
@@ -88,11 +90,11 @@ def _verdict(value: Any, claimed: Any, is_printed: bool) -> str:
 
 def _is_another_optimum(answer: Optimal, kind: str, name: str, low: Extended, high: Extended) -> bool:
     """Whether some optimal solution, other than the one returned, has such an x or such a price."""
-    model = answer._model
+    model = answer.model
     if not (isinstance(low, Fraction) and isinstance(high, Fraction)):
         return False
     if kind == "prices":
-        row = sensitivity(model, rows=[name]).rows[name]
+        row = sensitivity_of(model, [model.row_index(name)], []).rows[name]
         ends = [
             side * model.sign * math.inf if isinstance(p, str) else p
             for side, p in ((-1, row.price_down), (1, row.price_up))
@@ -104,7 +106,7 @@ def _is_another_optimum(answer: Optimal, kind: str, name: str, low: Extended, hi
         lower=low if column.lower is None else max(low, column.lower),
         upper=high if column.upper is None else min(high, column.upper),
     )
-    held = solve(replace(model, columns=tuple(columns)))
+    held = solved(replace(model, columns=tuple(columns)))
     return isinstance(held, Optimal) and held.objective == answer.objective
 
 

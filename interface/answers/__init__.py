@@ -1,0 +1,1 @@
+"""The computations: each takes clean inputs, and gives a plain result."""

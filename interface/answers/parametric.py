@@ -1,0 +1,43 @@
+"""The optimal value along a line of data."""
+
+import math
+from collections.abc import Sequence
+
+from flint import fmpq
+
+from minimaxlp.answers.solving import no_optimum, outcome_of
+from minimaxlp.inputs.lines import DataLine
+from minimaxlp.lp.algebra.vectors import ZERO, exact, fraction
+from minimaxlp.lp.analysis.family import Family
+from minimaxlp.lp.analysis.parametric import Line, optimum_along, value_function
+from minimaxlp.lp.model import Model
+from minimaxlp.lp.solver.program import Program
+from minimaxlp.results.intervals import Parametric, Piece
+
+
+def pieces_of(lines: Sequence[Line], sign: int, origin: fmpq = ZERO) -> tuple[Piece, ...]:
+    """In the model's own sense, and in ``origin + t``."""
+    return tuple(
+        Piece(
+            -math.inf if start is None else fraction(origin + start),
+            math.inf if end is None else fraction(origin + end),
+            fraction(sign * (intercept - slope * origin)),
+            fraction(sign * slope),
+        )
+        for start, end, intercept, slope in lines
+    )
+
+
+def parametric_of(model: Model, line: DataLine) -> Parametric:
+    program = Program.of(model)
+    change = {index: exact(rate) * (model.sign if line.of_costs else 1) for index, rate in line.rates.items()}
+    costs = {program.height + index: rate for index, rate in change.items()}
+    family = Family(program, [{}], [costs]) if line.of_costs else Family(program, [change], [{}])
+    if (found := optimum_along(family, outcome := outcome_of(model, program))) is None:
+        raise no_optimum(model, program, outcome, " here, and has no optimum anywhere along the line")
+    start, vertex = found
+    vertex.prepare_for_analysis()
+    pieces = pieces_of(value_function(vertex, change, line.of_costs), model.sign, exact(line.current) + start)
+    return Parametric(
+        line.variable, line.name, line.current, "unbounded" if line.of_costs else "infeasible", pieces, model
+    )

@@ -1,0 +1,40 @@
+"""The optimal values of a sweep."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from minimaxlp.figures.canvas import BLUE, SKY, VERMILION, Canvas
+from minimaxlp.lp.solver.highs import Floats
+from minimaxlp.results.sweeps import Sweep
+
+_MAX_BINS = 60
+
+
+def histogram(result: Sweep) -> Canvas:
+    """A chunk at a time, as the values may not fit in memory."""
+
+    def finite() -> Iterator[Floats]:
+        return (kept for chunk in result.chunks_of("objective") if len(kept := chunk[np.isfinite(chunk)]))
+
+    canvas, solved = Canvas(), result.statuses["optimal"]
+    (panel,) = canvas.panels()
+    low, high = min(map(np.min, finite()), default=0.0), max(map(np.max, finite()), default=0.0)
+    margin = 0 if high - low > 1e-9 * abs(high) else abs(high) / 100 or 1
+    edges = np.linspace(low - margin, high + margin, min(math.isqrt(solved) + 5, _MAX_BINS) + 1)
+    counts = sum((np.histogram(values, edges)[0] for values in finite()), np.zeros(len(edges) - 1))
+    panel.stairs(
+        counts, edges, fill=True, facecolor=SKY, edgecolor=BLUE, linewidth=1, label=f"{solved:,} with an optimum"
+    )
+    for level, name, dashes in (("0.05", "5%", ":"), ("0.5", "median", "--"), ("0.95", "95%", "-.")):
+        if math.isfinite(value := result.quantiles.get(level, math.nan)):
+            panel.axvline(
+                value, color=VERMILION, linestyle=dashes, label=f"{name} of all: {value:.6g}".replace("-", "−")
+            )
+    if rest := [f"{count:,} {status}" for status, count in result.statuses.items() if count and status != "optimal"]:
+        panel.set_title(f"not drawn: {', '.join(rest)}", fontsize=10)
+    panel.set(xlabel="optimal value", ylabel="scenarios")
+    panel.locator_params(axis="x", nbins=6)
+    canvas.legend_below(2)
+    return canvas

@@ -1,0 +1,50 @@
+"""A model from wherever it is, and the time limit."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from minimaxlp.inputs.amounts import number
+from minimaxlp.inputs.types import Source
+from minimaxlp.lp.errors import InputError, option
+from minimaxlp.lp.foreign import Number
+from minimaxlp.lp.formats.reading import read_model
+from minimaxlp.lp.model import Model
+from minimaxlp.lp.work import deadline
+
+
+def _converted(source: Any, relax: bool) -> Model:
+    if isinstance(source, str | os.PathLike):
+        return read_model(source, relax)
+    # By the classes that it derives from, so that none of these libraries is imported to ask.
+    libraries = {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
+    for library, convert in (("pulp", Model.from_pulp), ("pyomo", Model.from_pyomo), ("highspy", Model.from_highs)):
+        if library in libraries:
+            return convert(source, relax=relax)
+    raise InputError(
+        f"a model must be a Model or a path, or a model of PuLP, Pyomo or HiGHS, not {type(source).__name__}; "
+        "see Model.from_arrays"
+    )
+
+
+def model_from(source: Source, maximize: bool = False, minimize: bool = False, relax: bool = False) -> Model:
+    if maximize and minimize:
+        raise InputError(f"give either {option('maximize')} or {option('minimize')}, and not both")
+    model = source if isinstance(source, Model) else _converted(source, relax)
+    return replace(model, maximize=maximize) if maximize or minimize else model
+
+
+def seconds(time_limit: Number | None) -> float | None:
+    if time_limit is None or time_limit == float("inf"):
+        return None
+    return float(min(number("the time limit", time_limit), Fraction(10**9)))
+
+
+@contextmanager
+def opened(source: Source, *, time_limit: Number | None = None, **reading: bool) -> Iterator[Model]:
+    """The model, with the time limit in force."""
+    with deadline(seconds(time_limit)):
+        yield model_from(source, **reading)

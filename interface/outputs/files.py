@@ -1,0 +1,41 @@
+"""The files that a command writes beside its result: checked before the work, and written after it."""
+
+from typing import TypeVar
+
+from minimaxlp.lp.errors import require, warn
+from minimaxlp.lp.files import FilePath, check_writable
+from minimaxlp.results.records import Result
+
+R = TypeVar("R", bound=Result)
+
+# By keyword, the method that writes the file.
+_WRITERS = {
+    "certificate": "write_certificate",
+    "proof": "write_proof",
+    "code": "write_code",
+    "plot": "plot",
+    "output": "write",
+}
+
+
+class Files:
+    def __init__(self, **paths: FilePath | None) -> None:
+        self._paths = {keyword: path for keyword, path in paths.items() if path is not None}
+        for path in self._paths.values():
+            check_writable(path)
+        if "plot" in self._paths:
+            require("matplotlib", "plot", "a figure")
+            from minimaxlp.figures.canvas import format_of
+
+            format_of(self._paths["plot"])
+
+    def written(self, result: R, **drawn_with: object) -> R:
+        for keyword, path in self._paths.items():
+            if writer := getattr(result, _WRITERS[keyword], None):
+                writer(path, **(drawn_with if keyword == "plot" else {}))
+            else:
+                warn(
+                    f"{path} is not written: this answer has no {keyword}"
+                    + (f", as it is {result['status']}" if "status" in result else "")
+                )
+        return result

@@ -1,0 +1,187 @@
+"""A published result is a plain one that can also be shown and saved.
+
+Reports import the plain results, so those cannot import their reports. Instead each command has a subclass of its
+result and of ``Published``, which names the report.
+"""
+
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import FrozenInstanceError
+from fractions import Fraction
+from typing import IO, Any, Literal, Unpack
+
+from minimaxlp.lp.errors import InputError, option, quoted, require, warn
+from minimaxlp.lp.files import FilePath, replacing
+from minimaxlp.render.document import Document
+from minimaxlp.render.numbers import full_text
+from minimaxlp.render.sheets import Sheet, Sheets, Value, csv_line, float_columns, lines_of, plain_value
+from minimaxlp.render.shortening import cuts, shortened, shortened_sheet
+from minimaxlp.render.style import Style, Styling, read_style
+from minimaxlp.render.text import to_text
+from minimaxlp.results.records import Record, Result
+
+Format = Literal["text", "json", "markdown", "latex", "csv", "xlsx"]
+
+ENDINGS: dict[str, Format] = {".json": "json", ".md": "markdown", ".tex": "latex", ".csv": "csv", ".xlsx": "xlsx"}
+
+_TWINS: dict[type, type] = {}  # The published class of each plain one.
+
+
+def publish(result: Result) -> Any:
+    """The published form of a plain result, and of those inside it."""
+    twin: Any = object.__new__(_TWINS[type(result)])
+    vars(twin).update(
+        (name, publish(value) if type(value) in _TWINS else value) for name, value in vars(result).items()
+    )
+    return twin
+
+
+def plain(value: Any) -> Any:
+    """JSON's types, with every exact number as a string."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Fraction | float):
+        return full_text(value)
+    if isinstance(value, Mapping | Record):
+        return {key: plain(value[key]) for key in value}
+    return [plain(item) for item in value] if isinstance(value, tuple | list) else str(value)
+
+
+def format_of(path: FilePath, default: Format = "text") -> Format:
+    return ENDINGS.get(os.path.splitext(path)[1].lower(), default)
+
+
+class Published(Result):
+    """Where a method takes ``style``, that is ``numbers``, ``digits``, ``only`` and ``top``, as on the command line."""
+
+    def __init_subclass__(cls) -> None:
+        if not issubclass(base := cls.__bases__[-1], Published):
+            _TWINS[base], cls.__doc__ = cls, base.__doc__
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise FrozenInstanceError(f"cannot assign to field {name!r}")
+
+    def _report(self) -> Document:
+        raise NotImplementedError
+
+    def _sheets(self) -> Sheets:
+        return {"summary": Sheet("field", {"value": {key: self[key] for key in self}})}
+
+    def _sheet(self, table: str | None, preferred: str | None = None) -> tuple[str, Sheet]:
+        sheets = self._sheets()
+        if table is not None and table not in sheets:
+            raise InputError(f"there is no table {quoted(table)}; choose from {', '.join(map(repr, sheets))}")
+        name = table or (preferred if preferred in sheets else None) or next(iter(sheets))
+        return name, sheets[name]
+
+    def _document(self, style: Style) -> Document:
+        return shortened(self._report(), cuts(self._sheets(), style)) if style.only or style.top else self._report()
+
+    def _json_parts(self) -> Iterator[str]:
+        yield json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the JSON format holds."""
+        return plain(self)
+
+    def to_json(self) -> str:
+        return "".join(self._json_parts())
+
+    def to_text(self, **style: Unpack[Styling]) -> str:
+        return to_text(self._document(chosen := read_style(**style)), chosen)
+
+    def to_markdown(self, **style: Unpack[Styling]) -> str:
+        from minimaxlp.render.markdown import to_markdown
+
+        return to_markdown(self._document(chosen := read_style(**style)), chosen)
+
+    def to_latex(self, fragment: bool = False, *, label: str | None = None, **style: Unpack[Styling]) -> str:
+        """A ``fragment`` has no preamble. The equations are labelled ``label:1``, ``label:2`` and so on."""
+        from minimaxlp.render.latex import to_latex
+
+        return to_latex(self._document(chosen := read_style(**style)), chosen, fragment, label)
+
+    def to_pandas(self, table: str | None = None, *, numeric: bool = False) -> Any:
+        """A DataFrame of exact values, or if ``numeric`` of floats, with a range as two columns.
+
+        A result with both has the tables ``"rows"`` and ``"columns"``.
+        """
+        require("pandas", "pandas", "a DataFrame")
+        import pandas
+
+        sheet = self._sheet(table)[1]
+        return (
+            pandas.DataFrame(float_columns(sheet), sheet.labels) if numeric else pandas.DataFrame(dict(sheet.columns))
+        )
+
+    def _write_csv(self, file: IO[bytes], table: str | None, style: Style) -> None:
+        name, sheet = self._sheet(table, "rows")
+        if cut := cuts({name: sheet}, style).get(name):
+            warn(cut.note)
+        file.writelines(
+            csv_line(line).encode(errors="backslashreplace") for line in lines_of(shortened_sheet(sheet, cut))
+        )
+
+    def _summary(self) -> Iterator[Sequence[Value]]:
+        yield "field", "value", "exact"
+        for key in self:
+            if isinstance(value := self[key], Fraction | float | int | str):
+                yield (
+                    key,
+                    plain_value(value),
+                    full_text(value) if isinstance(value, Fraction) and 1 < value.denominator < 10**1000 else None,
+                )
+
+    def _workbook(self, style: Style) -> dict[str, Iterable[Sequence[Value]]]:
+        made = cuts(sheets := self._sheets(), style)
+        summary = [*self._summary(), *((name, cut.note, None) for name, cut in made.items())]
+        tables = {name: lines_of(shortened_sheet(sheet, made.get(name))) for name, sheet in sheets.items()}
+        return {"summary": summary, **tables}
+
+    def _texts(self, form: Format, fragment: bool, label: str | None, style: Styling) -> Iterable[str]:
+        if form == "json":
+            if style.get("only") or style.get("top"):
+                warn(f"JSON is always whole; {option('only')} and {option('top')} shorten the other formats")
+            return self._json_parts()
+        if form == "latex":
+            return [self.to_latex(fragment, label=label, **style)]
+        return [self.to_markdown(**style) if form == "markdown" else self.to_text(**style)]
+
+    def save(
+        self,
+        path: FilePath,
+        format: Format | None = None,
+        *,
+        table: str | None = None,
+        fragment: bool = False,
+        label: str | None = None,
+        **style: Unpack[Styling],
+    ) -> None:
+        """Write the result, by default in the format that the name's ending tells. ``"-"`` is standard output.
+
+        CSV holds one ``table``, by default the rows. A workbook holds all, and a summary.
+        """
+        form, chosen = format or format_of(path, "latex" if fragment else "text"), read_style(**style)
+        if form not in ("text", *ENDINGS.values()):
+            raise InputError(f"there is no format {quoted(str(form))}; choose from text, {', '.join(ENDINGS.values())}")
+        with replacing(path) as file:
+            if form == "xlsx":
+                from minimaxlp.render.workbook import write_workbook
+
+                write_workbook(file, self._workbook(chosen))
+            elif form == "csv":
+                self._write_csv(file, table, chosen)
+            else:
+                file.writelines(
+                    text.encode(errors="backslashreplace") for text in self._texts(form, fragment, label, style)
+                )
+
+    def __str__(self) -> str:
+        return self.to_text()
+
+    def _repr_markdown_(self) -> str:
+        return self.to_markdown()
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return {"text/plain": str(self)}

@@ -1,0 +1,55 @@
+"""How a report is to look."""
+
+from dataclasses import dataclass
+from typing import Literal, TypedDict
+
+from minimaxlp.lp.errors import InputError, option, quoted
+
+NumberForm = Literal["both", "decimal", "exact"]
+Only = Literal["binding", "nonzero"]
+
+_MAX_DIGITS = 30
+
+
+class Styling(TypedDict, total=False):
+    numbers: NumberForm | None
+    digits: int | str | None
+    only: Only | None
+    top: int | str | None
+
+
+@dataclass(frozen=True)
+class Style:
+    """With no ``numbers``, a number is shown in both forms, unless a table of long fractions would not fit."""
+
+    numbers: NumberForm | None = None
+    digits: int = 7
+    only: Only | None = None
+    top: int | None = None
+
+
+def _count(keyword: str, given: int | str, most: int) -> int:
+    text = str(given).strip()
+    if not (text.isascii() and text.isdigit() and len(text) < 10 and 1 <= int(text) <= most):
+        raise InputError(f"{option(keyword)} must be a whole number from 1 to {most:,}, unlike {quoted(text)}")
+    return int(text)
+
+
+def read_style(
+    numbers: NumberForm | None = None,
+    digits: int | str | None = None,
+    only: Only | None = None,
+    top: int | str | None = None,
+) -> Style:
+    for keyword, given, known in (
+        ("numbers", numbers, ("both", "decimal", "exact")),
+        ("only", only, ("binding", "nonzero")),
+    ):
+        if given is not None and given not in known:
+            raise InputError(f"{option(keyword)} must be {' or '.join(known)}, not {quoted(str(given))}")
+    return Style(
+        numbers,
+        Style.digits if digits is None else _count("digits", digits, _MAX_DIGITS),
+        only,
+        None if top is None else _count("top", top, 10**8),
+    )

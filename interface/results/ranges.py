@@ -1,0 +1,83 @@
+"""The results of ``sensitivity`` and ``tolerance``."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from minimaxlp.lp.model import Model
+from minimaxlp.lp.rationals import Extended
+from minimaxlp.results.records import Record, Result, context
+
+Ends = tuple[Extended, Extended]
+Stoppers = tuple[str | None, str | None]  # None at an infinite end.
+
+
+@dataclass(frozen=True)
+class RowSensitivity(Record):
+    """``price_down`` and ``price_up`` are the left and right derivative, or ``"infeasible"``.
+
+    At the ends of the ``range`` of ``rhs`` the optimal value is ``objective_at``, and ``limited_by`` reach a bound.
+    Both ``limits`` of a row move with its ``rhs``.
+    """
+
+    rhs: Fraction
+    price: Fraction
+    price_down: Fraction | str
+    price_up: Fraction | str
+    range: Ends
+    objective_at: Ends
+    limited_by: Stoppers
+    activity: Fraction
+    slack: Extended
+    limits: Ends
+
+
+@dataclass(frozen=True)
+class ColumnSensitivity(Record):
+    """At the ends of the ``range`` of ``cost``, the variables ``limited_by`` become worth moving.
+
+    The last three fields are for the bound at which the column sits, and None if it sits at none.
+    """
+
+    cost: Fraction
+    x: Fraction
+    reduced_cost: Fraction
+    range: Ends
+    objective_at: Ends
+    limited_by: Stoppers
+    bound_range: Ends | None = None
+    bound_objective_at: Ends | None = None
+    bound_limited_by: Stoppers | None = None
+
+
+@dataclass(frozen=True)
+class Sensitivity(Result):
+    objective: Fraction
+    degenerate: bool
+    rows: Mapping[str, RowSensitivity]
+    columns: Mapping[str, ColumnSensitivity]
+    model: Model = context()
+
+
+@dataclass(frozen=True)
+class Limit(Record):
+    """A variable that reaches a bound, or becomes worth moving, as some coefficients fall and others rise."""
+
+    variable: str
+    falling: tuple[str, ...]
+    rising: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Tolerance(Result):
+    """A coefficient may move by ``tolerance`` times its ``scale``. ``box`` has the signed limits in the same unit."""
+
+    tolerance: Extended
+    of: str
+    unit: str
+    limited_by: tuple[str, ...]
+    limits: tuple[Limit, ...]
+    degenerate: bool
+    box: Mapping[str, Ends]
+    scale: Mapping[str, Fraction]
+    model: Model = context()

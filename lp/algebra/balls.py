@@ -1,0 +1,29 @@
+"""FLINT's balls: proven enclosures of real numbers, and fractions on their safe side."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from flint import arb, ctx, fmpq
+
+from minimaxlp.lp.work import holding
+
+_LOCK = threading.RLock()
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """FLINT has one precision for the whole process, so threads take turns with it, and it is put back."""
+    with holding(_LOCK):
+        before = ctx.prec
+        try:
+            ctx.prec = bits
+            yield
+        finally:
+            ctx.prec = before
+
+
+def dyadic(point: arb) -> fmpq:
+    """The value of a ball of no width."""
+    mantissa, exponent = point.man_exp()
+    return mantissa * fmpq(2) ** int(exponent)

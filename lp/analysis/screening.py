@@ -1,0 +1,151 @@
+"""All ratio tests of a tableau at once. Doubles with proven error bounds discard the entries that cannot be least.
+
+The rows of ``B⁻¹`` are exact, and rounded once. An entry of their product with A, a sum of n terms, is then off by
+less than ``(n + 6)·2⁻⁵²`` times the sum of the terms' sizes, as long as nothing overflows or underflows.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from minimaxlp.lp.algebra.vectors import ONE, Scaled, Vector, dot
+from minimaxlp.lp.analysis.stops import Reach, Reaches, Room, tighten
+from minimaxlp.lp.solver.highs import Floats
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.work import checkpoint, tracked
+
+Indices = NDArray[np.int64]
+
+_BLOCK_TERMS = 2**20
+_BLOCK_BITS = 2**30
+_ROUNDING = 1 + 2.0**-48  # Covers the few operations that make a ratio's bounds.
+
+
+def _in_range(values: Floats) -> Floats:
+    if values.size and not 1e-90 < (sizes := np.abs(values)).min() <= sizes.max() < 1e90:
+        raise OverflowError
+    return values
+
+
+def _rounded(vectors: Sequence[Scaled]) -> tuple[Indices, Indices, Floats]:
+    """Each entry's vector, its index there, and its value."""
+    values: list[float] = []
+    for vector, scale in vectors:
+        if scale == ONE:
+            values += map(float, vector.values())
+        else:
+            above, below = int(scale.q), int(scale.p)
+            values += (int(value.p) * above / (int(value.q) * below) for value in vector.values())
+    indices = np.fromiter(chain.from_iterable(vector for vector, _ in vectors), np.int64, len(values))
+    owners = np.repeat(np.arange(len(vectors)), [len(vector) for vector, _ in vectors])
+    return owners, indices, _in_range(np.array(values))
+
+
+class _Tests:
+    """A ratio test for each variable and direction, and a proven ceiling on each least ratio."""
+
+    def __init__(self, room: Room, size: int) -> None:
+        self._room, self._ceilings = room, np.full((2, size), np.inf)
+        self._float_room = np.full((2, size), np.inf)
+        for side, rooms in zip(self._float_room, room):
+            side[list(rooms)] = 0
+            _, indices, values = _rounded([Scaled({j: gap for j, gap in rooms.items() if gap})])
+            side[indices] = values
+        self.reaches: dict[int, Reach] = {}
+
+    def candidates(self, tests: Indices, watched: Indices, values: Floats, errors: Floats, upward: bool) -> Indices:
+        """The entries whose ratio may be the least, the surest first."""
+        ceilings, floors = self._ceilings[int(upward)], np.full(len(tests), np.inf)
+        is_open = ceilings[tests] > 0
+        for sign in (1, -1):
+            room, size = self._float_room[int((sign > 0) != upward)][watched], sign * values
+            possible = np.flatnonzero((size > -errors) & (room < np.inf) & is_open)
+            room, size, error = room[possible], size[possible], errors[possible]
+            floors[possible] = np.minimum(floors[possible], room / (size + error))
+            sure = np.flatnonzero(size > error)
+            np.minimum.at(ceilings, tests[possible[sure]], room[sure] / (size - error)[sure] * _ROUNDING)
+        kept = np.flatnonzero((floors <= ceilings[tests]) & (floors < np.inf))
+        is_sure = np.abs(values[kept]) > errors[kept]
+        # Of the ratios that are surely 0, one is enough.
+        is_zero = ceilings[tests[kept]] == 0
+        zeros = kept[is_zero & is_sure]
+        rest = kept[~is_zero]
+        return np.concatenate(
+            [zeros[np.unique(tests[zeros], return_index=True)[1]], rest[np.argsort(floors[rest], kind="stable")]]
+        )
+
+    def count(self, test: int, watched: int, upward: bool, inverse_row: Scaled, column: Vector) -> None:
+        reach = self.reaches.setdefault(test, [None, None])
+        if (stop := reach[upward]) is None or stop.distance:
+            tighten(reach, self._room, watched, dot(column, inverse_row.values), inverse_row.scale, upward)
+
+
+class _Tableau:
+    def __init__(self, vertex: Vertex) -> None:
+        self._vertex, columns = vertex, vertex.program.columns
+        self.resting = [j for j in range(len(columns)) if j not in vertex.position]
+        owners, rows, values = _rounded([Scaled(columns[j]) for j in self.resting])
+        order = np.argsort(rows, kind="stable")
+        self._variables, self._values = np.array(self.resting, np.int64)[owners[order]], values[order]
+        self._counts = np.bincount(rows, minlength=len(vertex.basic))
+        self._starts, self._size = np.cumsum(self._counts) - self._counts, len(columns)
+        self._rounding = (max(map(len, columns)) + 6) * 2.0**-52
+
+    def blocks(self) -> Iterator[dict[int, Scaled]]:
+        """Rows of the inverse by their basic variables, as many at a time as memory allows."""
+        block: dict[int, Scaled] = {}
+        counts, terms, bits = self._counts.tolist(), 0, 0
+        for variable in tracked("ranging", self._vertex.basic):
+            block[variable] = row = self._vertex.inverse_row(variable)
+            terms += sum(map(counts.__getitem__, row.values))
+            bits += len(row.values) * next(iter(row.values.values())).height_bits()
+            if terms > _BLOCK_TERMS or bits > _BLOCK_BITS:
+                yield block
+                block, terms, bits = {}, 0, 0
+        yield block
+
+    def entries(self, block: dict[int, Scaled]) -> tuple[Indices, Any, Any, Any]:
+        """The basic and the non-basic variable of each entry, its value and its error."""
+        owners, rows, weights = _rounded(list(block.values()))
+        counts = self._counts[rows]
+        places = np.arange(counts.sum()) + np.repeat(self._starts[rows] - np.cumsum(counts) + counts, counts)
+        terms = np.repeat(weights, counts) * self._values[places]
+        keys = np.repeat(owners * self._size, counts) + self._variables[places]
+        if len(block) * self._size <= 8 * len(keys):
+            sizes = np.bincount(keys, np.abs(terms))
+            cells = np.flatnonzero(sizes)
+            values, sizes = np.bincount(keys, terms)[cells], sizes[cells]
+        else:
+            cells, keys = np.unique(keys, return_inverse=True)
+            values, sizes = np.bincount(keys, terms), np.bincount(keys, np.abs(terms))
+        return np.array(list(block), np.int64)[cells // self._size], cells % self._size, values, self._rounding * sizes
+
+
+def _screened(vertex: Vertex, rooms: tuple[Room, Room]) -> Reaches:
+    tableau, columns = _Tableau(vertex), vertex.program.columns
+    primal, dual = (_Tests(room, len(columns)) for room in rooms)
+    for block in tableau.blocks():
+        basic, resting, values, errors = tableau.entries(block)
+        for upward in (False, True):
+            checkpoint()
+            chosen = primal.candidates(resting, basic, values, errors, upward)
+            for k, j in zip(basic[chosen].tolist(), resting[chosen].tolist()):
+                primal.count(j, k, upward, block[k], columns[j])
+            chosen = dual.candidates(basic, resting, values, errors, upward)
+            for k, j in zip(basic[chosen].tolist(), resting[chosen].tolist()):
+                dual.count(k, j, upward, block[k], columns[j])
+    return Reaches(
+        {j: primal.reaches.get(j) or [None, None] for j in tableau.resting},
+        {j: dual.reaches.get(j) or [None, None] for j in vertex.basic},
+    )
+
+
+def screened(vertex: Vertex, rooms: tuple[Room, Room]) -> Reaches | None:
+    """For every non-basic variable and every basic cost; None if some number is too large or small for doubles."""
+    try:
+        return _screened(vertex, rooms)
+    except OverflowError:
+        return None

@@ -1,0 +1,53 @@
+"""What a linear program consists of, in standard-library fractions. Readers give these, and writers take them."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+ZERO = Fraction(0)
+
+
+class Row(NamedTuple):
+    """``lower <= a·x <= upper``, where None is no limit. Both sides move with ``rhs``, which is one of them."""
+
+    name: str
+    rhs: Fraction
+    lower: Fraction | None
+    upper: Fraction | None
+
+    @property
+    def is_ranged(self) -> bool:
+        return self.lower is not None and self.upper is not None and self.lower != self.upper
+
+    def moved_to(self, rhs: Fraction) -> "Row":
+        lower, upper = (None if side is None else side + rhs - self.rhs for side in (self.lower, self.upper))
+        return Row(self.name, rhs, lower, upper)
+
+
+class Column(NamedTuple):
+    """A variable: its cost, its bounds (None is no limit), and its non-zero ``values`` in the ``rows`` given."""
+
+    name: str
+    cost: Fraction
+    lower: Fraction | None
+    upper: Fraction | None
+    rows: tuple[int, ...]
+    values: tuple[Fraction, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Contents:
+    rows: tuple[Row, ...]
+    columns: tuple[Column, ...]
+    maximize: bool = False
+    constant: Fraction = ZERO
+    name: str = field(default="", compare=False)
+
+    @cached_property
+    def row_names(self) -> tuple[str, ...]:
+        return tuple(row.name for row in self.rows)
+
+    @cached_property
+    def column_names(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.columns)
