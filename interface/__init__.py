@@ -19,6 +19,7 @@ _HOMES = {
     "api.parametric": ("parametric",),
     "api.planning": ("Plan", "plan"),
     "api.proving": ("prove",),
+    "api.regions": ("regions",),
     "api.sensitivity": ("sensitivity",),
     "api.solving": ("Infeasible", "Optimal", "Unbounded", "solve"),
     "api.stability": ("stability",),
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
     from minimaxlp.api.planning import Plan as Plan
     from minimaxlp.api.planning import plan as plan
     from minimaxlp.api.proving import prove as prove
+    from minimaxlp.api.regions import regions as regions
     from minimaxlp.api.sensitivity import sensitivity as sensitivity
     from minimaxlp.api.solving import Infeasible as Infeasible
     from minimaxlp.api.solving import Optimal as Optimal

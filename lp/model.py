@@ -48,6 +48,10 @@ class Model(Contents):
         rows = (row if row.rhs == value else row.moved_to(value) for row, value in zip(self.rows, rhs, strict=True))
         return replace(self, rows=tuple(rows))
 
+    def with_costs(self, costs: Sequence[Fraction]) -> "Model":
+        """The same model with these costs, in column order."""
+        return replace(self, columns=tuple(c._replace(cost=cost) for c, cost in zip(self.columns, costs, strict=True)))
+
     def write(self, path: FilePath, *, portable: bool = False) -> None:
         """Write CPLEX LP or MPS, as the name's ending says; ``.gz``, ``.bz2`` or ``.xz`` after it compresses.
 

@@ -10,6 +10,7 @@ from minimaxlp.api.formulas import formulas
 from minimaxlp.api.fuzzy import fuzzy
 from minimaxlp.api.parametric import parametric
 from minimaxlp.api.planning import plan
+from minimaxlp.api.regions import regions
 from minimaxlp.api.sensitivity import sensitivity
 from minimaxlp.api.solving import solve
 from minimaxlp.api.stability import stability
@@ -27,7 +28,7 @@ from minimaxlp.results import claims as results
 from minimaxlp.results.records import Result
 
 _RUNNABLE: tuple[Callable[..., Result], ...] = (
-    *(solve, verify, sensitivity, tolerance, stability, parametric, fuzzy, plan, derive, formulas),
+    *(solve, verify, sensitivity, tolerance, stability, parametric, fuzzy, plan, derive, formulas, regions),
 )
 
 

@@ -108,6 +108,23 @@ COMMANDS = {
             PLOT,
         ],
     ),
+    "regions": Command(
+        "The exact answer over a whole box, as formulas by region.",
+        "example1.lp --radius 90%",
+        [
+            *MODEL,
+            *BOX,
+            COST_RADIUS,
+            values("--parameter", "T=LOW..HIGH", "A parameter and its interval. Repeat it for each."),
+            values("--rhs", "ROW=EXPR", "A right-hand side that is affine in the parameters, as A=6000+7000*t."),
+            values("--cost", "COLUMN=EXPR", "A cost that is affine in the parameters."),
+            *PENALTY,
+            value("--max-regions", "N", "Stop at N regions."),
+            CERTIFICATE,
+            value("--code", "FILE", "Write the map as C99."),
+            PLOT,
+        ],
+    ),
     "derive": Command(
         "A penalty's rule and its proof, or a model's worked derivation.",
         "example1.lp --radius 45% --penalty l1 --weights 5,1 --format latex",

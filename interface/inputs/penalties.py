@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from minimaxlp.inputs.amounts import as_list, by_name, number
 from minimaxlp.inputs.names import Finder, Repeated
@@ -14,6 +14,8 @@ from minimaxlp.lp.errors import InputError, option, quoted, suggestion, warn
 from minimaxlp.lp.foreign import Number
 from minimaxlp.symbolic.logic.evaluation import evaluator
 from minimaxlp.symbolic.rules.losses import NAMED, Loss, named_loss, user_loss
+
+T = TypeVar("T")
 
 MAX_ORDER = 1000
 
@@ -74,25 +76,30 @@ class Choice:
         first, *others = map(option, _KEYWORDS[parameter])
         return first + "".join(f" (or {other})" for other in others)
 
-    def numbers(self, parameter: str, finder: Finder) -> dict[int, Fraction]:
-        return by_name(f"the {parameter}", self.given[parameter], finder)
-
-    def _values(self, parameter: str, box: Box) -> dict[int, Fraction]:
+    def merged(
+        self,
+        parameter: str,
+        flagged: dict[int, T],
+        tabled: Mapping[int, T],
+        uncertain: Sequence[int],
+        names: Sequence[str],
+    ) -> dict[int, T]:
         """A flag fills the gaps of a table's column, and replaces one that has none."""
-        names, tabled = box.model.row_names, dict(box.parameters.get(parameter, {}))
-        uncertain = [index for index, radius in enumerate(box.radii) if radius]
-        values = tabled
-        if parameter in self.given:
-            values = self.numbers(parameter, Finder("row", names))
-            if tabled and all(index in tabled for index in uncertain):
-                warn(f"{self.flag(parameter).replace('=VALUE', '')} replaces the table's column {quoted(parameter)}")
-                values = tabled | values
-            else:
-                values |= tabled
+        values = {**flagged, **tabled}
+        if flagged and tabled and all(index in tabled for index in uncertain):
+            warn(f"{self.flag(parameter).replace('=VALUE', '')} replaces the table's column {quoted(parameter)}")
+            values = {**tabled, **flagged}
         for index in uncertain:
             if index not in values:
                 raise InputError(f"row {quoted(names[index])} has no {parameter}; give {self.flag(parameter)}")
         return values
+
+    def _values(self, parameter: str, box: Box) -> dict[int, Fraction]:
+        names, uncertain = box.model.row_names, [index for index, radius in enumerate(box.radii) if radius]
+        flagged = (
+            by_name(f"the {parameter}", self.given[parameter], Finder("row", names)) if parameter in self.given else {}
+        )
+        return self.merged(parameter, flagged, box.parameters.get(parameter, {}), uncertain, names)
 
     def by_row(self, box: Box) -> dict[int, tuple[Fraction, ...]]:
         """The parameters of each row. A certain row may have none."""

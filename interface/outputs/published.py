@@ -75,8 +75,13 @@ class Published(Result):
         name = table or (preferred if preferred in sheets else None) or next(iter(sheets))
         return name, sheets[name]
 
+    def _styled_report(self, style: Style) -> Document:
+        """For a report whose formulas hold numbers."""
+        return self._report()
+
     def _document(self, style: Style) -> Document:
-        return shortened(self._report(), cuts(self._sheets(), style)) if style.only or style.top else self._report()
+        document = self._styled_report(style)
+        return shortened(document, cuts(self._sheets(), style)) if style.only or style.top else document
 
     def _json_parts(self) -> Iterator[str]:
         yield json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"

@@ -27,6 +27,7 @@ from minimaxlp.render.document import (
 )
 from minimaxlp.render.numbers import Numbers, Shown
 from minimaxlp.render.style import Style
+from minimaxlp.render.tex_math import tex_number
 from minimaxlp.render.tex_text import escaped, length
 
 _PREAMBLE = "\\documentclass{article}\n\\usepackage{amsmath,amssymb,booktabs}\n\\begin{document}\n"
@@ -47,17 +48,12 @@ class _Box(NamedTuple):
 
 
 def _number(number: Shown) -> _Box:
-    def digits(text: str) -> str:
-        mantissa, _, exponent = text.partition("e")
-        plain = {"inf": r"\infty", "nan": r"\mathrm{NaN}"}.get(mantissa, mantissa.replace("...", r"\ldots "))
-        return rf"{plain} \cdot 10^{{{int(exponent)}}}" if exponent else plain
-
-    source, width = digits(number.numerator), 5 * len(number.numerator) + 10 * ("e" in number.numerator)
+    source, width = tex_number(number.numerator), 5 * len(number.numerator) + 10 * ("e" in number.numerator)
     if number.denominator:
-        source = rf"\tfrac{{{source}}}{{{digits(number.denominator)}}}"
+        source = rf"\tfrac{{{source}}}{{{tex_number(number.denominator)}}}"
         width = _SCRIPT_DIGIT * max(len(number.numerator), len(number.denominator)) + 4
     if number.decimal:
-        source += (r" \approx " if number.is_rounded else " = ") + digits(number.decimal)
+        source += (r" \approx " if number.is_rounded else " = ") + tex_number(number.decimal)
         width += 14 + 5 * len(number.decimal) + 12 * ("e" in number.decimal)
     return _Box(f"${number.sign}{source}$", width + 12 * len(number.sign) + 6)
 

@@ -24,6 +24,12 @@ _WIDTHS = {
 }
 
 
+def tex_number(text: str) -> str:
+    mantissa, _, exponent = text.partition("e")
+    plain = {"inf": r"\infty", "nan": r"\mathrm{NaN}"}.get(mantissa, mantissa.replace("...", r"\ldots "))
+    return rf"{plain} \cdot 10^{{{int(exponent)}}}" if exponent else plain
+
+
 def _items(tokens: Iterator[str]) -> Iterator[tuple[str, float]]:
     """Each token or group up to the closing brace, with its width."""
 

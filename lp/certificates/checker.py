@@ -2,18 +2,24 @@
 
 from minimaxlp.lp.certificates.document import Certificate, Rejected, check_header, field, fingerprint
 from minimaxlp.lp.certificates.linear import check_infeasible, check_optimal, check_unbounded
+from minimaxlp.lp.certificates.maps import check_map
 from minimaxlp.lp.certificates.minimax import check_plan
 from minimaxlp.lp.errors import InputError, quoted
 from minimaxlp.lp.model import Model
 
 _LINEAR_CHECKS = {"optimal": check_optimal, "infeasible": check_infeasible, "unbounded": check_unbounded}
 _PLAN_CHECKS = dict.fromkeys((*_LINEAR_CHECKS, "bounded"), check_plan)
+_CHECKS_BY_KIND = {
+    "regions": dict.fromkeys(("complete", "partial"), check_map),
+}
 
 
 def first_failure(model: Model, certificate: Certificate) -> str | None:
     """Why the certificate does not prove its status for this model, or None if it does."""
     check_header(certificate)
     checks = _PLAN_CHECKS if certificate.keys() & {"box", "penalty", "b_star"} else _LINEAR_CHECKS
+    if "kind" in certificate:
+        checks = _CHECKS_BY_KIND.get(field(certificate, "kind", str), {})
     status = field(certificate, "status", str)
     if status not in checks:
         raise InputError(f"the certificate is broken: its status {quoted(status)} is not one of {', '.join(checks)}")

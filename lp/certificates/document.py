@@ -12,7 +12,7 @@ from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import fraction_text, parse_number
 
 FORMAT = "minimaxlp-certificate"
-VERSION = 1
+VERSION = 2
 
 Certificate = Mapping[str, Any]
 
@@ -37,14 +37,23 @@ def fingerprint(model: Model) -> str:
 
 
 def make_certificate(model: Model, status: str, **evidence: Any) -> dict[str, Any]:
+    """In version 1 wherever that can hold it, so that older checkers read it too."""
+
     def plain(value: Any) -> Any:
         if isinstance(value, Mapping):
             return {name: plain(item) for name, item in value.items()}
+        if isinstance(value, list | tuple):
+            return list(map(plain, value))
         return fraction_text(value) if isinstance(value, Fraction) else value
 
-    return {"format": FORMAT, "version": VERSION, "model_sha256": fingerprint(model), "status": status} | plain(
-        evidence
-    )
+    is_new = "kind" in evidence or "cost_centre" in evidence.get("box", ()) or "loss" in evidence.get("penalty", ())
+    header = {
+        "format": FORMAT,
+        "version": VERSION if is_new else 1,
+        "model_sha256": fingerprint(model),
+        "status": status,
+    }
+    return header | plain(evidence)
 
 
 def write_certificate(certificate: Certificate, path: FilePath) -> None:
@@ -84,17 +93,34 @@ def check_header(certificate: object) -> None:
 
 
 def field(section: Certificate, key: str, kind: type[Any] = object) -> Any:
-    if key not in section or not isinstance(section[key], kind):
+    if not isinstance(section, Mapping) or key not in section or not isinstance(section[key], kind):
         raise InputError(f"the certificate is broken: its field {quoted(key)} is missing or of the wrong type")
     return section[key]
 
 
-def number(section: Certificate, key: str) -> Fraction:
-    value = field(section, key)
+def exactly(value: object, key: str) -> Fraction:
     try:
         return parse_number(value if isinstance(value, str) else json.dumps(value, default=str))
     except InputError as error:
         raise InputError(f"the certificate is broken at {quoted(key)}: {error}") from None
+
+
+def number(section: Certificate, key: str) -> Fraction:
+    return exactly(field(section, key), key)
+
+
+def numbers(values: object, length: int, key: str) -> tuple[Fraction, ...]:
+    if not isinstance(values, list) or len(values) != length:
+        raise InputError(f"the certificate is broken: {quoted(key)} must be a list of {length} numbers")
+    return tuple(exactly(value, key) for value in values)
+
+
+def by_index(section: Certificate, key: str, names: Sequence[str]) -> dict[int, Any]:
+    """What stands under ``key`` for some of these names."""
+    indices, values = {name: index for index, name in enumerate(names)}, field(section, key, Mapping)
+    for name in values.keys() - indices.keys():
+        raise Rejected(f"{key} names {quoted(str(name))}, which is not in the model")
+    return {indices[name]: value for name, value in values.items()}
 
 
 def vector(section: Certificate, key: str, names: Sequence[str]) -> list[Fraction]:

@@ -130,6 +130,8 @@ def _check_bound(model: Model, certificate: Certificate, shifts: Numbers, radii:
 
 def check_plan(model: Model, certificate: Certificate) -> None:
     box = field(certificate, "box", Mapping)
+    if "cost_centre" in box:
+        model = model.with_costs(vector(box, "cost_centre", model.column_names))
     centred = model.with_rhs(vector(box, "centre", model.row_names))
     radii = _non_negative(box, "radius", model.row_names)
     cost_radii = _non_negative(box, "cost_radius", model.column_names)

@@ -131,8 +131,8 @@ def dual_simplex(vertex: Vertex) -> Farkas | None:
     return None
 
 
-def primal_pivot(vertex: Vertex, entering: int, rises: bool, rule: PivotRule, costs: Vector) -> Ray | None:
-    """Move ``entering`` as far as feasibility allows, and update ``costs``, the reduced costs that chose it."""
+def primal_pivot(vertex: Vertex, entering: int, rises: bool, rule: PivotRule, costs: Vector | None) -> Ray | None:
+    """Move ``entering`` as far as feasibility allows, and update ``costs``, the reduced costs that chose it, if any."""
     column = vertex.column(entering)
     direction = {j: rate if rises else -rate for j, rate in vertex.edge(entering, column).items()}
     blocking, step = blocking_variables(vertex, direction)
@@ -142,8 +142,9 @@ def primal_pivot(vertex: Vertex, entering: int, rises: bool, rule: PivotRule, co
     rule.note(progress=bool(step))
     vertex.advance(direction, step)
     if leaving != entering:
-        row = vertex.tableau_row(vertex.inverse_row(leaving)).values
-        add_multiple(costs, -costs[entering] / row[entering], row)
+        if costs is not None:
+            row = vertex.tableau_row(vertex.inverse_row(leaving)).values
+            add_multiple(costs, -costs[entering] / row[entering], row)
         vertex.exchange(entering, leaving, column)
     return None
 

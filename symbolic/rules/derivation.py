@@ -36,6 +36,8 @@ class Derivation:
     def assumptions(self) -> tuple[Any, ...]:
         return (*self.loss.assumptions, RADIUS >= 0)
 
+    is_smooth = False
+
     @property
     def proved(self) -> bool:
         return all(obligation.decision.verdict == "holds" for obligation in self.obligations)

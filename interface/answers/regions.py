@@ -1,0 +1,114 @@
+"""The map of critical regions, and the exact answer at one point of it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+from minimaxlp.answers.solving import warn_of_huge_limits
+from minimaxlp.answers.stability import radii_of
+from minimaxlp.inputs.parameters import MapProblem
+from minimaxlp.lp.algebra.vectors import exact, fraction
+from minimaxlp.lp.analysis.stability import stable_basis
+from minimaxlp.lp.errors import TimeLimitError
+from minimaxlp.lp.model import ZERO
+from minimaxlp.lp.parametrised import Affine, Chain, Parametrised
+from minimaxlp.lp.regions.exploring import Map
+from minimaxlp.lp.regions.pieces import Frame, Piece, family_of, pieces_of
+from minimaxlp.lp.regions.polytopes import Polytope, inner, whole
+from minimaxlp.lp.solver.driver import solve_program
+from minimaxlp.lp.solver.simplex import Farkas
+from minimaxlp.lp.work import unlimited
+from minimaxlp.results.records import FrozenDict
+from minimaxlp.results.regions import AtPoint, Exclusion, Region, Regions
+from minimaxlp.symbolic.plans.chains import Chains
+from minimaxlp.symbolic.rules.derivation import derive_rule
+
+
+def _chains(problem: MapProblem) -> dict[int, Chain]:
+    if problem.choice is None or problem.choice.loss is None:
+        return {}
+    chains = Chains(derive_rule(problem.choice.loss), problem.data.parameters)
+    return {row: chains.of(radius, parameters) for row, (radius, *parameters) in problem.penalised.items()}
+
+
+def _try_one_basis(found: Map, frame: Frame, problem: MapProblem) -> None:
+    """At a degenerate optimum the perturbation may choose several bases where another holds over the whole box."""
+    if problem.box is None or found.first is None or found.cuts or not found.is_complete or len(found.cells) < 2:
+        return
+    first = Piece(found.cells[0], frame).objective
+    try:
+        if all(Piece(cell, frame).objective == first for cell in found.cells):
+            verdict = stable_basis(found.first, radii_of(problem.box))
+            if verdict.witness is None:
+                found.holds_alone(verdict.vertex.basis)
+    except TimeLimitError:
+        return  # The map is whole as it is.
+
+
+def _exclusions(found: Map, data: Parametrised) -> tuple[Exclusion, ...]:
+    """Only those that leave out some of the box."""
+    box, rows, columns = Polytope.box(list(data.parameters.values())), data.model.row_names, data.model.column_names
+    exclusions = []
+    for half, proof in found.cuts.items():
+        if isinstance(proof, Farkas):
+            status, key, vector = "infeasible", "multipliers", {rows[i]: y for i, y in proof.multipliers.items()}
+        else:
+            moving = {j - len(rows): rate for j, rate in proof.direction.items() if j >= len(rows)}
+            status, key, vector = "unbounded", "ray", {columns[j]: rate for j, rate in moving.items()}
+        evidence = {key: {name: fraction(value) for name, value in vector.items()}}
+        exclusions += [Exclusion(status, half, evidence, data.parameters)] * (box.cut(half) is not box)
+    return tuple(exclusions)
+
+
+def regions_of(problem: MapProblem, most: float) -> Regions:
+    chains = _chains(problem)
+    data = problem.data.planned(chains) if problem.choice else problem.data
+    found = Map(family := family_of(data), list(data.parameters.values()))
+    found.explore(most)
+    frame = Frame(data, family, found.chart) if found.cells else None
+    if frame is not None and found.first is not None:
+        warn_of_huge_limits(data.model, found.first.program, found.first.x)
+        _try_one_basis(found, frame, problem)
+    with unlimited():
+        regions = tuple(Region(piece, problem) for piece in pieces_of(found.cells, frame)) if frame else ()
+        dimension = len(frame.chart.free) - 1 if frame else None
+        outside = _exclusions(found, data)
+    return Regions(
+        FrozenDict(data.parameters),
+        regions,
+        found.is_complete,
+        dimension,
+        outside,
+        problem,
+        data,
+        chains,
+        found.timed_out,
+    )
+
+
+def region_at(result: Regions, point: Sequence[Fraction]) -> int | None:
+    integers = whole([1, *point])
+    holding = (k for k, r in enumerate(result.regions) if all(inner(half, integers) >= 0 for half in r.piece.halves))
+    return next(holding, None)
+
+
+def at_point(result: Regions, point: Sequence[Fraction]) -> AtPoint:
+    ones, sign = (Fraction(1), *point), result.model.sign
+    if (index := region_at(result, point)) is None:
+        if not result.complete:
+            return AtPoint("undecided", None)
+        reasons = {exclusion.status for exclusion in result.outside if inner(exclusion.half, ones) < 0}
+        # A ray leaves open whether the model is feasible.
+        if "infeasible" in reasons or isinstance(
+            solve_program(family_of(result.solved).at([*map(exact, point)])), Farkas
+        ):
+            return AtPoint("infeasible", sign * math.inf)
+        return AtPoint("unbounded", -sign * math.inf)
+
+    def values(forms: Mapping[str, Affine | None]) -> FrozenDict[str, Fraction]:
+        return FrozenDict((name, inner(form, ones) if form else ZERO) for name, form in forms.items())
+
+    region = result.regions[index]
+    objective = sum((rate * ones[k] * ones[m] for (k, m), rate in region.piece.objective.items()), ZERO)
+    found = {key: values(forms) for key, forms in region.forms.items()}
+    return AtPoint("optimal", objective, found["x"], found["prices"], index, found.get("b_star"))

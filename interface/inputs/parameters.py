@@ -1,0 +1,192 @@
+"""What ``regions`` is asked for: parameters, the data that they move, and perhaps a penalty."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import sympy
+
+from minimaxlp.inputs.amounts import is_percentage, named_entries, number, written_values
+from minimaxlp.inputs.names import Finder
+from minimaxlp.inputs.penalties import Choice, Request, read_choice
+from minimaxlp.inputs.types import Amounts, Formulas, Intervals, Uncertainty
+from minimaxlp.inputs.uncertainty import Box, read_box
+from minimaxlp.lp.errors import InputError, option, quoted, some_quoted, suggestion, warn
+from minimaxlp.lp.model import ZERO, Model
+from minimaxlp.lp.parametrised import Affine, Parametrised, combined
+from minimaxlp.symbolic.logic.parser import rebuilt, symbol, to_expression
+from minimaxlp.symbolic.plans.chains import affine_in
+
+MAX_PARAMETERS = 10
+
+_LARGEST = 10**30
+_TAKEN = ("out", "and", "or", "not", "True", "False")
+
+Ends = dict[str, tuple[Fraction, Fraction]]
+
+
+class MapProblem(NamedTuple):
+    """``own`` is the user's model. With a ``choice``, each row of ``penalised`` has its radius and its parameters."""
+
+    own: Model
+    data: Parametrised
+    choice: Choice | None
+    penalised: Mapping[int, tuple[Affine, ...]]
+    box: Box | None  # Set if the parameters are just the box's own coefficients.
+
+
+def _declared(given: Intervals) -> Ends:
+    entries, ends = named_entries("a parameter", given), {}
+    if entries is None and given:
+        raise InputError(f"{option('parameter')} must be written NAME=LOW..HIGH, unlike {quoted(str(given))}")
+    for name, interval in entries or ():
+        pair = (
+            interval.split("..")
+            if isinstance(interval, str)
+            else list(interval)
+            if hasattr(interval, "__iter__")
+            else []
+        )
+        if not name.isidentifier() or name in _TAKEN:
+            raise InputError(f"a parameter's name must be a word such as t or demand_1, unlike {quoted(name)}")
+        if len(pair) != 2:
+            raise InputError(f"the parameter {quoted(name)} needs a lower and an upper end, as in {name}=0..1")
+        low, high = (number(f"an end of the parameter {quoted(name)}", end, signed=True) for end in pair)
+        if low > high:
+            raise InputError(f"the interval of the parameter {quoted(name)} is empty; put its lower end first")
+        if ends.get(name, (low, high)) != (low, high):
+            warn(f"the parameter {quoted(name)} is given more than once; the last counts")
+        ends[name] = low, high
+    return ends
+
+
+class _Reader:
+    def __init__(self, model: Model, parameters: Ends) -> None:
+        if not parameters:
+            raise InputError(f"nothing moves; give a box that is not a point, or a {option('parameter')}")
+        if len(parameters) > MAX_PARAMETERS:
+            raise InputError(
+                f"there are {len(parameters)} parameters, and the limit is {MAX_PARAMETERS}; name the rows or columns "
+                f"that matter, as in {option('radius', 'A=10%,B=5%')}, or use sweep"
+            )
+        if huge := [name for name, ends in parameters.items() if max(map(abs, ends)) >= _LARGEST]:
+            raise InputError(f"the ends of the parameter {quoted(huge[0])} must be below 1e30 in size")
+        self.plain, self._symbols = Parametrised(model, parameters, {}, {}), list(map(symbol, parameters))
+        self._read: dict[str, Affine] = {}
+
+    def form(self, what: str, given: Any) -> Affine:
+        if not (isinstance(given, str) or getattr(given, "free_symbols", None)):
+            return self.plain.fixed(number(what, given, signed=True))
+        if str(given) not in self._read:
+            expression = to_expression(given)
+            for name in sorted({name.name for name in expression.free_symbols} - self.plain.parameters.keys()):
+                hint = suggestion(name, self.plain.parameters)
+                raise InputError(f"{what} uses {quoted(name)}, which no {option('parameter')} declares{hint}")
+            powers = (power.exp for power in expression.atoms(sympy.Pow) if power.free_symbols)
+            divides = not all(exponent.is_Integer and exponent > 0 for exponent in powers)
+            if divides or (form := affine_in(rebuilt(expression), self._symbols)) is None:
+                raise InputError(
+                    f"{what}, {quoted(str(given))}, is not affine; write it as a sum such as 3 + 2*t - u/4"
+                )
+            self._read[str(given)] = form
+        return self._read[str(given)]
+
+    def forms(self, what: str, given: Any, finder: Finder, bases: list[Fraction] | None = None) -> dict[int, Affine]:
+        forms = {}
+        for index, value in ({} if given is None else written_values(what, given, finder)).items():
+            whose = f"{what} of {finder.kind} {quoted(finder.names[index])}"
+            if bases is not None and is_percentage(value):
+                forms[index] = combined((abs(bases[index]) / 100, self.form(whose, value.rstrip()[:-1])))
+            else:
+                forms[index] = self.form(whose, value)
+        return forms
+
+    def amounts(self, what: str, given: Any, bases: list[Fraction] | None = None) -> dict[int, Affine]:
+        """By row, and never negative."""
+        forms = self.forms(what, given, Finder("row", names := self.plain.model.row_names), bases)
+        for index, form in forms.items():
+            if self.plain.least(form) < 0:
+                raise InputError(
+                    f"{what} of row {quoted(names[index])} is negative in part of the box; it must be 0 or more"
+                )
+        return forms
+
+    def own(self, name: str) -> Affine:
+        return (ZERO, *(Fraction(other == name) for other in self.plain.parameters))
+
+    def penalised(self, choice: Choice, radius: Amounts, box: Box | None) -> dict[int, tuple[Affine, ...]]:
+        rows, fixed = self.plain.model.rows, self.plain.fixed
+        radii = self.amounts("the radius", radius, [row.rhs for row in rows])
+        radii = radii or {i: fixed(r) for i, r in enumerate(box.radii if box else ())}
+        columns = []
+        for name in choice.parameters:
+            tabled = {i: fixed(value) for i, value in (box.parameters.get(name, {}) if box else {}).items()}
+            uncertain = [i for i, form in radii.items() if any(form)]
+            columns.append(
+                choice.merged(
+                    name,
+                    self.amounts(f"the {name}", choice.given.get(name)),
+                    tabled,
+                    uncertain,
+                    self.plain.model.row_names,
+                )
+            )
+        complete = (i for i in range(len(rows)) if all(i in column for column in columns))
+        return {i: (radii.get(i, fixed(ZERO)), *(column[i] for column in columns)) for i in complete}
+
+
+def _coefficient_parameters(box: Box | None, of_rows: bool) -> tuple[Ends, dict[int, str], dict[int, str]]:
+    """b1, b2, ... and c1, c2, ... for the intervals of a box, and the row or column of each."""
+    if box is None:
+        return {}, {}, {}
+    rows = {i: f"b{i + 1}" for i, radius in enumerate(box.radii) if radius and of_rows}
+    columns = {j: f"c{j + 1}" for j, radius in enumerate(box.cost_radii) if radius}
+    centres = [(name, box.model.rows[i].rhs, box.radii[i]) for i, name in rows.items()]
+    centres += [(name, box.model.columns[j].cost, box.cost_radii[j]) for j, name in columns.items()]
+    return {name: (centre - radius, centre + radius) for name, centre, radius in centres}, rows, columns
+
+
+def read_map_problem(
+    own: Model,
+    request: Request,
+    radius: Amounts,
+    uncertainty: Uncertainty,
+    cost_radius: Amounts,
+    parameter: Intervals,
+    rhs: Formulas,
+    cost: Formulas,
+) -> MapProblem:
+    choice, declared = None if request.is_empty else read_choice(request), _declared(parameter)
+    if choice is not None and choice.loss is None:
+        raise InputError("regions needs a piecewise linear penalty, such as l1 or asymmetric")
+    if choice is not None and (radius is None) == (uncertainty is None):
+        raise InputError(f"a penalty needs the plan's box: either {option('radius')} or {option('uncertainty')}")
+    box, boxed_radius = None, None if choice else radius
+    if any(given is not None for given in (boxed_radius, uncertainty, cost_radius)):
+        extra = choice.parameters if choice else ()
+        box = read_box(own, boxed_radius, uncertainty, extra, cost_radius=cost_radius, uses=("rhs", "cost"))
+    model, (ends, rows, columns) = box.model if box else own, _coefficient_parameters(box, choice is None)
+    if twice := sorted(ends.keys() & declared.keys()):
+        raise InputError(f"the box already has a parameter {quoted(twice[0])}; give yours another name")
+    reader, moved = _Reader(model, ends | declared), []
+    for what, given, finder, boxed in (
+        ("the right-hand side", rhs, Finder("row", model.row_names), rows),
+        ("the cost", cost, Finder("column", model.column_names), columns),
+    ):
+        if given is not None and named_entries(what, given) is None:
+            raise InputError(f"{what} must be written NAME=EXPRESSION, unlike {quoted(str(given))}")
+        if both := sorted((forms := reader.forms(what, given, finder)).keys() & boxed.keys()):
+            raise InputError(f"{what} of {quoted(finder.names[both[0]])} has both an interval and a formula; keep one")
+        moved.append(forms | {index: reader.own(name) for index, name in boxed.items()})
+    penalised = reader.penalised(choice, radius, box) if choice else {}
+    used = [*moved[0].values(), *moved[1].values(), *(form for forms in penalised.values() for form in forms)]
+    if idle := [name for place, name in enumerate(reader.plain.parameters, 1) if not any(form[place] for form in used)]:
+        warn(f"the parameter {some_quoted(idle)} moves nothing; use it in {option('rhs')} or {option('cost')}")
+    is_plain = choice is None and not declared and rhs is None and cost is None
+    return MapProblem(
+        own,
+        Parametrised(model, reader.plain.parameters, moved[0], moved[1]),
+        choice,
+        penalised,
+        box if is_plain else None,
+    )

@@ -1,0 +1,229 @@
+"""The report of ``regions``, its JSON and its evidence."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations_with_replacement
+from typing import Any
+
+from minimaxlp.lp.errors import InputError, option
+from minimaxlp.lp.model import ZERO
+from minimaxlp.lp.regions.polytopes import Polytope, Whole
+from minimaxlp.render.document import (
+    Block,
+    Cases,
+    Cell,
+    Document,
+    Equations,
+    Formula,
+    Heading,
+    Name,
+    Paragraph,
+    Table,
+    notation,
+)
+from minimaxlp.render.formulas import symbol_latex
+from minimaxlp.render.numbers import full_text
+from minimaxlp.render.polynomials import ExactPrinter, Printer, as_polynomial
+from minimaxlp.render.sheets import Sheet, Sheets
+from minimaxlp.render.style import Style
+from minimaxlp.reports.plans import B_STAR
+from minimaxlp.reports.solutions import title
+from minimaxlp.results.regions import Region, Regions
+
+_MAX_IN_FULL = 12
+_MAX_LINES = 40
+_AND = Formula(" and ", r" \text{ and } \allowbreak ", r" \text{ and } \allowbreak ")
+
+
+class _Report:
+    def __init__(self, result: Regions, style: Style) -> None:
+        self._result, self._style, self.show = result, style, Printer(list(result.parameters), style)
+        self._box = set(Polytope.box(list(result.parameters.values())).halves)
+        self._equations = result.regions[0].piece.frame.chart.equations if result.regions else []
+
+    def _condition(self, region: Region) -> Formula | None:
+        """Within the box."""
+        own = region.piece.halves[: len(region.piece.halves) - 2 * len(self._equations)]
+        parts = [part for half in own if half not in self._box for part in (_AND, self.show.half(half))]
+        return sum(parts[2:], parts[1]) if parts else None
+
+    def parameters(self) -> Iterator[Block]:
+        data, names = self._result.problem.data, list(self._result.parameters)
+        yield Table(
+            ("parameter", "from", "to"),
+            [(notation(n, symbol_latex(n)), *ends) for n, ends in self._result.parameters.items()],
+        )
+        moved: list[Sequence[Cell]] = [
+            ((what, Name(known[index])), self.show(as_polynomial(form)))
+            for what, known, forms in (
+                ("right-hand side of ", data.model.row_names, data.rhs),
+                ("cost of ", data.model.column_names, data.costs),
+            )
+            for index, form in sorted(forms.items())
+        ]
+        yield Table((), moved[:_MAX_LINES])
+        yield from [Paragraph(f"{len(moved) - _MAX_LINES} more coefficients move.")] * (len(moved) > _MAX_LINES)
+        if (choice := self._result.problem.choice) is not None:
+            yield Paragraph(
+                f"This is the map of the minimax plan with the penalty {choice.name}, in {', '.join(names)}."
+            )
+
+    def coverage(self) -> Iterator[Block]:
+        result, count = self._result, len(self._result.regions)
+        regions = f"{count:,} region{'s' * (count != 1)}"
+        if not result.complete:
+            why = (
+                "The time limit was reached"
+                if result.timed_out
+                else f"The limit of {option('max_regions')} was reached"
+            )
+            yield Paragraph(f"{why} after {regions}. The map is not complete: a point outside them is undecided.")
+        elif not count:
+            yield Paragraph("No point of the box has an optimum.")
+        else:
+            subject = "points of the box that have an optimum fall"
+            subject = subject if result.outside else "box has an optimum everywhere, and falls"
+            yield Paragraph(f"The {subject} into {regions}.")
+        if self._equations:
+            yield Paragraph("These points form a flat set. The formulas hold only where")
+            yield Equations(*(self.show.half(half, is_equation=True) for half in self._equations))
+        for status, sentence in (
+            ("infeasible", "The model is infeasible"),
+            ("unbounded", "The model is unbounded, unless it is infeasible,"),
+        ):
+            halves: list[Whole] = [exclusion.half for exclusion in result.outside if exclusion.status == status]
+            if any(not any(half[1:]) for half in halves):
+                yield Paragraph(f"{sentence} everywhere.")
+            elif halves:
+                yield Paragraph(f"{sentence} where{' any of these holds' * (len(halves) > 1)}")
+                yield Equations(*(self.show.half(half, is_opposite=True) for half in halves[:_MAX_IN_FULL]))
+                yield from [Paragraph(f"JSON lists {len(halves) - _MAX_IN_FULL} more.")] * (len(halves) > _MAX_IN_FULL)
+
+    def value(self) -> Iterator[Block]:
+        cases = [(self.show(region.piece.objective), self._condition(region)) for region in self._result.regions]
+        yield Heading("The optimal value")
+        yield Cases(notation("z"), cases) if cases[0][1] else Equations(notation("z = ") + cases[0][0])
+
+    def region(self, index: int) -> Iterator[Block]:
+        region = self._result.regions[index]
+        yield Heading(f"Region {index}")
+        if (condition := self._condition(region)) is not None:
+            yield Paragraph("Where ", condition, ":")
+        yield Equations(notation("z = ") + self.show(region.piece.objective))
+        for key, header in (("b_star", ("row", B_STAR)), ("x", ("column", "x")), ("prices", ("row", "price"))):
+            rows = [
+                (Name(name), self.show(as_polynomial(form))) for name, form in region.forms.get(key, {}).items() if form
+            ]
+            yield Table(header, rows[:_MAX_LINES])
+            yield from [Paragraph(f"JSON lists {len(rows) - _MAX_LINES} more that are not 0.")] * (
+                len(rows) > _MAX_LINES
+            )
+
+    def summary(self, shown: int) -> Iterator[Block]:
+        regions = self._result.regions
+        values = len({tuple(region.piece.objective.items()) for region in regions})
+        yield Heading("Summary")
+        yield Paragraph(
+            f"The optimal value has {values:,} different formulas. Shown: the first {shown} of {len(regions):,} "
+            f"regions. The JSON format gives all, and {option('top')} more of them in full."
+        )
+        rows = [(k, len(r.piece.halves), self.show(r.piece.objective)) for k, r in enumerate(regions[:shown])]
+        yield Table(("region", "conditions", "optimal value"), rows)
+
+    def blocks(self) -> Iterator[Block]:
+        count, top = len(self._result.regions), self._style.top
+        yield from (*self.parameters(), *self.coverage())
+        if top is None and count > _MAX_IN_FULL:
+            yield from self.summary(_MAX_IN_FULL)
+            return
+        yield from self.value() if 1 < count <= min(_MAX_IN_FULL, top or count) else ()
+        yield from (block for index in range(min(count, top or count)) for block in self.region(index))
+        yield from [Paragraph("A column or a price that is not listed is 0.")] * bool(count)
+        if top is not None and top < count:
+            yield Paragraph(f"Shown: {top} of {count:,} regions. Left out: {count - top:,}, which were found later.")
+
+
+def regions(result: Regions, style: Style) -> Document:
+    report = _Report(result, style)
+    blocks = list(report.blocks())
+    return Document(title("Regions", result.model), [*blocks, *map(Paragraph, report.show.notes)])
+
+
+def _printed(region: Region, show: ExactPrinter) -> dict[str, Any]:
+    formulas = {
+        key: {n: show(as_polynomial(f)) if f else "0" for n, f in forms.items()} for key, forms in region.forms.items()
+    }
+    return {
+        "conditions": list(map(show.half, region.piece.halves)),
+        "objective": show(region.piece.objective),
+        **formulas,
+    }
+
+
+def as_json(result: Regions) -> dict[str, Any]:
+    show, opposite = ExactPrinter(list(result.parameters)), {">=": "<", "<=": ">"}
+    outside = [(e.status, *show.half(e.half).rsplit(" ", 2)) for e in result.outside]
+    return {
+        "parameters": {name: list(map(full_text, ends)) for name, ends in result.parameters.items()},
+        "regions": [_printed(region, show) for region in result.regions],
+        "complete": result.complete,
+        "dimension": result.dimension,
+        "outside": [
+            {"status": status, "condition": f"{left} {opposite[sign]} {right}"} for status, left, sign, right in outside
+        ],
+    }
+
+
+def regions_sheets(result: Regions) -> Sheets:
+    """Formulas as text."""
+    printed = [_printed(region, ExactPrinter(list(result.parameters))) for region in result.regions]
+    columns = {
+        "conditions": {index: " and ".join(region["conditions"]) for index, region in enumerate(printed)},
+        "objective": {index: region["objective"] for index, region in enumerate(printed)},
+    }
+    for index, region in enumerate(printed):
+        for key, label in (("b_star", "b_star"), ("x", "x"), ("prices", "price")):
+            for name, text in region.get(key, {}).items():
+                columns.setdefault(f"{label}:{name}", {})[index] = text
+    return {"regions": Sheet("region", columns)}
+
+
+def evidence(result: Regions) -> dict[str, Any]:
+    problem, own, rows, columns = (
+        result.problem,
+        result.model,
+        result.solved.model.row_names,
+        result.solved.model.column_names,
+    )
+    data, size = problem.data, len(result.parameters) + 1
+    stated: dict[str, Any] = {
+        "kind": "regions",
+        "parameters": result.parameters,
+        "rhs": {row.name: form for i, row in enumerate(own.rows) if (form := data.rhs_of(i)) != data.fixed(row.rhs)},
+        "cost": {c.name: form for j, c in enumerate(own.columns) if (form := data.cost_of(j)) != data.fixed(c.cost)},
+    }
+    if problem.choice is not None:
+        if problem.choice.name == "custom":
+            raise InputError(
+                f"the map of a plan has a certificate only with l1 or asymmetric; leave out {option('certificate')}"
+            )
+        stated["penalty"] = {
+            rows[i]: {
+                "radius": radius,
+                "if_lower": weights[0],
+                "if_higher": weights[-1],
+                "kinks": result.chains[i].joints[1:-1],
+            }
+            for i, (radius, *weights) in problem.penalised.items()
+        }
+    stated["outside"] = [exclusion.proof for exclusion in result.outside]
+    stated["regions"] = [
+        {
+            "conditions": [list(map(Fraction, half)) for half in piece.halves],
+            "objective": [piece.objective.get(key, ZERO) for key in combinations_with_replacement(range(size), 2)],
+            "x": {columns[j]: form for j, form in sorted(piece.x.items())},
+            "prices": {rows[i]: form for i, form in sorted(piece.prices.items())},
+        }
+        for piece in (region.piece for region in result.regions)
+    ]
+    return stated

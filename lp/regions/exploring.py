@@ -1,0 +1,176 @@
+"""The map: start in one region, and cross every facet that has no known neighbour.
+
+The perturbation of ``tableaux`` gives each point in general position one optimal basis, so regions cannot overlap.
+A facet is crossed at one point. What the region found there leaves uncovered of the facet is crossed again.
+"""
+
+from collections import deque
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from minimaxlp.lp.algebra.vectors import ZERO, exact
+from minimaxlp.lp.analysis.family import Family
+from minimaxlp.lp.errors import TimeLimitError
+from minimaxlp.lp.regions.charts import Chart
+from minimaxlp.lp.regions.crossing import Obstacle, beside, dual_margins, primal_margins, probe, settle
+from minimaxlp.lp.regions.polytopes import Polytope, Whole, whole
+from minimaxlp.lp.regions.tableaux import Lines, Tableau, tableau_of
+from minimaxlp.lp.solver.driver import solve_program
+from minimaxlp.lp.solver.program import Basis
+from minimaxlp.lp.solver.simplex import Farkas, PivotRule, Ray, dual_pivot, primal_pivot
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.work import report
+
+
+class Cell(NamedTuple):
+    """A critical region in the chart's parameters: its half-spaces, none redundant, and its basis's formulas."""
+
+    halves: Sequence[Whole]
+    vertices: Sequence[Whole]
+    basis: Basis
+    values: Lines
+    slack_costs: Lines
+
+
+class _Crossing(NamedTuple):
+    """Part of a facet, the half-space on whose border it lies, and the tableau on the inner side."""
+
+    facet: Polytope
+    half: Whole
+    tableau: Tableau
+
+
+def _without_ambiguity(vertex: Vertex) -> Basis:
+    """The same optimum, with free variables in the basis and fixed ones out of it wherever that can be."""
+    program, rule = vertex.program, PivotRule()
+    for j in range(len(vertex.x)):
+        if j not in vertex.position and program.lower[j] is None and program.upper[j] is None:
+            rise = primal_pivot(vertex, j, True, rule, None)
+            if isinstance(rise, Ray):
+                primal_pivot(vertex, j, False, rule, None)
+    for j in [j for j in vertex.basic if program.is_fixed(j)]:
+        if isinstance(dual_pivot(vertex, j, True, rule), Farkas):
+            dual_pivot(vertex, j, False, rule)
+    return vertex.basis
+
+
+class Map:
+    """After ``explore``: the ``cells``, and the ``cuts``, half-spaces outside which there is provably no optimum."""
+
+    chart: Chart
+    _domain: Polytope
+
+    def __init__(self, family: Family, box: Sequence[tuple[Fraction, Fraction]]) -> None:
+        self._family, self._box, self.outer = family, box, Polytope.box(box)
+        self.cells: list[Cell] = []
+        self.cuts: dict[Whole, Farkas | Ray] = {}
+        self.is_complete = self.timed_out = False
+        self.first: Vertex | None = None  # The optimum at the middle of the box, or as near as there is one.
+        self._known: dict[Basis, Cell] = {}
+        self._borders: set[Whole] = set()
+        self._open: dict[frozenset[Whole], _Crossing] = {}
+        self._queue: deque[frozenset[Whole]] = deque()
+
+    def _cut(self, proof: Farkas | Ray) -> Whole:
+        form = self._family.excess(proof) if isinstance(proof, Farkas) else self._family.descent(proof)
+        half = whole([-form.get(place, ZERO) for place in range(len(self._box) + 1)])
+        self.cuts.setdefault(half, proof)
+        return half
+
+    def _proof(self, tableau: Tableau, obstacle: Obstacle) -> Farkas | Ray:
+        (variable, upward), vertex = obstacle, Vertex(self._family.program, tableau.basis)
+        if variable in vertex.position:
+            return Farkas({i: y if upward else -y for i, y in vertex.inverse_row(variable).reduced().items()})
+        edge = vertex.edge(variable, vertex.column(variable))
+        return Ray([], {j: rate if upward else -rate for j, rate in edge.items()})
+
+    def _region(self, tableau: Tableau) -> Polytope | None:
+        """None if the basis fails everywhere."""
+        lines = [line for margins in (primal_margins, dual_margins) for _, line in margins(tableau)]
+        if any(line[0] < 0 and not any(line[1:-1]) for line in lines):
+            return None
+        return self._domain.within([tableau.half(line) for line in lines if any(line[1:-1])])
+
+    def _add(self, tableau: Tableau, polytope: Polytope | None) -> Cell:
+        assert polytope is not None
+        halves = []
+        for place, facet in polytope.facets():
+            halves.append(half := polytope.halves[place])
+            if half not in self._borders and self._open.pop(key := frozenset(facet.vertices), None) is None:
+                self._open[key] = _Crossing(facet, half, tableau)
+                self._queue.append(key)
+        cell = Cell(halves, polytope.vertices, tableau.basis, *tableau.formulas())
+        self._known[cell.basis] = cell
+        self.cells.append(cell)
+        report("mapping the regions", len(self.cells))
+        return cell
+
+    def holds_alone(self, basis: Basis) -> bool:
+        """Whether one basis is optimal wherever there may be an optimum. If so, it becomes the whole map."""
+        tableau = tableau_of(self.chart.family(self._family), basis)
+        if is_alone := self._region(tableau) is self._domain:
+            self.cells, self._open = [], {}
+            self._add(tableau, self._domain)
+        return is_alone
+
+    def _start(self) -> None:
+        """Cut the box down until the basis at its middle has a region as wide as what is left."""
+        while self.outer.vertices:
+            centre = self.outer.centroid()
+            if not isinstance(outcome := solve_program(self._family.at([*map(exact, centre)])), Vertex):
+                self.outer = self.outer.cut(self._cut(outcome))
+                continue
+            self.first, self.chart = outcome, Chart.of(self.outer)
+            self._domain = self.chart.domain(self._box, self.outer)
+            self._borders = set(self._domain.halves)
+            if outcome.is_degenerate() and self.holds_alone(outcome.basis):
+                return
+            tableau = tableau_of(self.chart.family(self._family), _without_ambiguity(outcome.fork()))
+            point = whole([1, *(centre[place - 1] for place in self.chart.free[1:])])
+            axes = [[int(k == axis) for k in range(1, len(point))] for axis in range(1, len(point))]
+            if (obstacle := settle(tableau, probe(point, []), probe(point, axes))) is None:
+                self._add(tableau, self._region(tableau))
+                return
+            self.outer = self.outer.cut(self._cut(self._proof(tableau, obstacle)))
+
+    def _uncovered(self, facet: Polytope, cell: Cell) -> list[Polytope]:
+        parts = []
+        for half in cell.halves:
+            if (rest := facet.cut(half)) is not facet:
+                parts.append(facet.cut(tuple(-rate for rate in half)))
+                facet = rest
+        return parts
+
+    def _cross(self, key: frozenset[Whole], most: float) -> bool:
+        """False if that would take one region too many."""
+        facet, half, inner_side = self._open[key]
+        facets = [facet]
+        while facets and half not in self._borders:
+            facet, tableau = facets.pop(), inner_side.fork()
+            if obstacle := settle(tableau, *beside(facet.inner_point(), half)):
+                self._cut(self._proof(tableau, obstacle))
+                self._borders.add(half)
+                break
+            if (cell := self._known.get(tableau.basis)) is None:
+                if len(self.cells) >= most:
+                    return False
+                cell = self._add(tableau, self._region(tableau))
+            if key not in self._open:
+                break  # The new region has this very facet.
+            facets += self._uncovered(facet, cell)
+        self._open.pop(key, None)
+        return True
+
+    def explore(self, most: float) -> None:
+        """Out of time, or at ``most`` regions, it keeps those that it has."""
+        try:
+            self._start()
+            while self._queue:
+                if (key := self._queue.popleft()) in self._open and not self._cross(key, most):
+                    return
+            self.is_complete = True
+        except TimeLimitError:
+            self.timed_out = True
+        finally:
+            self._open.clear()

@@ -1,0 +1,147 @@
+"""A critical region in the terms of the user's model."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from flint import fmpq
+
+from minimaxlp.lp.algebra.vectors import ZERO, exact, fraction
+from minimaxlp.lp.analysis.family import Family, Form, Forms
+from minimaxlp.lp.parametrised import Affine, Parametrised, Polynomial, combined
+from minimaxlp.lp.regions.charts import Chart
+from minimaxlp.lp.regions.exploring import Cell
+from minimaxlp.lp.regions.polytopes import Whole, inner, whole
+from minimaxlp.lp.regions.tableaux import Lines
+from minimaxlp.lp.solver.program import Program
+
+Point = tuple[Fraction, ...]
+
+
+def family_of(data: Parametrised) -> Family:
+    model, places = data.model, range(1, len(data.parameters) + 1)
+    program = Program.of(model.with_rhs([data.rhs_of(i)[0] for i in range(len(model.rows))]))
+    costs = {program.height + j: [exact(model.sign * rate) for rate in form] for j, form in data.costs.items()}
+    for variable, rates in costs.items():
+        program.cost[variable] = rates[0]
+    return Family(
+        program,
+        [{i: exact(form[k]) for i, form in data.rhs.items() if form[k]} for k in places],
+        [{j: rates[k] for j, rates in costs.items() if rates[k]} for k in places],
+    )
+
+
+class Frame(NamedTuple):
+    """What the pieces of one map share."""
+
+    data: Parametrised
+    family: Family
+    chart: Chart
+
+
+class Piece:
+    """A cell's numbers are brought to lowest terms when they are first asked for. Zero formulas are left out."""
+
+    def __init__(self, cell: Cell, frame: Frame) -> None:
+        self.cell, self.frame = cell, frame
+
+    @cached_property
+    def halves(self) -> list[Whole]:
+        """Each equation of a flat map is two of them."""
+        chart = self.frame.chart
+        equations = [tuple(side * rate for rate in form) for form in chart.equations for side in (1, -1)]
+        return [*sorted(map(chart.lifted, self.cell.halves), key=_reading_order), *equations]
+
+    @cached_property
+    def vertices(self) -> list[Point]:
+        return [tuple(map(fraction, self.frame.chart.point(vertex))) for vertex in self.cell.vertices]
+
+    def _forms(self, lines: Lines) -> Forms:
+        free, (numerators, denominator) = self.frame.chart.free, lines
+        return {
+            j: {k: fmpq(rate) / denominator for k, rate in zip(free, line) if rate} for j, line in numerators.items()
+        }
+
+    def _affine(self, form: Form, sign: int = 1) -> Affine:
+        return tuple(fraction(sign * form.get(k, ZERO)) for k in range(len(self.frame.data.parameters) + 1))
+
+    def _values(self) -> Forms:
+        program, basis = self.frame.family.program, self.cell.basis
+        resting = {j: {0: value} for j, value in enumerate(program.resting_values(basis.at_upper)) if value}
+        values = resting | self._forms(self.cell.values)
+        return {j: form for j, form in values.items() if j >= program.height and form}
+
+    @cached_property
+    def x(self) -> Mapping[int, Affine]:
+        return {j - self.frame.family.program.height: self._affine(form) for j, form in self._values().items()}
+
+    @cached_property
+    def prices(self) -> Mapping[int, Affine]:
+        sign = self.frame.data.model.sign
+        return {i: self._affine(form, -sign) for i, form in self._forms(self.cell.slack_costs).items() if form}
+
+    @cached_property
+    def objective(self) -> Polynomial:
+        data = self.frame.data
+        total = {key: fraction(data.model.sign * v) for key, v in self.frame.family.objective(self._values()).items()}
+        total |= {key: total.get(key, 0) + value for key, value in data.constant.items()}
+        return {key: value for key, value in sorted(total.items()) if value}
+
+
+def _reading_order(half: Whole) -> tuple[object, ...]:
+    """Bounds first, by their parameter, and the lower before the upper."""
+    return sum(map(bool, half[1:])), [not rate for rate in half[1:]], [rate < 0 for rate in half[1:]]
+
+
+class _Joined(Piece):
+    """Neighbours on a line with one objective. By convexity, what is optimal at both ends is so in between."""
+
+    def __init__(self, run: Sequence[Piece]) -> None:
+        first, last = run[0], run[-1]
+        (low,), (high,) = min(first.vertices), max(last.vertices)
+        halves, vertices = [whole([-low, 1]), whole([high, -1])], [whole([1, low]), whole([1, high])]
+        super().__init__(first.cell._replace(halves=halves, vertices=vertices), first.frame)
+
+        def across(left: Mapping[int, Affine], right: Mapping[int, Affine]) -> dict[int, Affine]:
+            lines = {}
+            for j in sorted({*left, *right}):
+                start, end = inner(left.get(j, ()), (1, low)), inner(right.get(j, ()), (1, high))
+                slope = (end - start) / (high - low)
+                lines[j] = start - slope * low, slope
+            return {j: line for j, line in lines.items() if any(line)}
+
+        costs_move = any(first.frame.family.costs)
+        self.x = first.x if costs_move else across(first.x, last.x)
+        self.prices = across(first.prices, last.prices) if costs_move else first.prices
+
+
+def pieces_of(cells: Sequence[Cell], frame: Frame) -> list[Piece]:
+    """A region is all of the set on which its formulas are optimal, so no two share theirs.
+
+    Along one parameter, regions are put in order, and joined as far as the objective keeps its formula.
+    """
+    pieces, family = [Piece(cell, frame) for cell in cells], frame.family
+    if len(frame.data.parameters) > 1 or len(pieces) < 2:
+        return pieces
+    pieces.sort(key=lambda piece: min(piece.vertices))
+    if any(family.rhs) and any(family.costs):
+        return pieces
+    runs = [[pieces[0]]]
+    for piece in pieces[1:]:
+        if piece.objective == runs[-1][0].objective and min(piece.vertices) == max(runs[-1][-1].vertices):
+            runs[-1].append(piece)
+        else:
+            runs.append([piece])
+    return [run[0] if len(run) == 1 else _Joined(run) for run in runs]
+
+
+def planned_rhs(piece: Piece, own_columns: int, rows: int) -> dict[int, Affine]:
+    """For the map of a plan: each row's lower end, plus its stretches."""
+    data = piece.frame.data
+    b_star = {row: data.rhs_of(row) for row in range(rows)}
+    for column, form in piece.x.items():
+        if column >= own_columns:
+            row = data.model.columns[column].rows[0]
+            b_star[row] = combined((1, b_star[row]), (1, form))
+    return b_star

@@ -1,0 +1,124 @@
+"""Polytopes by their vertices, in whole numbers, cut by one half-space at a time (the double description method).
+
+A point t is ``(w, w·t1, ..., w·td)`` with ``w > 0``, and a half-space the form whose product with it is 0 or more.
+Both are kept in lowest terms, so equal ones are equal tuples.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import product
+from operator import mul
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from minimaxlp.lp.work import checkpoint
+
+Whole = tuple[int, ...]
+
+_ROUNDING = 2.0**-46  # Of a sum of up to a dozen products of rounded numbers, relative to the sum of their sizes.
+_UNDERFLOW = 1e-270
+
+
+def lowest_terms(numbers: Sequence[int]) -> Whole:
+    common = math.gcd(*numbers)
+    return tuple([number // common for number in numbers] if common > 1 else numbers)
+
+
+def whole(fractions: Sequence[Any]) -> Whole:
+    """Rationals of Python or FLINT, over their common denominator."""
+    common = math.lcm(*(int(value.denominator) for value in fractions))
+    return lowest_terms([int(value.numerator) * (common // int(value.denominator)) for value in fractions])
+
+
+def inner(left: Iterable[Any], right: Iterable[Any]) -> Any:
+    return sum(map(mul, left, right))
+
+
+def rounded(lines: Sequence[Whole]) -> Any:
+    """Each divided by its largest entry."""
+    try:
+        floats = np.array(lines, float)
+        return floats / np.abs(floats).max(axis=1, keepdims=True)
+    except OverflowError:
+        return np.array([[number / largest for number in line] for line in lines for largest in [max(map(abs, line))]])
+
+
+class Polytope(NamedTuple):
+    """Bit k of a vertex's mask is set if it lies on the border of the k-th half-space."""
+
+    halves: tuple[Whole, ...]
+    vertices: Sequence[Whole]
+    masks: Sequence[int]
+
+    @staticmethod
+    def box(intervals: Sequence[tuple[Fraction, Fraction]]) -> "Polytope":
+        halves = tuple(
+            whole([-side * end, *(side * (k == axis) for k in range(len(intervals)))])
+            for axis, ends in enumerate(intervals)
+            for side, end in zip((1, -1), ends)
+        )
+        vertices = [whole([1, *corner]) for corner in product(*(sorted(set(ends)) for ends in intervals))]
+        masks = [sum((not inner(half, vertex)) << k for k, half in enumerate(halves)) for vertex in vertices]
+        return Polytope(halves, vertices, masks)
+
+    def _is_edge(self, first: int, second: int, dimension: int) -> bool:
+        """Given that they share ``dimension - 1`` borders or more: whether no third vertex lies on all of those."""
+        if first.bit_count() == dimension or second.bit_count() == dimension:
+            return True
+        common = first & second
+        return sum(mask & common == common for mask in self.masks) == 2
+
+    def cut(self, half: Whole) -> "Polytope":
+        """This same object if nothing is cut off."""
+        sides = [(inner(half, vertex), vertex, mask) for vertex, mask in zip(self.vertices, self.masks)]
+        if not (outside := [side for side in sides if side[0] < 0]):
+            return self
+        bit, dimension = 1 << len(self.halves), len(half) - 1
+        vertices = [vertex for room, vertex, _ in sides if room >= 0]
+        masks = [mask if room else mask | bit for room, _, mask in sides if room >= 0]
+        inside = [side for side in sides if side[0] > 0]
+        for excess, far, far_mask in outside:
+            for room, near, mask in inside:
+                if (mask & far_mask).bit_count() >= dimension - 1 and self._is_edge(mask, far_mask, dimension):
+                    vertices.append(lowest_terms([room * a - excess * b for a, b in zip(far, near)]))
+                    masks.append(mask & far_mask | bit)
+        return Polytope((*self.halves, lowest_terms(half)), vertices, masks)
+
+    def within(self, halves: Sequence[Whole]) -> "Polytope":
+        """Cut by many, the deepest first. Doubles set aside those that provably cut nothing."""
+        polytope, pending = self, np.arange(len(halves))
+        floats = rounded(halves or [(1,)])
+        while len(pending) and polytope.vertices:
+            checkpoint()
+            points, lines = rounded(polytope.vertices).T, floats[pending]
+            rooms, sizes = lines @ points, np.abs(lines) @ np.abs(points) + _UNDERFLOW
+            may_cut = (rooms <= _ROUNDING * sizes).any(axis=1)
+            depths = rooms.min(axis=1) / (np.ptp(rooms, axis=1) + _UNDERFLOW)
+            deepest = np.where(may_cut, depths, np.inf).argmin()
+            if may_cut[deepest]:
+                polytope, may_cut[deepest] = polytope.cut(halves[pending[deepest]]), False
+            pending = pending[may_cut]
+        return polytope
+
+    def facets(self) -> Iterator[tuple[int, "Polytope"]]:
+        """Of a polytope of full dimension: each half-space that is not redundant, by its place, and its facet."""
+        members = [0] * len(self.halves)
+        for place, mask in enumerate(self.masks):
+            while mask:
+                members[(lowest := mask & -mask).bit_length() - 1] |= 1 << place
+                mask ^= lowest
+        touching = set(filter(None, members))
+        for k, own in enumerate(members):
+            if own and not any(own & other == own != other for other in touching):
+                places = [place for place in range(len(self.masks)) if own >> place & 1]
+                yield k, Polytope(self.halves, [self.vertices[p] for p in places], [self.masks[p] for p in places])
+
+    def inner_point(self) -> Whole:
+        """On no border that some vertex is not on."""
+        return tuple(map(sum, zip(*self.vertices)))
+
+    def centroid(self) -> list[Fraction]:
+        count, size = len(self.vertices), len(self.vertices[0])
+        return [sum((Fraction(v[k], v[0] * count) for v in self.vertices), Fraction(0)) for k in range(1, size)]

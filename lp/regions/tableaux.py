@@ -1,0 +1,302 @@
+"""A basis with its values and reduced costs as functions of the parameters, and the pivot to the next.
+
+Bounds and costs are also relaxed by random multiples of an infinitesimal δ, which breaks every tie. Each function is
+a line: its constant, the rate of each parameter, and last the rate of δ.
+"""
+
+import math
+import random
+from collections.abc import Mapping, Sequence
+from copy import copy
+from typing import Any, NamedTuple
+
+from flint import fmpq, fmpq_mat, fmpz_mat
+
+from minimaxlp.lp.algebra.vectors import ZERO, Vector
+from minimaxlp.lp.analysis.family import Family
+from minimaxlp.lp.regions.polytopes import Whole, whole
+from minimaxlp.lp.solver.program import Basis
+from minimaxlp.lp.solver.vertex import Vertex
+
+Line = Sequence[Any]
+
+_ALWAYS_DENSE, _NEVER_DENSE = 1500, 40_000  # Entries of the tableau.
+
+
+class Lines(NamedTuple):
+    """Functions by variable, over one denominator and without δ. One that is left out is zero."""
+
+    numerators: Mapping[int, Line]
+    denominator: Any = 1
+
+
+class Tableau:
+    """``values`` of the basic variables and ``reduced`` costs of the others, all times ``scale``."""
+
+    values: dict[int, Line]
+    reduced: dict[int, Line]
+    scale: Any = 1
+
+    def __init__(self, family: Family, basis: Basis) -> None:
+        """The perturbation leaves the basis as it stands, and makes it strictly optimal wherever it is optimal."""
+        self.family, program, draw = family, family.program, random.Random(0)
+        self._vertex = vertex = Vertex(program, basis)
+        self.at_upper = {
+            j
+            for j in range(len(vertex.x))
+            if j not in vertex.position and vertex.x[j] == program.upper[j] != program.lower[j]
+        }
+        self.is_fixed = [program.is_fixed(j) for j in range(len(vertex.x))]
+
+        def relaxed(j: int, bound: fmpq | None, upward: bool) -> tuple[Any, int] | None:
+            stays = self.is_fixed[j] or (j not in vertex.position and upward == (j in self.at_upper))
+            return None if bound is None else (bound, 0 if stays else draw.randrange(1, 2**40) * (1 if upward else -1))
+
+        def tilt(j: int) -> int:
+            sides = self.sides(j)
+            return draw.randrange(1, 2**40) * (1 if sides[0] else -1) if len(sides) == 1 else 0
+
+        # For each side, False being down: a bound and its rate of δ.
+        self.bounds = [
+            [relaxed(j, b, up) for j, b in enumerate(side)]
+            for up, side in ((False, program.lower), (True, program.upper))
+        ]
+        values, reduced, places = family.values(vertex), family.reduced_costs(vertex), range(len(family.rhs) + 1)
+        self.values = {j: (*(values.get(j, {}).get(k, ZERO) for k in places), ZERO) for j in vertex.basic}
+        self.reduced = {
+            j: (*(reduced.get(j, {}).get(k, ZERO) for k in places), fmpq(tilt(j)))
+            for j in range(len(vertex.x))
+            if j not in vertex.position
+        }
+        self.costs_move = any(family.costs)
+
+    @property
+    def basis(self) -> Basis:
+        return Basis(tuple(sorted(self.values)), frozenset(self.at_upper))
+
+    def sides(self, variable: int) -> tuple[bool, ...]:
+        """The ways in which a non-basic variable may move; True is up."""
+        if self.is_fixed[variable] or variable in self.at_upper:
+            return () if self.is_fixed[variable] else (False,)
+        return (True,) if self.family.program.lower[variable] is not None else (True, False)
+
+    def room(self, variable: int, upward: bool) -> Line | None:
+        """Between a basic variable and its bound."""
+        if (bound := self.bounds[upward][variable]) is None:
+            return None
+        first, *rates, last = self.values[variable]
+        line = (first - self.scale * bound[0], *rates, last - self.scale * bound[1])
+        return [-value for value in line] if upward else line
+
+    def width(self, variable: int) -> Line | None:
+        lower, upper = self.bounds[0][variable], self.bounds[1][variable]
+        return lower and upper and (upper[0] - lower[0], *[0] * len(self.family.rhs), upper[1] - lower[1])
+
+    def price_of_moving(self, variable: int, upward: bool) -> Line:
+        return self.reduced[variable] if upward else [-value for value in self.reduced[variable]]
+
+    def _rest(self, variable: int) -> tuple[Any, int]:
+        return self.bounds[variable in self.at_upper][variable] or (0, 0)
+
+    def _rest_at(self, variable: int, upward: bool) -> None:
+        (self.at_upper.add if upward else self.at_upper.discard)(variable)
+
+    def fork(self) -> "Tableau":
+        twin = copy(self)
+        twin.at_upper = set(self.at_upper)
+        return twin
+
+    def half(self, line: Line) -> Whole:
+        """Where the line is 0 or more, δ aside."""
+        return whole(line[:-1])
+
+    def row(self, variable: int) -> Mapping[int, Any]:
+        """How fast a basic variable falls as each other one rises, times a positive number."""
+        raise NotImplementedError
+
+    def column(self, variable: int) -> Mapping[int, Any]:
+        """How fast each basic variable falls as this one rises, times ``scale``."""
+        raise NotImplementedError
+
+    def flip(self, variable: int) -> None:
+        """Move a non-basic variable to its other bound."""
+        raise NotImplementedError
+
+    def exchange(self, entering: int, leaving: int, upward: bool) -> None:
+        """``leaving`` comes to rest at its bound on that side."""
+        raise NotImplementedError
+
+    def formulas(self) -> tuple[Lines, Lines]:
+        """The values of the basic variables, and the reduced costs of the slacks."""
+        raise NotImplementedError
+
+
+def _less(line: Line, factor: fmpq, step: Line) -> Line:
+    return [value - factor * rate if rate else value for value, rate in zip(line, step)]
+
+
+class SparseTableau(Tableau):
+    """Rows and columns come from the sparse factorisation as they are needed."""
+
+    def __init__(self, family: Family, basis: Basis) -> None:
+        super().__init__(family, basis)
+        self._vertex.x, self._vertex.reduced = [], {}
+        self._vertex.refactor(solves=20)
+        self._last_row: tuple[int, Vector] = -1, {}
+        self._last_column: tuple[int, Vector] = -1, {}
+
+    def fork(self) -> Tableau:
+        twin: Any = super().fork()
+        twin.values, twin.reduced, twin._vertex = dict(self.values), dict(self.reduced), self._vertex.fork()
+        return twin
+
+    def row(self, variable: int) -> Vector:
+        if self._last_row[0] != variable:
+            row = self._vertex.tableau_row(self._vertex.inverse_row(variable)).reduced()
+            del row[variable]
+            self._last_row = variable, row
+        return self._last_row[1]
+
+    def column(self, variable: int) -> Vector:
+        if self._last_column[0] != variable:
+            self._last_column = variable, self._vertex.response(self.family.program.columns[variable]).reduced()
+        return self._last_column[1]
+
+    def _move(self, column: Vector, step: Line) -> None:
+        for variable, rate in column.items():
+            self.values[variable] = _less(self.values[variable], rate, step)
+
+    def flip(self, variable: int) -> None:
+        self._move(
+            self.column(variable), [-rate if variable in self.at_upper else rate for rate in self.width(variable) or ()]
+        )
+        self.at_upper ^= {variable}
+
+    def exchange(self, entering: int, leaving: int, upward: bool) -> None:
+        row, column, (rest, tilt) = self.row(leaving), self.column(entering), self._rest(entering)
+        inverse = 1 / column[leaving]
+        step = [room * (-inverse if upward else inverse) for room in self.room(leaving, upward) or ()]
+        self._move(column, step)
+        self.values[entering] = (step[0] + rest, *step[1:-1], step[-1] + tilt)
+        dual_step = [rate * inverse for rate in self.reduced[entering]]
+        for variable, rate in row.items():
+            self.reduced[variable] = _less(self.reduced[variable], rate, dual_step)
+        self.reduced[leaving] = [-rate for rate in dual_step]
+        del self.values[leaving], self.reduced[entering]
+        self._vertex.exchange(entering, leaving, {self._vertex.position[j]: rate for j, rate in column.items()})
+        self._rest_at(entering, False)
+        self._rest_at(leaving, upward)
+        self._last_row = self._last_column = -1, {}
+
+    def formulas(self) -> tuple[Lines, Lines]:
+        slacks = (j for j in range(self.family.program.height) if j in self.reduced)
+        return Lines({j: line[:-1] for j, line in self.values.items()}), Lines(
+            {j: self.reduced[j][:-1] for j in slacks}
+        )
+
+
+def _common_denominator(values: Any) -> int:
+    return math.lcm(*(int(value.q) for value in values))
+
+
+class DenseTableau(Tableau):
+    """One matrix of integers over the basis's determinant, so a pivot takes no gcd (Edmonds).
+
+    Its lines are the basic variables and then the parts of a reduced cost; its columns are the non-basic variables
+    and then the parts of a value. Each variable has a unit in which the data are whole numbers.
+    """
+
+    def __init__(self, family: Family, basis: Basis) -> None:
+        super().__init__(family, basis)
+        program, self._basic, self._resting = family.program, list(self.values), list(self.reduced)
+        height, size = program.height, len(program.columns)
+        self._row_scales = [_common_denominator(row.values()) for row in program.rows]
+        scales = [*self._row_scales, *[1] * (size - height)]
+        bounds = (bound[0] for side in self.bounds for bound in side if bound)
+        self._value_scale = _common_denominator(
+            [*program.rhs, *bounds, *(v for rates in family.rhs for v in rates.values())]
+        )
+        self._cost_scale = _common_denominator([*program.cost, *(v for rates in family.costs for v in rates.values())])
+        self.bounds = [
+            [b and (int(b[0] * scale * self._value_scale), b[1]) for b, scale in zip(side, scales)]
+            for side in self.bounds
+        ]
+
+        def scaled(variables: list[int]) -> fmpq_mat:
+            entries = [
+                program.columns[j].get(i, ZERO) * scales[i] / scales[j] for i in range(height) for j in variables
+            ]
+            return fmpq_mat(height, len(variables), entries)
+
+        matrix = scaled(self._basic)
+        determinant, parts = abs(matrix.det()), len(family.rhs) + 2
+        body = matrix.solve(scaled(self._resting)).tolist()
+        lines = [
+            [*line, *(v * scales[j] * self._value_scale for v in self.values[j])] for line, j in zip(body, self._basic)
+        ]
+        lines += [
+            [*(self.reduced[j][k] * self._cost_scale / scales[j] for j in self._resting), *[ZERO] * parts]
+            for k in range(parts - 1)
+        ]
+        lines += [[*(self.reduced[j][-1] for j in self._resting), *[ZERO] * parts]]
+        numerators, denominator = (fmpq_mat(lines) * determinant).numer_denom()
+        assert denominator == 1
+        self._load(numerators, int(determinant))
+
+    def _load(self, matrix: fmpz_mat, scale: int) -> None:
+        self._matrix, self.scale, self._lines = matrix, scale, matrix.tolist()
+        height, width = len(self._basic), len(self._resting)
+        self.values = {j: tuple(map(int, line[width:])) for j, line in zip(self._basic, self._lines)}
+        self.reduced = dict(zip(self._resting, zip(*(map(int, line) for line in self._lines[height:]))))
+
+    def half(self, line: Line) -> Whole:
+        return tuple(line[:-1])
+
+    def row(self, variable: int) -> dict[int, int]:
+        return {j: int(entry) for j, entry in zip(self._resting, self._lines[self._basic.index(variable)]) if entry}
+
+    def column(self, variable: int) -> dict[int, int]:
+        place = self._resting.index(variable)
+        return {j: int(line[place]) for j, line in zip(self._basic, self._lines) if line[place]}
+
+    def flip(self, variable: int) -> None:
+        place, width, parts = self._resting.index(variable), len(self._resting), len(self.family.rhs) + 2
+        column = fmpz_mat([[line[place]] for line in self._lines[:-parts]] + [[0]] * parts)
+        step = fmpz_mat([[0] * width + list(self.width(variable) or ())])
+        self._load(
+            self._matrix + column * step if variable in self.at_upper else self._matrix - column * step, self.scale
+        )
+        self.at_upper ^= {variable}
+
+    def exchange(self, entering: int, leaving: int, upward: bool) -> None:
+        r, s, width, scale = self._basic.index(leaving), self._resting.index(entering), len(self._resting), self.scale
+        row, column, rest = list(self._lines[r]), [line[s] for line in self._lines], self._rest(entering)
+        pivot, bound = row[s], self.bounds[upward][leaving] or (0, 0)
+        # The leaving value is measured from its bound. The two changed pivots make one rank-one update do it all.
+        row[width], row[-1] = row[width] - scale * bound[0], row[-1] - scale * bound[1]
+        row[s], column[r] = pivot + scale, pivot - scale
+        # The corner, where the parts of a reduced cost meet those of a value, is not used and stays zero.
+        height = len(self._basic)
+        left = [[entry, 0] if place < height else [0, entry] for place, entry in enumerate(column)]
+        update = fmpz_mat(left) * fmpz_mat([row, row[:width] + [0] * (len(row) - width)])
+        matrix = (self._matrix * pivot - update) / (scale if pivot > 0 else -scale)
+        for place, offset in zip((width, len(row) - 1), rest):
+            matrix[r, place] = (row[place] + pivot * offset) * (1 if pivot > 0 else -1)
+        self._basic, self._resting = list(self._basic), list(self._resting)
+        self._basic[r], self._resting[s] = entering, leaving
+        self._rest_at(entering, False)
+        self._rest_at(leaving, upward)
+        self._load(matrix, abs(int(pivot)))
+
+    def formulas(self) -> tuple[Lines, Lines]:
+        scales = self._row_scales
+        values = {j: line[:-1] for j, line in self.values.items() if j >= len(scales)}
+        prices = {j: [rate * scales[j] for rate in line[:-1]] for j, line in self.reduced.items() if j < len(scales)}
+        return Lines(values, self.scale * self._value_scale), Lines(prices, self.scale * self._cost_scale)
+
+
+def tableau_of(family: Family, basis: Basis) -> Tableau:
+    program = family.program
+    entries, used = program.height * (len(program.columns) - program.height), sum(map(len, program.columns))
+    is_dense = 0 < entries <= _ALWAYS_DENSE or 0 < entries <= min(_NEVER_DENSE, 3 * used)
+    return (DenseTableau if is_dense else SparseTableau)(family, basis)

@@ -1,0 +1,1 @@
+"""A map of regions in floating point: tables, a grid that finds the region, kernels and C."""

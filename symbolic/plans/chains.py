@@ -1,0 +1,103 @@
+"""A piecewise linear penalty as a chain of stretches, whose joints and slopes are affine in the parameters of a map.
+
+The chain is read off at one point of the box, and then proved to be the penalty at every point.
+"""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+import sympy
+
+from minimaxlp.lp.algebra.vectors import exact
+from minimaxlp.lp.errors import InputError
+from minimaxlp.lp.parametrised import Affine, Chain, Polynomial
+from minimaxlp.symbolic.formulas import to_sympy
+from minimaxlp.symbolic.logic.parser import rational, symbol
+from minimaxlp.symbolic.logic.prover import decide
+from minimaxlp.symbolic.plans.curves import curves_of
+from minimaxlp.symbolic.rules.derivation import Derivation
+from minimaxlp.symbolic.rules.losses import RADIUS, SHIFT
+from minimaxlp.symbolic.rules.pieces import coefficients, roots
+
+_NOT_AFFINE = (
+    "the kinks and slopes of this penalty are not affine in the parameters over the whole box, so its regions are no "
+    "polyhedra; keep the weights that place a kink in a fixed ratio, or make them numbers"
+)
+
+
+def polynomial_in(expression: Any, symbols: Sequence[Any], degree: int) -> Polynomial | None:
+    """None unless it is a polynomial of that degree at most, with rational coefficients."""
+    try:
+        terms = sympy.Poly(sympy.cancel(expression), *symbols, domain=sympy.QQ).terms()
+    except sympy.polys.polyerrors.BasePolynomialError:
+        return None
+    places = [([0, 0] + [k for k, power in enumerate(powers, 1) for _ in range(power)])[-2:] for powers, _ in terms]
+    if any(sum(powers) > degree for powers, _ in terms):
+        return None
+    return {(k, m): Fraction(value.p, value.q) for (k, m), (_, value) in zip(places, terms) if value}
+
+
+def affine_in(expression: Any, symbols: Sequence[Any]) -> Affine | None:
+    terms = polynomial_in(expression, symbols, 1)
+    return None if terms is None else tuple(terms.get((0, place), Fraction(0)) for place in range(len(symbols) + 1))
+
+
+class Chains:
+    def __init__(self, derivation: Derivation, box: Mapping[str, tuple[Fraction, Fraction]]) -> None:
+        if derivation.is_smooth or any(coefficients(piece.polynomial, SHIFT)[2] for piece in derivation.pieces):
+            raise InputError("regions needs a piecewise linear penalty, such as l1 or asymmetric")
+        # The map's parameters may share their names with those of the loss.
+        self._derivation, self._symbols = derivation, [symbol(f"parameter {name}") for name in box]
+        ends = [tuple(map(rational, pair)) for pair in box.values()]
+        self._box = [side for t, (low, high) in zip(self._symbols, ends) for side in (t >= low, t <= high)]
+        # Shares that no ordinary data could have in common.
+        shares = (sympy.Rational(sympy.prime(400 + 37 * k), 10007) for k in range(len(ends)))
+        self._sample = {t: low + (high - low) * share for t, (low, high), share in zip(self._symbols, ends, shares)}
+        boundaries = {c.lhs - c.rhs for piece in derivation.pieces for c in piece.guard if c.has(SHIFT)}
+        self._kinks = [kink for boundary in sorted(boundaries, key=str) for kink, _ in roots(boundary, SHIFT)]
+        self._made: dict[tuple[Affine, ...], Chain] = {}
+
+    def _affine(self, expression: Any) -> Affine:
+        if (form := affine_in(expression, self._symbols)) is None:
+            raise InputError(_NOT_AFFINE)
+        return form
+
+    def _chain(self, data: Mapping[Any, Any]) -> Chain:
+        derivation, radius = self._derivation, data[RADIUS]
+        at_sample = {name: value.xreplace(self._sample) for name, value in data.items()}
+        arcs = curves_of(derivation).arcs([exact(Fraction(v.p, v.q)) for v in at_sample.values()]) if radius else []
+        places = [to_sympy(first.end) for first, second in pairwise(arcs) if first.linear != second.linear]
+        kinks = [next(k.xreplace(data) for k in self._kinks if k.xreplace(at_sample) == place) for place in places]
+        joints, slopes = [-radius, *map(sympy.cancel, kinks), radius] if radius else [radius], []
+        for low, high in pairwise(joints):
+            middle = at_sample | {SHIFT: ((low + high) / 2).xreplace(self._sample)}
+            piece = next(p for p in derivation.pieces if sympy.And(*p.guard).xreplace(middle))
+            slopes.append(piece.polynomial.diff(SHIFT).xreplace(data))
+        lowest = at_sample | {SHIFT: -at_sample[RADIUS]}
+        piece = next(p for p in derivation.pieces if sympy.And(*p.guard).xreplace(lowest))
+        start = piece.polynomial.subs(SHIFT, -RADIUS).xreplace(data)
+        chain = [self._affine(joint) for joint in joints], [self._affine(slope) for slope in slopes]
+        if (terms := polynomial_in(start, self._symbols, 2)) is None or not self._is_penalty(
+            data, joints, slopes, start
+        ):
+            raise InputError(_NOT_AFFINE)
+        return Chain(*chain, terms)
+
+    def _is_penalty(self, data: Mapping[Any, Any], joints: list[Any], slopes: list[Any], value: Any) -> bool:
+        penalty = self._derivation.definition.xreplace(data)
+        claims = [sympy.Eq(penalty.xreplace({SHIFT: joints[0]}), value, evaluate=False)]
+        claims += [low <= high for ordered in (joints, slopes) for low, high in pairwise(ordered)]
+        claims += [assumption.xreplace(data) for assumption in self._derivation.assumptions]
+        for (low, high), slope in zip(pairwise(joints), slopes):
+            equal = sympy.Eq(penalty, value + slope * (SHIFT - low), evaluate=False)
+            claims.append(sympy.Or(low > SHIFT, high < SHIFT, equal, evaluate=False))
+            value += slope * (high - low)
+        return decide(sympy.And(*claims, evaluate=False), self._box, allow_vacuous=True).verdict == "holds"
+
+    def of(self, radius: Affine, parameters: Sequence[Affine]) -> Chain:
+        if (key := (radius, *parameters)) not in self._made:
+            values = (sum(rational(rate) * t for rate, t in zip(form, [1, *self._symbols])) for form in key)
+            self._made[key] = self._chain(dict(zip((RADIUS, *self._derivation.loss.parameters), values)))
+        return self._made[key]
