@@ -13,7 +13,8 @@ Polynomial = Mapping[tuple[int, int], Fraction]  # By pairs k <= l of those plac
 
 
 def combined(*terms: tuple[Fraction | int, Affine]) -> Affine:
-    return tuple(sum(column, ZERO) for column in zip(*([weight * rate for rate in form] for weight, form in terms)))
+    scaled = (form if weight == 1 else [rate and weight * rate for rate in form] for weight, form in terms)
+    return tuple(sum(filter(None, column), ZERO) for column in zip(*scaled))
 
 
 def products(pairs: Sequence[tuple[Affine, Affine]]) -> dict[tuple[int, int], Fraction]:

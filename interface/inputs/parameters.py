@@ -1,5 +1,6 @@
 """What ``regions`` is asked for: parameters, the data that they move, and perhaps a penalty."""
 
+import math
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -36,17 +37,12 @@ class MapProblem(NamedTuple):
 
 
 def _declared(given: Intervals) -> Ends:
-    entries, ends = named_entries("a parameter", given), {}
+    entries, ends = named_entries("a parameter", given), dict[str, tuple[Fraction, Fraction]]()
     if entries is None and given:
         raise InputError(f"{option('parameter')} must be written NAME=LOW..HIGH, unlike {quoted(str(given))}")
     for name, interval in entries or ():
-        pair = (
-            interval.split("..")
-            if isinstance(interval, str)
-            else list(interval)
-            if hasattr(interval, "__iter__")
-            else []
-        )
+        listed = list(interval) if hasattr(interval, "__iter__") else []
+        pair = interval.split("..") if isinstance(interval, str) else listed
         if not name.isidentifier() or name in _TAKEN:
             raise InputError(f"a parameter's name must be a word such as t or demand_1, unlike {quoted(name)}")
         if len(pair) != 2:
@@ -74,6 +70,18 @@ class _Reader:
         self.plain, self._symbols = Parametrised(model, parameters, {}, {}), list(map(symbol, parameters))
         self._read: dict[str, Affine] = {}
 
+    def _as_written(self, node: Any) -> Affine | None:
+        """A sum of multiples of parameters, which needs no algebra. None for anything else."""
+        if node.is_Rational or node.is_Symbol:
+            return self.own(node.name) if node.is_Symbol else self.plain.fixed(Fraction(node.p, node.q))
+        forms = [form for part in node.args if (node.is_Add or node.is_Mul) and (form := self._as_written(part))]
+        if len(forms) < max(len(node.args), 1):
+            return None
+        if node.is_Add:
+            return combined(*((1, form) for form in forms))
+        *constants, last = sorted(forms, key=lambda form: any(form[1:]))
+        return None if any(constants[-1][1:]) else combined((math.prod(form[0] for form in constants), last))
+
     def form(self, what: str, given: Any) -> Affine:
         if not (isinstance(given, str) or getattr(given, "free_symbols", None)):
             return self.plain.fixed(number(what, given, signed=True))
@@ -84,7 +92,8 @@ class _Reader:
                 raise InputError(f"{what} uses {quoted(name)}, which no {option('parameter')} declares{hint}")
             powers = (power.exp for power in expression.atoms(sympy.Pow) if power.free_symbols)
             divides = not all(exponent.is_Integer and exponent > 0 for exponent in powers)
-            if divides or (form := affine_in(rebuilt(expression), self._symbols)) is None:
+            form = None if divides else self._as_written(expression) or affine_in(rebuilt(expression), self._symbols)
+            if form is None:
                 raise InputError(
                     f"{what}, {quoted(str(given))}, is not affine; write it as a sum such as 3 + 2*t - u/4"
                 )

@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 
 import minimaxlp as mm
 from minimaxlp.lp.regions import tableaux
-from support import CASES, EXAMPLE, models, run, small
+from support import EXAMPLE, models, run, small
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")
 
@@ -90,9 +90,9 @@ def test_a_stable_box_is_one_region():
 
 
 def test_balanced_equalities_give_a_flat_map():
-    model = mm.read(CASES / "assignment.lp")
-    first, last = model.row_names[0], model.row_names[-1]
-    found = mm.regions(model, radius={first: "1/2", last: "1/2"})
+    shipments = [[1, 1, 0, 0], [0, 0, 1, 1], [1, 0, 1, 0], [0, 1, 0, 1]]
+    model = mm.Model.from_arrays([100, 120, 150, 140], A_eq=shipments, b_eq=[1, 1, 1, 1])
+    found = mm.regions(model, radius={"r1": "1/2", "r4": "1/2"})
     assert (found.complete, found.dimension) == (True, 1)
     names = list(found.parameters)
     assert found.at(**dict(zip(names, ["5/4", "5/4"]))).status == "optimal"
