@@ -15,6 +15,7 @@ _HOMES = {
     "api.deriving": ("derive",),
     "api.formulas": ("formulas",),
     "api.fuzzy": ("fuzzy",),
+    "api.interval_programs": ("extremes", "optimality", "regret"),
     "api.models": ("read",),
     "api.parametric": ("parametric",),
     "api.planning": ("Plan", "plan"),
@@ -36,6 +37,9 @@ if TYPE_CHECKING:
     from minimaxlp.api.deriving import derive as derive
     from minimaxlp.api.formulas import formulas as formulas
     from minimaxlp.api.fuzzy import fuzzy as fuzzy
+    from minimaxlp.api.interval_programs import extremes as extremes
+    from minimaxlp.api.interval_programs import optimality as optimality
+    from minimaxlp.api.interval_programs import regret as regret
     from minimaxlp.api.models import read as read
     from minimaxlp.api.parametric import parametric as parametric
     from minimaxlp.api.planning import Plan as Plan

@@ -123,7 +123,8 @@ def judged(answer: Result, claim: RunClaim) -> Judgement:
     if getattr(answer, "status", "") in ("infeasible", "unbounded") and claim.field.partition(".")[0] not in answer:
         return Judgement("refuted", answer["status"], f"the model is {answer['status']}")
     value = _look_up(answer, claim.field, claim.field)
-    if value is None or (claim.field == "b_stable" and not getattr(answer, "conclusive", True)):
+    is_provisional = claim.field.partition(".")[0] in answer.provisional
+    if value is None or is_provisional or (claim.field == "b_stable" and not getattr(answer, "conclusive", True)):
         return Judgement("undecided", None, "the command gives no certain value for this field")
     verdict = _verdict(value, claim.claimed, claim.is_printed)
     if isinstance(answer, Plan) and answer.objective != answer.bound and isinstance(value, Fraction):

@@ -40,6 +40,20 @@ def moved(model: Model, shifts: Vector) -> FrozenDict[str, Fraction]:
     return FrozenDict((row.name, fraction(exact(row.rhs) + shifts[i]) if i in shifts else row.rhs) for i, row in rows)
 
 
+def changed_costs(model: Model, changes: Vector) -> FrozenDict[str, Fraction]:
+    """From changes of the minimisation's costs, by variable."""
+    columns = enumerate(model.columns, len(model.rows))
+    return FrozenDict(
+        (c.name, fraction(exact(c.cost) + model.sign * changes[j]) if j in changes else c.cost) for j, c in columns
+    )
+
+
+def of_columns(model: Model, values: Sequence[fmpq] | Vector) -> FrozenDict[str, Fraction]:
+    """From values of all variables."""
+    height, names = len(model.rows), model.column_names
+    return named(names, dense(values, height, len(names)) if isinstance(values, dict) else values[height:])
+
+
 def in_own_sense(model: Model, value: Bound) -> Extended:
     """A value of the minimisation. None stands for that of an infeasible one."""
     return model.sign * math.inf if value is None else fraction(model.sign * value)

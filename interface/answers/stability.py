@@ -3,7 +3,7 @@
 from minimaxlp.answers.naming import basis_names, in_own_sense, moved
 from minimaxlp.answers.solving import optimal_vertex
 from minimaxlp.inputs.uncertainty import Box
-from minimaxlp.lp.algebra.vectors import exact, fraction, sparse
+from minimaxlp.lp.algebra.vectors import Vector, exact, fraction, sparse
 from minimaxlp.lp.analysis.stability import Corner, failing_corner, stable_basis
 from minimaxlp.lp.analysis.value_range import best_case, stable_range, worst_case
 from minimaxlp.lp.model import Model
@@ -16,6 +16,11 @@ def radii_of(box: Box) -> Corner:
     rows = enumerate(zip(box.model.rows, box.radii))
     rhs = {i: exact(radius) for i, (row, radius) in rows if radius and (row.lower, row.upper) != (None, None)}
     return Corner(rhs, sparse(map(exact, box.cost_radii)))
+
+
+def cost_radii_of(box: Box) -> Vector:
+    """By variable."""
+    return {j: exact(radius) for j, radius in enumerate(box.cost_radii, len(box.model.rows)) if radius}
 
 
 def _witness(model: Model, corner: Corner, radii: Corner) -> Values:

@@ -8,6 +8,7 @@ from minimaxlp.answers.auditing import audit_of
 from minimaxlp.api.deriving import derive
 from minimaxlp.api.formulas import formulas
 from minimaxlp.api.fuzzy import fuzzy
+from minimaxlp.api.interval_programs import extremes, optimality, regret
 from minimaxlp.api.parametric import parametric
 from minimaxlp.api.planning import plan
 from minimaxlp.api.regions import regions
@@ -28,7 +29,8 @@ from minimaxlp.results import claims as results
 from minimaxlp.results.records import Result
 
 _RUNNABLE: tuple[Callable[..., Result], ...] = (
-    *(solve, verify, sensitivity, tolerance, stability, parametric, fuzzy, plan, derive, formulas, regions),
+    *(solve, verify, sensitivity, tolerance, stability, parametric, fuzzy, plan, derive, formulas),
+    *(regions, regret, optimality, extremes),
 )
 
 

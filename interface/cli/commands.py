@@ -14,6 +14,7 @@ from minimaxlp.cli.options import (
     PLOT,
     PROOF,
     READING,
+    UNCERTAINTY,
     switch,
     value,
     values,
@@ -123,6 +124,29 @@ COMMANDS = {
             CERTIFICATE,
             value("--code", "FILE", "Write the map as C99."),
             PLOT,
+        ],
+    ),
+    "regret": Command(
+        "With uncertain costs, the x whose largest regret is least.",
+        "example1.lp --cost-radius 30%",
+        [*MODEL, COST_RADIUS, UNCERTAINTY, CERTIFICATE],
+    ),
+    "optimality": Command(
+        "Whether a point is optimal for some data, or all; the hull.",
+        "example1.lp --cost-radius 30%",
+        [
+            *(*MODEL, *BOX, COST_RADIUS),
+            values("--point", "x1=V,x2=V", "A column that is left out is 0. The default is the model's optimum."),
+            value("--search-limit", "N", "Stop each search after about 2^N steps. The default is 12."),
+        ],
+    ),
+    "extremes": Command(
+        "The best and worst value, with an uncertain matrix too.",
+        "example1.lp --radius 10% --cost-radius 10% --matrix-radius 10%",
+        [
+            *(*MODEL, *BOX, COST_RADIUS),
+            values("--matrix-radius", "R", "For each coefficient that is not 0: one for all, or by row."),
+            value("--search-limit", "N", "Search the signs of up to N rows or columns. The default is 12."),
         ],
     ),
     "derive": Command(

@@ -26,9 +26,7 @@ class _Group(click.Group):
         for question, names in QUESTIONS.items():
             formatter.write(f"\n{question}\n")
             with formatter.indentation():
-                formatter.write_dl(
-                    [(f"{n:11}", self.commands[n].short_help or "") for n in names if n in self.commands]
-                )
+                formatter.write_dl([(f"{n:11}", self.commands[n].short_help or "") for n in names])
 
 
 def _example(line: str) -> str:

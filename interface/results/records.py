@@ -53,3 +53,8 @@ class Result(Record):
     def exit_status(self) -> int:
         """On the command line: 0, or 1 for what does not hold, or 3 if the time ran out."""
         return 0
+
+    @property
+    def provisional(self) -> tuple[str, ...]:
+        """The fields that hold only what an unfinished search had found."""
+        return ()

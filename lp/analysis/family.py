@@ -1,7 +1,7 @@
 """Programs whose right-hand sides and costs are affine in parameters, and what one basis makes of them."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from flint import fmpq
@@ -64,10 +64,9 @@ class Family:
     costs: Sequence[Vector]
 
     def at(self, point: Sequence[fmpq]) -> Program:
-        program, cost = self.program.shifted(combination(self.rhs, sparse(point))), list(self.program.cost)
-        for variable, change in combination(self.costs, sparse(point)).items():
-            cost[variable] += change
-        return replace(program, cost=cost)
+        return self.program.with_costs(combination(self.costs, sparse(point))).shifted(
+            combination(self.rhs, sparse(point))
+        )
 
     def values(self, vertex: Vertex) -> Forms:
         layers = (vertex.response(rates).reduced() if rates else {} for rates in self.rhs)

@@ -4,6 +4,7 @@ from minimaxlp.lp.certificates.document import Certificate, Rejected, check_head
 from minimaxlp.lp.certificates.linear import check_infeasible, check_optimal, check_unbounded
 from minimaxlp.lp.certificates.maps import check_map
 from minimaxlp.lp.certificates.minimax import check_plan
+from minimaxlp.lp.certificates.regret import check_endless_regret, check_regret
 from minimaxlp.lp.errors import InputError, quoted
 from minimaxlp.lp.model import Model
 
@@ -11,6 +12,7 @@ _LINEAR_CHECKS = {"optimal": check_optimal, "infeasible": check_infeasible, "unb
 _PLAN_CHECKS = dict.fromkeys((*_LINEAR_CHECKS, "bounded"), check_plan)
 _CHECKS_BY_KIND = {
     "regions": dict.fromkeys(("complete", "partial"), check_map),
+    "regret": {"optimal": check_regret, "bounded": check_regret, "unbounded": check_endless_regret},
 }
 
 

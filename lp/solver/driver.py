@@ -19,12 +19,13 @@ from minimaxlp.lp.algebra.vectors import (
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.program import Basis, Program, Variable
 from minimaxlp.lp.solver.refinement import refined
-from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray, optimise
+from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray, optimise, primal_simplex
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.work import report
 
 _REFINEMENTS = 8
 _FEW_ROWS = 12
+_FEW_PIVOTS = 6
 
 
 def solve_program(program: Program, start: Basis | None = None) -> Outcome:
@@ -34,11 +35,23 @@ def solve_program(program: Program, start: Basis | None = None) -> Outcome:
     return _search(program, start, expect_feasible=False)
 
 
-def resolved(program: Program, start: Basis) -> Outcome:
+def resolved(program: Program, start: Basis, few_rows: int = _FEW_ROWS) -> Outcome:
     """As ``solve_program``, from a basis that is near. A small program is quicker to pivot than to hand to HiGHS."""
-    if program.height > _FEW_ROWS or crossed_variable(program) is not None:
+    if program.height > few_rows or crossed_variable(program) is not None:
         return solve_program(program, start)
     return _checked(program, optimise(Vertex(program, start)))
+
+
+def repriced(vertex: Vertex, program: Program) -> Vertex | Ray:
+    """The optimum of a program that differs from the vertex's own only in its costs."""
+    twin = vertex.fork()
+    twin.program = program
+    twin.reprice()
+    if len(twin.improving_variables()) <= _FEW_PIVOTS:
+        return primal_simplex(twin) or twin
+    outcome = solve_program(program, vertex.basis)
+    assert not isinstance(outcome, Farkas)
+    return outcome
 
 
 def _checked(program: Program, outcome: Outcome) -> Outcome:

@@ -1,6 +1,6 @@
 """The paper's form of a model, which every algorithm works on."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -102,6 +102,38 @@ class Program:
 
     def shifted(self, shifts: Vector) -> "Program":
         return replace(self, rhs=[value + shifts.get(row, ZERO) for row, value in enumerate(self.rhs)])
+
+    def with_costs(self, changes: Vector) -> "Program":
+        """With these added to the costs. The matrix by rows is shared."""
+        cost = list(self.cost)
+        for variable, change in changes.items():
+            cost[variable] += change
+        return self._sharing_rows(replace(self, cost=cost))
+
+    def with_bounds(self, bounds: Mapping[int, tuple[Bound, Bound]]) -> "Program":
+        lower, upper = list(self.lower), list(self.upper)
+        for variable, pair in bounds.items():
+            lower[variable], upper[variable] = pair
+        return self._sharing_rows(replace(self, lower=lower, upper=upper))
+
+    def _sharing_rows(self, twin: "Program") -> "Program":
+        vars(twin)["rows"] = self.rows
+        return twin
+
+    def with_ceilings(self, rows: Sequence[tuple[Vector, fmpq]]) -> "Program":
+        """With rows ``a·x <= b`` added, which hold no slack. Every column's number rises by their count."""
+        height, count, columns = self.height, len(rows), list(map(dict, self.columns))
+        for row, (entries, _) in enumerate(rows, height):
+            for variable, value in entries.items():
+                columns[variable][row] = value
+        return Program(
+            [*columns[:height], *({row: ONE} for row in range(height, height + count)), *columns[height:]],
+            [*self.cost[:height], *[ZERO] * count, *self.cost[height:]],
+            [*self.lower[:height], *[ZERO] * count, *self.lower[height:]],
+            [*self.upper[:height], *[None] * count, *self.upper[height:]],
+            self.rhs + [ceiling for _, ceiling in rows],
+            self.constant,
+        )
 
     def extended(self, variables: Iterable[Variable]) -> "Program":
         added = list(variables)

@@ -1,0 +1,116 @@
+"""Maps of regions and their kernels against PPOPT, and maps of real models against exact solves."""
+
+import io
+import random
+import sys
+import warnings
+from contextlib import redirect_stdout
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+import minimaxlp as mm
+from benchmarks.measuring import EXAMPLE, at_least, at_most, isolated, line, netlib, netlib_path, table, targets, timed
+
+SIZES = [(10, 20, 2), (10, 20, 3), (10, 20, 4), (15, 30, 3), (20, 40, 2), (20, 40, 3), (20, 40, 4)]
+POINTS, PEER_POINTS = 10**6, 20_000
+
+
+def dense_problem(width: int, height: int, count: int) -> tuple[Any, ...]:
+    """``min c·x`` with ``A·x <= b + F·t`` and free x, in thousandths. It is bounded, and feasible in the whole box."""
+    draw = np.random.default_rng(0)
+    matrix, rates = draw.normal(size=(height, width)).round(3), draw.uniform(-1, 1, (height, count)).round(3)
+    costs = -draw.uniform(0.1, 1, height) @ matrix
+    return costs.round(3), matrix, (np.abs(rates).sum(axis=1) + draw.uniform(0.1, 1, height)).round(3), rates
+
+
+def peer_map(costs: Any, matrix: Any, rhs: Any, rates: Any) -> tuple[float, Any]:
+    from ppopt.mp_solvers.solve_mpqp import mpqp_algorithm, solve_mpqp
+    from ppopt.mplp_program import MPLP_Program
+    from ppopt.solver import Solver
+
+    count, solver = rates.shape[1], Solver({"lp": "glpk", "qp": "daqp"})
+    box = np.vstack([np.eye(count), -np.eye(count)]), np.ones((2 * count, 1))
+    with redirect_stdout(io.StringIO()):
+        program = MPLP_Program(
+            matrix, rhs[:, None], costs[:, None], np.zeros((len(costs), count)), *box, rates, solver=solver
+        )
+        return timed(lambda: solve_mpqp(program, mpqp_algorithm.geometric), 2)
+
+
+def against_peer(width: int, height: int, count: int) -> tuple[float, float]:
+    from ppopt.upop.point_location import PointLocation
+
+    costs, matrix, rhs, rates = data = dense_problem(width, height, count)
+    model, names = mm.Model.from_arrays(costs, matrix, rhs, bounds=(None, None)), [f"t{k}" for k in range(count)]
+    moving = {
+        row: " + ".join([str(base), *(f"({rate})*{name}" for rate, name in zip(own, names))])
+        for row, base, own in zip(model.row_names, rhs, rates)
+    }
+    own, found = timed(lambda: mm.regions(model, parameter=dict.fromkeys(names, (-1, 1)), rhs=moving), 2)
+    peer, solution = peer_map(*data)
+    solution.is_overlapping = False
+    points, kernel, locator = (
+        np.random.default_rng(0).uniform(-1, 1, (count, POINTS)),
+        found.kernel("x"),
+        PointLocation(solution),
+    )
+    few = np.ascontiguousarray(points.T[:PEER_POINTS, :, None])
+    own_point, x = timed(lambda: kernel(**dict(zip(names, points))), 5)
+    peer_point, peer_x = timed(lambda: [locator.evaluate(point) for point in few], 10)
+    for mine, theirs in zip(x[:1000], peer_x):
+        assert theirs is None or abs(costs @ (mine - theirs.ravel())) < 1e-5
+    own_point, peer_point = own_point / POINTS * 1e9, peer_point / PEER_POINTS * 1e9
+    line(
+        f"{width} by {height}",
+        count,
+        len(found.regions),
+        len(solution.critical_regions),
+        own,
+        peer,
+        own_point,
+        peer_point,
+    )
+    return peer / own, peer_point / own_point
+
+
+def real_model(name: str) -> tuple[int, bool, float]:
+    model, draw = mm.read(netlib_path(name)), random.Random(0)
+    prices = mm.solve(model).prices
+    dearest = sorted(model.rows, key=lambda row: (-abs(row.rhs * prices[row.name]), -abs(row.rhs)))[:3]
+    radii = {row.name: abs(row.rhs) * Fraction(3, 10) or 1 for row in dearest}
+    seconds, found = timed(lambda: mm.regions(model, radius=radii, time_limit=60), 1e-9)
+    for _ in range(10 * found.complete):
+        point = {
+            k: low + (high - low) * Fraction(draw.randint(0, 997), 997) for k, (low, high) in found.parameters.items()
+        }
+        true = mm.solve(model.with_rhs([point.get(f"b{i}", row.rhs) for i, row in enumerate(model.rows, 1)]))
+        answer = found.at(**point)
+        assert answer.status == true.status and answer.objective == getattr(true, "objective", answer.objective)
+    return len(found.regions), found.complete, seconds
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    ratios, measured = [], []
+    if not sys.argv[1:]:
+        table(
+            "Random dense maps", "size", "parameters", "regions", "PPOPT's", "s", "PPOPT, s", "ns a point", "PPOPT, ns"
+        )
+        mm.regions(EXAMPLE, radius="90%")
+        ratios = [against_peer(*size) for size in SIZES]
+    table("The three dearest right-hand sides at ±30%", "model", "regions", "complete", "s", "MB")
+    for name in sys.argv[1:] or netlib(most_rows=250):
+        (count, is_complete, seconds), megabytes = isolated(real_model, name, method="spawn")
+        measured.append((seconds, megabytes))
+        line(name, count, "yes" if is_complete else "NO", seconds, megabytes)
+    targets("Regions")
+    for what, own, target in zip(("building", "a point of x"), zip(*ratios), (2, 20)):
+        at_least(f"{what}: PPOPT over minimaxlp, at worst", min(own), target)
+    at_most("slowest real model, s", max(seconds for seconds, _ in measured), 60)
+    at_most("most memory, MB", max(megabytes for _, megabytes in measured), 2048)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Interval linear programming: regret, optimality for some or all data, and the extreme optimal values."""

@@ -1,0 +1,268 @@
+"""The best and the worst optimal value when the matrix is uncertain too (Rohn).
+
+A row has a sign: 1 makes its lower limit hardest to meet, and -1 its upper one. Which end of a coefficient does that
+depends on the sign of x, so an uncertain column that can take either sign is split into two parts.
+"""
+
+import heapq
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count, product
+from typing import NamedTuple
+
+from flint import fmpq
+
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, combination, dot, is_positive, sparse
+from minimaxlp.lp.analysis.value_range import worst_case
+from minimaxlp.lp.solver.driver import resolved, solve_program
+from minimaxlp.lp.solver.program import Bound, Program
+from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.work import report
+
+Signs = Mapping[int, int]
+Value = tuple[int, fmpq]  # Ordered as values are: -1 first for minus infinity, 1 for infinity, else 0 and the number.
+
+_INFINITY: Value = 1, ZERO
+_CLIMBS = 20
+
+
+def value_of(outcome: Outcome) -> Value:
+    return (0, outcome.objective) if isinstance(outcome, Vertex) else (1 if isinstance(outcome, Farkas) else -1, ZERO)
+
+
+def _sign(value: fmpq) -> int:
+    return -1 if is_positive(-value) else 1
+
+
+def _share(wanted: fmpq, reach: fmpq) -> fmpq:
+    return max(-ONE, min(ONE, wanted / reach)) if wanted and reach else ZERO
+
+
+class Changes(NamedTuple):
+    """Data of the box, less its centre: by row, by variable, and by variable and row."""
+
+    rhs: Vector
+    costs: Vector
+    matrix: Mapping[int, Vector]
+
+
+class Extreme(NamedTuple):
+    """The extreme lies between ``found`` and ``limit``. The data give ``found``, at ``x`` if that is finite.
+
+    There may be none: the best value can be minus infinity as a limit that no data reach.
+    """
+
+    found: Value
+    limit: Value
+    data: Changes | None
+    x: Sequence[fmpq] | None
+
+
+@dataclass(frozen=True)
+class IntervalProgram:
+    centre: Program
+    radii: Changes
+
+    @cached_property
+    def sides(self) -> dict[int, int]:
+        """The sign of each uncertain column, or 0 if it can take either."""
+        lower, upper = self.centre.lower, self.centre.upper
+        return {
+            j: 1
+            if lower[j] is not None and _sign(lower[j]) > 0
+            else -(upper[j] is not None and not is_positive(upper[j]))
+            for j in sorted({*self.radii.costs, *self.radii.matrix})
+        }
+
+    @cached_property
+    def split(self) -> dict[int, int]:
+        """By column of either sign, how far its negative part stands from the last variable."""
+        either = [j for j, side in self.sides.items() if not side]
+        return {j: place - len(either) for place, j in enumerate(either)}
+
+    @cached_property
+    def matrix_rows(self) -> set[int]:
+        return set().union(*self.radii.matrix.values())
+
+    @cached_property
+    def tight(self) -> dict[int, int]:
+        """The sign that makes each uncertain row tightest, or 0 if it has two limits."""
+        lower, upper = self.centre.lower, self.centre.upper
+        rows = (i for i in sorted({*self.radii.rhs, *self.matrix_rows}) if lower[i] is not None or upper[i] is not None)
+        return {i: (upper[i] is not None) - (lower[i] is not None) for i in rows}
+
+    def at(self, data: Changes) -> Program:
+        program = self.centre.with_costs(data.costs).shifted(data.rhs)
+        columns = list(program.columns)
+        for j, changes in data.matrix.items():
+            add_multiple(column := dict(columns[j]), ONE, changes)
+            columns[j] = column
+        return Program(columns, program.cost, program.lower, program.upper, program.rhs, program.constant)
+
+    def signed(self, signs: Signs, dearest: bool, twins: Sequence[int] = ()) -> Program:
+        """A row of ``twins`` keeps its upper limit. A copy at the end has its lower one, and the other sign."""
+        own, radii, height = self.centre, self.radii, self.centre.height
+        copies = {i: place for place, i in enumerate(twins, height)}
+        rows = [(i, signs.get(i, 0)) for i in range(height)] + [(i, -signs[i]) for i in twins]
+        columns: list[Vector] = [{row: ONE} for row in range(len(rows))]
+        bounds: list[tuple[Bound, Bound]] = [
+            (own.lower[i], None if i in copies else own.upper[i]) for i in range(height)
+        ]
+        bounds += [(None, own.upper[i]) for i in twins]
+        cost = [ZERO] * len(rows)
+        parts = [(j, self.sides.get(j) or 1) for j in range(height, len(own.cost))] + [(j, -1) for j in self.split]
+        for j, side in parts:
+            column, reach = own.columns[j], radii.matrix.get(j, {})
+            if reach or copies:
+                column = column | {copies[i]: column[i] for i in column if i in copies}
+                reach = reach | {copies[i]: reach[i] for i in reach if i in copies} if copies else reach
+                add_multiple(column, ONE, {i: -r if rows[i][1] == side else r for i, r in reach.items() if rows[i][1]})
+            columns.append(column)
+            cost.append(own.cost[j] + radii.costs.get(j, ZERO) * (side if dearest else -side))
+            is_split = j in self.split
+            bounds.append(
+                (ZERO if is_split and side > 0 else own.lower[j], ZERO if is_split and side < 0 else own.upper[j])
+            )
+        rhs = [own.rhs[i] + sign * radii.rhs.get(i, ZERO) for i, sign in rows]
+        return Program(columns, cost, [low for low, _ in bounds], [high for _, high in bounds], rhs, own.constant)
+
+    def joined(self, values: Sequence[fmpq]) -> list[fmpq]:
+        """From the variables of a signed program to the centre's. The slacks are left at zero."""
+        height, end = self.centre.height, len(values) - len(self.split)
+        x = [ZERO] * height + list(values[end - len(self.centre.cost) + height : end])
+        for j, place in self.split.items():
+            x[j] += values[place]
+        return x
+
+    def changes(self, rows: Mapping[int, fmpq], columns: Mapping[int, fmpq], costs: Mapping[int, fmpq]) -> Changes:
+        """From signs of the rows and the columns, and shares of the costs' radii, all between -1 and 1."""
+
+        def entries(j: int, reach: Vector) -> Vector:
+            shares = {i: -rows[i] * columns[j] for i in reach if i in rows}
+            return {i: share * reach[i] for i, share in shares.items() if share}
+
+        return Changes(
+            {i: rows[i] * radius for i, radius in self.radii.rhs.items() if i in rows},
+            {j: costs[j] * radius for j, radius in self.radii.costs.items()},
+            {j: entries(j, reach) for j, reach in self.radii.matrix.items()},
+        )
+
+
+def _favouring(box: IntervalProgram, x: list[fmpq], is_ray: bool = False) -> Changes:
+    """The data at which x is cheapest. A row with two limits moves just far enough to hold."""
+    own, sides = box.centre, {j: fmpq(side or _sign(x[j])) for j, side in box.sides.items()}
+    rows = {i: fmpq(-sign) for i, sign in box.tight.items()}
+    if not all(rows.values()):
+        activity, reach = combination(own.columns, sparse(x)), {} if is_ray else dict(box.radii.rhs)
+        for j, radii in box.radii.matrix.items():
+            if x[j]:
+                add_multiple(reach, abs(x[j]), radii)
+        for i in [i for i, sign in rows.items() if not sign]:
+            slack = (ZERO if is_ray else own.rhs[i]) - activity.get(i, ZERO)
+            nearest = ZERO if is_ray else max(own.lower[i] or ZERO, min(own.upper[i] or ZERO, slack))
+            rows[i] = _share(nearest - slack, reach.get(i, ZERO))
+    return box.changes(rows, sides, {j: -side for j, side in sides.items()})
+
+
+def _reaching(box: IntervalProgram, outcome: Vertex | Ray, limit: Value, is_extreme: bool) -> Extreme:
+    x = box.joined(outcome.x)
+    if isinstance(outcome, Vertex) and is_extreme:
+        return Extreme(value_of(outcome), limit, _favouring(box, x), x)
+    tries = [_favouring(box, x)]
+    if isinstance(outcome, Ray):
+        ray = box.joined([outcome.direction.get(j, ZERO) for j in range(len(outcome.x))])
+        tries.append(_favouring(box, [rate or value for rate, value in zip(ray, x)]))
+        tries.append(_favouring(box, ray, is_ray=True))
+    data, there = min(((data, solve_program(box.at(data))) for data in tries), key=lambda pair: value_of(pair[1]))
+    if is_extreme and not isinstance(there, Ray):
+        return Extreme(limit, limit, None, None)
+    return Extreme(value_of(there), limit, data, there.x if isinstance(there, Vertex) else None)
+
+
+def best_extreme(box: IntervalProgram, search_limit: int) -> Extreme:
+    """One LP on the loosest rows. Both parts of a split column may not be used at once, which takes a search."""
+    twins = [i for i, sign in box.tight.items() if not sign]
+    root = box.signed({i: -sign or 1 for i, sign in box.tight.items()}, dearest=False, twins=twins)
+    pairs = [(j + len(twins), len(root.cost) + place) for j, place in box.split.items()]
+    order, first = count(), solve_program(root)
+    pending = [(value_of(first), 0, root, first)]
+    for done in count():
+        limit, _, program, outcome = heapq.heappop(pending)
+        if isinstance(outcome, Farkas):
+            break
+        used = sparse(outcome.x).keys() | (outcome.direction.keys() if isinstance(outcome, Ray) else ())
+        both = next((pair for pair in pairs if used.issuperset(pair)), None)
+        if both is None or done >= 2**search_limit - 1:
+            return _reaching(box, outcome, limit, is_extreme=both is None)
+        report("searching the signs of x for the best value", done)
+        for child in (program.with_bounds({part: (ZERO, ZERO)}) for part in both):
+            solved = resolved(child, outcome.basis)
+            heapq.heappush(pending, (value_of(solved), -1 - next(order), child, solved))
+    return Extreme(_INFINITY, _INFINITY, Changes({}, {}, {}), None)
+
+
+def _multipliers(outcome: Outcome) -> Vector:
+    return (
+        {}
+        if isinstance(outcome, Ray)
+        else outcome.multipliers
+        if isinstance(outcome, Farkas)
+        else sparse(outcome.prices)
+    )
+
+
+def _hindering(box: IntervalProgram, signs: Signs, outcome: Outcome) -> Changes:
+    """The data at which the outcome's prices prove most: a split column's reduced cost comes as near 0 as it can."""
+    own, y, has_costs = box.centre, _multipliers(outcome), not isinstance(outcome, Farkas)
+    rows = {i: fmpq(_sign(y[i]) if i in y and box.split else sign) for i, sign in signs.items()}
+    sides, sizes = {j: fmpq(side) for j, side in box.sides.items()}, {i: abs(price) for i, price in y.items()}
+    for j in box.split:
+        reach = box.radii.costs.get(j, ZERO) * int(has_costs) + dot(box.radii.matrix.get(j, {}), sizes)
+        sides[j] = _share(dot(own.columns[j], y) - own.cost[j] * int(has_costs), reach)
+    return box.changes(rows, sides, sides)
+
+
+def _climbed(box: IntervalProgram, signs: dict[int, int], outcome: Outcome) -> tuple[dict[int, int], Outcome]:
+    """Give each row the sign of its price, until none changes. The value never falls."""
+    for _ in range(_CLIMBS):
+        following = signs | {i: _sign(y) for i, y in _multipliers(outcome).items() if box.tight.get(i) == 0}
+        if following == signs or not isinstance(outcome, Vertex):
+            break
+        signs, outcome = following, resolved(box.signed(following, dearest=True), outcome.basis)
+    return signs, outcome
+
+
+def _worst_signs(box: IntervalProgram, search_limit: int) -> tuple[Signs, Outcome, Value]:
+    """The worst signs found, the outcome there, and a proven ceiling."""
+    open_rows = [i for i, sign in box.tight.items() if not sign]
+    only_rhs = open_rows and box.matrix_rows.isdisjoint(open_rows)
+    if only_rhs and isinstance(centre := solve_program(box.signed(box.tight, dearest=True)), Vertex):
+        case, ceiling = worst_case(centre, {i: box.radii.rhs[i] for i in open_rows}, search_limit)
+        signs = box.tight | {i: _sign(shift) for i, shift in case.shifts.items()}
+        outcome = solve_program(box.signed(signs, dearest=True), centre.basis)
+        return signs, outcome, _INFINITY if ceiling is None else (0, ceiling)
+    signs = {i: sign or 1 for i, sign in box.tight.items()}
+    signs, worst = _climbed(box, signs, solve_program(box.signed(signs, dearest=True)))
+    if len(open_rows) > search_limit and not isinstance(worst, Farkas):
+        # One x that meets both limits of every row, whatever the data, bounds the worst case.
+        robust = box.signed(signs | dict.fromkeys(open_rows, -1), dearest=True, twins=open_rows)
+        return signs, worst, value_of(solve_program(robust))
+    for done, choice in enumerate(product((1, -1), repeat=len(open_rows)) if open_rows else ()):
+        if isinstance(worst, Farkas):
+            break
+        report("searching the signs of the rows for the worst value", done, 2 ** len(open_rows))
+        tried = signs | dict(zip(open_rows, choice))
+        if value_of(outcome := resolved(box.signed(tried, dearest=True), worst.basis)) > value_of(worst):
+            signs, worst = tried, outcome
+    return signs, worst, value_of(worst)
+
+
+def worst_extreme(box: IntervalProgram, search_limit: int) -> Extreme:
+    """One LP on the tightest rows, for each choice of signs of the rows that have two limits."""
+    signs, outcome, ceiling = _worst_signs(box, search_limit)
+    data = _hindering(box, signs, outcome)
+    if box.split:
+        outcome = solve_program(box.at(data))
+    return Extreme(value_of(outcome), ceiling, data, outcome.x if isinstance(outcome, Vertex) else None)

@@ -1,0 +1,124 @@
+"""The least and the most of each column over the optimal solutions of all data in a box.
+
+With the shifts of the right-hand side as variables, those solutions are a union of faces of one polyhedron. The search
+takes the most extreme point of a face. If a direction improves it at all costs, then in any optimum some bound that
+blocks this direction has a price, and the search goes on in the face of each.
+"""
+
+import heapq
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
+
+from flint import fmpq
+
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, is_positive
+from minimaxlp.lp.analysis.stability import Corner, failing_corner
+from minimaxlp.lp.errors import TimeLimitError
+from minimaxlp.lp.intervals.optimality import (
+    FEW_ROWS,
+    Improvement,
+    Move,
+    Possibility,
+    cost_swings,
+    least_move_costs,
+    open_moves,
+)
+from minimaxlp.lp.solver.driver import resolved
+from minimaxlp.lp.solver.program import Basis, Bound, Program, Variable
+from minimaxlp.lp.solver.simplex import Farkas, Ray
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.work import report
+
+_FACES_ONCE_INEXACT = 8
+
+
+class _Face(NamedTuple):
+    """Where the ``closed`` moves are blocked, and the bounds of the ``unpriced`` ones have no price."""
+
+    closed: frozenset[Move]
+    unpriced: frozenset[Move]
+    near: Basis
+
+
+class Hull:
+    """After ``search``: for each column its ``ends``, None being infinite; outer bounds unless ``is_exact``."""
+
+    def __init__(self, program: Program, rhs: Vector, costs: Vector, centre: Vertex | None) -> None:
+        self._own, size = program, len(program.cost)
+        shifts = (Variable({row: -ONE}, ZERO, -radius, radius) for row, radius in rhs.items())
+        self._program = replace(program, cost=[ZERO] * size, constant=ZERO).extended(shifts)
+        self._near = centre.basis if centre else program.slack_basis
+        self.possibility = Possibility(program, costs, self._near)
+        self.ends = {j: [program.lower[j], program.upper[j]] for j in range(program.height, size)}
+        self.is_exact, self.is_empty, self.timed_out = True, False, False
+        self._conflicts: list[frozenset[Move]] = []  # No optimum has all of these moves open.
+        self._optima: list[list[fmpq]] = [centre.x] if centre else []
+        self._always_closed = self._closed_by(centre, rhs, costs) if centre else frozenset()
+
+    def _closed_by(self, centre: Vertex, rhs: Vector, costs: Vector) -> frozenset[Move]:
+        """If one basis holds over the box, what always has a reduced cost never leaves its bound."""
+        if failing_corner(centre, Corner(rhs, {})) is not None:
+            return frozenset()
+        least = least_move_costs(centre, cost_swings(centre, costs))
+        if any(cost < 0 for cost in least.values()):
+            return frozenset()
+        return frozenset((j, not up) for (j, up), cost in least.items() if cost)
+
+    def _bound(self, move: Move) -> Bound:
+        return (self._own.upper if move[1] else self._own.lower)[move[0]]
+
+    def _conflict(self, point: list[fmpq], unpriced: frozenset[Move]) -> frozenset[Move] | None:
+        """The moves of which one must be closed, or None if the point is optimal for some data."""
+        moves = open_moves(self._own, point[: len(self._own.cost)]) | unpriced
+        if known := [conflict - unpriced for conflict in self._conflicts if conflict <= moves]:
+            return min(known, key=len)
+        if not isinstance(verdict := self.possibility.of(moves), Improvement):
+            return None
+        used = ((j, is_positive(rate)) for j, rate in verdict.direction.items())
+        self._conflicts.append(frozenset(move for move in used if self._bound(move) is not None))
+        return self._conflicts[-1] - unpriced
+
+    def _end(self, column: int, upward: bool, most_faces: int) -> Bound:
+        """Faces are taken in the order of their bounds on the least of ``sign·x``."""
+        sign, order = -ONE if upward else ONE, count()
+        program, own = self._program.with_costs({column: sign}), self._bound((column, upward))
+        reached = min((sign * x[column] for x in self._optima), default=None)
+        root = _Face(self._always_closed, frozenset(), self._near)
+        faces = [(own is not None, sign * (own or ZERO), 0, root)]
+        while faces and (reached is None or not faces[0][0] or faces[0][1] < reached):
+            if (most_faces := most_faces - 1) < 0:
+                self.is_exact = False
+                return sign * faces[0][1] if faces[0][0] else None
+            report("searching for the hull", column - program.height, len(self.ends))
+            closed, unpriced, near = heapq.heappop(faces)[3]
+            held = program.with_bounds({move[0]: (self._bound(move),) * 2 for move in closed})
+            if isinstance(outcome := resolved(held, near, FEW_ROWS), Farkas):
+                continue
+            point = outcome.x
+            if isinstance(outcome, Ray):
+                point = [value + outcome.direction.get(j, ZERO) for j, value in enumerate(point)]
+            if (conflict := self._conflict(point, unpriced)) is None:
+                if isinstance(outcome, Ray):
+                    return None
+                self._optima.append(point)
+                reached = sign * point[column] if reached is None else min(reached, sign * point[column])
+                continue
+            key = (False, ZERO) if isinstance(outcome, Ray) else (True, sign * point[column])
+            for move in sorted(conflict):
+                if (move[0], not move[1]) not in closed:
+                    heapq.heappush(faces, (*key, -next(order), _Face(closed | {move}, unpriced, outcome.basis)))
+                unpriced |= {move}
+        self.is_empty = reached is None
+        return None if reached is None else sign * reached
+
+    def search(self, most_faces: int) -> None:
+        with suppress(TimeLimitError):
+            for column, ends in self.ends.items():
+                for upward in (False, True):
+                    ends[upward] = self._end(column, upward, most_faces if self.is_exact else _FACES_ONCE_INEXACT)
+                    if self.is_empty:
+                        return
+            return
+        self.is_exact, self.timed_out = False, True

@@ -1,0 +1,116 @@
+"""Whether a point is optimal for some costs of a box, or for all. Only the moves that are open at the point matter."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from flint import fmpq
+
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, combination, is_positive
+from minimaxlp.lp.solver.driver import repriced, resolved, solve_program
+from minimaxlp.lp.solver.program import Basis, Program
+from minimaxlp.lp.solver.simplex import Farkas, Ray
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.work import report
+
+Move = tuple[int, bool]  # A variable, and whether it rises.
+
+FEW_ROWS = 40  # Up to here, pivoting in fractions from a basis that is near beats a call of HiGHS.
+
+
+def open_moves(program: Program, x: Iterable[fmpq]) -> set[Move]:
+    sides = ((False, program.lower), (True, program.upper))
+    return {(j, up) for j, value in enumerate(x) for up, bounds in sides if bounds[j] is None or bounds[j] != value}
+
+
+class Improvement(NamedTuple):
+    """A direction that keeps the rows and lowers the cost."""
+
+    direction: Vector
+
+
+class Possibility:
+    """The dual's feasibility, as one LP: prices at which no open move gains, if each cost may change by its radius."""
+
+    def __init__(self, program: Program, radii: Vector, near: Basis) -> None:
+        height, size = program.height, len(program.cost)
+        # Its variables are the reduced costs at the centre, the columns' first.
+        self._order, self._radii = [*range(height, size), *range(height)], radii
+        columns = [{j: ONE} for j in range(size - height)]
+        columns += [{j - height: -value for j, value in row.items() if j >= height} for row in program.rows]
+        self._dual = Program(columns, [ZERO] * size, [None] * size, [None] * size, program.cost[height:])
+        basic = set(near.basic)
+        self._start = Basis(tuple(place for place, j in enumerate(self._order) if j not in basic))
+
+    def of(self, moves: Collection[Move]) -> tuple[Vector, Vector] | Improvement:
+        """Changes of the costs and the reduced costs at them; or a direction that improves at all costs of the box."""
+        radii = ((j, self._radii.get(j, ZERO)) for j in self._order)
+        bounds = [(-r if (j, True) in moves else None, r if (j, False) in moves else None) for j, r in radii]
+        outcome = resolved(dual := self._dual.with_bounds(dict(enumerate(bounds))), self._start, FEW_ROWS)
+        if isinstance(outcome, Farkas):
+            weights = combination(dual.rows, outcome.multipliers)
+            return Improvement({self._order[place]: -weight for place, weight in weights.items()})
+        reduced = {j: cost for j, cost in zip(self._order, outcome.x) if cost}
+        changes = {j: -cost for j, cost in reduced.items() if (j, not is_positive(cost)) in moves}
+        return changes, {j: cost for j, cost in reduced.items() if j not in changes}
+
+
+def cost_swings(vertex: Vertex, radii: Vector) -> dict[int, Vector]:
+    """For each uncertain cost: how the reduced costs change when it rises by its radius."""
+    return {j: vertex.reduced_for({j: radius}) for j, radius in radii.items()}
+
+
+def least_move_costs(vertex: Vertex, swings: dict[int, Vector]) -> dict[Move, fmpq]:
+    """Over the box: what each open move of a non-basic variable costs at least."""
+    spread: Vector = {}
+    for swing in swings.values():
+        add_multiple(spread, ONE, {j: abs(change) for j, change in swing.items()})
+    return {
+        (j, up): vertex.reduced.get(j, ZERO) * (1 if up else -1) - spread.get(j, ZERO)
+        for j in range(len(vertex.x))
+        for up in (False, True)
+        if j not in vertex.position and vertex.can_move(j, up)
+    }
+
+
+class Necessity(NamedTuple):
+    """``holds`` is None if undecided. If it is false, the ``direction`` improves at these ``changes`` of the costs."""
+
+    holds: bool | None
+    changes: Vector | None = None
+    direction: Vector | None = None
+
+
+def necessity(program: Program, moves: Collection[Move], radii: Vector, most_boxes: int) -> Necessity:
+    """The costs at which a point is optimal form a convex set, so the corners decide.
+
+    Where no one basis of a degenerate point holds over a box of costs, the box is split into two of its faces.
+    """
+    size = len(program.cost)
+    lower, upper = ([None if (j, up) in moves else ZERO for j in range(size)] for up in (False, True))
+    cone = replace(program, lower=lower, upper=upper, rhs=[ZERO] * program.height)
+    # A variable that can move one way only is most tempted at one end of its cost.
+    settled = {
+        j: -r if (j, True) in moves else r for j, r in radii.items() if lower[j] is not None or upper[j] is not None
+    }
+    if not isinstance(first := solve_program(cone.with_costs(settled)), Vertex):
+        assert isinstance(first, Ray)
+        return Necessity(False, settled, first.direction)
+    pending = [(settled, first)]
+    for done in range(most_boxes):
+        report("searching the corners of the costs", done)
+        fixed, near = pending.pop()
+        if isinstance(vertex := repriced(near, cone.with_costs(fixed)), Ray):
+            return Necessity(False, fixed, vertex.direction)
+        swings = cost_swings(vertex, {j: r for j, r in radii.items() if j not in fixed})
+        costs = least_move_costs(vertex, swings)
+        if costs and costs[weakest := min(costs, key=costs.__getitem__)] < 0:
+            pulls = {j: swing.get(weakest[0], ZERO) * (1 if weakest[1] else -1) for j, swing in swings.items()}
+            corner = fixed | {j: -radii[j] if is_positive(pull) else radii[j] for j, pull in pulls.items()}
+            if isinstance(there := repriced(vertex, cone.with_costs(corner)), Ray):
+                return Necessity(False, corner, there.direction)
+            heaviest = max(pulls, key=lambda j: abs(pulls[j]))
+            pending += [(fixed | {heaviest: side * corner[heaviest]}, vertex) for side in (-1, 1)]
+        if not pending:
+            return Necessity(True)
+    return Necessity(None)

@@ -1,0 +1,107 @@
+"""Minimax regret: a master LP over the rivals met so far alternates with the search for a worse one."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from flint import fmpq
+
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, approximate, sparse
+from minimaxlp.lp.errors import TimeLimitError
+from minimaxlp.lp.intervals.rivals import RegretSearch, Rival, Rivals
+from minimaxlp.lp.solver.driver import solve_program
+from minimaxlp.lp.solver.program import Basis, Variable
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.work import deadline, report, seconds_left
+
+_STARTS = 3  # Known rivals from which to climb, for each new x.
+# Shares of the time that is left. They keep some for a ceiling on the regret of the best x, and for the report.
+_RANGES_SHARE, _ALTERNATING_SHARE, _LAST_SHARE = 0.3, 0.8, 0.95
+
+
+class Floor(NamedTuple):
+    """No x has a regret below ``value``: not even against this mixture of rivals, as the ``prices`` prove."""
+
+    value: fmpq
+    mixture: list[tuple[fmpq, Rival]]
+    prices: Vector
+
+
+class LeastRegret:
+    """After ``solve``, ``best`` is the search at the best x, and its ceiling meets the floor unless time ran out."""
+
+    best: RegretSearch
+
+    def __init__(self, centre: Vertex, radii: Vector) -> None:
+        self.rivals, self.floor = Rivals(centre, radii), Floor(ZERO, [], {})
+        self._known = [self.rivals.climbed(centre.x, centre)]
+        self._likeliest = centre.x, self._known[0]  # The x with the least regret that was seen, and its rival.
+        self._basis: tuple[Basis, int] | None = None  # The master's, and its count of rivals then.
+
+    def _start(self) -> Basis | None:
+        if self._basis is None:
+            return None
+        ((basic, at_upper), before), now = self._basis, len(self._known)
+        height = self.rivals.program.height + before
+        moved = {j: j if j < height else j + now - before for j in (*basic, *at_upper)}
+        added = range(height, height + now - before)
+        return Basis((*map(moved.__getitem__, basic), *added), frozenset(map(moved.__getitem__, at_upper)))
+
+    def _master(self) -> list[fmpq]:
+        """The x with the least regret against the known rivals."""
+        program, known = self.rivals.program, self._known
+        height, size = program.height, len(program.cost)
+        base = replace(program, cost=[ZERO] * size, constant=ZERO).extended([Variable({}, ONE, ZERO, None)])
+        rows = [(sparse(v.program.cost) | {size: -ONE}, v.objective - program.constant) for _, v in known]
+        vertex = solve_program(base.with_ceilings(rows), self._start())
+        assert isinstance(vertex, Vertex)
+        prices, self._basis = vertex.prices, (vertex.basis, len(known))
+        mixture = [(-price, rival) for price, rival in zip(prices[height:], known) if price]
+        self.floor = Floor(vertex.objective, mixture, sparse(prices[:height]))
+        return vertex.x[:height] + vertex.x[height + len(known) : -1]
+
+    def _climbs(self, x: list[fmpq]) -> list[Rival]:
+        """The worst first."""
+        starts = sorted(self._known, key=lambda rival: -self.rivals.lead(x, rival.vertex.x))[:_STARTS]
+        found = {tuple(r.changes.values()): r for r in (self.rivals.climbed(x, start.vertex) for start in starts)}
+        return sorted(found.values(), key=lambda rival: -rival.regret(x))
+
+    def _alternate(self) -> None:
+        while True:
+            x = self._master()
+            report(f"no x has less regret than {approximate(self.floor.value):.6g}", len(self._known))
+            found = self._climbs(x)
+            if found[0].regret(x) <= self.floor.value:
+                self._likeliest, self.best = (x, found[0]), RegretSearch(self.rivals, x, found[0])
+                self.best.run(enough=self.floor.value)
+                if self.best.ceiling == self.floor.value:
+                    return
+                found = [self.best.rival]
+            self._known += [rival for rival in found if rival.regret(x) > self.floor.value]
+            held = self._likeliest[0]
+            self._likeliest = held, max((self._likeliest[1], *found), key=lambda rival: rival.regret(held))
+            self._likeliest = min(self._likeliest, (x, found[0]), key=lambda pair: pair[1].regret(pair[0]))
+
+    def solve(self) -> None:
+        """Raises ``TimeLimitError`` only if there was no time for any ceiling."""
+        with suppress(TimeLimitError), deadline(_RANGES_SHARE * seconds_left()):
+            self.rivals.tighten_ranges()
+        self.best = RegretSearch(self.rivals, *self._likeliest)
+        with suppress(TimeLimitError), deadline(_ALTERNATING_SHARE * seconds_left()):
+            self._alternate()
+        with suppress(TimeLimitError), deadline(_LAST_SHARE * seconds_left()):
+            if self.best.x is not self._likeliest[0]:
+                self.best = RegretSearch(self.rivals, *self._likeliest)
+            self.best.run()
+        if self.best.ceiling is None:
+            self.best.run()
+
+    def regret_of(self, vertex: Vertex) -> fmpq | None:
+        """Of another x; None if time runs out."""
+        with suppress(TimeLimitError):
+            search = self.best
+            if vertex.x != search.x:
+                search = RegretSearch(self.rivals, vertex.x, self._climbs(vertex.x)[0])
+            search.run()
+            return search.found
+        return None

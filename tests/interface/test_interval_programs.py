@@ -1,0 +1,262 @@
+"""``regret``, ``optimality`` and ``extremes`` against brute force over the corners."""
+
+import copy
+import math
+from dataclasses import replace
+from fractions import Fraction
+from itertools import product
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import minimaxlp as mm
+from minimaxlp.lp.model import Row
+from support import CASES, EXAMPLE, SHARED, amounts, brute_force, corners, models, needs_shared, rhs_of, run, value_at
+
+pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")
+
+
+def costs_of(model):
+    return [column.cost for column in model.columns]
+
+
+def objective(model, costs, x):
+    return sum(cost * value for cost, value in zip(costs, x.values())) + model.constant
+
+
+def holds(model, x):
+    """Whether x is feasible."""
+    fixed = tuple(c._replace(lower=value, upper=value) for c, value in zip(model.columns, x.values()))
+    inside = all(
+        (c.lower is None or c.lower <= v) and (c.upper is None or v <= c.upper)
+        for c, v in zip(model.columns, x.values())
+    )
+    return inside and brute_force(replace(model, columns=fixed)) != "infeasible"
+
+
+def is_optimal(model, rhs, costs, x):
+    model = model.with_rhs(list(rhs)).with_costs(list(costs))
+    return holds(model, x) and brute_force(model) == objective(model, costs, x)
+
+
+def radii_for(data, items):
+    return [data.draw(amounts) for _ in items]
+
+
+def with_row(model, entries, lower, upper):
+    place = len(model.rows)
+    columns = (
+        c._replace(rows=(*c.rows, place), values=(*c.values, a)) if a else c for c, a in zip(model.columns, entries)
+    )
+    row = Row(f"added{place}", upper if lower is None else lower, lower, upper)
+    return replace(model, rows=(*model.rows, row), columns=tuple(columns))
+
+
+@settings(max_examples=200)
+@given(models(solvable=True), st.data())
+def test_regret_is_that_of_one_lp_over_all_corners(model, data):
+    radii = radii_for(data, model.columns)
+    found, sign = mm.regret(model, cost_radius=radii), model.sign
+    assert mm.verify(model, found.certificate).valid
+    values = {costs: brute_force(model.with_costs(costs)) for costs in corners(costs_of(model), radii)}
+    if "unbounded" in values.values():
+        assert found.regret == math.inf
+        return
+    for x, regret in ((found.x, found.regret), (found.nominal_x, found.nominal_regret)):
+        assert regret == max(sign * (objective(model, costs, x) - value) for costs, value in values.items())
+    master = model.with_costs([Fraction(0)] * len(radii))
+    extra = model.columns[0]._replace(name="regret", cost=Fraction(sign), lower=None, upper=None, rows=(), values=())
+    master = replace(master, columns=(*master.columns, extra), constant=Fraction(0))
+    for costs, value in values.items():
+        master = with_row(
+            master, [*(sign * cost for cost in costs), Fraction(-1)], None, sign * (value - model.constant)
+        )
+    assert found.regret == found.bound == sign * mm.solve(master).objective
+
+
+def test_a_changed_certificate_of_regret_is_rejected():
+    model = CASES / "packing2.lp"
+    found, tiny = mm.regret(model, cost_radius="50%"), Fraction(1, 10**12)
+    changes = [
+        {"regret": str(found.regret - tiny), "bound": str(found.regret - tiny), "status": "bounded"},
+        {"regret": str(found.regret + tiny), "bound": str(found.regret + tiny), "status": "bounded"},
+        {"search": found.certificate["search"][:-1]},
+        {"rivals": found.certificate["rivals"][1:]},
+        {"x": {name: str(value) for name, value in found.nominal_x.items()}},
+    ]
+    assert not any(mm.verify(model, copy.deepcopy(found.certificate) | change).valid for change in changes)
+
+
+@needs_shared
+def test_regret_at_the_time_limit_has_proven_bounds():
+    model = mm.read(SHARED / "netlib" / "scsd1.mps.gz")
+    found = mm.regret(model, cost_radius="10%", time_limit=3)
+    assert found.status == "bounded" and found.bound <= found.regret and found.exit_status == 3
+    assert "have not met" in found.to_text()
+    assert mm.verify(model, found.certificate).valid
+
+
+def hull_by_patterns(model, radii, cost_radii):
+    """Every choice of which limits have a price: one LP for the prices, and one for each end."""
+    items, height, width = [*model.rows, *model.columns], len(model.rows), len(model.columns)
+    matrix = [[dict(zip(c.rows, c.values)).get(i, 0) for c in model.columns] for i in range(height)]
+    ends = []
+    for sides in product(*([0, *[1] * (item.lower is not None), *[-1] * (item.upper is not None)] for item in items)):
+        signs = [(0 if side >= 0 else None, 0 if side <= 0 else None) for side in sides]
+        rows = [
+            [*(line[j] for line in matrix), *(k == j for k in range(width)), *(k == j for k in range(width))]
+            for j in range(width)
+        ]
+        bounds = [*signs, *((-radius, radius) for radius in cost_radii)]
+        dual = mm.Model.from_arrays(
+            [0] * len(bounds), A_eq=rows, b_eq=[model.sign * c for c in costs_of(model)], bounds=bounds
+        )
+        if mm.solve(dual).status != "optimal":
+            continue
+        limits = [
+            (item.upper if side < 0 else item.lower, item.lower if side > 0 else item.upper)
+            for item, side in zip(items, sides)
+        ]
+        rows = [
+            [*(-(k == i) for k in range(height)), *line, *(k == i for k in range(height))]
+            for i, line in enumerate(matrix)
+        ]
+        bounds = [*limits, *((-radius, radius) for radius in radii)]
+        for j, sign in product(range(width), (1, -1)):
+            costs = [sign * (k == height + j) for k in range(len(bounds))]
+            answer = mm.solve(mm.Model.from_arrays(costs, A_eq=rows, b_eq=[0] * height, bounds=bounds))
+            if answer.status == "infeasible":
+                break
+            ends.append((j, sign * getattr(answer, "objective", -math.inf)))
+    by_column = [[value for k, value in ends if k == j] for j in range(width)]
+    return {name: (min(own), max(own)) for name, own in zip(model.column_names, by_column)} if ends else None
+
+
+@settings(max_examples=50)
+@given(models(solvable=True, most=2) | models(most=2), st.data())
+def test_the_hull_is_that_of_all_patterns_of_prices(model, data):
+    assume(model.rows and all(c.lower is None or c.upper is None or c.lower <= c.upper for c in model.columns))
+    radii, cost_radii = radii_for(data, model.rows), radii_for(data, model.columns)
+    found = mm.optimality(model, radius=radii, cost_radius=cost_radii)
+    assert found.exact and found.hull == hull_by_patterns(model, radii, cost_radii)
+    outer = mm.optimality(model, radius=radii, cost_radius=cost_radii, search_limit=0).hull
+    assert all(outer[name][0] <= low and high <= outer[name][1] for name, (low, high) in (found.hull or {}).items())
+
+
+@settings(max_examples=200)
+@given(models(solvable=True), st.data())
+def test_verdicts_on_a_point_agree_with_the_corners(model, data):
+    radii = radii_for(data, model.rows) if data.draw(st.booleans()) else [0] * len(model.rows)
+    cost_radii = [radius / 4 for radius in radii_for(data, model.columns)]
+    other = mm.solve(model.with_costs([cost + data.draw(st.integers(-1, 1)) for cost in costs_of(model)]))
+    found = mm.optimality(model, radius=radii, cost_radius=cost_radii, point=dict(other.x), search_limit=4)
+    everywhere = [
+        is_optimal(model, b, c, other.x)
+        for b in corners(rhs_of(model), radii)
+        for c in corners(costs_of(model), cost_radii)
+    ]
+    assert found.necessarily_optimal == all(everywhere)
+    assert found.possibly_optimal or not any(everywhere)
+    for verdict, b, c in ((True, found.optimal_b, found.optimal_c), (False, found.counter_b, found.counter_c)):
+        if b is not None:
+            assert is_optimal(model, b.values(), c.values(), other.x) == verdict
+            pairs = zip([*b.values(), *c.values()], [*rhs_of(model), *costs_of(model)], [*radii, *cost_radii])
+            assert all(abs(value - centre) <= radius for value, centre, radius in pairs)
+
+
+def with_entries(model, entries):
+    columns = []
+    for j, column in enumerate(model.columns):
+        own = dict(zip(column.rows, column.values)) | {i: value for (i, k), value in entries.items() if k == j}
+        own = {i: value for i, value in sorted(own.items()) if value}
+        columns.append(column._replace(rows=tuple(own), values=tuple(own.values())))
+    return replace(model, columns=tuple(columns))
+
+
+@settings(max_examples=250)
+@given(models(solvable=True) | models(), st.data())
+def test_extremes_are_attained_and_no_corner_lies_beyond(model, data):
+    assume(model.rows)
+    places = st.tuples(
+        st.sampled_from([None, *range(len(model.rows))]), st.sampled_from([None, *range(len(model.columns))])
+    )
+    radii = data.draw(
+        st.dictionaries(places.filter(lambda place: place != (None, None)), amounts, min_size=1, max_size=5)
+    )
+
+    def own(i, j):
+        return (
+            model.rows[i].rhs
+            if j is None
+            else model.columns[j].cost
+            if i is None
+            else dict(zip(*model.columns[j][4:])).get(i, 0)
+        )
+
+    def value(values):
+        moved = with_entries(model, {key: v for key, v in values.items() if None not in key})
+        moved = moved.with_costs([values.get((None, j), c) for j, c in enumerate(costs_of(model))])
+        return model.sign * value_at(moved, [values.get((i, None), b) for i, b in enumerate(rhs_of(model))])
+
+    import pandas
+
+    lines = [("" if i is None else f"r{i}", "" if j is None else f"x{j}", str(r)) for (i, j), r in radii.items()]
+    table = pandas.DataFrame(lines, columns=["row", "column", "radius"])
+    found = mm.extremes(model, uncertainty=table)
+    for corner in corners([own(*key) for key in radii], radii.values()):
+        assert model.sign * found.best <= value(dict(zip(radii, corner))) <= model.sign * found.worst
+    for end in ("best", "worst"):
+        if (b := found[f"{end}_b"]) is None:
+            assert model.sign * found[end] == -math.inf
+            continue
+        values = {
+            (int(row[1:]), int(column[1:])): v
+            for row, line in found[f"{end}_matrix"].items()
+            for column, v in line.items()
+        }
+        values |= {(i, None): v for i, v in enumerate(b.values())} | {
+            (None, j): v for j, v in enumerate(found[f"{end}_c"].values())
+        }
+        assert all(abs(v - own(*key)) <= radii.get(key, 0) for key, v in values.items())
+        assert value(values) == model.sign * found[end]
+        if (x := found[f"{end}_x"]) is not None:
+            moved = with_entries(model, {key: v for key, v in values.items() if None not in key})
+            assert is_optimal(moved, b.values(), found[f"{end}_c"].values(), x)
+    limited = mm.extremes(model, uncertainty=table, search_limit=0)
+    assert all(limited[f"{end}_bounds"][0] <= found[end] <= limited[f"{end}_bounds"][1] for end in ("best", "worst"))
+    assert all((found.to_text(), limited.to_latex()))
+
+
+@given(models(solvable=True), st.data())
+def test_extremes_of_right_hand_sides_agree_with_stability(model, data):
+    radii = radii_for(data, model.rows)
+    found, stable = mm.extremes(model, radius=radii), mm.stability(model, radius=radii)
+    assert (found.best, found.worst) == (stable.best, stable.worst)
+
+
+@pytest.mark.parametrize("command", ["regret", "optimality", "extremes"])
+@pytest.mark.parametrize("ending", ["txt", "md", "tex", "json", "csv", "xlsx"])
+def test_every_format_is_written(command, ending, tmp_path):
+    assert run(command, EXAMPLE, "--cost-radius", "30%", "--top", "2", "-o", tmp_path / f"out.{ending}").status == 0
+    assert (tmp_path / f"out.{ending}").stat().st_size
+
+
+def test_claims_about_interval_programs_are_audited(tmp_path):
+    mm.read(EXAMPLE).write(tmp_path / "model.lp")
+    claims = [("regret", "regret", "1391300/273"), ("optimality", "hull.x1.1", "1500"), ("extremes", "best", "0")]
+    claims.append(("optimality --search-limit 0", "hull.x1.1", "1500"))
+    text = "".join(
+        f'[[claim]]\nname = "{k}"\nrun = "{c} --cost-radius 30%"\nfield = "{f}"\nequals = "{v}"\n'
+        for k, (c, f, v) in enumerate(claims)
+    )
+    (tmp_path / "claims.toml").write_text(f'model = "model.lp"\n{text}')
+    verdicts = [claim["verdict"] for claim in mm.audit(tmp_path / "claims.toml").to_dict()["claims"]]
+    assert verdicts == ["holds", "holds", "refuted", "undecided"]
+
+
+def test_what_cannot_be_used_is_named():
+    assert "r1, x3" in run("regret", CASES / "drugs.lp", "--uncertainty", CASES / "drugs.csv").err
+    infeasible = run("optimality", EXAMPLE, "--cost-radius", "5%", "--point", "x1=2000")
+    assert infeasible.status == 2 and "row 'A' by 2000" in infeasible.err
+    assert "'x9'" in run("optimality", EXAMPLE, "--cost-radius", "5%", "--point", "x9=1").err
