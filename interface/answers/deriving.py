@@ -13,6 +13,7 @@ from minimaxlp.symbolic.tableau import Tableau, fits_a_page
 
 def rule_of(derivation: Derivation, symbols: Symbols) -> Rule:
     rule, worst_case, loss = map(symbols.renamed, (derivation.rule, derivation.worst_case, derivation.loss.expression))
+    _ = derivation.printed  # Now, while the time limit holds.
     assumptions = tuple(map(symbols.renamed, derivation.assumptions))
     return Rule(rule, worst_case, derivation.proved, loss, assumptions, derivation, symbols)
 

@@ -5,12 +5,15 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from flint import fmpq
+
 from minimaxlp.answers.naming import activities, dense, moved, named
 from minimaxlp.answers.solving import infeasibility, warn_of_huge_limits
 from minimaxlp.answers.stability import radii_of
 from minimaxlp.inputs.problem import Problem
 from minimaxlp.lp.algebra.vectors import ZERO, dot, exact, fraction, sparse
 from minimaxlp.lp.analysis.stability import Corner, stable_basis
+from minimaxlp.lp.certificates.minimax import gap_scale
 from minimaxlp.lp.errors import TimeLimitError
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Program
@@ -23,6 +26,7 @@ from minimaxlp.results.solutions import Infeasible, Unbounded
 from minimaxlp.symbolic.plans.norm import NormPenalty
 from minimaxlp.symbolic.plans.search import Endless, Penalty, Search
 from minimaxlp.symbolic.plans.separable import SeparablePenalty
+from minimaxlp.symbolic.plans.smooth import SmoothPenalty
 from minimaxlp.symbolic.plans.worst_costs import WorstCosts
 from minimaxlp.symbolic.rules.derivation import derive_rule
 
@@ -33,7 +37,12 @@ def penalty_of(problem: Problem) -> Penalty:
         weights = [exact(problem.parameters.get(row, (Fraction(0),))[0]) for row in range(len(radii))]
         return NormPenalty(exact(problem.choice.order), radii, weights, exact(problem.gap))
     values = {i: (radii[i], *map(exact, values)) for i, values in problem.parameters.items()}
-    return SeparablePenalty(derive_rule(loss), values)
+    derivation, gap = derive_rule(loss), exact(problem.gap)
+    return (
+        SmoothPenalty(derivation.smooth, values, gap)
+        if derivation.smooth
+        else SeparablePenalty(derivation, values, gap)
+    )
 
 
 def _stated(problem: Problem) -> dict[str, Any]:
@@ -45,11 +54,32 @@ def _stated(problem: Problem) -> dict[str, Any]:
         "radius": dict(zip(rows, problem.box.radii)),
         "cost_radius": dict(zip(model.column_names, problem.box.cost_radii)),
     } | ({"cost_centre": costs} if model.columns != problem.model.columns else {})
-    penalty: dict[str, Any] = {"name": choice.name} | ({} if choice.loss else {"order": choice.order})
-    for k, parameter in enumerate(choice.parameters):
-        values = (problem.parameters[i][k] if i in problem.parameters else Fraction(0) for i in range(len(rows)))
-        penalty[parameter] = dict(zip(rows, values))
-    return {"box": box, "penalty": penalty}
+    parameters = {
+        name: {row: problem.parameters[i][k] if i in problem.parameters else Fraction(0) for i, row in enumerate(rows)}
+        for k, name in enumerate(choice.parameters)
+    }
+    if choice.loss is not None and choice.name == "custom":
+        return {
+            "box": box,
+            "penalty": {"name": "custom", "loss": str(choice.loss.expression), "parameters": parameters},
+        }
+    return {
+        "box": box,
+        "penalty": {"name": choice.name, **({} if choice.loss else {"order": choice.order}), **parameters},
+    }
+
+
+def _of_own_loss(plan: Plan, search: Search, penalty: SeparablePenalty | SmoothPenalty) -> dict[str, Any]:
+    """The checker works in intervals, which need room: the certificate's bound gives away a part of the gap."""
+    names, floors, gap = plan.model.row_names, penalty.floors(search.prices), plan.problem.gap
+    room = gap * gap_scale(plan.objective, plan.bound, plan.penalty) / (4 * len(floors) or 1)
+    room = Fraction(2) ** (room.numerator.bit_length() - room.denominator.bit_length() - 1)
+    return {
+        "penalties": {names[row]: fraction(value) for row, value in penalty.values(search.best.plan.shifts).items()},
+        "floors": {names[row]: fraction(floor) - room for row, floor in floors.items()},
+        "bound": plan.bound - plan.model.sign * room * len(floors),
+        "gap": gap,
+    }
 
 
 def _evidence(plan: Plan, search: Search) -> dict[str, Any]:
@@ -57,6 +87,8 @@ def _evidence(plan: Plan, search: Search) -> dict[str, Any]:
     if isinstance(norm := search.penalty, NormPenalty):
         slopes = named(plan.prices, dense(norm.slopes(search.prices), 0, len(plan.prices)))
         evidence |= {"slopes": slopes, "gap": plan.problem.gap, "digits": norm.bits // 3 + 20}
+    elif isinstance(search.penalty, SeparablePenalty | SmoothPenalty) and plan.problem.choice.name == "custom":
+        evidence |= _of_own_loss(plan, search, search.penalty)
     return evidence | {"worst_penalty": plan.penalty}
 
 
@@ -70,6 +102,11 @@ def _is_b_stable(problem: Problem, radii: Corner, nominal: Program, search: Sear
         return False
     verdict = stable_basis(centre, radii)
     return verdict.witness is None if verdict.conclusive else None
+
+
+def _gap(problem: Problem, penalty: Penalty) -> fmpq:
+    """With a loss, half is kept for its certificate."""
+    return ZERO if penalty.is_exact else exact(problem.gap) / (2 if problem.choice.loss else 1)
 
 
 def _finished(problem: Problem, costs: WorstCosts, search: Search, b_stable: bool | None) -> Plan:
@@ -92,7 +129,7 @@ def _finished(problem: Problem, costs: WorstCosts, search: Search, b_stable: boo
     warn_of_huge_limits(model, planned, best.plan.x[: len(model.rows) + len(model.columns)])
     activity, slack = activities(model, planned, best.plan.x)
     plan = Plan(
-        status="optimal" if search.is_closed else "bounded",
+        status="optimal" if search.meets(_gap(problem, penalty)) else "bounded",
         objective=fraction(sign * best.objective),
         bound=fraction(sign * search.bound),
         cost=fraction(sign * best.cost),
@@ -129,7 +166,9 @@ def _endless(problem: Problem, costs: WorstCosts, obstacle: Endless) -> Unbounde
 def plan_of(problem: Problem) -> Plan | Infeasible | Unbounded:
     nominal, radii = Program.of(problem.box.model), radii_of(problem.box)
     costs = WorstCosts(nominal, radii.costs)
-    search = Search(costs.program, penalty_of(problem), ZERO if problem.choice.loss else exact(problem.gap))
+    penalty = penalty_of(problem)
+    # A quadratic's search ends by itself, as near the optimum as its kinks allow.
+    search = Search(costs.program, penalty, ZERO if isinstance(penalty, SeparablePenalty) else _gap(problem, penalty))
     if isinstance(obstacle := search.run(), Farkas):
         return replace(infeasibility(problem.model, nominal, obstacle), plan_evidence=_stated(problem))
     if obstacle is not None:

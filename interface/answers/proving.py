@@ -6,7 +6,8 @@ from minimaxlp.symbolic.logic.prover import Claim, decide
 
 
 def proof_of(claim: Claim, seconds: float) -> Proof:
-    decision = decide(*claim, seconds)
+    decision = decide(claim.statement, claim.assumptions, seconds)
+    claim = decision.claims[0] if decision.claims else claim
     point = decision.counterexample or {}
     symbols = set().union(*(node.free_symbols for node in (claim.statement, *claim.assumptions)))
     if whole := [s.name for s in symbols if s.is_integer and getattr(point.get(s.name, 0), "denominator", 0) != 1]:

@@ -25,7 +25,7 @@ from minimaxlp.inputs.types import (
     Uncertainty,
 )
 from minimaxlp.lp.errors import InputError, option
-from minimaxlp.lp.files import FilePath
+from minimaxlp.lp.files import FilePath, write_text
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.work import deadline
 from minimaxlp.outputs.files import Files
@@ -36,6 +36,7 @@ from minimaxlp.render.tex_math import cases_block
 from minimaxlp.render.text import to_text
 from minimaxlp.reports import rules, worked
 from minimaxlp.results import derivations as results
+from minimaxlp.symbolic.logic.smtlib import smtlib_text
 from minimaxlp.symbolic.rules.derivation import Derivation, derive_rule
 from minimaxlp.symbolic.rules.losses import named_loss
 
@@ -50,6 +51,11 @@ class _Stepped(Published):
 
     def _sheets(self) -> Sheets:
         return {"steps": Sheet("step", columns_of(dict(enumerate(self.steps))))}
+
+
+def _write_proof(derivation: Derivation, path: FilePath) -> None:
+    subject = f"The minimax rule for the loss {derivation.loss.expression}, where the shift is b* less the centre."
+    write_text(path, smtlib_text(subject, derivation.all_obligations))
 
 
 class Rule(_Stepped, results.Rule):
@@ -78,6 +84,10 @@ class Rule(_Stepped, results.Rule):
         """The penalty as a function of ``shift`` (b* less the centre), ``radius`` and the loss's parameters."""
         return self._kernel("worst_case", backend)
 
+    def write_proof(self, path: FilePath) -> None:
+        """Every obligation of the proof, in SMT-LIB."""
+        _write_proof(self.derivation, path)
+
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {cases_block(rules.rule_cases(self.derivation, self.symbols))}$"
 
@@ -99,6 +109,12 @@ class Worked(_Stepped, results.Worked):
     _report = worked.worked
 
     tolerance: Tolerance
+
+    def write_proof(self, path: FilePath) -> None:
+        """Every obligation in the proof of the penalty's rule, in SMT-LIB."""
+        if self.derivation is None:
+            raise InputError(f"only the rule of a penalty or a loss has a proof to write; leave out {option('proof')}")
+        _write_proof(self.derivation, path)
 
     def plot(self, path: FilePath | None = None) -> Any:
         """The figure of the plan if there is one, else that of the tolerance."""

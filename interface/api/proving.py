@@ -4,17 +4,28 @@ from minimaxlp.answers.proving import proof_of
 from minimaxlp.inputs.models import seconds
 from minimaxlp.inputs.statements import read_statement
 from minimaxlp.inputs.types import Conditions, Expression
-from minimaxlp.lp.files import FilePath
+from minimaxlp.lp.errors import InputError
+from minimaxlp.lp.files import FilePath, write_text
 from minimaxlp.lp.foreign import Number
 from minimaxlp.outputs.files import Files
 from minimaxlp.outputs.published import Published, publish
 from minimaxlp.reports import claims
 from minimaxlp.results import claims as results
-from minimaxlp.symbolic.logic.prover import DEFAULT_SECONDS
+from minimaxlp.symbolic.logic.prover import DEFAULT_SECONDS, Decision, Obligation
+from minimaxlp.symbolic.logic.smt import UnsupportedError
+from minimaxlp.symbolic.logic.smtlib import smtlib_text
 
 
 class Proof(Published, results.Proof):
     _report = claims.proof
+
+    def write_proof(self, path: FilePath) -> None:
+        """The question in SMT-LIB. Any solver answers ``unsat`` if the statement holds."""
+        asked = Obligation("the statement holds", Decision(self.verdict, claims=(self.claim,)))
+        try:
+            write_text(path, smtlib_text(f"The verdict of minimaxlp on this statement: {self.verdict}.", [asked]))
+        except UnsupportedError as error:
+            raise InputError(f"{path} cannot be written: {error}") from None
 
 
 def prove(

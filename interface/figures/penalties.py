@@ -13,11 +13,13 @@ from minimaxlp.inputs.symbols import Symbols
 from minimaxlp.lp.algebra.vectors import ONE, exact, fraction
 from minimaxlp.lp.errors import InputError
 from minimaxlp.results.plans import Plan
+from minimaxlp.symbolic.logic.enclosures import rounded
 from minimaxlp.symbolic.logic.surd import Surd
 from minimaxlp.symbolic.plans.curves import curves_of
 from minimaxlp.symbolic.plans.search import Penalty
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS
+from minimaxlp.symbolic.rules.smooth_values import SmoothCurve
 
 _STEPS = 60
 _MAX_PANELS = 3
@@ -41,18 +43,23 @@ def _sum_of_two(panel: Any, penalty: Callable[[fmpq], fmpq], price: fmpq, radius
 
 
 def of_rule(derivation: Derivation, symbols: Symbols, radius: Fraction, parameters: Sequence[Fraction]) -> Canvas:
-    values, curves = (exact(radius), *map(exact, parameters)), curves_of(derivation)
-    arcs = curves.arcs(values)
-    steepest = max(abs(arcs[0].slope(arcs[0].start)), abs(arcs[-1].slope(arcs[-1].end))) or ONE
+    values = (exact(radius), *map(exact, parameters))
+    curve = SmoothCurve(derivation.smooth, values, 20) if derivation.smooth else None
+
+    def penalty(shift: fmpq) -> fmpq:
+        return rounded(curve.penalty(shift), 40, True) if curve else curves_of(derivation).penalty((shift, *values))
 
     def best(price: fmpq) -> fmpq:
-        shift = derivation.choose((price, *values))[1]
+        shift = curve.best(price) if curve else derivation.choose((price, *values))[1]
         return shift.enclosure(60)[0] if isinstance(shift, Surd) else shift
 
+    ends, step = (-values[0], values[0]), fmpq(1, 10**6)
+    slope = max(abs(penalty(end) - penalty(end * (1 - step))) for end in ends) / (values[0] * step)
+    steepest = exact(Fraction(f"{coordinate(slope):.2g}")) or ONE
     canvas = Canvas(7.5, 3.3)
     *panels, last = canvas.panels(3)
     for panel, price in zip(panels, (steepest * fmpq(3, 4), steepest * fmpq(3, 2))):
-        _sum_of_two(panel, lambda shift: curves.penalty((shift, *values)), price, values[0], best(price))
+        _sum_of_two(panel, penalty, price, values[0], best(price))
         panel.set_title(f"price {symbols(PRICE).text} = {number_label(fraction(price))}", fontsize=10)
     panels[0].set_ylabel("change of the objective")
     prices = [steepest * fmpq(step, 400) for step in range(-600, 601)]

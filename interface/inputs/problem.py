@@ -40,6 +40,6 @@ def read_problem(
     box = read_box(model, radius, uncertainty, choice.parameters if choice else (), cost_radius=cost_radius, uses=uses)
     choice = choice or read_choice(request if any(box.radii) or not any(box.cost_radii) else Request("l1", weights=0))
     allowed = DEFAULT_GAP if gap is None else number("the gap", gap, Fraction(1))
-    if allowed < SMALLEST_GAP and choice.name == "norm":
-        raise InputError("the gap must be at least 1e-100: the optimum of a norm is in general irrational")
+    if allowed < SMALLEST_GAP and (choice.loss is None or choice.loss.is_smooth):
+        raise InputError("the gap must be at least 1e-100: this penalty's optimum is in general irrational")
     return Problem(model, box, choice, choice.by_row(box), max(allowed, SMALLEST_GAP))

@@ -20,6 +20,8 @@ _PAPER = {
     "shift": ("d", "d"),
     "radius": ("r", r"\tilde{b}"),
     "e": ("e", "e"),
+    "balanced_shift": ("d0", "d_0"),
+    "priced_error": ("e_s", "e_s"),
 }
 _PARAMETERS = {
     "l1": {"weight": ("p", "p")},

@@ -15,7 +15,7 @@ from minimaxlp.render.document import Formula, notation
 from minimaxlp.render.tex_text import GREEK, escaped, greek_name
 
 _SYMBOL = re.compile(r"([^\W\d_]+?)(hat|bar|dot|tilde)?(?:_?([0-9]+)|_([A-Za-z0-9]+))?")
-_TOKEN = re.compile(r"\0(\d+)\0|[a-zA-Z_]+|\d{21,}|\^\d+|[<>!]=|\*|,")
+_TOKEN = re.compile(r"\0(\d+)\0|[a-zA-Z_]+|\d{21,}|\^\d+|\^\(-?[\d/]+\)|[<>!]=|\*|,")
 _FLAT_TOKENS = {
     "<=": r"\le ",
     ">=": r"\ge ",
@@ -25,6 +25,7 @@ _FLAT_TOKENS = {
     "inf": r"\infty ",
     "min": r"\min",
     "max": r"\max",
+    "g": "g",
     **{word: rf"\allowbreak\text{{ {word} }}" for word in ("and", "or", "not", "if", "otherwise")},
 }
 
@@ -73,6 +74,9 @@ class _Habits:
 
 
 class _Text(_Habits, StrPrinter):
+    def _print_Exp1(self, expr: Any) -> str:
+        return "exp(1)"
+
     def _print_Abs(self, expr: Any) -> str:
         return f"|{self._print(expr.args[0])}|"
 
@@ -109,6 +113,13 @@ class _Text(_Habits, StrPrinter):
 
 
 class _Latex(_Habits, LatexPrinter):
+    def _print_ExpBase(self, expr: Any, exp: str | None = None) -> str:
+        """Never as a power of e, which is the error."""
+        return rf"\exp\left({self._print(expr.args[0])}\right)" + (f"^{{{exp}}}" if exp else "")
+
+    def _print_Exp1(self, expr: Any) -> str:
+        return r"\exp(1)"
+
     def _print_Abs(self, expr: Any, exp: str | None = None) -> str:
         return rf"\lvert {self._print(expr.args[0])} \rvert" + (f"^{{{exp}}}" if exp else "")
 
@@ -120,6 +131,21 @@ class _Latex(_Habits, LatexPrinter):
     def _print_Rational(self, expr: Any) -> str:
         sign, size = "-" if expr.p < 0 else "", integer_text(abs(expr.p))
         return f"{sign}{size}" if expr.q == 1 else rf"{sign}\frac{{{size}}}{{{integer_text(expr.q)}}}"
+
+
+def _under_one_root(product: Any) -> Any:
+    """``(s/(4*w))**(1/3)``, which sympy takes apart into ``2**(1/3)*(1/w)**(1/3)*s**(1/3)/2``."""
+    roots = [factor for factor in product.args if factor.is_Pow and factor.exp.is_Rational and factor.exp.q > 1]
+    if len(roots) < 2 or len(degrees := {root.exp.q for root in roots}) > 1 or all(root.is_number for root in roots):
+        return product
+    (degree,), (coefficient, rest) = degrees, sympy.Mul(*(f for f in product.args if f not in roots)).as_coeff_Mul()
+    if not any(root.is_number for root in roots):
+        rest, coefficient = rest * coefficient, sympy.S.One
+    inner = sympy.Mul(*(root.base**root.exp.p for root in roots), abs(coefficient) ** degree)
+    if coefficient.q == 1 and abs(coefficient) != 1:
+        return product
+    root, outside = sympy.Pow(inner, sympy.Rational(1, degree), evaluate=False), sympy.sign(coefficient) * rest
+    return root if outside == 1 else sympy.Mul(*sympy.Mul.make_args(outside), root, evaluate=False)
 
 
 class Notation:
@@ -138,6 +164,9 @@ class Notation:
         if isinstance(part, str):
             return notation(part, _TOKEN.sub(lambda match: _FLAT_TOKENS.get(match[0], match[0]), part))
         expression = sympy.Rational(part.numerator, part.denominator) if isinstance(part, Fraction) else sympy.S(part)
+        expression = (
+            expression.replace(lambda node: node.is_Mul, _under_one_root) if expression.has(sympy.Pow) else expression
+        )
         used = expression.free_symbols
         names = {name: formula for name, formula in self.names.items() if name in used}
         for name in sorted(used - names.keys(), key=lambda name: (len(name.name), name.name)):
@@ -158,7 +187,7 @@ class Notation:
             if token.isdigit():
                 return r"\allowbreak ".join(token[start : start + 10] for start in range(0, len(token), 10))
             if token.startswith("^"):
-                return f"^{{{token[1:]}}}"
+                return f"^{{{token[1:].strip('()')}}}"
             return _FLAT_TOKENS.get(token, rf"\mathrm{{{token.replace('_', '')}}}")
 
         text = printed(_Text(), (formula.text for formula in names.values())).replace("**", "^")

@@ -1,6 +1,6 @@
 """The derivation of a penalty's rule, step by step."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import sympy
@@ -9,8 +9,10 @@ from minimaxlp.inputs.symbols import Symbols
 from minimaxlp.render.document import Block, Cases, Document, Equations, Formula, Heading, Paragraph, listed, notation
 from minimaxlp.reports.plans import B_STAR
 from minimaxlp.results.derivations import Rule
+from minimaxlp.symbolic.logic.enclosures import Root
+from minimaxlp.symbolic.rules.cases import Shape
 from minimaxlp.symbolic.rules.derivation import Derivation
-from minimaxlp.symbolic.rules.losses import CENTRE, ERROR, PRICE, RADIUS, SHIFT
+from minimaxlp.symbolic.rules.losses import BALANCE, CENTRE, ERROR, PRICE, RADIUS, SHIFT
 
 LOSS = notation("loss", r"\ell")
 
@@ -32,8 +34,68 @@ def penalty_formula(derivation: Derivation, show: Symbols) -> Block:
     return _displayed(_of(notation("P"), SHIFT, show), derivation.worst_case, show)
 
 
+def _cases(cases: Sequence[Sequence[Any]], show: Symbols) -> Block:
+    if len(cases) == 1:
+        return Equations(show(B_STAR, " = ", CENTRE + cases[0][0]))
+    return Cases(B_STAR, [(show(CENTRE + shift), show(condition)) for shift, condition, *_ in cases])
+
+
+def _shapes(derivation: Derivation) -> Sequence[Shape]:
+    return derivation.printed.shapes if derivation.printed else [Shape(sympy.true, derivation.cases)]
+
+
 def rule_cases(derivation: Derivation, show: Symbols) -> Cases:
-    return Cases(B_STAR, [(show(CENTRE + case.shift), show(case.condition)) for case in derivation.cases])
+    """All in one list."""
+    cases = ((case.shift, shape.condition & case.condition) for shape in _shapes(derivation) for case in shape.cases)
+    return Cases(B_STAR, [(show(CENTRE + shift), show(condition)) for shift, condition in cases])
+
+
+def _definition(name: Any, value: Any, show: Symbols) -> Iterator[Block]:
+    if not isinstance(value, Root):
+        meaning = (
+            "Both ends of the interval are equally bad at the shift" if name == BALANCE else "The loss has the slope"
+        )
+        yield from (Paragraph(meaning), _displayed(show(name), value, show))
+    elif name == BALANCE:
+        yield Paragraph("Both ends of the interval are equally bad at the shift ", show(name), ", the root of")
+        yield Equations(show(_of(LOSS, name + RADIUS, show), " = ", _of(LOSS, name - RADIUS, show), "."))
+        yield Paragraph("If that has no root within the radius, ", show(name), " is the end nearer to one.")
+    else:
+        yield Paragraph("The slope cancels the price at the error ", show(name), ", the root of")
+        yield Equations(show(value.args[0] - PRICE, " = ", -PRICE, "."))
+        yield Paragraph(
+            "The left side never falls. Where it jumps past the right side, the root is the place of the jump."
+        )
+
+
+def definitions(derivation: Derivation, show: Symbols) -> Iterator[Block]:
+    for name, value in derivation.printed.names if derivation.printed else ():
+        yield from _definition(name, value, show)
+
+
+def statement(derivation: Derivation, show: Symbols) -> Iterator[Block]:
+    """The rule itself."""
+    for shape in _shapes(derivation):
+        if derivation.printed is None:
+            yield Paragraph("The first case that applies gives")
+        else:
+            where = ["By rising price,"] if shape.condition is sympy.true else ["If ", show(shape.condition), ", then"]
+            yield Paragraph(*where)
+        yield _cases(shape.cases, show)
+        yield from (Paragraph("or in short"), _cases(shape.folded, show)) if shape.folded else ()
+
+
+def _remark(derivation: Derivation, show: Symbols) -> Iterator[Block]:
+    if derivation.printed is not None:
+        positive = listed([show(name > 0) for name in (RADIUS, *derivation.loss.parameters)], 100)
+        yield Paragraph(
+            "Remark. The rule is stated for ",
+            *positive,
+            ". At a price on the border of two cases both shifts are optimal, and so is any between them. With ",
+            show(RADIUS, " = 0"),
+            " the plan is the centre. Where a weight of 0 makes the loss vanish, the price alone decides, and the plan "
+            "takes the cheaper end.",
+        )
 
 
 def _worst_case(derivation: Derivation, show: Symbols) -> Iterator[Block]:
@@ -105,36 +167,45 @@ def _separation(show: Symbols) -> Iterator[Block]:
 def _proof(derivation: Derivation, show: Symbols) -> Iterator[Block]:
     assumed = listed([show(assumption) for assumption in derivation.assumptions], 100)
     yield Heading("What was proved")
-    if derivation.proved:
+    if not derivation.proved:
+        yield Paragraph("The rule is NOT proved. For all real values with ", *assumed, ":")
+        yield from (Paragraph(f"That {claim}: {decision.verdict}.") for claim, decision in derivation.obligations)
+    elif derivation.smooth is None:
         yield Paragraph(
             "For all real values with ",
             *assumed,
-            ", z3 proved that the formula for the penalty is right, that some case "
+            ", z3 proved that the loss is convex, that the formula for the penalty is right, that some case "
             "always applies, and that in each case the shift lies in the interval and no other shift is better.",
+            " It proved the form printed here too." * (derivation.printed is not None),
         )
-        return
-    yield Paragraph("The rule is NOT proved. For all real values with ", *assumed, ":")
-    yield from (Paragraph(f"That {claim}: {decision.verdict}.") for claim, decision in derivation.obligations)
+    else:
+        yield Paragraph(
+            "For all real values with ",
+            *assumed,
+            ", z3 proved that the loss is defined and continuous, that its slope never falls, and that each closed "
+            "form solves its equation. So the loss lies above its tangents, and for any such loss z3 proved that no "
+            "shift is better than that of its case. The slopes are sympy's derivatives.",
+        )
+        used = (
+            fact.law for _, decision in derivation.all_obligations for claim in decision.claims for fact in claim.facts
+        )
+        if laws := list(dict.fromkeys(used)):
+            yield Paragraph(f"Of exp, and of log as its inverse, it was told only this: {'; '.join(laws)}.")
+
+
+def _reasons(derivation: Derivation, show: Symbols) -> Iterator[Block]:
+    for shape in _shapes(derivation):
+        yield from [Paragraph("Let ", show(shape.condition), ".")] * (shape.condition is not sympy.true)
+        for number, (shift, condition, reason) in enumerate(shape.cases, 1):
+            yield Paragraph(
+                f"Case {number}: if ", show(condition), ", then ", show(SHIFT, " = ", shift), f". {reason.value}"
+            )
 
 
 def rule(result: Rule) -> Document:
     derivation, show = result.derivation, result.symbols
-    blocks = [*_worst_case(derivation, show), *_separation(show), Heading("The cases")]
-    blocks += [
-        Paragraph(
-            f"Case {number}: if ",
-            show(case.condition),
-            ", then ",
-            show(SHIFT, " = ", case.shift),
-            f". {case.reason.value}",
-        )
-        for number, case in enumerate(derivation.cases, 1)
-    ]
-    blocks += [
-        Heading("The rule"),
-        Paragraph("The first case that applies gives"),
-        rule_cases(derivation, show),
-        *_proof(derivation, show),
-    ]
+    blocks = [*_worst_case(derivation, show), *_separation(show)]
+    blocks += [Heading("The cases"), *definitions(derivation, show), *_reasons(derivation, show)]
+    blocks += [Heading("The rule"), *statement(derivation, show), *_remark(derivation, show), *_proof(derivation, show)]
     name = "a loss of your own" if derivation.loss.name == "custom" else f"the penalty {derivation.loss.name}"
     return Document(f"The minimax rule for {name}", blocks)

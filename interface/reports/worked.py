@@ -1,9 +1,14 @@
 """The worked derivation for one model: in full if it fits a page, else as a summary of bounded size."""
 
 from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+import sympy
 
 from minimaxlp.inputs.symbols import Symbols
 from minimaxlp.lp.algebra.vectors import exact, fraction
+from minimaxlp.lp.rationals import decimal_text
 from minimaxlp.render.document import (
     Block,
     Document,
@@ -16,6 +21,7 @@ from minimaxlp.render.document import (
     listed,
     notation,
 )
+from minimaxlp.render.tex_math import tex_number
 from minimaxlp.reports import plans, rules
 from minimaxlp.reports.solutions import sense, title
 from minimaxlp.reports.standard_form import StandardForm, vector
@@ -25,9 +31,9 @@ from minimaxlp.results.plans import Plan
 from minimaxlp.results.ranges import Tolerance
 from minimaxlp.results.solutions import Optimal
 from minimaxlp.symbolic.logic.parser import rational
-from minimaxlp.symbolic.logic.surd import Surd
+from minimaxlp.symbolic.rules.applying import Applied, applied
 from minimaxlp.symbolic.rules.derivation import Derivation
-from minimaxlp.symbolic.rules.losses import CENTRE, PRICE, RADIUS
+from minimaxlp.symbolic.rules.losses import CENTRE, PRICE, RADIUS, SHIFT
 from minimaxlp.symbolic.tableau import MAX_COLUMNS, MAX_ROWS, confirm
 
 MAX_LISTED = 20
@@ -56,39 +62,54 @@ def _summary(optimum: Optimal, tolerance: Tolerance) -> Iterator[Block]:
         yield Paragraph(f"There are {len(tolerance.limits) - MAX_LISTED // 4} more such limits.")
 
 
-def _rule_by_row(plan: Plan, derivation: Derivation, optimum: Optimal, symbols: Symbols) -> Iterator[Block]:
-    problem = plan.problem
+def _rule(derivation: Derivation, symbols: Symbols) -> Iterator[Block]:
     yield Paragraph("For a shift within the radius, the penalty of one row is")
     yield rules.penalty_formula(derivation, symbols)
-    yield Paragraph(
-        "Adding the price of the shift and minimising gives the rule, proved for all real values. "
-        "The first case that applies counts."
-    )
-    yield rules.rule_cases(derivation, symbols)
-    for index, (row, radius) in enumerate(zip(problem.box.model.rows, problem.box.radii)):
+    yield Paragraph("Adding the price of the shift and minimising gives the rule, proved for all real values.")
+    yield from (*rules.definitions(derivation, symbols), *rules.statement(derivation, symbols))
+
+
+def _applied(plan: Plan, derivation: Derivation, price: Fraction, index: int) -> tuple[dict[Any, Fraction], Applied]:
+    numbers = (plan.model.sign * price, plan.problem.box.radii[index], *plan.problem.parameters[index])
+    values = dict(zip((PRICE, RADIUS, *derivation.loss.parameters), numbers))
+    return values, applied(derivation, exact(numbers[0]), list(map(exact, numbers[1:])))
+
+
+def _rule_by_row(plan: Plan, derivation: Derivation, optimum: Optimal, symbols: Symbols) -> Iterator[Block]:
+    for index, (row, radius) in enumerate(zip(plan.problem.box.model.rows, plan.problem.box.radii)):
         show, chosen = symbols.row(index + 1), notation(f"b*_{index + 1}", f"b^*_{{{index + 1}}}")
         if not radius:
             yield Paragraph("Row ", Name(row.name), " is certain, so ", show(chosen, " = ", row.rhs), ".")
             continue
-        values = dict(
-            zip(
-                (PRICE, RADIUS, *derivation.loss.parameters),
-                (optimum.model.sign * optimum.prices[row.name], radius, *problem.parameters[index]),
-            )
-        )
-        number, shift = derivation.choose([exact(value) for value in values.values()])
-        case, point = (
-            derivation.cases[number],
-            {name: rational(value) for name, value in (values | {CENTRE: row.rhs}).items()},
-        )
-        result = (CENTRE + case.shift).xreplace(point)
-        confirm(isinstance(shift, Surd) or result == rational(row.rhs + fraction(shift)), "the rule")
-        confirm(plan.method != "closed-form" or result == rational(plan.b_star[row.name]), "the plan")
+        values, (case, shift, is_exact) = _applied(plan, derivation, optimum.prices[row.name], index)
+        b_star = row.rhs + fraction(shift)
+        if is_exact and not derivation.smooth:
+            point = {name: rational(value) for name, value in values.items()}
+            confirm(sympy.radsimp(case.shift.xreplace(point)) == rational(fraction(shift)), "the rule")
+            confirm(plan.method != "closed-form" or b_star == plan.b_star[row.name], "the plan")
         given: list[Span] = [show(name, " = ", value) for name, value in values.items()]
         yield Paragraph(
             "Row ", Name(row.name), " has ", *listed(given, len(given)), ". Here ", show(case.condition), ", so"
         )
-        yield Equations(show(chosen, " = ", CENTRE + case.shift, " = ", result))
+        near = decimal_text(b_star)
+        value = show(" = ", b_star) if is_exact else notation(f" ≈ {near}", rf" \approx {tex_number(near)}")
+        yield Equations(show(chosen, " = ", CENTRE + case.shift, value))
+
+
+def _rule_for_moves(plan: Plan, derivation: Derivation, symbols: Symbols) -> Iterator[Block]:
+    """At the plan's own prices every row follows the rule, whether or not the basis holds."""
+    moves, model = plan.moves, plan.model
+    names = sorted(moves, key=lambda name: -abs(moves[name].shift * moves[name].gain_rate))[:MAX_LISTED]
+    rows = []
+    for name in names:
+        values, (case, _, _) = _applied(plan, derivation, plan.prices[name], model.row_index(name))
+        rows.append((Name(name), values[PRICE], symbols(case.condition), moves[name].shift))
+    if rows and derivation.printed:
+        yield Paragraph(
+            "At the plan's own prices each row follows the rule. On the border of two cases any shift between theirs "
+            "is optimal, and the rows of the model choose one."
+        )
+        yield Table(("row", symbols(PRICE), "case", symbols(SHIFT)), rows)
 
 
 def _plan(result: Worked) -> Iterator[Block]:
@@ -106,13 +127,15 @@ def _plan(result: Worked) -> Iterator[Block]:
             ".",
         )
         if derivation and derivation.proved:
-            yield from _rule_by_row(plan, derivation, result.solution, symbols)
+            yield from (*_rule(derivation, symbols), *_rule_by_row(plan, derivation, result.solution, symbols))
         else:
             yield Paragraph(
                 "The loss has no proved rule."
                 if loss
                 else "The norm does not separate by row, so it has no rule for one row."
             )
+    elif derivation and derivation.proved:
+        yield from (Heading("The rule"), *_rule(derivation, symbols), *_rule_for_moves(plan, derivation, symbols))
     yield Heading("The plan")
     if plan.method == "closed-form":
         yield Paragraph(
@@ -144,7 +167,7 @@ def _plan(result: Worked) -> Iterator[Block]:
         yield Table(("column", "x"), [(Name(name), value) for name, value in plan.x.items()])
     if not in_full or plan.bound != plan.objective:
         yield plans.facts(plan)
-    if not in_full or plan.method != "closed-form":
+    if plan.method != "closed-form" if in_full else not (derivation and derivation.printed):
         yield from plans.moves(plan, MAX_LISTED)
 
 

@@ -47,6 +47,7 @@ def make_certificate(model: Model, status: str, **evidence: Any) -> dict[str, An
         return fraction_text(value) if isinstance(value, Fraction) else value
 
     is_new = "kind" in evidence or "cost_centre" in evidence.get("box", ()) or "loss" in evidence.get("penalty", ())
+    is_new = is_new or ("gap" in evidence and evidence["objective"] * evidence["bound"] <= 0)
     header = {
         "format": FORMAT,
         "version": VERSION if is_new else 1,

@@ -7,10 +7,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context
 from fractions import Fraction
+from typing import Any
 
 from minimaxlp.lp.certificates import linear
 from minimaxlp.lp.certificates.document import Certificate, Rejected, field, number, vector
 from minimaxlp.lp.certificates.linear import Numbers, cheapest_side, check_equal, inner, label
+from minimaxlp.lp.certificates.own_loss import check_own_loss
 from minimaxlp.lp.errors import InputError, quoted
 from minimaxlp.lp.model import Column, Model
 
@@ -33,6 +35,12 @@ _SEPARABLE: dict[str, tuple[tuple[str, ...], Callable[..., Fraction], Callable[.
         lambda s, r, u, v: [r * (v - u) / (u + v)] if u + v else [],
     ),
 }
+
+
+def gap_scale(objective: Any, bound: Any, penalty: Any) -> Any:
+    """What a gap is a share of. Around an optimum of 0 that is 1, or the penalty if it is smaller."""
+    size = max(abs(objective), abs(bound))
+    return size if objective * bound > 0 else max(size, min(abs(penalty) or 1, 1))
 
 
 def _non_negative(section: Certificate, key: str, names: tuple[str, ...]) -> list[Fraction]:
@@ -83,6 +91,8 @@ def _check_penalty(
     name = field(section, "name", str)
     if name == "norm":
         return _check_norm(model, certificate, shifts, radii, prices)
+    if name == "custom":
+        return check_own_loss(model, certificate, shifts, radii, prices)
     if name not in _SEPARABLE:
         raise InputError(f"the certificate is broken: {quoted(name)} is not a named penalty")
     keys, worst_case, turning_points = _SEPARABLE[name]
@@ -122,9 +132,11 @@ def _check_bound(model: Model, certificate: Certificate, shifts: Numbers, radii:
     if sign * (bound - model.constant) > floor:
         raise Rejected("the bound is better than the prices prove")
     if certificate["status"] == "optimal":
-        if certificate["penalty"]["name"] != "norm":
+        if certificate["penalty"]["name"] in _SEPARABLE:
             check_equal("bound = objective", bound, objective)
-        elif abs(objective - bound) > number(certificate, "gap") * max(abs(objective), abs(bound)):
+        elif abs(objective - bound) > number(certificate, "gap") * gap_scale(
+            objective, bound, number(certificate, "worst_penalty")
+        ):
             raise Rejected("the objective and the bound are further apart than the gap")
 
 

@@ -4,12 +4,14 @@ Only generated names and numbers enter the source, never a user's text.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from typing import Any
 
 import numpy as np
 import sympy
+
+from minimaxlp.numeric.kernels.compiling import function, fused
 
 
 def _is_power_of_two(number: Any) -> bool:
@@ -49,7 +51,12 @@ def _blend(condition: Any, then: Any, otherwise: Any) -> Any:
     return bits.view(np.float64)
 
 
-NAMESPACE = {"np": np, "nan": math.nan, "inf": math.inf, "blend": _blend}
+_FUNCTIONS = ("sqrt", "exp", "log", "cosh", "sinh", "tanh")
+NAMESPACE = {"np": np, "nan": math.nan, "inf": math.inf, "blend": _blend} | {
+    name: getattr(np, name) for name in _FUNCTIONS
+}
+# For plain Python floats, where an overflow or an undefined value raises.
+SCALAR_NAMESPACE = NAMESPACE | {name: getattr(math, name) for name in _FUNCTIONS}
 
 
 class Emitter:
@@ -84,7 +91,7 @@ class Emitter:
         coefficient, factors = node.as_coeff_mul()
         for factor in factors:
             base, exponent = factor.as_base_exp()
-            operand = self.value(base) if exponent.q == 1 else self.let(f"np.sqrt({self.value(base)})")
+            operand = self.value(base) if exponent.q == 1 else self.let(f"sqrt({self.value(base)})")
             (above if exponent > 0 else below).extend([operand] * abs(exponent.p))
         # The constant goes first: a power of two then scales exactly, and the product is rounded once.
         if coefficient != 1 or not above:
@@ -108,6 +115,9 @@ class Emitter:
             return code
         if node.is_Mul or node.is_Pow:
             return self._product(node)
+        if isinstance(node, sympy.sign):
+            inner = self.value(node.args[0])
+            return self.let(f"1.0 * ({inner} > 0) - 1.0 * ({inner} < 0)")
         if isinstance(node, sympy.Abs):
             return self.let(f"abs({self.value(node.args[0])})")
         if isinstance(node, sympy.Max | sympy.Min):
@@ -153,3 +163,16 @@ class Emitter:
             )
         distance = self.let(f"abs({self.value(left)} - {self.value(right)}) * {2.0**45}")
         return self.fold("<", [distance, self.fold("+", [self._magnitude(left), self._magnitude(right)])])
+
+
+def elementwise(
+    emitter_type: Any, symbols: Sequence[Any], write: Callable[[Any], str], is_fused: bool
+) -> Callable[..., Any]:
+    """``block(out, *inputs)`` from the code that ``write`` gives an emitter: one loop for numba, or else for numpy."""
+    arguments = [f"a{index}" for index in range(len(symbols))]
+    emitter = emitter_type({name: f"{a}[i]" if is_fused else a for name, a in zip(symbols, arguments)}, is_fused)
+    value = write(emitter)
+    if not is_fused:
+        return function(["out", *arguments], [*emitter.lines, f"out[...] = {value}"], NAMESPACE)
+    body = ["for i in range(out.size):", *(f"    {line}" for line in (*emitter.lines, f"out[i] = {value}")), "return 0"]
+    return fused(function(["out", *arguments], body, NAMESPACE), len(arguments), dimensions=1)

@@ -22,7 +22,7 @@ def exact_input(value: Any) -> fmpq:
 def exact_output(value: Real | float) -> Any:
     if isinstance(value, Surd):
         return to_sympy(value.a) + to_sympy(value.b) * sympy.sqrt(to_sympy(value.c))
-    return value if isinstance(value, float) else fraction(value)
+    return fraction(value) if isinstance(value, fmpq) else value
 
 
 def mpmath_input(value: Any) -> fmpq:
@@ -37,7 +37,7 @@ def mpmath_input(value: Any) -> fmpq:
 
 
 def mpmath_output(value: Real | float) -> Any:
-    if isinstance(value, float):
+    if isinstance(value, float | mpmath.mpf):
         return mpmath.mpf(value)
     near = value.enclosure(4 * mpmath.mp.prec)[0] if isinstance(value, Surd) else value
     return mpmath.fdiv(int(near.p), int(near.q))

@@ -29,6 +29,8 @@ _FUNCTIONS = {
     "Max": sympy.Max,
     "max": sympy.Max,
 }
+_ELEMENTARY = {"exp": sympy.exp, "log": sympy.log, "cosh": sympy.cosh, "sinh": sympy.sinh, "tanh": sympy.tanh}
+_CALLS = (*_FUNCTIONS, *_ELEMENTARY, "sqrt", "Piecewise", "Implies")
 _CONSTANTS = {"True": sympy.true, "False": sympy.false}
 
 
@@ -175,8 +177,9 @@ class _Parser:
         return _CONSTANTS[text] if text in _CONSTANTS else symbol(text)
 
     def call(self, name: str) -> Any:
-        if name not in (*_FUNCTIONS, "Piecewise", "sqrt"):
-            raise self.error(f"{quoted(name)} is not a function here; there are Abs, Min, Max, Piecewise and sqrt")
+        if name not in _CALLS:
+            known = ", ".join(call for call in _CALLS if call not in ("abs", "min", "max"))
+            raise self.error(f"{quoted(name)} is not a function here; there are {known}")
         argument = self.branch if name == "Piecewise" else self.disjunction
         arguments = [argument()]
         while self.accept(",") and self.current != ")":
@@ -184,8 +187,14 @@ class _Parser:
         self.expect(")")
         if name == "Piecewise":
             return sympy.Piecewise(*arguments, evaluate=False)
-        if name.lower() in ("abs", "sqrt") and len(arguments) != 1:
+        if name == "Implies":
+            if len(arguments) != 2:
+                raise self.error("Implies takes two conditions")
+            return sympy.Implies(*map(self.condition, arguments), evaluate=False)
+        if name.lower() in ("abs", "sqrt", *_ELEMENTARY) and len(arguments) != 1:
             raise self.error(f"{name} takes one argument")
+        if name in _ELEMENTARY:
+            return _ELEMENTARY[name](self.number(arguments[0]), evaluate=False)
         if name == "sqrt":
             return self.combined(sympy.Pow, [*arguments, sympy.S.Half])
         return self.combined(_FUNCTIONS[name], arguments)
@@ -222,7 +231,7 @@ def rebuilt(node: Any) -> Any:
     if node.is_Float:
         return rational(to_fraction(float(node)))
     if node.is_Pow and not node.exp.is_Number:
-        raise InputError(f"the exponent in {quoted(str(node))} must be a number")
+        raise InputError(f"the exponent in {quoted(str(node))} must be a number; write a**b as exp(b*log(a))")
     try:
         return node.func(*map(rebuilt, node.args)) if node.args else node
     except InputError:

@@ -1,16 +1,19 @@
 """Prove a statement for all real values, or refute it with an exact counterexample."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from time import monotonic
 from typing import Any, NamedTuple, TypeAlias
 
 import sympy
 import z3
+from flint import fmpq
 
 from minimaxlp.lp.rationals import parse_number
 from minimaxlp.lp.work import holding
+from minimaxlp.symbolic.logic.facts import Fact, stages_of_facts
+from minimaxlp.symbolic.logic.sampling import sample_where
 from minimaxlp.symbolic.logic.smt import LOCK, Translator, UnsupportedError
 
 DEFAULT_SECONDS = 20.0
@@ -26,6 +29,7 @@ class Claim(NamedTuple):
 
     statement: Any
     assumptions: Sequence[Any] = ()
+    facts: Sequence[Fact] = ()  # Those that its proof used.
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,11 @@ class Decision:
     reason: str = ""
     counterexample: Mapping[str, Number] | None = None
     sides: Mapping[str, Number] = field(default_factory=dict)
+    claims: tuple[Claim, ...] = ()  # The questions that were put.
+
+    @property
+    def holds(self) -> bool:
+        return self.verdict == "holds"
 
 
 def plain_number(value: sympy.Expr) -> Number:
@@ -74,10 +83,14 @@ class _Attempt:
         self.symbols = sorted(set().union(*(node.free_symbols for node in (statement, *assumptions))), key=str)
         self.given = [translator.truth(assumption).holds for assumption in assumptions]
         self.variables = [translator.term(name).numerator for name in self.symbols]
+        self.stages = stages_of_facts([statement, *assumptions])
+        self.facts = self.stages[0]
 
     def search(self, constraints: list[Any], seconds: float | None = None) -> tuple[Any, Any]:
         allowed = self.end - monotonic() if seconds is None else seconds
-        return self.translator.search(self.given + constraints, [self.statement, *self.assumptions], allowed)
+        return self.translator.search(
+            self.given + constraints, [self.statement, *self.assumptions], allowed, self.facts
+        )
 
     def smallest_point(self, constraint: Any, model: Any) -> dict[Any, Any]:
         """A point with small whole numbers where one is found quickly, else that of the model."""
@@ -102,6 +115,8 @@ class _Attempt:
     def why_undefined(self, point: Mapping[Any, Any]) -> str:
         where = ", ".join(f"{name} = {value}" for name, value in point.items())
         for power in sympy.postorder_traversal(self.statement):
+            if isinstance(power, sympy.log) and (base := _at(power.args[0], point)).is_nonpositive:
+                return f"it takes the logarithm of {power.args[0]}, which is {base} at {where}"
             if getattr(power, "is_Pow", False) and power.exp.is_Rational:
                 base = _at(power.base, point)
                 if power.exp < 0 and base.is_zero:
@@ -110,7 +125,44 @@ class _Attempt:
                     return f"it takes a root of {power.base}, which is negative at {where}; assume {power.base} >= 0"
         return f"no branch of its Piecewise applies at {where}"
 
-    def decide(self) -> Decision:
+    def refuted(self, point: Mapping[Any, Any]) -> Decision:
+        counterexample = {name.name: plain_number(value) for name, value in point.items()}
+        return Decision("refuted", "", counterexample, _sides(self.statement, point))
+
+    def sampled(self, outcome: Any, statement: Any, models: Sequence[Any] = ()) -> dict[Any, Any] | None:
+        values = ([_exact(model.eval(v, model_completion=True)) for v in self.variables] for model in models)
+        hints = [[fmpq(v.p, v.q) for v in point] for point in values if all(v.is_Rational for v in point)]
+        return sample_where(outcome, statement, self.assumptions, self.symbols, hints)
+
+    def decide_from_facts(self, refuting: bool) -> Decision:
+        """z3 may give exp any values that the facts allow, so its counterexample is only a hint."""
+        models = []
+        for stage in self.stages:
+            self.facts = stage
+            verdict, model = self.search([z3.Not(self.translator.truth(self.statement).holds)])
+            if verdict == z3.unsat:
+                return Decision("holds")
+            models += [model] * (verdict == z3.sat)
+        if refuting and (point := self.sampled(False, self.statement, models)) is not None:
+            return self.refuted(point)
+        if refuting and (point := self.sampled(ArithmeticError, self.statement, models)) is not None:
+            return Decision("undecided", self.why_undefined(point))
+        return Decision("undecided", "the facts known of exp and log do not prove it, and no counterexample was found")
+
+    def can_hold(self) -> Any:
+        """z3's word for whether the assumptions can."""
+        verdict, model = self.search([])
+        if (
+            verdict == z3.sat
+            and stages_of_facts(self.assumptions)[0]
+            and self.sampled(True, sympy.true, [model]) is None
+        ):
+            return z3.unknown
+        return verdict
+
+    def decide(self, refuting: bool) -> Decision:
+        if self.facts:
+            return self.decide_from_facts(refuting)
         holds, fails = self.translator.truth(self.statement)
         out_of_time = Decision("undecided", "the prover ran out of time")
         verdict, model = self.search([z3.Not(holds)])
@@ -118,11 +170,11 @@ class _Attempt:
             return out_of_time
         if verdict == z3.unsat:
             return Decision("holds")
-        verdict, refuting = self.search([fails])
+        if not refuting:
+            return Decision("undecided", "it is not proved")
+        verdict, failing = self.search([fails])
         if verdict == z3.sat:
-            point = self.smallest_point(fails, refuting)
-            counterexample = {name.name: plain_number(value) for name, value in point.items()}
-            return Decision("refuted", "", counterexample, _sides(self.statement, point))
+            return self.refuted(self.smallest_point(fails, failing))
         if verdict == z3.unknown:
             return out_of_time
         gap = self.why_undefined(self.smallest_point(z3.Not(holds), model))
@@ -135,17 +187,44 @@ def decide(
     seconds: float = DEFAULT_SECONDS,
     *,
     allow_vacuous: bool = False,
+    refuting: bool = True,
     translator: Translator | None = None,
 ) -> Decision:
-    """``allow_vacuous`` is for one case of a proof by cases, which may well be empty."""
+    """``allow_vacuous`` is for one case of a proof by cases, which may well be empty.
+
+    Unless ``refuting``, no counterexample is sought.
+    """
     try:
         with holding(LOCK):
             attempt = _Attempt(statement, assumptions, seconds, translator or Translator())
-            decision = attempt.decide()
-            if decision.verdict != "holds" or allow_vacuous or (consistent := attempt.search([])[0]) == z3.sat:
+            decision = replace(attempt.decide(refuting), claims=(Claim(statement, assumptions, attempt.facts),))
+            if decision.verdict != "holds" or allow_vacuous or (consistent := attempt.can_hold()) == z3.sat:
                 return decision
     except UnsupportedError as error:
         return Decision("undecided", str(error))
     if consistent == z3.unsat:
-        return Decision("undecided", "the assumptions contradict each other, so they would prove anything")
-    return Decision("undecided", "the prover ran out of time while checking that the assumptions can hold")
+        reason = "the assumptions contradict each other, so they would prove anything"
+    else:
+        reason = "the prover could not confirm, in the time allowed, that the assumptions can hold"
+    return replace(decision, verdict="undecided", reason=reason)
+
+
+def decide_all(
+    claims: Iterable[tuple[Any, Sequence[Any]]],
+    seconds: float,
+    translator: Translator | None = None,
+    refuting: bool = True,
+) -> Decision:
+    """The cases of one proof: the first decision that does not hold, or else one for all."""
+    asked, translator = list[Claim](), translator or Translator()
+    for statement, given in claims:
+        decision = decide(statement, given, seconds, allow_vacuous=True, refuting=refuting, translator=translator)
+        asked += decision.claims
+        if not decision.holds:
+            return replace(decision, claims=tuple(asked))
+    return Decision("holds", claims=tuple(asked))
+
+
+class Obligation(NamedTuple):
+    claim: str
+    decision: Decision

@@ -2,6 +2,7 @@
 
 import operator
 import threading
+from collections.abc import Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ import z3
 
 from minimaxlp.lp.work import checkpoint, holding, run_native, seconds_left
 from minimaxlp.symbolic.logic.evaluation import RELATIONS
+from minimaxlp.symbolic.logic.facts import Fact, exponential, stages_of_facts
 
 LOCK = threading.RLock()  # z3's context must not be used from two threads at once.
 _QUICK_SECONDS = 0.2
@@ -46,6 +48,10 @@ def _times(*factors: Any) -> Any:
 def _all(*conditions: Any) -> Any:
     present = [condition for condition in conditions if condition is not None]
     return z3.And(present) if len(present) > 1 else present[0] if present else None
+
+
+def _any(*conditions: Any) -> Any:
+    return z3.Or(conditions) if len(conditions) > 1 else conditions[0]
 
 
 def _sum(left: Term, right: Term) -> Term:
@@ -100,7 +106,8 @@ class Translator:
         self._terms: dict[Any, Term] = {}
         self._truths: dict[Any, Truth] = {}
         self.variables: dict[Any, Any] = {}
-        self._roots: dict[tuple[Any, int], tuple[Any, Any]] = {}
+        self.roots: dict[tuple[Any, int], tuple[Any, Any]] = {}  # By base and degree: its variable, and what it is.
+        self._has_functions = False
 
     def term(self, node: Any) -> Term:
         if node not in self._terms:
@@ -124,19 +131,39 @@ class Translator:
             return reduce(lambda left, right: _extreme(relation, left, right), map(self.term, node.args))
         if isinstance(node, sympy.Piecewise):
             return self._piecewise(node.args)
+        if isinstance(node, sympy.sign):
+            inner, zero = self.term(node.args[0]), Term(z3.RealVal(0))
+            above, below = (z3.If(_compare(relation, inner, zero), z3.RealVal(1), z3.RealVal(0)) for relation in "><")
+            return Term(above - below, None, inner.defined)
+        if isinstance(node, sympy.exp | sympy.log | sympy.cosh | sympy.sinh | sympy.tanh):
+            return self._function(node)
+        if node is sympy.E:
+            return self._function(exponential(1))
         if node is sympy.nan or node is sympy.zoo:
             return Term(z3.RealVal(0), None, z3.BoolVal(False))
-        raise UnsupportedError(f"{node} is not built from arithmetic, roots, Abs, Min, Max and Piecewise")
+        raise UnsupportedError(f"{node} is not built from arithmetic, roots, exp, log, Abs, Min, Max and Piecewise")
+
+    def _function(self, node: Any) -> Term:
+        """An unknown number, of which ``facts`` tells something."""
+        inner, self._has_functions = self.term(node.args[0]), True
+        key = node if isinstance(node, sympy.log) else exponential(node.args[0])
+        value = self.variables.setdefault(key, z3.Real(f"v{len(self.variables)}"))
+        if isinstance(node, sympy.log):
+            return Term(value, None, _all(inner.defined, _compare(">", inner, Term(z3.RealVal(0)))))
+        if isinstance(node, sympy.exp):
+            return Term(value, None, inner.defined)
+        above = value * value + (1 if isinstance(node, sympy.cosh) else -1)
+        return Term(above, value * value + 1 if isinstance(node, sympy.tanh) else 2 * value, inner.defined)
 
     def _power(self, base: Any, exponent: Any) -> Term:
         term = self.term(base)
         if exponent.q != 1:
             is_real = _all(term.defined, _compare(">=", term, Term(z3.RealVal(0))))
-            if (base, exponent.q) not in self._roots:
-                root = z3.Real(f"root{len(self._roots)}")
+            if (base, exponent.q) not in self.roots:
+                root = z3.Real(f"root{len(self.roots)}")
                 solves = _compare("==", Term(_times(*[root] * exponent.q)), term)
-                self._roots[base, exponent.q] = root, z3.Implies(is_real, z3.And(root >= 0, solves))
-            term = Term(self._roots[base, exponent.q][0], None, is_real)
+                self.roots[base, exponent.q] = root, z3.Implies(is_real, z3.And(root >= 0, solves))
+            term = Term(self.roots[base, exponent.q][0], None, is_real)
         if exponent.p < 0:
             above = z3.RealVal(1) if term.denominator is None else term.denominator
             term = Term(above, term.numerator, _all(term.defined, term.numerator != 0))
@@ -167,9 +194,7 @@ class Translator:
         if isinstance(node, sympy.And | sympy.Or):
             holds, fails = zip(*map(self.truth, node.args))
             return (
-                Truth(z3.And(holds), z3.Or(fails))
-                if isinstance(node, sympy.And)
-                else Truth(z3.Or(holds), z3.And(fails))
+                Truth(_all(*holds), _any(*fails)) if isinstance(node, sympy.And) else Truth(_any(*holds), _all(*fails))
             )
         if isinstance(node, Unmet):
             holds = self.truth(node.args[0]).holds
@@ -180,15 +205,25 @@ class Translator:
             return self.truth(node.to_nnf(simplify=False))
         raise UnsupportedError(f"{node} is not built from comparisons, and, or and not")
 
-    def search(self, constraints: list[Any], about: list[Any], seconds: float) -> tuple[Any, Any]:
+    def definitions(self, about: Sequence[Any]) -> dict[tuple[Any, int], Any]:
+        """Of the roots in these expressions."""
+        powers = {(p.base, getattr(p.exp, "q", 1)) for node in about if self.roots for p in node.atoms(sympy.Pow)}
+        return {key: definition for key, (_, definition) in self.roots.items() if key in powers}
+
+    def assumed(self, fact: Fact) -> Any:
+        return z3.Not(self.truth(fact.statement).fails)
+
+    def search(
+        self, constraints: list[Any], about: list[Any], seconds: float, facts: Sequence[Fact] | None = None
+    ) -> tuple[Any, Any]:
         """z3's verdict on constraints about these sympy expressions, and its model if there is one."""
         checkpoint()
         solver = z3.Tactic("qfnra-nlsat").solver()
         # With its own handler, z3 swallows a Ctrl-C that comes during a short check.
         solver.set(ctrl_c=False)
-        if self._roots:
-            powers = {(power.base, getattr(power.exp, "q", 1)) for node in about for power in node.atoms(sympy.Pow)}
-            constraints = constraints + [self._roots[key][1] for key in self._roots if key in powers]
+        if facts is None:
+            facts = stages_of_facts(about)[0] if self._has_functions else ()
+        constraints = [*constraints, *map(self.assumed, facts), *self.definitions(about).values()]
         for constraint in constraints:
             z3.Z3_solver_assert(solver.ctx.ref(), solver.solver, constraint.as_ast())
         verdict = _checked(solver, min(seconds, 10**6))

@@ -46,7 +46,7 @@ def affine_in(expression: Any, symbols: Sequence[Any]) -> Affine | None:
 
 class Chains:
     def __init__(self, derivation: Derivation, box: Mapping[str, tuple[Fraction, Fraction]]) -> None:
-        if derivation.is_smooth or any(coefficients(piece.polynomial, SHIFT)[2] for piece in derivation.pieces):
+        if derivation.smooth or any(coefficients(piece.formula, SHIFT)[2] for piece in derivation.pieces):
             raise InputError("regions needs a piecewise linear penalty, such as l1 or asymmetric")
         # The map's parameters may share their names with those of the loss.
         self._derivation, self._symbols = derivation, [symbol(f"parameter {name}") for name in box]
@@ -74,10 +74,10 @@ class Chains:
         for low, high in pairwise(joints):
             middle = at_sample | {SHIFT: ((low + high) / 2).xreplace(self._sample)}
             piece = next(p for p in derivation.pieces if sympy.And(*p.guard).xreplace(middle))
-            slopes.append(piece.polynomial.diff(SHIFT).xreplace(data))
+            slopes.append(piece.formula.diff(SHIFT).xreplace(data))
         lowest = at_sample | {SHIFT: -at_sample[RADIUS]}
         piece = next(p for p in derivation.pieces if sympy.And(*p.guard).xreplace(lowest))
-        start = piece.polynomial.subs(SHIFT, -RADIUS).xreplace(data)
+        start = piece.formula.subs(SHIFT, -RADIUS).xreplace(data)
         chain = [self._affine(joint) for joint in joints], [self._affine(slope) for slope in slopes]
         if (terms := polynomial_in(start, self._symbols, 2)) is None or not self._is_penalty(
             data, joints, slopes, start

@@ -72,13 +72,13 @@ class Curves:
         self.penalty = evaluator(derivation.worst_case, (SHIFT, *data))
         self.ends = evaluator(sympy.Tuple(*derivation.ends), (SHIFT, *data))
 
-    def arcs(self, values: Sequence[fmpq]) -> list[Arc]:
+    def arcs(self, values: Sequence[fmpq], gap_bits: int = 0) -> list[Arc]:
         """The chain over the interval, with a joint at zero. A tiny chord bridges each irrational kink."""
         radius, joints, bridges = values[0], [], []
         for boundary in self._boundaries:
             for root in _real_roots(*boundary(values)):
                 if isinstance(root, Surd):
-                    bridges.append(root.enclosure(_KINK_BITS))
+                    bridges.append(root.enclosure(_KINK_BITS + gap_bits))
                 elif root:
                     joints.append(root)
         inner = [joint for joint in (*joints, *(end for ends in bridges for end in ends)) if abs(joint) < radius]

@@ -14,7 +14,7 @@ from minimaxlp.lp.algebra.vectors import ZERO, Vector, approximate, is_positive
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.lp.work import checkpoint
-from minimaxlp.symbolic.plans.surrogate import Candidate, Stretch, Surrogate, free_shifts, grid, guessed_shifts
+from minimaxlp.symbolic.plans.surrogate import Candidate, Stretch, Surrogate, bits_of, free_shifts, grid, guessed_shifts
 
 _MAX_ROUNDS = 200
 
@@ -31,11 +31,13 @@ def _rounded(ball: arb, bits: int, upward: bool) -> fmpq:
 
 
 class NormPenalty:
+    is_exact = False
+
     def __init__(self, order: fmpq, radii: Sequence[fmpq], weights: Sequence[fmpq], gap: fmpq) -> None:
         self.order, self._weights = order, weights
         self.radii = {row: radius for row, radius in enumerate(radii) if radius}
         self._weighted = {row: radius for row, radius in self.radii.items() if weights[row]}
-        self._gap_bits = max(gap.q.bit_length() - gap.p.bit_length(), 20)
+        self._gap_bits = bits_of(gap)
         self.bits = self._gap_bits + 40 + int(max(order, order / (order - 1)).ceil()).bit_length()
 
     def _precisely(self) -> Any:

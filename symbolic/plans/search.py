@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol
 from flint import fmpq
 
 from minimaxlp.lp.algebra.vectors import ONE, Vector, dot, sparse
+from minimaxlp.lp.certificates.minimax import gap_scale
 from minimaxlp.lp.errors import TimeLimitError
 from minimaxlp.lp.solver.driver import is_optimal_pair, solve_program
 from minimaxlp.lp.solver.program import Basis, Program
@@ -20,6 +21,7 @@ from minimaxlp.symbolic.plans.surrogate import Candidate, free_shifts
 
 class Penalty(Protocol):
     radii: Vector
+    is_exact: bool  # Whether the optimum is a fraction, so that the bound can meet it.
 
     def value(self, shifts: Vector) -> fmpq: ...
     def floor(self, prices: Sequence[fmpq]) -> fmpq: ...
@@ -63,8 +65,11 @@ class Search:
 
     @property
     def is_closed(self) -> bool:
-        objective = self.best.objective
-        return objective - self.bound <= self._gap * max(abs(objective), abs(self.bound))
+        return self.meets(self._gap)
+
+    def meets(self, gap: fmpq) -> bool:
+        best = self.best
+        return best.objective - self.bound <= gap * gap_scale(best.objective, self.bound, best.penalty)
 
     def _priced(self, plan: Candidate, method: str) -> Priced:
         return Priced(plan, self._base.objective(plan.x), self.penalty.value(plan.shifts), method)

@@ -9,10 +9,10 @@ from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.lp.solver.quadratic import solve_quadratic
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import checkpoint
+from minimaxlp.lp.work import tracked
 from minimaxlp.symbolic.logic.surd import Surd
 from minimaxlp.symbolic.plans.curves import Arc, curves_of, least_value
-from minimaxlp.symbolic.plans.surrogate import Candidate, Stretch, Surrogate, grid, guessed_shifts
+from minimaxlp.symbolic.plans.surrogate import Candidate, Stretch, Surrogate, bits_of, grid, guessed_shifts
 from minimaxlp.symbolic.rules.derivation import Derivation
 
 _FINEST = fmpq(1, 2**22)  # Of the radius: about how far Clarabel's shifts can be trusted.
@@ -26,33 +26,36 @@ def _stretch(row: int, arc: Arc) -> Stretch:
 class SeparablePenalty:
     """``values`` holds, by row, its radius and then the parameters of the loss."""
 
-    def __init__(self, derivation: Derivation, values: Mapping[int, tuple[fmpq, ...]]) -> None:
-        self.derivation, self._curves, self.values = derivation, curves_of(derivation), values
+    def __init__(self, derivation: Derivation, values: Mapping[int, tuple[fmpq, ...]], gap: fmpq) -> None:
+        self.derivation, self._curves, self._values = derivation, curves_of(derivation), values
         self.radii = {row: numbers[0] for row, numbers in values.items() if numbers[0]}
-        self._arcs = {row: self._curves.arcs(values[row]) for row in self.radii}
-        certain = (numbers for numbers in values.values() if not numbers[0])
-        self._of_certain_rows = sum((self._curves.penalty((ZERO, *numbers)) for numbers in certain), ZERO)
+        self._arcs = {row: self._curves.arcs(values[row], bits_of(gap)) for row in self.radii}
+        self._certain = {
+            row: self._curves.penalty((ZERO, *numbers)) for row, numbers in values.items() if not numbers[0]
+        }
+        self.is_exact = not any(arc.excess for arcs in self._arcs.values() for arc in arcs)
+
+    def values(self, shifts: Vector) -> Vector:
+        rows = tracked("pricing the plan", self.radii)
+        return self._certain | {row: self._curves.penalty((shifts.get(row, ZERO), *self._values[row])) for row in rows}
+
+    def floors(self, prices: Sequence[fmpq]) -> Vector:
+        """By row, a lower bound on ``price·d + penalty(d)`` over its interval."""
+        return self._certain | {
+            row: least_value(self._arcs[row], prices[row]) for row in tracked("bounding the plan", self.radii)
+        }
 
     def value(self, shifts: Vector) -> fmpq:
-        total = self._of_certain_rows
-        for row in self.radii:
-            checkpoint()
-            total += self._curves.penalty((shifts.get(row, ZERO), *self.values[row]))
-        return total
+        return sum(self.values(shifts).values(), ZERO)
 
     def floor(self, prices: Sequence[fmpq]) -> fmpq:
-        """A lower bound on ``prices·d + penalty(d)`` over the box."""
-        total = self._of_certain_rows
-        for row, arcs in self._arcs.items():
-            checkpoint()
-            total += least_value(arcs, prices[row])
-        return total
+        return sum(self.floors(prices).values(), ZERO)
 
     def closed_form(self, prices: Sequence[fmpq]) -> Vector | None:
         """The derived rule, row by row; None unless it is proved and its values are fractions."""
         if not self.derivation.proved:
             return None
-        shifts = {row: self.derivation.choose((prices[row], *self.values[row]))[1] for row in self.radii}
+        shifts = {row: self.derivation.choose((prices[row], *self._values[row]))[1] for row in self.radii}
         if any(isinstance(shift, Surd) for shift in shifts.values()):
             return None
         return {row: shift for row, shift in shifts.items() if shift}
@@ -69,7 +72,7 @@ class SeparablePenalty:
 
     def is_worse_above(self, row: int, shift: fmpq) -> bool:
         """Whether b at the upper end of its interval does more harm than at the lower."""
-        at_lower, at_upper = self._curves.ends((shift, *self.values[row]))
+        at_lower, at_upper = self._curves.ends((shift, *self._values[row]))
         return at_upper > at_lower
 
     def candidates(self, base: Program, centre: Basis | None, near: Vector) -> Iterator[Candidate]:

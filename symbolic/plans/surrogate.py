@@ -78,12 +78,16 @@ def free_shifts(base: Program, radii: Vector) -> Surrogate:
     return Surrogate(base, (Stretch(i, *ends, ZERO) for i, r in radii.items() for ends in ((-r, ZERO), (ZERO, r))))
 
 
-def grid(start: fmpq, end: fmpq, focus: fmpq, spacing: fmpq) -> list[tuple[fmpq, fmpq]]:
+def bits_of(gap: fmpq) -> int:
+    return max(gap.q.bit_length() - gap.p.bit_length(), 20)
+
+
+def grid(start: fmpq, end: fmpq, focus: fmpq, spacing: fmpq, ratio: int = _GRID_RATIO) -> list[tuple[fmpq, fmpq]]:
     """Cells that cover an interval: ``spacing`` wide around ``focus``, and ever wider further out."""
     middle, points, offset = (focus / spacing).round() * spacing, [], spacing / 2
     while middle - offset > start or middle + offset < end:
         points += [point for point in (middle - offset, middle + offset) if start < point < end]
-        offset *= _GRID_RATIO
+        offset *= ratio
     return list(pairwise([start, *sorted(points), end]))
 
 

@@ -1,19 +1,27 @@
 """One procedure from a loss to its proved rule."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy
 
-from minimaxlp.lp.work import report
+from minimaxlp.lp.errors import TimeLimitError
+from minimaxlp.lp.work import checkpoint, deadline, report
 from minimaxlp.symbolic.logic.evaluation import Evaluator, evaluator
+from minimaxlp.symbolic.logic.prover import Obligation
 from minimaxlp.symbolic.logic.smt import Context
-from minimaxlp.symbolic.rules.convexity import admit
+from minimaxlp.symbolic.rules.cases import Case, Printed
+from minimaxlp.symbolic.rules.convexity import admit_quadratic
 from minimaxlp.symbolic.rules.losses import CENTRE, ERROR, PRICE, RADIUS, SHIFT, Loss
-from minimaxlp.symbolic.rules.minimisation import IN_BOX, Case, best_shift
+from minimaxlp.symbolic.rules.minimisation import IN_BOX, best_shift
 from minimaxlp.symbolic.rules.pieces import Piece, resolved, split
-from minimaxlp.symbolic.rules.proof import Obligation, RuleProof
+from minimaxlp.symbolic.rules.printing import printed_rule
+from minimaxlp.symbolic.rules.proof import RuleProof
+from minimaxlp.symbolic.rules.smooth import SmoothRule, smooth_rule
+
+_PRINTING_SECONDS = 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +35,7 @@ class Derivation:
     pieces: tuple[Piece, ...]
     cases: tuple[Case, ...]
     obligations: tuple[Obligation, ...]
+    smooth: SmoothRule | None = None  # With one, there are no ``pieces``, and ``choose`` does not apply.
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Derived again: sympy would rewrite the cases as it loaded them."""
@@ -36,11 +45,25 @@ class Derivation:
     def assumptions(self) -> tuple[Any, ...]:
         return (*self.loss.assumptions, RADIUS >= 0)
 
-    is_smooth = False
+    @cached_property
+    def printed(self) -> Printed | None:
+        """None where only the list of ``cases`` can be given."""
+        if self.smooth:
+            return self.smooth.printed
+        report("putting the rule in order")
+        imbalance = None if self.loss.averaged else self.ends[0] - self.ends[1]
+        with suppress(TimeLimitError), deadline(_PRINTING_SECONDS):
+            return printed_rule(self.worst_case, self.pieces, imbalance, self.assumptions) if self.proved else None
+        checkpoint()
+        return None
+
+    @property
+    def all_obligations(self) -> tuple[Obligation, ...]:
+        return (*self.obligations, *(self.printed.obligations if self.printed else ()))
 
     @property
     def proved(self) -> bool:
-        return all(obligation.decision.verdict == "holds" for obligation in self.obligations)
+        return all(obligation.decision.holds for obligation in self.obligations)
 
     @cached_property
     def rule(self) -> sympy.Piecewise:
@@ -67,10 +90,23 @@ def _worst_case(loss: Loss, ends: tuple[sympy.Expr, sympy.Expr], context: Contex
     return resolved(worse, context)
 
 
+def _smooth_derivation(loss: Loss) -> Derivation:
+    rule, (upper, lower) = smooth_rule(loss), (loss.expression.xreplace({ERROR: SHIFT + s * RADIUS}) for s in (1, -1))
+    worst_case = definition = sympy.Max(upper, lower, evaluate=False)
+    if rule.is_symmetric:
+        above = loss.expression if rule.sides[1].formula is None else rule.sides[1].formula
+        worst_case = above.xreplace({ERROR: abs(SHIFT) + RADIUS})
+    elif rule.balance in (RADIUS, -RADIUS):
+        worst_case = lower if rule.balance == RADIUS else upper
+    return Derivation(loss, definition, (upper, lower), worst_case, (), rule.cases, rule.obligations, rule)
+
+
 @lru_cache(maxsize=128)
 def derive_rule(loss: Loss) -> Derivation:
     report("deriving the rule")
-    admit(loss)
+    if loss.is_smooth:
+        return _smooth_derivation(loss)
+    convex = admit_quadratic(loss)
     assumptions = (*loss.assumptions, RADIUS >= 0)
     context = Context(assumptions)
     boxed = context.given(*IN_BOX)
@@ -84,6 +120,7 @@ def derive_rule(loss: Loss) -> Derivation:
     proof = RuleProof(worst_case, pieces, assumptions)
     definition = sum(written) / 2 if loss.averaged else sympy.Max(*written, evaluate=False)
     obligations = (
+        convex,
         Obligation("the formula for the penalty is right", proof.equals(definition)),
         *proof.obligations([(case.shift, case.condition) for case in cases]),
     )

@@ -5,38 +5,17 @@ optimal exactly where the slope to its left is at most 0 and the slope to its ri
 """
 
 from collections.abc import Iterator
-from enum import Enum
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy
 
 from minimaxlp.symbolic.logic.smt import Context
+from minimaxlp.symbolic.rules.cases import Case, Reason
 from minimaxlp.symbolic.rules.conditions import made_strict, shortened, tidy, with_absolute_price
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS, SHIFT
 from minimaxlp.symbolic.rules.pieces import Piece, beside, coefficients, roots
 
 IN_BOX = (SHIFT >= -RADIUS, SHIFT <= RADIUS)
-
-
-class Reason(Enum):
-    """Why a shift is best. Where several are, the first in this order is taken."""
-
-    BALANCE = (
-        "Both ends of the interval are equally bad here, "
-        "and the price does not outweigh the penalty's slope on either side."
-    )
-    CENTRE = "Without a price, nothing is gained by leaving the centre."
-    LOWER_END = "The objective rises over the whole interval, so its lower end is best."
-    UPPER_END = "The objective falls over the whole interval, so its upper end is best."
-    STATIONARY = "The penalty's slope cancels the price at this point inside the interval."
-    KINK = "The objective's slope changes sign at this joint between two pieces of the penalty."
-    CERTAIN = "The interval is a single point."
-
-
-class Case(NamedTuple):
-    shift: sympy.Expr
-    condition: Any
-    reason: Reason
 
 
 def _one_formula(slopes: dict[Any, Any], context: Context) -> Any:
@@ -62,7 +41,7 @@ def _no_descent(pieces: list[Piece], point: Any, upward: bool, context: Context)
     slopes: dict[Any, Any] = {}
     for piece in pieces:
         if context.allows(where := beside(piece, SHIFT, point, upward)):
-            slope = sympy.factor(piece.polynomial.diff(SHIFT).subs(SHIFT, point))
+            slope = sympy.factor(piece.formula.diff(SHIFT).subs(SHIFT, point))
             slopes[slope] = slopes.get(slope, sympy.false) | where
     compare = sympy.Ge if upward else sympy.Le
     if slopes and (formula := _one_formula(slopes, context)) is not None:
@@ -88,7 +67,7 @@ def _kinks(pieces: list[Piece], context: Context) -> dict[Any, Any]:
 
 
 def _stationary(piece: Piece, context: Context) -> Iterator[Case]:
-    _, linear, square = coefficients(piece.polynomial, SHIFT)
+    _, linear, square = coefficients(piece.formula, SHIFT)
     if square == 0:
         return
     point = sympy.expand(-(PRICE + linear) / (2 * square))

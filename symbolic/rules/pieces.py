@@ -1,4 +1,4 @@
-"""An expression with Abs, Min, Max and Piecewise, taken apart into polynomial pieces."""
+"""An expression with Abs, Min, Max and Piecewise, taken apart into pieces without them."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import sympy
 
 from minimaxlp.symbolic.logic.smt import Context
+from minimaxlp.symbolic.rules.losses import ERROR
 
 
 class Piece(NamedTuple):
-    """The expression equals ``polynomial`` where all of ``guard`` hold. The pieces' regions partition the whole."""
+    """The expression equals ``formula`` where all of ``guard`` hold. The pieces' regions partition the whole."""
 
-    polynomial: sympy.Expr
+    formula: sympy.Expr
     guard: tuple[Any, ...]
 
 
@@ -59,6 +60,25 @@ def resolved(node: Any, context: Context) -> Any:
     return node
 
 
+def slope_of(formula: Any) -> Any:
+    """In the error, without the quotients that sympy makes of ``e**(3/2)`` and ``log(cosh(e))``."""
+
+    def derived(node: Any) -> Any:
+        if not node.has(ERROR) or node == ERROR:
+            return sympy.S(int(node == ERROR))
+        if node.is_Add:
+            return sympy.Add(*map(derived, node.args))
+        if node.is_Mul:
+            return sympy.Add(
+                *(derived(f) * sympy.Mul(*node.args[:k], *node.args[k + 1 :]) for k, f in enumerate(node.args))
+            )
+        if isinstance(node, sympy.log) and isinstance(node.args[0], sympy.cosh):
+            return sympy.tanh(*node.args[0].args) * derived(*node.args[0].args)
+        return (node.exp * node.base ** (node.exp - 1) if node.is_Pow else node.fdiff()) * derived(node.args[0])
+
+    return derived(formula)
+
+
 def coefficients(polynomial: sympy.Expr, variable: sympy.Symbol) -> tuple[Any, Any, Any]:
     """Of 1, the variable and its square."""
     expanded = sympy.Poly(polynomial, variable)
@@ -95,7 +115,7 @@ def _unless_zero(comparison: Any, term: Any, at_zero: Any) -> Any:
     return weak if at_zero is sympy.true else strict | (weak & at_zero)
 
 
-def _without_leading_minus(product: sympy.Expr) -> sympy.Expr:
+def without_leading_minus(product: sympy.Expr) -> sympy.Expr:
     """``r·(v - u)`` for ``-r·(u - v)``."""
     sums = [factor for factor in sympy.Mul.make_args(product) if factor.is_Add]
     if product.is_Mul and product.could_extract_minus_sign() and sums:
@@ -110,7 +130,7 @@ def roots(polynomial: sympy.Expr, variable: sympy.Symbol) -> Iterator[tuple[Any,
             continue
         c, b, a = coefficients(factor, variable)
         if a == 0:
-            yield _without_leading_minus(sympy.factor(-c / b)), sympy.Ne(b, 0)
+            yield without_leading_minus(sympy.factor(-c / b)), sympy.Ne(b, 0)
             continue
         # This form needs no case for a = 0, and does not cancel in floating point as a nears 0.
         discriminant = sympy.factor(b**2 - 4 * a * c)
@@ -118,6 +138,6 @@ def roots(polynomial: sympy.Expr, variable: sympy.Symbol) -> Iterator[tuple[Any,
         square = sympy.Mul(*(base ** (power // 2) for base, power in factors))
         root = square * sympy.sqrt(outside * sympy.Mul(*(base ** (power % 2) for base, power in factors)))
         for denominator in map(sympy.factor_terms, (-b - root, -b + root)):
-            value = _without_leading_minus(2 * c / denominator)
+            value = without_leading_minus(2 * c / denominator)
             yield value, sympy.Ne(sympy.denom(value), 0)
         yield sympy.factor(-b / a), sympy.Eq(c, 0) & sympy.Ne(a, 0)

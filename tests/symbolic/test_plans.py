@@ -156,9 +156,9 @@ def test_a_model_infeasible_at_the_centre_may_have_a_plan():
     assert mm.plan(model, radius=["1/2", 0], penalty="l1", weights=1).conflict == ("r1", "r2")
 
 
-def test_an_irrational_kink_gives_bounds(example):
+def test_an_irrational_kink_is_optimal_within_the_gap(example):
     plan = mm.plan(example, radius=1, loss="200*Max(e, 0)**2 + 100*Max(-e, 0)**2")
-    assert plan.status == "bounded"
+    assert plan.status == "optimal"
     assert 0 < plan.objective - plan.bound < F(1, 10**30)
 
 

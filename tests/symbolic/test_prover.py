@@ -39,7 +39,7 @@ def test_an_irrational_counterexample_is_exact():
     [
         ("x == 1", ["x > 1", "x < 0"], "contradict"),
         ("x/x == 1", [], "divides by x"),
-        (sympy.exp(sympy.Symbol("x")) > 0, [], "not built from"),
+        (sympy.sin(sympy.Symbol("x")) < 2, [], "not built from"),
     ],
 )
 def test_what_is_no_proof(statement, assume, reason):

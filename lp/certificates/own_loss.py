@@ -1,0 +1,98 @@
+"""The penalty of a user's own loss: each row's worst case and its floor are confirmed by halving intervals."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import cache, partial
+from typing import Any
+
+from minimaxlp.lp.certificates.document import Certificate, Rejected, by_index, exactly, field, number, vector
+from minimaxlp.lp.certificates.intervals import Interval
+from minimaxlp.lp.certificates.linear import Numbers, check_equal, label
+from minimaxlp.lp.certificates.losses import Branch, Enclosing, parsed
+from minimaxlp.lp.model import ZERO, Model
+from minimaxlp.lp.work import checkpoint
+
+_MOST_INTERVALS = 20_000
+_MOST_HALVINGS = 1500
+
+
+class _Loss:
+    def __init__(self, tree: Any, digits: int, parameters: tuple[Fraction, ...]) -> None:
+        self._tree, self._digits = tree, digits
+        self._constants = {f"_{k}": Branch.of(Interval.of(value)) for k, value in enumerate(parameters, 1)}
+
+    def over(self, low: Fraction, high: Fraction, anchor: Fraction, tilt: Fraction = ZERO) -> Interval:
+        """The values of ``loss(e) + tilt·e``."""
+        error = Branch(Interval(low, high), Interval.of(int(low < high)), Interval.of(anchor))
+        line, ranges = error.times(Branch.of(Interval.of(tilt))), []
+        for value, slope, start in map(
+            line.plus, Enclosing({"_0": error, **self._constants}, self._digits).branches(self._tree)
+        ):
+            near = start.plus(slope.times(Interval(low - anchor, high - anchor)))
+            ranges.append((max(value.low, near.low), min(value.high, near.high)))
+        return Interval(min(least for least, _ in ranges), max(most for _, most in ranges))
+
+
+def _everywhere(holds: Callable[[Fraction, Fraction], bool], low: Fraction, high: Fraction) -> bool:
+    """False also if it takes too many intervals."""
+    pending = [(low, high, 0)]
+    for _ in range(_MOST_INTERVALS):
+        checkpoint()
+        low, high, depth = pending.pop()
+        try:
+            is_settled = holds(low, high)
+        except ArithmeticError:
+            is_settled = False
+        if not is_settled and (depth > _MOST_HALVINGS or low == high):
+            return False
+        pending += [] if is_settled else [(low, (low + high) / 2, depth + 1), ((low + high) / 2, high, depth + 1)]
+        if not pending:
+            return True
+    return False
+
+
+def _is_worst(loss: _Loss, shift: Fraction, radius: Fraction, penalty: Fraction) -> bool:
+    """No error within the radius of the shift costs more. The outer end is the anchor, as a convex loss peaks there."""
+
+    def holds(low: Fraction, high: Fraction) -> bool:
+        return loss.over(low, high, low if low + high < 2 * shift else high).high <= penalty
+
+    return _everywhere(holds, shift - radius, shift + radius)
+
+
+def _is_floor(loss: _Loss, price: Fraction, radius: Fraction, floor: Fraction) -> bool:
+    """For every shift d, at one end of the interval ``price·d + loss(d ± r)`` is no less."""
+
+    def holds(low: Fraction, high: Fraction) -> bool:
+        ends = ((loss.over(low + r, high + r, (low + high) / 2 + r, price), r) for r in (radius, -radius))
+        return any(values.low - price * r >= floor for values, r in ends)
+
+    return _everywhere(holds, -radius, radius)
+
+
+def check_own_loss(
+    model: Model, certificate: Certificate, shifts: Numbers, radii: Numbers, prices: Numbers
+) -> Fraction:
+    """Checks ``worst_penalty``, and returns the sum of the floors. A certain row may be left out, and has no loss."""
+    section, names, gap = certificate["penalty"], model.row_names, number(certificate, "gap")
+    stated = field(section, "parameters", Mapping)
+    columns, tree = (
+        [vector(stated, name, names) for name in stated],
+        parsed(field(section, "loss", str), ["e", *stated]),
+    )
+    digits = 60 + min(gap.denominator.bit_length(), 400) // 2
+    loss_of, is_worst, is_floor = cache(partial(_Loss, tree, digits)), cache(_is_worst), cache(_is_floor)
+    penalties, floors = (
+        {row: exactly(value, key) for row, value in by_index(certificate, key, names).items()}
+        for key in ("penalties", "floors")
+    )
+    if penalties.keys() != floors.keys() or any(radius and row not in floors for row, radius in enumerate(radii)):
+        raise Rejected("every uncertain row needs both a penalty and a floor")
+    for row, floor in floors.items():
+        loss = loss_of(tuple(column[row] for column in columns))
+        if not is_worst(loss, shifts[row], radii[row], penalties[row]):
+            raise Rejected(f"the loss of {label(model.rows[row])} cannot be shown to stay within its penalty")
+        if not is_floor(loss, prices[row], radii[row], floor):
+            raise Rejected(f"the floor of {label(model.rows[row])} cannot be confirmed")
+    check_equal("worst_penalty", number(certificate, "worst_penalty"), sum(penalties.values(), ZERO))
+    return sum(floors.values(), ZERO)

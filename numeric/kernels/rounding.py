@@ -1,0 +1,129 @@
+"""Code that computes a value together with a bound on its rounding error: a running error analysis.
+
+Errors are counted in units of 2**-52, twice the unit roundoff, which covers the terms of second order. A library
+function is allowed four such units. Where a bound cannot be given, it is infinite or NaN.
+"""
+
+import math
+from functools import reduce
+from typing import Any, NamedTuple
+
+import sympy
+
+from minimaxlp.numeric.kernels.emitter import Emitter
+
+UNIT = 2.0**-52
+_LINEAR_UP_TO = 2.0**32  # Units of an argument's error, beyond which a function's slope no longer bounds its change.
+_EXACT = "0.0"
+
+
+class Tracked(NamedTuple):
+    value: str
+    error: str = _EXACT
+
+
+class RoundingEmitter(Emitter):
+    def __init__(self, names: Any, scalar: bool, errors: Any = None) -> None:
+        """``errors`` has, for an input that is not exact, the expression of its error."""
+        super().__init__(names, scalar)
+        self._errors = errors or {}
+
+    def _size(self, code: str) -> str:
+        return self.let(f"abs({code})")
+
+    def _total(self, *errors: str) -> str:
+        return self.fold("+", [error for error in errors if error != _EXACT] or [_EXACT])
+
+    def _scaled(self, error: str, factor: str) -> str:
+        return error if error == _EXACT else self.let(f"{error} * {factor}")
+
+    def _small(self, error: str) -> str:
+        return error if error == _EXACT else self.select(self.let(f"{error} <= {_LINEAR_UP_TO}"), error, "inf")
+
+    def _relative(self, inner: Tracked) -> str:
+        return (
+            _EXACT
+            if inner.error == _EXACT
+            else self._small(self.let(f"{inner.error} / ({self._size(inner.value)} + 1e-300)"))
+        )
+
+    def _sum(self, left: Tracked, right: Tracked) -> Tracked:
+        value = self.let(f"{left.value} + {right.value}")
+        return Tracked(value, self._total(left.error, right.error, self._size(value)))
+
+    def _times(self, left: Tracked, right: Tracked) -> Tracked:
+        value = self.let(f"{left.value} * {right.value}")
+        crossed = _EXACT if _EXACT in (left.error, right.error) else self.let(f"{left.error} * {right.error} * {UNIT}")
+        errors = (
+            self._scaled(a.error, self._size(b.value)) for a, b in ((left, right), (right, left)) if a.error != _EXACT
+        )
+        return Tracked(value, self._total(*errors, crossed, self._size(value)))
+
+    def _power(self, base: Tracked, exponent: Any) -> Tracked:
+        if exponent.q == 1 and exponent > 0:
+            return reduce(self._times, [base] * exponent.p)
+        if exponent.q == 2 and exponent.p != 1:
+            return self._power(self._power(base, sympy.S.Half), sympy.Integer(exponent.p))
+        if exponent.q == 1 and exponent != -1:
+            return self._power(self._power(base, -exponent), sympy.S.NegativeOne)
+        code = {-1: f"1.0 / {base.value}", sympy.S.Half: f"sqrt({base.value})"}.get(exponent)
+        # An exponent such as 1/3 is rounded too, which counts as often as the logarithm is large.
+        value, own = (self.let(code), "1.0") if code else (self.let(f"{base.value} ** {float(exponent)!r}"), "400.0")
+        growth = self._total(self._scaled(self._relative(base), repr(abs(float(exponent)))), own)
+        return Tracked(value, self.let(f"{self._size(value)} * {growth}"))
+
+    def _function(self, name: str, inner: Tracked) -> Tracked:
+        size = self._size(value := self.let(f"{name}({inner.value})"))
+        slope = {"exp": size, "cosh": size, "sinh": f"({size} + 1.0)", "tanh": "1.0"}.get(name)
+        passed = self._relative(inner) if slope is None else self._scaled(self._small(inner.error), slope)
+        return Tracked(value, self._total(passed, self.let(f"4.0 * {size}")))
+
+    def is_sure(self, left: Tracked, right: Tracked) -> str:
+        """Whether rounding cannot have changed their order."""
+        error = self._total(left.error, right.error)
+        return self.let(f"(abs({left.value} - {right.value}) >= {UNIT} * {error}) & ({error} < inf)")
+
+    def condition(self, node: Any) -> tuple[str, str]:
+        """Whether it holds, and whether that is sure."""
+        if node.is_Relational:
+            left, right = self.tracked(node.lhs), self.tracked(node.rhs)
+            return self.fold(node.rel_op, [left.value, right.value]), self.is_sure(left, right)
+        if not isinstance(node, sympy.And | sympy.Or):
+            return self.condition(node.to_nnf()) if node.args else (str(bool(node)), "True")
+        truths, sure = zip(*map(self.condition, node.args))
+        return self.fold("&" if isinstance(node, sympy.And) else "|", list(truths)), self.fold("&", list(sure))
+
+    def _branches(self, node: Any) -> Tracked:
+        value, error = self.tracked(node.args[-1].expr)
+        for branch, condition in reversed(node.args[:-1]):
+            (holds, is_sure), chosen = self.condition(condition), self.tracked(branch)
+            value, error = self.select(holds, chosen.value, value), self.select(holds, chosen.error, error)
+            error = self.select(is_sure, error, "inf")
+        return Tracked(value, error)
+
+    def tracked(self, node: Any) -> Tracked:
+        if node.is_Symbol:
+            return Tracked(self.value(node), self.value(self._errors[node]) if node in self._errors else _EXACT)
+        if node.is_number and not node.has(sympy.Piecewise):
+            near = float(node.evalf(30))
+            is_exact = math.isfinite(near) and sympy.Rational(near) == node
+            return Tracked(f"({near!r})", _EXACT if is_exact else repr(abs(near)))
+        if isinstance(node, sympy.Piecewise):
+            return self._branches(node)
+        if node.is_Mul and node.args[0] == -1:
+            value, error = reduce(self._times, map(self.tracked, node.args[1:]))
+            return Tracked(self.let(f"-{value}"), error)
+        if node.is_Pow:
+            return self._power(self.tracked(node.base), node.exp)
+        parts = list(map(self.tracked, node.args))
+        if node.is_Add or node.is_Mul:
+            return reduce(self._sum if node.is_Add else self._times, parts)
+        if isinstance(node, sympy.Abs | sympy.Max | sympy.Min):
+            values = [part.value for part in parts]
+            value = (
+                self._size(*values)
+                if isinstance(node, sympy.Abs)
+                else self._extreme(isinstance(node, sympy.Max), values)
+            )
+            return Tracked(value, self._total(*(part.error for part in parts)))
+        return self._function(node.func.__name__, *parts)

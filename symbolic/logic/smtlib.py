@@ -1,0 +1,65 @@
+"""Obligations in SMT-LIB 2.6: the very questions that z3 was asked, for any other solver."""
+
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import sympy
+import z3
+
+from minimaxlp.lp.work import holding
+from minimaxlp.symbolic.logic.prover import Claim, Obligation
+from minimaxlp.symbolic.logic.smt import LOCK, Translator
+
+_RESERVED = re.compile(
+    r"and|or|not|xor|ite|let|as|par|true|false|distinct|exists|forall|match|assert|push|pop|reset|exit|echo|abs|div|mod"
+    r"|exp|sin|cos|tan|sec|csc|cot|sqrt|pi|lambda|Real|Int|Bool|[A-Z]{6,}|to_\w+|is_\w+|arc\w+|(root|exp|log|name)_\d+"
+)
+_PREFACE = (
+    "Each check-sat assumes what is given and denies the claim, so every answer must be unsat. Divisions are cleared, "
+    "and a claim counts as denied where it is undefined."
+)
+
+
+def _comment(text: str) -> Iterator[str]:
+    plain = text.encode("ascii", "backslashreplace").decode()
+    yield from textwrap.wrap(plain, 118, initial_indent="; ", subsequent_indent=";   ")
+
+
+def _name(node: Any, number: int) -> str:
+    if not node.is_Symbol:
+        return f"{node.func.__name__}_{number}"
+    is_plain = re.fullmatch(r"[A-Za-z]\w*", node.name, re.ASCII) and not _RESERVED.fullmatch(node.name)
+    return node.name if is_plain else f"name_{number}"
+
+
+def _question(claim: Claim) -> Iterator[str]:
+    translator, (statement, assumptions, facts) = Translator(), claim
+    asserted = [(f"given: {given}", translator.truth(given).holds) for given in assumptions]
+    asserted += [(f"ASSUMED, a fact about exp and log: {fact.law}", translator.assumed(fact)) for fact in facts]
+    denial = f"claim, denied: {statement}", z3.Not(translator.truth(statement).holds)
+    definitions = translator.definitions([statement, *assumptions])
+    asserted += [(f"the root of degree {q} of {base}", term) for (base, q), term in definitions.items()]
+    unknowns = [(variable, _name(node, k), node) for k, (node, variable) in enumerate(translator.variables.items(), 1)]
+    for k, ((base, q), (variable, _)) in enumerate(translator.roots.items(), 1):
+        unknowns.append((variable, f"root_{k}", sympy.Pow(base, sympy.Rational(1, q), evaluate=False)))
+    yield "(push 1)"
+    for _, name, node in unknowns:
+        yield from _comment(f"{name} stands for {node}") if name != str(node) else ()
+        yield f"(declare-const {name} Real)"
+    renames = [(variable, z3.Real(name)) for variable, name, _ in unknowns]
+    for comment, term in (*asserted, denial):
+        yield from _comment(comment)
+        yield f"(assert {z3.substitute(term, *renames).sexpr()})"
+    yield from ("(check-sat)", "(pop 1)")
+
+
+def smtlib_text(subject: str, obligations: Sequence[Obligation]) -> str:
+    lines = [*_comment(subject), *_comment(_PREFACE), "(set-info :smt-lib-version 2.6)", "(set-logic QF_NRA)"]
+    with holding(LOCK):
+        for number, (title, decision) in enumerate(obligations, 1):
+            for part, claim in enumerate(decision.claims, 1):
+                which = f", part {part} of {len(decision.claims)}" * (len(decision.claims) > 1)
+                lines += ["", *_comment(f"Obligation {number}{which}: {title}"), *_question(claim)]
+    return "\n".join([*lines, "", "(exit)", ""])

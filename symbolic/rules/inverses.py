@@ -1,0 +1,51 @@
+"""Formulas that may solve an equation in one unknown. They are guesses, which the caller proves or drops."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import sympy
+
+_UNKNOWN = sympy.Dummy("u", positive=True)
+
+
+def _as_polynomial(equation: Any, variable: Any) -> tuple[Any, Callable[[Any], Any]]:
+    """The equation in a new unknown, and the way back from that."""
+    equation = equation.rewrite((sympy.cosh, sympy.sinh, sympy.tanh), sympy.exp)
+    if exponentials := sorted((node for node in equation.atoms(sympy.exp) if node.has(variable)), key=str):
+        rates = {node: sympy.cancel(node.args[0].diff(variable)) for node in exponentials}
+        unit = rates[exponentials[0]]
+        unit = -unit if unit.could_extract_minus_sign() else unit
+        powers = {
+            n: sympy.exp(n.args[0].subs(variable, 0)) * _UNKNOWN ** sympy.cancel(r / unit) for n, r in rates.items()
+        }
+        return equation.xreplace(powers), lambda value: sympy.log(value) / unit
+    radicals = {p.base: p.exp.q for p in equation.atoms(sympy.Pow) if p.has(variable) and not p.exp.is_Integer}
+    if radicals.keys() <= {variable}:
+        return equation.subs(variable, _UNKNOWN), lambda value: value
+    if list(radicals.values()) == [2]:
+        (base,), root = radicals, sympy.Dummy(positive=True)
+        halves = {p: root ** int(2 * p.exp) for p in equation.atoms(sympy.Pow) if p.base == base}
+        equation = sympy.resultant(sympy.numer(sympy.together(equation.xreplace(halves))), root**2 - base, root)
+    return equation.subs(variable, _UNKNOWN), lambda value: value
+
+
+def solutions(equation: Any, variable: Any) -> Iterator[Any]:
+    """Where it is linear or quadratic in one power of the variable, or of its exponential."""
+    equation, back = _as_polynomial(equation, variable)
+    terms = sympy.collect(
+        sympy.expand(sympy.numer(sympy.together(equation)), power_exp=False), _UNKNOWN, evaluate=False
+    )
+    powers = {key.as_coeff_exponent(_UNKNOWN)[1]: value for key, value in terms.items() if sympy.expand(value) != 0}
+    stray = any(value.has(variable, _UNKNOWN) for value in powers.values()) or any(key.has(variable) for key in terms)
+    if stray or len(powers) < 2 or not all(power.is_Rational for power in powers):
+        return
+    lowest, scale = min(powers), math.lcm(*(power.q for power in powers))
+    step = sympy.Rational(math.gcd(*(int((power - lowest) * scale) for power in powers)), scale)
+    c, b, a = (powers.get(lowest + k * step, sympy.S.Zero) for k in range(3))
+    if max(powers) == lowest + step:
+        ratio = sympy.factor(-c / b)
+        yield back(ratio ** (1 / step)) if back(_UNKNOWN) == _UNKNOWN else back(ratio) / step
+    elif max(powers) == lowest + 2 * step:
+        root = sympy.sqrt(sympy.factor(b**2 - 4 * a * c))
+        yield from (back(sympy.factor_terms((side * root - b) / (2 * a)) ** (1 / step)) for side in (1, -1))
