@@ -5,7 +5,7 @@ import platform
 import subprocess
 import sys
 
-PARTS = ("solve", "scaling", "analysis", "plans", "kernels", "sweeps")
+PARTS = ("solve", "scaling", "analysis", "plans", "smooth", "kernels", "sweeps", "regions", "intervals")
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"there is no part {min(unknown)}; choose from {', '.join(PARTS)}")

@@ -139,7 +139,7 @@ def _under_one_root(product: Any) -> Any:
     if len(roots) < 2 or len(degrees := {root.exp.q for root in roots}) > 1 or all(root.is_number for root in roots):
         return product
     (degree,), (coefficient, rest) = degrees, sympy.Mul(*(f for f in product.args if f not in roots)).as_coeff_Mul()
-    if not any(root.is_number for root in roots):
+    if degree == 2 or not any(root.is_number for root in roots):
         rest, coefficient = rest * coefficient, sympy.S.One
     inner = sympy.Mul(*(root.base**root.exp.p for root in roots), abs(coefficient) ** degree)
     if coefficient.q == 1 and abs(coefficient) != 1:

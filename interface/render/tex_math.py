@@ -96,7 +96,8 @@ def fitted(formula: Formula) -> str:
 def _condition(condition: Formula | None, room: float | None = None) -> str:
     if condition is None:
         return r"\text{otherwise}"
-    return rf"\text{{if }} {condition.latex if room is None else breakable(condition, room)}"
+    latex = condition.latex if room is None else breakable(condition, room)
+    return r"\text{if } " + re.sub("^-", "{-}", latex)
 
 
 def cases_block(cases: Cases) -> str:

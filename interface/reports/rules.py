@@ -16,6 +16,8 @@ from minimaxlp.symbolic.rules.losses import BALANCE, CENTRE, ERROR, PRICE, RADIU
 
 LOSS = notation("loss", r"\ell")
 
+_LONG_LIMIT = 36
+
 
 def _of(function: Formula, argument: Any, show: Any) -> Formula:
     return function + show("(", argument, ")")
@@ -40,13 +42,31 @@ def _cases(cases: Sequence[Sequence[Any]], show: Symbols) -> Block:
     return Cases(B_STAR, [(show(CENTRE + shift), show(condition)) for shift, condition, *_ in cases])
 
 
-def _shapes(derivation: Derivation) -> Sequence[Shape]:
+def _whole_shapes(derivation: Derivation) -> Sequence[Shape]:
     return derivation.printed.shapes if derivation.printed else [Shape(sympy.true, derivation.cases)]
+
+
+def _thresholds(derivation: Derivation, show: Symbols) -> dict[Any, Any]:
+    """A name for each long limit on the price."""
+    conditions = (case.condition for shape in _whole_shapes(derivation) for case in shape.cases)
+    limits = (c.rhs for test in conditions for c in sympy.ordered(test.atoms(sympy.Rel)) if c.lhs == PRICE)
+    long = dict.fromkeys(limit for limit in limits if not limit.has(PRICE) and len(show(limit).text) > _LONG_LIMIT)
+    return {limit: sympy.Dummy(f"tau_{number}", real=True) for number, limit in enumerate(long, 1)}
+
+
+def _shapes(derivation: Derivation, show: Symbols) -> Iterator[Shape]:
+    names = _thresholds(derivation, show)
+    for shape in _whole_shapes(derivation):
+        yield shape._replace(
+            cases=tuple(case._replace(condition=case.condition.xreplace(names)) for case in shape.cases)
+        )
 
 
 def rule_cases(derivation: Derivation, show: Symbols) -> Cases:
     """All in one list."""
-    cases = ((case.shift, shape.condition & case.condition) for shape in _shapes(derivation) for case in shape.cases)
+    cases = (
+        (case.shift, shape.condition & case.condition) for shape in _whole_shapes(derivation) for case in shape.cases
+    )
     return Cases(B_STAR, [(show(CENTRE + shift), show(condition)) for shift, condition in cases])
 
 
@@ -71,11 +91,14 @@ def _definition(name: Any, value: Any, show: Symbols) -> Iterator[Block]:
 def definitions(derivation: Derivation, show: Symbols) -> Iterator[Block]:
     for name, value in derivation.printed.names if derivation.printed else ():
         yield from _definition(name, value, show)
+    if thresholds := _thresholds(derivation, show):
+        yield Paragraph("The cases change at the prices")
+        yield from (Equations(show(name, " = ", limit)) for limit, name in thresholds.items())
 
 
 def statement(derivation: Derivation, show: Symbols) -> Iterator[Block]:
     """The rule itself."""
-    for shape in _shapes(derivation):
+    for shape in _shapes(derivation, show):
         if derivation.printed is None:
             yield Paragraph("The first case that applies gives")
         else:
@@ -190,11 +213,11 @@ def _proof(derivation: Derivation, show: Symbols) -> Iterator[Block]:
             fact.law for _, decision in derivation.all_obligations for claim in decision.claims for fact in claim.facts
         )
         if laws := list(dict.fromkeys(used)):
-            yield Paragraph(f"Of exp, and of log as its inverse, it was told only this: {'; '.join(laws)}.")
+            yield Paragraph(f"Of exp, and of log as its inverse, it was told only that {'; that '.join(laws)}.")
 
 
 def _reasons(derivation: Derivation, show: Symbols) -> Iterator[Block]:
-    for shape in _shapes(derivation):
+    for shape in _shapes(derivation, show):
         yield from [Paragraph("Let ", show(shape.condition), ".")] * (shape.condition is not sympy.true)
         for number, (shift, condition, reason) in enumerate(shape.cases, 1):
             yield Paragraph(

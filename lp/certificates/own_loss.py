@@ -1,5 +1,6 @@
 """The penalty of a user's own loss: each row's worst case and its floor are confirmed by halving intervals."""
 
+from collections import deque
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import cache, partial
@@ -35,17 +36,22 @@ class _Loss:
 
 def _everywhere(holds: Callable[[Fraction, Fraction], bool], low: Fraction, high: Fraction) -> bool:
     """False also if it takes too many intervals."""
-    pending = [(low, high, 0)]
+
+    def is_shown(low: Fraction, high: Fraction) -> bool:
+        try:
+            return holds(low, high)
+        except ArithmeticError:
+            return False
+
+    pending = deque([(low, high, 0)])
     for _ in range(_MOST_INTERVALS):
         checkpoint()
-        low, high, depth = pending.pop()
-        try:
-            is_settled = holds(low, high)
-        except ArithmeticError:
-            is_settled = False
-        if not is_settled and (depth > _MOST_HALVINGS or low == high):
-            return False
-        pending += [] if is_settled else [(low, (low + high) / 2, depth + 1), ((low + high) / 2, high, depth + 1)]
+        low, high, depth = pending.popleft()
+        if not is_shown(low, high):
+            middle = (low + high) / 2
+            if depth > _MOST_HALVINGS or (depth % 4 == 3 and not all(is_shown(e, e) for e in (low, middle, high))):
+                return False
+            pending += [(low, middle, depth + 1), (middle, high, depth + 1)]
         if not pending:
             return True
     return False

@@ -51,12 +51,13 @@ def _shift(rule: SmoothRule) -> Any:
     if rule.is_symmetric:
         size = _clipped(error(1, sympy.S.Zero).xreplace({PRICE: -abs(PRICE)}) - RADIUS, 0, RADIUS)
         return sympy.Piecewise((size, PRICE < 0), (-size, True), evaluate=False)
-    shift = rule.balance
-    if rule.balance != RADIUS:
-        shift = sympy.Max(shift, error(1, rule.balance) - RADIUS, evaluate=False)
-    if rule.balance != -RADIUS:
-        shift = sympy.Min(shift, error(-1, rule.balance) + RADIUS, evaluate=False)
-    return _clipped(shift, -RADIUS, RADIUS)
+    # At most one side leaves the balance.
+    sides = [side for side in (1, -1) if rule.balance != side * RADIUS]
+    moved = [
+        (sympy.Max if s > 0 else sympy.Min)(rule.balance, error(s, rule.balance) - s * RADIUS, evaluate=False)
+        for s in sides
+    ]
+    return _clipped(sympy.Add(*moved, (1 - len(sides)) * rule.balance, evaluate=False), -RADIUS, RADIUS)
 
 
 def _derivative(expression: Any, variable: Any) -> Any:
@@ -162,7 +163,7 @@ class SmoothFormula:
         self._in_balls = None if self._expression.has(Root) else enclosure(self._expression, symbols)
         self._cases = [
             (case.shift, None if case.condition.has(Root) else enclosure(case.condition, symbols))
-            for case in derivation.cases
+            for case in derivation.cases * is_rule
         ]
 
     def _result(self, loops: _Loops, emitter: RoundingEmitter) -> str:

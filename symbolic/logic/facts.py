@@ -81,17 +81,17 @@ def _is_zero(expression: Any) -> bool:
 def _basic(pairs: list[tuple[Any, Any]]) -> Iterator[Fact]:
     for t, value in pairs:
         if isinstance(value, sympy.exp) and value.args[0] == t:
-            yield Fact("exp(t) > 0", _compared(value, ">", 0))
-        yield Fact("exp is increasing, and exp(0) = 1", _same_order((t, value), (0, 1)))
+            yield Fact("exp is positive", _compared(value, ">", 0))
+        yield Fact("exp rises strictly, and is 1 at 0", _same_order((t, value), (0, 1)))
         if not t.free_symbols:
             yield from _enclosed(t if isinstance(t, sympy.log) and t.args[0] == value else value)
     for first, second in combinations(pairs[:_MOST_PAIRS], 2):
-        yield Fact("exp is increasing, and exp(0) = 1", _same_order(first, second))
+        yield Fact("exp rises strictly, and is 1 at 0", _same_order(first, second))
     for (t, a), (u, b) in combinations_with_replacement(pairs[:_MOST_PAIRS], 2):
         for v, c in [(sympy.S.Zero, sympy.S.One), *pairs[:_MOST_PAIRS]]:
             has_log = any(isinstance(part, sympy.log) for part in (t, u, v))
             if _is_zero(t + u - v) or (has_log and (v == 0 or _is_zero(a * b - c))):
-                yield Fact("exp(t + u) = exp(t)*exp(u)", _same_order((_plus(t, u), _times(a, b)), (v, c)))
+                yield Fact("exp turns sums into products", _same_order((_plus(t, u), _times(a, b)), (v, c)))
 
 
 def _tangents(pairs: list[tuple[Any, Any]]) -> Iterator[Fact]:

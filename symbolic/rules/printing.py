@@ -175,7 +175,8 @@ def printed_rule(penalty: Any, pieces: Sequence[Piece], imbalance: Any, assumpti
     positive = (*(name > 0 for name in names), *(a for a in assumptions if a not in [name >= 0 for name in names]))
     crossings = (point for piece in pieces for c in piece.guard for point, _ in roots(c.lhs - c.rhs, SHIFT))
     radicands = (power.base for point in crossings for power in point.atoms(sympy.Pow) if not power.exp.is_Integer)
-    rooted = {name for base in radicands if base.is_Mul or base.is_Symbol for name in base.free_symbols}
+    products = (base for base in radicands if not base.has(RADIUS, sympy.Add))
+    rooted = {name for base in products for name in base.free_symbols}
     squares = {name: sympy.Dummy(name.name, positive=True) ** 2 for name in sorted(rooted, key=str)}
     back = {square.base: sympy.sqrt(name) for name, square in squares.items()}
     context = Context((*(sympy.Gt(root, 0, evaluate=False) for root in back), *(a.xreplace(squares) for a in positive)))

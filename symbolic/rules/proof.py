@@ -20,6 +20,9 @@ class RuleProof:
     def __init__(self, penalty: sympy.Expr, pieces: Sequence[Piece], assumptions: Sequence[Any]) -> None:
         self._penalty, self._pieces, self._assumptions = penalty, pieces, tuple(assumptions)
         self._translator = Translator()
+        self._parabolas_cross = any(
+            sympy.expand((c.lhs - c.rhs).diff(SHIFT, 2)) != 0 for piece in pieces for c in piece.guard
+        )
 
     def _all(self, claims: Iterator[tuple[Any, Sequence[Any]]]) -> Decision:
         assumed = ((statement, (*self._assumptions, *given)) for statement, given in claims)
@@ -41,10 +44,11 @@ class RuleProof:
 
     def optimal(self, shift: Any, applies: Any) -> Decision:
         in_box = (sympy.Le(abs(shift), RADIUS, evaluate=False), (applies,))
-        decision = self._all(iter([in_box, *self._beats_every_shift(shift, applies)]))
-        if decision.verdict == "undecided":
-            # For a convex penalty a local minimum is global, and that question has one variable fewer.
-            decision = self._all(iter([in_box, *self._has_no_descent(shift, applies)]))
+        # For a convex penalty a local minimum is global, and that question has one variable fewer.
+        ways = [self._beats_every_shift, self._has_no_descent][:: -1 if self._parabolas_cross else 1]
+        for way in ways:
+            if (decision := self._all(iter([in_box, *way(shift, applies)]))).verdict != "undecided":
+                break
         return decision
 
     def covered_by(self, conditions: Sequence[Any], given: Sequence[Any] = ()) -> Decision:

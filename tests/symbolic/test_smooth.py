@@ -77,9 +77,11 @@ def test_a_closed_form_is_found_where_there_is_one(loss):
 @pytest.mark.parametrize(
     ("loss", "backend"), [*((loss, "numpy") for loss in CLOSED + ROOTS), (LINEX, "numba"), (ROOTS[0], "numba")]
 )
-def test_kernels_keep_their_bound_at_every_scale(loss, backend):
+@pytest.mark.parametrize("spread", [0.5, 3])
+def test_kernels_keep_their_bound_at_every_scale(loss, backend, spread):
     rule, draw = mm.derive(loss=loss), np.random.default_rng(0)
-    radius, w, k, size = 10 ** draw.uniform(-3, 3, (4, 40))
+    radius, w, k, size = 10 ** draw.uniform(-spread, spread, (4, 40))
+    size *= 10
     values = values_for(
         rule.kernel(backend), price=size * draw.choice([-1, 1], 40), radius=radius, w=w, k=k, centre=0.0
     )
