@@ -19,7 +19,7 @@ from minimaxlp.results.records import FrozenDict, Values
 
 def _matrix(model: Model, box: IntervalProgram, changes: Mapping[int, Vector]) -> Mapping[str, Values]:
     rows: dict[int, dict[str, Fraction]] = {i: {} for i in sorted(box.matrix_rows)}
-    for j, reach in box.radii.matrix.items():
+    for j, reach in sorted(box.radii.matrix.items()):
         name, column, changed = model.column_names[j - len(model.rows)], box.centre.columns[j], changes.get(j, {})
         for i in reach:
             rows[i][name] = fraction(column.get(i, ZERO) + changed.get(i, ZERO))
@@ -39,8 +39,9 @@ def _fields(model: Model, box: IntervalProgram, extreme: Extreme) -> tuple[Any, 
 
 def extremes_of(box: Box, limit: int) -> Extremes:
     model, matrix = box.model, dict[int, Vector]()
-    for (row, column), radius in sorted(box.matrix_radii.items(), key=lambda item: item[0][1]):
-        matrix.setdefault(len(model.rows) + column, {})[row] = exact(radius)
+    converted = {key: exact(radius) for key, radius in {id(r): r for r in box.matrix_radii.values()}.items()}
+    for (row, column), radius in box.matrix_radii.items():
+        matrix.setdefault(len(model.rows) + column, {})[row] = converted[id(radius)]
     program = IntervalProgram(Program.of(model), Changes(radii_of(box).rhs, cost_radii_of(box), matrix))
     best, worst = (_fields(model, program, search(program, limit)) for search in (best_extreme, worst_extreme))
     fields: list[Any] = [*best, *worst, box]

@@ -175,8 +175,18 @@ class _Builder:
         """One for all, or one for each row."""
         written = written_values("the matrix radius", given, Finder("row", self._model.row_names))
         sizes = {i: number("the matrix radius", value, Fraction(1)) for i, value in written.items()}
-        keys = [(i, j) for j, column in enumerate(self._model.columns) for i in column.rows if i in sizes]
-        radii = {key: sizes[key[0]] * (abs(self._centre(key)) if is_percentage(written[key[0]]) else 1) for key in keys}
+        shares = {i: str(value) for i, value in written.items() if is_percentage(value)}
+        radii, known = {}, dict[tuple[int, str], Fraction]()
+        for j, column in enumerate(self._model.columns):
+            for i, value in zip(column.rows, column.values):
+                if i in shares:
+                    # Readers share equal numbers, so few products are needed.
+                    centre = self._centres.get((i, j), value)
+                    if (key := (id(centre), shares[i])) not in known:
+                        known[key] = sizes[i] * abs(centre)
+                    radii[i, j] = known[key]
+                elif i in sizes:
+                    radii[i, j] = sizes[i]
         self._override("matrix_radius", radii)
 
     def _centred(self) -> Model:

@@ -138,10 +138,12 @@ class IntervalProgram:
 
     def changes(self, rows: Mapping[int, fmpq], columns: Mapping[int, fmpq], costs: Mapping[int, fmpq]) -> Changes:
         """From signs of the rows and the columns, and shares of the costs' radii, all between -1 and 1."""
+        lowered = {i: -sign for i, sign in rows.items() if sign}
 
         def entries(j: int, reach: Vector) -> Vector:
-            shares = {i: -rows[i] * columns[j] for i in reach if i in rows}
-            return {i: share * reach[i] for i, share in shares.items() if share}
+            if columns[j] == ONE:
+                return {i: lowered[i] * radius for i, radius in reach.items() if i in lowered}
+            return {i: lowered[i] * columns[j] * radius for i, radius in reach.items() if i in lowered and columns[j]}
 
         return Changes(
             {i: rows[i] * radius for i, radius in self.radii.rhs.items() if i in rows},
@@ -168,14 +170,19 @@ def _favouring(box: IntervalProgram, x: list[fmpq], is_ray: bool = False) -> Cha
 
 def _reaching(box: IntervalProgram, outcome: Vertex | Ray, limit: Value, is_extreme: bool) -> Extreme:
     x = box.joined(outcome.x)
-    if isinstance(outcome, Vertex) and is_extreme:
-        return Extreme(value_of(outcome), limit, _favouring(box, x), x)
-    tries = [_favouring(box, x)]
+    # With no search and no row of two limits, the LP is itself some data of the box.
+    if is_extreme and (isinstance(outcome, Vertex) or (all(box.tight.values()) and not box.split)):
+        return Extreme(limit, limit, _favouring(box, x), x if isinstance(outcome, Vertex) else None)
+    tries = [(x, False)]
     if isinstance(outcome, Ray):
         ray = box.joined([outcome.direction.get(j, ZERO) for j in range(len(outcome.x))])
-        tries.append(_favouring(box, [rate or value for rate, value in zip(ray, x)]))
-        tries.append(_favouring(box, ray, is_ray=True))
-    data, there = min(((data, solve_program(box.at(data))) for data in tries), key=lambda pair: value_of(pair[1]))
+        tries = [([rate or value for rate, value in zip(ray, x)], False), (ray, True), *tries]
+    solved = []
+    for point, is_ray in tries:
+        solved.append((data := _favouring(box, point, is_ray), there := solve_program(box.at(data))))
+        if isinstance(there, Ray):
+            break
+    data, there = min(solved, key=lambda pair: value_of(pair[1]))
     if is_extreme and not isinstance(there, Ray):
         return Extreme(limit, limit, None, None)
     return Extreme(value_of(there), limit, data, there.x if isinstance(there, Vertex) else None)

@@ -59,7 +59,7 @@ class RuleProof:
         yield Obligation("some case always applies", self.covered_by(conditions))
         for index, (shift, condition) in enumerate(cases):
             applies = sympy.And(condition, *map(Unmet, conditions[:index]), evaluate=False)
-            yield Obligation(
-                f"in case {index + 1} the shift lies in the interval and no other is better",
-                self.optimal(shift, applies),
-            )
+            # Earlier conditions bring in square roots, which other solvers find hard. They are often not needed.
+            alone = self.optimal(shift, condition) if self._parabolas_cross and index else None
+            decision = alone if alone and alone.holds else self.optimal(shift, applies)
+            yield Obligation(f"in case {index + 1} the shift lies in the interval and no other is better", decision)
