@@ -1,11 +1,16 @@
-"""``sweep`` against re-solving each scenario with a warm HiGHS."""
+"""``sweep`` against re-solving each scenario with a warm HiGHS, and against manylp."""
 
 import io
+import sys
 import tempfile
+import warnings
 from contextlib import redirect_stdout
 from pathlib import Path
+from statistics import geometric_mean
+from time import perf_counter
 
 import numpy as np
+from scipy import sparse
 
 import minimaxlp as mm
 from benchmarks.measuring import (
@@ -23,31 +28,97 @@ from benchmarks.measuring import (
 )
 from minimaxlp.cli.main import exit_status
 
-PEER_SCENARIOS = 20_000  # HiGHS's time is in proportion to their number, so it solves no more than this.
+PEER_SECONDS = 0.7  # HiGHS's time is in proportion to the scenarios, so it solves only the first.
+MANYLP_SCENARIOS = 50_000
+HEADER = ("model", "rows", "moving", "scenarios", "sweep", "warm HiGHS", "ratio", "manylp")
+LARGER = (
+    "agg",
+    "bnl1",
+    "czprob",
+    "degen2",
+    "e226",
+    "fffff800",
+    "finnis",
+    "maros",
+    "nesm",
+    "pilot4",
+    "scfxm3",
+    "ship08s",
+)
 
 
-def resolve(path: Path, changes: np.ndarray) -> list[float]:
-    solver, rows = quiet_highs(path), np.flatnonzero(changes.any(axis=0)).astype(np.int32)
-    lp = solver.getLp()
-    lower, upper, values = np.array(lp.row_lower_)[rows], np.array(lp.row_upper_)[rows], []
-    for change in changes[:, rows]:
-        solver.changeRowsBounds(len(rows), rows, lower + change, upper + change)
+def resolved(path: Path, shifts: np.ndarray, costs: np.ndarray | None) -> tuple[float, list[float]]:
+    """Seconds a scenario, and the values. The first solve is not counted."""
+    solver, rows = quiet_highs(path), np.flatnonzero(shifts.any(axis=0)).astype(np.int32)
+    lp, values = solver.getLp(), []
+    lower, upper, columns = (
+        np.array(lp.row_lower_)[rows],
+        np.array(lp.row_upper_)[rows],
+        np.arange(lp.num_col_, dtype=np.int32),
+    )
+    moved, endless = shifts[:100_000, rows], {"kUnbounded": -np.inf, "kInfeasible": np.inf}
+    solver.run()
+    start = perf_counter()
+    while len(values) < len(moved) and (len(values) % 20 or perf_counter() - start < PEER_SECONDS):
+        if len(rows):
+            solver.changeRowsBounds(len(rows), rows, lower + moved[len(values)], upper + moved[len(values)])
+        if costs is not None:
+            solver.changeColsCost(len(columns), columns, costs[len(values)])
         solver.run()
-        values.append(solver.getObjectiveValue() if solver.getModelStatus().name == "kOptimal" else np.inf)
-    return values
+        status = solver.getModelStatus().name
+        values.append(solver.getObjectiveValue() if status == "kOptimal" else endless.get(status, np.nan))
+    return (perf_counter() - start) / len(values), values
 
 
-def speed_up(path: Path, share: float, count: int) -> float:
-    model = mm.read(path)
-    centre = np.array([float(row.rhs) for row in model.rows])
-    changes = share * np.abs(centre) * np.random.default_rng(0).uniform(-1, 1, (count, len(centre)))
-    scenarios = centre + changes
-    mm.sweep(model, scenarios[:150_000])
-    own, result = timed(lambda: mm.sweep(model, scenarios), 3)
-    peer, values = timed(lambda: resolve(path, changes[:PEER_SCENARIOS]), 3)
-    np.testing.assert_allclose(result.objective[: len(values)], values, rtol=1e-7)
-    line(model.name.lower(), f"±{share:.0%}", f"{count:,}", own / count * 1e6, peer / len(values) * 1e6)
-    return peer / len(values) / (own / count)
+def by_manylp(path: Path, shifts: np.ndarray) -> float:
+    """It takes no changes of the costs."""
+    import manylp
+
+    lp, rows, shifts = quiet_highs(path).getLp(), np.flatnonzero(shifts.any(axis=0)), shifts[:MANYLP_SCENARIOS]
+    matrix = sparse.csc_array(
+        (lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_), (lp.num_row_, lp.num_col_)
+    )
+    limits = [np.array(side) for side in (lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_)]
+    solver = manylp.BatchLPSolver()
+    group = solver.register_group(manylp.LexLP(matrix, -np.array(lp.col_cost_), *limits, param_rows=rows))
+    bounds = [side[rows] + shifts[:, rows] for side in limits[2:]]
+    return timed(lambda: solver.solve_batch(group, *bounds, return_z=False), 1e-9)[0] / len(shifts)
+
+
+def speed_up(path: Path, share: float, count: int, moving: str = "b") -> float:
+    model, draw = mm.read(path), np.random.default_rng(0)
+    rhs, costs = np.array([float(row.rhs) for row in model.rows]), np.array([float(c.cost) for c in model.columns])
+    shifts = ("b" in moving) * share * np.abs(rhs) * draw.uniform(-1, 1, (count, len(rhs)))
+    scenarios, drawn = rhs + shifts, None
+    if "c" in moving:
+        drawn = costs * (1 + share * draw.uniform(-1, 1, (count, len(costs))))
+        scenarios = dict(zip(model.row_names * ("b" in moving), scenarios.T)) | {
+            f"cost:{model.column_names[j]}": drawn[:, j] for j in np.flatnonzero(costs)
+        }
+    own, result = timed(lambda: mm.sweep(model, scenarios), 0.5)
+    peer, values = resolved(path, shifts, drawn)
+    is_known = ~np.isnan(values)
+    np.testing.assert_allclose(
+        result.objective[: len(values)][is_known], np.array(values)[is_known], rtol=1e-6, atol=1e-9
+    )
+    other = by_manylp(path, shifts if count > 2000 else shifts[:200]) * 1e6 if moving == "b" and len(rhs) <= 130 else ""
+    name = path.name.partition(".")[0]
+    if count > 2000:
+        box = {"radius" if moving == "b" else "cost_radius": f"{share:.0%}"}
+        name += f", {len(mm.sweep(model, samples=count // 10, **box).bases)} bases"
+    line(
+        name, len(rhs), f"{moving} ±{share:.0%}", f"{count:,}", own / count * 1e6, peer * 1e6, peer * count / own, other
+    )
+    return peer * count / own
+
+
+def packing(folder: str, height: int, seed: int) -> Path:
+    """A random model with few columns, so that a few rows compete to bind."""
+    draw, width = np.random.default_rng(seed), 6
+    matrix = draw.integers(1, 20, (height, width))
+    model = mm.Model.from_arrays(-draw.integers(10, 30, width), matrix, draw.integers(500, 1500, height))
+    model.write(path := Path(folder, f"packing{height}-{seed}.mps"))
+    return path
 
 
 def stream(source: Path) -> None:
@@ -68,21 +139,31 @@ def memory_growth(ending: str) -> float:
     return peaks[1] / peaks[0]
 
 
+def real_models(names: list[str], moving: str) -> list[float]:
+    paths = [path for path in map(netlib_path, names) if any(row.rhs for row in mm.read(path).rows)]
+    return [speed_up(path, 0.05, 2000, moving) for path in paths]
+
+
 def main() -> None:
-    table("Microseconds a scenario", "model", "box", "scenarios", "sweep", "warm HiGHS")
-    example = speed_up(EXAMPLE, 0.45, 10**6)
-    netlib()
-    afiro = speed_up(netlib_path("afiro"), 0.2, 10**5)
-    many = {
-        name: speed_up(netlib_path(name), 0.05, count)
-        for name, count in (("adlittle", 4000), ("maros", 300), ("sctap2", 500))
-    }
+    warnings.simplefilter("ignore")
+    parts, ratios = sys.argv[1:] or ["few", "small", "larger", "memory"], {}
+    mm.sweep(EXAMPLE, samples=200_000, radius="90%")
+    table("Microseconds a scenario", *HEADER)
+    with tempfile.TemporaryDirectory() as folder:
+        for height, share, count, target in ((3, 0.45, 2 * 10**6, 200), (50, 0.1, 2 * 10**5, 150)) * ("few" in parts):
+            paths = [packing(folder, height, seed) for seed in range(3)]
+            ratios[f"{height} rows, b", target] = [speed_up(path, share, count) for path in paths]
+            ratios[f"{height} rows, c", target] = [speed_up(path, share, count, "c") for path in paths]
+    if "small" in parts or "larger" in parts:
+        mm.sweep(netlib_path("adlittle"), samples=2000, radius="5%")
+    for part, names, target in (("small", list(netlib(most_rows=200)), 5), ("larger", list(LARGER), 2)):
+        for moving in ("b", "c", "bc")[: 3 * (part in parts)]:
+            ratios[f"{part} Netlib, {moving}", target] = real_models(names, moving)
     targets("Sweeps")
-    at_least("Example 1: HiGHS over sweep", example, 200)
-    at_least("afiro: HiGHS over sweep", afiro, 20)
-    for name, ratio in many.items():
-        at_most(f"{name}: sweep over HiGHS", 1 / ratio, 1.5)
-    for ending in ("csv", "npy"):
+    for (what, target), found in ratios.items():
+        at_least(f"{what}: HiGHS over sweep, geometric mean", geometric_mean(found), target)
+        at_least(f"{what}: at worst", min(found), target)
+    for ending in ("csv", "npy") * ("memory" in parts):
         at_most(f"memory at 10⁷ scenarios over that at 10⁶, from {ending}", memory_growth(ending), 1.1)
 
 

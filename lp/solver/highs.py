@@ -104,7 +104,7 @@ class FloatProgram:
     def at(self, rhs: Floats) -> "FloatProgram":
         return replace(self, rhs=rhs)
 
-    def load(self, tolerance: float | None = None) -> Any:
+    def load(self) -> Any:
         """A quiet ``highspy.Highs`` that holds this program, or None if it refuses the data."""
         height, width = len(self.rhs), len(self.starts) - 1
         cost = self.cost[height:]
@@ -117,8 +117,6 @@ class FloatProgram:
         highs.setOptionValue("small_matrix_value", 1e-12)
         # A guess needs no more: where HiGHS circles, fractions take over.
         highs.setOptionValue("simplex_iteration_limit", 10_000 + 50 * len(self.cost))
-        for side in ("primal", "dual") if tolerance else ():
-            highs.setOptionValue(f"{side}_feasibility_tolerance", tolerance)
         status = highs.passModel(
             *(width, height, len(self.values), int(highspy.MatrixFormat.kColwise), 1, 0.0),
             *(cost, self.lower[height:], self.upper[height:]),
@@ -126,6 +124,11 @@ class FloatProgram:
             *(self.starts, self.indices, self.values, np.zeros(width, np.int32)),
         )
         return None if status == highspy.HighsStatus.kError else highs
+
+
+def set_tolerance(highs: Any, tolerance: float) -> None:
+    for side in ("primal", "dual"):
+        highs.setOptionValue(f"{side}_feasibility_tolerance", tolerance)
 
 
 def set_basis(highs: Any, basis: Basis, height: int, size: int) -> None:

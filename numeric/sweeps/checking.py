@@ -13,10 +13,10 @@ from minimaxlp.lp.solver.highs import FloatProgram, Floats
 from minimaxlp.numeric.sweeps.forms import ACCURACY
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals
 
-_RESIDUAL = 1e-11
-_NOISE = 1e-13  # Of a vector's largest entry. Smaller entries are taken for zero, and the residuals then judge that.
-_TIE = 1e-9
-_FEW_ROWS = 10  # Exact answers are so cheap here that any tie is left to them.
+RESIDUAL = 1e-11
+NOISE = 1e-13  # Of a vector's largest entry. Smaller entries are taken for zero, and the residuals then judge that.
+TIE = 1e-9
+FEW_ROWS = 10  # Exact answers are so cheap here that any tie is left to them.
 
 Flags = Any  # An array of booleans, one for each scenario.
 
@@ -36,7 +36,7 @@ def _largest(values: Floats) -> Floats:
 
 def _denoised(values: Floats) -> Floats:
     sizes = np.abs(values)
-    return values * (sizes > _NOISE * sizes.max(axis=0, initial=0))
+    return values * (sizes > NOISE * sizes.max(axis=0, initial=0))
 
 
 class Checker:
@@ -47,14 +47,14 @@ class Checker:
         self._transposed = self._matrix.T.tocsr()
         self._sizes, self._transposed_sizes = abs(self._matrix), abs(self._transposed)
         self._lower, self._upper = program.lower[:, None], program.upper[:, None]
-        self._is_strict = len(program.rhs) <= _FEW_ROWS
+        self._is_strict = len(program.rhs) <= FEW_ROWS
 
     def believed(self, found: Proposals, rhs: Floats, costs: Floats, cost_moves: Floats | None) -> tuple[Flags, Floats]:
         """Which proposals pass, and their objectives. ``found`` is left with the cleaned values that were judged."""
         prices = _denoised(np.ascontiguousarray(found.prices.T))
         weights, sizes = self._transposed @ prices, self._transposed_sizes @ np.abs(prices)
         x = np.ascontiguousarray(found.x.T)
-        noise = _NOISE * _largest(x)
+        noise = NOISE * _largest(x)
         for bound in (0.0, self._lower, self._upper):
             np.copyto(x, bound, where=np.abs(x - bound) <= noise)
         np.clip(x, self._lower, self._upper, out=x)
@@ -67,7 +67,7 @@ class Checker:
         error = np.einsum("is,is->s", np.abs(prices), residuals + 2e-16 * row_sizes)
         error += np.einsum("js,js->s", faults, np.abs(x)) + 1e-15 * np.abs(terms).sum(axis=0)
         passes = (found.codes == OPTIMAL) & (error <= ACCURACY * np.abs(objective)) & np.isfinite(objective)
-        passes &= (residuals <= _RESIDUAL * row_sizes).all(axis=0) & (faults <= _RESIDUAL * sizes).all(axis=0)
+        passes &= (residuals <= RESIDUAL * row_sizes).all(axis=0) & (faults <= RESIDUAL * sizes).all(axis=0)
         passes &= ~self._has_primal_tie(found, x)
         if self._is_strict or cost_moves is not None:
             passes &= ~self._has_dual_tie(found, np.abs(reduced), sizes, cost_moves)
@@ -79,24 +79,22 @@ class Checker:
         """Whether a basic variable is about at a bound. One that the scenario does not move may rest there."""
         rooms = np.take_along_axis(np.minimum(x - self._lower, self._upper - x), found.basic.T, axis=0)
         if self._is_strict:
-            return (rooms <= _TIE * _largest(x)).any(axis=0)
+            return (rooms <= TIE * _largest(x)).any(axis=0)
         moves = np.abs(found.x_moves.T)
-        return ((rooms < _TIE * moves) & (moves > _TIE * _largest(moves))).any(axis=0)
+        return ((rooms < TIE * moves) & (moves > TIE * _largest(moves))).any(axis=0)
 
     def _has_dual_tie(self, found: Proposals, reduced: Floats, sizes: Floats, cost_moves: Floats | None) -> Flags:
         np.put_along_axis(reduced, found.basic.T, np.inf, axis=0)
         reduced[(self._lower == self._upper)[:, 0]] = np.inf
         if self._is_strict or cost_moves is None:
-            return (reduced <= _TIE * _largest(sizes)).any(axis=0)
+            return (reduced <= TIE * _largest(sizes)).any(axis=0)
         moves = np.abs(cost_moves - self._transposed @ np.ascontiguousarray(found.price_moves.T))
-        return ((reduced < _TIE * moves) & (moves > _TIE * _largest(moves))).any(axis=0)
+        return ((reduced < TIE * moves) & (moves > TIE * _largest(moves))).any(axis=0)
 
     def _contradict(self, multipliers: Floats, rhs: Floats) -> Flags:
         """Farkas: the rows add up to one that no x within the bounds can meet, by a clear margin."""
         weights = self._transposed @ multipliers
-        weights[np.abs(weights) <= _RESIDUAL * (self._transposed_sizes @ np.abs(multipliers))] = 0
+        weights[np.abs(weights) <= RESIDUAL * (self._transposed_sizes @ np.abs(multipliers))] = 0
         reach = weights * np.where(weights > 0, self._upper, np.where(weights < 0, self._lower, 0))
         demand = multipliers * rhs
-        return (demand.sum(axis=0) - reach.sum(axis=0)) > _TIE * (
-            np.abs(demand).sum(axis=0) + np.abs(reach).sum(axis=0)
-        )
+        return (demand.sum(axis=0) - reach.sum(axis=0)) > TIE * (np.abs(demand).sum(axis=0) + np.abs(reach).sum(axis=0))

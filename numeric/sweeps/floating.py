@@ -11,13 +11,18 @@ import numpy as np
 from minimaxlp.lp.solver.highs import FloatProgram, Floats
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.work import checkpoint
-from minimaxlp.numeric.sweeps.checking import Checker, Flags
+from minimaxlp.numeric.sweeps.checking import FEW_ROWS, Checker, Flags, with_slacks
 from minimaxlp.numeric.sweeps.outcomes import Proposals, Targets
 from minimaxlp.numeric.sweeps.proposers import CompiledSimplex, WarmHighs
 from minimaxlp.numeric.sweeps.regions import Indices
 
 _BATCH_NUMBERS = 2**15  # The checker's arrays then stay in the cache.
+_THREADED_ENTRIES = 4000
+_SHORT_TURN = 8  # Scenarios for each thread between two looks at the deadline.
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+Judge = Callable[[Proposals, Floats, Floats | None], tuple[Flags, Floats]]
 
 
 class Batch(NamedTuple):
@@ -27,6 +32,14 @@ class Batch(NamedTuple):
     objective: Floats
 
 
+def _filled(own: Floats, places: Targets, values: Floats) -> Floats:
+    """A line for each scenario. numpy gathers columns far faster than it scatters them."""
+    sources = np.zeros(len(own), np.intp)
+    sources[places] = np.arange(len(places))
+    is_given = np.bincount(places, minlength=len(own)) > 0
+    return np.where(is_given, values.take(sources, axis=1), own) if len(places) else np.tile(own, (len(values), 1))
+
+
 class FloatSolver:
     """``values`` has a line for each scenario, and a column for each of ``targets``. Costs count times ``sign``."""
 
@@ -34,7 +47,7 @@ class FloatSolver:
         self, program: FloatProgram, constant: float, basis: Basis, targets: Targets, values: Floats, sign: int
     ) -> None:
         self._program, self._basis, self._targets, self._values, self._sign = program, basis, targets, values, sign
-        self._is_cost, self._checker = targets >= len(program.rhs), Checker(program, constant)
+        self._is_cost, self._constant = targets >= len(program.rhs), constant
         self._probe, generator = np.zeros(len(program.cost)), np.random.default_rng(0)
         self._probe[targets] = (
             generator.uniform(1, 2, len(self._probe)) * generator.choice([-1, 1], len(self._probe))
@@ -42,8 +55,35 @@ class FloatSolver:
         self._length = max(_BATCH_NUMBERS // len(program.cost), 32)
 
     @cached_property
-    def _highs(self) -> WarmHighs:
-        return WarmHighs(self._program, self._basis, self._targets, self._probe)
+    def _checker(self) -> Checker:
+        return Checker(self._program, self._constant)
+
+    def _judged(self, found: Proposals, rhs: Floats, costs: Floats | None) -> tuple[Flags, Floats]:
+        by_column = self._program.cost[:, None] if costs is None else np.ascontiguousarray(costs.T)
+        return self._checker.believed(
+            found, rhs.T, by_column, None if costs is None else by_column * self._probe[:, None]
+        )
+
+    @cached_property
+    def _compiled_judge(self) -> Judge:
+        from minimaxlp.numeric.sweeps.compiled_checking import Facts, judge
+        from minimaxlp.numeric.sweeps.pivoting import lines_of
+
+        program, of_costs = self._program, self._probe * (np.arange(len(self._probe)) >= len(self._program.rhs))
+        facts = Facts(lines_of(with_slacks(program)), program.lower, program.upper, self._constant, of_costs)
+
+        def judged(found: Proposals, rhs: Floats, costs: Floats | None) -> tuple[Flags, Floats]:
+            passes, objectives = np.empty(len(rhs), bool), np.zeros(len(rhs))
+            judge(facts, found, rhs, program.cost[None] if costs is None else costs, passes, objectives)
+            return passes, objectives
+
+        return judged if len(program.rhs) > FEW_ROWS else self._judged
+
+    @cached_property
+    def _highs(self) -> list[WarmHighs]:
+        """One for each core, where a solve takes long enough to gain by it."""
+        count = _CORES if len(self._program.values) > _THREADED_ENTRIES and len(self._values) > 4 * _CORES else 1
+        return [WarmHighs(self._program, self._basis, self._targets, self._probe) for _ in range(count)]
 
     @cached_property
     def _simplex(self) -> CompiledSimplex | None:
@@ -52,18 +92,16 @@ class FloatSolver:
         except RuntimeError:  # In doubles the basis is singular.
             return None
 
-    def _batch(self, propose: Callable[[Floats, Floats | None], Proposals], indices: Indices) -> Batch:
+    def _batch(
+        self, propose: Callable[[Floats, Floats | None], Proposals], indices: Indices, judge: Judge | None = None
+    ) -> Batch:
         program, targets, is_cost, values = self._program, self._targets, self._is_cost, self._values[indices]
-        rhs, costs = np.tile(program.rhs, (len(indices), 1)), None
-        rhs[:, targets[~is_cost]] = values[:, ~is_cost]
+        rhs, costs = _filled(program.rhs, targets[~is_cost], values[:, ~is_cost] if is_cost.any() else values), None
         if is_cost.any():
-            costs = np.tile(program.cost, (len(indices), 1))
-            costs[:, targets[is_cost]] = self._sign * values[:, is_cost]
+            costs = _filled(program.cost, targets[is_cost], self._sign * values[:, is_cost])
         with np.errstate(all="ignore"):
             found = propose(rhs, costs)
-            by_column = program.cost[:, None] if costs is None else np.ascontiguousarray(costs.T)
-            moves = None if costs is None else by_column * self._probe[:, None]
-            return Batch(indices, found, *self._checker.believed(found, rhs.T, by_column, moves))
+            return Batch(indices, found, *(judge or self._judged)(found, rhs, costs))
 
     def basis_of(self, found: Proposals, place: int) -> Basis:
         basic = found.basic[place].tolist()
@@ -74,7 +112,15 @@ class FloatSolver:
         return [indices[start : start + self._length] for start in range(0, len(indices), self._length)]
 
     def by_highs(self, indices: Indices, is_fresh: bool = False) -> Iterator[Batch]:
-        return (self._batch(partial(self._highs, is_fresh=is_fresh), part) for part in self._parts(indices))
+        proposers = [partial(highs, is_fresh=is_fresh) for highs in self._highs] if len(indices) else []
+        if len(proposers) <= 1:
+            yield from (self._batch(proposers[0], part) for part in self._parts(indices))
+            return
+        with ThreadPoolExecutor(len(proposers)) as pool:
+            for start in range(0, len(indices), _SHORT_TURN * len(proposers)):
+                checkpoint()
+                turn = indices[start : start + _SHORT_TURN * len(proposers)]
+                yield from pool.map(self._batch, proposers, np.array_split(turn, min(len(turn), len(proposers))))
 
     def by_simplex(self, indices: Indices) -> Iterator[Batch]:
         if self._simplex is None:
@@ -82,7 +128,9 @@ class FloatSolver:
             return
         pool = ThreadPoolExecutor(_CORES)
         try:
-            for batch in pool.map(partial(self._batch, self._simplex), self._parts(indices)):
+            for batch in pool.map(
+                partial(self._batch, self._simplex, judge=self._compiled_judge), self._parts(indices)
+            ):
                 checkpoint()
                 yield batch
         finally:

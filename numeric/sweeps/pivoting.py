@@ -5,7 +5,7 @@ Nothing is refactorised. A scenario that needs too many pivots is left undecided
 There is no ``:=`` here, as numba loses track of its types.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,10 @@ class Lines(NamedTuple):
     starts: Positions
     indices: Positions
     values: Floats
+
+
+def lines_of(matrix: Any) -> Lines:
+    return Lines(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
 
 
 class Sweep(NamedTuple):
@@ -210,11 +214,11 @@ def _exchange(start: Start, state: State, pivots: int, place: int, entering: int
 
 
 @compiled
-def _largest(values: Floats) -> float:
-    largest = 0.0
+def largest(values: Floats) -> float:
+    size = 0.0
     for value in values:
-        largest = max(largest, abs(value))
-    return largest
+        size = max(size, abs(value))
+    return size
 
 
 @compiled
@@ -238,7 +242,7 @@ def _blocking(state: State, direction: float, tolerance: float) -> tuple[int, fl
 def _primal(start: Start, state: State, weights: Floats, touched: Positions, dual_tolerance: float) -> int:
     """The number of pivots to the optimum, or -1."""
     reduced, sides, row, pivots = state.reduced, state.sides, state.row, 0
-    tolerance = _FEASIBLE * _largest(state.values)
+    tolerance = _FEASIBLE * largest(state.values)
     weights[:] = 1
     for _ in range(4 * len(state.places)):
         entering, best = -1, 0.0
@@ -294,7 +298,7 @@ def _dual(
 ) -> tuple[int, int]:
     """The status and the number of pivots. Where it is infeasible, the inverse row holds the multipliers."""
     values, lower, upper, column = state.values, state.lower, state.upper, state.column
-    tolerance = _FEASIBLE * _largest(values)
+    tolerance = _FEASIBLE * largest(values)
     for i in range(len(values)):
         weights[i] = start.weights[i]
     while True:
@@ -356,7 +360,7 @@ def propose(start: Start, state: State, rhs: Floats, costs: Floats, probe: Float
                 start.upper[j],
             )
         cost, y, pivots = costs[index] if len(costs) else start.cost, found.prices[index], np.int64(0)
-        slack = _FEASIBLE * _largest(cost)
+        slack = _FEASIBLE * largest(cost)
         if len(costs):
             _prices(start, state, pivots, cost, y)
             _less_products(start.rows, cost, y, state.reduced)

@@ -21,9 +21,21 @@ class WarmHighs:
     def __init__(self, program: FloatProgram, basis: Basis, targets: Targets, probe: Floats) -> None:
         self._program, self._probe, height = program, probe, len(program.rhs)
         self._rows, self._variables = targets[targets < height], targets[targets >= height]
-        self._highs: Any = program.load(tolerance=1e-10) if len(program.values) else None
+        self._highs: Any = program.load() if len(program.values) else None
         if self._highs is not None:
             highs.set_basis(self._highs, basis, height, len(program.cost))
+
+    def _sharpened(self, status: str) -> str:
+        """Solve again with a new factorisation and tight tolerances. From afar, those would make HiGHS circle."""
+        solver = self._highs
+        if status == "unknown":
+            solver.clearSolver()
+            return highs.run(solver)
+        solver.setBasis(solver.getBasis())
+        highs.set_tolerance(solver, 1e-10)
+        status = highs.run(solver)
+        highs.set_tolerance(solver, 1e-7)
+        return status
 
     def __call__(self, rhs: Floats, costs: Floats | None, is_fresh: bool = False) -> Proposals:
         """``is_fresh`` asks for a new factorisation at each optimum, which is slower and more accurate."""
@@ -38,8 +50,7 @@ class WarmHighs:
                 solver.changeColsCost(len(columns), columns, costs[index, self._variables])
             status = highs.run(solver, is_warm=True)
             if is_fresh:
-                solver.setBasis(solver.getBasis()) if status != "unknown" else solver.clearSolver()
-                status = highs.run(solver)
+                status = self._sharpened(status)
             if status == "infeasible":
                 found.codes[index], found.prices[index] = INFEASIBLE, solver.getDualRay()[2]
             elif status == "optimal" and (basic := solver.getBasicVariables())[0].value == 0:
@@ -82,26 +93,17 @@ class CompiledSimplex:
         order, diagonal = np.argsort(factors.perm_c), 1 / factors.U.diagonal()
         lower, upper = sparse.tril(factors.L, -1), sparse.triu(sparse.diags_array(diagonal) @ factors.U, 1)
         self._start = pivoting.Start(
-            *(
-                self._lines(matrix),
-                self._lines(matrix.tocsr()),
-                program.lower,
-                program.upper,
-                program.rhs,
-                program.cost,
-            ),
+            *map(pivoting.lines_of, (matrix, matrix.tocsr())),
+            *(program.lower, program.upper, program.rhs, program.cost),
             *(basic[order], x, reduced, weights[order] + 1e-12, factors.perm_r.astype(np.uint32), diagonal),
             *(self._sweep(lower, 1), self._sweep(upper, -1), self._sweep(upper.T, 1), self._sweep(lower.T, -1)),
         )
-
-    def _lines(self, matrix: Any) -> Any:
-        return self._pivoting.Lines(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
 
     def _sweep(self, triangle: Any, step: int) -> Any:
         columns = triangle.tocsc()
         columns.eliminate_zeros()
         sources = np.flatnonzero(np.diff(columns.indptr))[::step]
-        return self._pivoting.Sweep(sources.astype(np.uint32), self._lines(columns[:, sources]))
+        return self._pivoting.Sweep(sources.astype(np.uint32), self._pivoting.lines_of(columns[:, sources]))
 
     def __call__(self, rhs: Floats, costs: Floats | None) -> Proposals:
         units, height, size = self._units, rhs.shape[1], len(self._units)

@@ -22,13 +22,19 @@ Indices = NDArray[np.int64]
 
 def _sort_each(scenarios: Floats, pending: Indices, tests: Floats, errors: Floats) -> NDArray[np.int8]:
     """1 for a scenario that surely passes all tests, -1 for one that surely fails some, and else 0."""
-    verdicts = np.empty(len(pending), np.int8)
+    verdicts, starts = np.empty(len(pending), np.int8), np.zeros(len(tests) + 1, np.uint32)
+    places, rates = np.empty(tests.size, np.uint32), np.empty(tests.size)
+    for test in range(len(tests)):
+        end = starts[test]
+        for k in np.flatnonzero(tests[test, 1:]):
+            places[end], rates[end], end = k, tests[test, k + 1], end + 1
+        starts[test + 1] = end
     for place in range(len(pending)):
-        index, verdict = pending[place], 1
+        point, verdict = scenarios[pending[place]], 1
         for test in range(len(errors)):
             room = tests[test, 0]
-            for k in range(scenarios.shape[1]):
-                room += tests[test, k + 1] * scenarios[index, k]
+            for entry in range(starts[test], starts[test + 1]):
+                room += rates[entry] * point[places[entry]]
             if not room > errors[test]:
                 verdict = -1 if room < -errors[test] else 0
                 if verdict:
@@ -47,9 +53,9 @@ def _sort_all(scenarios: Floats, pending: Indices, tests: Floats, errors: Floats
 
 
 def _total_each(scenarios: Floats, chosen: Indices, form: Floats) -> Floats:
-    totals = np.full(len(chosen), form[0])
+    totals, used = np.full(len(chosen), form[0]), np.flatnonzero(form[1:])
     for place in range(len(chosen)):
-        for k in range(scenarios.shape[1]):
+        for k in used:
             totals[place] += form[k + 1] * scenarios[chosen[place], k]
     return totals
 

@@ -25,7 +25,16 @@ from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.work import checkpoint
 from minimaxlp.numeric.kernels.compiling import has_numba
 from minimaxlp.numeric.sweeps.forms import exact_point
-from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, LARGEST, OPTIMAL, UNBOUNDED, Outcomes, Targets, check_finite
+from minimaxlp.numeric.sweeps.outcomes import (
+    INFEASIBLE,
+    LARGEST,
+    OPTIMAL,
+    UNBOUNDED,
+    UNDECIDED,
+    Outcomes,
+    Targets,
+    check_finite,
+)
 from minimaxlp.numeric.sweeps.regions import BasisRegion, Indices, Region, Scenarios
 
 if TYPE_CHECKING:
@@ -104,6 +113,7 @@ class _Run:
     def __init__(self, sweeper: Sweeper, scenarios: Floats, targets: Targets) -> None:
         self.sweeper, count, program, self.sign = sweeper, len(scenarios), sweeper.program, sweeper.model.sign
         self.height, size = program.height, len(program.columns)
+        self._given, self._with_ray = (scenarios, targets), list[Indices]()
         low, high = _ends(scenarios)
         varies = low < high
         if not varies.all() and count:
@@ -120,6 +130,7 @@ class _Run:
         self.prices = np.full((count, self.height), np.nan) if sweeper.wants_prices else None
         self.bases: Counter[bytes] | None = Counter() if sweeper.wants_bases else None
         self.basis, self.known = sweeper.basis, set[bytes]()
+        self._is_near = True  # Whether the compiled simplex reaches enough scenarios within its pivots.
         # Estimates in microseconds: of a solve by HiGHS, of an exact region, and of testing a scenario against one.
         entries = sum(map(len, program.columns))
         self.solve_cost = 60 + (entries + size) / 6
@@ -139,6 +150,8 @@ class _Run:
             self._without_optimum(pending, INFEASIBLE)
         else:
             self._settle(pending)
+        if self._with_ray:
+            self._by_feasibility(np.concatenate(self._with_ray))
         if self.is_feasibility:
             self._without_optimum(np.flatnonzero(self.codes == OPTIMAL), UNBOUNDED)
             self.bases = None if self.bases is None else Counter()
@@ -146,6 +159,16 @@ class _Run:
         self.objective += 0.0
         prices = None if self.prices is None else self.sign * self.prices + 0.0
         return Outcomes(self.objective, self.codes, self.x, prices, self.bases)
+
+    def _by_feasibility(self, indices: Indices) -> None:
+        """These scenarios' costs have a ray, so their right-hand sides alone decide, whatever costs are used."""
+        (scenarios, targets), plain = (
+            self._given,
+            replace(self.sweeper, wants_x=False, wants_prices=False, wants_bases=False),
+        )
+        codes = plain(scenarios[indices][:, targets < self.height], targets[targets < self.height]).codes
+        self._without_optimum(indices[codes == INFEASIBLE], INFEASIBLE)
+        self._without_optimum(indices[codes != INFEASIBLE], UNBOUNDED)
 
     def _settle(self, pending: Indices) -> None:
         is_cheap = self.region_cost < _CHEAP_REGION or not len(self.targets)
@@ -155,15 +178,16 @@ class _Run:
             # A first few by HiGHS show whether regions will do without the compiled simplex.
             is_due = len(pending) >= _COMPILE_SIMPLEX_FROM and (length > 16 or self.height > 40)
             is_compiled = is_compiled or (can_pivot and is_due and has_numba())
-            length = max(length, 256) if is_compiled else length
+            # A short first round finds the commonest rays and contradictions before HiGHS is asked about each.
+            length = max(length, 48) if is_compiled else length
             part, pending = pending[:length], pending[length:]
-            doubts, repeated = self._in_floats(part, is_compiled)
+            doubts, repeated = self._in_floats(part, is_compiled and self._is_near)
             saving = len(pending) * self.solve_cost / (12 if is_compiled else 1) / len(part)
             for count, basis in repeated:
                 if (count - 1) * saving > self.region_cost + len(pending) * self.test_cost:
                     pending = self._cover(BasisRegion(self.family, self.scenarios, basis), pending)
             pending = self._exactly(doubts, pending)
-            length = min(length * (8 if is_compiled else 2), max(_ROUND_NUMBERS // len(self.program.cost), 64))
+            length = min(length * (6 if is_compiled else 2), max(_ROUND_NUMBERS // len(self.program.cost), 64))
 
     def _has_start(self, pending: Indices) -> bool:
         """Whether the compiled simplex has an optimal basis to start from. It is moved to where the scenarios are."""
@@ -184,7 +208,9 @@ class _Run:
     def _in_floats(self, indices: Indices, is_compiled: bool) -> tuple[Indices, list[tuple[int, Basis]]]:
         """The scenarios left in doubt, and the new bases that came up more than once, the commonest first."""
         solver, seen = self.solver, list[tuple[Indices, "Batch"]]()
-        indices = self._take(solver.by_simplex(indices), seen) if is_compiled else indices
+        if is_compiled:
+            count, indices = len(indices), self._take(solver.by_simplex(indices), seen)
+            self._is_near = 4 * len(indices) < 3 * count
         indices = self._take(solver.by_highs(indices), seen)
         indices = self._take(solver.by_highs(indices, is_fresh=True), seen)
         marks = np.random.default_rng(0).integers(2**62, size=len(self.program.cost))
@@ -255,6 +281,8 @@ class _Run:
     def _region(self, outcome: Outcome) -> Region:
         if isinstance(outcome, Farkas):
             return Region.of_contradiction(self.family, self.scenarios, outcome)
+        if isinstance(outcome, Ray) and any(self.family.rhs) and any(self.family.costs):
+            return Region(UNDECIDED, self.scenarios, (), [self.family.descent(outcome)])
         if isinstance(outcome, Ray):
             return Region.of_ray(self.family, self.scenarios, outcome)
         return BasisRegion(self.family, self.scenarios, outcome.basis)
@@ -286,7 +314,9 @@ class _Run:
             is_inside = region.holds(window)
             inside = window.compress(is_inside)
             left.append(window.compress(~is_inside))
-            if not isinstance(region, BasisRegion):
+            if region.code == UNDECIDED:
+                self._with_ray += [inside] * bool(len(inside))
+            elif not isinstance(region, BasisRegion):
                 self._without_optimum(inside, region.code)
             elif len(inside):
                 self.objective[inside] = region.objective(inside)
