@@ -18,14 +18,15 @@ lint: .venv-test/installed
 	cd build/links && ../../.venv-test/bin/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache --package minimaxlp
 
 # All of it, or some parts: make bench PARTS="kernels sweeps"
-bench: .venv-demo/installed
-	@.venv-demo/bin/python -m benchmarks $(PARTS)
+bench: .venv-bench/installed
+	@.venv-bench/bin/python -m benchmarks $(PARTS)
 
 # Stores fresh output in the notebooks.
 notebooks: .venv-test/installed
 	PATH="$(CURDIR)/.venv-test/bin:$$PATH" python notebooks/refresh.py
 
 .venv-demo/installed: EXTRAS = fast
+.venv-bench/installed: EXTRAS = bench
 .venv-test/installed: EXTRAS = test,lint
 .venv-%/installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(@D)

@@ -1,4 +1,8 @@
 import ast
+import doctest
+import graphlib
+import importlib
+import inspect
 import subprocess
 import sys
 
@@ -24,6 +28,72 @@ def test_imports_point_only_downward(layer):
     used = {[*name.split("."), ""][1] for name in names if name.startswith("minimaxlp")}
     assert max(LAYERS.index(name if name in LAYERS else "interface") for name in used) == LAYERS.index(layer)
     assert layer != "lp" or not any(name.startswith("sympy") for name in names)
+
+
+SOURCES = {
+    ".".join(("minimaxlp", *path.relative_to(ROOT).with_suffix("").parts[layer == "interface" :])).removesuffix(
+        ".__init__"
+    ): path
+    for layer in LAYERS
+    for path in (ROOT / layer).rglob("*.py")
+}
+FLOW = [["render"], ["inputs"], ["results"], ["answers", "reports", "figures"], ["outputs"], ["api", "cli"]]
+
+
+def used_modules(path):
+    """Wherever the import stands: in a function, or under ``TYPE_CHECKING``."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield from (
+                full if (full := f"{node.module}.{alias.name}") in SOURCES else node.module for alias in node.names
+            )
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def test_no_module_is_in_a_circle():
+    graph = {name: set(used_modules(path)) & SOURCES.keys() for name, path in SOURCES.items()}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(SOURCES)
+
+
+def test_data_flows_one_way_through_the_interface():
+    stages = {f"minimaxlp.{part}": stage for stage, parts in enumerate(FLOW) for part in parts}
+    for name, path in SOURCES.items():
+        if (own := stages.get(name.rpartition(".")[0])) is not None:
+            assert all(stages.get(used.rpartition(".")[0], 0) <= own for used in used_modules(path)), name
+
+
+def test_few_reach_into_the_private_attributes_of_another_object():
+    def is_foreign(node):
+        is_private = isinstance(node, ast.Attribute) and node.attr.startswith("_") and not node.attr.endswith("__")
+        return (
+            is_private
+            and node.attr not in ("_replace", "_fields", "_make")
+            and ast.unparse(node.value) not in ("self", "cls", "twin")
+        )
+
+    trees = {name: ast.parse(path.read_text(encoding="utf-8")) for name, path in SOURCES.items()}
+    reaches = {(name, node.lineno) for name, tree in trees.items() for node in ast.walk(tree) if is_foreign(node)}
+    assert len(reaches) <= 5, reaches
+
+
+FUNCTIONS = [name for name in mm.__all__ if name.islower()]
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_public_function_is_typed_and_documented(name):
+    function = getattr(mm, name)
+    assert all(heading in function.__doc__ for heading in ("Parameters", "Returns", "Examples"))
+    for keyword, parameter in inspect.signature(function).parameters.items():
+        assert str(parameter.annotation) not in ("typing.Any", str(inspect.Parameter.empty))
+        assert keyword == "options" or keyword in function.__doc__.partition("Parameters")[2].partition("Returns")[0]
+
+
+@pytest.mark.parametrize("name", [name for name, path in SOURCES.items() if ">>> " in path.read_text(encoding="utf-8")])
+def test_the_examples_in_docstrings_run(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    failed, attempted = doctest.testmod(importlib.import_module(name))
+    assert attempted and not failed
 
 
 def modules_after(code):

@@ -24,6 +24,10 @@ _HEADERS: dict[Dialect, re.Pattern[str]] = {
     "spaced": re.compile(rf"^\s*(\\\s*LP format - for model browsing|{re.escape(SPACED_HEADER)})", re.MULTILINE),
     "cplex": re.compile(r"^\\ENCODING=", re.MULTILINE),
 }
+# PuLP spaces every word, and PuLP 4 leaves signs in names. Its files are often edited by hand, so the rest must fit.
+_PULP_HEADER = re.compile(r"\s*\\\* [^\n]* \*\\\r?\n(Minimize|Maximize)\r?\n")
+_OPERATOR_IN_NAME = re.compile(r"(?<!\S)[^\W0-9][^\s\-+*^]*[-+*^]\S")
+_TIGHT_RELATION = re.compile(r"[^\s<>=][<>=]|[<>=][^\s<>=]")
 _INDEXED_NAME = r"[^\W0-9][\w.]*+(?:\[[^\s\[\]<>=:\\]*+\]|\([^\s()<>=:\\]*+\))++[^\s+\-*^<>=:\\≤≥−]*"
 _TOKEN = re.compile(
     rf"(?P<label>[^\s+\-<>=:\\≤≥−\[][^\s+<>=:\\≤≥−]{{0,999}}+)\s*:|(?P<number>{DECIMAL}(?:\s*/\s*{DECIMAL})?)"
@@ -60,6 +64,12 @@ class Token(NamedTuple):
 
 
 def dialect_of(text: str) -> Dialect:
+    if (
+        _PULP_HEADER.match(text)
+        and _OPERATOR_IN_NAME.search(text, text.index("*\\"))
+        and not _TIGHT_RELATION.search(text)
+    ):
+        return "spaced"
     return next((dialect for dialect, header in _HEADERS.items() if header.search(text, 0, 2000)), "typed")
 
 

@@ -93,7 +93,7 @@ class CompiledSimplex:
         order, diagonal = np.argsort(factors.perm_c), 1 / factors.U.diagonal()
         lower, upper = sparse.tril(factors.L, -1), sparse.triu(sparse.diags_array(diagonal) @ factors.U, 1)
         self._start = pivoting.Start(
-            *map(pivoting.lines_of, (matrix, matrix.tocsr())),
+            *(pivoting.lines_of(matrix), pivoting.lines_of(matrix.tocsr())),
             *(program.lower, program.upper, program.rhs, program.cost),
             *(basic[order], x, reduced, weights[order] + 1e-12, factors.perm_r.astype(np.uint32), diagonal),
             *(self._sweep(lower, 1), self._sweep(upper, -1), self._sweep(upper.T, 1), self._sweep(lower.T, -1)),

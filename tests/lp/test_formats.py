@@ -213,7 +213,8 @@ def test_from_arrays(kind):
 
 def pulp_problem():
     problem = pulp.LpProblem("plants", pulp.LpMaximize)
-    x, y = pulp.LpVariable("doors", 0, 4), pulp.LpVariable("windows", None, 6)
+    make = getattr(problem, "add_variable", pulp.LpVariable)
+    x, y = make("doors", 0, 4), make("windows", None, 6)
     problem += 3 * x + 5 * y
     problem += 3 * x + 2 * y <= 18, "plant"
     return problem

@@ -1,0 +1,63 @@
+"""A scenario's answer is that of an exact solve, whatever its scale, its neighbours and its place."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import minimaxlp as mm
+from minimaxlp.lp.rationals import to_fraction
+from minimaxlp.numeric.sweeps import sweeper
+from support import models
+
+pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")
+
+
+def assert_exact(model, rhs, costs, draw, checked=None):
+    scenarios = dict(zip(model.row_names, rhs.T))
+    scenarios |= {} if costs is None else {f"cost:{name}": line for name, line in zip(model.column_names, costs.T)}
+    order = draw.permutation(len(rhs))
+    result = mm.sweep(model, {name: line[order] for name, line in scenarios.items()})
+    for place, index in list(enumerate(order))[:checked]:
+        moved = model.with_rhs(list(map(to_fraction, rhs[index].tolist())))
+        true = mm.solve(moved if costs is None else moved.with_costs(list(map(to_fraction, costs[index].tolist()))))
+        assert result.status[place] == true.status
+        assert true.status != "optimal" or result.objective[place] == pytest.approx(
+            float(true.objective), rel=1e-9, abs=0
+        )
+
+
+@settings(max_examples=60)
+@given(models(solvable=True) | models(), st.integers(0, 99), st.booleans())
+def test_badly_scaled_scenarios_in_any_order(model, seed, moves_costs):
+    draw = np.random.default_rng(seed)
+
+    def wild(width):
+        return draw.integers(-3, 9, (12, width)) / 10 * 10.0 ** draw.choice([0, 0, 0, -9, 10, 15, 21], (12, width))
+
+    if model.rows:
+        assert_exact(model, wild(len(model.rows)), wild(len(model.columns)) if moves_costs else None, draw)
+
+
+@pytest.mark.parametrize("compiled_from", [20, 10**9])
+@pytest.mark.parametrize("seed", range(4))
+def test_larger_models_by_the_compiled_simplex_and_by_highs(seed, compiled_from, monkeypatch):
+    monkeypatch.setattr(sweeper, "_COMPILE_SIMPLEX_FROM", compiled_from)
+    draw = np.random.default_rng(seed)
+    matrix = draw.integers(-1, 6, (45, 30)) * (draw.random((45, 30)) < 0.2) * 10.0 ** draw.integers(-2, 3, (45, 1))
+    matrix[:, 0] = -np.abs(matrix[:, 0])  # A ray, once its cost is negative.
+    model = mm.Model.from_arrays(
+        [0.3, *-draw.integers(1, 4, 29)], matrix, np.abs(matrix).sum(axis=1), bounds=[(0, None), *[(0, 9)] * 29]
+    )
+    rhs = np.array([float(row.rhs) for row in model.rows]) * draw.integers(0, 8, (150, 45)) / 4
+    rhs[::9, seed] *= 1e12
+    rhs[::7, seed + 1] = -1e-7
+    costs = np.array([float(c.cost) for c in model.columns]) + draw.integers(-2, 3, (150, 30)) / 4 if seed % 2 else None
+    assert_exact(model, rhs, costs, draw, checked=60)
+
+
+def test_the_cases_that_floats_get_wrong(example):
+    assert mm.sweep(example, [[6000, 1e15], [6000, 23500]]).objective[1] == pytest.approx(-71600 / 3, rel=1e-12)
+    capped = mm.Model.from_arrays([1], [[1]], [1], maximize=True)
+    assert mm.sweep(capped, [[3e10], [0.3], [1e20]]).objective.tolist() == [3e10, 0.3, 1e20]
+    assert mm.sweep(mm.Model.from_arrays([-1e-9], [[-1]], [1]), [[1], [2]]).status.tolist() == ["unbounded"] * 2
