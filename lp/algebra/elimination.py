@@ -56,10 +56,13 @@ def _transposed_steps(steps: list[Step]) -> list[Step]:
 class Elimination:
     """``L·U`` of a square matrix, given as its rows and the indices of its columns.
 
-    With a ``budget``, factoring and solving both give up once they would be slower than lifting.
+    With a ``budget``, factoring and solving both give up once they would be slower than lifting. A matrix that
+    ``is_tall`` may have more rows than it needs; a solve then meets only those that were chosen.
     """
 
-    def __init__(self, rows: dict[int, Vector], columns: list[int], budget: float = math.inf) -> None:
+    def __init__(
+        self, rows: dict[int, Vector], columns: list[int], budget: float = math.inf, is_tall: bool = False
+    ) -> None:
         self._max_bits = math.inf if budget == math.inf else _LONG_BITS
         self._lower: list[Step] = []
         self._upper_transposed: list[Step] = []
@@ -78,13 +81,15 @@ class Elimination:
             touched = self._eliminate(active, pattern, pivot_row, column)
             for other in touched:
                 heapq.heappush(queue, (len(pattern[other]), other))
-            bits = max((value.height_bits() for value in touched.values()), default=0)
+            if not touched or count == 1:
+                continue
+            bits = max(map(fmpq.height_bits, touched.values()))
             work = count * len(touched) * (1 + bits / 64)
             budget -= work
             # The step leaves a full block behind, whose own elimination is still to come.
             if budget < work * min(count, len(touched)) / 3:
                 raise OverBudgetError
-        if active or pattern:
+        if pattern or (active and not is_tall):
             raise SingularError(sorted(active), sorted(pattern))
 
     def _eliminate(self, active: dict[int, Vector], pattern: dict[int, set[int]], index: int, column: int) -> Vector:

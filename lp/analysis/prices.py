@@ -1,19 +1,24 @@
 """Derivatives of the optimal value in a direction. Unlike a basis's prices, they are true at a degenerate optimum."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Container, Iterable, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from flint import fmpq
 
-from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, is_positive
+from minimaxlp.lp.algebra.elimination import Elimination
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, approximate, combination, is_positive
+from minimaxlp.lp.analysis.cone import Cone, Guess
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.program import Basis, Bound
 from minimaxlp.lp.solver.simplex import Farkas, PivotRule, dual_pivot
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.work import tracked
+
+_BUDGET = 100_000
+_FEW_SIDES = 8
+_SHORT_WALK = 2
 
 
 def tilt(vertex: Vertex, direction: Vector, max_pivots: float = math.inf) -> Vector | Farkas | None:
@@ -33,62 +38,164 @@ def tilt(vertex: Vertex, direction: Vector, max_pivots: float = math.inf) -> Vec
     return rates
 
 
-class OneSidedPrices:
-    """One vertex wanders among the optimal bases. Where a row needs more than a few pivots, HiGHS finds the way."""
+Side = tuple[int, bool]  # A row, and whether its right-hand side rises.
 
-    _EXACT_PIVOTS = 2
 
-    def __init__(self, vertex: Vertex) -> None:
-        self._start = vertex
-        self._vertex = vertex.fork()
-        self._infeasible: set[tuple[int, bool]] = set()
-        self._pivots = self._EXACT_PIVOTS
+def _solved(lines: dict[int, Vector], unknowns: list[int], rhs: Vector) -> Vector | None:
+    """A solution of enough of the equations to fix the unknowns; None if they do not, or if that is costly."""
+    try:
+        return Elimination(lines, unknowns, _BUDGET, is_tall=True).solve(rhs, transpose=False).values
+    except ArithmeticError:
+        return None
 
-    def of(self, row: int, upward: bool) -> Bound:
-        """The derivative on that side, or None if the program is infeasible there."""
-        if (row, upward) in self._infeasible:
-            return None
-        direction = {row: ONE if upward else -ONE}
-        outcome = tilt(self._vertex, direction, self._pivots)
-        # While short walks keep failing, they are skipped; now and then one is tried again.
-        self._pivots = self._EXACT_PIVOTS if outcome is not None or row % 8 == 0 else 0
-        if outcome is None:
-            self._vertex = self._guided(row, upward) or self._vertex
-            outcome = tilt(self._vertex, direction)
-        if isinstance(outcome, Farkas):
-            # The proof is tight at the present data, so it serves every row that it mentions.
-            self._infeasible.update((index, is_positive(value)) for index, value in outcome.multipliers.items())
-            return None
-        return self._vertex.price(row)
+
+def _crossing(
+    vectors: Sequence[Vector], chosen: Iterable[int], kept: Container[int] | None = None
+) -> dict[int, Vector]:
+    lines: dict[int, Vector] = {}
+    for outer in chosen:
+        for inner, value in vectors[outer].items():
+            if kept is None or inner in kept:
+                lines.setdefault(inner, {})[outer] = value
+    return lines
+
+
+class _Derivatives:
+    """A feasible step bounds a derivative from above, and any optimal prices bound it from below.
+
+    HiGHS proposes both. A step moves few variables, and the next prices differ from the last in few rows, so small
+    systems confirm them. Where that fails, a whole basis is factorised and pivoted.
+    """
+
+    def __init__(self, vertex: Vertex, sides: Sequence[Side]) -> None:
+        self._start, self._vertex, self._program = vertex, vertex.fork(), vertex.program
+        self.found: dict[Side, Bound] = {}
+        self._sides = sides
+        self._hold(vertex.prices)
+        self._kept = [self._prices]  # Sets of prices that serve many sides.
 
     @cached_property
-    def _cone(self) -> tuple[Any, highs.FloatProgram]:
-        """The program of directions: only the bounds that hold with equality remain."""
-        vertex, variables = self._start, range(len(self._start.x))
-        lower, upper = ([None if vertex.can_move(j, upward) else ZERO for j in variables] for upward in (False, True))
-        cone = highs.FloatProgram.of(replace(vertex.program, lower=lower, upper=upper, rhs=[ZERO] * len(vertex.basic)))
-        with np.errstate(all="ignore"):
-            solver = cone.load()
-        if solver is not None:
-            highs.set_basis(solver, vertex.basis, len(vertex.basic), len(vertex.x))
-        return solver, cone
+    def _cone(self) -> Cone:
+        return Cone(self._start)
 
-    def _guided(self, row: int, upward: bool) -> Vertex | None:
-        solver, cone = self._cone
-        if solver is None:
-            return None
-        rhs = 1.0 if upward else -1.0
-        solver.changeRowBounds(row, rhs - cone.upper[row], rhs - cone.lower[row])
-        highs.run(solver, is_warm=True)
-        basic = highs.basic_variables(solver, len(cone.rhs))
-        solver.changeRowBounds(row, -cone.upper[row], -cone.lower[row])
-        if basic is None:
-            return None
-        vertex = Vertex(self._start.program, Basis(tuple(np.sort(basic).tolist())), self._start.x)
-        return None if vertex.improving_variables() else vertex
+    def _hold(self, prices: list[fmpq]) -> None:
+        self._prices, self._near = prices, highs.floats(prices)
+
+    def _reduced(self, variable: int, prices: list[fmpq]) -> fmpq:
+        cost = self._program.cost[variable]
+        for row, value in self._program.columns[variable].items():
+            cost -= prices[row] if value is ONE else value * prices[row]
+        return cost
+
+    def _is_open(self, rates: Vector) -> bool:
+        return all(self._start.can_move(j, is_positive(rate)) for j, rate in rates.items())
+
+    def _is_closed(self, variable: int, cost: fmpq) -> bool:
+        """Whether it cannot move in the way that this reduced cost invites."""
+        return not cost or not self._start.can_move(variable, not is_positive(cost))
+
+    def _step(self, side: Side, moving: list[int]) -> Vector | None:
+        rates = _solved(_crossing(self._program.columns, moving), moving, _direction(side))
+        return (
+            rates
+            if rates and self._is_open(rates) and combination(self._program.columns, rates) == _direction(side)
+            else None
+        )
+
+    def _follow(self, guess: Guess) -> bool:
+        """Make the guessed prices the ones in hand, if they are optimal."""
+        sizes = np.abs(self._near)
+        rows = np.flatnonzero(np.abs(guess.prices - self._near) > 1e-11 * sizes + 1e-14 * sizes.max()).tolist()
+        lines = _crossing(self._program.rows, rows, set(guess.basic.tolist()))
+        errors = {j: cost for j in lines if (cost := self._reduced(j, self._prices))}
+        if (changes := _solved(lines, rows, errors)) is None:
+            return False
+        prices, near = list(self._prices), self._near.copy()
+        for row, change in changes.items():
+            prices[row] += change
+            near[row] = approximate(prices[row])
+        doubts = self._cone.in_doubt(near, list(changes))
+        if is_optimal := doubts is not None and all(self._is_closed(j, self._reduced(j, prices)) for j in doubts):
+            self._prices, self._near = prices, near
+        return is_optimal
+
+    def _forbid(self, multipliers: Vector) -> None:
+        """The proof is tight at the present data, so it serves every row that it mentions."""
+        self.found.update(((row, is_positive(value)), None) for row, value in multipliers.items())
+
+    def _confirm(self, side: Side, guess: Guess) -> None:
+        row, rows = side[0], self._program.rows
+        if guess.moving is None:
+            used = np.flatnonzero(np.abs(guess.prices) > 1e-12 * np.abs(guess.prices).max()).tolist()
+            lines = _crossing(rows, used, self._cone.unweighted(guess)) | {-1: {row: ONE}}
+            multipliers = _solved(lines, used, {-1: _direction(side)[row]}) if row in used else None
+            if multipliers and all(self._is_closed(j, -w) for j, w in combination(rows, multipliers).items()):
+                self._forbid(multipliers)
+        elif (rates := self._step(side, guess.moving)) is not None:
+            cost = sum((self._program.cost[j] * rate for j, rate in rates.items()), ZERO)
+            price = cost if side[1] else -cost
+            is_met = any(prices[row] == price for prices in (self._prices, *self._kept))
+            if is_met or (self._follow(guess) and self._prices[row] == price):
+                self.found[side] = price
+
+    def _keep_extreme_prices(self, guesses: dict[Side, Guess | None], upward: bool) -> None:
+        """On a network, one set of prices is the highest for all rows at once."""
+        rows = [row for (row, way), guess in guesses.items() if way == upward and guess and guess.moving is not None]
+        guess = self._cone.solve(dict.fromkeys(rows, 1.0 if upward else -1.0)) if len(rows) > _FEW_SIDES else None
+        if guess and guess.moving is not None and self._follow(guess):
+            self._kept.append(self._prices)
+
+    def _by_pivots(self, side: Side, guess: Guess | None) -> None:
+        outcome = tilt(self._vertex, _direction(side), 0 if guess else math.inf)
+        if outcome is None and guess:
+            vertex = Vertex(self._program, Basis(tuple(np.sort(guess.basic).tolist())), self._start.x)
+            self._vertex = self._vertex if vertex.improving_variables() else vertex
+            outcome = tilt(self._vertex, _direction(side))
+            self._hold(self._vertex.prices)
+        self._settle(side, outcome)
+
+    def _walk(self) -> None:
+        """Where a pivot or two nearly always do, they are quicker than HiGHS."""
+        patience = 3.0
+        for side in tracked("walking to one-sided prices", self._sides):
+            if side in self.found:
+                continue
+            if (outcome := tilt(self._vertex, _direction(side), _SHORT_WALK)) is not None:
+                self._settle(side, outcome)
+            if (patience := patience + (-1 if outcome is None else 0.1)) <= 0:
+                return
+
+    def _settle(self, side: Side, outcome: Vector | Farkas | None) -> None:
+        if isinstance(outcome, Farkas):
+            self._forbid(outcome.multipliers)
+        else:
+            self.found[side] = self._vertex.price(side[0])
+
+    def find(self) -> None:
+        self._walk()
+        guesses = {}
+        for side in tracked("looking for one-sided prices", self._sides):
+            if side not in self.found:
+                guesses[side] = guess = self._cone.solve({side[0]: 1.0 if side[1] else -1.0})
+                if guess and guess.moving is None:
+                    self._confirm(side, guess)
+        for upward in (False, True):
+            self._keep_extreme_prices(guesses, upward)
+        for side, guess in tracked("confirming one-sided prices", guesses.items()):
+            if side not in self.found and guess and guess.moving is not None:
+                self._confirm(side, guess)
+            if side not in self.found:
+                self._by_pivots(side, guess)
 
 
-def one_sided_prices(vertex: Vertex, sides: Sequence[tuple[int, bool]]) -> dict[tuple[int, bool], Bound]:
+def _direction(side: Side) -> Vector:
+    return {side[0]: ONE if side[1] else -ONE}
+
+
+def one_sided_prices(vertex: Vertex, sides: Sequence[Side]) -> dict[Side, Bound]:
     """For each row and side, the derivative, or None if the program is infeasible there."""
-    prices = OneSidedPrices(vertex)
-    return {side: prices.of(*side) for side in tracked("finding one-sided prices", sides)}
+    if not sides:
+        return {}
+    derivatives = _Derivatives(vertex, sides)
+    derivatives.find()
+    return derivatives.found

@@ -5,6 +5,7 @@ from fractions import Fraction as F
 from itertools import combinations, product
 
 import highspy
+import numpy as np
 import pytest
 import sympy
 from hypothesis import given
@@ -224,3 +225,17 @@ def test_ranges_agree_with_highs(name):
             assert [*map(float, result.rows[row].range)] == pytest.approx(
                 [ranging.row_bound_dn.value_[i], ranging.row_bound_up.value_[i]]
             )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_one_sided_prices_of_a_degenerate_network_are_difference_quotients(seed):
+    """Its vertices are whole numbers, so the value is straight for half a unit."""
+    draw, size = np.random.default_rng(seed), 9
+    supply, demand = np.kron(np.eye(size), np.ones(size)), np.kron(np.ones(size), np.eye(size))
+    costs, caps = draw.integers(1, 30, size**2), 1 + (draw.random(size) < 0.2 * (seed % 2))
+    model = mm.Model.from_arrays(costs, supply, caps, demand, np.ones(size))
+    found = mm.sensitivity(model)
+    for i, row in enumerate(found.rows.values()):
+        for step, price in ((F(-1, 2), row.price_down), (F(1, 2), row.price_up)):
+            moved = mm.solve(model.with_rhs([own.rhs + step * (k == i) for k, own in enumerate(model.rows)]))
+            assert price == (moved.status if moved.status != "optimal" else (moved.objective - found.objective) / step)

@@ -1,0 +1,79 @@
+"""The program of directions at an optimum, in HiGHS: only the bounds that hold with equality remain."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from minimaxlp.lp.algebra.vectors import ZERO
+from minimaxlp.lp.solver import highs
+from minimaxlp.lp.solver.highs import Floats
+from minimaxlp.lp.solver.vertex import Vertex
+
+
+class Guess(NamedTuple):
+    """The cheapest step, the variables that it is ``moving``, and the prices; or else multipliers that forbid it."""
+
+    basic: NDArray[np.int32]
+    prices: Floats
+    moving: list[int] | None
+
+
+class Cone:
+    def __init__(self, vertex: Vertex) -> None:
+        variables, self._height = range(len(vertex.x)), len(vertex.basic)
+        lower, upper = ([None if vertex.can_move(j, upward) else ZERO for j in variables] for upward in (False, True))
+        self._cone = highs.FloatProgram.of(replace(vertex.program, lower=lower, upper=upper, rhs=[ZERO] * self._height))
+        self._owners = np.repeat(np.arange(self._height, len(variables)), np.diff(self._cone.starts))
+        self._rounding = (np.diff(self._cone.starts).max(initial=0) + 6) * 2.0**-52
+        self._is_tame = bool(((abs(self._cone.values) > 1e-100) & (abs(self._cone.values) < 1e100)).all())
+        with np.errstate(all="ignore"):
+            self._solver = self._cone.load()
+        if self._solver is not None:
+            highs.set_tolerance(self._solver, 1e-10)
+            highs.set_basis(self._solver, vertex.basis, self._height, len(vertex.x))
+
+    def solve(self, direction: Mapping[int, float]) -> Guess | None:
+        if (solver := self._solver) is None or not len(self._owners):
+            return None
+        rows, rhs, guess = np.fromiter(direction, np.int32), np.zeros(self._height), None
+        rhs[rows] = list(direction.values())
+        lower, upper = -self._cone.upper[rows], -self._cone.lower[rows]
+        solver.changeRowsBounds(len(rows), rows, lower + rhs[rows], upper + rhs[rows])
+        status, basic = highs.run(solver, is_warm=True), highs.basic_variables(solver, self._height)
+        if basic is not None and status == "optimal":
+            rates, prices = (
+                np.abs(solver.getBasisSolve(rhs)[1]),
+                solver.getBasisTransposeSolve(self._cone.cost[basic])[1],
+            )
+            guess = Guess(basic, prices, basic[rates > 1e-11 * rates.max()].tolist())
+        elif basic is not None and status == "infeasible":
+            guess = Guess(basic, solver.getDualRay()[2], None)
+        solver.changeRowsBounds(len(rows), rows, lower, upper)
+        return guess
+
+    def in_doubt(self, prices: Floats, changed: list[int]) -> list[int] | None:
+        """The variables in these rows whose reduced cost is not provably of the right sign; None if one is wrong.
+
+        The prices are exact ones, rounded once. A sum of n products is then off by less than ``(n + 6)·2⁻⁵²`` times
+        the sum of their sizes, as long as nothing underflows.
+        """
+        cone, size, is_changed = self._cone, len(self._cone.cost), np.zeros(self._height, bool)
+        terms, is_changed[changed] = cone.values * prices[cone.indices], True
+        weights, sizes, touched = (
+            np.bincount(self._owners, v, size) for v in (terms, abs(terms), is_changed[cone.indices])
+        )
+        weights[: self._height], sizes[: self._height], touched[changed] = prices, abs(prices), 1
+        reduced, error = cone.cost - weights, self._rounding * (sizes + abs(cone.cost)) + 1e-150
+        if (((reduced > error) & (cone.lower < 0)) | ((reduced < -error) & (cone.upper > 0))).any() and self._is_tame:
+            return None
+        is_sure = (abs(reduced) > error) & self._is_tame & (abs(prices).max() < 1e100)
+        return np.flatnonzero(~is_sure & (touched > 0) & (cone.lower < cone.upper)).tolist()
+
+    def unweighted(self, guess: Guess) -> set[int]:
+        """The basic variables to which the multipliers give no weight: all but one."""
+        weights = np.bincount(self._owners, self._cone.values * guess.prices[self._cone.indices], len(self._cone.cost))
+        weights[: self._height] = guess.prices
+        return set(np.delete(guess.basic, np.abs(weights[guess.basic]).argmax()).tolist())
