@@ -29,13 +29,14 @@ def main() -> None:
         memory.append(megabytes)
         line(name, *seconds, megabytes)
     targets(f"Analysis of {len(times)} models")
-    for index, (what, target) in enumerate((("tolerance", 5), ("cost tolerance", 5), ("sensitivity", 30)), 1):
+    for index, (what, target) in enumerate((("tolerance", 5), ("cost tolerance", 5), ("sensitivity", 8)), 1):
         at_most(
             f"{what} over solve, geometric mean",
             geometric_mean(seconds[index] / seconds[0] for seconds in times),
             target,
         )
-    at_most("slowest, s", max(map(max, times)), 120)
+    at_most("sensitivity over solve, at worst", max(seconds[3] / seconds[0] for seconds in times), 40)
+    at_most("slowest, s", max(map(max, times)), 20)
     at_most("most memory, MB", max(memory), 2048)
 
 

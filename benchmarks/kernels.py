@@ -47,10 +47,17 @@ def measure(penalty: str, size: int) -> list[float]:
     return best_times([plain, *kernels, partial(copy_loop, out, *arrays.values())], size)
 
 
+def one_call(penalty: str) -> list[float]:
+    """Seconds for lambdify and for the kernel, on plain floats."""
+    rule, values = mm.derive(penalty=penalty), dict(zip(NAMES, (3.1, 0.7, 10.0, 1.3)))
+    plain, kernel = sympy.lambdify([sympy.Symbol(name, real=True) for name in NAMES], rule.rule, "numpy"), rule.kernel()
+    return best_times([partial(plain, *values.values()), partial(kernel, **values)], 1)
+
+
 def first_use(penalty: str) -> float:
     start = perf_counter()
     kernel = mm.derive(penalty=penalty).kernel("numba")
-    kernel(**dict.fromkeys(kernel.arguments, 1.0))
+    kernel(**dict.fromkeys(kernel.arguments, np.ones(1)))
     return perf_counter() - start
 
 
@@ -75,6 +82,9 @@ def main() -> None:
         at_least(f"{penalty}: doubles a vector instruction", lanes(penalty), 2)
         at_least(f"{penalty}: lambdify over numpy at 10⁷", plain / blocked, 2)
     at_most("either backend over lambdify, at its worst size", max(max(t[1:3]) / t[0] for t in times.values()), 1.2)
+    calls = [one_call(penalty) for penalty in ("l1", "squared")]
+    at_most("one call on scalars, µs", max(own for _, own in calls) * 1e6, 3)
+    at_least("one call on scalars: lambdify over the kernel", min(plain / own for plain, own in calls), 7)
     named = ("l1", "squared", "mean-squared", "asymmetric")
     at_most(
         "deriving, proving and compiling the slowest named rule, s",

@@ -76,6 +76,7 @@ def against_peer(width: int, height: int, count: int) -> tuple[float, float]:
 
 
 def real_model(name: str) -> tuple[int, bool, float]:
+    mm.regions(EXAMPLE, radius=1)
     model, draw = mm.read(netlib_path(name)), random.Random(0)
     prices = mm.solve(model).prices
     dearest = sorted(model.rows, key=lambda row: (-abs(row.rhs * prices[row.name]), -abs(row.rhs)))[:3]

@@ -90,8 +90,12 @@ def main() -> None:
     targets("solve")
     if compared:
         at_least(
-            "QSopt_ex over minimaxlp, shifted geometric mean", shifted_mean(compared[1]) / shifted_mean(compared[0]), 2
+            "QSopt_ex over minimaxlp, shifted geometric mean",
+            shifted_mean(compared[1]) / shifted_mean(compared[0]),
+            2.7,
         )
+        own, peer = zip(*(pair for pair in zip(*compared[:2]) if pair[1] <= 10))
+        at_least(f"the same, on the {len(own)} that it solves in 10 s", shifted_mean(peer) / shifted_mean(own), 2)
         at_least("QSopt_ex over minimaxlp, total", sum(compared[1]) / sum(compared[0]), 2)
     else:
         line("QSopt_ex", "not installed (Debian: qsopt-ex)", "", "")

@@ -92,12 +92,11 @@ class CompiledSimplex:
         weights = (factors.solve(np.random.default_rng(0).choice([-1.0, 1.0], (height, 32))) ** 2).mean(axis=1)
         order, diagonal = np.argsort(factors.perm_c), 1 / factors.U.diagonal()
         lower, upper = sparse.tril(factors.L, -1), sparse.triu(sparse.diags_array(diagonal) @ factors.U, 1)
-        self._start = pivoting.Start(
-            *(pivoting.lines_of(matrix), pivoting.lines_of(matrix.tocsr())),
-            *(program.lower, program.upper, program.rhs, program.cost),
-            *(basic[order], x, reduced, weights[order] + 1e-12, factors.perm_r.astype(np.uint32), diagonal),
-            *(self._sweep(lower, 1), self._sweep(upper, -1), self._sweep(upper.T, 1), self._sweep(lower.T, -1)),
-        )
+        lines = pivoting.lines_of(matrix), pivoting.lines_of(matrix.tocsr())
+        data = program.lower, program.upper, program.rhs, program.cost
+        vertex = basic[order], x, reduced, weights[order] + 1e-12, factors.perm_r.astype(np.uint32), diagonal
+        sweeps = self._sweep(lower, 1), self._sweep(upper, -1), self._sweep(upper.T, 1), self._sweep(lower.T, -1)
+        self._start = pivoting.Start._make((*lines, *data, *vertex, *sweeps))
 
     def _sweep(self, triangle: Any, step: int) -> Any:
         columns = triangle.tocsc()
