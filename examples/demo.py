@@ -42,6 +42,11 @@ def main() -> None:
     if agreeing != len(prices):
         raise SystemExit(1)
 
+    # At 90% no one basis holds, which the paper assumes. The map has a formula for each that does.
+    for index, region in enumerate(mm.regions(model, radius="90%").regions):
+        borders = " and ".join(str(condition) for condition in region.conditions if len(condition.free_symbols) > 1)
+        print(f"{'' if index else 'map at 90%':11} z = {region.objective} if {borders}")
+
 
 if __name__ == "__main__":
     main()

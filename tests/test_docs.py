@@ -51,6 +51,12 @@ def test_python_gives_what_is_shown(page):
     assert attempted and not failed
 
 
+def test_the_commands_in_the_guides_table_run():
+    run("example", "bakery")
+    commands = re.findall(r"\? \| `(.*)` \|", (ROOT / "docs" / "guide.md").read_text("utf-8"))
+    assert [run(*command.split()).status for command in commands] == [0] * 8
+
+
 def test_the_files_shown_are_valid(tmp_path):
     run("example")
     for name, page in (("csv", "formats"), ("toml", "formats"), ("json", "certificates")):
@@ -62,11 +68,12 @@ def test_the_files_shown_are_valid(tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = path or page.name
         assert (page.parent / path).exists(), path
         if anchor:
             headings = re.findall(r"^#+ (.*)", (page.parent / path).read_text("utf-8"), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
+            assert anchor in [heading.lower().replace(" ", "-").rstrip("?") for heading in headings], anchor
 
 
 def texts(notebook):

@@ -47,7 +47,10 @@ def _fill(sheet: Any, lines: Iterator[Sequence[Value]]) -> None:
     sheet.freeze_panes = "B2"
     is_numeric = [any(isinstance(value, int | float) for value in column[1:]) for column in zip(*head)]
     sheet.append(
-        [text(str(t), font=Font(bold=True), alignment=right if n else Alignment()) for t, n in zip(head[0], is_numeric)]
+        [
+            text(str(t), font=Font(name="Calibri", size=11, bold=True), alignment=right if n else Alignment())
+            for t, n in zip(head[0], is_numeric)
+        ]
     )
     for number, line in enumerate(chain(head[1:], lines), 2):
         if number > _MAX_LINES or len(line) > _MAX_COLUMNS:
