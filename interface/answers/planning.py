@@ -61,7 +61,7 @@ def _stated(problem: Problem) -> dict[str, Any]:
     if choice.loss is not None and choice.name == "custom":
         return {
             "box": box,
-            "penalty": {"name": "custom", "loss": str(choice.loss.expression), "parameters": parameters},
+            "penalty": {"name": "custom", "loss": choice.loss.text, "parameters": parameters},
         }
     return {
         "box": box,

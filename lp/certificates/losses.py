@@ -1,4 +1,4 @@
-"""A user's loss, read from its text, and proven bounds on it over an interval of errors. Convexity is not assumed.
+"""A user's loss, read from its text, and proven bounds on it over an interval of errors. It need not be convex.
 
 Over an interval, the loss is one of a few continuous branches. Each is enclosed with its slope, and so by the mean
 value theorem lies within its value at one point plus that slope times the distance.
@@ -118,7 +118,10 @@ class Enclosing:
             choices = [self.branches(argument) for argument in arguments]
             choices += [[branch.negated() for branch in choices[0]]] * (name == "Abs")
             for choice in product(*choices):
-                yield _largest(choice) if name != "Min" else _largest([*map(Branch.negated, choice)]).negated()
+                value, slope, anchor = (
+                    _largest(choice) if name != "Min" else _largest([*map(Branch.negated, choice)]).negated()
+                )
+                yield Branch(value._replace(low=max(value.low, _ZERO.low)) if name == "Abs" else value, slope, anchor)
         elif name in ("exp", "log", "sqrt", "cosh", "sinh", "tanh") and len(arguments) == 1:
             yield from (self._function(name, inner) for inner in self.branches(arguments[0]))
         else:
@@ -130,8 +133,6 @@ class Enclosing:
                 yield Branch.of(Interval.of(number))
             case ast.Name(id=name) if name in self._names:
                 yield self._names[name]
-            case ast.Name(id="E"):
-                yield self._function("exp", Branch.of(_ONE))
             case ast.UnaryOp(op=ast.USub()):
                 yield from map(Branch.negated, self.branches(node.operand))
             case ast.Call(func=ast.Name(id=name), keywords=[]):

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
+from minimaxlp.lp.certificates.curvature import is_convex
 from minimaxlp.lp.certificates.document import Certificate, Rejected, by_index, exactly, field, number, vector
 from minimaxlp.lp.certificates.intervals import Interval
 from minimaxlp.lp.certificates.linear import Numbers, check_equal, label
@@ -21,6 +22,23 @@ class _Loss:
     def __init__(self, tree: Any, digits: int, parameters: tuple[Fraction, ...]) -> None:
         self._tree, self._digits = tree, digits
         self._constants = {f"_{k}": Branch.of(Interval.of(value)) for k, value in enumerate(parameters, 1)}
+        try:
+            self.is_convex = is_convex(tree, self._constant)
+        except ArithmeticError:
+            self.is_convex = False
+
+    def _constant(self, node: Any) -> Interval:
+        values = [branch.value for branch in Enclosing(self._constants, self._digits).branches(node)]
+        return Interval(min(low for low, _ in values), max(high for _, high in values))
+
+    def least(self, low: Fraction, high: Fraction, tilt: Fraction) -> Fraction:
+        """A floor on ``loss(e) + tilt·e``. For a convex loss the tangent gives it, far closer where it is flat."""
+        middle = (low + high) / 2
+        if not self.is_convex:
+            return self.over(low, high, middle, tilt).low
+        error = Branch(Interval.of(middle), Interval.of(1), Interval.of(middle))
+        (branch, *_) = Enclosing({"_0": error, **self._constants}, self._digits).branches(self._tree)
+        return branch.value.low + tilt * middle - max(abs(end + tilt) for end in branch.slope) * (high - middle)
 
     def over(self, low: Fraction, high: Fraction, anchor: Fraction, tilt: Fraction = ZERO) -> Interval:
         """The values of ``loss(e) + tilt·e``."""
@@ -49,7 +67,11 @@ def _everywhere(holds: Callable[[Fraction, Fraction], bool], low: Fraction, high
         low, high, depth = pending.popleft()
         if not is_shown(low, high):
             middle = (low + high) / 2
-            if depth > _MOST_HALVINGS or (depth % 4 == 3 and not all(is_shown(e, e) for e in (low, middle, high))):
+            if (
+                low == high
+                or depth > _MOST_HALVINGS
+                or (depth % 4 == 3 and not all(is_shown(e, e) for e in (low, middle, high)))
+            ):
                 return False
             pending += [(low, middle, depth + 1), (middle, high, depth + 1)]
         if not pending:
@@ -63,15 +85,15 @@ def _is_worst(loss: _Loss, shift: Fraction, radius: Fraction, penalty: Fraction)
     def holds(low: Fraction, high: Fraction) -> bool:
         return loss.over(low, high, low if low + high < 2 * shift else high).high <= penalty
 
-    return _everywhere(holds, shift - radius, shift + radius)
+    ends = shift - radius, shift + radius
+    return all(_everywhere(holds, end, end) for end in ends) if loss.is_convex else _everywhere(holds, *ends)
 
 
 def _is_floor(loss: _Loss, price: Fraction, radius: Fraction, floor: Fraction) -> bool:
     """For every shift d, at one end of the interval ``price·d + loss(d ± r)`` is no less."""
 
     def holds(low: Fraction, high: Fraction) -> bool:
-        ends = ((loss.over(low + r, high + r, (low + high) / 2 + r, price), r) for r in (radius, -radius))
-        return any(values.low - price * r >= floor for values, r in ends)
+        return any(loss.least(low + r, high + r, price) - price * r >= floor for r in (radius, -radius))
 
     return _everywhere(holds, -radius, radius)
 

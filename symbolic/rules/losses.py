@@ -61,6 +61,11 @@ class Loss:
         return (*(name >= 0 for name in unsigned), *self.conditions)
 
     @property
+    def text(self) -> str:
+        """For a certificate, in which ``E`` is a name like any other."""
+        return str(self.expression.xreplace({sympy.E: sympy.Function("exp")(1)}))
+
+    @property
     def is_smooth(self) -> bool:
         """Whether it goes beyond pieces of degree two in e, whose coefficients are ratios of the parameters."""
         return bool(_beyond_rational(self.expression)) or _degree_bound(self.expression) > 2
@@ -85,6 +90,10 @@ def named_loss(name: str) -> Loss:
     return NAMED[name]
 
 
+def _without_implications(node: Any) -> Any:
+    return node.replace(sympy.Implies, lambda given, then: ~given | then) if node.has(sympy.Implies) else node
+
+
 def _keeps_from_zero(loss: Any) -> list[Any]:
     """The parameters without which a root or a logarithm would be taken of 0, as k in ``sqrt(e**2 + k**2)``."""
     roots = [power.base for power in loss.atoms(sympy.Pow) if not power.exp.is_Integer and power.base.has(ERROR)]
@@ -95,7 +104,7 @@ def _keeps_from_zero(loss: Any) -> list[Any]:
 def user_loss(expression: object, assume: Sequence[object] = ()) -> Loss:
     """Every parameter is taken to be 0 or more, and whatever the loss divides by not to be 0."""
     written = to_expression(expression)
-    loss = rebuilt(written)
+    loss = _without_implications(rebuilt(written))
     for node in _beyond_rational(loss):
         if not isinstance(node, _ELEMENTARY) and not (node.is_Pow and node.exp.is_Rational):
             raise InputError(
@@ -112,7 +121,7 @@ def user_loss(expression: object, assume: Sequence[object] = ()) -> Loss:
     conditions += [name > 0 for name in _keeps_from_zero(loss)]
     declared = [rebuilt(condition) for condition in sign_assumptions(written)]
     conditions += [c for c in declared if not c.has(ERROR) and c.rel_op != ">="]
-    conditions += [rebuilt(to_condition(text)).replace(sympy.Implies, lambda a, b: ~a | b) for text in assume]
+    conditions += [_without_implications(rebuilt(to_condition(text))) for text in assume]
     for condition in conditions:
         if _beyond_rational(condition):
             raise InputError(f"the assumption {condition} must be made of arithmetic, Abs, Min and Max")

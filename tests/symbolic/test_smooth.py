@@ -13,6 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import minimaxlp as mm
+from minimaxlp.lp.certificates.losses import parsed
+from minimaxlp.lp.certificates.own_loss import _Loss
 from support import CASES, EXAMPLE, HUBER
 
 LINEX, LOG_COSH = "w*(exp(k*e) - k*e - 1)", "w*log(cosh(e/k))"
@@ -167,6 +169,31 @@ def test_an_optimum_of_zero_is_optimal(penalty):
     plan = mm.plan(model, radius=[3, 4] if "loss" not in penalty else [4, 9], **penalty)
     assert plan.status == "optimal" and plan.bound <= 0 <= plan.objective
     assert mm.verify(model, plan.certificate).valid
+
+
+@pytest.mark.parametrize(
+    "loss", ["log(exp(e) + exp(-e))", "sqrt(1 + 10**8*e**2)/10**4", "Abs(e)**1.1", "E*e**4 + exp(1)*e**2"]
+)
+def test_certificates_hold_where_the_loss_is_nearly_straight(loss):
+    plan = mm.plan(CASES / "three_plants.lp", radius="90%", loss=loss, set={"E": 1} if "E" in loss else None)
+    assert plan.status == "optimal" and mm.verify(CASES / "three_plants.lp", plan.certificate).valid
+
+
+@pytest.mark.parametrize(
+    "loss",
+    [
+        "-e**2",
+        "e**3",
+        "sqrt(Abs(e))",
+        "log(1 + e**2)",
+        "Min(e, -e)",
+        "(e**2 - 1)**2",
+        "Max(e, -1)**2 - e**2",
+        "-exp(e)/-(-2)",
+    ],
+)
+def test_the_checker_takes_no_loss_for_convex_that_is_not(loss):
+    assert not _Loss(parsed(loss, ["e"]), 30, ()).is_convex
 
 
 def test_the_loss_of_a_certificate_is_never_executed():
