@@ -108,6 +108,9 @@ def enclosure(node: Any, symbols: Sequence[Any]) -> Evaluator:
         return lambda values: constant
     if isinstance(node, sympy.Piecewise):
         return partial(_branch, [(enclosure(value, symbols), enclosure(test, symbols)) for value, test in node.args])
+    if isinstance(node, Where):
+        test, then, otherwise, always = (enclosure(part, symbols) for part in (*node.args, sympy.true))
+        return partial(_branch, [(then, test), (otherwise, always)])
     if isinstance(node, sympy.Implies | sympy.Equivalent | sympy.Xor | sympy.ITE):
         return enclosure(node.to_nnf(simplify=False), symbols)
     parts = [enclosure(part, symbols) for part in node.args[: 1 if node.is_Pow else None]]
@@ -146,6 +149,23 @@ def sign_change(function: Callable[[fmpq], Any], low: fmpq, high: fmpq, bits: in
     return low, high
 
 
+class Where(sympy.Function):
+    """``Where(condition, a, b)``. sympy lifts a Piecewise out of any condition, even past the Root that binds it."""
+
+    is_real = True
+
+    @classmethod
+    def eval(cls, condition: Any, then: Any, otherwise: Any) -> Any:
+        return {sympy.true: then, sympy.false: otherwise}.get(condition)
+
+    @classmethod
+    def in_place_of_pieces(cls, expression: Any) -> Any:
+        def nested(first: Any, *others: Any) -> Any:
+            return cls(first.cond, first.expr, nested(*others)) if others else first.expr
+
+        return expression.replace(sympy.Piecewise, nested)
+
+
 class Root(sympy.Function):
     """``Root(f, t, low, high)``: the t in that interval at which the rising f passes 0, or else the nearer end."""
 
@@ -155,6 +175,10 @@ class Root(sympy.Function):
     def free_symbols(self) -> set[Any]:
         function, variable, low, high = self.args
         return function.free_symbols - {variable} | low.free_symbols | high.free_symbols
+
+    @property
+    def is_number(self) -> bool:
+        return not self.free_symbols
 
     def _eval_evalf(self, prec: int) -> Any:
         if self.free_symbols:

@@ -9,6 +9,7 @@ import sympy
 
 from minimaxlp.lp.errors import TimeLimitError
 from minimaxlp.lp.work import checkpoint, deadline, report
+from minimaxlp.symbolic.logic.enclosures import Where
 from minimaxlp.symbolic.logic.evaluation import Evaluator, evaluator
 from minimaxlp.symbolic.logic.prover import Obligation
 from minimaxlp.symbolic.logic.smt import Context
@@ -67,7 +68,9 @@ class Derivation:
 
     @cached_property
     def rule(self) -> sympy.Piecewise:
-        return sympy.Piecewise(*((CENTRE + case.shift, case.condition) for case in self.cases), evaluate=False)
+        guarded = Where.in_place_of_pieces
+        cases = ((CENTRE + guarded(case.shift), guarded(case.condition)) for case in self.cases)
+        return sympy.Piecewise(*cases, evaluate=False)
 
     @cached_property
     def choose(self) -> Evaluator:

@@ -21,6 +21,7 @@ LINEX, LOG_COSH = "w*(exp(k*e) - k*e - 1)", "w*log(cosh(e/k))"
 CLOSED = ["w*e**4", "w*Abs(e)**(3/2)", LINEX, LOG_COSH, "w*log(1 + exp(e/k))", "w*(sqrt(1 + (e/k)**2) - 1)"]
 CLOSED += ["w*e**4 + k*Abs(e)", "w*Max(e, 0)**3 + k*Max(-e, 0)**3", "w*(cosh(e) - 1)"]
 ROOTS = ["w*e**4 + k*e**2", "w*(e - k)**4", "Max(w*e**4, k*Abs(e))", f"{LINEX} + Abs(e)"]
+IN_PIECES = ["Piecewise((e**4, e > 0), (e**2 + e**4, True))", "Abs(e - 1)**3 + Abs(e + 1)"]
 NAMES = {"Abs": abs, "Max": max, "F": F, **{name: getattr(mpmath, name) for name in ("exp", "log", "cosh", "sqrt")}}
 
 
@@ -74,6 +75,17 @@ def test_a_closed_form_is_found_where_there_is_one(loss):
     rule = pickle.loads(pickle.dumps(mm.derive(loss=loss)))
     assert rule.proved and ("Root" in str(rule.rule)) == (loss in ROOTS)
     assert "NOT proved" not in rule.to_text()
+
+
+@pytest.mark.parametrize("loss", [*CLOSED, *ROOTS, *IN_PIECES])
+def test_the_formula_gives_what_the_kernel_gives(loss):
+    rule = mm.derive(loss=loss)
+    kernel, formula = rule.kernel(backend="numpy"), rule.rule
+    assert {symbol.name for symbol in formula.free_symbols} <= set(kernel.arguments)
+    for price in (-9000, -100, F(-1, 2), 0, 3, 100, 9000):
+        values = values_for(kernel, price=price, centre=10, radius=4, w=2, k=1)
+        value = formula.subs({symbol: values[symbol.name] for symbol in formula.free_symbols})
+        assert float(value) == pytest.approx(kernel(**{name: float(v) for name, v in values.items()}), rel=1e-11)
 
 
 @pytest.mark.parametrize(
