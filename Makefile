@@ -7,7 +7,7 @@ demo: .venv-demo/installed
 	@.venv-demo/bin/python examples/demo.py
 
 test: .venv-test/installed
-	.venv-test/bin/python -m pytest
+	.venv-test/bin/python -m pytest --numprocesses auto --maxprocesses 4
 
 # mypy cannot follow mapped folders, so it reads a tree of links to them, laid out as the package is.
 lint: .venv-test/installed

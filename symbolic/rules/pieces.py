@@ -93,16 +93,19 @@ def beside(piece: Piece, variable: sympy.Symbol, point: Any, upward: bool) -> An
         # Next to the point, a quadratic has the sign of its first Taylor term that is not zero.
         difference = comparison.lhs - comparison.rhs
         slope = difference.diff(variable)
-        terms = [
-            sympy.expand(t.subs(variable, point))
-            for t in (difference, slope if upward else -slope, slope.diff(variable))
-        ]
+        terms = [_at(term, variable, point) for term in (difference, slope if upward else -slope, slope.diff(variable))]
         condition = comparison.func(terms.pop(), 0)
         for term in reversed(terms):
             condition = _unless_zero(comparison, term, condition)
         return condition
 
     return sympy.And(*map(holds_there, piece.guard))
+
+
+def _at(term: Any, variable: sympy.Symbol, point: Any) -> Any:
+    """The value at the point. A zero that is hidden in fractions of roots is made plain: provers may not see it."""
+    value = sympy.expand(term.subs(variable, point))
+    return sympy.S.Zero if sympy.expand(sympy.numer(sympy.together(value))) == 0 else value
 
 
 def _unless_zero(comparison: Any, term: Any, at_zero: Any) -> Any:
