@@ -6,14 +6,9 @@ from functools import cached_property
 
 from flint import fmpq
 
+from minimaxlp.lp.algebra.triangle import LONG_BITS, OverBudgetError, Step, Triangle
 from minimaxlp.lp.algebra.vectors import ONE, Scaled, Vector, add_multiple
 from minimaxlp.lp.work import checkpoint
-
-# One step of a triangular solve: take ``source`` out of the right-hand side, multiply it by the pivot's inverse,
-# store it as ``target``, and subtract that multiple of the vector from what is left.
-Step = tuple[int, int, fmpq, Vector]
-
-_LONG_BITS = 1500
 
 
 class SingularError(ArithmeticError):
@@ -25,32 +20,8 @@ class SingularError(ArithmeticError):
         self.columns = columns
 
 
-class OverBudgetError(ArithmeticError):
-    """The numbers or the fill grew past the work allowed."""
-
-
 class StalledError(ArithmeticError):
     """Lifting made no progress: the matrix is singular, or too ill-conditioned for doubles."""
-
-
-def substitute(steps: list[Step], remaining: Vector, solution: Vector, max_bits: float = math.inf) -> None:
-    for source, target, inverse, vector in steps:
-        if source in remaining:
-            value = solution[target] = remaining.pop(source) if inverse is ONE else remaining.pop(source) * inverse
-            if vector:
-                add_multiple(remaining, -value, vector)
-                if len(vector) > 4 and (bits := value.height_bits()) > _LONG_BITS:
-                    checkpoint()
-                    if bits > max_bits:
-                        raise OverBudgetError
-
-
-def _transposed_steps(steps: list[Step]) -> list[Step]:
-    vectors: dict[int, Vector] = {source: {} for source, *_ in steps}
-    for _, target, _, vector in steps:
-        for source, value in vector.items():
-            vectors[source][target] = value
-    return [(target, source, inverse, vectors[source]) for source, target, inverse, _ in reversed(steps)]
 
 
 class Elimination:
@@ -63,7 +34,7 @@ class Elimination:
     def __init__(
         self, rows: dict[int, Vector], columns: list[int], budget: float = math.inf, is_tall: bool = False
     ) -> None:
-        self._max_bits = math.inf if budget == math.inf else _LONG_BITS
+        self._max_bits = math.inf if budget == math.inf else LONG_BITS
         self._lower: list[Step] = []
         self._upper_transposed: list[Step] = []
         active = {index: dict(row) for index, row in rows.items()}
@@ -114,17 +85,17 @@ class Elimination:
         return row
 
     @cached_property
-    def _forward(self) -> tuple[list[Step], list[Step]]:
-        return self._lower, _transposed_steps(self._upper_transposed)
+    def _forward(self) -> tuple[Triangle, Triangle]:
+        return Triangle(self._lower), Triangle(self._upper_transposed).transposed()
 
     @cached_property
-    def _backward(self) -> tuple[list[Step], list[Step]]:
-        return self._upper_transposed, _transposed_steps(self._lower)
+    def _backward(self) -> tuple[Triangle, Triangle]:
+        return Triangle(self._upper_transposed), Triangle(self._lower).transposed()
 
     def solve(self, rhs: Vector, transpose: bool) -> Scaled:
         first, second = self._backward if transpose else self._forward
         middle: Vector = {}
         solution: Vector = {}
-        substitute(first, dict(rhs), middle, self._max_bits)
-        substitute(second, middle, solution, self._max_bits)
+        first.substitute(dict(rhs), middle, self._max_bits)
+        second.substitute(middle, solution, self._max_bits)
         return Scaled(solution)

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from minimaxlp.lp.algebra.elimination import Elimination, OverBudgetError, StalledError, Step, substitute
+from minimaxlp.lp.algebra.elimination import Elimination, StalledError
+from minimaxlp.lp.algebra.triangle import OverBudgetError, Triangle
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Scaled, Vector, add_multiple, dot, transposed
 from minimaxlp.lp.work import checkpoint
 
@@ -78,22 +79,23 @@ def _peel(
     return pivots
 
 
-def _steps(pivots: list[tuple[int, int]], lines: Sequence[Vector]) -> list[Step]:
+def _triangle(pivots: list[tuple[int, int]], lines: Sequence[Vector]) -> Triangle:
     steps = []
     for source, target in pivots:
         rest = dict(lines[target])
         pivot = rest.pop(source)
         steps.append((source, target, ONE if pivot is ONE else ONE / pivot, rest))
-    return steps
+    return Triangle(steps)
 
 
 class _Direction:
     """The steps around the core for solves with the matrix whose columns are ``lines``."""
 
     def __init__(
-        self, lines: Sequence[Vector], before: list[Step], after: list[Step], sources: set[int], targets: set[int]
+        self, lines: Sequence[Vector], before: Triangle, after: Triangle, sources: set[int], targets: set[int]
     ) -> None:
-        self.before, self.after, self.sources = before, after, sources
+        self.before, self.after = before, after
+        self.sources = set(sources)  # A set that has shrunk is as slow to walk as it was when full.
         self.beyond_core = {
             target: {source: value for source, value in lines[target].items() if source not in sources}
             for target in targets
@@ -116,8 +118,8 @@ class Factor:
         last_rows = [(row, column) for column, row in reversed(by_column)]
         last_columns = [(column, row) for row, column in reversed(by_row)]
         self._directions = (
-            _Direction(columns, _steps(by_row, columns), _steps(last_rows, columns), live_rows, live_columns),
-            _Direction(rows, _steps(by_column, rows), _steps(last_columns, rows), live_columns, live_rows),
+            _Direction(columns, _triangle(by_row, columns), _triangle(last_rows, columns), live_rows, live_columns),
+            _Direction(rows, _triangle(by_column, rows), _triangle(last_columns, rows), live_columns, live_rows),
         )
         self._updates: list[tuple[int, fmpq, Vector]] = []
         self._update_weight = 0.0
@@ -129,7 +131,7 @@ class Factor:
     def _solve(self, remaining: Vector, transpose: bool) -> Scaled:
         direction = self._directions[transpose]
         solution: Vector = {}
-        substitute(direction.before, remaining, solution)
+        direction.before.substitute(remaining, solution)
         scale = ONE
         if inner := {source: remaining.pop(source) for source in remaining.keys() & direction.sources}:
             core, scale = self._core.solve(inner, transpose)
@@ -139,7 +141,7 @@ class Factor:
             for target, value in core.items():
                 solution[target] = value
                 add_multiple(remaining, -value, direction.beyond_core[target])
-        substitute(direction.after, remaining, solution)
+        direction.after.substitute(remaining, solution)
         return Scaled(solution, scale)
 
     def solve(self, rhs: Vector) -> Scaled:
@@ -175,4 +177,5 @@ class Factor:
     @property
     def is_stale(self) -> bool:
         """Whether the updates have come to cost more than a new factorisation would."""
-        return len(self._updates) > 1 and self._update_weight > 3 * self._weight
+        count = len(self._updates)
+        return count > 1 and (self._update_weight > 3 * self._weight or count**2 > 30 * self._weight)

@@ -1,3 +1,4 @@
+import random
 from fractions import Fraction as F
 
 import pytest
@@ -6,8 +7,9 @@ from hypothesis import strategies as st
 
 import minimaxlp as mm
 from minimaxlp.lp.algebra.elimination import Elimination
+from minimaxlp.lp.algebra.factor import Factor
 from minimaxlp.lp.algebra.lifting import Lifting
-from minimaxlp.lp.algebra.vectors import exact
+from minimaxlp.lp.algebra.vectors import combination, exact, transposed
 from minimaxlp.lp.model import Column, Row
 from minimaxlp.lp.rationals import parse_number
 from minimaxlp.lp.solver import highs, simplex
@@ -113,3 +115,18 @@ def test_netlib(line):
 )
 def test_infeasible_collection(path, quiet):
     check(mm.read(path), "infeasible")
+
+
+@pytest.mark.parametrize("blocks", [False, True])
+def test_sparse_solves_with_a_large_sparse_basis(blocks):
+    draw, size = random.Random(0), 600
+    columns = [{j: exact(F(draw.randint(20, 29), 2))} for j in range(size)]
+    for j in range(1, size):
+        columns[j][draw.randrange(j)] = exact(F(draw.randint(1, 3)))
+        if blocks and j % 2:
+            columns[j][j - 1] = columns[j - 1][j] = exact(F(1))
+    factor, rows = Factor(columns, size), transposed(columns, size)
+    for i in range(size):
+        rhs = {i: exact(F(1)), draw.randrange(size): exact(F(2))}
+        assert combination(columns, factor.solve(rhs).reduced()) == rhs
+        assert combination(rows, factor.solve_transposed(rhs).reduced()) == rhs
