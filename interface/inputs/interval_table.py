@@ -34,6 +34,11 @@ def _field(name: object, parameters: Collection[str]) -> str:
     )
 
 
+def title_of(field: str) -> str:
+    """For a message about a cell, whose column may have either name."""
+    return {"shortage": "if_lower (shortage)", "surplus": "if_higher (surplus)"}.get(field, field)
+
+
 def _located(path: FilePath, parameters: Collection[str]) -> tuple[str, Header, Iterator[tuple[int, str]]]:
     """The first sheet that has the header."""
 

@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 
 from minimaxlp.inputs.amounts import by_name, is_percentage, number, written_values
-from minimaxlp.inputs.interval_table import INTERVAL, Entry, read_entries
+from minimaxlp.inputs.interval_table import INTERVAL, Entry, read_entries, title_of
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.types import Amounts, Uncertainty
 from minimaxlp.lp.errors import InputError, option, quoted, some_quoted, warn
@@ -109,9 +109,11 @@ class _Builder:
         if row is not None and column is None:
             self._shares.update([row] * is_percentage(entry.values.get("radius")))
             for field in extras:
-                self._parameters.setdefault(field, {})[row] = number(f"the {field} of {name}", entry.values[field])
+                self._parameters.setdefault(field, {})[row] = number(
+                    f"the {title_of(field)} of {name}", entry.values[field]
+                )
         elif extras:
-            warn(f"{entry.place}the {min(extras)} of {name} is not used: only a right-hand side has one")
+            warn(f"{entry.place}the {title_of(min(extras))} of {name} is not used: only a right-hand side has one")
 
     def add_table(self, entries: list[Entry], uses: Collection[str]) -> None:
         """An exact name wins over a pattern, and a later pattern over an earlier one."""
