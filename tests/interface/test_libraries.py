@@ -38,7 +38,9 @@ def test_plans_in_threads_keep_their_certificates_and_the_users_precision(exampl
     "work", [f"mm.prove({HARD!r}, time_limit=None)", "[mm.derive(loss=f'Max(Abs(e), k)*{n}') for n in range(1, 999)]"]
 )
 def test_ctrl_c_stops_the_prover(work):
-    script = f"import minimaxlp as mm; mm.derive(penalty='l1'); print(flush=True); {work}"
+    # A shell starts its background jobs with SIGINT ignored, and their children inherit that.
+    listening = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    script = f"{listening}; import minimaxlp as mm; mm.derive(penalty='l1'); print(flush=True); {work}"
     with subprocess.Popen(
         [sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as child:
