@@ -27,6 +27,13 @@ def test_version_1_files_still_hold(name):
     assert run("verify", model, STORED / f"{name}.json").status == 0
 
 
+@pytest.mark.parametrize("name", ["map", "map-partial", "map-plan", "plan-costs", "plan-loss", "regret"])
+def test_version_2_files_still_hold(name):
+    path = STORED / "version-2" / f"{name}.json"
+    assert json.loads(path.read_text())["version"] == 2
+    assert run("verify", EXAMPLE, path).status == 0
+
+
 @pytest.mark.parametrize("name", ["optimal", "plan-l1", "plan-squared", "plan-mean-squared", "plan-asymmetric"])
 @pytest.mark.parametrize("change", [F(1, 10**30), F(-1, 10**30)])
 def test_any_value_changed_by_1e_30_is_rejected(name, change):
