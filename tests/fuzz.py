@@ -71,7 +71,7 @@ TARGETS = {
     "claims": (claims, stored("*.toml")),
     "table": (table, ["row,lower,upper,weight\nA,1,2,3\n", 'Title\nRow;Radius\n"A";4,5 %\nb;1.000,5\n']),
     "scenarios": (scenarios, ["A,B\n1,2\n3e3,1/4\n", 'id;b;note\n1;4,5;"x"\n#N/A\n']),
-    "certificate": (lambda path: mm.verify(EXAMPLE, path), stored("*.json")),
+    "certificate": (lambda path: mm.verify(EXAMPLE, path), stored("**/*.json")),
 }
 
 

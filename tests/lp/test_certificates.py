@@ -13,25 +13,22 @@ MODELS = {
     "plan-infeasible": "box_infeasible.lp",
     "plan-unbounded": "no_rows.lp",
 }
-NAMES = sorted(path.stem for path in STORED.glob("*.json"))
+VERSIONS = {
+    folder + path.stem: version
+    for version, folder in ((1, ""), (2, "version-2/"))
+    for path in sorted((STORED / folder).glob("*.json"))
+}
 
 
 def stored(name):
     return CASES / MODELS.get(name, "example1.lp"), json.loads((STORED / f"{name}.json").read_text())
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_version_1_files_still_hold(name):
+@pytest.mark.parametrize(("name", "version"), VERSIONS.items())
+def test_stored_files_still_hold(name, version):
     model, certificate = stored(name)
-    assert certificate["version"] == 1
+    assert certificate["version"] == version
     assert run("verify", model, STORED / f"{name}.json").status == 0
-
-
-@pytest.mark.parametrize("name", ["map", "map-partial", "map-plan", "plan-costs", "plan-loss", "regret"])
-def test_version_2_files_still_hold(name):
-    path = STORED / "version-2" / f"{name}.json"
-    assert json.loads(path.read_text())["version"] == 2
-    assert run("verify", EXAMPLE, path).status == 0
 
 
 @pytest.mark.parametrize("name", ["optimal", "plan-l1", "plan-squared", "plan-mean-squared", "plan-asymmetric"])
