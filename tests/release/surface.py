@@ -15,6 +15,8 @@ from minimaxlp.cli.main import cli
 TESTS = Path(__file__).resolve().parent.parent
 EXAMPLE, CASES = TESTS / "cases" / "example1.lp", TESTS / "cases"
 L1 = {"radius": "45%", "penalty": "l1", "weights": [2, 1]}
+# Results that are pinned under their own names, and working objects whose classes belong to inner modules.
+NOT_OPENED = {"solution", "tolerance", "plan", "derivation", "tableau", "solved", "chains", "parts", "drawn"}
 
 
 def _parameters(owner, function):
@@ -34,7 +36,7 @@ def _attributes(owner, value):
             yield f"{owner} has {name}"
             if inspect.isroutine(member := getattr(value, name)):
                 yield from _parameters(f"{owner}.{name}", member)
-            elif name not in ("solution", "tolerance", "plan"):
+            elif name not in NOT_OPENED:
                 items = (
                     member.values() if isinstance(member, Mapping) else member if type(member) is tuple else [member]
                 )
@@ -69,6 +71,14 @@ def results():
         "audit": mm.audit(TESTS / "stored" / "claims.toml"),
         "prove": mm.prove("x > 0"),
         "sweep": mm.sweep(EXAMPLE, samples=3, radius=1, x=True, prices=True),
+        "labelled sweep": mm.sweep(TESTS / "inputs" / "shop.lp", TESTS / "inputs" / "week.csv", labels=True),
+        "smooth rule": mm.derive(loss="w*e**4"),
+        "regions": mm.regions(EXAMPLE, radius="120%"),
+        "regions of a plan": mm.regions(EXAMPLE, parameter={"t": (0, 9)}, **L1 | {"weights": "t"}),
+        "regret": mm.regret(EXAMPLE, cost_radius="30%"),
+        "endless regret": mm.regret(CASES / "no_rows.lp", cost_radius=1),
+        "optimality": mm.optimality(EXAMPLE, radius="10%", cost_radius="30%"),
+        "extremes": mm.extremes(EXAMPLE, radius="10%", cost_radius="10%", matrix_radius="10%"),
     }
 
 
@@ -84,8 +94,11 @@ def _lines():
     for name, result in results().items():
         yield from _attributes(name, result)
         yield from _fields(name, result.to_dict())
+        yield from _fields(f"{name}.certificate", getattr(result, "certificate", {}))
         yield from (f"{name} has the key {key}" for key in result)
         yield from (f"{name}.to_pandas() has {column}" for column in result.to_pandas())
+    regions = mm.regions(EXAMPLE, radius="120%")
+    yield from _attributes("regions.at()", regions.at(b1=6000, b2=4000))
     for name, command in cli.commands.items():
         for parameter in command.params:
             yield from (f"the command {name} takes {flag}" for flag in parameter.opts)
