@@ -14,7 +14,7 @@ lint: .venv-test/installed
 	.venv-test/bin/ruff check .
 	.venv-test/bin/ruff format --check .
 	@rm -rf build/links && mkdir -p build/links/minimaxlp
-	@ln -s "$(CURDIR)"/interface/* "$(CURDIR)"/lp "$(CURDIR)"/symbolic "$(CURDIR)"/numeric "$(CURDIR)"/examples build/links/minimaxlp
+	@ln -s $(foreach part,interface/* base lp symbolic numeric examples,"$(CURDIR)"/$(part)) build/links/minimaxlp
 	cd build/links && ../../.venv-test/bin/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache --package minimaxlp
 
 # All of it, or some parts: make bench PARTS="kernels sweeps"

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 _HOMES = {
-    "lp.errors": ("InputError", "InputWarning", "MinimaxlpError", "NoOptimumError", "TimeLimitError"),
+    "base.errors": ("InputError", "InputWarning", "MinimaxlpError", "NoOptimumError", "TimeLimitError"),
     "lp.model": ("Model",),
     "api.auditing": ("audit",),
     "api.deriving": ("derive",),
@@ -55,11 +55,11 @@ if TYPE_CHECKING:
     from minimaxlp.api.sweeping import sweep as sweep
     from minimaxlp.api.tolerance import tolerance as tolerance
     from minimaxlp.api.verifying import verify as verify
-    from minimaxlp.lp.errors import InputError as InputError
-    from minimaxlp.lp.errors import InputWarning as InputWarning
-    from minimaxlp.lp.errors import MinimaxlpError as MinimaxlpError
-    from minimaxlp.lp.errors import NoOptimumError as NoOptimumError
-    from minimaxlp.lp.errors import TimeLimitError as TimeLimitError
+    from minimaxlp.base.errors import InputError as InputError
+    from minimaxlp.base.errors import InputWarning as InputWarning
+    from minimaxlp.base.errors import MinimaxlpError as MinimaxlpError
+    from minimaxlp.base.errors import NoOptimumError as NoOptimumError
+    from minimaxlp.base.errors import TimeLimitError as TimeLimitError
     from minimaxlp.lp.model import Model as Model
 else:
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
+from minimaxlp.base.errors import unknown_name
+from minimaxlp.base.files import FilePath
 from minimaxlp.lp.contents import ZERO as ZERO
 from minimaxlp.lp.contents import Column as Column
 from minimaxlp.lp.contents import Contents
 from minimaxlp.lp.contents import Row as Row
-from minimaxlp.lp.errors import unknown_name
-from minimaxlp.lp.files import FilePath
 from minimaxlp.lp.foreign import Bounds, HighsObject, MatrixLike, Number, PulpProblem, PyomoBlock, VectorLike
 
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from minimaxlp.lp.errors import InputError, quoted
+from minimaxlp.base.errors import InputError, quoted
 
 MAX_DIGITS = 200_000
 MAX_EXPONENT = 10_000

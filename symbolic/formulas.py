@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import sympy
 from flint import fmpq
 
+from minimaxlp.base.work import tracked
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, sparse, transposed
 from minimaxlp.lp.analysis.responses import CostResponses
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import tracked
 from minimaxlp.symbolic.logic.parser import symbol
 
 

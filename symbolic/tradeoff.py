@@ -8,10 +8,10 @@ from itertools import count
 import sympy
 from flint import acb, arb, arb_poly, fmpq, fmpq_mat, fmpq_poly
 
+from minimaxlp.base.errors import InputError, quoted
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.balls import precision
 from minimaxlp.lp.analysis.parametric import Line
-from minimaxlp.lp.errors import InputError, quoted
-from minimaxlp.lp.work import checkpoint
 from minimaxlp.symbolic.formulas import to_sympy
 from minimaxlp.symbolic.logic.parser import rebuilt, symbol, to_expression
 

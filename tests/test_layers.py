@@ -11,7 +11,7 @@ import pytest
 import minimaxlp as mm
 from support import EXAMPLE, ROOT
 
-LAYERS = ["lp", "symbolic", "numeric", "interface"]
+LAYERS = ["base", "lp", "symbolic", "numeric", "interface"]
 
 
 def imports(path):

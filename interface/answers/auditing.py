@@ -8,10 +8,10 @@ from time import monotonic
 
 from minimaxlp.answers.judging import judged
 from minimaxlp.answers.proving import proof_of
+from minimaxlp.base.errors import InputError, NoOptimumError, TimeLimitError, quoted
+from minimaxlp.base.work import deadline, seconds_left, unlimited
 from minimaxlp.inputs.claims import RunClaim, StatementClaim
 from minimaxlp.inputs.statements import read_statement
-from minimaxlp.lp.errors import InputError, NoOptimumError, TimeLimitError, quoted
-from minimaxlp.lp.work import deadline, seconds_left, unlimited
 from minimaxlp.results.claims import Audit, Finding
 from minimaxlp.results.records import Result
 from minimaxlp.symbolic.logic.prover import DEFAULT_SECONDS

@@ -11,8 +11,8 @@ import sympy
 
 from minimaxlp.answers.sensitivity import sensitivity_of
 from minimaxlp.answers.solving import solved
+from minimaxlp.base.errors import InputError, quoted, suggestion
 from minimaxlp.inputs.claims import RunClaim
-from minimaxlp.lp.errors import InputError, quoted, suggestion
 from minimaxlp.lp.rationals import Extended, parse_number, to_fraction
 from minimaxlp.results.plans import Plan
 from minimaxlp.results.records import Record, Result

@@ -10,9 +10,9 @@ from flint import fmpq
 from minimaxlp.answers.naming import changed_costs, moved, of_columns
 from minimaxlp.answers.solving import no_optimum, outcome_of
 from minimaxlp.answers.stability import cost_radii_of, radii_of
+from minimaxlp.base.errors import InputError, option, quoted
 from minimaxlp.inputs.uncertainty import Box
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, combination, exact, fraction, is_positive, sparse
-from minimaxlp.lp.errors import InputError, option, quoted
 from minimaxlp.lp.intervals.hull import Hull
 from minimaxlp.lp.intervals.optimality import Improvement, Possibility, necessity, open_moves
 from minimaxlp.lp.model import Model

@@ -10,16 +10,16 @@ from flint import fmpq
 from minimaxlp.answers.naming import activities, dense, moved, named
 from minimaxlp.answers.solving import infeasibility, warn_of_huge_limits
 from minimaxlp.answers.stability import radii_of
+from minimaxlp.base.errors import TimeLimitError
+from minimaxlp.base.work import unlimited
 from minimaxlp.inputs.problem import Problem
 from minimaxlp.lp.algebra.vectors import ZERO, dot, exact, fraction, sparse
 from minimaxlp.lp.analysis.stability import Corner, stable_basis
 from minimaxlp.lp.certificates.minimax import gap_scale
-from minimaxlp.lp.errors import TimeLimitError
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Program
 from minimaxlp.lp.solver.simplex import Farkas
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import unlimited
 from minimaxlp.results.plans import Move, Plan
 from minimaxlp.results.records import FrozenDict
 from minimaxlp.results.solutions import Infeasible, Unbounded

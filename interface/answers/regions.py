@@ -6,10 +6,11 @@ from fractions import Fraction
 
 from minimaxlp.answers.solving import warn_of_huge_limits
 from minimaxlp.answers.stability import radii_of
+from minimaxlp.base.errors import TimeLimitError
+from minimaxlp.base.work import unlimited
 from minimaxlp.inputs.parameters import MapProblem
 from minimaxlp.lp.algebra.vectors import exact, fraction
 from minimaxlp.lp.analysis.stability import stable_basis
-from minimaxlp.lp.errors import TimeLimitError
 from minimaxlp.lp.model import ZERO
 from minimaxlp.lp.parametrised import Affine, Chain, Parametrised
 from minimaxlp.lp.regions.exploring import Map
@@ -17,7 +18,6 @@ from minimaxlp.lp.regions.pieces import Frame, Piece, family_of, pieces_of
 from minimaxlp.lp.regions.polytopes import Polytope, inner, whole
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.simplex import Farkas
-from minimaxlp.lp.work import unlimited
 from minimaxlp.results.records import FrozenDict
 from minimaxlp.results.regions import AtPoint, Exclusion, Region, Regions
 from minimaxlp.symbolic.plans.chains import Chains

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from flint import fmpq
 
 from minimaxlp.answers.naming import activities, basis_names, dense, named
+from minimaxlp.base.errors import NoOptimumError, sense_hint, some_quoted, warn
 from minimaxlp.lp.algebra.vectors import combination, fraction
 from minimaxlp.lp.analysis.doubts import huge_binding_limits, is_barely_infeasible
-from minimaxlp.lp.errors import NoOptimumError, sense_hint, some_quoted, warn
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.driver import crossed_variable, solve_program
 from minimaxlp.lp.solver.program import Program

@@ -9,14 +9,14 @@ import numpy as np
 
 from minimaxlp.answers.naming import variable_name
 from minimaxlp.answers.solving import warn_of_huge_limits
+from minimaxlp.base.errors import InputError
+from minimaxlp.base.work import report
 from minimaxlp.inputs.scenarios import Scenarios
-from minimaxlp.lp.errors import InputError
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.highs import Floats
 from minimaxlp.lp.solver.program import Program
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import report
 from minimaxlp.numeric.kernels.broadcasting import is_dask
 from minimaxlp.numeric.sweeps.cluster import lazy_outcomes, on_cluster
 from minimaxlp.numeric.sweeps.outcomes import Outcomes, Targets

@@ -17,11 +17,11 @@ from minimaxlp.api.solving import solve
 from minimaxlp.api.stability import stability
 from minimaxlp.api.tolerance import tolerance
 from minimaxlp.api.verifying import verify
+from minimaxlp.base.errors import naming_flags
+from minimaxlp.base.files import FilePath
 from minimaxlp.cli.runs import read_run
 from minimaxlp.inputs.claims import read_claims
 from minimaxlp.inputs.models import seconds
-from minimaxlp.lp.errors import naming_flags
-from minimaxlp.lp.files import FilePath
 from minimaxlp.lp.foreign import Number
 from minimaxlp.outputs.published import Published, publish
 from minimaxlp.reports import claims as reports

@@ -7,6 +7,9 @@ from typing import Any, Unpack
 from minimaxlp.answers.deriving import rule_of, worked_for
 from minimaxlp.api.planning import Plan
 from minimaxlp.api.tolerance import Tolerance
+from minimaxlp.base.errors import InputError, option
+from minimaxlp.base.files import FilePath, write_text
+from minimaxlp.base.work import deadline
 from minimaxlp.inputs.amounts import number
 from minimaxlp.inputs.models import opened, seconds
 from minimaxlp.inputs.penalties import Choice, Request, read_choice
@@ -24,10 +27,7 @@ from minimaxlp.inputs.types import (
     Source,
     Uncertainty,
 )
-from minimaxlp.lp.errors import InputError, option
-from minimaxlp.lp.files import FilePath, write_text
 from minimaxlp.lp.foreign import Number
-from minimaxlp.lp.work import deadline
 from minimaxlp.outputs.files import Files
 from minimaxlp.outputs.published import Published, publish
 from minimaxlp.render.sheets import Sheet, Sheets, columns_of

@@ -5,9 +5,9 @@ from typing import Any, Literal, Unpack
 
 from minimaxlp.answers.naming import basis_names
 from minimaxlp.answers.solving import optimal_vertex
+from minimaxlp.base.errors import InputError, quoted, suggestion
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Backend, Options, Source
-from minimaxlp.lp.errors import InputError, quoted, suggestion
 from minimaxlp.outputs.published import Published
 from minimaxlp.reports import bases
 from minimaxlp.results import formulas as results

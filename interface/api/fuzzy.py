@@ -8,14 +8,14 @@ from minimaxlp.answers.fuzzy import fuzzy_of
 from minimaxlp.answers.planning import plan_of
 from minimaxlp.api.planning import Plan
 from minimaxlp.api.solving import Infeasible, Unbounded
+from minimaxlp.base.errors import InputError, option, quoted
+from minimaxlp.base.files import FilePath
 from minimaxlp.inputs.amounts import items, number
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.penalties import Request
 from minimaxlp.inputs.problem import read_problem
 from minimaxlp.inputs.types import Amounts, Conditions, Expression, Options, PenaltyName, Settings, Source, Uncertainty
 from minimaxlp.inputs.uncertainty import read_box
-from minimaxlp.lp.errors import InputError, option, quoted
-from minimaxlp.lp.files import FilePath
 from minimaxlp.lp.foreign import Number
 from minimaxlp.outputs.files import Files
 from minimaxlp.outputs.published import Published, publish

@@ -6,13 +6,13 @@ from typing import Any, Unpack
 from minimaxlp.answers.extremes import extremes_of
 from minimaxlp.answers.optimality import optimality_of
 from minimaxlp.answers.regret import regret_of
+from minimaxlp.base.files import FilePath
 from minimaxlp.inputs.amounts import by_name, whole_number
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.types import Amounts, Options, Source, Uncertainty
 from minimaxlp.inputs.uncertainty import read_box
 from minimaxlp.lp.analysis.value_range import SEARCH_LIMIT
-from minimaxlp.lp.files import FilePath
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.model import ZERO
 from minimaxlp.outputs.certified import Certified

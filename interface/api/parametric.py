@@ -3,10 +3,10 @@
 from typing import Any, Unpack
 
 from minimaxlp.answers.parametric import parametric_of
+from minimaxlp.base.files import FilePath
 from minimaxlp.inputs.lines import read_line
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Amounts, Coefficients, Options, Source
-from minimaxlp.lp.files import FilePath
 from minimaxlp.outputs.files import Files
 from minimaxlp.outputs.published import Published, publish
 from minimaxlp.reports import intervals as reports

@@ -7,12 +7,12 @@ from minimaxlp.answers.planning import penalty_of, plan_of
 from minimaxlp.answers.solving import optimal_vertex
 from minimaxlp.answers.tolerance import relative_tolerance
 from minimaxlp.api.solving import Infeasible, Unbounded
+from minimaxlp.base.errors import InputError
+from minimaxlp.base.files import FilePath
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.penalties import Request
 from minimaxlp.inputs.problem import read_problem
 from minimaxlp.inputs.types import Amounts, Conditions, Expression, Options, PenaltyName, Settings, Source, Uncertainty
-from minimaxlp.lp.errors import InputError
-from minimaxlp.lp.files import FilePath
 from minimaxlp.lp.foreign import Number
 from minimaxlp.outputs.certified import Certified
 from minimaxlp.outputs.files import Files

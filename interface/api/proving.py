@@ -1,11 +1,11 @@
 """``prove``: a statement about all real numbers."""
 
 from minimaxlp.answers.proving import proof_of
+from minimaxlp.base.errors import InputError
+from minimaxlp.base.files import FilePath, write_text
 from minimaxlp.inputs.models import seconds
 from minimaxlp.inputs.statements import read_statement
 from minimaxlp.inputs.types import Conditions, Expression
-from minimaxlp.lp.errors import InputError
-from minimaxlp.lp.files import FilePath, write_text
 from minimaxlp.lp.foreign import Number
 from minimaxlp.outputs.files import Files
 from minimaxlp.outputs.published import Published, publish

@@ -6,6 +6,8 @@ from functools import cached_property
 from typing import Any, Literal, Unpack
 
 from minimaxlp.answers.regions import at_point, regions_of
+from minimaxlp.base.errors import InputError, option, quoted, suggestion, warn
+from minimaxlp.base.files import FilePath, write_text
 from minimaxlp.inputs.amounts import number, whole_number
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.parameters import read_map_problem
@@ -23,8 +25,6 @@ from minimaxlp.inputs.types import (
     Source,
     Uncertainty,
 )
-from minimaxlp.lp.errors import InputError, option, quoted, suggestion, warn
-from minimaxlp.lp.files import FilePath, write_text
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.rationals import decimal_text
 from minimaxlp.numeric.kernels.compiling import chosen_backend

@@ -3,11 +3,11 @@
 from typing import Any, Unpack
 
 from minimaxlp.answers.sensitivity import sensitivity_of
+from minimaxlp.base.files import FilePath
+from minimaxlp.base.work import without_collection
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.types import Names, Options, Source
-from minimaxlp.lp.files import FilePath
-from minimaxlp.lp.work import without_collection
 from minimaxlp.outputs.files import Files
 from minimaxlp.outputs.published import Published, publish
 from minimaxlp.reports import sensitivity as reports

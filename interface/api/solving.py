@@ -3,10 +3,10 @@
 from typing import Unpack
 
 from minimaxlp.answers.solving import solved
+from minimaxlp.base.files import FilePath
+from minimaxlp.base.work import without_collection
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Options, Source
-from minimaxlp.lp.files import FilePath
-from minimaxlp.lp.work import without_collection
 from minimaxlp.outputs.certified import Certified
 from minimaxlp.outputs.files import Files
 from minimaxlp.outputs.published import publish

@@ -8,14 +8,14 @@ from typing import IO, Any, Unpack
 import numpy as np
 
 from minimaxlp.answers.sweeping import at_once, streamed, sweeper_of
+from minimaxlp.base.errors import InputError, option, require
+from minimaxlp.base.errors import options as several
+from minimaxlp.base.files import FilePath, replacing
 from minimaxlp.inputs import scenarios as inputs
 from minimaxlp.inputs.amounts import whole_number
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Amounts, Options, ScenarioSource, Source, Uncertainty
 from minimaxlp.inputs.uncertainty import read_box
-from minimaxlp.lp.errors import InputError, option, require
-from minimaxlp.lp.errors import options as several
-from minimaxlp.lp.files import FilePath, replacing
 from minimaxlp.lp.foreign import Number
 from minimaxlp.outputs.files import Files
 from minimaxlp.outputs.published import Published, format_of, publish

@@ -4,12 +4,12 @@ from typing import Any, Unpack
 
 from minimaxlp.answers.solving import optimal_vertex
 from minimaxlp.answers.tolerance import tolerance_of
+from minimaxlp.base.errors import InputError, option
+from minimaxlp.base.files import FilePath
 from minimaxlp.inputs.amounts import by_name
 from minimaxlp.inputs.lines import coefficients
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Amounts, Coefficients, Options, Source
-from minimaxlp.lp.errors import InputError, option
-from minimaxlp.lp.files import FilePath
 from minimaxlp.outputs.files import Files
 from minimaxlp.outputs.published import Published, publish
 from minimaxlp.reports import tolerance as reports

@@ -3,12 +3,12 @@
 import os
 from typing import Any, Unpack
 
+from minimaxlp.base.errors import InputError
+from minimaxlp.base.files import FilePath
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Options, Source
 from minimaxlp.lp.certificates.checker import first_failure
 from minimaxlp.lp.certificates.document import Certificate, read_certificate
-from minimaxlp.lp.errors import InputError
-from minimaxlp.lp.files import FilePath
 from minimaxlp.outputs.published import Published
 from minimaxlp.reports import solutions as reports
 from minimaxlp.results import solutions as results

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import click
 
+from minimaxlp.base.errors import InputError, quoted, suggestion
+from minimaxlp.base.files import STANDARD, replacing
 from minimaxlp.inputs.models import model_from
-from minimaxlp.lp.errors import InputError, quoted, suggestion
-from minimaxlp.lp.files import STANDARD, replacing
 from minimaxlp.outputs.published import format_of
 from minimaxlp.render.sheets import Value, csv_line
 from minimaxlp.render.workbook import write_workbook

@@ -11,14 +11,14 @@ from typing import Any, NoReturn
 import click
 
 from minimaxlp import __version__
-from minimaxlp.cli.commands import COMMANDS, QUESTIONS
-from minimaxlp.cli.options import OUTPUT
-from minimaxlp.lp.errors import (
+from minimaxlp.base.errors import (
     InputWarning,
     MinimaxlpError,
     TimeLimitError,
     naming_flags,
 )
+from minimaxlp.cli.commands import COMMANDS, QUESTIONS
+from minimaxlp.cli.options import OUTPUT
 
 
 class _Group(click.Group):

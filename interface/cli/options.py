@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
+from minimaxlp.base.errors import quoted, warn
 from minimaxlp.inputs.names import Repeated
-from minimaxlp.lp.errors import quoted, warn
 
 
 def _last(_: click.Context, flag: click.Parameter, texts: tuple[str, ...]) -> str | None:

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from minimaxlp.lp.work import checkpoint, listening
+from minimaxlp.base.work import checkpoint, listening
 
 _QUIET_SECONDS = 2.0
 _ALARM_SECONDS = 0.25

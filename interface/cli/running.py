@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 import minimaxlp
+from minimaxlp.base.errors import InputError, NoOptimumError, warn
+from minimaxlp.base.files import STANDARD, check_writable
 from minimaxlp.cli.options import SHOWING, given
 from minimaxlp.cli.progress import alarms, progress_display
-from minimaxlp.lp.errors import InputError, NoOptimumError, warn
-from minimaxlp.lp.files import STANDARD, check_writable
 from minimaxlp.outputs.published import Published, format_of
 from minimaxlp.render.style import Styling, read_style
 from minimaxlp.render.workbook import check_workbooks

@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
+from minimaxlp.base.errors import InputError, quoted, suggestion
 from minimaxlp.cli.commands import COMMANDS
 from minimaxlp.cli.options import OUTPUT, SHOWING, given
-from minimaxlp.lp.errors import InputError, quoted, suggestion
 
 _WRITTEN = {"output", "plot", "certificate", "proof", "code"}
 

@@ -1,5 +1,5 @@
 """Figures, drawn with matplotlib. Floats appear here only as positions on the page."""
 
-from minimaxlp.lp.errors import require
+from minimaxlp.base.errors import require
 
 require("matplotlib", "plot", "a figure")

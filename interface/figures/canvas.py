@@ -10,9 +10,9 @@ import matplotlib
 from flint import fmpq
 from matplotlib.figure import Figure
 
+from minimaxlp.base.errors import InputError
+from minimaxlp.base.files import FilePath, replacing
 from minimaxlp.lp.algebra.vectors import approximate
-from minimaxlp.lp.errors import InputError
-from minimaxlp.lp.files import FilePath, replacing
 from minimaxlp.lp.rationals import Extended, decimal_text
 from minimaxlp.render.numbers import printable, shown
 

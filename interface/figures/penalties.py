@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
+from minimaxlp.base.errors import InputError
 from minimaxlp.figures.canvas import BLUE, PURPLE, VERMILION, Canvas, coordinate, name_label, number_label
 from minimaxlp.inputs.symbols import Symbols
 from minimaxlp.lp.algebra.vectors import ONE, exact, fraction
-from minimaxlp.lp.errors import InputError
 from minimaxlp.results.plans import Plan
 from minimaxlp.symbolic.logic.enclosures import rounded
 from minimaxlp.symbolic.logic.surd import Surd

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+from minimaxlp.base.errors import InputError, quoted, some_quoted, warn
 from minimaxlp.inputs.names import Finder, Repeated
 from minimaxlp.inputs.types import Amounts
-from minimaxlp.lp.errors import InputError, quoted, some_quoted, warn
 from minimaxlp.lp.rationals import to_fraction
 
 _PAIR = re.compile(r"\s*(.+?)\s*=([^,=]*)(?:,|$)")

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from minimaxlp.base.errors import InputError, quoted, suggestion
+from minimaxlp.base.files import FilePath, read_text
 from minimaxlp.inputs.amounts import as_list
-from minimaxlp.lp.errors import InputError, quoted, suggestion
-from minimaxlp.lp.files import FilePath, read_text
 from minimaxlp.symbolic.logic.parser import to_condition
 
 VERSION = 1

@@ -4,9 +4,9 @@ import os
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from minimaxlp.base.errors import InputError, quoted, warn
+from minimaxlp.base.files import FilePath
 from minimaxlp.inputs.tables import Header, NumberStyle, find_header, is_comment, numbered, sheets_of, split
-from minimaxlp.lp.errors import InputError, quoted, warn
-from minimaxlp.lp.files import FilePath
 
 INTERVAL = ("radius", "lower", "upper", "centre")
 

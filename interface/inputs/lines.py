@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+from minimaxlp.base.errors import InputError, option, options, quoted
 from minimaxlp.inputs.amounts import by_name, named_entries
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.types import Amounts
-from minimaxlp.lp.errors import InputError, option, options, quoted
 from minimaxlp.lp.model import Model
 
 

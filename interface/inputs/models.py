@@ -7,13 +7,13 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from minimaxlp.base.errors import InputError, option
+from minimaxlp.base.work import deadline
 from minimaxlp.inputs.amounts import number
 from minimaxlp.inputs.types import Source
-from minimaxlp.lp.errors import InputError, option
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.formats.reading import read_model
 from minimaxlp.lp.model import Model
-from minimaxlp.lp.work import deadline
 
 
 def _converted(source: Any, relax: bool) -> Model:

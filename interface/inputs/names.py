@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from fnmatch import translate
 from functools import cached_property
 
+from minimaxlp.base.errors import InputError, quoted, unknown_name
 from minimaxlp.inputs.types import Names
-from minimaxlp.lp.errors import InputError, quoted, unknown_name
 
 
 class Repeated(tuple[str, ...]):

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from minimaxlp.base.errors import InputError, option, quoted, some_quoted, suggestion, warn
 from minimaxlp.inputs.amounts import is_percentage, named_entries, number, written_values
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.penalties import Choice, Request, read_choice
 from minimaxlp.inputs.types import Amounts, Formulas, Intervals, Uncertainty
 from minimaxlp.inputs.uncertainty import Box, read_box
-from minimaxlp.lp.errors import InputError, option, quoted, some_quoted, suggestion, warn
 from minimaxlp.lp.model import ZERO, Model
 from minimaxlp.lp.parametrised import Affine, Parametrised, combined
 from minimaxlp.symbolic.logic.parser import rebuilt, symbol, to_expression

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
+from minimaxlp.base.errors import InputError, option, quoted, suggestion, warn
 from minimaxlp.inputs.amounts import as_list, by_name, number
 from minimaxlp.inputs.names import Finder, Repeated
 from minimaxlp.inputs.types import Amounts, Conditions, Expression, Settings
 from minimaxlp.inputs.uncertainty import Box
 from minimaxlp.lp.algebra.vectors import exact
-from minimaxlp.lp.errors import InputError, option, quoted, suggestion, warn
 from minimaxlp.lp.foreign import Number
 from minimaxlp.symbolic.logic.evaluation import evaluator
 from minimaxlp.symbolic.rules.losses import NAMED, Loss, named_loss, user_loss

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+from minimaxlp.base.errors import InputError
 from minimaxlp.inputs.amounts import number
 from minimaxlp.inputs.penalties import Choice, Request, read_choice
 from minimaxlp.inputs.types import Amounts, Uncertainty
 from minimaxlp.inputs.uncertainty import Box, read_box
-from minimaxlp.lp.errors import InputError
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.model import Model
 

@@ -8,10 +8,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from minimaxlp.base.errors import InputError, option, quoted, warn
+from minimaxlp.base.files import FilePath
 from minimaxlp.inputs.tables import MAX_TITLE_LINES, Header, NumberStyle, find_header, is_comment, sheets_of, split
 from minimaxlp.lp.algebra.vectors import approximate
-from minimaxlp.lp.errors import InputError, option, quoted, warn
-from minimaxlp.lp.files import FilePath
 from minimaxlp.lp.rationals import parse_number
 from minimaxlp.lp.solver.highs import Floats
 from minimaxlp.numeric.sweeps.outcomes import LARGEST

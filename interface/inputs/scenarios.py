@@ -8,12 +8,12 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
+from minimaxlp.base.errors import InputError, quoted, unknown_name
+from minimaxlp.base.files import FilePath, first_bytes
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.scenario_table import Chunk, ScenarioTable
 from minimaxlp.inputs.uncertainty import Box
 from minimaxlp.lp.algebra.vectors import approximate
-from minimaxlp.lp.errors import InputError, quoted, unknown_name
-from minimaxlp.lp.files import FilePath, first_bytes
 from minimaxlp.lp.formats.arrays import unmasked
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.highs import Floats

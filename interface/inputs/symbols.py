@@ -5,9 +5,9 @@ from typing import Any
 
 import sympy
 
+from minimaxlp.base.errors import InputError, option, quoted, suggestion
 from minimaxlp.inputs.amounts import named_entries
 from minimaxlp.inputs.types import Renames
-from minimaxlp.lp.errors import InputError, option, quoted, suggestion
 from minimaxlp.render.document import Formula, notation
 from minimaxlp.render.formulas import Notation, symbol_latex
 from minimaxlp.symbolic.logic.parser import symbol

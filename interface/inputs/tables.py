@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from minimaxlp.base.errors import InputError, quoted
+from minimaxlp.base.files import FilePath, first_bytes, stream_lines
 from minimaxlp.inputs.workbooks import read_sheets
-from minimaxlp.lp.errors import InputError, quoted
-from minimaxlp.lp.files import FilePath, first_bytes, stream_lines
 
 _DELIMITERS = (",", ";", "\t", "|")
 MAX_TITLE_LINES = 50

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict
 
-from minimaxlp.lp.files import FilePath
+from minimaxlp.base.files import FilePath
 from minimaxlp.lp.foreign import Array, HighsObject, MatrixLike, Number, PulpProblem, PyomoBlock, VectorLike
 from minimaxlp.lp.model import Model
 

@@ -6,11 +6,11 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
+from minimaxlp.base.errors import InputError, option, quoted, some_quoted, warn
 from minimaxlp.inputs.amounts import by_name, is_percentage, number, written_values
 from minimaxlp.inputs.interval_table import INTERVAL, Entry, read_entries, title_of
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.types import Amounts, Uncertainty
-from minimaxlp.lp.errors import InputError, option, quoted, some_quoted, warn
 from minimaxlp.lp.model import ZERO, Column, Model
 from minimaxlp.lp.rationals import decimal_text
 

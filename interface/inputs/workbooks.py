@@ -8,9 +8,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from minimaxlp.lp.errors import InputError, MinimaxlpError, require
-from minimaxlp.lp.files import FilePath
-from minimaxlp.lp.work import checkpoint
+from minimaxlp.base.errors import InputError, MinimaxlpError, require
+from minimaxlp.base.files import FilePath
+from minimaxlp.base.work import checkpoint
 
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # In a number format, text that is only shown.
 _THREE_DECIMALS = re.compile(r"-?\d+\.\d{3}")

@@ -4,8 +4,8 @@ import os
 from collections.abc import Mapping
 from typing import Any, Protocol
 
-from minimaxlp.lp.errors import InputError
-from minimaxlp.lp.files import FilePath, write_text
+from minimaxlp.base.errors import InputError
+from minimaxlp.base.files import FilePath, write_text
 from minimaxlp.lp.model import Model
 from minimaxlp.outputs.published import Published
 

@@ -2,8 +2,8 @@
 
 from typing import TypeVar
 
-from minimaxlp.lp.errors import require, warn
-from minimaxlp.lp.files import FilePath, check_writable
+from minimaxlp.base.errors import require, warn
+from minimaxlp.base.files import FilePath, check_writable
 from minimaxlp.results.records import Result
 
 R = TypeVar("R", bound=Result)

@@ -11,8 +11,8 @@ from dataclasses import FrozenInstanceError
 from fractions import Fraction
 from typing import IO, Any, Literal, Unpack
 
-from minimaxlp.lp.errors import InputError, option, quoted, require, warn
-from minimaxlp.lp.files import FilePath, replacing
+from minimaxlp.base.errors import InputError, option, quoted, require, warn
+from minimaxlp.base.files import FilePath, replacing
 from minimaxlp.render.document import Document
 from minimaxlp.render.numbers import full_text
 from minimaxlp.render.sheets import Sheet, Sheets, Value, csv_line, float_columns, lines_of, plain_value

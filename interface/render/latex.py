@@ -9,7 +9,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from minimaxlp.lp.errors import InputError, option, quoted
+from minimaxlp.base.errors import InputError, option, quoted
 from minimaxlp.render import tex_math
 from minimaxlp.render.document import (
     Block,

@@ -5,7 +5,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from minimaxlp.lp.work import report
+from minimaxlp.base.work import report
 from minimaxlp.render.sheets import csv_line
 
 Chunks = Iterable[Mapping[str, Any]]

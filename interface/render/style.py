@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypedDict
 
-from minimaxlp.lp.errors import InputError, option, quoted
+from minimaxlp.base.errors import InputError, option, quoted
 
 NumberForm = Literal["both", "decimal", "exact"]
 Only = Literal["binding", "nonzero"]

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import IO, Any
 
-from minimaxlp.lp.errors import InputError, require
-from minimaxlp.lp.work import report
+from minimaxlp.base.errors import InputError, require
+from minimaxlp.base.work import report
 from minimaxlp.render.numbers import printable
 from minimaxlp.render.sheets import Value
 

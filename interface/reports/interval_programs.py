@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from minimaxlp.base.errors import option
 from minimaxlp.inputs.uncertainty import Box
-from minimaxlp.lp.errors import option
 from minimaxlp.render.document import Block, Cell, Document, Name, Paragraph, Table
 from minimaxlp.render.sheets import Sheet, Sheets
 from minimaxlp.reports.solutions import title

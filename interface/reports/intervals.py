@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-from minimaxlp.lp.errors import option
+from minimaxlp.base.errors import option
 from minimaxlp.render.document import Block, Cell, Document, Heading, Name, Paragraph, Span, Table, notation
 from minimaxlp.render.sheets import Sheet, Sheets, columns_of
 from minimaxlp.reports.solutions import title

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import combinations_with_replacement
 from typing import Any
 
-from minimaxlp.lp.errors import InputError, option
+from minimaxlp.base.errors import InputError, option
 from minimaxlp.lp.model import ZERO
 from minimaxlp.lp.regions.polytopes import Polytope, Whole
 from minimaxlp.render.document import (

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from minimaxlp.lp.errors import sense_hint
+from minimaxlp.base.errors import sense_hint
 from minimaxlp.lp.model import Model, Row
 from minimaxlp.render.document import Block, Cell, Document, Name, Paragraph, Table, listed
 from minimaxlp.render.sheets import Sheet, Sheets

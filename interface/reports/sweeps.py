@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from minimaxlp.lp.errors import option
+from minimaxlp.base.errors import option
 from minimaxlp.numeric.sweeps.outcomes import STATUSES
 from minimaxlp.render.document import Block, Document, Heading, Name, Paragraph, Table, listed
 from minimaxlp.reports.solutions import title

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from minimaxlp.lp.errors import option
+from minimaxlp.base.errors import option
 from minimaxlp.render.document import Block, Cell, Document, Name, Paragraph, Span, Table, listed
 from minimaxlp.render.sheets import Sheet, Sheets
 from minimaxlp.reports.solutions import title

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from flint import arb, ctx, fmpq
 
-from minimaxlp.lp.work import holding
+from minimaxlp.base.work import holding
 
 _LOCK = threading.RLock()
 

@@ -6,9 +6,9 @@ from functools import cached_property
 
 from flint import fmpq
 
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.triangle import LONG_BITS, OverBudgetError, Step, Triangle
 from minimaxlp.lp.algebra.vectors import ONE, Scaled, Vector, add_multiple
-from minimaxlp.lp.work import checkpoint
 
 
 class SingularError(ArithmeticError):

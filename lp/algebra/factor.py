@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.elimination import Elimination, StalledError
 from minimaxlp.lp.algebra.triangle import OverBudgetError, Triangle
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Scaled, Vector, add_multiple, dot, transposed
-from minimaxlp.lp.work import checkpoint
 
 if TYPE_CHECKING:
     from minimaxlp.lp.algebra.lifting import Lifting

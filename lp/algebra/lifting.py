@@ -11,10 +11,10 @@ from flint import fmpq, fmpz, nmod_mat
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import splu
 
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.elimination import StalledError
 from minimaxlp.lp.algebra.residuals import MOST_STEP_BITS, IntegerMatrix, Long, Residual, Words, joined, objects
 from minimaxlp.lp.algebra.vectors import Scaled, Vector
-from minimaxlp.lp.work import checkpoint
 
 _GUARD_BITS = 64
 _PRIME = 67_108_859

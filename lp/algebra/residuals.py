@@ -9,7 +9,7 @@ from flint import fmpz
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from minimaxlp.lp.work import checkpoint
+from minimaxlp.base.work import checkpoint
 
 Integers = NDArray[Any]  # Of Python's integers, as objects.
 Words = NDArray[np.int64]

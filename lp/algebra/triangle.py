@@ -5,8 +5,8 @@ from functools import cached_property
 
 from flint import fmpq
 
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.vectors import ONE, Vector, add_multiple
-from minimaxlp.lp.work import checkpoint
 
 # Take ``source`` out of the right-hand side, multiply it by the pivot's inverse, store it as ``target``, and subtract
 # that multiple of the vector from what is left.

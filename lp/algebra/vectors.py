@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.rationals import from_lowest_terms
-from minimaxlp.lp.work import checkpoint
 
 Vector = dict[int, fmpq]  # Zeros are left out.
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, combination, dot, sparse
 from minimaxlp.lp.solver.program import Program
 from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import checkpoint
 
 Form = Vector  # An affine function: its constant under 0, and the rate of the k-th parameter under k, from 1.
 Forms = dict[int, Form]  # By variable. One that is left out is zero.

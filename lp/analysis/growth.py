@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
+from minimaxlp.base.work import checkpoint, report, tracked
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, is_positive
 from minimaxlp.lp.analysis.responses import Condition, Responses
 from minimaxlp.lp.solver.simplex import least
-from minimaxlp.lp.work import checkpoint, report, tracked
 
 Side = tuple[int, bool]  # A coefficient, and whether it is its upper side.
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from minimaxlp.base.work import report
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, add_multiple, dot, is_positive, sparse
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.analysis.prices import tilt
@@ -13,7 +14,6 @@ from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Bound
 from minimaxlp.lp.solver.simplex import Farkas, Outcome, PivotRule, blocking_variables, least, primal_pivot
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import report
 
 
 class Leg(NamedTuple):

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq
 
+from minimaxlp.base.work import tracked
 from minimaxlp.lp.algebra.elimination import Elimination
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, approximate, combination, is_positive
 from minimaxlp.lp.analysis.cone import Cone, Guess
@@ -14,7 +15,6 @@ from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.program import Basis, Bound
 from minimaxlp.lp.solver.simplex import Farkas, PivotRule, dual_pivot
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import tracked
 
 _BUDGET = 100_000
 _FEW_SIDES = 8

@@ -6,11 +6,11 @@ the reduced costs fall by t times its row. A right-hand side acts as its slack w
 
 from collections.abc import Collection
 
+from minimaxlp.base.work import tracked
 from minimaxlp.lp.algebra.vectors import ONE, Scaled
 from minimaxlp.lp.analysis.responses import CostResponses, RhsResponses
 from minimaxlp.lp.analysis.stops import Reach, Reaches, Room, Stop, tighten
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import tracked
 
 _SCREEN_FROM_ROWS = 16
 

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from minimaxlp.base.work import checkpoint, tracked
 from minimaxlp.lp.algebra.vectors import ONE, Scaled, Vector, dot
 from minimaxlp.lp.analysis.stops import Reach, Reaches, Room, tighten
 from minimaxlp.lp.solver.highs import Floats
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import checkpoint, tracked
 
 Indices = NDArray[np.int64]
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import combinations, product
 from typing import NamedTuple
 
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, dot, is_positive, sparse
 from minimaxlp.lp.analysis.growth import Growth
 from minimaxlp.lp.analysis.parametric import rhs_slope
@@ -13,7 +14,6 @@ from minimaxlp.lp.analysis.responses import CostResponses, Responses, RhsRespons
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import checkpoint
 
 MAX_WALK = 10
 MAX_ENUMERATED = 3000

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from minimaxlp.base.work import report, tracked
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, is_positive
 from minimaxlp.lp.analysis.parametric import rhs_slope
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Bound, Variable
 from minimaxlp.lp.solver.simplex import dual_simplex
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import report, tracked
 
 SEARCH_LIMIT = 12
 _CLIMBS = 20

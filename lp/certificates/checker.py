@@ -1,11 +1,11 @@
 """The checker's entry point. It uses the model and the standard library, and nothing of the solver."""
 
+from minimaxlp.base.errors import InputError, quoted
 from minimaxlp.lp.certificates.document import Certificate, Rejected, check_header, field, fingerprint
 from minimaxlp.lp.certificates.linear import check_infeasible, check_optimal, check_unbounded
 from minimaxlp.lp.certificates.maps import check_map
 from minimaxlp.lp.certificates.minimax import check_plan
 from minimaxlp.lp.certificates.regret import check_endless_regret, check_regret
-from minimaxlp.lp.errors import InputError, quoted
 from minimaxlp.lp.model import Model
 
 _LINEAR_CHECKS = {"optimal": check_optimal, "infeasible": check_infeasible, "unbounded": check_unbounded}

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import product
 
-from minimaxlp.lp.work import checkpoint
+from minimaxlp.base.work import checkpoint
 
 Form = tuple[int, ...]  # As a half-space: where its product with a point is 0 or more.
 # Each vertex t as (w, w·t1, ...) with w > 0, and the half-spaces on whose border it lies.

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from minimaxlp.lp.errors import InputError, quoted
-from minimaxlp.lp.files import FilePath, read_text, write_text
+from minimaxlp.base.errors import InputError, quoted
+from minimaxlp.base.files import FilePath, read_text, write_text
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import fraction_text, parse_number
 

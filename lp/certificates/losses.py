@@ -11,8 +11,8 @@ from fractions import Fraction
 from itertools import product
 from typing import Any, NamedTuple
 
+from minimaxlp.base.errors import InputError
 from minimaxlp.lp.certificates.intervals import Interval
-from minimaxlp.lp.errors import InputError
 
 _ZERO, _ONE = Interval.of(0), Interval.of(1)
 _MOST_BRANCHES, _HIGHEST_POWER = 200, 1000

@@ -5,10 +5,10 @@ from fractions import Fraction
 from itertools import combinations_with_replacement
 from typing import Any
 
+from minimaxlp.base.errors import InputError
 from minimaxlp.lp.certificates import covering, linear
 from minimaxlp.lp.certificates.covering import Form, Shape, at, in_integers
 from minimaxlp.lp.certificates.document import Certificate, Rejected, by_index, exactly, field, numbers
-from minimaxlp.lp.errors import InputError
 from minimaxlp.lp.model import ZERO, Column, Model, Row
 from minimaxlp.lp.parametrised import Affine, Chain, Parametrised, combined, products
 

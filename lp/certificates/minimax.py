@@ -9,11 +9,11 @@ from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context
 from fractions import Fraction
 from typing import Any
 
+from minimaxlp.base.errors import InputError, quoted
 from minimaxlp.lp.certificates import linear
 from minimaxlp.lp.certificates.document import Certificate, Rejected, field, number, vector
 from minimaxlp.lp.certificates.linear import Numbers, cheapest_side, check_equal, inner, label
 from minimaxlp.lp.certificates.own_loss import check_own_loss
-from minimaxlp.lp.errors import InputError, quoted
 from minimaxlp.lp.model import Column, Model
 
 _ZERO = Fraction(0)

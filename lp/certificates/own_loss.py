@@ -6,13 +6,13 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.certificates.curvature import is_convex
 from minimaxlp.lp.certificates.document import Certificate, Rejected, by_index, exactly, field, number, vector
 from minimaxlp.lp.certificates.intervals import Interval
 from minimaxlp.lp.certificates.linear import Numbers, check_equal, label
 from minimaxlp.lp.certificates.losses import Branch, Enclosing, parsed
 from minimaxlp.lp.model import ZERO, Model
-from minimaxlp.lp.work import checkpoint
 
 _MOST_INTERVALS = 20_000
 _MOST_HALVINGS = 1500

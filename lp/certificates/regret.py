@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+from minimaxlp.base.errors import InputError
 from minimaxlp.lp.certificates import linear
 from minimaxlp.lp.certificates.document import Certificate, Rejected, by_index, exactly, field, number, vector
 from minimaxlp.lp.certificates.linear import Numbers, cheapest_side, inner
-from minimaxlp.lp.errors import InputError
 from minimaxlp.lp.model import ZERO, Column, Model
 
 

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
+from minimaxlp.base.errors import InputError, quoted
 from minimaxlp.lp.contents import Contents
-from minimaxlp.lp.errors import InputError, quoted
 from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, related_row, to_limit
 from minimaxlp.lp.rationals import to_fraction
 

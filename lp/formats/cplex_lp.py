@@ -4,8 +4,8 @@ import math
 import re
 from fractions import Fraction
 
+from minimaxlp.base.errors import InputError, quoted
 from minimaxlp.lp.contents import ZERO, Row
-from minimaxlp.lp.errors import InputError, quoted
 from minimaxlp.lp.formats.draft import (
     MIRRORED,
     OBJECTIVE,

@@ -7,8 +7,8 @@ from fractions import Fraction
 from itertools import chain
 from operator import itemgetter
 
+from minimaxlp.base.errors import InputError, option, quoted, warn
 from minimaxlp.lp.contents import ZERO, Column, Contents, Row
-from minimaxlp.lp.errors import InputError, option, quoted, warn
 from minimaxlp.lp.rationals import Extended, parse_number, to_fraction
 
 INFINITE = 10**30

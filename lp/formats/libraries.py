@@ -4,7 +4,7 @@ import math
 from itertools import count, pairwise
 from typing import Any
 
-from minimaxlp.lp.errors import InputError, quoted
+from minimaxlp.base.errors import InputError, quoted
 from minimaxlp.lp.formats.arrays import checked_names
 from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, less, make_row, related_row, to_limit, unsupported
 from minimaxlp.lp.rationals import Extended, to_fraction

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from minimaxlp.base.errors import InputError, quoted
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.contents import ZERO
-from minimaxlp.lp.errors import InputError, quoted
 from minimaxlp.lp.formats.draft import (
     MIRRORED,
     OBJECTIVE,
@@ -21,7 +22,6 @@ from minimaxlp.lp.formats.draft import (
 )
 from minimaxlp.lp.formats.lp_tokens import DECIMAL
 from minimaxlp.lp.rationals import Extended
-from minimaxlp.lp.work import checkpoint
 
 _NAME = r"[^\W0-9][\w\[\]{}/.&#$%~'@^]*"
 _TOKEN = re.compile(rf"(?P<number>{DECIMAL})|(?P<name>{_NAME})|(?P<sign>[-+−])|(?P<times>\*)|(?P<other>\S)")

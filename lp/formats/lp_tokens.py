@@ -7,10 +7,10 @@ import re
 from collections.abc import Container, Iterator
 from typing import Literal, NamedTuple
 
-from minimaxlp.lp.errors import quoted
-from minimaxlp.lp.files import split_lines
+from minimaxlp.base.errors import quoted
+from minimaxlp.base.files import split_lines
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.formats.draft import LineError
-from minimaxlp.lp.work import checkpoint
 
 # typed: brackets group terms, and a semicolon may end a line. cplex: both belong to names.
 # spaced: every word stands between spaces, so a name may hold anything else.

@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
+from minimaxlp.base.errors import InputError, quoted, suggestion
+from minimaxlp.base.files import split_lines
 from minimaxlp.lp.contents import ZERO, Row
-from minimaxlp.lp.errors import InputError, quoted, suggestion
-from minimaxlp.lp.files import split_lines
 from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, LineError, NumberCache, make_row, related_row, unsupported
 from minimaxlp.lp.rationals import Extended
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from fractions import Fraction
 
+from minimaxlp.base.errors import quoted, warn
 from minimaxlp.lp.contents import ZERO, Column, Contents, Row
-from minimaxlp.lp.errors import quoted, warn
 from minimaxlp.lp.formats.lp_tokens import SECTIONS
 from minimaxlp.lp.rationals import decimal_text, fraction_text, parse_number
 

@@ -3,15 +3,15 @@
 import re
 from pathlib import Path
 
-from minimaxlp.lp.errors import InputError, quoted, warn
-from minimaxlp.lp.files import STANDARD, FilePath, read_text
+from minimaxlp.base.errors import InputError, quoted, warn
+from minimaxlp.base.files import STANDARD, FilePath, read_text
+from minimaxlp.base.work import without_collection
 from minimaxlp.lp.formats.cplex_lp import parse_lp
 from minimaxlp.lp.formats.draft import Draft, LineError
 from minimaxlp.lp.formats.lp_solve import parse_lp_solve
 from minimaxlp.lp.formats.lp_tokens import dialect_of
 from minimaxlp.lp.formats.mps import parse_mps
 from minimaxlp.lp.model import Model, model_of
-from minimaxlp.lp.work import without_collection
 
 _MAX_WARNINGS = 20
 _FIRST_STATEMENT = re.compile(r"^[^\S\n]*+([^\s*$\\].*)", re.MULTILINE)

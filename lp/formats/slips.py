@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from minimaxlp.lp.errors import quoted
+from minimaxlp.base.errors import quoted
 from minimaxlp.lp.formats.lp_tokens import DECIMAL, Dialect
 
 _PLAIN = re.compile(r"[^\W0-9]\w*")

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from pathlib import Path
 
+from minimaxlp.base.errors import InputError, quoted, warn
+from minimaxlp.base.files import FilePath, replacing
 from minimaxlp.lp.contents import ZERO, Column, Contents, Row
-from minimaxlp.lp.errors import InputError, quoted, warn
-from minimaxlp.lp.files import FilePath, replacing
 from minimaxlp.lp.formats.draft import INFINITE
 from minimaxlp.lp.formats.lp_tokens import NAME, SPACED_HEADER, is_spaced_name
 from minimaxlp.lp.formats.portable import DIGITS, portable

@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from minimaxlp.base.work import report
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, combination, dot, is_positive, sparse
 from minimaxlp.lp.analysis.value_range import worst_case
 from minimaxlp.lp.solver.driver import resolved, solve_program
 from minimaxlp.lp.solver.program import Bound, Program
 from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import report
 
 Signs = Mapping[int, int]
 Value = tuple[int, fmpq]  # Ordered as values are: -1 first for minus infinity, 1 for infinity, else 0 and the number.

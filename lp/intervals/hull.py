@@ -13,9 +13,10 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from minimaxlp.base.errors import TimeLimitError
+from minimaxlp.base.work import report
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, is_positive
 from minimaxlp.lp.analysis.stability import Corner, failing_corner
-from minimaxlp.lp.errors import TimeLimitError
 from minimaxlp.lp.intervals.optimality import (
     FEW_ROWS,
     Improvement,
@@ -29,7 +30,6 @@ from minimaxlp.lp.solver.driver import resolved
 from minimaxlp.lp.solver.program import Basis, Bound, Program, Variable
 from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import report
 
 _FACES_ONCE_INEXACT = 8
 

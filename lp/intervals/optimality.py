@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from minimaxlp.base.work import report
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, combination, is_positive
 from minimaxlp.lp.solver.driver import repriced, resolved, solve_program
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import report
 
 Move = tuple[int, bool]  # A variable, and whether it rises.
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from minimaxlp.base.errors import TimeLimitError
+from minimaxlp.base.work import deadline, report, seconds_left
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, approximate, sparse
-from minimaxlp.lp.errors import TimeLimitError
 from minimaxlp.lp.intervals.rivals import RegretSearch, Rival, Rivals
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Basis, Variable
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import deadline, report, seconds_left
 
 _STARTS = 3  # Known rivals from which to climb, for each new x.
 # Shares of the time that is left. They keep some for a ceiling on the regret of the best x, and for the report.

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from minimaxlp.base.work import report, tracked
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, approximate, dot, is_positive, sparse
 from minimaxlp.lp.solver.driver import repriced
 from minimaxlp.lp.solver.program import Bound
 from minimaxlp.lp.solver.simplex import Ray
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import report, tracked
 
 _SLOPE_STEPS = 1024  # A chord's slope is rounded, and the chord raised to match, so that the fractions stay short.
 _MOST_RANGES = 400

@@ -7,9 +7,9 @@ directions, and its rate of δ. No two ratios tie in all of them, so every pivot
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.regions.polytopes import Whole, inner
 from minimaxlp.lp.regions.tableaux import Line, Tableau
-from minimaxlp.lp.work import checkpoint
 
 Probe = Sequence[Whole]  # A point, directions, and δ: each is multiplied with a line.
 

@@ -9,9 +9,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from minimaxlp.base.errors import TimeLimitError
+from minimaxlp.base.work import report
 from minimaxlp.lp.algebra.vectors import ZERO, exact
 from minimaxlp.lp.analysis.family import Family
-from minimaxlp.lp.errors import TimeLimitError
 from minimaxlp.lp.regions.charts import Chart
 from minimaxlp.lp.regions.crossing import Obstacle, beside, dual_margins, primal_margins, probe, settle
 from minimaxlp.lp.regions.polytopes import Polytope, Whole, whole
@@ -20,7 +21,6 @@ from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.simplex import Farkas, PivotRule, Ray, dual_pivot, primal_pivot
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import report
 
 
 class Cell(NamedTuple):

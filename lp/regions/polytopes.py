@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minimaxlp.lp.work import checkpoint
+from minimaxlp.base.work import checkpoint
 
 Whole = tuple[int, ...]
 

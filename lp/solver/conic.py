@@ -8,8 +8,8 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
+from minimaxlp.base.work import report, run_native
 from minimaxlp.lp.solver.highs import FloatProgram, Floats
-from minimaxlp.lp.work import report, run_native
 
 
 class NormTerm(NamedTuple):

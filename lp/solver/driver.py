@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq
 
+from minimaxlp.base.work import report
 from minimaxlp.lp.algebra.vectors import (
     ONE,
     ZERO,
@@ -21,7 +22,6 @@ from minimaxlp.lp.solver.program import Basis, Program, Variable
 from minimaxlp.lp.solver.refinement import refined
 from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray, optimise, primal_simplex
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import report
 
 _REFINEMENTS = 8
 _FEW_ROWS = 12

@@ -10,9 +10,9 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
+from minimaxlp.base.work import report, run_native
 from minimaxlp.lp.algebra.vectors import ZERO, approximate
 from minimaxlp.lp.solver.program import Basis, Bound, Program
-from minimaxlp.lp.work import report, run_native
 
 Floats = NDArray[np.float64]
 

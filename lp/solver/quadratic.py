@@ -9,11 +9,11 @@ import random
 
 from flint import fmpq
 
+from minimaxlp.base.work import report
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, combination, is_positive
 from minimaxlp.lp.solver.program import Basis, Bound, Program
 from minimaxlp.lp.solver.simplex import blocking_variables
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import report
 
 
 def _power_of_two_below(value: fmpq) -> fmpq:

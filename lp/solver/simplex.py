@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from minimaxlp.base.work import checkpoint, report
 from minimaxlp.lp.algebra.vectors import (
     ZERO,
     Vector,
@@ -22,7 +23,6 @@ from minimaxlp.lp.algebra.vectors import (
 )
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import checkpoint, report
 
 _PATIENCE = 500
 

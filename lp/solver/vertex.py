@@ -4,6 +4,7 @@ from copy import copy
 
 from flint import fmpq
 
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.elimination import SingularError
 from minimaxlp.lp.algebra.factor import Factor
 from minimaxlp.lp.algebra.vectors import (
@@ -19,7 +20,6 @@ from minimaxlp.lp.algebra.vectors import (
     sparse,
 )
 from minimaxlp.lp.solver.program import Basis, Program
-from minimaxlp.lp.work import checkpoint
 
 
 class Vertex:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from minimaxlp.lp.errors import InputError
+from minimaxlp.base.errors import InputError
 from minimaxlp.lp.formats.arrays import unmasked
 from minimaxlp.numeric.kernels import precise
 from minimaxlp.numeric.kernels.broadcasting import in_threads, is_dask, real_operand, result_type

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxlp.lp.errors import InputError
+from minimaxlp.base.errors import InputError
 from minimaxlp.lp.formats.arrays import unmasked
 
 THREADED_SIZE = 2**19  # Below this, starting a thread costs more than it saves.

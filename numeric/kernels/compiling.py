@@ -5,7 +5,7 @@ from functools import cache
 from importlib.util import find_spec
 from typing import Any, TypeVar, cast
 
-from minimaxlp.lp.errors import InputError, quoted, suggestion, warn
+from minimaxlp.base.errors import InputError, quoted, suggestion, warn
 
 BACKENDS = ("numba", "numpy", "mpmath", "exact")
 

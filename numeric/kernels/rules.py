@@ -10,8 +10,8 @@ import numpy as np
 import sympy
 from flint import fmpq
 
+from minimaxlp.base.errors import InputError
 from minimaxlp.lp.algebra.vectors import from_float
-from minimaxlp.lp.errors import InputError
 from minimaxlp.numeric.kernels import precise
 from minimaxlp.numeric.kernels.broadcasting import apply, is_dask, real_operand, result_type
 from minimaxlp.numeric.kernels.quadratic import QuadraticFormula

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from minimaxlp.lp.errors import InputError
+from minimaxlp.base.errors import InputError
 from minimaxlp.numeric.maps.tables import SLACK, MapSource
 
 _MOST_CELLS = 4096

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
+from minimaxlp.base.errors import InputError
 from minimaxlp.lp.algebra.vectors import exact, fraction
-from minimaxlp.lp.errors import InputError
 from minimaxlp.lp.formats.arrays import unmasked
 from minimaxlp.lp.regions.polytopes import inner, whole
 from minimaxlp.lp.solver.highs import Floats

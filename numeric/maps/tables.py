@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from minimaxlp.base.work import tracked
 from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.parametrised import Affine
 from minimaxlp.lp.regions.pieces import Piece, planned_rhs
 from minimaxlp.lp.regions.polytopes import rounded
 from minimaxlp.lp.solver.highs import Floats
-from minimaxlp.lp.work import tracked
 
 # A condition holds unless it fails by more than this share of its terms. That covers the rounding of its
 # coefficients, of the point and of the sum, so a point on a border belongs to both sides.

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from minimaxlp.lp.errors import InputError, option
+from minimaxlp.base.errors import InputError, option
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.solver.highs import Floats
-from minimaxlp.lp.work import checkpoint
 from minimaxlp.numeric.sweeps.outcomes import Outcomes, Targets
 from minimaxlp.numeric.sweeps.sweeper import Sweeper
 

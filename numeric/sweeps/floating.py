@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.solver.highs import FloatProgram, Floats
 from minimaxlp.lp.solver.program import Basis
-from minimaxlp.lp.work import checkpoint
 from minimaxlp.numeric.sweeps.checking import FEW_ROWS, Checker, Flags, with_slacks
 from minimaxlp.numeric.sweeps.outcomes import Proposals, Targets
 from minimaxlp.numeric.sweeps.proposers import CompiledSimplex, WarmHighs

@@ -6,11 +6,11 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.vectors import ZERO, approximate, exact
 from minimaxlp.lp.analysis.family import Form, value_at
 from minimaxlp.lp.rationals import to_fraction
 from minimaxlp.lp.solver.highs import Floats
-from minimaxlp.lp.work import checkpoint
 
 ACCURACY = 2e-10  # Relative. The promise to users is 1e-9.
 

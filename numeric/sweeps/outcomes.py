@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxlp.lp.errors import InputError
+from minimaxlp.base.errors import InputError
 from minimaxlp.lp.solver.highs import Floats
 
 STATUSES = ("optimal", "infeasible", "unbounded", "undecided")

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.highs import FloatProgram, Floats
 from minimaxlp.lp.solver.program import Basis
-from minimaxlp.lp.work import checkpoint
 from minimaxlp.numeric.sweeps.checking import with_slacks
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals, Targets
 

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, approximate
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.formats.arrays import unmasked
@@ -22,7 +23,6 @@ from minimaxlp.lp.solver.highs import FloatProgram, Floats
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import checkpoint
 from minimaxlp.numeric.kernels.compiling import has_numba
 from minimaxlp.numeric.sweeps.forms import exact_point
 from minimaxlp.numeric.sweeps.outcomes import (

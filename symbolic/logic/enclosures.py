@@ -8,10 +8,10 @@ from typing import Any
 import sympy
 from flint import arb, fmpq
 
+from minimaxlp.base.errors import InputError
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.balls import dyadic, precision
 from minimaxlp.lp.algebra.vectors import ONE, ZERO
-from minimaxlp.lp.errors import InputError
-from minimaxlp.lp.work import checkpoint
 from minimaxlp.symbolic.logic.evaluation import RELATIONS, Evaluator
 
 _MOST_BITS = 2**13

@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy
 
-from minimaxlp.lp.errors import InputError, quoted
+from minimaxlp.base.errors import InputError, quoted
 from minimaxlp.lp.rationals import parse_number, to_fraction
 
 MAX_LENGTH = 20_000

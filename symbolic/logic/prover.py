@@ -10,8 +10,8 @@ import sympy
 import z3
 from flint import fmpq
 
+from minimaxlp.base.work import holding
 from minimaxlp.lp.rationals import parse_number
-from minimaxlp.lp.work import holding
 from minimaxlp.symbolic.logic.facts import Fact, stages_of_facts
 from minimaxlp.symbolic.logic.sampling import sample_where
 from minimaxlp.symbolic.logic.smt import LOCK, Translator, UnsupportedError

@@ -8,8 +8,8 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.balls import precision
-from minimaxlp.lp.work import checkpoint
 from minimaxlp.symbolic.logic.enclosures import enclosure
 
 _PLAIN = [

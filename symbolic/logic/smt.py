@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import sympy
 import z3
 
-from minimaxlp.lp.work import checkpoint, holding, run_native, seconds_left
+from minimaxlp.base.work import checkpoint, holding, run_native, seconds_left
 from minimaxlp.symbolic.logic.evaluation import RELATIONS
 from minimaxlp.symbolic.logic.facts import Fact, exponential, stages_of_facts
 

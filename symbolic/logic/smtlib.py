@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 import z3
 
-from minimaxlp.lp.work import holding
+from minimaxlp.base.work import holding
 from minimaxlp.symbolic.logic.prover import Claim, Obligation
 from minimaxlp.symbolic.logic.smt import LOCK, Translator
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import sympy
 
+from minimaxlp.base.errors import InputError
 from minimaxlp.lp.algebra.vectors import exact
-from minimaxlp.lp.errors import InputError
 from minimaxlp.lp.parametrised import Affine, Chain, Polynomial
 from minimaxlp.symbolic.formulas import to_sympy
 from minimaxlp.symbolic.logic.parser import rational, symbol

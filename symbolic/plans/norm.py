@@ -9,11 +9,11 @@ from typing import Any
 
 from flint import arb, fmpq
 
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.balls import dyadic, precision
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, approximate, is_positive
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis, Program
-from minimaxlp.lp.work import checkpoint
 from minimaxlp.symbolic.plans.surrogate import Candidate, Stretch, Surrogate, bits_of, free_shifts, grid, guessed_shifts
 
 _MAX_ROUNDS = 200

@@ -9,9 +9,9 @@ from typing import NamedTuple, Protocol
 
 from flint import fmpq
 
+from minimaxlp.base.errors import TimeLimitError
 from minimaxlp.lp.algebra.vectors import ONE, Vector, dot, sparse
 from minimaxlp.lp.certificates.minimax import gap_scale
-from minimaxlp.lp.errors import TimeLimitError
 from minimaxlp.lp.solver.driver import is_optimal_pair, solve_program
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.lp.solver.simplex import Farkas, Ray

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from flint import fmpq
 
+from minimaxlp.base.work import tracked
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, approximate, is_positive
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.lp.solver.quadratic import solve_quadratic
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.work import tracked
 from minimaxlp.symbolic.logic.surd import Surd
 from minimaxlp.symbolic.plans.curves import Arc, curves_of, least_value
 from minimaxlp.symbolic.plans.surrogate import Candidate, Stretch, Surrogate, bits_of, grid, guessed_shifts

@@ -11,10 +11,10 @@ from typing import Any
 
 from flint import arb, fmpq
 
+from minimaxlp.base.work import checkpoint, report
 from minimaxlp.lp.algebra.balls import precision
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, is_positive
 from minimaxlp.lp.solver.program import Basis, Program
-from minimaxlp.lp.work import checkpoint, report
 from minimaxlp.symbolic.logic.enclosures import accurately, rounded, sure_sign
 from minimaxlp.symbolic.plans.surrogate import Candidate, Stretch, Surrogate, bits_of, grid
 from minimaxlp.symbolic.rules.smooth import SmoothRule

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 import sympy
 
-from minimaxlp.lp.errors import InputError, option
+from minimaxlp.base.errors import InputError, option
 from minimaxlp.symbolic.logic.prover import Claim, Decision, Obligation, decide, decide_all
 from minimaxlp.symbolic.logic.sampling import sample_where
 from minimaxlp.symbolic.logic.smt import Context, Translator

@@ -7,8 +7,8 @@ from typing import Any
 
 import sympy
 
-from minimaxlp.lp.errors import TimeLimitError
-from minimaxlp.lp.work import checkpoint, deadline, report
+from minimaxlp.base.errors import TimeLimitError
+from minimaxlp.base.work import checkpoint, deadline, report
 from minimaxlp.symbolic.logic.enclosures import Where
 from minimaxlp.symbolic.logic.evaluation import Evaluator, evaluator
 from minimaxlp.symbolic.logic.prover import Obligation

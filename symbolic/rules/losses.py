@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy
 
-from minimaxlp.lp.errors import InputError, quoted, suggestion
+from minimaxlp.base.errors import InputError, quoted, suggestion
 from minimaxlp.symbolic.logic.parser import rebuilt, sign_assumptions, symbol, to_condition, to_expression
 
 ERROR = symbol("e")  # b* - b

@@ -18,7 +18,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import minimaxlp as mm
-from minimaxlp.lp import files
+from minimaxlp.base import files
 from minimaxlp.lp.formats.reading import parse_model
 from support import EXAMPLE, SHARED, models, needs_shared, run, run_json, shared_table
 

@@ -13,8 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import minimaxlp as mm
+from minimaxlp.base.work import listening
 from minimaxlp.inputs import scenarios as inputs
-from minimaxlp.lp.work import listening
 from minimaxlp.numeric.sweeps.quantiles import quantiles
 from support import EXAMPLE, SHARED, models, needs_shared, rhs_of, run, run_json, value_at
 

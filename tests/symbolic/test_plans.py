@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import minimaxlp as mm
-from minimaxlp.lp.errors import TimeLimitError
+from minimaxlp.base.errors import TimeLimitError
 from minimaxlp.lp.solver import conic
 from minimaxlp.symbolic.plans import separable
 from minimaxlp.symbolic.plans.search import Search

@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from time import monotonic
 from typing import TypeVar
 
-from minimaxlp.lp.errors import TimeLimitError, option
+from minimaxlp.base.errors import TimeLimitError, option
 
 T = TypeVar("T")
 # Receives the stage, the steps done, and their total where it is known.

@@ -12,8 +12,8 @@ from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 
-from minimaxlp.lp.errors import InputError, warn
-from minimaxlp.lp.work import checkpoint
+from minimaxlp.base.errors import InputError, warn
+from minimaxlp.base.work import checkpoint
 
 MAX_BYTES = 256 * 2**20
 

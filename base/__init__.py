@@ -1,0 +1,1 @@
+"""What every layer needs, and is no linear programming: errors, files and time limits."""
