@@ -7,6 +7,7 @@ from contextvars import ContextVar
 from importlib import import_module
 
 _on_command_line = ContextVar("on_command_line", default=False)
+_records: ContextVar[tuple[list["InputWarning"], ...]] = ContextVar("warning_records", default=())
 
 
 class MinimaxlpError(Exception):
@@ -36,8 +37,31 @@ class InputWarning(UserWarning):
     """The input was read in the usual way, but other tools may read it differently."""
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+class LeftOutWarning(InputWarning):
+    """Part of the input was not used, so the answer is to a narrower question than the one asked."""
+
+
+def warn(message: str, category: type[InputWarning] = InputWarning) -> None:
+    for record in _records.get():
+        record.append(category(message))
+    warnings.warn(message, category, stacklevel=2)
+
+
+@contextmanager
+def recording_warnings() -> Iterator[list[InputWarning]]:
+    """A list of the warnings given inside the block. They are still shown, and reach the records around it too."""
+    record: list[InputWarning] = []
+    token = _records.set((*_records.get(), record))
+    try:
+        yield record
+    finally:
+        _records.reset(token)
+
+
+def recorded_warnings() -> tuple[str, ...]:
+    """The messages of the outermost record so far, each once."""
+    records = _records.get()
+    return tuple(dict.fromkeys(map(str, records[0]))) if records else ()
 
 
 @contextmanager

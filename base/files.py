@@ -7,7 +7,7 @@ import sys
 import unicodedata
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 from typing import IO, Any
@@ -160,17 +160,35 @@ def split_lines(text: str) -> Iterator[str]:
     return chain.from_iterable(blocks())
 
 
+def _draft_of(target: Path) -> Path:
+    return target.parent / f".{target.name[:100]}.{os.urandom(4).hex()}.part"
+
+
+def _unwritable(path: FilePath, error: OSError) -> InputError:
+    remedy = "; if another program such as Excel has it open, close it" * isinstance(error, PermissionError)
+    return InputError(f"{path}: the file cannot be written: {error.strerror or error}{remedy}")
+
+
 def check_writable(path: FilePath) -> bool:
     """Fail before long work if its result could not be saved. Returns whether ``path`` is to be a plain file."""
-    folder = os.path.dirname(os.path.realpath(path))
     if path == STANDARD:
         return False
     if os.path.isdir(path):
         raise InputError(f"{path}: this is a folder; give the name of a file")
     if os.path.exists(path) and not os.path.isfile(path):
         return False
-    if not os.path.isdir(folder) or not os.access(folder, os.W_OK):
+    target = Path(os.path.realpath(path))
+    if not os.path.isdir(target.parent) or not os.access(target.parent, os.W_OK):
         raise InputError(f"{path}: the file cannot be written: its folder does not exist, or may not be written to")
+    # Permissions do not tell of a lock, a read-only disk or too long a name. Only trying does.
+    try:
+        with suppress(FileNotFoundError):
+            open(target, "r+b").close()
+        draft = _draft_of(target)
+        draft.touch()
+        draft.unlink()
+    except OSError as error:
+        raise _unwritable(path, error) from None
     return True
 
 
@@ -187,7 +205,7 @@ def replacing(path: FilePath) -> Iterator[IO[bytes]]:
     # A device or a pipe cannot be replaced, only written to.
     in_place = os.path.exists(path) and not os.path.isfile(path)
     target = Path(os.path.realpath(path))
-    draft = target.parent / f".{target.name[:100]}.{os.urandom(4).hex()}.part"
+    draft = _draft_of(target)
     try:
         with open(path if in_place else draft, "wb") as file:
             yield file
@@ -198,9 +216,10 @@ def replacing(path: FilePath) -> Iterator[IO[bytes]]:
     except TimeoutError:
         raise
     except OSError as error:
-        raise InputError(f"{path}: the file cannot be written: {error.strerror or error}") from None
+        raise _unwritable(path, error) from None
     finally:
         if os.path.exists(draft):
+            draft.chmod(0o600)  # Windows does not delete a read-only file.
             draft.unlink()
 
 

@@ -98,7 +98,8 @@ class BasisFormulas:
     def dual_margins(self) -> list[Margin]:
         responses = CostResponses(self._vertex, self._sign)
         by_column = [
-            responses.to({column: ONE}).reduced() for column in tracked("deriving formulas", range(len(self.c)))
+            responses.to({self._height + column: ONE}).reduced()
+            for column in tracked("deriving formulas", range(len(self.c)))
         ]
         return [
             _margin(j, upward, weights, self.c, ZERO)

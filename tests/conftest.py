@@ -22,3 +22,12 @@ def example():
 def quiet():
     with warnings.catch_warnings(action="ignore", category=mm.InputWarning):
         yield
+
+
+@pytest.fixture(scope="session")
+def machine_code():
+    """A sweep does not wait for the compiler, so a test of compiled code must."""
+    from minimaxlp.numeric.sweeps.machine_code import compile_now, is_ready
+
+    compile_now()
+    vars(is_ready.__self__)["is_loaded"] = True

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import minimaxlp as mm
+from minimaxlp.lp.uncertain import Kind
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLE = ROOT / "examples" / "example1.lp"
@@ -43,7 +44,7 @@ def claims(path):
 def table(path):
     from minimaxlp.inputs.uncertainty import read_box
 
-    read_box(mm.read(EXAMPLE), None, path, ["weight"])
+    read_box(mm.read(EXAMPLE), [*Kind], path, parameters=["weight"])
 
 
 def scenarios(path):

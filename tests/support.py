@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+import os
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import replace
 from fractions import Fraction
@@ -22,6 +23,7 @@ CASES, EXAMPLES, SHARED = ROOT / "tests" / "cases", ROOT / "examples", ROOT.pare
 EXAMPLE = EXAMPLES / "example1.lp"
 HUBER = "Piecewise((w*e**2/2, Abs(e) <= k), (w*k*(Abs(e) - k/2), True))"
 TINY = Fraction(1, 10**9)
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="it sends signals, or opens a pseudo-terminal")
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public model collections in ../shared are absent")
 

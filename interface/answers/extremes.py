@@ -7,12 +7,11 @@ from typing import Any
 
 from minimaxlp.answers.naming import changed_costs, moved, of_columns
 from minimaxlp.answers.solving import warn_of_huge_limits
-from minimaxlp.answers.stability import cost_radii_of, radii_of
-from minimaxlp.inputs.uncertainty import Box
-from minimaxlp.lp.algebra.vectors import ZERO, Vector, exact, fraction
-from minimaxlp.lp.intervals.extremes import Changes, Extreme, IntervalProgram, best_extreme, worst_extreme
+from minimaxlp.lp.algebra.vectors import ZERO, Vector, fraction
+from minimaxlp.lp.intervals.extremes import Extreme, IntervalProgram, best_extreme, worst_extreme
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.program import Program
+from minimaxlp.lp.uncertain import Box
 from minimaxlp.results.interval_programs import Extremes
 from minimaxlp.results.records import FrozenDict, Values
 
@@ -38,11 +37,7 @@ def _fields(model: Model, box: IntervalProgram, extreme: Extreme) -> tuple[Any, 
 
 
 def extremes_of(box: Box, limit: int) -> Extremes:
-    model, matrix = box.model, dict[int, Vector]()
-    converted = {key: exact(radius) for key, radius in {id(r): r for r in box.matrix_radii.values()}.items()}
-    for (row, column), radius in box.matrix_radii.items():
-        matrix.setdefault(len(model.rows) + column, {})[row] = converted[id(radius)]
-    program = IntervalProgram(Program.of(model), Changes(radii_of(box).rhs, cost_radii_of(box), matrix))
-    best, worst = (_fields(model, program, search(program, limit)) for search in (best_extreme, worst_extreme))
+    program = IntervalProgram(Program.of(box.model), box.reach)
+    best, worst = (_fields(box.model, program, search(program, limit)) for search in (best_extreme, worst_extreme))
     fields: list[Any] = [*best, *worst, box]
     return Extremes(*fields)

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from minimaxlp.answers.parametric import pieces_of
 from minimaxlp.answers.solving import optimal_vertex
-from minimaxlp.inputs.uncertainty import Box
 from minimaxlp.lp.algebra.vectors import ZERO, fraction
 from minimaxlp.lp.analysis.fuzzy import level_legs, one_sided
 from minimaxlp.lp.analysis.parametric import Leg, Line, joined
 from minimaxlp.lp.model import Model
+from minimaxlp.lp.uncertain import Box
 from minimaxlp.results.intervals import BestLevel, Fuzzy, Level, Piece, SolutionPiece
 from minimaxlp.results.records import FrozenDict
 

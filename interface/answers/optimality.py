@@ -9,9 +9,7 @@ from flint import fmpq
 
 from minimaxlp.answers.naming import changed_costs, moved, of_columns
 from minimaxlp.answers.solving import no_optimum, outcome_of
-from minimaxlp.answers.stability import cost_radii_of, radii_of
-from minimaxlp.base.errors import InputError, option, quoted
-from minimaxlp.inputs.uncertainty import Box
+from minimaxlp.base.errors import InputError, TimeLimitError, option, quoted
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, combination, exact, fraction, is_positive, sparse
 from minimaxlp.lp.intervals.hull import Hull
 from minimaxlp.lp.intervals.optimality import Improvement, Possibility, necessity, open_moves
@@ -20,6 +18,7 @@ from minimaxlp.lp.rationals import decimal_text
 from minimaxlp.lp.solver.driver import crossed_variable
 from minimaxlp.lp.solver.program import Program
 from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.uncertain import Box
 from minimaxlp.results.interval_programs import Optimality
 from minimaxlp.results.records import FrozenDict
 
@@ -40,7 +39,7 @@ class _Point:
 
     def __init__(self, box: Box, program: Program, point: Sequence[fmpq]) -> None:
         self._model, self._program = box.model, program
-        self._radii, self._cost_radii = radii_of(box).rhs, cost_radii_of(box)
+        self._radii, self._cost_radii = box.reach.rhs, box.radius.costs
         activity = combination(program.columns[program.height :], sparse(point))
         self.values = [*(rhs - activity.get(i, ZERO) for i, rhs in enumerate(program.rhs)), *point]
         for j in range(len(self.values)):
@@ -77,7 +76,10 @@ class _Point:
                 if self._repair(row, shift):
                     return self._counter({row: shift}, {}, None)
         moves = open_moves(self._program, self.values)
-        holds, changes, direction = necessity(self._program, moves, self._cost_radii, most_boxes)
+        try:
+            holds, changes, direction = necessity(self._program, moves, self._cost_radii, most_boxes)
+        except TimeLimitError:
+            return {"necessarily_optimal": None}
         return {"necessarily_optimal": holds} if changes is None else self._counter({}, changes, direction)
 
     def verdicts(self, possibility: Possibility, most_boxes: int) -> dict[str, Any]:
@@ -101,7 +103,7 @@ def optimality_of(own: Model, box: Box, point: Sequence[Fraction] | None, limit:
         raise no_optimum(model, program, centre)
     if isinstance(centre, Vertex):
         centre.prepare_for_analysis()
-    hull = Hull(program, radii_of(box).rhs, cost_radii_of(box), centre if isinstance(centre, Vertex) else None)
+    hull = Hull(program, box.reach, centre if isinstance(centre, Vertex) else None)
     values = None if point is None else list(map(exact, point))
     if values is None:
         nominal = centre if model == own else outcome_of(own, Program.of(own))

@@ -30,10 +30,15 @@ def pieces_of(lines: Sequence[Line], sign: int, origin: fmpq = ZERO) -> tuple[Pi
 
 def parametric_of(model: Model, line: DataLine) -> Parametric:
     program = Program.of(model)
-    change = {index: exact(rate) * (model.sign if line.of_costs else 1) for index, rate in line.rates.items()}
-    costs = {program.height + index: rate for index, rate in change.items()}
-    family = Family(program, [{}], [costs]) if line.of_costs else Family(program, [change], [{}])
-    if (found := optimum_along(family, outcome := outcome_of(model, program))) is None:
+    if line.of_costs:
+        change = {program.height + column: exact(rate) * model.sign for column, rate in line.rates.items()}
+        family = Family(program, [{}], [change])
+    else:
+        change = {row: exact(rate) for row, rate in line.rates.items()}
+        family = Family(program, [change], [{}])
+    outcome = outcome_of(model, program)
+    found = optimum_along(family, outcome)
+    if found is None:
         raise no_optimum(model, program, outcome, " here, and has no optimum anywhere along the line")
     start, vertex = found
     vertex.prepare_for_analysis()

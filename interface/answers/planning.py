@@ -7,19 +7,19 @@ from typing import Any
 
 from flint import fmpq
 
-from minimaxlp.answers.naming import activities, dense, moved, named
+from minimaxlp.answers.naming import activities, changed_costs, dense, moved, named
 from minimaxlp.answers.solving import infeasibility, warn_of_huge_limits
-from minimaxlp.answers.stability import radii_of
 from minimaxlp.base.errors import TimeLimitError
 from minimaxlp.base.work import unlimited
 from minimaxlp.inputs.problem import Problem
-from minimaxlp.lp.algebra.vectors import ZERO, dot, exact, fraction, sparse
-from minimaxlp.lp.analysis.stability import Corner, stable_basis
+from minimaxlp.lp.algebra.vectors import ZERO, dot, exact, fraction
+from minimaxlp.lp.analysis.stability import stable_basis
 from minimaxlp.lp.certificates.minimax import gap_scale
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Program
 from minimaxlp.lp.solver.simplex import Farkas
 from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.uncertain import Deviation
 from minimaxlp.results.plans import Move, Plan
 from minimaxlp.results.records import FrozenDict
 from minimaxlp.results.solutions import Infeasible, Unbounded
@@ -92,7 +92,7 @@ def _evidence(plan: Plan, search: Search) -> dict[str, Any]:
     return evidence | {"worst_penalty": plan.penalty}
 
 
-def _is_b_stable(problem: Problem, radii: Corner, nominal: Program, search: Search) -> bool | None:
+def _is_b_stable(problem: Problem, radii: Deviation, nominal: Program, search: Search) -> bool | None:
     # On a stable basis the value is linear over the box, and so the centre's bound would be the optimum.
     is_exact = problem.choice.name not in ("norm", "custom")
     if is_exact and not radii.costs and search.centre_bound is not None and search.bound > search.centre_bound:
@@ -119,11 +119,9 @@ def _finished(problem: Problem, costs: WorstCosts, search: Search, b_stable: boo
         )
         for i, rate in sorted(penalty.rates(shifts, prices).items())
     }
-    cost_radii = sparse(map(exact, problem.box.cost_radii))
-    surcharge = dot(cost_radii, {column: abs(x[column]) for column in cost_radii})
-    worst_c = {column.name: column.cost for column in model.columns}
-    for column in cost_radii:
-        worst_c[model.column_names[column]] += (-sign if x[column] < 0 else sign) * problem.box.cost_radii[column]
+    by_variable = dict(enumerate(x, len(model.rows)))
+    worst_costs = {j: -radius if by_variable[j] < 0 else radius for j, radius in problem.box.radius.costs.items()}
+    surcharge = dot(worst_costs, by_variable)
     at_centre = search.centre_plan
     planned = costs.program.shifted(shifts)
     warn_of_huge_limits(model, planned, best.plan.x[: len(model.rows) + len(model.columns)])
@@ -144,7 +142,7 @@ def _finished(problem: Problem, costs: WorstCosts, search: Search, b_stable: boo
         centre_objective=fraction(sign * at_centre.objective) if at_centre else sign * math.inf,
         gain=fraction(at_centre.objective - best.objective) if at_centre else math.inf,
         nominal_cost=fraction(sign * (best.cost - surcharge)),
-        worst_c=FrozenDict(worst_c),
+        worst_c=changed_costs(model, worst_costs),
         activity=activity,
         slack=slack,
         problem=problem,
@@ -164,7 +162,7 @@ def _endless(problem: Problem, costs: WorstCosts, obstacle: Endless) -> Unbounde
 
 
 def plan_of(problem: Problem) -> Plan | Infeasible | Unbounded:
-    nominal, radii = Program.of(problem.box.model), radii_of(problem.box)
+    nominal, radii = Program.of(problem.box.model), problem.box.reach
     costs = WorstCosts(nominal, radii.costs)
     penalty = penalty_of(problem)
     # A quadratic's search ends by itself, as near the optimum as its kinks allow.

@@ -3,10 +3,11 @@
 from minimaxlp.results.claims import Proof
 from minimaxlp.results.records import FrozenDict
 from minimaxlp.symbolic.logic.prover import Claim, decide
+from minimaxlp.symbolic.logic.smt import Effort
 
 
 def proof_of(claim: Claim, seconds: float) -> Proof:
-    decision = decide(claim.statement, claim.assumptions, seconds)
+    decision = decide(claim.statement, claim.assumptions, Effort(0, seconds))
     claim = decision.claims[0] if decision.claims else claim
     point = decision.counterexample or {}
     symbols = set().union(*(node.free_symbols for node in (claim.statement, *claim.assumptions)))

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from minimaxlp.answers.solving import warn_of_huge_limits
-from minimaxlp.answers.stability import radii_of
 from minimaxlp.base.errors import TimeLimitError
 from minimaxlp.base.work import unlimited
 from minimaxlp.inputs.parameters import MapProblem
@@ -38,7 +37,7 @@ def _try_one_basis(found: Map, frame: Frame, problem: MapProblem) -> None:
     first = Piece(found.cells[0], frame).objective
     try:
         if all(Piece(cell, frame).objective == first for cell in found.cells):
-            verdict = stable_basis(found.first, radii_of(problem.box))
+            verdict = stable_basis(found.first, problem.box.reach)
             if verdict.witness is None:
                 found.holds_alone(verdict.vertex.basis)
     except TimeLimitError:

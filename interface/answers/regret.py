@@ -3,18 +3,20 @@
 import math
 from typing import Any
 
+from flint import fmpq
+
 from minimaxlp.answers.naming import changed_costs, of_columns
 from minimaxlp.answers.solving import no_optimum, outcome_of
-from minimaxlp.answers.stability import cost_radii_of
-from minimaxlp.inputs.uncertainty import Box
+from minimaxlp.base.work import unlimited
 from minimaxlp.lp.algebra.vectors import Vector, fraction
 from minimaxlp.lp.intervals import rivals
 from minimaxlp.lp.intervals.regret import LeastRegret
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Program
-from minimaxlp.lp.solver.simplex import Farkas, Ray
+from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray
 from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.uncertain import Box
 from minimaxlp.results.interval_programs import EndlessRegret, Regret
 from minimaxlp.results.records import Values
 
@@ -40,15 +42,20 @@ def _proof(model: Model, found: LeastRegret) -> dict[str, Any]:
 
 
 def _least(own: Model, box: Box, centre: Vertex) -> Regret:
-    model, nominal = box.model, centre if box.model == own else solve_program(Program.of(own))
-    found = LeastRegret(centre, cost_radii_of(box))
+    nominal = centre if box.model == own else solve_program(Program.of(own))
+    found = LeastRegret(centre, box.radius.costs)
     found.solve()
     nominal_regret = found.regret_of(nominal) if isinstance(nominal, Vertex) else None
-    best = found.best
+    with unlimited():
+        return _answer(own, box, found, nominal, nominal_regret)
+
+
+def _answer(own: Model, box: Box, found: LeastRegret, nominal: Outcome, nominal_regret: fmpq | None) -> Regret:
+    model, best = box.model, found.best
     return Regret(
         "optimal" if best.ceiling == found.floor.value else "bounded",
         of_columns(model, best.x),
-        fraction(best.ceiling),
+        math.inf if best.ceiling is None else fraction(best.ceiling),
         fraction(found.floor.value),
         changed_costs(model, best.rival.changes),
         of_columns(model, best.rival.vertex.x),

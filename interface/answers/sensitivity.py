@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from flint import fmpq
@@ -19,6 +20,13 @@ from minimaxlp.results.ranges import ColumnSensitivity, Ends, RowSensitivity, Se
 from minimaxlp.results.records import FrozenDict
 
 Range = tuple[Ends, Ends, Stoppers]
+
+
+def _with_binding_limit(row: RowSensitivity) -> RowSensitivity:
+    """The limits move together, so the one that binds keeps its distance from the right-hand side."""
+    offset = row.activity - row.rhs
+    low, high = (end + offset if offset and isinstance(end, Fraction) else end for end in row.range)
+    return replace(row, binding_limit=row.activity, binding_range=(low, high))
 
 
 class _Analysis:
@@ -65,7 +73,8 @@ class _Analysis:
             down, up = ("infeasible" if s is None else own if s is price else fraction(sign * s) for s in slopes)
             limits = -math.inf if row.lower is None else row.lower, math.inf if row.upper is None else row.upper
             ends = self._range(row.rhs, self._program.rhs[index], sign * price, reach[index])
-            rows[row.name] = RowSensitivity(row.rhs, own, down, up, *ends, activity[row.name], slack[row.name], limits)
+            found = RowSensitivity(row.rhs, own, down, up, *ends, activity[row.name], slack[row.name], limits)
+            rows[row.name] = found if found.slack else _with_binding_limit(found)
         return FrozenDict(rows)
 
     def _bound_reach(self, variable: int) -> Reach | None:

@@ -1,43 +1,29 @@
 """Whether one basis holds over a box, and the range of the optimal value there."""
 
-from minimaxlp.answers.naming import basis_names, in_own_sense, moved
+from minimaxlp.answers.naming import basis_names, changed_costs, in_own_sense, moved
 from minimaxlp.answers.solving import optimal_vertex
-from minimaxlp.inputs.uncertainty import Box
-from minimaxlp.lp.algebra.vectors import Vector, exact, fraction, sparse
-from minimaxlp.lp.analysis.stability import Corner, failing_corner, stable_basis
+from minimaxlp.lp.analysis.stability import failing_corner, stable_basis
 from minimaxlp.lp.analysis.value_range import best_case, stable_range, worst_case
 from minimaxlp.lp.model import Model
+from minimaxlp.lp.uncertain import Box, Deviation
 from minimaxlp.results.intervals import Stability
 from minimaxlp.results.records import FrozenDict, Values
 
 
-def radii_of(box: Box) -> Corner:
-    """A row with no limit has nothing that could move."""
-    rows = enumerate(zip(box.model.rows, box.radii))
-    rhs = {i: exact(radius) for i, (row, radius) in rows if radius and (row.lower, row.upper) != (None, None)}
-    return Corner(rhs, sparse(map(exact, box.cost_radii)))
-
-
-def cost_radii_of(box: Box) -> Vector:
-    """By variable."""
-    return {j: exact(radius) for j, radius in enumerate(box.cost_radii, len(box.model.rows)) if radius}
-
-
-def _witness(model: Model, corner: Corner, radii: Corner) -> Values:
+def _witness(model: Model, corner: Deviation, radii: Deviation) -> Values:
     """A whole corner: the condition that fails depends on either b or c, so the other may lie anywhere."""
     data = dict(moved(model, corner.rhs or radii.rhs))
-    changes = corner.costs or radii.costs
-    for index, column in enumerate(model.columns) if radii.costs else ():
-        name = f"cost({column.name})" if column.name in data else column.name
-        data[name] = column.cost + model.sign * fraction(changes[index]) if index in changes else column.cost
+    if radii.costs:
+        for name, cost in changed_costs(model, corner.costs or radii.costs).items():
+            data[f"cost({name})" if name in data else name] = cost
     return FrozenDict(data)
 
 
 def stability_of(box: Box, limit: int) -> Stability:
-    model, radii = box.model, radii_of(box)
+    model, radii = box.model, box.reach
     centre = optimal_vertex(model, " at the centre of the box")
     vertex, witness, conclusive = stable_basis(centre, radii)
-    if witness is None or (radii.costs and failing_corner(vertex, Corner(radii.rhs, {})) is None):
+    if witness is None or (radii.costs and failing_corner(vertex, Deviation(rhs=radii.rhs)) is None):
         best, worst = stable_range(vertex, radii.rhs)
     else:
         best, worst = best_case(centre, radii.rhs), worst_case(centre, radii.rhs, limit)

@@ -22,16 +22,17 @@ def relative_tolerance(model: Model, vertex: Vertex) -> Tolerance:
 def tolerance_of(model: Model, vertex: Vertex, of: str, unit: str, scales: Mapping[int, Fraction]) -> Tolerance:
     names = model.row_names if of == "rhs" else model.column_names
     responses = RhsResponses(vertex) if of == "rhs" else CostResponses(vertex, model.sign)
-    stages = list(Growth(responses, {index: exact(value) for index, value in scales.items() if value}).stages())
+    first = 0 if of == "rhs" else len(model.rows)  # Costs go by variable.
+    stages = list(Growth(responses, {first + k: exact(scale) for k, scale in scales.items() if scale}).stages())
     box: list[list[Extended]] = [[-math.inf, math.inf] for _ in names]
     for size, tight in stages:
         ends = fraction(-size), fraction(size)
         for index, upward in {side for sides in tight.values() for side in sides}:
-            box[index][upward] = ends[upward]
+            box[index - first][upward] = ends[upward]
     limits = tuple(
         Limit(
             variable_name(model, condition.variable),
-            *(tuple(names[i] for i, up in sides if up is upward) for upward in (False, True)),
+            *(tuple(names[i - first] for i, up in sides if up is upward) for upward in (False, True)),
         )
         for condition, sides in (stages[0].tight.items() if stages else ())
     )

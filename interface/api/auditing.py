@@ -23,7 +23,7 @@ from minimaxlp.cli.runs import read_run
 from minimaxlp.inputs.claims import read_claims
 from minimaxlp.inputs.models import seconds
 from minimaxlp.lp.foreign import Number
-from minimaxlp.outputs.published import Published, publish
+from minimaxlp.outputs.published import Published, command, publish
 from minimaxlp.reports import claims as reports
 from minimaxlp.results import claims as results
 from minimaxlp.results.records import Result
@@ -45,6 +45,7 @@ def _answer(folder: Path, line: str, model: Path | None) -> Result:
         return functions[name](**keywords)
 
 
+@command
 def audit(claims: FilePath, *, time_limit: Number | None = None) -> Audit:
     """Check a TOML file of claims: numbers that a command must give, and statements that must hold.
 
@@ -68,4 +69,4 @@ def audit(claims: FilePath, *, time_limit: Number | None = None) -> Audit:
     False
     """
     run = partial(_answer, Path(claims).parent)
-    return publish(audit_of(str(claims), read_claims(claims), run, seconds(time_limit)))
+    return publish(audit_of(read_claims(claims), run, seconds(time_limit)))

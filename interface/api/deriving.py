@@ -29,7 +29,7 @@ from minimaxlp.inputs.types import (
 )
 from minimaxlp.lp.foreign import Number
 from minimaxlp.outputs.files import Files
-from minimaxlp.outputs.published import Published, publish
+from minimaxlp.outputs.published import Published, command, publish
 from minimaxlp.render.sheets import Sheet, Sheets, columns_of
 from minimaxlp.render.style import Style
 from minimaxlp.render.tex_math import cases_block
@@ -125,6 +125,7 @@ def _rule(derivation: Derivation, symbols: Symbols) -> Rule:
     return publish(rule_of(derivation, symbols))
 
 
+@command
 def derive(
     model: Source | None = None,
     *,

@@ -8,7 +8,7 @@ from minimaxlp.answers.solving import optimal_vertex
 from minimaxlp.base.errors import InputError, quoted, suggestion
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Backend, Options, Source
-from minimaxlp.outputs.published import Published
+from minimaxlp.outputs.published import Published, command
 from minimaxlp.reports import bases
 from minimaxlp.results import formulas as results
 from minimaxlp.symbolic.formulas import BasisFormulas, tolerance_formula
@@ -41,10 +41,12 @@ class Formulas(Published, results.Formulas):
             else:
                 margins = self.source.primal_margins if name == "tolerance" else self.source.dual_margins
                 formula = tolerance_formula(margins, lambda rate: True)
-            self._kernels[key] = VectorKernel(formula, _VECTOR_OF[name], self.data, key[1])
+            names = {"b": self.model.row_names, "c": self.model.column_names}
+            self._kernels[key] = VectorKernel(formula, _VECTOR_OF[name], self.data, names, key[1])
         return self._kernels[key]
 
 
+@command
 def formulas(model: Source, **options: Unpack[Options]) -> Formulas:
     """``x = B⁻¹·b``, the prices ``B⁻ᵀ·c_B`` and both tolerances, as sympy expressions in the data.
 

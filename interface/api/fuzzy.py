@@ -17,8 +17,9 @@ from minimaxlp.inputs.problem import read_problem
 from minimaxlp.inputs.types import Amounts, Conditions, Expression, Options, PenaltyName, Settings, Source, Uncertainty
 from minimaxlp.inputs.uncertainty import read_box
 from minimaxlp.lp.foreign import Number
+from minimaxlp.lp.uncertain import Kind
 from minimaxlp.outputs.files import Files
-from minimaxlp.outputs.published import Published, publish
+from minimaxlp.outputs.published import Published, command, publish
 from minimaxlp.reports import intervals as reports
 from minimaxlp.results import intervals as results
 from minimaxlp.symbolic.tradeoff import Tradeoff
@@ -38,6 +39,7 @@ class Fuzzy(Published, results.Fuzzy):
         return values.fuzzy(self).finished(path)
 
 
+@command
 def fuzzy(
     model: Source,
     *,
@@ -102,7 +104,7 @@ def fuzzy(
     )
     with opened(model, **options) as model:
         problem = None if request.is_empty else read_problem(model, request, radius, uncertainty)
-        box = problem.box if problem else read_box(model, radius, uncertainty)
+        box = problem.box if problem else read_box(model, (Kind.RHS,), uncertainty, radius=radius)
         result = fuzzy_of(box, wanted, None if tradeoff is None else Tradeoff(tradeoff), tradeoff_sense)
         result = replace(result, plan=problem and plan_of(problem))
     return files.written(publish(result))

@@ -7,17 +7,17 @@ from minimaxlp.answers.extremes import extremes_of
 from minimaxlp.answers.optimality import optimality_of
 from minimaxlp.answers.regret import regret_of
 from minimaxlp.base.files import FilePath
-from minimaxlp.inputs.amounts import by_name, whole_number
+from minimaxlp.inputs.amounts import whole_number
 from minimaxlp.inputs.models import opened
-from minimaxlp.inputs.names import Finder
+from minimaxlp.inputs.points import read_point
 from minimaxlp.inputs.types import Amounts, Options, Source, Uncertainty
 from minimaxlp.inputs.uncertainty import read_box
 from minimaxlp.lp.analysis.value_range import SEARCH_LIMIT
 from minimaxlp.lp.foreign import Number
-from minimaxlp.lp.model import ZERO
+from minimaxlp.lp.uncertain import Kind
 from minimaxlp.outputs.certified import Certified
 from minimaxlp.outputs.files import Files
-from minimaxlp.outputs.published import Published, publish
+from minimaxlp.outputs.published import Published, command, publish
 from minimaxlp.reports import interval_programs as reports
 from minimaxlp.results import interval_programs as results
 
@@ -52,6 +52,7 @@ def _limit(given: Number) -> int:
     return min(whole_number("the search limit", given), _BEYOND_ANY_SEARCH)
 
 
+@command
 def regret(
     model: Source,
     *,
@@ -88,10 +89,11 @@ def regret(
     """
     files = Files(certificate=certificate)
     with opened(model, **options) as model:
-        result = regret_of(model, read_box(model, None, uncertainty, cost_radius=cost_radius, uses=("cost",)))
+        result = regret_of(model, read_box(model, (Kind.COST,), uncertainty, cost_radius=cost_radius))
     return files.written(publish(result))
 
 
+@command
 def optimality(
     model: Source,
     *,
@@ -129,14 +131,12 @@ def optimality(
     (True, False, (Fraction(4, 1), Fraction(10, 1)))
     """
     with opened(model, **options) as model:
-        box = read_box(model, radius, uncertainty, cost_radius=cost_radius, uses=("rhs", "cost"))
-        given = (
-            None if point is None else by_name("the point", point, Finder("column", model.column_names), signed=True)
-        )
-        values = None if given is None else [given.get(j, ZERO) for j in range(len(model.columns))]
+        box = read_box(model, (Kind.RHS, Kind.COST), uncertainty, radius=radius, cost_radius=cost_radius)
+        values = None if point is None else read_point(point, model, box.model)
         return publish(optimality_of(model, box, values, _limit(search_limit)))
 
 
+@command
 def extremes(
     model: Source,
     *,
@@ -174,6 +174,5 @@ def extremes(
     (Fraction(104, 3), Fraction(104, 5))
     """
     with opened(model, **options) as model:
-        uses = ("rhs", "cost", "matrix")
-        box = read_box(model, radius, uncertainty, cost_radius=cost_radius, matrix_radius=matrix_radius, uses=uses)
+        box = read_box(model, [*Kind], uncertainty, radius=radius, cost_radius=cost_radius, matrix_radius=matrix_radius)
         return publish(extremes_of(box, _limit(search_limit)))

@@ -8,7 +8,7 @@ from minimaxlp.inputs.lines import read_line
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Amounts, Coefficients, Options, Source
 from minimaxlp.outputs.files import Files
-from minimaxlp.outputs.published import Published, publish
+from minimaxlp.outputs.published import Published, command, publish
 from minimaxlp.reports import intervals as reports
 from minimaxlp.results import intervals as results
 
@@ -23,6 +23,7 @@ class Parametric(Published, results.Parametric):
         return values.parametric(self).finished(path)
 
 
+@command
 def parametric(
     model: Source,
     *,

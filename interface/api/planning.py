@@ -14,9 +14,10 @@ from minimaxlp.inputs.penalties import Request
 from minimaxlp.inputs.problem import read_problem
 from minimaxlp.inputs.types import Amounts, Conditions, Expression, Options, PenaltyName, Settings, Source, Uncertainty
 from minimaxlp.lp.foreign import Number
+from minimaxlp.lp.uncertain import Kind
 from minimaxlp.outputs.certified import Certified
 from minimaxlp.outputs.files import Files
-from minimaxlp.outputs.published import publish
+from minimaxlp.outputs.published import command, publish
 from minimaxlp.reports import plans as reports
 from minimaxlp.results import plans as results
 
@@ -43,6 +44,7 @@ class Plan(Certified, results.Plan):
         )
 
 
+@command
 def plan(
     model: Source,
     *,
@@ -121,5 +123,5 @@ def plan(
     files = Files(certificate=certificate, plot=plot)
     request = Request(penalty, loss, weights, if_lower, if_higher, shortage, surplus, order, set, assume)
     with opened(model, **options) as model:
-        result = plan_of(read_problem(model, request, radius, uncertainty, cost_radius, gap, uses=("rhs", "cost")))
+        result = plan_of(read_problem(model, request, radius, uncertainty, cost_radius, gap, (Kind.RHS, Kind.COST)))
     return files.written(publish(result))

@@ -8,7 +8,7 @@ from minimaxlp.inputs.statements import read_statement
 from minimaxlp.inputs.types import Conditions, Expression
 from minimaxlp.lp.foreign import Number
 from minimaxlp.outputs.files import Files
-from minimaxlp.outputs.published import Published, publish
+from minimaxlp.outputs.published import Published, command, publish
 from minimaxlp.reports import claims
 from minimaxlp.results import claims as results
 from minimaxlp.symbolic.logic.prover import DEFAULT_SECONDS, Decision, Obligation
@@ -28,6 +28,7 @@ class Proof(Published, results.Proof):
             raise InputError(f"{path} cannot be written: {error}") from None
 
 
+@command
 def prove(
     statement: Expression,
     assume: Conditions = None,

@@ -33,7 +33,7 @@ from minimaxlp.numeric.maps.kernels import MapKernel
 from minimaxlp.numeric.maps.tables import MapSource
 from minimaxlp.outputs.certified import Certified
 from minimaxlp.outputs.files import Files
-from minimaxlp.outputs.published import publish
+from minimaxlp.outputs.published import command, publish
 from minimaxlp.reports import regions as reports
 from minimaxlp.results import regions as results
 
@@ -95,6 +95,7 @@ def _check_drawable(count: int) -> None:
         raise InputError(f"a figure shows one parameter or two, not {count}; leave out {option('plot')}")
 
 
+@command
 def regions(
     model: Source,
     *,

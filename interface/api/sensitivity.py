@@ -9,7 +9,7 @@ from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.types import Names, Options, Source
 from minimaxlp.outputs.files import Files
-from minimaxlp.outputs.published import Published, publish
+from minimaxlp.outputs.published import Published, command, publish
 from minimaxlp.reports import sensitivity as reports
 from minimaxlp.results import ranges as results
 
@@ -24,6 +24,7 @@ class Sensitivity(Published, results.Sensitivity):
         return tornado(self).finished(path)
 
 
+@command
 def sensitivity(
     model: Source,
     *,

@@ -9,7 +9,7 @@ from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Options, Source
 from minimaxlp.outputs.certified import Certified
 from minimaxlp.outputs.files import Files
-from minimaxlp.outputs.published import publish
+from minimaxlp.outputs.published import command, publish
 from minimaxlp.reports import solutions as reports
 from minimaxlp.results import solutions as results
 
@@ -26,6 +26,7 @@ class Unbounded(Certified, results.Unbounded):
     _report, _sheets = reports.unbounded, reports.unbounded_sheets
 
 
+@command
 def solve(
     model: Source, *, certificate: FilePath | None = None, **options: Unpack[Options]
 ) -> Optimal | Infeasible | Unbounded:

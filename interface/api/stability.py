@@ -9,7 +9,8 @@ from minimaxlp.inputs.types import Amounts, Options, Source, Uncertainty
 from minimaxlp.inputs.uncertainty import read_box
 from minimaxlp.lp.analysis.value_range import SEARCH_LIMIT
 from minimaxlp.lp.foreign import Number
-from minimaxlp.outputs.published import Published, publish
+from minimaxlp.lp.uncertain import Kind
+from minimaxlp.outputs.published import Published, command, publish
 from minimaxlp.reports import intervals as reports
 from minimaxlp.results import intervals as results
 
@@ -18,6 +19,7 @@ class Stability(Published, results.Stability):
     _report, _sheets = reports.stability, reports.stability_sheets
 
 
+@command
 def stability(
     model: Source,
     *,
@@ -54,5 +56,5 @@ def stability(
     (True, Fraction(29, 1), Fraction(23, 1))
     """
     with opened(model, **options) as model:
-        box = read_box(model, radius, uncertainty, cost_radius=cost_radius, uses=("rhs", "cost"))
+        box = read_box(model, (Kind.RHS, Kind.COST), uncertainty, radius=radius, cost_radius=cost_radius)
         return publish(stability_of(box, whole_number("the search limit", search_limit)))

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import IO, Any, Unpack
 
 import numpy as np
@@ -17,11 +18,13 @@ from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Amounts, Options, ScenarioSource, Source, Uncertainty
 from minimaxlp.inputs.uncertainty import read_box
 from minimaxlp.lp.foreign import Number
+from minimaxlp.lp.uncertain import Kind
 from minimaxlp.outputs.files import Files
-from minimaxlp.outputs.published import Published, format_of, publish
+from minimaxlp.outputs.published import Published, command, format_of, publish
 from minimaxlp.render.sheets import Sheets, Value
 from minimaxlp.render.streams import write_csv, write_npy
 from minimaxlp.render.style import Style
+from minimaxlp.render.workbook import check_size
 from minimaxlp.reports import sweeps as reports
 from minimaxlp.results import sweeps as results
 
@@ -34,15 +37,16 @@ class Sweep(Published, results.Sweep):
         return {}
 
     def _write_csv(self, file: IO[bytes], table: str | None, style: Style) -> None:
-        write_csv(file, self.lines(), self.count)
+        write_csv(file, self.lines(), self.count, self.warnings)
 
     def _workbook(self, style: Style) -> dict[str, Iterable[Sequence[Value]]]:
         quantiles = ((f"quantile {level}", value) for level, value in self.quantiles.items())
         summary: list[Sequence[Value]] = [
-            ("field", "value"),
+            ("item", "value"),
             ("scenarios", self.count),
             *self.statuses.items(),
             *quantiles,
+            *(("warning", message) for message in self.warnings),
         ]
         return {"summary": summary, "scenarios": reports.scenario_lines(self)}
 
@@ -57,7 +61,8 @@ class Sweep(Published, results.Sweep):
         if table not in (None, "scenarios"):
             raise InputError(f"there is no table {table!r}; choose from 'scenarios'")
         chunks = list(self.lines())
-        return pandas.DataFrame({name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]})
+        columns = {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
+        return pandas.DataFrame(columns, self.line_index)
 
     def write(self, path: FilePath) -> None:
         """A line for each scenario: as ``.npy`` (floats, without the status) or ``.xlsx`` if so named, else as CSV."""
@@ -74,6 +79,7 @@ class Sweep(Published, results.Sweep):
         return histogram(self).finished(path)
 
 
+@command
 def sweep(
     model: Source,
     scenarios: ScenarioSource = None,
@@ -133,22 +139,24 @@ def sweep(
         raise InputError(f"samples have no labels; leave out {option('labels')}")
     files = Files(output=output, plot=plot)
     with opened(model, **options) as model:
+        box = array = line_index = None
         if samples is not None:
-            box = read_box(model, radius, uncertainty, cost_radius=cost_radius, uses=("rhs", "cost"))
-            drawn = inputs.drawn(
-                box, whole_number("the number of samples", samples), whole_number("the seed", seed or 0)
-            )
-            result = streamed(sweeper_of(box.model, x, prices, bases=True), drawn, scheduler)
+            box = read_box(model, (Kind.RHS, Kind.COST), uncertainty, radius=radius, cost_radius=cost_radius)
+            count = whole_number("the number of samples", samples)
+            model, source = box.model, inputs.drawn(box, count, whole_number("the seed", seed or 0))
         elif isinstance(scenarios, str | os.PathLike):
-            table = inputs.from_file(model, scenarios, labels)
-            result = streamed(sweeper_of(model, x, prices), table, scheduler)
+            source = inputs.from_file(model, scenarios, labels)
         else:
-            numbers, texts = inputs.frame_labels(model, scenarios) if labels else (scenarios, {})
-            (targets, array), sweeper = inputs.from_array(model, numbers), sweeper_of(model, x, prices)
-            is_whole = scheduler is None and not labels
-            result = (
-                at_once(sweeper, targets, array)
-                if is_whole
-                else streamed(sweeper, inputs.in_chunks(targets, array, texts), scheduler)
-            )
-        return files.written(publish(result))
+            data, texts, line_index = inputs.without_labels(model, scenarios, labels)
+            targets, array = inputs.from_array(model, data)
+            source = inputs.in_chunks(targets, array, texts)
+        if output is not None and format_of(output) == "xlsx":
+            source = inputs.counted(source)
+            width = x * len(model.columns) + prices * len(model.rows) + (len(source.targets) if box else 0)
+            check_size(1 + (source.total or 0), 2 + labels + width)
+        sweeper = sweeper_of(model, x, prices, bases=box is not None)
+        if array is not None and scheduler is None and not labels:
+            result = at_once(sweeper, source.targets, array)
+        else:
+            result = streamed(sweeper, source, scheduler)
+        return files.written(publish(replace(result, line_index=line_index, box=box)))

@@ -11,7 +11,7 @@ from minimaxlp.inputs.lines import coefficients
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Amounts, Coefficients, Options, Source
 from minimaxlp.outputs.files import Files
-from minimaxlp.outputs.published import Published, publish
+from minimaxlp.outputs.published import Published, command, publish
 from minimaxlp.reports import tolerance as reports
 from minimaxlp.results import ranges as results
 
@@ -28,6 +28,7 @@ class Tolerance(Published, results.Tolerance):
         return bars.tolerance_box(self).finished(path)
 
 
+@command
 def tolerance(
     model: Source,
     *,

@@ -9,7 +9,7 @@ from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Options, Source
 from minimaxlp.lp.certificates.checker import first_failure
 from minimaxlp.lp.certificates.document import Certificate, read_certificate
-from minimaxlp.outputs.published import Published
+from minimaxlp.outputs.published import Published, command
 from minimaxlp.reports import solutions as reports
 from minimaxlp.results import solutions as results
 
@@ -18,6 +18,7 @@ class Verification(Published, results.Verification):
     _report = reports.verification
 
 
+@command
 def verify(model: Source, certificate: FilePath | Certificate, **options: Unpack[Options]) -> Verification:
     """Check a certificate by weak duality and Farkas' lemma, in exact arithmetic and with no solver.
 

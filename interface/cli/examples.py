@@ -9,22 +9,24 @@ import click
 
 from minimaxlp.base.errors import InputError, quoted, suggestion
 from minimaxlp.base.files import STANDARD, replacing
+from minimaxlp.inputs.interval_table import OWN_VALUE
 from minimaxlp.inputs.models import model_from
 from minimaxlp.outputs.published import format_of
-from minimaxlp.render.sheets import Value, csv_line
+from minimaxlp.render.sheets import Value, csv_line, plain_value
 from minimaxlp.render.workbook import write_workbook
 
 _EXAMPLES = {"example1": ["example1.lp"], "paper": ["example1.lp", "paper.toml"], "bakery": ["bakery.lp", "bakery.csv"]}
 
 
 def _starting_table(path: str, as_workbook: bool) -> bytes:
-    """Every row at 5%, with the weights left for the user to fill in."""
+    """Every row at 5%, beside its own right-hand side, with the ends and the weights left for the user to fill in."""
     rows = [row for row in model_from(path, relax=True).rows if (row.lower, row.upper) != (None, None)]
-    lines: list[list[Value]] = [["row", "radius", "if_lower", "if_higher", "weight"]]
-    lines += [[row.name, "5%", None, None, None] for row in rows]
+    lines: list[list[Value]] = [["row", OWN_VALUE, "radius", "lower", "upper", "if_lower", "if_higher", "weight"]]
+    lines += [[row.name, plain_value(row.rhs), "5%", *[None] * 5] for row in rows]
     if not as_workbook:
         return "".join(map(csv_line, lines)).encode()
-    write_workbook(content := io.BytesIO(), {"uncertainty": lines})
+    content = io.BytesIO()
+    write_workbook(content, {"uncertainty": lines})
     return content.getvalue()
 
 

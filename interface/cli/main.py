@@ -16,6 +16,7 @@ from minimaxlp.base.errors import (
     MinimaxlpError,
     TimeLimitError,
     naming_flags,
+    recording_warnings,
 )
 from minimaxlp.cli.commands import COMMANDS, QUESTIONS
 from minimaxlp.cli.options import OUTPUT
@@ -84,7 +85,7 @@ def _complain(kind: str, message: object) -> None:
 
 
 def exit_status(arguments: Sequence[str] | None = None) -> int:
-    with warnings.catch_warnings(), naming_flags():
+    with warnings.catch_warnings(), naming_flags(), recording_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # Between libraries, and not the user's to mend.
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_, **__: _complain("warning", message)

@@ -10,7 +10,7 @@ from minimaxlp.base.errors import InputError, NoOptimumError, warn
 from minimaxlp.base.files import STANDARD, check_writable
 from minimaxlp.cli.options import SHOWING, given
 from minimaxlp.cli.progress import alarms, progress_display
-from minimaxlp.outputs.published import Published, format_of
+from minimaxlp.outputs.published import Published, format_of, publish
 from minimaxlp.render.style import Styling, read_style
 from minimaxlp.render.workbook import check_workbooks
 from minimaxlp.reports.solutions import nothing_to_analyse
@@ -77,10 +77,13 @@ def run(name: str, parameters: dict[str, Any]) -> int:
             result = _NothingToAnalyse(error.status, str(error))
         if "output" in keywords:
             result = replace(result, saved_as=keywords["output"])
+        result = publish(result)
         if output not in (None, STANDARD):
             result.save(output, **showing)
             return result.exit_status
     if showing["format"] == "text":
+        if sys.stdout.isatty() and sys.stderr.isatty():
+            vars(result)["warnings"] = ()  # They stand just above.
         # In the terminal's own encoding. Every other format is UTF-8.
         if hasattr(sys.stdout, "reconfigure"):
             sys.stdout.reconfigure(errors="backslashreplace")

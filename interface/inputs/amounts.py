@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from minimaxlp.base.errors import InputError, quoted, some_quoted, warn
+from minimaxlp.base.labels import is_frame, is_series, labels_of
 from minimaxlp.inputs.names import Finder, Repeated
 from minimaxlp.inputs.types import Amounts
 from minimaxlp.lp.rationals import to_fraction
@@ -42,6 +43,8 @@ def items(what: str, given: Any) -> list[Any]:
     """A comma list or a sequence as a list."""
     if isinstance(given, Repeated):
         return [item for text in given for item in items(what, text)]
+    if is_frame(given):
+        return list(given.to_numpy().ravel())
     if not isinstance(given, str):
         return list(given) if hasattr(given, "__iter__") and getattr(given, "ndim", None) != 0 else [given]
     if _GROUPED_DIGITS.search(given):
@@ -53,10 +56,15 @@ def as_list(given: Any) -> list[Any]:
     return [] if given is None else list(given) if isinstance(given, list | tuple | set) else [given]
 
 
-def named_entries(what: str, given: Any) -> list[tuple[str, Any]] | None:
+def named_entries(what: str, given: Any, names: Sequence[str] = ()) -> list[tuple[str, Any]] | None:
     """The names and values of a mapping, a Series or texts such as ``A=1,B=2``; None for anything else."""
-    if hasattr(given, "to_dict") and getattr(given.index, "inferred_type", "") == "string":
-        given = given.to_dict()
+    if is_frame(given):
+        if given.shape[1] != 1:
+            raise InputError(f"{what} is a DataFrame of {given.shape[1]} columns; choose one")
+        given = given.iloc[:, 0]
+    if is_series(given):
+        labels = labels_of(given.index, names)
+        return list(zip(labels, given.array)) if labels else None
     if isinstance(given, Mapping):
         return [(str(name), value) for name, value in given.items()]
     texts = [given] if isinstance(given, str) else given if isinstance(given, list | tuple) else ()
@@ -92,7 +100,7 @@ def _is_one_for_all(what: str, given: Any) -> bool:
 def written_values(what: str, given: Any, finder: Finder) -> dict[int, Any]:
     """What was written for each row or column that has a value, by its index."""
     count = len(finder.names)
-    if (entries := named_entries(what, given)) is not None:
+    if (entries := named_entries(what, given, finder.names)) is not None:
         return dict(sorted(_by_names(what, finder, entries).items()))
     if _is_one_for_all(what, given):
         return dict.fromkeys(range(count), given)
@@ -113,17 +121,40 @@ def is_percentage(value: object) -> bool:
     return isinstance(value, str) and value.rstrip().endswith("%")
 
 
+def _named(what: str, given: Any, finder: Finder) -> list[tuple[str, Any]]:
+    layers = given if isinstance(given, Repeated) else [given]
+    return [entry for layer in layers for entry in named_entries(what, layer, finder.names) or ()]
+
+
+def singled_out(what: str, given: Any, finder: Finder) -> set[int]:
+    """Those that are given by their exact names."""
+    return {index for name, _ in _named(what, given, finder) if (index := finder.exactly(name)) is not None}
+
+
+def is_list(what: str, given: Any, finder: Finder) -> bool:
+    """Whether it gives a value for each in turn."""
+    return not _named(what, given, finder) and not _is_one_for_all(what, given)
+
+
+def numbers_of(
+    what: str, written: Mapping[int, Any], finder: Finder, bases: Sequence[Fraction] | None = None, signed: bool = False
+) -> dict[int, Fraction]:
+    """From ``written_values``. ``bases`` are what percentages refer to."""
+    first = next(iter(written.values()), 0)
+    if len(written) > 1 and all(value is first for value in written.values()):
+        share = number(what, first, None if bases is None else Fraction(1), signed)
+        return {i: share * abs(bases[i]) if bases and is_percentage(first) else share for i in written}
+    return {
+        i: number(f"{what} of {finder.kind} {quoted(finder.names[i])}", value, bases[i] if bases else None, signed)
+        for i, value in written.items()
+    }
+
+
 def by_name(
     what: str, given: Amounts, finder: Finder, bases: Sequence[Fraction] | None = None, signed: bool = False
 ) -> dict[int, Fraction]:
-    """The number for each row or column that has one, by its index. ``bases`` are what percentages refer to."""
-    if _is_one_for_all(what, given):
-        share = number(what, given, None if bases is None else Fraction(1), signed)
-        return {i: share * abs(bases[i]) if bases and is_percentage(given) else share for i in range(len(finder.names))}
-    return {
-        i: number(f"{what} of {finder.kind} {quoted(finder.names[i])}", value, bases[i] if bases else None, signed)
-        for i, value in written_values(what, given, finder).items()
-    }
+    """The number for each row or column that has one, by its index."""
+    return numbers_of(what, written_values(what, given, finder), finder, bases, signed)
 
 
 def whole_number(what: str, given: object) -> int:

@@ -37,6 +37,17 @@ class StatementClaim:
     assumptions: tuple[Any, ...]
 
 
+@dataclass(frozen=True)
+class FaultyClaim:
+    """One that cannot be read. It does not keep the others from being checked."""
+
+    name: str
+    fault: str
+
+
+AnyClaim = RunClaim | StatementClaim | FaultyClaim
+
+
 def _check_keys(table: Mapping[str, Any], known: tuple[str, ...]) -> None:
     for key in table:
         if key not in known:
@@ -72,8 +83,8 @@ def _claim(table: Any, name: str, folder: Path, model: str | None) -> RunClaim |
     )
 
 
-def read_claims(path: FilePath) -> list[RunClaim | StatementClaim]:
-    text, place = read_text(path), ""
+def read_claims(path: FilePath) -> list[AnyClaim]:
+    text = read_text(path)
     try:
         # A float is kept as its text: its digits are what is claimed.
         content = tomllib.loads(text, parse_float=lambda digits: digits.replace("_", ""))
@@ -86,11 +97,14 @@ def read_claims(path: FilePath) -> list[RunClaim | StatementClaim]:
         tables = content.get("claim")
         if not isinstance(tables, list) or not tables or not all(isinstance(table, dict) for table in tables):
             raise InputError("there is no claim; begin each with a line [[claim]]")
-        model, claims = _text(content, "model") if "model" in content else None, []
-        for index, table in enumerate(tables, 1):
-            name = str(table.get("name", f"claim {index}"))
-            place = f", claim {index} ({quoted(name)})"
-            claims.append(_claim(table, name, Path(path).parent, model))
+        model = _text(content, "model") if "model" in content else None
     except InputError as error:
-        raise InputError(f"{path}{place}: {error}") from None
+        raise InputError(f"{path}: {error}") from None
+    claims: list[AnyClaim] = []
+    for index, table in enumerate(tables, 1):
+        name = str(table.get("name", f"claim {index}"))
+        try:
+            claims.append(_claim(table, name, Path(path).parent, model))
+        except InputError as error:
+            claims.append(FaultyClaim(name, str(error)))
     return claims

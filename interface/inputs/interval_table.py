@@ -1,18 +1,43 @@
 """The lines of a table of intervals, from a file, a DataFrame or a mapping, before they meet a model."""
 
 import os
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from minimaxlp.base.errors import InputError, quoted, warn
-from minimaxlp.base.files import FilePath
-from minimaxlp.inputs.tables import Header, NumberStyle, find_header, is_comment, numbered, sheets_of, split
+from minimaxlp.base.labels import is_frame, is_series
+from minimaxlp.inputs.tables import (
+    Header,
+    NumberStyle,
+    cell_name,
+    find_header,
+    holds_no_data,
+    naming_cell,
+    one_line_each,
+    sheets_of,
+    split,
+)
+from minimaxlp.inputs.workbooks import TableText, frame_text
 
 INTERVAL = ("radius", "lower", "upper", "centre")
+OWN_VALUE = "in_model"  # The template shows the model's own number, for the planner to compare with.
 
 _KEYS = ("row", "column")
 _USUAL_PARAMETERS = ("weight", "shortage", "surplus")
 _SPELLINGS = {"center": "centre", "weights": "weight", "if_lower": "shortage", "if_higher": "surplus"}
+_SPELLINGS[OWN_VALUE] = OWN_VALUE
+
+
+class Cell(NamedTuple):
+    """A value, the heading that the user gave its column, and in a table the cell's name."""
+
+    value: Any
+    heading: str
+    name: str = ""
+
+    @property
+    def where(self) -> str:
+        return f" in cell {self.name}" if self.name else ""
 
 
 class Entry(NamedTuple):
@@ -21,45 +46,43 @@ class Entry(NamedTuple):
     place: str
     row: str
     column: str
-    values: Mapping[str, Any]
+    cells: Mapping[str, Cell]
 
 
 def _field(name: object, parameters: Collection[str]) -> str:
+    """What a heading stands for. A loss's own parameter comes before our spellings."""
+    if name in parameters:
+        return str(name)
     folded = str(name).strip().casefold()
     own = {parameter.casefold(): parameter for parameter in parameters}
-    return (
-        str(name)
-        if name in parameters
-        else own.get(folded) or _SPELLINGS.get(folded.replace(" ", "_").replace("-", "_"), folded)
-    )
+    return own.get(folded) or _SPELLINGS.get(folded.replace(" ", "_").replace("-", "_"), folded)
 
 
-def title_of(field: str) -> str:
-    """For a message about a cell, whose column may have either name."""
-    return {"shortage": "if_lower (shortage)", "surplus": "if_higher (surplus)"}.get(field, field)
-
-
-def _located(path: FilePath, parameters: Collection[str]) -> tuple[str, Header, Iterator[tuple[int, str]]]:
-    """The first sheet that has the header."""
+def _located(
+    tables: Iterable[TableText], name: str, parameters: Collection[str]
+) -> tuple[str, Header, Iterator[tuple[int, str]]]:
+    """The first of the tables that has the header."""
 
     def score(names: list[str]) -> float:
         fields = {_field(name, parameters) for name in names}
         return (bool(fields & {*_KEYS}) + ("radius" in fields or {"lower", "upper"} <= fields)) / 2
 
     found = ""
-    for place, text in sheets_of(path):
-        header, nearest = find_header(lines := numbered(text), score)
+    for table in tables:
+        lines = enumerate(one_line_each(table.lines), 1)
+        header, nearest = find_header(lines, score)
         if header is not None:
-            return place, header, lines
+            table.announce()
+            return table.place, header, lines
         if nearest and not found:
-            found = f"{place}, line {nearest.line}: the header is {quoted(nearest.delimiter.join(nearest.names))}, but"
-    raise InputError(f"{found or f'{path}:'} the table needs the columns row and either radius or lower and upper")
+            found = f"{table.place}, line {nearest.line}: the header is {quoted(', '.join(nearest.names))}, but"
+    raise InputError(f"{found or f'{name}:'} the table needs the columns row and either radius or lower and upper")
 
 
-def _file_entries(path: FilePath, parameters: Collection[str]) -> Iterator[Entry]:
-    source, header, lines = _located(path, parameters)
+def _table_entries(tables: Iterable[TableText], name: str, parameters: Collection[str]) -> Iterator[Entry]:
+    source, header, lines = _located(tables, name, parameters)
     fields = [_field(name, parameters) for name in header.names]
-    used = [name for name in fields if name in (*_KEYS, *INTERVAL, *_USUAL_PARAMETERS, *parameters)]
+    used = [name for name in fields if name in (*_KEYS, *INTERVAL, OWN_VALUE, *_USUAL_PARAMETERS, *parameters)]
     if len(set(used)) < len(used):
         raise InputError(f"{source}, line {header.line}: a column stands twice in the header; keep one")
     if unused := [name for name, field in zip(header.names, fields) if name and field not in used]:
@@ -67,52 +90,76 @@ def _file_entries(path: FilePath, parameters: Collection[str]) -> Iterator[Entry
     style, entries, lines_read, place = NumberStyle(header.delimiter), [], list(lines), ""
     try:
         for line_number, line in lines_read:
-            place, cells = f"{source}, line {line_number}: ", split(line, header.delimiter)
-            if cells and cells != header.names and not (len(cells) == 1 and is_comment(cells)):
-                if len(cells) > len(fields):
-                    raise InputError(
-                        "there are more cells than the header has; "
-                        "a comma inside a number is ambiguous, so write 1000 or 0.5"
-                    )
-                record = {field: cell for field, cell in zip(fields, cells) if cell and field in used}
-                entries.append(Entry(place, record.pop("row", ""), record.pop("column", ""), record))
-                for cell in record.values():
-                    style.learn(cell)
+            place = f"{source}, line {line_number}: "
+            texts = split(line, header.delimiter)
+            if holds_no_data(texts, header.names):
+                continue
+            if len(texts) > len(fields):
+                raise InputError(
+                    f"cell {cell_name(line_number, len(texts) - 1)} holds {quoted(texts[-1])}, but has no heading; "
+                    "there are more cells than the header has, and if a comma stands inside a number, that is "
+                    "ambiguous, so write 1000 or 0.5"
+                )
+            cells = {
+                field: Cell(text, header.names[k], cell_name(line_number, k))
+                for k, (field, text) in enumerate(zip(fields, texts))
+                if text and field in used
+            }
+            row, column = (cells.pop(key).value if key in cells else "" for key in _KEYS)
+            entries.append(Entry(place, row, column, cells))
+            for field in cells.keys() - {OWN_VALUE}:
+                style.learn(cells[field].value)
+        # Only the whole table tells which decimal mark it uses.
         for entry in entries:
-            place = entry.place
-            yield entry._replace(values={key: style.plain(cell) for key, cell in entry.values.items()})
+            plain = dict(entry.cells)
+            for field in plain.keys() - {OWN_VALUE}:
+                place, cell = entry.place, plain[field]
+                with naming_cell(cell.name):
+                    plain[field] = cell._replace(value=style.plain(cell.value))
+            yield entry._replace(cells=plain)
     except InputError as error:
         raise InputError(f"{place}{error}") from None
     if not entries:
         raise InputError(f"{source}: the table has a header but no rows; list the uncertain rows below it")
 
 
-def _frame_items(frame: Any) -> Iterator[tuple[Any, Any]]:
-    has_keys = any(key in frame.columns for key in _KEYS)
-    for label, line in frame.astype(object).iterrows():
-        values = line.dropna().to_dict()
-        yield ((values.pop("row", ""), values.pop("column", "")) if has_keys else label), values
-
-
-def _mapping_entries(given: Any, parameters: Collection[str]) -> Iterator[Entry]:
-    if not (hasattr(given, "iterrows") or isinstance(given, Mapping)):
-        raise InputError("uncertainty must be the path of a table, a DataFrame, or a mapping from the names of rows")
-    for key, values in given.items() if isinstance(given, Mapping) else _frame_items(given):
-        row, column = (
-            "" if name is None else str(name)
-            for name in (key if isinstance(key, tuple) and len(key) == 2 else (key, ""))
+def _with_keys(frame: Any) -> Any:
+    """A DataFrame whose index is a column too, wherever that names the rows or the columns."""
+    levels = [_field(name, ()) for name in frame.index.names]
+    if set(levels) & set(_KEYS):
+        return frame.reset_index(
+            [name for name in frame.index.names if _field(name, ()) in _KEYS], allow_duplicates=True
         )
+    if {_field(name, ()) for name in frame.columns} & set(_KEYS) or len(levels) > len(_KEYS):
+        return frame
+    return frame.rename_axis(_KEYS[: len(levels)]).reset_index()
+
+
+def _mapping_entries(given: Mapping[Any, Any], parameters: Collection[str]) -> Iterator[Entry]:
+    for key, values in given.items():
+        names = key if isinstance(key, tuple) and len(key) == 2 else (key, None)
+        row, column = ("" if name is None else str(name) for name in names)
         if isinstance(values, tuple | list) and len(values) == 2:
             values = dict(zip(("lower", "upper"), values))
+        elif is_series(values):
+            values = values.dropna().to_dict()
         elif not isinstance(values, Mapping):
             values = {"radius": values}
-        values = {_field(name, parameters): value for name, value in values.items() if value is not None}
-        if unknown := values.keys() - {*INTERVAL, *_USUAL_PARAMETERS, *parameters}:
+        cells = {_field(name, parameters): Cell(value, name) for name, value in values.items() if value is not None}
+        if unknown := cells.keys() - {*INTERVAL, *_USUAL_PARAMETERS, *parameters}:
             whose = f"row {quoted(row)}" if row else f"column {quoted(column)}"
             raise InputError(f"the uncertainty of {whose} has the unknown key {quoted(min(unknown))}")
-        yield Entry("", row, column, values)
+        yield Entry("", row, column, cells)
 
 
 def read_entries(given: Any, parameters: Collection[str]) -> list[Entry]:
     """``parameters`` names the further columns that the table may have."""
-    return list((_file_entries if isinstance(given, str | os.PathLike) else _mapping_entries)(given, parameters))
+    if isinstance(given, str | os.PathLike):
+        return list(_table_entries(sheets_of(given), str(given), parameters))
+    if is_series(given):
+        given = given.to_frame("radius")
+    if is_frame(given):
+        return list(_table_entries([frame_text(_with_keys(given))], "the DataFrame", parameters))
+    if not isinstance(given, Mapping):
+        raise InputError("uncertainty must be the path of a table, a DataFrame, or a mapping from the names of rows")
+    return list(_mapping_entries(given, parameters))

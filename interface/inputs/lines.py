@@ -8,6 +8,7 @@ from minimaxlp.base.errors import InputError, option, options, quoted
 from minimaxlp.inputs.amounts import by_name, named_entries
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.types import Amounts
+from minimaxlp.lp.formats.idioms import warn_of_objective_row
 from minimaxlp.lp.model import Model
 
 
@@ -27,6 +28,7 @@ def coefficients(model: Model, of: str) -> tuple[Finder, list[Fraction]]:
         raise InputError(f"{option('of')} must be rhs or cost, not {quoted(str(of))}")
     if of == "rhs":
         return Finder("row", model.row_names), [row.rhs for row in model.rows]
+    warn_of_objective_row(model)
     return Finder("column", model.column_names), [column.cost for column in model.columns]
 
 

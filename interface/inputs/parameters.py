@@ -12,9 +12,10 @@ from minimaxlp.inputs.amounts import is_percentage, named_entries, number, writt
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.penalties import Choice, Request, read_choice
 from minimaxlp.inputs.types import Amounts, Formulas, Intervals, Uncertainty
-from minimaxlp.inputs.uncertainty import Box, read_box
+from minimaxlp.inputs.uncertainty import read_box
 from minimaxlp.lp.model import ZERO, Model
 from minimaxlp.lp.parametrised import Affine, Parametrised, combined
+from minimaxlp.lp.uncertain import Box, Kind
 from minimaxlp.symbolic.logic.parser import rebuilt, symbol, to_expression
 from minimaxlp.symbolic.plans.chains import affine_in
 
@@ -134,12 +135,13 @@ class _Reader:
             columns.append(
                 choice.merged(
                     name,
-                    self.amounts(f"the {name}", choice.given.get(name)),
+                    self.amounts(f"the {choice.word(name)}", choice.given.get(name)),
                     tabled,
                     uncertain,
                     self.plain.model.row_names,
                 )
             )
+        choice.warn_of_demands(box, (rows[i] for i, form in radii.items() if any(form)))
         complete = (i for i in range(len(rows)) if all(i in column for column in columns))
         return {i: (radii.get(i, fixed(ZERO)), *(column[i] for column in columns)) for i in complete}
 
@@ -173,7 +175,9 @@ def read_map_problem(
     box, boxed_radius = None, None if choice else radius
     if any(given is not None for given in (boxed_radius, uncertainty, cost_radius)):
         extra = choice.parameters if choice else ()
-        box = read_box(own, boxed_radius, uncertainty, extra, cost_radius=cost_radius, uses=("rhs", "cost"))
+        box = read_box(
+            own, (Kind.RHS, Kind.COST), uncertainty, radius=boxed_radius, cost_radius=cost_radius, parameters=extra
+        )
     model, (ends, rows, columns) = box.model if box else own, _coefficient_parameters(box, choice is None)
     if twice := sorted(ends.keys() & declared.keys()):
         raise InputError(f"the box already has a parameter {quoted(twice[0])}; give yours another name")
@@ -182,7 +186,7 @@ def read_map_problem(
         ("the right-hand side", rhs, Finder("row", model.row_names), rows),
         ("the cost", cost, Finder("column", model.column_names), columns),
     ):
-        if given is not None and named_entries(what, given) is None:
+        if given is not None and named_entries(what, given, finder.names) is None:
             raise InputError(f"{what} must be written NAME=EXPRESSION, unlike {quoted(str(given))}")
         if both := sorted((forms := reader.forms(what, given, finder)).keys() & boxed.keys()):
             raise InputError(f"{what} of {quoted(finder.names[both[0]])} has both an interval and a formula; keep one")

@@ -1,17 +1,18 @@
 """The choice of a penalty, and its parameters for every row."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
-from minimaxlp.base.errors import InputError, option, quoted, suggestion, warn
+from minimaxlp.base.errors import InputError, option, quoted, some_quoted, suggestion, warn
 from minimaxlp.inputs.amounts import as_list, by_name, number
 from minimaxlp.inputs.names import Finder, Repeated
 from minimaxlp.inputs.types import Amounts, Conditions, Expression, Settings
-from minimaxlp.inputs.uncertainty import Box
 from minimaxlp.lp.algebra.vectors import exact
 from minimaxlp.lp.foreign import Number
+from minimaxlp.lp.model import Row
+from minimaxlp.lp.uncertain import Box
 from minimaxlp.symbolic.logic.evaluation import evaluator
 from minimaxlp.symbolic.rules.losses import NAMED, Loss, named_loss, user_loss
 
@@ -61,6 +62,7 @@ class Choice:
     loss: Loss | None
     order: Fraction
     given: Mapping[str, Amounts]
+    keywords: Mapping[str, str] = field(default_factory=dict)  # By parameter, the one that gave it.
 
     @property
     def name(self) -> str:
@@ -69,6 +71,25 @@ class Choice:
     @property
     def parameters(self) -> list[str]:
         return [name.name for name in self.loss.parameters] if self.loss else ["weight"]
+
+    def word(self, parameter: str) -> str:
+        """What a message calls a parameter: what the user did, or else the plainest name."""
+        if self.name != "asymmetric":
+            return parameter
+        uses_old_names = not {"shortage", "surplus"}.isdisjoint(self.keywords.values())
+        return self.keywords.get(parameter, _KEYWORDS[parameter][uses_old_names])
+
+    def warn_of_demands(self, box: Box | None, rows: Iterable[Row]) -> None:
+        """``shortage`` is a right-hand side that turns out lower. For a demand, a planner means the opposite."""
+        written = [*self.keywords.values(), *(box.headings.values() if box else ())]
+        words = sorted({word for word in written if word.strip().casefold() in ("shortage", "surplus")})
+        demands = [row.name for row in rows if row.lower is not None]
+        if self.name == "asymmetric" and words and demands:
+            warn(
+                f"check {' and '.join(words)} on row {some_quoted(demands)}, which may be a demand: shortage is the "
+                "cost of a right-hand side that turns out lower than planned, and surplus of a higher one. The cost "
+                f"of demand that is not met is {option('if_higher')}, and that of too much {option('if_lower')}"
+            )
 
     def flag(self, parameter: str) -> str:
         if self.name == "custom":
@@ -87,23 +108,26 @@ class Choice:
         """A flag fills the gaps of a table's column, and replaces one that has none."""
         values = {**flagged, **tabled}
         if flagged and tabled and all(index in tabled for index in uncertain):
-            warn(f"{self.flag(parameter).replace('=VALUE', '')} replaces the table's column {quoted(parameter)}")
+            flag = option(self.keywords[parameter]) if self.name == "asymmetric" else self.flag(parameter)
+            warn(f"{flag.replace('=VALUE', '')} replaces the table's column for it")
             values = {**tabled, **flagged}
         for index in uncertain:
             if index not in values:
-                raise InputError(f"row {quoted(names[index])} has no {parameter}; give {self.flag(parameter)}")
+                raise InputError(
+                    f"row {quoted(names[index])} has no {self.word(parameter)}; give {self.flag(parameter)}"
+                )
         return values
 
     def _values(self, parameter: str, box: Box) -> dict[int, Fraction]:
-        names, uncertain = box.model.row_names, [index for index, radius in enumerate(box.radii) if radius]
-        flagged = (
-            by_name(f"the {parameter}", self.given[parameter], Finder("row", names)) if parameter in self.given else {}
-        )
-        return self.merged(parameter, flagged, box.parameters.get(parameter, {}), uncertain, names)
+        names, flagged = box.model.row_names, {}
+        if parameter in self.given:
+            flagged = by_name(f"the {self.word(parameter)}", self.given[parameter], Finder("row", names))
+        return self.merged(parameter, flagged, box.parameters.get(parameter, {}), list(box.radius.rhs), names)
 
     def by_row(self, box: Box) -> dict[int, tuple[Fraction, ...]]:
         """The parameters of each row. A certain row may have none."""
         columns = [self._values(parameter, box) for parameter in self.parameters]
+        self.warn_of_demands(box, (box.model.rows[i] for i in box.radius.rhs))
         rows = {
             i: tuple(column[i] for column in columns) for i in range(len(box.radii)) if all(i in c for c in columns)
         }
@@ -117,16 +141,20 @@ class Choice:
                 raise InputError(f"the parameters {whose}break the loss's assumption {condition}")
 
 
-def _given(request: Request) -> dict[str, Amounts]:
-    given, sources = _assignments(request.set), dict[str, str]()
+def _given(request: Request) -> tuple[dict[str, Amounts], dict[str, str]]:
+    """By parameter: its values, and the word that gave them."""
+    given = _assignments(request.set)
+    words, sources = {name: name for name in given}, dict.fromkeys(given, "set")
     for name, keywords in _KEYWORDS.items():
         for keyword in keywords:
-            if (value := getattr(request, keyword)) is not None:
-                if name in given:
-                    other = option(sources.get(name, "set"))
-                    raise InputError(f"the {name} is given twice, by {option(keyword)} and by {other}; keep one")
-                given[name], sources[name] = value, keyword
-    return given
+            if getattr(request, keyword) is None:
+                continue
+            if name in given:
+                raise InputError(
+                    f"{option(keyword)} is given twice, as {option(sources[name])} says the same; keep one"
+                )
+            given[name], words[name], sources[name] = getattr(request, keyword), keyword, keyword
+    return given, words
 
 
 def read_choice(request: Request) -> Choice:
@@ -147,9 +175,9 @@ def read_choice(request: Request) -> Choice:
         chosen = NAMED["l1"] if power == 1 else None
     else:
         chosen = user_loss(loss, assume) if penalty is None else named_loss(penalty)
-    choice = Choice(chosen, power, _given(request))
+    choice = Choice(chosen, power, *_given(request))
     for name in choice.given.keys() - {*choice.parameters}:
         flags = " and ".join(map(choice.flag, choice.parameters)) or "none"
         hint = suggestion(name, choice.parameters) if name not in _KEYWORDS else f"; it takes {flags}"
-        raise InputError(f"the penalty has no parameter {quoted(name)}{hint}")
+        raise InputError(f"the penalty has no parameter {quoted(choice.keywords[name])}{hint}")
     return choice

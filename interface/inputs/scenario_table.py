@@ -2,15 +2,26 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice, zip_longest
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from minimaxlp.base.errors import InputError, option, quoted, warn
-from minimaxlp.base.files import FilePath
-from minimaxlp.inputs.tables import MAX_TITLE_LINES, Header, NumberStyle, find_header, is_comment, sheets_of, split
+from minimaxlp.inputs.tables import (
+    MAX_TITLE_LINES,
+    Header,
+    NumberStyle,
+    cell_name,
+    find_header,
+    holds_no_data,
+    is_comment,
+    naming_cell,
+    one_line_each,
+    split,
+)
+from minimaxlp.inputs.workbooks import TableText
 from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.rationals import parse_number
 from minimaxlp.lp.solver.highs import Floats
@@ -18,7 +29,19 @@ from minimaxlp.numeric.sweeps.outcomes import LARGEST
 
 T = TypeVar("T")
 
-_NUMBERINGS = ("", "id", "index", "scenario", "label")
+# Headings under which even plain numbers are labels.
+_LABEL_HEADING = re.compile(
+    r"|unnamed: \d+|(id|index|scenario|label|case|run|no|nr|date|time|hour|day|week|month|quarter|year|period)"
+    r"([ _-]?(no|nr|number|id))?\.?",
+    re.IGNORECASE,
+)
+# A date, a week, a quarter or a time of day: text that begins with a digit, and is no number with a unit.
+_CALENDAR = re.compile(
+    r"\d{1,4}([-./])\d{1,2}\1\d{1,4}([ T].*)?|\d{4}[- ]?[WQM]\d{1,2}|\d{4}-\d\d|\d{1,2}:\d\d.*"
+    r"|\d{1,2}\.?[- ](?i:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz]).*"
+)
+COST_PREFIX = "cost:"
+
 _NUMBER_START = re.compile(r"[-+−#]|[.,]?\d")
 _SUMMARY = re.compile(
     r"(grand |sub-?)?(totals?|sum|summe|average|avg|mean)\b[\s.:]*(\(.*\)|(of|for|per) .*)?|.* totals?:?", re.IGNORECASE
@@ -32,73 +55,95 @@ class Chunk(NamedTuple):
     labels: dict[str, list[str]]
 
 
+def is_label(heading: str, cells: Iterable[str]) -> bool:
+    """Of a column that names nothing in the model. One of numbers may be a misspelt row, unless its heading tells."""
+    if heading.casefold().startswith(COST_PREFIX):
+        return False
+    is_text = all(not _NUMBER_START.match(cell) or _CALENDAR.fullmatch(cell) for cell in cells)
+    return is_text or _LABEL_HEADING.fullmatch(heading) is not None
+
+
+def warn_of_unused(place: str, headings: Sequence[str]) -> None:
+    if headings:
+        warn(f"{place}: these columns are not used: {', '.join(map(quoted, headings))}")
+
+
+def warn_of_summaries(place: str, labels: Iterable[str]) -> None:
+    for label in filter(_SUMMARY.fullmatch, labels):
+        warn(
+            f"{place}: the line labelled {quoted(label)} is solved and counted as a scenario; "
+            "if it sums up the others, remove it"
+        )
+
+
 class ScenarioTable:
     """``names`` are the header's, less the columns that only label or number the scenarios."""
 
-    def __init__(self, path: FilePath, is_known: Callable[[str], bool], keeps_labels: bool) -> None:
+    def __init__(
+        self, tables: Iterable[TableText], name: str, is_known: Callable[[str], bool], keeps_labels: bool
+    ) -> None:
         self._is_row, self._keeps_labels = is_known, keeps_labels
-        self.place, header, body, lines = self._located(path)
-        self.line, self._delimiter, self._style = header.line, header.delimiter, NumberStyle(header.delimiter)
+        table, header, body, lines = self._located(tables, name)
+        table.announce()
+        self.place, self.line, self._delimiter = table.place, header.line, header.delimiter
+        self._style = NumberStyle(header.delimiter)
         labels = self._label_columns(header, body) if self._share_known(header.names) else set()
         self._labels = {index: name or "label" for index, name in enumerate(header.names) if index in labels}
-        self.names = [name for index, name in enumerate(header.names) if index not in labels]
+        self._places = [index for index in range(len(header.names)) if index not in labels]
+        self.names = [header.names[index] for index in self._places]
         self._header, self._lines = header.names, chain(body, lines)
         if keeps_labels and not labels:
             warn(f"{self.place}: there is no column of labels for {option('labels')} to carry through")
-        if not keeps_labels and (
-            unused := [name for index, name in enumerate(header.names) if name and index in labels]
-        ):
-            warn(f"{self.place}, line {header.line}: these columns are not used: {', '.join(map(quoted, unused))}")
+        if not keeps_labels:
+            warn_of_unused(
+                f"{self.place}, line {header.line}", [header.names[k] for k in sorted(labels) if header.names[k]]
+            )
 
-    def _located(self, path: FilePath) -> tuple[str, Header, list[str], Iterator[str]]:
-        """The first sheet whose header names something of the model, else the first that has a line."""
+    def _located(self, tables: Iterable[TableText], name: str) -> tuple[TableText, Header, list[str], Iterator[str]]:
+        """The first table whose header names something of the model, else the first that has a line."""
         first = None
-        for place, lines in sheets_of(path):
+        for table in tables:
+            lines = one_line_each(table.lines)
             head = list(islice(lines, 4 * MAX_TITLE_LINES))
             complete, nearest = find_header(enumerate(head, 1), self._share_known)
-            if (header := complete or nearest) is not None:
-                first = first or (place, header, head[header.line :], lines)
-                if self._share_known(header.names):
-                    return place, header, head[header.line :], lines
+            header = complete or nearest
+            if header is not None and self._share_known(header.names):
+                return table, header, head[header.line :], lines
+            if header is not None and first is None:
+                first = table._replace(remark=""), header, head[header.line :], lines
         if first is None:
-            raise InputError(f"{path}: the file is empty; it needs a header with the names of rows")
+            raise InputError(f"{name}: the file is empty; it needs a header with the names of rows")
         return first
 
     def _share_known(self, names: list[str]) -> float:
         return sum(map(self._is_row, names)) / max(len(names), 1)
 
     def _label_columns(self, header: Header, body: list[str]) -> set[int]:
-        """An unknown column of numbers may be a misspelt row, so it is no label unless its name says so."""
-        records = self._each(lambda line: split(line, header.delimiter), body, header.line + 1)
+        records = self._each(lambda line, _: split(line, header.delimiter), body, header.line + 1)
         columns = zip_longest(header.names, *(cells for cells in records if not is_comment(cells)), fillvalue="")
         return {
             index
             for index, (name, *cells) in enumerate(islice(columns, len(header.names)))
-            if not self._is_row(name)
-            and (name.casefold() in _NUMBERINGS or not any(_NUMBER_START.match(cell) for cell in cells))
+            if not self._is_row(name) and is_label(name, cells)
         }
 
-    def _without_labels(self, line: str) -> tuple[str, list[str]]:
+    def _without_labels(self, line: str, number: int) -> tuple[str, list[str]]:
         """The line of values, and the labels."""
         cells = split(line, self._delimiter)
-        if not cells or cells == self._header or (len(cells) == 1 and is_comment(cells)):
+        if holds_no_data(cells, self._header):
             return "", []
         kept = [cell for index, cell in enumerate(cells) if index not in self._labels]
         if not any(kept):
             raise InputError("the scenario has a label but no values")
         if is_comment(kept):
-            raise InputError(f"{quoted(kept[0])} is not a number")
+            raise InputError(f"{quoted(kept[0])} is not a number (cell {cell_name(number, self._places[0])})")
         labels = [cells[index] if index < len(cells) else "" for index in self._labels]
         return self._delimiter.join(f'"{cell}"' if self._delimiter in cell else cell for cell in kept), labels
 
     def _unlabelled(self, lines: list[str], first: int) -> tuple[list[str], dict[str, list[str]]]:
         records = list(self._each(self._without_labels, lines, first))
         for number, (_, labels) in enumerate(records, first):
-            for label in filter(_SUMMARY.fullmatch, labels):
-                warn(
-                    f"{self.place}, line {number}: the line labelled {quoted(label)} is solved and counted as a "
-                    "scenario; if it sums up the others, remove it"
-                )
+            warn_of_summaries(f"{self.place}, line {number}", labels)
         columns = zip(*(labels for _, labels in records if labels)) if self._keeps_labels else ()
         return [line for line, _ in records], {name: list(cells) for name, cells in zip(self._labels.values(), columns)}
 
@@ -116,26 +161,39 @@ class ScenarioTable:
             return None
         return chunk if chunk.shape[1] == len(self.names) and (np.abs(chunk) < LARGEST).all() else None
 
-    def _values(self, line: str) -> list[float]:
+    def _value(self, cell: str, number: int, place: int) -> float:
+        try:
+            if not cell:
+                raise InputError("a value is missing")
+            value = approximate(parse_number(self._style.plain(cell)))
+            if abs(value) >= LARGEST:
+                raise InputError(f"a value must be below {LARGEST:g} in size, unlike {quoted(cell)}")
+        except InputError:
+            with naming_cell(f"{cell_name(number, place)}, under {quoted(self._header[place])}"):
+                raise
+        return value
+
+    def _values(self, line: str, number: int) -> list[float]:
         cells, names = split(line, self._delimiter), self.names
         if not cells or cells == names or is_comment(cells):
             return []
         if len(cells) != len(names):
-            raise InputError(f"there are {len(cells)} value(s) for the {len(names)} row(s) of the header")
-        values = [approximate(parse_number(self._style.plain(cell))) for cell in cells]
-        if max(map(abs, values)) >= LARGEST:
-            raise InputError(f"a value must be below {LARGEST:g} in size")
-        return values
+            if len(cells) < len(names):
+                fault = f"cell {cell_name(number, self._places[len(cells)])} is empty"
+            else:
+                fault = f"{quoted(cells[len(names)])} in cell {cell_name(number, len(self._header))} has no heading"
+            raise InputError(f"there are {len(cells)} value(s) for the {len(names)} row(s) of the header: {fault}")
+        return [self._value(cell, number, place) for cell, place in zip(cells, self._places)]
 
     def _learn(self, lines: list[str]) -> None:
         for line in lines:
             for cell in line.split(self._delimiter) if '"' not in line else line.split('"')[1::2]:
                 self._style.learn(cell.strip())
 
-    def _each(self, read: Callable[[str], T], lines: list[str], first: int) -> Iterator[T]:
+    def _each(self, read: Callable[[str, int], T], lines: list[str], first: int) -> Iterator[T]:
         for number, line in enumerate(lines, first):
             try:
-                yield read(line)
+                yield read(line, number)
             except InputError as error:
                 raise InputError(f"{self.place}, line {number}: {error}") from None
 

@@ -10,17 +10,28 @@ import numpy as np
 
 from minimaxlp.base.errors import InputError, quoted, unknown_name
 from minimaxlp.base.files import FilePath, first_bytes
+from minimaxlp.base.labels import in_one_order, is_frame, is_series, label_text, labels_of
 from minimaxlp.inputs.names import Finder
-from minimaxlp.inputs.scenario_table import Chunk, ScenarioTable
-from minimaxlp.inputs.uncertainty import Box
+from minimaxlp.inputs.scenario_table import (
+    COST_PREFIX,
+    Chunk,
+    ScenarioTable,
+    is_label,
+    warn_of_summaries,
+    warn_of_unused,
+)
+from minimaxlp.inputs.tables import sheets_of
+from minimaxlp.inputs.workbooks import frame_text
 from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.formats.arrays import unmasked
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.highs import Floats
+from minimaxlp.lp.uncertain import Box
 from minimaxlp.numeric.sweeps.outcomes import Targets, check_finite
+from minimaxlp.numeric.sweeps.spool import Spool
 
-_COST = "cost:"
 _CHUNK_NUMBERS = 2**18
+_SAMPLE_LINES = 200  # So many lines tell a column of labels, as in a file.
 
 
 class Scenarios(NamedTuple):
@@ -38,20 +49,24 @@ class _Columns:
         self._rows, self._columns = Finder("row", model.row_names, True), Finder("column", model.column_names, True)
 
     def target(self, name: str) -> int | None:
-        if (index := self._rows.exactly(name)) is not None or not name.casefold().startswith(_COST):
+        if (index := self._rows.exactly(name)) is not None or not name.casefold().startswith(COST_PREFIX):
             return index
-        if (index := self._columns.exactly(column := name[len(_COST) :].strip())) is None:
+        if (index := self._columns.exactly(column := name[len(COST_PREFIX) :].strip())) is None:
             raise unknown_name("column", column, self._columns.names)
         return len(self._rows.names) + index
 
     def is_known(self, name: str) -> bool:
-        return name.casefold().startswith(_COST) or self.target(name) is not None
+        try:
+            return self.target(name) is not None
+        except InputError:
+            return False
 
     def targets(self, names: Sequence[str]) -> Targets:
         found: dict[int, None] = {}
         for name in names:
             if (target := self.target(name)) is None:
-                raise unknown_name("row", name, self._rows.names)
+                unknown = unknown_name("row", name, self._rows.names)
+                raise InputError(f"{unknown} (if that column only labels the scenarios, head it 'label')")
             if target in found:
                 raise InputError(f"row {quoted(name)} has two columns; keep one")
             found[target] = None
@@ -80,9 +95,9 @@ def _stacked(columns: list[Any]) -> Any:
 def from_array(model: Model, given: Any) -> tuple[Targets, Any]:
     """The targets, and an array with a column for each. A mapping or a DataFrame names them."""
     targets = np.arange(len(model.rows), dtype=np.int32)
-    is_named = isinstance(given, Mapping) or any(isinstance(name, str) for name in getattr(given, "columns", ()))
+    is_named = isinstance(given, Mapping) or (is_frame(given) and labels_of(given.columns, model.row_names))
     if is_named:
-        targets = _Columns(model).targets([str(name) for name in given])
+        targets = _Columns(model).targets([label_text(name) for name in given])
     try:
         array = unmasked(_stacked([unmasked(given[name]) for name in given]) if is_named else given)
         if not hasattr(array, "__dask_graph__"):
@@ -94,13 +109,64 @@ def from_array(model: Model, given: Any) -> tuple[Targets, Any]:
     return targets, array
 
 
-def frame_labels(model: Model, given: Any) -> tuple[Any, dict[str, list[str]]]:
-    """A DataFrame without its columns of text, and those; or, if it has none, its index."""
-    if not hasattr(given, "select_dtypes"):
-        raise InputError("only a table or a DataFrame has labels to carry through; leave out labels")
-    names = [name for name in given.select_dtypes(exclude="number") if not _Columns(model).is_known(str(name))]
-    labels = {name: given[name] for name in names} or {given.index.name or "label": given.index}
-    return given.drop(columns=names), {str(name): list(map(str, values)) for name, values in labels.items()}
+class Labelled(NamedTuple):
+    """Scenarios from pandas: the columns of data, the columns of labels as text, and the index."""
+
+    data: Any
+    labels: dict[str, list[str]]
+    line_index: Any
+
+
+def _frame_of(given: Any) -> Any:
+    """A Series is one scenario, and a mapping of Series has a scenario for each label. None for anything else."""
+    if is_series(given):
+        return given.to_frame().T.infer_objects()
+    series = [value for value in given.values() if is_series(value)] if isinstance(given, Mapping) else []
+    if not series:
+        return given if is_frame(given) else None
+    frame = series[0].to_frame().iloc[:, :0]
+    try:
+        for name, value in in_one_order(dict(given)).items():
+            frame[name] = value.array if is_series(value) else value
+    except ValueError as error:
+        raise InputError(f"the scenarios do not form a table: {error}") from None
+    return frame
+
+
+def without_labels(model: Model, given: Any, keeps_labels: bool) -> Labelled:
+    """A DataFrame's columns are told apart as those of a file are. If none holds labels, its index does."""
+    frame = _frame_of(given)
+    if frame is None:
+        if keeps_labels:
+            raise InputError("only a table or a DataFrame has labels to carry through; leave out labels")
+        return Labelled(given, {}, None)
+    columns, labels, is_data = _Columns(model), {}, [True] * frame.shape[1]
+    for place, heading in enumerate(labels_of(frame.columns, model.row_names) or ()):
+        column = frame.iloc[:, place]
+        if not columns.is_known(heading) and is_label(heading, map(str, column.dropna().head(_SAMPLE_LINES))):
+            labels[heading], is_data[place] = list(map(str, column)), False
+    for texts in (*labels.values(), map(str, frame.index) if frame.index.dtype.kind == "O" else ()):
+        warn_of_summaries("the DataFrame", texts)
+    data = frame.loc[:, is_data]
+    if labels_of(data.columns, model.row_names) and any(dtype.kind not in "fiu" for dtype in data.dtypes):
+        # Numbers that pandas left as text, such as 1,5, are read as in a file.
+        table = ScenarioTable([frame_text(data)], "the DataFrame", columns.is_known, False)
+        values = np.vstack([np.empty((0, len(table.names))), *(chunk.values for chunk in table.chunks(len(data)))])
+        if len(values) != len(data):
+            raise InputError("a line of the DataFrame holds no scenario; drop it")
+        data = dict(zip(table.names, values.T))
+    if not keeps_labels:
+        warn_of_unused("the DataFrame", list(labels))
+        return Labelled(data, {}, frame.index)
+    return Labelled(data, labels or {str(frame.index.name or "label"): list(map(str, frame.index))}, frame.index)
+
+
+def counted(scenarios: Scenarios) -> Scenarios:
+    """With their ``total``. Those of a table are read for that, and kept in a temporary file."""
+    if scenarios.total is not None:
+        return scenarios
+    chunks = Spool(scenarios.chunks())
+    return Scenarios(scenarios.targets, chunks.__iter__, sum(len(chunk.values) for chunk in chunks))
 
 
 def in_chunks(targets: Targets, array: Any, labels: Mapping[str, list[str]]) -> Scenarios:
@@ -109,7 +175,8 @@ def in_chunks(targets: Targets, array: Any, labels: Mapping[str, list[str]]) -> 
             part = slice(start, start + length)
             yield Chunk(array[part], {name: texts[part] for name, texts in labels.items()})
 
-    return Scenarios(targets, chunks, len(array))
+    # A Dask array may not know its length.
+    return Scenarios(targets, chunks, array.shape[0] if isinstance(array.shape[0], int) else None)
 
 
 def _draw(centre: Floats, radii: Floats, count: int, seed: int) -> Iterator[Chunk]:
@@ -161,7 +228,7 @@ def _from_npy(path: FilePath, width: int) -> Scenarios:
 
 def _from_table(path: FilePath, model: Model, keeps_labels: bool) -> Scenarios:
     columns = _Columns(model)
-    table = ScenarioTable(path, columns.is_known, keeps_labels)
+    table = ScenarioTable(sheets_of(path), str(path), columns.is_known, keeps_labels)
     try:
         targets = columns.targets(table.names or [""])
     except InputError as error:

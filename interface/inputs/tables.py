@@ -3,12 +3,15 @@
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
 
 from minimaxlp.base.errors import InputError, quoted
 from minimaxlp.base.files import FilePath, first_bytes, stream_lines
-from minimaxlp.inputs.workbooks import read_sheets
+from minimaxlp.inputs.workbooks import TableText, read_sheets
+from minimaxlp.lp.rationals import parse_number
 
 _DELIMITERS = (",", ";", "\t", "|")
 MAX_TITLE_LINES = 50
@@ -18,6 +21,7 @@ _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _SPREADSHEET_ERROR = re.compile(r"#[^\sa-z]+")
 _DECIMAL = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?")
+_OPEN_QUOTE = re.compile(r'(^|[,;\t|])\s*"([^"]|"")*$')
 
 
 class Header(NamedTuple):
@@ -37,8 +41,24 @@ def split(line: str, delimiter: str) -> list[str]:
     return cells
 
 
-def sheets_of(path: FilePath) -> Iterator[tuple[str, Iterator[str]]]:
-    """The place and the lines of each table in a file: one for CSV, and one for each sheet of a workbook."""
+def cell_name(line: int, place: int) -> str:
+    """As a spreadsheet shows it, such as B2. ``place`` counts from 0."""
+    letters = ""
+    while place >= 0:
+        letters, place = chr(ord("A") + place % 26) + letters, place // 26 - 1
+    return f"{letters}{line}"
+
+
+@contextmanager
+def naming_cell(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error} (cell {name})") from None
+
+
+def sheets_of(path: FilePath) -> Iterator[TableText]:
+    """Each table in a file: one for CSV, and one for each sheet of a workbook."""
     start = first_bytes(path)
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
@@ -47,7 +67,7 @@ def sheets_of(path: FilePath) -> Iterator[tuple[str, Iterator[str]]]:
     if start.startswith(b"PK\x03\x04"):
         yield from read_sheets(path)
     else:
-        yield str(path), stream_lines(path)
+        yield TableText(str(path), stream_lines(path))
 
 
 def is_comment(cells: list[str]) -> bool:
@@ -55,15 +75,21 @@ def is_comment(cells: list[str]) -> bool:
     return bool(cells) and cells[0].startswith("#") and not _SPREADSHEET_ERROR.fullmatch(cells[0])
 
 
-def numbered(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
-    """Records with the number of their first line. A quoted cell may go on over several lines."""
-    source = enumerate(lines, 1)
-    for number, line in source:
-        for _ in range(MAX_TITLE_LINES):
-            if line.count('"') % 2 == 0 or not re.search(r'(^|[,;\t|])\s*"([^"]|"")*$', line):
-                break
-            line += " " + next(source, (0, '"'))[1]
-        yield number, line
+def holds_no_data(cells: list[str], header: list[str]) -> bool:
+    """An empty line, the header once more, or a comment, which in a workbook may be merged over several cells."""
+    return not cells or cells == header or (len(set(cells)) == 1 and is_comment(cells))
+
+
+def one_line_each(lines: Iterable[str]) -> Iterator[str]:
+    """A quoted cell may go on over several lines. Its record is joined, and empty lines keep the numbering."""
+    source = iter(lines)
+    for line in source:
+        joined = 0
+        while '"' in line and line.count('"') % 2 and joined < MAX_TITLE_LINES and _OPEN_QUOTE.search(line):
+            line, joined = line + " " + next(source, '"'), joined + 1
+        yield line
+        if joined:
+            yield from [""] * joined
 
 
 def find_header(
@@ -123,3 +149,11 @@ class NumberStyle:
         if match := _GROUPED.fullmatch(text):
             text = text.replace(match[1], "")
         return (text.replace(",", ".") if text.count(",") == 1 and "." not in text else text) + share
+
+
+def readings(cell: str) -> Iterator[Fraction]:
+    """What a number means with either decimal mark."""
+    bare = _GROUPING.sub("", cell).replace("\N{MINUS SIGN}", "-")
+    for text in (bare.replace(",", ""), bare.replace(".", "").replace(",", ".")):
+        with suppress(InputError):
+            yield parse_number(text)

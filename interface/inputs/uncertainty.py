@@ -1,56 +1,55 @@
-"""The box: intervals for right-hand sides, costs and the matrix, from radii or a table."""
+"""The edge at which a ``Box`` is made: intervals from radii or a table, validated against the model."""
 
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
-from itertools import product
 from typing import Any
 
-from minimaxlp.base.errors import InputError, option, quoted, some_quoted, warn
-from minimaxlp.inputs.amounts import by_name, is_percentage, number, written_values
-from minimaxlp.inputs.interval_table import INTERVAL, Entry, read_entries, title_of
+from minimaxlp.base.errors import InputError, LeftOutWarning, option, quoted, some_quoted, warn
+from minimaxlp.inputs.amounts import is_list, is_percentage, number, numbers_of, singled_out, written_values
+from minimaxlp.inputs.interval_table import INTERVAL, OWN_VALUE, Cell, Entry, read_entries
 from minimaxlp.inputs.names import Finder
+from minimaxlp.inputs.tables import readings
 from minimaxlp.inputs.types import Amounts, Uncertainty
+from minimaxlp.lp.algebra.vectors import Vector, exact
+from minimaxlp.lp.formats.idioms import carries_constant, objective_row, warn_of_objective_row
 from minimaxlp.lp.model import ZERO, Column, Model
 from minimaxlp.lp.rationals import decimal_text
+from minimaxlp.lp.uncertain import Box, Deviation, Kind
 
 Key = tuple[int | None, int | None]  # A row and a column. A right-hand side has no column, and a cost no row.
 
-_KINDS = {"rhs": "right-hand sides", "cost": "costs", "matrix": "matrix coefficients"}
 _MAX_WARNINGS = 5
+_SHOWN_ACCURACY = Fraction(1, 1000)  # A spreadsheet may save a number with only the digits that it shows.
 
 
-@dataclass(frozen=True)
-class Box:
-    """``model`` has the centres for its data. ``parameters`` holds what a table gives besides, by row."""
-
-    model: Model
-    radii: list[Fraction]
-    cost_radii: list[Fraction]
-    matrix_radii: Mapping[tuple[int, int], Fraction]
-    parameters: Mapping[str, Mapping[int, Fraction]]
-
-    @property
-    def centre(self) -> list[Fraction]:
-        return [row.rhs for row in self.model.rows]
+def _kind(key: tuple[object, object]) -> Kind:
+    """Of a key, or of a line's two names."""
+    has_row, has_column = (part not in (None, "") for part in key)
+    if has_row and has_column:
+        return Kind.MATRIX
+    return Kind.RHS if has_row else Kind.COST
 
 
-def _kind(has_row: bool, has_column: bool) -> str:
-    return "rhs" if not has_column else "matrix" if has_row else "cost"
-
-
-def _interval(of: str, own: Fraction, values: Mapping[str, Any]) -> tuple[Fraction, Fraction]:
+def _interval(of: str, own: Fraction, cells: Mapping[str, Cell]) -> tuple[Fraction, Fraction]:
     """The centre and the radius."""
-    given = values.keys() & set(INTERVAL)
-    if given == {"lower", "upper"}:
-        lower, upper = (number(f"the {end} end of {of}", values[end], signed=True) for end in ("lower", "upper"))
+
+    def read(field: str, what: str, base: Fraction | None = None) -> Fraction:
+        return number(f"the {what} of {of}{cells[field].where}", cells[field].value, base, signed=field != "radius")
+
+    given = [field for field in INTERVAL if field in cells]
+    if given == ["lower", "upper"]:
+        lower, upper = read("lower", "lower end"), read("upper", "upper end")
         if lower > upper:
-            raise InputError(f"the lower end of {of} lies above its upper end; swap them")
+            raise InputError(f"the lower end of {of}{cells['lower'].where} lies above its upper end; swap them")
         return (lower + upper) / 2, (upper - lower) / 2
-    if given - {"centre"} != {"radius"}:
-        raise InputError(f"{of} needs either a radius, or a lower and an upper end")
-    centre = number(f"the centre of {of}", values.get("centre", own), signed=True)
-    return centre, number(f"the radius of {of}", values["radius"], centre)
+    if given not in (["radius"], ["radius", "centre"]):
+        found = ", ".join(f"{cells[f].heading} {quoted(str(cells[f].value))}{cells[f].where}" for f in given)
+        is_both = {"radius", "lower", "upper"} <= set(given)
+        remedy = "; clear the radius to use the ends" * is_both
+        raise InputError(f"{of} needs either a radius, or a lower and an upper end, but has {found or 'none'}{remedy}")
+    centre = read("centre", "centre") if "centre" in cells else own
+    return centre, read("radius", "radius", centre)
 
 
 def _with_entries(column: Column, cost: Fraction, changes: Mapping[int, Fraction]) -> Column:
@@ -60,22 +59,37 @@ def _with_entries(column: Column, cost: Fraction, changes: Mapping[int, Fraction
     return column._replace(cost=cost, rows=tuple(entries), values=tuple(entries.values()))
 
 
+def _warn_of_some(messages: Sequence[str], rest: str) -> None:
+    for message in messages[:_MAX_WARNINGS]:
+        warn(message)
+    if len(messages) > _MAX_WARNINGS:
+        warn(f"{len(messages) - _MAX_WARNINGS} more {rest}")
+
+
 class _Builder:
+    """Collects centres and radii by ``Key``. A flag's radius replaces the table's."""
+
     def __init__(self, model: Model) -> None:
         self._model = model
         self._finders = Finder("row", model.row_names, True), Finder("column", model.column_names, True)
         self._centres: dict[Key, Fraction] = {}
         self._radii: dict[Key, Fraction] = {}
         self._parameters: dict[str, dict[int, Fraction]] = {}
-        self._shares: set[int] = set()  # The rows whose radius is a percentage.
-        self._off_centre: list[str] = []
+        self._headings: dict[str, str] = {}
+        self._percentages: set[int] = set()  # The rows whose radius is one.
+        self._mismatches: list[str] = []
 
     def _own(self, key: Key) -> Fraction:
         row, index = key
         if index is None:
             return self._model.rows[row or 0].rhs
         column = self._model.columns[index]
-        return column.cost if row is None else column.values[column.rows.index(row)] if row in column.rows else ZERO
+        if row is None:
+            return column.cost
+        return column.values[column.rows.index(row)] if row in column.rows else ZERO
+
+    def _centre(self, key: Key) -> Fraction:
+        return self._centres[key] if key in self._centres else self._own(key)
 
     def _name(self, key: Key) -> str:
         row, column = (None if i is None else f"{f.kind} {quoted(f.names[i])}" for i, f in zip(key, self._finders))
@@ -84,47 +98,76 @@ class _Builder:
     def _is_exact(self, entry: Entry) -> bool:
         return all(finder.exactly(name) is not None for finder, name in zip(self._finders, entry[1:3]) if name)
 
-    def _keys(self, entry: Entry) -> Iterable[Key]:
+    def _true_costs(self, columns: Iterable[int], named: Collection[int | None] = ()) -> list[int]:
+        """Without the objective's constant, unless its column is ``named``."""
+        columns = list(columns)
+        constants = [j for j in columns if carries_constant(self._model.columns[j]) and j not in named]
+        if constants:
+            warn(
+                f"column {some_quoted([self._model.column_names[j] for j in constants])} is fixed at 1 and in no row, "
+                "so its cost is taken for the objective's constant, which does not move; name the column to move it"
+            )
+        return [j for j in columns if j not in constants]
+
+    def _keys(self, entry: Entry) -> list[Key]:
         """A pattern for matrix coefficients leaves zeros at zero."""
         if not entry.row and not entry.column:
             raise InputError("the line names neither a row nor a column")
-        rows, columns = (finder(name) if name else [None] for finder, name in zip(self._finders, entry[1:3]))
-        if not (entry.row and entry.column) or self._is_exact(entry):
-            return product(rows, columns)
+        rows, columns = (finder(name) if name else [] for finder, name in zip(self._finders, entry[1:3]))
+        if not entry.column:
+            return [(i, None) for i in rows]
+        if not entry.row:
+            return [(None, j) for j in self._true_costs(columns, columns if self._is_exact(entry) else ())]
+        if self._is_exact(entry):
+            return [(rows[0], columns[0])]
         wanted = set(rows)
-        if not (keys := [(i, j) for j in columns if j is not None for i in self._model.columns[j].rows if i in wanted]):
+        keys: list[Key] = [(i, j) for j in columns for i in self._model.columns[j].rows if i in wanted]
+        if not keys:
             raise InputError("the pattern matches no coefficient that is not 0")
         return keys
 
+    def _check_own_value(self, key: Key, entry: Entry) -> None:
+        """The template's column is only shown. A planner who edits it must learn that this changes nothing."""
+        cell, own = entry.cells[OWN_VALUE], self._own(key)
+        if not any(abs(value - own) <= _SHOWN_ACCURACY * abs(own) for value in readings(str(cell.value))):
+            self._mismatches.append(
+                f"{entry.place}{quoted(str(cell.value))}{cell.where} is not used, and the model has "
+                f"{decimal_text(own)} for {self._name(key)}; to move the interval, fill in lower and upper"
+            )
+
     def _add(self, key: Key, entry: Entry) -> None:
         name, own, (row, column) = self._name(key), self._own(key), key
-        self._centres[key], self._radii[key] = centre, radius = _interval(name, own, entry.values)
+        self._centres[key], self._radii[key] = centre, radius = _interval(name, own, entry.cells)
         if abs(own - centre) > radius:
             ends = " to ".join(decimal_text(centre + side * radius) for side in (-1, 1))
-            self._off_centre.append(
+            self._mismatches.append(
                 f"{entry.place}the interval of {name}, {ends}, does not hold the model's own {decimal_text(own)}; "
                 "check its unit"
             )
-        extras = entry.values.keys() - set(INTERVAL)
+        if OWN_VALUE in entry.cells:
+            self._check_own_value(key, entry)
+        extras = {field: cell for field, cell in entry.cells.items() if field not in (*INTERVAL, OWN_VALUE)}
         if row is not None and column is None:
-            self._shares.update([row] * is_percentage(entry.values.get("radius")))
-            for field in extras:
-                self._parameters.setdefault(field, {})[row] = number(
-                    f"the {title_of(field)} of {name}", entry.values[field]
-                )
+            if "radius" in entry.cells and is_percentage(entry.cells["radius"].value):
+                self._percentages.add(row)
+            for field, cell in extras.items():
+                self._headings[field] = cell.heading
+                value = number(f"the {cell.heading} of {name}{cell.where}", cell.value)
+                self._parameters.setdefault(field, {})[row] = value
         elif extras:
-            warn(f"{entry.place}the {title_of(min(extras))} of {name} is not used: only a right-hand side has one")
+            heading = extras[min(extras)].heading
+            warn(f"{entry.place}the {heading} of {name} is not used: only a right-hand side has one", LeftOutWarning)
 
-    def add_table(self, entries: list[Entry], uses: Collection[str]) -> None:
+    def add_table(self, entries: list[Entry], uses: Collection[Kind]) -> None:
         """An exact name wins over a pattern, and a later pattern over an earlier one."""
         chosen: dict[Key, Entry] = {}
-        unused: dict[str, list[str]] = {}
+        unused: dict[Kind, list[str]] = {}
         entry = Entry("", "", "", {})
         try:
             for entry in sorted(entries, key=self._is_exact):
-                keys, is_exact = list(self._keys(entry)), self._is_exact(entry)
-                if (kind := _kind(bool(entry.row), bool(entry.column))) not in uses:
-                    _interval(self._name(keys[0]), ZERO, entry.values)
+                keys, is_exact, kind = self._keys(entry), self._is_exact(entry), _kind(entry[1:3])
+                if keys and kind not in uses:
+                    _interval(self._name(keys[0]), ZERO, entry.cells)
                     unused.setdefault(kind, []).append(", ".join(filter(None, entry[1:3])))
                     continue
                 twice = next((key for key in keys if key in chosen and self._is_exact(chosen[key]) == is_exact), None)
@@ -138,40 +181,44 @@ class _Builder:
         except InputError as error:
             raise InputError(f"{entry.place}{error}") from None
         for kind, names in unused.items():
-            warn(f"this command cannot use intervals of {_KINDS[kind]}, so these are left out: {some_quoted(names)}")
-        for message in self._off_centre[:_MAX_WARNINGS]:
-            warn(message)
-        if len(self._off_centre) > _MAX_WARNINGS:
-            warn(f"{len(self._off_centre) - _MAX_WARNINGS} more intervals do not hold the model's own value")
+            message = f"this command cannot use intervals of {kind.plural}, so these are left out: {some_quoted(names)}"
+            warn(message, LeftOutWarning)
+        _warn_of_some(self._mismatches, "intervals do not hold the model's own value")
+        written = {key: entry.cells["radius"].value for key, entry in chosen.items() if "radius" in entry.cells}
+        self._warn_if_idle(written, [key for key in written if self._is_exact(chosen[key])], chosen)
 
-    def _override(self, keyword: str, radii: Mapping[Any, Fraction]) -> None:
+    def _warn_if_idle(self, written: Mapping[Key, Any], named: Collection[Key], given: Iterable[Key]) -> None:
+        """A percentage of 0 is 0. That is a surprise if it leaves nothing ``given`` to move, or a ``named`` number."""
+        idle = named if any(self._radii[key] for key in given) else written
+        idle = [key for key in idle if not self._radii[key] and not self._centre(key) and is_percentage(written[key])]
+        if idle:
+            more = f" and of {len(idle) - 1} more" * (len(idle) > 1)
+            warn(f"the radius of {self._name(idle[0])}{more} moves nothing, as it is a percentage of 0; give an amount")
+
+    def _override(self, kind: Kind, radii: Mapping[Any, Fraction]) -> None:
         if replaced := [key for key in radii if key in self._radii]:
-            warn(
-                f"{option(keyword)} replaces the table's radius of {self._name(replaced[0])}"
-                + " and more" * (len(replaced) > 1)
-            )
+            more = " and more" * (len(replaced) > 1)
+            warn(f"{option(kind.keyword)} replaces the table's radius of {self._name(replaced[0])}{more}")
         self._radii.update(radii)
 
-    def _centre(self, key: Key) -> Fraction:
-        return self._centres[key] if key in self._centres else self._own(key)
-
-    def add_radius(self, given: Amounts) -> None:
-        finder = Finder("row", self._model.row_names)
-        written = written_values("the radius", given, finder)
-        is_one = all(value is given for value in written.values())
-        radii = by_name(
-            "the radius",
-            given if is_one else {finder.names[i]: value for i, value in written.items()},
-            finder,
-            [row.rhs for row in self._model.rows],
-        )
-        self._shares.update(index for index, value in written.items() if is_percentage(value))
-        self._radii.update(((index, None), radius) for index, radius in radii.items())
-
-    def add_cost_radius(self, given: Amounts) -> None:
-        finder = Finder("column", self._model.column_names)
-        radii = by_name("the cost radius", given, finder, [self._centre((None, j)) for j in range(len(finder.names))])
-        self._override("cost_radius", {(None, index): radius for index, radius in radii.items()})
+    def add_radius(self, kind: Kind, given: Amounts) -> None:
+        """Of the right-hand sides or of the costs."""
+        model, what = self._model, f"the {kind.keyword.replace('_', ' ')}"
+        finder = Finder("row", model.row_names) if kind is Kind.RHS else Finder("column", model.column_names)
+        keys: list[Key] = [(i, None) if kind is Kind.RHS else (None, i) for i in range(len(finder.names))]
+        written = written_values(what, given, finder)
+        named = singled_out(what, given, finder)
+        if kind is Kind.COST:
+            meant = written if is_list(what, given, finder) else named
+            written = {j: written[j] for j in self._true_costs(written, meant)}
+        else:
+            self._percentages.update(index for index, value in written.items() if is_percentage(value))
+        radii = numbers_of(what, written, finder, [self._centre(key) for key in keys])
+        self._override(kind, {keys[index]: radius for index, radius in radii.items()})
+        by_key = {keys[index]: value for index, value in written.items()}
+        self._warn_if_idle(by_key, [keys[index] for index in named], by_key)
+        if not written:
+            warn(f"{what} moves nothing, as the model has no {kind.plural} for it")
 
     def add_matrix_radius(self, given: Amounts) -> None:
         """One for all, or one for each row."""
@@ -184,12 +231,15 @@ class _Builder:
                 if i in shares:
                     # Readers share equal numbers, so few products are needed.
                     centre = self._centres.get((i, j), value)
-                    if (key := (id(centre), shares[i])) not in known:
+                    key = id(centre), shares[i]
+                    if key not in known:
                         known[key] = sizes[i] * abs(centre)
                     radii[i, j] = known[key]
                 elif i in sizes:
                     radii[i, j] = sizes[i]
-        self._override("matrix_radius", radii)
+        if not radii:
+            warn("the matrix radius moves nothing, as those rows have no coefficient that is not 0")
+        self._override(Kind.MATRIX, radii)
 
     def _centred(self) -> Model:
         model, changes = self._model, dict[int, dict[int, Fraction]]()
@@ -204,9 +254,23 @@ class _Builder:
             model = replace(model, columns=tuple(columns))
         return model.with_rhs([self._centre((i, None)) for i in range(len(model.rows))]) if self._centres else model
 
+    def _radius(self) -> Deviation:
+        height, rhs, costs, matrix = len(self._model.rows), {}, {}, dict[int, Vector]()
+        converted = {key: exact(radius) for key, radius in {id(r): r for r in self._radii.values()}.items()}
+        for (row, column), radius in self._radii.items():
+            if not radius:
+                continue
+            if column is None:
+                rhs[row or 0] = converted[id(radius)]
+            elif row is None:
+                costs[height + column] = converted[id(radius)]
+            else:
+                matrix.setdefault(height + column, {})[row] = converted[id(radius)]
+        return Deviation(dict(sorted(rhs.items())), dict(sorted(costs.items())), matrix)
+
     def finish(self) -> Box:
-        model, radii = self._centred(), self._radii
-        ranged = [row for row in map(model.rows.__getitem__, sorted(self._shares)) if row.is_ranged]
+        box = Box(self._centred(), self._radius(), self._parameters, self._headings)
+        ranged = [row for row in map(box.model.rows.__getitem__, sorted(self._percentages)) if row.is_ranged]
         if ranged:
             side = "upper" if ranged[0].rhs == ranged[0].upper else "lower"
             warn(
@@ -214,39 +278,40 @@ class _Builder:
                 f"is of its right-hand side, for {quoted(ranged[0].name)} the {side} limit "
                 f"{decimal_text(ranged[0].rhs)}"
             )
-        return Box(
-            model,
-            [radii.get((index, None), ZERO) for index in range(len(model.rows))],
-            [radii.get((None, index), ZERO) for index in range(len(model.columns))],
-            {(i, j): radius for (i, j), radius in radii.items() if i is not None and j is not None and radius},
-            self._parameters,
-        )
+        if box.radius.costs:
+            warn_of_objective_row(box.model)
+        defining = objective_row(box.model)
+        if defining and defining[0] in box.radius.rhs:
+            name = quoted(box.model.row_names[defining[0]])
+            warn(
+                f"row {name} defines the objective, so its radius moves the objective's constant; give it the radius 0"
+            )
+        return box
 
 
 def read_box(
     model: Model,
-    radius: Amounts,
-    uncertainty: Uncertainty,
-    parameters: Collection[str] = (),
+    uses: Sequence[Kind],
+    uncertainty: Uncertainty = None,
     *,
+    radius: Amounts = None,
     cost_radius: Amounts = None,
     matrix_radius: Amounts = None,
-    uses: Collection[str] = ("rhs",),
+    parameters: Collection[str] = (),
 ) -> Box:
-    """``parameters`` names the further columns that a table may have, and ``uses`` the kinds of line that count."""
+    """``uses`` states the kinds that the command can use, and ``parameters`` the further columns of its table."""
     if radius is not None and uncertainty is not None:
         raise InputError(f"give the box by either {option('radius')} or {option('uncertainty')}, and not both")
     if all(given is None for given in (radius, uncertainty, cost_radius, matrix_radius)):
-        keywords = [option("radius" if kind == "rhs" else f"{kind}_radius") for kind in uses]
-        raise InputError(f"give the box by {', '.join(keywords)} (such as 5%) or {option('uncertainty')} (a table)")
+        keywords = ", ".join(option(kind.keyword) for kind in uses)
+        raise InputError(f"give the box by {keywords} (such as 5%) or {option('uncertainty')} (a table)")
     builder = _Builder(model)
     if uncertainty is not None:
         builder.add_table(read_entries(uncertainty, parameters), uses)
-    for given, add in (
-        (radius, builder.add_radius),
-        (cost_radius, builder.add_cost_radius),
-        (matrix_radius, builder.add_matrix_radius),
-    ):
-        if given is not None:
-            add(given)
+    if radius is not None:
+        builder.add_radius(Kind.RHS, radius)
+    if cost_radius is not None:
+        builder.add_radius(Kind.COST, cost_radius)
+    if matrix_radius is not None:
+        builder.add_matrix_radius(matrix_radius)
     return builder.finish()

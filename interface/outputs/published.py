@@ -6,20 +6,33 @@ result and of ``Published``, which names the report.
 
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import FrozenInstanceError
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import FrozenInstanceError, replace
 from fractions import Fraction
-from typing import IO, Any, Literal, Unpack
+from functools import wraps
+from typing import IO, Any, Literal, ParamSpec, TypeVar, Unpack
 
-from minimaxlp.base.errors import InputError, option, quoted, require, warn
+from minimaxlp.base.errors import InputError, option, quoted, recorded_warnings, recording_warnings, require, warn
 from minimaxlp.base.files import FilePath, replacing
 from minimaxlp.render.document import Document
 from minimaxlp.render.numbers import full_text
-from minimaxlp.render.sheets import Sheet, Sheets, Value, csv_line, float_columns, lines_of, plain_value
+from minimaxlp.render.sheets import (
+    Sheet,
+    Sheets,
+    Value,
+    float_columns,
+    lines_of,
+    plain_value,
+    with_warnings,
+    write_lines,
+)
 from minimaxlp.render.shortening import cuts, shortened, shortened_sheet
 from minimaxlp.render.style import Style, Styling, read_style
-from minimaxlp.render.text import to_text
+from minimaxlp.render.text import facts_of, to_text
 from minimaxlp.results.records import Record, Result
+
+P = ParamSpec("P")
+R = TypeVar("R", bound=Result)
 
 Format = Literal["text", "json", "markdown", "latex", "csv", "xlsx"]
 
@@ -29,12 +42,24 @@ _TWINS: dict[type, type] = {}  # The published class of each plain one.
 
 
 def publish(result: Result) -> Any:
-    """The published form of a plain result, and of those inside it."""
-    twin: Any = object.__new__(_TWINS[type(result)])
+    """The published form of a plain result, and of those inside it, with the warnings given so far."""
+    twin: Any = object.__new__(_TWINS.get(type(result), type(result)))
     vars(twin).update(
         (name, publish(value) if type(value) in _TWINS else value) for name, value in vars(result).items()
     )
+    vars(twin)["warnings"] = recorded_warnings()
     return twin
+
+
+def command(function: Callable[P, R]) -> Callable[P, R]:
+    """For a public function: its result has the warnings of the call."""
+
+    @wraps(function)
+    def recorded(*arguments: P.args, **keywords: P.kwargs) -> R:
+        with recording_warnings():
+            return publish(function(*arguments, **keywords))
+
+    return recorded
 
 
 def plain(value: Any) -> Any:
@@ -55,6 +80,8 @@ def format_of(path: FilePath, default: Format = "text") -> Format:
 class Published(Result):
     """Where a method takes ``style``, that is ``numbers``, ``digits``, ``only`` and ``top``, as on the command line."""
 
+    warnings: tuple[str, ...] = ()  # What went to standard error while the result was made.
+
     def __init_subclass__(cls) -> None:
         if not issubclass(base := cls.__bases__[-1], Published):
             _TWINS[base], cls.__doc__ = cls, base.__doc__
@@ -62,11 +89,14 @@ class Published(Result):
     def __setattr__(self, name: str, value: object) -> None:
         raise FrozenInstanceError(f"cannot assign to field {name!r}")
 
+    def keys(self) -> list[str]:
+        return [*super().keys(), "warnings"]
+
     def _report(self) -> Document:
         raise NotImplementedError
 
     def _sheets(self) -> Sheets:
-        return {"summary": Sheet("field", {"value": {key: self[key] for key in self}})}
+        return {"summary": Sheet("field", {"value": {key: self[key] for key in self if key != "warnings"}})}
 
     def _sheet(self, table: str | None, preferred: str | None = None) -> tuple[str, Sheet]:
         sheets = self._sheets()
@@ -81,7 +111,9 @@ class Published(Result):
 
     def _document(self, style: Style) -> Document:
         document = self._styled_report(style)
-        return shortened(document, cuts(self._sheets(), style)) if style.only or style.top else document
+        if style.only or style.top:
+            document = shortened(document, cuts(self._sheets(), style))
+        return replace(document, warnings=self.warnings)
 
     def _json_parts(self) -> Iterator[str]:
         yield json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
@@ -124,25 +156,28 @@ class Published(Result):
         name, sheet = self._sheet(table, "rows")
         if cut := cuts({name: sheet}, style).get(name):
             warn(cut.note)
-        file.writelines(
-            csv_line(line).encode(errors="backslashreplace") for line in lines_of(shortened_sheet(sheet, cut))
-        )
+        write_lines(file, with_warnings(lines_of(shortened_sheet(sheet, cut)), self.warnings))
 
     def _summary(self) -> Iterator[Sequence[Value]]:
-        yield "field", "value", "exact"
-        for key in self:
-            if isinstance(value := self[key], Fraction | float | int | str):
-                yield (
-                    key,
-                    plain_value(value),
-                    full_text(value) if isinstance(value, Fraction) and 1 < value.denominator < 10**1000 else None,
-                )
+        """The facts at the head of the report, in its words."""
+        yield "item", "value", "exact"
+        for label, value in self._facts():
+            is_fraction = isinstance(value, Fraction) and 1 < value.denominator < 10**1000
+            yield label, plain_value(value), full_text(value) if is_fraction else None
+        yield from (("warning", message, None) for message in self.warnings)
+
+    def _facts(self) -> list[tuple[str, Any]]:
+        """A report that lists none is summed up by its single values."""
+        if facts := facts_of(self._styled_report(Style())):
+            return facts
+        fields = ((key.replace("_", " "), self[key]) for key in self)
+        return [(label, value) for label, value in fields if isinstance(value, Fraction | float | int | str)]
 
     def _workbook(self, style: Style) -> dict[str, Iterable[Sequence[Value]]]:
         made = cuts(sheets := self._sheets(), style)
         summary = [*self._summary(), *((name, cut.note, None) for name, cut in made.items())]
         tables = {name: lines_of(shortened_sheet(sheet, made.get(name))) for name, sheet in sheets.items()}
-        return {"summary": summary, **tables}
+        return tables | {"summary": summary} if "summary" in tables else {"summary": summary, **tables}
 
     def _texts(self, form: Format, fragment: bool, label: str | None, style: Styling) -> Iterable[str]:
         if form == "json":

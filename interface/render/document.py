@@ -96,6 +96,13 @@ class Document:
     title: Cell
     blocks: Sequence[Block]
 
+    warnings: Sequence[str] = ()
+
+    @property
+    def body(self) -> list[Block]:
+        """Warnings come first, so that no reader takes a number without them."""
+        return [*(Paragraph(f"Warning: {message}.") for message in self.warnings), *self.blocks]
+
     def sections(self) -> list["Document"]:
         starts = [(index, block.text) for index, block in enumerate(self.blocks) if isinstance(block, Heading)]
         ends = [index for index, _ in starts[1:]] + [len(self.blocks)]

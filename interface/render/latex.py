@@ -181,7 +181,7 @@ def to_latex(document: Document, style: Style, fragment: bool = False, label: st
     if label is not None and not re.fullmatch(r"[A-Za-z0-9:.-]+", label):
         raise InputError(f"{option('label')} may hold only letters, digits, and : . -, unlike {quoted(label)}")
     writer = _Writer(style, label or _default_label(document))
-    lines = [line for block in document.blocks for line in writer.block(block)]
+    lines = [line for block in document.body for line in writer.block(block)]
     title = rf"\section*{{\raggedright {writer.line(document.title)}}}"
     notes = [f"\n\\noindent {note}" for note in writer.numbers.notes]
     body = "\n".join([title, r"\begingroup\sloppy\setlength{\parskip}{0.5ex}", *lines, *notes, r"\par\endgroup", ""])

@@ -61,5 +61,5 @@ class _Writer:
 
 def to_markdown(document: Document, style: Style) -> str:
     writer = _Writer(style)
-    parts = [f"## {writer.line(document.title)}", *map(writer.block, document.blocks)]
+    parts = [f"## {writer.line(document.title)}", *map(writer.block, document.body)]
     return "\n\n".join(filter(None, parts + writer.numbers.notes)) + "\n"

@@ -3,10 +3,10 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import IO, Any
 
 from minimaxlp.lp.rationals import decimal_text
 
@@ -107,3 +107,17 @@ def csv_line(cells: Iterable[Value]) -> str:
         for cell in cells
     )
     return line.getvalue()
+
+
+def with_warnings(lines: Iterator[list[Value]], warnings: Sequence[str]) -> Iterator[list[Value]]:
+    """CSV has no comments. So warnings, if there are any, stand in the first line of a last column."""
+    if warnings:
+        header = next(lines)
+        yield [*header, "warnings"]
+        yield [*next(lines, [None] * len(header)), " | ".join(warnings)]
+        lines = ([*line, None] for line in lines)
+    yield from lines
+
+
+def write_lines(file: IO[bytes], lines: Iterable[Iterable[Value]]) -> None:
+    file.writelines(csv_line(line).encode(errors="backslashreplace") for line in lines)

@@ -1,6 +1,6 @@
 """Tables of floats too long for memory, written a chunk at a time."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import IO, Any
 
 import numpy as np
@@ -17,17 +17,21 @@ def _cells(column: Any) -> Iterable[str]:
     return map(str, column.tolist()) if isinstance(column, np.ndarray) else (csv_line([label])[:-1] for label in column)
 
 
-def write_csv(file: IO[bytes], chunks: Chunks, count: int) -> None:
-    """A column is an array, or a list of users' labels."""
+def write_csv(file: IO[bytes], chunks: Chunks, count: int, warnings: Sequence[str] = ()) -> None:
+    """A column is an array, or a list of users' labels. Warnings stand as in ``with_warnings``."""
     done = 0
     for columns in chunks:
+        length = len(columns["objective"])
+        if warnings:
+            notes = np.full(length, "", object)
+            notes[: int(not done)] = csv_line([" | ".join(warnings)])[:-1]
+            columns = {**columns, "warnings": notes}
         if not done:
             file.write(csv_line(columns).encode())
-        length = len(columns["objective"])
         for start in range(0, length, _LINES):
             report("writing", done + start, count)
             cells = (_cells(column[start : start + _LINES]) for column in columns.values())
-            file.write("\n".join([*map(",".join, zip(*cells)), ""]).encode())
+            file.write("\n".join([*map(",".join, zip(*cells)), ""]).encode(errors="backslashreplace"))
         done += length
 
 

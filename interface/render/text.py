@@ -149,5 +149,13 @@ class _Writer:
 
 def to_text(document: Document, style: Style, titled: bool = True) -> str:
     writer = _Writer(style)
-    parts = [writer.line(document.title)] * titled + ["\n".join(writer.block(block)) for block in document.blocks]
+    parts = [writer.line(document.title)] * titled + ["\n".join(writer.block(block)) for block in document.body]
     return "\n\n".join(filter(None, parts + writer.numbers.notes)) + "\n"
+
+
+def facts_of(document: Document) -> list[tuple[str, Any]]:
+    """The list of facts that opens a report: each label as text, with its number or else its text."""
+    writer, first = _Writer(Style()), next(iter(document.blocks), None)
+    if not isinstance(first, Table) or first.header:
+        return []
+    return [(writer.line(label), value if is_number(value) else writer.line(value)) for label, value in first.rows]

@@ -19,6 +19,13 @@ def check_workbooks() -> None:
     require("openpyxl", "xlsx", "a workbook")
 
 
+def check_size(lines: int, columns: int) -> None:
+    """The header counts as a line."""
+    for count, most, what in ((lines, _MAX_LINES, "lines"), (columns, _MAX_COLUMNS, "columns")):
+        if count > most:
+            raise InputError(f"a sheet holds at most {most:,} {what}, and this one needs {count:,}; write CSV instead")
+
+
 def _widths(lines: Sequence[Sequence[Value]]) -> Iterator[int]:
     for column in zip(*lines):
         yield min(max(len(cell) if isinstance(cell, str) else _NUMBER_WIDTH for cell in column), _MAX_WIDTH) + 3
@@ -42,8 +49,9 @@ def _fill(sheet: Any, lines: Iterator[Sequence[Value]]) -> None:
         return text(value) if isinstance(value, str) else value
 
     head, right = list(islice(lines, _MEASURED_LINES)), Alignment(horizontal="right")
+    check_size(len(head), len(head[0]))
     for index, width in enumerate(_widths(head), 1):
-        sheet.column_dimensions[get_column_letter(min(index, _MAX_COLUMNS))].width = width
+        sheet.column_dimensions[get_column_letter(index)].width = width
     sheet.freeze_panes = "B2"
     is_numeric = [any(isinstance(value, int | float) for value in column[1:]) for column in zip(*head)]
     sheet.append(
@@ -53,8 +61,7 @@ def _fill(sheet: Any, lines: Iterator[Sequence[Value]]) -> None:
         ]
     )
     for number, line in enumerate(chain(head[1:], lines), 2):
-        if number > _MAX_LINES or len(line) > _MAX_COLUMNS:
-            raise InputError(f"a sheet holds at most {_MAX_LINES:,} lines of {_MAX_COLUMNS:,} cells; write CSV instead")
+        check_size(number, len(line))
         report("writing the workbook", number)
         sheet.append(list(map(cell, line)))
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from minimaxlp.base.errors import option
-from minimaxlp.inputs.uncertainty import Box
+from minimaxlp.lp.uncertain import Box
 from minimaxlp.render.document import Block, Cell, Document, Name, Paragraph, Table
 from minimaxlp.render.sheets import Sheet, Sheets
+from minimaxlp.reports.boxes import what_moves
 from minimaxlp.reports.solutions import title
 from minimaxlp.results.interval_programs import EndlessRegret, Extremes, Optimality, Regret
 from minimaxlp.results.records import Result, Values
@@ -105,7 +106,8 @@ def _optimality_notes(result: Optimality) -> Iterator[str]:
     elif not result.possibly_optimal:
         yield "Wherever the point is feasible, the direction improves it, at all costs of the box."
     elif result.necessarily_optimal is None:
-        yield f"No data were found at which the point fails, but {option('search_limit')} ended the search."
+        limit = "the time limit" if result.timed_out else option("search_limit")
+        yield f"No data were found at which the point fails, but {limit} ended the search."
     elif not result.necessarily_optimal:
         how = "it is infeasible" if result.direction is None else "the direction improves it"
         yield f"The tables give data at which the point is optimal, and data at which it fails: there {how}."
@@ -126,6 +128,7 @@ def optimality(result: Optimality) -> Document:
     ]
     blocks: list[Block] = [
         Table((), facts if result.point is not None else []),
+        *what_moves(result.box),
         *map(Paragraph, _optimality_notes(result)),
     ]
     return Document(title("Optimality", result.box.model), [*blocks, *_tables(optimality_sheets(result))])
@@ -166,5 +169,10 @@ def extremes(result: Extremes) -> Document:
         elif isinstance(value, float):
             status = "infeasible" if value == result.box.model.sign * math.inf else "unbounded"
             notes.append(f"At the {end} data the model is {status}.")
-    blocks: list[Block] = [Table((), facts), *map(Paragraph, notes), *_tables(extremes_sheets(result))]
+    blocks: list[Block] = [
+        Table((), facts),
+        *what_moves(result.box),
+        *map(Paragraph, notes),
+        *_tables(extremes_sheets(result)),
+    ]
     return Document(title("Extremes", result.box.model), blocks)

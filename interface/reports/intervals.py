@@ -7,6 +7,7 @@ from typing import Any
 from minimaxlp.base.errors import option
 from minimaxlp.render.document import Block, Cell, Document, Heading, Name, Paragraph, Span, Table, notation
 from minimaxlp.render.sheets import Sheet, Sheets, columns_of
+from minimaxlp.reports.boxes import what_moves
 from minimaxlp.reports.solutions import title
 from minimaxlp.results.intervals import BestLevel, Fuzzy, Parametric, Piece, Stability
 
@@ -61,6 +62,7 @@ def stability(result: Stability) -> Document:
     ]
     blocks: list[Block] = [
         Table((), [("B-stable", verdict), ("best value", result.best), ("worst value", worst)]),
+        *what_moves(result.box),
         *_stability_notes(result),
         Table(("row", "centre", "best b", "worst b", *(["witness"] if witness else [])), rows, of="rows"),
     ]
@@ -166,6 +168,7 @@ def fuzzy(result: Fuzzy) -> Document:
         blocks.append(
             Paragraph("Above the level ", result.pieces[-1].to, " the model is infeasible over the whole level set.")
         )
+    blocks += what_moves(result.box)
     lines = [(Name(name), p.from_, p.to, *line) for p in result.x_pieces for name, line in p.x.items() if any(line)]
     blocks.append(Heading("Solution"))
     if len(lines) > _MAX_SOLUTION_LINES:

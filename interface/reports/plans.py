@@ -7,6 +7,7 @@ from typing import Any
 from minimaxlp.render.document import Block, Cell, Document, Heading, Name, Paragraph, Span, Table, notation
 from minimaxlp.render.formulas import Notation
 from minimaxlp.render.sheets import Sheet, Sheets, columns_of
+from minimaxlp.reports.boxes import what_moves
 from minimaxlp.reports.solutions import limit_columns, title
 from minimaxlp.results.plans import Move, Plan
 
@@ -166,6 +167,7 @@ def plan(result: Plan) -> Document:
     blocks: list[Block] = [
         facts(result),
         *_notes(result),
+        *what_moves(box),
         *(_intervals(result) if any(box.radii) else [Heading("The plan")]),
         Table(("row", "activity", *header * is_shown, "slack", "price"), rows, of="rows"),
         Table(("column", "x", *(["worst cost"] if has_costs else [])), columns, of="columns"),

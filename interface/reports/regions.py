@@ -26,6 +26,7 @@ from minimaxlp.render.numbers import full_text
 from minimaxlp.render.polynomials import ExactPrinter, Printer, as_polynomial
 from minimaxlp.render.sheets import Sheet, Sheets
 from minimaxlp.render.style import Style
+from minimaxlp.reports.boxes import what_moves
 from minimaxlp.reports.plans import B_STAR
 from minimaxlp.reports.solutions import title
 from minimaxlp.results.regions import Region, Regions
@@ -63,6 +64,8 @@ class _Report:
         ]
         yield Table((), moved[:_MAX_LINES])
         yield from [Paragraph(f"{len(moved) - _MAX_LINES} more coefficients move.")] * (len(moved) > _MAX_LINES)
+        if self._result.problem.box is not None:
+            yield from what_moves(self._result.problem.box)
         if (choice := self._result.problem.choice) is not None:
             yield Paragraph(
                 f"This is the map of the minimax plan with the penalty {choice.name}, in {', '.join(names)}."
@@ -168,6 +171,7 @@ def as_json(result: Regions) -> dict[str, Any]:
         "regions": [_printed(region, show) for region in result.regions],
         "complete": result.complete,
         "dimension": result.dimension,
+        "warnings": list(result["warnings"]),
         "outside": [
             {"status": status, "condition": f"{left} {opposite[sign]} {right}"} for status, left, sign, right in outside
         ],

@@ -38,6 +38,14 @@ def _rows(result: Sensitivity) -> Iterator[Block]:
         yield Paragraph(
             "Both limits of a row move with its right-hand side. That of ", Name(ranged.name), f" is its {side} limit."
         )
+    others = [
+        (Name(name), row.binding_limit, *row.binding_range)
+        for name, row in result.rows.items()
+        if row.binding_range and row.binding_limit is not None and row.binding_limit != row.rhs
+    ]
+    if others:
+        yield Paragraph("These rows bind at their other limit, which has this range:")
+        yield Table(("row", "binding limit", "from", "to"), others, of="rows")
 
 
 def _columns(result: Sensitivity) -> Iterator[Block]:

@@ -11,6 +11,7 @@ import numpy as np
 from minimaxlp.base.errors import option
 from minimaxlp.numeric.sweeps.outcomes import STATUSES
 from minimaxlp.render.document import Block, Document, Heading, Name, Paragraph, Table, listed
+from minimaxlp.reports.boxes import what_moves
 from minimaxlp.reports.solutions import title
 from minimaxlp.results.sweeps import Sweep
 
@@ -63,6 +64,7 @@ def sweep(result: Sweep) -> Document:
                 *([("written to", Name(result.saved_as))] if result.saved_as else []),
             ],
         ),
+        *(what_moves(result.box) if result.box else ()),
         Paragraph("The values are in floating point."),
         Table(("quantile", "objective"), list(result.quantiles.items())),
     ]
@@ -78,6 +80,7 @@ def json_parts(result: Sweep) -> Iterator[str]:
     summary = {
         "count": result.count,
         "statuses": result.statuses,
+        "warnings": result["warnings"],
         "bases": result.bases and [dict(b) for b in result.bases],
     }
     yield json.dumps(summary | {"quantiles": {k: _json_number(v) for k, v in result.quantiles.items()}})[:-1]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from minimaxlp.inputs.uncertainty import Box
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import Extended
+from minimaxlp.lp.uncertain import Box
 from minimaxlp.results.records import Result, Values, context
 
 Ends = tuple[Extended, Extended]
@@ -17,14 +17,15 @@ Ends = tuple[Extended, Extended]
 class Regret(Result):
     """No costs of the box give ``x`` more than ``regret``, and no x has less than ``bound``.
 
-    The status is ``optimal`` once they meet, and ``bounded`` if time ran out first. At ``worst_c`` the ``rival`` is
+    The status is ``optimal`` once they meet, and ``bounded`` if time ran out first; ``regret`` may then be infinite.
+    At ``worst_c`` the ``rival`` is
     optimal, and beats x by ``attained``. ``nominal_regret`` is None if it was not found in time, or if the model has no
     optimum at its own costs.
     """
 
     status: str
     x: Values
-    regret: Fraction
+    regret: Extended
     bound: Fraction
     worst_c: Values
     rival: Values

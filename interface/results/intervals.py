@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from minimaxlp.inputs.uncertainty import Box
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import Extended
+from minimaxlp.lp.uncertain import Box
 from minimaxlp.results.records import Record, Result, Values, context
 
 

@@ -17,7 +17,8 @@ class RowSensitivity(Record):
     """``price_down`` and ``price_up`` are the left and right derivative, or ``"infeasible"``.
 
     At the ends of the ``range`` of ``rhs`` the optimal value is ``objective_at``, and ``limited_by`` reach a bound.
-    Both ``limits`` of a row move with its ``rhs``.
+    Both ``limits`` of a row move with its ``rhs``. ``binding_range`` is the same range told of the ``binding_limit``,
+    the one at which the row stands, as GLPK reports it. Both are None for a row with slack.
     """
 
     rhs: Fraction
@@ -30,6 +31,8 @@ class RowSensitivity(Record):
     activity: Fraction
     slack: Extended
     limits: Ends
+    binding_limit: Fraction | None = None
+    binding_range: Ends | None = None
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import numpy as np
 
 from minimaxlp.inputs.scenarios import Scenarios
 from minimaxlp.lp.model import Model
+from minimaxlp.lp.uncertain import Box
 from minimaxlp.numeric.kernels.broadcasting import is_dask
 from minimaxlp.numeric.sweeps.outcomes import STATUSES, Outcomes
 from minimaxlp.numeric.sweeps.quantiles import quantiles
@@ -38,6 +39,8 @@ class Sweep(Result):
     drawn: Scenarios | None = context(default=None)
     labels: Iterable[Mapping[str, list[str]]] = context(default=())
     saved_as: str | None = context(default=None)
+    box: Box | None = context(default=None)
+    line_index: Any = context(default=None)  # That of the DataFrame which held the scenarios.
 
     def _joined(self, name: str) -> Any:
         first, *rest = (getattr(part, name) for part in self.parts)

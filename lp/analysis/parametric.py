@@ -53,10 +53,9 @@ def rhs_legs(start: Vertex, direction: Vector) -> Iterator[Leg]:
 
 
 def cost_legs(start: Vertex, direction: Vector) -> Iterator[Leg]:
-    """The costs move by ``t·direction``, by column, for ``t >= 0`` while the program is bounded."""
+    """The costs move by ``t·direction``, by variable, for ``t >= 0`` while the program is bounded."""
     vertex, t, rule = start.fork(), ZERO, PivotRule()
     rates = CostResponses(vertex, sign=1).to(direction).reduced()
-    by_variable = {vertex.program.height + column: rate for column, rate in direction.items()}
     while True:
         report("following the costs")
         tempted = [j for j, rate in rates.items() if vertex.can_move(j, not is_positive(rate))]
@@ -66,7 +65,7 @@ def cost_legs(start: Vertex, direction: Vector) -> Iterator[Leg]:
                 return
             continue
         x, step = sparse(vertex.x), least((j, -vertex.reduced[j] / rates[j]) for j in tempted)[1]
-        yield Leg(t, t + step if tempted else None, dot(by_variable, x), x, {})
+        yield Leg(t, t + step if tempted else None, dot(direction, x), x, {})
         if not tempted:
             return
         add_multiple(vertex.reduced, step, rates)

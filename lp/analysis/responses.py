@@ -23,7 +23,7 @@ class Responses(Protocol):
     room: tuple[Vector, Vector]
 
     def to(self, change: Vector) -> Scaled:
-        """The change of the watched variables for a change of the coefficients, by row or by column."""
+        """The change of the watched variables for a change of the coefficients, by row or by variable."""
 
 
 class RhsResponses:
@@ -51,7 +51,7 @@ class CostResponses:
 
     def to(self, change: Vector) -> Scaled:
         vertex = self._vertex
-        costs = {vertex.program.height + column: self._sign * value for column, value in change.items()}
+        costs = {variable: self._sign * value for variable, value in change.items()}
         basic = {vertex.position[j]: -value for j, value in costs.items() if j in vertex.position}
         values, scale = vertex.tableau_row(vertex.factor.solve_transposed(basic)) if basic else Scaled({})
         add_multiple(values, scale, costs)

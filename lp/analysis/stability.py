@@ -2,35 +2,28 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import combinations, product
 from typing import NamedTuple
 
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.algebra.vectors import ZERO, Vector, dot, is_positive, sparse
+from minimaxlp.lp.algebra.vectors import Vector, dot, is_positive, sparse
 from minimaxlp.lp.analysis.growth import Growth
 from minimaxlp.lp.analysis.parametric import rhs_slope
 from minimaxlp.lp.analysis.responses import CostResponses, Responses, RhsResponses
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.uncertain import Deviation
 
 MAX_WALK = 10
 MAX_ENUMERATED = 3000
-
-
-class Corner(NamedTuple):
-    """Changes of the right-hand sides, by row, and of the minimisation's costs, by column."""
-
-    rhs: Vector
-    costs: Vector
 
 
 class Verdict(NamedTuple):
     """``vertex`` holds over the box, or fails at ``witness``. Unless ``conclusive``, another basis may hold."""
 
     vertex: Vertex
-    witness: Corner | None
+    witness: Deviation | None
     conclusive: bool = True
 
 
@@ -52,22 +45,19 @@ def _failing_change(responses: Responses, radii: Vector) -> Vector | None:
     return radii | {index: -radii[index] for index, upward in sides if not upward}
 
 
-def failing_corner(vertex: Vertex, radii: Corner) -> Corner | None:
+def failing_corner(vertex: Vertex, radii: Deviation) -> Deviation | None:
     vertex.factor.confirm_regular()
     if radii.rhs and (change := _failing_change(RhsResponses(vertex), radii.rhs)):
-        return Corner(change, {})
+        return Deviation(rhs=change)
     if radii.costs and (change := _failing_change(CostResponses(vertex, sign=1), radii.costs)):
-        return Corner({}, change)
+        return Deviation(costs=change)
     return None
 
 
-def _optimum_at(vertex: Vertex, corner: Corner) -> Vertex | None:
+def _optimum_at(vertex: Vertex, corner: Deviation) -> Vertex | None:
     """The optimum at a corner if its value is the one that the centre predicts, as a stable basis requires."""
-    program, height = vertex.program, vertex.program.height
-    costs = {height + column: change for column, change in corner.costs.items()}
-    moved = replace(program.shifted(corner.rhs), cost=[c + costs.get(j, ZERO) for j, c in enumerate(program.cost)])
-    outcome = solve_program(moved, vertex.basis)
-    predicted = vertex.objective + rhs_slope(vertex, corner.rhs) + dot(costs, sparse(vertex.x))
+    outcome = solve_program(corner.added_to(vertex.program), vertex.basis)
+    predicted = vertex.objective + rhs_slope(vertex, corner.rhs) + dot(corner.costs, sparse(vertex.x))
     return outcome if isinstance(outcome, Vertex) and outcome.objective == predicted else None
 
 
@@ -86,7 +76,7 @@ def _boxed(vertex: Vertex) -> list[int]:
     return [j for j, (lower, upper) in bounds if lower is not None and upper is not None and lower != upper]
 
 
-def stable_basis(vertex: Vertex, radii: Corner) -> Verdict:
+def stable_basis(vertex: Vertex, radii: Deviation) -> Verdict:
     """Test the basis in hand and, at a degenerate optimum, look for another that holds."""
     witness = failing_corner(vertex, radii)
     if witness is None or not vertex.is_degenerate():
@@ -97,7 +87,7 @@ def stable_basis(vertex: Vertex, radii: Corner) -> Verdict:
             return Verdict(vertex, corner)
         candidate = Vertex(program, there.basis)
         if not candidate.is_optimal():
-            corner = Corner(*({index: -change for index, change in part.items()} for part in corner))
+            corner = -corner
         elif (failure := failing_corner(candidate, radii)) is None:
             return Verdict(candidate, None)
         else:

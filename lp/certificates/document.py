@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -12,7 +13,7 @@ from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import fraction_text, parse_number
 
 FORMAT = "minimaxlp-certificate"
-VERSION = 2
+VERSION = 3
 
 Certificate = Mapping[str, Any]
 
@@ -36,24 +37,24 @@ def fingerprint(model: Model) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
-def make_certificate(model: Model, status: str, **evidence: Any) -> dict[str, Any]:
-    """In version 1 wherever that can hold it, so that older checkers read it too."""
+def _version_for(evidence: Mapping[str, Any]) -> int:
+    """The first version that can hold the evidence, so that older checkers read it too."""
+    if evidence.get("regret") == math.inf:
+        return 3
+    has_gap_around_zero = "gap" in evidence and evidence["objective"] * evidence["bound"] <= 0
+    is_richer_plan = "cost_centre" in evidence.get("box", ()) or "loss" in evidence.get("penalty", ())
+    return 2 if "kind" in evidence or is_richer_plan or has_gap_around_zero else 1
 
+
+def make_certificate(model: Model, status: str, **evidence: Any) -> dict[str, Any]:
     def plain(value: Any) -> Any:
         if isinstance(value, Mapping):
             return {name: plain(item) for name, item in value.items()}
         if isinstance(value, list | tuple):
             return list(map(plain, value))
-        return fraction_text(value) if isinstance(value, Fraction) else value
+        return fraction_text(value) if isinstance(value, Fraction | float) else value
 
-    is_new = "kind" in evidence or "cost_centre" in evidence.get("box", ()) or "loss" in evidence.get("penalty", ())
-    is_new = is_new or ("gap" in evidence and evidence["objective"] * evidence["bound"] <= 0)
-    header = {
-        "format": FORMAT,
-        "version": VERSION if is_new else 1,
-        "model_sha256": fingerprint(model),
-        "status": status,
-    }
+    header = {"format": FORMAT, "version": _version_for(evidence), "model_sha256": fingerprint(model), "status": status}
     return header | plain(evidence)
 
 

@@ -105,7 +105,9 @@ def _check_ceiling(model: Model, certificate: Certificate, x: Numbers) -> None:
 def check_regret(model: Model, certificate: Certificate) -> None:
     linear.check_feasible(model, x := vector(certificate, "x", model.column_names))
     _check_floor(model, certificate)
-    _check_ceiling(model, certificate, x)
+    # A search that ran out of time may claim no ceiling at all.
+    if (certificate["status"], certificate.get("regret")) != ("bounded", "inf"):
+        _check_ceiling(model, certificate, x)
     if certificate["status"] == "optimal":
         costs, value = _rival(model, certificate, certificate)
         linear.check_equal("regret = bound", number(certificate, "regret"), number(certificate, "bound"))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from minimaxlp.base.errors import InputError, quoted
+from minimaxlp.base.labels import in_order_of, is_frame, is_series, labels_of
 from minimaxlp.lp.contents import Contents
 from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, related_row, to_limit
 from minimaxlp.lp.rationals import to_fraction
@@ -104,6 +105,19 @@ def checked_names(names: Sequence[str] | None, kind: str, prefix: str, count: in
     return names
 
 
+def _by_labels(parts: dict[str, Any], axes: dict[str, int], names: Sequence[str] | None) -> None:
+    """Put the pandas objects among the parts in one order along those axes: that of ``names``, or of the first."""
+    axes = {key: axis for key, axis in axes.items() if is_frame(parts[key]) or (is_series(parts[key]) and not axis)}
+    labelled = [labels for key, axis in axes.items() if (labels := labels_of(parts[key].axes[axis]))]
+    if not labelled:
+        return
+    known = set(labelled[0])
+    named = [name for name in map(str, () if names is None else names) if name in known]
+    order = named if sorted(named) == sorted(labelled[0]) else labelled[0]
+    for key, axis in axes.items():
+        parts[key] = in_order_of(order, parts[key], axis, key)
+
+
 def from_arrays(
     c: Any,
     blocks: dict[str, tuple[Any, Any]],
@@ -114,6 +128,13 @@ def from_arrays(
     column_names: Sequence[str] | None,
 ) -> Contents:
     """``blocks`` maps ``"ub"`` and ``"eq"`` to a matrix and its right-hand side."""
+    parts = {"c": c, "bounds": bounds}
+    for kind, (matrix, rhs) in blocks.items():
+        parts |= {f"A_{kind}": matrix, f"b_{kind}": rhs}
+        _by_labels(parts, {f"A_{kind}": 0, f"b_{kind}": 0}, row_names)
+    _by_labels(parts, {"c": 0, "A_ub": 1, "A_eq": 1, "bounds": 0}, column_names)
+    c, bounds = parts["c"], parts["bounds"]
+    blocks = {kind: (parts[f"A_{kind}"], parts[f"b_{kind}"]) for kind in blocks}
     costs, sides = _flat(c), {kind: _flat(rhs) for kind, (_, rhs) in blocks.items()}
     columns = checked_names(column_names, "column", "x", len(costs))
     rows = checked_names(row_names, "row", "r", sum(map(len, sides.values())))

@@ -4,7 +4,7 @@ import math
 import re
 from fractions import Fraction
 
-from minimaxlp.base.errors import InputError, quoted
+from minimaxlp.base.errors import InputError, option, quoted
 from minimaxlp.lp.contents import ZERO, Row
 from minimaxlp.lp.formats.draft import (
     MIRRORED,
@@ -18,12 +18,13 @@ from minimaxlp.lp.formats.draft import (
     relation_of,
     unsupported,
 )
-from minimaxlp.lp.formats.lp_tokens import Tokens, dialect_of
-from minimaxlp.lp.formats.slips import doubtful_differences, doubtful_names
+from minimaxlp.lp.formats.lp_tokens import DECIMAL, Tokens, dialect_of
+from minimaxlp.lp.formats.slips import check_after_end, check_lindo_label, doubtful_differences, doubtful_names
 from minimaxlp.lp.rationals import Extended
 
 _SENSES = ("minimize", "maximize")
 _GLPK_CONSTANT = re.compile(r"^\\\* constant term = (\S+) \*\\", re.MULTILINE)
+_INTERVAL = re.compile(rf"\[\s*[-+−]?{DECIMAL}\s*(,|;|\.\.)\s*[-+−]?{DECIMAL}\s*\]")
 _NAMES = ("name", "variable")
 _INFINITIES = ("inf", "infinity")
 _MAX_DEPTH = 50
@@ -48,7 +49,7 @@ def parse_lp(text: str) -> Draft:
 
 class _Reader:
     def __init__(self, text: str) -> None:
-        self.dialect = dialect_of(text)
+        self.text, self.dialect = text, dialect_of(text)
         self.tokens = Tokens(text, self.dialect)
         self.draft = Draft(warnings=list(doubtful_differences(text)) if self.dialect == "typed" else [])
         self.numbers = NumberCache()
@@ -85,10 +86,19 @@ class _Reader:
                     raise unsupported(section)
                 self.line = tokens.current.line
                 statements[section]()
-        tokens.take()
-        if tokens.current.kind != "eof":
-            self.draft.warnings.append((tokens.current.line, "what follows End is ignored"))
+        self._check_after_end(tokens.take().line)
         return self._finish()
+
+    def _check_after_end(self, end_line: int) -> None:
+        """A note is ignored. What may be part of the model is refused, as leaving it out would change the answer."""
+        if self.tokens.current.kind == "eof":
+            return
+        self.draft.warnings.append((self.tokens.current.line, "what follows End is ignored"))
+        for number, line in enumerate(self.text.split("\n")[end_line - 1 :], end_line):
+            self.line, text = number, line.partition("\\")[0]
+            if number == end_line:
+                text = re.split(r"(?i)\bend\b", text)[-1]
+            check_after_end(text, self.draft.entries)
 
     def _section(self) -> str | None:
         section = self.tokens.section(self.draft.entries)
@@ -97,6 +107,11 @@ class _Reader:
     def _column(self) -> str:
         token = self.tokens.current
         self.line = token.line
+        if token.text == "[" and _INTERVAL.search(self.text.split("\n")[token.line - 1]):
+            raise InputError(
+                "a coefficient is written as an interval; put one number here, and the interval in a table for "
+                f"{option('uncertainty')}, with the columns row, column, lower and upper"
+            )
         if token.text == "[" or self.tokens.following.text == "^":
             raise unsupported("a quadratic term")
         name = token.text
@@ -142,7 +157,11 @@ class _Reader:
                 constant += value * inner_constant
             else:
                 terms.append((self._column(), self._scaled(value) if tokens.current.kind == "other" else value))
-            if tokens.current.kind != "sign" or (one_line and tokens.current.starts_line):
+            # Between spaces, the next term's sign may be part of its number.
+            is_signed = tokens.current.kind == "sign" or (
+                tokens.current.kind == "number" and tokens.current.text[0] in "+-"
+            )
+            if not is_signed or (one_line and tokens.current.starts_line):
                 return terms, constant
             sign = None
 
@@ -209,6 +228,8 @@ class _Reader:
     def _row(self) -> None:
         tokens, index = self.tokens, len(self.draft.rows)
         self.row_lines.append(tokens.current.line)
+        if self.dialect == "typed":
+            check_lindo_label(tokens.current, tokens.following)
         name = tokens.take().text if tokens.current.kind == "label" else ""
         is_empty = bool(name) and tokens.current.kind == "relation"
         left, first = ([], ZERO) if is_empty else self._side(one_line=False)

@@ -1,13 +1,23 @@
 """Models from PuLP, Pyomo and HiGHS objects."""
 
 import math
+from fractions import Fraction
 from itertools import count, pairwise
 from typing import Any
 
 from minimaxlp.base.errors import InputError, quoted
+from minimaxlp.lp.contents import ZERO
 from minimaxlp.lp.formats.arrays import checked_names
 from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, less, make_row, related_row, to_limit, unsupported
 from minimaxlp.lp.rationals import Extended, to_fraction
+
+# The kinds of Pyomo component that are converted, or that constrain nothing by themselves. Any other is refused.
+_PYOMO_KINDS = {
+    *("Var", "Objective", "Constraint", "Block", "Expression", "Param", "Set", "RangeSet", "SetOf", "Suffix"),
+    *("BuildAction", "BuildCheck", "ExternalFunction", "BooleanVar", "Port", "Connector", "ContinuousSet"),
+    *("IVariable", "IObjective", "IConstraint", "IBlock", "IExpression", "IParameter", "ISuffix"),
+}
+_PYOMO_TRANSFORMATIONS = {"Arc": "network.expand_arcs", "DerivativeVar": "dae.finite_difference"}
 
 
 def _limits(lower: Any, upper: Any) -> tuple[Extended, Extended]:
@@ -54,9 +64,14 @@ def from_pyomo(model: Any) -> Draft:
     is_kernel = not hasattr(model, "is_constructed")
     if not is_kernel and not model.is_constructed():
         raise InputError("the Pyomo model is abstract; call create_instance() on it first")
-    for component in model.components() if is_kernel else model.component_objects(active=True):
+    for component in model.components() if is_kernel else model.component_data_objects(active=True):
         kind = component.ctype.__name__
-        if kind in ("SOSConstraint", "ISOS", "Disjunction", "LogicalConstraint", "Complementarity"):
+        if kind in _PYOMO_TRANSFORMATIONS:
+            raise InputError(
+                f"the {kind} {quoted(component.name)} has not been turned into constraints; "
+                f"apply Pyomo's transformation {_PYOMO_TRANSFORMATIONS[kind]!r} first"
+            )
+        if kind not in _PYOMO_KINDS:
             raise unsupported(f"the {kind} {quoted(component.name)}")
     kinds = (kernel.variable().ctype, kernel.objective().ctype, kernel.constraint().ctype)
     variables, objectives, constraints = (
@@ -92,6 +107,24 @@ def from_pyomo(model: Any) -> Draft:
     return draft
 
 
+def _highs_objective(highs: Any, lp: Any) -> tuple[bool, list[Fraction], Fraction]:
+    """Whether it maximises, its costs and its constant. Objectives from ``addLinearObjective`` replace the LP's own."""
+    count = highs.getNumLinearObjectives() if hasattr(highs, "getNumLinearObjectives") else 0
+    if not count:
+        return lp.sense_.name == "kMaximize", list(map(to_fraction, lp.col_cost_)), to_fraction(lp.offset_)
+    objectives = [highs.getLinearObjective(k) for k in range(count)]
+    weights = [to_fraction(objective.weight) for objective in objectives]
+    if not highs.getOptionValue("blend_multi_objectives")[1]:
+        # HiGHS then takes them one by one, and a weight gives only the sense.
+        if count > 1:
+            raise unsupported("several objectives in order of priority")
+        (only,) = objectives
+        return weights[0] < 0, list(map(to_fraction, only.coefficients)), to_fraction(only.offset)
+    terms = zip(*([*objective.coefficients, objective.offset] for objective in objectives))
+    *costs, constant = (sum((w * to_fraction(v) for w, v in zip(weights, term)), ZERO) for term in terms)
+    return False, costs, constant
+
+
 def from_highs(highs: Any) -> Draft:
     if (hasattr(highs, "getHessianNumNz") and highs.getHessianNumNz()) or (
         hasattr(highs, "hessian_") and any(highs.hessian_.value_)
@@ -107,10 +140,11 @@ def from_highs(highs: Any) -> Draft:
     kinds = [kind.name for kind in lp.integrality_] or ["kContinuous"] * len(columns)
     if any(kind.startswith("kSemi") for kind in kinds):
         raise unsupported("a semi-continuous column")
-    draft = Draft(name=lp.model_name_, maximize=lp.sense_.name == "kMaximize", constant=to_fraction(lp.offset_))
-    for name, cost, lower, upper, kind in zip(columns, lp.col_cost_, lp.col_lower_, lp.col_upper_, kinds):
+    maximize, costs, constant = _highs_objective(highs, lp)
+    draft = Draft(name=lp.model_name_, maximize=maximize, constant=constant)
+    for name, cost, lower, upper, kind in zip(columns, costs, lp.col_lower_, lp.col_upper_, kinds):
         _declare(draft, name, lower, upper, kind != "kContinuous")
-        draft.add(name, OBJECTIVE, to_fraction(cost))
+        draft.add(name, OBJECTIVE, cost)
     draft.rows = [make_row(name, *_limits(*sides)) for name, *sides in zip(rows, lp.row_lower_, lp.row_upper_)]
     matrix = lp.a_matrix_
     starts, indices, values, by_column = matrix.start_, matrix.index_, matrix.value_, matrix.format_.name == "kColwise"

@@ -115,6 +115,8 @@ class _Reader:
                 number, sign = sign + word, ""
             elif kind == "name":
                 total.terms.append((word, self.numbers[number or f"{sign}1"]))
+                if "//" in word and word not in self.draft.entries:
+                    self._warn(f"{quoted(word)} is one name, as in lp_solve; put a space before a comment")
                 self.draft.entries.setdefault(word, {})
                 number, sign = None, ""
             previous = kind
@@ -142,11 +144,24 @@ class _Reader:
             if name not in draft.entries:
                 self._warn(f"{quoted(name)} is declared {kind}, but no statement before that uses it")
             elif kind == "free":
-                draft.lower[name] = -math.inf
+                if name in draft.lower or name in draft.upper:
+                    self._warn(f"{quoted(name)} is declared free, which removes both of its bounds, as in lp_solve")
+                draft.lower[name], draft.upper[name] = -math.inf, math.inf
             else:
                 draft.integers[name] = None
                 if kind == "bin":
                     draft.lower[name], draft.upper[name] = ZERO, _ONE
+
+    def _add_range(self, name: str, relation: str, value: Extended) -> None:
+        """``R1: >= 1;`` gives the other limit of an earlier row with that label."""
+        if name not in self.labelled:
+            raise InputError(
+                f"no earlier row has the label {quoted(name)} to take this limit; label the row that is meant"
+            )
+        sides = self.labelled[name]
+        if relation == "=" or isinstance(sides.lower if relation == ">=" else sides.upper, Fraction):
+            raise InputError(f"row {quoted(name)} already has that limit, and lp_solve takes no second one; keep one")
+        sides.limit(relation, value)
 
     def _constraint(self, statement: str) -> None:
         label = _LABEL.match(statement)
@@ -154,8 +169,8 @@ class _Reader:
         sums, relations = list(map(self._sum, parts[::2])), list(map(relation_of, parts[1::2]))
         if len(relations) not in (1, 2) or not parts[-1].strip():
             raise InputError("a constraint needs one or two of <=, >= and =, and a right-hand side; is a ; missing?")
-        if name in self.labelled and not parts[0].strip() and len(sums) == 2 and not sums[1].terms:
-            self.labelled[name].limit(relations[0], sums[1].constant)
+        if name and not parts[0].strip() and len(sums) == 2 and not sums[1].terms:
+            self._add_range(name, relations[0], sums[1].constant)
             return
         terms, limits = self._gathered(sums, relations)
         if not name and len(terms) == 1 and terms[0][1]:

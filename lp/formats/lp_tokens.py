@@ -24,8 +24,11 @@ _HEADERS: dict[Dialect, re.Pattern[str]] = {
     "spaced": re.compile(rf"^\s*(\\\s*LP format - for model browsing|{re.escape(SPACED_HEADER)})", re.MULTILINE),
     "cplex": re.compile(r"^\\ENCODING=", re.MULTILINE),
 }
-# PuLP spaces every word, and PuLP 4 leaves signs in names. Its files are often edited by hand, so the rest must fit.
+# PuLP 4 and SCIP space every word, and leave signs in names. Their files are often edited, so the rest must fit.
 _PULP_HEADER = re.compile(r"\s*\\\* [^\n]* \*\\\r?\n(Minimize|Maximize)\r?\n")
+_SCIP_HEADER = re.compile(r"\s*\\ SCIP STATISTICS")
+# linopy has no opening comment. It gives each term a line, and ends each name that it takes from labels with #number.
+_LINOPY_HEADER = re.compile(r"\s*(min|max)\n\s*obj:\n\s*[-+]\S+ \S+#[0-9]+\n")
 _OPERATOR_IN_NAME = re.compile(r"(?<!\S)[^\W0-9][^\s\-+*^]*[-+*^]\S")
 _TIGHT_RELATION = re.compile(r"[^\s<>=][<>=]|[<>=][^\s<>=]")
 _INDEXED_NAME = r"[^\W0-9][\w.]*+(?:\[[^\s\[\]<>=:\\]*+\]|\([^\s()<>=:\\]*+\))++[^\s+\-*^<>=:\\≤≥−]*"
@@ -64,12 +67,12 @@ class Token(NamedTuple):
 
 
 def dialect_of(text: str) -> Dialect:
-    if (
-        _PULP_HEADER.match(text)
-        and _OPERATOR_IN_NAME.search(text, text.index("*\\"))
-        and not _TIGHT_RELATION.search(text)
-    ):
+    if _LINOPY_HEADER.match(text):
         return "spaced"
+    if _PULP_HEADER.match(text) or _SCIP_HEADER.match(text):
+        body = re.sub(r"\\.*", "", text)
+        if _OPERATOR_IN_NAME.search(body) and not _TIGHT_RELATION.search(body.replace("->", "")):
+            return "spaced"
     return next((dialect for dialect, header in _HEADERS.items() if header.search(text, 0, 2000)), "typed")
 
 

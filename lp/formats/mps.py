@@ -9,6 +9,7 @@ from minimaxlp.base.errors import InputError, quoted, suggestion
 from minimaxlp.base.files import split_lines
 from minimaxlp.lp.contents import ZERO, Row
 from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, LineError, NumberCache, make_row, related_row, unsupported
+from minimaxlp.lp.formats.lp_tokens import DECIMAL
 from minimaxlp.lp.rationals import Extended
 
 _RELATIONS = {"L": "<=", "G": ">=", "E": "="}
@@ -31,6 +32,7 @@ _PULP_SENSE = re.compile(r"\*\s*SENSE\s*:\s*(\w+)", re.IGNORECASE)
 _PULP_3_NUMBER = re.compile(r"\.\d{12}e(\+\d|-0\d)")
 _PULP_4_NUMBER = re.compile(r"\.\d{12}e(\d|-\d(?!\d))")
 _GLPK_HEADER = re.compile(r"\* Format:\s+(Free|Fixed) MPS\s*")
+_CMPL_COMMENT = re.compile(r"\*\s*(OBJSENSE|OBJNAME)\s+(\S+)\s*")
 
 
 def parse_mps(text: str) -> Draft:
@@ -159,6 +161,8 @@ class _Reader:
         if not self.section and (match := _PULP_SENSE.match(line.strip())):
             self.draft.maximize = _SENSES.get(match[1].upper(), False)
             self.pulp_maximum_line = self.line * self.draft.maximize
+        if self.section in ("", "NAME") and (match := _CMPL_COMMENT.fullmatch(line)):
+            self.handlers[match[1]]([match[2]])
         self.written_by_or_tools |= not self.section and "MPModelProtoExporter" in line
         self.written_by_glpk |= not self.section and _GLPK_HEADER.fullmatch(line) is not None
         return True
@@ -194,6 +198,13 @@ class _Reader:
         raise InputError(f"{quoted(' '.join(fields))} stands where an MPS section such as ROWS should begin")
 
     def _after_end(self, fields: list[str]) -> None:
+        is_known = any(word in self.row_index or word in self.draft.entries for word in fields)
+        is_card = fields[0].upper() in (*_VALUED_BOUNDS, *_BARE_BOUNDS) or re.fullmatch(f"[-+]?{DECIMAL}", fields[-1])
+        if (is_known and is_card and 2 <= len(fields) <= 5) or (fields[0] in _WITH_ARGUMENT and len(fields) == 2):
+            raise InputError(
+                f"{quoted(' '.join(fields))} follows ENDATA, but may be part of the model; "
+                "move it before ENDATA, or make it a comment with *"
+            )
         if not self.has_note:
             self._warn(f"what follows ENDATA is ignored: {quoted(' '.join(fields))}")
         self.has_note = True

@@ -9,7 +9,7 @@ from minimaxlp.base.work import without_collection
 from minimaxlp.lp.formats.cplex_lp import parse_lp
 from minimaxlp.lp.formats.draft import Draft, LineError
 from minimaxlp.lp.formats.lp_solve import parse_lp_solve
-from minimaxlp.lp.formats.lp_tokens import dialect_of
+from minimaxlp.lp.formats.lp_tokens import DECIMAL, dialect_of
 from minimaxlp.lp.formats.mps import parse_mps
 from minimaxlp.lp.model import Model, model_of
 
@@ -17,7 +17,8 @@ _MAX_WARNINGS = 20
 _FIRST_STATEMENT = re.compile(r"^[^\S\n]*+([^\s*$\\].*)", re.MULTILINE)
 _MPS_START = re.compile(r"(NAME|ROWS|OBJSENSE?|OBJNAME)\b", re.IGNORECASE)
 _LP_START = re.compile(r"(min|max)(imi[sz]e|imum)?\b", re.IGNORECASE)
-_COMMENT = re.compile(r"(\\[^\n]*)|/\*.*?\*/|(?<![^\s;])//[^\n]*", re.DOTALL)
+# A name may hold slashes, so // begins a comment only after a space, an operator or a number.
+_COMMENT = re.compile(rf"(\\[^\n]*)|/\*.*?\*/|(?<![^\s;<>=:,+*-])({DECIMAL})?//[^\n]*", re.DOTALL)
 _LP_END = re.compile(r"^[^\S\n]*end[\s;]*$", re.IGNORECASE | re.MULTILINE)
 _LP_SOLVE_START = re.compile(r"\s*(min|max)\w*\s*:[^;<>=]*;|[^;<>=:]*;[^<>=]*[<>=][^;]*;", re.IGNORECASE)
 _LP_ROWS = re.compile(r"^[^\S\n]*(subject to|such that|s\.t\.|st[^\S\n]*$)", re.IGNORECASE | re.MULTILINE)
@@ -27,7 +28,7 @@ def _without_comments(text: str) -> str:
     """``/* */`` and ``//`` go, and every line keeps its number."""
     if ("/*" not in text and "//" not in text) or dialect_of(text) != "typed":
         return text
-    return _COMMENT.sub(lambda match: match[1] or " " + "\n" * match[0].count("\n"), text)
+    return _COMMENT.sub(lambda match: match[1] or f"{match[2] or ''} " + "\n" * match[0].count("\n"), text)
 
 
 def _parse(text: str) -> Draft:

@@ -1,10 +1,10 @@
-"""Names in an LP file that are legal, but more likely a slip of the hand."""
+"""What is legal in an LP file, but more likely a slip of the hand or a habit from another format."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
-from minimaxlp.base.errors import quoted
-from minimaxlp.lp.formats.lp_tokens import DECIMAL, Dialect
+from minimaxlp.base.errors import InputError, quoted
+from minimaxlp.lp.formats.lp_tokens import DECIMAL, SECTIONS, Dialect, Token
 
 _PLAIN = re.compile(r"[^\W0-9]\w*")
 _DIVIDED = re.compile(r"/[0-9.]+$")
@@ -13,6 +13,9 @@ _LEADING_NUMBER = re.compile(DECIMAL)
 _HYPHEN = re.compile(r"-(?<=[^\W0-9]-)(?<![0-9.][eE]-)\w")
 _WORD_WITH_HYPHEN = re.compile(r"(?<!\S)(?!(?i:semi)-)[^\W0-9]\w*(?:-\w+)+(?!\S)(?!\s*:)")
 _SPACED_TERM = re.compile(r" [-+] |[0-9] [^\W0-9]")
+_LINDO_LABEL = re.compile(r"\w+\)")
+_LINDO_DECLARATION = re.compile(r"\s*(free|sub|slb|gin|int|integer|qcp)\s+(\w+)(\s+\S+)?\s*", re.IGNORECASE)
+_RELATION = re.compile(r"[<>=≤≥]")
 
 
 def _slip(name: str, columns: Mapping[str, int], dialect: Dialect) -> str | None:
@@ -48,3 +51,32 @@ def doubtful_differences(text: str) -> Iterator[tuple[int, str]]:
             if word not in seen:
                 seen.add(word)
                 yield number, f"{quoted(word)} is read as a difference; if it is one name, write it with _"
+
+
+def check_lindo_label(first: Token, second: Token) -> None:
+    """``CAP) -X <= 4`` would read as a difference of two columns."""
+    word = first.text + second.text[:1] * (first.kind == "number")
+    if _LINDO_LABEL.match(word):
+        label = word.partition(")")[0]
+        raise InputError(
+            f"{quoted(label + ')')} labels a row as LINDO does, whose format is not read; "
+            f"write {quoted(label + ':')} as in CPLEX LP, or save the model as MPS"
+        )
+
+
+def check_after_end(line: str, columns: Collection[str]) -> None:
+    """Refuse a line after End that may belong to the model."""
+    if _LINDO_DECLARATION.fullmatch(line):
+        raise InputError(
+            f"{quoted(line.strip())} follows End as in LINDO, whose format is not read; "
+            "write it before End as in CPLEX LP (under Bounds, x <= 4 or x free), or save the model as MPS"
+        )
+    words = line.lower().split()
+    parts = (_after_number(part) for part in re.split(r"[\s<>=≤≥+*:-]+", line))
+    names_a_column = any(word in columns for word in (*line.split(), *parts))
+    is_statement = names_a_column and (_RELATION.search(line) or words[-1] == "free" or words[0] in SECTIONS)
+    if is_statement or SECTIONS.get(" ".join(words), "end") != "end":
+        raise InputError(
+            f"{quoted(line.strip())} follows End, but may be part of the model; "
+            "move it before End, or make it a comment with \\"
+        )

@@ -20,6 +20,7 @@ from minimaxlp.lp.solver.driver import resolved, solve_program
 from minimaxlp.lp.solver.program import Bound, Program
 from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray
 from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.uncertain import Deviation
 
 Signs = Mapping[int, int]
 Value = tuple[int, fmpq]  # Ordered as values are: -1 first for minus infinity, 1 for infinity, else 0 and the number.
@@ -40,14 +41,6 @@ def _share(wanted: fmpq, reach: fmpq) -> fmpq:
     return max(-ONE, min(ONE, wanted / reach)) if wanted and reach else ZERO
 
 
-class Changes(NamedTuple):
-    """Data of the box, less its centre: by row, by variable, and by variable and row."""
-
-    rhs: Vector
-    costs: Vector
-    matrix: Mapping[int, Vector]
-
-
 class Extreme(NamedTuple):
     """The extreme lies between ``found`` and ``limit``. The data give ``found``, at ``x`` if that is finite.
 
@@ -56,14 +49,14 @@ class Extreme(NamedTuple):
 
     found: Value
     limit: Value
-    data: Changes | None
+    data: Deviation | None
     x: Sequence[fmpq] | None
 
 
 @dataclass(frozen=True)
 class IntervalProgram:
     centre: Program
-    radii: Changes
+    radii: Deviation
 
     @cached_property
     def sides(self) -> dict[int, int]:
@@ -92,14 +85,6 @@ class IntervalProgram:
         lower, upper = self.centre.lower, self.centre.upper
         rows = (i for i in sorted({*self.radii.rhs, *self.matrix_rows}) if lower[i] is not None or upper[i] is not None)
         return {i: (upper[i] is not None) - (lower[i] is not None) for i in rows}
-
-    def at(self, data: Changes) -> Program:
-        program = self.centre.with_costs(data.costs).shifted(data.rhs)
-        columns = list(program.columns)
-        for j, changes in data.matrix.items():
-            add_multiple(column := dict(columns[j]), ONE, changes)
-            columns[j] = column
-        return Program(columns, program.cost, program.lower, program.upper, program.rhs, program.constant)
 
     def signed(self, signs: Signs, dearest: bool, twins: Sequence[int] = ()) -> Program:
         """A row of ``twins`` keeps its upper limit. A copy at the end has its lower one, and the other sign."""
@@ -136,7 +121,7 @@ class IntervalProgram:
             x[j] += values[place]
         return x
 
-    def changes(self, rows: Mapping[int, fmpq], columns: Mapping[int, fmpq], costs: Mapping[int, fmpq]) -> Changes:
+    def changes(self, rows: Mapping[int, fmpq], columns: Mapping[int, fmpq], costs: Mapping[int, fmpq]) -> Deviation:
         """From signs of the rows and the columns, and shares of the costs' radii, all between -1 and 1."""
         lowered = {i: -sign for i, sign in rows.items() if sign}
 
@@ -145,14 +130,14 @@ class IntervalProgram:
                 return {i: lowered[i] * radius for i, radius in reach.items() if i in lowered}
             return {i: lowered[i] * columns[j] * radius for i, radius in reach.items() if i in lowered and columns[j]}
 
-        return Changes(
+        return Deviation(
             {i: rows[i] * radius for i, radius in self.radii.rhs.items() if i in rows},
             {j: costs[j] * radius for j, radius in self.radii.costs.items()},
             {j: entries(j, reach) for j, reach in self.radii.matrix.items()},
         )
 
 
-def _favouring(box: IntervalProgram, x: list[fmpq], is_ray: bool = False) -> Changes:
+def _favouring(box: IntervalProgram, x: list[fmpq], is_ray: bool = False) -> Deviation:
     """The data at which x is cheapest. A row with two limits moves just far enough to hold."""
     own, sides = box.centre, {j: fmpq(side or _sign(x[j])) for j, side in box.sides.items()}
     rows = {i: fmpq(-sign) for i, sign in box.tight.items()}
@@ -179,7 +164,7 @@ def _reaching(box: IntervalProgram, outcome: Vertex | Ray, limit: Value, is_extr
         tries = [([rate or value for rate, value in zip(ray, x)], False), (ray, True), *tries]
     solved = []
     for point, is_ray in tries:
-        solved.append((data := _favouring(box, point, is_ray), there := solve_program(box.at(data))))
+        solved.append((data := _favouring(box, point, is_ray), there := solve_program(data.added_to(box.centre))))
         if isinstance(there, Ray):
             break
     data, there = min(solved, key=lambda pair: value_of(pair[1]))
@@ -207,7 +192,7 @@ def best_extreme(box: IntervalProgram, search_limit: int) -> Extreme:
         for child in (program.with_bounds({part: (ZERO, ZERO)}) for part in both):
             solved = resolved(child, outcome.basis)
             heapq.heappush(pending, (value_of(solved), -1 - next(order), child, solved))
-    return Extreme(_INFINITY, _INFINITY, Changes({}, {}, {}), None)
+    return Extreme(_INFINITY, _INFINITY, Deviation(), None)
 
 
 def _multipliers(outcome: Outcome) -> Vector:
@@ -220,7 +205,7 @@ def _multipliers(outcome: Outcome) -> Vector:
     )
 
 
-def _hindering(box: IntervalProgram, signs: Signs, outcome: Outcome) -> Changes:
+def _hindering(box: IntervalProgram, signs: Signs, outcome: Outcome) -> Deviation:
     """The data at which the outcome's prices prove most: a split column's reduced cost comes as near 0 as it can."""
     own, y, has_costs = box.centre, _multipliers(outcome), not isinstance(outcome, Farkas)
     rows = {i: fmpq(_sign(y[i]) if i in y and box.split else sign) for i, sign in signs.items()}
@@ -271,5 +256,5 @@ def worst_extreme(box: IntervalProgram, search_limit: int) -> Extreme:
     signs, outcome, ceiling = _worst_signs(box, search_limit)
     data = _hindering(box, signs, outcome)
     if box.split:
-        outcome = solve_program(box.at(data))
+        outcome = solve_program(data.added_to(box.centre))
     return Extreme(value_of(outcome), ceiling, data, outcome.x if isinstance(outcome, Vertex) else None)

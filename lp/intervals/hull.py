@@ -15,8 +15,8 @@ from flint import fmpq
 
 from minimaxlp.base.errors import TimeLimitError
 from minimaxlp.base.work import report
-from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, is_positive
-from minimaxlp.lp.analysis.stability import Corner, failing_corner
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, is_positive
+from minimaxlp.lp.analysis.stability import failing_corner
 from minimaxlp.lp.intervals.optimality import (
     FEW_ROWS,
     Improvement,
@@ -30,6 +30,7 @@ from minimaxlp.lp.solver.driver import resolved
 from minimaxlp.lp.solver.program import Basis, Bound, Program, Variable
 from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.uncertain import Deviation
 
 _FACES_ONCE_INEXACT = 8
 
@@ -45,23 +46,23 @@ class _Face(NamedTuple):
 class Hull:
     """After ``search``: for each column its ``ends``, None being infinite; outer bounds unless ``is_exact``."""
 
-    def __init__(self, program: Program, rhs: Vector, costs: Vector, centre: Vertex | None) -> None:
+    def __init__(self, program: Program, radius: Deviation, centre: Vertex | None) -> None:
         self._own, size = program, len(program.cost)
-        shifts = (Variable({row: -ONE}, ZERO, -radius, radius) for row, radius in rhs.items())
+        shifts = (Variable({row: -ONE}, ZERO, -r, r) for row, r in radius.rhs.items())
         self._program = replace(program, cost=[ZERO] * size, constant=ZERO).extended(shifts)
         self._near = centre.basis if centre else program.slack_basis
-        self.possibility = Possibility(program, costs, self._near)
+        self.possibility = Possibility(program, radius.costs, self._near)
         self.ends = {j: [program.lower[j], program.upper[j]] for j in range(program.height, size)}
         self.is_exact, self.is_empty, self.timed_out = True, False, False
         self._conflicts: list[frozenset[Move]] = []  # No optimum has all of these moves open.
         self._optima: list[list[fmpq]] = [centre.x] if centre else []
-        self._always_closed = self._closed_by(centre, rhs, costs) if centre else frozenset()
+        self._always_closed = self._closed_by(centre, radius) if centre else frozenset()
 
-    def _closed_by(self, centre: Vertex, rhs: Vector, costs: Vector) -> frozenset[Move]:
+    def _closed_by(self, centre: Vertex, radius: Deviation) -> frozenset[Move]:
         """If one basis holds over the box, what always has a reduced cost never leaves its bound."""
-        if failing_corner(centre, Corner(rhs, {})) is not None:
+        if failing_corner(centre, Deviation(rhs=radius.rhs)) is not None:
             return frozenset()
-        least = least_move_costs(centre, cost_swings(centre, costs))
+        least = least_move_costs(centre, cost_swings(centre, radius.costs))
         if any(cost < 0 for cost in least.values()):
             return frozenset()
         return frozenset((j, not up) for (j, up), cost in least.items() if cost)

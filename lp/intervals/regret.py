@@ -30,11 +30,10 @@ class Floor(NamedTuple):
 class LeastRegret:
     """After ``solve``, ``best`` is the search at the best x, and its ceiling meets the floor unless time ran out."""
 
-    best: RegretSearch
-
     def __init__(self, centre: Vertex, radii: Vector) -> None:
         self.rivals, self.floor = Rivals(centre, radii), Floor(ZERO, [], {})
-        self._known = [self.rivals.climbed(centre.x, centre)]
+        self._known = [Rival({}, centre)]
+        self.best = RegretSearch(self.rivals, centre.x, self._known[0])
         self._likeliest = centre.x, self._known[0]  # The x with the least regret that was seen, and its rival.
         self._basis: tuple[Basis, int] | None = None  # The master's, and its count of rivals then.
 
@@ -83,7 +82,11 @@ class LeastRegret:
             self._likeliest = min(self._likeliest, (x, found[0]), key=lambda pair: pair[1].regret(pair[0]))
 
     def solve(self) -> None:
-        """Raises ``TimeLimitError`` only if there was no time for any ceiling."""
+        """Out of time it keeps the bounds that it has. The ceiling may then still be infinite."""
+        centre = self.rivals.centre
+        with suppress(TimeLimitError):
+            self._known = [self.rivals.climbed(centre.x, centre)]
+            self._likeliest = centre.x, self._known[0]
         with suppress(TimeLimitError), deadline(_RANGES_SHARE * seconds_left()):
             self.rivals.tighten_ranges()
         self.best = RegretSearch(self.rivals, *self._likeliest)
@@ -92,8 +95,6 @@ class LeastRegret:
         with suppress(TimeLimitError), deadline(_LAST_SHARE * seconds_left()):
             if self.best.x is not self._likeliest[0]:
                 self.best = RegretSearch(self.rivals, *self._likeliest)
-            self.best.run()
-        if self.best.ceiling is None:
             self.best.run()
 
     def regret_of(self, vertex: Vertex) -> fmpq | None:

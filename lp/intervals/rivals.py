@@ -117,8 +117,9 @@ class RegretSearch:
         self._chords = {j: _chord(x[j], *rivals.ranges[j]) for j in rivals.radii}
         self._open: list[tuple[bool, fmpq, int, Node, Vertex]] = []
         self._order = count()
-        self.root, vertex = self._solved({}, known.vertex)
-        self._keep(self.root, vertex)
+        self.root = Node({}, None, {})  # Not yet solved, so that making a search takes no time.
+        self._keep(self.root, known.vertex)
+        self._is_begun = False
 
     def _solved(self, fixed: Vector, near: Vertex) -> tuple[Node, Vertex]:
         radii, chords = self._rivals.radii, {j: chord for j, chord in self._chords.items() if j not in fixed}
@@ -151,6 +152,10 @@ class RegretSearch:
 
     def run(self, enough: Bound = None) -> None:
         """Until the regret is known, or a corner gives more than ``enough``."""
+        if not self._is_begun:
+            self.root, vertex = self._solved({}, self.rival.vertex)
+            self._open, self._is_begun = [], True
+            self._keep(self.root, vertex)
         while (ceiling := self.ceiling) != self.found and (enough is None or self.found <= enough):
             top = "infinity" if ceiling is None else f"{approximate(ceiling):.6g}"
             report(f"the regret of one x lies between {approximate(self.found):.6g} and {top}", len(self._open))

@@ -117,7 +117,7 @@ def _feasible_basis(program: Program) -> Basis | Farkas:
     return Basis(tuple(j for j in basic if j != size), at_upper)
 
 
-def _is_feasible(program: Program, x: list[fmpq]) -> bool:
+def is_feasible(program: Program, x: list[fmpq]) -> bool:
     values, scale = common_scale(sparse(x))
     if combination(program.columns, values) != sparse(value and value * scale for value in program.rhs):
         return False
@@ -133,17 +133,17 @@ def is_optimal_pair(program: Program, x: list[fmpq], prices: list[fmpq]) -> bool
     y, scale = common_scale(sparse(prices))
     reduced = less_products([cost * scale for cost in program.cost], program.columns, y)
     at_rest = (x[j] == (program.lower if is_positive(cost) else program.upper)[j] for j, cost in reduced.items())
-    return all(at_rest) and _is_feasible(program, x)
+    return all(at_rest) and is_feasible(program, x)
 
 
 def _holds(program: Program, outcome: Outcome) -> bool:
     """The conditions that make the outcome true, whatever found it."""
     if isinstance(outcome, Vertex):
         # The reduced costs are cost - Aᵀ·prices for every column, so this is complementary slackness.
-        return not outcome.improving_variables() and _is_feasible(program, outcome.x)
+        return not outcome.improving_variables() and is_feasible(program, outcome.x)
     if isinstance(outcome, Ray):
         ray = outcome.direction
         unblocked = all((program.upper if is_positive(rate) else program.lower)[j] is None for j, rate in ray.items())
         descends = is_positive(-dot(ray, sparse(program.cost)))
-        return _is_feasible(program, outcome.x) and unblocked and descends and not combination(program.columns, ray)
+        return is_feasible(program, outcome.x) and unblocked and descends and not combination(program.columns, ray)
     return is_positive(outcome.excess(program) or ZERO)

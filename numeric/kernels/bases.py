@@ -1,6 +1,6 @@
 """Kernels for a basis's formulas, whose arguments are whole vectors b and c."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 import sympy
 
 from minimaxlp.base.errors import InputError
+from minimaxlp.base.labels import in_order_of, is_frame, is_series, labels_of
 from minimaxlp.lp.formats.arrays import unmasked
 from minimaxlp.numeric.kernels import precise
 from minimaxlp.numeric.kernels.broadcasting import in_threads, is_dask, real_operand, result_type
@@ -25,8 +26,15 @@ class VectorKernel:
     The other vector may be given too, and is broadcast. Left out, either takes the model's values.
     """
 
-    def __init__(self, formulas: Any, vector: str, data: Mapping[str, Mapping[Any, Fraction]], backend: str) -> None:
-        self._recipe = formulas, vector, data, backend
+    def __init__(
+        self,
+        formulas: Any,
+        vector: str,
+        data: Mapping[str, Mapping[Any, Fraction]],
+        names: Mapping[str, Sequence[str]],
+        backend: str,
+    ) -> None:
+        self._recipe, self._names = (formulas, vector, data, names, backend), names
         self._vector, self._data, self.backend = vector, data, backend
         self._is_scalar = not isinstance(formulas, list)
         self._formulas = [formulas] if self._is_scalar else formulas
@@ -59,6 +67,8 @@ class VectorKernel:
         arrays = {}
         for name, given in (("b", b), ("c", c)):
             values = list(self._data[name].values()) if given is None else given
+            if is_series(values) or is_frame(values):
+                values = self._by_labels(name, values)
             arrays[name] = real_operand(values) if is_float else precise.as_objects(values)
             if np.shape(arrays[name])[-1:] != (len(self._data[name]),):
                 raise InputError(f"the last axis of {name} must have length {len(self._data[name])}")
@@ -80,6 +90,12 @@ class VectorKernel:
             return result[()] if not result.ndim and not is_dask(result) else result
         out[...] = result
         return out
+
+    def _by_labels(self, vector: str, labelled: Any) -> Any:
+        """The labels are the model's names, or the formulas' own symbols."""
+        symbols = [name.name for name in self._data[vector]]
+        by_symbols = set(labels_of(labelled.axes[-1]) or ()) == set(symbols) != set(self._names[vector])
+        return in_order_of(symbols if by_symbols else self._names[vector], labelled, labelled.ndim - 1, vector)
 
     def _of_array(self, vectors: Any, dtype: Any) -> Any:
         rows = unmasked(vectors).reshape(int(np.prod(vectors.shape[:-1])), vectors.shape[-1])

@@ -35,11 +35,11 @@ def compiled(function: F) -> F:
     """A function of this package as machine code that releases the GIL, kept on disk where a folder allows it."""
     import numba
 
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:
-        return cast(F, numba.njit(**options)(function))
+    from minimaxlp.numeric.kernels.caching import keep_on_disk
+
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    keep_on_disk(dispatcher, function)
+    return cast(F, dispatcher)
 
 
 def chosen_backend(backend: str | None) -> str:

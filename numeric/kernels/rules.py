@@ -11,6 +11,7 @@ import sympy
 from flint import fmpq
 
 from minimaxlp.base.errors import InputError
+from minimaxlp.base.labels import in_one_order
 from minimaxlp.lp.algebra.vectors import from_float
 from minimaxlp.numeric.kernels import precise
 from minimaxlp.numeric.kernels.broadcasting import apply, is_dask, real_operand, result_type
@@ -67,6 +68,7 @@ class Kernel:
                     return np.float64(value)
             except (ArithmeticError, ValueError, TypeError):
                 pass  # Python raises where IEEE arithmetic gives infinity or NaN, so the loop decides.
+        values = self._in_order(in_one_order(arguments))
         if self.backend not in _BLOCK_SIZES:
             return self._precisely(values, out)
         operands = [

@@ -16,9 +16,8 @@ from minimaxlp.numeric.kernels.rounding import UNIT, RoundingEmitter, Tracked
 from minimaxlp.symbolic.formulas import to_sympy
 from minimaxlp.symbolic.logic.enclosures import Root, enclosure, settled
 from minimaxlp.symbolic.rules.derivation import Derivation
-from minimaxlp.symbolic.rules.losses import CENTRE, ERROR, PRICE, RADIUS
+from minimaxlp.symbolic.rules.losses import CENTRE, ERROR, RADIUS
 from minimaxlp.symbolic.rules.pieces import slope_of
-from minimaxlp.symbolic.rules.smooth import SmoothRule
 from minimaxlp.symbolic.rules.smooth_values import SmoothCurve
 
 ACCURACY = 1e-10  # Of the radius for a shift, and of its own size for a penalty.
@@ -28,36 +27,6 @@ _NEWTON_STEPS = 70
 _ORDINARY = 1e40  # Inputs beyond this or its inverse could underflow unseen.
 
 Loop = Callable[..., Any]
-
-
-def _at(expression: Any, error: Any) -> Any:
-    return expression.xreplace({ERROR: sympy.S(error)})
-
-
-def _clipped(value: Any, low: Any, high: Any) -> Any:
-    return sympy.Min(sympy.Max(value, low, evaluate=False), high, evaluate=False)
-
-
-def _shift(rule: SmoothRule) -> Any:
-    """The rule's cases as clips, which no rounding can turn into a jump."""
-
-    def error(side: int, balance: Any) -> Any:
-        slope, inverse = rule.sides[side][1:]
-        if inverse is None:
-            return rule.error_at_price(side, balance)
-        within, beyond = (sympy.Ge(side * _at(slope, e), -side * PRICE, evaluate=False) for e in (0, 2 * side * RADIUS))
-        return sympy.Piecewise((0, within), (inverse, beyond), (2 * side * RADIUS, True), evaluate=False)
-
-    if rule.is_symmetric:
-        size = _clipped(error(1, sympy.S.Zero).xreplace({PRICE: -abs(PRICE)}) - RADIUS, 0, RADIUS)
-        return sympy.Piecewise((size, PRICE < 0), (-size, True), evaluate=False)
-    # At most one side leaves the balance.
-    sides = [side for side in (1, -1) if rule.balance != side * RADIUS]
-    moved = [
-        (sympy.Max if s > 0 else sympy.Min)(rule.balance, error(s, rule.balance) - s * RADIUS, evaluate=False)
-        for s in sides
-    ]
-    return _clipped(sympy.Add(*moved, (1 - len(sides)) * rule.balance, evaluate=False), -RADIUS, RADIUS)
 
 
 def _derivative(expression: Any, variable: Any) -> Any:
@@ -159,7 +128,7 @@ class SmoothFormula:
     def __init__(self, derivation: Derivation, is_rule: bool, symbols: Sequence[Any]) -> None:
         assert derivation.smooth is not None
         self._derivation, self._rule, self._is_rule, self._symbols = derivation, derivation.smooth, is_rule, symbols
-        self._expression = _shift(self._rule) if is_rule else derivation.definition
+        self._expression = self._rule.clipped if is_rule else derivation.definition
         self._in_balls = None if self._expression.has(Root) else enclosure(self._expression, symbols)
         self._cases = [
             (case.shift, None if case.condition.has(Root) else enclosure(case.condition, symbols))

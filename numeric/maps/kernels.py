@@ -10,6 +10,7 @@ import numpy as np
 from flint import fmpq
 
 from minimaxlp.base.errors import InputError
+from minimaxlp.base.labels import in_one_order
 from minimaxlp.lp.algebra.vectors import exact, fraction
 from minimaxlp.lp.formats.arrays import unmasked
 from minimaxlp.lp.regions.polytopes import inner, whole
@@ -113,7 +114,7 @@ class MapKernel:
             raise InputError(
                 f"this kernel takes {', '.join(self.arguments)}, but was given {', '.join(arguments) or 'nothing'}"
             )
-        is_float = self.backend in ("numba", "numpy")
+        is_float, arguments = self.backend in ("numba", "numpy"), in_one_order(arguments)
         operands = [(real_operand if is_float else precise.as_objects)(arguments[name]) for name in self.arguments]
         dtype = result_type(operands) if is_float else object
         if any(map(is_dask, operands)):

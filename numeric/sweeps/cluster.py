@@ -2,18 +2,21 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
-from minimaxlp.base.errors import InputError, option
+from minimaxlp.base.errors import InputError, TimeLimitError, option
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.solver.highs import Floats
 from minimaxlp.numeric.sweeps.outcomes import Outcomes, Targets
 from minimaxlp.numeric.sweeps.sweeper import Sweeper
 
 _CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.25  # Between two looks at the deadline.
 
 
 def _packed(scenarios: Floats, sweeper: Sweeper, targets: Targets) -> Floats:
@@ -36,23 +39,27 @@ def _awaited(future: Any) -> Outcomes:
     while True:
         checkpoint()
         try:
-            return future.result(timeout=0.25)
+            return future.result(timeout=_POLL_SECONDS)
+        except TimeLimitError:
+            raise
         except TimeoutError:
-            continue
+            if future.client.status != "running":
+                raise ConnectionError("the connection is closed") from None
 
 
 def on_cluster(solve: Callable[[Floats], Outcomes], chunks: Iterable[Floats], address: str) -> Iterator[Outcomes]:
     """The outcomes in order, with only a few chunks under way at a time."""
     if find_spec("distributed") is None:
         raise InputError(f"{option('scheduler')} needs Dask; install minimaxlp with its extra 'dask'")
-    from distributed import Client
+    from distributed import Client, KilledWorker
+    from distributed.client import ClosedClientError
 
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address!r} ({error}); check the address") from None
-    with client:
-        under_way: deque[Any] = deque()
+    under_way: deque[Any] = deque()
+    try:
         most = 2 * max(sum(client.nthreads().values()), 1)
         for chunk in chunks:
             under_way.append(client.submit(solve, chunk, pure=False))
@@ -60,3 +67,12 @@ def on_cluster(solve: Callable[[Floats], Outcomes], chunks: Iterable[Floats], ad
                 yield _awaited(under_way.popleft())
         while under_way:
             yield _awaited(under_way.popleft())
+    except (CancelledError, ClosedClientError, OSError) as error:
+        if isinstance(error, TimeLimitError):
+            raise
+        raise InputError(f"the Dask scheduler at {address!r} was lost during the sweep; start it again") from error
+    except KilledWorker as error:
+        raise InputError(f"the workers at {address!r} keep dying on one chunk; give them more memory") from error
+    finally:
+        with suppress(OSError):
+            client.close(timeout=_CONNECT_SECONDS)

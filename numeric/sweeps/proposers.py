@@ -96,7 +96,7 @@ class CompiledSimplex:
         data = program.lower, program.upper, program.rhs, program.cost
         vertex = basic[order], x, reduced, weights[order] + 1e-12, factors.perm_r.astype(np.uint32), diagonal
         sweeps = self._sweep(lower, 1), self._sweep(upper, -1), self._sweep(upper.T, 1), self._sweep(lower.T, -1)
-        self._start = pivoting.Start._make((*lines, *data, *vertex, *sweeps))
+        self.start = pivoting.Start._make((*lines, *data, *vertex, *sweeps))
 
     def _sweep(self, triangle: Any, step: int) -> Any:
         columns = triangle.tocsc()
@@ -109,7 +109,7 @@ class CompiledSimplex:
         most, found = min(4 * height + 20, _MAX_PIVOTS), Proposals.blank(len(rhs), height, size)
         state = self._pivoting.blank_state(height, size, most)
         scaled_costs = np.empty((0, size)) if costs is None else costs * units
-        self._pivoting.propose(self._start, state, rhs / units[:height], scaled_costs, self._probe, found)
+        self._pivoting.propose(self.start, state, rhs / units[:height], scaled_costs, self._probe, found)
         found.x[:] *= units
         found.x_moves[:] *= units[found.basic]
         found.prices[:] /= units[:height]

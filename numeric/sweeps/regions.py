@@ -20,7 +20,7 @@ from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, UNBOUNDED
 Indices = NDArray[np.int64]
 
 
-def _sort_each(scenarios: Floats, pending: Indices, tests: Floats, errors: Floats) -> NDArray[np.int8]:
+def sort_each(scenarios: Floats, pending: Indices, tests: Floats, errors: Floats) -> NDArray[np.int8]:
     """1 for a scenario that surely passes all tests, -1 for one that surely fails some, and else 0."""
     verdicts, starts = np.empty(len(pending), np.int8), np.zeros(len(tests) + 1, np.uint32)
     places, rates = np.empty(tests.size, np.uint32), np.empty(tests.size)
@@ -52,7 +52,7 @@ def _sort_all(scenarios: Floats, pending: Indices, tests: Floats, errors: Floats
     return verdicts
 
 
-def _total_each(scenarios: Floats, chosen: Indices, form: Floats) -> Floats:
+def total_each(scenarios: Floats, chosen: Indices, form: Floats) -> Floats:
     totals, used = np.full(len(chosen), form[0]), np.flatnonzero(form[1:])
     for place in range(len(chosen)):
         for k in used:
@@ -61,7 +61,7 @@ def _total_each(scenarios: Floats, chosen: Indices, form: Floats) -> Floats:
 
 
 def _total_all(scenarios: Floats, chosen: Indices, form: Floats) -> Floats:
-    """In the order of ``_total_each``, so that both give the same bits."""
+    """In the order of ``total_each``, so that both give the same bits."""
     totals, points = np.full(len(chosen), form[0]), scenarios.take(chosen, axis=0)
     for k in np.flatnonzero(form[1:]):
         totals += form[k + 1] * points[:, k]
@@ -82,8 +82,8 @@ class Scenarios:
 
     def __init__(self, values: Floats, low: Floats, high: Floats, is_compiled: bool) -> None:
         self.values, self.low, self.high, self.sizes = values, low, high, np.maximum(-low, high)
-        self.sort: Any = compiled(_sort_each) if is_compiled else _sort_all
-        self.total: Any = compiled(_total_each) if is_compiled else _total_all
+        self.sort: Any = compiled(sort_each) if is_compiled else _sort_all
+        self.total: Any = compiled(total_each) if is_compiled else _total_all
 
 
 class Region:

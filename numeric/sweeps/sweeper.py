@@ -23,8 +23,8 @@ from minimaxlp.lp.solver.highs import FloatProgram, Floats
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.numeric.kernels.compiling import has_numba
 from minimaxlp.numeric.sweeps.forms import exact_point
+from minimaxlp.numeric.sweeps.machine_code import is_ready
 from minimaxlp.numeric.sweeps.outcomes import (
     INFEASIBLE,
     LARGEST,
@@ -124,7 +124,7 @@ class _Run:
         self.program = replace(program, cost=[ZERO] * size) if self.is_feasibility else program
         self.targets = targets[varies]
         self.family = _family(self.program, self.targets, self.sign)
-        self.scenarios = Scenarios(scenarios, low[varies], high[varies], count >= _COMPILE_REGIONS_FROM and has_numba())
+        self.scenarios = Scenarios(scenarios, low[varies], high[varies], count >= _COMPILE_REGIONS_FROM and is_ready())
         self.objective, self.codes = np.empty(count), np.zeros(count, np.int8)
         self.x = np.full((count, size - self.height), np.nan) if sweeper.wants_x else None
         self.prices = np.full((count, self.height), np.nan) if sweeper.wants_prices else None
@@ -177,7 +177,7 @@ class _Run:
         while len(pending):
             # A first few by HiGHS show whether regions will do without the compiled simplex.
             is_due = len(pending) >= _COMPILE_SIMPLEX_FROM and (length > 16 or self.height > 40)
-            is_compiled = is_compiled or (can_pivot and is_due and has_numba())
+            is_compiled = is_compiled or (can_pivot and is_due and is_ready())
             # A short first round finds the commonest rays and contradictions before HiGHS is asked about each.
             length = max(length, 48) if is_compiled else length
             part, pending = pending[:length], pending[length:]

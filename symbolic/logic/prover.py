@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from time import monotonic
 from typing import Any, NamedTuple, TypeAlias
 
@@ -14,12 +15,13 @@ from minimaxlp.base.work import holding
 from minimaxlp.lp.rationals import parse_number
 from minimaxlp.symbolic.logic.facts import Fact, stages_of_facts
 from minimaxlp.symbolic.logic.sampling import sample_where
-from minimaxlp.symbolic.logic.smt import LOCK, Translator, UnsupportedError
+from minimaxlp.symbolic.logic.smt import LOCK, STEPS, Effort, Translator, UnsupportedError
 
 DEFAULT_SECONDS = 20.0
 
 _SMALL = (1, 2, 3, 5, 10, 30)
-_POLISH_SECONDS = 0.5
+_POLISH = Effort(STEPS // 4)  # For a counterexample that reads better than the one in hand.
+_USUAL = Effort()
 
 Number: TypeAlias = Fraction | sympy.Expr  # sympy only where the number is irrational.
 
@@ -77,17 +79,23 @@ def _sides(statement: Any, point: Mapping[Any, Any]) -> dict[str, Number]:
 
 
 class _Attempt:
-    def __init__(self, statement: Any, assumptions: Sequence[Any], seconds: float, translator: Translator) -> None:
+    def __init__(self, statement: Any, assumptions: Sequence[Any], effort: Effort, translator: Translator) -> None:
         self.statement, self.assumptions, self.translator = statement, assumptions, translator
-        self.end = monotonic() + seconds
-        self.symbols = sorted(set().union(*(node.free_symbols for node in (statement, *assumptions))), key=str)
+        self.steps, self.end = effort.steps, monotonic() + effort.seconds
         self.given = [translator.truth(assumption).holds for assumption in assumptions]
-        self.variables = [translator.term(name).numerator for name in self.symbols]
-        self.stages = stages_of_facts([statement, *assumptions])
-        self.facts = self.stages[0]
+        self.stages = [()] if translator.is_linear else stages_of_facts([statement, *assumptions])
+        self.facts: Sequence[Fact] = self.stages[0]
 
-    def search(self, constraints: list[Any], seconds: float | None = None) -> tuple[Any, Any]:
-        allowed = self.end - monotonic() if seconds is None else seconds
+    @cached_property
+    def symbols(self) -> list[Any]:
+        return sorted(set().union(*(node.free_symbols for node in (self.statement, *self.assumptions))), key=str)
+
+    @cached_property
+    def variables(self) -> list[Any]:
+        return [self.translator.term(name).numerator for name in self.symbols]
+
+    def search(self, constraints: list[Any], effort: Effort | None = None) -> tuple[Any, Any]:
+        allowed = effort or Effort(self.steps, self.end - monotonic())
         return self.translator.search(
             self.given + constraints, [self.statement, *self.assumptions], allowed, self.facts
         )
@@ -98,7 +106,7 @@ class _Attempt:
             # Positive values first: they read best.
             values = sorted(range(-size, size + 1), key=lambda value: (abs(value), -value))
             small = [z3.Or([variable == value for value in values]) for variable in self.variables]
-            verdict, found = self.search([constraint, *small], _POLISH_SECONDS)
+            verdict, found = self.search([constraint, *small], _POLISH)
             if verdict == z3.sat:
                 model = self.preferring_positive([constraint, *small], found)
             if verdict != z3.unsat:
@@ -107,7 +115,7 @@ class _Attempt:
 
     def preferring_positive(self, constraints: list[Any], model: Any) -> Any:
         for variable in self.variables[:12]:
-            verdict, found = self.search([*constraints, variable > 0], _POLISH_SECONDS)
+            verdict, found = self.search([*constraints, variable > 0], _POLISH)
             if verdict == z3.sat:
                 model, constraints = found, [*constraints, variable > 0]
         return model
@@ -184,7 +192,7 @@ class _Attempt:
 def decide(
     statement: Any,
     assumptions: Sequence[Any] = (),
-    seconds: float = DEFAULT_SECONDS,
+    effort: Effort = _USUAL,
     *,
     allow_vacuous: bool = False,
     refuting: bool = True,
@@ -196,7 +204,7 @@ def decide(
     """
     try:
         with holding(LOCK):
-            attempt = _Attempt(statement, assumptions, seconds, translator or Translator())
+            attempt = _Attempt(statement, assumptions, effort, translator or Translator())
             decision = replace(attempt.decide(refuting), claims=(Claim(statement, assumptions, attempt.facts),))
             if decision.verdict != "holds" or allow_vacuous or (consistent := attempt.can_hold()) == z3.sat:
                 return decision
@@ -211,14 +219,14 @@ def decide(
 
 def decide_all(
     claims: Iterable[tuple[Any, Sequence[Any]]],
-    seconds: float,
+    effort: Effort = _USUAL,
     translator: Translator | None = None,
     refuting: bool = True,
 ) -> Decision:
     """The cases of one proof: the first decision that does not hold, or else one for all."""
     asked, translator = list[Claim](), translator or Translator()
     for statement, given in claims:
-        decision = decide(statement, given, seconds, allow_vacuous=True, refuting=refuting, translator=translator)
+        decision = decide(statement, given, effort, allow_vacuous=True, refuting=refuting, translator=translator)
         asked += decision.claims
         if not decision.holds:
             return replace(decision, claims=tuple(asked))

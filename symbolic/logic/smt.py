@@ -1,8 +1,11 @@
 """Questions about real numbers, put to z3 with all divisions cleared."""
 
+import math
 import operator
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -15,14 +18,48 @@ from minimaxlp.symbolic.logic.facts import Fact, exponential, stages_of_facts
 
 LOCK = threading.RLock()  # z3's context must not be used from two threads at once.
 _QUICK_SECONDS = 0.2
+_LONGEST_SECONDS = 10**6  # z3 counts milliseconds in 32 bits.
+# A derivation must not depend on how busy the machine is, so its questions are limited by z3's own count of steps.
+# z3 takes 3 to 4 million in a second.
+STEPS = 8_000_000
+_questions_left: ContextVar[list[int] | None] = ContextVar("questions_left", default=None)
 
 
 class UnsupportedError(Exception):
     """The expression lies outside real algebra, which is all that z3 can decide."""
 
 
+class OutOfEffortError(Exception):
+    """Too many questions were too hard for z3."""
+
+
+@contextmanager
+def giving_up_after(unanswered: int) -> Iterator[None]:
+    """Inside the block, so many questions may run out of steps. The next raises ``OutOfEffortError``."""
+    token = _questions_left.set([unanswered])
+    try:
+        yield
+    finally:
+        _questions_left.reset(token)
+
+
+class Effort(NamedTuple):
+    """What one question may take. Only a user's own time limit is given in ``seconds``. No ``steps`` is any number."""
+
+    steps: int = STEPS
+    seconds: float = math.inf
+
+
 class Unmet(sympy.logic.boolalg.BooleanFunction):
     """The condition is false or undefined. ``Not`` leaves an undefined condition undefined."""
+
+
+class AllOf(sympy.logic.boolalg.Boolean):
+    """``And`` as it is written. sympy's own sorts and compares its parts, which takes longer than z3 does."""
+
+
+class AnyOf(sympy.logic.boolalg.Boolean):
+    """``Or`` as it is written."""
 
 
 class Term(NamedTuple):
@@ -45,13 +82,21 @@ def _times(*factors: Any) -> Any:
     return reduce(operator.mul, present) if present else None
 
 
+def _joined(make: Any, conditions: Sequence[Any]) -> Any:
+    """``z3.And`` and ``z3.Or`` without their checks of each part, which take ten times as long as the call."""
+    if len(conditions) == 1:
+        return conditions[0]
+    parts, context = (z3.Ast * len(conditions))(*(part.as_ast() for part in conditions)), conditions[0].ctx
+    return z3.BoolRef(make(context.ref(), len(conditions), parts), context)
+
+
 def _all(*conditions: Any) -> Any:
     present = [condition for condition in conditions if condition is not None]
-    return z3.And(present) if len(present) > 1 else present[0] if present else None
+    return _joined(z3.Z3_mk_and, present) if present else None
 
 
 def _any(*conditions: Any) -> Any:
-    return z3.Or(conditions) if len(conditions) > 1 else conditions[0]
+    return _joined(z3.Z3_mk_or, conditions)
 
 
 def _sum(left: Term, right: Term) -> Term:
@@ -88,21 +133,32 @@ def _extreme(relation: str, left: Term, right: Term) -> Term:
     return _choice(_compare(relation, left, right), left, right, _all(left.defined, right.defined))
 
 
-def _checked(solver: Any, seconds: float) -> Any:
-    """Most checks end at once. A longer one runs on a thread, where Ctrl-C and the deadline can stop it."""
-    solver.set(timeout=max(int(1000 * min(seconds, seconds_left(), _QUICK_SECONDS)), 1))
-    if (verdict := solver.check()) == z3.unknown and seconds > _QUICK_SECONDS:
+def _checked(solver: Any, effort: Effort) -> Any:
+    """Most checks end at once. A longer one starts again on a thread, where Ctrl-C and the deadline can stop it."""
+
+    def limit(seconds: float) -> None:
+        solver.set(rlimit=effort.steps, timeout=max(int(1000 * min(seconds, effort.seconds, _LONGEST_SECONDS)), 1))
+
+    limit(min(seconds_left(), _QUICK_SECONDS))
+    verdict = solver.check()
+    if verdict == z3.unknown and effort.seconds > _QUICK_SECONDS:
         checkpoint()
-        solver.set(timeout=max(int(1000 * min(seconds, seconds_left() + _QUICK_SECONDS)), 1))
+        limit(seconds_left() + _QUICK_SECONDS)
         verdict = run_native(solver.check, solver.ctx.interrupt)
     checkpoint()
+    left = _questions_left.get()
+    if verdict == z3.unknown and left is not None:
+        left[0] -= 1
+        if left[0] < 0:
+            raise OutOfEffortError
     return verdict
 
 
 class Translator:
     """Turns sympy into z3, remembering what it has turned."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_linear: bool = False) -> None:
+        self.is_linear = is_linear
         self._terms: dict[Any, Term] = {}
         self._truths: dict[Any, Truth] = {}
         self.variables: dict[Any, Any] = {}
@@ -191,11 +247,12 @@ class Translator:
             left, right = self.term(node.lhs), self.term(node.rhs)
             relation, defined = _compare(node.rel_op, left, right), _all(left.defined, right.defined)
             return Truth(_all(defined, relation), _all(defined, z3.Not(relation)))
-        if isinstance(node, sympy.And | sympy.Or):
+        if isinstance(node, sympy.And | AllOf):
             holds, fails = zip(*map(self.truth, node.args))
-            return (
-                Truth(_all(*holds), _any(*fails)) if isinstance(node, sympy.And) else Truth(_any(*holds), _all(*fails))
-            )
+            return Truth(_all(*holds), _any(*fails))
+        if isinstance(node, sympy.Or | AnyOf):
+            holds, fails = zip(*map(self.truth, node.args))
+            return Truth(_any(*holds), _all(*fails))
         if isinstance(node, Unmet):
             holds = self.truth(node.args[0]).holds
             return Truth(z3.Not(holds), holds)
@@ -214,11 +271,11 @@ class Translator:
         return z3.Not(self.truth(fact.statement).fails)
 
     def search(
-        self, constraints: list[Any], about: list[Any], seconds: float, facts: Sequence[Fact] | None = None
+        self, constraints: list[Any], about: list[Any], effort: Effort, facts: Sequence[Fact] | None = None
     ) -> tuple[Any, Any]:
         """z3's verdict on constraints about these sympy expressions, and its model if there is one."""
         checkpoint()
-        solver = z3.Tactic("qfnra-nlsat").solver()
+        solver = z3.Tactic("qflra" if self.is_linear else "qfnra-nlsat").solver()
         # With its own handler, z3 swallows a Ctrl-C that comes during a short check.
         solver.set(ctrl_c=False)
         if facts is None:
@@ -226,14 +283,12 @@ class Translator:
         constraints = [*constraints, *map(self.assumed, facts), *self.definitions(about).values()]
         for constraint in constraints:
             z3.Z3_solver_assert(solver.ctx.ref(), solver.solver, constraint.as_ast())
-        verdict = _checked(solver, min(seconds, 10**6))
+        verdict = _checked(solver, effort)
         return verdict, solver.model() if verdict == z3.sat else None
 
 
 class Context:
     """Facts known so far. An undecided question counts as possible, never as implied."""
-
-    _SECONDS = 2.0
 
     def __init__(
         self, facts: tuple[Any, ...] = (), excluded: tuple[Any, ...] = (), translator: Translator | None = None
@@ -253,7 +308,7 @@ class Context:
             return False
         with holding(LOCK):
             constraints = [truth(fact).holds for fact in facts] + [z3.Not(truth(c).holds) for c in self._excluded]
-            return self._translator.search(constraints, [*facts, *self._excluded], self._SECONDS)[0] != z3.unsat
+            return self._translator.search(constraints, [*facts, *self._excluded], Effort())[0] != z3.unsat
 
     def implies(self, condition: Any) -> bool:
         return not self.unless(condition).allows()

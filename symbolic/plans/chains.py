@@ -16,6 +16,7 @@ from minimaxlp.lp.parametrised import Affine, Chain, Polynomial
 from minimaxlp.symbolic.formulas import to_sympy
 from minimaxlp.symbolic.logic.parser import rational, symbol
 from minimaxlp.symbolic.logic.prover import decide
+from minimaxlp.symbolic.logic.smt import STEPS, Effort
 from minimaxlp.symbolic.plans.curves import curves_of
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import RADIUS, SHIFT
@@ -94,7 +95,10 @@ class Chains:
             equal = sympy.Eq(penalty, value + slope * (SHIFT - low), evaluate=False)
             claims.append(sympy.Or(low > SHIFT, high < SHIFT, equal, evaluate=False))
             value += slope * (high - low)
-        return decide(sympy.And(*claims, evaluate=False), self._box, allow_vacuous=True).verdict == "holds"
+        return (
+            decide(sympy.And(*claims, evaluate=False), self._box, Effort(10 * STEPS), allow_vacuous=True).verdict
+            == "holds"
+        )
 
     def of(self, radius: Affine, parameters: Sequence[Affine]) -> Chain:
         if (key := (radius, *parameters)) not in self._made:

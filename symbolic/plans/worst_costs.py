@@ -16,13 +16,12 @@ class WorstCosts:
         self._height, self._size = nominal.height, len(nominal.columns)
         cost, lower = list(nominal.cost), list(nominal.lower)
         self._negative_parts: dict[int, Variable] = {}
-        for column, radius in radii.items():
-            j = self._height + column
+        for j, radius in radii.items():
             if (upper := nominal.upper[j]) is not None and upper <= 0:
                 cost[j] -= radius
                 continue
             if (least := lower[j]) is None or least < 0:
-                self._negative_parts[column] = Variable(nominal.columns[j], cost[j] - radius, least, ZERO)
+                self._negative_parts[j - self._height] = Variable(nominal.columns[j], cost[j] - radius, least, ZERO)
                 lower[j] = ZERO
             cost[j] += radius
         self.program = (

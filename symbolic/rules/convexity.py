@@ -9,13 +9,13 @@ import sympy
 from minimaxlp.base.errors import InputError, option
 from minimaxlp.symbolic.logic.prover import Claim, Decision, Obligation, decide, decide_all
 from minimaxlp.symbolic.logic.sampling import sample_where
-from minimaxlp.symbolic.logic.smt import Context, Translator
+from minimaxlp.symbolic.logic.smt import STEPS, Context, Effort, Translator
 from minimaxlp.symbolic.rules.losses import ERROR, Loss
 from minimaxlp.symbolic.rules.pieces import Piece, beside, slope_of, split
 
 MAX_PIECES = 40
 
-_SMOOTH_SECONDS = 5.0
+_EFFORT = Effort(3 * STEPS)  # More than usual, as a loss that is not proved convex is refused.
 _LATER, _STEP = sympy.Symbol("e'", real=True), sympy.Dummy("h", real=True)
 _REMEDY = "; if such parameters cannot occur, exclude them with {}"
 
@@ -53,7 +53,7 @@ def _quadratic_claims(loss: Loss, pieces: Sequence[Piece]) -> Iterator[tuple[str
 def admit_quadratic(loss: Loss) -> Obligation:
     translator, asked = Translator(), list[Claim]()
     for fault, claim, given in _quadratic_claims(loss, pieces_of(loss.expression, loss.assumptions)):
-        decision = decide(claim, [*loss.assumptions, *given], allow_vacuous=True, translator=translator)
+        decision = decide(claim, [*loss.assumptions, *given], _EFFORT, allow_vacuous=True, translator=translator)
         if decision.counterexample is not None:
             _refuse(fault, dict(decision.counterexample))
         if not decision.holds:
@@ -110,7 +110,7 @@ def admit_smooth(loss: Loss) -> list[Obligation]:
     terms = sympy.Add.make_args(sympy.expand_mul(loss.expression, deep=False))
     for parts in dict.fromkeys([terms, (loss.expression,)]):
         claims = (claim for term in parts if term.has(ERROR) for claim in _smooth_claims(term, loss.assumptions))
-        if (decision := decide_all(claims, _SMOOTH_SECONDS, refuting=False)).holds:
+        if (decision := decide_all(claims, _EFFORT, refuting=False)).holds:
             what = "each term of the loss" if len(parts) > 1 else "the loss"
             return [
                 Obligation("the loss is defined for every error", defined),

@@ -7,12 +7,11 @@ from typing import Any
 
 import sympy
 
-from minimaxlp.base.errors import TimeLimitError
-from minimaxlp.base.work import checkpoint, deadline, report
+from minimaxlp.base.work import report
 from minimaxlp.symbolic.logic.enclosures import Where
 from minimaxlp.symbolic.logic.evaluation import Evaluator, evaluator
 from minimaxlp.symbolic.logic.prover import Obligation
-from minimaxlp.symbolic.logic.smt import Context
+from minimaxlp.symbolic.logic.smt import Context, OutOfEffortError, giving_up_after
 from minimaxlp.symbolic.rules.cases import Case, Printed
 from minimaxlp.symbolic.rules.convexity import admit_quadratic
 from minimaxlp.symbolic.rules.losses import CENTRE, ERROR, PRICE, RADIUS, SHIFT, Loss
@@ -21,8 +20,9 @@ from minimaxlp.symbolic.rules.pieces import Piece, resolved, split
 from minimaxlp.symbolic.rules.printing import printed_rule
 from minimaxlp.symbolic.rules.proof import RuleProof
 from minimaxlp.symbolic.rules.smooth import SmoothRule, smooth_rule
+from minimaxlp.symbolic.rules.smooth_proof import proved_print, rule_obligations
 
-_PRINTING_SECONDS = 20.0
+_HARD_QUESTIONS = 6  # After so many that z3 cannot answer, the rule is printed as its list of cases.
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +50,11 @@ class Derivation:
     def printed(self) -> Printed | None:
         """None where only the list of ``cases`` can be given."""
         if self.smooth:
-            return self.smooth.printed
+            return proved_print(self.smooth) if self.proved else None
         report("putting the rule in order")
         imbalance = None if self.loss.averaged else self.ends[0] - self.ends[1]
-        with suppress(TimeLimitError), deadline(_PRINTING_SECONDS):
+        with suppress(OutOfEffortError), giving_up_after(_HARD_QUESTIONS):
             return printed_rule(self.worst_case, self.pieces, imbalance, self.assumptions) if self.proved else None
-        checkpoint()
         return None
 
     @property
@@ -101,7 +100,8 @@ def _smooth_derivation(loss: Loss) -> Derivation:
         worst_case = above.xreplace({ERROR: abs(SHIFT) + RADIUS})
     elif rule.balance in (RADIUS, -RADIUS):
         worst_case = lower if rule.balance == RADIUS else upper
-    return Derivation(loss, definition, (upper, lower), worst_case, (), rule.cases, rule.obligations, rule)
+    obligations = (*rule.obligations, *rule_obligations(rule))
+    return Derivation(loss, definition, (upper, lower), worst_case, (), rule.cases, obligations, rule)
 
 
 @lru_cache(maxsize=128)

@@ -6,12 +6,12 @@ from typing import Any
 import sympy
 
 from minimaxlp.symbolic.logic.prover import Decision, Obligation, decide_all
-from minimaxlp.symbolic.logic.smt import Translator, Unmet
+from minimaxlp.symbolic.logic.smt import STEPS, Effort, Translator, Unmet
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS, SHIFT
 from minimaxlp.symbolic.rules.minimisation import IN_BOX
 from minimaxlp.symbolic.rules.pieces import Piece, beside
 
-_SECONDS = 3.0
+_EFFORT = Effort(2 * STEPS)
 
 
 class RuleProof:
@@ -26,7 +26,7 @@ class RuleProof:
 
     def _all(self, claims: Iterator[tuple[Any, Sequence[Any]]]) -> Decision:
         assumed = ((statement, (*self._assumptions, *given)) for statement, given in claims)
-        return decide_all(assumed, _SECONDS, self._translator)
+        return decide_all(assumed, _EFFORT, self._translator)
 
     def equals(self, definition: sympy.Expr) -> Decision:
         return self._all(iter([(sympy.Eq(self._penalty, definition, evaluate=False), IN_BOX)]))

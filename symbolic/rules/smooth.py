@@ -7,13 +7,12 @@ is an end. A closed form is used only once it is proved; otherwise the rule name
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import sympy
 
 from minimaxlp.symbolic.logic.enclosures import Root
-from minimaxlp.symbolic.logic.parser import symbol
 from minimaxlp.symbolic.logic.prover import Decision, Obligation, decide_all
 from minimaxlp.symbolic.logic.smt import Context
 from minimaxlp.symbolic.rules.cases import Case, Printed, Reason, Shape
@@ -21,15 +20,16 @@ from minimaxlp.symbolic.rules.convexity import admit_smooth, pieces_of
 from minimaxlp.symbolic.rules.inverses import solutions
 from minimaxlp.symbolic.rules.losses import BALANCE, ERROR, PRICE, RADIUS, SHIFT, SOLUTION, Loss
 from minimaxlp.symbolic.rules.pieces import Piece, resolved, slope_of
-from minimaxlp.symbolic.rules.printing import folded
 
 SLOPE = sympy.Function("g", real=True)
 
-_SECONDS = 2.0
 
-
-def _at(expression: Any, error: Any) -> Any:
+def at(expression: Any, error: Any) -> Any:
     return expression.xreplace({ERROR: sympy.S(error)})
+
+
+def _clipped(value: Any, low: Any, high: Any) -> Any:
+    return sympy.Min(sympy.Max(value, low, evaluate=False), high, evaluate=False)
 
 
 def _equal(left: Any, right: Any) -> Any:
@@ -37,36 +37,13 @@ def _equal(left: Any, right: Any) -> Any:
 
 
 def _proved(statement: Any, given: Sequence[Any]) -> Decision | None:
-    decision = decide_all([(statement, given)], _SECONDS, refuting=False)
+    decision = decide_all([(statement, given)], refuting=False)
     return decision if decision.holds else None
 
 
 def _slope(pieces: Sequence[Piece]) -> Any:
     slopes = [(slope_of(piece.formula), sympy.And(*piece.guard)) for piece in pieces]
     return sympy.Piecewise(*slopes[:-1], (slopes[-1][0], True))
-
-
-@cache
-def _lemma() -> Obligation:
-    """The five cases at once, for any convex loss: it lies above its tangents at both worst errors of the shift t."""
-    t, upper, lower, a, b, other_upper, other_lower = map(
-        symbol, ("t", "loss_above", "loss_below", "slope_above", "slope_below", "other_loss_above", "other_loss_below")
-    )
-    given = [abs(t) <= RADIUS, abs(SHIFT) <= RADIUS, b <= a]
-    given += [other_upper >= upper + a * (SHIFT - t), other_lower >= lower + b * (SHIFT - t)]
-    at_end = (sympy.Eq(t, RADIUS) & (lower >= upper)) | (sympy.Eq(t, -RADIUS) & (upper >= lower))
-    cases = (
-        sympy.Eq(t, RADIUS) & (PRICE + a <= 0),
-        (upper >= lower) & sympy.Eq(PRICE + a, 0),
-        (sympy.Eq(upper, lower) | at_end) & (PRICE + a >= 0) & (PRICE + b <= 0),
-        (lower >= upper) & sympy.Eq(PRICE + b, 0),
-        sympy.Eq(t, -RADIUS) & (PRICE + b >= 0),
-    )
-    is_best = PRICE * t + sympy.Max(upper, lower) <= PRICE * SHIFT + sympy.Max(other_upper, other_lower)
-    decision = decide_all(((is_best, [*given, case]) for case in cases), 10 * _SECONDS)
-    return Obligation(
-        "for a loss that lies above its tangents, the shift t of each case is better than any other", decision
-    )
 
 
 class Side(NamedTuple):
@@ -97,7 +74,9 @@ class SmoothRule:
 
         def price(side: int, shift: Any) -> Any:
             slope = SLOPE(ERROR) if is_printed and self.sides[side].formula is None else self.sides[side].slope
-            return -sympy.factor_terms(_at(slope, shift + side * RADIUS))
+            # The balance stays as it was proved, whatever is factored around it.
+            held = shift if shift in (0, RADIUS, -RADIUS) else BALANCE
+            return -sympy.factor_terms(at(slope, held + side * RADIUS)).xreplace({held: shift})
 
         def inner(side: int) -> Any:
             if (error := self.sides[side].inverse) is None:
@@ -132,27 +111,40 @@ class SmoothRule:
 
     @cached_property
     def printed(self) -> Printed:
-        is_long, is_pieced = (
-            self.balance not in (0, RADIUS, -RADIUS),
-            any(s.formula is None for s in self.sides.values()),
-        )
+        """Not yet proved, and without its short form."""
+        is_long = self.balance not in (0, RADIUS, -RADIUS)
         found = self._cases(BALANCE if is_long else self.balance, is_printed=True)
         cases = tuple(case._replace(condition=_price_first(case.condition)) for case in found)
-        names = [(BALANCE, self.balance)] * is_long
+        names = [(BALANCE, self.balance)] if is_long else []
+        is_pieced = any(side.formula is None for side in self.sides.values())
+        has_one_slope = self.sides[1].slope == self.sides[-1].slope and not is_pieced
         if any(case.shift.has(SOLUTION) for case in cases):
-            is_one = self.sides[1].slope == self.sides[-1].slope and not is_pieced
-            equation = (self.sides[1].slope if is_one else SLOPE(ERROR)).xreplace({ERROR: SOLUTION}) + PRICE
-            names += [(SLOPE(ERROR), self.slope)] * (not is_one)
-            names.append((SOLUTION, Root(equation, SOLUTION, -2 * RADIUS, 2 * RADIUS)))
-            return Printed((Shape(sympy.true, cases),), (), tuple(names))
-        everywhere = self.is_symmetric and _solves(
-            self.sides[1], 1, [PRICE < 0, *(p > 0 for p in self.loss.parameters), *self.loss.conditions]
-        )
-        short = folded(cases, can_clip=bool(everywhere)) if self.is_symmetric else ()
-        proved = (
-            [Obligation("the formula holds at every price, so it can be clipped", everywhere)] if everywhere else []
-        )
-        return Printed((Shape(sympy.true, cases, short),), tuple(proved), tuple(names))
+            if not has_one_slope:
+                names.append((SLOPE(ERROR), self.slope))
+            slope = self.sides[1].slope if has_one_slope else SLOPE(ERROR)
+            names.append((SOLUTION, Root(at(slope, SOLUTION) + PRICE, SOLUTION, -2 * RADIUS, 2 * RADIUS)))
+        return Printed((Shape(sympy.true, cases),), (), tuple(names))
+
+    @cached_property
+    def clipped(self) -> Any:
+        """The shift as kernels compute it: the cases as clips, which no rounding can turn into a jump."""
+
+        def error(side: int, balance: Any) -> Any:
+            _, slope, inverse = self.sides[side]
+            if inverse is None:
+                return self.error_at_price(side, balance)
+            is_before = sympy.Ge(side * at(slope, 0), -side * PRICE, evaluate=False)
+            is_inside = sympy.Gt(side * at(slope, 2 * side * RADIUS), -side * PRICE, evaluate=False)
+            return sympy.Piecewise((0, is_before), (inverse, is_inside), (2 * side * RADIUS, True), evaluate=False)
+
+        if self.is_symmetric:
+            size = _clipped(error(1, sympy.S.Zero).xreplace({PRICE: -abs(PRICE)}) - RADIUS, 0, RADIUS)
+            return sympy.Piecewise((size, PRICE < 0), (-size, True), evaluate=False)
+        # At most one side leaves the balance.
+        sides = [side for side in (1, -1) if self.balance != side * RADIUS]
+        outward = {1: sympy.Max, -1: sympy.Min}
+        moved = [outward[s](self.balance, error(s, self.balance) - s * RADIUS, evaluate=False) for s in sides]
+        return _clipped(sympy.Add(*moved, (1 - len(sides)) * self.balance, evaluate=False), -RADIUS, RADIUS)
 
 
 def _price_first(condition: Any) -> Any:
@@ -161,10 +153,11 @@ def _price_first(condition: Any) -> Any:
     return condition.func(*map(_price_first, condition.args)) if condition.args else condition
 
 
-def _solves(side: Side, sign: int, given: Sequence[Any]) -> Decision | None:
+def solves(side: Side, sign: int, given: Sequence[Any]) -> Decision | None:
+    """The proof that the side's inverse lies on that side, and that the slope there is minus the price."""
     if side.inverse is None:
         return None
-    solved = _equal(_at(side.slope, side.inverse), -PRICE), sympy.Ge(sign * side.inverse, 0, evaluate=False)
+    solved = _equal(at(side.slope, side.inverse), -PRICE), sympy.Ge(sign * side.inverse, 0, evaluate=False)
     return _proved(sympy.And(*solved, evaluate=False), given)
 
 
@@ -186,27 +179,27 @@ class _Deriving:
         side = Side(formula := formulas.pop(), slope_of(formula))
         # The error r stands for any on this side.
         reached = [
-            sign * (PRICE + _at(side.slope, 0)) < 0,
-            sign * (PRICE + _at(side.slope, sign * RADIUS)) > 0,
+            sign * (PRICE + at(side.slope, 0)) < 0,
+            sign * (PRICE + at(side.slope, sign * RADIUS)) > 0,
             RADIUS > 0,
         ]
-        for size in solutions(_at(side.slope, sign * ERROR) + PRICE, ERROR):
+        for size in solutions(at(side.slope, sign * ERROR) + PRICE, ERROR):
             inverse = resolved(sign * size, Context((*self._loss.assumptions, *reached)))
             guess, claim = side._replace(inverse=inverse), f"the slope is minus the price at the error {inverse}"
-            if self._shown(claim, _solves(guess, sign, [*self._loss.assumptions, *reached])):
+            if self._shown(claim, solves(guess, sign, [*self._loss.assumptions, *reached])):
                 return guess
         return side
 
     def is_symmetric(self) -> bool:
-        mirrored = _equal(self._loss.expression, _at(self._loss.expression, -ERROR))
+        mirrored = _equal(self._loss.expression, at(self._loss.expression, -ERROR))
         return self._shown("the loss is symmetric, so the balance is 0", _proved(mirrored, self._loss.assumptions))
 
     def _balances(self, above: Any, below: Any) -> Iterator[Any]:
         """Two multiples of one power meet where their roots do."""
-        (u, p), (v, q) = (sympy.powsimp(formula).as_coeff_exponent(ERROR) for formula in (above, _at(below, -ERROR)))
+        (u, p), (v, q) = (sympy.powsimp(formula).as_coeff_exponent(ERROR) for formula in (above, at(below, -ERROR)))
         if p == q != 0:
             yield RADIUS * (v ** (1 / p) - u ** (1 / p)) / (u ** (1 / p) + v ** (1 / p))
-        yield from solutions(_at(above, SHIFT + RADIUS) - _at(below, SHIFT - RADIUS), SHIFT)
+        yield from solutions(at(above, SHIFT + RADIUS) - at(below, SHIFT - RADIUS), SHIFT)
 
     def flat(self) -> Any:
         loss, names = self._loss.expression, self._loss.parameters
@@ -222,12 +215,12 @@ class _Deriving:
                 return -sign * RADIUS
         above, below = sides[1].formula, sides[-1].formula
         for guess in self._balances(above, below) if above is not None and below is not None else ():
-            imbalance = sympy.expand(_at(above, guess + RADIUS) - _at(below, guess - RADIUS), multinomial=False)
+            imbalance = sympy.expand(at(above, guess + RADIUS) - at(below, guess - RADIUS), multinomial=False)
             holds = sympy.And(_equal(imbalance, 0), sympy.Le(abs(guess), RADIUS, evaluate=False))
             given = [*assumptions, RADIUS > 0, ~self.flat()]
             if self._shown(f"both ends are equally bad at the shift {guess}", _proved(holds, given)):
                 return guess
-        return Root(_at(loss, BALANCE + RADIUS) - _at(loss, BALANCE - RADIUS), BALANCE, -RADIUS, RADIUS)
+        return Root(at(loss, BALANCE + RADIUS) - at(loss, BALANCE - RADIUS), BALANCE, -RADIUS, RADIUS)
 
 
 def smooth_rule(loss: Loss) -> SmoothRule:
@@ -235,4 +228,4 @@ def smooth_rule(loss: Loss) -> SmoothRule:
     sides, is_symmetric = {sign: deriving.side(sign) for sign in (1, -1)}, deriving.is_symmetric()
     balance = sympy.S.Zero if is_symmetric else deriving.balance(sides)
     flat = None if isinstance(balance, Root) or balance in (0, RADIUS, -RADIUS) else deriving.flat()
-    return SmoothRule(loss, deriving.slope, sides, balance, flat, is_symmetric, (*deriving.obligations, _lemma()))
+    return SmoothRule(loss, deriving.slope, sides, balance, flat, is_symmetric, tuple(deriving.obligations))

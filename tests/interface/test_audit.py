@@ -84,6 +84,6 @@ def test_a_price_that_is_not_unique_is_not_refuted(audited):
 )
 def test_bad_claims(audited, tmp_path, monkeypatch, claim, message):
     monkeypatch.chdir(tmp_path)
-    with pytest.raises(mm.InputError, match=f"claim 1.*{message}"):
-        audited(**{"field": "objective", "equals": "1"} | claim)
+    finding = audited(**{"field": "objective", "equals": "1"} | claim)
+    assert finding.verdict == "undecided" and message in finding.reason
     assert [path.name for path in tmp_path.iterdir()] == ["claims.toml"]

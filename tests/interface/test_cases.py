@@ -35,8 +35,14 @@ def values_at(regions, point):
 def test_expected(folder, case, monkeypatch):
     monkeypatch.chdir(folder)
     printed = run(*case["run"].split(), "--format", "json")
-    assert printed.status == 0, printed.err
+    if "refused" in case:
+        assert printed.status == 2 and case["refused"] in printed.err, printed.err
+        return
+    if "or_says" in case and case["or_says"] in printed.err:
+        return
+    assert printed.status == case["run"].startswith("audit"), printed.err
     answer = json.loads(printed.out)
+    assert [f"warning: {message}" for message in answer["warnings"]] == list(dict.fromkeys(printed.err.splitlines()))
     assert contains(answer, case["exact"]), answer
     for key, value in case.get("about", {}).items():
         assert float(F(answer[key])) == pytest.approx(value, rel=1e-6)

@@ -260,3 +260,16 @@ def test_what_cannot_be_used_is_named():
     infeasible = run("optimality", EXAMPLE, "--cost-radius", "5%", "--point", "x1=2000")
     assert infeasible.status == 2 and "row 'A' by 2000" in infeasible.err
     assert "'x9'" in run("optimality", EXAMPLE, "--cost-radius", "5%", "--point", "x9=1").err
+
+
+def test_regret_gives_its_bounds_whenever_time_runs_out(monkeypatch):
+    """With a free column no chord bounds the regret before the search has branched on it."""
+    model = mm.Model.from_arrays([1, 0], [[-1, 1], [-1, -1]], [1, 1], bounds=(None, None))
+
+    def out_of_time(*_):
+        raise mm.TimeLimitError
+
+    monkeypatch.setattr("minimaxlp.lp.intervals.rivals.Rivals.at", out_of_time)
+    found = mm.regret(model, cost_radius="1/4", time_limit=60)
+    assert (found.status, found.bound, found.regret, found.exit_status) == ("bounded", 0, float("inf"), 3)
+    assert "at most" in str(found) and mm.verify(model, found.certificate).valid

@@ -16,7 +16,7 @@ import pyomo.kernel as pmo
 import pytest
 
 import minimaxlp as mm
-from support import EXAMPLE, HUBER
+from support import EXAMPLE, HUBER, needs_posix
 
 HARD = "a**8*b**2 + b**8*c**2 + c**8*d**2 + d**8*f**2 + f**8*a**2 + 5 >= 2*a*b*c*d*f*(a + b + c - d - f)/9"
 
@@ -37,6 +37,7 @@ def test_plans_in_threads_keep_their_certificates_and_the_users_precision(exampl
 @pytest.mark.parametrize(
     "work", [f"mm.prove({HARD!r}, time_limit=None)", "[mm.derive(loss=f'Max(Abs(e), k)*{n}') for n in range(1, 999)]"]
 )
+@needs_posix
 def test_ctrl_c_stops_the_prover(work):
     # A shell starts its background jobs with SIGINT ignored, and their children inherit that.
     listening = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"

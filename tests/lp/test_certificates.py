@@ -92,7 +92,7 @@ def test_another_model_is_rejected(tmp_path):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda text: text.replace('"version": 1', '"version": 3'), "upgrade"),
+        (lambda text: text.replace('"version": 1', '"version": 99'), "upgrade"),
         (lambda text: text[:-20], "cut off"),
         (lambda text: "[]", "not a certificate"),
         (lambda text: text.replace('"4000/3"', '"4000/0"'), "divides by zero"),

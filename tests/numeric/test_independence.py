@@ -39,6 +39,7 @@ def test_badly_scaled_scenarios_in_any_order(model, seed, moves_costs):
         assert_exact(model, wild(len(model.rows)), wild(len(model.columns)) if moves_costs else None, draw)
 
 
+@pytest.mark.usefixtures("machine_code")
 @pytest.mark.parametrize("compiled_from", [20, 10**9])
 @pytest.mark.parametrize("seed", range(4))
 def test_larger_models_by_the_compiled_simplex_and_by_highs(seed, compiled_from, monkeypatch):

@@ -16,7 +16,7 @@ import minimaxlp as mm
 from minimaxlp.base.work import listening
 from minimaxlp.inputs import scenarios as inputs
 from minimaxlp.numeric.sweeps.quantiles import quantiles
-from support import EXAMPLE, SHARED, models, needs_shared, rhs_of, run, run_json, value_at
+from support import EXAMPLE, SHARED, models, needs_posix, needs_shared, rhs_of, run, run_json, value_at
 
 
 def around(model, share, count):
@@ -148,6 +148,7 @@ def test_samples(example):
     assert first.quantiles["0.5"] == pytest.approx(-56000 / 3, rel=0.02)
 
 
+@needs_posix
 def test_a_cluster_gives_the_same_results_though_a_worker_dies(example, tmp_path, monkeypatch):
     monkeypatch.setattr(inputs, "_CHUNK_NUMBERS", 2000)
     scenarios = around(example, 1.1, 30_000)

@@ -110,7 +110,7 @@ def test_the_general_method_agrees_with_the_closed_form(name, problem, has_guess
 @given(problems())
 def test_the_worst_costs_are_the_worst_corner(problem):
     model, radii, weights = problem
-    plan = mm.plan(model, radius=radii, penalty="l1", weights=weights, cost_radius=1)
+    plan = mm.plan(model, radius=radii, penalty="l1", weights=weights, cost_radius=[1] * len(model.columns))
     if plan.status == "optimal":
         costs = list(corners([column.cost for column in model.columns], [1] * len(model.columns)))
         worst = max(model.sign * sum(c * x for c, x in zip(corner, plan.x.values())) for corner in costs)

@@ -1,0 +1,90 @@
+"""What is uncertain about a model, and a point of that uncertainty. Every command takes these two.
+
+Both are indexed as a ``Program`` is: right-hand sides by row, and costs and the matrix by variable, slacks counted.
+Costs are those of the minimisation. They are validated once, by ``inputs.uncertainty``.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import Enum
+from fractions import Fraction
+from functools import cached_property
+
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, fraction
+from minimaxlp.lp.model import Model
+from minimaxlp.lp.solver.program import Program
+
+
+class Kind(Enum):
+    """A kind of uncertain number: its name in messages, and the keyword that gives its radius."""
+
+    RHS = "right-hand sides", "radius"
+    COST = "costs", "cost_radius"
+    MATRIX = "matrix coefficients", "matrix_radius"
+
+    def __init__(self, plural: str, keyword: str) -> None:
+        self.plural, self.keyword = plural, keyword
+
+
+@dataclass(frozen=True)
+class Deviation:
+    """A model's data less the centre's, with zeros left out. The ``matrix`` is by variable, and then by row."""
+
+    rhs: Vector = field(default_factory=dict)
+    costs: Vector = field(default_factory=dict)
+    matrix: Mapping[int, Vector] = field(default_factory=dict)
+
+    def __neg__(self) -> "Deviation":
+        def negated(vector: Vector) -> Vector:
+            return {index: -value for index, value in vector.items()}
+
+        return Deviation(negated(self.rhs), negated(self.costs), {j: negated(v) for j, v in self.matrix.items()})
+
+    def added_to(self, centre: Program) -> Program:
+        """The program with these data."""
+        program = centre.with_costs(self.costs).shifted(self.rhs)
+        columns = list(program.columns)
+        for variable, changes in self.matrix.items():
+            columns[variable] = dict(columns[variable])
+            add_multiple(columns[variable], ONE, changes)
+        return replace(program, columns=columns)
+
+
+@dataclass(frozen=True)
+class Box:
+    """All data within ``radius`` of those of ``model``, each number independently of the others.
+
+    ``parameters`` holds what a table gives besides, by row, and ``headings`` what the user called those columns.
+    The lists of fractions are views, for reports and certificates.
+    """
+
+    model: Model
+    radius: Deviation
+    parameters: Mapping[str, Mapping[int, Fraction]] = field(default_factory=dict)
+    headings: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def reach(self) -> Deviation:
+        """The radius without the rows that have no limit, and so nothing that could move."""
+        rows = self.model.rows
+        limited = {i: r for i, r in self.radius.rhs.items() if (rows[i].lower, rows[i].upper) != (None, None)}
+        return replace(self.radius, rhs=limited)
+
+    @property
+    def centre(self) -> list[Fraction]:
+        return [row.rhs for row in self.model.rows]
+
+    @cached_property
+    def radii(self) -> list[Fraction]:
+        return [fraction(self.radius.rhs.get(row, ZERO)) for row in range(len(self.model.rows))]
+
+    @cached_property
+    def cost_radii(self) -> list[Fraction]:
+        height = len(self.model.rows)
+        return [fraction(self.radius.costs.get(height + column, ZERO)) for column in range(len(self.model.columns))]
+
+    @property
+    def matrix_radii(self) -> dict[tuple[int, int], Fraction]:
+        """By row and column."""
+        height = len(self.model.rows)
+        return {(i, j - height): fraction(r) for j, radii in self.radius.matrix.items() for i, r in radii.items()}
