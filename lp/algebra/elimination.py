@@ -1,4 +1,8 @@
-"""Sparse Gaussian elimination in rationals, with pivots chosen to limit fill (Markowitz)."""
+"""Sparse Gaussian elimination in rationals.
+
+Every pivot that is not zero is stable in exact arithmetic, so pivots are chosen only to limit fill: the column with the
+fewest entries, and in it the shortest row.
+"""
 
 import heapq
 import math

@@ -1,4 +1,12 @@
-"""The exact factorisation of a basis: triangular parts peeled off, a core, and one update for each pivot."""
+"""The exact factorisation of a basis: triangular parts peeled off, a core, and one update for each pivot.
+
+Most of a real basis is triangular. A column or a row with one entry is a pivot that needs no arithmetic, and removing
+it leaves more. So ``B`` is permuted to a triangle, a square core and a triangle, and a solve is a substitution, a solve
+with the core, and a substitution. A pivot multiplies ``B⁻¹`` by one elementary matrix, which is kept beside the
+factors.
+
+The numbers below only choose between ways that give the same exact result. They were tuned on the Netlib models.
+"""
 
 from collections.abc import Sequence
 from copy import copy
@@ -15,13 +23,24 @@ if TYPE_CHECKING:
     from minimaxlp.lp.algebra.lifting import Lifting
 
 
+# Elimination may take about as many operations as two solves by lifting would: a fixed start, and a few for each entry.
+_LIFTING_START, _LIFTING_PER_ENTRY = 10_000, 4
+_REPAYMENT = (
+    0.65  # More solves justify more, but less than in proportion, as filled factors make each solve slower too.
+)
+# Work in entries touched. A factorisation and an update each have a fixed part, and an entry of 500 bits counts twice.
+_FACTOR_START, _UPDATE_START, _BITS_PER_ENTRY = 200, 10, 500
+_STALE_WEIGHT = 3  # Updates this many times as heavy as the factors make a new factorisation the cheaper.
+_STALE_COUNT = 30  # So do very many light ones, as every solve looks at each.
+
+
 class _Core:
     """What peeling leaves. It is eliminated while that is cheap, else lifted, else eliminated at any cost."""
 
     def __init__(self, rows: dict[int, Vector], columns: list[int], solves: int) -> None:
         self._rows, self._columns = rows, columns
         self._solver: Elimination | Lifting
-        budget = (10_000 + 4 * sum(map(len, rows.values()))) * (solves / 2) ** 0.65
+        budget = (_LIFTING_START + _LIFTING_PER_ENTRY * sum(map(len, rows.values()))) * (solves / 2) ** _REPAYMENT
         try:
             self._solver = Elimination(rows, columns, budget)
             self._is_regular = True
@@ -123,7 +142,7 @@ class Factor:
         )
         self._updates: list[tuple[int, fmpq, Vector]] = []
         self._update_weight = 0.0
-        self._weight = sum(map(len, columns)) + 200
+        self._weight = sum(map(len, columns)) + _FACTOR_START
 
     def confirm_regular(self) -> None:
         self._core.confirm_regular()
@@ -135,6 +154,7 @@ class Factor:
         scale = ONE
         if inner := {source: remaining.pop(source) for source in remaining.keys() & direction.sources}:
             core, scale = self._core.solve(inner, transpose)
+            # Lifting gives integers over one long denominator, so the rest is brought to that too.
             if scale != ONE:
                 solution = {index: value * scale for index, value in solution.items()}
                 remaining = {index: value * scale for index, value in remaining.items()}
@@ -172,10 +192,12 @@ class Factor:
         rest = dict(solved)
         pivot = rest.pop(position)
         self._updates.append((position, pivot, rest))
-        self._update_weight += 10 + len(rest) * (1 + pivot.height_bits() / 500)
+        self._update_weight += _UPDATE_START + len(rest) * (1 + pivot.height_bits() / _BITS_PER_ENTRY)
 
     @property
     def is_stale(self) -> bool:
         """Whether the updates have come to cost more than a new factorisation would."""
         count = len(self._updates)
-        return count > 1 and (self._update_weight > 3 * self._weight or count**2 > 30 * self._weight)
+        return count > 1 and (
+            self._update_weight > _STALE_WEIGHT * self._weight or count**2 > _STALE_COUNT * self._weight
+        )

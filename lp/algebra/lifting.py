@@ -1,7 +1,8 @@
 """Exact solves with a floating-point factorisation: refine to thousands of bits, then recognise the fractions.
 
 Each step solves ``M·z = r`` in doubles, rounds ``z`` to integers and updates the residual ``r`` exactly, which
-gains up to fifty bits for the price of a sparse solve. A result is returned only once ``M·x = b`` holds exactly.
+gains up to fifty bits for the price of a sparse solve. With twice as many bits as the common denominator has, continued
+fractions recover it. A result is returned only once ``M·x = b`` holds exactly.
 """
 
 import math
@@ -16,12 +17,16 @@ from minimaxlp.lp.algebra.elimination import StalledError
 from minimaxlp.lp.algebra.residuals import MOST_STEP_BITS, IntegerMatrix, Long, Residual, Words, joined, objects
 from minimaxlp.lp.algebra.vectors import Scaled, Vector
 
-_GUARD_BITS = 64
-_PRIME = 67_108_859
+_GUARD_BITS = 64  # Spare precision, so that a fraction which fits by chance is rare. The exact check catches those.
+_PRIME = 67_108_859  # The largest below 2**26, so that FLINT's products of two residues are quick.
+_SAMPLED = 8  # Entries that are tried first.
+_GROWTH = 7, 6  # The precision grows by this ratio. A try on the sample is cheap, and each bit too many is not.
+_LEAST_GAIN = 2  # Bits. A step that gains fewer shows that doubles cannot solve this matrix.
 
 
 def _denominator(numerator: fmpz, bits: int, error_bits: int) -> fmpz | None:
     """The denominator of a fraction within ``2**(error_bits - bits)`` of ``numerator / 2**bits``, if it is clear."""
+    # Euclid's algorithm yields the denominators of the continued fraction's convergents.
     previous, remainder = fmpz(1) << bits, numerator % (fmpz(1) << bits)
     older, denominator = fmpz(0), fmpz(1)
     while 2 * denominator.bit_length() + error_bits + _GUARD_BITS // 2 < bits:
@@ -54,6 +59,7 @@ class Lifting:
         self._matrices = IntegerMatrix(i, j, values, floats, size), IntegerMatrix(j, i, values, floats, size)
         # Every solution's denominator divides the determinant, so one solve tells the next most of its own.
         self._known_denominator = fmpz(1)
+        # Hadamard's bound on the determinant, twice. No solution needs more bits, so past it the matrix is singular.
         self._bit_limit = 2 * int(np.log2(np.sqrt(np.bincount(i)) / self._row_scale).sum() + size) + 8 * _GUARD_BITS
 
     def is_surely_regular(self) -> bool:
@@ -101,13 +107,13 @@ class Lifting:
                 checkpoint()
                 digits, exponent = self._correction(residual, transpose)
                 unit = exponent + min(unit, 0)
-                if steps and unit > steps[-1][1] - 2:
+                if steps and unit > steps[-1][1] - _LEAST_GAIN:
                     raise StalledError
                 steps.append((digits, unit))
                 residual = residual.after(matrix, digits, exponent)
             bits = max(-unit, wanted)
             # A few entries tell cheaply whether the precision can suffice for all.
-            sample = [(digits[:: len(rhs) // 8 + 1], unit) for digits, unit in steps]
+            sample = [(digits[:: len(rhs) // _SAMPLED + 1], unit) for digits, unit in steps]
             found = self._recognised(joined(sample, -bits), bits, self._known_denominator)
             found = found and self._recognised(joined(steps, -bits), bits, found[1])
             if found and matrix.times(found[0]) == [value * found[1] for value in rhs]:
@@ -115,7 +121,7 @@ class Lifting:
                 return found
             if bits > self._bit_limit:
                 raise StalledError
-            wanted = bits * 7 // 6
+            wanted = bits * _GROWTH[0] // _GROWTH[1]
 
     def _recognised(self, approximation: list[int], bits: int, denominator: fmpz) -> tuple[list[fmpz], fmpz] | None:
         """Numerators and a common denominator for ``approximation / 2**bits``, if it is precise enough."""

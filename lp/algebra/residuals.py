@@ -15,10 +15,10 @@ Integers = NDArray[Any]  # Of Python's integers, as objects.
 Words = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
-MOST_STEP_BITS = 50
+MOST_STEP_BITS = 50  # About what a solve in doubles gets right.
 
-_LEAST_STEP_BITS = 20
-_WIDE_STEP_BITS = 36
+_LEAST_STEP_BITS = 20  # If machine words allow fewer, Python's integers with longer steps are quicker.
+_WIDE_STEP_BITS = 36  # Those steps. They leave the rest of a word for a slice of the matrix.
 _WORD = 2.0**64
 
 

@@ -12,7 +12,7 @@ from minimaxlp.lp.algebra.vectors import ONE, Vector, add_multiple
 # that multiple of the vector from what is left.
 Step = tuple[int, int, fmpq, Vector]
 
-LONG_BITS = 1500
+LONG_BITS = 1500  # From here on, the gcds of elimination cost more than lifting does.
 
 _SKIPS_PER_ENTRY = 8  # Following one entry costs about as much as skipping this many steps.
 
@@ -30,7 +30,7 @@ class Triangle:
         return {source: place for place, (source, *_) in enumerate(self._steps)}
 
     def _reached(self, rhs: Vector) -> list[Step]:
-        """The steps that the right-hand side can reach (Gilbert and Peierls), or all if they are not few."""
+        """The steps that the right-hand side can reach, or all if they are not few."""
         allowance = len(self._steps) // _SKIPS_PER_ENTRY
         vectors, found = [rhs], set()
         for vector in vectors:

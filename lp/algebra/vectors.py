@@ -16,7 +16,7 @@ ZERO = fmpq(0)
 ONE = fmpq(1)
 
 _ZERO_FRACTION = Fraction(0)
-_SHORT_BITS = 200
+_SHORT_BITS = 200  # Below this a gcd is too cheap for a common denominator to pay.
 
 
 def exact(value: Fraction) -> fmpq:

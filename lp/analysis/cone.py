@@ -1,4 +1,13 @@
-"""The program of directions at an optimum, in HiGHS: only the bounds that hold with equality remain."""
+"""The LP of steps from an optimum x, in HiGHS: ``min c·u`` with ``A·u = d``, where u may not leave a bound at which x
+stands.
+
+Its feasible set is the tangent cone at x: the program with only the bounds that hold with equality, each moved to 0.
+Its value is the derivative of the optimal value in the direction d. Every optimal basis of the program is dual feasible
+for it, so HiGHS starts warm, and goes from one d to the next by a few dual pivots.
+
+What ``solve`` returns is a guess, which ``prices`` confirms in fractions. ``in_doubt`` alone is believed: it rests on a
+bound of the rounding error, and saves computing every reduced cost exactly.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,6 +20,11 @@ from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.highs import Floats
 from minimaxlp.lp.solver.vertex import Vertex
+
+_TOLERANCE = 1e-10  # HiGHS's tightest. Its usual 1e-7 gives many bases that are not exactly optimal.
+_STANDING = 1e-11  # A rate below this share of the largest is taken for 0.
+# With coefficients and prices within these sizes no product overflows, and all underflow adds up to less than the last.
+_SMALLEST, _LARGEST, _UNDERFLOW = 1e-100, 1e100, 1e-150
 
 
 class Guess(NamedTuple):
@@ -26,20 +40,24 @@ class Cone:
         variables, self._height = range(len(vertex.x)), len(vertex.basic)
         lower, upper = ([None if vertex.can_move(j, upward) else ZERO for j in variables] for upward in (False, True))
         self._cone = highs.FloatProgram.of(replace(vertex.program, lower=lower, upper=upper, rhs=[ZERO] * self._height))
+        # For each entry of the matrix, the variable in whose column it stands.
         self._owners = np.repeat(np.arange(self._height, len(variables)), np.diff(self._cone.starts))
         self._rounding = (np.diff(self._cone.starts).max(initial=0) + 6) * 2.0**-52
-        self._is_tame = bool(((abs(self._cone.values) > 1e-100) & (abs(self._cone.values) < 1e100)).all())
+        self._is_tame = bool(((abs(self._cone.values) > _SMALLEST) & (abs(self._cone.values) < _LARGEST)).all())
         with np.errstate(all="ignore"):
             self._solver = self._cone.load()
         if self._solver is not None:
-            highs.set_tolerance(self._solver, 1e-10)
+            highs.set_tolerance(self._solver, _TOLERANCE)
             highs.set_basis(self._solver, vertex.basis, self._height, len(vertex.x))
 
     def solve(self, direction: Mapping[int, float]) -> Guess | None:
-        if (solver := self._solver) is None or not len(self._owners):
+        """For the right-hand side ``direction``, by row. None if HiGHS has no usable answer."""
+        solver = self._solver
+        if solver is None or not len(self._owners):
             return None
         rows, rhs, guess = np.fromiter(direction, np.int32), np.zeros(self._height), None
         rhs[rows] = list(direction.values())
+        # HiGHS limits a row's activity, which is the right-hand side less our slack.
         lower, upper = -self._cone.upper[rows], -self._cone.lower[rows]
         solver.changeRowsBounds(len(rows), rows, lower + rhs[rows], upper + rhs[rows])
         status, basic = highs.run(solver, is_warm=True), highs.basic_variables(solver, self._height)
@@ -48,7 +66,7 @@ class Cone:
                 np.abs(solver.getBasisSolve(rhs)[1]),
                 solver.getBasisTransposeSolve(self._cone.cost[basic])[1],
             )
-            guess = Guess(basic, prices, basic[rates > 1e-11 * rates.max()].tolist())
+            guess = Guess(basic, prices, basic[rates > _STANDING * rates.max()].tolist())
         elif basic is not None and status == "infeasible":
             guess = Guess(basic, solver.getDualRay()[2], None)
         solver.changeRowsBounds(len(rows), rows, lower, upper)
@@ -66,10 +84,11 @@ class Cone:
             np.bincount(self._owners, v, size) for v in (terms, abs(terms), is_changed[cone.indices])
         )
         weights[: self._height], sizes[: self._height], touched[changed] = prices, abs(prices), 1
-        reduced, error = cone.cost - weights, self._rounding * (sizes + abs(cone.cost)) + 1e-150
+        reduced, error = cone.cost - weights, self._rounding * (sizes + abs(cone.cost)) + _UNDERFLOW
+        # A reduced cost is wrong if it invites a move that is open. Only a row that changed can have made it so.
         if (((reduced > error) & (cone.lower < 0)) | ((reduced < -error) & (cone.upper > 0))).any() and self._is_tame:
             return None
-        is_sure = (abs(reduced) > error) & self._is_tame & (abs(prices).max() < 1e100)
+        is_sure = (abs(reduced) > error) & self._is_tame & (abs(prices).max() < _LARGEST)
         return np.flatnonzero(~is_sure & (touched > 0) & (cone.lower < cone.upper)).tolist()
 
     def unweighted(self, guess: Guess) -> set[int]:

@@ -1,4 +1,13 @@
-"""Wendell's tolerance and the per-coefficient box: all sides grow at one rate until conditions stop them."""
+"""Wendell's tolerance (1985), and the box with a side of its own for each coefficient (compare Wondolowski, 1991).
+
+Each condition of the basis has some room, and each side of a coefficient that presses on it uses ``|rate|·scale`` of
+that room per unit of size. All sides grow at one rate. The first condition to become tight gives the tolerance,
+``room / Σ |rate|·scale``. The sides that press on it stop, and the rest grow on. No condition is ever passed, so the
+basis holds over the box at every stage.
+
+Exact sizes are long fractions, so conditions wait in a queue under lower bounds from ball arithmetic, and only those
+that may be next are computed exactly.
+"""
 
 import heapq
 import math

@@ -1,4 +1,9 @@
-"""The optimal value along a line of right-hand sides or of costs, through every change of basis."""
+"""The optimal value along a line of right-hand sides or of costs, through every change of basis.
+
+This is the parametric simplex method (Bradley, Hax and Magnanti, 1977). A ratio test tells how far the basis holds.
+There it is pivoted to one that is optimal at the same point and holds for a further step, so each segment has positive
+length.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -1,4 +1,23 @@
-"""Derivatives of the optimal value in a direction. Unlike a basis's prices, they are true at a degenerate optimum."""
+"""Derivatives of the optimal value in a direction. Unlike a basis's prices, they are true at a degenerate optimum.
+
+**Problem.** At an optimum x, the derivative of the optimal value as b moves along d is
+
+    min c·u  with  A·u = d,  and u leaving no bound at which x stands     (a step)
+    = max y·d  over all optimal prices y                                   (by duality).
+
+If there is no such step, the program turns infeasible at once. We want this for ``d = ±e_i``, for every row i and side
+on which the basis in hand does not hold.
+
+**Method.** Three ways, the cheapest first:
+
+1. A few dual pivots in fractions (``pivot_toward``), for as long as that usually succeeds.
+2. HiGHS solves the step's LP in floats (``cone``). Its step moves few variables, and its prices differ from the last in
+   few rows, so two small exact systems recover both.
+3. Where that fails, HiGHS's basis is factorised in fractions, and pivoted to the answer.
+
+**Why it is right.** Any exact feasible step bounds the derivative from one side, and any exact optimal prices from the
+other. A value is taken only where the two meet, or from a basis that is exactly optimal and feasible for the step.
+"""
 
 import math
 from collections.abc import Container, Iterable, Sequence
@@ -16,9 +35,14 @@ from minimaxlp.lp.solver.program import Basis, Bound
 from minimaxlp.lp.solver.simplex import Farkas, PivotRule, dual_pivot
 from minimaxlp.lp.solver.vertex import Vertex
 
-_BUDGET = 100_000
-_FEW_SIDES = 8
-_SHORT_WALK = 2
+_BUDGET = 100_000  # Operations for a small system. One that needs more is no cheaper than a whole basis.
+_FEW_SIDES = 8  # With no more than these, an LP for prices that serve them all does not pay.
+_SHORT_WALK = 2  # Exact pivots that cost about one call of HiGHS.
+# The walk ends after three failures. Ten successes make up for one.
+_PATIENCE, _REWARD = 3.0, 0.1
+# HiGHS's numbers below this share of their own size, or of the largest, are taken for noise. A wrong guess only fails.
+_NOISE, _NOISE_OF_LARGEST = 1e-11, 1e-14
+_NO_MULTIPLIER = 1e-12
 
 
 def tilt(vertex: Vertex, direction: Vector, max_pivots: float = math.inf) -> Vector | Farkas | None:
@@ -28,8 +52,9 @@ def tilt(vertex: Vertex, direction: Vector, max_pivots: float = math.inf) -> Vec
     """
     rates, rule = vertex.response(direction).reduced(), PivotRule()
     while blocked := [j for j, rate in rates.items() if not vertex.can_move(j, is_positive(rate))]:
-        if (max_pivots := max_pivots - 1) < 0:
+        if max_pivots < 1:
             return None
+        max_pivots -= 1
         leaving = rule.pick(blocked, rates.__getitem__)
         edge = dual_pivot(vertex, leaving, not is_positive(rates[leaving]), rule)
         if isinstance(edge, Farkas):
@@ -52,6 +77,7 @@ def _solved(lines: dict[int, Vector], unknowns: list[int], rhs: Vector) -> Vecto
 def _crossing(
     vectors: Sequence[Vector], chosen: Iterable[int], kept: Container[int] | None = None
 ) -> dict[int, Vector]:
+    """The transpose of the ``chosen`` vectors, with only the lines that are ``kept``."""
     lines: dict[int, Vector] = {}
     for outer in chosen:
         for inner, value in vectors[outer].items():
@@ -61,11 +87,7 @@ def _crossing(
 
 
 class _Derivatives:
-    """A feasible step bounds a derivative from above, and any optimal prices bound it from below.
-
-    HiGHS proposes both. A step moves few variables, and the next prices differ from the last in few rows, so small
-    systems confirm them. Where that fails, a whole basis is factorised and pivoted.
-    """
+    """The search for all sides together, as the basis and the prices in hand after one side often serve the next."""
 
     def __init__(self, vertex: Vertex, sides: Sequence[Side]) -> None:
         self._start, self._vertex, self._program = vertex, vertex.fork(), vertex.program
@@ -88,6 +110,7 @@ class _Derivatives:
         return cost
 
     def _is_open(self, rates: Vector) -> bool:
+        """Whether the step leaves no bound at which the optimum stands."""
         return all(self._start.can_move(j, is_positive(rate)) for j, rate in rates.items())
 
     def _is_closed(self, variable: int, cost: fmpq) -> bool:
@@ -95,6 +118,7 @@ class _Derivatives:
         return not cost or not self._start.can_move(variable, not is_positive(cost))
 
     def _step(self, side: Side, moving: list[int]) -> Vector | None:
+        """The exact step in which just these variables move, if there is one and it is feasible."""
         rates = _solved(_crossing(self._program.columns, moving), moving, _direction(side))
         return (
             rates
@@ -105,17 +129,22 @@ class _Derivatives:
     def _follow(self, guess: Guess) -> bool:
         """Make the guessed prices the ones in hand, if they are optimal."""
         sizes = np.abs(self._near)
-        rows = np.flatnonzero(np.abs(guess.prices - self._near) > 1e-11 * sizes + 1e-14 * sizes.max()).tolist()
+        rows = np.flatnonzero(
+            np.abs(guess.prices - self._near) > _NOISE * sizes + _NOISE_OF_LARGEST * sizes.max()
+        ).tolist()
         lines = _crossing(self._program.rows, rows, set(guess.basic.tolist()))
+        # The changes of those prices must make the reduced costs of HiGHS's basic variables zero.
         errors = {j: cost for j in lines if (cost := self._reduced(j, self._prices))}
-        if (changes := _solved(lines, rows, errors)) is None:
+        changes = _solved(lines, rows, errors)
+        if changes is None:
             return False
         prices, near = list(self._prices), self._near.copy()
         for row, change in changes.items():
             prices[row] += change
             near[row] = approximate(prices[row])
         doubts = self._cone.in_doubt(near, list(changes))
-        if is_optimal := doubts is not None and all(self._is_closed(j, self._reduced(j, prices)) for j in doubts):
+        is_optimal = doubts is not None and all(self._is_closed(j, self._reduced(j, prices)) for j in doubts)
+        if is_optimal:
             self._prices, self._near = prices, near
         return is_optimal
 
@@ -124,9 +153,11 @@ class _Derivatives:
         self.found.update(((row, is_positive(value)), None) for row, value in multipliers.items())
 
     def _confirm(self, side: Side, guess: Guess) -> None:
+        """Settle the side if the guess can be recovered exactly: its multipliers, or its step with prices that meet it."""
         row, rows = side[0], self._program.rows
         if guess.moving is None:
-            used = np.flatnonzero(np.abs(guess.prices) > 1e-12 * np.abs(guess.prices).max()).tolist()
+            used = np.flatnonzero(np.abs(guess.prices) > _NO_MULTIPLIER * np.abs(guess.prices).max()).tolist()
+            # The multipliers give those variables no weight. One more equation, under -1, fixes their scale.
             lines = _crossing(rows, used, self._cone.unweighted(guess)) | {-1: {row: ONE}}
             multipliers = _solved(lines, used, {-1: _direction(side)[row]}) if row in used else None
             if multipliers and all(self._is_closed(j, -w) for j, w in combination(rows, multipliers).items()):
@@ -146,6 +177,7 @@ class _Derivatives:
             self._kept.append(self._prices)
 
     def _by_pivots(self, side: Side, guess: Guess | None) -> None:
+        """The way that cannot fail: from the basis in hand if it already serves, else from HiGHS's if that is optimal."""
         outcome = tilt(self._vertex, _direction(side), 0 if guess else math.inf)
         if outcome is None and guess:
             vertex = Vertex(self._program, Basis(tuple(np.sort(guess.basic).tolist())), self._start.x)
@@ -156,13 +188,15 @@ class _Derivatives:
 
     def _walk(self) -> None:
         """Where a pivot or two nearly always do, they are quicker than HiGHS."""
-        patience = 3.0
+        patience = _PATIENCE
         for side in tracked("walking to one-sided prices", self._sides):
             if side in self.found:
                 continue
-            if (outcome := tilt(self._vertex, _direction(side), _SHORT_WALK)) is not None:
+            outcome = tilt(self._vertex, _direction(side), _SHORT_WALK)
+            if outcome is not None:
                 self._settle(side, outcome)
-            if (patience := patience + (-1 if outcome is None else 0.1)) <= 0:
+            patience += -1 if outcome is None else _REWARD
+            if patience <= 0:
                 return
 
     def _settle(self, side: Side, outcome: Vector | Farkas | None) -> None:
@@ -172,6 +206,10 @@ class _Derivatives:
             self.found[side] = self._vertex.price(side[0])
 
     def find(self) -> None:
+        """Contradictions are confirmed as they come, as each settles many sides.
+
+        Steps wait for the prices that serve many.
+        """
         self._walk()
         guesses = {}
         for side in tracked("looking for one-sided prices", self._sides):

@@ -1,4 +1,10 @@
-"""B-stability (Definition 2): whether one basis is optimal over a whole box of right-hand sides and costs."""
+"""B-stability (Definition 2 of Gao and Inuiguchi): whether one basis is optimal over a whole box of b and c.
+
+A basis holds over the box exactly if its tolerance, in units of the radii, is at least 1. At a degenerate optimum
+another basis may hold where this one fails. Any such basis is optimal at the failing corner too, and makes the optimal
+value linear. So a corner whose value the centre does not predict refutes them all, and any other suggests the next to
+try.
+"""
 
 import math
 from collections.abc import Iterator
@@ -15,8 +21,8 @@ from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.uncertain import Deviation
 
-MAX_WALK = 10
-MAX_ENUMERATED = 3000
+MAX_WALK = 10  # Bases tried that way. Each costs a solve and a tolerance.
+MAX_ENUMERATED = 3000  # After that, all candidates are tried if there are no more than a second or so allows.
 
 
 class Verdict(NamedTuple):

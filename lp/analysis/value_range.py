@@ -1,4 +1,9 @@
-"""The best and the worst optimal value over a box of right-hand sides."""
+"""The best and the worst optimal value over a box of right-hand sides.
+
+The optimal value is convex in b. So its least is one LP with the shifts as variables, and its most lies at a corner. A
+row with one limit is worst at its tight end. The corners of the others are searched, which is NP-hard in general (Rohn,
+in Fiedler and others, 2006).
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,8 +18,8 @@ from minimaxlp.lp.solver.program import Bound, Variable
 from minimaxlp.lp.solver.simplex import dual_simplex
 from minimaxlp.lp.solver.vertex import Vertex
 
-SEARCH_LIMIT = 12
-_CLIMBS = 20
+SEARCH_LIMIT = 12  # 4,096 corners, each a few pivots from the last, take seconds.
+_CLIMBS = 20  # Rounds of the local search. It usually settles in a few, and any round's corner is valid.
 
 
 class Case(NamedTuple):

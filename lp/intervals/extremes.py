@@ -1,7 +1,20 @@
-"""The best and the worst optimal value when the matrix is uncertain too (Rohn).
+"""The best and the worst optimal value of ``min c·x, A·x in its limits``, where A, b and c each lie in a box.
 
-A row has a sign: 1 makes its lower limit hardest to meet, and -1 its upper one. Which end of a coefficient does that
-depends on the sign of x, so an uncertain column that can take either sign is split into two parts.
+**Method** (Rohn, in Fiedler and others, 2006). For ``x >= 0``, as A and b range over their box, a row's excess
+``a·x - b`` takes exactly the values within ``Δa·x + Δb`` of the centre's. So only the two ends of each row's data
+matter. We name them by a sign: 1 is ``(a - Δa, b + Δb)``, which makes a lower limit hardest to meet, and -1 is
+``(a + Δa, b - Δb)``, which does so for an upper limit. For a column that is never positive the ends of its coefficients
+swap, and one that can take either sign is split into a positive and a negative part.
+
+- *Best.* Some data admit x exactly if each limit holds at its own loosest end. That is one LP with the cheapest costs,
+  in which a row with two limits stands twice. Using both parts of a split column at once would loosen the rows more
+  than any data do, so a branch and bound forbids one part or the other.
+- *Worst.* By duality the worst data have the dearest costs, and give each row the sign of its price. A row with one
+  limit has a known sign. For those with two, all choices are tried; past the search limit, a local search gives the
+  data, and one x that is feasible for all data gives an upper bound.
+
+**Why it is right.** Every value that is reported as found is the optimum of an LP whose data lie in the box, and those
+data are returned with it. Every bound is the optimum of a relaxation (best) or of a restriction (worst).
 """
 
 import heapq
@@ -26,10 +39,11 @@ Signs = Mapping[int, int]
 Value = tuple[int, fmpq]  # Ordered as values are: -1 first for minus infinity, 1 for infinity, else 0 and the number.
 
 _INFINITY: Value = 1, ZERO
-_CLIMBS = 20
+_CLIMBS = 20  # Rounds of the local search. It usually settles in a few, and any round's data are valid.
 
 
 def value_of(outcome: Outcome) -> Value:
+    """The optimal value, which is infinite for an infeasible program, and minus infinite for an unbounded one."""
     return (0, outcome.objective) if isinstance(outcome, Vertex) else (1 if isinstance(outcome, Farkas) else -1, ZERO)
 
 
@@ -38,6 +52,7 @@ def _sign(value: fmpq) -> int:
 
 
 def _share(wanted: fmpq, reach: fmpq) -> fmpq:
+    """The multiple of ``reach``, from -1 to 1, that comes nearest to ``wanted``."""
     return max(-ONE, min(ONE, wanted / reach)) if wanted and reach else ZERO
 
 
@@ -55,19 +70,20 @@ class Extreme(NamedTuple):
 
 @dataclass(frozen=True)
 class IntervalProgram:
+    """A program at the centre of its data and their radii, from which the LP of each choice of signs is made."""
+
     centre: Program
     radii: Deviation
 
     @cached_property
     def sides(self) -> dict[int, int]:
         """The sign of each uncertain column, or 0 if it can take either."""
-        lower, upper = self.centre.lower, self.centre.upper
-        return {
-            j: 1
-            if lower[j] is not None and _sign(lower[j]) > 0
-            else -(upper[j] is not None and not is_positive(upper[j]))
-            for j in sorted({*self.radii.costs, *self.radii.matrix})
-        }
+        lower, upper, sides = self.centre.lower, self.centre.upper, {}
+        for j in sorted({*self.radii.costs, *self.radii.matrix}):
+            never_negative = lower[j] is not None and _sign(lower[j]) > 0
+            never_positive = upper[j] is not None and not is_positive(upper[j])
+            sides[j] = 1 if never_negative else -never_positive
+        return sides
 
     @cached_property
     def split(self) -> dict[int, int]:
@@ -87,7 +103,11 @@ class IntervalProgram:
         return {i: (upper[i] is not None) - (lower[i] is not None) for i in rows}
 
     def signed(self, signs: Signs, dearest: bool, twins: Sequence[int] = ()) -> Program:
-        """A row of ``twins`` keeps its upper limit. A copy at the end has its lower one, and the other sign."""
+        """The LP with each row at the end that its sign names, and the costs at their dearest or their cheapest.
+
+        A row of ``twins`` keeps its upper limit. A copy at the end has its lower one, and the other sign. The variables
+        are the slacks, the copies' slacks, the columns, and last the negative parts of the split columns.
+        """
         own, radii, height = self.centre, self.radii, self.centre.height
         copies = {i: place for place, i in enumerate(twins, height)}
         rows = [(i, signs.get(i, 0)) for i in range(height)] + [(i, -signs[i]) for i in twins]
@@ -103,6 +123,8 @@ class IntervalProgram:
             if reach or copies:
                 column = column | {copies[i]: column[i] for i in column if i in copies}
                 reach = reach | {copies[i]: reach[i] for i in reach if i in copies} if copies else reach
+                # The sign 1 lowers the row's activity: it lowers the coefficient of a positive x, and raises a
+                # negative's.
                 add_multiple(column, ONE, {i: -r if rows[i][1] == side else r for i, r in reach.items() if rows[i][1]})
             columns.append(column)
             cost.append(own.cost[j] + radii.costs.get(j, ZERO) * (side if dearest else -side))
@@ -147,6 +169,7 @@ def _favouring(box: IntervalProgram, x: list[fmpq], is_ray: bool = False) -> Dev
             if x[j]:
                 add_multiple(reach, abs(x[j]), radii)
         for i in [i for i, sign in rows.items() if not sign]:
+            # The data move by the share of their reach that brings the slack to the nearest point within its bounds.
             slack = (ZERO if is_ray else own.rhs[i]) - activity.get(i, ZERO)
             nearest = ZERO if is_ray else max(own.lower[i] or ZERO, min(own.upper[i] or ZERO, slack))
             rows[i] = _share(nearest - slack, reach.get(i, ZERO))
@@ -154,6 +177,7 @@ def _favouring(box: IntervalProgram, x: list[fmpq], is_ray: bool = False) -> Dev
 
 
 def _reaching(box: IntervalProgram, outcome: Vertex | Ray, limit: Value, is_extreme: bool) -> Extreme:
+    """Data of the box that give the relaxed LP's value ``limit``, or as good a value as its solution points to."""
     x = box.joined(outcome.x)
     # With no search and no row of two limits, the LP is itself some data of the box.
     if is_extreme and (isinstance(outcome, Vertex) or (all(box.tight.values()) and not box.split)):
@@ -161,6 +185,7 @@ def _reaching(box: IntervalProgram, outcome: Vertex | Ray, limit: Value, is_extr
     tries = [(x, False)]
     if isinstance(outcome, Ray):
         ray = box.joined([outcome.direction.get(j, ZERO) for j in range(len(outcome.x))])
+        # No one set of data need admit both the point and the ray. Try those that favour a mixture, then each alone.
         tries = [([rate or value for rate, value in zip(ray, x)], False), (ray, True), *tries]
     solved = []
     for point, is_ray in tries:
@@ -180,6 +205,7 @@ def best_extreme(box: IntervalProgram, search_limit: int) -> Extreme:
     pairs = [(j + len(twins), len(root.cost) + place) for j, place in box.split.items()]
     order, first = count(), solve_program(root)
     pending = [(value_of(first), 0, root, first)]
+    # Best first: the least value among the open nodes bounds them all, so the first that uses no pair is the answer.
     for done in count():
         limit, _, program, outcome = heapq.heappop(pending)
         if isinstance(outcome, Farkas):
@@ -196,13 +222,10 @@ def best_extreme(box: IntervalProgram, search_limit: int) -> Extreme:
 
 
 def _multipliers(outcome: Outcome) -> Vector:
-    return (
-        {}
-        if isinstance(outcome, Ray)
-        else outcome.multipliers
-        if isinstance(outcome, Farkas)
-        else sparse(outcome.prices)
-    )
+    """What weights the rows in the outcome's proof."""
+    if isinstance(outcome, Ray):
+        return {}
+    return outcome.multipliers if isinstance(outcome, Farkas) else sparse(outcome.prices)
 
 
 def _hindering(box: IntervalProgram, signs: Signs, outcome: Outcome) -> Deviation:
@@ -229,6 +252,7 @@ def _climbed(box: IntervalProgram, signs: dict[int, int], outcome: Outcome) -> t
 def _worst_signs(box: IntervalProgram, search_limit: int) -> tuple[Signs, Outcome, Value]:
     """The worst signs found, the outcome there, and a proven ceiling."""
     open_rows = [i for i, sign in box.tight.items() if not sign]
+    # Where only right-hand sides are left to choose, the matrix is fixed, and one corner is a few pivots from the next.
     only_rhs = open_rows and box.matrix_rows.isdisjoint(open_rows)
     if only_rhs and isinstance(centre := solve_program(box.signed(box.tight, dearest=True)), Vertex):
         case, ceiling = worst_case(centre, {i: box.radii.rhs[i] for i in open_rows}, search_limit)
@@ -246,7 +270,8 @@ def _worst_signs(box: IntervalProgram, search_limit: int) -> tuple[Signs, Outcom
             break
         report("searching the signs of the rows for the worst value", done, 2 ** len(open_rows))
         tried = signs | dict(zip(open_rows, choice))
-        if value_of(outcome := resolved(box.signed(tried, dearest=True), worst.basis)) > value_of(worst):
+        outcome = resolved(box.signed(tried, dearest=True), worst.basis)
+        if value_of(outcome) > value_of(worst):
             signs, worst = tried, outcome
     return signs, worst, value_of(worst)
 
@@ -256,5 +281,6 @@ def worst_extreme(box: IntervalProgram, search_limit: int) -> Extreme:
     signs, outcome, ceiling = _worst_signs(box, search_limit)
     data = _hindering(box, signs, outcome)
     if box.split:
+        # The two parts of a split column had different data. The x to report is that of the one set returned.
         outcome = solve_program(data.added_to(box.centre))
     return Extreme(value_of(outcome), ceiling, data, outcome.x if isinstance(outcome, Vertex) else None)

@@ -1,8 +1,11 @@
-"""The least and the most of each column over the optimal solutions of all data in a box.
+"""The least and the most of each column over the optimal solutions of all data in a box (Garajová and Hladík, 2019).
 
-With the shifts of the right-hand side as variables, those solutions are a union of faces of one polyhedron. The search
-takes the most extreme point of a face. If a direction improves it at all costs, then in any optimum some bound that
-blocks this direction has a price, and the search goes on in the face of each.
+**Method.** With the shifts of the right-hand side as variables, those solutions are a union of faces of one polyhedron.
+The search takes the most extreme point of a face. If a direction improves it at all costs, then in any optimum some
+bound that blocks this direction has a price, and the search goes on in the face of each.
+
+**Why it is right.** The open faces always hold every optimal solution, so the best of their LP values is an outer bound
+at any time. It is exact once a point that is optimal for some data attains it.
 """
 
 import heapq
@@ -32,7 +35,7 @@ from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.uncertain import Deviation
 
-_FACES_ONCE_INEXACT = 8
+_FACES_ONCE_INEXACT = 8  # Once one end is only bounded, the hull cannot be exact, and the others get a short search.
 
 
 class _Face(NamedTuple):

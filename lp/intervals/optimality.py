@@ -1,4 +1,10 @@
-"""Whether a point is optimal for some costs of a box, or for all. Only the moves that are open at the point matter."""
+"""Whether a point is optimal for some costs of a box, or for all (Inuiguchi and Sakawa, 1994).
+
+A feasible x is optimal exactly if some prices y leave no open move with a gain: ``c_j - a_j·y >= 0`` wherever x_j can
+rise, and ``<= 0`` wherever it can fall. So only the moves that are open at the point matter. *For some costs* this is a
+system of linear inequalities in y, and if it has no solution, its Farkas multipliers are an improving direction. *For
+all costs* it is a search over corners, since the costs at which x is optimal form a convex set.
+"""
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace

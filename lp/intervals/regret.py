@@ -1,4 +1,13 @@
-"""Minimax regret: a master LP over the rivals met so far alternates with the search for a worse one."""
+"""Minimax regret: the feasible x with the least ``R(x) = max (c·x - z(c))`` over a box of costs c.
+
+**Method** (Inuiguchi and Sakawa, 1995). A *rival* is a corner c of the box with its optimum y, and it shows that
+``R(x) >= c·(x - y)`` for every x. The master LP minimises the largest of these over the rivals known. For its x, a
+local search and then the branch and bound of ``rivals`` look for a worse one, which is added to the master.
+
+**Why it is right.** The master leaves out constraints, so its value is a lower bound on the least regret. The branch
+and bound gives an upper bound on the regret of one x. When no rival beats the master's x by more than the master's
+value, the two meet. There are finitely many corners, and none is added twice, so that happens.
+"""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -38,6 +47,10 @@ class LeastRegret:
         self._basis: tuple[Basis, int] | None = None  # The master's, and its count of rivals then.
 
     def _start(self) -> Basis | None:
+        """The master's last basis, with the slacks of the new rows added.
+
+        Each new row moves the columns' numbers up.
+        """
         if self._basis is None:
             return None
         ((basic, at_upper), before), now = self._basis, len(self._known)
@@ -50,6 +63,7 @@ class LeastRegret:
         """The x with the least regret against the known rivals."""
         program, known = self.rivals.program, self._known
         height, size = program.height, len(program.cost)
+        # One new variable, the regret, with a row c·x - regret <= z(c) for each rival.
         base = replace(program, cost=[ZERO] * size, constant=ZERO).extended([Variable({}, ONE, ZERO, None)])
         rows = [(sparse(v.program.cost) | {size: -ONE}, v.objective - program.constant) for _, v in known]
         vertex = solve_program(base.with_ceilings(rows), self._start())
@@ -60,12 +74,13 @@ class LeastRegret:
         return vertex.x[:height] + vertex.x[height + len(known) : -1]
 
     def _climbs(self, x: list[fmpq]) -> list[Rival]:
-        """The worst first."""
+        """Rivals from local searches, which start at the known ones that beat x by most. The worst comes first."""
         starts = sorted(self._known, key=lambda rival: -self.rivals.lead(x, rival.vertex.x))[:_STARTS]
         found = {tuple(r.changes.values()): r for r in (self.rivals.climbed(x, start.vertex) for start in starts)}
         return sorted(found.values(), key=lambda rival: -rival.regret(x))
 
     def _alternate(self) -> None:
+        """Until the bounds meet. The costly exact search runs only where the local search finds nothing new."""
         while True:
             x = self._master()
             report(f"no x has less regret than {approximate(self.floor.value):.6g}", len(self._known))
@@ -77,6 +92,7 @@ class LeastRegret:
                     return
                 found = [self.best.rival]
             self._known += [rival for rival in found if rival.regret(x) > self.floor.value]
+            # In case time runs out: judge the incumbent against the new rivals too, and keep the better x.
             held = self._likeliest[0]
             self._likeliest = held, max((self._likeliest[1], *found), key=lambda rival: rival.regret(held))
             self._likeliest = min(self._likeliest, (x, found[0]), key=lambda pair: pair[1].regret(pair[0]))

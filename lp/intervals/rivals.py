@@ -1,7 +1,8 @@
 """The largest regret of one x: the most of ``c·(x - y)`` over the box of costs and the feasible rivals y.
 
-That is ``c̄·(x - y) + Σ ρ·|x - y|``, which is convex in y. The branch and bound fixes one cost at a time at an end. Each
-other ``|x - y|`` is replaced by its chord over the range of y, so every node is the model with some costs of the box.
+That is ``c̄·(x - y) + Σ ρ·|x - y|``, which is convex in y. The branch and bound fixes one cost at a time at an end.
+Each other ``|x - y|`` is replaced by its chord over the range of y, so every node is the model with some costs of the
+box.
 """
 
 import heapq
@@ -20,7 +21,7 @@ from minimaxlp.lp.solver.simplex import Ray
 from minimaxlp.lp.solver.vertex import Vertex
 
 _SLOPE_STEPS = 1024  # A chord's slope is rounded, and the chord raised to match, so that the fractions stay short.
-_MOST_RANGES = 400
+_MOST_RANGES = 400  # Each range takes two LPs. With more costs than this, the columns' own bounds must do.
 
 
 class Endless(Exception):
@@ -49,6 +50,7 @@ class Rivals:
         self.range_prices: dict[tuple[int, bool], Vector] = {}  # For each end that is not the column's own bound.
 
     def tighten_ranges(self) -> None:
+        """The least and the most of each uncertain column. The shorter a range, the closer its chord."""
         flat = replace(self.program, cost=[ZERO] * len(self.program.cost), constant=ZERO)
         seen = [self.centre]
         for j in tracked("bounding the rivals", self.radii if len(self.radii) <= _MOST_RANGES else {}):
@@ -60,11 +62,13 @@ class Rivals:
                         seen.append(outcome)
 
     def at(self, changes: Vector, near: Vertex) -> Vertex:
+        """The optimum at these changes of the costs."""
         if isinstance(outcome := repriced(near, self.program.with_costs(changes)), Ray):
             raise Endless(changes, outcome)
         return outcome
 
     def worst_changes(self, x: list[fmpq], y: list[fmpq]) -> Vector:
+        """The corner at which y beats x by most."""
         return {j: radius if is_positive(x[j] - y[j]) else -radius for j, radius in self.radii.items()}
 
     def lead(self, x: list[fmpq], y: list[fmpq]) -> fmpq:
@@ -122,6 +126,10 @@ class RegretSearch:
         self._is_begun = False
 
     def _solved(self, fixed: Vector, near: Vertex) -> tuple[Node, Vertex]:
+        """The node with these costs fixed.
+
+        Its LP's optimum is a feasible rival too, from which a local search starts.
+        """
         radii, chords = self._rivals.radii, {j: chord for j, chord in self._chords.items() if j not in fixed}
         changes = {j: radii[j] * chord[0] for j, chord in chords.items() if chord}
         vertex = self._rivals.at(changes | fixed, near)
@@ -144,6 +152,8 @@ class RegretSearch:
         return None if (highest := self._open[0][3].ceiling) is None else max(highest, self.found)
 
     def _loosest(self, node: Node, y: list[fmpq]) -> int:
+        """The cost to branch on: the one whose chord overstates the regret most at y."""
+
         def excess(j: int) -> tuple[bool, fmpq]:
             chord, lead = self._chords[j], self.x[j] - y[j]
             return chord is None, self._rivals.radii[j] * (chord[1] + chord[0] * lead - abs(lead)) if chord else ZERO

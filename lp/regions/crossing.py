@@ -1,7 +1,15 @@
 """The simplex method at a point that lies infinitesimally beside another.
 
-A function has there the sign of the first of these that is not zero: its value at the point, its rate in each of some
-directions, and its rate of δ. No two ratios tie in all of them, so every pivot makes progress.
+**Problem.** Given the basis that is optimal just inside a facet of a region, find the one that is optimal just outside
+it. No small step will do, as the next region may be thinner than any step.
+
+**Method.** The point is ``t + ε·d1 + ε²·d2 + ...`` for an infinitesimal ε, and δ of ``tableaux`` is smaller still. We
+call the list of t, the directions and δ a *probe*. An affine function has there the sign of the first of these that is
+not zero: its value at t, its rate in each direction, and its rate of δ. Ratio tests compare in the same order, which is
+the lexicographic rule (Jones, Kerrigan and Maciejowski, 2007).
+
+**Why it ends.** No two ratios tie in all of them, and no step is zero, so every pivot makes progress and no basis
+returns. The directions span the space, so the basis found is optimal on a set of full dimension.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -22,6 +30,10 @@ class Obstacle(NamedTuple):
 
 
 def probe(point: Whole, directions: Sequence[Sequence[int]]) -> Probe:
+    """Each entry as a vector whose product with a line gives that term.
+
+    A direction has no constant, so its first place is 0.
+    """
     return [point, *((0, *direction) for direction in directions), (*[0] * len(point), 1)]
 
 
@@ -29,6 +41,7 @@ def beside(point: Whole, half: Whole) -> tuple[Probe, Probe]:
     """Just inside and just outside a half-space's border, and in general position along it."""
     normal = half[1:]
     axis = next(k for k, rate in enumerate(normal) if rate)
+    # For each other axis, the direction in its plane with this one that is perpendicular to the normal.
     along = [
         [normal[axis] * (k == i) - rate * (k == axis) for k in range(len(normal))]
         for i, rate in enumerate(normal)
@@ -38,6 +51,7 @@ def beside(point: Whole, half: Whole) -> tuple[Probe, Probe]:
 
 
 def _is_negative(line: Line, at: Probe) -> bool:
+    """At the probe: the first term that is not zero decides."""
     for level in at:
         if value := inner(line, level):
             return value < 0
@@ -45,7 +59,10 @@ def _is_negative(line: Line, at: Probe) -> bool:
 
 
 def _least(ratios: Mapping[int, tuple[Line, Any]], at: Probe) -> int:
-    """Of lines over positive numbers."""
+    """The key of the least ``line / size`` at the probe, for positive sizes.
+
+    Each term breaks the ties of those before.
+    """
     tied = list(ratios)
     for level in at:
         if len(tied) == 1:
@@ -54,7 +71,8 @@ def _least(ratios: Mapping[int, tuple[Line, Any]], at: Probe) -> int:
         for key in tied:
             line, size = ratios[key]
             value = inner(line, level)
-            if not kept or (order := value * best_size - best * size) < 0:
+            order = value * best_size - best * size  # Cross-multiplied, so that integers stay integers.
+            if not kept or order < 0:
                 kept, best, best_size = [key], value, size
             elif not order:
                 kept.append(key)
@@ -65,6 +83,7 @@ def _least(ratios: Mapping[int, tuple[Line, Any]], at: Probe) -> int:
 
 
 def primal_margins(tableau: Tableau) -> Iterator[tuple[Obstacle, Line]]:
+    """The room of each basic variable to each of its bounds. The basis is feasible where none is negative."""
     for variable in tableau.values:
         for upward in (False, True):
             if (room := tableau.room(variable, upward)) is not None:
@@ -79,6 +98,10 @@ def dual_margins(tableau: Tableau) -> Iterator[tuple[Obstacle, Line]]:
 
 
 def _dual_pivot(tableau: Tableau, leaving: int, upward: bool, costs_at: Probe) -> bool:
+    """Bring ``leaving`` back to the bound that it has passed, and keep the reduced costs' signs.
+
+    False if nothing can.
+    """
     ratios = {
         j: (tableau.price_of_moving(j, rises), abs(rate))
         for j, rate in tableau.row(leaving).items()
@@ -90,30 +113,38 @@ def _dual_pivot(tableau: Tableau, leaving: int, upward: bool, costs_at: Probe) -
 
 
 def _primal_pivot(tableau: Tableau, entering: int, rises: bool, at: Probe) -> bool:
+    """Move ``entering`` until a basic variable or its own other bound stops it. False if nothing does."""
     column = tableau.column(entering)
     rooms = ((j, tableau.room(j, (rate > 0) != rises)) for j, rate in column.items())
     ratios = {j: (room, abs(column[j])) for j, room in rooms if room is not None}
-    if (width := tableau.width(entering)) is not None:
+    width = tableau.width(entering)
+    if width is not None:
         ratios[entering] = width, 1
     if not ratios:
         return False
-    if (leaving := _least(ratios, at)) == entering:
+    leaving = _least(ratios, at)
+    if leaving == entering:
         tableau.flip(entering)
     else:
         tableau.exchange(entering, leaving, (column[leaving] > 0) != rises)
     return True
 
 
-def settle(tableau: Tableau, before: Probe, after: Probe) -> Obstacle | None:
-    """From a basis that is optimal at one probe to the one that is optimal at another, if there is one.
+def _first_negative(margins: Iterator[tuple[Obstacle, Line]], at: Probe) -> Obstacle | None:
+    return next((where for where, line in margins if _is_negative(line, at)), None)
 
-    First the right-hand sides move, by dual pivots, and then the costs, by primal ones.
+
+def settle(tableau: Tableau, before: Probe, after: Probe) -> Obstacle | None:
+    """From a basis that is optimal at one probe to the one that is optimal at another, or else to what prevents that.
+
+    First the right-hand sides move. The basis is still dual feasible at the costs ``before``, so dual pivots mend it.
+    Then the costs move. The basis is now feasible at the right-hand sides ``after``, so primal pivots do.
     """
-    while failing := next((where for where, room in primal_margins(tableau) if _is_negative(room, after)), None):
+    while failing := _first_negative(primal_margins(tableau), after):
         checkpoint()
         if not _dual_pivot(tableau, *failing, before):
             return failing
-    while failing := next((where for where, cost in dual_margins(tableau) if _is_negative(cost, after)), None):
+    while failing := _first_negative(dual_margins(tableau), after):
         checkpoint()
         if not _primal_pivot(tableau, *failing, after):
             return failing

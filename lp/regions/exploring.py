@@ -1,7 +1,12 @@
-"""The map: start in one region, and cross every facet that has no known neighbour.
+"""The map of ``min c(t)·x, A·x = b(t)`` over a box of t: start in one region, and cross every facet with no known
+neighbour.
 
-The perturbation of ``tableaux`` gives each point in general position one optimal basis, so regions cannot overlap.
-A facet is crossed at one point. What the region found there leaves uncovered of the facet is crossed again.
+The perturbation of ``tableaux`` gives each point in general position one optimal basis, so regions cannot overlap
+(Jones, Kerrigan and Maciejowski, 2007). A facet is crossed at one point. What the region found there leaves uncovered
+of the facet is crossed again. Where a crossing fails, its Farkas multipliers or its ray hold beyond the whole facet.
+
+The points with an optimum form a convex set. Once every facet has neighbours all over or is a border of that set, the
+union of the regions has no boundary inside it, and so is all of it.
 """
 
 from collections import deque
@@ -73,12 +78,14 @@ class Map:
         self._queue: deque[frozenset[Whole]] = deque()
 
     def _cut(self, proof: Farkas | Ray) -> Whole:
+        """Keep the proof, and return the half-space outside which it holds."""
         form = self._family.excess(proof) if isinstance(proof, Farkas) else self._family.descent(proof)
         half = whole([-form.get(place, ZERO) for place in range(len(self._box) + 1)])
         self.cuts.setdefault(half, proof)
         return half
 
     def _proof(self, tableau: Tableau, obstacle: Obstacle) -> Farkas | Ray:
+        """The row or the column of the tableau that stopped a crossing, as multipliers or as a ray."""
         (variable, upward), vertex = obstacle, Vertex(self._family.program, tableau.basis)
         if variable in vertex.position:
             return Farkas({i: y if upward else -y for i, y in vertex.inverse_row(variable).reduced().items()})
@@ -93,6 +100,10 @@ class Map:
         return self._domain.within([tableau.half(line) for line in lines if any(line[1:-1])])
 
     def _add(self, tableau: Tableau, polytope: Polytope | None) -> Cell:
+        """Keep the region.
+
+        A facet that is already open is shared with its neighbour whole, and neither need cross it.
+        """
         assert polytope is not None
         halves = []
         for place, facet in polytope.facets():
@@ -135,6 +146,7 @@ class Map:
             self.outer = self.outer.cut(self._cut(self._proof(tableau, obstacle)))
 
     def _uncovered(self, facet: Polytope, cell: Cell) -> list[Polytope]:
+        """The facet less the cell, in convex parts."""
         parts = []
         for half in cell.halves:
             if (rest := facet.cut(half)) is not facet:

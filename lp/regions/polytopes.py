@@ -1,4 +1,7 @@
-"""Polytopes by their vertices, in whole numbers, cut by one half-space at a time (the double description method).
+"""Polytopes by their vertices, in whole numbers, cut by one half-space at a time by the double description method.
+
+A cut keeps the vertices inside, and adds one on each edge that it crosses. Two vertices share an edge if no third lies
+on all the borders that they share (Fukuda and Prodon, 1996).
 
 A point t is ``(w, w·t1, ..., w·td)`` with ``w > 0``, and a half-space the form whose product with it is 0 or more.
 Both are kept in lowest terms, so equal ones are equal tuples.

@@ -1,7 +1,16 @@
 """A basis with its values and reduced costs as functions of the parameters, and the pivot to the next.
 
-Bounds and costs are also relaxed by random multiples of an infinitesimal δ, which breaks every tie. Each function is
-a line: its constant, the rate of each parameter, and last the rate of δ.
+**Problem.** For ``min c(t)·x, A·x = b(t)``, a basis B has the values ``B⁻¹·b(t)`` and the reduced costs
+``c(t) - Aᵀ·B⁻ᵀ·c_B(t)``, both affine in t. A pivot updates them as it would numbers, part by part.
+
+**Ties.** Bounds and costs are also relaxed by random multiples of an infinitesimal δ. Then no basic value and no
+reduced cost is zero, and each point in general position has one optimal basis. This does the work of the lexicographic
+perturbation of Jones, Kerrigan and Maciejowski (2007) with one infinitesimal. A tie that is left by chance raises an
+error in ``crossing``, and never gives a wrong map.
+
+So each function is a *line* of numbers: its constant, the rate of each parameter, and last the rate of δ.
+``DenseTableau`` holds all of ``B⁻¹·A`` in integers, and ``SparseTableau`` solves for the row and the column that it
+needs.
 """
 
 import math
@@ -19,6 +28,11 @@ from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.vertex import Vertex
 
 Line = Sequence[Any]
+_TILTS = (
+    2**40
+)  # Rates of δ are drawn below this, so that a tie between two of their combinations is as good as ruled out.
+# In entries of the tableau. A dense pivot updates them all in FLINT, which beats two sparse solves in Python on small
+# tableaux, and on larger ones only if the matrix itself is dense.
 
 _ALWAYS_DENSE, _NEVER_DENSE = 1500, 40_000  # Entries of the tableau.
 
@@ -49,12 +63,14 @@ class Tableau:
         self.is_fixed = [program.is_fixed(j) for j in range(len(vertex.x))]
 
         def relaxed(j: int, bound: fmpq | None, upward: bool) -> tuple[Any, int] | None:
+            """A bound moves outward, unless its variable rests on it."""
             stays = self.is_fixed[j] or (j not in vertex.position and upward == (j in self.at_upper))
-            return None if bound is None else (bound, 0 if stays else draw.randrange(1, 2**40) * (1 if upward else -1))
+            return None if bound is None else (bound, 0 if stays else draw.randrange(1, _TILTS) * (1 if upward else -1))
 
         def tilt(j: int) -> int:
+            """A non-basic variable's one way of moving becomes dearer."""
             sides = self.sides(j)
-            return draw.randrange(1, 2**40) * (1 if sides[0] else -1) if len(sides) == 1 else 0
+            return draw.randrange(1, _TILTS) * (1 if sides[0] else -1) if len(sides) == 1 else 0
 
         # For each side, False being down: a bound and its rate of δ.
         self.bounds = [
@@ -89,19 +105,23 @@ class Tableau:
         return [-value for value in line] if upward else line
 
     def width(self, variable: int) -> Line | None:
+        """Between a variable's two bounds; None if one is missing."""
         lower, upper = self.bounds[0][variable], self.bounds[1][variable]
         return lower and upper and (upper[0] - lower[0], *[0] * len(self.family.rhs), upper[1] - lower[1])
 
     def price_of_moving(self, variable: int, upward: bool) -> Line:
+        """What a unit's move of a non-basic variable adds to the cost."""
         return self.reduced[variable] if upward else [-value for value in self.reduced[variable]]
 
     def _rest(self, variable: int) -> tuple[Any, int]:
+        """The bound at which a non-basic variable stands, and its rate of δ."""
         return self.bounds[variable in self.at_upper][variable] or (0, 0)
 
     def _rest_at(self, variable: int, upward: bool) -> None:
         (self.at_upper.add if upward else self.at_upper.discard)(variable)
 
     def fork(self) -> "Tableau":
+        """A copy that can pivot without changing this one."""
         twin = copy(self)
         twin.at_upper = set(self.at_upper)
         return twin
@@ -173,11 +193,14 @@ class SparseTableau(Tableau):
         self.at_upper ^= {variable}
 
     def exchange(self, entering: int, leaving: int, upward: bool) -> None:
+        """The usual pivot, with a line in place of each value and each reduced cost."""
         row, column, (rest, tilt) = self.row(leaving), self.column(entering), self._rest(entering)
         inverse = 1 / column[leaving]
+        # The entering variable moves until the leaving one has used up its room.
         step = [room * (-inverse if upward else inverse) for room in self.room(leaving, upward) or ()]
         self._move(column, step)
         self.values[entering] = (step[0] + rest, *step[1:-1], step[-1] + tilt)
+        # That multiple of the pivot's row makes the entering variable's reduced cost zero.
         dual_step = [rate * inverse for rate in self.reduced[entering]]
         for variable, rate in row.items():
             self.reduced[variable] = _less(self.reduced[variable], rate, dual_step)
@@ -200,7 +223,7 @@ def _common_denominator(values: Any) -> int:
 
 
 class DenseTableau(Tableau):
-    """One matrix of integers over the basis's determinant, so a pivot takes no gcd (Edmonds).
+    """One matrix of integers over the basis's determinant, so a pivot takes no gcd (Edmonds, 1967).
 
     Its lines are the basic variables and then the parts of a reduced cost; its columns are the non-basic variables
     and then the parts of a value. Each variable has a unit in which the data are whole numbers.
@@ -228,6 +251,7 @@ class DenseTableau(Tableau):
             ]
             return fmpq_mat(height, len(variables), entries)
 
+        # With whole data, Cramer's rule makes every entry whole once it is multiplied by the determinant.
         matrix = scaled(self._basic)
         determinant, parts = abs(matrix.det()), len(family.rhs) + 2
         body = matrix.solve(scaled(self._resting)).tolist()
@@ -244,6 +268,7 @@ class DenseTableau(Tableau):
         self._load(numerators, int(determinant))
 
     def _load(self, matrix: fmpz_mat, scale: int) -> None:
+        """Hold this matrix, and read the values off its last columns and the reduced costs off its last lines."""
         self._matrix, self.scale, self._lines = matrix, scale, matrix.tolist()
         height, width = len(self._basic), len(self._resting)
         self.values = {j: tuple(map(int, line[width:])) for j, line in zip(self._basic, self._lines)}
@@ -260,6 +285,7 @@ class DenseTableau(Tableau):
         return {j: int(line[place]) for j, line in zip(self._basic, self._lines) if line[place]}
 
     def flip(self, variable: int) -> None:
+        """The values change by the variable's column times its width, which is an update of rank one."""
         place, width, parts = self._resting.index(variable), len(self._resting), len(self.family.rhs) + 2
         column = fmpz_mat([[line[place]] for line in self._lines[:-parts]] + [[0]] * parts)
         step = fmpz_mat([[0] * width + list(self.width(variable) or ())])
@@ -269,19 +295,32 @@ class DenseTableau(Tableau):
         self.at_upper ^= {variable}
 
     def exchange(self, entering: int, leaving: int, upward: bool) -> None:
-        r, s, width, scale = self._basic.index(leaving), self._resting.index(entering), len(self._resting), self.scale
+        """Pivot in integers.
+
+        The tableau is held times ``scale``, the size of the basis's determinant. With the pivot p, an entry t becomes
+        ``(p·t - column·row) / scale``, and the new scale is ``|p|``. The division is exact, as the result is a minor of
+        the data.
+        """
+        r, s = self._basic.index(leaving), self._resting.index(entering)
+        height, width, scale = len(self._basic), len(self._resting), self.scale
         row, column, rest = list(self._lines[r]), [line[s] for line in self._lines], self._rest(entering)
         pivot, bound = row[s], self.bounds[upward][leaving] or (0, 0)
-        # The leaving value is measured from its bound. The two changed pivots make one rank-one update do it all.
+        sign = 1 if pivot > 0 else -1
+
+        # Measure the leaving value from the bound at which it will rest.
         row[width], row[-1] = row[width] - scale * bound[0], row[-1] - scale * bound[1]
+
+        # Update. With the pivot changed so, the same formula also yields the pivot's own row and column. The corner
+        # where the parts of a reduced cost meet those of a value is not used, and the second term keeps it zero.
         row[s], column[r] = pivot + scale, pivot - scale
-        # The corner, where the parts of a reduced cost meet those of a value, is not used and stays zero.
-        height = len(self._basic)
         left = [[entry, 0] if place < height else [0, entry] for place, entry in enumerate(column)]
         update = fmpz_mat(left) * fmpz_mat([row, row[:width] + [0] * (len(row) - width)])
-        matrix = (self._matrix * pivot - update) / (scale if pivot > 0 else -scale)
+        matrix = (self._matrix * pivot - update) / (sign * scale)
+        # The entering variable's value is its step, added to the bound that it leaves.
         for place, offset in zip((width, len(row) - 1), rest):
-            matrix[r, place] = (row[place] + pivot * offset) * (1 if pivot > 0 else -1)
+            matrix[r, place] = (row[place] + pivot * offset) * sign
+
+        # Swap the labels. The lists may be shared with a fork.
         self._basic, self._resting = list(self._basic), list(self._resting)
         self._basic[r], self._resting[s] = entering, leaving
         self._rest_at(entering, False)
@@ -296,6 +335,7 @@ class DenseTableau(Tableau):
 
 
 def tableau_of(family: Family, basis: Basis) -> Tableau:
+    """In whichever form pivots faster."""
     program = family.program
     entries, used = program.height * (len(program.columns) - program.height), sum(map(len, program.columns))
     is_dense = 0 < entries <= _ALWAYS_DENSE or 0 < entries <= min(_NEVER_DENSE, 3 * used)

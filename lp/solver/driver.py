@@ -1,4 +1,10 @@
-"""Solve a program exactly: guess, refine, pivot, and confirm."""
+"""Solve ``min c·x, A·x = b, lower <= x <= upper`` exactly: guess, refine, pivot, and confirm.
+
+HiGHS proposes a basis. Its values and reduced costs are computed in fractions, and it is the answer if they are
+feasible and invite no move. If not, its errors are magnified for HiGHS (``refinement``), and what is left after that is
+mended by exact pivots. Whatever found it, an outcome is returned only after its defining conditions were checked
+exactly.
+"""
 
 from dataclasses import replace
 
@@ -23,9 +29,9 @@ from minimaxlp.lp.solver.refinement import refined
 from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray, optimise, primal_simplex
 from minimaxlp.lp.solver.vertex import Vertex
 
-_REFINEMENTS = 8
-_FEW_ROWS = 12
-_FEW_PIVOTS = 6
+_REFINEMENTS = 8  # Each gains about seven digits. Errors that outlast these are left to exact pivots.
+_FEW_ROWS = 12  # Up to here, exact pivots from a basis that is near take less than loading HiGHS does.
+_FEW_PIVOTS = 6  # So do those for this many inviting reduced costs, at any size.
 
 
 def solve_program(program: Program, start: Basis | None = None) -> Outcome:

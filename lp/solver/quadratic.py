@@ -1,4 +1,4 @@
-"""Exact optima of ``cost·x + Σ curvature_j·x_j²`` over a program, by Lemke's method on the optimality conditions.
+"""Exact optima of ``cost·x + Σ curvature_j·x_j²`` over a program, by complementary pivots on its conditions.
 
 The conditions are linear but for complementarity: of each variable and its reduced cost, one is basic. A guess
 of which is solved exactly. If it violates anything, an artificial variable covers the violations, and

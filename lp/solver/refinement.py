@@ -1,4 +1,8 @@
-"""Iterative refinement of a basis (Gleixner, Steffy and Wolter): magnify its errors until doubles can see them."""
+"""Iterative refinement of a basis: magnify its errors until doubles can see them (Gleixner, Steffy and Wolter, 2016).
+
+With the vertex as origin and its reduced costs as the costs, the program is the same one. So it is after the values and
+the costs are each scaled, and a basis that HiGHS finds for the magnified program is a better one for ours.
+"""
 
 from dataclasses import replace
 

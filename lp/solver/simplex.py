@@ -1,6 +1,6 @@
 """The primal and the dual simplex method in exact arithmetic.
 
-Both pick the largest violation while they make progress, and the least index (Bland's rule) after a run of
+Both pick the largest violation while they make progress, and the least index (Bland, 1977) after a run of
 degenerate pivots. The objective never returns to an earlier value and Bland's rule cannot cycle, so both end.
 """
 
@@ -24,7 +24,7 @@ from minimaxlp.lp.algebra.vectors import (
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.lp.solver.vertex import Vertex
 
-_PATIENCE = 500
+_PATIENCE = 500  # Degenerate pivots in a row. Bland's rule is far slower, so it is only the guard against a cycle.
 
 
 class Farkas(NamedTuple):

@@ -1,7 +1,13 @@
 """Whether to believe an answer found in floating point.
 
+A pair x, y is optimal if ``A·x = b``, x is within its bounds, and no reduced cost ``c - Aᵀ·y`` invites a move. What is
+left of each condition is its residual. To first order, the objective is then off by the rows' residuals times their
+prices, plus the wrong reduced costs times x, and that sum must be within the accuracy promised.
+
 Every residual is measured against the terms of its own row or column, so a large number cannot hide the error of a
-small one. An answer that hangs on a tie is not believed. What is not believed is solved again, in the end exactly.
+small one. The first order holds only if the basis is the right one, so an answer that hangs on a tie is not believed:
+one where a value or a reduced cost that the scenario moves is about zero. What is not believed is solved again, in the
+end exactly.
 """
 
 from typing import Any
@@ -13,9 +19,9 @@ from minimaxlp.lp.solver.highs import FloatProgram, Floats
 from minimaxlp.numeric.sweeps.forms import ACCURACY
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals
 
-RESIDUAL = 1e-11
+RESIDUAL = 1e-11  # Of the sum of a row's or a column's terms: a hundredth of the accuracy promised.
 NOISE = 1e-13  # Of a vector's largest entry. Smaller entries are taken for zero, and the residuals then judge that.
-TIE = 1e-9
+TIE = 1e-9  # A room is about zero if this relative change of the scenario would use it up.
 FEW_ROWS = 10  # Exact answers are so cheap here that any tie is left to them.
 
 Flags = Any  # An array of booleans, one for each scenario.
@@ -55,6 +61,7 @@ class Checker:
         weights, sizes = self._transposed @ prices, self._transposed_sizes @ np.abs(prices)
         x = np.ascontiguousarray(found.x.T)
         noise = NOISE * _largest(x)
+        # x is put exactly within its bounds, so that all of its error shows in the rows.
         for bound in (0.0, self._lower, self._upper):
             np.copyto(x, bound, where=np.abs(x - bound) <= noise)
         np.clip(x, self._lower, self._upper, out=x)
@@ -64,6 +71,7 @@ class Checker:
         residuals, row_sizes = np.abs(rhs - self._matrix @ x), self._sizes @ np.abs(x)
         faults = np.abs(reduced) * np.where(reduced > 0, x > self._lower, x < self._upper)
         objective = terms.sum(axis=0) + self._constant
+        # The small constants are the rounding of these sums themselves.
         error = np.einsum("is,is->s", np.abs(prices), residuals + 2e-16 * row_sizes)
         error += np.einsum("js,js->s", faults, np.abs(x)) + 1e-15 * np.abs(terms).sum(axis=0)
         passes = (found.codes == OPTIMAL) & (error <= ACCURACY * np.abs(objective)) & np.isfinite(objective)
@@ -84,6 +92,7 @@ class Checker:
         return ((rooms < TIE * moves) & (moves > TIE * _largest(moves))).any(axis=0)
 
     def _has_dual_tie(self, found: Proposals, reduced: Floats, sizes: Floats, cost_moves: Floats | None) -> Flags:
+        """Whether a non-basic variable's reduced cost is about zero. One that the scenario does not move may be so."""
         np.put_along_axis(reduced, found.basic.T, np.inf, axis=0)
         reduced[(self._lower == self._upper)[:, 0]] = np.inf
         if self._is_strict or cost_moves is None:

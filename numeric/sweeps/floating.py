@@ -1,4 +1,9 @@
-"""Scenarios solved one by one in floating point, with every answer checked."""
+"""Scenarios solved one by one in floating point, with every answer checked.
+
+The checks need to know which values and reduced costs depend on the scenario at all. So each solver also reports how
+its basis answers the *probe*, one fixed random relative change of the scenario's numbers. What the probe leaves
+standing, no change moves.
+"""
 
 import os
 from collections.abc import Callable, Iterator
@@ -17,7 +22,7 @@ from minimaxlp.numeric.sweeps.proposers import CompiledSimplex, WarmHighs
 from minimaxlp.numeric.sweeps.regions import Indices
 
 _BATCH_NUMBERS = 2**15  # The checker's arrays then stay in the cache.
-_THREADED_ENTRIES = 4000
+_THREADED_ENTRIES = 4000  # On a smaller matrix, HiGHS's share of a solve is too small for threads to gain.
 _SHORT_TURN = 8  # Scenarios for each thread between two looks at the deadline.
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -95,6 +100,7 @@ class FloatSolver:
     def _batch(
         self, propose: Callable[[Floats, Floats | None], Proposals], indices: Indices, judge: Judge | None = None
     ) -> Batch:
+        """Solve and judge these scenarios."""
         program, targets, is_cost, values = self._program, self._targets, self._is_cost, self._values[indices]
         rhs, costs = _filled(program.rhs, targets[~is_cost], values[:, ~is_cost] if is_cost.any() else values), None
         if is_cost.any():
@@ -112,6 +118,7 @@ class FloatSolver:
         return [indices[start : start + self._length] for start in range(0, len(indices), self._length)]
 
     def by_highs(self, indices: Indices, is_fresh: bool = False) -> Iterator[Batch]:
+        """``is_fresh`` is the second try, with a new factorisation and tight tolerances."""
         proposers = [partial(highs, is_fresh=is_fresh) for highs in self._highs] if len(indices) else []
         if len(proposers) <= 1:
             yield from (self._batch(proposers[0], part) for part in self._parts(indices))
@@ -123,6 +130,7 @@ class FloatSolver:
                 yield from pool.map(self._batch, proposers, np.array_split(turn, min(len(turn), len(proposers))))
 
     def by_simplex(self, indices: Indices) -> Iterator[Batch]:
+        """On all cores, as the compiled code releases the GIL."""
         if self._simplex is None:
             yield from self.by_highs(indices)
             return

@@ -14,7 +14,7 @@ from minimaxlp.lp.solver.highs import Floats
 
 ACCURACY = 2e-10  # Relative. The promise to users is 1e-9.
 
-_UNDERFLOW = 1e-280
+_UNDERFLOW = 1e-280  # More than all that underflow can take from a sum.
 
 
 def exact_point(scenario: Floats) -> list[fmpq]:
@@ -37,9 +37,11 @@ class Table:
         self.constants, self.rates = self.matrix[:, 0], self.matrix[:, 1:]
 
     def errors(self, scenarios: Floats) -> Floats:
+        """A bound on the rounding error of each form at each scenario."""
         return rounding(self.rates.shape[1]) * (np.abs(scenarios) @ np.abs(self.rates).T + np.abs(self.constants))
 
     def _doubtful(self, scenarios: Floats, doubts: NDArray[np.bool_]) -> list[tuple[int, int, fmpq]]:
+        """The scenario, the form and the exact value of each doubt."""
         found = []
         for index in np.flatnonzero(doubts.any(axis=1)).tolist():
             checkpoint()

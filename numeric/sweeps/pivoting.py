@@ -1,6 +1,10 @@
 """The simplex method for numba: every scenario starts from one factorised basis, and is a few pivots from it.
 
-Changed costs are met by primal pivots, and then a changed right-hand side by dual ones, both with Devex weights.
+Changed costs are met by primal pivots, and then a changed right-hand side by dual ones, both with Devex weights and
+a ratio test in two passes (Harris, 1973). The start's factors are shared by all scenarios, and each pivot adds one
+dense eta vector to the product form of the inverse. A step of iterative refinement at the end removes most of their
+error. No answer is believed before ``compiled_checking`` has passed it.
+
 Nothing is refactorised. A scenario that needs too many pivots is left undecided, for HiGHS.
 There is no ``:=`` here, as numba loses track of its types.
 """
@@ -16,7 +20,7 @@ from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, UNDECIDED, Pr
 
 Positions = NDArray[np.uint32]  # Unsigned, which spares numba a test for negative indices.
 
-_PIVOT = 1e-9
+_PIVOT = 1e-9  # The smallest that is taken. The matrix is scaled to entries near 1.
 _FEASIBLE = 1e-13  # Of the largest value.
 
 
@@ -87,6 +91,7 @@ def blank_state(height: int, size: int, most_pivots: int) -> State:
 
 @compiled
 def _subtract(lines: Lines, line: int, factor: float, target: Floats) -> None:
+    """``target -= factor·line``."""
     starts, indices, values = lines
     for entry in range(starts[line], starts[line + 1]):
         target[indices[entry]] -= factor * values[entry]
@@ -94,6 +99,7 @@ def _subtract(lines: Lines, line: int, factor: float, target: Floats) -> None:
 
 @compiled
 def _eliminate(sweep: Sweep, x: Floats) -> None:
+    """One triangular solve, in place."""
     sources, starts, indices, values = sweep.sources, sweep.lines.starts, sweep.lines.indices, sweep.lines.values
     for step in range(len(sources)):
         factor = x[sources[step]]
@@ -146,6 +152,7 @@ def _prices(start: Start, state: State, pivots: int, costs: Floats, y: Floats) -
 
 @compiled
 def _less_products(lines: Lines, values: Floats, weights: Floats, target: Floats) -> None:
+    """``target = values - Σ weights[k]·lines[k]``."""
     starts, indices, entries = lines
     for i in range(len(target)):
         target[i] = values[i]
@@ -190,6 +197,7 @@ def _load_column(start: Start, state: State, pivots: int, entering: int) -> None
 
 @compiled
 def _side(start: Start, variable: int, value: float) -> float:
+    """The ways in which a non-basic variable may move, as in ``State.sides``."""
     can_rise, can_fall = value < start.upper[variable], value > start.lower[variable]
     return 2.0 if can_rise and can_fall else 1.0 if can_rise else -1.0 if can_fall else 0.0
 
@@ -226,6 +234,7 @@ def _blocking(state: State, direction: float, tolerance: float) -> tuple[int, fl
     """Harris's primal ratio test: the place that stops the step, and the step."""
     values, column, lower, upper = state.values, state.column, state.lower, state.upper
     limit, place, size, step = np.inf, -1, 0.0, np.inf
+    # The first pass finds the longest step within slightly wider bounds, and the second the largest pivot up to there.
     for is_second in (False, True):
         for i in range(len(values)):
             rate = abs(column[i])
@@ -256,7 +265,7 @@ def _primal(start: Start, state: State, weights: Floats, touched: Positions, dua
         _load_column(start, state, pivots, entering)
         place, step = _blocking(state, direction, tolerance)
         width = start.upper[entering] - start.lower[entering]
-        if width <= step and width < np.inf:
+        if width <= step and width < np.inf:  # The variable reaches its own other bound first, with no pivot.
             for i in range(len(state.values)):
                 state.values[i] -= direction * width * state.column[i]
             state.x[entering] = start.upper[entering] if direction > 0 else start.lower[entering]
@@ -317,6 +326,7 @@ def _dual(
                 state.inverse_row[i] *= direction
             return INFEASIBLE, pivots
         _load_column(start, state, pivots, entering)
+        # The pivot was computed twice, by row and by column. If they differ, the updates have lost their accuracy.
         if not abs(column[place] - state.row[entering]) <= 1e-6 * abs(column[place]):
             return UNDECIDED, pivots
         scale = 0.0
@@ -350,6 +360,7 @@ def propose(start: Start, state: State, rhs: Floats, costs: Floats, probe: Float
     sides = np.array([_side(start, j, start.x[j]) for j in range(size)])
     sides[start.basic] = 0
     for index in range(len(rhs)):
+        # Back to the start.
         for j in range(size):
             state.x[j], state.reduced[j], state.sides[j] = start.x[j], start.reduced[j], sides[j]
         for i, j in enumerate(start.basic):
@@ -377,6 +388,7 @@ def propose(start: Start, state: State, rhs: Floats, costs: Floats, probe: Float
         for i in range(height):
             y[i], moves[i], found.basic[index, i] = -state.reduced[i], probe[i] * rhs[index, i], state.basic[i]
         _solve(start, state, pivots, moves, found.x_moves[index])
+        # Refine the prices: solve for what is left of the basic variables' reduced costs.
         _less_products(start.rows, cost, y, moves)
         _prices(start, state, pivots, moves, state.column)
         for i in range(height):

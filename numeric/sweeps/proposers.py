@@ -12,7 +12,7 @@ from minimaxlp.lp.solver.program import Basis
 from minimaxlp.numeric.sweeps.checking import with_slacks
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals, Targets
 
-_MAX_PIVOTS = 1000
+_MAX_PIVOTS = 1000  # Each keeps a dense vector, and makes every later solve slower.
 
 
 class WarmHighs:
@@ -99,6 +99,7 @@ class CompiledSimplex:
         self.start = pivoting.Start._make((*lines, *data, *vertex, *sweeps))
 
     def _sweep(self, triangle: Any, step: int) -> Any:
+        """A triangular factor as the steps of its solve: its columns that are not empty, forward or backward."""
         columns = triangle.tocsc()
         columns.eliminate_zeros()
         sources = np.flatnonzero(np.diff(columns.indptr))[::step]

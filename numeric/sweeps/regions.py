@@ -1,4 +1,9 @@
-"""A set of scenarios with one exact answer: those of an optimal basis, of a contradiction, or of a ray."""
+"""A set of scenarios with one exact answer: those of an optimal basis, of a contradiction, or of a ray.
+
+Each is a polyhedron ``f_k(t) >= 0`` with exact affine ``f_k``. A test in doubles counts only if its value lies further
+from 0 than a bound on its rounding error over all the scenarios. The few that do not are decided in fractions, so
+membership is exact. Each loop is written twice, for numba (``_each``) and for numpy (``_all``).
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -45,6 +50,7 @@ def sort_each(scenarios: Floats, pending: Indices, tests: Floats, errors: Floats
 
 def _sort_all(scenarios: Floats, pending: Indices, tests: Floats, errors: Floats) -> NDArray[np.int8]:
     points, verdicts = scenarios.take(pending, axis=0).T, np.full(len(pending), -1, np.int8)
+    # The four likeliest failures thin out the scenarios before the whole product is taken.
     first = tests[:4, 1:] @ points
     alive = np.flatnonzero(~(first < (-errors - tests[:, 0])[:4, None]).any(axis=0))
     rooms = tests[:, 1:] @ points.take(alive, axis=1) + tests[:, :1]
@@ -95,6 +101,7 @@ class Region:
         table = Table(self._forms, self._width)
         errors = table.errors(scenarios.sizes[None])[0] + 1e-280
         least = table.constants + np.minimum(table.rates * scenarios.low, table.rates * scenarios.high).sum(axis=1)
+        # A test that holds over the whole box of scenarios is dropped.
         kept = np.flatnonzero(~(least > errors))
         # The likeliest failure comes first, so that a scenario outside the region leaves the test early.
         passes = (scenarios.values[:64] @ table.rates[kept].T > -table.constants[kept]).sum(axis=0)
@@ -130,6 +137,8 @@ class Region:
 
 
 class BasisRegion(Region):
+    """Where a basis is optimal. The objective is ``c(t)·x(t)``, a quadratic form in ``(1, t)``."""
+
     def __init__(self, family: Family, scenarios: Scenarios, basis: Basis) -> None:
         vertex = Vertex(family.program, basis)
         self.basic, self._program = np.sort(np.array(vertex.basic, np.int32)), family.program
@@ -148,6 +157,7 @@ class BasisRegion(Region):
         return rounding(terms) * (sizes @ np.abs(self._products) * sizes).sum(axis=1)
 
     def objective(self, chosen: Indices) -> Floats:
+        """Within ``ACCURACY``. A value so near 0 that cancellation may have spoilt it is computed in fractions."""
         scenarios, left, right = self._scenarios, self._left, self._right
         values = scenarios.total(scenarios.values, chosen, self._products[0])
         if len(left):

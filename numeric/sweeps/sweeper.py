@@ -1,7 +1,13 @@
 """Settle scenarios by exact regions where bases repeat, and one by one where they do not.
 
-A region is built only if the scenarios seen so far say that it will pay. That is judged by counts and estimated
-microseconds, never by a clock, so the same scenarios always give the same results.
+**Method.** An optimal basis, a contradiction and a ray each hold on a polyhedron of scenarios, and testing a scenario
+against one is hundreds of times cheaper than solving it. But building one takes exact arithmetic. So scenarios are
+solved in floating point in rounds of growing length. After each round, a basis that came up often enough to repay its
+region gets one, and that removes its scenarios from those still pending. A very small model starts with regions.
+
+**Why it is right.** A scenario is settled by an exact test against a region, by an answer in floats that passed
+``checking``, or by an exact solve. The estimates below only choose among these. They are counts and microseconds from
+the model's size, never a clock, so the same scenarios give the same results with the same compiled code at hand.
 """
 
 import math
@@ -43,10 +49,17 @@ if TYPE_CHECKING:
 # Fewer scenarios do not repay numba's start.
 _COMPILE_REGIONS_FROM = 100_000
 _COMPILE_SIMPLEX_FROM = 1000
-_MAX_SIMPLEX_ROWS = 3000
-_PATIENCE = 8
-_WINDOW = 2**16
-_ROUND_NUMBERS = 2**22
+_MAX_SIMPLEX_ROWS = 3000  # Its updates are dense vectors, so beyond this HiGHS's sparse ones win.
+_SIMPLEX_AT_ONCE_ROWS = 40  # With more rows, regions seldom do alone, and the compiled simplex starts at once.
+_SIMPLEX_GAIN = 12  # About how many times as fast as HiGHS it is, which a region must then beat.
+_PATIENCE = 8  # Regions that did not pay, after which a small model is solved in floats too.
+_PAYS = 3  # A region pays if it saves this many times its cost.
+_WINDOW = 2**16  # Scenarios tested at once, which stay in the cache.
+_ROUND_NUMBERS = 2**22  # The values of all variables in one round: this bounds the memory.
+_FIRST_ROUND, _FIRST_COMPILED_ROUND, _SHORTEST_LIMIT = 16, 48, 64  # In scenarios.
+_GROWTH, _COMPILED_GROWTH = 2, 6  # Of a round over the last. Cheap scenarios need fewer looks for common bases.
+_MOST_NEW_REGIONS = 64  # After one round.
+_CENTRE_SAMPLE = 255  # Scenarios whose median tells where they lie.
 _CHEAP_REGION = 1000  # Microseconds. So small a model is settled exactly while its regions keep paying.
 
 
@@ -110,11 +123,14 @@ def _family(program: Program, targets: Targets, sign: int) -> Family:
 
 
 class _Run:
+    """One array of scenarios, from the first region to its ``outcomes``. Values are the minimisation's until then."""
+
     def __init__(self, sweeper: Sweeper, scenarios: Floats, targets: Targets) -> None:
         self.sweeper, count, program, self.sign = sweeper, len(scenarios), sweeper.program, sweeper.model.sign
         self.height, size = program.height, len(program.columns)
         self._given, self._with_ray = (scenarios, targets), list[Indices]()
         low, high = _ends(scenarios)
+        # A column that is the same in all scenarios goes into the program, and is no parameter.
         varies = low < high
         if not varies.all() and count:
             program = _family(program, targets[~varies], self.sign).at(exact_point(low[~varies]))
@@ -133,6 +149,7 @@ class _Run:
         self._is_near = True  # Whether the compiled simplex reaches enough scenarios within its pivots.
         # Estimates in microseconds: of a solve by HiGHS, of an exact region, and of testing a scenario against one.
         entries = sum(map(len, program.columns))
+        # Each is a fixed part and a part for each entry, fitted to timings on the Netlib models.
         self.solve_cost = 60 + (entries + size) / 6
         self.region_cost = 500 + 4 * entries + len(self.targets) * (20 + (2 + self.height / 50) * self.height)
         self.test_cost = (4 + len(self.targets)) / 200
@@ -171,23 +188,28 @@ class _Run:
         self._without_optimum(indices[codes != INFEASIBLE], UNBOUNDED)
 
     def _settle(self, pending: Indices) -> None:
+        """The rounds, until no scenario is pending."""
         is_cheap = self.region_cost < _CHEAP_REGION or not len(self.targets)
         pending = self._by_regions(pending) if is_cheap else pending
-        can_pivot, is_compiled, length = self._has_start(pending), False, 16
+        can_pivot, is_compiled, length = self._has_start(pending), False, _FIRST_ROUND
         while len(pending):
             # A first few by HiGHS show whether regions will do without the compiled simplex.
-            is_due = len(pending) >= _COMPILE_SIMPLEX_FROM and (length > 16 or self.height > 40)
+            is_due = len(pending) >= _COMPILE_SIMPLEX_FROM and (
+                length > _FIRST_ROUND or self.height > _SIMPLEX_AT_ONCE_ROWS
+            )
             is_compiled = is_compiled or (can_pivot and is_due and is_ready())
             # A short first round finds the commonest rays and contradictions before HiGHS is asked about each.
-            length = max(length, 48) if is_compiled else length
+            length = max(length, _FIRST_COMPILED_ROUND) if is_compiled else length
             part, pending = pending[:length], pending[length:]
             doubts, repeated = self._in_floats(part, is_compiled and self._is_near)
-            saving = len(pending) * self.solve_cost / (12 if is_compiled else 1) / len(part)
+            # Each repeat of a basis in this round stands for so much work among the scenarios to come.
+            saving = len(pending) * self.solve_cost / (_SIMPLEX_GAIN if is_compiled else 1) / len(part)
             for count, basis in repeated:
                 if (count - 1) * saving > self.region_cost + len(pending) * self.test_cost:
                     pending = self._cover(BasisRegion(self.family, self.scenarios, basis), pending)
             pending = self._exactly(doubts, pending)
-            length = min(length * (6 if is_compiled else 2), max(_ROUND_NUMBERS // len(self.program.cost), 64))
+            length *= _COMPILED_GROWTH if is_compiled else _GROWTH
+            length = min(length, max(_ROUND_NUMBERS // len(self.program.cost), _SHORTEST_LIMIT))
 
     def _has_start(self, pending: Indices) -> bool:
         """Whether the compiled simplex has an optimal basis to start from. It is moved to where the scenarios are."""
@@ -200,7 +222,7 @@ class _Run:
         is_central = ((scenarios.low <= centre) & (centre <= scenarios.high)).all()
         if self.sweeper.is_optimal and is_central and (self.program.rhs, self.program.cost) == (own.rhs, own.cost):
             return True
-        program = self.family.at(exact_point(np.median(scenarios.values[pending[:255]], axis=0)))
+        program = self.family.at(exact_point(np.median(scenarios.values[pending[:_CENTRE_SAMPLE]], axis=0)))
         if isinstance(outcome := solve_program(program, self.basis), Vertex):
             self.program, self.basis = program, outcome.basis
         return isinstance(outcome, Vertex)
@@ -210,15 +232,17 @@ class _Run:
         solver, seen = self.solver, list[tuple[Indices, "Batch"]]()
         if is_compiled:
             count, indices = len(indices), self._take(solver.by_simplex(indices), seen)
+            # Once it leaves three quarters to HiGHS, it only adds to the work.
             self._is_near = 4 * len(indices) < 3 * count
         indices = self._take(solver.by_highs(indices), seen)
         indices = self._take(solver.by_highs(indices, is_fresh=True), seen)
+        # A sum of random marks identifies a basis in any order. A clash would only waste a region.
         marks = np.random.default_rng(0).integers(2**62, size=len(self.program.cost))
         keys = np.concatenate([marks[batch.found.basic[places]].sum(axis=1) for places, batch in seen])
         starts = np.cumsum([0, *(len(places) for places, _ in seen)])
         _, firsts, counts = np.unique(keys, return_index=True, return_counts=True)
         repeated = []
-        for rank in np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts > 1), 64)]:
+        for rank in np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts > 1), _MOST_NEW_REGIONS)]:
             places, batch = seen[number := int(np.searchsorted(starts, firsts[rank], "right")) - 1]
             place = places[firsts[rank] - starts[number]]
             if np.sort(batch.found.basic[place]).tobytes() not in self.known:
@@ -257,7 +281,7 @@ class _Run:
                 self._record(pending[0], outcome)
                 pending = pending[1:]
             before, pending = len(pending), self._cover(self._region(outcome), pending)
-            misses += (before - len(pending)) * self.solve_cost < 3 * self.region_cost
+            misses += (before - len(pending)) * self.solve_cost < _PAYS * self.region_cost
         return pending
 
     def _exactly(self, doubts: Indices, pending: Indices) -> Indices:
@@ -279,6 +303,7 @@ class _Run:
         return pending
 
     def _region(self, outcome: Outcome) -> Region:
+        """The scenarios for which the same evidence holds. Where b and c both move, a ray leaves feasibility open."""
         if isinstance(outcome, Farkas):
             return Region.of_contradiction(self.family, self.scenarios, outcome)
         if isinstance(outcome, Ray) and any(self.family.rhs) and any(self.family.costs):

@@ -1,6 +1,14 @@
-"""A piecewise linear penalty as a chain of stretches, whose joints and slopes are affine in the parameters of a map.
+"""A piecewise linear penalty as a chain of straight stretches, for a map in which radii and weights are parameters.
 
-The chain is read off at one point of the box, and then proved to be the penalty at every point.
+**Problem.** The penalty of a shift d is ``P(d) = max(loss(d - r), loss(d + r))`` on ``[-r, r]``. A plan is an LP if we
+know its joints ``-r = k0 <= ... <= kn = r``, the slope between each two, and ``P(-r)``. It is a multi-parametric LP if
+the joints and slopes are affine in the parameters t, and ``P(-r)`` is at most quadratic.
+
+**Method.** Guess, then prove. At one sample of t the penalty is a list of arcs in numbers. Each kink found there is
+matched with the formula that has that value at the sample, and each slope is the derivative of the piece that applies.
+
+**Why it is right.** The sample only suggests. z3 then proves, for every t in the box and every d, that the joints are
+in order, that the slopes rise, and that the chain equals the penalty's definition. If it cannot, the map is refused.
 """
 
 from collections.abc import Mapping, Sequence
@@ -34,6 +42,7 @@ def polynomial_in(expression: Any, symbols: Sequence[Any], degree: int) -> Polyn
         terms = sympy.Poly(sympy.cancel(expression), *symbols, domain=sympy.QQ).terms()
     except sympy.polys.polyerrors.BasePolynomialError:
         return None
+    # A term is keyed by the places of its two factors, where 0 stands for the factor 1.
     places = [([0, 0] + [k for k, power in enumerate(powers, 1) for _ in range(power)])[-2:] for powers, _ in terms]
     if any(sum(powers) > degree for powers, _ in terms):
         return None
@@ -41,11 +50,14 @@ def polynomial_in(expression: Any, symbols: Sequence[Any], degree: int) -> Polyn
 
 
 def affine_in(expression: Any, symbols: Sequence[Any]) -> Affine | None:
+    """The constant and each symbol's rate, or None if the expression is not affine."""
     terms = polynomial_in(expression, symbols, 1)
     return None if terms is None else tuple(terms.get((0, place), Fraction(0)) for place in range(len(symbols) + 1))
 
 
 class Chains:
+    """The chains of one loss over one box of parameters. Rows with the same radius and weights share theirs."""
+
     def __init__(self, derivation: Derivation, box: Mapping[str, tuple[Fraction, Fraction]]) -> None:
         if derivation.smooth or any(coefficients(piece.formula, SHIFT)[2] for piece in derivation.pieces):
             raise InputError("regions needs a piecewise linear penalty, such as l1 or asymmetric")
@@ -66,12 +78,15 @@ class Chains:
         return form
 
     def _chain(self, data: Mapping[Any, Any]) -> Chain:
+        """``data`` gives the radius and each parameter of the loss as an affine expression in the map's parameters."""
         derivation, radius = self._derivation, data[RADIUS]
         at_sample = {name: value.xreplace(self._sample) for name, value in data.items()}
         arcs = curves_of(derivation).arcs([exact(Fraction(v.p, v.q)) for v in at_sample.values()]) if radius else []
+        # The kinks at the sample, and for each the formula that puts it there.
         places = [to_sympy(first.end) for first, second in pairwise(arcs) if first.linear != second.linear]
         kinks = [next(k.xreplace(data) for k in self._kinks if k.xreplace(at_sample) == place) for place in places]
         joints, slopes = [-radius, *map(sympy.cancel, kinks), radius] if radius else [radius], []
+        # The piece that applies in the middle of a stretch gives its slope.
         for low, high in pairwise(joints):
             middle = at_sample | {SHIFT: ((low + high) / 2).xreplace(self._sample)}
             piece = next(p for p in derivation.pieces if sympy.And(*p.guard).xreplace(middle))
@@ -80,13 +95,13 @@ class Chains:
         piece = next(p for p in derivation.pieces if sympy.And(*p.guard).xreplace(lowest))
         start = piece.formula.subs(SHIFT, -RADIUS).xreplace(data)
         chain = [self._affine(joint) for joint in joints], [self._affine(slope) for slope in slopes]
-        if (terms := polynomial_in(start, self._symbols, 2)) is None or not self._is_penalty(
-            data, joints, slopes, start
-        ):
+        terms = polynomial_in(start, self._symbols, 2)
+        if terms is None or not self._is_penalty(data, joints, slopes, start):
             raise InputError(_NOT_AFFINE)
         return Chain(*chain, terms)
 
     def _is_penalty(self, data: Mapping[Any, Any], joints: list[Any], slopes: list[Any], value: Any) -> bool:
+        """The proof over the whole box. ``value`` is that at the first joint, and grows along the stretches."""
         penalty = self._derivation.definition.xreplace(data)
         claims = [sympy.Eq(penalty.xreplace({SHIFT: joints[0]}), value, evaluate=False)]
         claims += [low <= high for ordered in (joints, slopes) for low, high in pairwise(ordered)]
@@ -101,7 +116,9 @@ class Chains:
         )
 
     def of(self, radius: Affine, parameters: Sequence[Affine]) -> Chain:
-        if (key := (radius, *parameters)) not in self._made:
+        """For a row with this radius and these parameters of the loss."""
+        key = (radius, *parameters)
+        if key not in self._made:
             values = (sum(rational(rate) * t for rate, t in zip(form, [1, *self._symbols])) for form in key)
             self._made[key] = self._chain(dict(zip((RADIUS, *self._derivation.loss.parameters), values)))
         return self._made[key]

@@ -15,7 +15,7 @@ from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import RADIUS, SHIFT
 from minimaxlp.symbolic.rules.pieces import coefficients
 
-_KINK_BITS = 128
+_KINK_BITS = 128  # The width of the chord over an irrational kink, so far below any gap that it does not show.
 
 
 class Arc(NamedTuple):

@@ -16,7 +16,7 @@ from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.symbolic.plans.surrogate import Candidate, Stretch, Surrogate, bits_of, free_shifts, grid, guessed_shifts
 
-_MAX_ROUNDS = 200
+_MAX_ROUNDS = 200  # A guard only: after them the plan is returned as bounded.
 
 
 def _rounded(ball: arb, bits: int, upward: bool) -> fmpq:

@@ -1,4 +1,9 @@
-"""Penalties that add up over the rows: any loss with a derived rule."""
+"""Penalties that add up over the rows: any loss with a derived piecewise quadratic rule.
+
+A convex penalty is a chain of arcs, and a shift the sum of its stretches along them, which fill in the order of their
+slopes. With straight arcs the plan is one LP. With curved ones it is a convex QP: Clarabel guesses the shifts, an exact
+LP of chords around the guess tells which stretches move, and the QP's conditions are solved in fractions from there.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -16,7 +21,7 @@ from minimaxlp.symbolic.plans.surrogate import Candidate, Stretch, Surrogate, bi
 from minimaxlp.symbolic.rules.derivation import Derivation
 
 _FINEST = fmpq(1, 2**22)  # Of the radius: about how far Clarabel's shifts can be trusted.
-_MAX_ROUNDS = 12
+_MAX_ROUNDS = 12  # Of chords. They only shorten the exact QP's work, which ends from any start.
 
 
 def _stretch(row: int, arc: Arc) -> Stretch:

@@ -20,8 +20,8 @@ from minimaxlp.symbolic.plans.surrogate import Candidate, Stretch, Surrogate, bi
 from minimaxlp.symbolic.rules.smooth import SmoothRule
 from minimaxlp.symbolic.rules.smooth_values import SmoothCurve
 
-_MAX_ROUNDS = 150
-_GRID_RATIO = 3
+_MAX_ROUNDS = 150  # Each makes the grid 8 times as fine, which reaches the smallest gap allowed.
+_GRID_RATIO = 3  # Of neighbouring cells. A smooth slope varies more than a parabola's, so the grid widens slowly.
 
 
 def _short(value: Any, bits: int) -> fmpq:

@@ -12,7 +12,7 @@ from minimaxlp.lp.solver.highs import Floats
 from minimaxlp.lp.solver.program import Basis, Program, Variable
 from minimaxlp.lp.solver.vertex import Vertex
 
-_GRID_RATIO = 8
+_GRID_RATIO = 8  # Of neighbouring cells: a few columns for each row then span many digits.
 
 
 class Candidate(NamedTuple):
