@@ -1,7 +1,7 @@
 # Each target makes the virtual environment that it needs. Choose another interpreter with PYTHON=python3.13.
 PYTHON ?= python3
 
-.PHONY: demo test lint bench notebooks
+.PHONY: demo reference test lint bench notebooks
 
 demo: .venv-demo/installed
 	@.venv-demo/bin/python examples/demo.py
@@ -21,12 +21,16 @@ lint: .venv-test/installed
 bench: .venv-bench/installed
 	@.venv-bench/bin/python -m benchmarks $(PARTS)
 
+reference: .venv-docs/installed
+	.venv-docs/bin/sphinx-build --quiet --fail-on-warning docs/reference build/reference
+
 # Stores fresh output in the notebooks.
 notebooks: .venv-test/installed
 	PATH="$(CURDIR)/.venv-test/bin:$$PATH" python notebooks/refresh.py
 
 .venv-demo/installed: EXTRAS = fast
 .venv-bench/installed: EXTRAS = bench
+.venv-docs/installed: EXTRAS = docs
 .venv-test/installed: EXTRAS = test,lint
 .venv-%/installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(@D)

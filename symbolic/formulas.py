@@ -21,7 +21,7 @@ def linear_form(weights: Vector, terms: Any, constant: fmpq = ZERO) -> sympy.Exp
     return sympy.Add(*(to_sympy(weight) * terms[index] for index, weight in weights.items()), to_sympy(constant))
 
 
-class Margin(NamedTuple):
+class MarginFormula(NamedTuple):
     """One condition of Proposition 1: ``room >= 0``. A relative change of λ takes up to ``λ·rate`` from the room."""
 
     variable: int
@@ -30,17 +30,19 @@ class Margin(NamedTuple):
     rate: sympy.Expr
 
 
-def _margin(variable: int, upward: bool, weights: Vector, symbols: Any, constant: fmpq) -> Margin:
+def _margin(variable: int, upward: bool, weights: Vector, symbols: Any, constant: fmpq) -> MarginFormula:
     """Scaled to whole coefficients without a common factor, as one would write it."""
     unit = ZERO
     for weight in weights.values():
         unit = unit.gcd(weight)
     scaled = {index: (-weight if upward else weight) / unit for index, weight in weights.items()}
     rate = linear_form({index: abs(weight) for index, weight in scaled.items()}, {i: abs(symbols[i]) for i in scaled})
-    return Margin(variable, upward, linear_form(scaled, symbols, (-constant if upward else constant) / unit), rate)
+    return MarginFormula(
+        variable, upward, linear_form(scaled, symbols, (-constant if upward else constant) / unit), rate
+    )
 
 
-def tolerance_formula(margins: list[Margin], guarded: Any) -> sympy.Expr:
+def tolerance_formula(margins: list[MarginFormula], guarded: Any) -> sympy.Expr:
     """The least ratio. A rate that ``guarded`` picks may be zero, and then sets no limit."""
     ratios = [
         sympy.Piecewise((m.room / m.rate, m.rate > 0), (sympy.oo, True), evaluate=False)
@@ -49,7 +51,7 @@ def tolerance_formula(margins: list[Margin], guarded: Any) -> sympy.Expr:
         for m in margins
     ]
     distinct = list(dict.fromkeys(ratios))
-    return sympy.Min(*distinct, evaluate=False) if len(distinct) > 1 else distinct[0] if distinct else sympy.oo
+    return sympy.Min(*distinct, evaluate=False) if len(distinct) > 1 else next(iter(distinct), sympy.oo)
 
 
 class BasisFormulas:
@@ -85,7 +87,7 @@ class BasisFormulas:
         return [linear_form(weights, self.c) for weights in transposed(by_column, self._height)]
 
     @cached_property
-    def primal_margins(self) -> list[Margin]:
+    def primal_margins(self) -> list[MarginFormula]:
         program = self._vertex.program
         return [
             _margin(j, upward, weights, self.b, constant - bound)
@@ -95,7 +97,7 @@ class BasisFormulas:
         ]
 
     @cached_property
-    def dual_margins(self) -> list[Margin]:
+    def dual_margins(self) -> list[MarginFormula]:
         responses = CostResponses(self._vertex, self._sign)
         by_column = [
             responses.to({self._height + column: ONE}).reduced()

@@ -10,8 +10,8 @@ from flint import acb, arb, arb_poly, fmpq, fmpq_mat, fmpq_poly
 
 from minimaxlp.base.errors import InputError, quoted
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.algebra.balls import precision
-from minimaxlp.lp.analysis.parametric import Line
+from minimaxlp.lp.algebra.balls import precision, roots_of
+from minimaxlp.lp.analysis.parametric import LinearPiece
 from minimaxlp.symbolic.formulas import to_sympy
 from minimaxlp.symbolic.logic.parser import rebuilt, symbol, to_expression
 
@@ -37,9 +37,7 @@ class _Point:
     function: fmpq_poly
 
     def ball(self) -> arb:
-        return sorted((root.real for root, _ in self.minimal.complex_roots() if root.imag.is_zero()), key=arb.mid)[
-            self.index
-        ]
+        return sorted((root.real for root in roots_of(self.minimal) if root.imag.is_zero()), key=arb.mid)[self.index]
 
     def value_ball(self) -> arb:
         return arb_poly((self.function % self.minimal).coeffs())(self.ball())
@@ -56,7 +54,9 @@ class _Point:
             return start < -self.minimal[0] / self.minimal[1] < end
         for bits in _precisions():
             with precision(bits):
-                if (inside := start < (root := self.ball()) < end) or root < start or root > end:
+                root = self.ball()
+                inside = start < root < end
+                if inside or root < start or root > end:
                     break
         return inside
 
@@ -69,13 +69,13 @@ def _compare(first: _Point, second: _Point) -> int:
             if not left.overlaps(right):
                 break
             # Each is a power of an irreducible polynomial, so they share all their roots or none.
-            roots = first.value_polynomial.gcd(second.value_polynomial).complex_roots()
-            if sum(root.overlaps(acb(left.union(right))) for root, _ in roots) == 1:
+            roots = roots_of(first.value_polynomial.gcd(second.value_polynomial))
+            if sum(root.overlaps(acb(left.union(right))) for root in roots) == 1:
                 return 0
     return -1 if left < right else 1
 
 
-def _ends(line: Line) -> tuple[fmpq, fmpq]:
+def _ends(line: LinearPiece) -> tuple[fmpq, fmpq]:
     assert line.start is not None and line.end is not None, "levels lie between 0 and 1"
     return line.start, line.end
 
@@ -90,24 +90,24 @@ class Tradeoff:
         except sympy.polys.polyerrors.BasePolynomialError:
             raise InputError(f"the trade-off {quoted(str(self.expression))} must be a polynomial in z and h") from None
 
-    def rises_with_z(self, line: Line) -> bool:
+    def rises_with_z(self, line: LinearPiece) -> bool:
         """In the middle of the line."""
-        h = sum(_ends(line)) / 2
+        h = sum(_ends(line), fmpq(0)) / 2
         return bool(self._polynomial.diff(Z)(to_sympy(line.intercept + line.slope * h), to_sympy(h)) > 0)
 
-    def _points(self, line: Line, sign: int) -> Iterator[_Point]:
+    def _points(self, line: LinearPiece, sign: int) -> Iterator[_Point]:
         start, end = _ends(line)
         z, function = fmpq_poly([line.intercept, line.slope]), fmpq_poly()
         for (z_power, h_power), coefficient in self._polynomial.terms():
             function += (z**z_power).left_shift(h_power) * fmpq(sign * coefficient.p, coefficient.q)
         yield _Point(fmpq_poly([-end, 1]), 0, function)
         for factor, _ in function.derivative().factor()[1]:
-            real_roots = sum(root.imag.is_zero() for root, _ in factor.complex_roots())
+            real_roots = sum(root.imag.is_zero() for root in roots_of(factor))
             points = (_Point(factor, index, function) for index in reversed(range(real_roots)))
             yield from (point for point in points if point.lies_between(start, end))
         yield _Point(fmpq_poly([-start, 1]), 0, function)
 
-    def optimum(self, lines: Sequence[Line], maximize: bool) -> tuple[sympy.Expr, sympy.Expr]:
+    def optimum(self, lines: Sequence[LinearPiece], maximize: bool) -> tuple[sympy.Expr, sympy.Expr]:
         """The level and the value. Of equally good levels, the highest is taken."""
         sign = -1 if maximize else 1
 

@@ -6,13 +6,13 @@ from fractions import Fraction
 from typing import Any
 
 from minimaxlp.answers.naming import changed_costs, moved, of_columns
-from minimaxlp.answers.solving import warn_of_huge_limits
+from minimaxlp.answers.solve import warn_of_huge_limits
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, fraction
 from minimaxlp.lp.intervals.extremes import Extreme, IntervalProgram, best_extreme, worst_extreme
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.program import Program
 from minimaxlp.lp.uncertain import Box
-from minimaxlp.results.interval_programs import Extremes
+from minimaxlp.results.extremes import Extremes
 from minimaxlp.results.records import FrozenDict, Values
 
 

@@ -6,26 +6,27 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from minimaxlp.answers.parametric import pieces_of
-from minimaxlp.answers.solving import optimal_vertex
+from minimaxlp.answers.solve import optimal_vertex
 from minimaxlp.lp.algebra.vectors import ZERO, fraction
-from minimaxlp.lp.analysis.fuzzy import level_legs, one_sided
-from minimaxlp.lp.analysis.parametric import Leg, Line, joined
+from minimaxlp.lp.analysis.fuzzy import level_segments, one_sided
+from minimaxlp.lp.analysis.parametric import LinearPiece, Segment, joined
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.uncertain import Box
-from minimaxlp.results.intervals import BestLevel, Fuzzy, Level, Piece, SolutionPiece
+from minimaxlp.results.fuzzy import BestLevel, Fuzzy, Level, SolutionPiece
+from minimaxlp.results.parametric import Piece
 from minimaxlp.results.records import FrozenDict
 
 if TYPE_CHECKING:  # It loads sympy.
     from minimaxlp.symbolic.tradeoff import Tradeoff
 
 
-def _solution_piece(model: Model, leg: Leg, height: int) -> SolutionPiece:
+def _solution_piece(model: Model, segment: Segment, height: int) -> SolutionPiece:
     x = dict.fromkeys(model.column_names, (Fraction(0), Fraction(0)))
-    for j in leg.x.keys() | leg.rates.keys():
+    for j in segment.x.keys() | segment.rates.keys():
         if j >= height:
-            rate = leg.rates.get(j, ZERO)
-            x[model.column_names[j - height]] = fraction(leg.x.get(j, ZERO) - rate * leg.start), fraction(rate)
-    return SolutionPiece(fraction(leg.start), fraction(leg.end), FrozenDict(x))
+            rate = segment.rates.get(j, ZERO)
+            x[model.column_names[j - height]] = fraction(segment.x.get(j, ZERO) - rate * segment.start), fraction(rate)
+    return SolutionPiece(fraction(segment.start), fraction(segment.end or ZERO), FrozenDict(x))
 
 
 def _level(h: Fraction, pieces: Sequence[Piece], x_pieces: Sequence[SolutionPiece], sign: int) -> Level:
@@ -36,7 +37,7 @@ def _level(h: Fraction, pieces: Sequence[Piece], x_pieces: Sequence[SolutionPiec
     return Level(h, objective, FrozenDict((name, start + slope * h) for name, (start, slope) in x.items()))
 
 
-def _best_level(tradeoff: "Tradeoff", lines: Sequence[Line], model: Model, sense: str | None) -> BestLevel:
+def _best_level(tradeoff: "Tradeoff", lines: Sequence[LinearPiece], model: Model, sense: str | None) -> BestLevel:
     from minimaxlp.symbolic.logic.prover import plain_number
 
     own = [line._replace(intercept=model.sign * line.intercept, slope=model.sign * line.slope) for line in lines]
@@ -50,11 +51,11 @@ def fuzzy_of(box: Box, levels: Sequence[Fraction], tradeoff: "Tradeoff | None", 
     model, (doubled, loosening) = box.model, one_sided(box.model, box.radii)
     widest = doubled.with_rhs([row.rhs + fraction(loosening.get(i, ZERO)) for i, row in enumerate(doubled.rows)])
     vertex = optimal_vertex(widest, " over the whole box")
-    legs = list(level_legs(vertex, loosening))
-    lines = joined(vertex.objective, iter(legs))
+    segments = list(level_segments(vertex, loosening))
+    lines = joined(vertex.objective, iter(segments))
     pieces, x_pieces = (
         pieces_of(lines, model.sign),
-        tuple(_solution_piece(model, leg, len(widest.rows)) for leg in legs),
+        tuple(_solution_piece(model, segment, len(widest.rows)) for segment in segments),
     )
     best = None if tradeoff is None else _best_level(tradeoff, lines, model, sense)
     return Fuzzy(pieces, x_pieces, tuple(_level(h, pieces, x_pieces, model.sign) for h in levels), best, None, box)

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import sympy
 
 from minimaxlp.answers.sensitivity import sensitivity_of
-from minimaxlp.answers.solving import solved
+from minimaxlp.answers.solve import solved
 from minimaxlp.base.errors import InputError, quoted, suggestion
 from minimaxlp.inputs.claims import RunClaim
 from minimaxlp.lp.rationals import Extended, parse_number, to_fraction
-from minimaxlp.results.plans import Plan
+from minimaxlp.results.plan import Plan
 from minimaxlp.results.records import Record, Result
-from minimaxlp.results.solutions import Optimal
+from minimaxlp.results.solve import Optimal
 from minimaxlp.symbolic.logic.parser import rational, rebuilt, to_expression
 from minimaxlp.symbolic.logic.prover import decide
 
@@ -51,7 +51,8 @@ def _allowed(claimed: Any, is_printed: bool) -> tuple[Extended, Extended]:
     if text in _INFINITIES:
         return _INFINITIES[text], _INFINITIES[text]
     unit = Fraction(1, 100) if text.endswith("%") else Fraction(1)
-    value = to_fraction(text := text.removesuffix("%").rstrip()) * unit
+    text = text.removesuffix("%").rstrip()
+    value = to_fraction(text) * unit
     if not is_printed:
         return value, value
     if (match := _PRINTED.fullmatch(text)) is None:
@@ -67,7 +68,7 @@ def _verdict(value: Any, claimed: Any, is_printed: bool) -> str:
         verdicts = (
             {_verdict(v, c, is_printed) for v, c in zip(value, claimed)} if len(value) == len(claimed) else {"refuted"}
         )
-        return "refuted" if "refuted" in verdicts else "undecided" if "undecided" in verdicts else "holds"
+        return next((verdict for verdict in ("refuted", "undecided") if verdict in verdicts), "holds")
     if isinstance(value, Mapping | Record | tuple):
         raise InputError("the field holds several values; name one of them, as in prices.A or range.0")
     if isinstance(value, str | bool) or claimed == "infeasible":
@@ -101,7 +102,8 @@ def _is_another_optimum(answer: Optimal, kind: str, name: str, low: Extended, hi
         ]
         return min(ends) <= high and low <= max(ends)
     columns = list(model.columns)
-    column = columns[index := model.column_index(name)]
+    index = model.column_index(name)
+    column = columns[index]
     columns[index] = column._replace(
         lower=low if column.lower is None else max(low, column.lower),
         upper=high if column.upper is None else min(high, column.upper),
@@ -115,7 +117,8 @@ def _of_bounded_plan(plan: Plan, claim: RunClaim, verdict: str) -> tuple[str, st
     if claim.field != "objective":
         return verdict, "this is the value in the plan returned, which is optimal only within its gap"
     (least, most), (low, high) = sorted((plan.objective, plan.bound)), _allowed(claim.claimed, claim.is_printed)
-    verdict = "holds" if low <= least and most <= high else "refuted" if most < low or high < least else "undecided"
+    verdict = "refuted" if most < low or high < least else "undecided"
+    verdict = "holds" if low <= least and most <= high else verdict
     return verdict, "the optimum lies between the plan's objective and its bound"
 
 

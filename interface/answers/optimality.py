@@ -8,7 +8,7 @@ from typing import Any
 from flint import fmpq
 
 from minimaxlp.answers.naming import changed_costs, moved, of_columns
-from minimaxlp.answers.solving import no_optimum, outcome_of
+from minimaxlp.answers.solve import no_optimum, outcome_of
 from minimaxlp.base.errors import InputError, TimeLimitError, option, quoted
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, combination, exact, fraction, is_positive, sparse
 from minimaxlp.lp.intervals.hull import Hull
@@ -19,7 +19,7 @@ from minimaxlp.lp.solver.driver import crossed_variable
 from minimaxlp.lp.solver.program import Program
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.uncertain import Box
-from minimaxlp.results.interval_programs import Optimality
+from minimaxlp.results.optimality import Optimality
 from minimaxlp.results.records import FrozenDict
 
 _OF_POINT = (
@@ -59,7 +59,9 @@ class _Point:
 
     def _repair(self, variable: int, shift: fmpq = ZERO) -> fmpq:
         down, up = self._gaps(variable, shift)
-        return down if down is not None and down > 0 else up if up is not None and up < 0 else ZERO
+        if down is not None and down > 0:
+            return down
+        return up if up is not None and up < 0 else ZERO
 
     def _counter(self, shifts: Vector, changes: Vector, direction: Vector | None) -> dict[str, Any]:
         return {

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
-from minimaxlp.answers.solving import no_optimum, outcome_of
+from minimaxlp.answers.solve import no_optimum, outcome_of
 from minimaxlp.inputs.lines import DataLine
 from minimaxlp.lp.algebra.vectors import ZERO, exact, fraction
 from minimaxlp.lp.analysis.family import Family
-from minimaxlp.lp.analysis.parametric import Line, optimum_along, value_function
+from minimaxlp.lp.analysis.parametric import LinearPiece, optimum_along, value_function
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.program import Program
-from minimaxlp.results.intervals import Parametric, Piece
+from minimaxlp.results.parametric import Parametric, Piece
 
 
-def pieces_of(lines: Sequence[Line], sign: int, origin: fmpq = ZERO) -> tuple[Piece, ...]:
+def pieces_of(lines: Sequence[LinearPiece], sign: int, origin: fmpq = ZERO) -> tuple[Piece, ...]:
     """In the model's own sense, and in ``origin + t``."""
     return tuple(
         Piece(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from minimaxlp.answers.solving import warn_of_huge_limits
+from minimaxlp.answers.solve import warn_of_huge_limits
 from minimaxlp.base.errors import TimeLimitError
 from minimaxlp.base.work import unlimited
 from minimaxlp.inputs.parameters import MapProblem
@@ -13,8 +13,8 @@ from minimaxlp.lp.analysis.stability import stable_basis
 from minimaxlp.lp.model import ZERO
 from minimaxlp.lp.parametrised import Affine, Chain, Parametrised
 from minimaxlp.lp.regions.exploring import Map
-from minimaxlp.lp.regions.pieces import Frame, Piece, family_of, pieces_of
-from minimaxlp.lp.regions.polytopes import Polytope, inner, whole
+from minimaxlp.lp.regions.pieces import Frame, RegionFormulas, family_of, pieces_of
+from minimaxlp.lp.regions.polytopes import Polytope, inner, integer_scaled
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.simplex import Farkas
 from minimaxlp.results.records import FrozenDict
@@ -34,9 +34,9 @@ def _try_one_basis(found: Map, frame: Frame, problem: MapProblem) -> None:
     """At a degenerate optimum the perturbation may choose several bases where another holds over the whole box."""
     if problem.box is None or found.first is None or found.cuts or not found.is_complete or len(found.cells) < 2:
         return
-    first = Piece(found.cells[0], frame).objective
+    first = RegionFormulas(found.cells[0], frame).objective
     try:
-        if all(Piece(cell, frame).objective == first for cell in found.cells):
+        if all(RegionFormulas(cell, frame).objective == first for cell in found.cells):
             verdict = stable_basis(found.first, problem.box.reach)
             if verdict.witness is None:
                 found.holds_alone(verdict.vertex.basis)
@@ -48,14 +48,14 @@ def _exclusions(found: Map, data: Parametrised) -> tuple[Exclusion, ...]:
     """Only those that leave out some of the box."""
     box, rows, columns = Polytope.box(list(data.parameters.values())), data.model.row_names, data.model.column_names
     exclusions = []
-    for half, proof in found.cuts.items():
+    for halfspace, proof in found.cuts.items():
         if isinstance(proof, Farkas):
             status, key, vector = "infeasible", "multipliers", {rows[i]: y for i, y in proof.multipliers.items()}
         else:
             moving = {j - len(rows): rate for j, rate in proof.direction.items() if j >= len(rows)}
             status, key, vector = "unbounded", "ray", {columns[j]: rate for j, rate in moving.items()}
         evidence = {key: {name: fraction(value) for name, value in vector.items()}}
-        exclusions += [Exclusion(status, half, evidence, data.parameters)] * (box.cut(half) is not box)
+        exclusions += [Exclusion(status, halfspace, evidence, data.parameters)] * (box.cut(halfspace) is not box)
     return tuple(exclusions)
 
 
@@ -86,8 +86,12 @@ def regions_of(problem: MapProblem, most: float) -> Regions:
 
 
 def region_at(result: Regions, point: Sequence[Fraction]) -> int | None:
-    integers = whole([1, *point])
-    holding = (k for k, r in enumerate(result.regions) if all(inner(half, integers) >= 0 for half in r.piece.halves))
+    integers = integer_scaled([1, *point])
+    holding = (
+        k
+        for k, r in enumerate(result.regions)
+        if all(inner(halfspace, integers) >= 0 for halfspace in r.piece.halfspaces)
+    )
     return next(holding, None)
 
 

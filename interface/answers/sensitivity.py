@@ -8,7 +8,7 @@ from fractions import Fraction
 from flint import fmpq
 
 from minimaxlp.answers.naming import activities, variable_name
-from minimaxlp.answers.solving import optimal_vertex
+from minimaxlp.answers.solve import optimal_vertex
 from minimaxlp.lp.algebra.vectors import ZERO, fraction, is_positive
 from minimaxlp.lp.analysis.prices import one_sided_prices
 from minimaxlp.lp.analysis.ranging import reaches
@@ -16,8 +16,8 @@ from minimaxlp.lp.analysis.stops import Reach, Stop
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import Extended
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.results.ranges import ColumnSensitivity, Ends, RowSensitivity, Sensitivity, Stoppers
-from minimaxlp.results.records import FrozenDict
+from minimaxlp.results.records import Ends, FrozenDict
+from minimaxlp.results.sensitivity import ColumnSensitivity, RowSensitivity, Sensitivity, Stoppers
 
 Range = tuple[Ends, Ends, Stoppers]
 

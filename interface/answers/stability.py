@@ -1,13 +1,13 @@
 """Whether one basis holds over a box, and the range of the optimal value there."""
 
 from minimaxlp.answers.naming import basis_names, changed_costs, in_own_sense, moved
-from minimaxlp.answers.solving import optimal_vertex
+from minimaxlp.answers.solve import optimal_vertex
 from minimaxlp.lp.analysis.stability import failing_corner, stable_basis
 from minimaxlp.lp.analysis.value_range import best_case, stable_range, worst_case
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.uncertain import Box, Deviation
-from minimaxlp.results.intervals import Stability
 from minimaxlp.results.records import FrozenDict, Values
+from minimaxlp.results.stability import Stability
 
 
 def _witness(model: Model, corner: Deviation, radii: Deviation) -> Values:
@@ -27,7 +27,7 @@ def stability_of(box: Box, limit: int) -> Stability:
         best, worst = stable_range(vertex, radii.rhs)
     else:
         best, worst = best_case(centre, radii.rhs), worst_case(centre, radii.rhs, limit)
-    found, ceiling = in_own_sense(model, worst.case.value), in_own_sense(model, worst.ceiling)
+    found, upper_bound = in_own_sense(model, worst.case.value), in_own_sense(model, worst.upper_bound)
     return Stability(
         witness is None,
         conclusive,
@@ -36,8 +36,8 @@ def stability_of(box: Box, limit: int) -> Stability:
         None if witness is None else _witness(model, witness, radii),
         in_own_sense(model, best.value),
         moved(model, best.shifts),
-        found if found == ceiling else None,
-        (min(found, ceiling), max(found, ceiling)),
+        found if found == upper_bound else None,
+        (min(found, upper_bound), max(found, upper_bound)),
         moved(model, worst.case.shifts),
         box,
     )

@@ -11,8 +11,8 @@ from minimaxlp.lp.analysis.responses import CostResponses, RhsResponses
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import Extended
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.results.ranges import Limit, Tolerance
 from minimaxlp.results.records import FrozenDict
+from minimaxlp.results.tolerance import Limit, Tolerance
 
 
 def relative_tolerance(model: Model, vertex: Vertex) -> Tolerance:

@@ -4,12 +4,12 @@ from functools import cached_property
 from typing import Any, Literal, Unpack
 
 from minimaxlp.answers.naming import basis_names
-from minimaxlp.answers.solving import optimal_vertex
+from minimaxlp.answers.solve import optimal_vertex
 from minimaxlp.base.errors import InputError, quoted, suggestion
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Backend, Options, Source
 from minimaxlp.outputs.published import Published, command
-from minimaxlp.reports import bases
+from minimaxlp.reports import formulas as reports
 from minimaxlp.results import formulas as results
 from minimaxlp.symbolic.formulas import BasisFormulas, tolerance_formula
 
@@ -17,7 +17,8 @@ _VECTOR_OF = {"x": "b", "prices": "c", "tolerance": "b", "cost_tolerance": "c"}
 
 
 class Formulas(Published, results.Formulas):
-    _report, _sheets = bases.formulas, bases.formulas_sheets
+    _report = reports.formulas
+    _sheets = reports.formulas_sheets
 
     @cached_property
     def _kernels(self) -> dict[tuple[str, str], Any]:

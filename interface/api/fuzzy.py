@@ -5,9 +5,9 @@ from fractions import Fraction
 from typing import Any, Literal, Unpack
 
 from minimaxlp.answers.fuzzy import fuzzy_of
-from minimaxlp.answers.planning import plan_of
-from minimaxlp.api.planning import Plan
-from minimaxlp.api.solving import Infeasible, Unbounded
+from minimaxlp.answers.plan import plan_of
+from minimaxlp.api.plan import Plan
+from minimaxlp.api.solve import Infeasible, Unbounded
 from minimaxlp.base.errors import InputError, option, quoted
 from minimaxlp.base.files import FilePath
 from minimaxlp.inputs.amounts import items, number
@@ -20,15 +20,16 @@ from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.uncertain import Kind
 from minimaxlp.outputs.files import Files
 from minimaxlp.outputs.published import Published, command, publish
-from minimaxlp.reports import intervals as reports
-from minimaxlp.results import intervals as results
+from minimaxlp.reports import fuzzy as reports
+from minimaxlp.results import fuzzy as results
 from minimaxlp.symbolic.tradeoff import Tradeoff
 
 _DEFAULT_LEVELS = "0,1/4,1/2,3/4,1"
 
 
 class Fuzzy(Published, results.Fuzzy):
-    _report, _sheets = reports.fuzzy, reports.fuzzy_sheets
+    _report = reports.fuzzy
+    _sheets = reports.fuzzy_sheets
 
     plan: Plan | Infeasible | Unbounded | None
 
@@ -107,4 +108,4 @@ def fuzzy(
         box = problem.box if problem else read_box(model, (Kind.RHS,), uncertainty, radius=radius)
         result = fuzzy_of(box, wanted, None if tradeoff is None else Tradeoff(tradeoff), tradeoff_sense)
         result = replace(result, plan=problem and plan_of(problem))
-    return files.written(publish(result))
+    return files.written(publish(result, Fuzzy))

@@ -9,12 +9,13 @@ from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Amounts, Coefficients, Options, Source
 from minimaxlp.outputs.files import Files
 from minimaxlp.outputs.published import Published, command, publish
-from minimaxlp.reports import intervals as reports
-from minimaxlp.results import intervals as results
+from minimaxlp.reports import parametric as reports
+from minimaxlp.results import parametric as results
 
 
 class Parametric(Published, results.Parametric):
-    _report, _sheets = reports.parametric, reports.parametric_sheets
+    _report = reports.parametric
+    _sheets = reports.parametric_sheets
 
     def plot(self, path: FilePath | None = None) -> Any:
         """The value function with its breakpoints."""
@@ -63,4 +64,4 @@ def parametric(
     files = Files(plot=plot)
     with opened(model, **options) as model:
         result = parametric_of(model, read_line(model, row, column, direction, of))
-    return files.written(publish(result))
+    return files.written(publish(result, Parametric))

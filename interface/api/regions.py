@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Literal, Unpack
 
+from minimaxlp.answers.evidence import map_record
 from minimaxlp.answers.regions import at_point, regions_of
 from minimaxlp.base.errors import InputError, option, quoted, suggestion, warn
 from minimaxlp.base.files import FilePath, write_text
@@ -17,7 +18,7 @@ from minimaxlp.inputs.types import (
     Backend,
     Conditions,
     Expression,
-    Formulas,
+    FormulasLike,
     Intervals,
     Options,
     PenaltyName,
@@ -39,11 +40,13 @@ from minimaxlp.results import regions as results
 
 
 class Regions(Certified, results.Regions):
-    _styled_report, _sheets, to_dict = reports.regions, reports.regions_sheets, reports.as_json
+    _styled_report = reports.regions
+    _sheets = reports.regions_sheets
+    to_dict = reports.as_json
 
     @property
     def evidence(self) -> Mapping[str, Any]:
-        return reports.evidence(self)
+        return map_record(self)
 
     def at(self, /, **values: Number) -> results.AtPoint:
         """The exact answer at one point of the box, given by the parameters' names."""
@@ -103,8 +106,8 @@ def regions(
     uncertainty: Uncertainty = None,
     cost_radius: Amounts = None,
     parameter: Intervals = None,
-    rhs: Formulas = None,
-    cost: Formulas = None,
+    rhs: FormulasLike = None,
+    cost: FormulasLike = None,
     penalty: PenaltyName | None = None,
     weights: Amounts = None,
     if_lower: Amounts = None,
@@ -167,4 +170,4 @@ def regions(
                 f"the map of a plan has a certificate only with l1 or asymmetric; leave out {option('certificate')}"
             )
         result = regions_of(problem, most)
-    return files.written(publish(result))
+    return files.written(publish(result, Regions))

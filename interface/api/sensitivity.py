@@ -11,11 +11,12 @@ from minimaxlp.inputs.types import Names, Options, Source
 from minimaxlp.outputs.files import Files
 from minimaxlp.outputs.published import Published, command, publish
 from minimaxlp.reports import sensitivity as reports
-from minimaxlp.results import ranges as results
+from minimaxlp.results import sensitivity as results
 
 
 class Sensitivity(Published, results.Sensitivity):
-    _report, _sheets = reports.sensitivity, reports.sensitivity_sheets
+    _report = reports.sensitivity
+    _sheets = reports.sensitivity_sheets
 
     def plot(self, path: FilePath | None = None) -> Any:
         """A tornado chart: the optimal value at both ends of the ranges that change it most."""
@@ -64,4 +65,4 @@ def sensitivity(
             rows, columns = model.row_names, model.column_names
         chosen = Finder("row", model.row_names).chosen(rows), Finder("column", model.column_names).chosen(columns)
         result = sensitivity_of(model, *chosen)
-    return files.written(publish(result))
+    return files.written(publish(result, Sensitivity))

@@ -3,7 +3,7 @@
 from typing import Unpack
 
 from minimaxlp.answers.stability import stability_of
-from minimaxlp.inputs.amounts import whole_number
+from minimaxlp.inputs.amounts import read_search_limit
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Amounts, Options, Source, Uncertainty
 from minimaxlp.inputs.uncertainty import read_box
@@ -11,12 +11,13 @@ from minimaxlp.lp.analysis.value_range import SEARCH_LIMIT
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.uncertain import Kind
 from minimaxlp.outputs.published import Published, command, publish
-from minimaxlp.reports import intervals as reports
-from minimaxlp.results import intervals as results
+from minimaxlp.reports import stability as reports
+from minimaxlp.results import stability as results
 
 
 class Stability(Published, results.Stability):
-    _report, _sheets = reports.stability, reports.stability_sheets
+    _report = reports.stability
+    _sheets = reports.stability_sheets
 
 
 @command
@@ -57,4 +58,4 @@ def stability(
     """
     with opened(model, **options) as model:
         box = read_box(model, (Kind.RHS, Kind.COST), uncertainty, radius=radius, cost_radius=cost_radius)
-        return publish(stability_of(box, whole_number("the search limit", search_limit)))
+        return publish(stability_of(box, read_search_limit(search_limit)), Stability)

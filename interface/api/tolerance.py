@@ -2,7 +2,7 @@
 
 from typing import Any, Unpack
 
-from minimaxlp.answers.solving import optimal_vertex
+from minimaxlp.answers.solve import optimal_vertex
 from minimaxlp.answers.tolerance import tolerance_of
 from minimaxlp.base.errors import InputError, option
 from minimaxlp.base.files import FilePath
@@ -13,11 +13,12 @@ from minimaxlp.inputs.types import Amounts, Coefficients, Options, Source
 from minimaxlp.outputs.files import Files
 from minimaxlp.outputs.published import Published, command, publish
 from minimaxlp.reports import tolerance as reports
-from minimaxlp.results import ranges as results
+from minimaxlp.results import tolerance as results
 
 
 class Tolerance(Published, results.Tolerance):
-    _report, _sheets = reports.tolerance, reports.tolerance_sheets
+    _report = reports.tolerance
+    _sheets = reports.tolerance_sheets
 
     def plot(self, path: FilePath | None = None) -> Any:
         """For two rows the cone of the basis with the boxes, and otherwise the box as bars."""
@@ -67,8 +68,9 @@ def tolerance(
     """
     if additive and scale is not None:
         raise InputError(f"give either {option('additive')} or {option('scale')}, and not both")
-    files, unit = Files(plot=plot), "scaled" if scale is not None else "additive" if additive else "relative"
+    files, unit = Files(plot=plot), "additive" if additive else "relative"
+    unit = unit if scale is None else "scaled"
     with opened(model, **options) as model:
         scales = by_name("the scale", (1 if additive else "100%") if scale is None else scale, *coefficients(model, of))
         result = tolerance_of(model, optimal_vertex(model), of, unit, scales)
-    return files.written(publish(result))
+    return files.written(publish(result, Tolerance))

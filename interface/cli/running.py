@@ -13,8 +13,8 @@ from minimaxlp.cli.progress import alarms, progress_display
 from minimaxlp.outputs.published import Published, format_of, publish
 from minimaxlp.render.style import Styling, read_style
 from minimaxlp.render.workbook import check_workbooks
-from minimaxlp.reports.solutions import nothing_to_analyse
-from minimaxlp.results.solutions import NothingToAnalyse
+from minimaxlp.reports.solve import nothing_to_analyse
+from minimaxlp.results.solve import NothingToAnalyse
 
 _READ = ("model", "scenarios", "uncertainty", "claims")
 _WRITTEN = ("plot", "certificate", "proof", "code")
@@ -77,7 +77,7 @@ def run(name: str, parameters: dict[str, Any]) -> int:
             result = _NothingToAnalyse(error.status, str(error))
         if "output" in keywords:
             result = replace(result, saved_as=keywords["output"])
-        result = publish(result)
+        result = publish(result, type(result))
         if output not in (None, STANDARD):
             result.save(output, **showing)
             return result.exit_status

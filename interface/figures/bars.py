@@ -15,8 +15,9 @@ from minimaxlp.figures.canvas import (
     name_label,
     number_label,
 )
-from minimaxlp.results.plans import Plan
-from minimaxlp.results.ranges import Sensitivity, Tolerance
+from minimaxlp.results.plan import Plan
+from minimaxlp.results.sensitivity import Sensitivity
+from minimaxlp.results.tolerance import Tolerance
 
 _MAX_BARS = 30
 

@@ -10,8 +10,8 @@ from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.analysis.responses import RhsResponses
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.results.plans import Plan
-from minimaxlp.results.ranges import Tolerance
+from minimaxlp.results.plan import Plan
+from minimaxlp.results.tolerance import Tolerance
 
 Point = tuple[float, float]
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from minimaxlp.figures.canvas import BLUE, SKY, VERMILION, Canvas
-from minimaxlp.lp.solver.highs import Floats
-from minimaxlp.results.sweeps import Sweep
+from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.results.sweep import Sweep
 
 _MAX_BINS = 60
 

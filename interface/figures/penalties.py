@@ -12,7 +12,7 @@ from minimaxlp.base.errors import InputError
 from minimaxlp.figures.canvas import BLUE, PURPLE, VERMILION, Canvas, coordinate, name_label, number_label
 from minimaxlp.inputs.symbols import Symbols
 from minimaxlp.lp.algebra.vectors import ONE, exact, fraction
-from minimaxlp.results.plans import Plan
+from minimaxlp.results.plan import Plan
 from minimaxlp.symbolic.logic.enclosures import rounded
 from minimaxlp.symbolic.logic.surd import Surd
 from minimaxlp.symbolic.plans.curves import curves_of

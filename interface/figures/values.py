@@ -5,7 +5,8 @@ from fractions import Fraction
 from typing import Any
 
 from minimaxlp.figures.canvas import BLUE, GREEN, SKY, VERMILION, Canvas, coordinate, name_label, number_label
-from minimaxlp.results.intervals import Fuzzy, Parametric, Piece
+from minimaxlp.results.fuzzy import Fuzzy
+from minimaxlp.results.parametric import Parametric, Piece
 
 _LABEL_SPACING = 0.2  # Of the axis. A closer breakpoint is labelled beside its mark, if there are few.
 _MAX_LABELS = 8

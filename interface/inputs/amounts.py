@@ -13,6 +13,7 @@ from minimaxlp.lp.rationals import to_fraction
 
 _PAIR = re.compile(r"\s*(.+?)\s*=([^,=]*)(?:,|$)")
 _GROUPED_DIGITS = re.compile(r"\d,0\d\d(?![\d./])")
+_BEYOND_ANY_SEARCH = 200
 
 
 def number(what: str, given: object, base: Fraction | None = None, signed: bool = False) -> Fraction:
@@ -161,3 +162,8 @@ def whole_number(what: str, given: object) -> int:
     if (value := number(what, given)).denominator != 1:
         raise InputError(f"{what} must be a whole number, unlike {quoted(str(given))}")
     return value.numerator
+
+
+def read_search_limit(given: object) -> int:
+    """A search takes about 2 to this power steps. The cap keeps that number small enough to compute."""
+    return min(whole_number("the search limit", given), _BEYOND_ANY_SEARCH)

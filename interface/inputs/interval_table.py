@@ -28,7 +28,7 @@ _SPELLINGS = {"center": "centre", "weights": "weight", "if_lower": "shortage", "
 _SPELLINGS[OWN_VALUE] = OWN_VALUE
 
 
-class Cell(NamedTuple):
+class TableCell(NamedTuple):
     """A value, the heading that the user gave its column, and in a table the cell's name."""
 
     value: Any
@@ -46,7 +46,7 @@ class Entry(NamedTuple):
     place: str
     row: str
     column: str
-    cells: Mapping[str, Cell]
+    cells: Mapping[str, TableCell]
 
 
 def _field(name: object, parameters: Collection[str]) -> str:
@@ -101,7 +101,7 @@ def _table_entries(tables: Iterable[TableText], name: str, parameters: Collectio
                     "ambiguous, so write 1000 or 0.5"
                 )
             cells = {
-                field: Cell(text, header.names[k], cell_name(line_number, k))
+                field: TableCell(text, header.names[k], cell_name(line_number, k))
                 for k, (field, text) in enumerate(zip(fields, texts))
                 if text and field in used
             }
@@ -145,7 +145,9 @@ def _mapping_entries(given: Mapping[Any, Any], parameters: Collection[str]) -> I
             values = values.dropna().to_dict()
         elif not isinstance(values, Mapping):
             values = {"radius": values}
-        cells = {_field(name, parameters): Cell(value, name) for name, value in values.items() if value is not None}
+        cells = {
+            _field(name, parameters): TableCell(value, name) for name, value in values.items() if value is not None
+        }
         if unknown := cells.keys() - {*INTERVAL, *_USUAL_PARAMETERS, *parameters}:
             whose = f"row {quoted(row)}" if row else f"column {quoted(column)}"
             raise InputError(f"the uncertainty of {whose} has the unknown key {quoted(min(unknown))}")

@@ -44,11 +44,11 @@ def read_line(model: Model, row: str | None, column: str | None, direction: Amou
     if sum(choice is not None for choice in (row, column, direction)) != 1:
         raise InputError(f"give exactly one of {options('row', 'column', 'direction')}")
     if row is not None:
-        return DataLine("b", row, model.rows[index := model.row_index(row)].rhs, {index: Fraction(1)}, False)
+        index = model.row_index(row)
+        return DataLine("b", row, model.rows[index].rhs, {index: Fraction(1)}, False)
     if column is not None:
-        return DataLine(
-            "c", column, model.columns[index := model.column_index(column)].cost, {index: Fraction(1)}, True
-        )
+        index = model.column_index(column)
+        return DataLine("c", column, model.columns[index].cost, {index: Fraction(1)}, True)
     of = of or ("cost" if _names_columns(model, direction) else "rhs")
     rates = by_name("the direction", direction, *coefficients(model, of), signed=True)
     if not any(rates.values()):

@@ -11,7 +11,7 @@ from minimaxlp.base.errors import InputError, option, quoted, some_quoted, sugge
 from minimaxlp.inputs.amounts import is_percentage, named_entries, number, written_values
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.penalties import Choice, Request, read_choice
-from minimaxlp.inputs.types import Amounts, Formulas, Intervals, Uncertainty
+from minimaxlp.inputs.types import Amounts, FormulasLike, Intervals, Uncertainty
 from minimaxlp.inputs.uncertainty import read_box
 from minimaxlp.lp.model import ZERO, Model
 from minimaxlp.lp.parametrised import Affine, Parametrised, combined
@@ -24,7 +24,7 @@ MAX_PARAMETERS = 10
 _LARGEST = 10**30
 _TAKEN = ("out", "and", "or", "not", "True", "False")
 
-Ends = dict[str, tuple[Fraction, Fraction]]
+ParameterBox = dict[str, tuple[Fraction, Fraction]]
 
 
 class MapProblem(NamedTuple):
@@ -37,7 +37,7 @@ class MapProblem(NamedTuple):
     box: Box | None  # Set if the parameters are just the box's own coefficients.
 
 
-def _declared(given: Intervals) -> Ends:
+def _declared(given: Intervals) -> ParameterBox:
     entries, ends = named_entries("a parameter", given), dict[str, tuple[Fraction, Fraction]]()
     if entries is None and given:
         raise InputError(f"{option('parameter')} must be written NAME=LOW..HIGH, unlike {quoted(str(given))}")
@@ -58,7 +58,7 @@ def _declared(given: Intervals) -> Ends:
 
 
 class _Reader:
-    def __init__(self, model: Model, parameters: Ends) -> None:
+    def __init__(self, model: Model, parameters: ParameterBox) -> None:
         if not parameters:
             raise InputError(f"nothing moves; give a box that is not a point, or a {option('parameter')}")
         if len(parameters) > MAX_PARAMETERS:
@@ -146,7 +146,7 @@ class _Reader:
         return {i: (radii.get(i, fixed(ZERO)), *(column[i] for column in columns)) for i in complete}
 
 
-def _coefficient_parameters(box: Box | None, of_rows: bool) -> tuple[Ends, dict[int, str], dict[int, str]]:
+def _coefficient_parameters(box: Box | None, of_rows: bool) -> tuple[ParameterBox, dict[int, str], dict[int, str]]:
     """b1, b2, ... and c1, c2, ... for the intervals of a box, and the row or column of each."""
     if box is None:
         return {}, {}, {}
@@ -164,8 +164,8 @@ def read_map_problem(
     uncertainty: Uncertainty,
     cost_radius: Amounts,
     parameter: Intervals,
-    rhs: Formulas,
-    cost: Formulas,
+    rhs: FormulasLike,
+    cost: FormulasLike,
 ) -> MapProblem:
     choice, declared = None if request.is_empty else read_choice(request), _declared(parameter)
     if choice is not None and choice.loss is None:

@@ -22,9 +22,9 @@ from minimaxlp.inputs.tables import (
     split,
 )
 from minimaxlp.inputs.workbooks import TableText
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.rationals import parse_number
-from minimaxlp.lp.solver.highs import Floats
 from minimaxlp.numeric.sweeps.outcomes import LARGEST
 
 T = TypeVar("T")

@@ -22,10 +22,10 @@ from minimaxlp.inputs.scenario_table import (
 )
 from minimaxlp.inputs.tables import sheets_of
 from minimaxlp.inputs.workbooks import frame_text
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.formats.arrays import unmasked
 from minimaxlp.lp.model import Model
-from minimaxlp.lp.solver.highs import Floats
 from minimaxlp.lp.uncertain import Box
 from minimaxlp.numeric.sweeps.outcomes import Targets, check_finite
 from minimaxlp.numeric.sweeps.spool import Spool

@@ -20,16 +20,16 @@ Source: TypeAlias = Model | FilePath | PulpProblem | PyomoBlock | HighsObject
 Amounts: TypeAlias = Number | Iterable[Number] | Mapping[str, Number] | Array | None
 Names: TypeAlias = str | Iterable[str] | None
 # A radius, the two ends, or the cells of a table's line.
-Interval: TypeAlias = Number | Sequence[Number] | Mapping[str, Number | None]
+IntervalLike: TypeAlias = Number | Sequence[Number] | Mapping[str, Number | None]
 # A file, a DataFrame, or a mapping from a row, from (None, column) or from (row, column).
-Uncertainty: TypeAlias = FilePath | Array | Mapping[Any, Interval] | None
+Uncertainty: TypeAlias = FilePath | Array | Mapping[Any, IntervalLike] | None
 ScenarioSource: TypeAlias = FilePath | MatrixLike | VectorLike | Mapping[str, VectorLike | Number] | None
 Expression: TypeAlias = str | Symbolic
 Conditions: TypeAlias = Expression | Iterable[Expression] | None
 # A mapping, or texts of the form NAME=VALUE.
 Settings: TypeAlias = Mapping[str, Amounts] | str | Iterable[str] | None
 Renames: TypeAlias = Mapping[str, str] | str | Iterable[str] | None
-Formulas: TypeAlias = Mapping[str, Expression | Number] | str | Iterable[str] | None
+FormulasLike: TypeAlias = Mapping[str, Expression | Number] | str | Iterable[str] | None
 Intervals: TypeAlias = Mapping[str, Sequence[Number] | str] | str | Iterable[str] | None
 
 PenaltyName: TypeAlias = Literal["l1", "squared", "mean-squared", "asymmetric", "norm"]

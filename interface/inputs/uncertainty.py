@@ -7,7 +7,7 @@ from typing import Any
 
 from minimaxlp.base.errors import InputError, LeftOutWarning, option, quoted, some_quoted, warn
 from minimaxlp.inputs.amounts import is_list, is_percentage, number, numbers_of, singled_out, written_values
-from minimaxlp.inputs.interval_table import INTERVAL, OWN_VALUE, Cell, Entry, read_entries
+from minimaxlp.inputs.interval_table import INTERVAL, OWN_VALUE, Entry, TableCell, read_entries
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.tables import readings
 from minimaxlp.inputs.types import Amounts, Uncertainty
@@ -31,7 +31,7 @@ def _kind(key: tuple[object, object]) -> Kind:
     return Kind.RHS if has_row else Kind.COST
 
 
-def _interval(of: str, own: Fraction, cells: Mapping[str, Cell]) -> tuple[Fraction, Fraction]:
+def _interval(of: str, own: Fraction, cells: Mapping[str, TableCell]) -> tuple[Fraction, Fraction]:
     """The centre and the radius."""
 
     def read(field: str, what: str, base: Fraction | None = None) -> Fraction:

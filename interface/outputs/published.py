@@ -41,13 +41,19 @@ ENDINGS: dict[str, Format] = {".json": "json", ".md": "markdown", ".tex": "latex
 _TWINS: dict[type, type] = {}  # The published class of each plain one.
 
 
-def publish(result: Result) -> Any:
-    """The published form of a plain result, and of those inside it, with the warnings given so far."""
+def _published(result: Result) -> Any:
     twin: Any = object.__new__(_TWINS.get(type(result), type(result)))
     vars(twin).update(
-        (name, publish(value) if type(value) in _TWINS else value) for name, value in vars(result).items()
+        (key, _published(value) if type(value) in _TWINS else value) for key, value in vars(result).items()
     )
     vars(twin)["warnings"] = recorded_warnings()
+    return twin
+
+
+def publish(result: Result, kind: type[R]) -> R:
+    """The published form of a plain result, and of those inside it, with the warnings given so far."""
+    twin = _published(result)
+    assert isinstance(twin, kind)
     return twin
 
 
@@ -57,7 +63,8 @@ def command(function: Callable[P, R]) -> Callable[P, R]:
     @wraps(function)
     def recorded(*arguments: P.args, **keywords: P.kwargs) -> R:
         with recording_warnings():
-            return publish(function(*arguments, **keywords))
+            result = function(*arguments, **keywords)
+            return publish(result, type(result))
 
     return recorded
 

@@ -11,7 +11,7 @@ from minimaxlp.render.numbers import Numbers, Shown, full_text, is_long
 from minimaxlp.render.style import Style
 from minimaxlp.render.tex_math import tex_number
 
-Terms = list[tuple[Fraction, tuple[int, ...]]]  # A coefficient, and the places of its factors.
+Monomials = list[tuple[Fraction, tuple[int, ...]]]  # A coefficient, and the places of its factors.
 
 _SHORT = 1000
 
@@ -20,15 +20,15 @@ def as_polynomial(form: Affine | None) -> Polynomial:
     return {(0, place): rate for place, rate in enumerate(form or ()) if rate}
 
 
-def _terms(polynomial: Polynomial) -> Terms:
+def _terms(polynomial: Polynomial) -> Monomials:
     """By falling degree."""
     terms = [(value, tuple(filter(None, key))) for key, value in polynomial.items()]
     return sorted(terms, key=lambda term: (-len(term[1]), term[1]))
 
 
-def sides(half: Sequence[int]) -> tuple[Polynomial, str, Fraction]:
+def sides(halfspace: Sequence[int]) -> tuple[Polynomial, str, Fraction]:
     """The half-space as ``left >= right`` or ``left <= right``: in whole numbers if they are short."""
-    constant, *rates = half
+    constant, *rates = halfspace
     first = next((rate for rate in rates if rate), 1)
     common = math.gcd(*rates) or 1
     unit = (common if max(map(abs, rates)) < _SHORT * common else abs(first)) * (1 if first > 0 else -1)
@@ -53,8 +53,8 @@ class ExactPrinter:
 
         return _joined([(value < 0, term(abs(value), places)) for value, places in _terms(polynomial)])
 
-    def half(self, half: Sequence[int]) -> str:
-        left, relation, right = sides(half)
+    def halfspace(self, halfspace: Sequence[int]) -> str:
+        left, relation, right = sides(halfspace)
         return f"{self(left)} {relation} {full_text(right)}"
 
 
@@ -95,9 +95,9 @@ class Printer:
             )
         )
 
-    def half(self, half: Sequence[int], is_equation: bool = False, is_opposite: bool = False) -> Formula:
+    def halfspace(self, halfspace: Sequence[int], is_equation: bool = False, is_opposite: bool = False) -> Formula:
         """Or its border, or what lies outside it."""
-        left, relation, right = sides(half)
+        left, relation, right = sides(halfspace)
         relation = "=" if is_equation else {">=": "<", "<=": ">"}[relation] if is_opposite else relation
         latex = {">=": r"\ge", "<=": r"\le"}.get(relation, relation)
         return self(left) + notation(f" {relation} ", f" {latex} ") + self({(0, 0): right} if right else {})

@@ -1,9 +1,12 @@
-"""What a box moves, in one sentence for every report that has one."""
+"""What reports on a box share: what it moves, and tables of its data."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from minimaxlp.lp.uncertain import Box
-from minimaxlp.render.document import Block, Paragraph
+from minimaxlp.render.document import Block, Name, Paragraph, Table
+from minimaxlp.render.sheets import Sheet, Sheets
+from minimaxlp.results.records import Result, Values
 
 
 def counted(count: int, noun: str) -> str:
@@ -21,3 +24,39 @@ def what_moves(box: Box) -> Iterator[Block]:
     bounds = sum(bool(bound) for column in model.columns for bound in {column.lower, column.upper})
     left_alone = f" It leaves alone {counted(bounds, 'finite bound')} other than 0." if bounds else ""
     yield Paragraph(f"The box moves {', and '.join(parts)}.{left_alone}")
+
+
+_HEADERS = {
+    "nominal_x": "own optimum",
+    "worst_c": "worst cost",
+    "best_c": "best cost",
+    "optimal_c": "optimal at cost",
+    "optimal_b": "optimal at b",
+    "counter_c": "fails at cost",
+    "counter_b": "fails at b",
+    "rhs": "centre",
+}
+
+
+def sheet_of(noun: str, ranked_by: str, columns: Mapping[str, Mapping[Any, Any] | None]) -> Sheet:
+    kept = {key: column for key, column in columns.items() if column is not None}
+    return Sheet(noun, kept, ranked_by if ranked_by in kept else None)
+
+
+def fields_of(result: Result, *keys: str) -> dict[str, Any]:
+    return {key: result[key] for key in keys}
+
+
+def central_costs(box: Box) -> Values:
+    return {column.name: column.cost for column in box.model.columns}
+
+
+def central_rhs(box: Box) -> Values:
+    return dict(zip(box.model.row_names, box.centre))
+
+
+def tables_of(sheets: Sheets) -> Iterator[Table]:
+    for name, sheet in sheets.items():
+        header = [sheet.noun, *(_HEADERS.get(key, key.replace("_", " ")) for key in sheet.columns)]
+        columns = [column for column in sheet.columns.values() if column]
+        yield Table(header, [(Name(label), *(column[label] for column in columns)) for label in sheet.labels], of=name)

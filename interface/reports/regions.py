@@ -1,13 +1,10 @@
 """The report of ``regions``, its JSON and its evidence."""
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
-from itertools import combinations_with_replacement
 from typing import Any
 
-from minimaxlp.base.errors import InputError, option
-from minimaxlp.lp.model import ZERO
-from minimaxlp.lp.regions.polytopes import Polytope, Whole
+from minimaxlp.base.errors import option
+from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope
 from minimaxlp.render.document import (
     Block,
     Cases,
@@ -27,8 +24,8 @@ from minimaxlp.render.polynomials import ExactPrinter, Printer, as_polynomial
 from minimaxlp.render.sheets import Sheet, Sheets
 from minimaxlp.render.style import Style
 from minimaxlp.reports.boxes import what_moves
-from minimaxlp.reports.plans import B_STAR
-from minimaxlp.reports.solutions import title
+from minimaxlp.reports.plan import B_STAR
+from minimaxlp.reports.solve import title
 from minimaxlp.results.regions import Region, Regions
 
 _MAX_IN_FULL = 12
@@ -39,13 +36,15 @@ _AND = Formula(" and ", r" \text{ and } \allowbreak ", r" \text{ and } \allowbre
 class _Report:
     def __init__(self, result: Regions, style: Style) -> None:
         self._result, self._style, self.show = result, style, Printer(list(result.parameters), style)
-        self._box = set(Polytope.box(list(result.parameters.values())).halves)
+        self._box = set(Polytope.box(list(result.parameters.values())).halfspaces)
         self._equations = result.regions[0].piece.frame.chart.equations if result.regions else []
 
     def _condition(self, region: Region) -> Formula | None:
         """Within the box."""
-        own = region.piece.halves[: len(region.piece.halves) - 2 * len(self._equations)]
-        parts = [part for half in own if half not in self._box for part in (_AND, self.show.half(half))]
+        own = region.piece.halfspaces[: len(region.piece.halfspaces) - 2 * len(self._equations)]
+        parts = [
+            part for halfspace in own if halfspace not in self._box for part in (_AND, self.show.halfspace(halfspace))
+        ]
         return sum(parts[2:], parts[1]) if parts else None
 
     def parameters(self) -> Iterator[Block]:
@@ -89,18 +88,24 @@ class _Report:
             yield Paragraph(f"The {subject} into {regions}.")
         if self._equations:
             yield Paragraph("These points form a flat set. The formulas hold only where")
-            yield Equations(*(self.show.half(half, is_equation=True) for half in self._equations))
+            yield Equations(*(self.show.halfspace(halfspace, is_equation=True) for halfspace in self._equations))
         for status, sentence in (
             ("infeasible", "The model is infeasible"),
             ("unbounded", "The model is unbounded, unless it is infeasible,"),
         ):
-            halves: list[Whole] = [exclusion.half for exclusion in result.outside if exclusion.status == status]
-            if any(not any(half[1:]) for half in halves):
+            halfspaces: list[IntegerVector] = [
+                exclusion.half for exclusion in result.outside if exclusion.status == status
+            ]
+            if any(not any(halfspace[1:]) for halfspace in halfspaces):
                 yield Paragraph(f"{sentence} everywhere.")
-            elif halves:
-                yield Paragraph(f"{sentence} where{' any of these holds' * (len(halves) > 1)}")
-                yield Equations(*(self.show.half(half, is_opposite=True) for half in halves[:_MAX_IN_FULL]))
-                yield from [Paragraph(f"JSON lists {len(halves) - _MAX_IN_FULL} more.")] * (len(halves) > _MAX_IN_FULL)
+            elif halfspaces:
+                yield Paragraph(f"{sentence} where{' any of these holds' * (len(halfspaces) > 1)}")
+                yield Equations(
+                    *(self.show.halfspace(halfspace, is_opposite=True) for halfspace in halfspaces[:_MAX_IN_FULL])
+                )
+                yield from [Paragraph(f"JSON lists {len(halfspaces) - _MAX_IN_FULL} more.")] * (
+                    len(halfspaces) > _MAX_IN_FULL
+                )
 
     def value(self) -> Iterator[Block]:
         cases = [(self.show(region.piece.objective), self._condition(region)) for region in self._result.regions]
@@ -130,7 +135,7 @@ class _Report:
             f"The optimal value has {values:,} different formulas. Shown: the first {shown} of {len(regions):,} "
             f"regions. The JSON format gives all, and {option('top')} more of them in full."
         )
-        rows = [(k, len(r.piece.halves), self.show(r.piece.objective)) for k, r in enumerate(regions[:shown])]
+        rows = [(k, len(r.piece.halfspaces), self.show(r.piece.objective)) for k, r in enumerate(regions[:shown])]
         yield Table(("region", "conditions", "optimal value"), rows)
 
     def blocks(self) -> Iterator[Block]:
@@ -157,7 +162,7 @@ def _printed(region: Region, show: ExactPrinter) -> dict[str, Any]:
         key: {n: show(as_polynomial(f)) if f else "0" for n, f in forms.items()} for key, forms in region.forms.items()
     }
     return {
-        "conditions": list(map(show.half, region.piece.halves)),
+        "conditions": list(map(show.halfspace, region.piece.halfspaces)),
         "objective": show(region.piece.objective),
         **formulas,
     }
@@ -165,7 +170,7 @@ def _printed(region: Region, show: ExactPrinter) -> dict[str, Any]:
 
 def as_json(result: Regions) -> dict[str, Any]:
     show, opposite = ExactPrinter(list(result.parameters)), {">=": "<", "<=": ">"}
-    outside = [(e.status, *show.half(e.half).rsplit(" ", 2)) for e in result.outside]
+    outside = [(e.status, *show.halfspace(e.half).rsplit(" ", 2)) for e in result.outside]
     return {
         "parameters": {name: list(map(full_text, ends)) for name, ends in result.parameters.items()},
         "regions": [_printed(region, show) for region in result.regions],
@@ -190,44 +195,3 @@ def regions_sheets(result: Regions) -> Sheets:
             for name, text in region.get(key, {}).items():
                 columns.setdefault(f"{label}:{name}", {})[index] = text
     return {"regions": Sheet("region", columns)}
-
-
-def evidence(result: Regions) -> dict[str, Any]:
-    problem, own, rows, columns = (
-        result.problem,
-        result.model,
-        result.solved.model.row_names,
-        result.solved.model.column_names,
-    )
-    data, size = problem.data, len(result.parameters) + 1
-    stated: dict[str, Any] = {
-        "kind": "regions",
-        "parameters": result.parameters,
-        "rhs": {row.name: form for i, row in enumerate(own.rows) if (form := data.rhs_of(i)) != data.fixed(row.rhs)},
-        "cost": {c.name: form for j, c in enumerate(own.columns) if (form := data.cost_of(j)) != data.fixed(c.cost)},
-    }
-    if problem.choice is not None:
-        if problem.choice.name == "custom":
-            raise InputError(
-                f"the map of a plan has a certificate only with l1 or asymmetric; leave out {option('certificate')}"
-            )
-        stated["penalty"] = {
-            rows[i]: {
-                "radius": radius,
-                "if_lower": weights[0],
-                "if_higher": weights[-1],
-                "kinks": result.chains[i].joints[1:-1],
-            }
-            for i, (radius, *weights) in problem.penalised.items()
-        }
-    stated["outside"] = [exclusion.proof for exclusion in result.outside]
-    stated["regions"] = [
-        {
-            "conditions": [list(map(Fraction, half)) for half in piece.halves],
-            "objective": [piece.objective.get(key, ZERO) for key in combinations_with_replacement(range(size), 2)],
-            "x": {columns[j]: form for j, form in sorted(piece.x.items())},
-            "prices": {rows[i]: form for i, form in sorted(piece.prices.items())},
-        }
-        for piece in (region.piece for region in result.regions)
-    ]
-    return stated

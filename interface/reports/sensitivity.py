@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from minimaxlp.render.document import Block, Cell, Document, Heading, Name, Paragraph, Table
 from minimaxlp.render.sheets import Sheet, Sheets, columns_of
-from minimaxlp.reports.solutions import limit_columns, sense, title
-from minimaxlp.results.ranges import Ends, Sensitivity, Stoppers
+from minimaxlp.reports.solve import limit_columns, sense, title
+from minimaxlp.results.records import Ends
+from minimaxlp.results.sensitivity import Sensitivity, Stoppers
 
 
 def _ends(ends: Ends, objectives: Ends, stoppers: Stoppers) -> list[Cell]:

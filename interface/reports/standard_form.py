@@ -23,8 +23,8 @@ from minimaxlp.render.document import (
 )
 from minimaxlp.render.formulas import Notation
 from minimaxlp.reports.tolerance import tolerance_meaning
-from minimaxlp.results.ranges import Tolerance
-from minimaxlp.results.solutions import Optimal
+from minimaxlp.results.solve import Optimal
+from minimaxlp.results.tolerance import Tolerance
 from minimaxlp.symbolic.logic.parser import rational, symbol
 from minimaxlp.symbolic.logic.prover import plain_number
 from minimaxlp.symbolic.rules.losses import PRICE

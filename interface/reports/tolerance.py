@@ -6,8 +6,8 @@ from fractions import Fraction
 from minimaxlp.base.errors import option
 from minimaxlp.render.document import Block, Cell, Document, Name, Paragraph, Span, Table, listed
 from minimaxlp.render.sheets import Sheet, Sheets
-from minimaxlp.reports.solutions import title
-from minimaxlp.results.ranges import Limit, Tolerance
+from minimaxlp.reports.solve import title
+from minimaxlp.results.tolerance import Limit, Tolerance
 
 _MAX_LIMITS = 5
 _UNITS = {

@@ -22,14 +22,15 @@ from minimaxlp.render.document import (
     notation,
 )
 from minimaxlp.render.tex_math import tex_number
-from minimaxlp.reports import plans, rules
-from minimaxlp.reports.solutions import sense, title
+from minimaxlp.reports import derive as rules
+from minimaxlp.reports import plan as plans
+from minimaxlp.reports.solve import sense, title
 from minimaxlp.reports.standard_form import StandardForm, vector
 from minimaxlp.reports.tolerance import limit_sentence, tolerance_meaning
-from minimaxlp.results.derivations import Worked
-from minimaxlp.results.plans import Plan
-from minimaxlp.results.ranges import Tolerance
-from minimaxlp.results.solutions import Optimal
+from minimaxlp.results.derive import Worked
+from minimaxlp.results.plan import Plan
+from minimaxlp.results.solve import Optimal
+from minimaxlp.results.tolerance import Tolerance
 from minimaxlp.symbolic.logic.parser import rational
 from minimaxlp.symbolic.rules.applying import Applied, applied
 from minimaxlp.symbolic.rules.derivation import Derivation

@@ -9,7 +9,7 @@ import sympy
 
 from minimaxlp.lp.model import Model
 from minimaxlp.results.records import FrozenDict, Result, context
-from minimaxlp.symbolic.formulas import BasisFormulas, Margin, tolerance_formula
+from minimaxlp.symbolic.formulas import BasisFormulas, MarginFormula, tolerance_formula
 from minimaxlp.symbolic.logic.parser import rational
 
 
@@ -53,7 +53,7 @@ class Formulas(Result):
     def prices(self) -> Mapping[str, Any]:
         return FrozenDict(zip(self.model.row_names, self.source.prices))
 
-    def _tolerance(self, margins: list[Margin]) -> Any:
+    def _tolerance(self, margins: list[MarginFormula]) -> Any:
         return tolerance_formula(margins, lambda rate: not any(self.values[name] for name in rate.free_symbols))
 
     @cached_property

@@ -5,10 +5,13 @@ from dataclasses import field, fields
 from fractions import Fraction
 from typing import Any, ClassVar, NoReturn, TypeVar
 
+from minimaxlp.lp.rationals import Extended
+
 K = TypeVar("K")
 V = TypeVar("V")
 
 Values = Mapping[str, Fraction]
+Ends = tuple[Extended, Extended]
 
 
 class FrozenDict(dict[K, V]):

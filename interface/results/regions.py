@@ -12,8 +12,8 @@ from minimaxlp.inputs.parameters import MapProblem
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.parametrised import Affine, Chain, Parametrised, Polynomial
 from minimaxlp.lp.rationals import Extended
-from minimaxlp.lp.regions.pieces import Piece, planned_rhs
-from minimaxlp.lp.regions.polytopes import Whole
+from minimaxlp.lp.regions.pieces import RegionFormulas, planned_rhs
+from minimaxlp.lp.regions.polytopes import IntegerVector
 from minimaxlp.render.polynomials import as_polynomial, sides
 from minimaxlp.results.records import FrozenDict, Record, Result, Values, context
 from minimaxlp.symbolic.logic.parser import rational, symbol
@@ -24,8 +24,8 @@ def _expression(polynomial: Polynomial, names: Mapping[str, object]) -> Any:
     return sympy.Add(*(rational(value) * factors[k] * factors[m] for (k, m), value in polynomial.items()))
 
 
-def _inequality(half: Whole, names: Mapping[str, object]) -> Any:
-    left, relation, right = sides(half)
+def _inequality(halfspace: IntegerVector, names: Mapping[str, object]) -> Any:
+    left, relation, right = sides(halfspace)
     return sympy.Rel(_expression(left, names), rational(right), relation, evaluate=False)
 
 
@@ -33,7 +33,7 @@ def _inequality(half: Whole, names: Mapping[str, object]) -> Any:
 class Region(Record):
     """Where all ``conditions`` hold, these sympy expressions in the parameters are optimal."""
 
-    piece: Piece = context()
+    piece: RegionFormulas = context()
     problem: MapProblem = context()
 
     def keys(self) -> list[str]:
@@ -57,7 +57,7 @@ class Region(Record):
 
     @property
     def conditions(self) -> tuple[Any, ...]:
-        return tuple(_inequality(half, self.problem.data.parameters) for half in self.piece.halves)
+        return tuple(_inequality(halfspace, self.problem.data.parameters) for halfspace in self.piece.halfspaces)
 
     @property
     def vertices(self) -> tuple[tuple[Fraction, ...], ...]:
@@ -87,7 +87,7 @@ class Exclusion(Record):
     _computed = ("condition",)
 
     status: str  # infeasible, or unbounded wherever it is feasible
-    half: Whole = context()
+    half: IntegerVector = context()  # The half-space outside which the proof holds.
     proof: Mapping[str, Values] = context()
     parameters: Mapping[str, object] = context()
 

@@ -3,8 +3,9 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any, cast
 
-from flint import arb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq, fmpq_poly
 
 from minimaxlp.base.work import holding
 
@@ -27,3 +28,8 @@ def dyadic(point: arb) -> fmpq:
     """The value of a ball of no width."""
     mantissa, exponent = point.man_exp()
     return mantissa * fmpq(2) ** int(exponent)
+
+
+def roots_of(polynomial: fmpq_poly) -> list[acb]:
+    """Each distinct root in a ball of its own."""
+    return [root for root, _ in cast(Any, polynomial).complex_roots()]  # FLINT's stubs omit the multiplicities.

@@ -11,7 +11,7 @@ from functools import cached_property
 from flint import fmpq
 
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.algebra.triangle import LONG_BITS, OverBudgetError, Step, Triangle
+from minimaxlp.lp.algebra.triangle import LONG_BITS, OverBudgetError, SubstitutionStep, Triangle
 from minimaxlp.lp.algebra.vectors import ONE, Scaled, Vector, add_multiple
 
 
@@ -39,8 +39,8 @@ class Elimination:
         self, rows: dict[int, Vector], columns: list[int], budget: float = math.inf, is_tall: bool = False
     ) -> None:
         self._max_bits = math.inf if budget == math.inf else LONG_BITS
-        self._lower: list[Step] = []
-        self._upper_transposed: list[Step] = []
+        self._lower: list[SubstitutionStep] = []
+        self._upper_transposed: list[SubstitutionStep] = []
         active = {index: dict(row) for index, row in rows.items()}
         pattern: dict[int, set[int]] = {column: set() for column in columns}
         for index, row in active.items():

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from minimaxlp.base.work import checkpoint
+from minimaxlp.lp.algebra.floats import Floats
 
 Integers = NDArray[Any]  # Of Python's integers, as objects.
 Words = NDArray[np.int64]
-Floats = NDArray[np.float64]
+
 
 MOST_STEP_BITS = 50  # About what a solve in doubles gets right.
 

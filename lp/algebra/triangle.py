@@ -10,7 +10,7 @@ from minimaxlp.lp.algebra.vectors import ONE, Vector, add_multiple
 
 # Take ``source`` out of the right-hand side, multiply it by the pivot's inverse, store it as ``target``, and subtract
 # that multiple of the vector from what is left.
-Step = tuple[int, int, fmpq, Vector]
+SubstitutionStep = tuple[int, int, fmpq, Vector]
 
 LONG_BITS = 1500  # From here on, the gcds of elimination cost more than lifting does.
 
@@ -22,19 +22,20 @@ class OverBudgetError(ArithmeticError):
 
 
 class Triangle:
-    def __init__(self, steps: list[Step]) -> None:
+    def __init__(self, steps: list[SubstitutionStep]) -> None:
         self._steps = steps
 
     @cached_property
     def _places(self) -> dict[int, int]:
         return {source: place for place, (source, *_) in enumerate(self._steps)}
 
-    def _reached(self, rhs: Vector) -> list[Step]:
+    def _reached(self, rhs: Vector) -> list[SubstitutionStep]:
         """The steps that the right-hand side can reach, or all if they are not few."""
         allowance = len(self._steps) // _SKIPS_PER_ENTRY
         vectors, found = [rhs], set()
         for vector in vectors:
-            if (allowance := allowance - 2 - len(vector)) < 0:
+            allowance -= 2 + len(vector)
+            if allowance < 0:
                 return self._steps
             for place in map(self._places.get, vector):
                 if place is not None and place not in found:

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.rationals import from_lowest_terms
@@ -42,6 +42,11 @@ def from_float(value: float) -> fmpq:
 def is_positive(value: fmpq) -> bool:
     """Several times faster than ``value > 0``."""
     return value.p > 0
+
+
+def nearest_integer(value: fmpq) -> fmpz:
+    """A half goes to the even one."""
+    return cast(Any, value).round()  # FLINT's stubs lack the method.
 
 
 class Scaled(NamedTuple):

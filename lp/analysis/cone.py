@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.solver import highs
-from minimaxlp.lp.solver.highs import Floats
 from minimaxlp.lp.solver.vertex import Vertex
 
 _TOLERANCE = 1e-10  # HiGHS's tightest. Its usual 1e-7 gives many bases that are not exactly optimal.
@@ -27,7 +27,7 @@ _STANDING = 1e-11  # A rate below this share of the largest is taken for 0.
 _SMALLEST, _LARGEST, _UNDERFLOW = 1e-100, 1e100, 1e-150
 
 
-class Guess(NamedTuple):
+class StepGuess(NamedTuple):
     """The cheapest step, the variables that it is ``moving``, and the prices; or else multipliers that forbid it."""
 
     basic: NDArray[np.int32]
@@ -43,14 +43,14 @@ class Cone:
         # For each entry of the matrix, the variable in whose column it stands.
         self._owners = np.repeat(np.arange(self._height, len(variables)), np.diff(self._cone.starts))
         self._rounding = (np.diff(self._cone.starts).max(initial=0) + 6) * 2.0**-52
-        self._is_tame = bool(((abs(self._cone.values) > _SMALLEST) & (abs(self._cone.values) < _LARGEST)).all())
+        self._is_well_scaled = bool(((abs(self._cone.values) > _SMALLEST) & (abs(self._cone.values) < _LARGEST)).all())
         with np.errstate(all="ignore"):
             self._solver = self._cone.load()
         if self._solver is not None:
             highs.set_tolerance(self._solver, _TOLERANCE)
             highs.set_basis(self._solver, vertex.basis, self._height, len(vertex.x))
 
-    def solve(self, direction: Mapping[int, float]) -> Guess | None:
+    def solve(self, direction: Mapping[int, float]) -> StepGuess | None:
         """For the right-hand side ``direction``, by row. None if HiGHS has no usable answer."""
         solver = self._solver
         if solver is None or not len(self._owners):
@@ -66,9 +66,9 @@ class Cone:
                 np.abs(solver.getBasisSolve(rhs)[1]),
                 solver.getBasisTransposeSolve(self._cone.cost[basic])[1],
             )
-            guess = Guess(basic, prices, basic[rates > _STANDING * rates.max()].tolist())
+            guess = StepGuess(basic, prices, basic[rates > _STANDING * rates.max()].tolist())
         elif basic is not None and status == "infeasible":
-            guess = Guess(basic, solver.getDualRay()[2], None)
+            guess = StepGuess(basic, solver.getDualRay()[2], None)
         solver.changeRowsBounds(len(rows), rows, lower, upper)
         return guess
 
@@ -86,12 +86,14 @@ class Cone:
         weights[: self._height], sizes[: self._height], touched[changed] = prices, abs(prices), 1
         reduced, error = cone.cost - weights, self._rounding * (sizes + abs(cone.cost)) + _UNDERFLOW
         # A reduced cost is wrong if it invites a move that is open. Only a row that changed can have made it so.
-        if (((reduced > error) & (cone.lower < 0)) | ((reduced < -error) & (cone.upper > 0))).any() and self._is_tame:
+        if (
+            ((reduced > error) & (cone.lower < 0)) | ((reduced < -error) & (cone.upper > 0))
+        ).any() and self._is_well_scaled:
             return None
-        is_sure = (abs(reduced) > error) & self._is_tame & (abs(prices).max() < _LARGEST)
+        is_sure = (abs(reduced) > error) & self._is_well_scaled & (abs(prices).max() < _LARGEST)
         return np.flatnonzero(~is_sure & (touched > 0) & (cone.lower < cone.upper)).tolist()
 
-    def unweighted(self, guess: Guess) -> set[int]:
+    def unweighted(self, guess: StepGuess) -> set[int]:
         """The basic variables to which the multipliers give no weight: all but one."""
         weights = np.bincount(self._owners, self._cone.values * guess.prices[self._cone.indices], len(self._cone.cost))
         weights[: self._height] = guess.prices

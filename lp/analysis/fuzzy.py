@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, exact, sparse
-from minimaxlp.lp.analysis.parametric import Leg, rhs_legs
+from minimaxlp.lp.analysis.parametric import Segment, rhs_segments
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.vertex import Vertex
 
@@ -30,13 +30,13 @@ def one_sided(model: Model, radii: list[Fraction]) -> tuple[Model, Vector]:
     return replace(model, rows=tuple(rows), columns=tuple(columns)), loosening
 
 
-def level_legs(loosest: Vertex, loosening: Vector) -> Iterator[Leg]:
+def level_segments(loosest: Vertex, loosening: Vector) -> Iterator[Segment]:
     """From the optimum at ``h = 0``, the legs in h up to 1, or as far as the rows can be met."""
     is_empty = True
-    for leg in rhs_legs(loosest, {row: -rate for row, rate in loosening.items()}):
-        is_last, is_empty = leg.end is None or leg.end >= ONE, False
-        yield leg._replace(end=ONE) if is_last else leg
+    for segment in rhs_segments(loosest, {row: -rate for row, rate in loosening.items()}):
+        is_last, is_empty = segment.end is None or segment.end >= ONE, False
+        yield segment._replace(end=ONE) if is_last else segment
         if is_last:
             return
     if is_empty:
-        yield Leg(ZERO, ZERO, ZERO, sparse(loosest.x), {})
+        yield Segment(ZERO, ZERO, ZERO, sparse(loosest.x), {})

@@ -21,14 +21,14 @@ from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, is_positive
 from minimaxlp.lp.analysis.responses import Condition, Responses
 from minimaxlp.lp.solver.simplex import least
 
-Side = tuple[int, bool]  # A coefficient, and whether it is its upper side.
+CoefficientSide = tuple[int, bool]  # A coefficient, and whether it is its upper side.
 
 
 class Stage(NamedTuple):
     """At ``size`` these conditions become tight, each with the still growing sides that press on it."""
 
     size: fmpq
-    tight: dict[Condition, list[Side]]
+    tight: dict[Condition, list[CoefficientSide]]
 
 
 class Growth:
@@ -36,10 +36,10 @@ class Growth:
 
     def __init__(self, responses: Responses, scales: Vector) -> None:
         self._room = responses.room
-        self._blocked: dict[Condition, list[Side]] = {}
-        self._pressure: tuple[dict[int, dict[Side, fmpq]], ...] = ({}, {})
+        self._blocked: dict[Condition, list[CoefficientSide]] = {}
+        self._pressure: tuple[dict[int, dict[CoefficientSide, fmpq]], ...] = ({}, {})
         self._units: dict[int, fmpq] = {}
-        self._stopped: dict[Side, fmpq] = {}
+        self._stopped: dict[CoefficientSide, fmpq] = {}
         self._tight = [{j for j, room in side.items() if not room} for side in self._room]
         for coefficient, scale in tracked("following each coefficient", scales.items()):
             rates, divisor = responses.to({coefficient: ONE})
@@ -49,9 +49,9 @@ class Growth:
             self._press((coefficient, False), rates, (rising, falling))
             self._press((coefficient, True), rates, (falling, rising))
         self._unit_balls = {coefficient: arb(unit) for coefficient, unit in self._units.items()}
-        self._stopped_balls: dict[Side, arb] = {}
+        self._stopped_balls: dict[CoefficientSide, arb] = {}
 
-    def _press(self, side: Side, rates: Vector, pushed: tuple[set[int], set[int]]) -> None:
+    def _press(self, side: CoefficientSide, rates: Vector, pushed: tuple[set[int], set[int]]) -> None:
         blocking = [Condition(j, upward) for upward in (False, True) for j in pushed[upward] & self._tight[upward]]
         for condition in blocking:
             self._blocked.setdefault(condition, []).append(side)
@@ -61,7 +61,7 @@ class Growth:
             for j in pushed[upward] & self._room[upward].keys():
                 pressure.setdefault(j, {})[side] = rates[j]
 
-    def _floor(self, condition: Condition) -> float | None:
+    def _lower_bound(self, condition: Condition) -> float | None:
         """A proven lower bound on the size at which the condition becomes tight; None if nothing presses on it."""
         rates = self._pressure[condition.upward][condition.variable]
         if rates.keys() <= self._stopped.keys():
@@ -72,8 +72,8 @@ class Growth:
                 room -= abs(self._stopped_balls[side] * rate)
             else:
                 speed += abs(self._unit_balls[side[0]] * rate)
-        floor = float((room / speed).lower())
-        return math.nextafter(floor, -math.inf) if floor > 0 else 0.0
+        lower_bound = float((room / speed).lower())
+        return math.nextafter(lower_bound, -math.inf) if lower_bound > 0 else 0.0
 
     def _size(self, condition: Condition) -> fmpq:
         # Sides that stopped together share a long size, which is multiplied in once.
@@ -95,7 +95,7 @@ class Growth:
         """In rising order of size. The first is the tolerance."""
         if self._blocked:
             yield Stage(ZERO, dict(sorted(self._blocked.items())))
-        # Stopping a side only delays the other conditions, so an old floor is still a floor.
+        # Stopping a side only delays the other conditions, so an old lower bound is still a lower bound.
         queue = [(0.0, -1, Condition(j, upward)) for upward in (False, True) for j in self._pressure[upward]]
         heapq.heapify(queue)
         while sizes := self._earliest(queue):
@@ -115,13 +115,13 @@ class Growth:
 
     def _earliest(self, queue: list[tuple[float, int, Condition]]) -> dict[Condition, fmpq]:
         """Take from the queue every condition that may be the next to become tight, with its exact size."""
-        sizes, ceiling, now = {}, math.inf, len(self._stopped)
-        while queue and queue[0][0] <= ceiling:
+        sizes, upper_bound, now = {}, math.inf, len(self._stopped)
+        while queue and queue[0][0] <= upper_bound:
             checkpoint()
             _, computed_at, condition = heapq.heappop(queue)
             if computed_at == now:
                 sizes[condition] = self._size(condition)
-                ceiling = min(ceiling, math.nextafter(float(arb(sizes[condition]).upper()), math.inf))
-            elif (floor := self._floor(condition)) is not None:
-                heapq.heappush(queue, (floor, now, condition))
+                upper_bound = min(upper_bound, math.nextafter(float(arb(sizes[condition]).upper()), math.inf))
+            elif (lower_bound := self._lower_bound(condition)) is not None:
+                heapq.heappush(queue, (lower_bound, now, condition))
         return sizes

@@ -13,7 +13,7 @@ from flint import fmpq
 from minimaxlp.base.work import report
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, add_multiple, dot, is_positive, sparse
 from minimaxlp.lp.analysis.family import Family
-from minimaxlp.lp.analysis.prices import tilt
+from minimaxlp.lp.analysis.prices import pivot_toward
 from minimaxlp.lp.analysis.responses import CostResponses
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Bound
@@ -21,7 +21,7 @@ from minimaxlp.lp.solver.simplex import Farkas, Outcome, PivotRule, blocking_var
 from minimaxlp.lp.solver.vertex import Vertex
 
 
-class Leg(NamedTuple):
+class Segment(NamedTuple):
     """From ``start`` to ``end`` (None is without end) the value has this slope, and ``x`` moves at ``rates``."""
 
     start: fmpq
@@ -31,7 +31,7 @@ class Leg(NamedTuple):
     rates: Vector
 
 
-class Line(NamedTuple):
+class LinearPiece(NamedTuple):
     """``intercept + slope·t`` between two ends; None is without end."""
 
     start: Bound
@@ -44,20 +44,20 @@ def rhs_slope(vertex: Vertex, direction: Vector) -> fmpq:
     return sum((vertex.price(row) * rate for row, rate in direction.items()), ZERO)
 
 
-def rhs_legs(start: Vertex, direction: Vector) -> Iterator[Leg]:
+def rhs_segments(start: Vertex, direction: Vector) -> Iterator[Segment]:
     """The right-hand side moves by ``t·direction``, for ``t >= 0`` while the program is feasible."""
     vertex, t = start.fork(), ZERO
-    while isinstance(rates := tilt(vertex, direction), dict):
+    while isinstance(rates := pivot_toward(vertex, direction), dict):
         report("following the right-hand side")
         blocking, step = blocking_variables(vertex, rates)
-        yield Leg(t, t + step if blocking else None, rhs_slope(vertex, direction), sparse(vertex.x), rates)
+        yield Segment(t, t + step if blocking else None, rhs_slope(vertex, direction), sparse(vertex.x), rates)
         if not blocking:
             return
         vertex.advance(rates, step)
         t += step
 
 
-def cost_legs(start: Vertex, direction: Vector) -> Iterator[Leg]:
+def cost_segments(start: Vertex, direction: Vector) -> Iterator[Segment]:
     """The costs move by ``t·direction``, by variable, for ``t >= 0`` while the program is bounded."""
     vertex, t, rule = start.fork(), ZERO, PivotRule()
     rates = CostResponses(vertex, sign=1).to(direction).reduced()
@@ -70,22 +70,22 @@ def cost_legs(start: Vertex, direction: Vector) -> Iterator[Leg]:
                 return
             continue
         x, step = sparse(vertex.x), least((j, -vertex.reduced[j] / rates[j]) for j in tempted)[1]
-        yield Leg(t, t + step if tempted else None, dot(direction, x), x, {})
+        yield Segment(t, t + step if tempted else None, dot(direction, x), x, {})
         if not tempted:
             return
         add_multiple(vertex.reduced, step, rates)
         t += step
 
 
-def joined(value: fmpq, legs: Iterator[Leg]) -> list[Line]:
+def joined(value: fmpq, segments: Iterator[Segment]) -> list[LinearPiece]:
     """The value function from its value at ``t = 0``, with equal slopes merged."""
-    lines: list[Line] = []
-    for leg in legs:
-        if lines and lines[-1].slope == leg.slope:
-            lines[-1] = lines[-1]._replace(end=leg.end)
+    lines: list[LinearPiece] = []
+    for segment in segments:
+        if lines and lines[-1].slope == segment.slope:
+            lines[-1] = lines[-1]._replace(end=segment.end)
         else:
-            intercept = lines[-1].intercept + (lines[-1].slope - leg.slope) * leg.start if lines else value
-            lines.append(Line(leg.start, leg.end, intercept, leg.slope))
+            intercept = lines[-1].intercept + (lines[-1].slope - segment.slope) * segment.start if lines else value
+            lines.append(LinearPiece(segment.start, segment.end, intercept, segment.slope))
     return lines
 
 
@@ -104,19 +104,19 @@ def optimum_along(family: Family, outcome: Outcome) -> tuple[fmpq, Vertex] | Non
     return t, outcome
 
 
-def value_function(vertex: Vertex, direction: Vector, of_costs: bool) -> list[Line]:
+def value_function(vertex: Vertex, direction: Vector, of_costs: bool) -> list[LinearPiece]:
     """The optimal value for every ``t``, negative too, at which there is one."""
-    legs, value = cost_legs if of_costs else rhs_legs, vertex.objective
-    right = joined(value, legs(vertex, direction))
+    segments, value = cost_segments if of_costs else rhs_segments, vertex.objective
+    right = joined(value, segments(vertex, direction))
     left = [
-        Line(
+        LinearPiece(
             None if line.end is None else -line.end,
             None if line.start is None else -line.start,
             line.intercept,
             -line.slope,
         )
-        for line in reversed(joined(value, legs(vertex, {index: -rate for index, rate in direction.items()})))
+        for line in reversed(joined(value, segments(vertex, {index: -rate for index, rate in direction.items()})))
     ]
     if left and right and left[-1].slope == right[0].slope:
         right[0] = right[0]._replace(start=left.pop().start)
-    return left + right or [Line(ZERO, ZERO, value, ZERO)]
+    return left + right or [LinearPiece(ZERO, ZERO, value, ZERO)]

@@ -29,7 +29,7 @@ from flint import fmpq
 from minimaxlp.base.work import tracked
 from minimaxlp.lp.algebra.elimination import Elimination
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, approximate, combination, is_positive
-from minimaxlp.lp.analysis.cone import Cone, Guess
+from minimaxlp.lp.analysis.cone import Cone, StepGuess
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.program import Basis, Bound
 from minimaxlp.lp.solver.simplex import Farkas, PivotRule, dual_pivot
@@ -45,7 +45,7 @@ _NOISE, _NOISE_OF_LARGEST = 1e-11, 1e-14
 _NO_MULTIPLIER = 1e-12
 
 
-def tilt(vertex: Vertex, direction: Vector, max_pivots: float = math.inf) -> Vector | Farkas | None:
+def pivot_toward(vertex: Vertex, direction: Vector, max_pivots: float = math.inf) -> Vector | Farkas | None:
     """Pivot, in place, to an optimal basis that stays feasible for a step of the right-hand side in ``direction``.
 
     Returns the rates of its basic variables, the proof that every such step is infeasible, or None if out of pivots.
@@ -63,7 +63,7 @@ def tilt(vertex: Vertex, direction: Vector, max_pivots: float = math.inf) -> Vec
     return rates
 
 
-Side = tuple[int, bool]  # A row, and whether its right-hand side rises.
+RowSide = tuple[int, bool]  # A row, and whether its right-hand side rises.
 
 
 def _solved(lines: dict[int, Vector], unknowns: list[int], rhs: Vector) -> Vector | None:
@@ -89,9 +89,9 @@ def _crossing(
 class _Derivatives:
     """The search for all sides together, as the basis and the prices in hand after one side often serve the next."""
 
-    def __init__(self, vertex: Vertex, sides: Sequence[Side]) -> None:
+    def __init__(self, vertex: Vertex, sides: Sequence[RowSide]) -> None:
         self._start, self._vertex, self._program = vertex, vertex.fork(), vertex.program
-        self.found: dict[Side, Bound] = {}
+        self.found: dict[RowSide, Bound] = {}
         self._sides = sides
         self._hold(vertex.prices)
         self._kept = [self._prices]  # Sets of prices that serve many sides.
@@ -117,7 +117,7 @@ class _Derivatives:
         """Whether it cannot move in the way that this reduced cost invites."""
         return not cost or not self._start.can_move(variable, not is_positive(cost))
 
-    def _step(self, side: Side, moving: list[int]) -> Vector | None:
+    def _step(self, side: RowSide, moving: list[int]) -> Vector | None:
         """The exact step in which just these variables move, if there is one and it is feasible."""
         rates = _solved(_crossing(self._program.columns, moving), moving, _direction(side))
         return (
@@ -126,7 +126,7 @@ class _Derivatives:
             else None
         )
 
-    def _follow(self, guess: Guess) -> bool:
+    def _follow(self, guess: StepGuess) -> bool:
         """Make the guessed prices the ones in hand, if they are optimal."""
         sizes = np.abs(self._near)
         rows = np.flatnonzero(
@@ -152,8 +152,8 @@ class _Derivatives:
         """The proof is tight at the present data, so it serves every row that it mentions."""
         self.found.update(((row, is_positive(value)), None) for row, value in multipliers.items())
 
-    def _confirm(self, side: Side, guess: Guess) -> None:
-        """Settle the side if the guess can be recovered exactly: its multipliers, or its step with prices that meet it."""
+    def _confirm(self, side: RowSide, guess: StepGuess) -> None:
+        """Settle the side if the guess's multipliers, or its step and matching prices, can be recovered exactly."""
         row, rows = side[0], self._program.rows
         if guess.moving is None:
             used = np.flatnonzero(np.abs(guess.prices) > _NO_MULTIPLIER * np.abs(guess.prices).max()).tolist()
@@ -169,20 +169,20 @@ class _Derivatives:
             if is_met or (self._follow(guess) and self._prices[row] == price):
                 self.found[side] = price
 
-    def _keep_extreme_prices(self, guesses: dict[Side, Guess | None], upward: bool) -> None:
+    def _keep_extreme_prices(self, guesses: dict[RowSide, StepGuess | None], upward: bool) -> None:
         """On a network, one set of prices is the highest for all rows at once."""
         rows = [row for (row, way), guess in guesses.items() if way == upward and guess and guess.moving is not None]
         guess = self._cone.solve(dict.fromkeys(rows, 1.0 if upward else -1.0)) if len(rows) > _FEW_SIDES else None
         if guess and guess.moving is not None and self._follow(guess):
             self._kept.append(self._prices)
 
-    def _by_pivots(self, side: Side, guess: Guess | None) -> None:
-        """The way that cannot fail: from the basis in hand if it already serves, else from HiGHS's if that is optimal."""
-        outcome = tilt(self._vertex, _direction(side), 0 if guess else math.inf)
+    def _by_pivots(self, side: RowSide, guess: StepGuess | None) -> None:
+        """The way that cannot fail: from the basis in hand if it serves, else from HiGHS's if that is optimal."""
+        outcome = pivot_toward(self._vertex, _direction(side), 0 if guess else math.inf)
         if outcome is None and guess:
             vertex = Vertex(self._program, Basis(tuple(np.sort(guess.basic).tolist())), self._start.x)
             self._vertex = self._vertex if vertex.improving_variables() else vertex
-            outcome = tilt(self._vertex, _direction(side))
+            outcome = pivot_toward(self._vertex, _direction(side))
             self._hold(self._vertex.prices)
         self._settle(side, outcome)
 
@@ -192,14 +192,14 @@ class _Derivatives:
         for side in tracked("walking to one-sided prices", self._sides):
             if side in self.found:
                 continue
-            outcome = tilt(self._vertex, _direction(side), _SHORT_WALK)
+            outcome = pivot_toward(self._vertex, _direction(side), _SHORT_WALK)
             if outcome is not None:
                 self._settle(side, outcome)
             patience += -1 if outcome is None else _REWARD
             if patience <= 0:
                 return
 
-    def _settle(self, side: Side, outcome: Vector | Farkas | None) -> None:
+    def _settle(self, side: RowSide, outcome: Vector | Farkas | None) -> None:
         if isinstance(outcome, Farkas):
             self._forbid(outcome.multipliers)
         else:
@@ -226,11 +226,11 @@ class _Derivatives:
                 self._by_pivots(side, guess)
 
 
-def _direction(side: Side) -> Vector:
+def _direction(side: RowSide) -> Vector:
     return {side[0]: ONE if side[1] else -ONE}
 
 
-def one_sided_prices(vertex: Vertex, sides: Sequence[Side]) -> dict[Side, Bound]:
+def one_sided_prices(vertex: Vertex, sides: Sequence[RowSide]) -> dict[RowSide, Bound]:
     """For each row and side, the derivative, or None if the program is infeasible there."""
     if not sides:
         return {}

@@ -30,8 +30,8 @@ class RhsResponses:
     def __init__(self, vertex: Vertex) -> None:
         self._vertex, program, x = vertex, vertex.program, vertex.x
         self.room = (
-            {j: x[j] - program.lower[j] for j in vertex.basic if program.lower[j] is not None},
-            {j: program.upper[j] - x[j] for j in vertex.basic if program.upper[j] is not None},
+            {j: x[j] - lower for j in vertex.basic if (lower := program.lower[j]) is not None},
+            {j: upper - x[j] for j in vertex.basic if (upper := program.upper[j]) is not None},
         )
 
     def to(self, change: Vector) -> Scaled:

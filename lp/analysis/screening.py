@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minimaxlp.base.work import checkpoint, tracked
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import ONE, Scaled, Vector, dot
 from minimaxlp.lp.analysis.stops import Reach, Reaches, Room, tighten
-from minimaxlp.lp.solver.highs import Floats
 from minimaxlp.lp.solver.vertex import Vertex
 
-Indices = NDArray[np.int64]
+Places = NDArray[np.int64]
 
 _BLOCK_TERMS = 2**20
 _BLOCK_BITS = 2**30
@@ -30,7 +30,7 @@ def _in_range(values: Floats) -> Floats:
     return values
 
 
-def _rounded(vectors: Sequence[Scaled]) -> tuple[Indices, Indices, Floats]:
+def _rounded(vectors: Sequence[Scaled]) -> tuple[Places, Places, Floats]:
     """Each entry's vector, its index there, and its value."""
     values: list[float] = []
     for vector, scale in vectors:
@@ -45,10 +45,10 @@ def _rounded(vectors: Sequence[Scaled]) -> tuple[Indices, Indices, Floats]:
 
 
 class _Tests:
-    """A ratio test for each variable and direction, and a proven ceiling on each least ratio."""
+    """A ratio test for each variable and direction, and a proven upper bound on each least ratio."""
 
     def __init__(self, room: Room, size: int) -> None:
-        self._room, self._ceilings = room, np.full((2, size), np.inf)
+        self._room, self._upper_bounds = room, np.full((2, size), np.inf)
         self._float_room = np.full((2, size), np.inf)
         for side, rooms in zip(self._float_room, room):
             side[list(rooms)] = 0
@@ -56,25 +56,25 @@ class _Tests:
             side[indices] = values
         self.reaches: dict[int, Reach] = {}
 
-    def candidates(self, tests: Indices, watched: Indices, values: Floats, errors: Floats, upward: bool) -> Indices:
+    def candidates(self, tests: Places, watched: Places, values: Floats, errors: Floats, upward: bool) -> Places:
         """The entries whose ratio may be the least, the surest first."""
-        ceilings, floors = self._ceilings[int(upward)], np.full(len(tests), np.inf)
-        is_open = ceilings[tests] > 0
+        upper_bounds, lower_bounds = self._upper_bounds[int(upward)], np.full(len(tests), np.inf)
+        is_open = upper_bounds[tests] > 0
         for sign in (1, -1):
             room, size = self._float_room[int((sign > 0) != upward)][watched], sign * values
             possible = np.flatnonzero((size > -errors) & (room < np.inf) & is_open)
             room, size, error = room[possible], size[possible], errors[possible]
-            floors[possible] = np.minimum(floors[possible], room / (size + error))
+            lower_bounds[possible] = np.minimum(lower_bounds[possible], room / (size + error))
             sure = np.flatnonzero(size > error)
-            np.minimum.at(ceilings, tests[possible[sure]], room[sure] / (size - error)[sure] * _ROUNDING)
-        kept = np.flatnonzero((floors <= ceilings[tests]) & (floors < np.inf))
+            np.minimum.at(upper_bounds, tests[possible[sure]], room[sure] / (size - error)[sure] * _ROUNDING)
+        kept = np.flatnonzero((lower_bounds <= upper_bounds[tests]) & (lower_bounds < np.inf))
         is_sure = np.abs(values[kept]) > errors[kept]
         # Of the ratios that are surely 0, one is enough.
-        is_zero = ceilings[tests[kept]] == 0
+        is_zero = upper_bounds[tests[kept]] == 0
         zeros = kept[is_zero & is_sure]
         rest = kept[~is_zero]
         return np.concatenate(
-            [zeros[np.unique(tests[zeros], return_index=True)[1]], rest[np.argsort(floors[rest], kind="stable")]]
+            [zeros[np.unique(tests[zeros], return_index=True)[1]], rest[np.argsort(lower_bounds[rest], kind="stable")]]
         )
 
     def count(self, test: int, watched: int, upward: bool, inverse_row: Scaled, column: Vector) -> None:
@@ -107,7 +107,7 @@ class _Tableau:
                 block, terms, bits = {}, 0, 0
         yield block
 
-    def entries(self, block: dict[int, Scaled]) -> tuple[Indices, Any, Any, Any]:
+    def entries(self, block: dict[int, Scaled]) -> tuple[Places, Any, Any, Any]:
         """The basic and the non-basic variable of each entry, its value and its error."""
         owners, rows, weights = _rounded(list(block.values()))
         counts = self._counts[rows]

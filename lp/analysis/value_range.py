@@ -22,7 +22,7 @@ SEARCH_LIMIT = 12  # 4,096 corners, each a few pivots from the last, take second
 _CLIMBS = 20  # Rounds of the local search. It usually settles in a few, and any round's corner is valid.
 
 
-class Case(NamedTuple):
+class ValueAt(NamedTuple):
     """The optimal value at these shifts of the right-hand side; None if infeasible there."""
 
     value: Bound
@@ -30,32 +30,32 @@ class Case(NamedTuple):
 
 
 class Worst(NamedTuple):
-    """The worst case found, and a proven ceiling on any (None is infinite). They are equal if it is the worst."""
+    """The worst case found, and a proven upper bound on any (None is infinite). They are equal if it is the worst."""
 
-    case: Case
-    ceiling: Bound
+    case: ValueAt
+    upper_bound: Bound
 
 
 def _against_prices(vertex: Vertex, radii: Vector) -> Vector:
     return {row: radius if is_positive(vertex.price(row)) else -radius for row, radius in radii.items()}
 
 
-def stable_range(vertex: Vertex, radii: Vector) -> tuple[Case, Worst]:
+def stable_range(vertex: Vertex, radii: Vector) -> tuple[ValueAt, Worst]:
     """On a stable basis the value is linear, so the prices' signs give both corners."""
     shifts = _against_prices(vertex, radii)
     centre, spread = vertex.objective, rhs_slope(vertex, shifts)
-    best = Case(centre - spread, {row: -shift for row, shift in shifts.items()})
-    return best, Worst(Case(centre + spread, shifts), centre + spread)
+    best = ValueAt(centre - spread, {row: -shift for row, shift in shifts.items()})
+    return best, Worst(ValueAt(centre + spread, shifts), centre + spread)
 
 
-def best_case(vertex: Vertex, radii: Vector) -> Case:
+def best_case(vertex: Vertex, radii: Vector) -> ValueAt:
     """One LP, in which the shifts are variables."""
     program = vertex.program
     outcome = solve_program(
         program.extended(Variable({row: -ONE}, ZERO, -r, r) for row, r in radii.items()), vertex.basis
     )
     assert isinstance(outcome, Vertex)
-    return Case(outcome.objective, dict(zip(radii, outcome.x[len(program.columns) :])))
+    return ValueAt(outcome.objective, dict(zip(radii, outcome.x[len(program.columns) :])))
 
 
 def _solved(vertex: Vertex, shifts: Vector) -> Vertex | None:
@@ -64,39 +64,40 @@ def _solved(vertex: Vertex, shifts: Vector) -> Vertex | None:
     return outcome if isinstance(outcome, Vertex) else None
 
 
-def _every_corner(start: Vertex, shifts: Vector, open_rows: list[int]) -> Case:
+def _every_corner(start: Vertex, shifts: Vector, open_rows: list[int]) -> ValueAt:
     """Visit the corners in Gray-code order: one row changes at a time, and few pivots follow."""
-    vertex, worst, corners = start.fork(), Case(start.objective, dict(shifts)), 2 ** len(open_rows)
+    vertex, worst, corners = start.fork(), ValueAt(start.objective, dict(shifts)), 2 ** len(open_rows)
     for count in range(1, corners):
         report("searching the corners", count, corners)
         row = open_rows[(count & -count).bit_length() - 1]
         shifts[row] = -shifts[row]
         vertex.advance(vertex.response({row: 2 * shifts[row]}).reduced(), ONE)
         if dual_simplex(vertex):
-            return Case(None, shifts)
-        if (value := vertex.objective) > worst.value:
-            worst = Case(value, dict(shifts))
+            return ValueAt(None, shifts)
+        value = vertex.objective
+        if worst.value is not None and value > worst.value:
+            worst = ValueAt(value, dict(shifts))
     return worst
 
 
-def _climb(centre: Vertex, vertex: Vertex, shifts: Vector, open_radii: Vector) -> Case:
+def _climb(centre: Vertex, vertex: Vertex, shifts: Vector, open_radii: Vector) -> ValueAt:
     """Move to the corner that the prices point at, until they point at the same one. The value never falls."""
     for _ in range(_CLIMBS):
         if (following := shifts | _against_prices(vertex, open_radii)) == shifts:
             break
         shifts = following
         if (solved := _solved(centre, shifts)) is None:
-            return Case(None, shifts)
+            return ValueAt(None, shifts)
         vertex = solved
-    return Case(vertex.objective, shifts)
+    return ValueAt(vertex.objective, shifts)
 
 
-def _ceiling(centre: Vertex, tightened: Vector, open_radii: Vector) -> Bound:
-    """A proven ceiling: by one x that suits every case, or else by convexity."""
+def _upper_bound(centre: Vertex, tightened: Vector, open_radii: Vector) -> Bound:
+    """A proven upper bound: by one x that suits every case, or else by convexity."""
     program = centre.program.shifted(tightened)
     lower, upper = list(program.lower), list(program.upper)
     for row, radius in open_radii.items():
-        lower[row], upper[row] = lower[row] + radius, upper[row] - radius
+        lower[row], upper[row] = (lower[row] or ZERO) + radius, (upper[row] or ZERO) - radius
     if isinstance(outcome := solve_program(replace(program, lower=lower, upper=upper), centre.basis), Vertex):
         return outcome.objective
     # A corner of k rows is the mean of k points, each with one row moved k times as far.
@@ -116,9 +117,9 @@ def worst_case(centre: Vertex, radii: Vector, search_limit: int) -> Worst:
     tightened = {i: -r if program.upper[i] is None else r for i, r in radii.items() if i not in open_radii}
     shifts = tightened | _against_prices(centre, open_radii)
     if (vertex := _solved(centre, shifts)) is None:
-        return Worst(Case(None, shifts), None)
+        return Worst(ValueAt(None, shifts), None)
     if len(open_radii) <= search_limit:
         case = _every_corner(vertex, shifts, list(open_radii))
         return Worst(case, case.value)
     case = _climb(centre, vertex, shifts, open_radii)
-    return Worst(case, None if case.value is None else _ceiling(centre, tightened, open_radii))
+    return Worst(case, None if case.value is None else _upper_bound(centre, tightened, open_radii))

@@ -7,7 +7,7 @@ from functools import cache, reduce
 from operator import and_, or_
 from typing import Any
 
-from minimaxlp.lp.certificates.intervals import Interval
+from minimaxlp.lp.certificates.intervals import Enclosure
 
 
 class Is(Flag):
@@ -21,6 +21,13 @@ class Is(Flag):
 
 
 _NOTHING, _LINE, _BOWL = Is(0), Is.CONVEX | Is.AFFINE, Is.CONVEX | Is.NON_NEGATIVE
+
+
+def _of_constant(low: Any) -> Is:
+    """What a constant of at least ``low`` is. If that is not negative, it is also what such a factor preserves."""
+    if low < 0:
+        return _LINE
+    return ~_NOTHING if low > 0 else ~Is.LOG_CONVEX
 
 
 def _of_power(base: Is, low: Any, high: Any) -> Is:
@@ -42,7 +49,7 @@ def _of_call(name: str, inner: list[Is]) -> Is:
     return result if len(inner) == 1 and needed in inner[0] else _NOTHING
 
 
-def is_convex(tree: Any, value_of: Callable[[Any], Interval]) -> bool:
+def is_convex(tree: Any, value_of: Callable[[Any], Enclosure]) -> bool:
     """``value_of`` encloses a part in which the error, ``_0``, does not stand."""
 
     def varies(node: Any) -> bool:
@@ -50,7 +57,7 @@ def is_convex(tree: Any, value_of: Callable[[Any], Interval]) -> bool:
 
     def scaled(node: Any, factor: Any) -> Is:
         low = value_of(factor).low
-        return kind(node) & (~_NOTHING if low > 0 else ~Is.LOG_CONVEX if low == 0 else line(node))
+        return kind(node) & (_of_constant(low) if low >= 0 else line(node))
 
     def line(node: Any) -> Is:
         return _LINE if Is.AFFINE in kind(node) else _NOTHING
@@ -58,8 +65,7 @@ def is_convex(tree: Any, value_of: Callable[[Any], Interval]) -> bool:
     @cache
     def kind(node: Any) -> Is:
         if not varies(node):
-            low = value_of(node).low
-            return ~_NOTHING if low > 0 else ~Is.LOG_CONVEX if low == 0 else _LINE
+            return _of_constant(value_of(node).low)
         match node:
             case ast.Name():
                 return _LINE

@@ -37,33 +37,33 @@ def _root(value: Fraction, degree: int, upward: bool, digits: int) -> Fraction:
     return Fraction(root + (upward and root**degree != power), scale)
 
 
-class Interval(NamedTuple):
+class Enclosure(NamedTuple):
     """An operation that may be undefined somewhere in it raises ``ArithmeticError``."""
 
     low: Fraction
     high: Fraction
 
     @staticmethod
-    def of(value: Fraction | int) -> "Interval":
-        return Interval(*[Fraction(value)] * 2)
+    def of(value: Fraction | int) -> "Enclosure":
+        return Enclosure(*[Fraction(value)] * 2)
 
-    def plus(self, other: "Interval") -> "Interval":
-        return Interval(self.low + other.low, self.high + other.high)
+    def plus(self, other: "Enclosure") -> "Enclosure":
+        return Enclosure(self.low + other.low, self.high + other.high)
 
-    def times(self, other: "Interval") -> "Interval":
+    def times(self, other: "Enclosure") -> "Enclosure":
         products = [a * b for a in self[self.low is self.high :] for b in other[other.low is other.high :]]
-        return Interval(min(products), max(products))
+        return Enclosure(min(products), max(products))
 
-    def power(self, exponent: Fraction, digits: int) -> "Interval":
+    def power(self, exponent: Fraction, digits: int) -> "Enclosure":
         (p, q), (low, high) = exponent.as_integer_ratio(), self
         if (q > 1 and low < 0) or (p < 0 and low <= 0 <= high):
             raise ArithmeticError("a power is undefined")
         low, high = (_root(low, q, False, digits), _root(high, q, True, digits)) if q > 1 else self
         ends = [low**p, high**p, *[Fraction(0)] * (p > 0 and low < 0 < high)]
-        return Interval(min(ends), max(ends))
+        return Enclosure(min(ends), max(ends))
 
-    def rising(self, name: str, digits: int) -> "Interval":
+    def rising(self, name: str, digits: int) -> "Enclosure":
         """``exp`` or ``ln``."""
         if name == "ln" and self.low <= 0:
             raise ArithmeticError("a logarithm is undefined")
-        return Interval(_bound(name, self.low, False, digits), _bound(name, self.high, True, digits))
+        return Enclosure(_bound(name, self.low, False, digits), _bound(name, self.high, True, digits))

@@ -8,10 +8,10 @@ from minimaxlp.lp.certificates.document import Certificate, Rejected, number, ve
 from minimaxlp.lp.model import Column, Model, Row
 from minimaxlp.lp.rationals import decimal_text
 
-Numbers = Sequence[Fraction]
+Fractions = Sequence[Fraction]
 
 
-def _over_one_denominator(values: Numbers) -> tuple[list[int], int]:
+def _over_one_denominator(values: Fractions) -> tuple[list[int], int]:
     """Sums of long fractions are far quicker this way."""
     common = 1
     for denominator in sorted({value.denominator for value in values}, reverse=True):
@@ -20,12 +20,12 @@ def _over_one_denominator(values: Numbers) -> tuple[list[int], int]:
     return [value.numerator * (common // value.denominator) for value in values], common
 
 
-def inner(left: Numbers, right: Numbers) -> Fraction:
+def inner(left: Fractions, right: Fractions) -> Fraction:
     numerators, denominator = _over_one_denominator(right)
     return sum((a * b for a, b in zip(left, numerators)), Fraction(0)) / denominator
 
 
-def activities(model: Model, x: Numbers) -> list[Fraction]:
+def activities(model: Model, x: Fractions) -> list[Fraction]:
     """``A·x``."""
     numerators, denominator = _over_one_denominator(x)
     totals = [Fraction(0)] * len(model.rows)
@@ -35,7 +35,7 @@ def activities(model: Model, x: Numbers) -> list[Fraction]:
     return [total / denominator for total in totals]
 
 
-def reduced_costs(model: Model, costs: Numbers, y: Numbers) -> list[Fraction]:
+def reduced_costs(model: Model, costs: Fractions, y: Fractions) -> list[Fraction]:
     """``costs - Aᵀ·y``."""
     numerators, denominator = _over_one_denominator(y)
     return [
@@ -50,7 +50,9 @@ def label(item: Row | Column) -> str:
 
 def cheapest_side(item: Row | Column, weight: Fraction) -> Fraction:
     """Where ``weight·t`` is least for ``t`` within the item's limits."""
-    side = item.lower if weight > 0 else item.upper if weight < 0 else Fraction(0)
+    if not weight:
+        return Fraction(0)
+    side = item.lower if weight > 0 else item.upper
     if side is None:
         what = "multiplier" if isinstance(item, Row) else "reduced cost"
         raise Rejected(f"the {what} of {label(item)} has the wrong sign: it has no limit on that side")
@@ -61,7 +63,7 @@ def rows_and_columns(model: Model) -> list[Row | Column]:
     return [*model.rows, *model.columns]
 
 
-def check_feasible(model: Model, x: Numbers) -> list[Fraction]:
+def check_feasible(model: Model, x: Fractions) -> list[Fraction]:
     """Returns the value of every row, then of every column."""
     values = [*activities(model, x), *x]
     for item, value in zip(rows_and_columns(model), values):
@@ -107,7 +109,7 @@ def check_infeasible(model: Model, certificate: Certificate) -> None:
         raise Rejected(f"the multipliers give the margin {decimal_text(margin)}, and a contradiction needs more than 0")
 
 
-def check_unbounded(model: Model, certificate: Certificate, cost_radii: Numbers = ()) -> None:
+def check_unbounded(model: Model, certificate: Certificate, cost_radii: Fractions = ()) -> None:
     """x is feasible, no limit stands in the ray's way, and the objective improves along it."""
     check_feasible(model, vector(certificate, "x", model.column_names))
     ray = vector(certificate, "ray", model.column_names)

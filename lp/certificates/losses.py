@@ -12,9 +12,9 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from minimaxlp.base.errors import InputError
-from minimaxlp.lp.certificates.intervals import Interval
+from minimaxlp.lp.certificates.intervals import Enclosure
 
-_ZERO, _ONE = Interval.of(0), Interval.of(1)
+_ZERO, _ONE = Enclosure.of(0), Enclosure.of(1)
 _MOST_BRANCHES, _HIGHEST_POWER = 200, 1000
 _RELATIONS = {ast.Lt: {-1}, ast.LtE: {-1, 0}, ast.Gt: {1}, ast.GtE: {0, 1}, "Eq": {0}, "Ne": {-1, 1}}
 
@@ -22,31 +22,31 @@ _RELATIONS = {ast.Lt: {-1}, ast.LtE: {-1, 0}, ast.Gt: {1}, ast.GtE: {0, 1}, "Eq"
 class Branch(NamedTuple):
     """Over the whole interval its ``value`` and ``slope``, and its value at the ``anchor``, one point of it."""
 
-    value: Interval
-    slope: Interval
-    anchor: Interval
+    value: Enclosure
+    slope: Enclosure
+    anchor: Enclosure
 
     @staticmethod
-    def of(constant: Interval) -> "Branch":
+    def of(constant: Enclosure) -> "Branch":
         return Branch(constant, _ZERO, constant)
 
     def plus(self, other: "Branch") -> "Branch":
-        return Branch(*map(Interval.plus, self, other))
+        return Branch(*map(Enclosure.plus, self, other))
 
     def times(self, other: "Branch") -> "Branch":
         slope = self.slope.times(other.value).plus(self.value.times(other.slope))
         return Branch(self.value.times(other.value), slope, self.anchor.times(other.anchor))
 
     def negated(self) -> "Branch":
-        return Branch(*(Interval(-high, -low) for low, high in self))
+        return Branch(*(Enclosure(-high, -low) for low, high in self))
 
 
 def _largest(branches: Sequence[Branch]) -> Branch:
     """It is continuous, and has wherever it is smooth the slope of a branch that can be the largest."""
-    value, anchor = (Interval(*map(max, zip(*(branch[part] for branch in branches)))) for part in (0, 2))
+    value, anchor = (Enclosure(*map(max, zip(*(branch[part] for branch in branches)))) for part in (0, 2))
     winner = next((branch for branch in branches if _beats(branch, branches)), None)
     slopes = [winner.slope] if winner else [branch.slope for branch in branches if branch.value.high >= value.low]
-    return Branch(value, Interval(min(low for low, _ in slopes), max(high for _, high in slopes)), anchor)
+    return Branch(value, Enclosure(min(low for low, _ in slopes), max(high for _, high in slopes)), anchor)
 
 
 def _beats(branch: Branch, others: Sequence[Branch]) -> bool:
@@ -71,7 +71,7 @@ class Enclosing:
     def _power(self, base: Branch, exponent: Fraction) -> Branch:
         value, anchor = (part.power(exponent, self._digits) for part in (base.value, base.anchor))
         rate = _ZERO if base.slope == _ZERO else base.value.power(exponent - 1, self._digits)
-        return Branch(value, Interval.of(exponent).times(rate).times(base.slope), anchor)
+        return Branch(value, Enclosure.of(exponent).times(rate).times(base.slope), anchor)
 
     def _function(self, name: str, inner: Branch) -> Branch:
         if name == "sqrt":
@@ -83,7 +83,7 @@ class Enclosing:
         up, down = self._function("exp", inner), self._function("exp", inner.negated())
         if name == "tanh":
             return up.plus(down.negated()).times(self._power(up.plus(down), Fraction(-1)))
-        return up.plus(down if name == "cosh" else down.negated()).times(Branch.of(Interval.of(Fraction(1, 2))))
+        return up.plus(down if name == "cosh" else down.negated()).times(Branch.of(Enclosure.of(Fraction(1, 2))))
 
     def _truths(self, node: Any) -> set[bool]:
         """All that the condition may be in the interval."""
@@ -130,7 +130,7 @@ class Enclosing:
     def _all(self, node: Any) -> Iterator[Branch]:
         match node:
             case ast.Constant(value=int(number)):
-                yield Branch.of(Interval.of(number))
+                yield Branch.of(Enclosure.of(number))
             case ast.Name(id=name) if name in self._names:
                 yield self._names[name]
             case ast.UnaryOp(op=ast.USub()):
@@ -149,7 +149,7 @@ class Enclosing:
         if not isinstance(operator, ast.Pow):
             return left.times(right if isinstance(operator, ast.Mult) else self._power(right, Fraction(-1)))
         exponent = right.value.low
-        if right != Branch.of(Interval.of(exponent)) or max(map(abs, exponent.as_integer_ratio())) > _HIGHEST_POWER:
+        if right != Branch.of(Enclosure.of(exponent)) or max(map(abs, exponent.as_integer_ratio())) > _HIGHEST_POWER:
             raise InputError("the certificate is broken: an exponent of its loss is not a small number")
         return self._power(left, exponent)
 

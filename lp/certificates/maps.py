@@ -7,7 +7,7 @@ from typing import Any
 
 from minimaxlp.base.errors import InputError
 from minimaxlp.lp.certificates import covering, linear
-from minimaxlp.lp.certificates.covering import Form, Shape, at, in_integers
+from minimaxlp.lp.certificates.covering import IntegerForm, VertexSet, at, in_integers
 from minimaxlp.lp.certificates.document import Certificate, Rejected, by_index, exactly, field, numbers
 from minimaxlp.lp.model import ZERO, Column, Model, Row
 from minimaxlp.lp.parametrised import Affine, Chain, Parametrised, combined, products
@@ -61,7 +61,7 @@ def _limits(data: Parametrised) -> list[tuple[Row | Column, Affine]]:
     return [*rows, *((column, data.fixed(ZERO)) for column in data.model.columns)]
 
 
-def _possible(data: Parametrised, proof: Any) -> Form:
+def _possible(data: Parametrised, proof: Any) -> IntegerForm:
     """The half-space outside which the multipliers give a contradiction, or the ray improves the objective."""
     model = data.model
     key, names = ("ray", model.column_names) if "ray" in proof else ("multipliers", model.row_names)
@@ -87,12 +87,12 @@ def _possible(data: Parametrised, proof: Any) -> Form:
     return in_integers(combined((0, data.fixed(ZERO)), *((-weight, side) for weight, side in sides)))
 
 
-def _signs(form: Sequence[Fraction], shape: Shape) -> set[int]:
+def _signs(form: Sequence[Fraction], shape: VertexSet) -> set[int]:
     values = [at(in_integers(form), vertex) for vertex in shape] if any(form[1:]) else [form[0]]
     return {(value > 0) - (value < 0) for value in values}
 
 
-def _check_region(data: Parametrised, limits: list[tuple[Row | Column, Affine]], region: Any, shape: Shape) -> None:
+def _check_region(data: Parametrised, limits: list[tuple[Row | Column, Affine]], region: Any, shape: VertexSet) -> None:
     """x is feasible, and whatever has a price anywhere in the region rests on that limit all over it."""
     model, size, zero = data.model, len(data.parameters) + 1, data.fixed(ZERO)
     x, y = (
@@ -128,17 +128,17 @@ def check_map(model: Model, certificate: Certificate) -> None:
     proofs = field(certificate, "outside", list)
     possible = covering.cut(whole, [_possible(data, field({"outside": proof}, "outside", Mapping)) for proof in proofs])
     for index, region in enumerate(field(certificate, "regions", list)):
-        halves = [
-            in_integers(numbers(half, len(data.parameters) + 1, "conditions"))
-            for half in field(region, "conditions", list)
+        halfspaces = [
+            in_integers(numbers(halfspace, len(data.parameters) + 1, "conditions"))
+            for halfspace in field(region, "conditions", list)
         ]
         try:
-            if not (shape := covering.cut(whole, halves)):
+            if not (shape := covering.cut(whole, halfspaces)):
                 raise Rejected("it holds no point of the box")
             _check_region(data, limits, region, shape)
         except Rejected as rejection:
             raise Rejected(f"in region {index}, {rejection}") from None
-        regions.append((halves, shape))
+        regions.append((halfspaces, shape))
     if certificate["status"] == "complete" and possible:
         size = covering.rank(possible)
         if not regions or any(covering.rank(shape) < size for _, shape in regions):

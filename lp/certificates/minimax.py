@@ -12,7 +12,7 @@ from typing import Any
 from minimaxlp.base.errors import InputError, quoted
 from minimaxlp.lp.certificates import linear
 from minimaxlp.lp.certificates.document import Certificate, Rejected, field, number, vector
-from minimaxlp.lp.certificates.linear import Numbers, cheapest_side, check_equal, inner, label
+from minimaxlp.lp.certificates.linear import Fractions, cheapest_side, check_equal, inner, label
 from minimaxlp.lp.certificates.own_loss import check_own_loss
 from minimaxlp.lp.model import Column, Model
 
@@ -63,7 +63,9 @@ def _power_above(base: Fraction, exponent: Fraction, digits: int) -> Fraction:
     return Fraction(up.next_plus(up.exp(max(scaled, up.create_decimal(-(10**4))))))
 
 
-def _check_norm(model: Model, certificate: Certificate, shifts: Numbers, radii: Numbers, prices: Numbers) -> Fraction:
+def _check_norm(
+    model: Model, certificate: Certificate, shifts: Fractions, radii: Fractions, prices: Fractions
+) -> Fraction:
     """Checks that ``worst_penalty`` is at least the norm, and bounds the norm below by Hölder's inequality."""
     penalty = certificate["penalty"]
     order, claimed = number(penalty, "order"), number(certificate, "worst_penalty")
@@ -84,7 +86,7 @@ def _check_norm(model: Model, certificate: Certificate, shifts: Numbers, radii: 
 
 
 def _check_penalty(
-    model: Model, certificate: Certificate, shifts: Numbers, radii: Numbers, prices: Numbers
+    model: Model, certificate: Certificate, shifts: Fractions, radii: Fractions, prices: Fractions
 ) -> Fraction:
     """Checks ``worst_penalty``, and returns a lower bound on ``prices·d + penalty(d)`` over the box."""
     section = field(certificate, "penalty", Mapping)
@@ -97,13 +99,13 @@ def _check_penalty(
         raise InputError(f"the certificate is broken: {quoted(name)} is not a named penalty")
     keys, worst_case, turning_points = _SEPARABLE[name]
     parameters = zip(*(_non_negative(section, key, model.row_names) for key in keys))
-    penalty = floor = _ZERO
+    penalty = dual_bound = _ZERO
     for shift, radius, price, values in zip(shifts, radii, prices, parameters):
         penalty += worst_case(shift, radius, *values)
         places = (-radius, _ZERO, radius, *turning_points(price, radius, *values))
-        floor += min(price * d + worst_case(d, radius, *values) for d in places if abs(d) <= radius)
+        dual_bound += min(price * d + worst_case(d, radius, *values) for d in places if abs(d) <= radius)
     check_equal("worst_penalty", number(certificate, "worst_penalty"), penalty)
-    return floor
+    return dual_bound
 
 
 def _least_cost(column: Column, reduced: Fraction, radius: Fraction) -> Fraction:
@@ -115,21 +117,23 @@ def _least_cost(column: Column, reduced: Fraction, radius: Fraction) -> Fraction
     return reduced * x + radius * abs(x)
 
 
-def _check_bound(model: Model, certificate: Certificate, shifts: Numbers, radii: Numbers, cost_radii: Numbers) -> None:
+def _check_bound(
+    model: Model, certificate: Certificate, shifts: Fractions, radii: Fractions, cost_radii: Fractions
+) -> None:
     sign, costs = model.sign, [column.cost for column in model.columns]
     x = vector(certificate, "x", model.column_names)
     linear.check_feasible(model.with_rhs([row.rhs + d for row, d in zip(model.rows, shifts)]), x)
     prices = [sign * price for price in vector(certificate, "prices", model.row_names)]
-    floor = inner([cheapest_side(row, price) for row, price in zip(model.rows, prices)], prices)
+    dual_bound = inner([cheapest_side(row, price) for row, price in zip(model.rows, prices)], prices)
     reduced = linear.reduced_costs(model, [sign * cost for cost in costs], prices)
-    floor += sum(map(_least_cost, model.columns, reduced, cost_radii))
-    floor += _check_penalty(model, certificate, shifts, radii, prices)
+    dual_bound += sum(map(_least_cost, model.columns, reduced, cost_radii))
+    dual_bound += _check_penalty(model, certificate, shifts, radii, prices)
     surcharge = inner(cost_radii, [abs(value) for value in x]) + number(certificate, "worst_penalty")
     objective, bound = number(certificate, "objective"), number(certificate, "bound")
     check_equal(
         "objective = worst cost + worst penalty", objective, inner(costs, x) + model.constant + sign * surcharge
     )
-    if sign * (bound - model.constant) > floor:
+    if sign * (bound - model.constant) > dual_bound:
         raise Rejected("the bound is better than the prices prove")
     if certificate["status"] == "optimal":
         if certificate["penalty"]["name"] in _SEPARABLE:

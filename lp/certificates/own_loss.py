@@ -1,4 +1,4 @@
-"""The penalty of a user's own loss: each row's worst case and its floor are confirmed by halving intervals."""
+"""The penalty of a user's own loss: each row's worst case and its lower bound are confirmed by halving intervals."""
 
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -9,8 +9,8 @@ from typing import Any
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.certificates.curvature import is_convex
 from minimaxlp.lp.certificates.document import Certificate, Rejected, by_index, exactly, field, number, vector
-from minimaxlp.lp.certificates.intervals import Interval
-from minimaxlp.lp.certificates.linear import Numbers, check_equal, label
+from minimaxlp.lp.certificates.intervals import Enclosure
+from minimaxlp.lp.certificates.linear import Fractions, check_equal, label
 from minimaxlp.lp.certificates.losses import Branch, Enclosing, parsed
 from minimaxlp.lp.model import ZERO, Model
 
@@ -21,35 +21,38 @@ _MOST_HALVINGS = 1500
 class _Loss:
     def __init__(self, tree: Any, digits: int, parameters: tuple[Fraction, ...]) -> None:
         self._tree, self._digits = tree, digits
-        self._constants = {f"_{k}": Branch.of(Interval.of(value)) for k, value in enumerate(parameters, 1)}
+        self._constants = {f"_{k}": Branch.of(Enclosure.of(value)) for k, value in enumerate(parameters, 1)}
         try:
             self.is_convex = is_convex(tree, self._constant)
         except ArithmeticError:
             self.is_convex = False
 
-    def _constant(self, node: Any) -> Interval:
+    def _constant(self, node: Any) -> Enclosure:
         values = [branch.value for branch in Enclosing(self._constants, self._digits).branches(node)]
-        return Interval(min(low for low, _ in values), max(high for _, high in values))
+        return Enclosure(min(low for low, _ in values), max(high for _, high in values))
 
     def least(self, low: Fraction, high: Fraction, tilt: Fraction) -> Fraction:
-        """A floor on ``loss(e) + tilt·e``. For a convex loss the tangent gives it, far closer where it is flat."""
+        """A lower bound on ``loss(e) + tilt·e``.
+
+        For a convex loss the tangent gives it, far closer where it is flat.
+        """
         middle = (low + high) / 2
         if not self.is_convex:
             return self.over(low, high, middle, tilt).low
-        error = Branch(Interval.of(middle), Interval.of(1), Interval.of(middle))
+        error = Branch(Enclosure.of(middle), Enclosure.of(1), Enclosure.of(middle))
         (branch, *_) = Enclosing({"_0": error, **self._constants}, self._digits).branches(self._tree)
         return branch.value.low + tilt * middle - max(abs(end + tilt) for end in branch.slope) * (high - middle)
 
-    def over(self, low: Fraction, high: Fraction, anchor: Fraction, tilt: Fraction = ZERO) -> Interval:
+    def over(self, low: Fraction, high: Fraction, anchor: Fraction, tilt: Fraction = ZERO) -> Enclosure:
         """The values of ``loss(e) + tilt·e``."""
-        error = Branch(Interval(low, high), Interval.of(int(low < high)), Interval.of(anchor))
-        line, ranges = error.times(Branch.of(Interval.of(tilt))), []
+        error = Branch(Enclosure(low, high), Enclosure.of(int(low < high)), Enclosure.of(anchor))
+        line, ranges = error.times(Branch.of(Enclosure.of(tilt))), []
         for value, slope, start in map(
             line.plus, Enclosing({"_0": error, **self._constants}, self._digits).branches(self._tree)
         ):
-            near = start.plus(slope.times(Interval(low - anchor, high - anchor)))
+            near = start.plus(slope.times(Enclosure(low - anchor, high - anchor)))
             ranges.append((max(value.low, near.low), min(value.high, near.high)))
-        return Interval(min(least for least, _ in ranges), max(most for _, most in ranges))
+        return Enclosure(min(least for least, _ in ranges), max(most for _, most in ranges))
 
 
 def _everywhere(holds: Callable[[Fraction, Fraction], bool], low: Fraction, high: Fraction) -> bool:
@@ -89,17 +92,17 @@ def _is_worst(loss: _Loss, shift: Fraction, radius: Fraction, penalty: Fraction)
     return all(_everywhere(holds, end, end) for end in ends) if loss.is_convex else _everywhere(holds, *ends)
 
 
-def _is_floor(loss: _Loss, price: Fraction, radius: Fraction, floor: Fraction) -> bool:
+def _is_dual_bound(loss: _Loss, price: Fraction, radius: Fraction, dual_bound: Fraction) -> bool:
     """For every shift d, at one end of the interval ``price·d + loss(d ± r)`` is no less."""
 
     def holds(low: Fraction, high: Fraction) -> bool:
-        return any(loss.least(low + r, high + r, price) - price * r >= floor for r in (radius, -radius))
+        return any(loss.least(low + r, high + r, price) - price * r >= dual_bound for r in (radius, -radius))
 
     return _everywhere(holds, -radius, radius)
 
 
 def check_own_loss(
-    model: Model, certificate: Certificate, shifts: Numbers, radii: Numbers, prices: Numbers
+    model: Model, certificate: Certificate, shifts: Fractions, radii: Fractions, prices: Fractions
 ) -> Fraction:
     """Checks ``worst_penalty``, and returns the sum of the floors. A certain row may be left out, and has no loss."""
     section, names, gap = certificate["penalty"], model.row_names, number(certificate, "gap")
@@ -109,18 +112,20 @@ def check_own_loss(
         parsed(field(section, "loss", str), ["e", *stated]),
     )
     digits = 60 + min(gap.denominator.bit_length(), 400) // 2
-    loss_of, is_worst, is_floor = cache(partial(_Loss, tree, digits)), cache(_is_worst), cache(_is_floor)
-    penalties, floors = (
+    loss_of, is_worst, is_dual_bound = cache(partial(_Loss, tree, digits)), cache(_is_worst), cache(_is_dual_bound)
+    penalties, dual_bounds = (
         {row: exactly(value, key) for row, value in by_index(certificate, key, names).items()}
         for key in ("penalties", "floors")
     )
-    if penalties.keys() != floors.keys() or any(radius and row not in floors for row, radius in enumerate(radii)):
+    if penalties.keys() != dual_bounds.keys() or any(
+        radius and row not in dual_bounds for row, radius in enumerate(radii)
+    ):
         raise Rejected("every uncertain row needs both a penalty and a floor")
-    for row, floor in floors.items():
+    for row, dual_bound in dual_bounds.items():
         loss = loss_of(tuple(column[row] for column in columns))
         if not is_worst(loss, shifts[row], radii[row], penalties[row]):
             raise Rejected(f"the loss of {label(model.rows[row])} cannot be shown to stay within its penalty")
-        if not is_floor(loss, prices[row], radii[row], floor):
+        if not is_dual_bound(loss, prices[row], radii[row], dual_bound):
             raise Rejected(f"the floor of {label(model.rows[row])} cannot be confirmed")
     check_equal("worst_penalty", number(certificate, "worst_penalty"), sum(penalties.values(), ZERO))
-    return sum(floors.values(), ZERO)
+    return sum(dual_bounds.values(), ZERO)

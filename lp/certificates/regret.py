@@ -7,7 +7,7 @@ from typing import Any
 from minimaxlp.base.errors import InputError
 from minimaxlp.lp.certificates import linear
 from minimaxlp.lp.certificates.document import Certificate, Rejected, by_index, exactly, field, number, vector
-from minimaxlp.lp.certificates.linear import Numbers, cheapest_side, inner
+from minimaxlp.lp.certificates.linear import Fractions, cheapest_side, inner
 from minimaxlp.lp.model import ZERO, Column, Model
 
 
@@ -17,11 +17,11 @@ def _prices(model: Model, stated: Any) -> list[Fraction]:
     return [model.sign * exactly(given[i], "prices") if i in given else ZERO for i in range(len(model.rows))]
 
 
-def _of_rows(model: Model, prices: Numbers) -> Fraction:
+def _of_rows(model: Model, prices: Fractions) -> Fraction:
     return inner([cheapest_side(row, price) for row, price in zip(model.rows, prices)], prices)
 
 
-def _floor(model: Model, costs: Numbers, stated: Any) -> Fraction:
+def _dual_bound(model: Model, costs: Fractions, stated: Any) -> Fraction:
     """No feasible y has ``costs·y`` below this."""
     prices = _prices(model, stated)
     reduced = linear.reduced_costs(model, costs, prices)
@@ -52,15 +52,16 @@ def _rival(model: Model, certificate: Certificate, section: Certificate) -> tupl
     return costs, inner(costs, y)
 
 
-def _check_floor(model: Model, certificate: Certificate) -> None:
+def _check_lower_bound(model: Model, certificate: Certificate) -> None:
     """A regret is never negative, so it is at least any mixture of leads whose weights add up to 1 or less."""
     mixed, reached, total = [ZERO] * len(model.columns), ZERO, ZERO
     for section in field(certificate, "rivals", list):
         weight, (costs, value) = number(section, "weight"), _rival(model, certificate, section)
-        if weight < 0 or (total := total + weight) > 1:
+        total += weight
+        if weight < 0 or total > 1:
             raise Rejected("the weights of the rivals must not be negative, nor add up to more than 1")
         mixed, reached = [a + weight * cost for a, cost in zip(mixed, costs)], reached + weight * value
-    if number(certificate, "bound") > _floor(model, mixed, field(certificate, "prices")) - reached:
+    if number(certificate, "bound") > _dual_bound(model, mixed, field(certificate, "prices")) - reached:
         raise Rejected("the bound is higher than the rivals prove")
 
 
@@ -68,12 +69,12 @@ def _narrowed(model: Model, certificate: Certificate) -> list[Column]:
     columns = list(model.columns)
     for side, key in ((1, "lowest"), (-1, "highest")):
         for j, prices in by_index(certificate, key, model.column_names).items():
-            end = side * _floor(model, [Fraction(side * (k == j)) for k in range(len(columns))], prices)
+            end = side * _dual_bound(model, [Fraction(side * (k == j)) for k in range(len(columns))], prices)
             columns[j] = columns[j]._replace(lower=end) if side > 0 else columns[j]._replace(upper=end)
     return columns
 
 
-def _check_ceiling(model: Model, certificate: Certificate, x: Numbers) -> None:
+def _check_upper_bound(model: Model, certificate: Certificate, x: Fractions) -> None:
     """The search splits the corners into leaves. In each, prices take the rows' place and the columns separate."""
     (centre, radii), columns, regret = (
         _box(model, certificate),
@@ -104,10 +105,10 @@ def _check_ceiling(model: Model, certificate: Certificate, x: Numbers) -> None:
 
 def check_regret(model: Model, certificate: Certificate) -> None:
     linear.check_feasible(model, x := vector(certificate, "x", model.column_names))
-    _check_floor(model, certificate)
-    # A search that ran out of time may claim no ceiling at all.
+    _check_lower_bound(model, certificate)
+    # A search that ran out of time may claim no upper bound at all.
     if (certificate["status"], certificate.get("regret")) != ("bounded", "inf"):
-        _check_ceiling(model, certificate, x)
+        _check_upper_bound(model, certificate, x)
     if certificate["status"] == "optimal":
         costs, value = _rival(model, certificate, certificate)
         linear.check_equal("regret = bound", number(certificate, "regret"), number(certificate, "bound"))

@@ -85,7 +85,8 @@ def _bound_pairs(bounds: Any, count: int) -> list[Any]:
         raise InputError("bounds: a masked entry is not a number; write None for no bound")
     if hasattr(bounds, "lb"):
         bounds = list(zip(_flat(bounds.lb), _flat(bounds.ub)))
-    pairs = [(0, None)] if bounds is None else (_items(bounds) or [(0, None)]) if _is_nested(bounds) else []
+    bounds = [] if bounds is None else bounds
+    pairs = (_items(bounds) or [(0, None)]) if _is_nested(bounds) else []
     if len(pairs) == 2 and not any(map(_is_nested, pairs)):
         pairs = [pairs]
     pairs = pairs * count if len(pairs) == 1 else pairs

@@ -60,7 +60,9 @@ def less(limit: Extended, constant: Fraction) -> Extended:
 
 
 def relation_of(spelling: str) -> str:
-    return "<=" if "<" in spelling or spelling == "≤" else ">=" if ">" in spelling or spelling == "≥" else "="
+    if "<" in spelling or spelling == "≤":
+        return "<="
+    return ">=" if ">" in spelling or spelling == "≥" else "="
 
 
 def unsupported(what: str) -> InputError:

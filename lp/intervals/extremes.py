@@ -36,13 +36,14 @@ from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.uncertain import Deviation
 
 Signs = Mapping[int, int]
-Value = tuple[int, fmpq]  # Ordered as values are: -1 first for minus infinity, 1 for infinity, else 0 and the number.
+# Ordered as values are: -1 first for minus infinity, 1 for infinity, else 0 and the number.
+OrderedValue = tuple[int, fmpq]
 
-_INFINITY: Value = 1, ZERO
+_INFINITY: OrderedValue = 1, ZERO
 _CLIMBS = 20  # Rounds of the local search. It usually settles in a few, and any round's data are valid.
 
 
-def value_of(outcome: Outcome) -> Value:
+def value_of(outcome: Outcome) -> OrderedValue:
     """The optimal value, which is infinite for an infeasible program, and minus infinite for an unbounded one."""
     return (0, outcome.objective) if isinstance(outcome, Vertex) else (1 if isinstance(outcome, Farkas) else -1, ZERO)
 
@@ -62,8 +63,8 @@ class Extreme(NamedTuple):
     There may be none: the best value can be minus infinity as a limit that no data reach.
     """
 
-    found: Value
-    limit: Value
+    found: OrderedValue
+    limit: OrderedValue
     data: Deviation | None
     x: Sequence[fmpq] | None
 
@@ -78,10 +79,11 @@ class IntervalProgram:
     @cached_property
     def sides(self) -> dict[int, int]:
         """The sign of each uncertain column, or 0 if it can take either."""
-        lower, upper, sides = self.centre.lower, self.centre.upper, {}
+        sides = {}
         for j in sorted({*self.radii.costs, *self.radii.matrix}):
-            never_negative = lower[j] is not None and _sign(lower[j]) > 0
-            never_positive = upper[j] is not None and not is_positive(upper[j])
+            lower, upper = self.centre.lower[j], self.centre.upper[j]
+            never_negative = lower is not None and _sign(lower) > 0
+            never_positive = upper is not None and not is_positive(upper)
             sides[j] = 1 if never_negative else -never_positive
         return sides
 
@@ -176,7 +178,7 @@ def _favouring(box: IntervalProgram, x: list[fmpq], is_ray: bool = False) -> Dev
     return box.changes(rows, sides, {j: -side for j, side in sides.items()})
 
 
-def _reaching(box: IntervalProgram, outcome: Vertex | Ray, limit: Value, is_extreme: bool) -> Extreme:
+def _reaching(box: IntervalProgram, outcome: Vertex | Ray, limit: OrderedValue, is_extreme: bool) -> Extreme:
     """Data of the box that give the relaxed LP's value ``limit``, or as good a value as its solution points to."""
     x = box.joined(outcome.x)
     # With no search and no row of two limits, the LP is itself some data of the box.
@@ -249,16 +251,16 @@ def _climbed(box: IntervalProgram, signs: dict[int, int], outcome: Outcome) -> t
     return signs, outcome
 
 
-def _worst_signs(box: IntervalProgram, search_limit: int) -> tuple[Signs, Outcome, Value]:
-    """The worst signs found, the outcome there, and a proven ceiling."""
+def _worst_signs(box: IntervalProgram, search_limit: int) -> tuple[Signs, Outcome, OrderedValue]:
+    """The worst signs found, the outcome there, and a proven upper bound."""
     open_rows = [i for i, sign in box.tight.items() if not sign]
     # Where only right-hand sides are left to choose, the matrix is fixed, and one corner is a few pivots from the next.
     only_rhs = open_rows and box.matrix_rows.isdisjoint(open_rows)
     if only_rhs and isinstance(centre := solve_program(box.signed(box.tight, dearest=True)), Vertex):
-        case, ceiling = worst_case(centre, {i: box.radii.rhs[i] for i in open_rows}, search_limit)
+        case, upper_bound = worst_case(centre, {i: box.radii.rhs[i] for i in open_rows}, search_limit)
         signs = box.tight | {i: _sign(shift) for i, shift in case.shifts.items()}
         outcome = solve_program(box.signed(signs, dearest=True), centre.basis)
-        return signs, outcome, _INFINITY if ceiling is None else (0, ceiling)
+        return signs, outcome, _INFINITY if upper_bound is None else (0, upper_bound)
     signs = {i: sign or 1 for i, sign in box.tight.items()}
     signs, worst = _climbed(box, signs, solve_program(box.signed(signs, dearest=True)))
     if len(open_rows) > search_limit and not isinstance(worst, Farkas):
@@ -278,9 +280,9 @@ def _worst_signs(box: IntervalProgram, search_limit: int) -> tuple[Signs, Outcom
 
 def worst_extreme(box: IntervalProgram, search_limit: int) -> Extreme:
     """One LP on the tightest rows, for each choice of signs of the rows that have two limits."""
-    signs, outcome, ceiling = _worst_signs(box, search_limit)
+    signs, outcome, upper_bound = _worst_signs(box, search_limit)
     data = _hindering(box, signs, outcome)
     if box.split:
         # The two parts of a split column had different data. The x to report is that of the one set returned.
         outcome = solve_program(data.added_to(box.centre))
-    return Extreme(value_of(outcome), ceiling, data, outcome.x if isinstance(outcome, Vertex) else None)
+    return Extreme(value_of(outcome), upper_bound, data, outcome.x if isinstance(outcome, Vertex) else None)

@@ -22,8 +22,8 @@ from minimaxlp.lp.algebra.vectors import ONE, ZERO, is_positive
 from minimaxlp.lp.analysis.stability import failing_corner
 from minimaxlp.lp.intervals.optimality import (
     FEW_ROWS,
+    BoundSide,
     Improvement,
-    Move,
     Possibility,
     cost_swings,
     least_move_costs,
@@ -41,8 +41,8 @@ _FACES_ONCE_INEXACT = 8  # Once one end is only bounded, the hull cannot be exac
 class _Face(NamedTuple):
     """Where the ``closed`` moves are blocked, and the bounds of the ``unpriced`` ones have no price."""
 
-    closed: frozenset[Move]
-    unpriced: frozenset[Move]
+    closed: frozenset[BoundSide]
+    unpriced: frozenset[BoundSide]
     near: Basis
 
 
@@ -57,11 +57,11 @@ class Hull:
         self.possibility = Possibility(program, radius.costs, self._near)
         self.ends = {j: [program.lower[j], program.upper[j]] for j in range(program.height, size)}
         self.is_exact, self.is_empty, self.timed_out = True, False, False
-        self._conflicts: list[frozenset[Move]] = []  # No optimum has all of these moves open.
+        self._conflicts: list[frozenset[BoundSide]] = []  # No optimum has all of these moves open.
         self._optima: list[list[fmpq]] = [centre.x] if centre else []
         self._always_closed = self._closed_by(centre, radius) if centre else frozenset()
 
-    def _closed_by(self, centre: Vertex, radius: Deviation) -> frozenset[Move]:
+    def _closed_by(self, centre: Vertex, radius: Deviation) -> frozenset[BoundSide]:
         """If one basis holds over the box, what always has a reduced cost never leaves its bound."""
         if failing_corner(centre, Deviation(rhs=radius.rhs)) is not None:
             return frozenset()
@@ -70,10 +70,10 @@ class Hull:
             return frozenset()
         return frozenset((j, not up) for (j, up), cost in least.items() if cost)
 
-    def _bound(self, move: Move) -> Bound:
+    def _bound(self, move: BoundSide) -> Bound:
         return (self._own.upper if move[1] else self._own.lower)[move[0]]
 
-    def _conflict(self, point: list[fmpq], unpriced: frozenset[Move]) -> frozenset[Move] | None:
+    def _conflict(self, point: list[fmpq], unpriced: frozenset[BoundSide]) -> frozenset[BoundSide] | None:
         """The moves of which one must be closed, or None if the point is optimal for some data."""
         moves = open_moves(self._own, point[: len(self._own.cost)]) | unpriced
         if known := [conflict - unpriced for conflict in self._conflicts if conflict <= moves]:
@@ -92,7 +92,8 @@ class Hull:
         root = _Face(self._always_closed, frozenset(), self._near)
         faces = [(own is not None, sign * (own or ZERO), 0, root)]
         while faces and (reached is None or not faces[0][0] or faces[0][1] < reached):
-            if (most_faces := most_faces - 1) < 0:
+            most_faces -= 1
+            if most_faces < 0:
                 self.is_exact = False
                 return sign * faces[0][1] if faces[0][0] else None
             report("searching for the hull", column - program.height, len(self.ends))

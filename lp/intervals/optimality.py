@@ -19,12 +19,12 @@ from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
 
-Move = tuple[int, bool]  # A variable, and whether it rises.
+BoundSide = tuple[int, bool]  # A variable, and whether it rises.
 
 FEW_ROWS = 40  # Up to here, pivoting in fractions from a basis that is near beats a call of HiGHS.
 
 
-def open_moves(program: Program, x: Iterable[fmpq]) -> set[Move]:
+def open_moves(program: Program, x: Iterable[fmpq]) -> set[BoundSide]:
     sides = ((False, program.lower), (True, program.upper))
     return {(j, up) for j, value in enumerate(x) for up, bounds in sides if bounds[j] is None or bounds[j] != value}
 
@@ -48,11 +48,12 @@ class Possibility:
         basic = set(near.basic)
         self._start = Basis(tuple(place for place, j in enumerate(self._order) if j not in basic))
 
-    def of(self, moves: Collection[Move]) -> tuple[Vector, Vector] | Improvement:
+    def of(self, moves: Collection[BoundSide]) -> tuple[Vector, Vector] | Improvement:
         """Changes of the costs and the reduced costs at them; or a direction that improves at all costs of the box."""
         radii = ((j, self._radii.get(j, ZERO)) for j in self._order)
         bounds = [(-r if (j, True) in moves else None, r if (j, False) in moves else None) for j, r in radii]
-        outcome = resolved(dual := self._dual.with_bounds(dict(enumerate(bounds))), self._start, FEW_ROWS)
+        dual = self._dual.with_bounds(dict(enumerate(bounds)))
+        outcome = resolved(dual, self._start, FEW_ROWS)
         if isinstance(outcome, Farkas):
             weights = combination(dual.rows, outcome.multipliers)
             return Improvement({self._order[place]: -weight for place, weight in weights.items()})
@@ -66,7 +67,7 @@ def cost_swings(vertex: Vertex, radii: Vector) -> dict[int, Vector]:
     return {j: vertex.reduced_for({j: radius}) for j, radius in radii.items()}
 
 
-def least_move_costs(vertex: Vertex, swings: dict[int, Vector]) -> dict[Move, fmpq]:
+def least_move_costs(vertex: Vertex, swings: dict[int, Vector]) -> dict[BoundSide, fmpq]:
     """Over the box: what each open move of a non-basic variable costs at least."""
     spread: Vector = {}
     for swing in swings.values():
@@ -87,7 +88,7 @@ class Necessity(NamedTuple):
     direction: Vector | None = None
 
 
-def necessity(program: Program, moves: Collection[Move], radii: Vector, most_boxes: int) -> Necessity:
+def necessity(program: Program, moves: Collection[BoundSide], radii: Vector, most_boxes: int) -> Necessity:
     """The costs at which a point is optimal form a convex set, so the corners decide.
 
     Where no one basis of a degenerate point holds over a box of costs, the box is split into two of its faces.
@@ -110,7 +111,10 @@ def necessity(program: Program, moves: Collection[Move], radii: Vector, most_box
             return Necessity(False, fixed, vertex.direction)
         swings = cost_swings(vertex, {j: r for j, r in radii.items() if j not in fixed})
         costs = least_move_costs(vertex, swings)
-        if costs and costs[weakest := min(costs, key=costs.__getitem__)] < 0:
+        if min(costs.values(), default=ZERO) < 0:
+            # Try the corner at which the weakest move gains most. If it does not refute, split on the cost that pulls
+            # most.
+            weakest = min(costs, key=costs.__getitem__)
             pulls = {j: swing.get(weakest[0], ZERO) * (1 if weakest[1] else -1) for j, swing in swings.items()}
             corner = fixed | {j: -radii[j] if is_positive(pull) else radii[j] for j, pull in pulls.items()}
             if isinstance(there := repriced(vertex, cone.with_costs(corner)), Ray):

@@ -24,11 +24,11 @@ from minimaxlp.lp.solver.program import Basis, Variable
 from minimaxlp.lp.solver.vertex import Vertex
 
 _STARTS = 3  # Known rivals from which to climb, for each new x.
-# Shares of the time that is left. They keep some for a ceiling on the regret of the best x, and for the report.
+# Shares of the time that is left. They keep some for an upper bound on the regret of the best x, and for the report.
 _RANGES_SHARE, _ALTERNATING_SHARE, _LAST_SHARE = 0.3, 0.8, 0.95
 
 
-class Floor(NamedTuple):
+class LowerBound(NamedTuple):
     """No x has a regret below ``value``: not even against this mixture of rivals, as the ``prices`` prove."""
 
     value: fmpq
@@ -37,13 +37,15 @@ class Floor(NamedTuple):
 
 
 class LeastRegret:
-    """After ``solve``, ``best`` is the search at the best x, and its ceiling meets the floor unless time ran out."""
+    """After ``solve``, ``best`` is the search at the best x, and its upper bound meets the lower bound unless time ran
+    out.
+    """
 
     def __init__(self, centre: Vertex, radii: Vector) -> None:
-        self.rivals, self.floor = Rivals(centre, radii), Floor(ZERO, [], {})
+        self.rivals, self.lower_bound = Rivals(centre, radii), LowerBound(ZERO, [], {})
         self._known = [Rival({}, centre)]
         self.best = RegretSearch(self.rivals, centre.x, self._known[0])
-        self._likeliest = centre.x, self._known[0]  # The x with the least regret that was seen, and its rival.
+        self._incumbent = centre.x, self._known[0]  # The x with the least regret that was seen, and its rival.
         self._basis: tuple[Basis, int] | None = None  # The master's, and its count of rivals then.
 
     def _start(self) -> Basis | None:
@@ -66,11 +68,11 @@ class LeastRegret:
         # One new variable, the regret, with a row c·x - regret <= z(c) for each rival.
         base = replace(program, cost=[ZERO] * size, constant=ZERO).extended([Variable({}, ONE, ZERO, None)])
         rows = [(sparse(v.program.cost) | {size: -ONE}, v.objective - program.constant) for _, v in known]
-        vertex = solve_program(base.with_ceilings(rows), self._start())
+        vertex = solve_program(base.with_inequalities(rows), self._start())
         assert isinstance(vertex, Vertex)
         prices, self._basis = vertex.prices, (vertex.basis, len(known))
         mixture = [(-price, rival) for price, rival in zip(prices[height:], known) if price]
-        self.floor = Floor(vertex.objective, mixture, sparse(prices[:height]))
+        self.lower_bound = LowerBound(vertex.objective, mixture, sparse(prices[:height]))
         return vertex.x[:height] + vertex.x[height + len(known) : -1]
 
     def _climbs(self, x: list[fmpq]) -> list[Rival]:
@@ -83,34 +85,34 @@ class LeastRegret:
         """Until the bounds meet. The costly exact search runs only where the local search finds nothing new."""
         while True:
             x = self._master()
-            report(f"no x has less regret than {approximate(self.floor.value):.6g}", len(self._known))
+            report(f"no x has less regret than {approximate(self.lower_bound.value):.6g}", len(self._known))
             found = self._climbs(x)
-            if found[0].regret(x) <= self.floor.value:
-                self._likeliest, self.best = (x, found[0]), RegretSearch(self.rivals, x, found[0])
-                self.best.run(enough=self.floor.value)
-                if self.best.ceiling == self.floor.value:
+            if found[0].regret(x) <= self.lower_bound.value:
+                self._incumbent, self.best = (x, found[0]), RegretSearch(self.rivals, x, found[0])
+                self.best.run(enough=self.lower_bound.value)
+                if self.best.upper_bound == self.lower_bound.value:
                     return
                 found = [self.best.rival]
-            self._known += [rival for rival in found if rival.regret(x) > self.floor.value]
+            self._known += [rival for rival in found if rival.regret(x) > self.lower_bound.value]
             # In case time runs out: judge the incumbent against the new rivals too, and keep the better x.
-            held = self._likeliest[0]
-            self._likeliest = held, max((self._likeliest[1], *found), key=lambda rival: rival.regret(held))
-            self._likeliest = min(self._likeliest, (x, found[0]), key=lambda pair: pair[1].regret(pair[0]))
+            held = self._incumbent[0]
+            self._incumbent = held, max((self._incumbent[1], *found), key=lambda rival: rival.regret(held))
+            self._incumbent = min(self._incumbent, (x, found[0]), key=lambda pair: pair[1].regret(pair[0]))
 
     def solve(self) -> None:
-        """Out of time it keeps the bounds that it has. The ceiling may then still be infinite."""
+        """Out of time it keeps the bounds that it has. The upper bound may then still be infinite."""
         centre = self.rivals.centre
         with suppress(TimeLimitError):
             self._known = [self.rivals.climbed(centre.x, centre)]
-            self._likeliest = centre.x, self._known[0]
+            self._incumbent = centre.x, self._known[0]
         with suppress(TimeLimitError), deadline(_RANGES_SHARE * seconds_left()):
             self.rivals.tighten_ranges()
-        self.best = RegretSearch(self.rivals, *self._likeliest)
+        self.best = RegretSearch(self.rivals, *self._incumbent)
         with suppress(TimeLimitError), deadline(_ALTERNATING_SHARE * seconds_left()):
             self._alternate()
         with suppress(TimeLimitError), deadline(_LAST_SHARE * seconds_left()):
-            if self.best.x is not self._likeliest[0]:
-                self.best = RegretSearch(self.rivals, *self._likeliest)
+            if self.best.x is not self._incumbent[0]:
+                self.best = RegretSearch(self.rivals, *self._incumbent)
             self.best.run()
 
     def regret_of(self, vertex: Vertex) -> fmpq | None:

@@ -24,7 +24,7 @@ _SLOPE_STEPS = 1024  # A chord's slope is rounded, and the chord raised to match
 _MOST_RANGES = 400  # Each range takes two LPs. With more costs than this, the columns' own bounds must do.
 
 
-class Endless(Exception):
+class UnboundedCosts(Exception):
     """With these changes of the costs, the model has a ray."""
 
     def __init__(self, changes: Vector, ray: Ray) -> None:
@@ -64,7 +64,7 @@ class Rivals:
     def at(self, changes: Vector, near: Vertex) -> Vertex:
         """The optimum at these changes of the costs."""
         if isinstance(outcome := repriced(near, self.program.with_costs(changes)), Ray):
-            raise Endless(changes, outcome)
+            raise UnboundedCosts(changes, outcome)
         return outcome
 
     def worst_changes(self, x: list[fmpq], y: list[fmpq]) -> Vector:
@@ -97,10 +97,10 @@ def _chord(x: fmpq, low: Bound, high: Bound) -> tuple[fmpq, fmpq] | None:
 
 @dataclass
 class Node:
-    """No corner with the ``fixed`` changes gives more regret than the ``ceiling``, as the ``prices`` prove."""
+    """No corner with the ``fixed`` changes gives more regret than the ``upper_bound``, as the ``prices`` prove."""
 
     fixed: Vector
-    ceiling: Bound
+    upper_bound: Bound
     prices: Vector
     branches: tuple[int, "Node", "Node"] | None = field(default=None, repr=False)
 
@@ -114,7 +114,10 @@ class Node:
 
 
 class RegretSearch:
-    """``found`` is the regret at the worst corner so far, and ``ceiling`` a proven limit. It can stop at any time."""
+    """``found`` is the regret at the worst corner so far, and ``upper_bound`` a proven limit.
+
+    It can stop at any time.
+    """
 
     def __init__(self, rivals: Rivals, x: list[fmpq], known: Rival) -> None:
         self._rivals, self.x, self.rival, self.found = rivals, x, known, known.regret(x)
@@ -137,19 +140,19 @@ class RegretSearch:
             rival = self._rivals.climbed(self.x, vertex)
             self.rival, self.found = rival, rival.regret(self.x)
         heights = {j: chord[1] for j, chord in chords.items() if chord}
-        ceiling = Rival(changes, vertex).regret(self.x) + dot(heights, radii)
-        return Node(fixed, ceiling if all(chords.values()) else None, sparse(vertex.prices)), vertex
+        upper_bound = Rival(changes, vertex).regret(self.x) + dot(heights, radii)
+        return Node(fixed, upper_bound if all(chords.values()) else None, sparse(vertex.prices)), vertex
 
     def _keep(self, node: Node, vertex: Vertex) -> None:
-        if node.ceiling is None or node.ceiling > self.found:
-            entry = node.ceiling is not None, -(node.ceiling or ZERO), next(self._order), node, vertex
+        if node.upper_bound is None or node.upper_bound > self.found:
+            entry = node.upper_bound is not None, -(node.upper_bound or ZERO), next(self._order), node, vertex
             heapq.heappush(self._open, entry)
 
     @property
-    def ceiling(self) -> Bound:
+    def upper_bound(self) -> Bound:
         if not self._open:
             return self.found
-        return None if (highest := self._open[0][3].ceiling) is None else max(highest, self.found)
+        return None if (highest := self._open[0][3].upper_bound) is None else max(highest, self.found)
 
     def _loosest(self, node: Node, y: list[fmpq]) -> int:
         """The cost to branch on: the one whose chord overstates the regret most at y."""
@@ -166,8 +169,8 @@ class RegretSearch:
             self.root, vertex = self._solved({}, self.rival.vertex)
             self._open, self._is_begun = [], True
             self._keep(self.root, vertex)
-        while (ceiling := self.ceiling) != self.found and (enough is None or self.found <= enough):
-            top = "infinity" if ceiling is None else f"{approximate(ceiling):.6g}"
+        while (upper_bound := self.upper_bound) != self.found and (enough is None or self.found <= enough):
+            top = "infinity" if upper_bound is None else f"{approximate(upper_bound):.6g}"
             report(f"the regret of one x lies between {approximate(self.found):.6g} and {top}", len(self._open))
             *_, node, vertex = self._open[0]
             radius = self._rivals.radii[j := self._loosest(node, vertex.x)]

@@ -16,10 +16,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.regions.polytopes import Whole, inner
-from minimaxlp.lp.regions.tableaux import Line, Tableau
+from minimaxlp.lp.regions.polytopes import IntegerVector, inner
+from minimaxlp.lp.regions.tableaux import Line, ParametricTableau
 
-Probe = Sequence[Whole]  # A point, directions, and δ: each is multiplied with a line.
+Probe = Sequence[IntegerVector]  # A point, directions, and δ: each is multiplied with a line.
 
 
 class Obstacle(NamedTuple):
@@ -29,7 +29,7 @@ class Obstacle(NamedTuple):
     upward: bool
 
 
-def probe(point: Whole, directions: Sequence[Sequence[int]]) -> Probe:
+def probe(point: IntegerVector, directions: Sequence[Sequence[int]]) -> Probe:
     """Each entry as a vector whose product with a line gives that term.
 
     A direction has no constant, so its first place is 0.
@@ -37,9 +37,9 @@ def probe(point: Whole, directions: Sequence[Sequence[int]]) -> Probe:
     return [point, *((0, *direction) for direction in directions), (*[0] * len(point), 1)]
 
 
-def beside(point: Whole, half: Whole) -> tuple[Probe, Probe]:
+def beside(point: IntegerVector, halfspace: IntegerVector) -> tuple[Probe, Probe]:
     """Just inside and just outside a half-space's border, and in general position along it."""
-    normal = half[1:]
+    normal = halfspace[1:]
     axis = next(k for k, rate in enumerate(normal) if rate)
     # For each other axis, the direction in its plane with this one that is perpendicular to the normal.
     along = [
@@ -82,7 +82,7 @@ def _least(ratios: Mapping[int, tuple[Line, Any]], at: Probe) -> int:
     return tied[0]
 
 
-def primal_margins(tableau: Tableau) -> Iterator[tuple[Obstacle, Line]]:
+def primal_margins(tableau: ParametricTableau) -> Iterator[tuple[Obstacle, Line]]:
     """The room of each basic variable to each of its bounds. The basis is feasible where none is negative."""
     for variable in tableau.values:
         for upward in (False, True):
@@ -90,14 +90,14 @@ def primal_margins(tableau: Tableau) -> Iterator[tuple[Obstacle, Line]]:
                 yield Obstacle(variable, upward), room
 
 
-def dual_margins(tableau: Tableau) -> Iterator[tuple[Obstacle, Line]]:
+def dual_margins(tableau: ParametricTableau) -> Iterator[tuple[Obstacle, Line]]:
     """Those that can fail. Where no cost moves, the others have the sign of an optimal basis everywhere."""
     for variable in tableau.reduced if tableau.costs_move else ():
         for upward in tableau.sides(variable):
             yield Obstacle(variable, upward), tableau.price_of_moving(variable, upward)
 
 
-def _dual_pivot(tableau: Tableau, leaving: int, upward: bool, costs_at: Probe) -> bool:
+def _dual_pivot(tableau: ParametricTableau, leaving: int, upward: bool, costs_at: Probe) -> bool:
     """Bring ``leaving`` back to the bound that it has passed, and keep the reduced costs' signs.
 
     False if nothing can.
@@ -112,7 +112,7 @@ def _dual_pivot(tableau: Tableau, leaving: int, upward: bool, costs_at: Probe) -
     return bool(ratios)
 
 
-def _primal_pivot(tableau: Tableau, entering: int, rises: bool, at: Probe) -> bool:
+def _primal_pivot(tableau: ParametricTableau, entering: int, rises: bool, at: Probe) -> bool:
     """Move ``entering`` until a basic variable or its own other bound stops it. False if nothing does."""
     column = tableau.column(entering)
     rooms = ((j, tableau.room(j, (rate > 0) != rises)) for j, rate in column.items())
@@ -134,7 +134,7 @@ def _first_negative(margins: Iterator[tuple[Obstacle, Line]], at: Probe) -> Obst
     return next((where for where, line in margins if _is_negative(line, at)), None)
 
 
-def settle(tableau: Tableau, before: Probe, after: Probe) -> Obstacle | None:
+def settle(tableau: ParametricTableau, before: Probe, after: Probe) -> Obstacle | None:
     """From a basis that is optimal at one probe to the one that is optimal at another, or else to what prevents that.
 
     First the right-hand sides move. The basis is still dual feasible at the costs ``before``, so dual pivots mend it.

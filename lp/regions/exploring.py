@@ -20,19 +20,19 @@ from minimaxlp.lp.algebra.vectors import ZERO, exact
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.charts import Chart
 from minimaxlp.lp.regions.crossing import Obstacle, beside, dual_margins, primal_margins, probe, settle
-from minimaxlp.lp.regions.polytopes import Polytope, Whole, whole
-from minimaxlp.lp.regions.tableaux import Lines, Tableau, tableau_of
+from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope, integer_scaled
+from minimaxlp.lp.regions.tableaux import Lines, ParametricTableau, tableau_of
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.simplex import Farkas, PivotRule, Ray, dual_pivot, primal_pivot
 from minimaxlp.lp.solver.vertex import Vertex
 
 
-class Cell(NamedTuple):
+class CriticalRegion(NamedTuple):
     """A critical region in the chart's parameters: its half-spaces, none redundant, and its basis's formulas."""
 
-    halves: Sequence[Whole]
-    vertices: Sequence[Whole]
+    halfspaces: Sequence[IntegerVector]
+    vertices: Sequence[IntegerVector]
     basis: Basis
     values: Lines
     slack_costs: Lines
@@ -42,8 +42,8 @@ class _Crossing(NamedTuple):
     """Part of a facet, the half-space on whose border it lies, and the tableau on the inner side."""
 
     facet: Polytope
-    half: Whole
-    tableau: Tableau
+    halfspace: IntegerVector
+    tableau: ParametricTableau
 
 
 def _without_ambiguity(vertex: Vertex) -> Basis:
@@ -68,23 +68,23 @@ class Map:
 
     def __init__(self, family: Family, box: Sequence[tuple[Fraction, Fraction]]) -> None:
         self._family, self._box, self.outer = family, box, Polytope.box(box)
-        self.cells: list[Cell] = []
-        self.cuts: dict[Whole, Farkas | Ray] = {}
+        self.cells: list[CriticalRegion] = []
+        self.cuts: dict[IntegerVector, Farkas | Ray] = {}
         self.is_complete = self.timed_out = False
         self.first: Vertex | None = None  # The optimum at the middle of the box, or as near as there is one.
-        self._known: dict[Basis, Cell] = {}
-        self._borders: set[Whole] = set()
-        self._open: dict[frozenset[Whole], _Crossing] = {}
-        self._queue: deque[frozenset[Whole]] = deque()
+        self._known: dict[Basis, CriticalRegion] = {}
+        self._borders: set[IntegerVector] = set()
+        self._open: dict[frozenset[IntegerVector], _Crossing] = {}
+        self._queue: deque[frozenset[IntegerVector]] = deque()
 
-    def _cut(self, proof: Farkas | Ray) -> Whole:
+    def _cut(self, proof: Farkas | Ray) -> IntegerVector:
         """Keep the proof, and return the half-space outside which it holds."""
         form = self._family.excess(proof) if isinstance(proof, Farkas) else self._family.descent(proof)
-        half = whole([-form.get(place, ZERO) for place in range(len(self._box) + 1)])
-        self.cuts.setdefault(half, proof)
-        return half
+        halfspace = integer_scaled([-form.get(place, ZERO) for place in range(len(self._box) + 1)])
+        self.cuts.setdefault(halfspace, proof)
+        return halfspace
 
-    def _proof(self, tableau: Tableau, obstacle: Obstacle) -> Farkas | Ray:
+    def _proof(self, tableau: ParametricTableau, obstacle: Obstacle) -> Farkas | Ray:
         """The row or the column of the tableau that stopped a crossing, as multipliers or as a ray."""
         (variable, upward), vertex = obstacle, Vertex(self._family.program, tableau.basis)
         if variable in vertex.position:
@@ -92,26 +92,27 @@ class Map:
         edge = vertex.edge(variable, vertex.column(variable))
         return Ray([], {j: rate if upward else -rate for j, rate in edge.items()})
 
-    def _region(self, tableau: Tableau) -> Polytope | None:
+    def _region(self, tableau: ParametricTableau) -> Polytope | None:
         """None if the basis fails everywhere."""
         lines = [line for margins in (primal_margins, dual_margins) for _, line in margins(tableau)]
         if any(line[0] < 0 and not any(line[1:-1]) for line in lines):
             return None
-        return self._domain.within([tableau.half(line) for line in lines if any(line[1:-1])])
+        return self._domain.within([tableau.halfspace(line) for line in lines if any(line[1:-1])])
 
-    def _add(self, tableau: Tableau, polytope: Polytope | None) -> Cell:
+    def _add(self, tableau: ParametricTableau, polytope: Polytope | None) -> CriticalRegion:
         """Keep the region.
 
         A facet that is already open is shared with its neighbour whole, and neither need cross it.
         """
         assert polytope is not None
-        halves = []
+        halfspaces = []
         for place, facet in polytope.facets():
-            halves.append(half := polytope.halves[place])
-            if half not in self._borders and self._open.pop(key := frozenset(facet.vertices), None) is None:
-                self._open[key] = _Crossing(facet, half, tableau)
+            halfspace, key = polytope.halfspaces[place], frozenset(facet.vertices)
+            halfspaces.append(halfspace)
+            if halfspace not in self._borders and self._open.pop(key, None) is None:
+                self._open[key] = _Crossing(facet, halfspace, tableau)
                 self._queue.append(key)
-        cell = Cell(halves, polytope.vertices, tableau.basis, *tableau.formulas())
+        cell = CriticalRegion(halfspaces, polytope.vertices, tableau.basis, *tableau.formulas())
         self._known[cell.basis] = cell
         self.cells.append(cell)
         report("mapping the regions", len(self.cells))
@@ -134,35 +135,35 @@ class Map:
                 continue
             self.first, self.chart = outcome, Chart.of(self.outer)
             self._domain = self.chart.domain(self._box, self.outer)
-            self._borders = set(self._domain.halves)
+            self._borders = set(self._domain.halfspaces)
             if outcome.is_degenerate() and self.holds_alone(outcome.basis):
                 return
             tableau = tableau_of(self.chart.family(self._family), _without_ambiguity(outcome.fork()))
-            point = whole([1, *(centre[place - 1] for place in self.chart.free[1:])])
+            point = integer_scaled([1, *(centre[place - 1] for place in self.chart.free[1:])])
             axes = [[int(k == axis) for k in range(1, len(point))] for axis in range(1, len(point))]
             if (obstacle := settle(tableau, probe(point, []), probe(point, axes))) is None:
                 self._add(tableau, self._region(tableau))
                 return
             self.outer = self.outer.cut(self._cut(self._proof(tableau, obstacle)))
 
-    def _uncovered(self, facet: Polytope, cell: Cell) -> list[Polytope]:
+    def _uncovered(self, facet: Polytope, cell: CriticalRegion) -> list[Polytope]:
         """The facet less the cell, in convex parts."""
         parts = []
-        for half in cell.halves:
-            if (rest := facet.cut(half)) is not facet:
-                parts.append(facet.cut(tuple(-rate for rate in half)))
+        for halfspace in cell.halfspaces:
+            if (rest := facet.cut(halfspace)) is not facet:
+                parts.append(facet.cut(tuple(-rate for rate in halfspace)))
                 facet = rest
         return parts
 
-    def _cross(self, key: frozenset[Whole], most: float) -> bool:
+    def _cross(self, key: frozenset[IntegerVector], most: float) -> bool:
         """False if that would take one region too many."""
-        facet, half, inner_side = self._open[key]
+        facet, halfspace, inner_side = self._open[key]
         facets = [facet]
-        while facets and half not in self._borders:
+        while facets and halfspace not in self._borders:
             facet, tableau = facets.pop(), inner_side.fork()
-            if obstacle := settle(tableau, *beside(facet.inner_point(), half)):
+            if obstacle := settle(tableau, *beside(facet.inner_point(), halfspace)):
                 self._cut(self._proof(tableau, obstacle))
-                self._borders.add(half)
+                self._borders.add(halfspace)
                 break
             if (cell := self._known.get(tableau.basis)) is None:
                 if len(self.cells) >= most:

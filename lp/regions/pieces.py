@@ -11,12 +11,12 @@ from minimaxlp.lp.algebra.vectors import ZERO, exact, fraction
 from minimaxlp.lp.analysis.family import Family, Form, Forms
 from minimaxlp.lp.parametrised import Affine, Parametrised, Polynomial, combined
 from minimaxlp.lp.regions.charts import Chart
-from minimaxlp.lp.regions.exploring import Cell
-from minimaxlp.lp.regions.polytopes import Whole, inner, whole
+from minimaxlp.lp.regions.exploring import CriticalRegion
+from minimaxlp.lp.regions.polytopes import IntegerVector, inner, integer_scaled
 from minimaxlp.lp.regions.tableaux import Lines
 from minimaxlp.lp.solver.program import Program
 
-Point = tuple[Fraction, ...]
+ParameterPoint = tuple[Fraction, ...]
 
 
 def family_of(data: Parametrised) -> Family:
@@ -40,21 +40,21 @@ class Frame(NamedTuple):
     chart: Chart
 
 
-class Piece:
+class RegionFormulas:
     """A cell's numbers are brought to lowest terms when they are first asked for. Zero formulas are left out."""
 
-    def __init__(self, cell: Cell, frame: Frame) -> None:
+    def __init__(self, cell: CriticalRegion, frame: Frame) -> None:
         self.cell, self.frame = cell, frame
 
     @cached_property
-    def halves(self) -> list[Whole]:
+    def halfspaces(self) -> list[IntegerVector]:
         """Each equation of a flat map is two of them."""
         chart = self.frame.chart
         equations = [tuple(side * rate for rate in form) for form in chart.equations for side in (1, -1)]
-        return [*sorted(map(chart.lifted, self.cell.halves), key=_reading_order), *equations]
+        return [*sorted(map(chart.lifted, self.cell.halfspaces), key=_reading_order), *equations]
 
     @cached_property
-    def vertices(self) -> list[Point]:
+    def vertices(self) -> list[ParameterPoint]:
         return [tuple(map(fraction, self.frame.chart.point(vertex))) for vertex in self.cell.vertices]
 
     def _forms(self, lines: Lines) -> Forms:
@@ -89,19 +89,22 @@ class Piece:
         return {key: value for key, value in sorted(total.items()) if value}
 
 
-def _reading_order(half: Whole) -> tuple[object, ...]:
+def _reading_order(halfspace: IntegerVector) -> tuple[object, ...]:
     """Bounds first, by their parameter, and the lower before the upper."""
-    return sum(map(bool, half[1:])), [not rate for rate in half[1:]], [rate < 0 for rate in half[1:]]
+    return sum(map(bool, halfspace[1:])), [not rate for rate in halfspace[1:]], [rate < 0 for rate in halfspace[1:]]
 
 
-class _Joined(Piece):
+class _Joined(RegionFormulas):
     """Neighbours on a line with one objective. By convexity, what is optimal at both ends is so in between."""
 
-    def __init__(self, run: Sequence[Piece]) -> None:
+    def __init__(self, run: Sequence[RegionFormulas]) -> None:
         first, last = run[0], run[-1]
         (low,), (high,) = min(first.vertices), max(last.vertices)
-        halves, vertices = [whole([-low, 1]), whole([high, -1])], [whole([1, low]), whole([1, high])]
-        super().__init__(first.cell._replace(halves=halves, vertices=vertices), first.frame)
+        halfspaces, vertices = (
+            [integer_scaled([-low, 1]), integer_scaled([high, -1])],
+            [integer_scaled([1, low]), integer_scaled([1, high])],
+        )
+        super().__init__(first.cell._replace(halfspaces=halfspaces, vertices=vertices), first.frame)
 
         def across(left: Mapping[int, Affine], right: Mapping[int, Affine]) -> dict[int, Affine]:
             lines = {}
@@ -116,12 +119,12 @@ class _Joined(Piece):
         self.prices = across(first.prices, last.prices) if costs_move else first.prices
 
 
-def pieces_of(cells: Sequence[Cell], frame: Frame) -> list[Piece]:
+def pieces_of(cells: Sequence[CriticalRegion], frame: Frame) -> list[RegionFormulas]:
     """A region is all of the set on which its formulas are optimal, so no two share theirs.
 
     Along one parameter, regions are put in order, and joined as far as the objective keeps its formula.
     """
-    pieces, family = [Piece(cell, frame) for cell in cells], frame.family
+    pieces, family = [RegionFormulas(cell, frame) for cell in cells], frame.family
     if len(frame.data.parameters) > 1 or len(pieces) < 2:
         return pieces
     pieces.sort(key=lambda piece: min(piece.vertices))
@@ -136,7 +139,7 @@ def pieces_of(cells: Sequence[Cell], frame: Frame) -> list[Piece]:
     return [run[0] if len(run) == 1 else _Joined(run) for run in runs]
 
 
-def planned_rhs(piece: Piece, own_columns: int, rows: int) -> dict[int, Affine]:
+def planned_rhs(piece: RegionFormulas, own_columns: int, rows: int) -> dict[int, Affine]:
     """For the map of a plan: each row's lower end, plus its stretches."""
     data = piece.frame.data
     b_star = {row: data.rhs_of(row) for row in range(rows)}

@@ -18,18 +18,18 @@ import numpy as np
 
 from minimaxlp.base.work import checkpoint
 
-Whole = tuple[int, ...]
+IntegerVector = tuple[int, ...]
 
 _ROUNDING = 2.0**-46  # Of a sum of up to a dozen products of rounded numbers, relative to the sum of their sizes.
 _UNDERFLOW = 1e-270
 
 
-def lowest_terms(numbers: Sequence[int]) -> Whole:
+def lowest_terms(numbers: Sequence[int]) -> IntegerVector:
     common = math.gcd(*numbers)
     return tuple([number // common for number in numbers] if common > 1 else numbers)
 
 
-def whole(fractions: Sequence[Any]) -> Whole:
+def integer_scaled(fractions: Sequence[Any]) -> IntegerVector:
     """Rationals of Python or FLINT, over their common denominator."""
     common = math.lcm(*(int(value.denominator) for value in fractions))
     return lowest_terms([int(value.numerator) * (common // int(value.denominator)) for value in fractions])
@@ -39,7 +39,7 @@ def inner(left: Iterable[Any], right: Iterable[Any]) -> Any:
     return sum(map(mul, left, right))
 
 
-def rounded(lines: Sequence[Whole]) -> Any:
+def rounded(lines: Sequence[IntegerVector]) -> Any:
     """Each divided by its largest entry."""
     try:
         floats = np.array(lines, float)
@@ -51,20 +51,22 @@ def rounded(lines: Sequence[Whole]) -> Any:
 class Polytope(NamedTuple):
     """Bit k of a vertex's mask is set if it lies on the border of the k-th half-space."""
 
-    halves: tuple[Whole, ...]
-    vertices: Sequence[Whole]
+    halfspaces: tuple[IntegerVector, ...]
+    vertices: Sequence[IntegerVector]
     masks: Sequence[int]
 
     @staticmethod
     def box(intervals: Sequence[tuple[Fraction, Fraction]]) -> "Polytope":
-        halves = tuple(
-            whole([-side * end, *(side * (k == axis) for k in range(len(intervals)))])
+        halfspaces = tuple(
+            integer_scaled([-side * end, *(side * (k == axis) for k in range(len(intervals)))])
             for axis, ends in enumerate(intervals)
             for side, end in zip((1, -1), ends)
         )
-        vertices = [whole([1, *corner]) for corner in product(*(sorted(set(ends)) for ends in intervals))]
-        masks = [sum((not inner(half, vertex)) << k for k, half in enumerate(halves)) for vertex in vertices]
-        return Polytope(halves, vertices, masks)
+        vertices = [integer_scaled([1, *corner]) for corner in product(*(sorted(set(ends)) for ends in intervals))]
+        masks = [
+            sum((not inner(halfspace, vertex)) << k for k, halfspace in enumerate(halfspaces)) for vertex in vertices
+        ]
+        return Polytope(halfspaces, vertices, masks)
 
     def _is_edge(self, first: int, second: int, dimension: int) -> bool:
         """Given that they share ``dimension - 1`` borders or more: whether no third vertex lies on all of those."""
@@ -73,12 +75,12 @@ class Polytope(NamedTuple):
         common = first & second
         return sum(mask & common == common for mask in self.masks) == 2
 
-    def cut(self, half: Whole) -> "Polytope":
+    def cut(self, halfspace: IntegerVector) -> "Polytope":
         """This same object if nothing is cut off."""
-        sides = [(inner(half, vertex), vertex, mask) for vertex, mask in zip(self.vertices, self.masks)]
+        sides = [(inner(halfspace, vertex), vertex, mask) for vertex, mask in zip(self.vertices, self.masks)]
         if not (outside := [side for side in sides if side[0] < 0]):
             return self
-        bit, dimension = 1 << len(self.halves), len(half) - 1
+        bit, dimension = 1 << len(self.halfspaces), len(halfspace) - 1
         vertices = [vertex for room, vertex, _ in sides if room >= 0]
         masks = [mask if room else mask | bit for room, _, mask in sides if room >= 0]
         inside = [side for side in sides if side[0] > 0]
@@ -87,12 +89,12 @@ class Polytope(NamedTuple):
                 if (mask & far_mask).bit_count() >= dimension - 1 and self._is_edge(mask, far_mask, dimension):
                     vertices.append(lowest_terms([room * a - excess * b for a, b in zip(far, near)]))
                     masks.append(mask & far_mask | bit)
-        return Polytope((*self.halves, lowest_terms(half)), vertices, masks)
+        return Polytope((*self.halfspaces, lowest_terms(halfspace)), vertices, masks)
 
-    def within(self, halves: Sequence[Whole]) -> "Polytope":
+    def within(self, halfspaces: Sequence[IntegerVector]) -> "Polytope":
         """Cut by many, the deepest first. Doubles set aside those that provably cut nothing."""
-        polytope, pending = self, np.arange(len(halves))
-        floats = rounded(halves or [(1,)])
+        polytope, pending = self, np.arange(len(halfspaces))
+        floats = rounded(halfspaces or [(1,)])
         while len(pending) and polytope.vertices:
             checkpoint()
             points, lines = rounded(polytope.vertices).T, floats[pending]
@@ -101,13 +103,13 @@ class Polytope(NamedTuple):
             depths = rooms.min(axis=1) / (np.ptp(rooms, axis=1) + _UNDERFLOW)
             deepest = np.where(may_cut, depths, np.inf).argmin()
             if may_cut[deepest]:
-                polytope, may_cut[deepest] = polytope.cut(halves[pending[deepest]]), False
+                polytope, may_cut[deepest] = polytope.cut(halfspaces[pending[deepest]]), False
             pending = pending[may_cut]
         return polytope
 
     def facets(self) -> Iterator[tuple[int, "Polytope"]]:
         """Of a polytope of full dimension: each half-space that is not redundant, by its place, and its facet."""
-        members = [0] * len(self.halves)
+        members = [0] * len(self.halfspaces)
         for place, mask in enumerate(self.masks):
             while mask:
                 members[(lowest := mask & -mask).bit_length() - 1] |= 1 << place
@@ -116,9 +118,9 @@ class Polytope(NamedTuple):
         for k, own in enumerate(members):
             if own and not any(own & other == own != other for other in touching):
                 places = [place for place in range(len(self.masks)) if own >> place & 1]
-                yield k, Polytope(self.halves, [self.vertices[p] for p in places], [self.masks[p] for p in places])
+                yield k, Polytope(self.halfspaces, [self.vertices[p] for p in places], [self.masks[p] for p in places])
 
-    def inner_point(self) -> Whole:
+    def inner_point(self) -> IntegerVector:
         """On no border that some vertex is not on."""
         return tuple(map(sum, zip(*self.vertices)))
 

@@ -23,12 +23,12 @@ from flint import fmpq, fmpq_mat, fmpz_mat
 
 from minimaxlp.lp.algebra.vectors import ZERO, Vector
 from minimaxlp.lp.analysis.family import Family
-from minimaxlp.lp.regions.polytopes import Whole, whole
+from minimaxlp.lp.regions.polytopes import IntegerVector, integer_scaled
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.vertex import Vertex
 
 Line = Sequence[Any]
-_TILTS = (
+_PERTURBATIONS = (
     2**40
 )  # Rates of δ are drawn below this, so that a tie between two of their combinations is as good as ruled out.
 # In entries of the tableau. A dense pivot updates them all in FLINT, which beats two sparse solves in Python on small
@@ -44,7 +44,7 @@ class Lines(NamedTuple):
     denominator: Any = 1
 
 
-class Tableau:
+class ParametricTableau:
     """``values`` of the basic variables and ``reduced`` costs of the others, all times ``scale``."""
 
     values: dict[int, Line]
@@ -65,12 +65,16 @@ class Tableau:
         def relaxed(j: int, bound: fmpq | None, upward: bool) -> tuple[Any, int] | None:
             """A bound moves outward, unless its variable rests on it."""
             stays = self.is_fixed[j] or (j not in vertex.position and upward == (j in self.at_upper))
-            return None if bound is None else (bound, 0 if stays else draw.randrange(1, _TILTS) * (1 if upward else -1))
+            return (
+                None
+                if bound is None
+                else (bound, 0 if stays else draw.randrange(1, _PERTURBATIONS) * (1 if upward else -1))
+            )
 
-        def tilt(j: int) -> int:
+        def perturbation(j: int) -> int:
             """A non-basic variable's one way of moving becomes dearer."""
             sides = self.sides(j)
-            return draw.randrange(1, _TILTS) * (1 if sides[0] else -1) if len(sides) == 1 else 0
+            return draw.randrange(1, _PERTURBATIONS) * (1 if sides[0] else -1) if len(sides) == 1 else 0
 
         # For each side, False being down: a bound and its rate of δ.
         self.bounds = [
@@ -80,7 +84,7 @@ class Tableau:
         values, reduced, places = family.values(vertex), family.reduced_costs(vertex), range(len(family.rhs) + 1)
         self.values = {j: (*(values.get(j, {}).get(k, ZERO) for k in places), ZERO) for j in vertex.basic}
         self.reduced = {
-            j: (*(reduced.get(j, {}).get(k, ZERO) for k in places), fmpq(tilt(j)))
+            j: (*(reduced.get(j, {}).get(k, ZERO) for k in places), fmpq(perturbation(j)))
             for j in range(len(vertex.x))
             if j not in vertex.position
         }
@@ -120,15 +124,15 @@ class Tableau:
     def _rest_at(self, variable: int, upward: bool) -> None:
         (self.at_upper.add if upward else self.at_upper.discard)(variable)
 
-    def fork(self) -> "Tableau":
+    def fork(self) -> "ParametricTableau":
         """A copy that can pivot without changing this one."""
         twin = copy(self)
         twin.at_upper = set(self.at_upper)
         return twin
 
-    def half(self, line: Line) -> Whole:
+    def halfspace(self, line: Line) -> IntegerVector:
         """Where the line is 0 or more, δ aside."""
-        return whole(line[:-1])
+        return integer_scaled(line[:-1])
 
     def row(self, variable: int) -> Mapping[int, Any]:
         """How fast a basic variable falls as each other one rises, times a positive number."""
@@ -155,7 +159,7 @@ def _less(line: Line, factor: fmpq, step: Line) -> Line:
     return [value - factor * rate if rate else value for value, rate in zip(line, step)]
 
 
-class SparseTableau(Tableau):
+class SparseTableau(ParametricTableau):
     """Rows and columns come from the sparse factorisation as they are needed."""
 
     def __init__(self, family: Family, basis: Basis) -> None:
@@ -165,7 +169,7 @@ class SparseTableau(Tableau):
         self._last_row: tuple[int, Vector] = -1, {}
         self._last_column: tuple[int, Vector] = -1, {}
 
-    def fork(self) -> Tableau:
+    def fork(self) -> ParametricTableau:
         twin: Any = super().fork()
         twin.values, twin.reduced, twin._vertex = dict(self.values), dict(self.reduced), self._vertex.fork()
         return twin
@@ -194,12 +198,12 @@ class SparseTableau(Tableau):
 
     def exchange(self, entering: int, leaving: int, upward: bool) -> None:
         """The usual pivot, with a line in place of each value and each reduced cost."""
-        row, column, (rest, tilt) = self.row(leaving), self.column(entering), self._rest(entering)
+        row, column, (rest, perturbation) = self.row(leaving), self.column(entering), self._rest(entering)
         inverse = 1 / column[leaving]
         # The entering variable moves until the leaving one has used up its room.
         step = [room * (-inverse if upward else inverse) for room in self.room(leaving, upward) or ()]
         self._move(column, step)
-        self.values[entering] = (step[0] + rest, *step[1:-1], step[-1] + tilt)
+        self.values[entering] = (step[0] + rest, *step[1:-1], step[-1] + perturbation)
         # That multiple of the pivot's row makes the entering variable's reduced cost zero.
         dual_step = [rate * inverse for rate in self.reduced[entering]]
         for variable, rate in row.items():
@@ -222,7 +226,7 @@ def _common_denominator(values: Any) -> int:
     return math.lcm(*(int(value.q) for value in values))
 
 
-class DenseTableau(Tableau):
+class DenseTableau(ParametricTableau):
     """One matrix of integers over the basis's determinant, so a pivot takes no gcd (Edmonds, 1967).
 
     Its lines are the basic variables and then the parts of a reduced cost; its columns are the non-basic variables
@@ -274,7 +278,7 @@ class DenseTableau(Tableau):
         self.values = {j: tuple(map(int, line[width:])) for j, line in zip(self._basic, self._lines)}
         self.reduced = dict(zip(self._resting, zip(*(map(int, line) for line in self._lines[height:]))))
 
-    def half(self, line: Line) -> Whole:
+    def halfspace(self, line: Line) -> IntegerVector:
         return tuple(line[:-1])
 
     def row(self, variable: int) -> dict[int, int]:
@@ -313,7 +317,7 @@ class DenseTableau(Tableau):
         # Update. With the pivot changed so, the same formula also yields the pivot's own row and column. The corner
         # where the parts of a reduced cost meet those of a value is not used, and the second term keeps it zero.
         row[s], column[r] = pivot + scale, pivot - scale
-        left = [[entry, 0] if place < height else [0, entry] for place, entry in enumerate(column)]
+        left: list[list[Any]] = [[entry, 0] if place < height else [0, entry] for place, entry in enumerate(column)]
         update = fmpz_mat(left) * fmpz_mat([row, row[:width] + [0] * (len(row) - width)])
         matrix = (self._matrix * pivot - update) / (sign * scale)
         # The entering variable's value is its step, added to the bound that it leaves.
@@ -334,7 +338,7 @@ class DenseTableau(Tableau):
         return Lines(values, self.scale * self._value_scale), Lines(prices, self.scale * self._cost_scale)
 
 
-def tableau_of(family: Family, basis: Basis) -> Tableau:
+def tableau_of(family: Family, basis: Basis) -> ParametricTableau:
     """In whichever form pivots faster."""
     program = family.program
     entries, used = program.height * (len(program.columns) - program.height), sum(map(len, program.columns))

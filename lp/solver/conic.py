@@ -9,7 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from minimaxlp.base.work import report, run_native
-from minimaxlp.lp.solver.highs import FloatProgram, Floats
+from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.solver.highs import FloatProgram
 
 
 class NormTerm(NamedTuple):

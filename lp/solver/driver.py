@@ -77,11 +77,11 @@ def crossed_variable(program: Program) -> int | None:
 def _search(program: Program, start: Basis | None, expect_feasible: bool) -> Outcome:
     matrix = highs.FloatProgram.of(program)
     with np.errstate(all="ignore"):
-        tame = matrix.tamed()
-    options = {} if start else highs.cold_options(program.height, len(tame.starts) - 1, len(tame.values))
-    status, basis = highs.guess(tame, start, **options)
+        scaled = matrix.rescaled_for_highs()
+    options = {} if start else highs.cold_options(program.height, len(scaled.starts) - 1, len(scaled.values))
+    status, basis = highs.guess(scaled, start, **options)
     if basis is None and (status != "infeasible" or expect_feasible):
-        status, basis = highs.guess(tame, presolve="off")
+        status, basis = highs.guess(scaled, presolve="off")
     for _ in range(_REFINEMENTS):
         if status == "infeasible" and not expect_feasible:
             feasible = _feasible_basis(program)
@@ -109,9 +109,8 @@ def _feasible_basis(program: Program) -> Basis | Farkas:
     add_multiple(residual, -ONE, combination(program.columns, resting))
     for row in range(height):
         value, lower, upper = residual.get(row, ZERO), program.lower[row], program.upper[row]
-        nearest = (
-            lower if lower is not None and value < lower else upper if upper is not None and value > upper else value
-        )
+        nearest = value if lower is None else max(value, lower)
+        nearest = nearest if upper is None else min(nearest, upper)
         residual[row] = value - nearest
     artificial = Variable({row: value for row, value in residual.items() if value}, ONE, ZERO, None)
     auxiliary = replace(program, cost=[ZERO] * size, constant=ZERO).extended([artificial])

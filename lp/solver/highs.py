@@ -11,10 +11,9 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from minimaxlp.base.work import report, run_native
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import ZERO, approximate
 from minimaxlp.lp.solver.program import Basis, Bound, Program
-
-Floats = NDArray[np.float64]
 
 _STATUS = highspy.HighsBasisStatus
 _VERDICTS = {"kOptimal": "optimal", "kInfeasible": "infeasible", "kUnbounded": "unbounded"}
@@ -63,21 +62,23 @@ class FloatProgram:
             floats(program.rhs),
         )
 
-    def tamed(self) -> "FloatProgram":
+    def rescaled_for_highs(self) -> "FloatProgram":
         """Rescaled if HiGHS would drop or refuse some number. Scaling keeps every basis what it was."""
         sizes = np.abs(self.values).clip(1e-300, None)
-        tame = self
+        scaled = self
         if sizes.size and not 1e-9 < sizes.min() <= sizes.max() < 1e12:
-            tame = self.in_units(self.balancing_units(rounds=20))
-            tame = replace(tame, values=tame.values.clip(-1e14, 1e14))
-        largest_cost = np.abs(tame.cost).max(initial=0)
+            scaled = self.in_units(self.balancing_units(rounds=20))
+            scaled = replace(scaled, values=scaled.values.clip(-1e14, 1e14))
+        largest_cost = np.abs(scaled.cost).max(initial=0)
         if largest_cost and not 1e-4 < largest_cost < 1e12:
-            tame = replace(tame, cost=tame.cost / largest_cost)
-        limits = np.abs(np.concatenate([tame.rhs, tame.lower, tame.upper]))
+            scaled = replace(scaled, cost=scaled.cost / largest_cost)
+        limits = np.abs(np.concatenate([scaled.rhs, scaled.lower, scaled.upper]))
         limits = limits[np.isfinite(limits) & (limits > 0)]
         if limits.size and not 1e-4 < (typical := np.sort(limits)[limits.size // 2]) < 1e12:
-            tame = replace(tame, lower=tame.lower / typical, upper=tame.upper / typical, rhs=tame.rhs / typical)
-        return tame
+            scaled = replace(
+                scaled, lower=scaled.lower / typical, upper=scaled.upper / typical, rhs=scaled.rhs / typical
+            )
+        return scaled
 
     def balancing_units(self, rounds: int = 4) -> Floats:
         """A power of two for each variable, in which the coefficients are near 1."""

@@ -120,7 +120,7 @@ class Program:
         vars(twin)["rows"] = self.rows
         return twin
 
-    def with_ceilings(self, rows: Sequence[tuple[Vector, fmpq]]) -> "Program":
+    def with_inequalities(self, rows: Sequence[tuple[Vector, fmpq]]) -> "Program":
         """With rows ``a·x <= b`` added, which hold no slack. Every column's number rises by their count."""
         height, count, columns = self.height, len(rows), list(map(dict, self.columns))
         for row, (entries, _) in enumerate(rows, height):
@@ -131,7 +131,7 @@ class Program:
             [*self.cost[:height], *[ZERO] * count, *self.cost[height:]],
             [*self.lower[:height], *[ZERO] * count, *self.lower[height:]],
             [*self.upper[:height], *[None] * count, *self.upper[height:]],
-            self.rhs + [ceiling for _, ceiling in rows],
+            self.rhs + [upper_bound for _, upper_bound in rows],
             self.constant,
         )
 

@@ -61,13 +61,14 @@ class _Conditions:
     def cover(self, rng: random.Random) -> Vector:
         """A change that brings every basic variable strictly within its bounds. Random margins prevent ties."""
         vertex, system = self.vertex, self.system
-        gaps = {j: vertex.violated_bound(j) - vertex.x[j] for j in vertex.infeasible_variables()}
+        gaps = vertex.violations()
         slight = _power_of_two_below(min(map(abs, gaps.values()))) / 2**30
         cover = {}
         for j in gaps.keys() | vertex.degenerate_variables():
             gap = gaps.get(j, ZERO)
             margin = _power_of_two_below(abs(gap)) if gap else slight
-            if (lower := system.lower[j]) is not None and (upper := system.upper[j]) is not None:
+            lower, upper = system.lower[j], system.upper[j]
+            if lower is not None and upper is not None:
                 width = upper - lower
                 margin = min(margin, _power_of_two_below(width) / 4) if width else ZERO
             # Short numbers keep the artificial column cheap.

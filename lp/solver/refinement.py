@@ -19,7 +19,7 @@ _FAR = 1e9  # A magnified bound or cost beyond this cannot matter to the next fe
 def refined(vertex: Vertex, matrix: highs.FloatProgram) -> highs.Guess:
     """Solve the program with the vertex as origin and its largest violations scaled to one."""
     program, x = vertex.program, vertex.x
-    primal_error = max((abs(vertex.violated_bound(j) - x[j]) for j in vertex.infeasible_variables()), default=ONE)
+    primal_error = max(map(abs, vertex.violations().values()), default=ONE)
     dual_error = max((abs(vertex.reduced[j]) for j in vertex.improving_variables()), default=ONE)
     primal_zoom, dual_zoom = (2 ** max(e.q.bit_length() - e.p.bit_length(), 0) for e in (primal_error, dual_error))
 
@@ -36,4 +36,4 @@ def refined(vertex: Vertex, matrix: highs.FloatProgram) -> highs.Guess:
         rhs=np.zeros(program.height),
     )
     with np.errstate(all="ignore"):
-        return highs.guess(magnified.tamed(), vertex.basis)
+        return highs.guess(magnified.rescaled_for_highs(), vertex.basis)

@@ -117,7 +117,7 @@ def dual_pivot(vertex: Vertex, leaving: int, must_rise: bool, rule: PivotRule) -
 def dual_simplex(vertex: Vertex) -> Farkas | None:
     """Make a vertex with feasible reduced costs feasible, or prove that no point is."""
     rule = PivotRule()
-    violations = {j: bound - vertex.x[j] for j in vertex.basic if (bound := vertex.violated_bound(j)) is not None}
+    violations = vertex.violations()
     while violations:
         leaving = rule.pick(violations, violations.__getitem__)
         edge = dual_pivot(vertex, leaving, is_positive(violations[leaving]), rule)

@@ -116,8 +116,12 @@ class Vertex:
             return lower
         return upper if upper is not None and is_positive(value - upper) else None
 
+    def violations(self) -> Vector:
+        """For each basic variable beyond a bound, the change that would bring it there."""
+        return {j: bound - self.x[j] for j in self.basic if (bound := self.violated_bound(j)) is not None}
+
     def infeasible_variables(self) -> list[int]:
-        return [j for j in self.basic if self.violated_bound(j) is not None]
+        return list(self.violations())
 
     def improving_variables(self) -> list[int]:
         return [j for j, cost in self.reduced.items() if self.can_move(j, upward=not is_positive(cost))]

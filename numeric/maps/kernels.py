@@ -11,10 +11,10 @@ from flint import fmpq
 
 from minimaxlp.base.errors import InputError
 from minimaxlp.base.labels import in_one_order
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import exact, fraction
 from minimaxlp.lp.formats.arrays import unmasked
-from minimaxlp.lp.regions.polytopes import inner, whole
-from minimaxlp.lp.solver.highs import Floats
+from minimaxlp.lp.regions.polytopes import inner, integer_scaled
 from minimaxlp.numeric.kernels import precise
 from minimaxlp.numeric.kernels.broadcasting import in_threads, is_dask, real_operand, result_type
 from minimaxlp.numeric.kernels.compiling import function
@@ -152,9 +152,11 @@ class MapKernel:
 
     def _exactly(self, point: Sequence[fmpq]) -> list[Any]:
         ones, source = [Fraction(1), *map(fraction, point)], self._source
-        integers = whole(ones)
+        integers = integer_scaled(ones)
         holding = (
-            k for k, piece in enumerate(source.pieces) if all(inner(half, integers) >= 0 for half in piece.halves)
+            k
+            for k, piece in enumerate(source.pieces)
+            if all(inner(halfspace, integers) >= 0 for halfspace in piece.halfspaces)
         )
         if (index := next(holding, None)) is None:
             return [math.nan] * math.prod(self._line)

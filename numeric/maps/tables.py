@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minimaxlp.base.work import tracked
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.parametrised import Affine
-from minimaxlp.lp.regions.pieces import Piece, planned_rhs
+from minimaxlp.lp.regions.pieces import RegionFormulas, planned_rhs
 from minimaxlp.lp.regions.polytopes import rounded
-from minimaxlp.lp.solver.highs import Floats
 
 # A condition holds unless it fails by more than this share of its terms. That covers the rounding of its
 # coefficients, of the point and of the sum, so a point on a border belongs to both sides.
@@ -40,7 +40,7 @@ class Grid(NamedTuple):
     tests: Floats
 
 
-def _cells(piece: Piece, tests: Floats, low: Floats, widths: Floats, side: int) -> tuple[Any, Floats]:
+def _cells(piece: RegionFormulas, tests: Floats, low: Floats, widths: Floats, side: int) -> tuple[Any, Floats]:
     """The cells that no condition rules out, and how deep inside the region each middle lies."""
     corners = np.array([[approximate(value) for value in vertex] for vertex in piece.vertices])
     noise = 4 * SLACK * (np.abs(low) + side * widths)
@@ -62,14 +62,14 @@ def _cells(piece: Piece, tests: Floats, low: Floats, widths: Floats, side: int) 
 @dataclass(frozen=True, eq=False)
 class MapSource:
     parameters: Mapping[str, tuple[Fraction, Fraction]]
-    pieces: Sequence[Piece]
+    pieces: Sequence[RegionFormulas]
     model: Model
     is_complete: bool
 
     def grid(self, most_cells: int) -> Grid:
         low, high = np.array([[approximate(end) for end in ends] for ends in self.parameters.values()]).T
         side = max(int(min(_CELLS_A_REGION * len(self.pieces), most_cells) ** (1 / len(low))), 1)
-        widths, tests = (high - low) / side, [rounded(piece.halves) for piece in self.pieces]
+        widths, tests = (high - low) / side, [rounded(piece.halfspaces) for piece in self.pieces]
         found = [
             _cells(piece, own, low, widths, side)
             for own, piece in zip(tests, tracked("placing the regions", self.pieces))

@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from minimaxlp.lp.solver.highs import FloatProgram, Floats
+from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.numeric.sweeps.forms import ACCURACY
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from minimaxlp.base.errors import InputError, TimeLimitError, option
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.solver.highs import Floats
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.numeric.sweeps.outcomes import Outcomes, Targets
 from minimaxlp.numeric.sweeps.sweeper import Sweeper
 

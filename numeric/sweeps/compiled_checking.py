@@ -5,18 +5,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxlp.lp.solver.highs import Floats
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.numeric.kernels.compiling import compiled
 from minimaxlp.numeric.sweeps.checking import NOISE, RESIDUAL, TIE
 from minimaxlp.numeric.sweeps.forms import ACCURACY
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals
-from minimaxlp.numeric.sweeps.pivoting import Lines, largest
+from minimaxlp.numeric.sweeps.pivoting import SparseLines, largest
 
 
 class Facts(NamedTuple):
     """The program by columns, slacks included, and a random number for each cost that moves."""
 
-    columns: Lines
+    columns: SparseLines
     lower: Floats
     upper: Floats
     constant: float
@@ -24,7 +24,7 @@ class Facts(NamedTuple):
 
 
 @compiled
-def _product(columns: Lines, j: int, y: Floats) -> tuple[float, float]:
+def _product(columns: SparseLines, j: int, y: Floats) -> tuple[float, float]:
     """A column times y, and the sum of its terms' sizes."""
     total, size = 0.0, 0.0
     for entry in range(columns.starts[j], columns.starts[j + 1]):

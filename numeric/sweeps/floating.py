@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.solver.highs import FloatProgram, Floats
+from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.numeric.sweeps.checking import FEW_ROWS, Checker, Flags, with_slacks
 from minimaxlp.numeric.sweeps.outcomes import Proposals, Targets

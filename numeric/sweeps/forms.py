@@ -7,10 +7,10 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from minimaxlp.base.work import checkpoint
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import ZERO, approximate, exact
 from minimaxlp.lp.analysis.family import Form, value_at
 from minimaxlp.lp.rationals import to_fraction
-from minimaxlp.lp.solver.highs import Floats
 
 ACCURACY = 2e-10  # Relative. The promise to users is 1e-9.
 
@@ -27,7 +27,7 @@ def rounding(terms: int) -> float:
     return (terms + 6) * 2.0**-53
 
 
-class Table:
+class FormMatrix:
     """Forms as the lines of a matrix of doubles, whose first column holds the constants."""
 
     def __init__(self, forms: Sequence[Form], width: int) -> None:

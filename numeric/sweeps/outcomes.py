@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minimaxlp.base.errors import InputError
-from minimaxlp.lp.solver.highs import Floats
+from minimaxlp.lp.algebra.floats import Floats
 
 STATUSES = ("optimal", "infeasible", "unbounded", "undecided")
 OPTIMAL, INFEASIBLE, UNBOUNDED, UNDECIDED = range(4)

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxlp.lp.solver.highs import Floats
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.numeric.kernels.compiling import compiled
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, UNDECIDED, Proposals
 
@@ -24,7 +24,7 @@ _PIVOT = 1e-9  # The smallest that is taken. The matrix is scaled to entries nea
 _FEASIBLE = 1e-13  # Of the largest value.
 
 
-class Lines(NamedTuple):
+class SparseLines(NamedTuple):
     """A sparse matrix, by rows or by columns."""
 
     starts: Positions
@@ -32,22 +32,22 @@ class Lines(NamedTuple):
     values: Floats
 
 
-def lines_of(matrix: Any) -> Lines:
-    return Lines(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
+def lines_of(matrix: Any) -> SparseLines:
+    return SparseLines(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
 
 
-class Sweep(NamedTuple):
+class Substitution(NamedTuple):
     """One triangular solve: each step takes ``x[source]`` times its line from x."""
 
     sources: Positions
-    lines: Lines
+    lines: SparseLines
 
 
 class Start(NamedTuple):
     """The scaled program and the basis. ``B = Pᵀ·L·D·U``, with the basic variables in the order of U's columns."""
 
-    columns: Lines
-    rows: Lines
+    columns: SparseLines
+    rows: SparseLines
     lower: Floats
     upper: Floats
     rhs: Floats
@@ -58,10 +58,10 @@ class Start(NamedTuple):
     weights: Floats
     order: Positions
     diagonal: Floats
-    forward: Sweep
-    backward: Sweep
-    forward_transposed: Sweep
-    backward_transposed: Sweep
+    forward: Substitution
+    backward: Substitution
+    forward_transposed: Substitution
+    backward_transposed: Substitution
 
 
 class State(NamedTuple):
@@ -90,7 +90,7 @@ def blank_state(height: int, size: int, most_pivots: int) -> State:
 
 
 @compiled
-def _subtract(lines: Lines, line: int, factor: float, target: Floats) -> None:
+def _subtract(lines: SparseLines, line: int, factor: float, target: Floats) -> None:
     """``target -= factor·line``."""
     starts, indices, values = lines
     for entry in range(starts[line], starts[line + 1]):
@@ -98,9 +98,14 @@ def _subtract(lines: Lines, line: int, factor: float, target: Floats) -> None:
 
 
 @compiled
-def _eliminate(sweep: Sweep, x: Floats) -> None:
+def _eliminate(substitution: Substitution, x: Floats) -> None:
     """One triangular solve, in place."""
-    sources, starts, indices, values = sweep.sources, sweep.lines.starts, sweep.lines.indices, sweep.lines.values
+    sources, starts, indices, values = (
+        substitution.sources,
+        substitution.lines.starts,
+        substitution.lines.indices,
+        substitution.lines.values,
+    )
     for step in range(len(sources)):
         factor = x[sources[step]]
         if factor != 0:
@@ -151,7 +156,7 @@ def _prices(start: Start, state: State, pivots: int, costs: Floats, y: Floats) -
 
 
 @compiled
-def _less_products(lines: Lines, values: Floats, weights: Floats, target: Floats) -> None:
+def _less_products(lines: SparseLines, values: Floats, weights: Floats, target: Floats) -> None:
     """``target = values - Σ weights[k]·lines[k]``."""
     starts, indices, entries = lines
     for i in range(len(target)):

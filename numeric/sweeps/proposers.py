@@ -6,8 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from minimaxlp.base.work import checkpoint
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.solver import highs
-from minimaxlp.lp.solver.highs import FloatProgram, Floats
+from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.numeric.sweeps.checking import with_slacks
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals, Targets
@@ -95,15 +96,20 @@ class CompiledSimplex:
         lines = pivoting.lines_of(matrix), pivoting.lines_of(matrix.tocsr())
         data = program.lower, program.upper, program.rhs, program.cost
         vertex = basic[order], x, reduced, weights[order] + 1e-12, factors.perm_r.astype(np.uint32), diagonal
-        sweeps = self._sweep(lower, 1), self._sweep(upper, -1), self._sweep(upper.T, 1), self._sweep(lower.T, -1)
+        sweeps = (
+            self._substitution(lower, 1),
+            self._substitution(upper, -1),
+            self._substitution(upper.T, 1),
+            self._substitution(lower.T, -1),
+        )
         self.start = pivoting.Start._make((*lines, *data, *vertex, *sweeps))
 
-    def _sweep(self, triangle: Any, step: int) -> Any:
+    def _substitution(self, triangle: Any, step: int) -> Any:
         """A triangular factor as the steps of its solve: its columns that are not empty, forward or backward."""
         columns = triangle.tocsc()
         columns.eliminate_zeros()
         sources = np.flatnonzero(np.diff(columns.indptr))[::step]
-        return self._pivoting.Sweep(sources.astype(np.uint32), self._pivoting.lines_of(columns[:, sources]))
+        return self._pivoting.Substitution(sources.astype(np.uint32), self._pivoting.lines_of(columns[:, sources]))
 
     def __call__(self, rhs: Floats, costs: Floats | None) -> Proposals:
         units, height, size = self._units, rhs.shape[1], len(self._units)

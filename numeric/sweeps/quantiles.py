@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxlp.lp.solver.highs import Floats
+from minimaxlp.lp.algebra.floats import Floats
 
 _SIGN = np.uint64(1 << 63)
 _DIGIT_BITS = 16

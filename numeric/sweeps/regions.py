@@ -10,16 +10,17 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from flint import fmpz
 from numpy.typing import NDArray
 
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import ZERO, approximate, is_positive
 from minimaxlp.lp.analysis.family import Family, Form, Forms, negated, quadratic_at
-from minimaxlp.lp.solver.highs import Floats
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.numeric.kernels.compiling import compiled
-from minimaxlp.numeric.sweeps.forms import ACCURACY, Table, exact_point, rounding
+from minimaxlp.numeric.sweeps.forms import ACCURACY, FormMatrix, exact_point, rounding
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, UNBOUNDED
 
 Indices = NDArray[np.int64]
@@ -76,14 +77,15 @@ def _total_all(scenarios: Floats, chosen: Indices, form: Floats) -> Floats:
 
 def _in_whole_numbers(form: Form) -> Form:
     """The same test without denominators, if they are short: it is then exact on whole numbers."""
-    scale = 1
+    scale = fmpz(1)
     for rate in form.values():
-        if (scale := rate.q.lcm(scale)) > 2**30:
+        scale = rate.q.lcm(scale)
+        if scale > 2**30:
             return form
     return form if scale == 1 else {k: rate * scale for k, rate in form.items()}
 
 
-class Scenarios:
+class ScenarioArray:
     """The values of the parameters, a line for each scenario, and the box that holds them all."""
 
     def __init__(self, values: Floats, low: Floats, high: Floats, is_compiled: bool) -> None:
@@ -92,13 +94,13 @@ class Scenarios:
         self.total: Any = compiled(total_each) if is_compiled else _total_all
 
 
-class Region:
+class ScenarioRegion:
     """The scenarios in which every one of ``weak`` is at least 0, and ``strict`` is above it."""
 
-    def __init__(self, code: int, scenarios: Scenarios, weak: Sequence[Form], strict: Sequence[Form] = ()) -> None:
+    def __init__(self, code: int, scenarios: ScenarioArray, weak: Sequence[Form], strict: Sequence[Form] = ()) -> None:
         self.code, self._scenarios, self._width = code, scenarios, len(scenarios.sizes)
         self._forms = [*strict, *(form for form in weak if form.keys() - {0} or is_positive(-form.get(0, ZERO)))]
-        table = Table(self._forms, self._width)
+        table = FormMatrix(self._forms, self._width)
         errors = table.errors(scenarios.sizes[None])[0] + 1e-280
         least = table.constants + np.minimum(table.rates * scenarios.low, table.rates * scenarios.high).sum(axis=1)
         # A test that holds over the whole box of scenarios is dropped.
@@ -113,18 +115,18 @@ class Region:
         )
 
     @staticmethod
-    def of_contradiction(family: Family, scenarios: Scenarios, farkas: Farkas) -> "Region":
-        return Region(INFEASIBLE, scenarios, (), [family.excess(farkas)])
+    def of_contradiction(family: Family, scenarios: ScenarioArray, farkas: Farkas) -> "ScenarioRegion":
+        return ScenarioRegion(INFEASIBLE, scenarios, (), [family.excess(farkas)])
 
     @staticmethod
-    def of_ray(family: Family, scenarios: Scenarios, ray: Ray) -> "Region":
+    def of_ray(family: Family, scenarios: ScenarioArray, ray: Ray) -> "ScenarioRegion":
         vertex = Vertex(family.program, ray.basis)
         margins = family.primal_margins(vertex, family.values(vertex))
-        return Region(UNBOUNDED, scenarios, [margin.form for margin in margins], [family.descent(ray)])
+        return ScenarioRegion(UNBOUNDED, scenarios, [margin.form for margin in margins], [family.descent(ray)])
 
     @cached_property
-    def _exact_tests(self) -> Table:
-        return Table([_in_whole_numbers(self._forms[line]) for line in self._kept], self._width)
+    def _exact_tests(self) -> FormMatrix:
+        return FormMatrix([_in_whole_numbers(self._forms[line]) for line in self._kept], self._width)
 
     def holds(self, pending: Indices) -> NDArray[np.bool_]:
         """Exactly, for each of these scenarios."""
@@ -136,10 +138,10 @@ class Region:
         return verdicts > 0
 
 
-class BasisRegion(Region):
+class BasisRegion(ScenarioRegion):
     """Where a basis is optimal. The objective is ``c(t)·x(t)``, a quadratic form in ``(1, t)``."""
 
-    def __init__(self, family: Family, scenarios: Scenarios, basis: Basis) -> None:
+    def __init__(self, family: Family, scenarios: ScenarioArray, basis: Basis) -> None:
         vertex = Vertex(family.program, basis)
         self.basic, self._program = np.sort(np.array(vertex.basic, np.int32)), family.program
         self._values, self._reduced = family.values(vertex), family.reduced_costs(vertex)
@@ -172,14 +174,14 @@ class BasisRegion(Region):
             values[place] = approximate(quadratic_at(self._objective, exact_point(point)))
         return values
 
-    def _table(self, forms: Forms, variables: range) -> Table:
-        return Table([forms.get(j, {}) for j in variables], self._width)
+    def _table(self, forms: Forms, variables: range) -> FormMatrix:
+        return FormMatrix([forms.get(j, {}) for j in variables], self._width)
 
     @cached_property
-    def x(self) -> Table:
+    def x(self) -> FormMatrix:
         return self._table(self._values, range(self._program.height, len(self._program.columns)))
 
     @cached_property
-    def prices(self) -> Table:
+    def prices(self) -> FormMatrix:
         height = self._program.height
         return self._table({j: negated(form) for j, form in self._reduced.items() if j < height}, range(height))

@@ -20,12 +20,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from minimaxlp.base.work import checkpoint
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, approximate
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.formats.arrays import unmasked
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.driver import crossed_variable, resolved, solve_program
-from minimaxlp.lp.solver.highs import FloatProgram, Floats
+from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray
 from minimaxlp.lp.solver.vertex import Vertex
@@ -41,7 +42,7 @@ from minimaxlp.numeric.sweeps.outcomes import (
     Targets,
     check_finite,
 )
-from minimaxlp.numeric.sweeps.regions import BasisRegion, Indices, Region, Scenarios
+from minimaxlp.numeric.sweeps.regions import BasisRegion, Indices, ScenarioArray, ScenarioRegion
 
 if TYPE_CHECKING:
     from minimaxlp.numeric.sweeps.floating import Batch, FloatSolver
@@ -140,7 +141,9 @@ class _Run:
         self.program = replace(program, cost=[ZERO] * size) if self.is_feasibility else program
         self.targets = targets[varies]
         self.family = _family(self.program, self.targets, self.sign)
-        self.scenarios = Scenarios(scenarios, low[varies], high[varies], count >= _COMPILE_REGIONS_FROM and is_ready())
+        self.scenarios = ScenarioArray(
+            scenarios, low[varies], high[varies], count >= _COMPILE_REGIONS_FROM and is_ready()
+        )
         self.objective, self.codes = np.empty(count), np.zeros(count, np.int8)
         self.x = np.full((count, size - self.height), np.nan) if sweeper.wants_x else None
         self.prices = np.full((count, self.height), np.nan) if sweeper.wants_prices else None
@@ -302,14 +305,14 @@ class _Run:
                     wait = misses = 2 * misses + 1
         return pending
 
-    def _region(self, outcome: Outcome) -> Region:
+    def _region(self, outcome: Outcome) -> ScenarioRegion:
         """The scenarios for which the same evidence holds. Where b and c both move, a ray leaves feasibility open."""
         if isinstance(outcome, Farkas):
-            return Region.of_contradiction(self.family, self.scenarios, outcome)
+            return ScenarioRegion.of_contradiction(self.family, self.scenarios, outcome)
         if isinstance(outcome, Ray) and any(self.family.rhs) and any(self.family.costs):
-            return Region(UNDECIDED, self.scenarios, (), [self.family.descent(outcome)])
+            return ScenarioRegion(UNDECIDED, self.scenarios, (), [self.family.descent(outcome)])
         if isinstance(outcome, Ray):
-            return Region.of_ray(self.family, self.scenarios, outcome)
+            return ScenarioRegion.of_ray(self.family, self.scenarios, outcome)
         return BasisRegion(self.family, self.scenarios, outcome.basis)
 
     def _record(self, index: int, vertex: Outcome) -> None:
@@ -330,7 +333,7 @@ class _Run:
             if values is not None:
                 values[indices] = np.nan
 
-    def _cover(self, region: Region, pending: Indices) -> Indices:
+    def _cover(self, region: ScenarioRegion, pending: Indices) -> Indices:
         """Settle the scenarios of the region, and return the rest."""
         left, length = [pending[:0]], min(_WINDOW, _ROUND_NUMBERS // len(self.program.cost) + 1)
         for start in range(0, len(pending), length):

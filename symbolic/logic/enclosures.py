@@ -22,7 +22,9 @@ _RATIONAL_AT = {"exp": (ZERO, ONE), "log": (ONE, ZERO), "cosh": (ZERO, ONE), "si
 
 def sign_of(value: Any) -> int | None:
     """None if the ball does not tell."""
-    return 1 if value > 0 else -1 if value < 0 else 0 if value == 0 else None
+    if value > 0 or value < 0:
+        return 1 if value > 0 else -1
+    return 0 if value == 0 else None
 
 
 def rounded(value: Any, bits: int, upward: bool) -> fmpq:
@@ -66,7 +68,10 @@ def _compared(relation: str, left: Any, right: Any) -> bool | None:
 
 
 def _joined(decisive: bool, *truths: bool | None) -> bool | None:
-    return decisive if decisive in truths else None if None in truths else not decisive
+    """``or`` if True is decisive, and else ``and``. None is unknown."""
+    if decisive in truths:
+        return decisive
+    return None if None in truths else not decisive
 
 
 def _branch(branches: list[tuple[Evaluator, Evaluator]], values: Sequence[Any]) -> Any:
@@ -141,9 +146,12 @@ def sure_sign(function: Callable[[fmpq], Any], point: fmpq, bits: int) -> int:
 def sign_change(function: Callable[[fmpq], Any], low: fmpq, high: fmpq, bits: int) -> tuple[fmpq, fmpq]:
     """Two close points between which a rising function passes 0; twice the nearer end if it does not."""
     for step in range(bits):
-        if not (sign := sure_sign(function, point := (low + high) / 2, bits)):
+        point = (low + high) / 2
+        sign = sure_sign(function, point, bits)
+        if not sign:
             return point, point
-        if not step and sure_sign(function, end := low if sign > 0 else high, bits) != -sign:
+        end = low if sign > 0 else high
+        if not step and sure_sign(function, end, bits) != -sign:
             return end, end
         low, high = (low, point) if sign > 0 else (point, high)
     return low, high

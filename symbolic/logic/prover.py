@@ -23,7 +23,7 @@ _SMALL = (1, 2, 3, 5, 10, 30)
 _POLISH = Effort(STEPS // 4)  # For a counterexample that reads better than the one in hand.
 _USUAL = Effort()
 
-Number: TypeAlias = Fraction | sympy.Expr  # sympy only where the number is irrational.
+ExactNumber: TypeAlias = Fraction | sympy.Expr  # sympy only where the number is irrational.
 
 
 class Claim(NamedTuple):
@@ -38,8 +38,8 @@ class Claim(NamedTuple):
 class Decision:
     verdict: str  # holds, refuted or undecided
     reason: str = ""
-    counterexample: Mapping[str, Number] | None = None
-    sides: Mapping[str, Number] = field(default_factory=dict)
+    counterexample: Mapping[str, ExactNumber] | None = None
+    sides: Mapping[str, ExactNumber] = field(default_factory=dict)
     claims: tuple[Claim, ...] = ()  # The questions that were put.
 
     @property
@@ -47,7 +47,7 @@ class Decision:
         return self.verdict == "holds"
 
 
-def plain_number(value: sympy.Expr) -> Number:
+def plain_number(value: sympy.Expr) -> ExactNumber:
     return Fraction(value.p, value.q) if value.is_Rational else value
 
 
@@ -65,7 +65,7 @@ def _at(node: Any, point: Mapping[Any, Any]) -> Any:
     return node.func(*(_at(part, point) for part in node.args)) if node.args else point.get(node, node)
 
 
-def _sides(statement: Any, point: Mapping[Any, Any]) -> dict[str, Number]:
+def _sides(statement: Any, point: Mapping[Any, Any]) -> dict[str, ExactNumber]:
     """Both sides of the first comparison that is false at the point."""
     for node in sympy.preorder_traversal(statement):
         if getattr(node, "is_Relational", False):

@@ -49,7 +49,7 @@ class Surd:
         return self * self ** (exponent - 1) if exponent else fmpq(1)
 
     def __abs__(self) -> "Real":
-        return self * -1 if self < 0 else self
+        return self * fmpq(-1) if self < fmpq(0) else self
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Surd) and (self.a, self.b) == self._parts(other)

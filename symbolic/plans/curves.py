@@ -52,7 +52,7 @@ def _real_roots(c: fmpq, b: fmpq, a: fmpq) -> Iterator[Real]:
     if not a:
         yield from [-c / b] if b else []
     elif (discriminant := b**2 - 4 * a * c) >= 0:
-        yield from ((square_root(discriminant) * side + -b) * (1 / (2 * a)) for side in (-1, 1))
+        yield from ((square_root(discriminant) * fmpq(side) + -b) * (1 / (2 * a)) for side in (-1, 1))
 
 
 class Curves:

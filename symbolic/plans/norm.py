@@ -11,7 +11,7 @@ from flint import arb, fmpq
 
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.balls import dyadic, precision
-from minimaxlp.lp.algebra.vectors import ZERO, Vector, approximate, is_positive
+from minimaxlp.lp.algebra.vectors import ZERO, Vector, approximate, is_positive, nearest_integer
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.symbolic.plans.surrogate import Candidate, Stretch, Surrogate, bits_of, free_shifts, grid, guessed_shifts
@@ -91,7 +91,7 @@ class NormPenalty:
             )
             return slopes if dual < 1 else {}
 
-    def floor(self, prices: Sequence[fmpq]) -> fmpq:
+    def dual_bound(self, prices: Sequence[fmpq]) -> fmpq:
         slopes = self.slopes(prices)
         terms = ((slopes.get(row, ZERO), abs(prices[row]), radius) for row, radius in self.radii.items())
         return sum((radius * min(slope, 2 * slope - price) for slope, price, radius in terms), ZERO)
@@ -104,7 +104,7 @@ class NormPenalty:
             for row, error in errors.items():
                 # On a decimal grid, so that the ends of the interval are met exactly.
                 steps = 10 ** (self._gap_bits // 3 + 2)
-                share = fmpq(dyadic(((error * norm / sizes[row] - 1) * steps).mid()).round(), steps)
+                share = fmpq(nearest_integer(dyadic(((error * norm / sizes[row] - 1) * steps).mid())), steps)
                 sizes[row] *= max(min(share, fmpq(1)), ZERO)
         return {row: -size if is_positive(prices[row]) else size for row, size in sizes.items() if size and prices[row]}
 

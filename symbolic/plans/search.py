@@ -24,7 +24,7 @@ class Penalty(Protocol):
     is_exact: bool  # Whether the optimum is a fraction, so that the bound can meet it.
 
     def value(self, shifts: Vector) -> fmpq: ...
-    def floor(self, prices: Sequence[fmpq]) -> fmpq: ...
+    def dual_bound(self, prices: Sequence[fmpq]) -> fmpq: ...
     def closed_form(self, prices: Sequence[fmpq]) -> Vector | None: ...
     def rates(self, shifts: Vector, prices: Sequence[fmpq]) -> Vector: ...
     def is_worse_above(self, row: int, shift: fmpq) -> bool: ...
@@ -42,7 +42,7 @@ class Priced(NamedTuple):
         return self.cost + self.penalty
 
 
-class Endless(NamedTuple):
+class UnboundedPlan(NamedTuple):
     """No plan is best: at these shifts the cost falls without end."""
 
     ray: Ray
@@ -76,7 +76,7 @@ class Search:
 
     def _bound(self, priced: Priced) -> fmpq:
         plan = priced.plan
-        return priced.cost - dot(plan.shifts, sparse(plan.prices)) + self.penalty.floor(plan.prices)
+        return priced.cost - dot(plan.shifts, sparse(plan.prices)) + self.penalty.dual_bound(plan.prices)
 
     def _begin(self, plan: Candidate, method: str) -> None:
         self.best = self._priced(plan, method)
@@ -104,19 +104,19 @@ class Search:
         self.best = self._priced(Candidate(moved.x, shifts, self.prices), "closed-form")
         return self.is_closed
 
-    def _start_anywhere(self) -> Farkas | Endless | None:
+    def _start_anywhere(self) -> Farkas | UnboundedPlan | None:
         box = free_shifts(self._base, self.penalty.radii)
         outcome = solve_program(box.program)
         if isinstance(outcome, Vertex):
             self._begin(box.candidate(outcome.x, outcome.prices), "general")
             return None
-        return Endless(outcome, box.shifts(outcome.x[box.first :])) if isinstance(outcome, Ray) else outcome
+        return UnboundedPlan(outcome, box.shifts(outcome.x[box.first :])) if isinstance(outcome, Ray) else outcome
 
-    def run(self) -> Farkas | Endless | None:
+    def run(self) -> Farkas | UnboundedPlan | None:
         """Returns the evidence if there is no best plan. Out of time, it keeps what it has, if it has a plan."""
         outcome = solve_program(self._base)
         if isinstance(outcome, Ray):
-            return Endless(outcome, {})
+            return UnboundedPlan(outcome, {})
         if isinstance(outcome, Vertex):
             self._begin(Candidate(outcome.x, {}, outcome.prices), "general")
             self.centre, self.centre_plan, self.centre_bound = outcome, self.best, self.bound

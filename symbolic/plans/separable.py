@@ -44,7 +44,7 @@ class SeparablePenalty:
         rows = tracked("pricing the plan", self.radii)
         return self._certain | {row: self._curves.penalty((shifts.get(row, ZERO), *self._values[row])) for row in rows}
 
-    def floors(self, prices: Sequence[fmpq]) -> Vector:
+    def dual_bounds(self, prices: Sequence[fmpq]) -> Vector:
         """By row, a lower bound on ``price·d + penalty(d)`` over its interval."""
         return self._certain | {
             row: least_value(self._arcs[row], prices[row]) for row in tracked("bounding the plan", self.radii)
@@ -53,8 +53,8 @@ class SeparablePenalty:
     def value(self, shifts: Vector) -> fmpq:
         return sum(self.values(shifts).values(), ZERO)
 
-    def floor(self, prices: Sequence[fmpq]) -> fmpq:
-        return sum(self.floors(prices).values(), ZERO)
+    def dual_bound(self, prices: Sequence[fmpq]) -> fmpq:
+        return sum(self.dual_bounds(prices).values(), ZERO)
 
     def closed_form(self, prices: Sequence[fmpq]) -> Vector | None:
         """The derived rule, row by row; None unless it is proved and its values are fractions."""
@@ -122,6 +122,6 @@ def _active_set(exact: Surrogate, chords: Vertex, parents: list[int]) -> Basis:
         totals[parent] += value
     lower, upper = exact.program.lower, exact.program.upper
     moving = {j if j < exact.first else parents[j - exact.first] for j in basic}
-    moving |= {j for j, total in totals.items() if lower[j] < total < upper[j]}
+    moving |= {j for j, total in totals.items() if total not in (lower[j], upper[j])}
     resting_above = {j for j in at_upper if j < exact.first} | {j for j, total in totals.items() if total == upper[j]}
     return Basis(tuple(sorted(moving)), frozenset(resting_above - moving))

@@ -30,7 +30,7 @@ def _short(value: Any, bits: int) -> fmpq:
         return ZERO if value == 0 else rounded(arb(value), bits - 8, upward=False)
 
 
-def _floor(curve: SmoothCurve, price: fmpq) -> fmpq:
+def _dual_bound(curve: SmoothCurve, price: fmpq) -> fmpq:
     """The least over the interval of the best of these: each tangent, and the level mixture of two."""
     anchors, radius = curve.around_best(price), curve.radius
 
@@ -63,23 +63,23 @@ class SmoothPenalty:
     def _sharpen(self, bits: int) -> None:
         curve_of = cache(partial(SmoothCurve, self._rule, bits=bits))
         self._bits, self._curves = bits, {row: curve_of(numbers) for row, numbers in self._values.items()}
-        self._floors: dict[tuple[SmoothCurve, fmpq], fmpq] = {}
+        self._dual_bounds: dict[tuple[SmoothCurve, fmpq], fmpq] = {}
 
     def values(self, shifts: Vector) -> Vector:
         penalties = ((row, curve.penalty(shifts.get(row, ZERO))) for row, curve in self._curves.items())
         return {row: rounded(penalty, self._bits + 40, upward=True) for row, penalty in penalties}
 
-    def floors(self, prices: Sequence[fmpq]) -> Vector:
+    def dual_bounds(self, prices: Sequence[fmpq]) -> Vector:
         for row, curve in self._curves.items():
-            if (curve, prices[row]) not in self._floors:
-                self._floors[curve, prices[row]] = _floor(curve, prices[row])
-        return {row: self._floors[curve, prices[row]] for row, curve in self._curves.items()}
+            if (curve, prices[row]) not in self._dual_bounds:
+                self._dual_bounds[curve, prices[row]] = _dual_bound(curve, prices[row])
+        return {row: self._dual_bounds[curve, prices[row]] for row, curve in self._curves.items()}
 
     def value(self, shifts: Vector) -> fmpq:
         return sum(self.values(shifts).values(), ZERO)
 
-    def floor(self, prices: Sequence[fmpq]) -> fmpq:
-        return sum(self.floors(prices).values(), ZERO)
+    def dual_bound(self, prices: Sequence[fmpq]) -> fmpq:
+        return sum(self.dual_bounds(prices).values(), ZERO)
 
     def closed_form(self, prices: Sequence[fmpq]) -> Vector:
         return {row: shift for row in self.radii if (shift := self._curves[row].best(prices[row]))}

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, from_float, is_positive
+from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, from_float, is_positive, nearest_integer
 from minimaxlp.lp.solver.driver import solve_program
-from minimaxlp.lp.solver.highs import Floats
 from minimaxlp.lp.solver.program import Basis, Program, Variable
 from minimaxlp.lp.solver.vertex import Vertex
 
@@ -84,7 +84,7 @@ def bits_of(gap: fmpq) -> int:
 
 def grid(start: fmpq, end: fmpq, focus: fmpq, spacing: fmpq, ratio: int = _GRID_RATIO) -> list[tuple[fmpq, fmpq]]:
     """Cells that cover an interval: ``spacing`` wide around ``focus``, and ever wider further out."""
-    middle, points, offset = (focus / spacing).round() * spacing, [], spacing / 2
+    middle, points, offset = nearest_integer(focus / spacing) * spacing, [], spacing / 2
     while middle - offset > start or middle + offset < end:
         points += [point for point in (middle - offset, middle + offset) if start < point < end]
         offset *= ratio

@@ -11,7 +11,7 @@ from minimaxlp.symbolic.logic.prover import Claim, Decision, Obligation, decide,
 from minimaxlp.symbolic.logic.sampling import sample_where
 from minimaxlp.symbolic.logic.smt import STEPS, Context, Effort, Translator
 from minimaxlp.symbolic.rules.losses import ERROR, Loss
-from minimaxlp.symbolic.rules.pieces import Piece, beside, slope_of, split
+from minimaxlp.symbolic.rules.pieces import GuardedPiece, beside, slope_of, split
 
 MAX_PIECES = 40
 
@@ -20,10 +20,10 @@ _LATER, _STEP = sympy.Symbol("e'", real=True), sympy.Dummy("h", real=True)
 _REMEDY = "; if such parameters cannot occur, exclude them with {}"
 
 
-def pieces_of(expression: Any, assumptions: Sequence[Any]) -> list[Piece]:
+def pieces_of(expression: Any, assumptions: Sequence[Any]) -> list[GuardedPiece]:
     if not (context := Context(tuple(assumptions))).allows():
         raise InputError("the assumptions about the loss's parameters, which are 0 or more, contradict each other")
-    pieces: list[Piece] = []
+    pieces: list[GuardedPiece] = []
     for piece in split(expression, context):
         if piece.formula.has(sympy.nan, sympy.zoo):
             raise InputError(f"the loss is undefined where {sympy.And(*piece.guard)}; end its Piecewise with True")
@@ -39,7 +39,7 @@ def _refuse(fault: str, point: dict[str, Any]) -> NoReturn:
     raise InputError(f"the loss is not convex: it {fault}{f' at {where}' if where else ''}{remedy}")
 
 
-def _quadratic_claims(loss: Loss, pieces: Sequence[Piece]) -> Iterator[tuple[str, Any, list[Any]]]:
+def _quadratic_claims(loss: Loss, pieces: Sequence[GuardedPiece]) -> Iterator[tuple[str, Any, list[Any]]]:
     below, above = ([beside(piece, ERROR, ERROR, upward) for piece in pieces] for upward in (False, True))
     for piece, left, right in zip(pieces, below, above):
         yield "curves downward", piece.formula.diff(ERROR, 2) >= 0, [right]
@@ -64,7 +64,7 @@ def admit_quadratic(loss: Loss) -> Obligation:
     )
 
 
-def _closure(piece: Piece) -> list[Any]:
+def _closure(piece: GuardedPiece) -> list[Any]:
     return [
         c.weak if c.rel_op in "<>" and c.has(ERROR) else c for c in piece.guard if c.rel_op != "!=" or not c.has(ERROR)
     ]

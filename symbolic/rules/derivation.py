@@ -16,7 +16,7 @@ from minimaxlp.symbolic.rules.cases import Case, Printed
 from minimaxlp.symbolic.rules.convexity import admit_quadratic
 from minimaxlp.symbolic.rules.losses import CENTRE, ERROR, PRICE, RADIUS, SHIFT, Loss
 from minimaxlp.symbolic.rules.minimisation import IN_BOX, best_shift
-from minimaxlp.symbolic.rules.pieces import Piece, resolved, split
+from minimaxlp.symbolic.rules.pieces import GuardedPiece, resolved, split
 from minimaxlp.symbolic.rules.printing import printed_rule
 from minimaxlp.symbolic.rules.proof import RuleProof
 from minimaxlp.symbolic.rules.smooth import SmoothRule, smooth_rule
@@ -33,7 +33,7 @@ class Derivation:
     definition: sympy.Expr  # The penalty as defined, valid for any shift.
     ends: tuple[sympy.Expr, sympy.Expr]  # The loss if b lies at the lower end, and at the upper.
     worst_case: sympy.Expr
-    pieces: tuple[Piece, ...]
+    pieces: tuple[GuardedPiece, ...]
     cases: tuple[Case, ...]
     obligations: tuple[Obligation, ...]
     smooth: SmoothRule | None = None  # With one, there are no ``pieces``, and ``choose`` does not apply.

@@ -13,7 +13,7 @@ from minimaxlp.symbolic.logic.smt import Context
 from minimaxlp.symbolic.rules.cases import Case, Reason
 from minimaxlp.symbolic.rules.conditions import made_strict, shortened, tidy, with_absolute_price
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS, SHIFT
-from minimaxlp.symbolic.rules.pieces import Piece, beside, coefficients, roots
+from minimaxlp.symbolic.rules.pieces import GuardedPiece, beside, coefficients, roots
 
 IN_BOX = (SHIFT >= -RADIUS, SHIFT <= RADIUS)
 
@@ -35,7 +35,7 @@ def _one_formula(slopes: dict[Any, Any], context: Context) -> Any:
     return None
 
 
-def _no_descent(pieces: list[Piece], point: Any, upward: bool, context: Context) -> Any:
+def _no_descent(pieces: list[GuardedPiece], point: Any, upward: bool, context: Context) -> Any:
     """The condition that the objective does not fall on that side of the point."""
     context = context.given(point < RADIUS if upward else point > -RADIUS)
     slopes: dict[Any, Any] = {}
@@ -49,13 +49,13 @@ def _no_descent(pieces: list[Piece], point: Any, upward: bool, context: Context)
     return sympy.Or(*(where & compare(PRICE + slope, 0) for slope, where in slopes.items()))
 
 
-def _inner_case(pieces: list[Piece], point: Any, exists: Any, reason: Reason, context: Context) -> Case:
+def _inner_case(pieces: list[GuardedPiece], point: Any, exists: Any, reason: Reason, context: Context) -> Case:
     exists = sympy.And(exists, point >= -RADIUS, point <= RADIUS)
     sides = (_no_descent(pieces, point, upward, context.given(exists)) for upward in (False, True))
     return Case(point, sympy.And(exists, *sides), reason)
 
 
-def _kinks(pieces: list[Piece], context: Context) -> dict[Any, Any]:
+def _kinks(pieces: list[GuardedPiece], context: Context) -> dict[Any, Any]:
     """Points where a piece may end inside the interval, each with the condition that its formula is defined."""
     comparisons = {comparison.lhs - comparison.rhs: None for piece in pieces for comparison in piece.guard}
     kinks: dict[Any, Any] = {}
@@ -66,7 +66,7 @@ def _kinks(pieces: list[Piece], context: Context) -> dict[Any, Any]:
     return kinks
 
 
-def _stationary(piece: Piece, context: Context) -> Iterator[Case]:
+def _stationary(piece: GuardedPiece, context: Context) -> Iterator[Case]:
     _, linear, square = coefficients(piece.formula, SHIFT)
     if square == 0:
         return
@@ -79,7 +79,7 @@ def _stationary(piece: Piece, context: Context) -> Iterator[Case]:
     )
 
 
-def _candidates(pieces: list[Piece], imbalance: sympy.Expr | None, context: Context) -> list[Case]:
+def _candidates(pieces: list[GuardedPiece], imbalance: sympy.Expr | None, context: Context) -> list[Case]:
     kinks, cases = _kinks(pieces, context), []
     for point, exists in kinks.items():
         inside = context.given(exists, point >= -RADIUS, point <= RADIUS)
@@ -97,7 +97,7 @@ def _candidates(pieces: list[Piece], imbalance: sympy.Expr | None, context: Cont
     return list(merged.values())
 
 
-def best_shift(pieces: list[Piece], imbalance: sympy.Expr | None, assumptions: Context) -> list[Case]:
+def best_shift(pieces: list[GuardedPiece], imbalance: sympy.Expr | None, assumptions: Context) -> list[Case]:
     """The rule's cases, of which the first true one applies. ``imbalance`` is zero where both ends are equally bad."""
     context = assumptions.given(RADIUS > 0)
     cases: list[Case] = []

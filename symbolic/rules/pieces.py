@@ -9,7 +9,7 @@ from minimaxlp.symbolic.logic.smt import Context
 from minimaxlp.symbolic.rules.losses import ERROR
 
 
-class Piece(NamedTuple):
+class GuardedPiece(NamedTuple):
     """The expression equals ``formula`` where all of ``guard`` hold. The pieces' regions partition the whole."""
 
     formula: sympy.Expr
@@ -30,10 +30,10 @@ def _innermost_switch(expression: Any) -> tuple[Any, Any, Any, Any] | None:
     return None
 
 
-def split(expression: Any, context: Context, guard: tuple[Any, ...] = ()) -> Iterator[Piece]:
+def split(expression: Any, context: Context, guard: tuple[Any, ...] = ()) -> Iterator[GuardedPiece]:
     switch = _innermost_switch(expression)
     if switch is None:
-        yield Piece(expression, guard)
+        yield GuardedPiece(expression, guard)
         return
     node, test, then, otherwise = switch
     sides = [(c, value) for c, value in ((test, then), (~test, otherwise)) if context.allows(*guard, c)]
@@ -86,7 +86,7 @@ def coefficients(polynomial: sympy.Expr, variable: sympy.Symbol) -> tuple[Any, A
     return constant, linear, square
 
 
-def beside(piece: Piece, variable: sympy.Symbol, point: Any, upward: bool) -> Any:
+def beside(piece: GuardedPiece, variable: sympy.Symbol, point: Any, upward: bool) -> Any:
     """The condition that the piece applies just above the point, or just below it."""
 
     def holds_there(comparison: Any) -> Any:

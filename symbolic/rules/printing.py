@@ -16,7 +16,7 @@ from minimaxlp.symbolic.logic.smt import Context
 from minimaxlp.symbolic.rules.cases import Case, Printed, Reason, Shape
 from minimaxlp.symbolic.rules.conditions import tidy, with_absolute_price
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS, SHIFT
-from minimaxlp.symbolic.rules.pieces import Piece, coefficients, roots, without_leading_minus
+from minimaxlp.symbolic.rules.pieces import GuardedPiece, coefficients, roots, without_leading_minus
 from minimaxlp.symbolic.rules.proof import RuleProof
 
 _MOST_SPLITS = 60
@@ -51,7 +51,7 @@ def _sign(expression: Any, context: Context) -> int:
     raise _Depends(expression)
 
 
-def _applies(piece: Piece, point: Any, context: Context) -> bool:
+def _applies(piece: GuardedPiece, point: Any, context: Context) -> bool:
     guard = [comparison.subs(SHIFT, point) for comparison in piece.guard]
     if not context.allows(*guard):
         return False
@@ -61,7 +61,7 @@ def _applies(piece: Piece, point: Any, context: Context) -> bool:
     return True
 
 
-def _joints(pieces: Sequence[Piece], context: Context) -> Iterator[Any]:
+def _joints(pieces: Sequence[GuardedPiece], context: Context) -> Iterator[Any]:
     """Inside the interval, where a guard of a piece turns while its other guards hold."""
     for piece in pieces:
         closure = [c.weak if c.rel_op in "<>" else c for c in piece.guard if c.rel_op != "!="]
@@ -74,7 +74,7 @@ def _joints(pieces: Sequence[Piece], context: Context) -> Iterator[Any]:
                     yield point
 
 
-def _arcs(pieces: Sequence[Piece], context: Context) -> list[_Arc]:
+def _arcs(pieces: Sequence[GuardedPiece], context: Context) -> list[_Arc]:
     def compared(first: Any, second: Any) -> int:
         return _sign(first - second, context)
 
@@ -112,7 +112,7 @@ def _cases(arcs: Sequence[_Arc], imbalance: Any, context: Context) -> tuple[Case
     return tuple(cases)
 
 
-def _shapes(pieces: Sequence[Piece], imbalance: Any, context: Context) -> list[Shape] | None:
+def _shapes(pieces: Sequence[GuardedPiece], imbalance: Any, context: Context) -> list[Shape] | None:
     """Each split is decided strictly, and printed with its border on one side."""
     found: dict[tuple[Case, ...], Any] = {}
     pending: list[tuple[Any, ...]] = [()]
@@ -169,7 +169,9 @@ def _folding(shape: Shape, proof: RuleProof) -> tuple[Shape, list[Obligation]]:
     return shape, []
 
 
-def printed_rule(penalty: Any, pieces: Sequence[Piece], imbalance: Any, assumptions: Sequence[Any]) -> Printed | None:
+def printed_rule(
+    penalty: Any, pieces: Sequence[GuardedPiece], imbalance: Any, assumptions: Sequence[Any]
+) -> Printed | None:
     """None if it would be too long, or cannot be proved. Where parabolas cross, the weights are taken as squares."""
     names = sorted(penalty.free_symbols - {SHIFT} | {RADIUS}, key=str)
     positive = (*(name > 0 for name in names), *(a for a in assumptions if a not in [name >= 0 for name in names]))
@@ -181,7 +183,9 @@ def printed_rule(penalty: Any, pieces: Sequence[Piece], imbalance: Any, assumpti
     back = {square.base: sympy.sqrt(name) for name, square in squares.items()}
     context = Context((*(sympy.Gt(root, 0, evaluate=False) for root in back), *(a.xreplace(squares) for a in positive)))
     squared = [
-        Piece(p.formula.xreplace(squares), tuple(c for g in p.guard if (c := g.xreplace(squares)) is not sympy.true))
+        GuardedPiece(
+            p.formula.xreplace(squares), tuple(c for g in p.guard if (c := g.xreplace(squares)) is not sympy.true)
+        )
         for p in pieces
     ]
     possible = [piece for piece in squared if context.allows(*piece.guard)]

@@ -9,7 +9,7 @@ from minimaxlp.symbolic.logic.prover import Decision, Obligation, decide_all
 from minimaxlp.symbolic.logic.smt import STEPS, Effort, Translator, Unmet
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS, SHIFT
 from minimaxlp.symbolic.rules.minimisation import IN_BOX
-from minimaxlp.symbolic.rules.pieces import Piece, beside
+from minimaxlp.symbolic.rules.pieces import GuardedPiece, beside
 
 _EFFORT = Effort(2 * STEPS)
 
@@ -17,7 +17,7 @@ _EFFORT = Effort(2 * STEPS)
 class RuleProof:
     """Proves cases ``(shift, condition)`` optimal for a convex penalty, given as an expression and in pieces."""
 
-    def __init__(self, penalty: sympy.Expr, pieces: Sequence[Piece], assumptions: Sequence[Any]) -> None:
+    def __init__(self, penalty: sympy.Expr, pieces: Sequence[GuardedPiece], assumptions: Sequence[Any]) -> None:
         self._penalty, self._pieces, self._assumptions = penalty, pieces, tuple(assumptions)
         self._translator = Translator()
         self._parabolas_cross = any(

@@ -19,7 +19,7 @@ from minimaxlp.symbolic.rules.cases import Case, Printed, Reason, Shape
 from minimaxlp.symbolic.rules.convexity import admit_smooth, pieces_of
 from minimaxlp.symbolic.rules.inverses import solutions
 from minimaxlp.symbolic.rules.losses import BALANCE, ERROR, PRICE, RADIUS, SHIFT, SOLUTION, Loss
-from minimaxlp.symbolic.rules.pieces import Piece, resolved, slope_of
+from minimaxlp.symbolic.rules.pieces import GuardedPiece, resolved, slope_of
 
 SLOPE = sympy.Function("g", real=True)
 
@@ -41,7 +41,7 @@ def _proved(statement: Any, given: Sequence[Any]) -> Decision | None:
     return decision if decision.holds else None
 
 
-def _slope(pieces: Sequence[Piece]) -> Any:
+def _slope(pieces: Sequence[GuardedPiece]) -> Any:
     slopes = [(slope_of(piece.formula), sympy.And(*piece.guard)) for piece in pieces]
     return sympy.Piecewise(*slopes[:-1], (slopes[-1][0], True))
 

@@ -53,7 +53,9 @@ def test_a_degenerate_map_has_no_hole_overlap_or_wrong_value(dense, model, data)
     draw, kernel = random.Random(0), found.kernel("objective", "numpy")
     middles = [[sum(axis) / len(axis) for axis in zip(*region.vertices)] for region in found.regions]
     for index, middle in enumerate(middles):
-        holding = [k for k, r in enumerate(found.regions) if all(np.dot(h, [1, *middle]) >= 0 for h in r.piece.halves)]
+        holding = [
+            k for k, r in enumerate(found.regions) if all(np.dot(h, [1, *middle]) >= 0 for h in r.piece.halfspaces)
+        ]
         assert holding == [index]
     grid = [[Fraction(draw.randint(-12, 12), 6) for _ in range(count)] for _ in range(8)]
     for point in [*grid, *middles[:4], *(region.vertices[0] for region in found.regions[:4])]:

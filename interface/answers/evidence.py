@@ -1,0 +1,142 @@
+"""The one writer of each kind of certificate: from an answer and its search to the record that the checker reads."""
+
+from fractions import Fraction
+from itertools import combinations_with_replacement
+
+from minimaxlp.answers.naming import changed_costs, dense, named, of_columns
+from minimaxlp.base.errors import InputError, option
+from minimaxlp.inputs.problem import Problem
+from minimaxlp.lp.algebra.vectors import Vector, fraction
+from minimaxlp.lp.certificates.minimax import gap_scale
+from minimaxlp.lp.certificates.records import (
+    ByName,
+    MapRecord,
+    PlanRecord,
+    RegionRecord,
+    RegretProof,
+    RegretRecord,
+    RivalRecord,
+    StatedBox,
+    StatedPlan,
+)
+from minimaxlp.lp.intervals.regret import LeastRegret
+from minimaxlp.lp.model import ZERO, Model
+from minimaxlp.results.plan import Plan
+from minimaxlp.results.regions import Regions
+from minimaxlp.results.regret import EndlessRegret, Regret
+from minimaxlp.symbolic.plans.norm import NormPenalty
+from minimaxlp.symbolic.plans.search import Search
+from minimaxlp.symbolic.plans.separable import SeparablePenalty
+from minimaxlp.symbolic.plans.smooth import SmoothPenalty
+
+
+def _costs(model: Model) -> ByName:
+    return {column.name: column.cost for column in model.columns}
+
+
+def stated_plan(problem: Problem) -> StatedPlan:
+    model, choice, rows = problem.box.model, problem.choice, problem.model.row_names
+    box = StatedBox(
+        centre=dict(zip(rows, problem.box.centre)),
+        radius=dict(zip(rows, problem.box.radii)),
+        cost_radius=dict(zip(model.column_names, problem.box.cost_radii)),
+    )
+    if model.columns != problem.model.columns:
+        box["cost_centre"] = _costs(model)
+    parameters = {
+        name: {row: problem.parameters[i][k] if i in problem.parameters else ZERO for i, row in enumerate(rows)}
+        for k, name in enumerate(choice.parameters)
+    }
+    if choice.loss is None:
+        return StatedPlan(box=box, penalty={"name": choice.name, "order": choice.order, **parameters})
+    if choice.name == "custom":
+        return StatedPlan(box=box, penalty={"name": "custom", "loss": choice.loss.text, "parameters": parameters})
+    return StatedPlan(box=box, penalty={"name": choice.name, **parameters})
+
+
+def plan_record(plan: Plan, search: Search) -> PlanRecord:
+    names, penalty, gap = plan.model.row_names, search.penalty, plan.problem.gap
+    record: PlanRecord = {**stated_plan(plan.problem), "objective": plan.objective, "bound": plan.bound}
+    record |= {"b_star": plan.b_star, "x": plan.x, "prices": plan.prices, "worst_penalty": plan.penalty}
+    if isinstance(penalty, NormPenalty):
+        slopes = named(names, dense(penalty.slopes(search.prices), 0, len(names)))
+        record |= {"slopes": slopes, "gap": gap, "digits": penalty.bits // 3 + 20}
+    elif isinstance(penalty, SeparablePenalty | SmoothPenalty) and plan.problem.choice.name == "custom":
+        # The checker works in intervals, which need room: the certificate's bound gives away a part of the gap.
+        bounds = penalty.dual_bounds(search.prices)
+        room = gap * gap_scale(plan.objective, plan.bound, plan.penalty) / (4 * len(bounds) or 1)
+        room = Fraction(2) ** (room.numerator.bit_length() - room.denominator.bit_length() - 1)
+        record["penalties"] = {
+            names[i]: fraction(value) for i, value in penalty.values(search.best.plan.shifts).items()
+        }
+        record["floors"] = {names[i]: fraction(bound) - room for i, bound in bounds.items()}
+        record |= {"bound": plan.bound - plan.model.sign * room * len(bounds), "gap": gap}
+    return record
+
+
+def regret_proof(model: Model, found: LeastRegret) -> RegretProof:
+    def priced(prices: Vector) -> ByName:
+        return {model.row_names[i]: fraction(model.sign * price) for i, price in prices.items()}
+
+    def name(variable: int) -> str:
+        return model.column_names[variable - len(model.rows)]
+
+    ranges = found.rivals.range_prices.items()
+    return RegretProof(
+        rivals=[
+            RivalRecord(
+                weight=fraction(weight), worst_c=changed_costs(model, changes), rival=of_columns(model, vertex.x)
+            )
+            for weight, (changes, vertex) in found.lower_bound.mixture
+        ],
+        prices=priced(found.lower_bound.prices),
+        lowest={name(j): priced(prices) for (j, upward), prices in ranges if not upward},
+        highest={name(j): priced(prices) for (j, upward), prices in ranges if upward},
+        search=[name(step) if isinstance(step, int) else priced(step) for step in found.best.root.in_order()],
+    )
+
+
+def regret_record(result: Regret | EndlessRegret) -> RegretRecord:
+    radii = dict(zip(result.model.column_names, result.box.cost_radii))
+    box = StatedBox(cost_centre=_costs(result.box.model), cost_radius=radii)
+    record = RegretRecord(kind="regret", box=box, x=result.x, worst_c=result.worst_c)
+    if isinstance(result, EndlessRegret):
+        return {**record, "ray": result.ray}
+    return {**record, "regret": result.regret, "bound": result.bound, "rival": result.rival, **result.proof}
+
+
+def map_record(result: Regions) -> MapRecord:
+    problem, own, data, size = result.problem, result.model, result.problem.data, len(result.parameters) + 1
+    rows, columns = result.solved.model.row_names, result.solved.model.column_names
+    regions = [
+        RegionRecord(
+            conditions=[list(map(Fraction, halfspace)) for halfspace in piece.halfspaces],
+            objective=[piece.objective.get(key, ZERO) for key in combinations_with_replacement(range(size), 2)],
+            x={columns[j]: form for j, form in sorted(piece.x.items())},
+            prices={rows[i]: form for i, form in sorted(piece.prices.items())},
+        )
+        for piece in (region.piece for region in result.regions)
+    ]
+    record = MapRecord(
+        kind="regions",
+        parameters=result.parameters,
+        rhs={row.name: data.rhs_of(i) for i, row in enumerate(own.rows) if data.rhs_of(i) != data.fixed(row.rhs)},
+        cost={c.name: data.cost_of(j) for j, c in enumerate(own.columns) if data.cost_of(j) != data.fixed(c.cost)},
+        outside=[exclusion.proof for exclusion in result.outside],
+        regions=regions,
+    )
+    if problem.choice is not None:
+        if problem.choice.name == "custom":
+            raise InputError(
+                f"the map of a plan has a certificate only with l1 or asymmetric; leave out {option('certificate')}"
+            )
+        record["penalty"] = {
+            rows[i]: {
+                "radius": r,
+                "if_lower": weights[0],
+                "if_higher": weights[-1],
+                "kinks": result.chains[i].joints[1:-1],
+            }
+            for i, (r, *weights) in problem.penalised.items()
+        }
+    return record

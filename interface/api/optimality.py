@@ -1,0 +1,64 @@
+"""``optimality``."""
+
+from typing import Unpack
+
+from minimaxlp.answers.optimality import optimality_of
+from minimaxlp.inputs.amounts import read_search_limit
+from minimaxlp.inputs.models import opened
+from minimaxlp.inputs.points import read_point
+from minimaxlp.inputs.types import Amounts, Options, Source, Uncertainty
+from minimaxlp.inputs.uncertainty import read_box
+from minimaxlp.lp.analysis.value_range import SEARCH_LIMIT
+from minimaxlp.lp.foreign import Number
+from minimaxlp.lp.uncertain import Kind
+from minimaxlp.outputs.published import Published, command, publish
+from minimaxlp.reports import optimality as reports
+from minimaxlp.results import optimality as results
+
+
+class Optimality(Published, results.Optimality):
+    _report = reports.optimality
+    _sheets = reports.optimality_sheets
+
+
+@command
+def optimality(
+    model: Source,
+    *,
+    radius: Amounts = None,
+    uncertainty: Uncertainty = None,
+    cost_radius: Amounts = None,
+    point: Amounts = None,
+    search_limit: Number = SEARCH_LIMIT,
+    **options: Unpack[Options],
+) -> Optimality:
+    """Whether a point is optimal for some b and c of the box, and for all; and the hull of all optimal solutions.
+
+    Parameters
+    ----------
+    model, maximize, minimize, relax, time_limit
+        As in ``solve``.
+    radius, uncertainty, cost_radius
+        The box, as in ``plan``.
+    point
+        By name or in order; a column that is left out is 0. The default is the model's own optimum.
+    search_limit
+        N. Each search takes about ``2**N`` steps at most, and past that gives proven outer bounds.
+
+    Returns
+    -------
+    Optimality
+        Both verdicts with the data that show them, and the least and the most of each column.
+
+    Examples
+    --------
+    >>> import minimaxlp as mm
+    >>> shop = mm.Model.from_arrays([3, 2], [[1, 1], [1, 0]], [10, 6], maximize=True)
+    >>> found = mm.optimality(shop, cost_radius=1)
+    >>> found.possibly_optimal, found.necessarily_optimal, found.hull["x2"]
+    (True, False, (Fraction(4, 1), Fraction(10, 1)))
+    """
+    with opened(model, **options) as model:
+        box = read_box(model, (Kind.RHS, Kind.COST), uncertainty, radius=radius, cost_radius=cost_radius)
+        values = None if point is None else read_point(point, model, box.model)
+        return publish(optimality_of(model, box, values, read_search_limit(search_limit)), Optimality)

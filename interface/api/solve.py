@@ -1,0 +1,70 @@
+"""``solve``."""
+
+from typing import Unpack
+
+from minimaxlp.answers.solve import solved
+from minimaxlp.base.files import FilePath
+from minimaxlp.base.work import without_collection
+from minimaxlp.inputs.models import opened
+from minimaxlp.inputs.types import Options, Source
+from minimaxlp.outputs.certified import Certified
+from minimaxlp.outputs.files import Files
+from minimaxlp.outputs.published import command, publish
+from minimaxlp.reports import solve as reports
+from minimaxlp.results import solve as results
+
+
+class Optimal(Certified, results.Optimal):
+    _report = reports.optimal
+    _sheets = reports.optimal_sheets
+
+
+class Infeasible(Certified, results.Infeasible):
+    _report = reports.infeasible
+    _sheets = reports.infeasible_sheets
+
+
+class Unbounded(Certified, results.Unbounded):
+    _report = reports.unbounded
+    _sheets = reports.unbounded_sheets
+
+
+def without_optimum(result: results.Infeasible | results.Unbounded) -> Infeasible | Unbounded:
+    return publish(result, Infeasible) if isinstance(result, results.Infeasible) else publish(result, Unbounded)
+
+
+@command
+def solve(
+    model: Source, *, certificate: FilePath | None = None, **options: Unpack[Options]
+) -> Optimal | Infeasible | Unbounded:
+    """Optimise ``c·x`` over the model's rows and bounds, in exact fractions. The answer has been checked.
+
+    Parameters
+    ----------
+    model
+        A ``Model``, a file, or a model of PuLP, Pyomo or HiGHS.
+    certificate
+        A file for the evidence: JSON for ``verify``, or ``.vipr`` for VIPR's checker.
+    maximize, minimize
+        Override the model's own sense.
+    relax
+        Drop integrality.
+    time_limit
+        Seconds, after which ``TimeLimitError`` is raised.
+
+    Returns
+    -------
+    Optimal, Infeasible or Unbounded
+        Each with its evidence: prices, the rows that conflict, or a ray.
+
+    Examples
+    --------
+    >>> import minimaxlp as mm
+    >>> shop = mm.Model.from_arrays([3, 2], [[1, 1], [1, 0]], [10, 6], maximize=True)
+    >>> mm.solve(shop).objective
+    Fraction(26, 1)
+    """
+    files = Files(certificate=certificate)
+    with without_collection(), opened(model, **options) as model:
+        result = solved(model)
+    return files.written(publish(result, Optimal) if isinstance(result, results.Optimal) else without_optimum(result))

@@ -1,0 +1,56 @@
+"""The report of ``extremes``."""
+
+import math
+from collections.abc import Mapping
+
+from minimaxlp.base.errors import option
+from minimaxlp.render.document import Block, Cell, Document, Paragraph, Table
+from minimaxlp.render.sheets import Sheets
+from minimaxlp.reports.boxes import central_costs, central_rhs, fields_of, sheet_of, tables_of, what_moves
+from minimaxlp.reports.solve import title
+from minimaxlp.results.extremes import Extremes
+from minimaxlp.results.records import Values
+
+
+def extremes_sheets(result: Extremes) -> Sheets:
+    def flat(matrix: Mapping[str, Values] | None) -> Values | None:
+        return None if matrix is None else {f"{row}, {name}": v for row in matrix for name, v in matrix[row].items()}
+
+    box = result.box
+    costs = {"cost": central_costs(box)} | fields_of(result, "best_c", "worst_c") if any(box.cost_radii) else {}
+    sheets = {
+        "columns": sheet_of(
+            "column", "worst_x" if result.worst_x else "best_x", fields_of(result, "best_x", "worst_x") | costs
+        )
+    }
+    if any(box.radii):
+        sheets["rows"] = sheet_of("row", "rhs", {"rhs": central_rhs(box)} | fields_of(result, "best_b", "worst_b"))
+    if box.matrix_radii:
+        sheets["matrix"] = sheet_of(
+            "coefficient", "worst", {end: flat(result[f"{end}_matrix"]) for end in ("best", "worst")}
+        )
+    return sheets
+
+
+def extremes(result: Extremes) -> Document:
+    facts, notes = list[tuple[Cell, Cell]](), []
+    for end in ("best", "worst"):
+        value, (low, high) = result[end], result[f"{end}_bounds"]
+        facts.append((f"{end} value", ("between the bounds ", low, " and ", high) if value is None else value))
+        if value is None:
+            notes.append(
+                f"The {end} value is a search, and longer than {option('search_limit')} allows. "
+                "Its bounds are proven, and the data shown attain the nearer one."
+            )
+        elif result[f"{end}_b"] is None:
+            notes.append("Data in the box give ever better values, without limit.")
+        elif isinstance(value, float):
+            status = "infeasible" if value == result.box.model.sign * math.inf else "unbounded"
+            notes.append(f"At the {end} data the model is {status}.")
+    blocks: list[Block] = [
+        Table((), facts),
+        *what_moves(result.box),
+        *map(Paragraph, notes),
+        *tables_of(extremes_sheets(result)),
+    ]
+    return Document(title("Extremes", result.box.model), blocks)

@@ -1,0 +1,53 @@
+"""The report of ``optimality``."""
+
+from collections.abc import Iterator
+
+from minimaxlp.base.errors import option
+from minimaxlp.render.document import Block, Document, Paragraph, Table
+from minimaxlp.render.sheets import Sheets
+from minimaxlp.reports.boxes import central_costs, central_rhs, fields_of, sheet_of, tables_of, what_moves
+from minimaxlp.reports.solve import title
+from minimaxlp.results.optimality import Optimality
+
+
+def optimality_sheets(result: Optimality) -> Sheets:
+    box, hull = result.box, result.hull
+    ends = {key: {name: hull[name][k] for name in hull} for k, key in enumerate(("least", "most"))} if hull else {}
+    costs = {"cost": central_costs(box)} | fields_of(result, "optimal_c", "counter_c") if any(box.cost_radii) else {}
+    columns = sheet_of("column", "most", fields_of(result, "point") | ends | costs | fields_of(result, "direction"))
+    rows = sheet_of("row", "rhs", {"rhs": central_rhs(box)} | fields_of(result, "optimal_b", "counter_b"))
+    return {"columns": columns, "rows": rows} if any(box.radii) else {"columns": columns}
+
+
+def _optimality_notes(result: Optimality) -> Iterator[str]:
+    if result.point is None:
+        yield f"The model has no optimum at its own data; give a point to judge with {option('point')}."
+    elif not result.possibly_optimal:
+        yield "Wherever the point is feasible, the direction improves it, at all costs of the box."
+    elif result.necessarily_optimal is None:
+        limit = "the time limit" if result.timed_out else option("search_limit")
+        yield f"No data were found at which the point fails, but {limit} ended the search."
+    elif not result.necessarily_optimal:
+        how = "it is infeasible" if result.direction is None else "the direction improves it"
+        yield f"The tables give data at which the point is optimal, and data at which it fails: there {how}."
+    if result.hull is None:
+        yield "No data of the box have an optimum."
+    elif result.exact:
+        yield "Least and most are over all optimal solutions of all data in the box."
+    else:
+        limit = "the time limit" if result.timed_out else option("search_limit")
+        yield f"The search stopped at {limit}. Least and most are proven outer bounds, which may not be reached."
+
+
+def optimality(result: Optimality) -> Document:
+    words = {True: "yes", False: "no", None: "undecided"}
+    facts = [
+        ("optimal for some data", words[result.possibly_optimal]),
+        ("optimal for all data", words[result.necessarily_optimal]),
+    ]
+    blocks: list[Block] = [
+        Table((), facts if result.point is not None else []),
+        *what_moves(result.box),
+        *map(Paragraph, _optimality_notes(result)),
+    ]
+    return Document(title("Optimality", result.box.model), [*blocks, *tables_of(optimality_sheets(result))])

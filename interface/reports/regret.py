@@ -1,0 +1,48 @@
+"""The report of ``regret``."""
+
+from minimaxlp.render.document import Cell, Document, Paragraph, Table
+from minimaxlp.render.sheets import Sheets
+from minimaxlp.reports.boxes import central_costs, fields_of, sheet_of, tables_of
+from minimaxlp.reports.solve import title
+from minimaxlp.results.regret import EndlessRegret, Regret
+
+
+def regret_sheets(result: Regret) -> Sheets:
+    columns = (
+        fields_of(result, "x", "nominal_x")
+        | {"cost": central_costs(result.box)}
+        | fields_of(result, "worst_c", "rival")
+    )
+    return {"columns": sheet_of("column", "x", columns)}
+
+
+def regret(result: Regret) -> Document:
+    facts: list[tuple[Cell, Cell]] = [("status", result.status), ("largest regret of x", result.regret)]
+    notes = [Paragraph("At the worst costs the rival is optimal, and beats x by ", result.attained, ".")]
+    if result.status != "optimal":
+        facts[1:] = [("largest regret of x, at most", result.regret), ("least regret of any x, at least", result.bound)]
+        notes.insert(0, Paragraph("The time limit was reached, and the bounds have not met. x is the best found."))
+    elif not result.regret:
+        notes = [Paragraph("x is optimal for all costs of the box.")]
+    if result.nominal_x is not None:
+        nominal = "not found in time" if result.nominal_regret is None else result.nominal_regret
+        facts.append(("largest regret of the model's own optimum", nominal))
+    if result.nominal_regret is not None and result.nominal_regret > result.regret:
+        notes.append(Paragraph("Choosing x lowers the largest regret by ", result.nominal_regret - result.regret, "."))
+    return Document(
+        title("Minimax regret", result.model), [Table((), facts), *notes, *tables_of(regret_sheets(result))]
+    )
+
+
+def endless_regret_sheets(result: EndlessRegret) -> Sheets:
+    return {
+        "columns": sheet_of(
+            "column", "ray", {"cost": central_costs(result.box)} | fields_of(result, "worst_c", "x", "ray")
+        )
+    }
+
+
+def endless_regret(result: EndlessRegret) -> Document:
+    why = Paragraph("At the worst costs the objective improves without end along the ray, whatever x is chosen.")
+    facts = Table((), [("status", result.status), ("largest regret of every x", result.regret)])
+    return Document(title("Minimax regret", result.model), [facts, why, *tables_of(endless_regret_sheets(result))])

@@ -1,0 +1,12 @@
+"""The report of ``verify``."""
+
+from minimaxlp.render.document import Document, Paragraph
+from minimaxlp.results.verify import Verification
+
+
+def verification(result: Verification) -> Document:
+    if not result.valid:
+        return Document("The certificate is not valid", [Paragraph(f"Reason: {result.reason}.")])
+    return Document(
+        "The certificate is valid", [Paragraph(f"It proves the status {result.status}, in exact arithmetic.")]
+    )

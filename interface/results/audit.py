@@ -1,0 +1,30 @@
+"""The result of ``audit``."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from minimaxlp.results.records import Record, Result
+
+
+@dataclass(frozen=True)
+class Finding(Record):
+    """A number has its true ``value`` beside the ``claimed`` one. A refuted statement has a ``counterexample``."""
+
+    name: str
+    verdict: str
+    claimed: Any = None
+    value: Any = None
+    counterexample: Mapping[str, Any] | None = None
+    sides: Mapping[str, Any] | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Audit(Result):
+    claims: tuple[Finding, ...]
+    all_hold: bool
+
+    @property
+    def exit_status(self) -> int:
+        return int(not self.all_hold)

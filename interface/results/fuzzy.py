@@ -1,0 +1,58 @@
+"""The result of ``fuzzy``."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from minimaxlp.lp.rationals import Extended
+from minimaxlp.lp.uncertain import Box
+from minimaxlp.results.parametric import Interval, Piece, as_piecewise
+from minimaxlp.results.records import Record, Result, Values, context
+
+
+@dataclass(frozen=True)
+class Level(Record):
+    """Where the level's box holds no feasible point, the objective is infinite and x is None."""
+
+    h: Fraction
+    objective: Extended
+    x: Values | None
+
+
+@dataclass(frozen=True)
+class SolutionPiece(Interval):
+    """For each column, the intercept and the slope of an optimal ``x(h)``."""
+
+    x: Mapping[str, tuple[Fraction, Fraction]]
+
+
+@dataclass(frozen=True)
+class BestLevel(Record):
+    """``h`` and ``value`` are fractions, or sympy's algebraic numbers where they are irrational."""
+
+    h: Any
+    value: Any
+    sense: str
+    expression: Any
+
+
+@dataclass(frozen=True)
+class Fuzzy(Result):
+    """``plan`` is what ``minimaxlp.plan`` gives on the same box, or None without a penalty."""
+
+    pieces: tuple[Piece, ...]
+    x_pieces: tuple[SolutionPiece, ...]
+    levels: tuple[Level, ...]
+    tradeoff: BestLevel | None
+    plan: Any
+    box: Box = context()
+
+    @property
+    def piecewise(self) -> Any:
+        """``z(h)`` as a sympy ``Piecewise``."""
+        return as_piecewise(self.pieces, "h")
+
+    @property
+    def exit_status(self) -> int:
+        return self.plan.exit_status if self.plan else 0

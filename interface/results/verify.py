@@ -1,0 +1,21 @@
+"""The result of ``verify``."""
+
+from dataclasses import dataclass
+
+from minimaxlp.results.records import Result
+
+
+@dataclass(frozen=True)
+class Verification(Result):
+    """``status`` is what the certificate claims, and ``reason`` the first thing that fails."""
+
+    valid: bool
+    status: str
+    reason: str | None
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    @property
+    def exit_status(self) -> int:
+        return int(not self.valid)
