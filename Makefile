@@ -1,7 +1,7 @@
 # Each target makes the virtual environment that it needs. Choose another interpreter with PYTHON=python3.13.
 PYTHON ?= python3
 
-.PHONY: demo reference test lint bench notebooks
+.PHONY: demo paper reference test lint bench notebooks
 
 demo: .venv-demo/installed
 	@.venv-demo/bin/python examples/demo.py
@@ -21,6 +21,18 @@ lint: .venv-test/installed
 bench: .venv-bench/installed
 	@.venv-bench/bin/python -m benchmarks $(PARTS)
 
+# build/paper/onecolumn/paper.pdf and build/paper/twocolumn/paper.pdf. It needs pdflatex.
+paper: paper-onecolumn paper-twocolumn
+
+paper-onecolumn: WIDTH = 12.1
+paper-twocolumn: WIDTH = 8
+paper-%: .venv-paper/installed
+	@rm -rf build/paper/$* && mkdir -p build/paper/$*
+	@cp docs/paper/body.tex examples/example1.lp build/paper/$*
+	@printf '%s\n' '\documentclass[$*]{article}' '\input{body}' > build/paper/$*/paper.tex
+	cd build/paper/$* && PATH="$(CURDIR)/.venv-paper/bin:$$PATH" ../../../docs/paper/make_parts.sh $(WIDTH)
+	cd build/paper/$* && for pass in 1 2; do pdflatex -halt-on-error -interaction=batchmode paper.tex > /dev/null || exit; done
+
 reference: .venv-docs/installed
 	.venv-docs/bin/sphinx-build --quiet --fail-on-warning docs/reference build/reference
 
@@ -31,6 +43,8 @@ notebooks: .venv-test/installed
 .venv-demo/installed: EXTRAS = fast
 .venv-bench/installed: EXTRAS = bench
 .venv-docs/installed: EXTRAS = docs
+.venv-paper/installed: EXTRAS = plot
+.PRECIOUS: .venv-%/installed
 .venv-test/installed: EXTRAS = test,lint
 .venv-%/installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(@D)

@@ -6,6 +6,8 @@ The names in ``__all__`` are the public interface. Each is imported on first use
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from minimaxlp.base.notebooks import latex_printers
+
 __version__ = "0.3.0"
 
 _HOME_OF = {
@@ -26,6 +28,15 @@ _HOME_OF = {
 
 
 __all__ = sorted(_HOME_OF)
+
+
+def _program_latex(model: "Model") -> str:
+    from minimaxlp.reports.program import notebook_latex
+
+    return notebook_latex(model)
+
+
+latex_printers["Model"] = _program_latex
 
 if TYPE_CHECKING:
     from minimaxlp.api.audit import audit as audit

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from minimaxlp.base.errors import unknown_name
 from minimaxlp.base.files import FilePath
+from minimaxlp.base.notebooks import latex_printers
 from minimaxlp.lp.contents import ZERO as ZERO
 from minimaxlp.lp.contents import Column as Column
 from minimaxlp.lp.contents import Contents
@@ -21,6 +22,9 @@ class Model(Contents):
     def __repr__(self) -> str:
         sense = "maximize" if self.maximize else "minimize"
         return f"<Model {self.name!r}: {sense}, {len(self.rows)} rows, {len(self.columns)} columns>"
+
+    def _repr_latex_(self) -> str:
+        return latex_printers["Model"](self)
 
     @property
     def sign(self) -> int:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import sympy
 
 from minimaxlp.lp.algebra.vectors import ZERO, Vector
-from minimaxlp.lp.solver.program import Bound
+from minimaxlp.lp.solver.program import Bound, Program
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.symbolic.formulas import to_sympy
 
@@ -29,7 +29,7 @@ def confirm(holds: object, what: str) -> None:
 
 @dataclass(frozen=True)
 class Tableau:
-    """``min cost·x`` with ``matrix·x = rhs``. The model's columns come first, then a slack for each row.
+    """``min cost·x`` with ``matrix·x = rhs``. The model's columns come first, then the slacks, then any artificials.
 
     The slack of a ``>=`` row is subtracted, so that it too is 0 or more.
     """
@@ -44,13 +44,29 @@ class Tableau:
     x: sympy.Matrix
     prices: sympy.Matrix
     reduced: sympy.Matrix
+    objective: sympy.Rational
+    width: int  # The number of the model's columns.
 
     @staticmethod
-    def of(vertex: Vertex) -> "Tableau":
-        program, height = vertex.program, vertex.program.height
-        order = [*range(height, len(vertex.x)), *range(height)]
+    def order(program: Program, width: int) -> list[int]:
+        """The program's variables as a tableau has them."""
+        end = program.height + width
+        return [*range(program.height, end), *range(program.height), *range(end, len(program.cost))]
+
+    def is_movable(self, place: int) -> bool:
+        """Unlike the slack of an equation, or an artificial variable after phase one. Any column counts as such."""
+        return place < self.width or self.bounds[place] != (0, 0)
+
+    def has_basis_of(self, other: "Tableau") -> bool:
+        return set(self.basic) == set(other.basic) and self.x[: self.width] == other.x[: self.width]
+
+    @staticmethod
+    def of(vertex: Vertex, width: int, in_own_order: bool = False) -> "Tableau":
+        """The rows are those of the basic variables in the order of the columns, or else of the vertex."""
+        program, height, order = vertex.program, vertex.program.height, Tableau.order(vertex.program, width)
         signs = [-1 if j < height and program.upper[j] == ZERO and program.lower[j] != ZERO else 1 for j in order]
-        basic = [k for k, j in enumerate(order) if j in vertex.position]
+        basic = list(map(order.index, vertex.basic))
+        basic = basic if in_own_order else sorted(basic)
 
         def vectors(rows: list[Vector], factors: list[int]) -> sympy.Matrix:
             return sympy.Matrix(
@@ -76,5 +92,8 @@ class Tableau:
         confirm(matrix * x == rhs, "the solution")
         confirm(inverse.T * cost[basic, :] == prices, "the prices")
         confirm(cost - matrix.T * prices == reduced, "the reduced costs")
+        objective = cost.dot(x) + to_sympy(program.constant)
         bounds = [limits(program.lower[j], program.upper[j], sign) for j, sign in zip(order, signs)]
-        return Tableau(matrix, rhs, cost, bounds, basic, inverse, inverse * matrix, x, prices, reduced)
+        return Tableau(
+            matrix, rhs, cost, bounds, basic, inverse, inverse * matrix, x, prices, reduced, objective, width
+        )

@@ -40,7 +40,8 @@ def _of_statement(claim: StatementClaim) -> Finding:
     allowed = seconds_left() if seconds_left() < math.inf else DEFAULT_SECONDS
     with unlimited():
         proof = proof_of(read_statement(claim.statement, claim.assumptions), max(allowed, 0))
-    return Finding(claim.name, proof.verdict, None, None, proof.counterexample, proof.sides, proof.reason)
+        evidence = proof.counterexample, proof.sides, proof.reason, proof.argument
+    return Finding(claim.name, proof.verdict, None, None, *evidence, proof)
 
 
 def _of_run(claim: RunClaim, run: _Run) -> Finding:

@@ -1,12 +1,15 @@
 """The verdict on a statement."""
 
+from time import monotonic
+
 from minimaxlp.results.prove import Proof
 from minimaxlp.results.records import FrozenDict
-from minimaxlp.symbolic.logic.prover import Claim, decide
+from minimaxlp.symbolic.logic.prover import DEFAULT_SECONDS, Claim, decide
 from minimaxlp.symbolic.logic.smt import Effort
 
 
 def proof_of(claim: Claim, seconds: float) -> Proof:
+    end = monotonic() + seconds
     decision = decide(claim.statement, claim.assumptions, Effort(0, seconds))
     claim = decision.claims[0] if decision.claims else claim
     point = decision.counterexample or {}
@@ -15,4 +18,5 @@ def proof_of(claim: Claim, seconds: float) -> Proof:
         reason = f"it fails for real numbers, but {min(whole)} is declared whole, which is not decided"
         return Proof("undecided", None, None, reason, claim)
     counterexample = None if decision.counterexample is None else FrozenDict(point)
-    return Proof(decision.verdict, counterexample, FrozenDict(decision.sides) or None, decision.reason or None, claim)
+    sides, left = FrozenDict(decision.sides) or None, min(end - monotonic(), DEFAULT_SECONDS)
+    return Proof(decision.verdict, counterexample, sides, decision.reason or None, claim, left)

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Unpack
+from typing import Any, ClassVar, Unpack
 
 from minimaxlp.answers.derive import rule_of, worked_for
 from minimaxlp.api.plan import Plan
@@ -33,10 +33,11 @@ from minimaxlp.outputs.files import Files
 from minimaxlp.outputs.published import Published, command, publish
 from minimaxlp.render.sheets import Sheet, Sheets, columns_of
 from minimaxlp.render.style import Style
-from minimaxlp.render.tex_math import cases_block
+from minimaxlp.render.tex_math import unbroken
 from minimaxlp.render.text import to_text
 from minimaxlp.reports import derive as reports
 from minimaxlp.reports import worked
+from minimaxlp.reports.rule_statement import rule_cases
 from minimaxlp.results import derive as results
 from minimaxlp.symbolic.logic.smtlib import smtlib_text
 from minimaxlp.symbolic.rules.derivation import Derivation, derive_rule
@@ -44,7 +45,7 @@ from minimaxlp.symbolic.rules.losses import named_loss
 
 
 class _Stepped(Published):
-    _computed = ("steps",)
+    _computed: ClassVar[tuple[str, ...]] = ("steps",)
 
     @cached_property
     def steps(self) -> tuple[results.Step, ...]:
@@ -61,6 +62,7 @@ def _write_proof(derivation: Derivation, path: FilePath) -> None:
 
 
 class Rule(_Stepped, results.Rule):
+    _computed = (*results.Rule._computed, "steps")
     _report = reports.rule
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -91,7 +93,7 @@ class Rule(_Stepped, results.Rule):
         _write_proof(self.derivation, path)
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {cases_block(reports.rule_cases(self.derivation, self.symbols))}$"
+        return f"$\\displaystyle {unbroken(rule_cases(self.derivation, self.symbols))}$"
 
     def plot(self, path: FilePath | None = None, /, **values: Number) -> Any:
         """The paper's Figure 1, and b* against the price. The radius and each parameter are 1 unless given."""
@@ -146,6 +148,7 @@ def derive(
     set: Settings = None,
     assume: Conditions = None,
     symbols: Renames = None,
+    pivots: bool = False,
     proof: FilePath | None = None,
     plot: FilePath | None = None,
     **options: Unpack[Options],
@@ -162,6 +165,8 @@ def derive(
         As in ``plan``. A rule needs only a penalty or a loss; numbers then serve its figure.
     symbols
         New names, as in ``{"price": "y"}``.
+    pivots
+        For a small model: show every tableau from a feasible start to the optimum.
     proof
         A file for every obligation of the proof in SMT-LIB, for another solver to check.
     plot
@@ -185,13 +190,15 @@ def derive(
         with opened(model, **options) as model:
             has_plan = radius is not None or uncertainty is not None or not request.is_empty
             problem = read_problem(model, request, radius, uncertainty) if has_plan else None
-            result = worked_for(model, problem, Symbols(problem.choice.loss if problem else None, renames))
+            result = worked_for(model, problem, Symbols(problem.choice.loss if problem else None, renames), pivots)
         return files.written(publish(result, Worked))
-    if uncertainty is not None:
-        raise InputError(f"{option('uncertainty')} needs a model; give one, or leave it out")
+    if uncertainty is not None or pivots:
+        raise InputError(f"{option('pivots' if pivots else 'uncertainty')} needs a model; give one, or leave it out")
     with deadline(seconds(options.get("time_limit"))):
         choice = read_choice(request)
         derivation = derive_rule(choice.loss or named_loss("norm"))
         rule = _rule(derivation, Symbols(derivation.loss, renames))
+        if options.get("time_limit") is not None:
+            dict(rule)  # Now, while the limit holds.
     values: dict[str, Any] = {"radius": 1 if radius is None else radius, **choice.given}
     return files.written(rule, **values)

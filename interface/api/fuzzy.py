@@ -28,7 +28,7 @@ _DEFAULT_LEVELS = "0,1/4,1/2,3/4,1"
 
 
 class Fuzzy(Published, results.Fuzzy):
-    _report = reports.fuzzy
+    _styled_report = reports.fuzzy
     _sheets = reports.fuzzy_sheets
 
     plan: Plan | Infeasible | Unbounded | None

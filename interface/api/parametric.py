@@ -14,7 +14,7 @@ from minimaxlp.results import parametric as results
 
 
 class Parametric(Published, results.Parametric):
-    _report = reports.parametric
+    _styled_report = reports.parametric
     _sheets = reports.parametric_sheets
 
     def plot(self, path: FilePath | None = None) -> Any:

@@ -26,13 +26,21 @@ class Plan(Certified, results.Plan):
     _report = reports.plan
     _sheets = reports.plan_sheets
 
-    def plot(self, path: FilePath | None = None, kind: Literal["cone", "moves", "penalty"] | None = None) -> Any:
-        """``"cone"`` (the default for two rows), ``"moves"`` (else), or ``"penalty"``: the paper's Figure 1 by row."""
-        from minimaxlp.figures import bars, cones, penalties
+    def plot(
+        self, path: FilePath | None = None, kind: Literal["region", "cone", "moves", "penalty"] | None = None
+    ) -> Any:
+        """By default ``"region"`` for two columns, ``"cone"`` for two rows, and else ``"moves"``.
+
+        ``"penalty"`` is the paper's Figure 1, by row.
+        """
+        from minimaxlp.figures import bars, cones, feasible, penalties
 
         model = self.problem.box.model
         has_cone = len(model.rows) == 2 and isinstance(self.centre_objective, Fraction)
-        kind = kind or ("cone" if has_cone else "moves")
+        has_region = len(model.columns) == 2
+        kind = kind or ("region" if has_region else "cone" if has_cone else "moves")
+        if kind == "region" and has_region:
+            return feasible.of_plan(self).finished(path)
         if kind == "cone" and has_cone:
             vertex = optimal_vertex(model)
             return cones.cone(model, vertex, relative_tolerance(model, vertex), self).finished(path)
@@ -41,7 +49,7 @@ class Plan(Certified, results.Plan):
         if kind == "penalty":
             return penalties.of_plan(self, penalty_of(self.problem)).finished(path)
         raise InputError(
-            "the kind of figure must be moves, penalty or, with two rows and an optimum at the centre, cone"
+            "the kind of figure must be moves, penalty, region for two columns, or cone for two rows with an optimum"
         )
 
 

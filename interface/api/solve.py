@@ -1,6 +1,6 @@
 """``solve``."""
 
-from typing import Unpack
+from typing import Any, Unpack
 
 from minimaxlp.answers.solve import solved
 from minimaxlp.base.files import FilePath
@@ -14,17 +14,26 @@ from minimaxlp.reports import solve as reports
 from minimaxlp.results import solve as results
 
 
-class Optimal(Certified, results.Optimal):
+class _Drawn(Certified):
+    def plot(self, path: FilePath | None = None) -> Any:
+        """For a model of two columns: the feasible region, the optimum and the objective's level line."""
+        from minimaxlp.figures.feasible import of_solution
+
+        assert isinstance(self, results.Optimal | results.Infeasible | results.Unbounded)
+        return of_solution(self).finished(path)
+
+
+class Optimal(_Drawn, results.Optimal):
     _report = reports.optimal
     _sheets = reports.optimal_sheets
 
 
-class Infeasible(Certified, results.Infeasible):
+class Infeasible(_Drawn, results.Infeasible):
     _report = reports.infeasible
     _sheets = reports.infeasible_sheets
 
 
-class Unbounded(Certified, results.Unbounded):
+class Unbounded(_Drawn, results.Unbounded):
     _report = reports.unbounded
     _sheets = reports.unbounded_sheets
 
@@ -35,7 +44,7 @@ def without_optimum(result: results.Infeasible | results.Unbounded) -> Infeasibl
 
 @command
 def solve(
-    model: Source, *, certificate: FilePath | None = None, **options: Unpack[Options]
+    model: Source, *, certificate: FilePath | None = None, plot: FilePath | None = None, **options: Unpack[Options]
 ) -> Optimal | Infeasible | Unbounded:
     """Optimise ``c·x`` over the model's rows and bounds, in exact fractions. The answer has been checked.
 
@@ -45,6 +54,8 @@ def solve(
         A ``Model``, a file, or a model of PuLP, Pyomo or HiGHS.
     certificate
         A file for the evidence: JSON for ``verify``, or ``.vipr`` for VIPR's checker.
+    plot
+        A PNG, SVG or PDF file for the feasible region of a model with two columns.
     maximize, minimize
         Override the model's own sense.
     relax
@@ -64,7 +75,7 @@ def solve(
     >>> mm.solve(shop).objective
     Fraction(26, 1)
     """
-    files = Files(certificate=certificate)
+    files = Files(certificate=certificate, plot=plot)
     with without_collection(), opened(model, **options) as model:
         result = solved(model)
     return files.written(publish(result, Optimal) if isinstance(result, results.Optimal) else without_optimum(result))

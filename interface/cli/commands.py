@@ -28,7 +28,7 @@ class Command(NamedTuple):
 
 
 COMMANDS = {
-    "solve": Command("Solve a model exactly.", "example1.lp --certificate proof.json", [*MODEL, CERTIFICATE]),
+    "solve": Command("Solve a model exactly.", "example1.lp --certificate proof.json", [*MODEL, CERTIFICATE, PLOT]),
     "verify": Command(
         "Check a certificate, with no solver.", "example1.lp proof.json", [*MODEL, click.Argument(["certificate"])]
     ),
@@ -156,6 +156,7 @@ COMMANDS = {
             click.Argument(["model"], required=False),
             *(*READING, *BOX, *PENALTY),
             values("--symbols", "OLD=NEW", "Rename symbols, as in price=y,radius=rho."),
+            switch("--pivots", "With a model: every tableau from a feasible start to the optimum."),
             PROOF,
             PLOT,
         ],

@@ -44,7 +44,15 @@ SHOWING = [
     choice("--only", "binding nonzero", "Only the rows that bind or are not 0, and the columns that are not 0."),
     value("--top", "N", "Only the N largest of a table, by price, move or value."),
     value("--table", "NAME", "For CSV: which table. The default is rows."),
-    switch("--fragment", "Leave out the LaTeX preamble."),
+    switch("--fragment", "LaTeX to \\input: no preamble and no heading."),
+    value(
+        "--part",
+        "NAME",
+        "LaTeX of one piece alone. A rule has rule, loss, penalty, slopes, theorem and proof. A model's derivation has "
+        "program, dual, standard-form, pivots, tableau, prices, tolerance, rule and plan. Others have summary, "
+        "definition, value, argument or the name of a table.",
+    ),
+    value("--width", "CM", "The width of a line of LaTeX. The default is 12.1, that of article; two columns have 8."),
     value("--label", "PREFIX", "Label the equations of LaTeX PREFIX:1, PREFIX:2 and so on."),
 ]
 OUTPUT = [value("-o --output", "FILE", "Write the result to a file; - is standard output."), *SHOWING, TIME_LIMIT]

@@ -44,9 +44,13 @@ def _check_showing(showing: dict[str, Any], output: str | None) -> dict[str, Any
         check_workbooks()
         if output is None or (output == STANDARD and sys.stdout.isatty()):
             raise InputError("a workbook cannot be shown on the screen; give -o FILE.xlsx")
-    for flag, form in (("table", "csv"), ("label", "latex")):
+    for flag, form in (("table", "csv"), ("label", "latex"), ("part", "latex"), ("width", "latex")):
         if flag in showing and showing["format"] != form:
             warn(f"--{flag} is not used: it belongs to --format {form}")
+    if showing["format"] == "latex":
+        from minimaxlp.render.latex import Setting
+
+        Setting(**{key: showing[key] for key in Setting._fields if key in showing}).check()
     read_style(**(style := {key: showing[key] for key in Styling.__annotations__ if key in showing}))
     return style
 
@@ -66,7 +70,9 @@ def run(name: str, parameters: dict[str, Any]) -> int:
     if name == "sweep" and _is_for_scenarios(output, showing.get("format")):
         keywords["output"], output = output, None
         showing |= {"format": "text"} if showing.get("format") in ("csv", "xlsx") else {}
-    default = "csv" if name == "sweep" and output == STANDARD else "latex" if "fragment" in showing else "text"
+    default = "latex" if showing.keys() & {"fragment", "part"} else "text"
+    if name == "sweep" and output == STANDARD:
+        default = "csv"
     showing.setdefault("format", format_of(output or "") if format_of(output or "") != "text" else default)
     style = _check_showing(showing, output)
     with progress_display():

@@ -2,16 +2,21 @@
 
 import io
 import warnings
+from collections.abc import Sequence
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 from flint import fmpq
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from minimaxlp.base.errors import InputError
 from minimaxlp.base.files import FilePath, replacing
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.rationals import Extended, decimal_text
 from minimaxlp.render.numbers import printable, shown
@@ -53,6 +58,17 @@ def decimal_label(value: Fraction) -> str:
     return decimal_text(value, 6).replace("-", "−")
 
 
+def in_order(points: Sequence[Sequence[float]]) -> Floats:
+    """The corners of a convex polygon, going round it."""
+    corners = np.array(points)
+    offsets = (corners - corners.mean(axis=0)) / (np.ptp(corners, axis=0) + 1e-300)
+    return corners[np.argsort(np.arctan2(offsets[:, 1], offsets[:, 0]))]
+
+
+def _collide(labels: Sequence[Any]) -> bool:
+    return any(a.get_window_extent().padded(3).overlaps(b.get_window_extent()) for a, b in pairwise(labels))
+
+
 class Canvas(Figure):
     def __init__(self, width: float = 6.0, height: float = 4.0) -> None:
         super().__init__(figsize=(width, height), layout="constrained")
@@ -61,11 +77,27 @@ class Canvas(Figure):
         panels = list(self.subplots(1, count, squeeze=False)[0])
         for panel in panels:
             panel.spines[["top", "right"]].set_visible(False)
+            panel.ticklabel_format(useOffset=False, scilimits=(-5, 8))
         return panels
 
     def legend_below(self, columns: int) -> None:
         entries = {label: handle for panel in self.axes for handle, label in zip(*panel.get_legend_handles_labels())}
         self.legend(entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False)
+
+    def _untangle(self) -> None:
+        """Fewer ticks where their labels touch, and no note on top of an earlier one."""
+        self.draw_without_rendering()
+        for panel in self.axes:
+            for bins in (5, 4, 3, 2):
+                if isinstance(panel.xaxis.get_major_locator(), MaxNLocator) and _collide(panel.get_xticklabels()):
+                    panel.xaxis.set_major_locator(MaxNLocator(bins))
+                    self.draw_without_rendering()
+            kept: list[Any] = []
+            for note in (text for text in panel.texts if text.get_text()):
+                if any(_collide([note, other]) for other in kept):
+                    note.remove()
+                else:
+                    kept.append(note)
 
     def _rendered(self, form: str, dots: int) -> bytes:
         content = io.BytesIO()
@@ -80,6 +112,9 @@ class Canvas(Figure):
         return content.getvalue()
 
     def finished(self, path: FilePath | None) -> "Canvas":
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph")
+            self._untangle()
         if path is not None:
             content = self._rendered(format_of(path), 200)
             with replacing(path) as file:

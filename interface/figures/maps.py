@@ -1,31 +1,30 @@
 """A map of regions: the value curve for one parameter, and the plane for two."""
 
-import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import product
 from typing import Any
 
 import numpy as np
+from flint import fmpq_mat
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Polygon
 
 from minimaxlp.figures.canvas import (
     BLUE,
-    GREEN,
-    ORANGE,
-    PURPLE,
-    SKY,
     VERMILION,
     Canvas,
     coordinate,
+    in_order,
     name_label,
-    number_label,
 )
+from minimaxlp.lp.algebra.vectors import exact, fraction
 from minimaxlp.lp.regions.polytopes import Polytope
 from minimaxlp.results.regions import Regions
 
 _MAX_LABELS = 40
-_FILLS = [(colour, 0.35) for colour in (SKY, ORANGE, GREEN, PURPLE, BLUE, VERMILION)]
+# From light to dark, so that they differ in grey too. Black text can be read on each.
+_FILLS = ["#FDF6C9", "#BFE1F5", "#F0B75A", "#5DB59B", "#C4709F", "#6D74B8"]
 _OUTSIDE = {"infeasible": ("infeasible", "//"), "unbounded": ("unbounded", "..")}
 
 
@@ -70,8 +69,50 @@ def _label(result: Regions, place: int) -> str:
 def _finish(canvas: Canvas, panel: Any, result: Regions) -> Canvas:
     if not result.complete:
         panel.set_title(f"the first {len(result.regions):,} regions; the white part is undecided", fontsize=10)
-    canvas.legend_below(3)
+    canvas.legend_below(4)
     return canvas
+
+
+def _own_point(result: Regions) -> list[Fraction] | None:
+    """The parameters at which the data are the model's own, if one point of the box is that."""
+    data, count = result.problem.data, len(result.parameters)
+    pairs = [(form, result.model.rows[i].rhs) for i, form in data.rhs.items()]
+    pairs += [(form, result.model.columns[j].cost) for j, form in data.costs.items()]
+    if not pairs:
+        return None
+    reduced, rank = fmpq_mat([[*map(exact, form[1:]), exact(own - form[0])] for form, own in pairs]).rref()
+    if rank != count or not reduced[count - 1, count - 1]:
+        return None
+    point = [fraction(reduced[k, count]) for k in range(count)]
+    return point if all(low <= value <= high for value, (low, high) in zip(point, result.parameters.values())) else None
+
+
+def _fills(result: Regions) -> list[str]:
+    """Neighbours lie on the two sides of one line, and their edges there overlap. They get different colours."""
+    edges: dict[Any, list[tuple[int, Any, Any]]] = {}
+    for index, region in enumerate(result.regions):
+        for halfspace in region.piece.halfspaces:
+            ends = [v for v in region.vertices if not halfspace[0] + sum(a * b for a, b in zip(halfspace[1:], v))]
+            if ends:
+                edges.setdefault(tuple(halfspace), []).append((index, min(ends), max(ends)))
+    neighbours: list[set[int]] = [set() for _ in result.regions]
+    for halfspace, own in edges.items():
+        for (first, start, end), (second, other_start, other_end) in product(
+            own, edges.get(tuple(-a for a in halfspace), ())
+        ):
+            if first != second and max(start, other_start) < min(end, other_end):
+                neighbours[first].add(second)
+    # A planar map always has a region with at most five neighbours. Coloured last, it finds one of six colours free.
+    order, left = [], {index: set(own) for index, own in enumerate(neighbours)}
+    while left:
+        order.append(last := min(left, key=lambda index: len(left[index])))
+        for other in left.pop(last):
+            left[other].discard(last)
+    fills: dict[int, str] = {}
+    for index in reversed(order):
+        taken = {fills.get(other) for other in neighbours[index]}
+        fills[index] = next((fill for fill in _FILLS if fill not in taken), _FILLS[0])
+    return [fills[index] for index in range(len(neighbours))]
 
 
 def curve(result: Regions) -> Canvas:
@@ -79,7 +120,7 @@ def curve(result: Regions) -> Canvas:
     (panel,) = canvas.panels()
     for corners, style in _without_optimum(result):
         panel.axvspan(corners.min(), corners.max(), **style)
-    ends = {low, high}
+
     for index, region in enumerate(result.regions):
         (start,), (end,) = min(region.vertices), max(region.vertices)
         steps = [start + (end - start) * Fraction(k, 20) for k in range(21)]
@@ -91,38 +132,38 @@ def curve(result: Regions) -> Canvas:
         )
         if len(result.regions) <= _MAX_LABELS // 3:
             panel.annotate(str(index), points[10], (0, 7), textcoords="offset points", ha="center", size=9)
-        ends |= {start, end}
+
     for end in (low, high):
         panel.axvline(coordinate(end), color="black", linestyle="--", linewidth=1, label="the box")
-    ticks = [low]
-    for end in sorted(ends):
-        ticks += [end] * (min(end - ticks[-1], high - end if end < high else math.inf) > (high - low) / 7)
-    panel.set_xticks([coordinate(tick) for tick in ticks], list(map(number_label, ticks)))
+    if (own := _own_point(result)) is not None:
+        panel.axvline(coordinate(own[0]), color=VERMILION, linestyle=":", label="the model's own data")
     panel.set(xlabel=_label(result, 1), ylabel="optimal value")
     return _finish(canvas, panel, result)
-
-
-def _in_order(corners: Any) -> Any:
-    offsets = (corners - corners.mean(axis=0)) / (np.ptp(corners, axis=0) + 1e-300)
-    return corners[np.argsort(np.arctan2(offsets[:, 1], offsets[:, 0]))]
 
 
 def plane(result: Regions) -> Canvas:
     canvas = Canvas(6.0, 5.0)
     (panel,) = canvas.panels()
     for corners, style in _without_optimum(result):
-        panel.add_patch(Polygon(_in_order(corners), **style))
-    shapes = [_in_order(_floats(region.vertices)) for region in result.regions]
+        panel.add_patch(Polygon(in_order(corners), **style))
+    shapes = [in_order(_floats(region.vertices)) for region in result.regions]
     width = 3 if result.dimension != 2 else 1 if len(shapes) <= _MAX_LABELS else 0.3
-    panel.add_collection(PolyCollection(shapes, facecolors=_FILLS, edgecolors=BLUE, linewidths=width, label="regions"))
+    panel.add_collection(
+        PolyCollection(shapes, facecolors=_fills(result), edgecolors=BLUE, linewidths=width, label="regions")
+    )
     for index, shape in enumerate(shapes[:_MAX_LABELS] if len(shapes) <= _MAX_LABELS else ()):
         if result.dimension != 2:
             panel.plot(*shape.T, "o", color=BLUE, markerfacecolor="white")
-        offset = (0, 0) if result.dimension == 2 else (8, 8)
+        is_on_own_point = (own := _own_point(result)) is not None and np.allclose(
+            shape.mean(axis=0), _floats([own])[0], rtol=0.03
+        )
+        offset = (0, 0) if result.dimension == 2 and not is_on_own_point else (10, 10)
         panel.annotate(str(index), shape.mean(axis=0), offset, textcoords="offset points", ha="center", va="center")
     (left, right), (bottom, top) = _floats(list(result.parameters.values()))
     panel.plot(
         [left, right, right, left, left], [bottom, bottom, top, top, bottom], "--", color="black", label="the box"
     )
+    if (own := _own_point(result)) is not None:
+        panel.plot(*map(coordinate, own), "D", color=VERMILION, markeredgecolor="black", label="the model's own data")
     panel.set(xlabel=_label(result, 1), ylabel=_label(result, 2))
     return _finish(canvas, panel, result)

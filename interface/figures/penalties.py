@@ -42,6 +42,13 @@ def _sum_of_two(panel: Any, penalty: Callable[[fmpq], fmpq], price: fmpq, radius
     panel.set_xticks([-1, 0, 1], _ENDS)
 
 
+def _two_prices(steepest: fmpq, best: Callable[[fmpq], fmpq]) -> tuple[fmpq, fmpq]:
+    """A price above the steepest slope, and a lower one at which the plan is another."""
+    high = steepest * fmpq(3, 2)
+    lower = (steepest * fmpq(quarters, 4) for quarters in (3, 2, 1, -1, -3, -6))
+    return next((price for price in lower if best(price) != best(high)), -high), high
+
+
 def of_rule(derivation: Derivation, symbols: Symbols, radius: Fraction, parameters: Sequence[Fraction]) -> Canvas:
     values = (exact(radius), *map(exact, parameters))
     curve = SmoothCurve(derivation.smooth, values, 20) if derivation.smooth else None
@@ -58,7 +65,7 @@ def of_rule(derivation: Derivation, symbols: Symbols, radius: Fraction, paramete
     steepest = exact(Fraction(f"{coordinate(slope):.2g}")) or ONE
     canvas = Canvas(7.5, 3.3)
     *panels, last = canvas.panels(3)
-    for panel, price in zip(panels, (steepest * fmpq(3, 4), steepest * fmpq(3, 2))):
+    for panel, price in zip(panels, _two_prices(steepest, best)):
         _sum_of_two(panel, penalty, price, values[0], best(price))
         panel.set_title(f"price {symbols(PRICE).text} = {number_label(fraction(price))}", fontsize=10)
     panels[0].set_ylabel("change of the objective")
@@ -81,7 +88,12 @@ def of_plan(plan: Plan, penalty: Penalty) -> Canvas:
     """For the first rows that move, each with the others held at the plan."""
     model = plan.problem.box.model
     shifts = {model.row_index(name): exact(move.shift) for name, move in plan.moves.items()}
-    rows = sorted(penalty.radii, key=lambda row: row not in shifts)[:_MAX_PANELS]
+    alike: dict[Any, list[int]] = {}  # Rows that would have the same panel.
+    for row in sorted(penalty.radii, key=lambda row: row not in shifts):
+        data = plan.prices[model.row_names[row]], penalty.radii[row], tuple(plan.problem.parameters.get(row, ()))
+        alike.setdefault((*data, shifts.get(row)), []).append(row)
+    others = {row: len(rest) for row, *rest in alike.values()}
+    rows = list(others)[:_MAX_PANELS]
     if not rows:
         raise InputError("no row is uncertain, so there is no penalty to draw")
 
@@ -93,7 +105,8 @@ def of_plan(plan: Plan, penalty: Penalty) -> Canvas:
         name = model.row_names[row]
         price, held = exact(model.sign * plan.prices[name]), shifts.get(row, fmpq(0))
         _sum_of_two(panel, partial(added_penalty, row), price, penalty.radii[row], held)
-        panel.set_title(f"{name_label(name)}, price {number_label(plan.prices[name])}", fontsize=10)
+        more = f" and {others[row]} more" * bool(others[row])
+        panel.set_title(f"{name_label(name)}{more}\nprice {number_label(plan.prices[name])}", fontsize=10)
     canvas.axes[0].set_ylabel("loss against the centre")
     canvas.legend_below(4)
     return canvas

@@ -4,11 +4,20 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from minimaxlp.figures.canvas import BLUE, GREEN, SKY, VERMILION, Canvas, coordinate, name_label, number_label
+from minimaxlp.figures.canvas import (
+    BLUE,
+    GREEN,
+    SKY,
+    VERMILION,
+    Canvas,
+    coordinate,
+    decimal_label,
+    name_label,
+    number_label,
+)
 from minimaxlp.results.fuzzy import Fuzzy
 from minimaxlp.results.parametric import Parametric, Piece
 
-_LABEL_SPACING = 0.2  # Of the axis. A closer breakpoint is labelled beside its mark, if there are few.
 _MAX_LABELS = 8
 
 
@@ -34,22 +43,17 @@ def _value_function(panel: Any, pieces: Sequence[Piece], around: Fraction) -> No
 
     draw([start, *breaks, end], "-", linewidth=2, label="optimal value")
     draw(breaks, "o", markersize=5, markerfacecolor="white", label="breakpoint")
-    ticks: list[Fraction] = []
-    for point in breaks:
-        if not ticks or (point - ticks[-1]) / (end - start) >= _LABEL_SPACING:
-            ticks.append(point)
-    if len(ticks) > 1:
-        panel.set_xticks([coordinate(tick) for tick in ticks], list(map(number_label, ticks)))
+
     # A label goes where the curve is not: under a concave one or over a convex one, on the side that it bends to.
     above = 1 if pieces[0].slope < pieces[-1].slope else -1
     for point in breaks if len(breaks) <= _MAX_LABELS else ():
-        if point not in ticks or len(ticks) == 1:
+        if start < point < end:
             slope = next(piece.slope for piece in pieces if point <= piece.to)
             right = 1 if slope * above <= 0 else -1
             alignment = {"ha": "left" if right > 0 else "right", "va": "bottom" if above > 0 else "top"}
             place, offset = (coordinate(point), coordinate(_value(pieces, point))), (5 * right, 4 * above)
             panel.annotate(f"at {number_label(point)}", place, offset, textcoords="offset points", size=9, **alignment)
-    panel.grid(axis="x", color="0.85", linewidth=0.6)
+    panel.margins(y=0.1)
 
 
 def parametric(result: Parametric) -> Canvas:
@@ -80,7 +84,7 @@ def _triangle(panel: Any, name: str, centre: Fraction, radius: Fraction, level: 
         markersize=10,
         label=f"level set at h = {number_label(level)}",
     )
-    panel.set_xticks(places, list(map(number_label, corners)))
+    panel.set_xticks(places, list(map(decimal_label, corners)))
     panel.set(xlabel=f"right-hand side of {name_label(name)}", ylabel="membership h", ylim=(0, 1.05))
 
 

@@ -9,7 +9,8 @@ from minimaxlp.base.errors import InputError, option, quoted, suggestion
 from minimaxlp.inputs.amounts import named_entries
 from minimaxlp.inputs.types import Renames
 from minimaxlp.render.document import Formula, notation
-from minimaxlp.render.formulas import Notation, symbol_latex
+from minimaxlp.render.formulas import Notation
+from minimaxlp.render.tex_text import symbol_latex
 from minimaxlp.symbolic.logic.parser import symbol
 from minimaxlp.symbolic.rules.losses import Loss
 

@@ -31,7 +31,9 @@ class Files:
 
     def written(self, result: R, **drawn_with: object) -> R:
         for keyword, path in self._paths.items():
-            if writer := getattr(result, _WRITERS[keyword], None):
+            # The figure of a model without an optimum shows nothing of a plan's box.
+            is_drawable = keyword != "plot" or not getattr(result, "plan_evidence", None)
+            if is_drawable and (writer := getattr(result, _WRITERS[keyword], None)):
                 writer(path, **(drawn_with if keyword == "plot" else {}))
             else:
                 warn(

@@ -77,7 +77,13 @@ def plain(value: Any) -> Any:
         return full_text(value)
     if isinstance(value, Mapping | Record):
         return {key: plain(value[key]) for key in value}
-    return [plain(item) for item in value] if isinstance(value, tuple | list) else str(value)
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
+    if hasattr(value, "free_symbols"):
+        from minimaxlp.symbolic.logic.parser import as_text
+
+        return as_text(value)
+    return str(value)
 
 
 def format_of(path: FilePath, default: Format = "text") -> Format:
@@ -140,11 +146,22 @@ class Published(Result):
 
         return to_markdown(self._document(chosen := read_style(**style)), chosen)
 
-    def to_latex(self, fragment: bool = False, *, label: str | None = None, **style: Unpack[Styling]) -> str:
-        """A ``fragment`` has no preamble. The equations are labelled ``label:1``, ``label:2`` and so on."""
-        from minimaxlp.render.latex import to_latex
+    def to_latex(
+        self,
+        fragment: bool = False,
+        *,
+        label: str | None = None,
+        part: str | None = None,
+        width: float | str | None = None,
+        **style: Unpack[Styling],
+    ) -> str:
+        """A ``fragment`` has no preamble and no heading, and a ``part``, such as ``"rule"``, is one piece alone.
 
-        return to_latex(self._document(chosen := read_style(**style)), chosen, fragment, label)
+        ``width`` is that of a line, in cm. The equations are labelled ``label:1``, ``label:2`` and so on.
+        """
+        from minimaxlp.render.latex import Setting, to_latex
+
+        return to_latex(self._document(chosen := read_style(**style)), chosen, Setting(fragment, label, part, width))
 
     def to_pandas(self, table: str | None = None, *, numeric: bool = False) -> Any:
         """A DataFrame of exact values, or if ``numeric`` of floats, with a range as two columns.
@@ -186,13 +203,13 @@ class Published(Result):
         tables = {name: lines_of(shortened_sheet(sheet, made.get(name))) for name, sheet in sheets.items()}
         return tables | {"summary": summary} if "summary" in tables else {"summary": summary, **tables}
 
-    def _texts(self, form: Format, fragment: bool, label: str | None, style: Styling) -> Iterable[str]:
+    def _texts(self, form: Format, setting: Mapping[str, Any], style: Styling) -> Iterable[str]:
         if form == "json":
             if style.get("only") or style.get("top"):
                 warn(f"JSON is always whole; {option('only')} and {option('top')} shorten the other formats")
             return self._json_parts()
         if form == "latex":
-            return [self.to_latex(fragment, label=label, **style)]
+            return [self.to_latex(**setting, **style)]
         return [self.to_markdown(**style) if form == "markdown" else self.to_text(**style)]
 
     def save(
@@ -203,13 +220,16 @@ class Published(Result):
         table: str | None = None,
         fragment: bool = False,
         label: str | None = None,
+        part: str | None = None,
+        width: float | str | None = None,
         **style: Unpack[Styling],
     ) -> None:
         """Write the result, by default in the format that the name's ending tells. ``"-"`` is standard output.
 
         CSV holds one ``table``, by default the rows. A workbook holds all, and a summary.
         """
-        form, chosen = format or format_of(path, "latex" if fragment else "text"), read_style(**style)
+        form, chosen = format or format_of(path, "latex" if fragment or part else "text"), read_style(**style)
+        setting = {"fragment": fragment, "label": label, "part": part, "width": width}
         if form not in ("text", *ENDINGS.values()):
             raise InputError(f"there is no format {quoted(str(form))}; choose from text, {', '.join(ENDINGS.values())}")
         with replacing(path) as file:
@@ -220,9 +240,7 @@ class Published(Result):
             elif form == "csv":
                 self._write_csv(file, table, chosen)
             else:
-                file.writelines(
-                    text.encode(errors="backslashreplace") for text in self._texts(form, fragment, label, style)
-                )
+                file.writelines(text.encode(errors="backslashreplace") for text in self._texts(form, setting, style))
 
     def __str__(self) -> str:
         return self.to_text()

@@ -1,7 +1,7 @@
 """sympy expressions as a person would write them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from itertools import permutations
 from typing import Any
@@ -11,34 +11,14 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from minimaxlp.lp.rationals import fraction_text, integer_text
-from minimaxlp.render.document import Formula, notation
-from minimaxlp.render.tex_text import GREEK, escaped, greek_name
+from minimaxlp.render.document import Block, Cases, Equations, Formula, notation
+from minimaxlp.render.tex_text import symbol_latex
 
-_SYMBOL = re.compile(r"([^\W\d_]+?)(hat|bar|dot|tilde)?(?:_?([0-9]+)|_([A-Za-z0-9]+))?")
-_TOKEN = re.compile(r"\0(\d+)\0|[a-zA-Z_]+|\d{21,}|\^\d+|\^\(-?[\d/]+\)|[<>!]=|\*|,")
-_FLAT_TOKENS = {
-    "<=": r"\le ",
-    ">=": r"\ge ",
-    "!=": r"\ne ",
-    "*": r"\cdot ",
-    ",": r",\allowbreak ",
-    "inf": r"\infty ",
-    "min": r"\min",
-    "max": r"\max",
-    "g": "g",
-    **{word: rf"\allowbreak\text{{ {word} }}" for word in ("and", "or", "not", "if", "otherwise")},
-}
-
-
-def symbol_latex(name: str) -> str:
-    """``alpha``, ``w_1`` and ``bhat`` become mathematics. Any other name stays text."""
-    if match := _SYMBOL.fullmatch(name):
-        base, accent, index = match[1], match[2], match[3] or match[4]
-        base = (greek_name(base) if len(base) == 1 else None) or base
-        if base in GREEK or (len(base) == 1 and base.isascii()):
-            letter = f"\\{base}" if base in GREEK else base
-            return (f"\\{accent}{{{letter}}}" if accent else letter) + (f"_{{{index}}}" if index else "")
-    return rf"\textit{{{escaped(name, breakable=False)}}}"
+_FUNCTION_NAMES = {"g": "g", "loss": r"\ell", **{name: f"\\{name}" for name in ("exp", "log", "cosh", "sinh", "tanh")}}
+_PUNCTUATION = {"<=": r"\le ", ">=": r"\ge ", "!=": r"\ne ", "*": r"\cdot ", "{": r"\{", "}": r"\}"}
+_PUNCTUATION |= {"min": r"\min", "max": r"\max", "inf": r"\infty ", "...": r"\dots "}
+_PUNCTUATION_MARK = re.compile("|".join(map(re.escape, _PUNCTUATION)))
+_INNERMOST_BRACKETS = re.compile(r"\\left\(((?:(?!\\left\(|\\frac|\\begin|\\sqrt).)*?) ?\\right\)")
 
 
 class _Habits:
@@ -48,14 +28,19 @@ class _Habits:
     _print: Any
 
     def _as_ordered_terms(self, expr: Any, order: Any = None) -> list[Any]:
-        """A sum begins with a positive term."""
+        """Positive terms come first, and a constant last unless no other term is positive."""
 
-        def key(term: Any) -> tuple[bool, int]:
-            return term.could_extract_minus_sign(), min(
-                (int(s.name) for s in term.free_symbols), default=len(self.names)
+        def key(term: Any) -> tuple[bool, bool, int, int]:
+            first = min((int(name.name) for name in term.free_symbols), default=len(self.names))
+            degree = sum(
+                int(power) for base, power in term.as_powers_dict().items() if base.is_Symbol and power.is_Integer
             )
+            return term.is_Rational, term.could_extract_minus_sign(), first, -degree
 
-        return sorted(expr.args, key=key)
+        terms = sorted(expr.args, key=key)
+        start = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])
+        terms.remove(start)
+        return [start, *terms]
 
     def _print_Symbol(self, expr: Any, style: str = "plain") -> str:
         return self.names[int(expr.name)]
@@ -113,15 +98,39 @@ class _Text(_Habits, StrPrinter):
 
 
 class _Latex(_Habits, LatexPrinter):
-    def _print_ExpBase(self, expr: Any, exp: str | None = None) -> str:
-        """Never as a power of e, which is the error."""
-        return rf"\exp\left({self._print(expr.args[0])}\right)" + (f"^{{{exp}}}" if exp else "")
+    def doprint(self, expr: Any) -> str:
+        """Brackets stretch only around what is tall."""
+        latex, count = self._print(expr), 1
+        while count:
+            latex, count = _INNERMOST_BRACKETS.subn(r"(\1)", latex)
+        return latex
+
+    def _print_Function(self, expr: Any, exp: str | None = None) -> str:
+        name = type(expr).__name__
+        head = _FUNCTION_NAMES.get(name, rf"\operatorname{{{name}}}")
+        return rf"{head}\left({', '.join(map(self._print, expr.args))}\right)" + (f"^{{{exp}}}" if exp else "")
+
+    # The exponential is never a power of e, which is the error.
+    _print_ExpBase = _print_log = _print_Function
+
+    def _print_Piecewise(self, expr: Any) -> str:
+        rows = [
+            f"{self._print(value)}, & "
+            + (r"\text{otherwise}" if test is sympy.true else rf"\text{{if }} {self._print(test)}")
+            for value, test in expr.args
+        ]
+        return r"\left.\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}\right\}"
+
+    def _print_Not(self, expr: Any) -> str:
+        return rf"\text{{not }} \left({self._print(expr.args[0])}\right)"
 
     def _print_Exp1(self, expr: Any) -> str:
         return r"\exp(1)"
 
     def _print_Abs(self, expr: Any, exp: str | None = None) -> str:
-        return rf"\lvert {self._print(expr.args[0])} \rvert" + (f"^{{{exp}}}" if exp else "")
+        inner = self._print(expr.args[0])
+        left, right = (r"\left\lvert", r"\right\rvert") if r"\frac" in inner else (r"\lvert", r"\rvert")
+        return f"{left} {inner} {right}" + (f"^{{{exp}}}" if exp else "")
 
     def _print_And(self, expr: Any) -> str:
         return self._joined(expr, rf" \text{{ {type(expr).__name__.lower()} }} ")
@@ -151,8 +160,18 @@ def _under_one_root(product: Any) -> Any:
 class Notation:
     """Prints expressions under the names given. Symbols come in the order of those names."""
 
-    def __init__(self, names: Mapping[Any, Formula] | None = None) -> None:
-        self.names = dict(names or {})
+    def __init__(self, names: Mapping[Any, Formula] | None = None, times: str | None = None) -> None:
+        self.names, self._times = dict(names or {}), times
+
+    @staticmethod
+    def at(point: Mapping[Any, Any]) -> "Notation":
+        """Prints each symbol as its value, and works nothing out."""
+
+        def value(number: Any) -> Formula:
+            plain = Notation()(number)
+            return plain if plain.text.isdigit() else Formula(f"({plain.text})", rf"\left({plain.latex}\right)")
+
+        return Notation({name: value(number) for name, number in point.items()}, times="dot")
 
     def __call__(self, *parts: Any) -> Formula:
         """Expressions, numbers and formulas in a row. A string between them is a relation or other punctuation."""
@@ -162,7 +181,7 @@ class Notation:
         if isinstance(part, Formula):
             return part
         if isinstance(part, str):
-            return notation(part, _TOKEN.sub(lambda match: _FLAT_TOKENS.get(match[0], match[0]), part))
+            return notation(part, _PUNCTUATION_MARK.sub(lambda match: _PUNCTUATION[match[0]], part))
         expression = sympy.Rational(part.numerator, part.denominator) if isinstance(part, Fraction) else sympy.S(part)
         expression = (
             expression.replace(lambda node: node.is_Mul, _under_one_root) if expression.has(sympy.Pow) else expression
@@ -180,17 +199,26 @@ class Notation:
             printer.names = list(texts)
             return printer.doprint(expression)
 
-        def flat(match: re.Match[str]) -> str:
-            token = match[0]
-            if match[1]:
-                return f"{{{latex_names[int(match[1])]}}}"
-            if token.isdigit():
-                return r"\allowbreak ".join(token[start : start + 10] for start in range(0, len(token), 10))
-            if token.startswith("^"):
-                return f"^{{{token[1:].strip('()')}}}"
-            return _FLAT_TOKENS.get(token, rf"\mathrm{{{token.replace('_', '')}}}")
-
         text = printed(_Text(), (formula.text for formula in names.values())).replace("**", "^")
-        skeleton = printed(_Text(), (f"\0{index}\0" for index in range(len(names)))).replace("**", "^")
-        breakable = _TOKEN.sub(flat, skeleton).replace("/", r"/\allowbreak ").replace("|", r"\vert ")
-        return Formula(text, printed(_Latex(), latex_names), breakable)
+        return Formula(text, printed(_Latex({"mul_symbol": self._times}), latex_names))
+
+
+def separated(items: Iterable[Any], show: Callable[..., Formula] | None = None) -> Formula:
+    return (show or Notation())(*[part for item in items for part in (", ", item)][1:])
+
+
+def vector(items: Iterable[Any]) -> Formula:
+    inner = separated(items)
+    return Formula(f"({inner.text})", rf"\left({inner.latex}\right)" if r"\frac" in inner.latex else f"({inner.latex})")
+
+
+def least_of(items: Iterable[Any], show: Callable[..., Formula] | None = None) -> Formula:
+    inner = separated(items, show)
+    return Formula(f"min({inner.text})", rf"\min\left\{{{inner.latex}\right\}}")
+
+
+def displayed(left: Formula, expression: Any, show: Callable[..., Formula]) -> Block:
+    """``left = expression``, by cases if it is in pieces."""
+    if not isinstance(expression, sympy.Piecewise):
+        return Equations(show(left, " = ", expression))
+    return Cases(left, [(show(value), None if test is sympy.true else show(test)) for value, test in expression.args])

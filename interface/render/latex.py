@@ -1,188 +1,208 @@
-"""A document as LaTeX that needs only amsmath, amssymb and booktabs, and stays on a page of one column or two.
+"""A document as LaTeX that an author could have written. It needs amsmath, amssymb, amsthm and booktabs."""
 
-With no package to break or scale a table, widths are estimated from above, and tables are cut to fit.
-"""
-
-import math
 import re
 import zlib
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from minimaxlp.base.errors import InputError, option, quoted
-from minimaxlp.render import tex_math
 from minimaxlp.render.document import (
     Block,
     Cases,
     Cell,
     Document,
+    Environment,
     Equations,
-    Formula,
     Heading,
-    Name,
-    Span,
+    Hint,
+    Paragraph,
     Table,
+    flattened,
     is_number,
     spans_of,
 )
-from minimaxlp.render.numbers import Numbers, Shown
+from minimaxlp.render.numbers import Numbers, printable
 from minimaxlp.render.style import Style
-from minimaxlp.render.tex_math import tex_number
-from minimaxlp.render.tex_text import escaped, length
+from minimaxlp.render.tex_math import Setter, unbroken
+from minimaxlp.render.tex_tables import ARTICLE_WIDTH, box_of, tableau_array, tabulars
+from minimaxlp.render.tex_text import escaped
 
-_PREAMBLE = "\\documentclass{article}\n\\usepackage{amsmath,amssymb,booktabs}\n\\begin{document}\n"
-# In points, for the article class at 10pt.
-_ONE_COLUMN, _TWO_COLUMNS = 345, 229
-_COLUMN_GAP = 12
-_CHARACTER = 5.3
-_SCRIPT_DIGIT = 4
-_TABLE_LINES = 24
-_MAX_CELL_TEXT = 500
-_MAX_NUMBERED = 12
-
-
-class _Box(NamedTuple):
-    source: str
-    width: float
-    lines: int = 1
-
-
-def _number(number: Shown) -> _Box:
-    source, width = tex_number(number.numerator), 5 * len(number.numerator) + 10 * ("e" in number.numerator)
-    if number.denominator:
-        source = rf"\tfrac{{{source}}}{{{tex_number(number.denominator)}}}"
-        width = _SCRIPT_DIGIT * max(len(number.numerator), len(number.denominator)) + 4
-    if number.decimal:
-        source += (r" \approx " if number.is_rounded else " = ") + tex_number(number.decimal)
-        width += 14 + 5 * len(number.decimal) + 12 * ("e" in number.decimal)
-    return _Box(f"${number.sign}{source}$", width + 12 * len(number.sign) + 6)
+_PREAMBLE = r"""\documentclass{article}
+\usepackage{amsmath,amssymb,amsthm,booktabs}
+\newtheorem{theorem}{Theorem}
+\setlength{\emergencystretch}{3em}
+"""
+# For a paper that has not set these up itself.
+_ENVIRONMENTS = {
+    "theorem": r"\ifdefined\theorem\else\newtheorem{theorem}{Theorem}\fi",
+    "proof": r"\ifdefined\proof\else\newenvironment{proof}{\par\noindent\emph{Proof.} }{\par}\fi",
+}
+_POINTS_PER_CM = 72.27 / 2.54
+_WIDTHS = (4, 100)  # In cm.
+_MAX_FLOATS = 16  # LaTeX can hold only so many that wait for a place.
 
 
-def _column_groups(widths: Sequence[float], line_width: int) -> Iterator[list[int]]:
-    """As many columns as fit the line, each group beginning with the first column."""
-    group = [0]
-    for index in range(1, len(widths)):
-        if len(group) > 1 and sum(widths[k] + _COLUMN_GAP for k in (*group, index)) - _COLUMN_GAP > line_width:
-            yield group
-            group = [0]
-        group.append(index)
-    yield group
+class Setting(NamedTuple):
+    """A ``fragment`` has no preamble and no heading, and a ``part`` is one piece of it. ``width`` is in cm."""
+
+    fragment: bool = False
+    label: str | None = None
+    part: str | None = None
+    width: float | str | None = None
+
+    @property
+    def points(self) -> float:
+        if self.width is None:
+            return ARTICLE_WIDTH
+        text = str(self.width).strip().removesuffix("cm").strip()
+        if not re.fullmatch(r"[0-9]+(\.[0-9]*)?", text) or not _WIDTHS[0] <= float(text) <= _WIDTHS[1]:
+            raise InputError(f"{option('width')} must be from {_WIDTHS[0]} to {_WIDTHS[1]} cm, unlike {quoted(text)}")
+        return float(text) * _POINTS_PER_CM
+
+    def check(self) -> None:
+        if self.label is not None and not re.fullmatch(r"[A-Za-z0-9:.-]+", self.label):
+            raise InputError(f"{option('label')} may hold only letters, digits, and : . -, unlike {quoted(self.label)}")
+        _ = self.points
 
 
-def _row_groups(rows: Sequence[Sequence[_Box]]) -> Iterator[Sequence[Sequence[_Box]]]:
-    start = height = 0
-    for index, row in enumerate(rows):
-        lines = max(box.lines for box in row)
-        if height and height + lines > _TABLE_LINES:
-            yield rows[start:index]
-            start, height = index, 0
-        height += lines
-    yield rows[start:]
+def _punctuation(following: Block | None) -> str:
+    """What ends a display: a comma if the sentence goes on, and else a full stop."""
+    if isinstance(following, Equations | Cases):
+        return ","
+    start = following.spans[0] if isinstance(following, Paragraph) else None
+    return "," if type(start) is str and start[:1].islower() else "."
+
+
+def _ended(display: str, mark: str) -> str:
+    """The mark stands inside the last row of an environment."""
+    ending = next((end for end in ("\n\\end{aligned}", "\n\\end{cases}") if display.endswith(end)), "")
+    return display.removesuffix(ending) + mark + ending
 
 
 class _Writer:
-    def __init__(self, style: Style, label: str) -> None:
-        self.numbers, self._label, self._equations = Numbers(style, has_room=False), label, 0
-        self._show = self.numbers.__call__
-
-    def span(self, span: Span, decimals: bool = True) -> _Box:
-        if isinstance(span, str):
-            source = rf"\texttt{{{escaped(span)}}}" if isinstance(span, Name) else escaped(span)
-            return _Box(source, _CHARACTER * length(span) + 2 * sum(map(str.isupper, span)) * (type(span) is str))
-        if isinstance(span, Formula):
-            source = tex_math.breakable(span, _TWO_COLUMNS // 2)
-            return _Box(f"${source}$", tex_math.width(source) + 4)
-        return _number(self._show(span, decimals))
+    def __init__(self, document: Document, style: Style, setting: Setting, label: str) -> None:
+        self.numbers, self._room = Numbers(style, has_room=False), setting.points
+        self._title, self._label, self._is_fragment = document.title, label, setting.fragment
+        self._setter = Setter(self._room - 4, "".join(_formulas(document.blocks)) + _spans(document.blocks))
+        self._equations = self._tables = self._theorems = 0
+        self._inside: str | None = None
 
     def line(self, cell: Cell) -> str:
-        return "".join(self.span(span).source for span in spans_of(cell))
+        return box_of(spans_of(cell), self.numbers).source
 
-    def cell(self, cell: Cell, decimals: bool, limit: float) -> _Box:
-        spans = [
-            type(s)(s[:_MAX_CELL_TEXT] + "...") if isinstance(s, str) and len(s) > _MAX_CELL_TEXT else s
-            for s in spans_of(cell)
-        ]
-        boxes = [self.span(span, decimals) for span in spans]
-        source, width = "".join(box.source for box in boxes), sum(box.width for box in boxes)
-        if width <= limit:
-            return _Box(source, width)
-        return _Box(
-            rf"\parbox[t]{{{limit:.0f}pt}}{{\raggedright {source}\strut}}", limit, math.ceil(1.2 * width / limit)
-        )
-
-    def _tabulars(self, table: Table, line_width: int) -> Iterator[str]:
-        cells, first_width = [table.header, *table.rows] if table.header else table.rows, line_width // 3
-        # The first column is repeated beside every other, so it must leave room for the longest number.
-        limits = [first_width, *[line_width - first_width - _COLUMN_GAP] * (len(cells[0]) - 1)]
-        rows = [[self.cell(cell, table.decimals, limit) for cell, limit in zip(row, limits)] for row in cells]
-        room = line_width - sum(max(box.width for box in column) + _COLUMN_GAP for column in list(zip(*rows))[:-1])
-        if first_width <= room < limits[-1] and not any(is_number(row[-1]) for row in cells):
-            rows = [[*boxes[:-1], self.cell(row[-1], table.decimals, room)] for boxes, row in zip(rows, cells)]
-        sides = ["r" if table.header and any(map(is_number, column)) else "l" for column in zip(*cells)]
-        header, body = (rows[:1], rows[1:]) if table.header else ([], rows)
-        for group in _column_groups([max(box.width for box in column) for column in zip(*rows)], line_width):
-            for chunk in _row_groups(body):
-                lines = [" & ".join(row[k].source for k in group) + r" \\" for row in (*header, *chunk)]
-                yield r"\begin{center}\renewcommand{\arraystretch}{1.3}"
-                yield rf"\begin{{tabular}}{{@{{}}{''.join(sides[k] for k in group)}@{{}}}}"
-                yield from (r"\toprule", *lines[: len(header)], *[r"\midrule"] * len(header), *lines[len(header) :])
-                yield from (r"\bottomrule", r"\end{tabular}", r"\end{center}")
-
-    def table(self, table: Table) -> list[str]:
-        """Set for both widths where they differ. TeX then takes the one that fits."""
-        numbers = self.numbers
-        if numbers.style.numbers is None and table.has_long_fractions and len(table.header) > 3:
-            self._show = lambda value, decimals=True: numbers.decimal(value)
-        wide, narrow = (list(self._tabulars(table, width)) for width in (_ONE_COLUMN, _TWO_COLUMNS))
-        self._show = numbers.__call__
-        return wide if wide == narrow else [rf"\ifdim\linewidth<{_ONE_COLUMN}pt", *narrow, r"\else", *wide, r"\fi"]
-
-    def _numbered(self, body: str) -> str:
+    def _display(self, body: str, is_numbered: bool) -> str:
+        if not is_numbered:
+            return f"\\[\n{body}\n\\]"
         self._equations += 1
         return f"\\begin{{equation}}\\label{{{self._label}:{self._equations}}}\n{body}\n\\end{{equation}}"
 
-    def equations(self, lines: Sequence[Formula]) -> Iterator[str]:
-        """Short lines share a number. What is too long for a display is set as text, which can cross pages."""
-        if len(lines) > _MAX_NUMBERED or not all(map(tex_math.can_display, lines)):
-            texts = (f"${tex_math.breakable(line, _TWO_COLUMNS // 2)}$" for line in lines)
-            yield from (r"\begin{quote}\raggedright", "\n\n".join(texts), r"\end{quote}")
-        elif all(map(tex_math.fits, lines)):
-            yield self._numbered(tex_math.aligned(lines, "gathered"))
-        else:
-            yield from (self._numbered(tex_math.fitted(line)) for line in lines)
+    def _mathematics(self, block: Equations | Cases, following: Block | None) -> Iterator[str]:
+        displays = [self._setter.cases(block)] if isinstance(block, Cases) else self._setter.equations(block)
+        definitions, mark = self._setter.definitions(), _punctuation(following)
+        displays[-1] = _ended(displays[-1], "," if definitions else mark)
+        for number, body in enumerate(displays):
+            yield self._display(body, is_numbered=self._inside != "proof" and number == 0)
+        if definitions:
+            definitions[-1] = _ended(definitions[-1], mark)
+            yield from ("where", *(self._display(body, is_numbered=False) for body in definitions))
 
-    def block(self, block: Block) -> Iterator[str]:
-        if isinstance(block, Heading):
-            yield rf"\subsection*{{{escaped(block.text)}}}"
-        elif isinstance(block, Equations):
-            yield from self.equations(block.lines) if block.lines else ()
-        elif isinstance(block, Cases):
-            yield self._numbered(tex_math.fitted_cases(block))
-        elif isinstance(block, Table):
-            yield from self.table(block) if block.rows else ()
-        else:
-            yield f"\n\\noindent {self.line(block.spans)}"
+    def _caption(self, table: Table) -> str:
+        if table.caption is not None:
+            return self.line(table.caption)
+        noun = table.header[0] if table.header else ""
+        return self.line(self._title) + (f", by {escaped(noun)}" if type(noun) is str and noun else "")
+
+    def _table(self, table: Table) -> Iterator[str]:
+        is_rounded = self.numbers.style.numbers is None and table.has_long_fractions and len(table.header) > 3
+        show = self.numbers.decimal if is_rounded else partial(self.numbers, decimals=table.decimals)
+        if table.rule_before is not None and (array := tableau_array(table, show, self._room)):
+            yield self._display(array, is_numbered=False)
+            return
+        if table.rule_before is not None:
+            yield f"(Table~\\ref{{{self._label}:table{self._tables + 1}}})."
+        for number, (lines, spans_columns) in enumerate(tabulars(table, show, self._room)):
+            self._tables += 1
+            kind = "table*" if spans_columns else "table"
+            yield "" if number else "%"
+            yield f"\\begin{{{kind}}}[{'tp' if spans_columns else 'htbp'}]\n\\centering"
+            yield f"\\caption{{{self._caption(table)}{' (continued)' * bool(number)}.}}"
+            yield f"\\label{{{self._label}:table{self._tables}}}"
+            yield from (*lines, f"\\end{{{kind}}}", *[r"\clearpage"] * (self._tables % _MAX_FLOATS == 0))
+
+    def _paragraph(self, block: Paragraph, before: Block | None, following: Block | None) -> str:
+        text = self.line(block.spans)
+        if isinstance(following, Table) and following.rule_before is None and text.endswith(":"):
+            # The table will float, so the sentence cannot lead into it.
+            text = f"{text[:-1]} (Table~\\ref{{{self._label}:table{self._tables + 1}}})."
+        continues = before is None or isinstance(before, Equations | Cases)
+        continues = continues or (isinstance(before, Heading) and self._inside is not None)
+        return text if continues else f"\n{text}"
+
+    def _environment(self, block: Environment) -> Iterator[str]:
+        self._inside = block.name
+        self._theorems += block.name == "theorem"
+        yield f"\n\\begin{{{block.name}}}" + f"\\label{{{self._label}:theorem{self._theorems}}}" * (
+            block.name == "theorem"
+        )
+        yield from self.blocks(block.blocks)
+        yield f"\\end{{{block.name}}}"
+        self._inside = None
+
+    def blocks(self, blocks: Sequence[Block]) -> Iterator[str]:
+        shown = [block for block in blocks if not _is_empty(block) and not (self._is_fragment and type(block) is Hint)]
+        for before, block, following in zip([None, *shown], shown, [*shown[1:], None]):
+            if isinstance(block, Heading):
+                if self._inside:
+                    yield "\n" * (before is not None) + rf"\emph{{{escaped(block.text)}.}}"
+                elif not self._is_fragment:
+                    yield f"\n\\subsection*{{{escaped(block.text)}}}"
+            elif isinstance(block, Environment):
+                yield from self._environment(block)
+            elif isinstance(block, Equations | Cases):
+                yield from self._mathematics(block, following)
+            elif isinstance(block, Table):
+                yield from self._table(block)
+            else:
+                yield self._paragraph(block, before, following)
 
 
-def _default_label(document: Document) -> str:
-    """From the title and the formulas, so that several reports can go into one paper."""
+def _is_empty(block: Block) -> bool:
+    return not block.rows if isinstance(block, Table) else isinstance(block, Equations) and not block.lines
+
+
+def _formulas(blocks: Sequence[Block]) -> list[str]:
+    displays = (block for block in flattened(blocks) if isinstance(block, Equations | Cases) and not _is_empty(block))
+    return list(map(unbroken, displays))
+
+
+def _spans(blocks: Sequence[Block]) -> str:
+    paragraphs = (block for block in flattened(blocks) if isinstance(block, Paragraph))
+    return "".join(getattr(span, "latex", "") for paragraph in paragraphs for span in paragraph.spans)
+
+
+def _default_label(document: Document, part: str | None) -> str:
+    """From the title and the contents, so that several reports can go into one paper."""
     title = "".join(span for span in spans_of(document.title) if isinstance(span, str))
-    formulas = [
-        block.lines if isinstance(block, Equations) else block
-        for block in document.blocks
-        if isinstance(block, Equations | Cases)
-    ]
+    cells = [cell for block in document.blocks if isinstance(block, Table) for row in block.rows[:20] for cell in row]
+    contents = (_formulas(document.blocks), [hash(cell) for cell in cells if is_number(cell) and cell == cell], part)
     words = "-".join(re.findall("[a-z0-9]+", title.lower())[-2:])[:30]
-    return f"eq:{words}-{zlib.crc32(repr(formulas).encode()) % 2**16:04x}"
+    return f"eq:{words}-{zlib.crc32(repr(contents).encode()) % 2**16:04x}"
 
 
-def to_latex(document: Document, style: Style, fragment: bool = False, label: str | None = None) -> str:
-    """Equations get the labels ``label:1``, ``label:2`` and so on."""
-    if label is not None and not re.fullmatch(r"[A-Za-z0-9:.-]+", label):
-        raise InputError(f"{option('label')} may hold only letters, digits, and : . -, unlike {quoted(label)}")
-    writer = _Writer(style, label or _default_label(document))
-    lines = [line for block in document.body for line in writer.block(block)]
-    title = rf"\section*{{\raggedright {writer.line(document.title)}}}"
-    notes = [f"\n\\noindent {note}" for note in writer.numbers.notes]
-    body = "\n".join([title, r"\begingroup\sloppy\setlength{\parskip}{0.5ex}", *lines, *notes, r"\par\endgroup", ""])
-    return body if fragment else f"{_PREAMBLE}{body}\\end{{document}}\n"
+def to_latex(document: Document, style: Style, setting: Setting) -> str:
+    """Equations get the labels ``label:1``, ``label:2`` and so on, and tables ``label:table1``."""
+    setting.check()
+    if setting.part is not None:
+        setting = setting._replace(fragment=True)
+    writer = _Writer(document, style, setting, setting.label or _default_label(document, setting.part))
+    if not setting.fragment:
+        lines = [*writer.blocks(document.body), *(f"\n{note}" for note in writer.numbers.notes)]
+        line_width = "" if setting.width is None else f"\\setlength{{\\textwidth}}{{{setting.points:.0f}pt}}\n"
+        title = rf"\section*{{\raggedright {writer.line(document.title)}}}"
+        return "\n".join([f"{_PREAMBLE}{line_width}\\begin{{document}}", title, *lines, "\\end{document}\n"])
+    blocks = document.blocks if setting.part is None else document.part(setting.part)
+    lines = [f"% Warning: {printable(message)}." for message in document.warnings]
+    lines += dict.fromkeys(_ENVIRONMENTS[block.name] for block in blocks if isinstance(block, Environment))
+    lines += [*writer.blocks(blocks), *(f"\n{remark}." for remark in writer.numbers.remarks)]
+    return "\n".join(lines).lstrip("\n") + "\n"

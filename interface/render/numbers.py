@@ -81,10 +81,18 @@ class Numbers:
         return number._replace(decimal="") if is_bare else number
 
     @property
-    def notes(self) -> list[str]:
-        shortened = "A number with dots in it is shortened; the JSON format gives every digit."
-        rounded = f"Decimals are rounded to {self.style.digits} digits; the JSON format is exact."
+    def remarks(self) -> list[str]:
+        shortened, rounded = (
+            "A number with dots in it is shortened",
+            f"Decimals are rounded to {self.style.digits} digits",
+        )
         return [shortened] * self._has_shortened + [rounded] * self._has_rounded
+
+    @property
+    def notes(self) -> list[str]:
+        """The remarks, each with where to find more."""
+        where = ["gives every digit"] * self._has_shortened + ["is exact"] * self._has_rounded
+        return [f"{remark}; the JSON format {more}." for remark, more in zip(self.remarks, where)]
 
 
 def is_long(value: object) -> bool:

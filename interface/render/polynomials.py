@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from minimaxlp.lp.parametrised import Affine, Polynomial
-from minimaxlp.render.document import Formula, notation
-from minimaxlp.render.formulas import symbol_latex
+from minimaxlp.render.document import Block, Formula, Hint, Paragraph, notation
 from minimaxlp.render.numbers import Numbers, Shown, full_text, is_long
 from minimaxlp.render.style import Style
 from minimaxlp.render.tex_math import tex_number
+from minimaxlp.render.tex_text import symbol_latex, word_latex
 
 Monomials = list[tuple[Fraction, tuple[int, ...]]]  # A coefficient, and the places of its factors.
 
@@ -41,6 +41,11 @@ def _joined(signed: list[tuple[bool, str]]) -> str:
     return ("-" * signed[0][0] + text[3:]) if signed else "0"
 
 
+def _product(factors: Sequence[Formula]) -> str:
+    """A word is set off from the factor before it."""
+    return (r"\," if any(r"\textit" in factor.latex for factor in factors) else " ").join(f.latex for f in factors)
+
+
 class ExactPrinter:
     """Text that sympy reads."""
 
@@ -62,22 +67,21 @@ class Printer:
     """For a report. A coefficient is a fraction, unless decimals are asked for or, by default, it is long."""
 
     def __init__(self, names: Sequence[str], style: Style) -> None:
-        self._names, self._numbers = (
-            [notation("1"), *(notation(n, symbol_latex(n)) for n in names)],
-            Numbers(style, False),
-        )
+        forms = list(map(symbol_latex, names))
+        if len(set(forms)) < len(forms):
+            forms = list(map(word_latex, names))  # As for x1 beside x_1.
+        self._names, self._numbers = [notation("1"), *map(Formula, names, forms)], Numbers(style, False)
 
     @property
-    def notes(self) -> list[str]:
-        return self._numbers.notes
+    def notes(self) -> list[Block]:
+        remarks = [Paragraph(f"{remark}.") for remark in self._numbers.remarks]
+        return [*remarks, *[Hint("The JSON format is exact.")] * bool(remarks)]
 
     def _number(self, size: Fraction) -> Formula:
         is_rounded = self._numbers.style.numbers != "exact" and is_long(size)
         shown: Shown = self._numbers.decimal(size) if is_rounded else self._numbers(size, decimals=False)
         above, below = (tex_number(digits) for digits in (shown.numerator, shown.denominator))
-        return Formula(
-            shown.text, rf"\frac{{{above}}}{{{below}}}" if below else above, f"{above}/{below}" if below else above
-        )
+        return Formula(shown.text, rf"\frac{{{above}}}{{{below}}}" if below else above)
 
     def __call__(self, polynomial: Polynomial) -> Formula:
         signed = []
@@ -86,14 +90,9 @@ class Printer:
             if len(set(places)) < len(places):
                 factors[-2:] = [factors[-1] + notation("^2", "^{2}")]
             signed.append((value < 0, factors))
-        return Formula(
-            *(
-                _joined(
-                    [(is_negative, times.join(getattr(f, form) for f in factors)) for is_negative, factors in signed]
-                )
-                for form, times in (("text", "*"), ("latex", r"\,"), ("flat", r"\,"))
-            )
-        )
+        text = _joined([(is_negative, "*".join(f.text for f in factors)) for is_negative, factors in signed])
+        latex = _joined([(is_negative, _product(factors)) for is_negative, factors in signed])
+        return Formula(text, latex)
 
     def halfspace(self, halfspace: Sequence[int], is_equation: bool = False, is_opposite: bool = False) -> Formula:
         """Or its border, or what lies outside it."""

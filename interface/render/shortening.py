@@ -65,4 +65,5 @@ def _blocks(blocks: Iterable[Block], made: dict[str, Cut]) -> Iterator[Block]:
 
 
 def shortened(document: Document, made: dict[str, Cut]) -> Document:
-    return replace(document, blocks=list(_blocks(document.blocks, made)))
+    parts = {name: list(_blocks(blocks, made)) for name, blocks in document.parts.items()}
+    return replace(document, blocks=list(_blocks(document.blocks, made)), parts=parts)

@@ -10,6 +10,7 @@ GREEK = {
     *("xi", "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega"),
     *("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"),
 }
+_SYMBOL = re.compile(r"([^\W\d_]+?)(hat|bar|dot|tilde)?(?:_?([0-9]+)|_([A-Za-z0-9]+))?")
 
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc"))
 _LETTERS = dict(zip("ßæÆœŒøØłŁı", ("ss", "ae", "AE", "oe", "OE", "o", "O", "l", "L", "i")))
@@ -48,10 +49,26 @@ def length(text: str) -> int:
 
 
 def escaped(text: str, breakable: bool = True) -> str:
-    """Long words may break at the end of a line."""
+    """A word that may be longer than a line can be hyphenated."""
     words = []
     for word in printable(text).split(" "):
         every = (_BREAK_EVERY if word.isascii() else 1) if breakable and length(word) > 20 else len(word) + 1
         chunks = ("".join(map(_character, word[start : start + every])) for start in range(0, len(word), every))
-        words.append(r"\allowbreak{}".join(chunks))
-    return re.sub("-(?=-)", "-{}", " ".join(words))
+        words.append(r"\-".join(chunks))
+    return re.sub(r"(?<!\\)-(?=-)", "-{}", " ".join(words))
+
+
+def symbol_latex(name: str) -> str:
+    """``alpha``, ``w_1`` and ``bhat`` become mathematics. Any other name stays text."""
+    if match := _SYMBOL.fullmatch(name):
+        base, accent, index = match[1], match[2], match[3] or match[4]
+        base = (greek_name(base) if len(base) == 1 else None) or base
+        base = "epsilon" if base == "eps" else base
+        if base in GREEK or (len(base) == 1 and base.isascii()):
+            letter = f"\\{base}" if base in GREEK else base
+            return (f"\\{accent}{{{letter}}}" if accent else letter) + (f"_{{{index}}}" if index else "")
+    return word_latex(name)
+
+
+def word_latex(name: str) -> str:
+    return rf"\textit{{{escaped(name, breakable=False)}}}"

@@ -8,15 +8,16 @@ from functools import partial
 from typing import Any
 
 from minimaxlp.render.document import (
-    Block,
     Cases,
     Cell,
     Document,
     Equations,
     Formula,
     Heading,
+    PlainBlock,
     Span,
     Table,
+    flattened,
     is_number,
     spans_of,
 )
@@ -132,12 +133,13 @@ class _Writer:
                 yield from (*_hanging(lead, value.rstrip()), *_hanging(" " * (len(lead) + 4), where))
             lead = " " * len(lead)
 
-    def block(self, block: Block) -> Iterator[str]:
+    def block(self, block: PlainBlock) -> Iterator[str]:
         if isinstance(block, Heading):
             yield from (block.text, "-" * len(block.text))
         elif isinstance(block, Equations):
-            for line in block.lines:
-                first, *rest = _wrapped(self.line(line), _WIDTH - 6)
+            margin = max((len(lead.text) + 2 for lead in block.leads), default=0)
+            for lead, line in block.led_lines:
+                first, *rest = _wrapped(lead.text.ljust(margin) + self.line(line), _WIDTH - 6)
                 yield from (f"  {first}", *(f"      {part}" for part in rest))
         elif isinstance(block, Cases):
             yield from self.cases(block)
@@ -149,13 +151,14 @@ class _Writer:
 
 def to_text(document: Document, style: Style, titled: bool = True) -> str:
     writer = _Writer(style)
-    parts = [writer.line(document.title)] * titled + ["\n".join(writer.block(block)) for block in document.body]
+    parts = [writer.line(document.title)] * titled + [
+        "\n".join(writer.block(block)) for block in flattened(document.body)
+    ]
     return "\n\n".join(filter(None, parts + writer.numbers.notes)) + "\n"
 
 
 def facts_of(document: Document) -> list[tuple[str, Any]]:
-    """The list of facts that opens a report: each label as text, with its number or else its text."""
-    writer, first = _Writer(Style()), next(iter(document.blocks), None)
-    if not isinstance(first, Table) or first.header:
-        return []
-    return [(writer.line(label), value if is_number(value) else writer.line(value)) for label, value in first.rows]
+    """A report's first list of facts: each label as text, with its number or else its text."""
+    writer = _Writer(Style())
+    first = next((block.rows for block in document.blocks if isinstance(block, Table) and not block.header), ())
+    return [(writer.line(label), value if is_number(value) else writer.line(value)) for label, value in first]

@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from minimaxlp.render.document import Document, Name, Paragraph, Span, Table, listed
+from minimaxlp.render.document import Block, Document, Heading, Name, Paragraph, Span, Table, listed, prose
 from minimaxlp.render.sheets import Sheet, Sheets, columns_of
-from minimaxlp.reports.prove import counterexample_spans, value_spans
+from minimaxlp.reports.prove import counterexample_spans, explained, value_spans
 from minimaxlp.results.audit import Audit, Finding
 
 
@@ -21,10 +21,21 @@ def audit(result: Audit) -> Document:
     counts = Counter(finding.verdict for finding in result.claims)
     tally = listed([f"{verdict}: {counts[verdict]}" for verdict in ("holds", "refuted", "undecided")])
     rows = [(finding.name, finding.verdict, _evidence(finding) or "for all real values") for finding in result.claims]
-    return Document(
-        "Audit", [Table(("claim", "verdict", "evidence"), rows), Paragraph(f"Of {len(rows)} claim(s), ", *tally, ".")]
-    )
+    blocks: list[Block] = [
+        Table(("claim", "verdict", "evidence"), rows, of="claims"),
+        Paragraph(f"Of {len(rows)} claim(s), ", *tally, "."),
+    ]
+    arguments: list[Block] = []
+    for finding in result.claims:
+        if finding.proof is not None and finding.verdict != "undecided":
+            arguments += [
+                prose(f'The claim "{{}}" {"holds" if finding.proof else "is refuted"}.', finding.name),
+                *explained(finding.proof),
+            ]
+    blocks += [Heading("The statements"), *arguments] if arguments else []
+    return Document("Audit", blocks, parts={"argument": arguments})
 
 
 def audit_sheets(result: Audit) -> Sheets:
-    return {"claims": Sheet("claim", columns_of(dict(enumerate(result.claims))))}
+    columns = columns_of(dict(enumerate(result.claims)))
+    return {"claims": Sheet("claim", {key: column for key, column in columns.items() if key != "argument"})}

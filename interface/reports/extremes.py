@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping
 
-from minimaxlp.base.errors import option
 from minimaxlp.render.document import Block, Cell, Document, Paragraph, Table
 from minimaxlp.render.sheets import Sheets
-from minimaxlp.reports.boxes import central_costs, central_rhs, fields_of, sheet_of, tables_of, what_moves
+from minimaxlp.reports import definitions
+from minimaxlp.reports.boxes import central_costs, central_rhs, fields_of, sheet_of, tables_of
 from minimaxlp.reports.solve import title
 from minimaxlp.results.extremes import Extremes
 from minimaxlp.results.records import Values
@@ -39,7 +39,7 @@ def extremes(result: Extremes) -> Document:
         facts.append((f"{end} value", ("between the bounds ", low, " and ", high) if value is None else value))
         if value is None:
             notes.append(
-                f"The {end} value is a search, and longer than {option('search_limit')} allows. "
+                f"The {end} value is a search, and longer than the search limit allows. "
                 "Its bounds are proven, and the data shown attain the nearer one."
             )
         elif result[f"{end}_b"] is None:
@@ -49,8 +49,9 @@ def extremes(result: Extremes) -> Document:
             notes.append(f"At the {end} data the model is {status}.")
     blocks: list[Block] = [
         Table((), facts),
-        *what_moves(result.box),
         *map(Paragraph, notes),
         *tables_of(extremes_sheets(result)),
     ]
-    return Document(title("Extremes", result.box.model), blocks)
+    return definitions.stated(
+        title("Extremes", result.box.model), result.box, definitions.of_extremes(result.box), blocks
+    )

@@ -4,10 +4,25 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-from minimaxlp.render.document import Block, Cell, Document, Heading, Name, Paragraph, Table, notation
+from minimaxlp.render.document import (
+    Block,
+    Cell,
+    Document,
+    Equations,
+    Heading,
+    Hint,
+    Name,
+    Paragraph,
+    Table,
+    notation,
+    prose,
+)
+from minimaxlp.render.polynomials import Printer
 from minimaxlp.render.sheets import Sheet, Sheets
-from minimaxlp.reports.boxes import what_moves
-from minimaxlp.reports.parametric import line_in, parametric_sheets, pieces_table
+from minimaxlp.render.style import Style
+from minimaxlp.render.tex_text import symbol_latex
+from minimaxlp.reports import definitions
+from minimaxlp.reports.parametric import Line, by_cases, lines_of, parametric_sheets
 from minimaxlp.reports.solve import title
 from minimaxlp.results.fuzzy import BestLevel, Fuzzy
 
@@ -25,7 +40,7 @@ def _tradeoff(best: BestLevel) -> Iterator[Block]:
             return value
         decimal = float(value.evalf(20))
         return (
-            ("about ", decimal, " (algebraic; exact in JSON)")
+            ("about ", decimal, ", an algebraic number")
             if "RootOf" in str(value)
             else (Notation()(value), ", about ", decimal)
         )
@@ -48,7 +63,9 @@ def _levels(result: Fuzzy) -> Iterator[Block]:
     ]
     yield Heading("Levels")
     header: Sequence[Cell] = (_H, *(level.h for level in result.levels), *(["minimax plan"] if plan else []))
-    yield Table(header, [*rows, ("objective", *(value for _, value in solutions))])
+    yield Table(
+        header, [*rows, ("objective", *(value for _, value in solutions))], caption="The best solution at each level"
+    )
     if plan:
         yield Paragraph(
             "A level takes the best right-hand side of its box and pays nothing for being wrong. The minimax plan on "
@@ -60,39 +77,41 @@ def _levels(result: Fuzzy) -> Iterator[Block]:
         )
 
 
-def fuzzy(result: Fuzzy) -> Document:
-    blocks: list[Block] = [
-        Paragraph(
-            "At level ",
-            _H,
-            " the box shrinks to ",
-            notation("1 - h"),
-            " of its radius. The best value in it is ",
-            line_in("h"),
-            ".",
-        ),
-        pieces_table(result.pieces, "h"),
-    ]
+def _solution(result: Fuzzy, printer: Printer) -> Iterator[Block]:
+    names = [name for name in result.box.model.column_names if any(any(p.x[name]) for p in result.x_pieces)]
+    if len(names) * len(result.x_pieces) > _MAX_SOLUTION_LINES:
+        yield Paragraph(f"The solution has {len(result.x_pieces)} piece(s), too long to list.")
+        yield Hint("The JSON format gives them.")
+        return
+    yield Paragraph("A best solution is" if names else "At every level a best solution is 0.")
+    blocks = []
+    for name in names:
+        lines: list[Line] = []
+        for piece in result.x_pieces:
+            start = lines.pop()[0] if lines and lines[-1][2:] == tuple(piece.x[name]) else piece.from_
+            lines.append((start, piece.to, piece.x[name][0], piece.x[name][1]))
+        blocks += by_cases(notation(f"{name}(h)", f"{symbol_latex(name)}(h)"), lines, printer)
+    yield Equations(*(line for block in blocks if isinstance(block, Equations) for line in block.lines))
+    yield from (block for block in blocks if not isinstance(block, Equations))
+    if 0 < len(names) < len(result.box.model.columns):
+        yield Paragraph("and every other column is 0.")
+
+
+def fuzzy(result: Fuzzy, style: Style) -> Document:
+    printer = Printer(["h"], style)
+    value = by_cases(notation("z(h)"), lines_of(result.pieces), printer)
+    blocks: list[Block] = [Paragraph("Here that is"), *value]
     if result.pieces[-1].to < 1:
         blocks.append(
-            Paragraph("Above the level ", result.pieces[-1].to, " the model is infeasible over the whole level set.")
+            prose("Above the level {} the model is infeasible over the whole level set.", result.pieces[-1].to)
         )
-    blocks += what_moves(result.box)
-    lines = [(Name(name), p.from_, p.to, *line) for p in result.x_pieces for name, line in p.x.items() if any(line)]
-    blocks.append(Heading("Solution"))
-    if len(lines) > _MAX_SOLUTION_LINES:
-        blocks.append(
-            Paragraph(
-                f"The solution has {len(result.x_pieces)} piece(s), too long to list; the JSON format gives them."
-            )
-        )
-    else:
-        blocks += [
-            Paragraph("A column is 0 where it is not listed."),
-            Table(("column", (_H, " from"), "to", "intercept", "slope"), lines),
-        ]
-    blocks += [*_levels(result), *(_tradeoff(result.tradeoff) if result.tradeoff else ())]
-    return Document(title("Fuzzy analysis", result.box.model), blocks)
+    solution, levels = list(_solution(result, printer)), list(_levels(result))
+    tradeoff = list(_tradeoff(result.tradeoff)) if result.tradeoff else []
+    blocks += [Heading("Solution"), *solution, *levels, *tradeoff, *printer.notes]
+    heading, definition = title("Fuzzy analysis", result.box.model), definitions.of_levels(result.box)
+    return definitions.stated(
+        heading, result.box, definition, blocks, value=value, solution=solution, levels=levels, tradeoff=tradeoff
+    )
 
 
 def fuzzy_sheets(result: Fuzzy) -> Sheets:

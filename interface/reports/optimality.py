@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from minimaxlp.base.errors import option
-from minimaxlp.render.document import Block, Document, Paragraph, Table
+from minimaxlp.render.document import Block, Document, Hint, Paragraph, Table
 from minimaxlp.render.sheets import Sheets
-from minimaxlp.reports.boxes import central_costs, central_rhs, fields_of, sheet_of, tables_of, what_moves
+from minimaxlp.reports import definitions
+from minimaxlp.reports.boxes import central_costs, central_rhs, fields_of, sheet_of, tables_of
 from minimaxlp.reports.solve import title
 from minimaxlp.results.optimality import Optimality
 
@@ -21,11 +22,11 @@ def optimality_sheets(result: Optimality) -> Sheets:
 
 def _optimality_notes(result: Optimality) -> Iterator[str]:
     if result.point is None:
-        yield f"The model has no optimum at its own data; give a point to judge with {option('point')}."
+        yield "The model has no optimum at its own data, and no point was given to judge."
     elif not result.possibly_optimal:
         yield "Wherever the point is feasible, the direction improves it, at all costs of the box."
     elif result.necessarily_optimal is None:
-        limit = "the time limit" if result.timed_out else option("search_limit")
+        limit = "the time limit" if result.timed_out else "the search limit"
         yield f"No data were found at which the point fails, but {limit} ended the search."
     elif not result.necessarily_optimal:
         how = "it is infeasible" if result.direction is None else "the direction improves it"
@@ -35,7 +36,7 @@ def _optimality_notes(result: Optimality) -> Iterator[str]:
     elif result.exact:
         yield "Least and most are over all optimal solutions of all data in the box."
     else:
-        limit = "the time limit" if result.timed_out else option("search_limit")
+        limit = "the time limit" if result.timed_out else "the search limit"
         yield f"The search stopped at {limit}. Least and most are proven outer bounds, which may not be reached."
 
 
@@ -47,7 +48,8 @@ def optimality(result: Optimality) -> Document:
     ]
     blocks: list[Block] = [
         Table((), facts if result.point is not None else []),
-        *what_moves(result.box),
         *map(Paragraph, _optimality_notes(result)),
     ]
-    return Document(title("Optimality", result.box.model), [*blocks, *tables_of(optimality_sheets(result))])
+    blocks += [Hint(f"Give one with {option('point')}.")] * (result.point is None)
+    blocks += tables_of(optimality_sheets(result))
+    return definitions.stated(title("Optimality", result.box.model), result.box, definitions.of_optimality(), blocks)

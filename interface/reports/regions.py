@@ -6,6 +6,7 @@ from typing import Any
 from minimaxlp.base.errors import option
 from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope
 from minimaxlp.render.document import (
+    AND,
     Block,
     Cases,
     Cell,
@@ -13,16 +14,19 @@ from minimaxlp.render.document import (
     Equations,
     Formula,
     Heading,
+    Hint,
     Name,
     Paragraph,
     Table,
+    left_out,
     notation,
+    prose,
 )
-from minimaxlp.render.formulas import symbol_latex
 from minimaxlp.render.numbers import full_text
 from minimaxlp.render.polynomials import ExactPrinter, Printer, as_polynomial
 from minimaxlp.render.sheets import Sheet, Sheets
 from minimaxlp.render.style import Style
+from minimaxlp.render.tex_text import symbol_latex
 from minimaxlp.reports.boxes import what_moves
 from minimaxlp.reports.plan import B_STAR
 from minimaxlp.reports.solve import title
@@ -30,7 +34,6 @@ from minimaxlp.results.regions import Region, Regions
 
 _MAX_IN_FULL = 12
 _MAX_LINES = 40
-_AND = Formula(" and ", r" \text{ and } \allowbreak ", r" \text{ and } \allowbreak ")
 
 
 class _Report:
@@ -43,7 +46,7 @@ class _Report:
         """Within the box."""
         own = region.piece.halfspaces[: len(region.piece.halfspaces) - 2 * len(self._equations)]
         parts = [
-            part for halfspace in own if halfspace not in self._box for part in (_AND, self.show.halfspace(halfspace))
+            part for halfspace in own if halfspace not in self._box for part in (AND, self.show.halfspace(halfspace))
         ]
         return sum(parts[2:], parts[1]) if parts else None
 
@@ -74,11 +77,7 @@ class _Report:
         result, count = self._result, len(self._result.regions)
         regions = f"{count:,} region{'s' * (count != 1)}"
         if not result.complete:
-            why = (
-                "The time limit was reached"
-                if result.timed_out
-                else f"The limit of {option('max_regions')} was reached"
-            )
+            why = "The time limit was reached" if result.timed_out else "The limit on the number of regions was reached"
             yield Paragraph(f"{why} after {regions}. The map is not complete: a point outside them is undecided.")
         elif not count:
             yield Paragraph("No point of the box has an optimum.")
@@ -103,29 +102,25 @@ class _Report:
                 yield Equations(
                     *(self.show.halfspace(halfspace, is_opposite=True) for halfspace in halfspaces[:_MAX_IN_FULL])
                 )
-                yield from [Paragraph(f"JSON lists {len(halfspaces) - _MAX_IN_FULL} more.")] * (
-                    len(halfspaces) > _MAX_IN_FULL
-                )
+                yield from left_out(len(halfspaces) - _MAX_IN_FULL, "conditions")
 
     def value(self) -> Iterator[Block]:
         cases = [(self.show(region.piece.objective), self._condition(region)) for region in self._result.regions]
-        yield Heading("The optimal value")
+        yield from (Heading("The optimal value"), Paragraph("By region, the optimal value is"))
         yield Cases(notation("z"), cases) if cases[0][1] else Equations(notation("z = ") + cases[0][0])
 
     def region(self, index: int) -> Iterator[Block]:
         region = self._result.regions[index]
         yield Heading(f"Region {index}")
         if (condition := self._condition(region)) is not None:
-            yield Paragraph("Where ", condition, ":")
+            yield prose(f"In region {index}, where {{}}, the optimal value is", condition)
         yield Equations(notation("z = ") + self.show(region.piece.objective))
         for key, header in (("b_star", ("row", B_STAR)), ("x", ("column", "x")), ("prices", ("row", "price"))):
             rows = [
                 (Name(name), self.show(as_polynomial(form))) for name, form in region.forms.get(key, {}).items() if form
             ]
-            yield Table(header, rows[:_MAX_LINES])
-            yield from [Paragraph(f"JSON lists {len(rows) - _MAX_LINES} more that are not 0.")] * (
-                len(rows) > _MAX_LINES
-            )
+            yield Table(header, rows[:_MAX_LINES], caption=(header[1], f" in region {index}"))
+            yield from left_out(len(rows) - _MAX_LINES, "that are not 0")
 
     def summary(self, shown: int) -> Iterator[Block]:
         regions = self._result.regions
@@ -133,8 +128,9 @@ class _Report:
         yield Heading("Summary")
         yield Paragraph(
             f"The optimal value has {values:,} different formulas. Shown: the first {shown} of {len(regions):,} "
-            f"regions. The JSON format gives all, and {option('top')} more of them in full."
+            "regions."
         )
+        yield Hint(f"The JSON format gives all, and {option('top')} more of them in full.")
         rows = [(k, len(r.piece.halfspaces), self.show(r.piece.objective)) for k, r in enumerate(regions[:shown])]
         yield Table(("region", "conditions", "optimal value"), rows)
 
@@ -154,7 +150,7 @@ class _Report:
 def regions(result: Regions, style: Style) -> Document:
     report = _Report(result, style)
     blocks = list(report.blocks())
-    return Document(title("Regions", result.model), [*blocks, *map(Paragraph, report.show.notes)])
+    return Document(title("Regions", result.model), [*blocks, *report.show.notes])
 
 
 def _printed(region: Region, show: ExactPrinter) -> dict[str, Any]:

@@ -1,7 +1,8 @@
 """The report of ``regret``."""
 
-from minimaxlp.render.document import Cell, Document, Paragraph, Table
+from minimaxlp.render.document import Block, Cell, Document, Paragraph, Table
 from minimaxlp.render.sheets import Sheets
+from minimaxlp.reports import definitions
 from minimaxlp.reports.boxes import central_costs, fields_of, sheet_of, tables_of
 from minimaxlp.reports.solve import title
 from minimaxlp.results.regret import EndlessRegret, Regret
@@ -29,8 +30,9 @@ def regret(result: Regret) -> Document:
         facts.append(("largest regret of the model's own optimum", nominal))
     if result.nominal_regret is not None and result.nominal_regret > result.regret:
         notes.append(Paragraph("Choosing x lowers the largest regret by ", result.nominal_regret - result.regret, "."))
-    return Document(
-        title("Minimax regret", result.model), [Table((), facts), *notes, *tables_of(regret_sheets(result))]
+    answer: list[Block] = [Table((), facts), *notes, *tables_of(regret_sheets(result))]
+    return definitions.stated(
+        title("Minimax regret", result.model), result.box, definitions.of_regret(result.box), answer
     )
 
 
@@ -45,4 +47,7 @@ def endless_regret_sheets(result: EndlessRegret) -> Sheets:
 def endless_regret(result: EndlessRegret) -> Document:
     why = Paragraph("At the worst costs the objective improves without end along the ray, whatever x is chosen.")
     facts = Table((), [("status", result.status), ("largest regret of every x", result.regret)])
-    return Document(title("Minimax regret", result.model), [facts, why, *tables_of(endless_regret_sheets(result))])
+    answer: list[Block] = [facts, why, *tables_of(endless_regret_sheets(result))]
+    return definitions.stated(
+        title("Minimax regret", result.model), result.box, definitions.of_regret(result.box), answer
+    )

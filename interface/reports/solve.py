@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from minimaxlp.base.errors import sense_hint
 from minimaxlp.lp.model import Model, Row
-from minimaxlp.render.document import Block, Cell, Document, Name, Paragraph, Table, listed
+from minimaxlp.render.document import Block, Cell, Document, Hint, Name, Paragraph, Table, listed
 from minimaxlp.render.sheets import Sheet, Sheets
 from minimaxlp.results.solve import Infeasible, NothingToAnalyse, Optimal, Unbounded
 
@@ -42,12 +42,8 @@ def optimal(result: Optimal) -> Document:
         Table(("row", "activity", *header, "slack", "price"), rows, of="rows"),
     ]
     if result.degenerate:
-        blocks.append(
-            Paragraph(
-                "The optimum is degenerate: other prices, or another x, may be optimal too. ",
-                "The command sensitivity gives each row's true price up and down.",
-            )
-        )
+        blocks.append(Paragraph("The optimum is degenerate: other prices, or another x, may be optimal too."))
+        blocks.append(Hint("The command sensitivity gives each row's true price up and down."))
     return Document(title("Solution", model), blocks)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from minimaxlp.base.errors import option
 from minimaxlp.render.document import Block, Cell, Document, Name, Paragraph, Table
 from minimaxlp.render.sheets import Sheet, Sheets
 from minimaxlp.reports.boxes import what_moves
@@ -26,7 +25,7 @@ def _stability_notes(result: Stability) -> Iterator[Block]:
     if result.worst is None:
         yield Paragraph(
             "Uncertain equalities make the worst case a search, "
-            f"and there are more than {option('search_limit')} allows. "
+            "and there are more than the search limit allows. "
             "These are proven bounds on it; the worst b shown attains the nearer one."
         )
     elif isinstance(result.worst, float):

@@ -10,7 +10,7 @@ import numpy as np
 
 from minimaxlp.base.errors import option
 from minimaxlp.numeric.sweeps.outcomes import STATUSES
-from minimaxlp.render.document import Block, Document, Heading, Name, Paragraph, Table, listed
+from minimaxlp.render.document import Block, Document, Heading, Hint, Name, Paragraph, Table, listed
 from minimaxlp.reports.boxes import what_moves
 from minimaxlp.reports.solve import title
 from minimaxlp.results.sweep import Sweep
@@ -47,9 +47,8 @@ def _first_scenarios(result: Sweep) -> list[Block]:
     names, *lines = islice(scenario_lines(result, _MAX_SCENARIOS), _MAX_SCENARIOS + 1)
     rows = [(number, *line) for number, line in enumerate(lines, 1)]
     header = ("scenario", *(Name(name) if ":" in name else name for name in names))
-    more = [
-        Paragraph(f"These are the first {len(rows)}; {option('output', 'FILE.csv')} or the JSON format gives all.")
-    ] * (result.count > len(rows))
+    hint = Hint(f"For all of them use {option('output', 'FILE.csv')} or the JSON format.")
+    more = [Paragraph(f"These are the first {len(rows)}."), hint] * (result.count > len(rows))
     return [Heading("Scenarios"), Table(header, rows), *more]
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from minimaxlp.base.errors import option
 from minimaxlp.render.document import Block, Cell, Document, Name, Paragraph, Span, Table, listed
 from minimaxlp.render.sheets import Sheet, Sheets
 from minimaxlp.reports.solve import title
@@ -42,7 +41,7 @@ def tolerance_meaning(result: Tolerance) -> Paragraph:
     return Paragraph(
         f"The tolerance is zero because the optimum is degenerate: {cause}, so the slightest change in the wrong "
         f"direction ends this basis. The optimal value still changes continuously where there is one. The box shows "
-        f"which {what}s can move even so, and a {option('scale')} of 0 holds the others fixed."
+        f"which {what}s can move even so, and a scale of 0 holds the others fixed."
     )
 
 

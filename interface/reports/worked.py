@@ -18,14 +18,17 @@ from minimaxlp.render.document import (
     Paragraph,
     Span,
     Table,
-    listed,
     notation,
+    prose,
+    series,
 )
+from minimaxlp.render.formulas import vector
 from minimaxlp.render.tex_math import tex_number
-from minimaxlp.reports import derive as rules
 from minimaxlp.reports import plan as plans
+from minimaxlp.reports import rule_statement as rules
+from minimaxlp.reports.joint_program import joint_program
 from minimaxlp.reports.solve import sense, title
-from minimaxlp.reports.standard_form import StandardForm, vector
+from minimaxlp.reports.standard_form import StandardForm, in_order
 from minimaxlp.reports.tolerance import limit_sentence, tolerance_meaning
 from minimaxlp.results.derive import Worked
 from minimaxlp.results.plan import Plan
@@ -66,8 +69,8 @@ def _summary(optimum: Optimal, tolerance: Tolerance) -> Iterator[Block]:
 def _rule(derivation: Derivation, symbols: Symbols) -> Iterator[Block]:
     yield Paragraph("For a shift within the radius, the penalty of one row is")
     yield rules.penalty_formula(derivation, symbols)
-    yield Paragraph("Adding the price of the shift and minimising gives the rule, proved for all real values.")
-    yield from (*rules.definitions(derivation, symbols), *rules.statement(derivation, symbols))
+    yield Paragraph("Adding the price of the shift and minimising gives the rule")
+    yield from rules.statement(derivation, symbols, is_brief=True)
 
 
 def _applied(plan: Plan, derivation: Derivation, price: Fraction, index: int) -> tuple[dict[Any, Fraction], Applied]:
@@ -89,9 +92,7 @@ def _rule_by_row(plan: Plan, derivation: Derivation, optimum: Optimal, symbols: 
             confirm(sympy.radsimp(case.shift.xreplace(point)) == rational(fraction(shift)), "the rule")
             confirm(plan.method != "closed-form" or b_star == plan.b_star[row.name], "the plan")
         given: list[Span] = [show(name, " = ", value) for name, value in values.items()]
-        yield Paragraph(
-            "Row ", Name(row.name), " has ", *listed(given, len(given)), ". Here ", show(case.condition), ", so"
-        )
+        yield Paragraph("Row ", Name(row.name), " has ", *series(given), ". Here ", show(case.condition), ", so")
         near = decimal_text(b_star)
         value = show(" = ", b_star) if is_exact else notation(f" ≈ {near}", rf" \approx {tex_number(near)}")
         yield Equations(show(chosen, " = ", CENTRE + case.shift, value))
@@ -113,69 +114,68 @@ def _rule_for_moves(plan: Plan, derivation: Derivation, symbols: Symbols) -> Ite
         yield Table(("row", symbols(PRICE), "case", symbols(SHIFT)), rows)
 
 
-def _plan(result: Worked) -> Iterator[Block]:
-    plan, symbols, derivation, in_full = result.plan, result.symbols, result.derivation, result.tableau is not None
-    loss, box = plan.problem.choice.loss, plan.problem.box
-    if in_full:
-        yield Heading(
-            f"The rule for the penalty {plan.problem.choice.name}" if loss and loss.name != "custom" else "The penalty"
-        )
-        yield Paragraph(
-            "The box has the centre ",
-            symbols(CENTRE, " = ", vector(box.centre)),
-            " and the radius ",
-            symbols(RADIUS, " = ", vector(box.radii)),
-            ".",
-        )
-        if derivation and derivation.proved:
-            yield from (*_rule(derivation, symbols), *_rule_by_row(plan, derivation, result.solution, symbols))
-        else:
-            yield Paragraph(
-                "The loss has no proved rule."
-                if loss
-                else "The norm does not separate by row, so it has no rule for one row."
+def _rule_part(result: Worked, plan: Plan) -> Iterator[Block]:
+    symbols, derivation, box = result.symbols, result.derivation, plan.problem.box
+    if result.tableau is not None:
+        centre, radius = symbols(CENTRE, " = ", vector(box.centre)), symbols(RADIUS, " = ", vector(box.radii))
+        yield prose("The box has the centre {} and the radius {}.", centre, radius)
+        if derivation is None or not derivation.proved:
+            why = (
+                "The loss has no proved rule" if derivation else "The norm couples the rows, so no row has a rule alone"
             )
+            yield Paragraph(f"{why}.")
+        else:
+            yield from _rule(derivation, symbols)
+            if plan.method != "closed-form":
+                yield Paragraph("We first try it at the centre's prices, although the basis will not hold there.")
+            yield from _rule_by_row(plan, derivation, result.solution, symbols)
     elif derivation and derivation.proved:
-        yield from (Heading("The rule"), *_rule(derivation, symbols), *_rule_for_moves(plan, derivation, symbols))
-    yield Heading("The plan")
+        yield from (*_rule(derivation, symbols), *_rule_for_moves(plan, derivation, symbols))
+
+
+def _exact_plan(plan: Plan, symbols: Symbols) -> Iterator[Block]:
+    model, x = plan.model, list(plan.x.values())
+    confirm(
+        sum((c.cost * value for c, value in zip(model.columns, x)), model.constant) == plan.nominal_cost, "the cost"
+    )
+    confirm(plan.cost + model.sign * plan.penalty == plan.objective, "the objective")
+    yield Equations(symbols(plans.B_STAR, " = ", vector(plan.b_star.values())), symbols("x = ", vector(x)))
+    stable = {True: " The box is B-stable.", False: " The box is not B-stable.", None: ""}[plan.b_stable]
+    yield Paragraph(f"The plan's {'profit less' if model.maximize else 'cost plus'} its worst penalty is")
+    yield Equations(symbols(plan.cost, " - " if model.maximize else " + ", plan.penalty, " = ", plan.objective))
+    yield Paragraph("Planning for the centre gives ", plan.centre_objective, f".{stable}")
+
+
+def _plan_part(result: Worked, plan: Plan) -> Iterator[Block]:
+    derivation, in_full, is_exact = result.derivation, result.tableau is not None, plan.bound == plan.objective
     if plan.method == "closed-form":
-        yield Paragraph(
-            "The basis is feasible at this ",
-            plans.B_STAR,
-            ", so by weak duality the plan is optimal",
-            " within its gap." if plan.bound != plan.objective else ".",
-        )
-    else:
-        yield Paragraph(
-            "The centre's basis does not yield the plan. It comes from one program in ",
-            notation("x"),
-            " and ",
-            plans.B_STAR,
-            " together.",
-        )
-    if in_full and plan.bound == plan.objective:
-        model, x = plan.model, list(plan.x.values())
-        confirm(sum((c.cost * value for c, value in zip(model.columns, x)), model.constant) == plan.cost, "the cost")
-        confirm(plan.cost + model.sign * plan.penalty == plan.objective, "the objective")
-        yield Equations(symbols(plans.B_STAR, " = ", vector(list(plan.b_star.values()))), symbols("x = ", vector(x)))
-        stable = {True: " The box is B-stable.", False: " The box is not B-stable.", None: ""}[plan.b_stable]
-        combined = "profit less its worst penalty" if model.maximize else "cost plus its worst penalty"
-        yield Paragraph(f"The plan's {combined} is")
-        yield Equations(symbols(plan.cost, " - " if model.maximize else " + ", plan.penalty, " = ", plan.objective))
-        yield Paragraph("Planning for the centre gives ", plan.centre_objective, f".{stable}")
+        ending = ":" if is_exact and in_full else "." if is_exact else " within its gap."
+        yield prose(f"The basis is feasible at this {{}}, so by weak duality the plan is optimal{ending}", plans.B_STAR)
     elif in_full:
+        yield from joint_program(plan, derivation, result.symbols)
+    else:
+        yield prose(
+            "The centre's basis does not yield the plan. It comes from one program in $x$ and {}.", plans.B_STAR
+        )
+    if in_full and is_exact:
+        yield from _exact_plan(plan, result.symbols)
+        return
+    if in_full:
         yield Table(("row", plans.B_STAR), [(Name(name), value) for name, value in plan.b_star.items()])
         yield Table(("column", "x"), [(Name(name), value) for name, value in plan.x.items()])
-    if not in_full or plan.bound != plan.objective:
-        yield plans.facts(plan)
-    if plan.method != "closed-form" if in_full else not (derivation and derivation.printed):
+    yield plans.facts(plan)
+    if not in_full and not (derivation and derivation.printed):
         yield from plans.moves(plan, MAX_LISTED)
 
 
 def worked(result: Worked) -> Document:
-    optimum, tolerance = result.solution, result.tolerance
-    if result.tableau is None:
-        blocks = list(_summary(optimum, tolerance))
-    else:
-        blocks = StandardForm(optimum.model, result.tableau).blocks(optimum, tolerance, result.symbols)
-    return Document(title("Derivation", optimum.model), [*blocks, *(_plan(result) if result.plan else ())])
+    optimum, plan = result.solution, result.plan
+    parts = {} if result.tableau is None else StandardForm(result, result.tableau).parts()
+    blocks = in_order(parts) if parts else list(_summary(optimum, result.tolerance))
+    if isinstance(plan, Plan):
+        parts |= {"rule": list(_rule_part(result, plan)), "plan": list(_plan_part(result, plan))}
+        name, heading = plan.problem.choice.name, "The rule"
+        if result.tableau is not None:
+            heading = "The penalty" if name in ("custom", "norm") else f"The rule for the penalty {name}"
+        blocks += [*[Heading(heading)] * bool(parts["rule"]), *parts["rule"], Heading("The plan"), *parts["plan"]]
+    return Document(title("Derivation", optimum.model), blocks, parts=parts)

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from minimaxlp.results.records import Record, Result
+from minimaxlp.results.prove import Identity, Proof
+from minimaxlp.results.records import Record, Result, context
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,8 @@ class Finding(Record):
     counterexample: Mapping[str, Any] | None = None
     sides: Mapping[str, Any] | None = None
     reason: str | None = None
+    argument: tuple[Identity, ...] | None = None
+    proof: Proof | None = context(default=None)
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,12 @@ Values = Mapping[str, Fraction]
 Ends = tuple[Extended, Extended]
 
 
+def _as_markdown(entries: Mapping[Any, Any]) -> str:
+    from minimaxlp.render.markdown import as_list
+
+    return as_list(entries)
+
+
 class FrozenDict(dict[K, V]):
     def _refuse(self, *arguments: Any, **keywords: Any) -> NoReturn:
         raise TypeError("a result cannot be changed; copy it with dict(...)")
@@ -22,6 +28,9 @@ class FrozenDict(dict[K, V]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FrozenDict, (dict(self),)
+
+    def _repr_markdown_(self) -> str:
+        return _as_markdown(self)
 
 
 def context(**default: Any) -> Any:
@@ -47,6 +56,9 @@ class Record:
         if not (declared.compare if declared else key in self.keys()):
             raise KeyError(key)
         return getattr(self, key)
+
+    def _repr_markdown_(self) -> str:
+        return _as_markdown({key: self[key] for key in self})
 
 
 class Result(Record):

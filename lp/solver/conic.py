@@ -69,6 +69,14 @@ def conic_guess(program: FloatProgram, curvature: Sequence[float] = (), norm: No
         matrix = sparse.vstack([sparse.hstack([matrix, sparse.csr_array((len(limits), added))]), more])
         limits, cones = np.concatenate([limits, offsets]), cones + more_cones
         cost, diagonal = np.concatenate([cost, [1], np.zeros(added - 1)]), np.pad(diagonal, (0, added))
+    x = solved_by_clarabel(diagonal, cost, matrix, limits, cones)
+    return None if x is None else x[:width]
+
+
+def solved_by_clarabel(
+    diagonal: Floats, cost: Floats, matrix: sparse.sparray, limits: Floats, cones: Sequence[object]
+) -> Floats | None:
+    """Its last point for ``min x·diag·x/2 + cost·x`` with ``limits - matrix·x`` in the cones."""
     if not all(np.isfinite(numbers).all() for numbers in (cost, diagonal, limits, matrix.data)):
         return None
     settings = clarabel.DefaultSettings()
@@ -77,5 +85,5 @@ def conic_guess(program: FloatProgram, curvature: Sequence[float] = (), norm: No
     hessian, matrix = sparse.csc_matrix(sparse.diags_array(diagonal)), sparse.csc_matrix(matrix)
     solver, cancelled = clarabel.DefaultSolver(hessian, cost, matrix, limits, cones, settings), threading.Event()
     solver.set_termination_callback(lambda _: cancelled.is_set())
-    x = np.array(run_native(solver.solve, cancelled.set).x)[:width]
+    x = np.array(run_native(solver.solve, cancelled.set).x)
     return x if np.isfinite(x).all() else None

@@ -97,6 +97,8 @@ def _operation(node: Any) -> Callable[..., Any]:
         return largest if isinstance(node, sympy.Max) else lambda *values: -largest(*(-value for value in values))
     if isinstance(node, sympy.Not):
         return lambda truth: None if truth is None else not truth
+    if isinstance(node, sympy.sign):
+        return lambda value: arb("nan") if (sign := sign_of(value)) is None else fmpq(sign)
     if isinstance(node, Root):
         raise ArithmeticError("a root has no formula")
     return abs if isinstance(node, sympy.Abs) else partial(_elementary, node.func.__name__)

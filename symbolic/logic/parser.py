@@ -12,6 +12,7 @@ import sympy
 
 from minimaxlp.base.errors import InputError, quoted
 from minimaxlp.lp.rationals import parse_number, to_fraction
+from minimaxlp.symbolic.logic.enclosures import Root, Where
 
 MAX_LENGTH = 20_000
 MAX_DEPTH = 50
@@ -19,7 +20,7 @@ MAX_DEGREE = 100
 MAX_BITS = 14_000
 
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[^\W\d]\w*|\*\*|[<>=!]=|\S")
-_ALIASES = {"^": "**", "≤": "<=", "≥": ">=", "≠": "!=", "−": "-", "·": "*", "×": "*"}
+_ALIASES = {"^": "**", "=": "==", "&": "and", "~": "not", "≤": "<=", "≥": ">=", "≠": "!=", "−": "-", "·": "*", "×": "*"}
 _RELATIONS = {"<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge, "==": sympy.Eq, "!=": sympy.Ne}
 _FUNCTIONS = {
     "Abs": sympy.Abs,
@@ -30,8 +31,16 @@ _FUNCTIONS = {
     "max": sympy.Max,
 }
 _ELEMENTARY = {"exp": sympy.exp, "log": sympy.log, "cosh": sympy.cosh, "sinh": sympy.sinh, "tanh": sympy.tanh}
-_CALLS = (*_FUNCTIONS, *_ELEMENTARY, "sqrt", "Piecewise", "Implies")
+_COMPARISONS = {"Eq": "==", "Ne": "!=", "Lt": "<", "Le": "<=", "Gt": ">", "Ge": ">="}
+# With the number of conditions that each takes. 0 is any.
+_CONNECTIVES = {"And": 0, "Or": 0, "Not": 1, "Implies": 2, "ITE": 3}
+_CALLS = (*_FUNCTIONS, *_ELEMENTARY, "sqrt", "sign", "Piecewise", "Where", "Root", *_COMPARISONS, *_CONNECTIVES)
 _CONSTANTS = {"True": sympy.true, "False": sympy.false}
+
+
+class _Printer(sympy.printing.str.StrPrinter):
+    def _print_Exp1(self, expr: Any) -> str:
+        return "exp(1)"
 
 
 def symbol(name: str) -> sympy.Symbol:
@@ -40,6 +49,11 @@ def symbol(name: str) -> sympy.Symbol:
 
 def rational(value: Fraction) -> sympy.Rational:
     return sympy.Rational(value.numerator, value.denominator)
+
+
+def as_text(node: sympy.Basic) -> str:
+    """Text that both sympy and this parser read, to which ``E`` is a name like any other."""
+    return _Printer().doprint(node)
 
 
 def is_condition(node: sympy.Basic) -> bool:
@@ -74,8 +88,7 @@ class _Parser:
         )
 
     def unexpected(self, wanted: str) -> InputError:
-        hint = "; equality is written ==" if self.current == "=" else ""
-        return self.error(f"expected {wanted}, but found {quoted(self.current) if self.current else 'the end'}{hint}")
+        return self.error(f"expected {wanted}, but found {quoted(self.current) if self.current else 'the end'}")
 
     def accept(self, *texts: str) -> str | None:
         if self.current not in texts:
@@ -117,14 +130,14 @@ class _Parser:
             raise self.error("it divides by zero")
         return value
 
-    def logical(self, word: str, kind: Any, parse: Callable[[], Any]) -> Any:
+    def logical(self, spellings: tuple[str, ...], kind: Any, parse: Callable[[], Any]) -> Any:
         operands = [parse()]
-        while self.accept(word):
+        while self.accept(*spellings):
             operands.append(parse())
         return operands[0] if len(operands) == 1 else kind(*map(self.condition, operands), evaluate=False)
 
     def disjunction(self) -> Any:
-        return self.logical("or", sympy.Or, lambda: self.logical("and", sympy.And, self.negation))
+        return self.logical(("or", "|"), sympy.Or, lambda: self.logical(("and",), sympy.And, self.negation))
 
     def negation(self) -> Any:
         if self.accept("not"):
@@ -163,7 +176,12 @@ class _Parser:
         text = self.current
         if self.accept("("):
             node = self.nested(self.disjunction)
+            node = self.cases_after(node) if self.current == "if" else node
             self.expect(")")
+            return node
+        if self.accept("|"):
+            node = self.combined(sympy.Abs, [self.nested(self.sum)])
+            self.expect("|")
             return node
         if text[-1:].isascii() and text.lstrip(".")[:1].isdigit():
             value = rational(parse_number(text))
@@ -187,28 +205,65 @@ class _Parser:
         self.expect(")")
         if name == "Piecewise":
             return sympy.Piecewise(*arguments, evaluate=False)
-        if name == "Implies":
+        if name == "Where" and len(arguments) == 3:
+            return Where(self.condition(arguments[0]), *map(self.number, arguments[1:]))
+        if name == "Root" and len(arguments) == 4 and isinstance(arguments[1], sympy.Symbol):
+            return Root(*map(self.number, arguments))
+        if name in ("Where", "Root"):
+            raise self.error("write Where(condition, a, b) or Root(function, variable, low, high)")
+        if name in _CONNECTIVES:
+            return self.connected(name, list(map(self.condition, arguments)))
+        if name in _COMPARISONS:
             if len(arguments) != 2:
-                raise self.error("Implies takes two conditions")
-            return sympy.Implies(*map(self.condition, arguments), evaluate=False)
-        if name.lower() in ("abs", "sqrt", *_ELEMENTARY) and len(arguments) != 1:
+                raise self.error(f"{name} takes two arguments")
+            return _RELATIONS[_COMPARISONS[name]](*map(self.number, arguments), evaluate=False)
+        if name.lower() in ("abs", "sqrt", "sign", *_ELEMENTARY) and len(arguments) != 1:
             raise self.error(f"{name} takes one argument")
+        if name == "sign":
+            return sympy.sign(self.number(arguments[0]), evaluate=False)
         if name in _ELEMENTARY:
             return _ELEMENTARY[name](self.number(arguments[0]), evaluate=False)
         if name == "sqrt":
             return self.combined(sympy.Pow, [*arguments, sympy.S.Half])
         return self.combined(_FUNCTIONS[name], arguments)
 
+    def connected(self, name: str, conditions: list[Any]) -> Any:
+        if _CONNECTIVES[name] not in (0, len(conditions)):
+            raise self.error(
+                f"{name} takes {('one condition', 'two conditions', 'three conditions')[_CONNECTIVES[name] - 1]}"
+            )
+        if name == "ITE":
+            test, then, otherwise = conditions
+            return self.connected(
+                "And", [self.connected("Implies", [test, then]), self.connected("Or", [test, otherwise])]
+            )
+        return getattr(sympy, name)(*conditions, evaluate=False)
+
+    def cases_after(self, value: Any) -> Any:
+        """``a if x > 0, b otherwise``, as reports print it."""
+        branches = []
+        while self.accept("if"):
+            branches.append((self.number(value), self.branch_condition()))
+            if not self.accept(","):
+                return sympy.Piecewise(*branches, evaluate=False)
+            value = self.nested(self.sum)
+        self.expect("otherwise")
+        return sympy.Piecewise(*branches, (self.number(value), sympy.true), evaluate=False)
+
     def branch(self) -> tuple[Any, Any]:
         self.expect("(")
         value = self.number(self.disjunction())
         self.expect(",")
-        condition = self.condition(self.disjunction())
+        condition = self.branch_condition()
         self.expect(")")
+        return value, condition
+
+    def branch_condition(self) -> Any:
+        condition = self.condition(self.disjunction())
         # sympy would multiply such a condition out, at a cost without bound.
         if condition.has(sympy.Piecewise):
             raise self.error("a Piecewise cannot stand inside a condition of another; write the cases out")
-        return value, condition
+        return condition
 
 
 def _parse(text: str, wants_condition: bool) -> Any:

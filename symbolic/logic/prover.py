@@ -1,6 +1,7 @@
 """Prove a statement for all real values, or refute it with an exact counterexample."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -65,17 +66,23 @@ def _at(node: Any, point: Mapping[Any, Any]) -> Any:
     return node.func(*(_at(part, point) for part in node.args)) if node.args else point.get(node, node)
 
 
-def _sides(statement: Any, point: Mapping[Any, Any]) -> dict[str, ExactNumber]:
-    """Both sides of the first comparison that is false at the point."""
+def failing_comparison(statement: Any, point: Mapping[Any, Any]) -> Any:
+    """The first that is false at the point, or None."""
     for node in sympy.preorder_traversal(statement):
         if getattr(node, "is_Relational", False):
-            try:
+            with suppress(TypeError, ValueError):
                 left, right = (sympy.expand(_at(side, point)) for side in node.args)
                 if node is statement or node.func(left, right) is sympy.false:
-                    return {"left": plain_number(left), "right": plain_number(right)}
-            except (TypeError, ValueError):
-                continue
-    return {}
+                    return node
+    return None
+
+
+def _sides(statement: Any, point: Mapping[Any, Any]) -> dict[str, ExactNumber]:
+    if (comparison := failing_comparison(statement, point)) is None:
+        return {}
+    return {
+        name: plain_number(sympy.expand(_at(side, point))) for name, side in zip(("left", "right"), comparison.args)
+    }
 
 
 class _Attempt:

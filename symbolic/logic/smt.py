@@ -13,6 +13,7 @@ import sympy
 import z3
 
 from minimaxlp.base.work import checkpoint, holding, run_native, seconds_left
+from minimaxlp.symbolic.logic.enclosures import Where
 from minimaxlp.symbolic.logic.evaluation import RELATIONS
 from minimaxlp.symbolic.logic.facts import Fact, exponential, stages_of_facts
 
@@ -187,6 +188,8 @@ class Translator:
             return reduce(lambda left, right: _extreme(relation, left, right), map(self.term, node.args))
         if isinstance(node, sympy.Piecewise):
             return self._piecewise(node.args)
+        if isinstance(node, Where):
+            return self._piecewise([(node.args[1], node.args[0]), (node.args[2], sympy.true)])
         if isinstance(node, sympy.sign):
             inner, zero = self.term(node.args[0]), Term(z3.RealVal(0))
             above, below = (z3.If(_compare(relation, inner, zero), z3.RealVal(1), z3.RealVal(0)) for relation in "><")

@@ -30,6 +30,14 @@ class Case(NamedTuple):
     reason: Reason
 
 
+class PenaltyArc(NamedTuple):
+    """The penalty has this formula between the two shifts."""
+
+    low: Any
+    high: Any
+    formula: Any
+
+
 class Shape(NamedTuple):
     """For the parameters that meet the ``condition``: the cases by rising price, each true by itself.
 
@@ -39,6 +47,7 @@ class Shape(NamedTuple):
     condition: Any
     cases: tuple[Case, ...]
     folded: tuple[tuple[Any, Any], ...] = ()
+    arcs: tuple[PenaltyArc, ...] = ()  # Of a piecewise quadratic penalty, from the lower end up.
 
 
 class Printed(NamedTuple):

@@ -68,6 +68,12 @@ def tidy(condition: Any, context: Context) -> Any:
     return result if result == condition else tidy(result, context) if _size(result) < _size(condition) else result
 
 
+def simplest(condition: Any, context: Context) -> Any:
+    """The comparisons that it implies, if those say it all."""
+    implied = sympy.And(*(atom for atom in condition.atoms(sympy.Rel) if context.given(condition).implies(atom)))
+    return tidy(implied if context.given(implied).implies(condition) else condition, context)
+
+
 def _size(condition: Any) -> int:
     return len(str(condition))
 

@@ -30,6 +30,23 @@ def _as_polynomial(equation: Any, variable: Any) -> tuple[Any, Callable[[Any], A
     return equation.subs(variable, _UNKNOWN), lambda value: value
 
 
+def with_hyperbolic_functions(formula: Any) -> Any:
+    """``log(t/sinh(t))`` for ``log(2·t·exp(t)/(exp(2·t) - 1))``, and so on, wherever that is shorter."""
+
+    def shortest(argument: Any) -> Any:
+        forms = [argument]
+        for power in sympy.ordered(argument.atoms(sympy.exp)):
+            for function in (sympy.sinh(power.args[0]), sympy.cosh(power.args[0])):
+                written_out = function.rewrite(sympy.exp)
+                forms += [
+                    sympy.cancel(argument * written_out) / function,
+                    sympy.cancel(argument / written_out) * function,
+                ]
+        return sympy.log(min(forms, key=sympy.count_ops))
+
+    return formula.replace(sympy.log, shortest)
+
+
 def solutions(equation: Any, variable: Any) -> Iterator[Any]:
     """Where it is linear or quadratic in one power of the variable, or of its exponential."""
     equation, back = _as_polynomial(equation, variable)

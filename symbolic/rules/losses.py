@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 
 from minimaxlp.base.errors import InputError, quoted, suggestion
-from minimaxlp.symbolic.logic.parser import rebuilt, sign_assumptions, symbol, to_condition, to_expression
+from minimaxlp.symbolic.logic.parser import as_text, rebuilt, sign_assumptions, symbol, to_condition, to_expression
 
 ERROR = symbol("e")  # b* - b
 PRICE = symbol("price")
@@ -62,8 +62,7 @@ class Loss:
 
     @property
     def text(self) -> str:
-        """For a certificate, in which ``E`` is a name like any other."""
-        return str(self.expression.xreplace({sympy.E: sympy.Function("exp")(1)}))
+        return as_text(self.expression)
 
     @property
     def is_smooth(self) -> bool:

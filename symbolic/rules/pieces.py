@@ -126,6 +126,15 @@ def without_leading_minus(product: sympy.Expr) -> sympy.Expr:
     return product
 
 
+def plainest(expression: Any) -> Any:
+    """Of its usual forms, the one with the fewest operations. What stands inside a function or a root is left alone."""
+    kept = [node for node in expression.atoms(sympy.Function, sympy.Pow) if not (node.is_Pow and node.exp.is_Integer)]
+    held = {node: sympy.Dummy() for node in sympy.ordered(kept)}
+    plain, back = expression.xreplace(held), {name: node for node, name in held.items()}
+    forms = (sympy.factor(plain), sympy.factor_terms(plain), plain, sympy.expand(plain))
+    return min((without_leading_minus(form.xreplace(back)) for form in forms), key=sympy.count_ops)
+
+
 def roots(polynomial: sympy.Expr, variable: sympy.Symbol) -> Iterator[tuple[Any, Any]]:
     """Each root, with the condition under which its formula is one."""
     for factor, _ in sympy.factor_list(sympy.numer(sympy.together(polynomial)))[1]:

@@ -7,14 +7,14 @@ cases by rising price. The result is proved afresh, and so is its folded form.
 from collections.abc import Iterator, Sequence
 from functools import cmp_to_key
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy
 
 from minimaxlp.symbolic.logic.prover import Obligation
 from minimaxlp.symbolic.logic.smt import Context
-from minimaxlp.symbolic.rules.cases import Case, Printed, Reason, Shape
-from minimaxlp.symbolic.rules.conditions import tidy, with_absolute_price
+from minimaxlp.symbolic.rules.cases import Case, PenaltyArc, Printed, Reason, Shape
+from minimaxlp.symbolic.rules.conditions import simplest, tidy, with_absolute_price
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS, SHIFT
 from minimaxlp.symbolic.rules.pieces import GuardedPiece, coefficients, roots, without_leading_minus
 from minimaxlp.symbolic.rules.proof import RuleProof
@@ -27,13 +27,8 @@ class _Depends(Exception):
     """The sign of this expression depends on the parameters."""
 
 
-class _Arc(NamedTuple):
-    low: Any
-    high: Any
-    formula: Any
-
-    def price_at(self, point: Any) -> Any:
-        return _neat(-self.formula.diff(SHIFT).subs(SHIFT, point))
+def _price_at(arc: PenaltyArc, point: Any) -> Any:
+    return _neat(-arc.formula.diff(SHIFT).subs(SHIFT, point))
 
 
 def _neat(expression: Any) -> Any:
@@ -74,33 +69,33 @@ def _joints(pieces: Sequence[GuardedPiece], context: Context) -> Iterator[Any]:
                     yield point
 
 
-def _arcs(pieces: Sequence[GuardedPiece], context: Context) -> list[_Arc]:
+def _arcs(pieces: Sequence[GuardedPiece], context: Context) -> list[PenaltyArc]:
     def compared(first: Any, second: Any) -> int:
         return _sign(first - second, context)
 
     order = cmp_to_key(compared)
-    points, arcs = [-RADIUS, *sorted(dict.fromkeys(_joints(pieces, context)), key=order), RADIUS], list[_Arc]()
+    points, arcs = [-RADIUS, *sorted(dict.fromkeys(_joints(pieces, context)), key=order), RADIUS], list[PenaltyArc]()
     for low, high in (pair for pair in pairwise(points) if _sign(pair[1] - pair[0], context)):
         formula = sympy.expand(next(piece.formula for piece in pieces if _applies(piece, (low + high) / 2, context)))
-        arcs.append(_Arc(arcs.pop().low if arcs and arcs[-1].formula == formula else low, high, formula))
+        arcs.append(PenaltyArc(arcs.pop().low if arcs and arcs[-1].formula == formula else low, high, formula))
     return arcs
 
 
-def _cases(arcs: Sequence[_Arc], imbalance: Any, context: Context) -> tuple[Case, ...]:
+def _cases(arcs: Sequence[PenaltyArc], imbalance: Any, context: Context) -> tuple[Case, ...]:
     """A price on the border of two cases goes to the one that ranks first among the reasons."""
     steps = [(RADIUS, Reason.UPPER_END, None)]  # Each with the price at which it begins.
     for arc, below in zip(reversed(arcs), [*reversed(arcs[:-1]), None]):
         _, linear, square = coefficients(arc.formula, SHIFT)
         if square != 0 and _sign(square, context):
             shift = sympy.expand(-(PRICE + linear) / (2 * square))
-            steps.append((shift, Reason.STATIONARY, arc.price_at(arc.high)))
+            steps.append((shift, Reason.STATIONARY, _price_at(arc, arc.high)))
         if below is None:
-            steps.append((arc.low, Reason.LOWER_END, arc.price_at(arc.low)))
-        elif not context.implies(sympy.Eq(arc.price_at(arc.low), below.price_at(arc.low))):
+            steps.append((arc.low, Reason.LOWER_END, _price_at(arc, arc.low)))
+        elif not context.implies(sympy.Eq(_price_at(arc, arc.low), _price_at(below, arc.low))):
             is_balance = imbalance is not None and context.implies(
                 sympy.Eq(imbalance.subs(SHIFT, arc.low), 0, evaluate=False)
             )
-            steps.append((arc.low, Reason.BALANCE if is_balance else Reason.KINK, arc.price_at(arc.low)))
+            steps.append((arc.low, Reason.BALANCE if is_balance else Reason.KINK, _price_at(arc, arc.low)))
     ranks = [
         (reason is Reason.STATIONARY, reason is not Reason.BALANCE, reason is not Reason.KINK) for _, reason, _ in steps
     ]
@@ -114,13 +109,14 @@ def _cases(arcs: Sequence[_Arc], imbalance: Any, context: Context) -> tuple[Case
 
 def _shapes(pieces: Sequence[GuardedPiece], imbalance: Any, context: Context) -> list[Shape] | None:
     """Each split is decided strictly, and printed with its border on one side."""
-    found: dict[tuple[Case, ...], Any] = {}
+    found: dict[tuple[tuple[Case, ...], tuple[PenaltyArc, ...]], Any] = {}
     pending: list[tuple[Any, ...]] = [()]
     for _ in range(_MOST_SPLITS):
         local = context.given(*(side.strict for side in pending[-1]))
         try:
-            cases = _cases(_arcs(pieces, local), imbalance, local)
-            found[cases] = found.get(cases, sympy.false) | sympy.And(*pending.pop())
+            arcs = tuple(_arcs(pieces, local))
+            shape = _cases(arcs, imbalance, local), arcs
+            found[shape] = found.get(shape, sympy.false) | sympy.And(*pending.pop())
         except _Depends as depends:
             sides, test = pending.pop(), tidy(depends.args[0] <= 0, context)
             has_radical = any(not power.exp.is_Integer and power.free_symbols for power in test.atoms(sympy.Pow))
@@ -134,14 +130,8 @@ def _shapes(pieces: Sequence[GuardedPiece], imbalance: Any, context: Context) ->
                 (*sides, side) for side in (test.lhs > test.rhs, test.lhs <= test.rhs) if local.allows(side.strict)
             ]
         if not pending:
-            return [Shape(_simplest(where, context), cases) for cases, where in found.items()]
+            return [Shape(simplest(where, context), cases, (), arcs) for (cases, arcs), where in found.items()]
     return None
-
-
-def _simplest(condition: Any, context: Context) -> Any:
-    """The comparisons that it implies, if those say it all."""
-    implied = sympy.And(*(atom for atom in condition.atoms(sympy.Rel) if context.given(condition).implies(atom)))
-    return tidy(implied if context.given(implied).implies(condition) else condition, context)
 
 
 def folded(cases: Sequence[Case], can_clip: bool = True) -> tuple[tuple[Any, Any], ...]:
@@ -197,9 +187,10 @@ def printed_rule(
     if found is None or len(found) > _MOST_SHAPES:
         return None
     proof, shapes, obligations = RuleProof(penalty, pieces, positive), [], []
-    for where, cases, _ in found:
+    for where, cases, _, arcs in found:
+        own_arcs = tuple(PenaltyArc(*(part.xreplace(back) for part in arc)) for arc in arcs)
         own = tuple(Case(shift.xreplace(back), test.xreplace(back), reason) for shift, test, reason in cases)
-        shape, of_short_form = _folding(Shape(where.xreplace(back), own), proof)
+        shape, of_short_form = _folding(Shape(where.xreplace(back), own, (), own_arcs), proof)
         shapes.append(shape)
         obligations += [
             Obligation(

@@ -17,7 +17,7 @@ from minimaxlp.symbolic.logic.prover import Decision, Obligation, decide_all
 from minimaxlp.symbolic.logic.smt import Context
 from minimaxlp.symbolic.rules.cases import Case, Printed, Reason, Shape
 from minimaxlp.symbolic.rules.convexity import admit_smooth, pieces_of
-from minimaxlp.symbolic.rules.inverses import solutions
+from minimaxlp.symbolic.rules.inverses import solutions, with_hyperbolic_functions
 from minimaxlp.symbolic.rules.losses import BALANCE, ERROR, PRICE, RADIUS, SHIFT, SOLUTION, Loss
 from minimaxlp.symbolic.rules.pieces import GuardedPiece, resolved, slope_of
 
@@ -199,7 +199,8 @@ class _Deriving:
         (u, p), (v, q) = (sympy.powsimp(formula).as_coeff_exponent(ERROR) for formula in (above, at(below, -ERROR)))
         if p == q != 0:
             yield RADIUS * (v ** (1 / p) - u ** (1 / p)) / (u ** (1 / p) + v ** (1 / p))
-        yield from solutions(at(above, SHIFT + RADIUS) - at(below, SHIFT - RADIUS), SHIFT)
+        for guess in solutions(at(above, SHIFT + RADIUS) - at(below, SHIFT - RADIUS), SHIFT):
+            yield from dict.fromkeys((with_hyperbolic_functions(guess), guess))
 
     def flat(self) -> Any:
         loss, names = self._loss.expression, self._loss.parameters

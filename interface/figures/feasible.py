@@ -1,0 +1,163 @@
+"""For two columns: the feasible region with the optimum, and how a box of right-hand sides moves it."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import cycle
+from typing import Any
+
+from matplotlib.patches import Polygon
+
+from minimaxlp.base.errors import InputError
+from minimaxlp.figures.canvas import (
+    BLUE,
+    GREEN,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    Canvas,
+    coordinate,
+    decimal_label,
+    in_order,
+    name_label,
+)
+from minimaxlp.lp.model import Model
+from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope, integer_scaled
+from minimaxlp.results.plan import Plan
+from minimaxlp.results.solve import Infeasible, Optimal, Unbounded
+
+_FAR = Fraction(10**140)
+_MAX_NAMED_ROWS = 6
+_LINES = [
+    (BLUE, "-"),
+    (GREEN, "--"),
+    (ORANGE, "-."),
+    (PURPLE, ":"),
+    (SKY, (0, (6, 1, 1, 1, 1, 1))),
+    ("0.4", (0, (2, 3))),
+]
+
+Window = list[tuple[Fraction, Fraction]]
+Point = Sequence[Fraction]
+
+
+def _normals(model: Model) -> list[list[Fraction]]:
+    entries = [dict(zip(column.rows, column.values)) for column in model.columns]
+    return [[own.get(i, Fraction(0)) for own in entries] for i in range(len(model.rows))]
+
+
+def _halfspaces(model: Model, widening: Sequence[Fraction] | None = None) -> Iterator[IntegerVector]:
+    """Each row is widened by its own amount."""
+    amounts = widening or [Fraction(0)] * len(model.rows)
+    limits = [(normal, row.lower, row.upper, more) for normal, row, more in zip(_normals(model), model.rows, amounts)]
+    limits += [
+        ([Fraction(j == 0), Fraction(j == 1)], c.lower, c.upper, Fraction(0)) for j, c in enumerate(model.columns)
+    ]
+    for normal, lower, upper, more in limits:
+        for sign, limit in ((1, lower), (-1, upper)):
+            if limit is not None:
+                yield integer_scaled([more - sign * limit, *(sign * rate for rate in normal)])
+
+
+def _corners(window: Window, model: Model, widening: Sequence[Fraction] | None = None) -> list[Point]:
+    region = Polytope.box(window)
+    for halfspace in _halfspaces(model, widening):
+        region = region.cut(halfspace)
+    return [[Fraction(value, vertex[0]) for value in vertex[1:]] for vertex in region.vertices]
+
+
+def _window(model: Model, points: Sequence[Point], widening: Sequence[Fraction] | None = None) -> Window:
+    """Around the points and the region's corners, or else where the rows meet the axes."""
+    corners = [c for c in _corners([(-_FAR, _FAR)] * 2, model, widening) if max(map(abs, c)) < _FAR]
+    if not corners:
+        meetings = ((j, row.rhs / n[j]) for n, row in zip(_normals(model), model.rows) for j in (0, 1) if n[j])
+        corners = [[Fraction(0)] * 2, *([value * (j == 0), value * (j == 1)] for j, value in meetings)]
+    window = []
+    for values in zip(*points, *corners):
+        reach = (max(values) - min(values)) or max(map(abs, values)) or Fraction(1)
+        window.append((min(values) - reach / 8, max(values) + reach / 4))
+    return window
+
+
+def _fill(panel: Any, corners: Sequence[Point], **style: Any) -> None:
+    if corners:
+        shape = in_order([[coordinate(value) for value in corner] for corner in corners])
+        style.setdefault("linewidth", 1.5 if len(corners) > 2 else 3)
+        panel.add_patch(Polygon(shape, **style))
+
+
+def _line(panel: Any, window: Window, normal: Point, level: Fraction, **style: Any) -> None:
+    """Where ``normal·x = level``."""
+    if any(normal):
+        j = int(abs(normal[1]) * (window[1][1] - window[1][0]) >= abs(normal[0]) * (window[0][1] - window[0][0]))
+        solved = [coordinate((level - normal[1 - j] * end) / normal[j]) for end in window[1 - j]]
+        given = [coordinate(end) for end in window[1 - j]]
+        panel.plot(*((given, solved) if j else (solved, given)), **style)
+
+
+def _optimum(panel: Any, window: Window, model: Model, x: Point, name: str) -> None:
+    costs = [column.cost for column in model.columns]
+    level = sum((cost * value for cost, value in zip(costs, x)), Fraction(0))
+    label = f"objective = {decimal_label(level + model.constant)}"
+    _line(panel, window, costs, level, color=VERMILION, linewidth=2.2, linestyle=(0, (5, 2)), label=label)
+    label = f"{name} ({', '.join(map(decimal_label, x))})"
+    panel.plot(*map(coordinate, x), "*", color=VERMILION, markersize=16, markeredgecolor="black", label=label, zorder=5)
+
+
+def _finished(canvas: Canvas, window: Window, model: Model) -> Canvas:
+    across, up = ([coordinate(end) for end in ends] for ends in window)
+    canvas.axes[0].set(
+        xlim=across, ylim=up, xlabel=name_label(model.column_names[0]), ylabel=name_label(model.column_names[1])
+    )
+    canvas.legend_below(2)
+    return canvas
+
+
+def of_solution(result: Optimal | Infeasible | Unbounded) -> Canvas:
+    model = result.model
+    if len(model.columns) != 2:
+        raise InputError(
+            f"the feasible region can be drawn for a model of two columns, and this has {len(model.columns)}"
+        )
+    canvas, points = Canvas(6.0, 4.8), [] if isinstance(result, Infeasible) else [list(result.x.values())]
+    (panel,), window = canvas.panels(), _window(model, points)
+    _fill(panel, _corners(window, model), facecolor=(SKY, 0.25), edgecolor=(BLUE, 0.4), label="feasible region")
+    for normal, row, (colour, dashes) in zip(_normals(model), model.rows, cycle(_LINES)):
+        named = {"color": colour, "linestyle": dashes, "label": f"row {name_label(row.name)}"}
+        for limit in {row.lower, row.upper}:
+            if limit is not None:
+                _line(
+                    panel,
+                    window,
+                    normal,
+                    limit,
+                    linewidth=1.2,
+                    **(named if len(model.rows) <= _MAX_NAMED_ROWS else {"color": "0.7"}),
+                )
+    if isinstance(result, Optimal):
+        _optimum(panel, window, model, points[0], "optimum")
+    elif isinstance(result, Unbounded):
+        longest = max(abs(rate) / (high - low) for rate, (low, high) in zip(result.ray.values(), window))
+        tip = [coordinate(value + rate / longest / 5) for value, rate in zip(points[0], result.ray.values())]
+        panel.annotate(
+            "", tip, [coordinate(value) for value in points[0]], arrowprops={"color": VERMILION, "width": 1.5}
+        )
+        panel.set_title("unbounded along the arrow", fontsize=10)
+    else:
+        panel.set_title("infeasible: no point meets all rows", fontsize=10)
+    return _finished(canvas, window, model)
+
+
+def of_plan(plan: Plan) -> Canvas:
+    box, x = plan.problem.box, list(plan.x.values())
+    model, canvas = box.model, Canvas(6.0, 5.0)
+    (panel,), window = canvas.panels(), _window(box.model, [x], box.radii)
+    inner, planned = _corners(window, model, [-r for r in box.radii]), model.with_rhs(list(plan.b_star.values()))
+    _fill(
+        panel, _corners(window, model, box.radii), facecolor=(SKY, 0.2), edgecolor="none", label="feasible for some b"
+    )
+    _fill(panel, inner, facecolor=(BLUE, 0.5), edgecolor="none", label="feasible for every b")
+    _fill(panel, _corners(window, model), fill=False, edgecolor="black", linestyle=":", label="at the centre", zorder=3)
+    _fill(panel, _corners(window, planned), fill=False, edgecolor=ORANGE, linewidth=2.5, label="at the plan's b*")
+    _optimum(panel, window, model, x, "plan")
+    return _finished(canvas, window, model)
