@@ -26,7 +26,7 @@ for name in program dual standard-form pivots prices tolerance rule plan; do
     part "$name" derive "$model" --radius 45% --penalty l1 --weights 5,1 --pivots --part "$name"
 done
 part tolerance-formula formulas "$model" --part tolerance
-part wide-plan derive "$model" --radius 90% --penalty l1 --weights 2,1 --part plan
+part wide-plan derive "$model" --radius 12000,1000 --penalty l1 --weights 2,1 --part plan
 minimaxlp plan "$model" --radius 45% --penalty l1 --weights 5,1 --plot plan.pdf -o plan.txt
 
 for name in definition value solution; do

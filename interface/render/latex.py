@@ -120,7 +120,7 @@ class _Writer:
             yield self._display(array, is_numbered=False)
             return
         if table.rule_before is not None:
-            yield f"(Table~\\ref{{{self._label}:table{self._tables + 1}}})."
+            yield f"Table~\\ref{{{self._label}:table{self._tables + 1}}}."
         for number, (lines, spans_columns) in enumerate(tabulars(table, show, self._room)):
             self._tables += 1
             kind = "table*" if spans_columns else "table"

@@ -96,8 +96,13 @@ def _packed(chunks: Sequence[list[Node]], room: float, is_display: bool = True) 
     return lines
 
 
+def _signed(latex: str) -> str:
+    """Braces keep a leading minus sign from being spaced as a difference."""
+    return re.sub("^- ?", "{-}", latex)
+
+
 def condition_latex(condition: Formula | None) -> str:
-    return r"\text{otherwise}" if condition is None else r"\text{if } " + re.sub("^-", "{-}", condition.latex.strip())
+    return r"\text{otherwise}" if condition is None else r"\text{if } " + _signed(condition.latex.strip())
 
 
 def cases_latex(left: str, rows: Sequence[str]) -> str:
@@ -156,7 +161,8 @@ class Setter:
                 yield chunk
                 continue
             part = max(_groups(chunk), key=width, default=None)
-            if part is not None and width(part) > room / 3:
+            is_list = any(node.inner and node.token != "{" and not _is_term(node.inner) for node in chunk)
+            if part is not None and width(part) > room / 3 and not is_list:
                 yield from self._chunks(_replaced(chunk, _text(part), self._name(part)), room)
             elif (opened := _opened(chunk)) != chunk:
                 yield from self._chunks(opened, room)
@@ -190,7 +196,7 @@ class Setter:
                 leads = [()] * len(lines)
         room = self._room - max(map(width, leads))
         return [
-            f"{_text(lead) if number == 0 else ''} &{row}".strip()
+            f"{_text(lead) if number == 0 else ''} &{_signed(row)}".strip()
             for lead, line in zip(leads, lines)
             for number, row in enumerate(self._broken(line, room))
         ]
@@ -211,7 +217,7 @@ class Setter:
         widest = max(sides, key=width, default=[])
         if width(widest) < _WORTH_A_NAME or not _is_term(widest):
             return None
-        # Braces kept a leading minus sign from being spaced as a difference.
+
         name = (Node(" "), *self._name(parsed(_text(widest).replace("{-}", "-"))), Node(" "))
         return [*clause[:start], *(node for side in sides for node in (name if side is widest else side))]
 

@@ -78,7 +78,7 @@ def tableau_array(table: Table, show: Show, room: float) -> str | None:
 
     header, *body, last = (" & ".join(map(entry, row)) for row in rows)
     columns = f"c|{'r' * (table.rule_before - 1)}|{'r' * (len(widths) - table.rule_before)}"
-    spacing = r"\renewcommand{\arraystretch}{1.3}" + rf"\setlength{{\arraycolsep}}{{{padding:g}pt}}" * (padding < 5)
+    spacing = r"\renewcommand{\arraystretch}{1.4}" + rf"\setlength{{\arraycolsep}}{{{padding:g}pt}}" * (padding < 5)
     lines = [rf"{header} \\ \hline", *(rf"{line} \\" for line in body), rf"\hline {last}"]
     return "\n".join([spacing, rf"\begin{{array}}{{{columns}}}", *lines, r"\end{array}"])
 

@@ -16,7 +16,7 @@ from minimaxlp.render.document import (
 )
 from minimaxlp.reports import rule_proof
 from minimaxlp.reports.plan import B_STAR
-from minimaxlp.reports.rule_statement import loss_formula, of, penalty_formula, statement
+from minimaxlp.reports.rule_statement import lead_into_rule, loss_formula, of, penalty_formula, statement
 from minimaxlp.results.derive import Rule
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import CENTRE, ERROR, PRICE, RADIUS, SHIFT
@@ -57,7 +57,7 @@ def _separation(show: Symbols) -> Iterator[Block]:
 def _theorem(derivation: Derivation, show: Symbols) -> Iterator[Block]:
     assumed = positive_parameters(derivation) if derivation.printed else derivation.assumptions
     yield prose(
-        "Let {}. For every price {}, the sum {} is least over {} at {}, with",
+        lead_into_rule(derivation, "Let {}. For every price {}, the sum {} is least over {} at {}, where the plan is"),
         series(map(show, assumed)),
         show(PRICE),
         show(PRICE * SHIFT, " + ", of("P", SHIFT, show)),

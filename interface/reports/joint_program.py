@@ -7,8 +7,10 @@ import sympy
 
 from minimaxlp.inputs.symbols import Symbols
 from minimaxlp.lp.model import Model
+from minimaxlp.lp.rationals import decimal_text
 from minimaxlp.render.document import Block, Equations, Formula, Paragraph, notation, prose
 from minimaxlp.render.formulas import vector
+from minimaxlp.render.tex_math import tex_number
 from minimaxlp.reports.program import SUBJECT_TO, ProgramPrinter, between, sense_lead
 from minimaxlp.reports.rule_statement import of
 from minimaxlp.reports.standard_form import variable_names
@@ -71,6 +73,12 @@ def joint_program(plan: Plan, derivation: Derivation | None, show: Symbols) -> I
         moved = sum(price * (value - row.rhs) for price, value, row in zip(prices, plan.b_star.values(), model.rows))
         confirm(least == moved + plan.penalty, "the bound")
     turned = " of the standard form" * model.maximize
+    if plan.bound != plan.objective:
+        shown = [notation(text := decimal_text(price), tex_number(text)) for price in prices]
+        yield Paragraph(f"Its solution is proved, to within the gap, by the prices{turned}")
+        yield Equations(show(PRICE, notation(" ≈ ", r" \approx "), vector(shown)))
+        yield prose("They are feasible for the dual, so by weak duality no plan is better than {}.", plan.bound)
+        return
     yield from (
         Paragraph(f"Its solution is proved by the prices{turned}"),
         Equations(show(PRICE, " = ", vector(prices))),
@@ -78,13 +86,10 @@ def joint_program(plan: Plan, derivation: Derivation | None, show: Symbols) -> I
     product = show(PRICE, notation("*", r"^{\top} "), SHIFT)
     yield prose(
         "They are feasible for the dual, whose value at the centre they make {}. By weak duality no plan has a lower "
-        "$z$ than that plus the least of {} and the penalty over the box, which is {}{}. The bound is therefore",
+        "$z$ than that plus the least of {} and the penalty over the box, which is {}. The bound is therefore",
         at_centre,
         product,
-        "at least " * (plan.bound != plan.objective),
         least,
     )
     yield Equations(show(at_centre, " - " if least < 0 else " + ", abs(least), " = ", at_centre + least))
-    yield Paragraph(
-        "and this plan meets it:" if plan.bound == plan.objective else "and this plan comes within the gap of it."
-    )
+    yield Paragraph("and this plan meets it:")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import groupby
 from typing import Any
 
 import sympy
@@ -82,13 +83,16 @@ def _identity(case: ArguedCase) -> Formula:
 def _argued(cases: Sequence[ArguedCase]) -> Iterator[Block]:
     if len(cases) > 1 and any(case.where for case in cases):
         yield Paragraph("We go by cases.")
-    for case in cases:
+    for _, alike in groupby(cases, key=lambda case: (case.where, case.goal)):
+        case, *twin = alike
         where = series(map(_SHOW, case.where))
         if case.is_empty:
             yield prose("It cannot be that {}, since then", where)
         else:
             yield prose("If {}, then", where) if where else Paragraph("We have")
-        yield Equations(_identity(case))
+        yield Equations(*map(_identity, (case, *twin)))
+        if twin and not case.is_empty:
+            yield Paragraph("and as neither difference is negative, both are 0.")
         if case.is_empty:
             yield Paragraph("although no term is negative", " and one is positive." if case.gap == 0 else ".")
     if any(case.terms for case in cases if not case.is_empty):

@@ -34,6 +34,7 @@ from minimaxlp.results.regions import Region, Regions
 
 _MAX_IN_FULL = 12
 _MAX_LINES = 40
+_CAPTIONS = {"b_star": "The plan", "x": "The solution", "prices": "The prices"}
 
 
 class _Report:
@@ -119,7 +120,7 @@ class _Report:
             rows = [
                 (Name(name), self.show(as_polynomial(form))) for name, form in region.forms.get(key, {}).items() if form
             ]
-            yield Table(header, rows[:_MAX_LINES], caption=(header[1], f" in region {index}"))
+            yield Table(header, rows[:_MAX_LINES], caption=f"{_CAPTIONS[key]} in region {index}")
             yield from left_out(len(rows) - _MAX_LINES, "that are not 0")
 
     def summary(self, shown: int) -> Iterator[Block]:

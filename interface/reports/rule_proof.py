@@ -19,14 +19,14 @@ from minimaxlp.render.document import (
     series,
 )
 from minimaxlp.render.formulas import displayed
-from minimaxlp.reports.rule_statement import of, penalty_formula, thresholds, with_names
+from minimaxlp.reports.rule_statement import long_balance, of, penalty_formula, thresholds, with_names
 from minimaxlp.symbolic.logic.enclosures import Root
 from minimaxlp.symbolic.rules.cases import Reason
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import BALANCE, ERROR, PRICE, RADIUS, SHIFT
 from minimaxlp.symbolic.rules.slopes import Joint
 from minimaxlp.symbolic.rules.smooth import SLOPE
-from minimaxlp.symbolic.rules.steps import LOSS, Convexity, Solved, Steps
+from minimaxlp.symbolic.rules.steps import LOSS, Convexity, Solved, Steps, with_balance_named
 
 _SLOPES = notation("∂P", r"\partial P")
 
@@ -61,11 +61,11 @@ def convexity(found: Convexity, show: Symbols) -> Iterator[Block]:
         yield from (Cases(second, list(zip(map(show, found.curvatures), conditions))), Paragraph("is negative."))
     if found.joints:
         yield prose(
-            "Nor does the slope fall between pieces: {}. So the loss is convex.",
+            "Where two pieces meet it does not fall: {}. So the loss is convex.",
             series(_joint(j, show) for j in found.joints),
         )
     else:
-        yield Paragraph("Nor does the slope fall where two pieces meet, as z3 confirms. So the loss is convex.")
+        yield Paragraph("Where two pieces meet the slope does not fall, as z3 confirms. So the loss is convex.")
 
 
 def _by_branch(function: str, steps: Steps, show: Symbols) -> Block:
@@ -81,7 +81,8 @@ def _by_branch(function: str, steps: Steps, show: Symbols) -> Block:
 
 
 def _interval(low: Any, high: Any, show: Symbols) -> Formula:
-    return show("[", low, ", ", high, "]")
+    ends = show(low, ", ", high)
+    return Formula(f"[{ends.text}]", rf"\left[{ends.latex}\right]" if r"\frac" in ends.latex else f"[{ends.latex}]")
 
 
 def _meeting(derivation: Derivation, steps: Steps, show: Symbols) -> Iterator[Block]:
@@ -204,6 +205,8 @@ def proof(derivation: Derivation, convex: Convexity, shapes: Sequence[Steps] | N
         yield from _without_steps(derivation, show)
         return
     names = thresholds(derivation, show)
+    if (balance := long_balance(derivation, show)) is not None:
+        shapes = [with_balance_named(steps, balance) for steps in shapes]
     for number, steps in enumerate(shapes):
         if len(shapes) > 1:
             yield prose("Now let {}." if number else "First let {}.", show(steps.where))

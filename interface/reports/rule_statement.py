@@ -11,7 +11,7 @@ from minimaxlp.render.document import Block, Cases, Equations, Formula, Paragrap
 from minimaxlp.render.formulas import displayed
 from minimaxlp.reports.plan import B_STAR
 from minimaxlp.symbolic.logic.enclosures import Root
-from minimaxlp.symbolic.rules.cases import Shape
+from minimaxlp.symbolic.rules.cases import Reason, Shape
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import BALANCE, CENTRE, ERROR, PRICE, RADIUS, SHIFT
 from minimaxlp.symbolic.rules.smooth import SLOPE
@@ -55,6 +55,18 @@ def thresholds(derivation: Derivation, show: Symbols) -> dict[Any, Any]:
     return {limit: sympy.Dummy(f"tau_{number}", real=True) for number, limit in enumerate(long, 1)}
 
 
+def long_balance(derivation: Derivation, show: Symbols) -> Any:
+    """The shift at which both ends are equally bad, if it is worth a name and has none yet."""
+    shifts = {case.shift for shape in _shapes(derivation) for case in shape.cases if case.reason is Reason.BALANCE}
+    long = [shift for shift in shifts if len(show(shift).text) > _LONG_LIMIT]
+    return long[0] if len(long) == 1 and derivation.printed else None
+
+
+def lead_into_rule(derivation: Derivation, sentence: str) -> str:
+    """The sentence runs on into the formula, unless there are several."""
+    return sentence + (" as follows." if _shapes(derivation)[0].condition is not sympy.true else "")
+
+
 def with_names(condition: Any, names: dict[Any, Any]) -> Any:
     limits = (c for c in condition.atoms(sympy.Rel) if c.lhs == PRICE and c.rhs in names)
     return condition.xreplace({c: c.func(PRICE, names[c.rhs]) for c in limits})
@@ -92,17 +104,20 @@ def definitions(derivation: Derivation, show: Symbols) -> Iterator[Block]:
     if names := thresholds(derivation, show):
         yield Paragraph("The cases change at the prices")
         yield Equations(*(show(name, " = ", limit) for limit, name in names.items()))
+    if (balance := long_balance(derivation, show)) is not None:
+        yield from _definition(BALANCE, balance, show)
     for name, value in derivation.printed.names if derivation.printed else ():
         yield from _definition(name, value, show)
 
 
 def statement(derivation: Derivation, show: Symbols, is_brief: bool = False) -> Iterator[Block]:
     """The rule, to follow words that lead into it. If it ``is_brief``, a short form is left out."""
-    names, shapes = thresholds(derivation, show), _shapes(derivation)
-    for number, shape in enumerate(shapes):
+    names, balance = thresholds(derivation, show), long_balance(derivation, show)
+    for shape in _shapes(derivation):
         if shape.condition is not sympy.true:
-            yield prose("If {}, then" if number or is_brief else "as follows. If {}, then", show(shape.condition))
-        yield _cases([(case.shift, with_names(case.condition, names)) for case in shape.cases], show)
+            yield prose("If {}, then", show(shape.condition))
+        shifts = (BALANCE if case.shift == balance else case.shift for case in shape.cases)
+        yield _cases([(shift, with_names(case.condition, names)) for shift, case in zip(shifts, shape.cases)], show)
         if shape.folded and not is_brief:
             yield from (Paragraph("or in short"), _cases(shape.folded, show))
     if derivation.printed is None:

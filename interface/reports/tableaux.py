@@ -63,9 +63,10 @@ def _ratio(tableau: Tableau, exchange: Exchange, variable: int) -> Formula:
 def _exchange(stage: Stage, exchange: Exchange, names: Sequence[Formula]) -> Iterator[Block]:
     tableau, (enters, leaves, rises, ratios, _) = stage.tableau, exchange
     yield prose(
-        f"The reduced cost of {{}} is {{}}, so it {'rises' if rises else 'falls'}. The ratio test gives the step",
+        f"The reduced cost of {{}} is {{}}, so we {'raise' if rises else 'lower'} {{}}. The ratio test gives the step",
         names[enters],
         _SHOW(tableau.reduced[enters]),
+        names[enters],
     )
     quotients = [_ratio(tableau, exchange, k) for k in (*tableau.basic, enters) if k in ratios]
     forms = dict.fromkeys(
@@ -73,7 +74,7 @@ def _exchange(stage: Stage, exchange: Exchange, names: Sequence[Formula]) -> Ite
     )
     yield Equations(_SHOW(*[part for form in forms for part in (" = ", form)][1:]))
     if enters == leaves:
-        yield prose("so {} reaches its other bound, and the basis stays:", names[enters])
+        yield prose("so {} reaches its other bound, and the basis stays. That gives", names[enters])
     else:
         yield prose("so {} leaves, and the pivot on the marked entry gives", names[leaves])
 

@@ -69,7 +69,7 @@ def _summary(optimum: Optimal, tolerance: Tolerance) -> Iterator[Block]:
 def _rule(derivation: Derivation, symbols: Symbols) -> Iterator[Block]:
     yield Paragraph("For a shift within the radius, the penalty of one row is")
     yield rules.penalty_formula(derivation, symbols)
-    yield Paragraph("Adding the price of the shift and minimising gives the rule")
+    yield Paragraph(rules.lead_into_rule(derivation, "Adding the price of the shift and minimising gives the rule"))
     yield from rules.statement(derivation, symbols, is_brief=True)
 
 

@@ -246,7 +246,9 @@ class _Arguing:
             where += (fact,) * (not _is_known(fact, (*self._given, *where)))
         if ready and self._contradiction(where):
             return
-        if (switch := _innermost_switch([*pending, goal])) is None:
+        # The sign inside an Abs tends to settle the other switches, so it comes first.
+        nodes = sorted((*pending, *goal.args), key=lambda node: node.has(sympy.Max, sympy.Min, sympy.Piecewise))
+        if (switch := _innermost_switch(nodes)) is None:
             self._plain(goal, where)
             return
         branches, facts = list(_branches(switch)), (*self._given, *where)

@@ -146,6 +146,8 @@ def roots(polynomial: sympy.Expr, variable: sympy.Symbol) -> Iterator[tuple[Any,
             continue
         # This form needs no case for a = 0, and does not cancel in floating point as a nears 0.
         discriminant = sympy.factor(b**2 - 4 * a * c)
+        if discriminant.is_negative:
+            continue
         outside, factors = sympy.factor_list(discriminant)
         square = sympy.Mul(*(base ** (power // 2) for base, power in factors))
         root = square * sympy.sqrt(outside * sympy.Mul(*(base ** (power % 2) for base, power in factors)))

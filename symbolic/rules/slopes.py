@@ -73,7 +73,8 @@ def has_plain_borders(pieces: Sequence[GuardedPiece], variable: Any) -> bool:
     borders = {sympy.numer(sympy.together(c.lhs - c.rhs)) for piece in pieces for c in piece.guard if c.has(variable)}
     if not all(border.is_polynomial() or border.is_polynomial(variable) for border in borders):
         return False
-    return all(sympy.degree(f, variable) <= 2 for border in borders for f, _ in sympy.factor_list(border)[1])
+    factors = [pair for border in borders for pair in sympy.factor_list(border)[1] if pair[0].has(variable)]
+    return all(sympy.degree(factor, variable) <= 2 and power <= 2 for factor, power in factors)
 
 
 def joints(

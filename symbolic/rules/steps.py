@@ -232,6 +232,27 @@ def faults(derivation: Derivation, steps: Steps) -> Iterator[str]:
         yield from _quadratic_faults(derivation, steps, context)
 
 
+def with_balance_named(steps: Steps, balance: Any) -> Steps:
+    """The same steps, with the name ``BALANCE`` for that shift."""
+
+    def named(shift: Any) -> Any:
+        return BALANCE if shift == balance else shift
+
+    branches = {b: b._replace(low=named(b.low), high=named(b.high)) for b in steps.branches}
+    slopes = {b.slope_at(balance): b.slope_at(BALANCE) for b in steps.branches if balance in (b.low, b.high)}
+    kinks = (Joint((), named(k.at), slopes.get(k.left, k.left), slopes.get(k.right, k.right)) for k in steps.kinks)
+    solved = (
+        Solved(
+            case._replace(shift=named(case.shift)),
+            slopes.get(least, least),
+            slopes.get(most, most),
+            own and branches[own],
+        )
+        for case, least, most, own in steps.solved
+    )
+    return steps._replace(branches=tuple(branches.values()), kinks=tuple(kinks), solved=tuple(solved))
+
+
 def steps_of(derivation: Derivation) -> tuple[Steps, ...] | None:
     """One for each shape of the printed rule. None if there is no such rule, or a step could not be confirmed."""
     if derivation.printed is None:
