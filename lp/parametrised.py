@@ -7,6 +7,7 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from minimaxlp.lp.model import ZERO, Column, Model, Row
+from minimaxlp.lp.rationals import Extended
 
 Affine = tuple[Fraction, ...]  # The constant, and then the rate of each parameter.
 Polynomial = Mapping[tuple[int, int], Fraction]  # By pairs k <= l of those places: of degree two at most.
@@ -37,13 +38,19 @@ class Chain(NamedTuple):
 
 @dataclass(frozen=True)
 class Parametrised:
-    """``rhs`` and ``costs`` replace the model's own, by index. ``constant`` is added to its objective."""
+    """``rhs`` and ``costs`` replace the model's own, by index. ``constant`` is added to its objective.
+
+    The parameters lie in their box, where each of the ``conditions`` is 0 or more. For a plan, ``stretches`` gives the
+    row to whose shift each added column belongs.
+    """
 
     model: Model
-    parameters: Mapping[str, tuple[Fraction, Fraction]]
+    parameters: Mapping[str, tuple[Extended, Extended]]
     rhs: Mapping[int, Affine]
     costs: Mapping[int, Affine]
     constant: Polynomial = field(default_factory=dict)
+    conditions: Sequence[Affine] = ()
+    stretches: Mapping[int, int] = field(default_factory=dict)
 
     def fixed(self, value: Fraction) -> Affine:
         return (value, *[ZERO] * len(self.parameters))
@@ -54,11 +61,10 @@ class Parametrised:
     def cost_of(self, column: int) -> Affine:
         return self.costs.get(column) or self.fixed(self.model.columns[column].cost)
 
-    def least(self, form: Affine) -> Fraction:
+    def least(self, form: Affine) -> Extended:
         """Over the box."""
-        return form[0] + sum(
-            min(rate * low, rate * high) for rate, (low, high) in zip(form[1:], self.parameters.values())
-        )
+        ends = zip(form[1:], self.parameters.values())
+        return form[0] + sum(rate * (low if rate > 0 else high) for rate, (low, high) in ends if rate)
 
     def planned(self, chains: Mapping[int, Chain]) -> "Parametrised":
         """The minimax plan as one such model: each row starts at its lower end, and a column fills each stretch.
@@ -67,18 +73,18 @@ class Parametrised:
         """
         sign, rows, columns = self.model.sign, list(self.model.rows), list(self.model.columns)
         rhs, costs, constant = dict(self.rhs), dict(self.costs), dict(self.constant)
+        stretches = {}
         for row, (joints, slopes, start) in sorted(chains.items()):
             rhs[row] = combined((1, self.rhs_of(row)), (1, joints[0]))
             constant |= {key: constant.get(key, ZERO) + sign * value for key, value in start.items()}
             for number, ((low, high), slope) in enumerate(zip(pairwise(joints), slopes), 1):
                 name, length = f"stretch {number} of {rows[row].name}", combined((1, high), (-1, low))
-                costs[len(columns)] = combined((sign, slope))
+                costs[len(columns)], stretches[len(columns)] = combined((sign, slope)), row
                 if any(length[1:]):
                     rhs[len(rows)] = length
                     columns.append(Column(name, ZERO, ZERO, None, (row, len(rows)), (Fraction(-1), Fraction(1))))
                     rows.append(Row(name, ZERO, None, ZERO))
                 else:
                     columns.append(Column(name, ZERO, ZERO, length[0], (row,), (Fraction(-1),)))
-        return Parametrised(
-            replace(self.model, rows=tuple(rows), columns=tuple(columns)), self.parameters, rhs, costs, constant
-        )
+        model = replace(self.model, rows=tuple(rows), columns=tuple(columns))
+        return replace(self, model=model, rhs=rhs, costs=costs, constant=constant, stretches=stretches)

@@ -12,6 +12,7 @@ from functools import cached_property
 
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, fraction
 from minimaxlp.lp.model import Model
+from minimaxlp.lp.robust import Protection
 from minimaxlp.lp.solver.program import Program
 
 
@@ -55,13 +56,16 @@ class Box:
     """All data within ``radius`` of those of ``model``, each number independently of the others.
 
     ``parameters`` holds what a table gives besides, by row, and ``headings`` what the user called those columns.
-    The lists of fractions are views, for reports and certificates.
+    ``peaks`` are the most plausible values of fuzzy right-hand sides. ``own`` is the user's model, with its own data
+    and with each bound that was named as a row. The lists of fractions are views, for reports and certificates.
     """
 
     model: Model
     radius: Deviation
+    own: Model
     parameters: Mapping[str, Mapping[int, Fraction]] = field(default_factory=dict)
     headings: Mapping[str, str] = field(default_factory=dict)
+    peaks: Mapping[int, tuple[Fraction, Fraction]] = field(default_factory=dict)
 
     @cached_property
     def reach(self) -> Deviation:
@@ -88,3 +92,9 @@ class Box:
         """By row and column."""
         height = len(self.model.rows)
         return {(i, j - height): fraction(r) for j, radii in self.radius.matrix.items() for i, r in radii.items()}
+
+    def protection(self, budget: Fraction | None) -> Protection:
+        matrix: dict[int, dict[int, Fraction]] = {}
+        for (row, column), radius in self.matrix_radii.items():
+            matrix.setdefault(row, {})[column] = radius
+        return Protection(matrix, {j: radius for j, radius in enumerate(self.cost_radii) if radius}, budget)

@@ -12,6 +12,7 @@ from minimaxlp.lp.certificates.records import (
     ByName,
     MapRecord,
     PlanRecord,
+    ProtectionRecord,
     RegionRecord,
     RegretProof,
     RegretRecord,
@@ -21,6 +22,7 @@ from minimaxlp.lp.certificates.records import (
 )
 from minimaxlp.lp.intervals.regret import LeastRegret
 from minimaxlp.lp.model import ZERO, Model
+from minimaxlp.lp.robust import Protection
 from minimaxlp.results.plan import Plan
 from minimaxlp.results.regions import Regions
 from minimaxlp.results.regret import EndlessRegret, Regret
@@ -32,6 +34,20 @@ from minimaxlp.symbolic.plans.smooth import SmoothPenalty
 
 def _costs(model: Model) -> ByName:
     return {column.name: column.cost for column in model.columns}
+
+
+def protection_record(model: Model, protection: Protection, own: Model) -> ProtectionRecord:
+    """Each coefficient that is uncertain, or whose centre is not the user's ``own``, with its centre and its radius."""
+    costs, matrix = {}, dict[str, dict[str, tuple[Fraction, Fraction]]]()
+    for j, (column, before) in enumerate(zip(model.columns, own.columns)):
+        if j in protection.costs or column.cost != before.cost:
+            costs[column.name] = column.cost, protection.costs.get(j, ZERO)
+        centres, earlier = (dict(zip(c.rows, c.values)) for c in (column, before))
+        for i in sorted({*centres, *earlier, *(i for i, radii in protection.matrix.items() if j in radii)}):
+            centre, radius = centres.get(i, ZERO), protection.matrix.get(i, {}).get(j, ZERO)
+            if radius or centre != earlier.get(i, ZERO):
+                matrix.setdefault(model.row_names[i], {})[column.name] = centre, radius
+    return ProtectionRecord(budget=protection.budget, costs=costs, matrix=matrix)
 
 
 def stated_plan(problem: Problem) -> StatedPlan:
@@ -108,6 +124,7 @@ def regret_record(result: Regret | EndlessRegret) -> RegretRecord:
 def map_record(result: Regions) -> MapRecord:
     problem, own, data, size = result.problem, result.model, result.problem.data, len(result.parameters) + 1
     rows, columns = result.solved.model.row_names, result.solved.model.column_names
+    stated = own if problem.protected is None else data.model
     regions = [
         RegionRecord(
             conditions=[list(map(Fraction, halfspace)) for halfspace in piece.halfspaces],
@@ -120,11 +137,19 @@ def map_record(result: Regions) -> MapRecord:
     record = MapRecord(
         kind="regions",
         parameters=result.parameters,
-        rhs={row.name: data.rhs_of(i) for i, row in enumerate(own.rows) if data.rhs_of(i) != data.fixed(row.rhs)},
-        cost={c.name: data.cost_of(j) for j, c in enumerate(own.columns) if data.cost_of(j) != data.fixed(c.cost)},
+        rhs={
+            row.name: data.rhs_of(i)
+            for i, row in enumerate(own.rows)
+            if i in data.rhs or data.rhs_of(i) != data.fixed(row.rhs)
+        },
+        cost={c.name: data.cost_of(j) for j, c in enumerate(stated.columns) if data.cost_of(j) != data.fixed(c.cost)},
         outside=[exclusion.proof for exclusion in result.outside],
         regions=regions,
     )
+    if data.conditions:
+        record["where"] = data.conditions
+    if problem.protected is not None:
+        record["protection"] = protection_record(problem.protected.model, problem.protected.protection(ZERO), own)
     if problem.choice is not None:
         if problem.choice.name == "custom":
             raise InputError(

@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from minimaxlp.answers.parametric import pieces_of
 from minimaxlp.answers.solve import optimal_vertex
+from minimaxlp.base.errors import InputError, quoted, some_quoted, warn
 from minimaxlp.lp.algebra.vectors import ZERO, fraction
 from minimaxlp.lp.analysis.fuzzy import level_segments, one_sided
 from minimaxlp.lp.analysis.parametric import LinearPiece, Segment, joined
 from minimaxlp.lp.model import Model
+from minimaxlp.lp.rationals import decimal_text
 from minimaxlp.lp.uncertain import Box
-from minimaxlp.results.fuzzy import BestLevel, Fuzzy, Level, SolutionPiece
+from minimaxlp.results.fuzzy import BestLevel, Fuzzy, Goal, Level, SolutionPiece
 from minimaxlp.results.parametric import Piece
 from minimaxlp.results.records import FrozenDict
 
@@ -47,11 +50,47 @@ def _best_level(tradeoff: "Tradeoff", lines: Sequence[LinearPiece], model: Model
     return BestLevel(plain_number(h), plain_number(value), sense, tradeoff.expression)
 
 
+def _warn_of_moved_peaks(box: Box) -> None:
+    moved = [i for i in box.radius.rhs if i not in box.peaks and box.model.rows[i].rhs != box.own.rows[i].rhs]
+    if moved:
+        first, own = box.model.rows[moved[0]], box.own.rows[moved[0]]
+        warn(
+            f"the fuzzy number of row {some_quoted([box.model.row_names[i] for i in moved])} peaks at the middle of "
+            f"its interval, for {quoted(first.name)} at {decimal_text(first.rhs)} and not at the model's own "
+            f"{decimal_text(own.rhs)}; to put the peak elsewhere, give the table a column peak"
+        )
+
+
+def _goal(ends: tuple[Fraction, Fraction] | Literal["auto"], result: Fuzzy) -> Goal | None:
+    """The highest h at which ``z(h)`` is as good as ``poor + h·(good - poor)``.
+
+    As h rises, z worsens and that improves.
+    """
+    pieces, sign = result.pieces, result.box.model.sign
+    if ends == "auto" and pieces[-1].to < 1:
+        raise InputError("the model is infeasible at the level 1, so there is no automatic goal; give its two values")
+    poor, good = (pieces[-1].at(Fraction(1)), pieces[0].at(Fraction(0))) if ends == "auto" else ends
+    if sign * (good - poor) > 0:
+        better = "larger" if result.box.model.maximize else "smaller"
+        raise InputError(f"the goal is written POOR,GOOD, and for this model the good value is the {better}; swap them")
+    for piece in reversed(pieces):
+        shortfall, rate = sign * (piece.intercept - poor), sign * (piece.slope - (good - poor))
+        if shortfall + rate * piece.from_ <= 0:
+            h = Fraction(min(piece.to, -shortfall / rate) if rate else piece.to)
+            level = _level(h, pieces, result.x_pieces, sign)
+            return Goal(level.h, level.objective, level.x, poor, good)
+    return None
+
+
+def with_goal(result: Fuzzy, ends: tuple[Fraction, Fraction] | Literal["auto"] | None) -> Fuzzy:
+    return result if ends is None else replace(result, goal=_goal(ends, result), has_goal=True)
+
+
 def fuzzy_of(box: Box, levels: Sequence[Fraction], tradeoff: "Tradeoff | None", sense: str | None) -> Fuzzy:
-    model, (doubled, loosening) = box.model, one_sided(box.model, box.radii)
-    widest = doubled.with_rhs([row.rhs + fraction(loosening.get(i, ZERO)) for i, row in enumerate(doubled.rows)])
+    model, (widest, tightening) = box.model, one_sided(box.model, box.radii, box.peaks)
+    _warn_of_moved_peaks(box)
     vertex = optimal_vertex(widest, " over the whole box")
-    segments = list(level_segments(vertex, loosening))
+    segments = list(level_segments(vertex, tightening))
     lines = joined(vertex.objective, iter(segments))
     pieces, x_pieces = (
         pieces_of(lines, model.sign),

@@ -1,26 +1,29 @@
 """Whether a point is optimal for some data and for all, and the hull of all optimal solutions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
 from flint import fmpq
 
 from minimaxlp.answers.naming import changed_costs, moved, of_columns
-from minimaxlp.answers.solve import no_optimum, outcome_of
-from minimaxlp.base.errors import InputError, TimeLimitError, option, quoted
+from minimaxlp.answers.solve import no_optimum, optimal_vertex, outcome_of
+from minimaxlp.base.errors import InputError, TimeLimitError, option, quoted, warn
+from minimaxlp.inputs.amounts import is_percentage, number
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, combination, exact, fraction, is_positive, sparse
+from minimaxlp.lp.analysis.near_optimal import ranges_within
+from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.intervals.hull import Hull
 from minimaxlp.lp.intervals.optimality import Improvement, Possibility, necessity, open_moves
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import decimal_text
 from minimaxlp.lp.solver.driver import crossed_variable
-from minimaxlp.lp.solver.program import Program
+from minimaxlp.lp.solver.program import Bound, Program
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.lp.uncertain import Box
+from minimaxlp.lp.uncertain import Box, Deviation
 from minimaxlp.results.optimality import Optimality
-from minimaxlp.results.records import FrozenDict
+from minimaxlp.results.records import Ends, FrozenDict
 
 _OF_POINT = (
     "point",
@@ -98,6 +101,28 @@ class _Point:
         return fields | {"possibly_optimal": True} | data | self._necessarily(most_boxes)
 
 
+def _by_column(model: Model, ranges: Iterable[Sequence[Bound]]) -> FrozenDict[str, Ends]:
+    ends = (
+        (-math.inf if low is None else fraction(low), math.inf if high is None else fraction(high))
+        for low, high in ranges
+    )
+    return FrozenDict(zip(model.column_names, ends))
+
+
+def near_optimal(model: Model, within: Number) -> Optimality:
+    vertex = optimal_vertex(model)
+    optimum = fraction(model.sign * vertex.objective)
+    allowance = number("the distance from the optimum", within, optimum)
+    if not optimum and is_percentage(within) and number("", within, Fraction(1)):
+        warn("the optimum is 0, so a percentage of it allows no distance; give an amount")
+    fields: dict[str, Any] = dict.fromkeys(_OF_POINT) | {"point": of_columns(model, vertex.x)}
+    fields |= {"possibly_optimal": True, "necessarily_optimal": True}
+    hull, box = _by_column(model, ranges_within(vertex, exact(allowance))), Box(model, Deviation(), model)
+    return Optimality(
+        **fields, hull=hull, exact=True, box=box, timed_out=False, within=(optimum, optimum + model.sign * allowance)
+    )
+
+
 def optimality_of(own: Model, box: Box, point: Sequence[Fraction] | None, limit: int) -> Optimality:
     model, program = box.model, Program.of(box.model)
     centre = outcome_of(model, program)
@@ -114,9 +139,5 @@ def optimality_of(own: Model, box: Box, point: Sequence[Fraction] | None, limit:
     if values is not None:
         fields |= _Point(box, program, values).verdicts(hull.possibility, 2 ** (limit + 1))
     hull.search(2**limit)
-    ends = (
-        (-math.inf if low is None else fraction(low), math.inf if high is None else fraction(high))
-        for low, high in hull.ends.values()
-    )
-    found = None if hull.is_empty else FrozenDict(zip(model.column_names, ends))
+    found = None if hull.is_empty else _by_column(model, hull.ends.values())
     return Optimality(**fields, hull=found, exact=hull.is_exact or hull.is_empty, box=box, timed_out=hull.timed_out)

@@ -13,8 +13,8 @@ from minimaxlp.lp.analysis.stability import stable_basis
 from minimaxlp.lp.model import ZERO
 from minimaxlp.lp.parametrised import Affine, Chain, Parametrised
 from minimaxlp.lp.regions.exploring import Map
-from minimaxlp.lp.regions.pieces import Frame, RegionFormulas, family_of, pieces_of
-from minimaxlp.lp.regions.polytopes import Polytope, inner, integer_scaled
+from minimaxlp.lp.regions.pieces import Frame, RegionFormulas, domain_of, family_of, pieces_of
+from minimaxlp.lp.regions.polytopes import inner, integer_scaled
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.simplex import Farkas
 from minimaxlp.results.records import FrozenDict
@@ -26,7 +26,7 @@ from minimaxlp.symbolic.rules.derivation import derive_rule
 def _chains(problem: MapProblem) -> dict[int, Chain]:
     if problem.choice is None or problem.choice.loss is None:
         return {}
-    chains = Chains(derive_rule(problem.choice.loss), problem.data.parameters)
+    chains = Chains(derive_rule(problem.choice.loss), problem.data)
     return {row: chains.of(radius, parameters) for row, (radius, *parameters) in problem.penalised.items()}
 
 
@@ -46,7 +46,7 @@ def _try_one_basis(found: Map, frame: Frame, problem: MapProblem) -> None:
 
 def _exclusions(found: Map, data: Parametrised) -> tuple[Exclusion, ...]:
     """Only those that leave out some of the box."""
-    box, rows, columns = Polytope.box(list(data.parameters.values())), data.model.row_names, data.model.column_names
+    box, rows, columns = domain_of(data), data.model.row_names, data.model.column_names
     exclusions = []
     for halfspace, proof in found.cuts.items():
         if isinstance(proof, Farkas):
@@ -62,7 +62,7 @@ def _exclusions(found: Map, data: Parametrised) -> tuple[Exclusion, ...]:
 def regions_of(problem: MapProblem, most: float) -> Regions:
     chains = _chains(problem)
     data = problem.data.planned(chains) if problem.choice else problem.data
-    found = Map(family := family_of(data), list(data.parameters.values()))
+    found = Map(family := family_of(data), list(data.parameters.values()), domain_of(data))
     found.explore(most)
     frame = Frame(data, family, found.chart) if found.cells else None
     if frame is not None and found.first is not None:

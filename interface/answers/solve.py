@@ -7,6 +7,7 @@ from flint import fmpq
 from minimaxlp.answers.naming import activities, basis_names, dense, named
 from minimaxlp.base.errors import NoOptimumError, sense_hint, some_quoted, warn
 from minimaxlp.lp.algebra.vectors import combination, fraction
+from minimaxlp.lp.analysis.conflict import irreducible
 from minimaxlp.lp.analysis.doubts import huge_binding_limits, is_barely_infeasible
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.driver import crossed_variable, solve_program
@@ -66,12 +67,15 @@ def solution(model: Model, program: Program, outcome: Outcome) -> Optimal | Infe
         outcome.is_degenerate(),
         *activities(model, program, outcome.x),
         model,
+        outcome.basis,
     )
 
 
 def solved(model: Model) -> Optimal | Infeasible | Unbounded:
     program = Program.of(model)
-    return solution(model, program, outcome_of(model, program))
+    if isinstance(outcome := outcome_of(model, program), Farkas):
+        outcome = irreducible(program, outcome)
+    return solution(model, program, outcome)
 
 
 def no_optimum(model: Model, program: Program, outcome: Outcome, where: str = "") -> NoOptimumError:

@@ -62,7 +62,7 @@ def _write_proof(derivation: Derivation, path: FilePath) -> None:
 
 
 class Rule(_Stepped, results.Rule):
-    _computed = (*results.Rule._computed, "steps")
+    _computed = ("slopes", "kinks", "steps")
     _report = reports.rule
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal, Unpack
 
-from minimaxlp.answers.fuzzy import fuzzy_of
+from minimaxlp.answers.fuzzy import fuzzy_of, with_goal
 from minimaxlp.answers.plan import plan_of
 from minimaxlp.api.plan import Plan
 from minimaxlp.api.solve import Infeasible, Unbounded
@@ -40,6 +40,15 @@ class Fuzzy(Published, results.Fuzzy):
         return values.fuzzy(self).finished(path)
 
 
+def _goal_ends(given: Amounts) -> tuple[Fraction, Fraction] | Literal["auto"] | None:
+    if given is None or (isinstance(given, str) and given.strip() == "auto"):
+        return None if given is None else "auto"
+    if len(values := items("the goal", given)) != 2:
+        raise InputError(f"{option('goal')} takes two values, POOR,GOOD, or the word auto")
+    poor, good = (number("the goal", value, signed=True) for value in values)
+    return poor, good
+
+
 @command
 def fuzzy(
     model: Source,
@@ -47,6 +56,7 @@ def fuzzy(
     radius: Amounts = None,
     uncertainty: Uncertainty = None,
     levels: Amounts = None,
+    goal: Amounts = None,
     tradeoff: Expression | None = None,
     tradeoff_sense: Literal["min", "max"] | None = None,
     penalty: PenaltyName | None = None,
@@ -69,9 +79,12 @@ def fuzzy(
     model, maximize, minimize, relax, time_limit
         As in ``solve``.
     radius, uncertainty
-        The box, as in ``plan``.
+        The box, as in ``plan``. A table may have ``peak``, or ``peak_lower`` and ``peak_upper``, for other shapes.
     levels
         The values of h to tabulate, between 0 and 1.
+    goal
+        The two values at which a goal is met to the degree 0 and 1 (Zimmermann), or ``"auto"`` for ``z(1)`` and
+        ``z(0)`` (Werners). The answer has the highest level at which it is met.
     tradeoff, tradeoff_sense
         A polynomial in z and h to optimise over all levels (19). By default it is minimised, or maximised if the
         model maximises and it rises with z.
@@ -107,5 +120,5 @@ def fuzzy(
         problem = None if request.is_empty else read_problem(model, request, radius, uncertainty)
         box = problem.box if problem else read_box(model, (Kind.RHS,), uncertainty, radius=radius)
         result = fuzzy_of(box, wanted, None if tradeoff is None else Tradeoff(tradeoff), tradeoff_sense)
-        result = replace(result, plan=problem and plan_of(problem))
+        result = replace(with_goal(result, _goal_ends(goal)), plan=problem and plan_of(problem))
     return files.written(publish(result, Fuzzy))

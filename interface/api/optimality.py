@@ -2,7 +2,8 @@
 
 from typing import Unpack
 
-from minimaxlp.answers.optimality import optimality_of
+from minimaxlp.answers.optimality import near_optimal, optimality_of
+from minimaxlp.base.errors import InputError, option
 from minimaxlp.inputs.amounts import read_search_limit
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.points import read_point
@@ -29,6 +30,7 @@ def optimality(
     uncertainty: Uncertainty = None,
     cost_radius: Amounts = None,
     point: Amounts = None,
+    within: Number | None = None,
     search_limit: Number = SEARCH_LIMIT,
     **options: Unpack[Options],
 ) -> Optimality:
@@ -42,6 +44,8 @@ def optimality(
         The box, as in ``plan``.
     point
         By name or in order; a column that is left out is 0. The default is the model's own optimum.
+    within
+        In place of a box: the hull is over the solutions within this amount or percentage of the optimum.
     search_limit
         N. Each search takes about ``2**N`` steps at most, and past that gives proven outer bounds.
 
@@ -59,6 +63,10 @@ def optimality(
     (True, False, (Fraction(4, 1), Fraction(10, 1)))
     """
     with opened(model, **options) as model:
+        if within is not None:
+            if any(given is not None for given in (radius, uncertainty, cost_radius, point)):
+                raise InputError(f"{option('within')} takes no box and no point; leave those out")
+            return publish(near_optimal(model, within), Optimality)
         box = read_box(model, (Kind.RHS, Kind.COST), uncertainty, radius=radius, cost_radius=cost_radius)
-        values = None if point is None else read_point(point, model, box.model)
-        return publish(optimality_of(model, box, values, read_search_limit(search_limit)), Optimality)
+        values = None if point is None else read_point(point, box.own, box.model)
+        return publish(optimality_of(box.own, box, values, read_search_limit(search_limit)), Optimality)

@@ -4,6 +4,7 @@ from typing import Any, Unpack
 
 from minimaxlp.answers.parametric import parametric_of
 from minimaxlp.base.files import FilePath
+from minimaxlp.inputs.bounds import with_bounds_of, with_named_bounds
 from minimaxlp.inputs.lines import read_line
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Amounts, Coefficients, Options, Source
@@ -63,5 +64,6 @@ def parametric(
     """
     files = Files(plot=plot)
     with opened(model, **options) as model:
+        model = with_bounds_of(with_named_bounds(model, [row] if isinstance(row, str) else []), direction)
         result = parametric_of(model, read_line(model, row, column, direction, of))
     return files.written(publish(result, Parametric))

@@ -3,7 +3,8 @@
 from fractions import Fraction
 from typing import Any, Literal, Unpack
 
-from minimaxlp.answers.plan import penalty_of, plan_of
+from minimaxlp.answers.plan import penalty_of
+from minimaxlp.answers.robust import protected_plan_of
 from minimaxlp.answers.solve import optimal_vertex
 from minimaxlp.answers.tolerance import relative_tolerance
 from minimaxlp.api.solve import Infeasible, Unbounded, without_optimum
@@ -37,7 +38,8 @@ class Plan(Certified, results.Plan):
 
         model = self.problem.box.model
         has_cone = len(model.rows) == 2 and isinstance(self.centre_objective, Fraction)
-        has_region = len(model.columns) == 2
+        has_region = len(model.columns) == 2 and not self.worst_matrix
+        has_cone = has_cone and not self.problem.is_protected
         kind = kind or ("region" if has_region else "cone" if has_cone else "moves")
         if kind == "region" and has_region:
             return feasible.of_plan(self).finished(path)
@@ -70,6 +72,8 @@ def plan(
     set: Settings = None,
     assume: Conditions = None,
     cost_radius: Amounts = None,
+    matrix_radius: Amounts = None,
+    budget: Number | None = None,
     gap: Number | None = None,
     certificate: FilePath | None = None,
     plot: FilePath | None = None,
@@ -106,6 +110,10 @@ def plan(
         Conditions on those parameters, beyond that each is 0 or more.
     cost_radius
         How far each cost may lie from the model's. Alone, it needs neither a radius nor a penalty.
+    matrix_radius
+        How far each coefficient of an inequality may lie from the model's. x is then feasible for every such matrix.
+    budget
+        At most so many coefficients of each row, and of the costs, go wrong at once. It may be a fraction.
     gap
         Where the optimum is irrational: how far apart, relatively, objective and bound may be. The default is 1e-9.
     certificate
@@ -132,5 +140,6 @@ def plan(
     files = Files(certificate=certificate, plot=plot)
     request = Request(penalty, loss, weights, if_lower, if_higher, shortage, surplus, order, set, assume)
     with opened(model, **options) as model:
-        result = plan_of(read_problem(model, request, radius, uncertainty, cost_radius, gap, (Kind.RHS, Kind.COST)))
+        problem = read_problem(model, request, radius, uncertainty, cost_radius, gap, [*Kind], matrix_radius, budget)
+        result = protected_plan_of(problem)
     return files.written(publish(result, Plan) if isinstance(result, results.Plan) else without_optimum(result))

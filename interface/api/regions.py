@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, Unpack
 
@@ -11,7 +12,7 @@ from minimaxlp.base.errors import InputError, option, quoted, suggestion, warn
 from minimaxlp.base.files import FilePath, write_text
 from minimaxlp.inputs.amounts import number, whole_number
 from minimaxlp.inputs.models import opened
-from minimaxlp.inputs.parameters import read_map_problem
+from minimaxlp.inputs.parameters import MapRequest, read_map_problem
 from minimaxlp.inputs.penalties import Request
 from minimaxlp.inputs.types import (
     Amounts,
@@ -28,6 +29,7 @@ from minimaxlp.inputs.types import (
 )
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.rationals import decimal_text
+from minimaxlp.lp.regions.polytopes import inner
 from minimaxlp.numeric.kernels.compiling import chosen_backend
 from minimaxlp.numeric.maps.c_code import c_code
 from minimaxlp.numeric.maps.kernels import MapKernel
@@ -57,8 +59,10 @@ class Regions(Certified, results.Regions):
         point = [number(name, values[name], signed=True) for name in self.parameters]
         for value, (name, (low, high)) in zip(point, self.parameters.items()):
             if not low <= value <= high:
-                ends = f"{decimal_text(low)} to {decimal_text(high)}"
+                ends = " to ".join(decimal_text(end) if isinstance(end, Fraction) else str(end) for end in (low, high))
                 raise InputError(f"{name} = {decimal_text(value)} lies outside the box, {ends}; map a wider one")
+        if any(inner(form, [1, *point]) < 0 for form in self.solved.conditions):
+            raise InputError(f"that point does not meet {option('where')}, so it was not mapped")
         return at_point(self, point)
 
     @cached_property
@@ -108,6 +112,8 @@ def regions(
     parameter: Intervals = None,
     rhs: FormulasLike = None,
     cost: FormulasLike = None,
+    where: Conditions = None,
+    budget: Expression | Number | None = None,
     penalty: PenaltyName | None = None,
     weights: Amounts = None,
     if_lower: Amounts = None,
@@ -135,9 +141,13 @@ def regions(
     radius, uncertainty, cost_radius
         A box, as in ``plan``. Each of its intervals is a parameter: b1, b2, ... by row, and c1, c2, ... by column.
     parameter
-        Your own parameters, as ``{"t": (-1, 1)}``. There may be ten in all.
+        Your own parameters, as ``{"t": (-1, 1)}``. There may be ten in all, and an end may be infinite.
     rhs, cost
         Formulas in them by row and by column, as ``{"A": "6000 + 7000*t"}``.
+    where
+        Affine inequalities in the parameters, which cut the box to a polyhedron.
+    budget
+        For the costs, as in ``plan``, and it may be a formula. Their intervals are then no parameters.
     penalty, weights, if_lower, if_higher, shortage, surplus, order, loss, set, assume
         With a piecewise linear penalty, the map is that of ``plan``. Weights and radii may then be formulas.
     max_regions, time_limit
@@ -163,7 +173,8 @@ def regions(
     if not (most := math.inf if max_regions is None else whole_number("the most regions", max_regions)):
         raise InputError(f"{option('max_regions')} must be 1 or more")
     with opened(model, **options) as model:
-        problem = read_map_problem(model, request, radius, uncertainty, cost_radius, parameter, rhs, cost)
+        moving = MapRequest(radius, uncertainty, cost_radius, parameter, rhs, cost, where, budget)
+        problem = read_map_problem(model, request, moving)
         _check_drawable(len(problem.data.parameters) * (plot is not None))
         if certificate is not None and loss is not None:
             raise InputError(

@@ -72,7 +72,8 @@ def regret(
     """
     files = Files(certificate=certificate)
     with opened(model, **options) as model:
-        result = regret_of(model, read_box(model, (Kind.COST,), uncertainty, cost_radius=cost_radius))
+        box = read_box(model, (Kind.COST,), uncertainty, cost_radius=cost_radius)
+        result = regret_of(box.own, box)
     return files.written(
         publish(result, Regret) if isinstance(result, results.Regret) else publish(result, EndlessRegret)
     )

@@ -5,6 +5,7 @@ from typing import Any, Unpack
 from minimaxlp.answers.sensitivity import sensitivity_of
 from minimaxlp.base.files import FilePath
 from minimaxlp.base.work import without_collection
+from minimaxlp.inputs.bounds import with_named_bounds
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.types import Names, Options, Source
@@ -61,6 +62,7 @@ def sensitivity(
     """
     files = Files(plot=plot)
     with without_collection(), opened(model, **options) as model:
+        model = with_named_bounds(model, Finder("row", model.row_names).listed(rows))
         if rows is None and columns is None:
             rows, columns = model.row_names, model.column_names
         chosen = Finder("row", model.row_names).chosen(rows), Finder("column", model.column_names).chosen(columns)

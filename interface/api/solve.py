@@ -1,12 +1,16 @@
 """``solve``."""
 
+from dataclasses import replace
 from typing import Any, Unpack
 
+from minimaxlp.answers.repair import repair_of
 from minimaxlp.answers.solve import solved
+from minimaxlp.base.errors import InputError, option
 from minimaxlp.base.files import FilePath
 from minimaxlp.base.work import without_collection
 from minimaxlp.inputs.models import opened
-from minimaxlp.inputs.types import Options, Source
+from minimaxlp.inputs.repairs import read_widenable
+from minimaxlp.inputs.types import Amounts, Options, Source
 from minimaxlp.outputs.certified import Certified
 from minimaxlp.outputs.files import Files
 from minimaxlp.outputs.published import command, publish
@@ -44,7 +48,13 @@ def without_optimum(result: results.Infeasible | results.Unbounded) -> Infeasibl
 
 @command
 def solve(
-    model: Source, *, certificate: FilePath | None = None, plot: FilePath | None = None, **options: Unpack[Options]
+    model: Source,
+    *,
+    repair: bool = False,
+    weights: Amounts = None,
+    certificate: FilePath | None = None,
+    plot: FilePath | None = None,
+    **options: Unpack[Options],
 ) -> Optimal | Infeasible | Unbounded:
     """Optimise ``c·x`` over the model's rows and bounds, in exact fractions. The answer has been checked.
 
@@ -52,6 +62,11 @@ def solve(
     ----------
     model
         A ``Model``, a file, or a model of PuLP, Pyomo or HiGHS.
+    repair
+        For an infeasible model: find the least total change of limits that makes it feasible, and the best x then.
+    weights
+        What a unit's change of each row or bound counts in a repair, as ``{"r1": 2, "upper(x1)": "inf"}``. The default
+        is 1, and ``inf`` holds a limit. A bound of 0 is held unless it is named.
     certificate
         A file for the evidence: JSON for ``verify``, or ``.vipr`` for VIPR's checker.
     plot
@@ -75,7 +90,14 @@ def solve(
     >>> mm.solve(shop).objective
     Fraction(26, 1)
     """
+    if weights is not None and not repair:
+        raise InputError(f"{option('weights')} belongs to {option('repair')}; give that too, or leave it out")
     files = Files(certificate=certificate, plot=plot)
     with without_collection(), opened(model, **options) as model:
+        widenable = read_widenable(model, weights) if repair else None
         result = solved(model)
+        if widenable is not None and isinstance(result, results.Infeasible):
+            result = replace(result, repair=repair_of(widenable))
+        if isinstance(result, results.Optimal) and options.get("time_limit") is not None:
+            _ = result.unique  # Now, while the limit holds.
     return files.written(publish(result, Optimal) if isinstance(result, results.Optimal) else without_optimum(result))

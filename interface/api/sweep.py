@@ -146,8 +146,9 @@ def sweep(
             count = whole_number("the number of samples", samples)
             model, source = box.model, inputs.drawn(box, count, whole_number("the seed", seed or 0))
         elif isinstance(scenarios, str | os.PathLike):
-            source = inputs.from_file(model, scenarios, labels)
+            model, source = inputs.from_file(model, scenarios, labels)
         else:
+            model = inputs.with_scenario_bounds(model, scenarios)
             data, texts, line_index = inputs.without_labels(model, scenarios, labels)
             targets, array = inputs.from_array(model, data)
             source = inputs.in_chunks(targets, array, texts)

@@ -7,6 +7,7 @@ from minimaxlp.answers.tolerance import tolerance_of
 from minimaxlp.base.errors import InputError, option
 from minimaxlp.base.files import FilePath
 from minimaxlp.inputs.amounts import by_name
+from minimaxlp.inputs.bounds import with_bounds_of
 from minimaxlp.inputs.lines import coefficients
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Amounts, Coefficients, Options, Source
@@ -71,6 +72,7 @@ def tolerance(
     files, unit = Files(plot=plot), "additive" if additive else "relative"
     unit = unit if scale is None else "scaled"
     with opened(model, **options) as model:
+        model = with_bounds_of(model, scale) if of == "rhs" else model
         scales = by_name("the scale", (1 if additive else "100%") if scale is None else scale, *coefficients(model, of))
         result = tolerance_of(model, optimal_vertex(model), of, unit, scales)
     return files.written(publish(result, Tolerance))

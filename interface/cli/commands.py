@@ -9,6 +9,7 @@ from minimaxlp.cli.options import (
     BOX,
     CERTIFICATE,
     COST_RADIUS,
+    MATRIX_RADIUS,
     MODEL,
     PENALTY,
     PLOT,
@@ -28,7 +29,17 @@ class Command(NamedTuple):
 
 
 COMMANDS = {
-    "solve": Command("Solve a model exactly.", "example1.lp --certificate proof.json", [*MODEL, CERTIFICATE, PLOT]),
+    "solve": Command(
+        "Solve a model exactly.",
+        "example1.lp --certificate proof.json",
+        [
+            *MODEL,
+            switch("--repair", "If it is infeasible: the least change of limits that mends it."),
+            values("--weights", "W", "For --repair: what a unit counts, as A=2,upper(x1)=inf. The default is 1."),
+            CERTIFICATE,
+            PLOT,
+        ],
+    ),
     "verify": Command(
         "Check a certificate, with no solver.", "example1.lp proof.json", [*MODEL, click.Argument(["certificate"])]
     ),
@@ -86,7 +97,8 @@ COMMANDS = {
             *MODEL,
             *BOX,
             values("--levels", "H,H", "The levels to tabulate, between 0 and 1."),
-            value("--tradeoff", "EXPR", "A polynomial in z and h to optimise."),
+            value("--goal", "POOR,GOOD|auto", "The highest level at which this fuzzy goal is met."),
+            value("--tradeoff", "EXPR", "A quotient of polynomials in z, h and your own symbols, to optimise."),
             value(
                 "--tradeoff-sense",
                 "min|max",
@@ -104,6 +116,8 @@ COMMANDS = {
             *BOX,
             *PENALTY,
             COST_RADIUS,
+            MATRIX_RADIUS,
+            value("--budget", "G", "At most G coefficients of each row, and of the costs, go wrong at once."),
             value("--gap", "G", "For an irrational optimum: the relative gap allowed. The default is 1e-9."),
             CERTIFICATE,
             PLOT,
@@ -116,7 +130,9 @@ COMMANDS = {
             *MODEL,
             *BOX,
             COST_RADIUS,
-            values("--parameter", "T=LOW..HIGH", "A parameter and its interval. Repeat it for each."),
+            values("--parameter", "T=LOW..HIGH", "A parameter and its interval; an end may be inf. Repeat it."),
+            values("--where", "CONDITION", "An affine inequality in the parameters. May be repeated."),
+            value("--budget", "EXPR", "For the costs, as in plan. It may be a parameter."),
             values("--rhs", "ROW=EXPR", "A right-hand side that is affine in the parameters, as A=6000+7000*t."),
             values("--cost", "COLUMN=EXPR", "A cost that is affine in the parameters."),
             *PENALTY,
@@ -137,6 +153,7 @@ COMMANDS = {
         [
             *(*MODEL, *BOX, COST_RADIUS),
             values("--point", "x1=V,x2=V", "A column that is left out is 0. The default is the model's optimum."),
+            value("--within", "AMOUNT", "In place of a box: the hull of the solutions this near the optimum, as 5%."),
             value("--search-limit", "N", "Stop each search after about 2^N steps. The default is 12."),
         ],
     ),
@@ -145,7 +162,7 @@ COMMANDS = {
         "example1.lp --radius 10% --cost-radius 10% --matrix-radius 10%",
         [
             *(*MODEL, *BOX, COST_RADIUS),
-            values("--matrix-radius", "R", "For each coefficient that is not 0: one for all, or by row."),
+            MATRIX_RADIUS,
             value("--search-limit", "N", "Search the signs of up to N rows or columns. The default is 12."),
         ],
     ),

@@ -62,10 +62,13 @@ READING = [
     switch("--relax", "Drop integrality."),
 ]
 MODEL = [click.Argument(["model"]), *READING]
-RADIUS = values("--radius", "R", "45% of each right-hand side, one number for all, a comma list, or A=100,B*=5%.")
+RADIUS = values(
+    "--radius", "R", "45% of each right-hand side, one number for all, a comma list, or A=100,B*=5%,upper(x1)=2."
+)
 UNCERTAINTY = value("--uncertainty", "TABLE", "A CSV or .xlsx table of row, and either radius or lower and upper.")
 BOX = [RADIUS, UNCERTAINTY]
 COST_RADIUS = values("--cost-radius", "R", "The radius of the costs, written like --radius.")
+MATRIX_RADIUS = values("--matrix-radius", "R", "For each coefficient that is not 0: one for all, or by row.")
 PENALTY = [
     value("--penalty", "P", "asymmetric, l1, squared, mean-squared or norm."),
     values("--if-lower", "W", "For asymmetric: the cost per unit if the truth turns out lower than planned."),

@@ -1,5 +1,6 @@
 """A map of regions: the value curve for one parameter, and the plane for two."""
 
+import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product
@@ -19,8 +20,8 @@ from minimaxlp.figures.canvas import (
     name_label,
 )
 from minimaxlp.lp.algebra.vectors import exact, fraction
-from minimaxlp.lp.regions.polytopes import Polytope
-from minimaxlp.results.regions import Regions
+from minimaxlp.lp.regions.polytopes import Polytope, integer_scaled
+from minimaxlp.results.regions import Region, Regions
 
 _MAX_LABELS = 40
 # From light to dark, so that they differ in grey too. Black text can be read on each.
@@ -32,9 +33,27 @@ def _floats(points: Sequence[Sequence[Fraction]]) -> Any:
     return np.array([[coordinate(value) for value in point] for point in points])
 
 
+def _window(result: Regions) -> list[tuple[Fraction, Fraction]]:
+    """The box. An infinite end is drawn a little beyond the last corner."""
+    window = []
+    for place, ends in enumerate(result.parameters.values()):
+        values = [vertex[place] for region in result.regions for vertex in region.vertices]
+        values += [end for end in ends if isinstance(end, Fraction)]
+        low, high = min(values, default=Fraction(0)), max(values, default=Fraction(0))
+        margin = (high - low or abs(high) or Fraction(4)) / 4
+        window.append((low - margin * (ends[0] == -math.inf), high + margin * (ends[1] == math.inf)))
+    return window
+
+
+def _corners(region: Region, window: Polytope) -> list[tuple[Fraction, ...]]:
+    if region.piece.is_bounded:
+        return list(region.vertices)
+    return [tuple(Fraction(value, v[0]) for value in v[1:]) for v in window.within(region.piece.halfspaces).vertices]
+
+
 def _without_optimum(result: Regions) -> Iterator[tuple[Any, dict[str, Any]]]:
     """Parts of the box, by their corners and their style."""
-    rest = Polytope.box(list(result.parameters.values()))
+    rest = Polytope.box(_window(result)).within([integer_scaled(form) for form in result.solved.conditions])
     for exclusion in sorted(result.outside, key=lambda exclusion: exclusion.status):
         if (kept := rest.cut(exclusion.half)) is not rest:
             part, (label, hatch) = rest.cut(tuple(-rate for rate in exclusion.half)), _OUTSIDE[exclusion.status]
@@ -76,6 +95,8 @@ def _finish(canvas: Canvas, panel: Any, result: Regions) -> Canvas:
 def _own_point(result: Regions) -> list[Fraction] | None:
     """The parameters at which the data are the model's own, if one point of the box is that."""
     data, count = result.problem.data, len(result.parameters)
+    if result.problem.protected is not None:
+        return None
     pairs = [(form, result.model.rows[i].rhs) for i, form in data.rhs.items()]
     pairs += [(form, result.model.columns[j].cost) for j, form in data.costs.items()]
     if not pairs:
@@ -90,9 +111,12 @@ def _own_point(result: Regions) -> list[Fraction] | None:
 def _fills(result: Regions) -> list[str]:
     """Neighbours lie on the two sides of one line, and their edges there overlap. They get different colours."""
     edges: dict[Any, list[tuple[int, Any, Any]]] = {}
+    window = Polytope.box(_window(result))
     for index, region in enumerate(result.regions):
         for halfspace in region.piece.halfspaces:
-            ends = [v for v in region.vertices if not halfspace[0] + sum(a * b for a, b in zip(halfspace[1:], v))]
+            ends = [
+                v for v in _corners(region, window) if not halfspace[0] + sum(a * b for a, b in zip(halfspace[1:], v))
+            ]
             if ends:
                 edges.setdefault(tuple(halfspace), []).append((index, min(ends), max(ends)))
     neighbours: list[set[int]] = [set() for _ in result.regions]
@@ -116,13 +140,13 @@ def _fills(result: Regions) -> list[str]:
 
 
 def curve(result: Regions) -> Canvas:
-    canvas, ((low, high),) = Canvas(), result.parameters.values()
+    canvas, window = Canvas(), Polytope.box(_window(result))
     (panel,) = canvas.panels()
     for corners, style in _without_optimum(result):
         panel.axvspan(corners.min(), corners.max(), **style)
 
     for index, region in enumerate(result.regions):
-        (start,), (end,) = min(region.vertices), max(region.vertices)
+        (start,), (end,) = min(_corners(region, window)), max(_corners(region, window))
         steps = [start + (end - start) * Fraction(k, 20) for k in range(21)]
         points = _floats(
             [(t, sum(rate * t ** (k + m) for (k, m), rate in region.piece.objective.items()) + 0 * t) for t in steps]
@@ -133,7 +157,7 @@ def curve(result: Regions) -> Canvas:
         if len(result.regions) <= _MAX_LABELS // 3:
             panel.annotate(str(index), points[10], (0, 7), textcoords="offset points", ha="center", size=9)
 
-    for end in (low, high):
+    for end in (end for ends in result.parameters.values() for end in ends if isinstance(end, Fraction)):
         panel.axvline(coordinate(end), color="black", linestyle="--", linewidth=1, label="the box")
     if (own := _own_point(result)) is not None:
         panel.axvline(coordinate(own[0]), color=VERMILION, linestyle=":", label="the model's own data")
@@ -146,7 +170,8 @@ def plane(result: Regions) -> Canvas:
     (panel,) = canvas.panels()
     for corners, style in _without_optimum(result):
         panel.add_patch(Polygon(in_order(corners), **style))
-    shapes = [in_order(_floats(region.vertices)) for region in result.regions]
+    window = Polytope.box(_window(result))
+    shapes = [in_order(_floats(_corners(region, window))) for region in result.regions]
     width = 3 if result.dimension != 2 else 1 if len(shapes) <= _MAX_LABELS else 0.3
     panel.add_collection(
         PolyCollection(shapes, facecolors=_fills(result), edgecolors=BLUE, linewidths=width, label="regions")
@@ -159,10 +184,10 @@ def plane(result: Regions) -> Canvas:
         )
         offset = (0, 0) if result.dimension == 2 and not is_on_own_point else (10, 10)
         panel.annotate(str(index), shape.mean(axis=0), offset, textcoords="offset points", ha="center", va="center")
-    (left, right), (bottom, top) = _floats(list(result.parameters.values()))
-    panel.plot(
-        [left, right, right, left, left], [bottom, bottom, top, top, bottom], "--", color="black", label="the box"
-    )
+    (left, right), (bottom, top) = _floats(_window(result))
+    is_closed = all(isinstance(end, Fraction) for ends in result.parameters.values() for end in ends)
+    style = {"color": "black", "label": "the box"} if is_closed else {"color": "0.6", "label": "the part shown"}
+    panel.plot([left, right, right, left, left], [bottom, bottom, top, top, bottom], "--", **style)
     if (own := _own_point(result)) is not None:
         panel.plot(*map(coordinate, own), "D", color=VERMILION, markeredgecolor="black", label="the model's own data")
     panel.set(xlabel=_label(result, 1), ylabel=_label(result, 2))

@@ -11,7 +11,6 @@ from minimaxlp.figures.canvas import (
     VERMILION,
     Canvas,
     coordinate,
-    decimal_label,
     name_label,
     number_label,
 )
@@ -72,28 +71,31 @@ def parametric(result: Parametric) -> Canvas:
     return canvas
 
 
-def _triangle(panel: Any, name: str, centre: Fraction, radius: Fraction, level: Fraction) -> None:
-    corners = [centre - radius, centre, centre + radius]
-    places, half = [coordinate(corner) for corner in corners], coordinate((1 - level) * radius)
-    panel.fill(places, [0, 1, 0], facecolor=(SKY, 0.25), edgecolor=BLUE, linewidth=2)
+def _membership(panel: Any, name: str, corners: Sequence[Fraction], level: Fraction) -> None:
+    places = [coordinate(corner) for corner in corners]
+    panel.fill(places, [0, 1, 1, 0], facecolor=(SKY, 0.25), edgecolor=BLUE, linewidth=2)
     panel.plot(
-        [places[1] - half, places[1] + half],
+        [coordinate(end + level * (peak - end)) for end, peak in (corners[:2], corners[:1:-1])],
         [float(level)] * 2,
         "|--",
         color=GREEN,
         markersize=10,
         label=f"level set at h = {number_label(level)}",
     )
-    panel.set_xticks(places, list(map(decimal_label, corners)))
+
     panel.set(xlabel=f"right-hand side of {name_label(name)}", ylabel="membership h", ylim=(0, 1.05))
 
 
 def fuzzy(result: Fuzzy) -> Canvas:
     canvas, box = Canvas(7.0, 3.6), result.box
-    uncertain = [(row.name, row.rhs, radius) for row, radius in zip(box.model.rows, box.radii) if radius][:1]
+    uncertain = [
+        (row.name, (row.rhs - radius, *box.peaks.get(i, (row.rhs, row.rhs)), row.rhs + radius))
+        for i, (row, radius) in enumerate(zip(box.model.rows, box.radii))
+        if radius
+    ][:1]
     *left, panel = canvas.panels(1 + len(uncertain))
     for triangle, row in zip(left, uncertain):
-        _triangle(triangle, *row, next((level.h for level in result.levels if 0 < level.h < 1), Fraction(1, 2)))
+        _membership(triangle, *row, next((level.h for level in result.levels if 0 < level.h < 1), Fraction(1, 2)))
     _value_function(panel, result.pieces, Fraction(0))
     if hasattr(result.plan, "cost"):
         panel.axhline(

@@ -98,19 +98,22 @@ def _is_one_for_all(what: str, given: Any) -> bool:
     return not hasattr(given, "__iter__") or getattr(given, "ndim", None) == 0
 
 
-def written_values(what: str, given: Any, finder: Finder) -> dict[int, Any]:
-    """What was written for each row or column that has a value, by its index."""
-    count = len(finder.names)
+def written_values(what: str, given: Any, finder: Finder, covers_bounds: bool = False) -> dict[int, Any]:
+    """What was written for each row or column that has a value, by its index.
+
+    One value for all, or a list, is for the model's own rows, unless it ``covers_bounds`` that have become rows.
+    """
+    count = finder.own_count
     if (entries := named_entries(what, given, finder.names)) is not None:
         return dict(sorted(_by_names(what, finder, entries).items()))
     if _is_one_for_all(what, given):
-        return dict.fromkeys(range(count), given)
+        return dict.fromkeys(range(len(finder.names) if covers_bounds else count), given)
     if isinstance(given, Repeated):
         # Lists add up, unless each is whole by itself.
         lengths = [len(items(what, text)) for text in given if "=" not in text]
         if len(lengths) < len(given) or set(lengths) <= {1, count}:
-            return _layered(what, finder, (written_values(what, text, finder) for text in given))
-    if len(values := items(what, given)) != count:
+            return _layered(what, finder, (written_values(what, text, finder, covers_bounds) for text in given))
+    if len(values := items(what, given)) not in (count, len(finder.names) if covers_bounds else count):
         raise InputError(
             f"{what} lists {len(values)} value(s), but the model has {count} {finder.kind}(s); "
             f"give one number for all, or one for each {finder.kind}, with a point for decimals"
@@ -125,6 +128,17 @@ def is_percentage(value: object) -> bool:
 def _named(what: str, given: Any, finder: Finder) -> list[tuple[str, Any]]:
     layers = given if isinstance(given, Repeated) else [given]
     return [entry for layer in layers for entry in named_entries(what, layer, finder.names) or ()]
+
+
+def mentioned_names(given: Any) -> list[str]:
+    """The names and patterns in amounts that are given by name.
+
+    What is wrong with them is reported when they are read.
+    """
+    try:
+        return [name for name, _ in _named("", given, Finder("row", ()))]
+    except InputError:
+        return []
 
 
 def singled_out(what: str, given: Any, finder: Finder) -> set[int]:

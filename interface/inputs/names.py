@@ -1,16 +1,21 @@
 """Rows and columns as users name them: exactly, or by a pattern with ``*`` and ``?``."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fnmatch import translate
 from functools import cached_property
 
 from minimaxlp.base.errors import InputError, quoted, unknown_name
 from minimaxlp.inputs.types import Names
+from minimaxlp.lp.bounds import BoundName
 
 
 class Repeated(tuple[str, ...]):
     """The values of a flag that was given several times."""
+
+
+def is_about_bounds(name: str) -> bool:
+    return name.casefold().startswith(("upper(", "lower("))
 
 
 class Finder:
@@ -19,6 +24,13 @@ class Finder:
     def __init__(self, kind: str, names: Sequence[str], is_lenient: bool = False) -> None:
         self.kind, self.names, self._is_lenient = kind, names, is_lenient
         self._indices = {name: index for index, name in enumerate(names)}
+        # The rows that stand for bounds come last.
+        self.own_count = len(names)
+        while kind == "row" and self.own_count and isinstance(names[self.own_count - 1], BoundName):
+            self.own_count -= 1
+        for index, name in enumerate(names[self.own_count :], self.own_count):
+            if isinstance(name, BoundName) and name.is_fixed:
+                self._indices.setdefault(name.twin, index)
 
     @cached_property
     def _folded(self) -> dict[str, int | None]:
@@ -38,7 +50,9 @@ class Finder:
         if (index := self.exactly(name)) is not None:
             return [index]
         pattern = re.compile(translate(name.replace("[", "[[]")))
-        return [index for index, known in enumerate(self.names) if pattern.match(known)]
+        if is_about_bounds(name):
+            return sorted({index for known, index in self._indices.items() if pattern.match(known)})
+        return [index for index, known in enumerate(self.names[: self.own_count]) if pattern.match(known)]
 
     def __call__(self, name: str) -> list[int]:
         """As ``matching``, where there must be one."""
@@ -63,7 +77,9 @@ class Finder:
 
     def chosen(self, given: Names) -> list[int]:
         """The indices of a comma list or a collection, in model order."""
-        names: Iterable[str] = () if given is None else given
+        return sorted({index for name in self.listed(given) for index in self(name)})
+
+    def listed(self, given: Names) -> list[str]:
         if isinstance(given, str | Repeated):
-            names = [name for text in ([given] if isinstance(given, str) else given) for name in self._split(text)]
-        return sorted({index for name in names for index in self(str(name))})
+            return [name for text in ([given] if isinstance(given, str) else given) for name in self._split(text)]
+        return [] if given is None else list(map(str, given))

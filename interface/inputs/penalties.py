@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
 from minimaxlp.base.errors import InputError, option, quoted, some_quoted, suggestion, warn
-from minimaxlp.inputs.amounts import as_list, by_name, number
+from minimaxlp.inputs.amounts import as_list, number, numbers_of, written_values
 from minimaxlp.inputs.names import Finder, Repeated
 from minimaxlp.inputs.types import Amounts, Conditions, Expression, Settings
 from minimaxlp.lp.algebra.vectors import exact
@@ -121,7 +121,8 @@ class Choice:
     def _values(self, parameter: str, box: Box) -> dict[int, Fraction]:
         names, flagged = box.model.row_names, {}
         if parameter in self.given:
-            flagged = by_name(f"the {self.word(parameter)}", self.given[parameter], Finder("row", names))
+            what, finder = f"the {self.word(parameter)}", Finder("row", names)
+            flagged = numbers_of(what, written_values(what, self.given[parameter], finder, covers_bounds=True), finder)
         return self.merged(parameter, flagged, box.parameters.get(parameter, {}), list(box.radius.rhs), names)
 
     def by_row(self, box: Box) -> dict[int, tuple[Fraction, ...]]:

@@ -1,10 +1,11 @@
 """What a plan is asked for, in clean numbers."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from minimaxlp.base.errors import InputError
+from minimaxlp.base.errors import InputError, LeftOutWarning, option, some_quoted, warn
 from minimaxlp.inputs.amounts import number
 from minimaxlp.inputs.penalties import Choice, Request, read_choice
 from minimaxlp.inputs.types import Amounts, Uncertainty
@@ -25,6 +26,26 @@ class Problem(NamedTuple):
     choice: Choice
     parameters: Mapping[int, tuple[Fraction, ...]]
     gap: Fraction
+    budget: Fraction | None = None
+
+    @property
+    def is_protected(self) -> bool:
+        """Whether it needs the robust counterpart."""
+        return bool(self.box.radius.matrix) or self.budget is not None
+
+
+def _for_inequalities(box: Box) -> Box:
+    """No x meets an equation for more than one matrix, and a row without limits needs no protection."""
+    rows, touched = box.model.rows, sorted({i for radii in box.radius.matrix.values() for i in radii})
+    dropped = {i for i in touched if rows[i].lower == rows[i].upper}
+    if equations := [rows[i].name for i in sorted(dropped) if rows[i].lower is not None]:
+        warn(
+            f"no x meets an equation for every matrix, so the coefficients of row {some_quoted(equations)} are left "
+            "out of the box; write an inequality if one is meant",
+            LeftOutWarning,
+        )
+    matrix = {j: {i: r for i, r in radii.items() if i not in dropped} for j, radii in box.radius.matrix.items()}
+    return replace(box, radius=replace(box.radius, matrix={j: radii for j, radii in matrix.items() if radii}))
 
 
 def read_problem(
@@ -35,13 +56,30 @@ def read_problem(
     cost_radius: Amounts = None,
     gap: Number | None = None,
     uses: Sequence[Kind] = (Kind.RHS,),
+    matrix_radius: Amounts = None,
+    budget: Number | None = None,
 ) -> Problem:
-    """Where only costs are uncertain, no penalty is needed."""
+    """Where no right-hand side is uncertain, no penalty is needed."""
     choice = None if request.is_empty else read_choice(request)
     parameters = choice.parameters if choice else ()
-    box = read_box(model, uses, uncertainty, radius=radius, cost_radius=cost_radius, parameters=parameters)
-    choice = choice or read_choice(request if box.radius.rhs or not box.radius.costs else Request("l1", weights=0))
+    box = read_box(
+        model,
+        uses,
+        uncertainty,
+        radius=radius,
+        cost_radius=cost_radius,
+        matrix_radius=matrix_radius,
+        parameters=parameters,
+    )
+    needs_penalty = box.radius.rhs or not (box.radius.costs or box.radius.matrix)
+    choice, box = choice or read_choice(request if needs_penalty else Request("l1", weights=0)), _for_inequalities(box)
+    spent = None if budget is None else number("the budget", budget)
+    if spent is not None and not (box.radius.costs or box.radius.matrix):
+        raise InputError(
+            f"{option('budget')} limits the errors of costs and matrix coefficients, and none is uncertain; "
+            f"give {option('cost_radius')} or {option('matrix_radius')}"
+        )
     allowed = DEFAULT_GAP if gap is None else number("the gap", gap, Fraction(1))
     if allowed < SMALLEST_GAP and (choice.loss is None or choice.loss.is_smooth):
         raise InputError("the gap must be at least 1e-100: this penalty's optimum is in general irrational")
-    return Problem(model, box, choice, choice.by_row(box), max(allowed, SMALLEST_GAP))
+    return Problem(box.own, box, choice, choice.by_row(box), max(allowed, SMALLEST_GAP), spent)

@@ -2,8 +2,8 @@
 
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, partial
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,8 @@ import numpy as np
 from minimaxlp.base.errors import InputError, quoted, unknown_name
 from minimaxlp.base.files import FilePath, first_bytes
 from minimaxlp.base.labels import in_one_order, is_frame, is_series, label_text, labels_of
-from minimaxlp.inputs.names import Finder
+from minimaxlp.inputs.bounds import with_named_bounds
+from minimaxlp.inputs.names import Finder, is_about_bounds
 from minimaxlp.inputs.scenario_table import (
     COST_PREFIX,
     Chunk,
@@ -24,6 +25,7 @@ from minimaxlp.inputs.tables import sheets_of
 from minimaxlp.inputs.workbooks import frame_text
 from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import approximate
+from minimaxlp.lp.bounds import nameable_bounds
 from minimaxlp.lp.formats.arrays import unmasked
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.uncertain import Box
@@ -47,6 +49,11 @@ class _Columns:
 
     def __init__(self, model: Model) -> None:
         self._rows, self._columns = Finder("row", model.row_names, True), Finder("column", model.column_names, True)
+        self._model = model
+
+    @cached_property
+    def _bounds(self) -> Finder:
+        return Finder("bound", list(nameable_bounds(self._model)), True)
 
     def target(self, name: str) -> int | None:
         if (index := self._rows.exactly(name)) is not None or not name.casefold().startswith(COST_PREFIX):
@@ -57,7 +64,7 @@ class _Columns:
 
     def is_known(self, name: str) -> bool:
         try:
-            return self.target(name) is not None
+            return self.target(name) is not None or (is_about_bounds(name) and self._bounds.exactly(name) is not None)
         except InputError:
             return False
 
@@ -90,6 +97,16 @@ def _stacked(columns: list[Any]) -> Any:
     import dask.array as da
 
     return da.stack(da.broadcast_arrays(*map(da.asarray, columns)), axis=1)
+
+
+def _with_bounds(model: Model, headings: Iterable[str]) -> Model:
+    """A heading is a name, and never a pattern."""
+    return with_named_bounds(model, filter(_Columns(model).is_known, headings), is_lenient=True, gives_values=True)
+
+
+def with_scenario_bounds(model: Model, given: Any) -> Model:
+    """The model with a row for each bound that a mapping, a DataFrame or a Series names."""
+    return _with_bounds(model, map(label_text, given.keys())) if hasattr(given, "keys") else model
 
 
 def from_array(model: Model, given: Any) -> tuple[Targets, Any]:
@@ -226,23 +243,23 @@ def _from_npy(path: FilePath, width: int) -> Scenarios:
     return Scenarios(np.arange(width, dtype=np.int32), chunks, shape[0])
 
 
-def _from_table(path: FilePath, model: Model, keeps_labels: bool) -> Scenarios:
-    columns = _Columns(model)
-    table = ScenarioTable(sheets_of(path), str(path), columns.is_known, keeps_labels)
+def _from_table(path: FilePath, model: Model, keeps_labels: bool) -> tuple[Model, Scenarios]:
+    table = ScenarioTable(sheets_of(path), str(path), _Columns(model).is_known, keeps_labels)
+    model = _with_bounds(model, table.names)
     try:
-        targets = columns.targets(table.names or [""])
+        targets = _Columns(model).targets(table.names or [""])
     except InputError as error:
         raise InputError(f"{table.place}, line {table.line}: the header must hold names of rows, but {error}") from None
-    return Scenarios(targets, lambda: table.chunks(_chunk_length(len(targets))), None)
+    return model, Scenarios(targets, lambda: table.chunks(_chunk_length(len(targets))), None)
 
 
-def from_file(model: Model, path: FilePath, keeps_labels: bool = False) -> Scenarios:
-    """The content tells the format."""
+def from_file(model: Model, path: FilePath, keeps_labels: bool = False) -> tuple[Model, Scenarios]:
+    """The content tells the format. The model gets a row for each bound in the header."""
     if not first_bytes(path).startswith(b"\x93NUMPY"):
         return _from_table(path, model, keeps_labels)
     try:
         if keeps_labels:
             raise InputError("an array has no labels to carry through")
-        return _from_npy(path, len(model.rows))
+        return model, _from_npy(path, len(model.rows))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -7,7 +7,8 @@ from typing import Any
 
 from minimaxlp.base.errors import InputError, LeftOutWarning, option, quoted, some_quoted, warn
 from minimaxlp.inputs.amounts import is_list, is_percentage, number, numbers_of, singled_out, written_values
-from minimaxlp.inputs.interval_table import INTERVAL, OWN_VALUE, Entry, TableCell, read_entries
+from minimaxlp.inputs.bounds import with_bounds_of, with_named_bounds
+from minimaxlp.inputs.interval_table import INTERVAL, OWN_VALUE, PEAKS, Entry, TableCell, read_entries
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.tables import readings
 from minimaxlp.inputs.types import Amounts, Uncertainty
@@ -52,6 +53,22 @@ def _interval(of: str, own: Fraction, cells: Mapping[str, TableCell]) -> tuple[F
     return centre, read("radius", "radius", centre)
 
 
+def _peaks(
+    of: str, centre: Fraction, radius: Fraction, cells: Mapping[str, TableCell]
+) -> tuple[Fraction, Fraction] | None:
+    given = [field for field in PEAKS if field in cells]
+    if not given:
+        return None
+    if given not in (["peak"], ["peak_lower", "peak_upper"]):
+        raise InputError(f"{of} needs either a peak, or both peak_lower and peak_upper")
+    values = [number(f"the {field} of {of}{cells[field].where}", cells[field].value, signed=True) for field in given]
+    if not centre - radius <= values[0] <= values[-1] <= centre + radius:
+        raise InputError(
+            f"the numbers of {of}{cells[given[0]].where} must rise in the order lower, {', '.join(given)}, upper"
+        )
+    return values[0], values[-1]
+
+
 def _with_entries(column: Column, cost: Fraction, changes: Mapping[int, Fraction]) -> Column:
     entries = {
         row: value for row, value in sorted((dict(zip(column.rows, column.values)) | dict(changes)).items()) if value
@@ -78,6 +95,7 @@ class _Builder:
         self._headings: dict[str, str] = {}
         self._percentages: set[int] = set()  # The rows whose radius is one.
         self._mismatches: list[str] = []
+        self._peaks: dict[int, tuple[Fraction, Fraction]] = {}
 
     def _own(self, key: Key) -> Fraction:
         row, index = key
@@ -120,7 +138,7 @@ class _Builder:
             return [(None, j) for j in self._true_costs(columns, columns if self._is_exact(entry) else ())]
         if self._is_exact(entry):
             return [(rows[0], columns[0])]
-        wanted = set(rows)
+        wanted = {i for i in rows if i < self._finders[0].own_count}
         keys: list[Key] = [(i, j) for j in columns for i in self._model.columns[j].rows if i in wanted]
         if not keys:
             raise InputError("the pattern matches no coefficient that is not 0")
@@ -146,8 +164,11 @@ class _Builder:
             )
         if OWN_VALUE in entry.cells:
             self._check_own_value(key, entry)
-        extras = {field: cell for field, cell in entry.cells.items() if field not in (*INTERVAL, OWN_VALUE)}
+        extras = {field: cell for field, cell in entry.cells.items() if field not in (*INTERVAL, *PEAKS, OWN_VALUE)}
+        peaks = _peaks(name, centre, radius, entry.cells)
         if row is not None and column is None:
+            if peaks is not None:
+                self._peaks[row] = peaks
             if "radius" in entry.cells and is_percentage(entry.cells["radius"].value):
                 self._percentages.add(row)
             for field, cell in extras.items():
@@ -269,7 +290,7 @@ class _Builder:
         return Deviation(dict(sorted(rhs.items())), dict(sorted(costs.items())), matrix)
 
     def finish(self) -> Box:
-        box = Box(self._centred(), self._radius(), self._parameters, self._headings)
+        box = Box(self._centred(), self._radius(), self._model, self._parameters, self._headings, self._peaks)
         ranged = [row for row in map(box.model.rows.__getitem__, sorted(self._percentages)) if row.is_ranged]
         if ranged:
             side = "upper" if ranged[0].rhs == ranged[0].upper else "lower"
@@ -305,9 +326,11 @@ def read_box(
     if all(given is None for given in (radius, uncertainty, cost_radius, matrix_radius)):
         keywords = ", ".join(option(kind.keyword) for kind in uses)
         raise InputError(f"give the box by {keywords} (such as 5%) or {option('uncertainty')} (a table)")
-    builder = _Builder(model)
+    entries = [] if uncertainty is None else read_entries(uncertainty, parameters)
+    model = with_named_bounds(model, (entry.row for entry in entries if not entry.column), is_lenient=True)
+    builder = _Builder(with_bounds_of(model, radius))
     if uncertainty is not None:
-        builder.add_table(read_entries(uncertainty, parameters), uses)
+        builder.add_table(entries, uses)
     if radius is not None:
         builder.add_radius(Kind.RHS, radius)
     if cost_radius is not None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from minimaxlp.lp.bounds import BoundName
 from minimaxlp.lp.uncertain import Box
 from minimaxlp.render.document import Block, Name, Paragraph, Table
 from minimaxlp.render.sheets import Sheet, Sheets
@@ -16,7 +17,11 @@ def counted(count: int, noun: str) -> str:
 def what_moves(box: Box) -> Iterator[Block]:
     """Some writers put a row's limits into the bounds of an extra column, where a radius for the rows misses them."""
     model, radius = box.model, box.reach
-    parts = [f"the right-hand sides of {len(radius.rhs):,} of {counted(len(model.rows), 'row')}"]
+    lifted = {i for i, name in enumerate(model.row_names) if isinstance(name, BoundName)}
+    rows = counted(len(model.rows) - len(lifted), "row")
+    parts = [f"the right-hand sides of {len(radius.rhs.keys() - lifted):,} of {rows}"]
+    if lifted:
+        parts.append(counted(len(radius.rhs.keys() & lifted), "bound"))
     if radius.costs:
         parts.append(f"{len(radius.costs):,} of {counted(len(model.columns), 'cost')}")
     if radius.matrix:

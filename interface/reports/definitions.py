@@ -37,6 +37,8 @@ def data(box: Box) -> Iterator[Block]:
         centre = dict(zip(column.rows, column.values)).get(i, 0)
         rows.append(((Name(column.name), " in ", Name(model.row_names[i])), centre - radius, centre + radius))
     yield Table(("uncertain", "from", "to"), rows, caption="The intervals of the uncertain data")
+    peaks = [(Name(model.row_names[i]), *ends) for i, ends in list(box.peaks.items())[:_MAX_INTERVALS]]
+    yield Table(("row", "most plausible from", "to"), peaks, caption="The peaks of the fuzzy numbers")
     yield from left_out(len(centres) + len(coefficients) - len(rows), "intervals")[:1]
 
 

@@ -77,6 +77,26 @@ def _levels(result: Fuzzy) -> Iterator[Block]:
         )
 
 
+def _goal(result: Fuzzy) -> Iterator[Block]:
+    yield Heading("The goal")
+    if (goal := result.goal) is None:
+        yield Paragraph("No level meets the goal: even at the level 0 the best value is poorer than its poor end.")
+        return
+    yield prose(
+        "The goal is met to the degree 0 at {} and 1 at {}, and linearly between. The highest level at which $z(h)$ "
+        "meets it to the degree $h$ is {}. There the objective is {}, with this solution:",
+        goal.poor,
+        goal.good,
+        goal.h,
+        goal.objective,
+    )
+    yield Table(
+        ("column", "x"),
+        [(Name(name), value) for name, value in (goal.x or {}).items()],
+        caption="The solution at the goal's level",
+    )
+
+
 def _solution(result: Fuzzy, printer: Printer) -> Iterator[Block]:
     names = [name for name in result.box.model.column_names if any(any(p.x[name]) for p in result.x_pieces)]
     if len(names) * len(result.x_pieces) > _MAX_SOLUTION_LINES:
@@ -107,10 +127,19 @@ def fuzzy(result: Fuzzy, style: Style) -> Document:
         )
     solution, levels = list(_solution(result, printer)), list(_levels(result))
     tradeoff = list(_tradeoff(result.tradeoff)) if result.tradeoff else []
-    blocks += [Heading("Solution"), *solution, *levels, *tradeoff, *printer.notes]
+    goal = list(_goal(result)) if result.has_goal else []
+    blocks += [Heading("Solution"), *solution, *levels, *goal, *tradeoff, *printer.notes]
     heading, definition = title("Fuzzy analysis", result.box.model), definitions.of_levels(result.box)
     return definitions.stated(
-        heading, result.box, definition, blocks, value=value, solution=solution, levels=levels, tradeoff=tradeoff
+        heading,
+        result.box,
+        definition,
+        blocks,
+        value=value,
+        solution=solution,
+        levels=levels,
+        tradeoff=tradeoff,
+        goal=goal,
     )
 
 

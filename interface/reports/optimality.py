@@ -1,12 +1,14 @@
 """The report of ``optimality``."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 
 from minimaxlp.base.errors import option
-from minimaxlp.render.document import Block, Document, Hint, Paragraph, Table
+from minimaxlp.render.document import Block, Document, Hint, Paragraph, Table, prose
 from minimaxlp.render.sheets import Sheets
 from minimaxlp.reports import definitions
 from minimaxlp.reports.boxes import central_costs, central_rhs, fields_of, sheet_of, tables_of
+from minimaxlp.reports.program import ProgramPrinter, fits_a_page
 from minimaxlp.reports.solve import title
 from minimaxlp.results.optimality import Optimality
 
@@ -40,7 +42,22 @@ def _optimality_notes(result: Optimality) -> Iterator[str]:
         yield f"The search stopped at {limit}. Least and most are proven outer bounds, which may not be reached."
 
 
+def _near_optimal(result: Optimality, optimum: Fraction, poorest: Fraction) -> Document:
+    model, side = result.box.model, "at least" if result.box.model.maximize else "at most"
+    blocks: list[Block] = [Paragraph("The program is"), ProgramPrinter(model).program()] if fits_a_page(model) else []
+    definition = prose(
+        f"Its optimal value is {{}}. Least and most are over all feasible points whose objective is {side} {{}}, "
+        "each column by itself:",
+        optimum,
+        poorest,
+    )
+    blocks += [definition, *tables_of(optimality_sheets(result))]
+    return Document(title("Nearly optimal solutions", model), blocks)
+
+
 def optimality(result: Optimality) -> Document:
+    if result.within is not None:
+        return _near_optimal(result, *result.within)
     words = {True: "yes", False: "no", None: "undecided"}
     facts = [
         ("optimal for some data", words[result.possibly_optimal]),

@@ -4,7 +4,19 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-from minimaxlp.render.document import Block, Cell, Document, Heading, Name, Paragraph, Span, Table, notation
+from minimaxlp.render.document import (
+    Block,
+    Cell,
+    Document,
+    Heading,
+    Name,
+    Paragraph,
+    Span,
+    Table,
+    left_out,
+    notation,
+    prose,
+)
 from minimaxlp.render.formulas import Notation
 from minimaxlp.render.sheets import Sheet, Sheets, columns_of
 from minimaxlp.reports.boxes import what_moves
@@ -12,6 +24,7 @@ from minimaxlp.reports.solve import limit_columns, title
 from minimaxlp.results.plan import Move, Plan
 
 B_STAR = notation("b*", "b^*")
+_MAX_COEFFICIENTS = 40
 
 _PLAIN_NAMES = {"shortage": "if_lower", "surplus": "if_higher"}
 _MEANINGS = {
@@ -39,7 +52,10 @@ def facts(result: Plan) -> Table:
             result.centre_objective if isinstance(result.centre_objective, Fraction) else "infeasible",
         ),
         *([("gain over that", result.gain)] if isinstance(result.gain, Fraction) else []),
-        ("B-stable", {True: "yes", False: "no", None: "undecided"}[result.b_stable]),
+        *([("budget", result.problem.budget)] if result.problem.budget is not None else []),
+        *([("the protection costs", result.protection_cost)] if result.protection_cost is not None else []),
+        *[("B-stable", {True: "yes", False: "no", None: "undecided"}[result.b_stable])]
+        * (not result.problem.is_protected),
         ("method", result.method),
     ]
     return Table((), rows)
@@ -153,6 +169,24 @@ def _intervals(result: Plan) -> Iterator[Block]:
     yield from (Heading("The plan"), Table(("row", "centre", "radius", B_STAR, "worst b"), rows, of="rows"))
 
 
+def _protection(result: Plan) -> Iterator[Block]:
+    budget = result.problem.budget
+    scope = ("all of its coefficients",) if budget is None else ("at most ", budget, " of its coefficients at once")
+    yield Heading("The protection")
+    yield prose(
+        "The objective is guaranteed, and each row holds, whatever the errors within the box of {}. "
+        "The protection costs what is lost against the same plan for the central matrix and costs.",
+        scope,
+    )
+    if result.worst_matrix:
+        rows = [
+            (Name(row), Name(name), value) for row, own in result.worst_matrix.items() for name, value in own.items()
+        ]
+        yield Paragraph("Activity and slack are those at the worst matrix:")
+        yield Table(("row", "column", "worst coefficient"), rows[:_MAX_COEFFICIENTS], caption="The worst matrix")
+        yield from left_out(len(rows) - _MAX_COEFFICIENTS, "coefficients")
+
+
 def plan(result: Plan) -> Document:
     box, has_costs = result.problem.box, any(result.problem.box.cost_radii)
     header, limits = limit_columns(box.model.with_rhs(list(result.b_star.values())).rows)
@@ -173,6 +207,9 @@ def plan(result: Plan) -> Document:
         Table(("column", "x", *(["worst cost"] if has_costs else [])), columns, of="columns"),
     ]
     kind = result.problem.choice.name if any(box.radii) or not has_costs else "worst costs"
+    if result.problem.is_protected:
+        blocks += _protection(result)
+        kind = kind if any(box.radii) else "robust"
     return Document(title(f"Minimax plan ({kind})", result.model), blocks)
 
 
@@ -183,6 +220,7 @@ def plan_sheets(result: Plan) -> Sheets:
     rows |= {"shift": {row.name: result.b_star[row.name] - row.rhs for row in box.model.rows}}
     rows |= {"activity": result.activity, "slack": result.slack}
     columns = {"x": result.x} | ({"worst_c": result.worst_c} if any(box.cost_radii) else {})
+    worst = {f"{row}, {name}": v for row, own in (result.worst_matrix or {}).items() for name, v in own.items()}
     return {
         "rows": Sheet(
             "row",
@@ -191,4 +229,5 @@ def plan_sheets(result: Plan) -> Sheets:
         ),
         "columns": Sheet("column", columns, "x"),
         "moves": Sheet("row", columns_of(result.moves), "shift" if result.moves else None),
+        **({"matrix": Sheet("coefficient", {"worst": worst}, "worst")} if worst else {}),
     }

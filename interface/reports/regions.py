@@ -4,7 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from minimaxlp.base.errors import option
-from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope
+from minimaxlp.lp.parametrised import combined
+from minimaxlp.lp.regions.pieces import domain_of
+from minimaxlp.lp.regions.polytopes import IntegerVector, integer_scaled
+from minimaxlp.lp.robust import COST_BUDGET
 from minimaxlp.render.document import (
     AND,
     Block,
@@ -21,6 +24,7 @@ from minimaxlp.render.document import (
     left_out,
     notation,
     prose,
+    series,
 )
 from minimaxlp.render.numbers import full_text
 from minimaxlp.render.polynomials import ExactPrinter, Printer, as_polynomial
@@ -40,7 +44,7 @@ _CAPTIONS = {"b_star": "The plan", "x": "The solution", "prices": "The prices"}
 class _Report:
     def __init__(self, result: Regions, style: Style) -> None:
         self._result, self._style, self.show = result, style, Printer(list(result.parameters), style)
-        self._box = set(Polytope.box(list(result.parameters.values())).halfspaces)
+        self._box = set(domain_of(result.solved).halfspaces)
         self._equations = result.regions[0].piece.frame.chart.equations if result.regions else []
 
     def _condition(self, region: Region) -> Formula | None:
@@ -57,6 +61,14 @@ class _Report:
             ("parameter", "from", "to"),
             [(notation(n, symbol_latex(n)), *ends) for n, ends in self._result.parameters.items()],
         )
+        if data.conditions:
+            yield prose(
+                "The box is cut to where {}.", series(self.show.halfspace(integer_scaled(f)) for f in data.conditions)
+            )
+        budget = None if self._result.problem.protected is None else data.model.column_index(COST_BUDGET)
+        if budget is not None:
+            spent = self.show(as_polynomial(combined((data.model.sign, data.costs[budget]))))
+            yield prose("The objective is the worst while at most {} of the costs go wrong at once.", spent)
         moved: list[Sequence[Cell]] = [
             ((what, Name(known[index])), self.show(as_polynomial(form)))
             for what, known, forms in (
@@ -64,6 +76,7 @@ class _Report:
                 ("cost of ", data.model.column_names, data.costs),
             )
             for index, form in sorted(forms.items())
+            if forms is data.rhs or index != budget
         ]
         yield Table((), moved[:_MAX_LINES])
         yield from [Paragraph(f"{len(moved) - _MAX_LINES} more coefficients move.")] * (len(moved) > _MAX_LINES)

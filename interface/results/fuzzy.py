@@ -21,6 +21,14 @@ class Level(Record):
 
 
 @dataclass(frozen=True)
+class Goal(Level):
+    """The highest level at which the best value meets the goal to that degree: 0 at ``poor``, and 1 at ``good``."""
+
+    poor: Fraction
+    good: Fraction
+
+
+@dataclass(frozen=True)
 class SolutionPiece(Interval):
     """For each column, the intercept and the slope of an optimal ``x(h)``."""
 
@@ -47,6 +55,8 @@ class Fuzzy(Result):
     tradeoff: BestLevel | None
     plan: Any
     box: Box = context()
+    goal: Goal | None = None
+    has_goal: bool = context(default=False)
 
     @property
     def piecewise(self) -> Any:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 
 from minimaxlp.lp.uncertain import Box
 from minimaxlp.results.records import Ends, Result, Values, context
@@ -28,6 +29,7 @@ class Optimality(Result):
     exact: bool
     box: Box = context()
     timed_out: bool = context()
+    within: tuple[Fraction, Fraction] | None = None  # The optimum and the poorest objective allowed, in place of a box.
 
     @property
     def exit_status(self) -> int:

@@ -25,7 +25,9 @@ class Plan(Result):
     """``objective`` is the worst ``cost`` plus the worst ``penalty`` (less it, if the model maximises).
 
     No plan is better than ``bound``. The status is ``bounded`` if the two did not meet in time.
-    ``b_stable`` is None if that could not be decided. ``slack`` is measured at ``b_star``.
+    ``b_stable`` is None if that could not be decided. ``slack`` is measured at ``b_star``, and at the
+    ``worst_matrix`` if there is one. ``protection_cost`` is what a matrix's or a budget's protection adds to the
+    objective.
     """
 
     status: str
@@ -49,6 +51,8 @@ class Plan(Result):
     problem: Problem = context()
     evidence: Mapping[str, Any] = context()
     timed_out: bool = context()
+    worst_matrix: Mapping[str, Values] | None = None
+    protection_cost: Extended | None = None
 
     @property
     def model(self) -> Model:

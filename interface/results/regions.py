@@ -15,7 +15,7 @@ from minimaxlp.lp.rationals import Extended
 from minimaxlp.lp.regions.pieces import RegionFormulas, planned_rhs
 from minimaxlp.lp.regions.polytopes import IntegerVector
 from minimaxlp.render.polynomials import as_polynomial, sides
-from minimaxlp.results.records import FrozenDict, Record, Result, Values, context
+from minimaxlp.results.records import Ends, FrozenDict, Record, Result, Values, context
 from minimaxlp.symbolic.logic.parser import rational, symbol
 
 
@@ -48,7 +48,7 @@ class Region(Record):
         model, piece = self.problem.own, self.piece
         forms = {"x": (model.column_names, piece.x), "prices": (model.row_names, piece.prices)}
         if self.problem.choice is not None:
-            forms["b_star"] = model.row_names, planned_rhs(piece, len(model.columns), len(model.rows))
+            forms["b_star"] = model.row_names, planned_rhs(piece, len(model.rows))
         return {key: {name: own.get(index) for index, name in enumerate(names)} for key, (names, own) in forms.items()}
 
     def _expressions(self, key: str) -> Mapping[str, Any]:
@@ -115,7 +115,7 @@ class Regions(Result):
     ``dimension`` is that of the points that have an optimum, and None if none was found.
     """
 
-    parameters: Mapping[str, tuple[Fraction, Fraction]]
+    parameters: Mapping[str, Ends]
     regions: tuple[Region, ...]
     complete: bool
     dimension: int | None

@@ -3,11 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
+from minimaxlp.lp.analysis.near_optimal import is_unique
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import Extended
-from minimaxlp.results.records import Result, Values, context
+from minimaxlp.lp.solver.program import Basis, Program
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.results.records import Record, Result, Values, context
 
 
 @dataclass(frozen=True)
@@ -16,6 +20,8 @@ class Optimal(Result):
 
     A row's ``activity`` is the value of its left-hand side, and its ``slack`` the distance to the nearer limit.
     """
+
+    _computed = ("unique",)
 
     status: str = field(default="optimal", init=False)
     objective: Fraction
@@ -27,6 +33,12 @@ class Optimal(Result):
     activity: Values
     slack: Mapping[str, Extended]
     model: Model = context()
+    optimal_basis: Basis = context()
+
+    @cached_property
+    def unique(self) -> bool:
+        """Whether no other x is optimal. It is decided when first asked for, as a tie takes another solve."""
+        return not self.degenerate or is_unique(Vertex(Program.of(self.model), self.optimal_basis))
 
     @property
     def evidence(self) -> Mapping[str, Any]:
@@ -34,8 +46,25 @@ class Optimal(Result):
 
 
 @dataclass(frozen=True)
+class Repair(Record):
+    """The limits move by the ``changes``, whose weighted ``total`` is least. Among such repairs, x is best."""
+
+    total: Fraction
+    changes: Values
+    objective: Extended
+    x: Values
+    model: Model = context()
+    evidence: Mapping[str, Any] = context()
+
+
+@dataclass(frozen=True)
 class Infeasible(Result):
-    """The rows in ``conflict``, added up with the ``multipliers``, contradict the bounds of ``conflict_columns``."""
+    """The rows in ``conflict``, added up with the ``multipliers``, contradict the ``conflict_bounds``.
+
+    Those are bounds of the ``conflict_columns``. From ``solve``, no row and no bound of the conflict can be spared.
+    """
+
+    _computed = ("conflict_bounds",)
 
     status: str = field(default="infeasible", init=False)
     multipliers: Values
@@ -43,10 +72,20 @@ class Infeasible(Result):
     conflict_columns: tuple[str, ...]
     model: Model = context()
     plan_evidence: Mapping[str, Any] = context(default_factory=dict)
+    repair: Repair | None = None
+
+    @property
+    def conflict_bounds(self) -> tuple[str, ...]:
+        multipliers, names = list(self.multipliers.values()), []
+        for column in (self.model.columns[self.model.column_index(name)] for name in self.conflict_columns):
+            rate = sum(multipliers[i] * value for i, value in zip(column.rows, column.values))
+            names += [f"lower({column.name})"] * (rate <= 0) + [f"upper({column.name})"] * (rate >= 0)
+        return tuple(names)
 
     @property
     def evidence(self) -> Mapping[str, Any]:
-        return {"multipliers": self.multipliers, **self.plan_evidence}
+        repair = {} if self.repair is None else {"repair": self.repair.evidence}
+        return {"multipliers": self.multipliers, **self.plan_evidence, **repair}
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from minimaxlp.lp.certificates.linear import check_infeasible, check_optimal, ch
 from minimaxlp.lp.certificates.maps import check_map
 from minimaxlp.lp.certificates.minimax import check_plan
 from minimaxlp.lp.certificates.regret import check_endless_regret, check_regret
+from minimaxlp.lp.certificates.variants import check_repair, protected, with_stated_bounds
 from minimaxlp.lp.model import Model
 
 _LINEAR_CHECKS = {"optimal": check_optimal, "infeasible": check_infeasible, "unbounded": check_unbounded}
@@ -25,10 +26,14 @@ def first_failure(model: Model, certificate: Certificate) -> str | None:
     status = field(certificate, "status", str)
     if status not in checks:
         raise InputError(f"the certificate is broken: its status {quoted(status)} is not one of {', '.join(checks)}")
-    is_ours = "model_sha256" not in certificate or certificate["model_sha256"] == fingerprint(model)
-    other_model = "the certificate was made for another model, or for the other sense"
+    other_model, is_ours = "the certificate was made for another model, or for the other sense", False
     try:
-        checks[status](model, certificate)
+        model = with_stated_bounds(model, certificate)
+        is_ours = "model_sha256" not in certificate or certificate["model_sha256"] == fingerprint(model)
+        # A plain status is about the model itself, whatever else the file holds.
+        checks[status](model if checks is _LINEAR_CHECKS else protected(model, certificate), certificate)
+        if "repair" in certificate:
+            check_repair(model, certificate)
     except Rejected as rejection:
         return str(rejection) if is_ours else f"{rejection}; {other_model}"
     return None if is_ours else other_model

@@ -6,9 +6,10 @@ from fractions import Fraction
 from itertools import product
 
 from minimaxlp.base.work import checkpoint
+from minimaxlp.lp.rationals import Extended
 
 IntegerForm = tuple[int, ...]  # As a half-space: where its product with a point is 0 or more.
-# Each vertex t as (w, w·t1, ...) with w > 0, and the half-spaces on whose border it lies.
+# Each vertex t as (w, w·t1, ...) with w > 0, or a direction with w = 0, and the half-spaces on whose border it lies.
 VertexSet = dict[IntegerForm, frozenset[IntegerForm]]
 
 
@@ -23,14 +24,30 @@ def at(form: Sequence[Fraction | int], vertex: IntegerForm) -> Fraction | int:
     return sum(rate * value for rate, value in zip(form, vertex) if rate)
 
 
-def box(ends: Sequence[Sequence[Fraction]]) -> VertexSet:
-    halfspaces = [
-        in_integers([-side * end, *(side * (k == axis) for k in range(len(ends)))])
-        for axis, pair in enumerate(ends)
-        for side, end in zip((1, -1), pair)
+def _pointed_box(ends: Sequence[Sequence[Extended]]) -> VertexSet:
+    """Each interval has a finite end. The other may be infinite, and is then a vertex with ``w = 0``."""
+    halfspaces, rays = [in_integers([1, *[0] * len(ends)])], []
+    for axis, pair in enumerate(ends):
+        for side, end in zip((1, -1), pair):
+            inward = [side * (k == axis) for k in range(len(ends))]
+            if isinstance(end, Fraction):
+                halfspaces.append(in_integers([-side * end, *inward]))
+            else:
+                rays.append((0, *(-rate for rate in inward)))
+    corners = [
+        in_integers([1, *corner])
+        for corner in product(*([e for e in pair if isinstance(e, Fraction)] for pair in ends))
     ]
-    corners = (in_integers([1, *corner]) for corner in product(*ends))
-    return {corner: frozenset(halfspace for halfspace in halfspaces if not at(halfspace, corner)) for corner in corners}
+    return {vertex: frozenset(h for h in halfspaces if not at(h, vertex)) for vertex in (*corners, *rays)}
+
+
+def boxes(ends: Sequence[Sequence[Extended]]) -> list[VertexSet]:
+    """The box, split at 0 along each parameter that has no end, so that every part has a corner."""
+    zero = Fraction(0)
+    halves = (
+        [(low, zero), (zero, high)] if (low, high) == (-math.inf, math.inf) else [(low, high)] for low, high in ends
+    )
+    return list(map(_pointed_box, product(*halves)))
 
 
 def cut(shape: VertexSet, halfspaces: Iterable[IntegerForm]) -> VertexSet:
@@ -43,7 +60,7 @@ def cut(shape: VertexSet, halfspaces: Iterable[IntegerForm]) -> VertexSet:
             shared = shape[near] & shape[far]
             if len(shared) >= len(halfspace) - 2 and sum(shared <= borders for borders in shape.values()) == 2:
                 kept[in_integers([rooms[near] * a - rooms[far] * b for a, b in zip(far, near)])] = shared | {halfspace}
-        shape = kept
+        shape = kept if any(vertex[0] for vertex in kept) else {}
     return shape
 
 

@@ -9,11 +9,13 @@ from typing import Any
 
 from minimaxlp.base.errors import InputError, quoted
 from minimaxlp.base.files import FilePath, read_text, write_text
+from minimaxlp.lp.bounds import BoundName
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import fraction_text, parse_number
 
 FORMAT = "minimaxlp-certificate"
 VERSION = 3
+_SINCE_VERSION_3 = {"bounds", "protection", "where", "repair"}
 
 Certificate = Mapping[str, Any]
 
@@ -39,7 +41,9 @@ def fingerprint(model: Model) -> str:
 
 def _version_for(evidence: Mapping[str, Any]) -> int:
     """The first version that can hold the evidence, so that older checkers read it too."""
-    if evidence.get("regret") == math.inf:
+    is_endless = any(isinstance(end, float) for ends in evidence.get("parameters", {}).values() for end in ends)
+    is_curved = any("curvature" in chain for chain in evidence.get("penalty", {}).values() if "kind" in evidence)
+    if evidence.get("regret") == math.inf or is_endless or is_curved or evidence.keys() & _SINCE_VERSION_3:
         return 3
     has_gap_around_zero = "gap" in evidence and evidence["objective"] * evidence["bound"] <= 0
     is_richer_plan = "cost_centre" in evidence.get("box", ()) or "loss" in evidence.get("penalty", ())
@@ -54,6 +58,8 @@ def make_certificate(model: Model, status: str, **evidence: Any) -> dict[str, An
             return list(map(plain, value))
         return fraction_text(value) if isinstance(value, Fraction | float) else value
 
+    if bounds := [str(name) for name in model.row_names if isinstance(name, BoundName)]:
+        evidence["bounds"] = bounds
     header = {"format": FORMAT, "version": _version_for(evidence), "model_sha256": fingerprint(model), "status": status}
     return header | plain(evidence)
 

@@ -1,5 +1,6 @@
 """Checks of a map of regions. An affine condition holds in a region if it holds at the vertices."""
 
+import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement
@@ -11,6 +12,7 @@ from minimaxlp.lp.certificates.covering import IntegerForm, VertexSet, at, in_in
 from minimaxlp.lp.certificates.document import Certificate, Rejected, by_index, exactly, field, numbers
 from minimaxlp.lp.model import ZERO, Column, Model, Row
 from minimaxlp.lp.parametrised import Affine, Chain, Parametrised, combined, products
+from minimaxlp.lp.rationals import Extended
 
 _MAX_PARAMETERS = 10
 
@@ -19,13 +21,29 @@ def _forms(section: Certificate, key: str, names: Sequence[str], size: int) -> d
     return {index: numbers(value, size, key) for index, value in by_index(section, key, names).items()}
 
 
+def _domains(data: Parametrised) -> list[VertexSet]:
+    conditions = list(map(in_integers, data.conditions))
+    return [covering.cut(part, conditions) for part in covering.boxes(list(data.parameters.values()))]
+
+
+def _is_ever_negative(data: Parametrised, form: Affine) -> bool:
+    return data.least(form) < 0 and any(at(form, vertex) < 0 for part in _domains(data) for vertex in part)
+
+
+def _ends(pair: Any) -> tuple[Extended, Extended]:
+    if not isinstance(pair, list) or len(pair) != 2:
+        raise InputError("the certificate is broken: 'parameters' must be a list of 2 numbers")
+    low = -math.inf if pair[0] == "-inf" else exactly(pair[0], "parameters")
+    return low, math.inf if pair[1] == "inf" else exactly(pair[1], "parameters")
+
+
 def _chain(data: Parametrised, stated: Any) -> Chain:
     """``max(u·(r + d), v·(r - d))``, where l1 has ``u = v``. Both are equal at the kink."""
     size = len(data.parameters) + 1
     r, u, v = (numbers(field(stated, key), size, key) for key in ("radius", "if_lower", "if_higher"))
     kinks = [numbers(kink, size, "kinks") for kink in field(stated, "kinks", list)]
     lowest, falling = combined((-1, r)), combined((-1, v))
-    if min(map(data.least, (r, u, v))) < 0:
+    if any(_is_ever_negative(data, form) for form in (r, u, v)):
         raise Rejected("a radius or a weight is negative in part of the box")
     if not any(r):
         return Chain([r], [], {})
@@ -33,21 +51,22 @@ def _chain(data: Parametrised, stated: Any) -> Chain:
         return Chain([lowest, r], [combined((1, u), (-1, v))], products([(combined((2, v)), r)]))
     if len(kinks) != 1 or products([(u, combined((1, r), (1, kinks[0]))), (falling, combined((1, r), (-1, kinks[0])))]):
         raise Rejected("a kink of the penalty is not where both ends are equally bad")
-    if min(data.least(combined((1, r), (side, kinks[0]))) for side in (1, -1)) < 0:
+    if any(_is_ever_negative(data, combined((1, r), (side, kinks[0]))) for side in (1, -1)):
         raise Rejected("a kink of the penalty leaves its interval")
     return Chain([lowest, kinks[0], r], [falling, u], products([(combined((2, v)), r)]))
 
 
 def _data(model: Model, certificate: Certificate) -> Parametrised:
     stated = field(certificate, "parameters", Mapping)
-    ends = {name: numbers(pair, 2, "parameters") for name, pair in stated.items()}
+    ends = {name: _ends(pair) for name, pair in stated.items()}
     if not 0 < len(ends) <= _MAX_PARAMETERS or any(low > high for low, high in ends.values()):
         raise InputError(f"the certificate is broken: it needs 1 to {_MAX_PARAMETERS} parameters, the lower end first")
     rhs, costs = (
         _forms(certificate, key, names, len(ends) + 1)
         for key, names in (("rhs", model.row_names), ("cost", model.column_names))
     )
-    data = Parametrised(model, {name: (low, high) for name, (low, high) in ends.items()}, rhs, costs)
+    where = [numbers(form, len(ends) + 1, "where") for form in field({"where": [], **certificate}, "where", list)]
+    data = Parametrised(model, ends, rhs, costs, conditions=where)
     if "penalty" not in certificate:
         return data
     return data.planned(
@@ -122,28 +141,35 @@ def _check_region(data: Parametrised, limits: list[tuple[Row | Column, Affine]],
         raise Rejected("the objective is not c·x + constant")
 
 
+def _check_cover(possible: VertexSet, regions: Mapping[int, tuple[list[IntegerForm], VertexSet]]) -> None:
+    size = covering.rank(possible)
+    wide = {index: region for index, region in regions.items() if covering.rank(region[1]) >= size}
+    if not wide:
+        raise Rejected("the regions are flat or missing, but the rest of the box is not proved to have no optimum")
+    if (place := covering.open_facet(possible, list(wide.values()))) is not None:
+        raise Rejected(
+            f"beyond a facet of region {list(wide)[place]} there is no region, and no proof that none is needed"
+        )
+
+
 def check_map(model: Model, certificate: Certificate) -> None:
     data = _data(model, certificate)
-    whole, limits, regions = covering.box(list(data.parameters.values())), _limits(data), []
+    domains, limits = _domains(data), _limits(data)
     proofs = field(certificate, "outside", list)
-    possible = covering.cut(whole, [_possible(data, field({"outside": proof}, "outside", Mapping)) for proof in proofs])
+    excluded = [_possible(data, field({"outside": proof}, "outside", Mapping)) for proof in proofs]
+    found: list[dict[int, tuple[list[IntegerForm], VertexSet]]] = [{} for _ in domains]
     for index, region in enumerate(field(certificate, "regions", list)):
-        halfspaces = [
-            in_integers(numbers(halfspace, len(data.parameters) + 1, "conditions"))
-            for halfspace in field(region, "conditions", list)
-        ]
+        forms = field(region, "conditions", list)
+        halfspaces = [in_integers(numbers(form, len(data.parameters) + 1, "conditions")) for form in forms]
+        shapes = [covering.cut(domain, halfspaces) for domain in domains]
         try:
-            if not (shape := covering.cut(whole, halfspaces)):
+            if not any(shapes):
                 raise Rejected("it holds no point of the box")
-            _check_region(data, limits, region, shape)
+            _check_region(data, limits, region, {vertex: on for shape in shapes for vertex, on in shape.items()})
         except Rejected as rejection:
             raise Rejected(f"in region {index}, {rejection}") from None
-        regions.append((halfspaces, shape))
-    if certificate["status"] == "complete" and possible:
-        size = covering.rank(possible)
-        if not regions or any(covering.rank(shape) < size for _, shape in regions):
-            raise Rejected("the regions are flat or missing, but the rest of the box is not proved to have no optimum")
-        if (index_open := covering.open_facet(possible, regions)) is not None:
-            raise Rejected(
-                f"beyond a facet of region {index_open} there is no region, and no proof that none is needed"
-            )
+        for own, shape in zip(found, shapes):
+            own[index] = halfspaces, shape
+    for domain, own in zip(domains, found):
+        if certificate["status"] == "complete" and (possible := covering.cut(domain, excluded)):
+            _check_cover(possible, own)

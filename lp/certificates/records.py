@@ -20,6 +20,14 @@ class StatedBox(TypedDict, total=False):
     cost_centre: ByName
 
 
+class ProtectionRecord(TypedDict):
+    """Each coefficient has its centre and its radius."""
+
+    budget: Fraction | None
+    costs: FormsByName
+    matrix: Mapping[str, FormsByName]
+
+
 class StatedPlan(TypedDict, total=False):
     """The question that a plan answers. The penalty's fields are its own parameters."""
 
@@ -75,7 +83,9 @@ class RegionRecord(TypedDict):
 
 class MapRecord(TypedDict):
     kind: Literal["regions"]
-    parameters: FormsByName
+    parameters: Mapping[str, Sequence[Extended]]
+    where: NotRequired[Sequence[Sequence[Fraction]]]
+    protection: NotRequired[ProtectionRecord]
     rhs: FormsByName
     cost: FormsByName
     penalty: NotRequired[Mapping[str, Mapping[str, object]]]

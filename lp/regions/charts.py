@@ -1,13 +1,13 @@
 """Where the points that may have an optimum form a flat set: the parameters that are still free on it."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
 from minimaxlp.lp.algebra.vectors import Vector, combination, sparse
 from minimaxlp.lp.analysis.family import Family
+from minimaxlp.lp.rationals import Extended
 from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope, inner, integer_scaled
 
 
@@ -20,7 +20,7 @@ class Chart(NamedTuple):
     @staticmethod
     def of(polytope: Polytope) -> "Chart":
         """The first parameters are the free ones."""
-        echelon, rank = fmpq_mat(polytope.vertices).rref()
+        echelon, rank = fmpq_mat(polytope.generators).rref()
         rates = echelon.tolist()[:rank]
         return Chart([next(k for k, rate in enumerate(line) if rate) for line in rates], rates)
 
@@ -45,7 +45,7 @@ class Chart(NamedTuple):
     def point(self, vertex: IntegerVector) -> list[fmpq]:
         return [inner(vertex, column) / vertex[0] for column in list(zip(*self.rates))[1:]]
 
-    def domain(self, box: Sequence[tuple[Fraction, Fraction]], outer: Polytope) -> Polytope:
+    def domain(self, box: Sequence[tuple[Extended, Extended]], outer: Polytope) -> Polytope:
         halfspaces = [halfspace for halfspace in map(self.restricted, outer.halfspaces) if any(halfspace[1:])]
         return Polytope.box([box[place - 1] for place in self.free[1:]]).within(halfspaces)
 

@@ -11,13 +11,13 @@ union of the regions has no boundary inside it, and so is all of it.
 
 from collections import deque
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 from minimaxlp.base.errors import TimeLimitError
 from minimaxlp.base.work import report
 from minimaxlp.lp.algebra.vectors import ZERO, exact
 from minimaxlp.lp.analysis.family import Family
+from minimaxlp.lp.rationals import Extended
 from minimaxlp.lp.regions.charts import Chart
 from minimaxlp.lp.regions.crossing import Obstacle, beside, dual_margins, primal_margins, probe, settle
 from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope, integer_scaled
@@ -66,8 +66,9 @@ class Map:
     chart: Chart
     _domain: Polytope
 
-    def __init__(self, family: Family, box: Sequence[tuple[Fraction, Fraction]]) -> None:
-        self._family, self._box, self.outer = family, box, Polytope.box(box)
+    def __init__(self, family: Family, box: Sequence[tuple[Extended, Extended]], outer: Polytope) -> None:
+        """``outer`` is the part of the box to be mapped."""
+        self._family, self._box, self.outer = family, box, outer
         self.cells: list[CriticalRegion] = []
         self.cuts: dict[IntegerVector, Farkas | Ray] = {}
         self.is_complete = self.timed_out = False
@@ -112,7 +113,7 @@ class Map:
             if halfspace not in self._borders and self._open.pop(key, None) is None:
                 self._open[key] = _Crossing(facet, halfspace, tableau)
                 self._queue.append(key)
-        cell = CriticalRegion(halfspaces, polytope.vertices, tableau.basis, *tableau.formulas())
+        cell = CriticalRegion(halfspaces, polytope.generators, tableau.basis, *tableau.formulas())
         self._known[cell.basis] = cell
         self.cells.append(cell)
         report("mapping the regions", len(self.cells))

@@ -12,7 +12,7 @@ from minimaxlp.lp.analysis.family import Family, Form, Forms
 from minimaxlp.lp.parametrised import Affine, Parametrised, Polynomial, combined
 from minimaxlp.lp.regions.charts import Chart
 from minimaxlp.lp.regions.exploring import CriticalRegion
-from minimaxlp.lp.regions.polytopes import IntegerVector, inner, integer_scaled
+from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope, inner, integer_scaled
 from minimaxlp.lp.regions.tableaux import Lines
 from minimaxlp.lp.solver.program import Program
 
@@ -30,6 +30,11 @@ def family_of(data: Parametrised) -> Family:
         [{i: exact(form[k]) for i, form in data.rhs.items() if form[k]} for k in places],
         [{j: rates[k] for j, rates in costs.items() if rates[k]} for k in places],
     )
+
+
+def domain_of(data: Parametrised) -> Polytope:
+    """The box, cut by the user's conditions."""
+    return Polytope.box(list(data.parameters.values())).within([integer_scaled(form) for form in data.conditions])
 
 
 class Frame(NamedTuple):
@@ -55,7 +60,11 @@ class RegionFormulas:
 
     @cached_property
     def vertices(self) -> list[ParameterPoint]:
-        return [tuple(map(fraction, self.frame.chart.point(vertex))) for vertex in self.cell.vertices]
+        return [tuple(map(fraction, self.frame.chart.point(vertex))) for vertex in self.cell.vertices if vertex[0]]
+
+    @property
+    def is_bounded(self) -> bool:
+        return all(vertex[0] for vertex in self.cell.vertices)
 
     def _forms(self, lines: Lines) -> Forms:
         free, (numerators, denominator) = self.frame.chart.free, lines
@@ -127,24 +136,24 @@ def pieces_of(cells: Sequence[CriticalRegion], frame: Frame) -> list[RegionFormu
     pieces, family = [RegionFormulas(cell, frame) for cell in cells], frame.family
     if len(frame.data.parameters) > 1 or len(pieces) < 2:
         return pieces
-    pieces.sort(key=lambda piece: min(piece.vertices))
+    pieces.sort(key=lambda piece: (min(piece.vertices), (0, -1) not in piece.cell.vertices))
     if any(family.rhs) and any(family.costs):
         return pieces
     runs = [[pieces[0]]]
     for piece in pieces[1:]:
-        if piece.objective == runs[-1][0].objective and min(piece.vertices) == max(runs[-1][-1].vertices):
+        is_next = piece.is_bounded and runs[-1][-1].is_bounded and min(piece.vertices) == max(runs[-1][-1].vertices)
+        if is_next and piece.objective == runs[-1][0].objective:
             runs[-1].append(piece)
         else:
             runs.append([piece])
     return [run[0] if len(run) == 1 else _Joined(run) for run in runs]
 
 
-def planned_rhs(piece: RegionFormulas, own_columns: int, rows: int) -> dict[int, Affine]:
+def planned_rhs(piece: RegionFormulas, rows: int) -> dict[int, Affine]:
     """For the map of a plan: each row's lower end, plus its stretches."""
     data = piece.frame.data
     b_star = {row: data.rhs_of(row) for row in range(rows)}
     for column, form in piece.x.items():
-        if column >= own_columns:
-            row = data.model.columns[column].rows[0]
+        if (row := data.stretches.get(column)) is not None:
             b_star[row] = combined((1, b_star[row]), (1, form))
     return b_star

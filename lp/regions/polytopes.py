@@ -4,7 +4,8 @@ A cut keeps the vertices inside, and adds one on each edge that it crosses. Two 
 on all the borders that they share (Fukuda and Prodon, 1996).
 
 A point t is ``(w, w·t1, ..., w·td)`` with ``w > 0``, and a half-space the form whose product with it is 0 or more.
-Both are kept in lowest terms, so equal ones are equal tuples.
+Both are kept in lowest terms, so equal ones are equal tuples. With ``w = 0`` a vertex is a direction in which the set
+has no end, so unbounded sets need no other method.
 """
 
 import math
@@ -17,11 +18,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minimaxlp.base.work import checkpoint
+from minimaxlp.lp.rationals import Extended
 
 IntegerVector = tuple[int, ...]
 
 _ROUNDING = 2.0**-46  # Of a sum of up to a dozen products of rounded numbers, relative to the sum of their sizes.
 _UNDERFLOW = 1e-270
+
+
+def is_finite(end: Extended) -> bool:
+    return not isinstance(end, float)
 
 
 def lowest_terms(numbers: Sequence[int]) -> IntegerVector:
@@ -49,24 +55,51 @@ def rounded(lines: Sequence[IntegerVector]) -> Any:
 
 
 class Polytope(NamedTuple):
-    """Bit k of a vertex's mask is set if it lies on the border of the k-th half-space."""
+    """Bit k of a vertex's mask is set if it lies on the border of the k-th half-space.
+
+    Along its ``lines`` the set has no end either way.
+    """
 
     halfspaces: tuple[IntegerVector, ...]
     vertices: Sequence[IntegerVector]
     masks: Sequence[int]
+    lines: Sequence[IntegerVector] = ()
 
     @staticmethod
-    def box(intervals: Sequence[tuple[Fraction, Fraction]]) -> "Polytope":
-        halfspaces = tuple(
-            integer_scaled([-side * end, *(side * (k == axis) for k in range(len(intervals)))])
-            for axis, ends in enumerate(intervals)
-            for side, end in zip((1, -1), ends)
-        )
-        vertices = [integer_scaled([1, *corner]) for corner in product(*(sorted(set(ends)) for ends in intervals))]
-        masks = [
-            sum((not inner(halfspace, vertex)) << k for k, halfspace in enumerate(halfspaces)) for vertex in vertices
+    def box(intervals: Sequence[tuple[Extended, Extended]]) -> "Polytope":
+        """An end may be infinite."""
+        axes = [tuple(int(k == axis) for k in range(len(intervals))) for axis in range(len(intervals))]
+        limits = [(axis, side, end) for axis, ends in zip(axes, intervals) for side, end in zip((1, -1), ends)]
+        halfspaces = [
+            integer_scaled([-side * end, *(side * k for k in axis)]) for axis, side, end in limits if is_finite(end)
         ]
-        return Polytope(halfspaces, vertices, masks)
+        finite = [sorted({end for end in ends if is_finite(end)}) for ends in intervals]
+        vertices = [integer_scaled([1, *corner]) for corner in product(*(ends or [0] for ends in finite))]
+        lines = [(0, *axis) for axis, ends in zip(axes, finite) if not ends]
+        rays = [
+            (0, *(-side * k for k in axis))
+            for axis, side, end in limits
+            if not is_finite(end) and (0, *axis) not in lines
+        ]
+        halfspaces += [(1, *[0] * len(axes))] * bool(rays or lines)  # The border at infinity.
+        masks = [sum((not inner(h, vertex)) << k for k, h in enumerate(halfspaces)) for vertex in (*vertices, *rays)]
+        return Polytope(tuple(halfspaces), vertices + rays, masks, lines)
+
+    @property
+    def generators(self) -> list[IntegerVector]:
+        return [*self.vertices, *self.lines, *(tuple(-rate for rate in line) for line in self.lines)]
+
+    def _cut_across(self, line: IntegerVector, halfspace: IntegerVector) -> "Polytope":
+        """Half of the line is left, as a direction. Everything else slides along it onto the border."""
+        ray = line if inner(halfspace, line) > 0 else tuple(-rate for rate in line)
+        bit, rate = 1 << len(self.halfspaces), inner(halfspace, ray)
+
+        def slid(vector: IntegerVector) -> IntegerVector:
+            return lowest_terms([rate * a - inner(halfspace, vector) * b for a, b in zip(vector, ray)])
+
+        vertices, masks = [*map(slid, self.vertices), ray], [*(mask | bit for mask in self.masks), bit - 1]
+        lines = [slid(other) for other in self.lines if other != line]
+        return Polytope((*self.halfspaces, lowest_terms(halfspace)), vertices, masks, lines)
 
     def _is_edge(self, first: int, second: int, dimension: int) -> bool:
         """Given that they share ``dimension - 1`` borders or more: whether no third vertex lies on all of those."""
@@ -77,10 +110,13 @@ class Polytope(NamedTuple):
 
     def cut(self, halfspace: IntegerVector) -> "Polytope":
         """This same object if nothing is cut off."""
+        for line in self.lines:
+            if inner(halfspace, line):
+                return self._cut_across(line, halfspace)
         sides = [(inner(halfspace, vertex), vertex, mask) for vertex, mask in zip(self.vertices, self.masks)]
         if not (outside := [side for side in sides if side[0] < 0]):
             return self
-        bit, dimension = 1 << len(self.halfspaces), len(halfspace) - 1
+        bit, dimension = 1 << len(self.halfspaces), len(halfspace) - 1 - len(self.lines)
         vertices = [vertex for room, vertex, _ in sides if room >= 0]
         masks = [mask if room else mask | bit for room, _, mask in sides if room >= 0]
         inside = [side for side in sides if side[0] > 0]
@@ -89,7 +125,9 @@ class Polytope(NamedTuple):
                 if (mask & far_mask).bit_count() >= dimension - 1 and self._is_edge(mask, far_mask, dimension):
                     vertices.append(lowest_terms([room * a - excess * b for a, b in zip(far, near)]))
                     masks.append(mask & far_mask | bit)
-        return Polytope((*self.halfspaces, lowest_terms(halfspace)), vertices, masks)
+        if not any(vertex[0] for vertex in vertices):
+            return Polytope((*self.halfspaces, lowest_terms(halfspace)), [], [])  # Directions alone hold no point.
+        return Polytope((*self.halfspaces, lowest_terms(halfspace)), vertices, masks, self.lines)
 
     def within(self, halfspaces: Sequence[IntegerVector]) -> "Polytope":
         """Cut by many, the deepest first. Doubles set aside those that provably cut nothing."""
@@ -97,7 +135,7 @@ class Polytope(NamedTuple):
         floats = rounded(halfspaces or [(1,)])
         while len(pending) and polytope.vertices:
             checkpoint()
-            points, lines = rounded(polytope.vertices).T, floats[pending]
+            points, lines = rounded(polytope.generators).T, floats[pending]
             rooms, sizes = lines @ points, np.abs(lines) @ np.abs(points) + _UNDERFLOW
             may_cut = (rooms <= _ROUNDING * sizes).any(axis=1)
             depths = rooms.min(axis=1) / (np.ptp(rooms, axis=1) + _UNDERFLOW)
@@ -118,12 +156,16 @@ class Polytope(NamedTuple):
         for k, own in enumerate(members):
             if own and not any(own & other == own != other for other in touching):
                 places = [place for place in range(len(self.masks)) if own >> place & 1]
-                yield k, Polytope(self.halfspaces, [self.vertices[p] for p in places], [self.masks[p] for p in places])
+                vertices, masks = [self.vertices[p] for p in places], [self.masks[p] for p in places]
+                if any(vertex[0] for vertex in vertices):
+                    yield k, Polytope(self.halfspaces, vertices, masks, self.lines)
 
     def inner_point(self) -> IntegerVector:
         """On no border that some vertex is not on."""
         return tuple(map(sum, zip(*self.vertices)))
 
     def centroid(self) -> list[Fraction]:
-        count, size = len(self.vertices), len(self.vertices[0])
-        return [sum((Fraction(v[k], v[0] * count) for v in self.vertices), Fraction(0)) for k in range(1, size)]
+        """Of the vertices, and a step from there in each direction without end."""
+        count = sum(bool(vertex[0]) for vertex in self.vertices)
+        places = range(1, len(self.vertices[0]))
+        return [sum((Fraction(v[k], v[0] * count or 1) for v in self.vertices), Fraction(0)) for k in places]

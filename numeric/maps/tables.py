@@ -14,6 +14,7 @@ from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.parametrised import Affine
+from minimaxlp.lp.rationals import Extended
 from minimaxlp.lp.regions.pieces import RegionFormulas, planned_rhs
 from minimaxlp.lp.regions.polytopes import rounded
 
@@ -61,17 +62,23 @@ def _cells(piece: RegionFormulas, tests: Floats, low: Floats, widths: Floats, si
 
 @dataclass(frozen=True, eq=False)
 class MapSource:
-    parameters: Mapping[str, tuple[Fraction, Fraction]]
+    parameters: Mapping[str, tuple[Extended, Extended]]
     pieces: Sequence[RegionFormulas]
     model: Model
     is_complete: bool
 
     def grid(self, most_cells: int) -> Grid:
-        low, high = np.array([[approximate(end) for end in ends] for ends in self.parameters.values()]).T
-        side = max(int(min(_CELLS_A_REGION * len(self.pieces), most_cells) ** (1 / len(low))), 1)
-        widths, tests = (high - low) / side, [rounded(piece.halfspaces) for piece in self.pieces]
+        """Regions without end share one cell, and are tried in turn."""
+        is_bounded = all(piece.is_bounded for piece in self.pieces)
+        corners = [vertex for piece in self.pieces for vertex in piece.vertices] or [
+            (Fraction(0),) * len(self.parameters)
+        ]
+        low, high = np.array([[approximate(min(values)), approximate(max(values))] for values in zip(*corners)]).T
+        side = max(int(min(_CELLS_A_REGION * len(self.pieces), most_cells) ** (1 / len(low))), 1) if is_bounded else 1
+        everywhere = [(1, *[0] * len(low))]
+        widths, tests = (high - low) / side, [rounded(piece.halfspaces or everywhere) for piece in self.pieces]
         found = [
-            _cells(piece, own, low, widths, side)
+            _cells(piece, own, low, widths, side) if is_bounded else (np.zeros(1, int), np.zeros(1))
             for own, piece in zip(tests, tracked("placing the regions", self.pieces))
         ]
         cells, depths = (
@@ -105,7 +112,7 @@ class MapSource:
         if name == "region":
             return {0: piece.frame.data.fixed(Fraction(index))}
         if name == "b_star":
-            return planned_rhs(piece, len(self.model.columns), len(self.model.rows))
+            return planned_rhs(piece, len(self.model.rows))
         return {k: form for k, form in (piece.x if name == "x" else piece.prices).items() if k < self.width(name)}
 
     def table(self, name: str) -> Floats:

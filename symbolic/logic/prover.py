@@ -1,5 +1,6 @@
 """Prove a statement for all real values, or refute it with an exact counterexample."""
 
+import pickle
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -33,6 +34,15 @@ class Claim(NamedTuple):
     statement: Any
     assumptions: Sequence[Any] = ()
     facts: Sequence[Fact] = ()  # Those that its proof used.
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _claim_as_written, (pickle.dumps(tuple(self)),)
+
+
+def _claim_as_written(stored: bytes) -> Claim:
+    """sympy would decide or rewrite a statement as it loaded it."""
+    with sympy.evaluate(False):
+        return Claim(*pickle.loads(stored))
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,9 @@ import sympy
 
 from minimaxlp.base.errors import InputError
 from minimaxlp.lp.algebra.vectors import exact
-from minimaxlp.lp.parametrised import Affine, Chain, Polynomial
+from minimaxlp.lp.parametrised import Affine, Chain, Parametrised, Polynomial
+from minimaxlp.lp.regions.pieces import domain_of
+from minimaxlp.lp.regions.polytopes import inner
 from minimaxlp.symbolic.formulas import to_sympy
 from minimaxlp.symbolic.logic.parser import rational, symbol
 from minimaxlp.symbolic.logic.prover import decide
@@ -58,16 +60,19 @@ def affine_in(expression: Any, symbols: Sequence[Any]) -> Affine | None:
 class Chains:
     """The chains of one loss over one box of parameters. Rows with the same radius and weights share theirs."""
 
-    def __init__(self, derivation: Derivation, box: Mapping[str, tuple[Fraction, Fraction]]) -> None:
+    def __init__(self, derivation: Derivation, data: Parametrised) -> None:
         if derivation.smooth or any(coefficients(piece.formula, SHIFT)[2] for piece in derivation.pieces):
             raise InputError("regions needs a piecewise linear penalty, such as l1 or asymmetric")
         # The map's parameters may share their names with those of the loss.
-        self._derivation, self._symbols = derivation, [symbol(f"parameter {name}") for name in box]
-        ends = [tuple(map(rational, pair)) for pair in box.values()]
-        self._box = [side for t, (low, high) in zip(self._symbols, ends) for side in (t >= low, t <= high)]
-        # Shares that no ordinary data could have in common.
-        shares = (sympy.Rational(sympy.prime(400 + 37 * k), 10007) for k in range(len(ends)))
-        self._sample = {t: low + (high - low) * share for t, (low, high), share in zip(self._symbols, ends, shares)}
+        self._derivation, self._symbols = derivation, [symbol(f"parameter {name}") for name in data.parameters]
+        domain = domain_of(data)
+        self._box = [
+            inner(halfspace, [1, *self._symbols]) >= 0 for halfspace in domain.halfspaces if any(halfspace[1:])
+        ]
+        # A point inside, with weights that no ordinary data could have in common.
+        weights = [sympy.prime(400 + 37 * k) for k in range(len(domain.generators))]
+        scale, *sample = (inner(weights, column) for column in zip(*domain.generators))
+        self._sample = {t: sympy.Rational(value, scale) for t, value in zip(self._symbols, sample)}
         boundaries = {c.lhs - c.rhs for piece in derivation.pieces for c in piece.guard if c.has(SHIFT)}
         self._kinks = [kink for boundary in sorted(boundaries, key=str) for kink, _ in roots(boundary, SHIFT)]
         self._made: dict[tuple[Affine, ...], Chain] = {}

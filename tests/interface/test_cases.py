@@ -21,6 +21,8 @@ def contains(found, wanted):
         return all(key in found and contains(found[key], value) for key, value in wanted.items())
     if isinstance(wanted, list):
         return len(found) == len(wanted) and all(map(contains, found, wanted))
+    if isinstance(wanted, str) and "sqrt" in wanted:
+        return sympy.expand(sympy.sympify(found) - sympy.sympify(wanted)) == 0
     return found == wanted
 
 
@@ -49,4 +51,8 @@ def test_expected(folder, case, monkeypatch):
     assert all(word in printed.err for word in case.get("warns", ())), printed.err
     assert "count" not in case or len(answer["regions"]) == case["count"]
     for point in case.get("points", ()):
-        assert values_at(answer["regions"], point["at"]) == {point["objective"]} - {"inf", "-inf"}, point
+        found = values_at(answer["cases" if "cases" in answer else "regions"], point["at"])
+        if "squared" in case["run"]:
+            assert [float(F(value)) for value in found] == [pytest.approx(float(point["objective"]), rel=2e-6)], point
+        else:
+            assert found == {point["objective"]} - {"inf", "-inf"}, point

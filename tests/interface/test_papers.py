@@ -45,7 +45,7 @@ def test_rules_read_as_a_person_would_write_them():
         return re.sub(" +", " ", next(step.text for step in mm.derive(loss=loss).steps if step.title == "The rule"))
 
     assert "b0 + r if s <= -4*w*r" in rule_text("w*Max(e, 0)**2")
-    assert rule_text("w*Max(Abs(e), k)").startswith("If k <= r, then")
+    assert "as follows.\n\nIf k <= r, then" in rule_text("w*Max(Abs(e), k)")
     assert "r*(sqrt(v) - sqrt(u))/(sqrt(u) + sqrt(v))" in rule_text("u*Max(e, 0)**2 + v*Max(-e, 0)**2")
     assert "min(r, max(0, (|s|/(4*w))^(1/3) - r))" in rule_text("w*e**4")
 

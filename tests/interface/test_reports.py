@@ -105,7 +105,7 @@ def test_example_1_reads_like_section_5(example):
 def test_a_derivation_passes_its_own_checks_on_any_model(box):
     model, radii = box
     worked = mm.derive(model, radius=radii, penalty="squared", weights="1/3")
-    assert [step.title for step in worked.steps][::5] == ["Standard form", "The plan"]
+    assert [step.title for step in worked.steps][1::5] == ["Standard form", "The plan"]
 
 
 def test_a_large_model_gets_a_summary():
@@ -129,15 +129,16 @@ def test_figure_files(example, tmp_path, ending, start):
 
 
 def test_figures_are_drawn_and_labelled(results, example):
-    figures = [result.plot() for result in results if hasattr(result, "plot")]
+    figures = [
+        result.plot()
+        for result in results
+        if hasattr(result, "plot") and not isinstance(result, mm.Optimal | mm.Infeasible | mm.Unbounded)
+    ]
     for figure in (*figures, mm.tolerance(example).plot(), mm.plan(example, **L1).plot(kind="penalty")):
         assert figure._repr_png_().startswith(b"\x89PNG")
         assert figure.legends[0].get_texts()
-    assert [tick.get_text() for tick in mm.parametric(example, row="A").plot().axes[0].get_xticklabels()] == [
-        "0",
-        "16000",
-        "36000",
-    ]
+    notes = mm.parametric(example, row="A").plot().axes[0].texts
+    assert [note.get_text() for note in notes] == ["at 1000", "at 16000", "at 36000"]
 
 
 def test_a_missing_extra_is_named(example, monkeypatch):

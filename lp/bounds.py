@@ -1,0 +1,65 @@
+"""A column's bound as a row, so that everything that can be asked of a right-hand side can be asked of a bound."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+
+from minimaxlp.lp.model import ZERO, Model, Row
+
+SIDES = ("lower", "upper")
+
+Side = tuple[int, bool]  # A column, and whether it is the upper bound.
+
+
+class BoundName(str):
+    """``upper(x1)`` or ``lower(x1)`` as the name of a row that stands for that bound."""
+
+    is_fixed = False  # If so, the row stands for both bounds.
+
+    @property
+    def twin(self) -> str:
+        """The name of the column's other bound."""
+        return SIDES[self.startswith("lower")] + self[len("lower") :]
+
+
+def bound_name(model: Model, side: Side) -> BoundName:
+    return BoundName(f"{SIDES[side[1]]}({model.column_names[side[0]]})")
+
+
+def limit_of(model: Model, side: Side) -> Fraction | None:
+    column = model.columns[side[0]]
+    return column.upper if side[1] else column.lower
+
+
+def nameable_bounds(model: Model) -> dict[str, Side]:
+    """Every bound by its name, infinite ones too. A row of that name wins, and so does the row of a fixed column."""
+    taken = {
+        *model.row_names,
+        *(name.twin for name in model.row_names if isinstance(name, BoundName) and name.is_fixed),
+    }
+    sides = ((j, is_upper) for j in range(len(model.columns)) for is_upper in (False, True))
+    return {name: side for side in sides if (name := bound_name(model, side)) not in taken}
+
+
+def with_bounds_as_rows(model: Model, sides: Iterable[Side]) -> Model:
+    """The new rows come last, by column. A fixed column gets one equation, under the first name given for it.
+
+    A bound that was infinite stands at 0, for a caller that is about to give it a value.
+    """
+    rows, columns = list(model.rows), list(model.columns)
+    for j, is_upper in sorted(dict.fromkeys(sides), key=lambda side: side[0]):
+        own, column, limit = model.columns[j], columns[j], limit_of(model, (j, is_upper))
+        is_fixed, limit = limit is not None and own.lower == own.upper, limit or ZERO
+        if is_fixed and column is not own:
+            continue
+        has_lower, has_upper = is_fixed or not is_upper, is_fixed or is_upper
+        columns[j] = column._replace(
+            lower=None if has_lower else column.lower,
+            upper=None if has_upper else column.upper,
+            rows=(*column.rows, len(rows)),
+            values=(*column.values, Fraction(1)),
+        )
+        name = bound_name(model, (j, is_upper))
+        name.is_fixed = is_fixed
+        rows.append(Row(name, limit, limit if has_lower else None, limit if has_upper else None))
+    return replace(model, rows=tuple(rows), columns=tuple(columns)) if len(rows) > len(model.rows) else model
