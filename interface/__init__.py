@@ -36,7 +36,13 @@ def _program_latex(model: "Model") -> str:
     return notebook_latex(model)
 
 
-latex_printers["Model"] = _program_latex
+def _symbolic_latex(model: "SymbolicModel") -> str:
+    from minimaxlp.reports.by_cases import notebook_latex
+
+    return notebook_latex(model, model.expressions)
+
+
+latex_printers.update(Model=_program_latex, SymbolicModel=_symbolic_latex)
 
 if TYPE_CHECKING:
     from minimaxlp.api.audit import audit as audit
@@ -67,6 +73,7 @@ if TYPE_CHECKING:
     from minimaxlp.base.errors import NoOptimumError as NoOptimumError
     from minimaxlp.base.errors import TimeLimitError as TimeLimitError
     from minimaxlp.lp.model import Model as Model
+    from minimaxlp.lp.model import SymbolicModel
 else:
 
     def __getattr__(name: str) -> object:

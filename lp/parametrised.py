@@ -29,11 +29,15 @@ def products(pairs: Sequence[tuple[Affine, Affine]]) -> dict[tuple[int, int], Fr
 
 
 class Chain(NamedTuple):
-    """A convex penalty of one row's shift: ``start`` at the first of its ``joints``, then straight between them."""
+    """A convex penalty of one row's shift: ``start`` at the first of its ``joints``, then in stretches between them.
+
+    Each has its slope where it begins, and the coefficient of the square as its curvature. None at all is straight.
+    """
 
     joints: Sequence[Affine]
     slopes: Sequence[Affine]
     start: Polynomial
+    curvatures: Sequence[Fraction] = ()
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,8 @@ class Parametrised:
     constant: Polynomial = field(default_factory=dict)
     conditions: Sequence[Affine] = ()
     stretches: Mapping[int, int] = field(default_factory=dict)
+    # By column: the objective's coefficient of its square.
+    curvatures: Mapping[int, Fraction] = field(default_factory=dict)
 
     def fixed(self, value: Fraction) -> Affine:
         return (value, *[ZERO] * len(self.parameters))
@@ -73,13 +79,15 @@ class Parametrised:
         """
         sign, rows, columns = self.model.sign, list(self.model.rows), list(self.model.columns)
         rhs, costs, constant = dict(self.rhs), dict(self.costs), dict(self.constant)
-        stretches = {}
-        for row, (joints, slopes, start) in sorted(chains.items()):
+        stretches, curvatures = {}, {}
+        for row, (joints, slopes, start, bends) in sorted(chains.items()):
             rhs[row] = combined((1, self.rhs_of(row)), (1, joints[0]))
             constant |= {key: constant.get(key, ZERO) + sign * value for key, value in start.items()}
             for number, ((low, high), slope) in enumerate(zip(pairwise(joints), slopes), 1):
                 name, length = f"stretch {number} of {rows[row].name}", combined((1, high), (-1, low))
                 costs[len(columns)], stretches[len(columns)] = combined((sign, slope)), row
+                if bends and bends[number - 1]:
+                    curvatures[len(columns)] = sign * bends[number - 1]
                 if any(length[1:]):
                     rhs[len(rows)] = length
                     columns.append(Column(name, ZERO, ZERO, None, (row, len(rows)), (Fraction(-1), Fraction(1))))
@@ -87,4 +95,6 @@ class Parametrised:
                 else:
                     columns.append(Column(name, ZERO, ZERO, length[0], (row,), (Fraction(-1),)))
         model = replace(self.model, rows=tuple(rows), columns=tuple(columns))
-        return replace(self, model=model, rhs=rhs, costs=costs, constant=constant, stretches=stretches)
+        return replace(
+            self, model=model, rhs=rhs, costs=costs, constant=constant, stretches=stretches, curvatures=curvatures
+        )

@@ -1,9 +1,10 @@
-"""The trade-off (19): the exact optimum of a polynomial in ``z(h)`` and ``h``, which may be an algebraic number."""
+"""The trade-off (19): the exact optimum of a quotient of polynomials in ``z(h)`` and ``h``, which may be algebraic."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, cmp_to_key
 from itertools import count
+from typing import Any
 
 import sympy
 from flint import acb, arb, arb_poly, fmpq, fmpq_mat, fmpq_poly
@@ -75,37 +76,70 @@ def _compare(first: _Point, second: _Point) -> int:
     return -1 if left < right else 1
 
 
-def _ends(line: LinearPiece) -> tuple[fmpq, fmpq]:
+def ends_of(line: LinearPiece) -> tuple[fmpq, fmpq]:
     assert line.start is not None and line.end is not None, "levels lie between 0 and 1"
     return line.start, line.end
 
 
-class Tradeoff:
-    def __init__(self, expression: object) -> None:
-        self.expression = rebuilt(to_expression(expression))
-        if stray := self.expression.free_symbols - {Z, H}:
-            raise InputError(f"the trade-off may use only z and h, but has {quoted(min(map(str, stray)))}")
-        try:
-            self._polynomial = sympy.Poly(self.expression, Z, H, domain=sympy.QQ)
-        except sympy.polys.polyerrors.BasePolynomialError:
-            raise InputError(f"the trade-off {quoted(str(self.expression))} must be a polynomial in z and h") from None
+def _along(polynomial: sympy.Poly, line: LinearPiece) -> fmpq_poly:
+    z, function = fmpq_poly([line.intercept, line.slope]), fmpq_poly()
+    for (z_power, h_power), coefficient in polynomial.terms():
+        function += (z**z_power).left_shift(h_power) * fmpq(coefficient.p, coefficient.q)
+    return function
 
-    def rises_with_z(self, line: LinearPiece) -> bool:
-        """In the middle of the line."""
-        h = sum(_ends(line), fmpq(0)) / 2
-        return bool(self._polynomial.diff(Z)(to_sympy(line.intercept + line.slope * h), to_sympy(h)) > 0)
+
+def _roots_between(polynomial: fmpq_poly, start: fmpq, end: fmpq) -> Iterator[tuple[fmpq_poly, int]]:
+    for factor, _ in polynomial.factor()[1]:
+        real_roots = sum(root.imag.is_zero() for root in roots_of(factor))
+        yield from (
+            (factor, k) for k in reversed(range(real_roots)) if _Point(factor, k, factor).lies_between(start, end)
+        )
+
+
+class Tradeoff:
+    """Its ``free`` symbols meet the ``assumptions``. It has an ``optimum`` once there are none."""
+
+    def __init__(self, expression: object, assumptions: Sequence[Any] = (), where: str = "") -> None:
+        self._where = where
+        self.expression, self.assumptions = rebuilt(to_expression(expression)), tuple(assumptions)
+        self.free = sorted(self.expression.free_symbols - {Z, H}, key=str)
+        try:
+            parts = sympy.fraction(sympy.together(self.expression))
+            self._above, self._below = (sympy.Poly(part, Z, H, *self.free, domain=sympy.QQ) for part in parts)
+        except sympy.polys.polyerrors.BasePolynomialError:
+            raise InputError(
+                f"the trade-off {quoted(str(self.expression))} must be a polynomial or a quotient of two"
+            ) from None
+
+    def allows(self, values: Mapping[Any, Any]) -> bool:
+        return not any(assumption.xreplace(values) is sympy.false for assumption in self.assumptions)
+
+    def at(self, values: Mapping[Any, Any]) -> "Tradeoff":
+        """With these values for some of its symbols."""
+        where = ", ".join(f"{name} = {value}" for name, value in values.items())
+        if not self.allows(values):
+            raise InputError(f"{where} breaks an assumption of the trade-off")
+        if (expression := self.expression.xreplace(values)).has(sympy.zoo, sympy.nan):
+            raise InputError(f"the trade-off divides by zero at {where}")
+        return Tradeoff(
+            expression, [rest for node in self.assumptions if (rest := node.xreplace(values)).free_symbols], where
+        )
+
+    def usual_sense(self, line: LinearPiece, maximizes: bool) -> str:
+        """A good value of z is wanted: where the model maximises, so is a large value of what rises with z."""
+        h = sum(ends_of(line), fmpq(0)) / 2
+        slope = self._above.diff(Z) * self._below - self._above * self._below.diff(Z)
+        return "max" if maximizes and slope(to_sympy(line.intercept + line.slope * h), to_sympy(h)) > 0 else "min"
 
     def _points(self, line: LinearPiece, sign: int) -> Iterator[_Point]:
-        start, end = _ends(line)
-        z, function = fmpq_poly([line.intercept, line.slope]), fmpq_poly()
-        for (z_power, h_power), coefficient in self._polynomial.terms():
-            function += (z**z_power).left_shift(h_power) * fmpq(sign * coefficient.p, coefficient.q)
-        yield _Point(fmpq_poly([-end, 1]), 0, function)
-        for factor, _ in function.derivative().factor()[1]:
-            real_roots = sum(root.imag.is_zero() for root in roots_of(factor))
-            points = (_Point(factor, index, function) for index in reversed(range(real_roots)))
-            yield from (point for point in points if point.lies_between(start, end))
-        yield _Point(fmpq_poly([-start, 1]), 0, function)
+        (start, end), above, below = ends_of(line), sign * _along(self._above, line), _along(self._below, line)
+        if not below or not below(start) or not below(end) or any(_roots_between(below, start, end)):
+            levels = f"between the levels {start} and {end}" + f", at {self._where}" * bool(self._where)
+            raise InputError(f"the trade-off divides by zero {levels}, so it has no optimum; change or restrict it")
+        stationary = _roots_between(above.derivative() * below - above * below.derivative(), start, end)
+        for minimal, index in ((fmpq_poly([-end, 1]), 0), *stationary, (fmpq_poly([-start, 1]), 0)):
+            # At a root of the minimal polynomial, dividing is multiplying by the inverse modulo that.
+            yield _Point(minimal, index, above * below.xgcd(minimal)[1] % minimal)
 
     def optimum(self, lines: Sequence[LinearPiece], maximize: bool) -> tuple[sympy.Expr, sympy.Expr]:
         """The level and the value. Of equally good levels, the highest is taken."""

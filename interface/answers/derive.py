@@ -17,6 +17,8 @@ from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.results.derive import Pivot, Rule, Worked
 from minimaxlp.symbolic.pivots import Stage, stages_of
 from minimaxlp.symbolic.rules.derivation import Derivation, derive_rule
+from minimaxlp.symbolic.rules.losses import Loss
+from minimaxlp.symbolic.rules.norm import norm_loss
 from minimaxlp.symbolic.tableau import MAX_COLUMNS, MAX_ROWS, Tableau, confirm, fits_a_page
 
 
@@ -44,6 +46,10 @@ def _checked_dual(model: Model, vertex: Vertex) -> tuple[Model, list[Priced]]:
     outcome = solve_program(Program.of(dual))
     confirm(isinstance(outcome, Vertex) and outcome.objective == -vertex.objective, "the dual")
     return dual, meanings
+
+
+def loss_of_rule(problem: Problem | None) -> Loss | None:
+    return None if problem is None else problem.choice.loss or norm_loss(problem.choice.order)
 
 
 def worked_for(model: Model, problem: Problem | None, symbols: Symbols, with_pivots: bool) -> Worked:

@@ -1,5 +1,6 @@
 """The one writer of each kind of certificate: from an answer and its search to the record that the checker reads."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement
 
@@ -22,6 +23,7 @@ from minimaxlp.lp.certificates.records import (
 )
 from minimaxlp.lp.intervals.regret import LeastRegret
 from minimaxlp.lp.model import ZERO, Model
+from minimaxlp.lp.parametrised import Affine, Chain
 from minimaxlp.lp.robust import Protection
 from minimaxlp.results.plan import Plan
 from minimaxlp.results.regions import Regions
@@ -121,6 +123,13 @@ def regret_record(result: Regret | EndlessRegret) -> RegretRecord:
     return {**record, "regret": result.regret, "bound": result.bound, "rival": result.rival, **result.proof}
 
 
+def _stated_chain(penalty: str, forms: Sequence[Affine], chain: Chain) -> dict[str, object]:
+    radius, *weights = forms
+    if penalty in ("squared", "mean-squared"):
+        return {"radius": radius, "curvature": weights[0][0], "averaged": penalty == "mean-squared"}
+    return {"radius": radius, "if_lower": weights[0], "if_higher": weights[-1], "kinks": chain.joints[1:-1]}
+
+
 def map_record(result: Regions) -> MapRecord:
     problem, own, data, size = result.problem, result.model, result.problem.data, len(result.parameters) + 1
     rows, columns = result.solved.model.row_names, result.solved.model.column_names
@@ -151,17 +160,12 @@ def map_record(result: Regions) -> MapRecord:
     if problem.protected is not None:
         record["protection"] = protection_record(problem.protected.model, problem.protected.protection(ZERO), own)
     if problem.choice is not None:
-        if problem.choice.name == "custom":
+        if problem.choice.name == "custom" or result.is_divided:
             raise InputError(
-                f"the map of a plan has a certificate only with l1 or asymmetric; leave out {option('certificate')}"
+                f"the map of a plan has a certificate only with a named penalty; leave out {option('certificate')}"
             )
+        name = problem.choice.name
         record["penalty"] = {
-            rows[i]: {
-                "radius": r,
-                "if_lower": weights[0],
-                "if_higher": weights[-1],
-                "kinks": result.chains[i].joints[1:-1],
-            }
-            for i, (r, *weights) in problem.penalised.items()
+            rows[i]: _stated_chain(name, forms, result.chains[i]) for i, forms in problem.penalised.items()
         }
     return record

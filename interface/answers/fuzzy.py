@@ -15,7 +15,7 @@ from minimaxlp.lp.analysis.parametric import LinearPiece, Segment, joined
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import decimal_text
 from minimaxlp.lp.uncertain import Box
-from minimaxlp.results.fuzzy import BestLevel, Fuzzy, Goal, Level, SolutionPiece
+from minimaxlp.results.fuzzy import BestCase, BestLevel, Fuzzy, Goal, Level, SolutionPiece
 from minimaxlp.results.parametric import Piece
 from minimaxlp.results.records import FrozenDict
 
@@ -42,10 +42,15 @@ def _level(h: Fraction, pieces: Sequence[Piece], x_pieces: Sequence[SolutionPiec
 
 def _best_level(tradeoff: "Tradeoff", lines: Sequence[LinearPiece], model: Model, sense: str | None) -> BestLevel:
     from minimaxlp.symbolic.logic.prover import plain_number
+    from minimaxlp.symbolic.tradeoff_cases import best_by_cases
 
     own = [line._replace(intercept=model.sign * line.intercept, slope=model.sign * line.slope) for line in lines]
-    # A good value of z is wanted: where the model maximises, so is a large value of what rises with z.
-    sense = sense or ("max" if model.maximize and tradeoff.rises_with_z(own[0]) else "min")
+    if tradeoff.free:
+        cases, sense = best_by_cases(tradeoff, own, sense, model.maximize)
+        return BestLevel(
+            None, None, sense, tradeoff.expression, tuple(BestCase(*case) for case in cases), tuple(tradeoff.free)
+        )
+    sense = sense or tradeoff.usual_sense(own[0], model.maximize)
     h, value = tradeoff.optimum(own, sense == "max")
     return BestLevel(plain_number(h), plain_number(value), sense, tradeoff.expression)
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from flint import fmpq
 
@@ -19,13 +20,15 @@ from minimaxlp.lp.solver.program import Program
 from minimaxlp.lp.solver.simplex import Farkas
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.uncertain import Deviation
-from minimaxlp.results.plan import Move, Plan
+from minimaxlp.results.plan import ClosedForm, Move, Plan
 from minimaxlp.results.records import FrozenDict
 from minimaxlp.results.solve import Infeasible, Unbounded
+from minimaxlp.symbolic.formulas import to_sympy
 from minimaxlp.symbolic.plans.norm import NormPenalty
 from minimaxlp.symbolic.plans.search import Penalty, Search, UnboundedPlan
 from minimaxlp.symbolic.plans.separable import SeparablePenalty
 from minimaxlp.symbolic.plans.smooth import SmoothPenalty
+from minimaxlp.symbolic.plans.square_roots import plan_in_roots, root_of
 from minimaxlp.symbolic.plans.worst_costs import WorstCosts
 from minimaxlp.symbolic.rules.derivation import derive_rule
 
@@ -59,6 +62,24 @@ def _is_b_stable(problem: Problem, radii: Deviation, nominal: Program, search: S
 def _gap(problem: Problem, penalty: Penalty) -> fmpq:
     """With a loss, half is kept for its certificate."""
     return ZERO if penalty.is_exact else exact(problem.gap) / (2 if problem.choice.loss else 1)
+
+
+def _closed_form(problem: Problem, costs: WorstCosts, search: Search) -> ClosedForm | None:
+    if problem.choice.loss is not None or problem.choice.order != 2 or search.centre is None:
+        return None
+    model = problem.box.model
+    weights = [exact(problem.parameters.get(row, (Fraction(0),))[0]) for row in range(len(model.rows))]
+    if (found := plan_in_roots(search.centre, search.penalty.radii, weights)) is None:
+        return None
+    norm = root_of(found.square)
+
+    def value(constant: fmpq, rate: fmpq) -> Any:
+        return to_sympy(constant) + to_sympy(rate) * norm
+
+    shifts = [value(*(part.get(i, ZERO) for part in found.shifts)) for i in range(len(model.rows))]
+    b_star = FrozenDict((row.name, to_sympy(exact(row.rhs)) + shift) for row, shift in zip(model.rows, shifts))
+    x = FrozenDict(zip(model.column_names, map(value, *map(costs.columns, found.x))))
+    return ClosedForm(model.sign * value(*found.objective), b_star, x, norm)
 
 
 def _finished(problem: Problem, costs: WorstCosts, search: Search, b_stable: bool | None) -> Plan:
@@ -100,6 +121,7 @@ def _finished(problem: Problem, costs: WorstCosts, search: Search, b_stable: boo
         problem=problem,
         evidence={},
         timed_out=search.timed_out,
+        closed_form=_closed_form(problem, costs, search),
     )
     return replace(plan, evidence=plan_record(plan, search))
 

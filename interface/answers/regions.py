@@ -1,7 +1,8 @@
 """The map of critical regions, and the exact answer at one point of it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from minimaxlp.answers.solve import warn_of_huge_limits
@@ -19,15 +20,17 @@ from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.simplex import Farkas
 from minimaxlp.results.records import FrozenDict
 from minimaxlp.results.regions import AtPoint, Exclusion, Region, Regions
-from minimaxlp.symbolic.plans.chains import Chains
+from minimaxlp.symbolic.plans.chains import chains_by_part
 from minimaxlp.symbolic.rules.derivation import derive_rule
 
 
-def _chains(problem: MapProblem) -> dict[int, Chain]:
+def _parts(problem: MapProblem) -> Iterator[tuple[Parametrised, dict[int, Chain]]]:
+    """The programs to be mapped. A plan has one for each part of the box on which its penalties keep their form."""
     if problem.choice is None or problem.choice.loss is None:
-        return {}
-    chains = Chains(derive_rule(problem.choice.loss), problem.data)
-    return {row: chains.of(radius, parameters) for row, (radius, *parameters) in problem.penalised.items()}
+        yield problem.data, {}
+        return
+    for data, chains in chains_by_part(derive_rule(problem.choice.loss), problem.data, problem.penalised):
+        yield data.planned(chains), chains
 
 
 def _try_one_basis(found: Map, frame: Frame, problem: MapProblem) -> None:
@@ -59,10 +62,9 @@ def _exclusions(found: Map, data: Parametrised) -> tuple[Exclusion, ...]:
     return tuple(exclusions)
 
 
-def regions_of(problem: MapProblem, most: float) -> Regions:
-    chains = _chains(problem)
-    data = problem.data.planned(chains) if problem.choice else problem.data
-    found = Map(family := family_of(data), list(data.parameters.values()), domain_of(data))
+def _part_of_map(problem: MapProblem, data: Parametrised, chains: Mapping[int, Chain], most: float) -> Regions:
+    curvatures = {len(data.model.rows) + j: exact(data.model.sign * rate) for j, rate in data.curvatures.items()}
+    found = Map(family := family_of(data), list(data.parameters.values()), domain_of(data), curvatures)
     found.explore(most)
     frame = Frame(data, family, found.chart) if found.cells else None
     if frame is not None and found.first is not None:
@@ -72,17 +74,36 @@ def regions_of(problem: MapProblem, most: float) -> Regions:
         regions = tuple(Region(piece, problem) for piece in pieces_of(found.cells, frame)) if frame else ()
         dimension = len(frame.chart.free) - 1 if frame else None
         outside = _exclusions(found, data)
-    return Regions(
-        FrozenDict(data.parameters),
-        regions,
-        found.is_complete,
-        dimension,
-        outside,
-        problem,
-        data,
-        chains,
-        found.timed_out,
+    parameters = FrozenDict(data.parameters)
+    return Regions(parameters, regions, found.is_complete, dimension, outside, problem, data, chains, found.timed_out)
+
+
+def _joined(first: Regions, second: Regions) -> Regions:
+    """A part whose optima lie only on its border adds nothing."""
+    dimensions = [part.dimension for part in (first, second) if part.dimension is not None]
+    widest = max(dimensions, default=None)
+    return replace(
+        first,
+        regions=tuple(region for part in (first, second) if part.dimension == widest for region in part.regions),
+        complete=first.complete and second.complete,
+        dimension=widest,
+        outside=tuple({exclusion.half: exclusion for exclusion in (*first.outside, *second.outside)}.values()),
+        timed_out=second.timed_out,
+        is_divided=True,
     )
+
+
+def regions_of(problem: MapProblem, most: float) -> Regions:
+    parts = _parts(problem)
+    whole = _part_of_map(problem, *next(parts), most)
+    try:
+        for data, chains in parts:
+            if not whole.complete or len(whole.regions) >= most:
+                return replace(whole, complete=False, is_divided=True)
+            whole = _joined(whole, _part_of_map(problem, data, chains, most - len(whole.regions)))
+    except TimeLimitError:
+        return replace(whole, complete=False, timed_out=True, is_divided=True)
+    return whole
 
 
 def region_at(result: Regions, point: Sequence[Fraction]) -> int | None:

@@ -69,6 +69,7 @@ def _at_worst_matrix(inner: Plan, problem: Problem, protection: Protection) -> d
 def _in_own_terms(inner: Plan, problem: Problem, protection: Protection, stated: Mapping[str, Any]) -> Plan:
     model, x = problem.box.model, list(inner.x.values())
     height, errors = len(model.rows), worst_errors(protection.costs, x, protection.budget)
+    closed = inner.closed_form
     return replace(
         inner,
         x=_first(inner.x, len(model.columns)),
@@ -76,6 +77,8 @@ def _in_own_terms(inner: Plan, problem: Problem, protection: Protection, stated:
         worst_b=_first(inner.worst_b, height),
         prices=_first(inner.prices, height),
         b_stable=None,
+        closed_form=closed
+        and replace(closed, b_star=_first(closed.b_star, height), x=_first(closed.x, len(model.columns))),
         nominal_cost=sum((column.cost * value for column, value in zip(model.columns, x)), model.constant),
         worst_c=FrozenDict((c.name, c.cost + model.sign * errors.get(j, ZERO)) for j, c in enumerate(model.columns)),
         protection_cost=_price_of_protection(problem, inner.objective),

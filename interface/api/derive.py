@@ -4,7 +4,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar, Unpack
 
-from minimaxlp.answers.derive import rule_of, worked_for
+from minimaxlp.answers.derive import loss_of_rule, rule_of, worked_for
 from minimaxlp.api.plan import Plan
 from minimaxlp.api.solve import Infeasible, Optimal, Unbounded
 from minimaxlp.api.tolerance import Tolerance
@@ -41,7 +41,7 @@ from minimaxlp.reports.rule_statement import rule_cases
 from minimaxlp.results import derive as results
 from minimaxlp.symbolic.logic.smtlib import smtlib_text
 from minimaxlp.symbolic.rules.derivation import Derivation, derive_rule
-from minimaxlp.symbolic.rules.losses import named_loss
+from minimaxlp.symbolic.rules.norm import derive_norm_rule
 
 
 class _Stepped(Published):
@@ -190,13 +190,13 @@ def derive(
         with opened(model, **options) as model:
             has_plan = radius is not None or uncertainty is not None or not request.is_empty
             problem = read_problem(model, request, radius, uncertainty) if has_plan else None
-            result = worked_for(model, problem, Symbols(problem.choice.loss if problem else None, renames), pivots)
+            result = worked_for(model, problem, Symbols(loss_of_rule(problem), renames), pivots)
         return files.written(publish(result, Worked))
     if uncertainty is not None or pivots:
         raise InputError(f"{option('pivots' if pivots else 'uncertainty')} needs a model; give one, or leave it out")
     with deadline(seconds(options.get("time_limit"))):
         choice = read_choice(request)
-        derivation = derive_rule(choice.loss or named_loss("norm"))
+        derivation = derive_rule(choice.loss) if choice.loss else derive_norm_rule(choice.order)
         rule = _rule(derivation, Symbols(derivation.loss, renames))
         if options.get("time_limit") is not None:
             dict(rule)  # Now, while the limit holds.

@@ -14,7 +14,18 @@ from minimaxlp.inputs.amounts import items, number
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.penalties import Request
 from minimaxlp.inputs.problem import read_problem
-from minimaxlp.inputs.types import Amounts, Conditions, Expression, Options, PenaltyName, Settings, Source, Uncertainty
+from minimaxlp.inputs.tradeoff import read_tradeoff
+from minimaxlp.inputs.types import (
+    Amounts,
+    Backend,
+    Conditions,
+    Expression,
+    Options,
+    PenaltyName,
+    Settings,
+    Source,
+    Uncertainty,
+)
 from minimaxlp.inputs.uncertainty import read_box
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.uncertain import Kind
@@ -22,7 +33,6 @@ from minimaxlp.outputs.files import Files
 from minimaxlp.outputs.published import Published, command, publish
 from minimaxlp.reports import fuzzy as reports
 from minimaxlp.results import fuzzy as results
-from minimaxlp.symbolic.tradeoff import Tradeoff
 
 _DEFAULT_LEVELS = "0,1/4,1/2,3/4,1"
 
@@ -38,6 +48,16 @@ class Fuzzy(Published, results.Fuzzy):
         from minimaxlp.figures import values
 
         return values.fuzzy(self).finished(path)
+
+    def kernel(self, name: Literal["h", "value"] = "h", backend: Backend | None = None) -> Any:
+        """For a trade-off with a free symbol: the best level or its value, as a function of that symbol."""
+        from minimaxlp.numeric.kernels.rules import kernel_of_cases
+
+        if self.tradeoff is None or self.tradeoff.cases is None or name not in ("h", "value"):
+            raise InputError("only a trade-off with a free symbol has kernels, and they are h and value")
+        return kernel_of_cases(
+            [(case[name], case.conditions) for case in self.tradeoff.cases], self.tradeoff.free, (), backend
+        )
 
 
 def _goal_ends(given: Amounts) -> tuple[Fraction, Fraction] | Literal["auto"] | None:
@@ -86,8 +106,9 @@ def fuzzy(
         The two values at which a goal is met to the degree 0 and 1 (Zimmermann), or ``"auto"`` for ``z(1)`` and
         ``z(0)`` (Werners). The answer has the highest level at which it is met.
     tradeoff, tradeoff_sense
-        A polynomial in z and h to optimise over all levels (19). By default it is minimised, or maximised if the
-        model maximises and it rises with z.
+        A polynomial in z and h, or a quotient of two, to optimise over all levels (19). By default it is minimised, or
+        maximised if the model maximises and it rises with z. Its other symbols take ``set`` and ``assume``. If one is
+        left free, the answer is by cases in it.
     penalty, weights, if_lower, if_higher, shortage, surplus, order, loss, set, assume
         As in ``plan``. With a penalty, the minimax plan on the same box is given too.
     plot
@@ -116,9 +137,12 @@ def fuzzy(
         Files(plot=plot),
         Request(penalty, loss, weights, if_lower, if_higher, shortage, surplus, order, set, assume),
     )
+    wished = None
+    if tradeoff is not None:
+        wished, request = read_tradeoff(tradeoff, request)
     with opened(model, **options) as model:
         problem = None if request.is_empty else read_problem(model, request, radius, uncertainty)
         box = problem.box if problem else read_box(model, (Kind.RHS,), uncertainty, radius=radius)
-        result = fuzzy_of(box, wanted, None if tradeoff is None else Tradeoff(tradeoff), tradeoff_sense)
+        result = fuzzy_of(box, wanted, wished, tradeoff_sense)
         result = replace(with_goal(result, _goal_ends(goal)), plan=problem and plan_of(problem))
     return files.written(publish(result, Fuzzy))

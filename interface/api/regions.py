@@ -61,7 +61,7 @@ class Regions(Certified, results.Regions):
             if not low <= value <= high:
                 ends = " to ".join(decimal_text(end) if isinstance(end, Fraction) else str(end) for end in (low, high))
                 raise InputError(f"{name} = {decimal_text(value)} lies outside the box, {ends}; map a wider one")
-        if any(inner(form, [1, *point]) < 0 for form in self.solved.conditions):
+        if any(inner(form, [1, *point]) < 0 for form in self.problem.data.conditions):
             raise InputError(f"that point does not meet {option('where')}, so it was not mapped")
         return at_point(self, point)
 
@@ -149,7 +149,8 @@ def regions(
     budget
         For the costs, as in ``plan``, and it may be a formula. Their intervals are then no parameters.
     penalty, weights, if_lower, if_higher, shortage, surplus, order, loss, set, assume
-        With a piecewise linear penalty, the map is that of ``plan``. Weights and radii may then be formulas.
+        With a piecewise linear or quadratic penalty, the map is that of ``plan``. Radii may then be formulas, and so
+        may the weights of a linear one.
     max_regions, time_limit
         At either limit the regions found are returned, and ``complete`` is false.
     certificate, code, plot
@@ -178,7 +179,7 @@ def regions(
         _check_drawable(len(problem.data.parameters) * (plot is not None))
         if certificate is not None and loss is not None:
             raise InputError(
-                f"the map of a plan has a certificate only with l1 or asymmetric; leave out {option('certificate')}"
+                f"the map of a plan has a certificate only with a named penalty; leave out {option('certificate')}"
             )
         result = regions_of(problem, most)
     return files.written(publish(result, Regions))

@@ -178,7 +178,17 @@ COMMANDS = {
             PLOT,
         ],
     ),
-    "formulas": Command("x, the prices and the tolerances as formulas in b and c.", "example1.lp", MODEL),
+    "formulas": Command(
+        "The solution as formulas: in b and c, or by cases in your symbols.",
+        "example1.lp --coefficient A,x1=a --assume 'a > 0'",
+        [
+            *MODEL,
+            values("--rhs", "ROW=EXPR", "A right-hand side in your own symbols, as A=K."),
+            values("--cost", "COLUMN=EXPR", "A cost in your own symbols."),
+            values("--coefficient", "ROW,COLUMN=EXPR", "A coefficient of the matrix in your own symbols."),
+            values("--assume", "CONDITION", "A condition on those symbols. May be repeated."),
+        ],
+    ),
     "audit": Command("Check the claims in a TOML file.", "paper.toml", [click.Argument(["claims"])]),
     "prove": Command(
         "Prove a statement for all real values, or refute it.",

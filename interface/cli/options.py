@@ -76,7 +76,7 @@ PENALTY = [
     values("--weights", "W", "For the others: one number, a comma list in row order, or A=5,B=1."),
     value("--order", "L", "For norm: its order, 1 or more. The default is 2."),
     value("--loss", "EXPR", "Your own convex loss in the error e, in place of --penalty."),
-    values("--set", "NAME=W", "A parameter of the loss. Repeat it for each."),
+    values("--set", "NAME=W", "A parameter of the loss, or of a trade-off. Repeat it for each."),
     values("--assume", "CONDITION", "A condition on the loss's parameters. May be repeated."),
     values("--shortage", "W", "Another name for --if-lower."),
     values("--surplus", "W", "Another name for --if-higher."),

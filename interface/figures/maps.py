@@ -53,7 +53,7 @@ def _corners(region: Region, window: Polytope) -> list[tuple[Fraction, ...]]:
 
 def _without_optimum(result: Regions) -> Iterator[tuple[Any, dict[str, Any]]]:
     """Parts of the box, by their corners and their style."""
-    rest = Polytope.box(_window(result)).within([integer_scaled(form) for form in result.solved.conditions])
+    rest = Polytope.box(_window(result)).within([integer_scaled(form) for form in result.problem.data.conditions])
     for exclusion in sorted(result.outside, key=lambda exclusion: exclusion.status):
         if (kept := rest.cut(exclusion.half)) is not rest:
             part, (label, hatch) = rest.cut(tuple(-rate for rate in exclusion.half)), _OUTSIDE[exclusion.status]

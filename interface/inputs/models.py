@@ -13,7 +13,7 @@ from minimaxlp.inputs.amounts import number
 from minimaxlp.inputs.types import Source
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.formats.reading import read_model
-from minimaxlp.lp.model import Model
+from minimaxlp.lp.model import Model, SymbolicModel
 
 
 def _converted(source: Any, relax: bool) -> Model:
@@ -30,10 +30,14 @@ def _converted(source: Any, relax: bool) -> Model:
     )
 
 
-def model_from(source: Source, maximize: bool = False, minimize: bool = False, relax: bool = False) -> Model:
+def model_from(
+    source: Source, maximize: bool = False, minimize: bool = False, relax: bool = False, takes_symbols: bool = False
+) -> Model:
     if maximize and minimize:
         raise InputError(f"give either {option('maximize')} or {option('minimize')}, and not both")
     model = source if isinstance(source, Model) else _converted(source, relax)
+    if isinstance(model, SymbolicModel) and not takes_symbols:
+        model.refuse()
     return replace(model, maximize=maximize) if maximize or minimize else model
 
 

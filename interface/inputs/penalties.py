@@ -43,7 +43,7 @@ class Request(NamedTuple):
         return all(value is None for value in self)
 
 
-def _assignments(given: Settings) -> dict[str, Any]:
+def assignments(given: Settings) -> dict[str, Any]:
     if isinstance(given, Mapping):
         return {str(name): value for name, value in given.items()}
     found: dict[str, list[str]] = {}
@@ -144,7 +144,7 @@ class Choice:
 
 def _given(request: Request) -> tuple[dict[str, Amounts], dict[str, str]]:
     """By parameter: its values, and the word that gave them."""
-    given = _assignments(request.set)
+    given = assignments(request.set)
     words, sources = {name: name for name in given}, dict.fromkeys(given, "set")
     for name, keywords in _KEYWORDS.items():
         for keyword in keywords:

@@ -28,6 +28,7 @@ _PARAMETERS = {
     "l1": {"weight": ("p", "p")},
     "squared": {"weight": ("delta", r"\delta")},
     "mean-squared": {"weight": ("delta", r"\delta")},
+    "norm": {"weight": ("w", "w"), "norm": ("N", "N")},
     "asymmetric": {"shortage": ("u", "u"), "surplus": ("v", "v")},
 }
 _MAX_NAME = 20

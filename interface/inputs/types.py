@@ -44,3 +44,7 @@ class Options(TypedDict, total=False):
     minimize: bool
     relax: bool
     time_limit: Number | None
+
+
+# ROW,COLUMN=EXPRESSION, or by pairs of names.
+Coefficient: TypeAlias = "str | Sequence[str] | Mapping[Any, Any] | None"

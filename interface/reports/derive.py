@@ -1,6 +1,7 @@
 """The derivation of a penalty's rule: the setting, the rule as a theorem, and its proof."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from minimaxlp.inputs.symbols import Symbols
 from minimaxlp.render.document import (
@@ -8,6 +9,7 @@ from minimaxlp.render.document import (
     Document,
     Environment,
     Equations,
+    Formula,
     Heading,
     Paragraph,
     notation,
@@ -18,8 +20,10 @@ from minimaxlp.reports import rule_proof
 from minimaxlp.reports.plan import B_STAR
 from minimaxlp.reports.rule_statement import lead_into_rule, loss_formula, of, penalty_formula, statement
 from minimaxlp.results.derive import Rule
+from minimaxlp.symbolic.logic.parser import rational
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import CENTRE, ERROR, PRICE, RADIUS, SHIFT
+from minimaxlp.symbolic.rules.norm import NORM, TOTAL, WEIGHT, bound_on
 from minimaxlp.symbolic.rules.steps import positive_parameters
 
 
@@ -54,6 +58,47 @@ def _separation(show: Symbols) -> Iterator[Block]:
     )
 
 
+def _norm_setting(derivation: Derivation, order: Any, show: Symbols) -> Iterator[Block]:
+    row, total = show.row("i"), notation("sum_i ", r"\sum_i ")
+    yield Heading("The norm")
+    yield prose(
+        "The right-hand side of row $i$ lies within the radius {} of its centre, and the plan shifts it by {}. "
+        "The penalty is the norm $T$ of the worst errors, with",
+        row(RADIUS),
+        row(SHIFT),
+    )
+    yield Equations(show(TOTAL**order, " = ", total, row(WEIGHT * (abs(SHIFT) + RADIUS) ** order)))
+    yield Heading("Separation by row")
+    yield prose("The norm couples the rows, but only by one number. For every {},", show(NORM > 0))
+    yield Equations(show(TOTAL, " <= ", bound_on(TOTAL, NORM, order)))
+    yield prose(
+        "with equality at {}. So we may minimise over {} too, and for a fixed {} the rows separate. Wherever "
+        "the basis is "
+        "feasible, each has its shadow price {} and, for the error {}, the loss",
+        *(show(NORM, " = ", TOTAL), show(NORM), show(NORM), show(PRICE), show(ERROR)),
+    )
+    yield loss_formula(derivation, show)
+    yield prose("Its penalty {} is the largest such loss over the interval.", of("P", SHIFT, show))
+
+
+def _coupling(order: Any, show: Symbols) -> Iterator[Block]:
+    row, total = show.row("i"), notation("sum_i ", r"\sum_i ")
+    yield Heading("The coupling")
+    yield prose("The number {} is the norm that these shifts produce, the one positive root of", show(NORM))
+    yield Equations(show(NORM**order, " = ", total, row(WEIGHT * (abs(SHIFT) + RADIUS) ** order)))
+    if order == 2:
+        yield prose(
+            "A row that lies inside its interval adds {} to that sum, and any other a constant. So",
+            row(PRICE**2 / WEIGHT) + show(notation("*", r"\,"), NORM**2),
+        )
+        held, free = (notation(f"sum_{own} ", rf"\sum_{{\text{{{own}}}}} ") for own in ("held", "inside"))
+        above, below = held + row(WEIGHT * (abs(SHIFT) + RADIUS) ** 2), show("1 - ", free, row(PRICE**2 / WEIGHT))
+        yield Equations(
+            show(NORM**2, " = ", Formula(f"({above.text})/({below.text})", rf"\frac{{{above.latex}}}{{{below.latex}}}"))
+        )
+        yield Paragraph("which is a fraction. The plan is therefore exact in square roots.")
+
+
 def _theorem(derivation: Derivation, show: Symbols) -> Iterator[Block]:
     assumed = positive_parameters(derivation) if derivation.printed else derivation.assumptions
     yield prose(
@@ -86,7 +131,7 @@ def _machine_check(derivation: Derivation, show: Symbols) -> Iterator[Block]:
     )
     used = (fact.law for _, decision in derivation.all_obligations for claim in decision.claims for fact in claim.facts)
     if laws := list(dict.fromkeys(used)):
-        yield Paragraph(f"Of exp, of log as its inverse, and of powers, it was told only that {'; that '.join(laws)}.")
+        yield Paragraph(f"Of the functions that z3 does not know, it was told only that {'; that '.join(laws)}.")
 
 
 def rule(result: Rule) -> Document:
@@ -96,7 +141,13 @@ def rule(result: Rule) -> Document:
         "loss": [loss_formula(derivation, show)],
         "penalty": [penalty_formula(derivation, show)],
     }
-    blocks = [*_setting(derivation, show), *_separation(show), Heading("The rule")]
+    order = None if derivation.loss.order is None else rational(derivation.loss.order)
+    blocks = (
+        [*_setting(derivation, show), *_separation(show)]
+        if order is None
+        else list(_norm_setting(derivation, order, show))
+    )
+    blocks.append(Heading("The rule"))
     if derivation.proved:
         parts["theorem"] = [Environment("theorem", list(_theorem(derivation, show)))]
         parts["proof"] = [Environment("proof", list(rule_proof.proof(derivation, result.convexity, shapes, show)))]
@@ -105,5 +156,8 @@ def rule(result: Rule) -> Document:
     else:
         parts["rule"] = [Paragraph("This rule is NOT proved:"), *parts["rule"]]
         blocks += parts["rule"]
+    if order is not None:
+        parts["coupling"] = list(_coupling(order, show))
+        blocks += parts["coupling"]
     name = "a loss of your own" if derivation.loss.name == "custom" else f"the penalty {derivation.loss.name}"
     return Document(f"The minimax rule for {name}", [*blocks, *_machine_check(derivation, show)], parts=parts)

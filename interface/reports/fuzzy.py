@@ -6,6 +6,7 @@ from typing import Any
 
 from minimaxlp.render.document import (
     Block,
+    Cases,
     Cell,
     Document,
     Equations,
@@ -33,6 +34,8 @@ _H = notation("h")
 
 
 def _tradeoff(best: BestLevel) -> Iterator[Block]:
+    import sympy
+
     from minimaxlp.render.formulas import Notation
 
     def exactly(value: Any) -> Cell:
@@ -46,6 +49,19 @@ def _tradeoff(best: BestLevel) -> Iterator[Block]:
         )
 
     yield Heading("Trade-off")
+    if best.cases is not None:
+        show, which = Notation(), "largest" if best.sense == "max" else "least"
+        yield prose(
+            f"The {which} value of {{}} lies at an end of a piece of $z(h)$, or where its derivative along a "
+            "piece is 0. "
+            "Comparing those for each {} gives the level",
+            show(best.expression),
+            show(*best.free),
+        )
+        wheres = [show(sympy.And(*case.conditions)) if case.conditions else None for case in best.cases]
+        yield from (Cases(_H, [(show(c.h), w) for c, w in zip(best.cases, wheres)]), Paragraph("and the value"))
+        yield Cases(notation("f"), [(show(case.value), where) for case, where in zip(best.cases, wheres)])
+        return
     yield Paragraph(
         f"The {'largest' if best.sense == 'max' else 'least'} value of ",
         Notation()(best.expression),

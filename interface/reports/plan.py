@@ -8,7 +8,9 @@ from minimaxlp.render.document import (
     Block,
     Cell,
     Document,
+    Equations,
     Heading,
+    Hint,
     Name,
     Paragraph,
     Span,
@@ -17,7 +19,7 @@ from minimaxlp.render.document import (
     notation,
     prose,
 )
-from minimaxlp.render.formulas import Notation
+from minimaxlp.render.formulas import Notation, vector
 from minimaxlp.render.sheets import Sheet, Sheets, columns_of
 from minimaxlp.reports.boxes import what_moves
 from minimaxlp.reports.solve import limit_columns, title
@@ -25,6 +27,7 @@ from minimaxlp.results.plan import Move, Plan
 
 B_STAR = notation("b*", "b^*")
 _MAX_COEFFICIENTS = 40
+_MAX_CLOSED_FORM = 120  # In characters.
 
 _PLAIN_NAMES = {"shortage": "if_lower", "surplus": "if_higher"}
 _MEANINGS = {
@@ -159,6 +162,18 @@ def _notes(result: Plan) -> Iterator[Block]:
         )
 
 
+def in_square_roots(result: Plan) -> Iterator[Block]:
+    closed, show = result.closed_form, Notation()
+    if closed is None:
+        return
+    if len(show(closed.objective).text) > _MAX_CLOSED_FORM or len(closed.x) + len(closed.b_star) > _MAX_COEFFICIENTS:
+        yield Hint("The JSON format has the exact plan in square roots.")
+        return
+    yield Paragraph("Exactly, in square roots, the plan and its objective are")
+    lines = show(B_STAR, " = ", vector(closed.b_star.values())), show("x = ", vector(closed.x.values()))
+    yield Equations(*lines, show("z = ", closed.objective))
+
+
 def _intervals(result: Plan) -> Iterator[Block]:
     box = result.problem.box
     rows = [
@@ -201,6 +216,7 @@ def plan(result: Plan) -> Document:
     blocks: list[Block] = [
         facts(result),
         *_notes(result),
+        *in_square_roots(result),
         *what_moves(box),
         *(_intervals(result) if any(box.radii) else [Heading("The plan")]),
         Table(("row", "activity", *header * is_shown, "slack", "price"), rows, of="rows"),

@@ -44,7 +44,7 @@ _CAPTIONS = {"b_star": "The plan", "x": "The solution", "prices": "The prices"}
 class _Report:
     def __init__(self, result: Regions, style: Style) -> None:
         self._result, self._style, self.show = result, style, Printer(list(result.parameters), style)
-        self._box = set(domain_of(result.solved).halfspaces)
+        self._box = set(domain_of(result.problem.data).halfspaces)
         self._equations = result.regions[0].piece.frame.chart.equations if result.regions else []
 
     def _condition(self, region: Region) -> Formula | None:

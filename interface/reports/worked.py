@@ -38,6 +38,7 @@ from minimaxlp.symbolic.logic.parser import rational
 from minimaxlp.symbolic.rules.applying import Applied, applied
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import CENTRE, PRICE, RADIUS, SHIFT
+from minimaxlp.symbolic.rules.norm import NORM, derive_norm_rule
 from minimaxlp.symbolic.tableau import MAX_COLUMNS, MAX_ROWS, confirm
 
 MAX_LISTED = 20
@@ -114,16 +115,25 @@ def _rule_for_moves(plan: Plan, derivation: Derivation, symbols: Symbols) -> Ite
         yield Table(("row", symbols(PRICE), "case", symbols(SHIFT)), rows)
 
 
+def _norm_rule(plan: Plan, symbols: Symbols) -> Iterator[Block]:
+    derivation = derive_norm_rule(plan.problem.choice.order)
+    if derivation.proved:
+        lead = "Let {} be the worst value of the norm. Where the basis is feasible, each row follows the rule"
+        yield prose(rules.lead_into_rule(derivation, lead), symbols(NORM))
+        yield from rules.statement(derivation, symbols, is_brief=True)
+    if plan.closed_form is not None:
+        yield prose("The norm that these shifts produce is {}.", symbols(NORM, " = ", plan.closed_form.norm))
+
+
 def _rule_part(result: Worked, plan: Plan) -> Iterator[Block]:
     symbols, derivation, box = result.symbols, result.derivation, plan.problem.box
     if result.tableau is not None:
         centre, radius = symbols(CENTRE, " = ", vector(box.centre)), symbols(RADIUS, " = ", vector(box.radii))
         yield prose("The box has the centre {} and the radius {}.", centre, radius)
-        if derivation is None or not derivation.proved:
-            why = (
-                "The loss has no proved rule" if derivation else "The norm couples the rows, so no row has a rule alone"
-            )
-            yield Paragraph(f"{why}.")
+        if derivation is None:
+            yield from _norm_rule(plan, symbols)
+        elif not derivation.proved:
+            yield Paragraph("The loss has no proved rule.")
         else:
             yield from _rule(derivation, symbols)
             if plan.method != "closed-form":
@@ -160,7 +170,8 @@ def _plan_part(result: Worked, plan: Plan) -> Iterator[Block]:
     if in_full and is_exact:
         yield from _exact_plan(plan, result.symbols)
         return
-    if in_full:
+    yield from plans.in_square_roots(plan)
+    if in_full and plan.closed_form is None:
         yield Table(("row", plans.B_STAR), [(Name(name), value) for name, value in plan.b_star.items()])
         yield Table(("column", "x"), [(Name(name), value) for name, value in plan.x.items()])
     yield plans.facts(plan)

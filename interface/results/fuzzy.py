@@ -36,13 +36,25 @@ class SolutionPiece(Interval):
 
 
 @dataclass(frozen=True)
+class BestCase(Record):
+    conditions: tuple[Any, ...]
+    h: Any
+    value: Any
+
+
+@dataclass(frozen=True)
 class BestLevel(Record):
-    """``h`` and ``value`` are fractions, or sympy's algebraic numbers where they are irrational."""
+    """``h`` and ``value`` are fractions, or sympy's algebraic numbers.
+
+    With a free symbol there are ``cases`` instead.
+    """
 
     h: Any
     value: Any
     sense: str
     expression: Any
+    cases: tuple[BestCase, ...] | None = None
+    free: tuple[Any, ...] = context(default=())
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,16 @@ class Move(Record):
 
 
 @dataclass(frozen=True)
+class ClosedForm(Record):
+    """The exact plan for the norm of order 2, in sympy's square roots. ``norm`` is its worst penalty."""
+
+    objective: Any
+    b_star: Mapping[str, Any]
+    x: Mapping[str, Any]
+    norm: Any
+
+
+@dataclass(frozen=True)
 class Plan(Result):
     """``objective`` is the worst ``cost`` plus the worst ``penalty`` (less it, if the model maximises).
 
@@ -53,6 +63,7 @@ class Plan(Result):
     timed_out: bool = context()
     worst_matrix: Mapping[str, Values] | None = None
     protection_cost: Extended | None = None
+    closed_form: ClosedForm | None = None
 
     @property
     def model(self) -> Model:

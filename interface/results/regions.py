@@ -124,6 +124,7 @@ class Regions(Result):
     solved: Parametrised = context()  # With a penalty, the plan's own program.
     chains: Mapping[int, Chain] = context()
     timed_out: bool = context()
+    is_divided: bool = context(default=False)  # If so, ``solved`` and ``chains`` are those of the box's first part.
 
     @property
     def status(self) -> str:

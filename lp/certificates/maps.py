@@ -9,7 +9,7 @@ from typing import Any
 from minimaxlp.base.errors import InputError
 from minimaxlp.lp.certificates import covering, linear
 from minimaxlp.lp.certificates.covering import IntegerForm, VertexSet, at, in_integers
-from minimaxlp.lp.certificates.document import Certificate, Rejected, by_index, exactly, field, numbers
+from minimaxlp.lp.certificates.document import Certificate, Rejected, by_index, exactly, field, number, numbers
 from minimaxlp.lp.model import ZERO, Column, Model, Row
 from minimaxlp.lp.parametrised import Affine, Chain, Parametrised, combined, products
 from minimaxlp.lp.rationals import Extended
@@ -37,8 +37,24 @@ def _ends(pair: Any) -> tuple[Extended, Extended]:
     return low, math.inf if pair[1] == "inf" else exactly(pair[1], "parameters")
 
 
+def _curved_chain(data: Parametrised, stated: Any) -> Chain:
+    """``w·(|d| + r)²``, or if it is averaged ``w·(d² + r²)``."""
+    r, w = numbers(field(stated, "radius"), len(data.parameters) + 1, "radius"), number(stated, "curvature")
+    if w < 0 or _is_ever_negative(data, r):
+        raise Rejected("a radius or a weight is negative in part of the box")
+    lowest, zero = combined((-1, r)), data.fixed(ZERO)
+    if not any(r):
+        return Chain([r], [], {})
+    if field(stated, "averaged", bool) or not w:
+        return Chain([lowest, r], [combined((-2 * w, r))], products([(combined((2 * w, r)), r)]), [w])
+    slopes = [combined((-4 * w, r)), combined((2 * w, r))]
+    return Chain([lowest, zero, r], slopes, products([(combined((4 * w, r)), r)]), [w, w])
+
+
 def _chain(data: Parametrised, stated: Any) -> Chain:
     """``max(u·(r + d), v·(r - d))``, where l1 has ``u = v``. Both are equal at the kink."""
+    if isinstance(stated, Mapping) and "curvature" in stated:
+        return _curved_chain(data, stated)
     size = len(data.parameters) + 1
     r, u, v = (numbers(field(stated, key), size, key) for key in ("radius", "if_lower", "if_higher"))
     kinks = [numbers(kink, size, "kinks") for kink in field(stated, "kinks", list)]
@@ -119,7 +135,11 @@ def _check_region(data: Parametrised, limits: list[tuple[Row | Column, Affine]],
         for key, names in (("x", model.column_names), ("prices", model.row_names))
         for forms in [_forms(region, key, names, size)]
     )
-    costs = [data.cost_of(j) for j in range(len(x))]
+    # The objective is convex, so its gradient takes the place of the costs. Its value has half of the curved part.
+    costs, mean_costs = (
+        [combined((1, data.cost_of(j)), (times * data.curvatures.get(j, ZERO), x[j])) for j in range(len(x))]
+        for times in (2, 1)
+    )
     activities = zip(*(linear.activities(model, [form[k] for form in x]) for k in range(size)))
     reduced = zip(*(linear.reduced_costs(model, [c[k] for c in costs], [form[k] for form in y]) for k in range(size)))
     for (item, moved), value, weight in zip(limits, [*activities, *x], [*y, *reduced]):
@@ -131,7 +151,7 @@ def _check_region(data: Parametrised, limits: list[tuple[Row | Column, Affine]],
                 raise Rejected(f"{linear.label(item)} passes a limit")
             if side in prices and rooms != {0}:
                 raise Rejected(f"{linear.label(item)} has a price, but is not at the limit for that sign")
-    error = products([*zip(costs, x), (data.fixed(model.constant), data.fixed(Fraction(1)))])
+    error = products([*zip(mean_costs, x), (data.fixed(model.constant), data.fixed(Fraction(1)))])
     stated = numbers(field(region, "objective"), size * (size + 1) // 2, "objective")
     for key, rate in zip(combinations_with_replacement(range(size), 2), stated):
         error[key] = error.get(key, ZERO) + data.constant.get(key, ZERO) - rate

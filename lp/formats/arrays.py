@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from minimaxlp.base.errors import InputError, quoted
 from minimaxlp.base.labels import in_order_of, is_frame, is_series, labels_of
 from minimaxlp.lp.contents import Contents
+from minimaxlp.lp.expressions import Expressions, is_symbolic
 from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, related_row, to_limit
 from minimaxlp.lp.rationals import to_fraction
 
@@ -57,6 +58,8 @@ def _flat(vector: Any) -> list[Any]:
 
 def _converted(convert: Callable[[Any], T], value: Any, place: str) -> T:
     try:
+        if is_symbolic(value):
+            raise InputError("a symbol can stand in c, A and b only; write such a bound as a row")
         return convert(int(value) if type(value).__name__ in ("bool", "bool_") else value)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
@@ -127,8 +130,18 @@ def from_arrays(
     constant: Any,
     row_names: Sequence[str] | None,
     column_names: Sequence[str] | None,
-) -> Contents:
-    """``blocks`` maps ``"ub"`` and ``"eq"`` to a matrix and its right-hand side."""
+) -> tuple[Contents, Expressions]:
+    """``blocks`` maps ``"ub"`` and ``"eq"`` to a matrix and its right-hand side.
+
+    An expression leaves a 0 in its place.
+    """
+    expressions = Expressions()
+
+    def own_number(value: Any, places: dict[Any, Any], key: Any) -> Any:
+        if is_symbolic(value):
+            places[key] = value
+        return 0 if is_symbolic(value) else value
+
     parts = {"c": c, "bounds": bounds}
     for kind, (matrix, rhs) in blocks.items():
         parts |= {f"A_{kind}": matrix, f"b_{kind}": rhs}
@@ -141,14 +154,15 @@ def from_arrays(
     rows = checked_names(row_names, "row", "r", sum(map(len, sides.values())))
     draft = Draft(maximize=maximize, constant=_converted(to_fraction, constant, "constant"))
     for j, (name, cost, (lower, upper)) in enumerate(zip(columns, costs, _bound_pairs(bounds, len(costs)))):
-        draft.add(name, OBJECTIVE, _converted(to_fraction, cost, f"c[{j}]"))
+        draft.add(name, OBJECTIVE, _converted(to_fraction, own_number(cost, expressions.costs, j), f"c[{j}]"))
         draft.lower[name] = -math.inf if _is_absent(lower) else _converted(to_limit, lower, f"bounds[{j}]")
         draft.upper[name] = math.inf if _is_absent(upper) else _converted(to_limit, upper, f"bounds[{j}]")
     for kind, (matrix, _) in blocks.items():
         first = len(draft.rows)
         for i, rhs in enumerate(sides[kind]):
-            limit = _converted(to_limit, rhs, f"b_{kind}[{i}]")
+            limit = _converted(to_limit, own_number(rhs, expressions.rhs, first + i), f"b_{kind}[{i}]")
             draft.rows.append(related_row(rows[first + i], "=" if kind == "eq" else "<=", limit))
         for i, j, value in _entries(matrix, f"A_{kind}", len(sides[kind]), len(costs)):
+            value = own_number(value, expressions.matrix, (first + i, j))
             draft.add(columns[j], first + i, _converted(to_fraction, value, f"A_{kind}[{i}, {j}]"))
-    return draft.finish(relax=False)
+    return draft.finish(relax=False), expressions

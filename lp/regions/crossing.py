@@ -50,7 +50,7 @@ def beside(point: IntegerVector, halfspace: IntegerVector) -> tuple[Probe, Probe
     return probe(point, [*along, normal]), probe(point, [*along, [-rate for rate in normal]])
 
 
-def _is_negative(line: Line, at: Probe) -> bool:
+def is_negative(line: Line, at: Probe) -> bool:
     """At the probe: the first term that is not zero decides."""
     for level in at:
         if value := inner(line, level):
@@ -131,7 +131,7 @@ def _primal_pivot(tableau: ParametricTableau, entering: int, rises: bool, at: Pr
 
 
 def _first_negative(margins: Iterator[tuple[Obstacle, Line]], at: Probe) -> Obstacle | None:
-    return next((where for where, line in margins if _is_negative(line, at)), None)
+    return next((where for where, line in margins if is_negative(line, at)), None)
 
 
 def settle(tableau: ParametricTableau, before: Probe, after: Probe) -> Obstacle | None:

@@ -10,15 +10,18 @@ union of the regions has no boundary inside it, and so is all of it.
 """
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
+
+from flint import fmpq
 
 from minimaxlp.base.errors import TimeLimitError
 from minimaxlp.base.work import report
-from minimaxlp.lp.algebra.vectors import ZERO, exact
+from minimaxlp.lp.algebra.vectors import ZERO, Vector, exact
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.rationals import Extended
 from minimaxlp.lp.regions.charts import Chart
+from minimaxlp.lp.regions.complementarity import Complementarity
 from minimaxlp.lp.regions.crossing import Obstacle, beside, dual_margins, primal_margins, probe, settle
 from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope, integer_scaled
 from minimaxlp.lp.regions.tableaux import Lines, ParametricTableau, tableau_of
@@ -60,14 +63,42 @@ def _without_ambiguity(vertex: Vertex) -> Basis:
     return vertex.basis
 
 
+class _Simplex:
+    """The pivoting of a linear program, for a family in the chart's parameters."""
+
+    settle = staticmethod(settle)
+
+    def __init__(self, family: Family) -> None:
+        self._family = family
+
+    def first_tableau(self, outcome: Vertex, point: list[fmpq]) -> ParametricTableau:
+        return tableau_of(self._family, _without_ambiguity(outcome.fork()))
+
+    def proofs(self, tableau: ParametricTableau, obstacle: Obstacle) -> Iterator[Farkas | Ray]:
+        """The row or the column of the tableau that stopped a crossing, as multipliers or as a ray."""
+        (variable, upward), vertex = obstacle, Vertex(self._family.program, tableau.basis)
+        if variable in vertex.position:
+            yield Farkas({i: y if upward else -y for i, y in vertex.inverse_row(variable).reduced().items()})
+        else:
+            edge = vertex.edge(variable, vertex.column(variable))
+            yield Ray([], {j: rate if upward else -rate for j, rate in edge.items()})
+
+    def formulas(self, tableau: ParametricTableau) -> tuple[Lines, Lines]:
+        return tableau.formulas()
+
+
 class Map:
     """After ``explore``: the ``cells``, and the ``cuts``, half-spaces outside which there is provably no optimum."""
 
     chart: Chart
     _domain: Polytope
+    _pivoting: _Simplex | Complementarity
 
-    def __init__(self, family: Family, box: Sequence[tuple[Extended, Extended]], outer: Polytope) -> None:
-        """``outer`` is the part of the box to be mapped."""
+    def __init__(
+        self, family: Family, box: Sequence[tuple[Extended, Extended]], outer: Polytope, curvatures: Vector
+    ) -> None:
+        """``outer`` is the part of the box to be mapped. The objective has these ``curvatures``, by variable."""
+        self._curvatures = curvatures
         self._family, self._box, self.outer = family, box, outer
         self.cells: list[CriticalRegion] = []
         self.cuts: dict[IntegerVector, Farkas | Ray] = {}
@@ -84,14 +115,6 @@ class Map:
         halfspace = integer_scaled([-form.get(place, ZERO) for place in range(len(self._box) + 1)])
         self.cuts.setdefault(halfspace, proof)
         return halfspace
-
-    def _proof(self, tableau: ParametricTableau, obstacle: Obstacle) -> Farkas | Ray:
-        """The row or the column of the tableau that stopped a crossing, as multipliers or as a ray."""
-        (variable, upward), vertex = obstacle, Vertex(self._family.program, tableau.basis)
-        if variable in vertex.position:
-            return Farkas({i: y if upward else -y for i, y in vertex.inverse_row(variable).reduced().items()})
-        edge = vertex.edge(variable, vertex.column(variable))
-        return Ray([], {j: rate if upward else -rate for j, rate in edge.items()})
 
     def _region(self, tableau: ParametricTableau) -> Polytope | None:
         """None if the basis fails everywhere."""
@@ -113,7 +136,7 @@ class Map:
             if halfspace not in self._borders and self._open.pop(key, None) is None:
                 self._open[key] = _Crossing(facet, halfspace, tableau)
                 self._queue.append(key)
-        cell = CriticalRegion(halfspaces, polytope.generators, tableau.basis, *tableau.formulas())
+        cell = CriticalRegion(halfspaces, polytope.generators, tableau.basis, *self._pivoting.formulas(tableau))
         self._known[cell.basis] = cell
         self.cells.append(cell)
         report("mapping the regions", len(self.cells))
@@ -137,15 +160,18 @@ class Map:
             self.first, self.chart = outcome, Chart.of(self.outer)
             self._domain = self.chart.domain(self._box, self.outer)
             self._borders = set(self._domain.halfspaces)
-            if outcome.is_degenerate() and self.holds_alone(outcome.basis):
+            family = self.chart.family(self._family)
+            self._pivoting = Complementarity(family, self._curvatures) if self._curvatures else _Simplex(family)
+            if not self._curvatures and outcome.is_degenerate() and self.holds_alone(outcome.basis):
                 return
-            tableau = tableau_of(self.chart.family(self._family), _without_ambiguity(outcome.fork()))
-            point = integer_scaled([1, *(centre[place - 1] for place in self.chart.free[1:])])
+            free = [centre[place - 1] for place in self.chart.free[1:]]
+            tableau, point = self._pivoting.first_tableau(outcome, list(map(exact, free))), integer_scaled([1, *free])
             axes = [[int(k == axis) for k in range(1, len(point))] for axis in range(1, len(point))]
-            if (obstacle := settle(tableau, probe(point, []), probe(point, axes))) is None:
+            if (obstacle := self._pivoting.settle(tableau, probe(point, []), probe(point, axes))) is None:
                 self._add(tableau, self._region(tableau))
                 return
-            self.outer = self.outer.cut(self._cut(self._proof(tableau, obstacle)))
+            for proof in self._pivoting.proofs(tableau, obstacle):
+                self.outer = self.outer.cut(self._cut(proof))
 
     def _uncovered(self, facet: Polytope, cell: CriticalRegion) -> list[Polytope]:
         """The facet less the cell, in convex parts."""
@@ -162,8 +188,9 @@ class Map:
         facets = [facet]
         while facets and halfspace not in self._borders:
             facet, tableau = facets.pop(), inner_side.fork()
-            if obstacle := settle(tableau, *beside(facet.inner_point(), halfspace)):
-                self._cut(self._proof(tableau, obstacle))
+            if obstacle := self._pivoting.settle(tableau, *beside(facet.inner_point(), halfspace)):
+                for proof in self._pivoting.proofs(tableau, obstacle):
+                    self._cut(proof)
                 self._borders.add(halfspace)
                 break
             if (cell := self._known.get(tableau.basis)) is None:

@@ -9,7 +9,7 @@ from flint import fmpq
 
 from minimaxlp.lp.algebra.vectors import ZERO, exact, fraction
 from minimaxlp.lp.analysis.family import Family, Form, Forms
-from minimaxlp.lp.parametrised import Affine, Parametrised, Polynomial, combined
+from minimaxlp.lp.parametrised import Affine, Parametrised, Polynomial, combined, products
 from minimaxlp.lp.regions.charts import Chart
 from minimaxlp.lp.regions.exploring import CriticalRegion
 from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope, inner, integer_scaled
@@ -94,7 +94,9 @@ class RegionFormulas:
     def objective(self) -> Polynomial:
         data = self.frame.data
         total = {key: fraction(data.model.sign * v) for key, v in self.frame.family.objective(self._values()).items()}
-        total |= {key: total.get(key, 0) + value for key, value in data.constant.items()}
+        curved = [(combined((rate, self.x[j])), self.x[j]) for j, rate in data.curvatures.items() if j in self.x]
+        for terms in (data.constant, products(curved)):
+            total |= {key: total.get(key, 0) + value for key, value in terms.items()}
         return {key: value for key, value in sorted(total.items()) if value}
 
 
@@ -137,7 +139,7 @@ def pieces_of(cells: Sequence[CriticalRegion], frame: Frame) -> list[RegionFormu
     if len(frame.data.parameters) > 1 or len(pieces) < 2:
         return pieces
     pieces.sort(key=lambda piece: (min(piece.vertices), (0, -1) not in piece.cell.vertices))
-    if any(family.rhs) and any(family.costs):
+    if frame.data.curvatures or (any(family.rhs) and any(family.costs)):
         return pieces
     runs = [[pieces[0]]]
     for piece in pieces[1:]:

@@ -72,6 +72,18 @@ class RoundingEmitter(Emitter):
         growth = self._total(self._scaled(self._relative(base), repr(abs(float(exponent)))), own)
         return Tracked(value, self.let(f"{self._size(value)} * {growth}"))
 
+    def _real_power(self, base: Tracked, exponent: Tracked) -> Tracked:
+        """It is ``exp(exponent·log(base))``, so its relative error is the absolute one of that product."""
+        value = self.let(f"{base.value} ** {exponent.value}")
+        logarithm = self._size(self.let(f"log({self._size(base.value)} + 1e-300)"))
+        passed = self._total(
+            self._scaled(self._relative(base), self._size(exponent.value)), self._scaled(exponent.error, logarithm)
+        )
+        # A value that underflowed is off by less than the least normal number.
+        return Tracked(
+            value, self.let(f"{self._size(value)} * ({self._small(passed)} + 4.0) + 1e-290 * ({base.value} != 0)")
+        )
+
     def _function(self, name: str, inner: Tracked) -> Tracked:
         size = self._size(value := self.let(f"{name}({inner.value})"))
         slope = {"exp": size, "cosh": size, "sinh": f"({size} + 1.0)", "tanh": "1.0"}.get(name)
@@ -113,6 +125,8 @@ class RoundingEmitter(Emitter):
         if node.is_Mul and node.args[0] == -1:
             value, error = reduce(self._times, map(self.tracked, node.args[1:]))
             return Tracked(self.let(f"-{value}"), error)
+        if node.is_Pow and not node.exp.is_Rational:
+            return self._real_power(self.tracked(node.base), self.tracked(node.exp))
         if node.is_Pow:
             return self._power(self.tracked(node.base), node.exp)
         parts = list(map(self.tracked, node.args))

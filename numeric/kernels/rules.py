@@ -1,4 +1,4 @@
-"""Elementwise kernels: a rule, and its worst-case penalty."""
+"""Elementwise kernels: a rule, its worst-case penalty, or any formula by cases."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -15,6 +15,8 @@ from minimaxlp.base.labels import in_one_order
 from minimaxlp.lp.algebra.vectors import from_float
 from minimaxlp.numeric.kernels import precise
 from minimaxlp.numeric.kernels.broadcasting import apply, is_dask, real_operand, result_type
+from minimaxlp.numeric.kernels.compiling import chosen_backend
+from minimaxlp.numeric.kernels.expressions import CaseFormula
 from minimaxlp.numeric.kernels.quadratic import QuadraticFormula
 from minimaxlp.numeric.kernels.smooth import SmoothFormula
 from minimaxlp.symbolic.logic.evaluation import evaluator
@@ -25,6 +27,14 @@ _BLOCK_SIZES = {"numba": 2**16, "numpy": 2**14}  # numpy's temporaries must stay
 _PLAIN_NUMBERS = frozenset((float, int, np.float64))
 
 
+Formula = SmoothFormula | QuadraticFormula | CaseFormula
+Recipe = tuple[Callable[..., Any], tuple[Any, ...]]
+
+
+def _in_order(names: Sequence[str]) -> Callable[[Any], Any]:
+    return itemgetter(*names) if len(names) > 1 else lambda arguments: (arguments[names[0]],)
+
+
 class OutsideDomainError(InputError, ArithmeticError):
     """The arguments break an assumption of the rule, as a negative weight does."""
 
@@ -32,14 +42,19 @@ class OutsideDomainError(InputError, ArithmeticError):
 class Kernel:
     """A formula as a function of arrays, by keyword. It broadcasts, takes ``out=``, and keeps Dask arrays lazy."""
 
-    def __init__(self, derivation: Derivation, of: str, backend: str) -> None:
-        self._recipe = derivation, of, backend
-        self.backend = backend
-        self._domain, self._is_rule, parameters = derivation.assumptions, of == "rule", derivation.loss.parameters
-        symbols = (PRICE, *parameters, RADIUS, CENTRE) if self._is_rule else (SHIFT, *parameters, RADIUS)
-        self.arguments = tuple(name.name for name in symbols)
-        self._formula = (SmoothFormula if derivation.smooth else QuadraticFormula)(derivation, self._is_rule, symbols)
-        self._in_domain, self._in_order = evaluator(sympy.And(*self._domain), symbols), itemgetter(*self.arguments)
+    def __init__(
+        self, formula: Formula, symbols: Sequence[Any], domain: Sequence[Any], backend: str, recipe: Recipe
+    ) -> None:
+        """If the last symbol is the centre, the formula gives the shift from it.
+
+        The ``recipe`` makes the kernel again.
+        """
+        self._formula, self._domain, self.backend, self._recipe = formula, domain, backend, recipe
+        self.arguments, self._is_rule = (
+            tuple(name.name for name in symbols),
+            not isinstance(formula, CaseFormula) and symbols[-1] == CENTRE,
+        )
+        self._in_domain, self._in_order = evaluator(sympy.And(*self._domain), symbols), _in_order(self.arguments)
         self._of_floats = self._formula.of_floats() if backend in _BLOCK_SIZES else None
 
     @cached_property
@@ -49,9 +64,8 @@ class Kernel:
     def __repr__(self) -> str:
         return f"<{self.backend} kernel({', '.join(self.arguments)})>"
 
-    def __reduce__(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
-        derivation, of, backend = self._recipe
-        return _rebuilt, (derivation.loss, of, backend)
+    def __reduce__(self) -> Recipe:
+        return self._recipe
 
     def __call__(self, /, *, out: Any = None, **arguments: Any) -> Any:
         try:
@@ -117,7 +131,35 @@ class Kernel:
         )
 
 
-kernel_of = lru_cache(maxsize=256)(Kernel)
+@lru_cache(maxsize=256)
+def kernel_of(derivation: Derivation, of: str, backend: str) -> Kernel:
+    is_rule, parameters = of == "rule", derivation.loss.parameters
+    symbols = (PRICE, *parameters, RADIUS, CENTRE) if is_rule else (SHIFT, *parameters, RADIUS)
+    formula = (SmoothFormula if derivation.smooth else QuadraticFormula)(derivation, is_rule, symbols)
+    return Kernel(formula, symbols, derivation.assumptions, backend, (_rebuilt, (derivation.loss, of, backend)))
+
+
+def kernel_of_cases(
+    cases: Sequence[tuple[Any, Sequence[Any]]], symbols: Sequence[Any], domain: Sequence[Any], backend: Any
+) -> Kernel:
+    """Each case is a formula, and conditions that must all hold."""
+    if not symbols or any(name.name == "out" for name in symbols):
+        raise InputError("a kernel needs a symbol, and none may be named out")
+    branches, backend = [(value, sympy.And(*conditions)) for value, conditions in cases], chosen_backend(backend)
+    if sympy.Tuple(*branches).has(sympy.CRootOf):
+        raise InputError("a border of these cases has no formula in square roots, so they have no kernel")
+    recipe = kernel_of_cases, (cases, symbols, domain, backend)
+    return Kernel(CaseFormula(branches, symbols, domain), symbols, domain, backend, recipe)
+
+
+class Stacked:
+    """Several kernels of the same arguments, along a last axis."""
+
+    def __init__(self, kernels: Sequence[Kernel]) -> None:
+        self._kernels = kernels
+
+    def __call__(self, /, **arguments: Any) -> Any:
+        return np.stack([kernel(**arguments) for kernel in self._kernels], axis=-1)
 
 
 def _rebuilt(loss: Any, of: str, backend: str) -> Kernel:

@@ -27,6 +27,9 @@ def sign_of(value: Any) -> int | None:
     return 0 if value == 0 else None
 
 
+_SHORT_EXPONENT = 8  # In bits. Such a power is taken as a root, which may be a fraction.
+
+
 def rounded(value: Any, bits: int, upward: bool) -> fmpq:
     """A short fraction on that side of a ball, at some distance. A fraction is left as it is."""
     if not isinstance(value, arb):
@@ -48,6 +51,15 @@ def _power(exponent: Any, base: Any) -> Any:
     if q > 1 and isinstance(base, fmpq) and (root := fmpq(base.p.root(q), base.q.root(q))) ** q == base:
         return root**p
     return base**p if q == 1 else arb(base).root(q) ** p
+
+
+def _real_power(base: Any, exponent: Any) -> Any:
+    """With an exponent that is no constant of the formula."""
+    if base < 0 or (base == 0 and not exponent > 0):
+        raise ArithmeticError("a power of a number that is not positive")
+    if isinstance(exponent, fmpq) and exponent.height_bits() <= _SHORT_EXPONENT:
+        return _power(exponent, base)
+    return base if base == 0 else arb(base) ** arb(exponent)
 
 
 def _elementary(name: str, value: Any) -> Any:
@@ -120,8 +132,9 @@ def enclosure(node: Any, symbols: Sequence[Any]) -> Evaluator:
         return partial(_branch, [(then, test), (otherwise, always)])
     if isinstance(node, sympy.Implies | sympy.Equivalent | sympy.Xor | sympy.ITE):
         return enclosure(node.to_nnf(simplify=False), symbols)
-    parts = [enclosure(part, symbols) for part in node.args[: 1 if node.is_Pow else None]]
-    operation = partial(_power, node.exp) if node.is_Pow else _operation(node)
+    is_rational_power = node.is_Pow and node.exp.is_Rational
+    parts = [enclosure(part, symbols) for part in node.args[: 1 if is_rational_power else None]]
+    operation = partial(_power, node.exp) if is_rational_power else _real_power if node.is_Pow else _operation(node)
     return lambda values: operation(*[part(values) for part in parts])
 
 

@@ -1,6 +1,6 @@
-"""What z3 is told about ``exp`` and ``log``, which to it are unknown numbers. Every fact is true of the functions.
+"""What z3 is told about ``exp``, ``log`` and powers with a symbol in the exponent, which to it are unknown numbers.
 
-A logarithm is the same relation read backward, so both are pairs ``(t, exp(t))``.
+Every fact is true of the functions. A logarithm is the same relation read backward, so both are pairs ``(t, exp(t))``.
 """
 
 from collections.abc import Iterable, Iterator
@@ -100,12 +100,38 @@ def _tangents(pairs: list[tuple[Any, Any]]) -> Iterator[Fact]:
         yield Fact("exp lies above its tangents", sympy.Or(_compared(t, "==", u), above, evaluate=False))
 
 
+def _of_powers(powers: tuple[Any, ...]) -> Iterator[Fact]:
+    for power in powers:
+        base, exponent = power.args
+        signs = (_all(_compared(base, relation, 0), _compared(power, relation, 0)) for relation in (">", "=="))
+        yield Fact("a power is positive, unless its base is 0", sympy.Or(*signs, evaluate=False))
+        if base.is_Pow and _is_zero(base.exp * exponent - 1):
+            is_negative = _compared(base.base, "<", 0)
+            yield Fact(
+                "powers with inverse exponents undo each other",
+                sympy.Or(is_negative, _compared(power, "==", base.base), evaluate=False),
+            )
+    for first, second in permutations(powers[:_MOST_PAIRS], 2):
+        if _is_zero(first.exp - second.exp) and str(first) < str(second):
+            rises = _same_order((first.base, first), (second.base, second))
+            yield Fact(
+                "a power with a positive exponent rises with its base",
+                sympy.Or(_compared(first.exp, "<=", 0), rises, evaluate=False),
+            )
+        elif _is_zero(first.exp - second.exp - 1) and first.base == second.base:
+            yield Fact(
+                "one more in the exponent multiplies by the base", _compared(first, "==", _times(second, second.base))
+            )
+
+
 @lru_cache(maxsize=1024)
-def _stages(pairs: tuple[tuple[Any, Any], ...]) -> list[tuple[Fact, ...]]:
-    basic = tuple(_basic(list(pairs)))
-    return [basic, (*basic, *_tangents(list(pairs)))] if pairs else [()]
+def _stages(pairs: tuple[tuple[Any, Any], ...], powers: tuple[Any, ...]) -> list[tuple[Fact, ...]]:
+    basic = (*_basic(list(pairs)), *_of_powers(powers))
+    return [basic, (*basic, *_tangents(list(pairs)))] if pairs else [basic]
 
 
 def stages_of_facts(nodes: Iterable[Any]) -> list[tuple[Fact, ...]]:
-    """Ever more facts about the exponentials and logarithms in these expressions. Fewer are quicker."""
-    return _stages(tuple(_pairs(nodes)))
+    """Ever more facts about the exponentials, logarithms and powers in these expressions. Fewer are quicker."""
+    nodes = list(nodes)
+    powers = {power for node in nodes for power in node.atoms(sympy.Pow) if not power.exp.is_Rational}
+    return _stages(tuple(_pairs(nodes)), tuple(sorted(powers, key=str)))

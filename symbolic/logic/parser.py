@@ -285,8 +285,7 @@ def rebuilt(node: Any) -> Any:
         return symbol(node.name)
     if node.is_Float:
         return rational(to_fraction(float(node)))
-    if node.is_Pow and not node.exp.is_Number:
-        raise InputError(f"the exponent in {quoted(str(node))} must be a number; write a**b as exp(b*log(a))")
+
     try:
         return node.func(*map(rebuilt, node.args)) if node.args else node
     except InputError:

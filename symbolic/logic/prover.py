@@ -172,7 +172,9 @@ class _Attempt:
             return self.refuted(point)
         if refuting and (point := self.sampled(ArithmeticError, self.statement, models)) is not None:
             return Decision("undecided", self.why_undefined(point))
-        return Decision("undecided", "the facts known of exp and log do not prove it, and no counterexample was found")
+        return Decision(
+            "undecided", "the facts known of exp, log and powers do not prove it, and no counterexample was found"
+        )
 
     def can_hold(self) -> Any:
         """z3's word for whether the assumptions can."""

@@ -180,6 +180,8 @@ class Translator:
             return reduce(_sum if node.is_Add else _product, map(self.term, node.args))
         if node.is_Pow and node.exp.is_Rational:
             return self._power(node.base, node.exp)
+        if node.is_Pow:
+            return self._real_power(node)
         if isinstance(node, sympy.Abs):
             inner = self.term(node.args[0])
             return _extreme(">=", inner, inner._replace(numerator=-inner.numerator))
@@ -213,6 +215,13 @@ class Translator:
             return Term(value, None, inner.defined)
         above = value * value + (1 if isinstance(node, sympy.cosh) else -1)
         return Term(above, value * value + 1 if isinstance(node, sympy.tanh) else 2 * value, inner.defined)
+
+    def _real_power(self, node: Any) -> Term:
+        """An unknown number too. It is defined for a positive base, and for 0 to a positive exponent."""
+        base, exponent, zero, self._has_functions = self.term(node.base), self.term(node.exp), Term(z3.RealVal(0)), True
+        is_real = z3.Or(_compare(">", base, zero), z3.And(_compare("==", base, zero), _compare(">", exponent, zero)))
+        value = self.variables.setdefault(node, z3.Real(f"v{len(self.variables)}"))
+        return Term(value, None, _all(base.defined, exponent.defined, is_real))
 
     def _power(self, base: Any, exponent: Any) -> Term:
         term = self.term(base)
@@ -306,12 +315,17 @@ class Context:
         return Context(self._facts, self._excluded + conditions, self._translator)
 
     def allows(self, *conditions: Any) -> bool:
+        return self.is_possible(*conditions) is not False
+
+    def is_possible(self, *conditions: Any) -> bool | None:
+        """None is undecided."""
         facts, truth = self._facts + conditions, self._translator.truth
         if sympy.false in facts or sympy.true in self._excluded:
             return False
         with holding(LOCK):
             constraints = [truth(fact).holds for fact in facts] + [z3.Not(truth(c).holds) for c in self._excluded]
-            return self._translator.search(constraints, [*facts, *self._excluded], Effort())[0] != z3.unsat
+            verdict = self._translator.search(constraints, [*facts, *self._excluded], Effort())[0]
+        return None if verdict == z3.unknown else verdict == z3.sat
 
     def implies(self, condition: Any) -> bool:
         return not self.unless(condition).allows()

@@ -37,7 +37,7 @@ def _name(node: Any, number: int) -> str:
 def _question(claim: Claim) -> Iterator[str]:
     translator, (statement, assumptions, facts) = Translator(), claim
     asserted = [(f"given: {given}", translator.truth(given).holds) for given in assumptions]
-    asserted += [(f"ASSUMED, a fact about exp and log: {fact.law}", translator.assumed(fact)) for fact in facts]
+    asserted += [(f"ASSUMED, a fact about exp, log or powers: {fact.law}", translator.assumed(fact)) for fact in facts]
     denial = f"claim, denied: {statement}", z3.Not(translator.truth(statement).holds)
     definitions = translator.definitions([statement, *assumptions])
     asserted += [(f"the root of degree {q} of {base}", term) for (base, q), term in definitions.items()]

@@ -103,6 +103,12 @@ def _explain(loss: Loss) -> NoReturn:
 def admit_smooth(loss: Loss) -> list[Obligation]:
     """A sum of convex terms is convex, and terms are easier one by one."""
     pieces_of(loss.expression, loss.assumptions)
+    for power in sympy.ordered(loss.expression.atoms(sympy.Pow)):
+        # At 1 the slope of a power at 0 jumps from 0 to 1, so one rule cannot serve both.
+        if power.base.has(ERROR) and not power.exp.is_Rational and not Context(loss.assumptions).implies(power.exp > 1):
+            raise InputError(
+                f"the exponent {power.exp} must be known to be above 1; add {option('assume', f'{power.exp} > 1')}"
+            )
     defined = decide(sympy.Eq(loss.expression, loss.expression, evaluate=False), loss.assumptions, allow_vacuous=True)
     if not defined.holds:
         reason = defined.reason.removeprefix("it holds wherever it is defined, but ").partition("; assume")[0]

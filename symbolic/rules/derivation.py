@@ -1,7 +1,7 @@
 """One procedure from a loss to its proved rule."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -40,7 +40,7 @@ class Derivation:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Derived again: sympy would rewrite the cases as it loaded them."""
-        return derive_rule, (self.loss,)
+        return _with_obligations, (self.loss, self.obligations[-1:] * (self.loss.order is not None))
 
     @property
     def assumptions(self) -> tuple[Any, ...]:
@@ -128,3 +128,8 @@ def derive_rule(loss: Loss) -> Derivation:
         *proof.obligations([(case.shift, case.condition) for case in cases]),
     )
     return Derivation(loss, definition, ends, worst_case, tuple(pieces), tuple(cases), obligations)
+
+
+def _with_obligations(loss: Loss, more: tuple[Obligation, ...]) -> Derivation:
+    derivation = derive_rule(loss)
+    return replace(derivation, obligations=(*derivation.obligations, *more)) if more else derivation

@@ -49,6 +49,17 @@ def with_hyperbolic_functions(formula: Any) -> Any:
 
 def solutions(equation: Any, variable: Any) -> Iterator[Any]:
     """Where it is linear or quadratic in one power of the variable, or of its exponential."""
+    if symbolic := [p for p in equation.atoms(sympy.Pow) if p.has(variable) and not p.exp.is_Rational]:
+        # With a symbol in the exponent, the power itself must be the one unknown.
+        linear, (base, exponent) = equation.xreplace({symbolic[0]: _UNKNOWN}), symbolic[0].args
+        if (
+            not linear.has(variable)
+            and not linear.diff(_UNKNOWN).has(_UNKNOWN)
+            and not base.diff(variable).has(variable)
+        ):
+            root = sympy.factor(-linear.subs(_UNKNOWN, 0) / linear.diff(_UNKNOWN)) ** (1 / exponent)
+            yield (root - base.subs(variable, 0)) / base.diff(variable)
+        return
     equation, back = _as_polynomial(equation, variable)
     terms = sympy.collect(
         sympy.expand(sympy.numer(sympy.together(equation)), power_exp=False), _UNKNOWN, evaluate=False

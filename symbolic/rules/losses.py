@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import sympy
@@ -50,14 +51,21 @@ class Loss:
     expression: sympy.Expr
     averaged: bool = False
     conditions: tuple[Any, ...] = ()
+    order: Fraction | None = None  # Set for the loss that stands for one row of the norm.
 
     @property
     def parameters(self) -> tuple[sympy.Symbol, ...]:
         return tuple(sorted(self.expression.free_symbols - {ERROR}, key=str))
 
+    def is_positive(self, name: sympy.Symbol) -> bool:
+        """Whether a condition plainly says so."""
+        return any(
+            isinstance(c, sympy.Gt) and c.lhs == name and c.rhs.is_Rational and c.rhs >= 0 for c in self.conditions
+        )
+
     @property
     def assumptions(self) -> tuple[Any, ...]:
-        unsigned = (name for name in self.parameters if (name > 0) not in self.conditions)
+        unsigned = (name for name in self.parameters if not self.is_positive(name))
         return (*(name >= 0 for name in unsigned), *self.conditions)
 
     @property
@@ -82,8 +90,7 @@ NAMED = {
 
 
 def named_loss(name: str) -> Loss:
-    if name == "norm":
-        raise InputError("the norm does not separate by row, so it has no rule to derive; use it with plan")
+
     if name not in NAMED:
         raise InputError(f"there is no penalty {quoted(str(name))}{suggestion(str(name), [*NAMED, 'norm'])}")
     return NAMED[name]
@@ -95,7 +102,7 @@ def _without_implications(node: Any) -> Any:
 
 def _keeps_from_zero(loss: Any) -> list[Any]:
     """The parameters without which a root or a logarithm would be taken of 0, as k in ``sqrt(e**2 + k**2)``."""
-    roots = [power.base for power in loss.atoms(sympy.Pow) if not power.exp.is_Integer and power.base.has(ERROR)]
+    roots = [p.base for p in loss.atoms(sympy.Pow) if p.exp.is_Rational and not p.exp.is_Integer and p.base.has(ERROR)]
     inner = [node.subs(ERROR, 0) for node in (*roots, *(log.args[0] for log in loss.atoms(sympy.log)))]
     return sorted({name for node in inner for name in node.free_symbols if node.subs(name, 0) == 0}, key=str)
 
@@ -105,9 +112,12 @@ def user_loss(expression: object, assume: Sequence[object] = ()) -> Loss:
     written = to_expression(expression)
     loss = _without_implications(rebuilt(written))
     for node in _beyond_rational(loss):
-        if not isinstance(node, _ELEMENTARY) and not (node.is_Pow and node.exp.is_Rational):
+        if not isinstance(node, _ELEMENTARY) and not (
+            node.is_Pow and node.exp.is_rational_function() and not node.exp.has(ERROR)
+        ):
             raise InputError(
-                f"the loss holds {quoted(str(node))}; it must be real, and made of arithmetic, rational powers, "
+                f"the loss holds {quoted(str(node))}; it must be real, and made of arithmetic, powers whose "
+                "exponent has no e, "
                 "exp, log, cosh, Abs, Min, Max and Piecewise"
             )
     if ERROR not in loss.free_symbols:

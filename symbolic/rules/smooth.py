@@ -25,7 +25,9 @@ SLOPE = sympy.Function("g", real=True)
 
 
 def at(expression: Any, error: Any) -> Any:
-    return expression.xreplace({ERROR: sympy.S(error)})
+    """An exponent with a symbol in it was shown to be positive, even in a slope, so 0 to that power is 0."""
+    value = expression.xreplace({ERROR: sympy.S(error)})
+    return value.xreplace({power: sympy.S.Zero for power in value.atoms(sympy.Pow) if power.base == 0})
 
 
 def _clipped(value: Any, low: Any, high: Any) -> Any:

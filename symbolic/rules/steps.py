@@ -82,8 +82,8 @@ class Steps(NamedTuple):
 
 def positive_parameters(derivation: Derivation) -> tuple[Any, ...]:
     """What the printed rule assumes."""
-    names = (RADIUS, *derivation.loss.parameters)
-    return tuple(dict.fromkeys([*(name > 0 for name in names), *derivation.loss.conditions]))
+    names = (name for name in (RADIUS, *derivation.loss.parameters) if not derivation.loss.is_positive(name))
+    return (*(name > 0 for name in names), *derivation.loss.conditions)
 
 
 def _are_equal(left: Any, right: Any, context: Context | None = None) -> bool:

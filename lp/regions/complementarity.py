@@ -1,0 +1,160 @@
+"""Critical regions of ``min c(t)·x + Σ q_j·x_j²``, with q >= 0 and fixed (Bemporad, Morari, Dua and Pistikopoulos,
+2002).
+
+**Problem.** Written as ``G·y <= h(t), y >= 0``, the program is optimal where its slacks and reduced costs w, and its
+variables and multipliers z, solve ``w = M·z + q(t)`` with ``w, z >= 0`` and ``w·z = 0``. That is a linear system, so a
+basis that holds one of each pair ``w_k, z_k`` has affine values and is optimal on a polyhedron.
+
+**Method.** Facets are crossed as for a linear program, with the same tableaux and the same infinitesimal, which makes
+the solution unique. Only the pivot rule differs: it is the criss-cross method with least indices.
+
+**Why it ends.** M is positive semidefinite, and for such matrices that method is finite (den Hertog, Roos and Terlaky,
+1993). If it finds a row that nothing can mend, that row holds Farkas multipliers or a ray of the program itself.
+"""
+
+from collections.abc import Iterator
+
+from flint import fmpq
+
+from minimaxlp.base.work import checkpoint
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, combination, sparse
+from minimaxlp.lp.analysis.family import Family
+from minimaxlp.lp.regions.crossing import Obstacle, Probe, is_negative
+from minimaxlp.lp.regions.tableaux import Lines, ParametricTableau, tableau_of
+from minimaxlp.lp.solver.driver import solve_program
+from minimaxlp.lp.solver.program import Basis, Program, Variable
+from minimaxlp.lp.solver.simplex import Farkas, Ray
+from minimaxlp.lp.solver.vertex import Vertex
+
+
+class Complementarity:
+    """The pivoting of a ``Map``, for a family in the chart's parameters.
+
+    A curved variable is bounded, and starts at 0.
+    """
+
+    def __init__(self, family: Family, curvatures: Vector) -> None:
+        self._family, program = family, family.program
+        height = program.height
+        # x is its resting value plus its parts y, each with a sign. A free variable has two, and a fixed one none.
+        self._origin = program.resting_values(())[height:]
+        self._parts = [
+            (j, sign)
+            for j in range(height, len(program.cost))
+            for sign in ((1,) if program.lower[j] is not None else (-1,) if program.upper[j] is not None else (1, -1))
+            if not program.is_fixed(j)
+        ]
+        # Each limit of a row is a row of G, with a sign. The widths of the bounded parts follow.
+        self._limits = [
+            (i, sign)
+            for i in range(height)
+            for sign, bound in ((1, program.lower[i]), (-1, program.upper[i]))
+            if bound is not None
+        ]
+        self.inequalities = self._with_inequalities()
+        self._system = self._conditions(curvatures)
+
+    def _with_inequalities(self) -> Family:
+        family, program = self._family, self._family.program
+        places: dict[int, list[tuple[int, int]]] = {}
+        for place, (i, sign) in enumerate(self._limits):
+            places.setdefault(i, []).append((place, sign))
+
+        def by_limit(vector: Vector) -> Vector:
+            return {place: sign * value for i, value in vector.items() for place, sign in places.get(i, ())}
+
+        used = combination(program.columns[program.height :], sparse(self._origin))
+        rhs = [
+            sign * (program.rhs[i] - used.get(i, ZERO) - ((program.lower if sign > 0 else program.upper)[i] or ZERO))
+            for i, sign in self._limits
+        ]
+        variables = []
+        for j, sign in self._parts:
+            column = {place: sign * value for place, value in by_limit(program.columns[j]).items()}
+            if (lower := program.lower[j]) is not None and (upper := program.upper[j]) is not None:
+                column[len(rhs)] = ONE
+                rhs.append(upper - lower)
+            variables.append(Variable(column, sign * program.cost[j], ZERO, None))
+        costs = [
+            {len(rhs) + k: sign * rates[j] for k, (j, sign) in enumerate(self._parts) if j in rates}
+            for rates in family.costs
+        ]
+        return Family(_of_slacks(rhs).extended(variables), list(map(by_limit, family.rhs)), costs)
+
+    def _conditions(self, curvatures: Vector) -> Family:
+        """``w - M·z = q(t)``.
+
+        Pair k is that of variable k of the inequalities, and its z comes ``size`` after its w.
+        """
+        family, program = self.inequalities, self.inequalities.program
+        height = program.height
+        columns = [{j: -value for j, value in row.items() if j >= height} for row in program.rows]
+        for k, (j, _) in enumerate(self._parts, height):
+            columns.append(program.columns[k] | ({k: -2 * curvatures[j]} if j in curvatures else {}))
+        system = _of_slacks(program.rhs + program.cost[height:]).extended(
+            Variable(c, ZERO, ZERO, None) for c in columns
+        )
+        return Family(system, [rhs | costs for rhs, costs in zip(family.rhs, family.costs)], [{} for _ in family.costs])
+
+    def first_tableau(self, outcome: Vertex, point: list[fmpq]) -> ParametricTableau:
+        """An optimal basis of the program without its curvature is a regular start, and is near."""
+        vertex = solve_program(self.inequalities.at(point))
+        assert isinstance(vertex, Vertex)
+        size, height = len(vertex.x), vertex.program.height
+        basic = (k + size * ((k in vertex.position) != (k < height)) for k in range(size))
+        return tableau_of(self._system, Basis(tuple(basic)))
+
+    def settle(self, tableau: ParametricTableau, before: Probe, after: Probe) -> Obstacle | None:
+        size = self._system.program.height
+
+        def partner(variable: int) -> int:
+            return (variable + size) % (2 * size)
+
+        def is_failing(variable: int) -> bool:
+            return is_negative(tableau.room(variable, False) or (), after)
+
+        while (leaving := next(filter(is_failing, sorted(tableau.values, key=lambda j: j % size)), None)) is not None:
+            checkpoint()
+            raising = [j for j, rate in tableau.row(leaving).items() if rate < 0]
+            if not raising:
+                return Obstacle(leaving, False)
+            entering = partner(leaving) if partner(leaving) in raising else min(raising, key=lambda j: j % size)
+            if entering == partner(leaving):
+                tableau.exchange(entering, leaving, False)
+            elif entering % size > leaving % size and entering in tableau.row(partner(entering)):
+                tableau.exchange(entering, partner(entering), False)
+            else:
+                tableau.exchange(entering, leaving, False)
+                tableau.exchange(partner(leaving), partner(entering), False)
+        return None
+
+    def proofs(self, tableau: ParametricTableau, obstacle: Obstacle) -> Iterator[Farkas | Ray]:
+        """The row's weights on the rows of G are multipliers, and those on the reduced costs a ray."""
+        weights = Vertex(self._system.program, tableau.basis).inverse_row(obstacle.variable).reduced()
+        multipliers, direction = dict[int, fmpq](), dict[int, fmpq]()
+        for place, (i, sign) in enumerate(self._limits):
+            add_multiple(multipliers, -sign * weights.get(place, ZERO), {i: ONE} if place in weights else {})
+        for place, (j, sign) in enumerate(self._parts, self.inequalities.program.height):
+            add_multiple(direction, sign * weights.get(place, ZERO), {j: ONE} if place in weights else {})
+        yield from [Farkas(multipliers)] * bool(multipliers) + [Ray([], direction)] * bool(direction)
+
+    def formulas(self, tableau: ParametricTableau) -> tuple[Lines, Lines]:
+        """Of every column, and of each row's multiplier, which is its slack's reduced cost."""
+        (lines, scale), size, height = tableau.formulas()[0], self._system.program.height, self._family.program.height
+        zeros = [0] * len(self._family.rhs)
+        values = {j: [value * scale if value else 0, *zeros] for j, value in enumerate(self._origin, height)}
+        multipliers: dict[int, list[fmpq | int]] = {}
+        for totals, first, members in (
+            (values, size + self.inequalities.program.height, self._parts),
+            (multipliers, size, self._limits),
+        ):
+            for variable, (key, sign) in enumerate(members, first):
+                if variable in lines:
+                    totals[key] = [
+                        total + sign * rate for total, rate in zip(totals.get(key, [0, *zeros]), lines[variable])
+                    ]
+        return Lines(values, scale), Lines(multipliers, scale)
+
+
+def _of_slacks(rhs: list[fmpq]) -> Program:
+    return Program([{i: ONE} for i in range(len(rhs))], [ZERO] * len(rhs), [ZERO] * len(rhs), [None] * len(rhs), rhs)

@@ -1,0 +1,1 @@
+"""A model whose data are expressions in symbols, solved by cases."""
