@@ -5,7 +5,19 @@ import platform
 import subprocess
 import sys
 
-PARTS = ("solve", "scaling", "analysis", "plans", "smooth", "kernels", "sweeps", "regions", "intervals")
+PARTS = (
+    "solve",
+    "scaling",
+    "analysis",
+    "plans",
+    "smooth",
+    "kernels",
+    "sweeps",
+    "regions",
+    "intervals",
+    "uncertainty",
+    "reports",
+)
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"there is no part {min(unknown)}; choose from {', '.join(PARTS)}")

@@ -6,6 +6,7 @@ import sys
 import warnings
 from contextlib import redirect_stdout
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -75,6 +76,56 @@ def against_peer(width: int, height: int, count: int) -> tuple[float, float]:
     return peer / own, peer_point / own_point
 
 
+def quadratic_peer(costs: Any, matrix: Any, rhs: Any, weight: float, count: int) -> tuple[float, Any, str]:
+    """The same plan in x, d and ``u >= |d|``, with the penalty ``weight·(u + t)²``.
+
+    The fastest of PPOPT's methods counts.
+    """
+    from ppopt.mp_solvers.solve_mpqp import mpqp_algorithm, solve_mpqp
+    from ppopt.mpqp_program import MPQP_Program
+    from ppopt.solver import Solver
+
+    (height, width), one, none = matrix.shape, np.eye(count), np.zeros((count, count))
+    unused = np.zeros((count, width))
+    rows = np.block(
+        [
+            [matrix, -np.eye(height, count), np.zeros((height, count))],
+            [unused, one, -one],
+            [unused, -one, -one],
+            [unused, none, one],
+        ]
+    )
+    rates, limits = np.vstack([np.zeros((height + 2 * count, count)), one]), np.concatenate([rhs, np.zeros(3 * count)])
+    # Its methods need a strictly convex objective.
+    hessian = np.diag([1e-6] * (width + count) + [2 * weight] * count)
+    crossed, linear = np.vstack([np.zeros((width + count, count)), 2 * weight * one]), np.pad(costs, (0, 2 * count))
+    box, runs = (np.vstack([one, -one]), np.array([[1.0]] * count + [[0.0]] * count)), []
+    for method in (mpqp_algorithm.geometric, mpqp_algorithm.graph):
+        with redirect_stdout(io.StringIO()):
+            solver = Solver({"lp": "glpk", "qp": "daqp"})
+            program = MPQP_Program(rows, limits[:, None], linear[:, None], crossed, hessian, *box, rates, solver=solver)
+            runs.append((*timed(partial(solve_mpqp, program, method), 2), method.name))
+    return min((run for run in runs if run[1].critical_regions), key=lambda run: run[0])
+
+
+def quadratic_against_peer(width: int, height: int, count: int) -> float:
+    costs, matrix, rhs, _ = dense_problem(width, height, count)
+    model, names, weight = (
+        mm.Model.from_arrays(costs, matrix, rhs, bounds=(None, None)),
+        [f"t{k}" for k in range(count)],
+        0.5,
+    )
+    given = {"parameter": dict.fromkeys(names, (0, 1)), "radius": dict(zip(model.row_names, names))}
+    own, found = timed(lambda: mm.regions(model, penalty="squared", weights=weight, **given), 2)
+    peer, solution, method = quadratic_peer(costs, matrix, rhs, weight, count)
+    for point in np.random.default_rng(0).uniform(0, 1, (20, count)):
+        if (theirs := solution.evaluate(point[:, None])) is not None:
+            value = costs @ theirs[:width, 0] + weight * ((theirs[-count:, 0] + point) ** 2).sum()
+            assert abs(value - float(found.at(**dict(zip(names, point))).objective)) < 1e-3
+    line(f"{width} by {height}", count, len(found.regions), len(solution.critical_regions), own, peer, method)
+    return peer / own
+
+
 def real_model(name: str) -> tuple[int, bool, float]:
     mm.regions(EXAMPLE, radius=1)
     model, draw = mm.read(netlib_path(name)), random.Random(0)
@@ -92,8 +143,21 @@ def real_model(name: str) -> tuple[int, bool, float]:
     return len(found.regions), found.complete, seconds
 
 
+def quadratic() -> None:
+    table("Maps of plans with the squared penalty", "size", "radii", "regions", "PPOPT's", "s", "PPOPT, s", "method")
+    first, _ = timed(lambda: mm.regions(EXAMPLE, penalty="squared", weights=1, parameter="t=0..1", radius="t"), 1e-9)
+    ratios = [quadratic_against_peer(*size) for size in SIZES]
+    targets("Quadratic regions")
+    at_least("building: PPOPT over minimaxlp, at worst", min(ratios), 1)
+    line("the first map of a process, which derives the rule, s", first)
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
+    if sys.argv[1:] in ([], ["quadratic"]):
+        quadratic()
+    if sys.argv[1:] == ["quadratic"]:
+        return
     ratios, measured = [], []
     if not sys.argv[1:]:
         table(

@@ -16,6 +16,7 @@ from minimaxlp.base.errors import InputError, option, quoted
 from minimaxlp.base.work import tracked
 from minimaxlp.lp.analysis.parametric import LinearPiece
 from minimaxlp.symbolic.formulas import to_sympy
+from minimaxlp.symbolic.rules.pieces import plainest
 from minimaxlp.symbolic.tradeoff import H, Tradeoff, Z, ends_of
 
 MAX_PIECES = 40
@@ -108,7 +109,7 @@ def _formulas(candidates: Sequence[_Candidate], name: Any, sample: Any, level: A
                 if h.is_rational_function(name)
                 else sympy.simplify(function.subs(H, h))
             )
-            return sympy.factor(h), value
+            return plainest(h), value
     raise InputError(
         f"the best level solves an equation of degree 3 or more in {quoted(name.name)}; give it a value with "
         f"{option('set')}"

@@ -14,6 +14,7 @@ from typing import IO, Any, Literal, ParamSpec, TypeVar, Unpack
 
 from minimaxlp.base.errors import InputError, option, quoted, recorded_warnings, recording_warnings, require, warn
 from minimaxlp.base.files import FilePath, replacing
+from minimaxlp.base.work import without_collection
 from minimaxlp.render.document import Document
 from minimaxlp.render.numbers import full_text
 from minimaxlp.render.sheets import (
@@ -180,7 +181,8 @@ class Published(Result):
         name, sheet = self._sheet(table, "rows")
         if cut := cuts({name: sheet}, style).get(name):
             warn(cut.note)
-        write_lines(file, with_warnings(lines_of(shortened_sheet(sheet, cut)), self.warnings))
+        with without_collection():
+            write_lines(file, with_warnings(lines_of(shortened_sheet(sheet, cut)), self.warnings))
 
     def _summary(self) -> Iterator[Sequence[Value]]:
         """The facts at the head of the report, in its words."""

@@ -6,11 +6,15 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
+from itertools import chain, islice
 from typing import IO, Any
 
 from minimaxlp.lp.rationals import decimal_text
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_EXACT_BELOW = 2**53
+_LINES_AT_ONCE = 10_000
 
 Value = int | float | str | None
 
@@ -26,9 +30,9 @@ class Sheet:
     columns: Mapping[str, Mapping[Any, Any] | None]
     ranked_by: str | None = None
 
-    @property
+    @cached_property
     def labels(self) -> list[Any]:
-        return list(dict.fromkeys(label for column in self.columns.values() for label in column or ()))
+        return list(dict.fromkeys(chain.from_iterable(filter(None, self.columns.values()))))
 
 
 Sheets = Mapping[str, Sheet]
@@ -42,6 +46,11 @@ def columns_of(records: Mapping[Any, Any]) -> dict[str, dict[Any, Any]]:
 
 def plain_value(value: Any) -> Value:
     """A number as the nearest double. One beyond the doubles is kept as text."""
+    if type(value) is Fraction:
+        # By far the commonest, so it comes first. Python divides integers with one rounding.
+        above, below = value.as_integer_ratio()
+        if -_EXACT_BELOW < above < _EXACT_BELOW and below < _EXACT_BELOW:
+            return above if below == 1 else above / below
     if value is None or isinstance(value, int | float | str):
         return value
     if isinstance(value, tuple | list):
@@ -50,7 +59,7 @@ def plain_value(value: Any) -> Value:
         return ", ".join(f"{key} = {item}" for key, item in value.items())
     if not isinstance(value, Fraction):
         return float(value) if getattr(value, "is_number", False) else str(value)
-    if value.denominator == 1 and abs(value.numerator) < 2**53:
+    if value.denominator == 1 and abs(value.numerator) < _EXACT_BELOW:
         return value.numerator
     is_in_range = abs(value.numerator.bit_length() - value.denominator.bit_length()) < 1020
     return float(value) if is_in_range else _Numeral(decimal_text(value, 17))
@@ -65,10 +74,9 @@ def flat_columns(sheet: Sheet) -> dict[str, list[Value]]:
     flat: dict[str, list[Value]] = {}
     labels = sheet.labels
     for name, column in sheet.columns.items():
-        values = [column.get(label) for label in labels] if column else [None] * len(labels)
-        if sheet.noun != "field" and {
-            len(value) if type(value) is tuple else 0 for value in values if value is not None
-        } == {2}:
+        values = list(map(column.get, labels)) if column else [None] * len(labels)
+        is_tuples = sheet.noun != "field" and set(map(type, values)) - {type(None)} == {tuple}
+        if is_tuples and all(value is None or len(value) == 2 for value in values):
             for side, ending in enumerate(("low", "high")):
                 flat[f"{name}_{ending}"] = [value and plain_value(value[side]) for value in values]
         else:
@@ -76,11 +84,11 @@ def flat_columns(sheet: Sheet) -> dict[str, list[Value]]:
     return flat
 
 
-def lines_of(sheet: Sheet) -> Iterator[list[Value]]:
+def lines_of(sheet: Sheet) -> Iterator[Sequence[Value]]:
     """The header, and then each line."""
     columns = flat_columns(sheet)
     yield [sheet.noun, *columns]
-    yield from map(list, zip(map(plain_value, sheet.labels), *columns.values()))
+    yield from zip(map(plain_value, sheet.labels), *columns.values())
 
 
 def float_columns(sheet: Sheet) -> dict[str, list[Any]]:
@@ -97,19 +105,27 @@ def float_columns(sheet: Sheet) -> dict[str, list[Any]]:
     }
 
 
-def csv_line(cells: Iterable[Value]) -> str:
+def _inert(cell: Value) -> Value:
     """Text that a spreadsheet would take for a formula gets an apostrophe before it."""
-    line = io.StringIO()
-    csv.writer(line, lineterminator="\n").writerow(
-        f"'{cell}"
-        if isinstance(cell, str) and not isinstance(cell, _Numeral) and cell.lstrip(" ").startswith(FORMULA_STARTS)
-        else cell
-        for cell in cells
-    )
-    return line.getvalue()
+    is_text = isinstance(cell, str) and not isinstance(cell, _Numeral)
+    return f"'{cell}" if is_text and str(cell).lstrip(" ").startswith(FORMULA_STARTS) else cell
 
 
-def with_warnings(lines: Iterator[list[Value]], warnings: Sequence[str]) -> Iterator[list[Value]]:
+def _csv_text(lines: Sequence[Iterable[Value]]) -> str:
+    def written(lines: Iterable[Iterable[Value]]) -> str:
+        csv.writer(text := io.StringIO(), lineterminator="\n").writerows(lines)
+        return text.getvalue()
+
+    # Most tables hold no such text, and one look at their distinct texts shows that.
+    texts = {cell for line in lines for cell in line if type(cell) is not float and type(cell) is not int}
+    return written(lines if all(_inert(text) is text for text in texts) else (map(_inert, line) for line in lines))
+
+
+def csv_line(cells: Iterable[Value]) -> str:
+    return _csv_text([list(cells)])
+
+
+def with_warnings(lines: Iterator[Sequence[Value]], warnings: Sequence[str]) -> Iterator[Sequence[Value]]:
     """CSV has no comments. So warnings, if there are any, stand in the first line of a last column."""
     if warnings:
         header = next(lines)
@@ -119,5 +135,7 @@ def with_warnings(lines: Iterator[list[Value]], warnings: Sequence[str]) -> Iter
     yield from lines
 
 
-def write_lines(file: IO[bytes], lines: Iterable[Iterable[Value]]) -> None:
-    file.writelines(csv_line(line).encode(errors="backslashreplace") for line in lines)
+def write_lines(file: IO[bytes], lines: Iterable[Sequence[Value]]) -> None:
+    rest = iter(lines)
+    while some := list(islice(rest, _LINES_AT_ONCE)):
+        file.write(_csv_text(some).encode(errors="backslashreplace"))

@@ -19,7 +19,7 @@ class Cut(NamedTuple):
 
 
 def _cut(sheet: Sheet, style: Style) -> Cut | None:
-    if sheet.ranked_by is None:
+    if sheet.ranked_by is None or (style.only is None and style.top is None):
         return None
     sizes, slacks = sheet.columns[sheet.ranked_by] or {}, sheet.columns.get("slack")
     kept, what, reasons = list(sizes), _WORDS.get(sheet.ranked_by, sheet.ranked_by), []

@@ -46,7 +46,10 @@ def _fill(sheet: Any, lines: Iterator[Sequence[Value]]) -> None:
     def cell(value: Value) -> Any:
         if isinstance(value, float) and not math.isfinite(value):
             return None if math.isnan(value) else text(str(value), alignment=right)
-        return text(value) if isinstance(value, str) else value
+        is_ordinary = not isinstance(value, str) or (
+            value.isprintable() and value[:1] not in "=#" and len(value) < _MAX_TEXT
+        )
+        return value if is_ordinary else text(str(value))
 
     head, right = list(islice(lines, _MEASURED_LINES)), Alignment(horizontal="right")
     check_size(len(head), len(head[0]))

@@ -89,7 +89,7 @@ def _coupling(order: Any, show: Symbols) -> Iterator[Block]:
     if order == 2:
         yield prose(
             "A row that lies inside its interval adds {} to that sum, and any other a constant. So",
-            row(PRICE**2 / WEIGHT) + show(notation("*", r"\,"), NORM**2),
+            show(NORM**2, notation("*", r"\,"), row(PRICE**2 / WEIGHT)),
         )
         held, free = (notation(f"sum_{own} ", rf"\sum_{{\text{{{own}}}}} ") for own in ("held", "inside"))
         above, below = held + row(WEIGHT * (abs(SHIFT) + RADIUS) ** 2), show("1 - ", free, row(PRICE**2 / WEIGHT))

@@ -7,7 +7,19 @@ from fractions import Fraction
 from minimaxlp.base.errors import option, sense_hint
 from minimaxlp.lp.model import Model, Row
 from minimaxlp.lp.rationals import Extended
-from minimaxlp.render.document import Block, Cell, Document, Heading, Hint, Name, Paragraph, Table, listed, prose
+from minimaxlp.render.document import (
+    Block,
+    Cell,
+    Document,
+    Heading,
+    Hint,
+    Name,
+    Paragraph,
+    Table,
+    listed,
+    prose,
+    series,
+)
 from minimaxlp.render.sheets import Sheet, Sheets
 from minimaxlp.results.solve import Infeasible, NothingToAnalyse, Optimal, Repair, Unbounded
 
@@ -72,7 +84,13 @@ def _conflict(result: Infeasible) -> Iterator[Block]:
             Name((*result.conflict_columns, *result.conflict, "a row")[0]),
         )
         return
-    together = prose(" together with {}", tuple(listed(bounds, _MAX_BOUNDS))).spans if bounds else ()
+    together = (
+        prose(
+            " together with {}", series(bounds) if len(bounds) <= _MAX_BOUNDS else tuple(listed(bounds, _MAX_BOUNDS))
+        ).spans
+        if bounds
+        else ()
+    )
     if result.plan_evidence:
         yield prose("These rows cannot be met{}:", together)
     else:

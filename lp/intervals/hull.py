@@ -35,8 +35,6 @@ from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.uncertain import Deviation
 
-_FACES_ONCE_INEXACT = 8  # Once one end is only bounded, the hull cannot be exact, and the others get a short search.
-
 
 class _Face(NamedTuple):
     """Where the ``closed`` moves are blocked, and the bounds of the ``unpriced`` ones have no price."""
@@ -57,6 +55,7 @@ class Hull:
         self.possibility = Possibility(program, radius.costs, self._near)
         self.ends = {j: [program.lower[j], program.upper[j]] for j in range(program.height, size)}
         self.is_exact, self.is_empty, self.timed_out = True, False, False
+        self._faces_left = 0
         self._conflicts: list[frozenset[BoundSide]] = []  # No optimum has all of these moves open.
         self._optima: list[list[fmpq]] = [centre.x] if centre else []
         self._always_closed = self._closed_by(centre, radius) if centre else frozenset()
@@ -84,7 +83,7 @@ class Hull:
         self._conflicts.append(frozenset(move for move in used if self._bound(move) is not None))
         return self._conflicts[-1] - unpriced
 
-    def _end(self, column: int, upward: bool, most_faces: int) -> Bound:
+    def _end(self, column: int, upward: bool) -> Bound:
         """Faces are taken in the order of their bounds on the least of ``sign·x``."""
         sign, order = -ONE if upward else ONE, count()
         program, own = self._program.with_costs({column: sign}), self._bound((column, upward))
@@ -92,8 +91,9 @@ class Hull:
         root = _Face(self._always_closed, frozenset(), self._near)
         faces = [(own is not None, sign * (own or ZERO), 0, root)]
         while faces and (reached is None or not faces[0][0] or faces[0][1] < reached):
-            most_faces -= 1
-            if most_faces < 0:
+            # Each end may solve its first LP, which gives its outer bound. Only branching draws on the budget.
+            self._faces_left -= faces[0][3] is not root
+            if self._faces_left < 0 and faces[0][3] is not root:
                 self.is_exact = False
                 return sign * faces[0][1] if faces[0][0] else None
             report("searching for the hull", column - program.height, len(self.ends))
@@ -104,6 +104,9 @@ class Hull:
             point = outcome.x
             if isinstance(outcome, Ray):
                 point = [value + outcome.direction.get(j, ZERO) for j, value in enumerate(point)]
+            if self._faces_left < 0 and point[column] * sign != reached:
+                self.is_exact = False
+                return None if isinstance(outcome, Ray) else point[column]
             if (conflict := self._conflict(point, unpriced)) is None:
                 if isinstance(outcome, Ray):
                     return None
@@ -119,10 +122,12 @@ class Hull:
         return None if reached is None else sign * reached
 
     def search(self, most_faces: int) -> None:
+        """The budget of faces is for all ends together."""
+        self._faces_left = most_faces
         with suppress(TimeLimitError):
             for column, ends in self.ends.items():
                 for upward in (False, True):
-                    ends[upward] = self._end(column, upward, most_faces if self.is_exact else _FACES_ONCE_INEXACT)
+                    ends[upward] = self._end(column, upward)
                     if self.is_empty:
                         return
             return

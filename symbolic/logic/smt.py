@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import sympy
 import z3
+from flint import fmpq
 
 from minimaxlp.base.work import checkpoint, holding, run_native, seconds_left
 from minimaxlp.symbolic.logic.enclosures import Where
@@ -317,15 +318,26 @@ class Context:
     def allows(self, *conditions: Any) -> bool:
         return self.is_possible(*conditions) is not False
 
-    def is_possible(self, *conditions: Any) -> bool | None:
-        """None is undecided."""
+    def _search(self, conditions: tuple[Any, ...]) -> tuple[Any, Any]:
         facts, truth = self._facts + conditions, self._translator.truth
         if sympy.false in facts or sympy.true in self._excluded:
-            return False
+            return z3.unsat, None
         with holding(LOCK):
             constraints = [truth(fact).holds for fact in facts] + [z3.Not(truth(c).holds) for c in self._excluded]
-            verdict = self._translator.search(constraints, [*facts, *self._excluded], Effort())[0]
+            return self._translator.search(constraints, [*facts, *self._excluded], Effort())
+
+    def is_possible(self, *conditions: Any) -> bool | None:
+        """None is undecided."""
+        verdict = self._search(conditions)[0]
         return None if verdict == z3.unknown else verdict == z3.sat
+
+    def example(self, symbols: Sequence[Any]) -> list[fmpq] | None:
+        """Values that meet the facts, if z3 finds some that are fractions."""
+        with holding(LOCK):
+            if (model := self._search(())[1]) is None:
+                return None
+            values = [model.eval(self._translator.term(name).numerator, model_completion=True) for name in symbols]
+            return [fmpq(value.as_string()) for value in values] if all(map(z3.is_rational_value, values)) else None
 
     def implies(self, condition: Any) -> bool:
         return not self.unless(condition).allows()

@@ -22,7 +22,7 @@ from minimaxlp.lp.solver.program import Bound, Program
 from minimaxlp.symbolic.formulas import to_sympy
 
 Ratio = tuple[fmpq_mpoly, fmpq_mpoly]
-Relation = Literal[">", ">=", "=="]
+Relation = Literal[">", ">="]
 
 
 class Sign(NamedTuple):

@@ -10,6 +10,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import sympy
+from flint import fmpq
 
 from minimaxlp.base.work import tracked
 from minimaxlp.lp.expressions import Expressions
@@ -42,6 +43,11 @@ def _readable(polynomial: Any, relation: str) -> Any:
     return comparison.reversed if comparison.lhs.is_number else comparison
 
 
+def _holds(sign: Sign, point: Sequence[fmpq]) -> bool:
+    value = sign.polynomial(*point)
+    return value > 0 or (not value and sign.relation == ">=")
+
+
 class _Selection:
     def __init__(self, model: Model, data: Expressions, assumptions: Sequence[Any]) -> None:
         self.enumeration, self._context = Enumeration(model, data), Context(tuple(assumptions))
@@ -66,7 +72,7 @@ class _Selection:
             else:
                 kept.append(base ** (2 - power % 2))
         product = sympy.expand(direction * sympy.Mul(*kept))
-        wanted = {">": {1}, ">=": {0, 1}, "==": {0}}[sign.relation]
+        wanted = {1} if sign.relation == ">" else {0, 1}
         signs = self._signs(product) if kept else {direction}
         return sympy.true if signs <= wanted else _readable(product, sign.relation) if signs & wanted else sympy.false
 
@@ -83,6 +89,19 @@ class _Selection:
                 return None
             found.append(self._comparisons[key])
         return tuple(comparison for comparison in dict.fromkeys(found) if comparison is not sympy.true)
+
+    def needed(self, verdicts: Sequence[Verdict], symbols: Sequence[Any]) -> Sequence[Verdict]:
+        """Those that hold at some points, each outside all that were found before, until z3 proves that none is left.
+
+        That spares most verdicts a question of their own. If z3 gives up, all are needed.
+        """
+        found, rest = list[Verdict](), self._context
+        while symbols and (point := rest.example(symbols)) is not None:
+            here = [verdict for verdict in verdicts if all(_holds(sign, point) for sign in verdict.signs)]
+            here = here if here[0].status == "optimal" else [min(here, key=lambda verdict: len(verdict.signs))]
+            found += here
+            rest = rest.unless(*(sympy.And(*self.conditions(verdict) or ()) for verdict in here))
+        return verdicts if rest.allows() else found
 
     def has_interior(self, *conditions: Any) -> bool:
         return self._context.allows(*(condition.strict for condition in conditions))
@@ -160,7 +179,7 @@ def solved_by_cases(model: Model, data: Expressions, assumptions: Sequence[Any])
         "infeasible": {},
         "unbounded": {},
     }
-    for verdict in selection.enumeration.verdicts():
+    for verdict in selection.needed(list(selection.enumeration.verdicts()), data.symbols):
         if (conditions := selection.conditions(verdict)) is not None:
             by_status[verdict.status].setdefault(frozenset(conditions), (verdict, conditions))
     cases: list[SolvedCase] = []
