@@ -29,7 +29,9 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 
 @pages_with("console")
-def test_commands_print_what_is_shown(page, capsys):
+def test_commands_print_what_is_shown(page, capsys, tmp_path):
+    if page.name == "guide.md":
+        (tmp_path / "promised.lp").write_text(*blocks(page, "lp"))
     for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
         command, _, shown = example.partition("\n")
         if command == "make demo":
@@ -54,7 +56,7 @@ def test_python_gives_what_is_shown(page):
 def test_the_commands_in_the_guides_table_run():
     run("example", "bakery")
     commands = re.findall(r"\? \| `(.*)` \|", (ROOT / "docs" / "guide.md").read_text("utf-8"))
-    assert [run(*command.split()).status for command in commands] == [0] * 8
+    assert [run(*command.split()).status for command in commands] == [0] * 10
 
 
 def test_the_files_shown_are_valid(tmp_path):

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, ClassVar, Unpack
+from typing import Any, ClassVar, Unpack, overload
 
 from minimaxlp.answers.derive import loss_of_rule, rule_of, worked_for
 from minimaxlp.api.plan import Plan
@@ -131,6 +131,33 @@ def _rule(derivation: Derivation, symbols: Symbols) -> Rule:
     return publish(rule_of(derivation, symbols), Rule)
 
 
+class _Keywords(Options, total=False):
+    """Those of ``derive``, for the types of its two uses."""
+
+    radius: Amounts
+    uncertainty: Uncertainty
+    penalty: PenaltyName | None
+    weights: Amounts
+    if_lower: Amounts
+    if_higher: Amounts
+    shortage: Amounts
+    surplus: Amounts
+    order: Number | None
+    loss: Expression | None
+    set: Settings
+    assume: Conditions
+    symbols: Renames
+    pivots: bool
+    proof: FilePath | None
+    plot: FilePath | None
+
+
+@overload
+def derive(model: None = None, **keywords: Unpack[_Keywords]) -> Rule: ...
+@overload
+def derive(model: Source, **keywords: Unpack[_Keywords]) -> Worked: ...
+
+
 @command
 def derive(
     model: Source | None = None,
@@ -152,7 +179,7 @@ def derive(
     proof: FilePath | None = None,
     plot: FilePath | None = None,
     **options: Unpack[Options],
-) -> Any:
+) -> Rule | Worked:
     """The shift d in ``[-r, r]`` with the least ``s·d + max(loss(d - r), loss(d + r))``, derived and proved.
 
     For ``"l1"`` that is the paper's rule (11). With a model, its whole derivation is worked through.

@@ -11,7 +11,7 @@ from minimaxlp.lp.certificates.document import Certificate, Rejected, by_index, 
 from minimaxlp.lp.certificates.linear import check_optimal, check_unbounded
 from minimaxlp.lp.elastic import among_the_least, elastic
 from minimaxlp.lp.model import Model
-from minimaxlp.lp.robust import Protection, counterpart
+from minimaxlp.lp.robust import COST_BUDGET, Protection, counterpart
 
 
 def with_stated_bounds(model: Model, certificate: Certificate) -> Model:
@@ -23,6 +23,23 @@ def with_stated_bounds(model: Model, certificate: Certificate) -> Model:
         if name not in known or (limit_of(model, known[name]) is None and name not in given):
             raise Rejected(f"bounds names {quoted(name)}, which is no bound of the model")
     return with_bounds_as_rows(model, [known[name] for name in certificate["bounds"]])
+
+
+def _check_left_alone(model: Model, whole: Model, certificate: Certificate) -> None:
+    """The rest of the certificate may move the model's own data only, or it could undo the protection."""
+    if certificate.get("kind") == "regions":
+        rows = {*field(certificate, "rhs", Mapping), *certificate.get("penalty", ())}
+        is_alone = rows <= {*model.row_names} and {*field(certificate, "cost", Mapping)} <= {
+            *model.column_names,
+            COST_BUDGET,
+        }
+        is_alone = is_alone and not number(certificate["protection"], "budget")
+    else:
+        box, height = field(certificate, "box", Mapping), len(model.rows)
+        centres, radii = (vector(box, key, whole.row_names)[height:] for key in ("centre", "radius"))
+        is_alone = centres == [row.rhs for row in whole.rows[height:]] and not any(radii) and "cost_centre" not in box
+    if not is_alone:
+        raise Rejected("it moves data that belong to the protection")
 
 
 def protected(model: Model, certificate: Certificate) -> Model:
@@ -51,7 +68,9 @@ def protected(model: Model, certificate: Certificate) -> Model:
     protection = Protection(
         {i: own for i, own in radii.items() if own}, {j: r for j, (_, r) in costs.items() if r}, budget
     )
-    return counterpart(replace(model, columns=columns), protection)
+    whole = counterpart(replace(model, columns=columns), protection)
+    _check_left_alone(model, whole, certificate)
+    return whole
 
 
 def check_repair(model: Model, certificate: Certificate) -> None:

@@ -1,4 +1,6 @@
+import copy
 import json
+import re
 from fractions import Fraction as F
 
 import pytest
@@ -7,15 +9,18 @@ import minimaxlp as mm
 from support import CASES, EXAMPLE, ROOT, run
 
 STORED = ROOT / "tests" / "stored"
+CHANGES = {"up": lambda value: value + (abs(value) or 1) / F(7), "down": lambda value: value - (abs(value) or 1) / F(7)}
 MODELS = {
     "infeasible": "barely_infeasible.lp",
     "unbounded": "no_rows.lp",
     "plan-infeasible": "box_infeasible.lp",
     "plan-unbounded": "no_rows.lp",
+    **dict.fromkeys(("version-3/plan-bounds", "version-3/plan-robust", "version-3/map-budget"), "capped.lp"),
+    "version-3/repair": "overbooked.lp",
 }
 VERSIONS = {
     folder + path.stem: version
-    for version, folder in ((1, ""), (2, "version-2/"))
+    for version, folder in ((1, ""), (2, "version-2/"), (3, "version-3/"))
     for path in sorted((STORED / folder).glob("*.json"))
 }
 
@@ -29,6 +34,36 @@ def test_stored_files_still_hold(name, version):
     model, certificate = stored(name)
     assert certificate["version"] == version
     assert run("verify", model, STORED / f"{name}.json").status == 0
+
+
+def numbers_in(node, path=()):
+    """The path to each number."""
+    if isinstance(node, dict | list):
+        for key, item in node.items() if isinstance(node, dict) else enumerate(node):
+            yield from numbers_in(item, (*path, key))
+    elif isinstance(node, str) and re.fullmatch(r"-?[0-9/]+", node):
+        yield path
+
+
+def with_number(certificate, path, change):
+    changed = holder = copy.deepcopy(certificate)
+    for key in path[:-1]:
+        holder = holder[key]
+    holder[path[-1]] = str(change(F(holder[path[-1]])))
+    return changed
+
+
+@pytest.mark.parametrize("name", VERSIONS)
+def test_no_number_can_be_changed_but_those_with_room(name):
+    """``room.json`` lists the changes that leave a proof valid, such as a wider gap. It holds the checker still."""
+    path, certificate = stored(name)
+    model, accepted = mm.read(path), []
+    places = list(numbers_in(certificate))
+    for place in places[:: 1 + len(places) // 60]:
+        for word, change in CHANGES.items():
+            if mm.verify(model, with_number(certificate, place, change)):
+                accepted.append(f"{'/'.join(map(str, place))} {word}")
+    assert accepted == json.loads((ROOT / "tests" / "lp" / "room.json").read_text()).get(name, [])
 
 
 @pytest.mark.parametrize("name", ["optimal", "plan-l1", "plan-squared", "plan-mean-squared", "plan-asymmetric"])

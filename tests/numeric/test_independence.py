@@ -1,5 +1,8 @@
 """A scenario's answer is that of an exact solve, whatever its scale, its neighbours and its place."""
 
+from collections import Counter
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,6 +11,9 @@ from hypothesis import strategies as st
 import minimaxlp as mm
 from minimaxlp.lp.rationals import to_fraction
 from minimaxlp.numeric.sweeps import sweeper
+from minimaxlp.numeric.sweeps.floating import FloatSolver
+from minimaxlp.numeric.sweeps.outcomes import OPTIMAL
+from minimaxlp.numeric.sweeps.proposers import CompiledSimplex
 from support import models
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")
@@ -39,6 +45,12 @@ def test_badly_scaled_scenarios_in_any_order(model, seed, moves_costs):
         assert_exact(model, wild(len(model.rows)), wild(len(model.columns)) if moves_costs else None, draw)
 
 
+def spoilt(propose, rhs, costs):
+    found = propose(rhs, costs)
+    found.x[:] *= 1 + 1e-7
+    return found
+
+
 @pytest.mark.usefixtures("machine_code")
 @pytest.mark.parametrize("compiled_from", [20, 10**9])
 @pytest.mark.parametrize("seed", range(4))
@@ -54,7 +66,23 @@ def test_larger_models_by_the_compiled_simplex_and_by_highs(seed, compiled_from,
     rhs[::9, seed] *= 1e12
     rhs[::7, seed + 1] = -1e-7
     costs = np.array([float(c.cost) for c in model.columns]) + draw.integers(-2, 3, (150, 30)) / 4 if seed % 2 else None
+    settled, solve = Counter(), FloatSolver._batch
+
+    def counted(self, propose, indices, judge=None):
+        batch = solve(self, propose, indices, judge)
+        settled[isinstance(propose, CompiledSimplex)] += batch.is_believed.sum()
+        if isinstance(propose, CompiledSimplex):
+            # The compiled checks and the plain ones agree, and neither believes a spoilt answer.
+            assert (solve(self, propose, indices).is_believed == batch.is_believed).mean() > 0.95
+            for either in (judge, None):
+                batch_of_spoilt = solve(self, partial(spoilt, propose), indices, either)
+                assert not batch_of_spoilt.is_believed[batch_of_spoilt.found.codes == OPTIMAL].any()
+        return batch
+
+    monkeypatch.setattr(FloatSolver, "_batch", counted)
     assert_exact(model, rhs, costs, draw, checked=60)
+    is_compiled = compiled_from == 20
+    assert settled[is_compiled] > 40 and (is_compiled or not settled[True])
 
 
 def test_the_cases_that_floats_get_wrong(example):
