@@ -19,6 +19,7 @@ from minimaxlp.lp.solver.highs import cold_options
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 EXAMPLE = ROOT / "examples" / "example1.lp"
+PEER_BYTES = 4 * 2**30
 
 
 def netlib(most_rows: float = math.inf) -> dict[str, dict[str, str]]:
@@ -59,6 +60,25 @@ def isolated(work: Callable[..., Any], *arguments: Any, method: str = "fork") ->
     """The result of work in a new process, and that process's peak memory in MB."""
     with ProcessPoolExecutor(1, multiprocessing.get_context(method)) as pool:
         return pool.submit(_with_peak, work, *arguments).result()
+
+
+def _with_cap(work: Callable[..., Any], answer: Any, *arguments: Any) -> None:
+    resource.setrlimit(resource.RLIMIT_DATA, (PEER_BYTES, PEER_BYTES))
+    answer.send(work(*arguments))
+
+
+def capped(seconds: float, work: Callable[..., Any], *arguments: Any) -> Any:
+    """A peer's result, or None if it needs more time or memory than it may have."""
+    context = multiprocessing.get_context("fork")
+    receiving, sending = context.Pipe(duplex=False)
+    (process := context.Process(target=_with_cap, args=(work, sending, *arguments))).start()
+    sending.close()
+    try:
+        return receiving.recv() if receiving.poll(seconds) else None
+    except EOFError:
+        return None
+    finally:
+        process.kill()
 
 
 def quiet_highs(path: Path) -> Any:

@@ -12,9 +12,22 @@ from typing import Any
 import numpy as np
 
 import minimaxlp as mm
-from benchmarks.measuring import EXAMPLE, at_least, at_most, isolated, line, netlib, netlib_path, table, targets, timed
+from benchmarks.measuring import (
+    EXAMPLE,
+    at_least,
+    at_most,
+    capped,
+    isolated,
+    line,
+    netlib,
+    netlib_path,
+    table,
+    targets,
+    timed,
+)
 
 SIZES = [(10, 20, 2), (10, 20, 3), (10, 20, 4), (15, 30, 3), (20, 40, 2), (20, 40, 3), (20, 40, 4)]
+LARGEST_RADIUS, PEER_SECONDS = 1, 6
 POINTS, PEER_POINTS = 10**6, 20_000
 
 
@@ -76,7 +89,7 @@ def against_peer(width: int, height: int, count: int) -> tuple[float, float]:
     return peer / own, peer_point / own_point
 
 
-def quadratic_peer(costs: Any, matrix: Any, rhs: Any, weight: float, count: int) -> tuple[float, Any, str]:
+def quadratic_peer(costs: Any, matrix: Any, rhs: Any, weight: float, points: Any) -> tuple[float, int, list[Any], str]:
     """The same plan in x, d and ``u >= |d|``, with the penalty ``weight·(u + t)²``.
 
     The fastest of PPOPT's methods counts.
@@ -85,6 +98,7 @@ def quadratic_peer(costs: Any, matrix: Any, rhs: Any, weight: float, count: int)
     from ppopt.mpqp_program import MPQP_Program
     from ppopt.solver import Solver
 
+    count = points.shape[1]
     (height, width), one, none = matrix.shape, np.eye(count), np.zeros((count, count))
     unused = np.zeros((count, width))
     rows = np.block(
@@ -99,30 +113,50 @@ def quadratic_peer(costs: Any, matrix: Any, rhs: Any, weight: float, count: int)
     # Its methods need a strictly convex objective.
     hessian = np.diag([1e-6] * (width + count) + [2 * weight] * count)
     crossed, linear = np.vstack([np.zeros((width + count, count)), 2 * weight * one]), np.pad(costs, (0, 2 * count))
-    box, runs = (np.vstack([one, -one]), np.array([[1.0]] * count + [[0.0]] * count)), []
-    for method in (mpqp_algorithm.geometric, mpqp_algorithm.graph):
+    box = np.vstack([one, -one]), np.array([[float(LARGEST_RADIUS)]] * count + [[0.0]] * count)
+
+    def solved(method: Any) -> Any:
+        solver = Solver({"lp": "glpk", "qp": "daqp"})
+        return solve_mpqp(
+            MPQP_Program(rows, limits[:, None], linear[:, None], crossed, hessian, *box, rates, solver=solver), method
+        )
+
+    def run(method: Any) -> tuple[float, int, list[Any], str]:
         with redirect_stdout(io.StringIO()):
-            solver = Solver({"lp": "glpk", "qp": "daqp"})
-            program = MPQP_Program(rows, limits[:, None], linear[:, None], crossed, hessian, *box, rates, solver=solver)
-            runs.append((*timed(partial(solve_mpqp, program, method), 2), method.name))
-    return min((run for run in runs if run[1].critical_regions), key=lambda run: run[0])
+            seconds, solution = timed(partial(solved, method), 1)
+        return (
+            seconds,
+            len(solution.critical_regions),
+            [solution.evaluate(point[:, None]) for point in points],
+            method.name,
+        )
+
+    runs = (capped(PEER_SECONDS, run, method) for method in (mpqp_algorithm.geometric, mpqp_algorithm.graph))
+    return min(
+        (run for run in runs if run and run[1]), key=lambda run: run[0], default=(PEER_SECONDS, 0, [], "cut off")
+    )
 
 
 def quadratic_against_peer(width: int, height: int, count: int) -> float:
+    """The dearest rows come first, and get the radii. Both times include stating the problem."""
     costs, matrix, rhs, _ = dense_problem(width, height, count)
+    prices = mm.solve(mm.Model.from_arrays(costs, matrix, rhs, bounds=(None, None))).prices
+    order = np.argsort([float(price) for price in prices.values()])
+    matrix, rhs = matrix[order], rhs[order]
     model, names, weight = (
         mm.Model.from_arrays(costs, matrix, rhs, bounds=(None, None)),
         [f"t{k}" for k in range(count)],
-        0.5,
+        0.25,
     )
-    given = {"parameter": dict.fromkeys(names, (0, 1)), "radius": dict(zip(model.row_names, names))}
+    given = {"parameter": dict.fromkeys(names, (0, LARGEST_RADIUS)), "radius": dict(zip(model.row_names, names))}
     own, found = timed(lambda: mm.regions(model, penalty="squared", weights=weight, **given), 2)
-    peer, solution, method = quadratic_peer(costs, matrix, rhs, weight, count)
-    for point in np.random.default_rng(0).uniform(0, 1, (20, count)):
-        if (theirs := solution.evaluate(point[:, None])) is not None:
+    points = np.random.default_rng(0).uniform(0, LARGEST_RADIUS, (20, count))
+    peer, peer_regions, answers, method = quadratic_peer(costs, matrix, rhs, weight, points)
+    for point, theirs in zip(points, answers):
+        if theirs is not None:
             value = costs @ theirs[:width, 0] + weight * ((theirs[-count:, 0] + point) ** 2).sum()
             assert abs(value - float(found.at(**dict(zip(names, point))).objective)) < 1e-3
-    line(f"{width} by {height}", count, len(found.regions), len(solution.critical_regions), own, peer, method)
+    line(f"{width} by {height}", count, len(found.regions), peer_regions, own, peer, method)
     return peer / own
 
 

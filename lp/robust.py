@@ -107,7 +107,10 @@ def counterpart(model: Model, protection: Protection) -> Model:
 def worst_errors(radii: Mapping[int, Fraction], x: Sequence[Fraction], budget: Fraction | None) -> Terms:
     """The errors that add most to a sum at x: the largest terms in full, and the last in part."""
     left, errors = Fraction(len(radii)) if budget is None else budget, {}
-    for j in sorted(radii, key=lambda j: -radii[j] * abs(x[j])):
+    terms = {j: radius * abs(x[j]) for j, radius in radii.items()}
+    # Many terms tie at an optimum, and long fractions are far quicker to tell equal than to order.
+    ranks = {term: rank for rank, term in enumerate(sorted(set(terms.values()), reverse=True))}
+    for j in sorted(radii, key=lambda j: ranks[terms[j]]):
         share = min(left, _ONE)
         errors[j], left = share * radii[j] * (-1 if x[j] < 0 else 1), left - share
     return errors

@@ -108,7 +108,7 @@ class Tradeoff:
             self._above, self._below = (sympy.Poly(part, Z, H, *self.free, domain=sympy.QQ) for part in parts)
         except sympy.polys.polyerrors.BasePolynomialError:
             raise InputError(
-                f"the trade-off {quoted(str(self.expression))} must be a polynomial or a quotient of two"
+                f"the trade-off {quoted(str(self.expression))} must be a polynomial in z and h, or a quotient of two"
             ) from None
 
     def allows(self, values: Mapping[Any, Any]) -> bool:

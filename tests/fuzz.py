@@ -50,7 +50,7 @@ def table(path):
 def scenarios(path):
     from minimaxlp.inputs.scenarios import from_file
 
-    list(from_file(mm.read(EXAMPLE), path).chunks())
+    list(from_file(mm.read(EXAMPLE), path)[1].chunks())
 
 
 def stored(pattern):

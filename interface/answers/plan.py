@@ -25,7 +25,7 @@ from minimaxlp.results.records import FrozenDict
 from minimaxlp.results.solve import Infeasible, Unbounded
 from minimaxlp.symbolic.formulas import to_sympy
 from minimaxlp.symbolic.plans.norm import NormPenalty
-from minimaxlp.symbolic.plans.search import Penalty, Search, UnboundedPlan
+from minimaxlp.symbolic.plans.search import NoPenalty, Penalty, Search, UnboundedPlan
 from minimaxlp.symbolic.plans.separable import SeparablePenalty
 from minimaxlp.symbolic.plans.smooth import SmoothPenalty
 from minimaxlp.symbolic.plans.square_roots import plan_in_roots, root_of
@@ -38,6 +38,8 @@ def penalty_of(problem: Problem) -> Penalty:
     if loss is None:
         weights = [exact(problem.parameters.get(row, (Fraction(0),))[0]) for row in range(len(radii))]
         return NormPenalty(exact(problem.choice.order), radii, weights, exact(problem.gap))
+    if loss.name == "l1" and not any(radii) and not any(weight for (weight,) in problem.parameters.values()):
+        return NoPenalty()
     values = {i: (radii[i], *map(exact, values)) for i, values in problem.parameters.items()}
     derivation, gap = derive_rule(loss), exact(problem.gap)
     return (
@@ -133,7 +135,7 @@ def _endless(problem: Problem, costs: WorstCosts, obstacle: UnboundedPlan) -> Un
     return Unbounded(named(names, costs.columns(x)), named(names, costs.columns(ray)), problem.model, evidence)
 
 
-def plan_of(problem: Problem) -> Plan | Infeasible | Unbounded:
+def plan_of(problem: Problem, decides_stability: bool = True) -> Plan | Infeasible | Unbounded:
     nominal, radii = Program.of(problem.box.model), problem.box.reach
     costs = WorstCosts(nominal, radii.costs)
     penalty = penalty_of(problem)
@@ -144,7 +146,7 @@ def plan_of(problem: Problem) -> Plan | Infeasible | Unbounded:
     if obstacle is not None:
         return _endless(problem, costs, obstacle)
     try:
-        b_stable = None if search.timed_out else _is_b_stable(problem, radii, nominal, search)
+        b_stable = None if search.timed_out or not decides_stability else _is_b_stable(problem, radii, nominal, search)
     except TimeLimitError:
         b_stable = None
     with unlimited():

@@ -36,7 +36,7 @@ def _on(problem: Problem, model: Model) -> Problem:
 def _price_of_protection(problem: Problem, objective: Fraction) -> Extended | None:
     try:
         with recording_warnings():
-            plain = plan_of(_on(problem, problem.box.model))
+            plain = plan_of(_on(problem, problem.box.model), decides_stability=False)
     except TimeLimitError:
         return None
     if isinstance(plain, Plan):
@@ -79,7 +79,7 @@ def _in_own_terms(inner: Plan, problem: Problem, protection: Protection, stated:
         b_stable=None,
         closed_form=closed
         and replace(closed, b_star=_first(closed.b_star, height), x=_first(closed.x, len(model.columns))),
-        nominal_cost=sum((column.cost * value for column, value in zip(model.columns, x)), model.constant),
+        nominal_cost=inner.cost - model.sign * sum((error * x[j] for j, error in errors.items() if error), ZERO),
         worst_c=FrozenDict((c.name, c.cost + model.sign * errors.get(j, ZERO)) for j, c in enumerate(model.columns)),
         protection_cost=_price_of_protection(problem, inner.objective),
         problem=problem,
@@ -93,7 +93,7 @@ def protected_plan_of(problem: Problem) -> Plan | Infeasible | Unbounded:
     if not problem.is_protected:
         return plan_of(problem)
     own, protection = problem.model, problem.box.protection(problem.budget)
-    inner = plan_of(_on(problem, counterpart(problem.box.model, protection)))
+    inner = plan_of(_on(problem, counterpart(problem.box.model, protection)), decides_stability=False)
     stated = {"protection": protection_record(problem.box.model, protection, own)}
     if isinstance(inner, Plan):
         return _in_own_terms(inner, problem, protection, stated)

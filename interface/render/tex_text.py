@@ -15,7 +15,7 @@ _SYMBOL = re.compile(r"([^\W\d_]+?)(hat|bar|dot|tilde)?(?:_?([0-9]+)|_([A-Za-z0-
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc"))
 _LETTERS = dict(zip("ßæÆœŒøØłŁı", ("ss", "ae", "AE", "oe", "OE", "o", "O", "l", "L", "i")))
 _SIGNS = {"·": r"\cdot", "×": r"\times", "±": r"\pm", "≤": r"\le", "≥": r"\ge", "≠": r"\ne", "−": "-", "°": r"^\circ"}
-_BREAK_EVERY = 8
+_BREAK_EVERY = 4
 
 
 def greek_name(character: str) -> str | None:

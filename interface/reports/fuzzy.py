@@ -17,6 +17,7 @@ from minimaxlp.render.document import (
     Table,
     notation,
     prose,
+    series,
 )
 from minimaxlp.render.polynomials import Printer
 from minimaxlp.render.sheets import Sheet, Sheets
@@ -24,6 +25,7 @@ from minimaxlp.render.style import Style
 from minimaxlp.render.tex_text import symbol_latex
 from minimaxlp.reports import definitions
 from minimaxlp.reports.parametric import Line, by_cases, lines_of, parametric_sheets
+from minimaxlp.reports.program import are_short
 from minimaxlp.reports.solve import title
 from minimaxlp.results.fuzzy import BestLevel, Fuzzy
 
@@ -119,6 +121,12 @@ def _solution(result: Fuzzy, printer: Printer) -> Iterator[Block]:
         yield Paragraph(f"The solution has {len(result.x_pieces)} piece(s), too long to list.")
         yield Hint("The JSON format gives them.")
         return
+    labels = dict(zip(names, names))
+    if not are_short(names):
+        labels = {name: f"x{result.box.model.column_index(name) + 1}" for name in names}
+        yield prose(
+            "Write {}.", series((notation(x, symbol_latex(x)), " for ", Name(name)) for name, x in labels.items())
+        )
     yield Paragraph("A best solution is" if names else "At every level a best solution is 0.")
     blocks = []
     for name in names:
@@ -126,7 +134,7 @@ def _solution(result: Fuzzy, printer: Printer) -> Iterator[Block]:
         for piece in result.x_pieces:
             start = lines.pop()[0] if lines and lines[-1][2:] == tuple(piece.x[name]) else piece.from_
             lines.append((start, piece.to, piece.x[name][0], piece.x[name][1]))
-        blocks += by_cases(notation(f"{name}(h)", f"{symbol_latex(name)}(h)"), lines, printer)
+        blocks += by_cases(notation(f"{labels[name]}(h)", f"{symbol_latex(labels[name])}(h)"), lines, printer)
     yield Equations(*(line for block in blocks if isinstance(block, Equations) for line in block.lines))
     yield from (block for block in blocks if not isinstance(block, Equations))
     if 0 < len(names) < len(result.box.model.columns):

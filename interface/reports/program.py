@@ -8,7 +8,7 @@ from minimaxlp.render.document import Equations, Formula, notation, words
 from minimaxlp.render.polynomials import Printer
 from minimaxlp.render.style import Style
 from minimaxlp.render.tex_math import unbroken
-from minimaxlp.render.tex_text import escaped
+from minimaxlp.render.tex_text import escaped, length
 
 MAX_ROWS = 20
 MAX_TERMS = 20
@@ -17,10 +17,16 @@ LE, GE, EQ = notation(" <= ", r" \le "), notation(" >= ", r" \ge "), notation(" 
 SUBJECT_TO = notation("s.t.", r"\text{s.t.}\quad")
 
 _DOTS = notation("...", r"\dots")
+_LONGEST_NAME = 24
+
+
+def are_short(names: Iterable[str]) -> bool:
+    """Whether they can stand in a formula."""
+    return all(length(name) <= _LONGEST_NAME for name in names)
 
 
 def fits_a_page(model: Model) -> bool:
-    return len(model.rows) <= MAX_ROWS // 2 and len(model.columns) <= MAX_TERMS
+    return len(model.rows) <= MAX_ROWS // 2 and len(model.columns) <= MAX_TERMS and are_short(model.column_names)
 
 
 def sense_lead(maximize: bool) -> Formula:
@@ -60,7 +66,7 @@ class ProgramPrinter:
         for index, row in enumerate(self._model.rows[:MAX_ROWS]):
             name = Formula(f"   ({row.name})", rf" \quad \text{{({escaped(row.name, breakable=False)})}}")
             line = between(self.number(row.lower), self.left_side(index), self.number(row.upper))
-            yield line + name if are_named else line
+            yield line + name if are_named and are_short([row.name]) else line
         yield from [_DOTS] * (len(self._model.rows) > MAX_ROWS)
 
     def bounds(self) -> Iterator[Formula]:

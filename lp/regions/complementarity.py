@@ -3,28 +3,34 @@
 
 **Problem.** Written as ``G·y <= h(t), y >= 0``, the program is optimal where its slacks and reduced costs w, and its
 variables and multipliers z, solve ``w = M·z + q(t)`` with ``w, z >= 0`` and ``w·z = 0``. That is a linear system, so a
-basis that holds one of each pair ``w_k, z_k`` has affine values and is optimal on a polyhedron.
+basis that holds one of each pair ``w_k, z_k`` has affine values and is optimal on a polyhedron. For an equation or a
+free variable, z is free and w is 0, and that pair takes no part in the pivots.
 
 **Method.** Facets are crossed as for a linear program, with the same tableaux and the same infinitesimal, which makes
-the solution unique. Only the pivot rule differs: it is the criss-cross method with least indices.
+the solution unique. Only the pivot rule differs: it is the criss-cross method. At first a ratio test chooses the second
+pair of a double pivot, which is right at once unless the facet is degenerate. After that, least indices do.
 
 **Why it ends.** M is positive semidefinite, and for such matrices that method is finite (den Hertog, Roos and Terlaky,
 1993). If it finds a row that nothing can mend, that row holds Farkas multipliers or a ray of the program itself.
 """
 
 from collections.abc import Iterator
+from itertools import count
 
 from flint import fmpq
 
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, combination, sparse
 from minimaxlp.lp.analysis.family import Family
-from minimaxlp.lp.regions.crossing import Obstacle, Probe, is_negative
+from minimaxlp.lp.regions.crossing import Obstacle, Probe, is_negative, least_at, primal_margins, without_ambiguity
 from minimaxlp.lp.regions.tableaux import Lines, ParametricTableau, tableau_of
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Basis, Program, Variable
 from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
+
+_RATIO_STEPS = 50  # Ratio tests might cycle, and least indices cannot. Few crossings take more than three steps.
+_FILL = 8  # The conditions hold the matrix twice, so their factors fill in more than a linear program's.
 
 
 class Complementarity:
@@ -36,12 +42,11 @@ class Complementarity:
     def __init__(self, family: Family, curvatures: Vector) -> None:
         self._family, program = family, family.program
         height = program.height
-        # x is its resting value plus its parts y, each with a sign. A free variable has two, and a fixed one none.
+        # x is its resting value plus its part y, with a sign. A fixed variable has none.
         self._origin = program.resting_values(())[height:]
         self._parts = [
-            (j, sign)
+            (j, -1 if program.lower[j] is None and program.upper[j] is not None else 1)
             for j in range(height, len(program.cost))
-            for sign in ((1,) if program.lower[j] is not None else (-1,) if program.upper[j] is not None else (1, -1))
             if not program.is_fixed(j)
         ]
         # Each limit of a row is a row of G, with a sign. The widths of the bounded parts follow.
@@ -49,7 +54,7 @@ class Complementarity:
             (i, sign)
             for i in range(height)
             for sign, bound in ((1, program.lower[i]), (-1, program.upper[i]))
-            if bound is not None
+            if bound is not None and (sign > 0 or not program.is_fixed(i))
         ]
         self.inequalities = self._with_inequalities()
         self._system = self._conditions(curvatures)
@@ -74,12 +79,16 @@ class Complementarity:
             if (lower := program.lower[j]) is not None and (upper := program.upper[j]) is not None:
                 column[len(rhs)] = ONE
                 rhs.append(upper - lower)
-            variables.append(Variable(column, sign * program.cost[j], ZERO, None))
+            is_free = program.lower[j] is None and program.upper[j] is None
+            variables.append(Variable(column, sign * program.cost[j], None if is_free else ZERO, None))
+        equations = {place: (ZERO, ZERO) for place, (i, _) in enumerate(self._limits) if program.is_fixed(i)}
         costs = [
             {len(rhs) + k: sign * rates[j] for k, (j, sign) in enumerate(self._parts) if j in rates}
             for rates in family.costs
         ]
-        return Family(_of_slacks(rhs).extended(variables), list(map(by_limit, family.rhs)), costs)
+        return Family(
+            _of_slacks(rhs).extended(variables).with_bounds(equations), list(map(by_limit, family.rhs)), costs
+        )
 
     def _conditions(self, curvatures: Vector) -> Family:
         """``w - M·z = q(t)``.
@@ -94,34 +103,60 @@ class Complementarity:
         system = _of_slacks(program.rhs + program.cost[height:]).extended(
             Variable(c, ZERO, ZERO, None) for c in columns
         )
+        unsigned = [k for k in range(len(columns)) if program.lower[k] is None or program.is_fixed(k)]
+        system = system.with_bounds(
+            dict.fromkeys(unsigned, (ZERO, ZERO)) | {k + len(columns): (None, None) for k in unsigned}
+        )
         return Family(system, [rhs | costs for rhs, costs in zip(family.rhs, family.costs)], [{} for _ in family.costs])
 
     def first_tableau(self, outcome: Vertex, point: list[fmpq]) -> ParametricTableau:
         """An optimal basis of the program without its curvature is a regular start, and is near."""
         vertex = solve_program(self.inequalities.at(point))
         assert isinstance(vertex, Vertex)
-        size, height = len(vertex.x), vertex.program.height
-        basic = (k + size * ((k in vertex.position) != (k < height)) for k in range(size))
-        return tableau_of(self._system, Basis(tuple(basic)))
+        size, height, own = len(vertex.x), vertex.program.height, set(without_ambiguity(vertex).basic)
+        basic = (k + size * ((k in own) != (k < height)) for k in range(size))
+        return tableau_of(self._system, Basis(tuple(basic)), _FILL)
+
+    def _partner(self, variable: int) -> int:
+        size = self._system.program.height
+        return (variable + size) % (2 * size)
+
+    def _index(self, variable: int) -> int:
+        return variable % self._system.program.height
+
+    def _by_ratio(self, tableau: ParametricTableau, leaving: int, raising: list[int], at: Probe) -> int:
+        """The partner of the basic variable that first falls to 0 as the partner of the leaving one rises."""
+        column = tableau.column(self._partner(leaving))
+        rooms = {j: tableau.room(self._partner(j), False) for j in raising}
+        ratios = {
+            j: (room, column[self._partner(j)]) for j, room in rooms.items() if room and not is_negative(room, at)
+        }
+        return least_at(ratios, at) if ratios else raising[0]
 
     def settle(self, tableau: ParametricTableau, before: Probe, after: Probe) -> Obstacle | None:
-        size = self._system.program.height
-
-        def partner(variable: int) -> int:
-            return (variable + size) % (2 * size)
-
-        def is_failing(variable: int) -> bool:
-            return is_negative(tableau.room(variable, False) or (), after)
-
-        while (leaving := next(filter(is_failing, sorted(tableau.values, key=lambda j: j % size)), None)) is not None:
+        program, partner = self._system.program, self._partner
+        for step in count():
             checkpoint()
-            raising = [j for j, rate in tableau.row(leaving).items() if rate < 0]
+            failing = [obstacle for obstacle, room in primal_margins(tableau) if is_negative(room, after)]
+            if not failing:
+                break
+            obstacle = min(failing, key=lambda obstacle: self._index(obstacle.variable))
+            leaving, row = obstacle.variable, tableau.row(obstacle.variable)
+            raising = [
+                j for j, rate in row.items() if rate < 0 and program.lower[j] is not None and not program.is_fixed(j)
+            ]
             if not raising:
-                return Obstacle(leaving, False)
-            entering = partner(leaving) if partner(leaving) in raising else min(raising, key=lambda j: j % size)
-            if entering == partner(leaving):
-                tableau.exchange(entering, leaving, False)
-            elif entering % size > leaving % size and entering in tableau.row(partner(entering)):
+                return obstacle
+            if partner(leaving) in raising:
+                tableau.exchange(partner(leaving), leaving, False)
+                continue
+            is_early = step < _RATIO_STEPS
+            entering = self._by_ratio(tableau, leaving, raising, after) if is_early else min(raising, key=self._index)
+            if (
+                not is_early
+                and self._index(entering) > self._index(leaving)
+                and entering in tableau.row(partner(entering))
+            ):
                 tableau.exchange(entering, partner(entering), False)
             else:
                 tableau.exchange(entering, leaving, False)
@@ -131,6 +166,7 @@ class Complementarity:
     def proofs(self, tableau: ParametricTableau, obstacle: Obstacle) -> Iterator[Farkas | Ray]:
         """The row's weights on the rows of G are multipliers, and those on the reduced costs a ray."""
         weights = Vertex(self._system.program, tableau.basis).inverse_row(obstacle.variable).reduced()
+        weights = {k: -weight for k, weight in weights.items()} if obstacle.upward else weights
         multipliers, direction = dict[int, fmpq](), dict[int, fmpq]()
         for place, (i, sign) in enumerate(self._limits):
             add_multiple(multipliers, -sign * weights.get(place, ZERO), {i: ONE} if place in weights else {})

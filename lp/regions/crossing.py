@@ -18,6 +18,9 @@ from typing import Any, NamedTuple
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.regions.polytopes import IntegerVector, inner
 from minimaxlp.lp.regions.tableaux import Line, ParametricTableau
+from minimaxlp.lp.solver.program import Basis
+from minimaxlp.lp.solver.simplex import Farkas, PivotRule, Ray, dual_pivot, primal_pivot
+from minimaxlp.lp.solver.vertex import Vertex
 
 Probe = Sequence[IntegerVector]  # A point, directions, and δ: each is multiplied with a line.
 
@@ -58,7 +61,7 @@ def is_negative(line: Line, at: Probe) -> bool:
     return False
 
 
-def _least(ratios: Mapping[int, tuple[Line, Any]], at: Probe) -> int:
+def least_at(ratios: Mapping[int, tuple[Line, Any]], at: Probe) -> int:
     """The key of the least ``line / size`` at the probe, for positive sizes.
 
     Each term breaks the ties of those before.
@@ -108,7 +111,7 @@ def _dual_pivot(tableau: ParametricTableau, leaving: int, upward: bool, costs_at
         if (rises := (rate > 0) == upward) in tableau.sides(j)
     }
     if ratios:
-        tableau.exchange(_least(ratios, costs_at), leaving, upward)
+        tableau.exchange(least_at(ratios, costs_at), leaving, upward)
     return bool(ratios)
 
 
@@ -122,7 +125,7 @@ def _primal_pivot(tableau: ParametricTableau, entering: int, rises: bool, at: Pr
         ratios[entering] = width, 1
     if not ratios:
         return False
-    leaving = _least(ratios, at)
+    leaving = least_at(ratios, at)
     if leaving == entering:
         tableau.flip(entering)
     else:
@@ -149,3 +152,17 @@ def settle(tableau: ParametricTableau, before: Probe, after: Probe) -> Obstacle 
         if not _primal_pivot(tableau, *failing, after):
             return failing
     return None
+
+
+def without_ambiguity(vertex: Vertex) -> Basis:
+    """The same optimum, with free variables in the basis and fixed ones out of it wherever that can be."""
+    program, rule = vertex.program, PivotRule()
+    for j in range(len(vertex.x)):
+        if j not in vertex.position and program.lower[j] is None and program.upper[j] is None:
+            rise = primal_pivot(vertex, j, True, rule, None)
+            if isinstance(rise, Ray):
+                primal_pivot(vertex, j, False, rule, None)
+    for j in [j for j in vertex.basic if program.is_fixed(j)]:
+        if isinstance(dual_pivot(vertex, j, True, rule), Farkas):
+            dual_pivot(vertex, j, False, rule)
+    return vertex.basis

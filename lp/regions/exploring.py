@@ -22,12 +22,20 @@ from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.rationals import Extended
 from minimaxlp.lp.regions.charts import Chart
 from minimaxlp.lp.regions.complementarity import Complementarity
-from minimaxlp.lp.regions.crossing import Obstacle, beside, dual_margins, primal_margins, probe, settle
+from minimaxlp.lp.regions.crossing import (
+    Obstacle,
+    beside,
+    dual_margins,
+    primal_margins,
+    probe,
+    settle,
+    without_ambiguity,
+)
 from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope, integer_scaled
 from minimaxlp.lp.regions.tableaux import Lines, ParametricTableau, tableau_of
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Basis
-from minimaxlp.lp.solver.simplex import Farkas, PivotRule, Ray, dual_pivot, primal_pivot
+from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
 
 
@@ -49,20 +57,6 @@ class _Crossing(NamedTuple):
     tableau: ParametricTableau
 
 
-def _without_ambiguity(vertex: Vertex) -> Basis:
-    """The same optimum, with free variables in the basis and fixed ones out of it wherever that can be."""
-    program, rule = vertex.program, PivotRule()
-    for j in range(len(vertex.x)):
-        if j not in vertex.position and program.lower[j] is None and program.upper[j] is None:
-            rise = primal_pivot(vertex, j, True, rule, None)
-            if isinstance(rise, Ray):
-                primal_pivot(vertex, j, False, rule, None)
-    for j in [j for j in vertex.basic if program.is_fixed(j)]:
-        if isinstance(dual_pivot(vertex, j, True, rule), Farkas):
-            dual_pivot(vertex, j, False, rule)
-    return vertex.basis
-
-
 class _Simplex:
     """The pivoting of a linear program, for a family in the chart's parameters."""
 
@@ -72,7 +66,7 @@ class _Simplex:
         self._family = family
 
     def first_tableau(self, outcome: Vertex, point: list[fmpq]) -> ParametricTableau:
-        return tableau_of(self._family, _without_ambiguity(outcome.fork()))
+        return tableau_of(self._family, without_ambiguity(outcome.fork()))
 
     def proofs(self, tableau: ParametricTableau, obstacle: Obstacle) -> Iterator[Farkas | Ray]:
         """The row or the column of the tableau that stopped a crossing, as multipliers or as a ray."""

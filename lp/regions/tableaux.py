@@ -19,7 +19,7 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_mat, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from minimaxlp.lp.algebra.vectors import ZERO, Vector
 from minimaxlp.lp.analysis.family import Family
@@ -273,25 +273,37 @@ class DenseTableau(ParametricTableau):
 
     def _load(self, matrix: fmpz_mat, scale: int) -> None:
         """Hold this matrix, and read the values off its last columns and the reduced costs off its last lines."""
-        self._matrix, self.scale, self._lines = matrix, scale, matrix.tolist()
+        self._matrix, self.scale = matrix, scale
         height, width = len(self._basic), len(self._resting)
-        self.values = {j: tuple(map(int, line[width:])) for j, line in zip(self._basic, self._lines)}
-        self.reduced = dict(zip(self._resting, zip(*(map(int, line) for line in self._lines[height:]))))
+        last_columns = (map(int, self._matrix_column(k)[:height]) for k in range(width, matrix.ncols()))
+        self.values = dict(zip(self._basic, zip(*last_columns)))
+
+        last_lines = (map(int, self._matrix_line(k)) for k in range(height, matrix.nrows()))
+        self.reduced = dict(zip(self._resting, zip(*last_lines)))
+
+    def _matrix_line(self, index: int) -> list[fmpz]:
+        return [self._matrix[index, k] for k in range(self._matrix.ncols())]
+
+    def _matrix_column(self, index: int) -> list[fmpz]:
+        return [self._matrix[k, index] for k in range(self._matrix.nrows())]
 
     def halfspace(self, line: Line) -> IntegerVector:
         return tuple(line[:-1])
 
     def row(self, variable: int) -> dict[int, int]:
-        return {j: int(entry) for j, entry in zip(self._resting, self._lines[self._basic.index(variable)]) if entry}
+        return {
+            j: int(entry) for j, entry in zip(self._resting, self._matrix_line(self._basic.index(variable))) if entry
+        }
 
     def column(self, variable: int) -> dict[int, int]:
-        place = self._resting.index(variable)
-        return {j: int(line[place]) for j, line in zip(self._basic, self._lines) if line[place]}
+        return {
+            j: int(entry) for j, entry in zip(self._basic, self._matrix_column(self._resting.index(variable))) if entry
+        }
 
     def flip(self, variable: int) -> None:
         """The values change by the variable's column times its width, which is an update of rank one."""
         place, width, parts = self._resting.index(variable), len(self._resting), len(self.family.rhs) + 2
-        column = fmpz_mat([[line[place]] for line in self._lines[:-parts]] + [[0]] * parts)
+        column = fmpz_mat([[entry] for entry in self._matrix_column(place)[:-parts]] + [[0]] * parts)
         step = fmpz_mat([[0] * width + list(self.width(variable) or ())])
         self._load(
             self._matrix + column * step if variable in self.at_upper else self._matrix - column * step, self.scale
@@ -307,7 +319,7 @@ class DenseTableau(ParametricTableau):
         """
         r, s = self._basic.index(leaving), self._resting.index(entering)
         height, width, scale = len(self._basic), len(self._resting), self.scale
-        row, column, rest = list(self._lines[r]), [line[s] for line in self._lines], self._rest(entering)
+        row, column, rest = self._matrix_line(r), self._matrix_column(s), self._rest(entering)
         pivot, bound = row[s], self.bounds[upward][leaving] or (0, 0)
         sign = 1 if pivot > 0 else -1
 
@@ -338,9 +350,9 @@ class DenseTableau(ParametricTableau):
         return Lines(values, self.scale * self._value_scale), Lines(prices, self.scale * self._cost_scale)
 
 
-def tableau_of(family: Family, basis: Basis) -> ParametricTableau:
-    """In whichever form pivots faster."""
+def tableau_of(family: Family, basis: Basis, fill: int = 3) -> ParametricTableau:
+    """In whichever form pivots faster. Sparse solves are expected to touch ``fill`` times the matrix's entries."""
     program = family.program
     entries, used = program.height * (len(program.columns) - program.height), sum(map(len, program.columns))
-    is_dense = 0 < entries <= _ALWAYS_DENSE or 0 < entries <= min(_NEVER_DENSE, 3 * used)
+    is_dense = 0 < entries <= _ALWAYS_DENSE or 0 < entries <= min(_NEVER_DENSE, fill * used)
     return (DenseTableau if is_dense else SparseTableau)(family, basis)

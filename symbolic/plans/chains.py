@@ -12,9 +12,11 @@ Where two joints change their order, as Huber's do when the radius passes its th
 in order, that the slopes rise, and that the chain equals the penalty's definition. If it cannot, the map is refused.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property, lru_cache
 from itertools import pairwise, product
 from typing import Any, NoReturn
 
@@ -22,7 +24,8 @@ import sympy
 
 from minimaxlp.base.errors import InputError
 from minimaxlp.lp.algebra.vectors import exact
-from minimaxlp.lp.parametrised import Affine, Chain, Parametrised, Polynomial, combined
+from minimaxlp.lp.model import Model
+from minimaxlp.lp.parametrised import Affine, Chain, Parametrised, Polynomial, combined, products
 from minimaxlp.lp.regions.pieces import domain_of
 from minimaxlp.lp.regions.polytopes import inner
 from minimaxlp.symbolic.formulas import to_sympy
@@ -71,17 +74,27 @@ class Chains:
             raise InputError("regions needs a penalty that is piecewise linear or quadratic, such as l1 or squared")
         # The map's parameters may share their names with those of the loss.
         self._derivation, self._symbols = derivation, [symbol(f"parameter {name}") for name in data.parameters]
-        self._domain = domain = domain_of(data)
-        self._box = [
-            inner(halfspace, [1, *self._symbols]) >= 0 for halfspace in domain.halfspaces if any(halfspace[1:])
-        ]
-        # A point inside, with weights that no ordinary data could have in common.
-        weights = [sympy.prime(400 + 37 * k) for k in range(len(domain.generators))]
-        scale, *sample = (inner(weights, column) for column in zip(*domain.generators))
-        self._sample = {t: sympy.Rational(value, scale) for t, value in zip(self._symbols, sample)}
-        boundaries = {c.lhs - c.rhs for piece in derivation.pieces for c in piece.guard if c.has(SHIFT)}
-        self._kinks = [kink for boundary in sorted(boundaries, key=str) for kink, _ in roots(boundary, SHIFT)]
+        self._domain = domain_of(data)
+
         self._made: dict[tuple[Affine, ...], Chain] = {}
+
+    @cached_property
+    def _box(self) -> list[Any]:
+        return [
+            inner(halfspace, [1, *self._symbols]) >= 0 for halfspace in self._domain.halfspaces if any(halfspace[1:])
+        ]
+
+    @cached_property
+    def _sample(self) -> dict[Any, Any]:
+        """A point inside, with weights that no ordinary data could have in common."""
+        weights = [sympy.prime(400 + 37 * k) for k in range(len(self._domain.generators))]
+        scale, *sample = (inner(weights, column) for column in zip(*self._domain.generators))
+        return {t: sympy.Rational(value, scale) for t, value in zip(self._symbols, sample)}
+
+    @cached_property
+    def _kinks(self) -> list[Any]:
+        boundaries = {c.lhs - c.rhs for piece in self._derivation.pieces for c in piece.guard if c.has(SHIFT)}
+        return [kink for boundary in sorted(boundaries, key=str) for kink, _ in roots(boundary, SHIFT)]
 
     def _affine(self, expression: Any) -> Affine:
         if (form := affine_in(expression, self._symbols)) is None:
@@ -144,9 +157,34 @@ class Chains:
         """For a row with this radius and these parameters of the loss."""
         key = (radius, *parameters)
         if key not in self._made:
-            values = (sum(rational(rate) * t for rate, t in zip(form, [1, *self._symbols])) for form in key)
-            self._made[key] = self._chain(dict(zip((RADIUS, *self._derivation.loss.parameters), values)))
+            are_numbers = not any(rate for form in parameters for rate in form[1:])
+            general = _for_any_radius(self._derivation, tuple(form[0] for form in parameters)) if are_numbers else None
+            self._made[key] = self.proved(key) if general is None else _at_radius(general, radius)
         return self._made[key]
+
+    def proved(self, forms: Sequence[Affine]) -> Chain:
+        """``forms`` is the radius, and then the parameters."""
+        values = (sum(rational(rate) * t for rate, t in zip(form, [1, *self._symbols])) for form in forms)
+        return self._chain(dict(zip((RADIUS, *self._derivation.loss.parameters), values)))
+
+
+@lru_cache(maxsize=1024)
+def _for_any_radius(derivation: Derivation, parameters: tuple[Fraction, ...]) -> Chain | None:
+    """The chain in the one parameter r, if it has one form for all r >= 0. Then one proof serves every row."""
+    zero = Fraction(0)
+    radii = Parametrised(Model((), ()), {"r": (zero, math.inf)}, {}, {})
+    try:
+        return Chains(derivation, radii).proved([(zero, Fraction(1)), *((value, zero) for value in parameters)])
+    except (_DividedError, InputError):
+        return None
+
+
+def _at_radius(chain: Chain, radius: Affine) -> Chain:
+    one = (Fraction(1), *[Fraction(0)] * (len(radius) - 1))
+    powers = one, radius
+    joints, slopes = ([combined(*zip(form, powers)) for form in forms] for forms in (chain.joints, chain.slopes))
+    start = products([(combined((rate, powers[k])), powers[m]) for (k, m), rate in chain.start.items()])
+    return Chain(joints, slopes, start, chain.curvatures) if any(radius) else Chain([radius], [], start)
 
 
 def chains_by_part(

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 from flint import fmpq
 
 from minimaxlp.base.errors import TimeLimitError
-from minimaxlp.lp.algebra.vectors import ONE, Vector, dot, sparse
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, dot, sparse
 from minimaxlp.lp.certificates.minimax import gap_scale
 from minimaxlp.lp.solver.driver import is_optimal_pair, solve_program
 from minimaxlp.lp.solver.program import Basis, Program
@@ -29,6 +29,33 @@ class Penalty(Protocol):
     def rates(self, shifts: Vector, prices: Sequence[fmpq]) -> Vector: ...
     def is_worse_above(self, row: int, shift: fmpq) -> bool: ...
     def candidates(self, base: Program, centre: Basis | None, near: Vector) -> Iterator[Candidate]: ...
+
+
+class NoPenalty:
+    """Where no right-hand side is uncertain, so that no rule need be derived."""
+
+    is_exact = True
+
+    def __init__(self) -> None:
+        self.radii: Vector = {}
+
+    def value(self, shifts: Vector) -> fmpq:
+        return ZERO
+
+    def dual_bound(self, prices: Sequence[fmpq]) -> fmpq:
+        return ZERO
+
+    def closed_form(self, prices: Sequence[fmpq]) -> Vector:
+        return {}
+
+    def rates(self, shifts: Vector, prices: Sequence[fmpq]) -> Vector:
+        return {}
+
+    def is_worse_above(self, row: int, shift: fmpq) -> bool:
+        return True
+
+    def candidates(self, base: Program, centre: Basis | None, near: Vector) -> Iterator[Candidate]:
+        return iter(())
 
 
 class Priced(NamedTuple):

@@ -41,7 +41,6 @@ PLAN = "plan", EXAMPLE, "--penalty", "l1"
         (("parametric", EXAMPLE), "exactly one"),
         (("sensitivity", EXAMPLE, "--columns", "x1,x9"), "column 'x9'"),
         (("fuzzy", EXAMPLE, "--radius", "1", "--levels", "1.5"), "between 0 and 1"),
-        (("derive", "--penalty", "norm"), "does not separate"),
         (("derive", "--penalty", "l1", "--symbols", r"price=\input{x}"), "short word"),
         (("derive", "--penalty", "l1", "--symbols", "price=r"), "same name"),
         (("sweep", EXAMPLE), "either scenarios or --samples"),

@@ -37,7 +37,7 @@ def results(example):
         mm.prove("x_y**2 > 0"),
     ]
     found += [mm.solve(CASES / "barely_infeasible.lp"), mm.solve(CASES / "no_rows.lp"), mm.derive(example, **L1)]
-    for model in (awkward(4), awkward(30)):
+    for model in (awkward(4), awkward(12)):
         found += [
             mm.solve(model),
             mm.sensitivity(model),

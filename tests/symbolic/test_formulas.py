@@ -78,7 +78,7 @@ def test_no_level_beats_the_tradeoff(weights, sense):
     assert 0 <= side * (sympy.Rational(best) - result.tradeoff.value) < 10
 
 
-@pytest.mark.parametrize("expression", ["z/h", "z + y", "Abs(z)"])
+@pytest.mark.parametrize("expression", ["sqrt(z)", "exp(h)*z", "Abs(z)"])
 def test_a_tradeoff_must_be_a_polynomial(example, expression):
     with pytest.raises(mm.InputError, match="z and h"):
         mm.fuzzy(example, radius=1, tradeoff=expression)
