@@ -1,13 +1,16 @@
 # Each target makes the virtual environment that it needs. Choose another interpreter with PYTHON=python3.13.
 PYTHON ?= python3
 
-.PHONY: demo paper reference test lint bench notebooks
+.PHONY: demo paper reference test test-thorough lint bench notebooks
 
 demo: .venv-demo/installed
 	@.venv-demo/bin/python examples/demo.py
 
 test: .venv-test/installed
-	.venv-test/bin/python -m pytest --numprocesses auto --maxprocesses 4
+	.venv-test/bin/python -m pytest --numprocesses auto --maxprocesses 4 -m "not thorough"
+
+test-thorough: .venv-test/installed
+	.venv-test/bin/python -m pytest --numprocesses auto --maxprocesses 4 -m thorough
 
 # mypy cannot follow mapped folders, so it reads a tree of links to them, laid out as the package is.
 lint: .venv-test/installed

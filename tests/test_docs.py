@@ -84,6 +84,7 @@ def texts(notebook):
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
+@pytest.mark.thorough
 def test_a_notebook_gives_its_stored_output(path):
     notebook = nbformat.read(path, as_version=4)
     stored = texts(notebook)

@@ -14,7 +14,7 @@ from minimaxlp.render.tex_widths import OPERATORS, RELATIONS, TEXT, Node, Nodes,
 _INDENT = 12
 _WORTH_A_NAME = 30  # In points. A name with its index takes 11.
 _CASES_FRAME = 38  # The equals sign, the brace, and the gap between a value and its condition.
-_MAX_LINES = 14  # A display cannot cross pages.
+_MAX_LINES = 12  # A display cannot cross pages.
 _LETTERS = ("kappa", "eta", "zeta", "chi", "omega", "psi", "phi", "xi", "Omega")
 _PARENTHESES = ("(", r"\left(")
 

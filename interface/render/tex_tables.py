@@ -17,7 +17,7 @@ ARTICLE_WIDTH = 345  # In points.
 
 _GAP, _NARROW_GAP = 12, 8
 _FOOTNOTE_SIZE = 0.87  # The width of footnote type, as a share of the usual.
-_MAX_LINES = 30
+_MAX_LINES = 26
 _MAX_CELL_TEXT = 500
 
 Show = Callable[..., Shown]

@@ -62,6 +62,7 @@ def test_nothing_to_analyse(command, model, status):
     assert "no optimum to analyse" in answer["message"]
 
 
+@pytest.mark.thorough
 def test_the_example_in_each_help_text_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert run("example", "paper").status == 0

@@ -146,6 +146,7 @@ def test_the_hull_is_that_of_all_patterns_of_prices(model, data):
 
 @settings(max_examples=200)
 @given(models(solvable=True), st.data())
+@pytest.mark.thorough
 def test_verdicts_on_a_point_agree_with_the_corners(model, data):
     radii = radii_for(data, model.rows) if data.draw(st.booleans()) else [0] * len(model.rows)
     cost_radii = [radius / 4 for radius in radii_for(data, model.columns)]
@@ -176,6 +177,7 @@ def with_entries(model, entries):
 
 @settings(max_examples=250)
 @given(models(solvable=True) | models(), st.data())
+@pytest.mark.thorough
 def test_extremes_are_attained_and_no_corner_lies_beyond(model, data):
     assume(model.rows)
     places = st.tuples(

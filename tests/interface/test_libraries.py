@@ -16,6 +16,7 @@ import pyomo.kernel as pmo
 import pytest
 
 import minimaxlp as mm
+from minimaxlp.numeric.sweeps.machine_code import is_ready
 from support import EXAMPLE, HUBER, needs_posix
 
 HARD = "a**8*b**2 + b**8*c**2 + c**8*d**2 + d**8*f**2 + f**8*a**2 + 5 >= 2*a*b*c*d*f*(a + b + c - d - f)/9"
@@ -58,6 +59,7 @@ def test_a_broken_numba_gives_numpy_and_a_warning(tmp_path, monkeypatch):
     (tmp_path / "numba.py").write_text("raise ImportError('Numba needs an older NumPy')")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.delitem(sys.modules, "numba", raising=False)
+    monkeypatch.setitem(vars(is_ready.__self__), "is_loaded", False)  # Another test may have loaded the machine code.
     with pytest.warns(mm.InputWarning, match="older NumPy"):
         assert mm.derive(penalty="l1").kernel().backend == "numpy"
     with pytest.warns(mm.InputWarning, match="older NumPy"):

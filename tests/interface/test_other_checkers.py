@@ -39,6 +39,7 @@ LOSSES += ["let*e**2 + λ*Abs(e)"]
 @pytest.mark.parametrize(
     "flags", [*(("--penalty", name) for name in NAMED), *(("--loss", loss) for loss in LOSSES)], ids=str
 )
+@pytest.mark.thorough
 def test_cvc5_confirms_every_obligation(flags, tmp_path):
     assert run("derive", *flags, "--proof", tmp_path / "rule.smt2").status == 0
     text = (tmp_path / "rule.smt2").read_text()

@@ -24,6 +24,7 @@ positive = st.sampled_from([Fraction(1), Fraction(1, 4), Fraction(4), Fraction(9
 @pytest.mark.parametrize("loss", PIECED)
 @settings(max_examples=25)
 @given(st.integers(-40, 40).map(lambda n: Fraction(n, 2)), positive, positive, positive)
+@pytest.mark.thorough
 def test_exactly_one_printed_case_applies_and_is_as_good_as_the_rule(loss, price, radius, w, k):
     rule = mm.derive(loss=loss)
     values = {"price": price, "radius": radius, "w": w, "k": k, "centre": 0}
@@ -52,6 +53,7 @@ def test_rules_read_as_a_person_would_write_them():
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 @pytest.mark.parametrize("options", ["", "twocolumn"])
+@pytest.mark.thorough
 def test_nothing_overruns_the_margin(options, tmp_path):
     results = [mm.derive(loss=loss) for loss in PIECED + SMOOTH]
     results.append(mm.derive(EXAMPLE, radius="45%", penalty="squared", weights="1/1000"))

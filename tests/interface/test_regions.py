@@ -34,6 +34,7 @@ def formula(base, rates):
 @pytest.mark.parametrize("dense", [True, False])
 @settings(max_examples=120)
 @given(model=models(solvable=True, most=4) | models(), data=st.data())
+@pytest.mark.thorough
 def test_a_degenerate_map_has_no_hole_overlap_or_wrong_value(dense, model, data):
     count, moves = data.draw(st.integers(1, 3)), data.draw(st.sampled_from(["b", "c", "bc"]))
     rates = st.lists(small | st.just(0), min_size=count, max_size=count)

@@ -105,6 +105,7 @@ def test_fractions_of_more_than_4300_digits(tmp_path):
     [line for line in shared_table("netlib/optima.tsv") if int(line["rows"]) <= 700],
     ids=lambda line: line["name"],
 )
+@pytest.mark.thorough
 def test_netlib(line):
     check(mm.read(SHARED / "netlib" / f"{line['name']}.mps.gz"), parse_number(line["optimum"]))
 
@@ -113,6 +114,7 @@ def test_netlib(line):
 @pytest.mark.parametrize(
     "path", [p for p in sorted(SHARED.glob("infeasible/*.gz")) if p.stat().st_size < 50_000], ids=lambda path: path.name
 )
+@pytest.mark.thorough
 def test_infeasible_collection(path, quiet):
     check(mm.read(path), "infeasible")
 

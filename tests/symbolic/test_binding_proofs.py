@@ -37,6 +37,7 @@ def holds(obligations):
 
 
 @pytest.mark.parametrize("loss", SMOOTH)
+@pytest.mark.thorough
 def test_each_case_of_a_smooth_rule(loss):
     rule = mm.derive(loss=loss).derivation.smooth
     assert holds(rule_obligations(rule)) and proved_print(rule)

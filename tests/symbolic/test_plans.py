@@ -178,6 +178,7 @@ def test_out_of_time_gives_proven_bounds(monkeypatch, tmp_path):
 
 @needs_shared
 @pytest.mark.parametrize("line", shared_table("netlib/plans.tsv"), ids=lambda line: f"{line['name']} {line['flags']}")
+@pytest.mark.thorough
 def test_netlib_plans(line, tmp_path):
     path = SHARED / "netlib" / f"{line['name']}.mps.gz"
     plan = run_json("plan", path, *line["flags"].split(), "--certificate", tmp_path / "c.json")

@@ -47,6 +47,7 @@ sizes = st.sampled_from([1, 0.5, 2, 0.125, 3])
 @pytest.mark.parametrize("loss", CLOSED + ROOTS)
 @settings(max_examples=20)
 @given(st.integers(-60, 60).map(lambda n: n**3 / 4096), sizes | st.just(0), sizes | st.just(0), sizes)
+@pytest.mark.thorough
 def test_rules_agree_with_a_direct_search(loss, price, radius, w, k):
     rule, f = mm.derive(loss=loss), function_of(loss)
     values = values_for(rule.kernel("exact"), price=price, radius=radius, w=w, k=k, centre=0)
@@ -78,6 +79,7 @@ def test_a_closed_form_is_found_where_there_is_one(loss):
 
 
 @pytest.mark.parametrize("loss", [*CLOSED, *ROOTS, *IN_PIECES])
+@pytest.mark.thorough
 def test_the_formula_gives_what_the_kernel_gives(loss):
     rule = mm.derive(loss=loss)
     kernel, formula = rule.kernel(backend="numpy"), rule.rule
@@ -92,6 +94,7 @@ def test_the_formula_gives_what_the_kernel_gives(loss):
     ("loss", "backend"), [*((loss, "numpy") for loss in CLOSED + ROOTS), (LINEX, "numba"), (ROOTS[0], "numba")]
 )
 @pytest.mark.parametrize("spread", [0.5, 3])
+@pytest.mark.thorough
 def test_kernels_keep_their_bound_at_every_scale(loss, backend, spread):
     rule, draw = mm.derive(loss=loss), np.random.default_rng(0)
     radius, w, k, size = 10 ** draw.uniform(-spread, spread, (4, 40))
