@@ -20,12 +20,12 @@ from minimaxlp.figures.canvas import (
     name_label,
 )
 from minimaxlp.lp.algebra.vectors import exact, fraction
-from minimaxlp.lp.regions.polytopes import Polytope, integer_scaled
+from minimaxlp.lp.regions.polytopes import Polytope, inner, integer_scaled
 from minimaxlp.results.regions import Region, Regions
 
 _MAX_LABELS = 40
 # From light to dark, so that they differ in grey too. Black text can be read on each.
-_FILLS = ["#FDF6C9", "#BFE1F5", "#F0B75A", "#5DB59B", "#C4709F", "#6D74B8"]
+_FILLS = ["#FDF6C9", "#A6D3EF", "#E3A23C", "#4FA98E", "#B5598F", "#5A62A8"]
 _OUTSIDE = {"infeasible": ("infeasible", "//"), "unbounded": ("unbounded", "..")}
 
 
@@ -38,7 +38,7 @@ def _window(result: Regions) -> list[tuple[Fraction, Fraction]]:
     window = []
     for place, ends in enumerate(result.parameters.values()):
         values = [vertex[place] for region in result.regions for vertex in region.vertices]
-        values += [end for end in ends if isinstance(end, Fraction)]
+        values += [end for end in ends if isinstance(end, Fraction)] + (_own_point(result) or [])[place : place + 1]
         low, high = min(values, default=Fraction(0)), max(values, default=Fraction(0))
         margin = (high - low or abs(high) or Fraction(4)) / 4
         window.append((low - margin * (ends[0] == -math.inf), high + margin * (ends[1] == math.inf)))
@@ -105,6 +105,8 @@ def _own_point(result: Regions) -> list[Fraction] | None:
     if rank != count or not reduced[count - 1, count - 1]:
         return None
     point = [fraction(reduced[k, count]) for k in range(count)]
+    if any(inner(form, [1, *point]) < 0 for form in data.conditions):
+        return None
     return point if all(low <= value <= high for value, (low, high) in zip(point, result.parameters.values())) else None
 
 
