@@ -27,6 +27,7 @@ from benchmarks.measuring import (
     timed,
 )
 from minimaxlp.cli.main import exit_status
+from minimaxlp.numeric.sweeps.machine_code import compile_now
 
 PEER_SECONDS = 0.7  # HiGHS's time is in proportion to the scenarios, so it solves only the first.
 MANYLP_SCENARIOS = 50_000
@@ -145,6 +146,7 @@ def real_models(names: list[str], moving: str) -> list[float]:
 
 
 def main() -> None:
+    line("compiling, or loading the machine code, s", timed(compile_now, 1e-9)[0])
     warnings.simplefilter("ignore")
     parts, ratios = sys.argv[1:] or ["few", "small", "larger", "memory"], {}
     mm.sweep(EXAMPLE, samples=200_000, radius="90%")

@@ -139,3 +139,57 @@ def test_a_broken_file_gets_a_message(tmp_path, spoil, message):
     answer = run("verify", EXAMPLE, tmp_path / "c.json")
     assert answer.status == 2
     assert message in answer.err
+
+
+def test_the_objectives_constant_counts():
+    model = mm.Model.from_arrays([1], [[-1]], [-2], constant=5)
+    certificate = mm.solve(model).certificate
+    assert mm.verify(model, certificate) and not mm.verify(model, certificate | {"objective": "-3"})
+
+
+def test_a_ray_may_not_run_into_a_lower_limit():
+    free, floored = (mm.Model.from_arrays([1], bounds=(lower, None)) for lower in (None, -5))
+    certificate = mm.solve(free).certificate
+    del certificate["model_sha256"]
+    assert mm.verify(free, certificate) and "runs into a limit" in mm.verify(floored, certificate).reason
+
+
+@pytest.mark.parametrize(("radius", "holds"), [("9/10", True), ("1", False), ("3/2", False)])
+def test_a_ray_must_improve_at_the_worst_costs(radius, holds):
+    model = mm.Model.from_arrays([-1])
+    certificate = mm.plan(model, cost_radius="1/2").certificate
+    certificate["ray"]["x1"], certificate["box"]["cost_radius"]["x1"] = "4", radius
+    assert mm.verify(model, certificate).valid == holds
+
+
+def test_a_regret_over_bounds_and_with_a_certain_cost():
+    model = mm.Model.from_arrays([3, 2, 1], [[1, 1, 1]], [9], bounds=[(1, 4), (2, 5), (1, 3)], maximize=True)
+    certificate = mm.regret(model, cost_radius=[2, "1/2", 0]).certificate
+    assert F(certificate["regret"]) > 0 and mm.verify(model, certificate)
+    for key, change in (("regret", "down"), ("bound", "up")):
+        assert not mm.verify(model, with_number(certificate | {"status": "bounded"}, (key,), CHANGES[change]))
+
+
+def test_a_repair_may_be_free_or_leave_no_optimum_but_its_weights_are_not_negative():
+    model = mm.Model.from_arrays([0, -1], [[1, 0], [-1, 0]], [1, -2])
+    found = mm.solve(model, repair=True, weights=[0, 1])
+    assert found.repair.objective == -float("inf") and mm.verify(model, found.certificate)
+    forged = with_number(found.certificate, ("repair", "weights", "r1"), CHANGES["down"])
+    assert "negative" in mm.verify(model, forged).reason
+
+
+@pytest.mark.parametrize(("place", "value"), [(("penalty", "order"), 1), (("worst_penalty",), -1)])
+def test_a_norm_needs_an_order_above_1_and_a_size(place, value):
+    model, certificate = stored("plan-norm")
+    assert "must be above 1" in mm.verify(model, with_number(certificate, place, lambda _: value)).reason
+
+
+def test_a_norm_may_be_small():
+    model = CASES / "example1.lp"
+    assert mm.verify(model, mm.plan(model, radius="1/100,0", penalty="norm", weights=1).certificate)
+
+
+def test_a_protection_cannot_be_undone_by_the_box():
+    model, certificate = stored("version-3/plan-robust")
+    certificate["box"]["radius"]["excess of x1 in row r1"] = "1"
+    assert "belong to the protection" in mm.verify(model, certificate).reason
