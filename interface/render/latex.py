@@ -28,10 +28,12 @@ from minimaxlp.render.tex_math import Setter, unbroken
 from minimaxlp.render.tex_tables import ARTICLE_WIDTH, box_of, tableau_array, tabulars
 from minimaxlp.render.tex_text import escaped
 
+# A penalty just under 10000 lets a tall display go to the next page where a table has left it no room.
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath,amssymb,amsthm,booktabs}
 \newtheorem{theorem}{Theorem}
 \setlength{\emergencystretch}{3em}
+\predisplaypenalty=9999
 """
 # For a paper that has not set these up itself.
 _ENVIRONMENTS = {
