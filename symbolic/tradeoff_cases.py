@@ -42,9 +42,14 @@ def _factors(expression: Any, variable: Any) -> list[Any]:
     return [factor for factor, _ in sympy.factor_list(expression)[1] if factor.has(variable)]
 
 
+def _on_piece(expression: Any, line: LinearPiece) -> Any:
+    """In h alone, with that piece in place of z."""
+    return expression.xreplace({Z: to_sympy(line.intercept) + to_sympy(line.slope) * H})
+
+
 def _candidates(tradeoff: Tradeoff, lines: Sequence[LinearPiece]) -> Iterator[_Candidate]:
     for line in lines:
-        function = sympy.cancel(tradeoff.expression.xreplace({Z: to_sympy(line.intercept) + to_sympy(line.slope) * H}))
+        function = sympy.cancel(_on_piece(tradeoff.expression, line))
         ends = [H - to_sympy(end) for end in ends_of(line)]
         for polynomial in (*ends, *_factors(sympy.numer(sympy.cancel(function.diff(H))), H)):
             yield _Candidate(polynomial, function, line)
@@ -60,12 +65,8 @@ def _projection(polynomials: Sequence[Any], variable: Any) -> Iterator[Any]:
 
 def _critical_values(tradeoff: Tradeoff, candidates: Sequence[_Candidate], name: Any) -> list[Any]:
     levels = [candidate.polynomial for candidate in candidates]
-    levels += [
-        sympy.denom(sympy.together(tradeoff.expression)).xreplace(
-            {Z: to_sympy(c.line.intercept) + to_sympy(c.line.slope) * H}
-        )
-        for c in candidates
-    ]
+    divisor = sympy.denom(sympy.together(tradeoff.expression))
+    levels += [_on_piece(divisor, candidate.line) for candidate in candidates]
     values = [sympy.resultant(p, _VALUE * sympy.denom(f) - sympy.numer(f), H) for p, f, _ in candidates]
     borders = [
         sympy.numer(sympy.together(c.lhs - c.rhs)) for node in tradeoff.assumptions for c in node.atoms(sympy.Rel)
@@ -73,18 +74,14 @@ def _critical_values(tradeoff: Tradeoff, candidates: Sequence[_Candidate], name:
     found = (*_projection(list(dict.fromkeys(levels)), H), *_projection(list(dict.fromkeys(values)), _VALUE), *borders)
     factors = {sympy.Poly(factor, name).monic() for p in found for factor in _factors(sympy.S(p).as_expr(), name)}
     # Roots of different irreducible polynomials differ, and sympy orders them by refining until it is sure.
-    return sorted((root for factor in factors for root in factor.real_roots()), key=lambda root: sympy.S(root))
+    return sorted((root for factor in factors for root in factor.real_roots()), key=sympy.S)
 
 
 def _between(low: Any, high: Any) -> Any:
-    if low.is_infinite or high.is_infinite:
-        return (
-            sympy.S.Zero
-            if low.is_infinite and high.is_infinite
-            else sympy.floor(high) - 1
-            if low.is_infinite
-            else sympy.ceiling(low) + 1
-        )
+    if low.is_infinite:
+        return sympy.S.Zero if high.is_infinite else sympy.floor(high) - 1
+    if high.is_infinite:
+        return sympy.ceiling(low) + 1
     scale = 1
     while not (sample := (sympy.floor(low * scale) + 1) / sympy.Integer(scale)) < high:
         scale *= 16
@@ -124,7 +121,7 @@ def _holds_at(tradeoff: Tradeoff, lines: Sequence[LinearPiece], name: Any, end: 
         return False
     divisor = sympy.denom(sympy.together(tradeoff.expression)).subs(name, end)
     for line in lines if divisor.has(Z, H) or divisor == 0 else ():
-        own = sympy.expand(divisor.xreplace({Z: to_sympy(line.intercept) + to_sympy(line.slope) * H}))
+        own = sympy.expand(_on_piece(divisor, line))
         if own == 0 or sympy.Poly(own, H, extension=True).count_roots(*map(to_sympy, ends_of(line))):
             return False
     return True

@@ -41,11 +41,15 @@ def _costs(model: Model) -> ByName:
 def protection_record(model: Model, protection: Protection, own: Model) -> ProtectionRecord:
     """Each coefficient that is uncertain, or whose centre is not the user's ``own``, with its centre and its radius."""
     costs, matrix = {}, dict[str, dict[str, tuple[Fraction, Fraction]]]()
+    uncertain_rows: dict[int, list[int]] = {}
+    for i, radii in protection.matrix.items():
+        for j in radii:
+            uncertain_rows.setdefault(j, []).append(i)
     for j, (column, before) in enumerate(zip(model.columns, own.columns)):
         if j in protection.costs or column.cost != before.cost:
             costs[column.name] = column.cost, protection.costs.get(j, ZERO)
         centres, earlier = (dict(zip(c.rows, c.values)) for c in (column, before))
-        for i in sorted({*centres, *earlier, *(i for i, radii in protection.matrix.items() if j in radii)}):
+        for i in sorted({*centres, *earlier, *uncertain_rows.get(j, ())}):
             centre, radius = centres.get(i, ZERO), protection.matrix.get(i, {}).get(j, ZERO)
             if radius or centre != earlier.get(i, ZERO):
                 matrix.setdefault(model.row_names[i], {})[column.name] = centre, radius

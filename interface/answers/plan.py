@@ -33,11 +33,14 @@ from minimaxlp.symbolic.plans.worst_costs import WorstCosts
 from minimaxlp.symbolic.rules.derivation import derive_rule
 
 
+def _norm_weights(problem: Problem) -> list[fmpq]:
+    return [exact(problem.parameters.get(row, (Fraction(0),))[0]) for row in range(len(problem.box.model.rows))]
+
+
 def penalty_of(problem: Problem) -> Penalty:
     radii, loss = [exact(radius) for radius in problem.box.radii], problem.choice.loss
     if loss is None:
-        weights = [exact(problem.parameters.get(row, (Fraction(0),))[0]) for row in range(len(radii))]
-        return NormPenalty(exact(problem.choice.order), radii, weights, exact(problem.gap))
+        return NormPenalty(exact(problem.choice.order), radii, _norm_weights(problem), exact(problem.gap))
     if loss.name == "l1" and not any(radii) and not any(weight for (weight,) in problem.parameters.values()):
         return NoPenalty()
     values = {i: (radii[i], *map(exact, values)) for i, values in problem.parameters.items()}
@@ -70,8 +73,7 @@ def _closed_form(problem: Problem, costs: WorstCosts, search: Search) -> ClosedF
     if problem.choice.loss is not None or problem.choice.order != 2 or search.centre is None:
         return None
     model = problem.box.model
-    weights = [exact(problem.parameters.get(row, (Fraction(0),))[0]) for row in range(len(model.rows))]
-    if (found := plan_in_roots(search.centre, search.penalty.radii, weights)) is None:
+    if (found := plan_in_roots(search.centre, search.penalty.radii, _norm_weights(problem))) is None:
         return None
     norm = root_of(found.square)
 

@@ -108,12 +108,7 @@ def regions_of(problem: MapProblem, most: float) -> Regions:
 
 def region_at(result: Regions, point: Sequence[Fraction]) -> int | None:
     integers = integer_scaled([1, *point])
-    holding = (
-        k
-        for k, r in enumerate(result.regions)
-        if all(inner(halfspace, integers) >= 0 for halfspace in r.piece.halfspaces)
-    )
-    return next(holding, None)
+    return next((k for k, region in enumerate(result.regions) if region.piece.contains(integers)), None)
 
 
 def at_point(result: Regions, point: Sequence[Fraction]) -> AtPoint:

@@ -10,8 +10,9 @@ from typing import Any, TypeVar
 
 from minimaxlp.answers.evidence import protection_record
 from minimaxlp.answers.plan import plan_of
-from minimaxlp.base.errors import TimeLimitError, recording_warnings
+from minimaxlp.base.errors import TimeLimitError
 from minimaxlp.inputs.problem import Problem
+from minimaxlp.lp.certificates.linear import activities
 from minimaxlp.lp.model import ZERO, Model
 from minimaxlp.lp.rationals import Extended
 from minimaxlp.lp.robust import Protection, counterpart, worst_errors
@@ -35,8 +36,7 @@ def _on(problem: Problem, model: Model) -> Problem:
 
 def _price_of_protection(problem: Problem, objective: Fraction) -> Extended | None:
     try:
-        with recording_warnings():
-            plain = plan_of(_on(problem, problem.box.model), decides_stability=False)
+        plain = plan_of(_on(problem, problem.box.model), decides_stability=False)
     except TimeLimitError:
         return None
     if isinstance(plain, Plan):
@@ -46,16 +46,14 @@ def _price_of_protection(problem: Problem, objective: Fraction) -> Extended | No
 
 def _at_worst_matrix(inner: Plan, problem: Problem, protection: Protection) -> dict[str, Any]:
     """Each uncertain row errs toward the limit that is nearer."""
-    model, x = (
-        problem.box.model.with_rhs(list(inner.b_star.values())[: len(problem.model.rows)]),
-        list(inner.x.values()),
-    )
+    model = problem.box.model.with_rhs(list(inner.b_star.values())[: len(problem.model.rows)])
+    x = list(inner.x.values())[: len(model.columns)]
     activity, slack = dict(_first(inner.activity, len(model.rows))), dict(_first(inner.slack, len(model.rows)))
-    matrix = {}
+    matrix, at_centre = {}, activities(model, x) if protection.matrix else []
     entries = [dict(zip(column.rows, column.values)) for column in model.columns]
     for i, radii in sorted(protection.matrix.items()):
         name, _, lower, upper = model.rows[i]
-        centre = sum((own.get(i, ZERO) * value for own, value in zip(entries, x)), ZERO)
+        centre = at_centre[i]
         rooms = {side: side * (limit - centre) for side, limit in ((1, upper), (-1, lower)) if limit is not None}
         side, errors = min(rooms, key=rooms.__getitem__), worst_errors(radii, x, protection.budget)
         added = sum((error * x[j] for j, error in errors.items()), ZERO)

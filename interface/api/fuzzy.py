@@ -137,12 +137,12 @@ def fuzzy(
         Files(plot=plot),
         Request(penalty, loss, weights, if_lower, if_higher, shortage, surplus, order, set, assume),
     )
-    wished = None
+    wished, goal_ends = None, _goal_ends(goal)
     if tradeoff is not None:
         wished, request = read_tradeoff(tradeoff, request)
     with opened(model, **options) as model:
         problem = None if request.is_empty else read_problem(model, request, radius, uncertainty)
         box = problem.box if problem else read_box(model, (Kind.RHS,), uncertainty, radius=radius)
         result = fuzzy_of(box, wanted, wished, tradeoff_sense)
-        result = replace(with_goal(result, _goal_ends(goal)), plan=problem and plan_of(problem))
+        result = replace(with_goal(result, goal_ends), plan=problem and plan_of(problem))
     return files.written(publish(result, Fuzzy))

@@ -35,10 +35,10 @@ def _floats(points: Sequence[Sequence[Fraction]]) -> Any:
 
 def _window(result: Regions) -> list[tuple[Fraction, Fraction]]:
     """The box. An infinite end is drawn a little beyond the last corner."""
-    window = []
+    window, own = [], _own_point(result) or []
     for place, ends in enumerate(result.parameters.values()):
         values = [vertex[place] for region in result.regions for vertex in region.vertices]
-        values += [end for end in ends if isinstance(end, Fraction)] + (_own_point(result) or [])[place : place + 1]
+        values += [end for end in ends if isinstance(end, Fraction)] + own[place : place + 1]
         low, high = min(values, default=Fraction(0)), max(values, default=Fraction(0))
         margin = (high - low or abs(high) or Fraction(4)) / 4
         window.append((low - margin * (ends[0] == -math.inf), high + margin * (ends[1] == math.inf)))
@@ -115,10 +115,9 @@ def _fills(result: Regions) -> list[str]:
     edges: dict[Any, list[tuple[int, Any, Any]]] = {}
     window = Polytope.box(_window(result))
     for index, region in enumerate(result.regions):
+        corners = _corners(region, window)
         for halfspace in region.piece.halfspaces:
-            ends = [
-                v for v in _corners(region, window) if not halfspace[0] + sum(a * b for a, b in zip(halfspace[1:], v))
-            ]
+            ends = [corner for corner in corners if not inner(halfspace, [1, *corner])]
             if ends:
                 edges.setdefault(tuple(halfspace), []).append((index, min(ends), max(ends)))
     neighbours: list[set[int]] = [set() for _ in result.regions]
@@ -148,7 +147,8 @@ def curve(result: Regions) -> Canvas:
         panel.axvspan(corners.min(), corners.max(), **style)
 
     for index, region in enumerate(result.regions):
-        (start,), (end,) = min(_corners(region, window)), max(_corners(region, window))
+        ends = _corners(region, window)
+        (start,), (end,) = min(ends), max(ends)
         steps = [start + (end - start) * Fraction(k, 20) for k in range(21)]
         points = _floats(
             [(t, sum(rate * t ** (k + m) for (k, m), rate in region.piece.objective.items()) + 0 * t) for t in steps]
@@ -172,7 +172,8 @@ def plane(result: Regions) -> Canvas:
     (panel,) = canvas.panels()
     for corners, style in _without_optimum(result):
         panel.add_patch(Polygon(in_order(corners), **style))
-    window = Polytope.box(_window(result))
+    frame, own = _window(result), _own_point(result)
+    window = Polytope.box(frame)
     shapes = [in_order(_floats(_corners(region, window))) for region in result.regions]
     width = 3 if result.dimension != 2 else 1 if len(shapes) <= _MAX_LABELS else 0.3
     panel.add_collection(
@@ -181,16 +182,14 @@ def plane(result: Regions) -> Canvas:
     for index, shape in enumerate(shapes[:_MAX_LABELS] if len(shapes) <= _MAX_LABELS else ()):
         if result.dimension != 2:
             panel.plot(*shape.T, "o", color=BLUE, markerfacecolor="white")
-        is_on_own_point = (own := _own_point(result)) is not None and np.allclose(
-            shape.mean(axis=0), _floats([own])[0], rtol=0.03
-        )
+        is_on_own_point = own is not None and np.allclose(shape.mean(axis=0), _floats([own])[0], rtol=0.03)
         offset = (0, 0) if result.dimension == 2 and not is_on_own_point else (10, 10)
         panel.annotate(str(index), shape.mean(axis=0), offset, textcoords="offset points", ha="center", va="center")
-    (left, right), (bottom, top) = _floats(_window(result))
+    (left, right), (bottom, top) = _floats(frame)
     is_closed = all(isinstance(end, Fraction) for ends in result.parameters.values() for end in ends)
     style = {"color": "black", "label": "the box"} if is_closed else {"color": "0.6", "label": "the part shown"}
     panel.plot([left, right, right, left, left], [bottom, bottom, top, top, bottom], "--", **style)
-    if (own := _own_point(result)) is not None:
+    if own is not None:
         panel.plot(*map(coordinate, own), "D", color=VERMILION, markeredgecolor="black", label="the model's own data")
     panel.set(xlabel=_label(result, 1), ylabel=_label(result, 2))
     return _finish(canvas, panel, result)

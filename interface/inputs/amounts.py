@@ -121,6 +121,11 @@ def written_values(what: str, given: Any, finder: Finder, covers_bounds: bool = 
     return dict(enumerate(values))
 
 
+def check_named_formulas(what: str, given: Any, finder: Finder) -> None:
+    if given is not None and named_entries(what, given, finder.names) is None:
+        raise InputError(f"{what} must be written NAME=EXPRESSION, unlike {quoted(str(given))}")
+
+
 def is_percentage(value: object) -> bool:
     return isinstance(value, str) and value.rstrip().endswith("%")
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from minimaxlp.base.errors import InputError, option, quoted, some_quoted, suggestion, warn
-from minimaxlp.inputs.amounts import as_list, is_percentage, named_entries, number, written_values
+from minimaxlp.inputs.amounts import as_list, check_named_formulas, is_percentage, named_entries, number, written_values
 from minimaxlp.inputs.bounds import with_bounds_of
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.penalties import Choice, Request, read_choice
@@ -221,11 +221,12 @@ def _within_budget(data: Parametrised, box: Box, reader: _Reader, budget: Any) -
     form = reader.form("the budget", budget)
     if reader.is_ever_negative(form):
         raise InputError("the budget is negative in part of the box; it must be 0 or more")
-    if both := sorted(data.costs.keys() & box.protection(ZERO).costs.keys()):
+    protection = box.protection(ZERO)
+    if both := sorted(data.costs.keys() & protection.costs.keys()):
         raise InputError(
             f"the cost of {quoted(data.model.column_names[both[0]])} has both an interval and a formula; keep one"
         )
-    model = counterpart(data.model, box.protection(ZERO))
+    model = counterpart(data.model, protection)
     return replace(
         data, model=model, costs={**data.costs, model.column_index(COST_BUDGET): combined((model.sign, form))}
     )
@@ -251,8 +252,7 @@ def read_map_problem(own: Model, request: Request, given: MapRequest) -> MapProb
         ("the right-hand side", given.rhs, Finder("row", model.row_names), rows),
         ("the cost", given.cost, Finder("column", model.column_names), columns),
     ):
-        if formulas is not None and named_entries(what, formulas, finder.names) is None:
-            raise InputError(f"{what} must be written NAME=EXPRESSION, unlike {quoted(str(formulas))}")
+        check_named_formulas(what, formulas, finder)
         if both := sorted((forms := reader.forms(what, formulas, finder)).keys() & boxed.keys()):
             raise InputError(f"{what} of {quoted(finder.names[both[0]])} has both an interval and a formula; keep one")
         moved.append(forms | {index: reader.own(name) for index, name in boxed.items()})

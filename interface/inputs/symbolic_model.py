@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from minimaxlp.base.errors import InputError, option, quoted, suggestion
-from minimaxlp.inputs.amounts import as_list, named_entries, number, written_values
+from minimaxlp.inputs.amounts import as_list, check_named_formulas, named_entries, number, written_values
 from minimaxlp.inputs.bounds import with_bounds_of
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.types import Conditions, FormulasLike
@@ -43,8 +43,7 @@ def _coefficients(model: Model, given: Any) -> Iterator[tuple[tuple[int, int], A
 
 
 def _by_name(what: str, given: FormulasLike, finder: Finder) -> dict[int, Any]:
-    if given is not None and named_entries(what, given, finder.names) is None:
-        raise InputError(f"{what} must be written NAME=EXPRESSION, unlike {quoted(str(given))}")
+    check_named_formulas(what, given, finder)
     return {} if given is None else written_values(what, given, finder)
 
 

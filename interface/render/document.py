@@ -35,7 +35,6 @@ def words(text: str) -> Formula:
     return Formula(text, rf"\text{{{text}}}")
 
 
-IFF = Formula("  <=>  ", r" \iff ")
 AND = words(" and ")
 
 

@@ -203,8 +203,8 @@ class Notation:
         return Formula(text, printed(_Latex({"mul_symbol": self._times}), latex_names))
 
 
-def separated(items: Iterable[Any], show: Callable[..., Formula] | None = None) -> Formula:
-    return (show or Notation())(*[part for item in items for part in (", ", item)][1:])
+def separated(items: Iterable[Any], by: str | Formula = ", ") -> Formula:
+    return Notation()(*[part for item in items for part in (by, item)][1:])
 
 
 def vector(items: Iterable[Any]) -> Formula:
@@ -212,8 +212,8 @@ def vector(items: Iterable[Any]) -> Formula:
     return Formula(f"({inner.text})", rf"\left({inner.latex}\right)" if r"\frac" in inner.latex else f"({inner.latex})")
 
 
-def least_of(items: Iterable[Any], show: Callable[..., Formula] | None = None) -> Formula:
-    inner = separated(items, show)
+def least_of(items: Iterable[Any]) -> Formula:
+    inner = separated(items)
     return Formula(f"min({inner.text})", rf"\min\left\{{{inner.latex}\right\}}")
 
 

@@ -60,6 +60,10 @@ def central_rhs(box: Box) -> Values:
     return dict(zip(box.model.row_names, box.centre))
 
 
+def by_coefficient(matrix: Mapping[str, Values] | None) -> Values | None:
+    return None if matrix is None else {f"{row}, {name}": v for row in matrix for name, v in matrix[row].items()}
+
+
 def tables_of(sheets: Sheets) -> Iterator[Table]:
     for name, sheet in sheets.items():
         header = [sheet.noun, *(_HEADERS.get(key, key.replace("_", " ")) for key in sheet.columns)]

@@ -22,7 +22,7 @@ from minimaxlp.render.document import (
     prose,
     series,
 )
-from minimaxlp.render.formulas import Notation, vector
+from minimaxlp.render.formulas import Notation, separated, vector
 from minimaxlp.render.sheets import Sheet, Sheets
 from minimaxlp.render.tex_math import unbroken
 from minimaxlp.reports.program import SUBJECT_TO, ProgramPrinter, between, sense_lead
@@ -59,7 +59,7 @@ def symbolic_program(model: Model, data: Expressions) -> Equations:
 
 
 def all_of(conditions: Sequence[Any]) -> Formula | None:
-    return _SHOW(*[part for condition in conditions for part in (AND, condition)][1:]) if conditions else None
+    return separated(conditions, AND) if conditions else None
 
 
 def _value(result: ByCases) -> list[Block]:

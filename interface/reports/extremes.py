@@ -1,21 +1,16 @@
 """The report of ``extremes``."""
 
 import math
-from collections.abc import Mapping
 
 from minimaxlp.render.document import Block, Cell, Document, Paragraph, Table
 from minimaxlp.render.sheets import Sheets
 from minimaxlp.reports import definitions
-from minimaxlp.reports.boxes import central_costs, central_rhs, fields_of, sheet_of, tables_of
+from minimaxlp.reports.boxes import by_coefficient, central_costs, central_rhs, fields_of, sheet_of, tables_of
 from minimaxlp.reports.solve import title
 from minimaxlp.results.extremes import Extremes
-from minimaxlp.results.records import Values
 
 
 def extremes_sheets(result: Extremes) -> Sheets:
-    def flat(matrix: Mapping[str, Values] | None) -> Values | None:
-        return None if matrix is None else {f"{row}, {name}": v for row in matrix for name, v in matrix[row].items()}
-
     box = result.box
     costs = {"cost": central_costs(box)} | fields_of(result, "best_c", "worst_c") if any(box.cost_radii) else {}
     sheets = {
@@ -27,7 +22,7 @@ def extremes_sheets(result: Extremes) -> Sheets:
         sheets["rows"] = sheet_of("row", "rhs", {"rhs": central_rhs(box)} | fields_of(result, "best_b", "worst_b"))
     if box.matrix_radii:
         sheets["matrix"] = sheet_of(
-            "coefficient", "worst", {end: flat(result[f"{end}_matrix"]) for end in ("best", "worst")}
+            "coefficient", "worst", {end: by_coefficient(result[f"{end}_matrix"]) for end in ("best", "worst")}
         )
     return sheets
 

@@ -6,6 +6,8 @@ from fractions import Fraction
 import sympy
 
 from minimaxlp.inputs.symbols import Symbols
+from minimaxlp.lp.certificates.document import Rejected
+from minimaxlp.lp.certificates.linear import cheapest_side, inner, reduced_costs, rows_and_columns
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import decimal_text
 from minimaxlp.render.document import Block, Equations, Formula, Paragraph, notation, prose
@@ -51,14 +53,12 @@ def _program(plan: Plan, derivation: Derivation | None, show: Symbols) -> Equati
 
 def _dual_value(model: Model, prices: list[Fraction]) -> Fraction | None:
     """Of the minimisation, at the centre. None if the prices are not feasible for the dual."""
-    priced = [(price, row.lower, row.upper) for price, row in zip(prices, model.rows)]
-    for column in model.columns:
-        reduced = model.sign * column.cost - sum(prices[i] * value for i, value in zip(column.rows, column.values))
-        priced.append((reduced, column.lower, column.upper))
-    terms = [(rate, lower if rate > 0 else upper) for rate, lower, upper in priced if rate]
-    if any(limit is None for _, limit in terms):
+    rates = [*prices, *reduced_costs(model, [model.sign * column.cost for column in model.columns], prices)]
+    try:
+        limits = list(map(cheapest_side, rows_and_columns(model), rates))
+    except Rejected:
         return None
-    return sum((rate * limit for rate, limit in terms if limit), model.sign * model.constant)
+    return inner(limits, rates) + model.sign * model.constant
 
 
 def joint_program(plan: Plan, derivation: Derivation | None, show: Symbols) -> Iterator[Block]:

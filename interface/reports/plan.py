@@ -21,7 +21,7 @@ from minimaxlp.render.document import (
 )
 from minimaxlp.render.formulas import Notation, vector
 from minimaxlp.render.sheets import Sheet, Sheets, columns_of
-from minimaxlp.reports.boxes import what_moves
+from minimaxlp.reports.boxes import by_coefficient, what_moves
 from minimaxlp.reports.solve import limit_columns, title
 from minimaxlp.results.plan import Move, Plan
 
@@ -236,7 +236,7 @@ def plan_sheets(result: Plan) -> Sheets:
     rows |= {"shift": {row.name: result.b_star[row.name] - row.rhs for row in box.model.rows}}
     rows |= {"activity": result.activity, "slack": result.slack}
     columns = {"x": result.x} | ({"worst_c": result.worst_c} if any(box.cost_radii) else {})
-    worst = {f"{row}, {name}": v for row, own in (result.worst_matrix or {}).items() for name, v in own.items()}
+    worst = by_coefficient(result.worst_matrix)
     return {
         "rows": Sheet(
             "row",

@@ -19,7 +19,7 @@ from minimaxlp.render.document import (
     prose,
     series,
 )
-from minimaxlp.render.formulas import Notation
+from minimaxlp.render.formulas import Notation, separated
 from minimaxlp.results.audit import Finding
 from minimaxlp.results.prove import Proof
 from minimaxlp.symbolic.logic.arguments import MAX_CASES, ArguedCase, evaluated
@@ -67,7 +67,7 @@ def _sum(terms: Sequence[Any]) -> Formula:
             else _SHOW(term)
         )
 
-    return _SHOW(*[part for term in terms for part in (" + ", bracketed(term))][1:]) if terms else _SHOW(0)
+    return separated(map(bracketed, terms), " + ") if terms else _SHOW(0)
 
 
 def _identity(case: ArguedCase) -> Formula:
@@ -115,7 +115,7 @@ def _refutation(claim: Claim, counterexample: Mapping[str, Any], sides: Mapping[
     lines = []
     for side, value in zip(evaluated(comparison).args, sides.values()):
         forms = dict.fromkeys((_SHOW(side), _SHOW(value) if side.is_Symbol else Notation.at(point)(side), _SHOW(value)))
-        lines.append(_SHOW(*[part for form in forms for part in (" = ", form)][1:]))
+        lines.append(separated(forms, " = "))
     yield Equations(*lines)
 
 

@@ -135,27 +135,14 @@ def _case(solved: Solved, names: dict[Any, Any], show: Symbols) -> Iterator[Bloc
             yield from (Paragraph("with the solution"), Equations(place), Paragraph("That lies in the piece while"))
         yield Equations(slope_range)
         yield prose("which gives the case {}.", prices)
-    elif reason is Reason.UPPER_END:
-        yield prose(
-            "At the upper end, {}, the condition is {}, which gives the case {}.",
-            place,
-            show(-PRICE, " >= ", least),
-            prices,
-        )
+        return
+    if reason is Reason.UPPER_END:
+        point, slope_range = "upper end", show(-PRICE, " >= ", least)
     elif reason is Reason.LOWER_END:
-        yield prose(
-            "At the lower end, {}, the condition is {}, which gives the case {}.",
-            place,
-            show(-PRICE, " <= ", most),
-            prices,
-        )
+        point, slope_range = "lower end", show(-PRICE, " <= ", most)
     else:
-        yield prose(
-            "At the kink, {}, the condition is {}, which gives the case {}.",
-            place,
-            show(least, " <= ", -PRICE, " <= ", most),
-            prices,
-        )
+        point, slope_range = "kink", show(least, " <= ", -PRICE, " <= ", most)
+    yield prose(f"At the {point}, {{}}, the condition is {{}}, which gives the case {{}}.", place, slope_range, prices)
 
 
 def _condition(show: Symbols) -> Iterator[Block]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from minimaxlp.render.document import Block, Cell, Equations, Formula, Paragraph, Table, notation, prose, series
-from minimaxlp.render.formulas import Notation, least_of
+from minimaxlp.render.formulas import Notation, least_of, separated
 from minimaxlp.symbolic.formulas import to_sympy
 from minimaxlp.symbolic.logic.prover import plain_number
 from minimaxlp.symbolic.pivots import Exchange, Stage
@@ -72,7 +72,7 @@ def _exchange(stage: Stage, exchange: Exchange, names: Sequence[Formula]) -> Ite
     forms = dict.fromkeys(
         (least_of(quotients) if len(quotients) > 1 else quotients[0], _SHOW(to_sympy(ratios[leaves])))
     )
-    yield Equations(_SHOW(*[part for form in forms for part in (" = ", form)][1:]))
+    yield Equations(separated(forms, " = "))
     if enters == leaves:
         yield prose("so {} reaches its other bound, and the basis stays. That gives", names[enters])
     else:
@@ -87,7 +87,7 @@ def pivots(stages: Sequence[Stage], names: Sequence[Formula]) -> Iterator[Block]
                 "The slacks do not make a feasible basis. Phase one adds the artificial "
                 f"variable{'s' * (len(artificials) > 1)} {{}}, and minimises {{}}. Its first tableau is",
                 series(artificials),
-                _SHOW("w = ", *[part for name in artificials for part in (" + ", name)][1:]),
+                _SHOW("w = ", separated(artificials, " + ")),
             )
         elif before is None:
             yield Paragraph("The slacks make a feasible basis, whose tableau is")

@@ -25,9 +25,8 @@ if TYPE_CHECKING:
 
 # Elimination may take about as many operations as two solves by lifting would: a fixed start, and a few for each entry.
 _LIFTING_START, _LIFTING_PER_ENTRY = 10_000, 4
-_REPAYMENT = (
-    0.65  # More solves justify more, but less than in proportion, as filled factors make each solve slower too.
-)
+# More solves justify more, but less than in proportion, as filled factors make each solve slower too.
+_REPAYMENT = 0.65
 # Work in entries touched. A factorisation and an update each have a fixed part, and an entry of 500 bits counts twice.
 _FACTOR_START, _UPDATE_START, _BITS_PER_ENTRY = 200, 10, 500
 _STALE_WEIGHT = 3  # Updates this many times as heavy as the factors make a new factorisation the cheaper.

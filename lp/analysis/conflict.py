@@ -50,13 +50,12 @@ def _vertex_of_multipliers(program: Program, rows: list[int]) -> Farkas:
             if limit is not None:
                 # A slack is the right-hand side less the row, so its limit is one on minus the row.
                 column = {k: sign * value for k, value in normal.items()}
-                add_multiple(
-                    column, sign, {margin: rate} if (rate := limit - part.rhs[j] if j < height else limit) else {}
-                )
+                level = limit - part.rhs[j] if j < height else limit
+                if level:
+                    column[margin] = sign * level
                 variables.append(Variable(column, weight, ZERO, None))
                 meanings.append((j, -sign))
-    zeros = [ZERO] * (margin + 1)
-    equations = Program([{k: ONE} for k in range(margin + 1)], zeros, list(zeros), list(zeros), [*zeros[1:], ONE])
+    equations = Program.of_rows([*[ZERO] * margin, ONE], are_equations=True)
     vertex = solve_program(equations.extended(variables))
     assert isinstance(vertex, Vertex)
     multipliers: dict[int, fmpq] = {}

@@ -87,7 +87,7 @@ class Complementarity:
             for rates in family.costs
         ]
         return Family(
-            _of_slacks(rhs).extended(variables).with_bounds(equations), list(map(by_limit, family.rhs)), costs
+            Program.of_rows(rhs).extended(variables).with_bounds(equations), list(map(by_limit, family.rhs)), costs
         )
 
     def _conditions(self, curvatures: Vector) -> Family:
@@ -100,7 +100,7 @@ class Complementarity:
         columns = [{j: -value for j, value in row.items() if j >= height} for row in program.rows]
         for k, (j, _) in enumerate(self._parts, height):
             columns.append(program.columns[k] | ({k: -2 * curvatures[j]} if j in curvatures else {}))
-        system = _of_slacks(program.rhs + program.cost[height:]).extended(
+        system = Program.of_rows(program.rhs + program.cost[height:]).extended(
             Variable(c, ZERO, ZERO, None) for c in columns
         )
         unsigned = [k for k in range(len(columns)) if program.lower[k] is None or program.is_fixed(k)]
@@ -169,10 +169,15 @@ class Complementarity:
         weights = {k: -weight for k, weight in weights.items()} if obstacle.upward else weights
         multipliers, direction = dict[int, fmpq](), dict[int, fmpq]()
         for place, (i, sign) in enumerate(self._limits):
-            add_multiple(multipliers, -sign * weights.get(place, ZERO), {i: ONE} if place in weights else {})
+            if place in weights:
+                add_multiple(multipliers, -sign * weights[place], {i: ONE})
         for place, (j, sign) in enumerate(self._parts, self.inequalities.program.height):
-            add_multiple(direction, sign * weights.get(place, ZERO), {j: ONE} if place in weights else {})
-        yield from [Farkas(multipliers)] * bool(multipliers) + [Ray([], direction)] * bool(direction)
+            if place in weights:
+                add_multiple(direction, sign * weights[place], {j: ONE})
+        if multipliers:
+            yield Farkas(multipliers)
+        if direction:
+            yield Ray([], direction)
 
     def formulas(self, tableau: ParametricTableau) -> tuple[Lines, Lines]:
         """Of every column, and of each row's multiplier, which is its slack's reduced cost."""
@@ -190,7 +195,3 @@ class Complementarity:
                         total + sign * rate for total, rate in zip(totals.get(key, [0, *zeros]), lines[variable])
                     ]
         return Lines(values, scale), Lines(multipliers, scale)
-
-
-def _of_slacks(rhs: list[fmpq]) -> Program:
-    return Program([{i: ONE} for i in range(len(rhs))], [ZERO] * len(rhs), [ZERO] * len(rhs), [None] * len(rhs), rhs)

@@ -66,6 +66,9 @@ class RegionFormulas:
     def is_bounded(self) -> bool:
         return all(vertex[0] for vertex in self.cell.vertices)
 
+    def contains(self, point: IntegerVector) -> bool:
+        return all(inner(halfspace, point) >= 0 for halfspace in self.halfspaces)
+
     def _forms(self, lines: Lines) -> Forms:
         free, (numerators, denominator) = self.frame.chart.free, lines
         return {

@@ -28,9 +28,8 @@ from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.vertex import Vertex
 
 Line = Sequence[Any]
-_PERTURBATIONS = (
-    2**40
-)  # Rates of δ are drawn below this, so that a tie between two of their combinations is as good as ruled out.
+# Rates of δ are drawn below this, so that a tie between two of their combinations is as good as ruled out.
+_PERTURBATIONS = 2**40
 # In entries of the tableau. A dense pivot updates them all in FLINT, which beats two sparse solves in Python on small
 # tableaux, and on larger ones only if the matrix itself is dense.
 

@@ -68,6 +68,13 @@ class Program:
             exact(model.constant) * model.sign,
         )
 
+    @staticmethod
+    def of_rows(rhs: list[fmpq], are_equations: bool = False) -> "Program":
+        """Rows ``<= rhs``, or equations, with no columns yet."""
+        height = len(rhs)
+        upper: list[Bound] = [ZERO if are_equations else None] * height
+        return Program([{row: ONE} for row in range(height)], [ZERO] * height, [ZERO] * height, upper, rhs)
+
     @property
     def height(self) -> int:
         return len(self.rhs)

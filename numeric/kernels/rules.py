@@ -50,10 +50,8 @@ class Kernel:
         The ``recipe`` makes the kernel again.
         """
         self._formula, self._domain, self.backend, self._recipe = formula, domain, backend, recipe
-        self.arguments, self._is_rule = (
-            tuple(name.name for name in symbols),
-            not isinstance(formula, CaseFormula) and symbols[-1] == CENTRE,
-        )
+        self.arguments = tuple(name.name for name in symbols)
+        self._is_rule = not isinstance(formula, CaseFormula) and symbols[-1] == CENTRE
         self._in_domain, self._in_order = evaluator(sympy.And(*self._domain), symbols), _in_order(self.arguments)
         self._of_floats = self._formula.of_floats() if backend in _BLOCK_SIZES else None
 

@@ -153,11 +153,7 @@ class MapKernel:
     def _exactly(self, point: Sequence[fmpq]) -> list[Any]:
         ones, source = [Fraction(1), *map(fraction, point)], self._source
         integers = integer_scaled(ones)
-        holding = (
-            k
-            for k, piece in enumerate(source.pieces)
-            if all(inner(halfspace, integers) >= 0 for halfspace in piece.halfspaces)
-        )
+        holding = (k for k, piece in enumerate(source.pieces) if piece.contains(integers))
         if (index := next(holding, None)) is None:
             return [math.nan] * math.prod(self._line)
         forms = source.forms(self._name, index)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from minimaxlp.base.work import checkpoint
-from minimaxlp.symbolic.logic.parser import rational
+from minimaxlp.symbolic.logic.parser import rational, related
 from minimaxlp.symbolic.logic.smt import Context
 from minimaxlp.symbolic.logic.squares import Known, Product, sum_of_products
 
@@ -48,15 +48,6 @@ def evaluated(node: Any) -> Any:
     return node.func(*parts, evaluate=False) if is_kept else node.func(*parts)
 
 
-def _compare(left: Any, relation: str, right: Any) -> Any:
-    return sympy.Rel(left, right, relation, evaluate=False)
-
-
-def _negated(comparison: Any) -> Any:
-    opposite = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
-    return _compare(comparison.lhs, opposite[comparison.rel_op], comparison.rhs)
-
-
 def _gap(comparison: Any) -> Any:
     larger, smaller = comparison.args[::-1] if comparison.rel_op in ("<", "<=") else comparison.args
     return larger - smaller
@@ -65,9 +56,9 @@ def _gap(comparison: Any) -> Any:
 def _alternatives(condition: Any, holds: bool = True) -> list[tuple[Any, ...]]:
     """Lists of comparisons, one of which is met exactly when the condition has that truth."""
     if condition.is_Relational:
-        comparison = condition if holds else _negated(condition)
+        comparison = condition if holds else condition.negated
         relations = "<>" if comparison.rel_op == "!=" else [comparison.rel_op]
-        return [(_compare(comparison.lhs, relation, comparison.rhs),) for relation in relations]
+        return [(related(comparison.lhs, relation, comparison.rhs),) for relation in relations]
     if condition in (sympy.true, sympy.false):
         return [()] * (bool(condition) == holds)
     if isinstance(condition, sympy.Not):
@@ -101,11 +92,11 @@ def _branches(node: Any) -> Iterator[tuple[tuple[Any, ...], Any]]:
     """Comparisons, and what the node is where they hold. The pieces of a continuous node share their borders."""
     if isinstance(node, sympy.Abs):
         yield from (
-            ((_compare(node.args[0], relation, 0),), sign * node.args[0]) for relation, sign in ((">=", 1), ("<=", -1))
+            ((related(node.args[0], relation, 0),), sign * node.args[0]) for relation, sign in ((">=", 1), ("<=", -1))
         )
     elif isinstance(node, sympy.sign):
         yield from (
-            ((_compare(node.args[0], relation, 0),), sympy.S(sign))
+            ((related(node.args[0], relation, 0),), sympy.S(sign))
             for relation, sign in ((">", 1), ("==", 0), ("<", -1))
         )
     elif isinstance(node, sympy.Piecewise):
@@ -116,7 +107,7 @@ def _branches(node: Any) -> Iterator[tuple[tuple[Any, ...], Any]]:
     else:
         relation = ">=" if isinstance(node, sympy.Max) else "<="
         for winner in node.args:
-            tests = [_compare(winner, relation, other) for other in node.args if other != winner]
+            tests = [related(winner, relation, other) for other in node.args if other != winner]
             yield tuple(test.reversed if test.lhs.is_number else test for test in tests), winner
 
 
@@ -241,7 +232,7 @@ class _Arguing:
         ready = [fact for fact in pending if not fact.has(*_SWITCHES)]
         pending = tuple(fact for fact in pending if fact not in ready)
         for fact in ready:
-            if fact.rel_op != "==" and _is_known(_negated(fact), (*self._given, *where)):
+            if fact.rel_op != "==" and _is_known(fact.negated, (*self._given, *where)):
                 return
             where += (fact,) * (not _is_known(fact, (*self._given, *where)))
         if ready and self._contradiction(where):
@@ -270,11 +261,10 @@ def _goals(statement: Any) -> Iterator[tuple[Any, tuple[Any, ...]]]:
     else:
         for failure in _alternatives(statement, holds=False):
             last = next((c for c in reversed(failure) if c.rel_op != "=="), None)
-            yield (
-                (_negated(last), tuple(c for c in failure if c is not last))
-                if last is not None
-                else (_compare(0, ">", 0), failure)
-            )
+            if last is None:
+                yield related(0, ">", 0), failure
+            else:
+                yield last.negated, tuple(c for c in failure if c is not last)
 
 
 def argument_for(statement: Any, assumptions: Sequence[Any]) -> list[ArguedCase] | None:

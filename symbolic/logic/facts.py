@@ -12,6 +12,7 @@ import sympy
 
 from minimaxlp.lp.algebra.balls import dyadic, precision
 from minimaxlp.symbolic.logic.enclosures import enclosure
+from minimaxlp.symbolic.logic.parser import related
 
 _MOST_PAIRS = 12
 
@@ -44,12 +45,8 @@ def _all(*conditions: Any) -> Any:
     return sympy.And(*conditions, evaluate=False)
 
 
-def _compared(left: Any, relation: str, right: Any) -> Any:
-    return sympy.Rel(left, right, relation, evaluate=False)
-
-
 def _same_order(first: tuple[Any, Any], second: tuple[Any, Any]) -> Any:
-    ways = (_all(*(_compared(a, relation, b) for a, b in zip(first, second))) for relation in ("<", "==", ">"))
+    ways = (_all(*(related(a, relation, b) for a, b in zip(first, second))) for relation in ("<", "==", ">"))
     return sympy.Or(*ways, evaluate=False)
 
 
@@ -70,7 +67,7 @@ def _enclosed(node: Any) -> Iterator[Fact]:
         if hasattr(ball, "rad") and ball.is_finite() and 2**-1000 < abs(ball) < 2**1000:
             low, high = (sympy.Rational(int(end.p), int(end.q)) for end in map(dyadic, (ball.lower(), ball.upper())))
             yield Fact(
-                "a constant lies in its proven enclosure", _all(_compared(low, "<=", node), _compared(node, "<=", high))
+                "a constant lies in its proven enclosure", _all(related(low, "<=", node), related(node, "<=", high))
             )
 
 
@@ -81,7 +78,7 @@ def _is_zero(expression: Any) -> bool:
 def _basic(pairs: list[tuple[Any, Any]]) -> Iterator[Fact]:
     for t, value in pairs:
         if isinstance(value, sympy.exp) and value.args[0] == t:
-            yield Fact("exp is positive", _compared(value, ">", 0))
+            yield Fact("exp is positive", related(value, ">", 0))
         yield Fact("exp rises strictly, and is 1 at 0", _same_order((t, value), (0, 1)))
         if not t.free_symbols:
             yield from _enclosed(t if isinstance(t, sympy.log) and t.args[0] == value else value)
@@ -96,31 +93,31 @@ def _basic(pairs: list[tuple[Any, Any]]) -> Iterator[Fact]:
 
 def _tangents(pairs: list[tuple[Any, Any]]) -> Iterator[Fact]:
     for (t, a), (u, b) in permutations([(sympy.S.Zero, sympy.S.One), *pairs[:_MOST_PAIRS]], 2):
-        above = _compared(b, ">", _times(a, _plus(1, u, _times(-1, t))))
-        yield Fact("exp lies above its tangents", sympy.Or(_compared(t, "==", u), above, evaluate=False))
+        above = related(b, ">", _times(a, _plus(1, u, _times(-1, t))))
+        yield Fact("exp lies above its tangents", sympy.Or(related(t, "==", u), above, evaluate=False))
 
 
 def _of_powers(powers: tuple[Any, ...]) -> Iterator[Fact]:
     for power in powers:
         base, exponent = power.args
-        signs = (_all(_compared(base, relation, 0), _compared(power, relation, 0)) for relation in (">", "=="))
+        signs = (_all(related(base, relation, 0), related(power, relation, 0)) for relation in (">", "=="))
         yield Fact("a power is positive, unless its base is 0", sympy.Or(*signs, evaluate=False))
         if base.is_Pow and _is_zero(base.exp * exponent - 1):
-            is_negative = _compared(base.base, "<", 0)
+            is_negative = related(base.base, "<", 0)
             yield Fact(
                 "powers with inverse exponents undo each other",
-                sympy.Or(is_negative, _compared(power, "==", base.base), evaluate=False),
+                sympy.Or(is_negative, related(power, "==", base.base), evaluate=False),
             )
     for first, second in permutations(powers[:_MOST_PAIRS], 2):
         if _is_zero(first.exp - second.exp) and str(first) < str(second):
             rises = _same_order((first.base, first), (second.base, second))
             yield Fact(
                 "a power with a positive exponent rises with its base",
-                sympy.Or(_compared(first.exp, "<=", 0), rises, evaluate=False),
+                sympy.Or(related(first.exp, "<=", 0), rises, evaluate=False),
             )
         elif _is_zero(first.exp - second.exp - 1) and first.base == second.base:
             yield Fact(
-                "one more in the exponent multiplies by the base", _compared(first, "==", _times(second, second.base))
+                "one more in the exponent multiplies by the base", related(first, "==", _times(second, second.base))
             )
 
 

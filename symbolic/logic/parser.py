@@ -51,6 +51,11 @@ def rational(value: Fraction) -> sympy.Rational:
     return sympy.Rational(value.numerator, value.denominator)
 
 
+def related(left: Any, relation: str, right: Any) -> Any:
+    """The comparison as it is written. sympy would decide it where it can."""
+    return sympy.Rel(left, right, relation, evaluate=False)
+
+
 def as_text(node: sympy.Basic) -> str:
     """Text that both sympy and this parser read, to which ``E`` is a name like any other."""
     return _Printer().doprint(node)

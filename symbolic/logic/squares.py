@@ -18,7 +18,7 @@ from flint import fmpq
 from sympy.polys.rings import PolyElement
 
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.algebra.vectors import ONE, ZERO
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, fraction
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Program, Variable
 from minimaxlp.lp.solver.semidefinite import gram_guess
@@ -142,7 +142,7 @@ class _Search:
             )
             for p, (root, own) in zip(expanded, candidates)
         ]
-        rows = Program([{row: ONE} for row in range(height)], [ZERO] * height, [ZERO] * height, [ZERO] * height, rhs)
+        rows = Program.of_rows(rhs, are_equations=True)
         program = rows.extended(variables)
         if self._is_strict:
             # Some term must be positive everywhere. First see how much of those can be had.
@@ -157,7 +157,7 @@ class _Search:
         if not isinstance(outcome, Vertex) or (self._is_strict and not outcome.objective):
             return None
         weights = outcome.x[program.height :]
-        return [Product(Fraction(int(w.p), int(w.q)), *candidate) for w, candidate in zip(weights, candidates) if w]
+        return [Product(fraction(w), *candidate) for w, candidate in zip(weights, candidates) if w]
 
     def _by_gram_matrices(self, degree: int) -> Iterator[list[tuple[PolyElement, tuple[int, ...]]]]:
         multipliers = list(self._multipliers(degree, repeats=False))[:_MAX_MULTIPLIERS]

@@ -2,6 +2,8 @@
 
 Where the basis stays feasible, the worst error of a row is ``N·|s|/w``, kept between r and 2r. The norm N is then the
 one number with ``N² = Σ w·error²``. In N² the right side is piecewise linear, so N² is a fraction.
+
+Solving for N needs that shape, so it is written out here. A test holds it to the rule that ``rules.norm`` derives.
 """
 
 from collections.abc import Sequence

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from minimaxlp.symbolic.logic.parser import related
 from minimaxlp.symbolic.logic.smt import Context
 from minimaxlp.symbolic.rules.conditions import simplest, tidy
 from minimaxlp.symbolic.rules.convexity import pieces_of
@@ -106,8 +107,8 @@ def _is_kink(joint: Joint, context: Context) -> bool:
     return not context.given(*joint.where).implies(sympy.Eq(joint.left, joint.right, evaluate=False))
 
 
-def _less(left: Any, right: Any) -> Any:
-    return sympy.Lt(left, right, evaluate=False)
+def _ascending(low: Any, middle: Any, high: Any) -> list[Any]:
+    return [related(low, "<", middle), related(middle, "<", high)]
 
 
 def smooth_sides(rule: SmoothRule, balance: Any) -> Iterator[tuple[int, Any, Any]]:
@@ -128,15 +129,13 @@ def _of_smooth(rule: SmoothRule) -> tuple[list[SlopedPiece], list[Joint]]:
         for where, value, slope in sloped_pieces(own, ERROR, context):
             more = [at(condition, error) for condition in where if not context.implies(condition)]
             found.append(
-                SlopedPiece(
-                    (*regular, _less(low, SHIFT), _less(SHIFT, high), *more), at(value, error), at(slope, error)
-                )
+                SlopedPiece((*regular, *_ascending(low, SHIFT, high), *more), at(value, error), at(slope, error))
             )
         if len(own) > 1 and has_plain_borders(own, ERROR):
             for joint in joints(own, ERROR, Context(rule.loss.assumptions), side * ERROR > 0):
                 point = joint.at - side * RADIUS
                 if _is_kink(joint, context):
-                    kinks.append(joint._replace(where=(*joint.where, _less(low, point), _less(point, high)), at=point))
+                    kinks.append(joint._replace(where=(*joint.where, *_ascending(low, point, high)), at=point))
         # The slope on the outer side of the worst error, which the loss's own kink may make differ from the inner.
         outward = [(slope_of(p.formula), beside(p, ERROR, ERROR, side > 0)) for p in own]
         beside_balance[side] = [(at(slope, rule.balance + side * RADIUS), test) for slope, test in outward]
@@ -145,7 +144,7 @@ def _of_smooth(rule: SmoothRule) -> tuple[list[SlopedPiece], list[Joint]]:
             for right, is_right in beside_balance[1]:
                 tests = at(is_left, rule.balance - RADIUS), at(is_right, rule.balance + RADIUS)
                 needed = [test for test, side in zip(tests, (-1, 1)) if len(beside_balance[side]) > 1]
-                inside = [_less(-RADIUS, rule.balance), _less(rule.balance, RADIUS)] if rule.balance else [RADIUS > 0]
+                inside = _ascending(-RADIUS, rule.balance, RADIUS) if rule.balance else [RADIUS > 0]
                 if not rule.is_symmetric or Context(rule.loss.assumptions).allows(*needed, *inside):
                     kinks.append(Joint((*regular, *inside, *needed), rule.balance, left, right))
     return found, kinks

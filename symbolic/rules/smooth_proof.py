@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from minimaxlp.symbolic.logic.enclosures import Root
-from minimaxlp.symbolic.logic.parser import symbol
+from minimaxlp.symbolic.logic.parser import related, symbol
 from minimaxlp.symbolic.logic.prover import Decision, Obligation, decide_all
 from minimaxlp.symbolic.logic.smt import STEPS, AllOf, AnyOf, Effort, Translator, Unmet
 from minimaxlp.symbolic.rules.cases import Printed
@@ -29,10 +29,6 @@ from minimaxlp.symbolic.rules.smooth import SLOPE, SmoothRule, at, solves
 _PRICE_SIZE = sympy.Symbol("size_of_price", positive=True)
 _LINEAR = (sympy.S.One, RADIUS, PRICE, _PRICE_SIZE)
 _CHOICES = (sympy.Min, sympy.Max, sympy.Piecewise)
-
-
-def _is(left: Any, relation: str, right: Any) -> Any:
-    return sympy.Rel(left, right, relation, evaluate=False)
 
 
 class _Tangent(NamedTuple):
@@ -109,11 +105,11 @@ class _Linearised:
         for sign, side in self._rule.sides.items():
             for price in (PRICE, -PRICE) if self._rule.is_symmetric else (PRICE,):
                 if side.inverse is not None:
-                    begun = _is(sign * price, "<", -sign * at(side.slope, 0))
-                    unfinished = _is(sign * at(side.slope, 2 * sign * RADIUS), ">", -sign * price)
+                    begun = related(sign * price, "<", -sign * at(side.slope, 0))
+                    unfinished = related(sign * at(side.slope, 2 * sign * RADIUS), ">", -sign * price)
                     where = AllOf(begun, unfinished, RADIUS > 0)
                     if self._inverts_everywhere and sign < 0:
-                        where = _is(price, ">", 0)
+                        where = related(price, ">", 0)
                     yield _Tangent(side.inverse.xreplace({PRICE: price}), -price, where)
 
     def _of_root(self, root: Any) -> tuple[list[_Tangent], list[Any]]:
@@ -123,17 +119,22 @@ class _Linearised:
         for sign, slope in sides:
             price = sympy.expand(function - at(slope, variable))
             if not price.has(variable):
-                is_valid = AllOf(*(_is(sign * end, ">=", 0) for end in (low, high)))
-                at_low = AllOf(_is(root, "==", low), _is(at(slope, low), ">=", -price))
-                at_high = AllOf(_is(root, "==", high), _is(at(slope, high), "<=", -price))
+                is_valid = AllOf(*(related(sign * end, ">=", 0) for end in (low, high)))
+                at_low = AllOf(related(root, "==", low), related(at(slope, low), ">=", -price))
+                at_high = AllOf(related(root, "==", high), related(at(slope, high), "<=", -price))
                 tangents = [_Tangent(end, at(slope, end), is_valid, slope) for end in (low, high)]
                 tangents.append(_Tangent(root, -price, AllOf(is_valid, Unmet(AnyOf(at_low, at_high)))))
-                return tangents, [AnyOf(_is(low, ">", high), AllOf(_is(low, "<=", root), _is(root, "<=", high)))]
+                return tangents, [
+                    AnyOf(related(low, ">", high), AllOf(related(low, "<=", root), related(root, "<=", high)))
+                ]
         return [], []
 
     def knowledge(self, roots: Sequence[Any]) -> tuple[list[_Tangent], Any]:
         """The known tangents, and the facts about them."""
-        rule, facts = self._rule, [_is(-RADIUS, "<=", self._rule.balance), _is(self._rule.balance, "<=", RADIUS)]
+        rule, facts = (
+            self._rule,
+            [related(-RADIUS, "<=", self._rule.balance), related(self._rule.balance, "<=", RADIUS)],
+        )
         found = [
             _Tangent(error, at(side.slope, error), formula=side.slope)
             for sign, side in rule.sides.items()
@@ -151,8 +152,10 @@ class _Linearised:
         facts = list(map(self, facts))
         for a, b in combinations(tangents, 2):
             is_function = a.formula is not None and a.formula == b.formula
-            same = [_is(a.error, "==", b.error), *[_is(a.slope, "==", b.slope)] * is_function]
-            rising = [AllOf(_is(p.error, "<", q.error), _is(p.slope, "<=", q.slope)) for p, q in ((a, b), (b, a))]
+            same = [related(a.error, "==", b.error), *[related(a.slope, "==", b.slope)] * is_function]
+            rising = [
+                AllOf(related(p.error, "<", q.error), related(p.slope, "<=", q.slope)) for p, q in ((a, b), (b, a))
+            ]
             facts.append(AnyOf(Unmet(AllOf(a.where, b.where)), AllOf(*same), *rising))
         return tangents, AllOf(*facts)
 
@@ -164,18 +167,21 @@ class _Linearised:
             """Slopes never fall, so a tangent on the right side of the error bounds a slope there."""
             error, beyond = sympy.Add(t, side * RADIUS, evaluate=False), "<=" if relation == ">=" else ">="
             return AnyOf(
-                *(AllOf(k.where, _is(k.error, beyond, error), _is(k.slope, relation, -self.price)) for k in tangents)
+                *(
+                    AllOf(k.where, related(k.error, beyond, error), related(k.slope, relation, -self.price))
+                    for k in tangents
+                )
             )
 
         rises, falls = ({side: slope(side, relation) for side in (1, -1)} for relation in (">=", "<="))
-        at_balance = _is(t, "==", balance)
+        at_balance = related(t, "==", balance)
 
         return AnyOf(
-            AllOf(_is(t, "==", RADIUS), AnyOf(falls[1], AllOf(at_balance, falls[-1]))),
-            AllOf(_is(t, ">=", balance), rises[1], falls[1]),
+            AllOf(related(t, "==", RADIUS), AnyOf(falls[1], AllOf(at_balance, falls[-1]))),
+            AllOf(related(t, ">=", balance), rises[1], falls[1]),
             AllOf(at_balance, rises[1], falls[-1]),
-            AllOf(_is(t, "<=", balance), rises[-1], falls[-1]),
-            AllOf(_is(t, "==", -RADIUS), AnyOf(rises[-1], AllOf(at_balance, rises[1]))),
+            AllOf(related(t, "<=", balance), rises[-1], falls[-1]),
+            AllOf(related(t, "==", -RADIUS), AnyOf(rises[-1], AllOf(at_balance, rises[1]))),
         )
 
 
@@ -198,7 +204,7 @@ class SmoothProof:
         return [view for price, view in self._views.items() if (price != PRICE) == is_signed]
 
     def _decided(self, claims: list[tuple[Any, list[Any]]]) -> Decision:
-        given = [RADIUS >= 0, _is(_PRICE_SIZE, ">", 0)]
+        given = [RADIUS >= 0, related(_PRICE_SIZE, ">", 0)]
         return decide_all(
             ((claim, given + more) for claim, more in claims), translator=self._translator, refuting=False
         )
@@ -209,11 +215,11 @@ class SmoothProof:
             t, is_flat = view(shift), view(self.is_flat)
             tangents, facts = self._knowledge(view, tuple(sympy.ordered(shift.atoms(Root))))
             follows_price = AllOf(
-                AnyOf(_is(view.price, "<=", 0), _is(t, "==", -RADIUS)),
-                AnyOf(_is(view.price, ">=", 0), _is(t, "==", RADIUS)),
+                AnyOf(related(view.price, "<=", 0), related(t, "==", -RADIUS)),
+                AnyOf(related(view.price, ">=", 0), related(t, "==", RADIUS)),
             )
             is_best = AnyOf(AllOf(is_flat, follows_price), AllOf(Unmet(is_flat), view.is_best(t, tangents)))
-            in_box = AllOf(_is(-RADIUS, "<=", t), _is(t, "<=", RADIUS))
+            in_box = AllOf(related(-RADIUS, "<=", t), related(t, "<=", RADIUS))
             claim = AllOf(in_box, AnyOf(sympy.Eq(RADIUS, 0), is_best))
             claims.append((claim, [view(applies), AnyOf(is_flat, facts)]))
         return self._decided(claims)

@@ -107,6 +107,16 @@ def test_the_norm_in_square_roots_lies_within_its_enclosure(box, weight):
         assert sympy.expand(cost + plan.model.constant + plan.model.sign * exact.norm - exact.objective) == 0
 
 
+@pytest.mark.parametrize("weights", [(5, 1), (1, 1), (1, 400), (40, 1), (900, 900)])
+def test_the_norm_in_square_roots_follows_the_derived_rule(weights):
+    rule, plan = mm.derive(penalty="norm").rule, mm.plan(EXAMPLE, radius="10%", penalty="norm", weights=weights)
+    prices, exact = mm.solve(EXAMPLE).prices, plan.closed_form
+    for row, weight in zip(plan.model.rows, weights):
+        values = {"price": prices[row.name], "centre": row.rhs, "radius": row.rhs / 10, "weight": weight}
+        point = {name: sympy.S((values | {"norm": exact.norm})[name.name]) for name in rule.free_symbols}
+        assert sympy.expand(rule.subs(point) - exact.b_star[row.name]) == 0
+
+
 @pytest.mark.parametrize("order", [2, 3])
 def test_the_rule_of_the_norm_gives_the_plan_at_the_plans_own_norm(order):
     rule, plan = (
