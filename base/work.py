@@ -2,6 +2,7 @@
 
 import gc
 import math
+import signal
 import threading
 from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -17,6 +18,7 @@ Listener = Callable[[str, int, int | None], None]
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_is_interrupted: ContextVar[bool] = ContextVar("is_interrupted", default=False)
 
 
 @contextmanager
@@ -43,6 +45,35 @@ def listening(listener: Listener) -> AbstractContextManager[None]:
 
 
 @contextmanager
+def remembering_interrupts() -> Iterator[None]:
+    """A Ctrl-C inside the block ends it with ``KeyboardInterrupt``, at the next checkpoint at the latest.
+
+    Python drops an exception that is raised in a ``__del__``, and ctypes turns one into an ``ArgumentError``. Work with
+    z3 spends much of its time in both. A program that handles the signal itself keeps its handler.
+    """
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def interrupt(*_: object) -> None:
+        _is_interrupted.set(True)
+        raise KeyboardInterrupt
+
+    with _set_to(_is_interrupted, False):
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        except Exception:
+            if not _is_interrupted.get():
+                raise
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+        if _is_interrupted.get():
+            raise KeyboardInterrupt
+
+
+@contextmanager
 def without_collection() -> Iterator[None]:
     """Models and bases are many small objects without cycles, which the collector would search again and again."""
     was_enabled = gc.isenabled()
@@ -59,6 +90,8 @@ def seconds_left() -> float:
 
 
 def checkpoint(grace: float = 0.0) -> None:
+    if _is_interrupted.get():
+        raise KeyboardInterrupt
     if monotonic() > _deadline.get() + grace:
         raise TimeLimitError(f"the time limit was reached before an answer; allow more with {option('time_limit')}")
 

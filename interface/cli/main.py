@@ -111,8 +111,9 @@ def exit_status(arguments: Sequence[str] | None = None) -> int:
 
 def main() -> NoReturn:
     status = exit_status()
-    if status in (3, 130) and threading.active_count() > 1:
-        # A solver may still be running in compiled code, and would hold up the interpreter's exit.
+    if status == 130 or (status == 3 and threading.active_count() > 1):
+        # A solver may still be running in compiled code, and would hold up the interpreter's exit. And if Ctrl-C came
+        # inside an `exec`, as in the import of a dataclass, Python would end by the signal and not with our status.
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(status)

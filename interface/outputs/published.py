@@ -14,7 +14,7 @@ from typing import IO, Any, Literal, ParamSpec, TypeVar, Unpack
 
 from minimaxlp.base.errors import InputError, option, quoted, recorded_warnings, recording_warnings, require, warn
 from minimaxlp.base.files import FilePath, replacing
-from minimaxlp.base.work import without_collection
+from minimaxlp.base.work import remembering_interrupts, without_collection
 from minimaxlp.render.document import Document
 from minimaxlp.render.numbers import full_text
 from minimaxlp.render.sheets import (
@@ -63,7 +63,7 @@ def command(function: Callable[P, R]) -> Callable[P, R]:
 
     @wraps(function)
     def recorded(*arguments: P.args, **keywords: P.kwargs) -> R:
-        with recording_warnings():
+        with remembering_interrupts(), recording_warnings():
             result = function(*arguments, **keywords)
             return publish(result, type(result))
 

@@ -19,6 +19,8 @@ from minimaxlp.symbolic.logic.evaluation import RELATIONS
 from minimaxlp.symbolic.logic.facts import Fact, exponential, stages_of_facts
 
 LOCK = threading.RLock()  # z3's context must not be used from two threads at once.
+# Python frees z3's objects in any thread and without the lock. With this, z3 queues them for the thread that has it.
+z3.Z3_enable_concurrent_dec_ref(z3.main_ctx().ref())
 _QUICK_SECONDS = 0.2
 _LONGEST_SECONDS = 10**6  # z3 counts milliseconds in 32 bits.
 # A derivation must not depend on how busy the machine is, so its questions are limited by z3's own count of steps.

@@ -1,5 +1,6 @@
 """What we assume of other libraries, and take from them."""
 
+import ctypes
 import os
 import pickle
 import signal
@@ -16,6 +17,7 @@ import pyomo.kernel as pmo
 import pytest
 
 import minimaxlp as mm
+from minimaxlp.base.work import listening
 from minimaxlp.numeric.sweeps.machine_code import is_ready
 from support import EXAMPLE, HUBER, needs_posix
 
@@ -41,8 +43,8 @@ def test_plans_in_threads_keep_their_certificates_and_the_users_precision(exampl
 @needs_posix
 def test_ctrl_c_stops_the_prover(work):
     # A shell starts its background jobs with SIGINT ignored, and their children inherit that.
-    listening = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
-    script = f"{listening}; import minimaxlp as mm; mm.derive(penalty='l1'); print(flush=True); {work}"
+    handler = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    script = f"{handler}; import minimaxlp as mm; mm.derive(penalty='l1'); print(flush=True); {work}"
     with subprocess.Popen(
         [sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as child:
@@ -53,6 +55,49 @@ def test_ctrl_c_stops_the_prover(work):
             assert "KeyboardInterrupt" in child.communicate(timeout=20)[1]
         finally:
             child.kill()
+
+
+class Interrupting:
+    """Ctrl-C at the two moments at which Python does not pass it on as it is."""
+
+    def __del__(self):
+        signal.raise_signal(signal.SIGINT)
+
+    @classmethod
+    def from_param(cls, _):
+        signal.raise_signal(signal.SIGINT)
+
+
+def in_ctypes(*_):
+    identity = ctypes.CFUNCTYPE(None, ctypes.c_int)(lambda _: None)
+    identity.argtypes = [Interrupting]
+    identity(0)
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.parametrize("swallow", [lambda *_: Interrupting() and None, in_ctypes], ids=["destructor", "ctypes"])
+def test_ctrl_c_is_not_lost(example, swallow):
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with listening(swallow), pytest.raises(KeyboardInterrupt):
+            mm.solve(example)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        assert mm.solve(example).status == "optimal"
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def test_z3_survives_objects_that_other_threads_free():
+    script = """
+import sympy
+from concurrent.futures import ThreadPoolExecutor
+from minimaxlp.symbolic.logic.smt import Context
+x, y = sympy.symbols("x y")
+facts = [x * y + k * x <= k + 2 for k in range(20)]
+with ThreadPoolExecutor(6) as pool:
+    assert all(pool.map(lambda k: Context().given(*facts).is_possible(x > k), range(300)))
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=120)
 
 
 def test_a_broken_numba_gives_numpy_and_a_warning(tmp_path, monkeypatch):
