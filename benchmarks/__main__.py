@@ -15,6 +15,7 @@ PARTS = (
     "sweeps",
     "regions",
     "intervals",
+    "optimality",
     "uncertainty",
     "reports",
 )

@@ -67,9 +67,9 @@ def _with_cap(work: Callable[..., Any], answer: Any, *arguments: Any) -> None:
     answer.send(work(*arguments))
 
 
-def capped(seconds: float, work: Callable[..., Any], *arguments: Any) -> Any:
+def capped(seconds: float, work: Callable[..., Any], *arguments: Any, method: str = "fork") -> Any:
     """A peer's result, or None if it needs more time or memory than it may have."""
-    context = multiprocessing.get_context("fork")
+    context = multiprocessing.get_context(method)
     receiving, sending = context.Pipe(duplex=False)
     (process := context.Process(target=_with_cap, args=(work, sending, *arguments))).start()
     sending.close()

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement
+from typing import Any
 
 from minimaxlp.answers.naming import changed_costs, dense, named, of_columns
 from minimaxlp.base.errors import InputError, option
@@ -22,6 +23,7 @@ from minimaxlp.lp.certificates.records import (
     StatedPlan,
 )
 from minimaxlp.lp.intervals.regret import LeastRegret
+from minimaxlp.lp.intervals.regret_search import Node, Split
 from minimaxlp.lp.model import ZERO, Model
 from minimaxlp.lp.parametrised import Affine, Chain
 from minimaxlp.lp.robust import Protection
@@ -96,14 +98,33 @@ def plan_record(plan: Plan, search: Search) -> PlanRecord:
     return record
 
 
+def _priced(model: Model, prices: Vector) -> ByName:
+    return {model.row_names[i]: fraction(model.sign * price) for i, price in prices.items()}
+
+
+class _SearchSteps(Sequence[tuple[str, Fraction] | ByName]):
+    """A search may have 100,000 leaves, so they are put in names and fractions only when they are read."""
+
+    def __init__(self, model: Model, root: Node) -> None:
+        self._model, self._steps = model, list(root.in_order())
+
+    def __len__(self) -> int:
+        return len(self._steps)
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, slice):
+            return [self[k] for k in range(len(self))[place]]
+        model, step = self._model, self._steps[place]
+        if isinstance(step, Split):
+            return model.column_names[step.variable - len(model.rows)], Fraction(step.offset)
+        return _priced(model, step if isinstance(step, dict) else step.exact())
+
+
 def regret_proof(model: Model, found: LeastRegret) -> RegretProof:
-    def priced(prices: Vector) -> ByName:
-        return {model.row_names[i]: fraction(model.sign * price) for i, price in prices.items()}
+    def ends(upward: bool) -> dict[str, ByName]:
+        ranges = found.rivals.range_prices.items()
+        return {model.column_names[j - len(model.rows)]: _priced(model, y) for (j, up), y in ranges if up == upward}
 
-    def name(variable: int) -> str:
-        return model.column_names[variable - len(model.rows)]
-
-    ranges = found.rivals.range_prices.items()
     return RegretProof(
         rivals=[
             RivalRecord(
@@ -111,10 +132,10 @@ def regret_proof(model: Model, found: LeastRegret) -> RegretProof:
             )
             for weight, (changes, vertex) in found.lower_bound.mixture
         ],
-        prices=priced(found.lower_bound.prices),
-        lowest={name(j): priced(prices) for (j, upward), prices in ranges if not upward},
-        highest={name(j): priced(prices) for (j, upward), prices in ranges if upward},
-        search=[name(step) if isinstance(step, int) else priced(step) for step in found.best.root.in_order()],
+        prices=_priced(model, found.lower_bound.prices),
+        lowest=ends(upward=False),
+        highest=ends(upward=True),
+        search=_SearchSteps(model, found.best.root),
     )
 
 
@@ -124,7 +145,8 @@ def regret_record(result: Regret | EndlessRegret) -> RegretRecord:
     record = RegretRecord(kind="regret", box=box, x=result.x, worst_c=result.worst_c)
     if isinstance(result, EndlessRegret):
         return {**record, "ray": result.ray}
-    return {**record, "regret": result.regret, "bound": result.bound, "rival": result.rival, **result.proof}
+    proof: RegretProof = {**result.proof, "search": list(result.proof["search"])}
+    return {**record, "regret": result.regret, "bound": result.bound, "rival": result.rival, **proof}
 
 
 def _stated_chain(penalty: str, forms: Sequence[Affine], chain: Chain) -> dict[str, object]:

@@ -13,6 +13,7 @@ from minimaxlp.base.errors import InputError, TimeLimitError, option, quoted, wa
 from minimaxlp.inputs.amounts import is_percentage, number
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, combination, exact, fraction, is_positive, sparse
 from minimaxlp.lp.analysis.near_optimal import ranges_within
+from minimaxlp.lp.analysis.value_range import SEARCH_LIMIT
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.intervals.hull import Hull
 from minimaxlp.lp.intervals.optimality import Improvement, Possibility, necessity, open_moves
@@ -25,6 +26,7 @@ from minimaxlp.lp.uncertain import Box, Deviation
 from minimaxlp.results.optimality import Optimality
 from minimaxlp.results.records import Ends, FrozenDict
 
+_SEARCHED_VARIABLES = 24  # Rows and columns together. Beyond that the search for the hull seldom ends.
 _OF_POINT = (
     "point",
     "possibly_optimal",
@@ -123,7 +125,7 @@ def near_optimal(model: Model, within: Number) -> Optimality:
     )
 
 
-def optimality_of(own: Model, box: Box, point: Sequence[Fraction] | None, limit: int) -> Optimality:
+def optimality_of(own: Model, box: Box, point: Sequence[Fraction] | None, limit: int | None) -> Optimality:
     model, program = box.model, Program.of(box.model)
     centre = outcome_of(model, program)
     if crossed_variable(program) is not None:
@@ -136,8 +138,10 @@ def optimality_of(own: Model, box: Box, point: Sequence[Fraction] | None, limit:
         nominal = centre if model == own else outcome_of(own, Program.of(own))
         values = nominal.x[program.height :] if isinstance(nominal, Vertex) else None
     fields: dict[str, Any] = dict.fromkeys(_OF_POINT)
+    steps = 2 ** (SEARCH_LIMIT if limit is None else limit)
     if values is not None:
-        fields |= _Point(box, program, values).verdicts(hull.possibility, 2 ** (limit + 1))
-    hull.search(2**limit)
+        fields |= _Point(box, program, values).verdicts(hull.possibility, 2 * steps)
+    is_searched = limit is not None or len(program.cost) <= _SEARCHED_VARIABLES
+    hull.search(steps + 2 * len(model.columns) if is_searched else 0)
     found = None if hull.is_empty else _by_column(model, hull.ends.values())
     return Optimality(**fields, hull=found, exact=hull.is_exact or hull.is_empty, box=box, timed_out=hull.timed_out)

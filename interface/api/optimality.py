@@ -9,7 +9,6 @@ from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.points import read_point
 from minimaxlp.inputs.types import Amounts, Options, Source, Uncertainty
 from minimaxlp.inputs.uncertainty import read_box
-from minimaxlp.lp.analysis.value_range import SEARCH_LIMIT
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.uncertain import Kind
 from minimaxlp.outputs.published import Published, command, publish
@@ -31,7 +30,7 @@ def optimality(
     cost_radius: Amounts = None,
     point: Amounts = None,
     within: Number | None = None,
-    search_limit: Number = SEARCH_LIMIT,
+    search_limit: Number | None = None,
     **options: Unpack[Options],
 ) -> Optimality:
     """Whether a point is optimal for some b and c of the box, and for all; and the hull of all optimal solutions.
@@ -47,7 +46,8 @@ def optimality(
     within
         In place of a box: the hull is over the solutions within this amount or percentage of the optimum.
     search_limit
-        N. Each search takes about ``2**N`` steps at most, and past that gives proven outer bounds.
+        N. Each search takes about ``2**N`` steps at most, and past that gives proven outer bounds. The default is
+        12, but with over 24 rows and columns together the hull is searched only if N is given.
 
     Returns
     -------
@@ -69,4 +69,5 @@ def optimality(
             return publish(near_optimal(model, within), Optimality)
         box = read_box(model, (Kind.RHS, Kind.COST), uncertainty, radius=radius, cost_radius=cost_radius)
         values = None if point is None else read_point(point, box.own, box.model)
-        return publish(optimality_of(box.own, box, values, read_search_limit(search_limit)), Optimality)
+        limit = None if search_limit is None else read_search_limit(search_limit)
+        return publish(optimality_of(box.own, box, values, limit), Optimality)

@@ -154,7 +154,9 @@ COMMANDS = {
             *(*MODEL, *BOX, COST_RADIUS),
             values("--point", "x1=V,x2=V", "A column that is left out is 0. The default is the model's optimum."),
             value("--within", "AMOUNT", "In place of a box: the hull of the solutions this near the optimum, as 5%."),
-            value("--search-limit", "N", "Stop each search after about 2^N steps. The default is 12."),
+            value(
+                "--search-limit", "N", "Stop each search after about 2^N steps. By default 12, in small models only."
+            ),
         ],
     ),
     "extremes": Command(

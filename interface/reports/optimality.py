@@ -38,8 +38,11 @@ def _optimality_notes(result: Optimality) -> Iterator[str]:
     elif result.exact:
         yield "Least and most are over all optimal solutions of all data in the box."
     else:
-        limit = "the time limit" if result.timed_out else "the search limit"
-        yield f"The search stopped at {limit}. Least and most are proven outer bounds, which may not be reached."
+        limit = "time limit" if result.timed_out else "search limit"
+        yield (
+            f"The search stopped at the {limit}. Least and most are proven outer bounds, which may not be reached. "
+            f"A higher {limit} may narrow them."
+        )
 
 
 def _near_optimal(result: Optimality, optimum: Fraction, poorest: Fraction) -> Document:

@@ -45,8 +45,7 @@ def _within(vertex: Vertex, allowance: fmpq) -> tuple[Program, Basis]:
         return _optimal_face(vertex), vertex.basis
     program, height = vertex.program, vertex.program.height
     capped = program.with_inequalities([(sparse(program.cost), vertex.objective - program.constant + allowance)])
-    basic, at_upper = ([j + (j >= height) for j in part] for part in vertex.basis)
-    return replace(capped, cost=[ZERO] * len(capped.cost), constant=ZERO), Basis((*basic, height), frozenset(at_upper))
+    return replace(capped, cost=[ZERO] * len(capped.cost), constant=ZERO), vertex.basis.with_slacks(height, 1)
 
 
 def ranges_within(vertex: Vertex, allowance: fmpq) -> Iterator[tuple[Bound, Bound]]:

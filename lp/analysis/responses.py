@@ -7,7 +7,8 @@ all questions about these two things.
 
 from typing import NamedTuple, Protocol
 
-from minimaxlp.lp.algebra.vectors import ZERO, Scaled, Vector, add_multiple
+from minimaxlp.base.work import tracked
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Scaled, Vector, add_multiple
 from minimaxlp.lp.solver.vertex import Vertex
 
 
@@ -56,3 +57,15 @@ class CostResponses:
         values, scale = vertex.tableau_row(vertex.factor.solve_transposed(basic)) if basic else Scaled({})
         add_multiple(values, scale, costs)
         return Scaled(values, scale)
+
+
+def swings(responses: Responses, radii: Vector) -> Vector | None:
+    """How far a box moves each watched variable, either way; None as soon as that is more than its room."""
+    total: Vector = {}
+    for index, radius in tracked("following each coefficient", radii.items()):
+        rates, scale = responses.to({index: radius})
+        for j, rate in rates.items():
+            swing = total[j] = total.get(j, ZERO) + (abs(rate) if scale == ONE else abs(rate) / scale)
+            if any(j in side and swing > side[j] for side in responses.room):
+                return None
+    return total

@@ -43,7 +43,8 @@ def _version_for(evidence: Mapping[str, Any]) -> int:
     """The first version that can hold the evidence, so that older checkers read it too."""
     is_endless = any(isinstance(end, float) for ends in evidence.get("parameters", {}).values() for end in ends)
     is_curved = any("curvature" in chain for chain in evidence.get("penalty", {}).values() if "kind" in evidence)
-    if evidence.get("regret") == math.inf or is_endless or is_curved or evidence.keys() & _SINCE_VERSION_3:
+    is_new_regret = evidence.get("regret") == math.inf or len(evidence.get("search", ())) > 1
+    if is_new_regret or is_endless or is_curved or evidence.keys() & _SINCE_VERSION_3:
         return 3
     has_gap_around_zero = "gap" in evidence and evidence["objective"] * evidence["bound"] <= 0
     is_richer_plan = "cost_centre" in evidence.get("box", ()) or "loss" in evidence.get("penalty", ())

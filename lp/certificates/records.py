@@ -60,7 +60,7 @@ class RegretProof(TypedDict, total=False):
     prices: ByName
     lowest: Mapping[str, ByName]
     highest: Mapping[str, ByName]
-    search: Sequence[str | ByName]
+    search: Sequence[tuple[str, Fraction] | ByName]
 
 
 class RegretRecord(RegretProof, total=False):

@@ -1,6 +1,5 @@
 """Checks of a minimax regret, by weak duality. Everything is turned into a minimisation."""
 
-from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -74,33 +73,52 @@ def _narrowed(model: Model, certificate: Certificate) -> list[Column]:
     return columns
 
 
+def _split(model: Model, step: str | list[Any]) -> tuple[int, Fraction]:
+    """A column, and how far above its value in x it is split."""
+    if isinstance(step, list) and (len(step) != 2 or not isinstance(step[0], str)):
+        raise InputError("the certificate is broken: a split of its search must be a column's name and a number")
+    name, offset = (step, 0) if isinstance(step, str) else step
+    (j,) = by_index({"search": {name: None}}, "search", model.column_names)
+    return j, exactly(offset, "search")
+
+
+def _part(columns: list[Column], j: int, value: Fraction, is_above: bool) -> list[Column]:
+    column = columns[j]
+    if is_above:
+        column = column._replace(lower=value if column.lower is None else max(column.lower, value))
+    else:
+        column = column._replace(upper=value if column.upper is None else min(column.upper, value))
+    return [*columns[:j], column, *columns[j + 1 :]]
+
+
 def _check_upper_bound(model: Model, certificate: Certificate, x: Fractions) -> None:
-    """The search splits the corners into leaves. In each, prices take the rows' place and the columns separate."""
-    (centre, radii), columns, regret = (
-        _box(model, certificate),
-        _narrowed(model, certificate),
-        number(certificate, "regret"),
-    )
-    pending: list[Mapping[int, int]] = [{}]
+    """The search splits the rivals into leaves. In each, prices take the rows' place and the columns separate."""
+    (centre, radii), regret = _box(model, certificate), number(certificate, "regret")
+    pending = [_narrowed(model, certificate)]
     for step in field(certificate, "search", list):
         if not pending:
             raise InputError("the certificate is broken: its search goes on after the last leaf")
-        fixed = pending.pop()
-        if isinstance(step, str):
-            (j,) = by_index({"search": {step: None}}, "search", model.column_names)
-            if j in fixed:
-                raise Rejected(f"the search splits {linear.label(columns[j])} twice")
-            pending += [{**fixed, j: 1}, {**fixed, j: -1}]
+        columns = pending.pop()
+        if isinstance(step, str | list):
+            j, offset = _split(model, step)
+            pending += [_part(columns, j, x[j] + offset, is_above) for is_above in (False, True)]
             continue
         prices = _prices(model, step)
+        if any(c.lower is not None and c.upper is not None and c.lower > c.upper for c in columns):
+            continue  # No rival is left here.
         most = inner(centre, x) - _of_rows(model, prices)
-        for j, reduced in enumerate(linear.reduced_costs(model, centre, prices)):
-            changes = {side * radii[j] for side in ((fixed[j],) if j in fixed else (-1, 1))}
-            most += max(c * x[j] - (reduced + c) * cheapest_side(columns[j], reduced + c) for c in changes)
+        for column, value, radius, reduced in zip(columns, x, radii, linear.reduced_costs(model, centre, prices)):
+            # A rival that is never below x gains most at the lower cost, and one that is never above at the upper.
+            changes = {-radius, radius}
+            if column.lower is not None and column.lower >= value:
+                changes = {-radius}
+            elif column.upper is not None and column.upper <= value:
+                changes = {radius}
+            most += max(c * value - (reduced + c) * cheapest_side(column, reduced + c) for c in changes)
         if most > regret:
             raise Rejected("a leaf of the search leaves room for a larger regret")
     if pending:
-        raise Rejected("the search leaves some corners out")
+        raise Rejected("the search leaves some rivals out")
 
 
 def check_regret(model: Model, certificate: Certificate) -> None:

@@ -11,24 +11,25 @@ at any time. It is exact once a point that is optimal for some data attains it.
 import heapq
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
+import numpy as np
 from flint import fmpq
 
 from minimaxlp.base.errors import TimeLimitError
-from minimaxlp.base.work import report
+from minimaxlp.base.work import checkpoint, tracked
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, is_positive
-from minimaxlp.lp.analysis.stability import failing_corner
+from minimaxlp.lp.analysis.responses import CostResponses, RhsResponses, swings
 from minimaxlp.lp.intervals.optimality import (
     FEW_ROWS,
     BoundSide,
     Improvement,
     Possibility,
-    cost_swings,
-    least_move_costs,
     open_moves,
 )
+from minimaxlp.lp.intervals.outer_bounds import OuterBounds
 from minimaxlp.lp.solver.driver import resolved
 from minimaxlp.lp.solver.program import Basis, Bound, Program, Variable
 from minimaxlp.lp.solver.simplex import Farkas, Ray
@@ -58,16 +59,36 @@ class Hull:
         self._faces_left = 0
         self._conflicts: list[frozenset[BoundSide]] = []  # No optimum has all of these moves open.
         self._optima: list[list[fmpq]] = [centre.x] if centre else []
-        self._always_closed = self._closed_by(centre, radius) if centre else frozenset()
+        self._always_closed, self._settled = frozenset[BoundSide](), set[int]()
+        self._centre, self._radius = centre, radius
 
-    def _closed_by(self, centre: Vertex, radius: Deviation) -> frozenset[BoundSide]:
-        """If one basis holds over the box, what always has a reduced cost never leaves its bound."""
-        if failing_corner(centre, Deviation(rhs=radius.rhs)) is not None:
-            return frozenset()
-        least = least_move_costs(centre, cost_swings(centre, radius.costs))
-        if any(cost < 0 for cost in least.values()):
-            return frozenset()
-        return frozenset((j, not up) for (j, up), cost in least.items() if cost)
+    def _follow_basis(self, centre: Vertex, radius: Deviation) -> None:
+        """If one basis holds over the box, what always has a reduced cost never leaves its bound.
+
+        A column that no other variable can move then follows the right-hand side alone, and needs no search.
+        """
+        prices = CostResponses(centre, sign=1)
+        of_values = swings(RhsResponses(centre), radius.rhs)
+        of_costs = None if of_values is None else swings(prices, radius.costs)
+        if of_values is None or of_costs is None:
+            return
+        loose, closed = set[int](), set[BoundSide]()
+        for is_at_upper, rooms in enumerate(prices.room):
+            for j, room in tracked("following the ties", rooms.items()):
+                if room > of_costs.get(j, ZERO):
+                    closed.add((j, bool(is_at_upper)))
+                else:
+                    loose.update([j], centre.response(self._own.columns[j]).values)
+        self._always_closed, self._settled = frozenset(closed), self.ends.keys() - loose
+        for j in self._settled:
+            self.ends[j] = [centre.x[j] - of_values.get(j, ZERO), centre.x[j] + of_values.get(j, ZERO)]
+
+    def _held(self, program: Program, closed: frozenset[BoundSide]) -> Program:
+        return program.with_bounds({move[0]: (self._bound(move),) * 2 for move in closed})
+
+    @cached_property
+    def _outer(self) -> OuterBounds:
+        return OuterBounds(self._held(self._program, self._always_closed), self._near)
 
     def _bound(self, move: BoundSide) -> Bound:
         return (self._own.upper if move[1] else self._own.lower)[move[0]]
@@ -85,28 +106,27 @@ class Hull:
 
     def _end(self, column: int, upward: bool) -> Bound:
         """Faces are taken in the order of their bounds on the least of ``sign·x``."""
-        sign, order = -ONE if upward else ONE, count()
-        program, own = self._program.with_costs({column: sign}), self._bound((column, upward))
+        sign, order, own = -ONE if upward else ONE, count(), self._bound((column, upward))
         reached = min((sign * x[column] for x in self._optima), default=None)
-        root = _Face(self._always_closed, frozenset(), self._near)
-        faces = [(own is not None, sign * (own or ZERO), 0, root)]
+        if own is not None and reached == sign * own:
+            return own
+        if self._faces_left <= 0:
+            self.is_exact = False
+            return self._outer.end(column, upward)
+        program = self._program.with_costs({column: sign})
+        faces = [(own is not None, sign * (own or ZERO), 0, _Face(self._always_closed, frozenset(), self._near))]
         while faces and (reached is None or not faces[0][0] or faces[0][1] < reached):
-            # Each end may solve its first LP, which gives its outer bound. Only branching draws on the budget.
-            self._faces_left -= faces[0][3] is not root
-            if self._faces_left < 0 and faces[0][3] is not root:
+            if self._faces_left <= 0:
                 self.is_exact = False
                 return sign * faces[0][1] if faces[0][0] else None
-            report("searching for the hull", column - program.height, len(self.ends))
+            self._faces_left -= 1
+            checkpoint()
             closed, unpriced, near = heapq.heappop(faces)[3]
-            held = program.with_bounds({move[0]: (self._bound(move),) * 2 for move in closed})
-            if isinstance(outcome := resolved(held, near, FEW_ROWS), Farkas):
+            if isinstance(outcome := resolved(self._held(program, closed), near, FEW_ROWS), Farkas):
                 continue
             point = outcome.x
             if isinstance(outcome, Ray):
                 point = [value + outcome.direction.get(j, ZERO) for j, value in enumerate(point)]
-            if self._faces_left < 0 and point[column] * sign != reached:
-                self.is_exact = False
-                return None if isinstance(outcome, Ray) else point[column]
             if (conflict := self._conflict(point, unpriced)) is None:
                 if isinstance(outcome, Ray):
                     return None
@@ -122,12 +142,14 @@ class Hull:
         return None if reached is None else sign * reached
 
     def search(self, most_faces: int) -> None:
-        """The budget of faces is for all ends together."""
+        """The budget of faces is for all ends together. With none left, an end is that of all feasible points."""
         self._faces_left = most_faces
-        with suppress(TimeLimitError):
-            for column, ends in self.ends.items():
+        with suppress(TimeLimitError), np.errstate(all="ignore"):
+            if self._centre is not None:
+                self._follow_basis(self._centre, self._radius)
+            for column in tracked("searching for the hull", sorted(self.ends.keys() - self._settled)):
                 for upward in (False, True):
-                    ends[upward] = self._end(column, upward)
+                    self.ends[column][upward] = self._end(column, upward)
                     if self.is_empty:
                         return
             return

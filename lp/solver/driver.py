@@ -48,6 +48,13 @@ def resolved(program: Program, start: Basis, few_rows: int = _FEW_ROWS) -> Outco
     return _checked(program, optimise(Vertex(program, start)))
 
 
+def confirmed(program: Program, guess: Basis | None) -> Outcome:
+    """As ``solve_program``, from a basis that HiGHS has just found optimal."""
+    if guess is not None and crossed_variable(program) is None and _holds(program, vertex := Vertex(program, guess)):
+        return vertex
+    return resolved(program, guess or program.slack_basis)
+
+
 def repriced(vertex: Vertex, program: Program) -> Vertex | Ray:
     """The optimum of a program that differs from the vertex's own only in its costs."""
     twin = vertex.fork()

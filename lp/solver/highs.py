@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from minimaxlp.base.work import report, run_native
-from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.algebra.floats import Floats, Places
 from minimaxlp.lp.algebra.vectors import ZERO, approximate
 from minimaxlp.lp.solver.program import Basis, Bound, Program
 
@@ -105,6 +106,18 @@ class FloatProgram:
     def at(self, rhs: Floats) -> "FloatProgram":
         return replace(self, rhs=rhs)
 
+    @cached_property
+    def owners(self) -> Places:
+        """For each entry of the matrix, the variable in whose column it stands."""
+        return np.repeat(np.arange(len(self.rhs), len(self.cost)), np.diff(self.starts))
+
+    def weighed(self, prices: Floats) -> tuple[Floats, Floats]:
+        """``Aᵀ·prices`` by variable, and the sum of the sizes of its terms."""
+        terms, height = self.values * prices[self.indices], len(prices)
+        weights, sizes = (np.bincount(self.owners, v, len(self.cost)).astype(float) for v in (terms, np.abs(terms)))
+        weights[:height], sizes[:height] = prices, np.abs(prices)
+        return weights, sizes
+
     def load(self) -> Any:
         """A quiet ``highspy.Highs`` that holds this program, or None if it refuses the data."""
         height, width = len(self.rhs), len(self.starts) - 1
@@ -159,7 +172,7 @@ def final_basis(highs: Any, program: FloatProgram) -> Basis | None:
     """Read off the values, as HiGHS's list of statuses takes longer to fetch than many models to solve."""
     if (basic := basic_variables(highs, len(program.rhs))) is None:
         return None
-    solution, at_upper = highs.getSolution(), np.zeros(len(program.cost), bool)
+    solution, at_upper = highs.getSolution(), np.zeros(len(program.lower), bool)
     if solution.value_valid:
         values = np.concatenate([program.rhs - solution.row_value, solution.col_value])
         with np.errstate(all="ignore"):

@@ -28,6 +28,11 @@ class Basis(NamedTuple):
     basic: tuple[int, ...]
     at_upper: frozenset[int] = frozenset()
 
+    def with_slacks(self, height: int, count: int) -> "Basis":
+        """For ``Program.with_inequalities``: the slacks of the rows added to so many are basic."""
+        basic, at_upper = ([j if j < height else j + count for j in part] for part in self)
+        return Basis((*basic, *range(height, height + count)), frozenset(at_upper))
+
 
 @dataclass(frozen=True, eq=False)
 class Program:

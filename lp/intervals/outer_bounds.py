@@ -1,0 +1,68 @@
+"""Proven bounds on each variable of a program, at about the speed of HiGHS.
+
+Each end is one LP in floats, whose prices ``dual_bounds`` turns into a proof. Where they prove nothing, the LP is
+confirmed in fractions. A variable's own bound needs no proof, and no LP once some solution has met it.
+"""
+
+import math
+from dataclasses import replace
+from decimal import ROUND_FLOOR, Context
+from fractions import Fraction
+
+import numpy as np
+
+from minimaxlp.lp.algebra.vectors import ONE, exact
+from minimaxlp.lp.solver.driver import confirmed
+from minimaxlp.lp.solver.dual_bounds import DualBounds
+from minimaxlp.lp.solver.highs import FloatProgram
+from minimaxlp.lp.solver.program import Basis, Bound, Program
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.solver.warm import WarmProgram
+
+_DOWNWARD = Context(prec=6, rounding=ROUND_FLOOR)  # More digits would only show the rounding.
+_LOOSE = 1e-3  # A proof that gives away more than this share of the value is replaced by the exact one.
+
+
+class OuterBounds:
+    """For the columns of a program without costs."""
+
+    def __init__(self, program: Program, near: Basis) -> None:
+        self._program, self._floats = program, FloatProgram.of(program)
+        self._solver, self._proofs = WarmProgram(self._floats, near), DualBounds(program, self._floats)
+        self._own = np.array([self._floats.lower, self._floats.upper])[:, program.height :]
+        self._is_met = np.zeros(self._own.shape, bool)
+        self._columns = np.arange(program.height, len(program.cost))
+        self._solver.set_costs(self._columns, np.isinf(self._own[0]) * 1.0 - np.isinf(self._own[1]))
+        self._has_rays = self._solver.solve() is None
+        self._proofs.pin((np.flatnonzero(np.isinf(self._own).all(axis=0)) + program.height).tolist())
+
+    def _is_own_bound_met(self, variable: int, upward: bool) -> bool:
+        """Whether the plain LP meets it, or has a ray. Each solution and ray also shows what other columns meet."""
+        self._solver.set_costs(self._columns, np.zeros(len(self._columns)))
+        if (values := self._solver.extreme(variable, upward)) is not None:
+            self._is_met |= values == self._own
+        elif self._solver.status == "unbounded":
+            moving = np.array(self._solver.ray, int) - self._program.height
+            self._is_met[:, moving] |= np.isinf(self._own[:, moving]) & np.isfinite(self._own[::-1, moving])
+        return values is None or self._is_met[int(upward), variable - self._program.height]
+
+    def end(self, variable: int, upward: bool) -> Bound:
+        """It lies no further than this. None is no bound."""
+        program, column = self._program, variable - self._program.height
+        own, sign = (program.upper if upward else program.lower)[variable], -1 if upward else 1
+        # Where there are rays, the proof may need many pins, so it waits until an end is known to need it.
+        if self._is_met[int(upward), column] or (self._has_rays and self._is_own_bound_met(variable, upward)):
+            return own
+        node = replace(self._floats, cost=sign * np.eye(1, len(program.cost), variable)[0])
+        if (values := self._proofs.solve(self._solver, node.cost)) is not None:
+            self._is_met |= values == self._own
+            if self._is_met[int(upward), column]:
+                return own
+            least = self._proofs.least(self._proofs.cleaned(self._solver.prices).values, node)
+            if math.isclose(least, sign * values[column], rel_tol=_LOOSE):
+                proven = exact(Fraction(_DOWNWARD.create_decimal_from_float(least)))
+                return sign * (proven if own is None else max(proven, sign * own))
+        elif self._is_own_bound_met(variable, upward):
+            return own
+        outcome = confirmed(program.with_costs({variable: sign * ONE}), self._solver.basis)
+        return outcome.x[variable] if isinstance(outcome, Vertex) else own

@@ -1,0 +1,165 @@
+"""The cutting planes of minimax regret, in floating point. They only guess which rivals matter.
+
+The master LP minimises the largest ``c·(x - y)`` over the cuts known, and a local search looks for rivals that beat its
+x by more. Plain cutting planes zigzag, since each x lies where least is known. So rivals are first sought between that
+x and the best one so far, which gives cuts that hold near the answer (Ben-Ameur and Neto, 2007). Every rival seen is
+kept, as it gives another cut for another x with no LP.
+"""
+
+from bisect import bisect
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+
+from minimaxlp.base.work import report
+from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector
+from minimaxlp.lp.intervals.rivals import Rival, Rivals
+from minimaxlp.lp.solver.highs import FloatProgram, floats
+from minimaxlp.lp.solver.program import Basis, Variable
+from minimaxlp.lp.solver.warm import WarmProgram
+
+_GAIN = 1e-9  # A lead counts as larger if it is so by this share.
+_STEP = 0.2  # The share of the way from the best x to the master's at which rivals are sought first.
+_CLIMBS, _CUTS = 2, 8  # For each x: local searches from the worst rivals known, and cuts from those.
+_LAST_CLIMBS = 20  # Local searches, and as many from random corners, before the costly exact search is asked.
+_IDLE_ROUNDS = 15  # A cut that has had no price for so long is dropped, which keeps the master small.
+
+
+class Cut(NamedTuple):
+    """``regret >= c·(x - y)``: whether each uncertain cost is at its upper end, and the place of y among the rivals."""
+
+    corner: bytes
+    rival: int
+
+
+class RegretGuess:
+    """After ``alternate``: the ``best`` x by its columns, and the ``mixture`` of cuts that bounds the master."""
+
+    def __init__(self, rivals: Rivals) -> None:
+        self._rivals, program = rivals, rivals.program
+        self._variables, self._height = np.array(list(rivals.radii), np.int64), program.height
+        self._uncertain, self._radii = self._variables - self._height, floats(list(rivals.radii.values()))
+        self._cost, self._oracle = rivals.floats.cost[self._height :], WarmProgram(rivals.floats, rivals.centre.basis)
+        flat = replace(program, cost=[ZERO] * len(program.cost))
+        self._master = WarmProgram(FloatProgram.of(flat.extended([Variable({}, ONE, ZERO, None)])), rivals.centre.basis)
+        # Of each rival: its cost at the centre and its uncertain columns; and its basis.
+        self._store, self._bases = np.empty((1, 1 + len(self._radii))), list[Basis | None]()
+        self._cuts: dict[Cut, int] = {}  # With the rounds since each had a price.
+        self._draw = np.random.default_rng(0)
+        self._marks, self._keys = self._draw.random(1 + len(self._radii)) * np.append(1, self._radii), set[str]()
+        self.best = floats(rivals.centre.x[self._height :])
+        self.mixture: dict[Cut, float] = {}
+        self._bound = 0.0
+        self.add(rivals.centre.x, rivals.centre.basis)
+
+    def _point(self, y: Floats) -> Floats:
+        return np.concatenate([[self._cost @ y], y[self._uncertain]])
+
+    def _leads(self, x: Floats, points: Floats) -> Floats:
+        own = self._point(x)
+        return own[0] - points[:, 0] + np.abs(own[1:] - points[:, 1:]) @ self._radii
+
+    def _regret(self, x: Floats) -> float:
+        return self._leads(x, self._points).max()
+
+    def _keep(self, y: Floats, basis: Callable[[], Basis | None]) -> None:
+        """If it is new. Rivals are told apart by one random sum of their numbers."""
+        point, count = self._point(y), len(self._bases)
+        key = f"{point @ self._marks:.11e}"
+        if key not in self._keys:
+            self._keys.add(key)
+            if count == len(self._store):
+                self._store = np.vstack([self._store, np.empty_like(self._store)])
+            self._store[count], self._points = point, self._store[: count + 1]
+            self._bases.append(basis())
+
+    def add(self, y: list[fmpq], basis: Basis) -> None:
+        self._keep(floats(y[self._height :]), lambda: basis)
+
+    def _climb(self, x: Floats, is_upper: NDArray[np.bool_]) -> None:
+        """As ``Rivals.climbed``, from a corner. Each rival on the way is kept."""
+        lead = -np.inf
+        while True:
+            self._oracle.set_costs(self._variables, self._cost[self._uncertain] + (2 * is_upper - 1) * self._radii)
+            if (y := self._oracle.solve()) is None:
+                return
+            self._keep(y, lambda: self._oracle.basis)
+            before, lead, corner = lead, self._leads(x, self._point(y)[None])[0], (x > y)[self._uncertain]
+            if not lead - before > _GAIN * abs(lead) or (corner == is_upper).all():
+                return
+            is_upper = corner
+
+    def _worst_cuts(self, x: Floats, count: int) -> list[Cut]:
+        worst = np.argsort(-self._leads(x, self._points), kind="stable")[:count].tolist()
+        return [Cut((x[self._uncertain] > self._points[k, 1:]).tobytes(), k) for k in worst]
+
+    def _row(self, cut: Cut) -> tuple[Floats, float]:
+        """The costs and their value at the rival."""
+        changes, costs = (2 * np.frombuffer(cut.corner, bool) - 1) * self._radii, self._cost.copy()
+        costs[self._uncertain] += changes
+        return costs, self._points[cut.rival, 0] + changes @ self._points[cut.rival, 1:]
+
+    def _separate(self, at: Floats, x: Floats, climbs: int) -> bool:
+        """Add the cuts that are deepest ``at`` one point, as far as they cut off the master's x. False if none does."""
+        for cut in self._worst_cuts(at, climbs):
+            self._climb(at, np.frombuffer(cut.corner, bool))
+        if self._regret(at) < self._regret(self.best):
+            self.best = at
+        unit, before = self._oracle.cost_unit, len(self._cuts)
+        for cut in self._worst_cuts(at, _CUTS):
+            costs, value = self._row(cut)
+            if cut not in self._cuts and costs @ x - value > self._bound * (1 + _GAIN):
+                self._master.add_cut(np.append(costs / unit, -1), value / unit)
+                self._cuts[cut] = 0
+        return len(self._cuts) > before
+
+    def _solve_master(self) -> Floats | None:
+        if (values := self._master.solve()) is None:
+            return None
+        weights = -self._master.prices[self._height :]
+        bound, self.mixture = values[-1] * self._oracle.cost_unit, {c: w for c, w in zip(self._cuts, weights) if w > 0}
+        self._cuts = {cut: 0 if cut in self.mixture else idle + 1 for cut, idle in self._cuts.items()}
+        # Cuts go only as the bound rises, so that no set of them returns.
+        if bound > self._bound * (1 + _GAIN):
+            self._master.remove_cuts(np.flatnonzero(np.array(list(self._cuts.values())) > _IDLE_ROUNDS))
+            self._cuts = {cut: idle for cut, idle in self._cuts.items() if idle <= _IDLE_ROUNDS}
+        self._bound = max(bound, self._bound)
+        return values[:-1]
+
+    def _find_cuts(self, x: Floats) -> bool:
+        for share in (_STEP, 2 * _STEP, 1.0):
+            if self._separate(self.best + share * (x - self.best), x, _CLIMBS):
+                return True
+        for _ in range(_LAST_CLIMBS):
+            self._climb(x, self._draw.random(len(self._radii)) < 0.5)
+        return self._separate(x, x, _LAST_CLIMBS)
+
+    def alternate(self) -> None:
+        """Until the local search finds no rival against the master's x, or HiGHS fails."""
+        with np.errstate(all="ignore"):
+            while (x := self._solve_master()) is not None and self._find_cuts(x):
+                report(f"no x seems to have less regret than {self._bound:.6g}", len(self._bases))
+
+    def tight_cuts(self) -> tuple[list[Cut], Basis | None]:
+        """The cuts that fix the master's x, and its basis with those alone."""
+        if self._master.status != "optimal" or (basis := self._master.basis) is None:
+            return list(self.mixture), None
+        slacks = dict(enumerate(self._cuts, self._height))
+        loose = sorted(slacks.keys() & set(basis.basic))
+        basic, at_upper = ([j - bisect(loose, j) for j in part if j not in loose] for part in basis)
+        return [cut for slack, cut in slacks.items() if slack not in loose], Basis(tuple(basic), frozenset(at_upper))
+
+    def worst_cut(self, x: list[fmpq]) -> Cut:
+        with np.errstate(all="ignore"):
+            return self._worst_cuts(floats(x[self._height :]), 1)[0]
+
+    def exact(self, cut: Cut) -> Rival:
+        """The exact optimum at the cut's corner, which cuts at least as deep."""
+        radii = self._rivals.radii.items()
+        changes: Vector = {j: radius if is_upper else -radius for (j, radius), is_upper in zip(radii, cut.corner)}
+        return Rival(changes, self._rivals.at(changes, self._bases[cut.rival]))
