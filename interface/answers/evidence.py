@@ -1,14 +1,13 @@
-"""The one writer of each kind of certificate: from an answer and its search to the record that the checker reads."""
+"""The certificates of plans and maps: from an answer and its search to the record that the checker reads."""
 
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement
-from typing import Any
 
-from minimaxlp.answers.naming import changed_costs, dense, named, of_columns
+from minimaxlp.answers.naming import dense, named
 from minimaxlp.base.errors import InputError, option
 from minimaxlp.inputs.problem import Problem
-from minimaxlp.lp.algebra.vectors import Vector, fraction
+from minimaxlp.lp.algebra.vectors import fraction
 from minimaxlp.lp.certificates.minimax import gap_scale
 from minimaxlp.lp.certificates.records import (
     ByName,
@@ -16,20 +15,14 @@ from minimaxlp.lp.certificates.records import (
     PlanRecord,
     ProtectionRecord,
     RegionRecord,
-    RegretProof,
-    RegretRecord,
-    RivalRecord,
     StatedBox,
     StatedPlan,
 )
-from minimaxlp.lp.intervals.regret import LeastRegret
-from minimaxlp.lp.intervals.regret_search import Node, Split
 from minimaxlp.lp.model import ZERO, Model
 from minimaxlp.lp.parametrised import Affine, Chain
 from minimaxlp.lp.robust import Protection
 from minimaxlp.results.plan import Plan
 from minimaxlp.results.regions import Regions
-from minimaxlp.results.regret import EndlessRegret, Regret
 from minimaxlp.symbolic.plans.norm import NormPenalty
 from minimaxlp.symbolic.plans.search import Search
 from minimaxlp.symbolic.plans.separable import SeparablePenalty
@@ -96,57 +89,6 @@ def plan_record(plan: Plan, search: Search) -> PlanRecord:
         record["floors"] = {names[i]: fraction(bound) - room for i, bound in bounds.items()}
         record |= {"bound": plan.bound - plan.model.sign * room * len(bounds), "gap": gap}
     return record
-
-
-def _priced(model: Model, prices: Vector) -> ByName:
-    return {model.row_names[i]: fraction(model.sign * price) for i, price in prices.items()}
-
-
-class _SearchSteps(Sequence[tuple[str, Fraction] | ByName]):
-    """A search may have 100,000 leaves, so they are put in names and fractions only when they are read."""
-
-    def __init__(self, model: Model, root: Node) -> None:
-        self._model, self._steps = model, list(root.in_order())
-
-    def __len__(self) -> int:
-        return len(self._steps)
-
-    def __getitem__(self, place: Any) -> Any:
-        if isinstance(place, slice):
-            return [self[k] for k in range(len(self))[place]]
-        model, step = self._model, self._steps[place]
-        if isinstance(step, Split):
-            return model.column_names[step.variable - len(model.rows)], Fraction(step.offset)
-        return _priced(model, step if isinstance(step, dict) else step.exact())
-
-
-def regret_proof(model: Model, found: LeastRegret) -> RegretProof:
-    def ends(upward: bool) -> dict[str, ByName]:
-        ranges = found.rivals.range_prices.items()
-        return {model.column_names[j - len(model.rows)]: _priced(model, y) for (j, up), y in ranges if up == upward}
-
-    return RegretProof(
-        rivals=[
-            RivalRecord(
-                weight=fraction(weight), worst_c=changed_costs(model, changes), rival=of_columns(model, vertex.x)
-            )
-            for weight, (changes, vertex) in found.lower_bound.mixture
-        ],
-        prices=_priced(model, found.lower_bound.prices),
-        lowest=ends(upward=False),
-        highest=ends(upward=True),
-        search=_SearchSteps(model, found.best.root),
-    )
-
-
-def regret_record(result: Regret | EndlessRegret) -> RegretRecord:
-    radii = dict(zip(result.model.column_names, result.box.cost_radii))
-    box = StatedBox(cost_centre=_costs(result.box.model), cost_radius=radii)
-    record = RegretRecord(kind="regret", box=box, x=result.x, worst_c=result.worst_c)
-    if isinstance(result, EndlessRegret):
-        return {**record, "ray": result.ray}
-    proof: RegretProof = {**result.proof, "search": list(result.proof["search"])}
-    return {**record, "regret": result.regret, "bound": result.bound, "rival": result.rival, **proof}
 
 
 def _stated_chain(penalty: str, forms: Sequence[Affine], chain: Chain) -> dict[str, object]:

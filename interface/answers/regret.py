@@ -4,8 +4,8 @@ import math
 
 from flint import fmpq
 
-from minimaxlp.answers.evidence import regret_proof
 from minimaxlp.answers.naming import changed_costs, of_columns
+from minimaxlp.answers.regret_evidence import regret_proof
 from minimaxlp.answers.solve import no_optimum, outcome_of
 from minimaxlp.base.work import unlimited
 from minimaxlp.lp.algebra.vectors import fraction

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, Unpack
 
-from minimaxlp.answers.evidence import regret_record
 from minimaxlp.answers.regret import regret_of
+from minimaxlp.answers.regret_evidence import regret_record
 from minimaxlp.base.files import FilePath
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Amounts, Options, Source, Uncertainty

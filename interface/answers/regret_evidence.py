@@ -1,0 +1,70 @@
+"""The certificate of a regret. It stands apart from ``evidence``, which needs sympy."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from minimaxlp.answers.naming import changed_costs, of_columns
+from minimaxlp.lp.algebra.vectors import Vector, fraction
+from minimaxlp.lp.certificates.records import (
+    ByName,
+    RegretProof,
+    RegretRecord,
+    RivalRecord,
+    StatedBox,
+)
+from minimaxlp.lp.intervals.regret import LeastRegret
+from minimaxlp.lp.intervals.regret_search import Node, Split
+from minimaxlp.lp.model import Model
+from minimaxlp.results.regret import EndlessRegret, Regret
+
+
+def _priced(model: Model, prices: Vector) -> ByName:
+    return {model.row_names[i]: fraction(model.sign * price) for i, price in prices.items()}
+
+
+class _SearchSteps(Sequence[tuple[str, Fraction] | ByName]):
+    """A search may have 100,000 leaves, so they are put in names and fractions only when they are read."""
+
+    def __init__(self, model: Model, root: Node) -> None:
+        self._model, self._steps = model, list(root.in_order())
+
+    def __len__(self) -> int:
+        return len(self._steps)
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, slice):
+            return [self[k] for k in range(len(self))[place]]
+        model, step = self._model, self._steps[place]
+        if isinstance(step, Split):
+            return model.column_names[step.variable - len(model.rows)], Fraction(step.offset)
+        return _priced(model, step if isinstance(step, dict) else step.exact())
+
+
+def regret_proof(model: Model, found: LeastRegret) -> RegretProof:
+    def ends(upward: bool) -> dict[str, ByName]:
+        ranges = found.rivals.range_prices.items()
+        return {model.column_names[j - len(model.rows)]: _priced(model, y) for (j, up), y in ranges if up == upward}
+
+    return RegretProof(
+        rivals=[
+            RivalRecord(
+                weight=fraction(weight), worst_c=changed_costs(model, changes), rival=of_columns(model, vertex.x)
+            )
+            for weight, (changes, vertex) in found.lower_bound.mixture
+        ],
+        prices=_priced(model, found.lower_bound.prices),
+        lowest=ends(upward=False),
+        highest=ends(upward=True),
+        search=_SearchSteps(model, found.best.root),
+    )
+
+
+def regret_record(result: Regret | EndlessRegret) -> RegretRecord:
+    radii = dict(zip(result.model.column_names, result.box.cost_radii))
+    box = StatedBox(cost_centre={column.name: column.cost for column in result.box.model.columns}, cost_radius=radii)
+    record = RegretRecord(kind="regret", box=box, x=result.x, worst_c=result.worst_c)
+    if isinstance(result, EndlessRegret):
+        return {**record, "ray": result.ray}
+    proof: RegretProof = {**result.proof, "search": list(result.proof["search"])}
+    return {**record, "regret": result.regret, "bound": result.bound, "rival": result.rival, **proof}
