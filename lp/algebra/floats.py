@@ -6,7 +6,15 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Places = NDArray[np.int64]
 
+SMALLEST, LARGEST = 1e-70, 1e70
+
 
 def rounding(terms: int) -> float:
     """A bound on the error of a sum of products of numbers that were rounded once, over the sum of their sizes."""
     return (terms + 6) * 2.0**-52
+
+
+def are_moderate(values: Floats) -> bool:
+    """Whether products of a few such numbers neither overflow nor underflow. Give it only those that are not 0."""
+    sizes = np.abs(values)
+    return bool(((sizes > SMALLEST) & (sizes < LARGEST)).all())

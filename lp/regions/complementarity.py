@@ -22,8 +22,9 @@ from flint import fmpq
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, combination, sparse
 from minimaxlp.lp.analysis.family import Family
-from minimaxlp.lp.regions.crossing import Obstacle, Probe, is_negative, least_at, primal_margins, without_ambiguity
-from minimaxlp.lp.regions.tableaux import Lines, ParametricTableau, tableau_of
+from minimaxlp.lp.regions.crossing import Obstacle, failing_rooms, is_negative, least_at, without_ambiguity
+from minimaxlp.lp.regions.parametric_tableau import Lines, ParametricTableau, Probe
+from minimaxlp.lp.regions.tableaux import tableau_of
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Basis, Program, Variable
 from minimaxlp.lp.solver.simplex import Farkas, Ray
@@ -137,7 +138,7 @@ class Complementarity:
         program, partner = self._system.program, self._partner
         for step in count():
             checkpoint()
-            failing = [obstacle for obstacle, room in primal_margins(tableau) if is_negative(room, after)]
+            failing = list(failing_rooms(tableau, after))
             if not failing:
                 break
             obstacle = min(failing, key=lambda obstacle: self._index(obstacle.variable))

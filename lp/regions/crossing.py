@@ -15,14 +15,14 @@ returns. The directions span the space, so the basis found is optimal on a set o
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.regions.polytopes import IntegerVector, inner
-from minimaxlp.lp.regions.tableaux import Line, ParametricTableau
+from minimaxlp.lp.regions.parametric_tableau import Line, ParametricTableau, Probe
+from minimaxlp.lp.regions.polytopes import IntegerVector, inner, rounded, rounding_errors
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.simplex import Farkas, PivotRule, Ray, dual_pivot, primal_pivot
 from minimaxlp.lp.solver.vertex import Vertex
-
-Probe = Sequence[IntegerVector]  # A point, directions, and δ: each is multiplied with a line.
 
 
 class Obstacle(NamedTuple):
@@ -85,12 +85,19 @@ def least_at(ratios: Mapping[int, tuple[Line, Any]], at: Probe) -> int:
     return tied[0]
 
 
-def primal_margins(tableau: ParametricTableau) -> Iterator[tuple[Obstacle, Line]]:
-    """The room of each basic variable to each of its bounds. The basis is feasible where none is negative."""
-    for variable in tableau.values:
-        for upward in (False, True):
-            if (room := tableau.room(variable, upward)) is not None:
-                yield Obstacle(variable, upward), room
+def failing_rooms(tableau: ParametricTableau, at: Probe) -> Iterator[Obstacle]:
+    """The bounds that basic variables have passed at the probe, the furthest first. Doubles set the rest aside."""
+    variables, lines = tableau.rounded_rooms()
+    levels = rounded(at[:-1]).T
+    with np.errstate(all="ignore"):
+        rooms, errors = lines @ levels, rounding_errors(lines, levels)
+    doubts = np.flatnonzero(~(rooms[:, 0] > errors[:, 0]))
+    # As far as doubles can tell: by the first term that is not zero. The order only saves pivots.
+    terms = np.where(np.abs(rooms[doubts]) > errors[doubts], rooms[doubts], 0)
+    for place in doubts[np.lexsort(terms.T[::-1])].tolist():
+        obstacle = Obstacle(variables[place // 2], bool(place % 2))
+        if (room := tableau.room(*obstacle)) is not None and is_negative(room, at):
+            yield obstacle
 
 
 def dual_margins(tableau: ParametricTableau) -> Iterator[tuple[Obstacle, Line]]:
@@ -107,7 +114,7 @@ def _dual_pivot(tableau: ParametricTableau, leaving: int, upward: bool, costs_at
     """
     ratios = {
         j: (tableau.price_of_moving(j, rises), abs(rate))
-        for j, rate in tableau.row(leaving).items()
+        for j, rate in tableau.entering_candidates(leaving, upward).items()
         if (rises := (rate > 0) == upward) in tableau.sides(j)
     }
     if ratios:
@@ -133,21 +140,17 @@ def _primal_pivot(tableau: ParametricTableau, entering: int, rises: bool, at: Pr
     return True
 
 
-def _first_negative(margins: Iterator[tuple[Obstacle, Line]], at: Probe) -> Obstacle | None:
-    return next((where for where, line in margins if is_negative(line, at)), None)
-
-
 def settle(tableau: ParametricTableau, before: Probe, after: Probe) -> Obstacle | None:
     """From a basis that is optimal at one probe to the one that is optimal at another, or else to what prevents that.
 
     First the right-hand sides move. The basis is still dual feasible at the costs ``before``, so dual pivots mend it.
     Then the costs move. The basis is now feasible at the right-hand sides ``after``, so primal pivots do.
     """
-    while failing := _first_negative(primal_margins(tableau), after):
+    while failing := next(failing_rooms(tableau, after), None):
         checkpoint()
         if not _dual_pivot(tableau, *failing, before):
             return failing
-    while failing := _first_negative(dual_margins(tableau), after):
+    while failing := next((move for move, line in dual_margins(tableau) if is_negative(line, after)), None):
         checkpoint()
         if not _primal_pivot(tableau, *failing, after):
             return failing

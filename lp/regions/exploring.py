@@ -13,10 +13,11 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
 from flint import fmpq
 
 from minimaxlp.base.errors import TimeLimitError
-from minimaxlp.base.work import report
+from minimaxlp.base.work import report, without_collection
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, exact
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.rationals import Extended
@@ -26,13 +27,13 @@ from minimaxlp.lp.regions.crossing import (
     Obstacle,
     beside,
     dual_margins,
-    primal_margins,
     probe,
     settle,
     without_ambiguity,
 )
-from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope, integer_scaled
-from minimaxlp.lp.regions.tableaux import Lines, ParametricTableau, tableau_of
+from minimaxlp.lp.regions.parametric_tableau import Lines, ParametricTableau
+from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope, integer_scaled, rounded
+from minimaxlp.lp.regions.tableaux import tableau_of
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.simplex import Farkas, Ray
@@ -112,10 +113,21 @@ class Map:
 
     def _region(self, tableau: ParametricTableau) -> Polytope | None:
         """None if the basis fails everywhere."""
-        lines = [line for margins in (primal_margins, dual_margins) for _, line in margins(tableau)]
-        if any(line[0] < 0 and not any(line[1:-1]) for line in lines):
+        variables, rooms = tableau.rounded_rooms()
+        prices = [line for _, line in dual_margins(tableau)]
+        is_moving = rooms[:, 1:].any(axis=1)
+        if (rooms[~is_moving, 0] < 0).any() or any(line[0] < 0 and not any(line[1:-1]) for line in prices):
             return None
-        return self._domain.within([tableau.halfspace(line) for line in lines if any(line[1:-1])])
+        places, of_prices = np.flatnonzero(is_moving), [tableau.halfspace(line) for line in prices if any(line[1:-1])]
+
+        def halfspace(number: int) -> IntegerVector:
+            if number >= len(places):
+                return of_prices[number - len(places)]
+            room = tableau.room(variables[places[number] // 2], bool(places[number] % 2))
+            return tableau.halfspace(room or [1, *[0] * rooms.shape[1]])
+
+        lines = rooms[places] / np.abs(rooms[places]).max(axis=1, keepdims=True)
+        return self._domain.within_rounded(np.vstack([lines, rounded(of_prices)]) if of_prices else lines, halfspace)
 
     def _add(self, tableau: ParametricTableau, polytope: Polytope | None) -> CriticalRegion:
         """Keep the region.
@@ -200,10 +212,12 @@ class Map:
     def explore(self, most: float) -> None:
         """Out of time, or at ``most`` regions, it keeps those that it has."""
         try:
-            self._start()
-            while self._queue:
-                if (key := self._queue.popleft()) in self._open and not self._cross(key, most):
-                    return
+            # The collector would search all regions again and again, so that each cost more than the last.
+            with without_collection():
+                self._start()
+                while self._queue:
+                    if (key := self._queue.popleft()) in self._open and not self._cross(key, most):
+                        return
             self.is_complete = True
         except TimeLimitError:
             self.timed_out = True

@@ -12,8 +12,8 @@ from minimaxlp.lp.analysis.family import Family, Form, Forms
 from minimaxlp.lp.parametrised import Affine, Parametrised, Polynomial, combined, products
 from minimaxlp.lp.regions.charts import Chart
 from minimaxlp.lp.regions.exploring import CriticalRegion
+from minimaxlp.lp.regions.parametric_tableau import Lines
 from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope, inner, integer_scaled
-from minimaxlp.lp.regions.tableaux import Lines
 from minimaxlp.lp.solver.program import Program
 
 ParameterPoint = tuple[Fraction, ...]

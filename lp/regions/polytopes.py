@@ -9,7 +9,7 @@ has no end, so unbounded sets need no other method.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import product
 from operator import mul
@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minimaxlp.base.work import checkpoint
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.rationals import Extended
 
 IntegerVector = tuple[int, ...]
@@ -45,13 +46,19 @@ def inner(left: Iterable[Any], right: Iterable[Any]) -> Any:
     return sum(map(mul, left, right))
 
 
-def rounded(lines: Sequence[IntegerVector]) -> Any:
+def _rounded(line: IntegerVector) -> list[float]:
+    largest = max(map(abs, line)) or 1
+    return [number / largest for number in line]
+
+
+def rounded(lines: Sequence[IntegerVector]) -> Floats:
     """Each divided by its largest entry."""
-    try:
-        floats = np.array(lines, float)
-        return floats / np.abs(floats).max(axis=1, keepdims=True)
-    except OverflowError:
-        return np.array([[number / largest for number in line] for line in lines for largest in [max(map(abs, line))]])
+    return np.array(list(map(_rounded, lines)))
+
+
+def rounding_errors(lines: Floats, points: Floats) -> Floats:
+    """Of ``lines @ points``."""
+    return _ROUNDING * (np.abs(lines) @ np.abs(points)) + _UNDERFLOW
 
 
 class Polytope(NamedTuple):
@@ -130,19 +137,25 @@ class Polytope(NamedTuple):
         return Polytope((*self.halfspaces, lowest_terms(halfspace)), vertices, masks, self.lines)
 
     def within(self, halfspaces: Sequence[IntegerVector]) -> "Polytope":
-        """Cut by many, the deepest first. Doubles set aside those that provably cut nothing."""
-        polytope, pending = self, np.arange(len(halfspaces))
-        floats = rounded(halfspaces or [(1,)])
+        """Cut by many."""
+        return self.within_rounded(rounded(halfspaces), halfspaces.__getitem__) if halfspaces else self
+
+    def within_rounded(self, lines: Floats, halfspace: Callable[[int], IntegerVector]) -> "Polytope":
+        """Cut by the deepest first. The ``rounded`` lines set aside those that provably cut nothing, and NaN none."""
+        polytope, pending, known = self, np.arange(len(lines)), dict[IntegerVector, list[float]]()
         while len(pending) and polytope.vertices:
             checkpoint()
-            points, lines = rounded(polytope.generators).T, floats[pending]
-            rooms, sizes = lines @ points, np.abs(lines) @ np.abs(points) + _UNDERFLOW
-            may_cut = (rooms <= _ROUNDING * sizes).any(axis=1)
-            depths = rooms.min(axis=1) / (np.ptp(rooms, axis=1) + _UNDERFLOW)
-            deepest = np.where(may_cut, depths, np.inf).argmin()
-            if may_cut[deepest]:
-                polytope, may_cut[deepest] = polytope.cut(halfspaces[pending[deepest]]), False
-            pending = pending[may_cut]
+            generators = polytope.generators
+            known.update((vertex, _rounded(vertex)) for vertex in generators if vertex not in known)
+            points = np.array([known[vertex] for vertex in generators]).T
+            rooms = lines @ points
+            may_cut = ~(rooms > rounding_errors(lines, points)).all(axis=1)
+            lines, pending, rooms = lines[may_cut], pending[may_cut], rooms[may_cut]
+            if len(pending):
+                least = rooms.min(axis=1)
+                others = np.arange(len(pending)) != (least / (rooms.max(axis=1) - least + _UNDERFLOW)).argmin()
+                polytope = polytope.cut(halfspace(int(pending[~others][0])))
+                lines, pending = lines[others], pending[others]
         return polytope
 
     def facets(self) -> Iterator[tuple[int, "Polytope"]]:

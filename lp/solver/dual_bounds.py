@@ -18,20 +18,14 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from minimaxlp.lp.algebra.floats import Floats, rounding
+from minimaxlp.lp.algebra.floats import LARGEST, SMALLEST, Floats, are_moderate, rounding
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, dot, from_float, sparse
 from minimaxlp.lp.solver.highs import FloatProgram, floats
 from minimaxlp.lp.solver.program import Program
 from minimaxlp.lp.solver.warm import WarmProgram
 
 _MARGIN = 2.0**-28  # Of the largest cost: well above HiGHS's tolerance, and well below what a bound must tell apart.
-# With all numbers within these sizes nothing overflows or underflows.
-_SMALLEST, _LARGEST = 1e-70, 1e70
 _MOST_PINS = 400  # Their exact inverse is dense.
-
-
-def _are_moderate(values: Floats) -> bool:
-    return bool(((np.abs(values) < _LARGEST) & (np.abs(values) > _SMALLEST)).all())
 
 
 class Pins(NamedTuple):
@@ -82,7 +76,7 @@ class DualBounds:
     def __init__(self, program: Program, rounded: FloatProgram) -> None:
         self._program, self._rounded, height = program, rounded, program.height
         numbers = [*sparse(program.cost).values(), *sparse(program.rhs).values()]
-        self._is_usable = _are_moderate(rounded.values) and _are_moderate(floats(numbers))
+        self._is_usable = are_moderate(rounded.values) and are_moderate(floats(numbers))
         self._least_prices = np.where(np.isinf(rounded.lower[:height]), 0, -np.inf)
         self._most_prices = np.where(np.isinf(rounded.upper[:height]), 0, np.inf)
         self._rounding = rounding(int(np.diff(rounded.starts).max(initial=0)))
@@ -95,7 +89,7 @@ class DualBounds:
             return False
         sizes = np.zeros((len(chosen), self._program.height))
         for line, correction in zip(sizes, pins.corrections):
-            line[list(correction)] = np.abs(floats(list(correction.values()))) + _SMALLEST
+            line[list(correction)] = np.abs(floats(list(correction.values()))) + SMALLEST
         self.pins, self._sizes_of_corrections = pins, sizes
         return True
 
@@ -117,11 +111,11 @@ class DualBounds:
     def cleaned(self, prices: Floats) -> FloatPrices:
         """With 0 for each price that is tiny, or whose sign its row forbids."""
         prices = np.clip(prices, self._least_prices, self._most_prices)
-        return FloatPrices(prices * (np.abs(prices) > _SMALLEST), self.pins)
+        return FloatPrices(prices * (np.abs(prices) > SMALLEST), self.pins)
 
     def least(self, prices: Floats, node: FloatProgram, radii: Floats | float = 0.0) -> float:
         """No feasible x of the node has ``cost·x - radii·|x|`` below this, as these ``cleaned`` prices prove."""
-        if not (self._is_usable and np.abs(prices).max(initial=0) < _LARGEST):
+        if not (self._is_usable and np.abs(prices).max(initial=0) < LARGEST):
             return -math.inf
         (weights, sizes), height, pinned = self._rounded.weighed(prices), len(prices), self.pins.variables
         reduced, errors = node.cost - weights, self._rounding * (sizes + np.abs(node.cost))
@@ -144,5 +138,5 @@ class DualBounds:
         of_variables = (np.where(ends > 0, rising, falling) * np.abs(ends)).min(axis=0)
         terms = np.concatenate([of_variables, prices * node.rhs, -drift * np.abs(node.rhs)])
         # The last term covers bounds that are too small for doubles.
-        bound = terms.sum() - rounding(len(terms)) * np.abs(terms).sum() - _SMALLEST
-        return float(bound) if np.abs(ends).max() < _LARGEST and math.isfinite(bound) else -math.inf
+        bound = terms.sum() - rounding(len(terms)) * np.abs(terms).sum() - SMALLEST
+        return float(bound) if np.abs(ends).max() < LARGEST and math.isfinite(bound) else -math.inf

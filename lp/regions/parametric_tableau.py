@@ -1,0 +1,188 @@
+"""A basis with its values and reduced costs as functions of the parameters, and the pivot to the next.
+
+**Problem.** For ``min c(t)·x, A·x = b(t)``, a basis B has the values ``B⁻¹·b(t)`` and the reduced costs
+``c(t) - Aᵀ·B⁻ᵀ·c_B(t)``, both affine in t. A pivot updates them as it would numbers, part by part.
+
+**Ties.** Bounds and costs are also relaxed by random multiples of an infinitesimal δ. Then no basic value and no
+reduced cost is zero, and each point in general position has one optimal basis. This does the work of the lexicographic
+perturbation of Jones, Kerrigan and Maciejowski (2007) with one infinitesimal. A tie that is left by chance raises an
+error in ``crossing``, and never gives a wrong map.
+
+So each function is a *line* of numbers: its constant, the rate of each parameter, and last the rate of δ.
+The rooms of the basic variables are also kept in doubles, which tell at a glance that most of them do not matter.
+"""
+
+import random
+from collections.abc import Mapping, Sequence
+from copy import copy
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import fmpq
+
+from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.algebra.vectors import ZERO
+from minimaxlp.lp.analysis.family import Family
+from minimaxlp.lp.regions.polytopes import IntegerVector, integer_scaled
+from minimaxlp.lp.solver.program import Basis
+from minimaxlp.lp.solver.vertex import Vertex
+
+Line = Sequence[Any]
+Probe = Sequence[IntegerVector]  # A point, directions, and δ: each is multiplied with a line. See ``crossing``.
+_TINY = 1e-30  # A line of smaller numbers may have lost digits to underflow.
+# Rates of δ are drawn below this, so that a tie between two of their combinations is as good as ruled out.
+_PERTURBATIONS = 2**40
+
+
+class Lines(NamedTuple):
+    """Functions by variable, over one denominator. One that is left out is zero, and a rate of δ is to be ignored."""
+
+    numerators: Mapping[int, Line]
+    denominator: Any = 1
+
+
+class ParametricTableau:
+    """``values`` of the basic variables and ``reduced`` costs of the others, all times ``scale``."""
+
+    values: dict[int, Line]
+    reduced: Mapping[int, Line]
+    scale: Any = 1
+
+    def __init__(self, family: Family, basis: Basis) -> None:
+        """The perturbation leaves the basis as it stands, and makes it strictly optimal wherever it is optimal."""
+        self.family, program, draw = family, family.program, random.Random(0)
+        self._vertex = vertex = Vertex(program, basis)
+        self.at_upper = {
+            j
+            for j in range(len(vertex.x))
+            if j not in vertex.position and vertex.x[j] == program.upper[j] != program.lower[j]
+        }
+        self.is_fixed = [program.is_fixed(j) for j in range(len(vertex.x))]
+
+        def relaxed(j: int, bound: fmpq | None, upward: bool) -> tuple[Any, int] | None:
+            """A bound moves outward, unless its variable rests on it."""
+            stays = self.is_fixed[j] or (j not in vertex.position and upward == (j in self.at_upper))
+            return (
+                None
+                if bound is None
+                else (bound, 0 if stays else draw.randrange(1, _PERTURBATIONS) * (1 if upward else -1))
+            )
+
+        def perturbation(j: int) -> int:
+            """A non-basic variable's one way of moving becomes dearer."""
+            sides = self.sides(j)
+            return draw.randrange(1, _PERTURBATIONS) * (1 if sides[0] else -1) if len(sides) == 1 else 0
+
+        # For each side, False being down: a bound and its rate of δ.
+        self.bounds = [
+            [relaxed(j, b, up) for j, b in enumerate(side)]
+            for up, side in ((False, program.lower), (True, program.upper))
+        ]
+        values, reduced, places = family.values(vertex), family.reduced_costs(vertex), range(len(family.rhs) + 1)
+        self.values = {j: (*(values.get(j, {}).get(k, ZERO) for k in places), ZERO) for j in vertex.basic}
+        self.reduced = {
+            j: (*(reduced.get(j, {}).get(k, ZERO) for k in places), fmpq(perturbation(j)))
+            for j in range(len(vertex.x))
+            if j not in vertex.position
+        }
+        self.costs_move = any(family.costs)
+        self._basic, self._rounded_rooms = list(vertex.basic), np.empty((program.height, 2, len(places)))
+        self._changed = set(self._basic)  # Their rooms must be rounded again.
+
+    @property
+    def basis(self) -> Basis:
+        return Basis(tuple(sorted(self.values)), frozenset(self.at_upper))
+
+    def sides(self, variable: int) -> tuple[bool, ...]:
+        """The ways in which a non-basic variable may move; True is up."""
+        if self.is_fixed[variable] or variable in self.at_upper:
+            return () if self.is_fixed[variable] else (False,)
+        return (True,) if self.family.program.lower[variable] is not None else (True, False)
+
+    def room(self, variable: int, upward: bool) -> Line | None:
+        """Between a basic variable and its bound."""
+        if (bound := self.bounds[upward][variable]) is None:
+            return None
+        first, *rates, last = self.values[variable]
+        line = (first - self.scale * bound[0], *rates, last - self.scale * bound[1])
+        return [-value for value in line] if upward else line
+
+    def _rounded(self, variable: int) -> list[list[float]]:
+        """Its two rooms without δ. One that no parameter moves is the constant 1 or -1, by its sign with δ."""
+        first, *rates, last = self.values[variable]
+        is_constant, scale, rooms = not any(rates), self.scale, []
+        falling = [0.0] * len(rates) if is_constant else [float(rate if scale == 1 else rate / scale) for rate in rates]
+        for sign, bounds in zip((1, -1), self.bounds):
+            if (bound := bounds[variable]) is None:
+                rooms.append([1.0] + [0.0] * len(rates))
+                continue
+            constant = first - scale * bound[0] if bound[0] else first
+            if is_constant:
+                rooms.append([-1.0 if sign * (constant or last - scale * bound[1]) < 0 else 1.0, *falling])
+            elif max(map(abs, falling)) > _TINY:
+                rooms.append([sign * float(constant if scale == 1 else constant / scale), *(sign * r for r in falling)])
+            else:
+                raise OverflowError
+        return rooms
+
+    def rounded_rooms(self) -> tuple[list[int], Floats]:
+        """The basic variables, and for each its lower and its upper room. A line is NaN if doubles cannot hold it."""
+        for place, variable in enumerate(self._basic) if self._changed else ():
+            if variable in self._changed:
+                try:
+                    self._rounded_rooms[place] = self._rounded(variable)
+                except OverflowError:
+                    self._rounded_rooms[place] = np.nan
+        self._changed = set()
+        return self._basic, self._rounded_rooms.reshape(-1, self._rounded_rooms.shape[2])
+
+    def entering_candidates(self, leaving: int, upward: bool) -> Mapping[int, Any]:
+        """Of ``row``, at least the entry that wins the dual ratio test, if ``leaving`` has passed that bound."""
+        return self.row(leaving)
+
+    def width(self, variable: int) -> Line | None:
+        """Between a variable's two bounds; None if one is missing."""
+        lower, upper = self.bounds[0][variable], self.bounds[1][variable]
+        return lower and upper and (upper[0] - lower[0], *[0] * len(self.family.rhs), upper[1] - lower[1])
+
+    def price_of_moving(self, variable: int, upward: bool) -> Line:
+        """What a unit's move of a non-basic variable adds to the cost."""
+        return self.reduced[variable] if upward else [-value for value in self.reduced[variable]]
+
+    def _rest(self, variable: int) -> tuple[Any, int]:
+        """The bound at which a non-basic variable stands, and its rate of δ."""
+        return self.bounds[variable in self.at_upper][variable] or (0, 0)
+
+    def _rest_at(self, variable: int, upward: bool) -> None:
+        (self.at_upper.add if upward else self.at_upper.discard)(variable)
+
+    def fork(self) -> "ParametricTableau":
+        """A copy that can pivot without changing this one."""
+        twin = copy(self)
+        twin.at_upper, twin._basic, twin._changed = set(self.at_upper), list(self._basic), set(self._changed)
+        twin._rounded_rooms = self._rounded_rooms.copy()
+        return twin
+
+    def halfspace(self, line: Line) -> IntegerVector:
+        """Where the line is 0 or more, δ aside."""
+        return integer_scaled(line[:-1])
+
+    def row(self, variable: int) -> Mapping[int, Any]:
+        """How fast a basic variable falls as each other one rises, times a positive number."""
+        raise NotImplementedError
+
+    def column(self, variable: int) -> Mapping[int, Any]:
+        """How fast each basic variable falls as this one rises, times ``scale``."""
+        raise NotImplementedError
+
+    def flip(self, variable: int) -> None:
+        """Move a non-basic variable to its other bound."""
+        raise NotImplementedError
+
+    def exchange(self, entering: int, leaving: int, upward: bool) -> None:
+        """``leaving`` comes to rest at its bound on that side."""
+        raise NotImplementedError
+
+    def formulas(self) -> tuple[Lines, Lines]:
+        """The values of the basic variables, and the reduced costs of the slacks."""
+        raise NotImplementedError

@@ -1,0 +1,140 @@
+"""A sparse tableau for costs that do not move. It keeps the prices, and computes only the reduced costs that matter.
+
+A dual pivot needs the least ratio of a reduced cost to its entry in the pivot's row. Both are products of a vector with
+the whole matrix, which in fractions is most of a pivot's work. So they are taken in doubles, from the exact prices and
+the exact row of ``B⁻¹``, each rounded once. With the bound of ``floats.rounding``, that encloses every ratio, and only
+those that may be the least are computed exactly. Where some reduced costs are exactly 0, the least is among those, and
+their rates of δ are compared in the same way.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from minimaxlp.lp.algebra.floats import Floats, are_moderate, rounding
+from minimaxlp.lp.algebra.vectors import ZERO, Vector, add_multiple, dot, sparse
+from minimaxlp.lp.analysis.family import Family
+from minimaxlp.lp.regions.parametric_tableau import Line, Lines, ParametricTableau
+from minimaxlp.lp.regions.sparse_tableau import SparseTableau
+from minimaxlp.lp.solver.highs import FloatProgram, floats
+from minimaxlp.lp.solver.program import Basis, Program
+
+
+class _Products:
+    """``costs - Aᵀ·weights``: exactly for one variable, or enclosed for all."""
+
+    def __init__(self, matrix: tuple[Program, FloatProgram], costs: tuple[Vector, Floats], weights: Vector) -> None:
+        self._matrix, self._costs, self.weights = matrix, costs, weights
+        self._known: Vector = {}
+
+    def less(self, factor: fmpq, row: Vector) -> "_Products":
+        """After a pivot on this row of the inverse. What is known outlasts a step of 0."""
+        if not factor:
+            return self
+        weights = dict(self.weights)
+        add_multiple(weights, factor, row)
+        return _Products(self._matrix, self._costs, weights)
+
+    def __getitem__(self, variable: int) -> fmpq:
+        if variable not in self._known:
+            product = dot(self._matrix[0].columns[variable], self.weights)
+            self._known[variable] = self._costs[0].get(variable, ZERO) - product
+        return self._known[variable]
+
+    def enclosed(self) -> tuple[Floats, Floats]:
+        """The values and their errors, which are infinite if doubles cannot hold the numbers."""
+        (program, rounded), costs = self._matrix, self._costs[1]
+        weights, values = np.zeros(program.height), floats(list(self.weights.values()))
+        if not are_moderate(values):
+            return costs, np.full(len(costs), np.inf)
+        weights[list(self.weights)] = values
+        products, sizes = rounded.weighed(weights)
+        return costs - products, rounding(program.height) * (sizes + np.abs(costs))
+
+
+class _ReducedCosts(Mapping[int, Line]):
+    def __init__(self, constants: _Products, perturbations: _Products, size: int, parameters: int) -> None:
+        self.constants, self.perturbations, self._shape = constants, perturbations, (size, parameters)
+
+    def __getitem__(self, variable: int) -> Line:
+        return self.constants[variable], *[ZERO] * self._shape[1], self.perturbations[variable]
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(range(len(self)))
+
+    def __len__(self) -> int:
+        return self._shape[0]
+
+
+def _may_be_least(costs: Floats, cost_errors: Floats, rates: Floats, rate_errors: Floats) -> Any:
+    """Which of ``costs / rates`` may be the least of those whose true rate is positive. No true cost is negative."""
+    highest = np.where(rates > rate_errors, (costs + cost_errors) / (rates - rate_errors), np.inf)
+    lowest = (costs - cost_errors) / (rates + rate_errors)
+    return ~(lowest > np.nan_to_num(highest, nan=np.inf).min(initial=np.inf) * (1 + rounding(0)))
+
+
+class PricedTableau(SparseTableau):
+    reduced: _ReducedCosts
+
+    def __init__(self, family: Family, basis: Basis) -> None:
+        super().__init__(family, basis)
+        program, start = family.program, self.reduced
+        size, self._matrix = len(program.cost), (program, FloatProgram.of(program))
+
+        # The reduced costs at the start serve as costs, so the prices are counted from there.
+        def from_start(place: int) -> _Products:
+            costs = [start[j][place] if j in start else ZERO for j in range(size)]
+            return _Products(self._matrix, (sparse(costs), floats(costs)), {})
+
+        constants = [line[0] for line in start.values() if line[0]]
+        self._is_screened = are_moderate(self._matrix[1].values) and are_moderate(floats(constants))
+        self.reduced = _ReducedCosts(from_start(0), from_start(-1), size, len(family.rhs))
+        # For each variable, whether it may fall and whether it may rise.
+        self._moves = np.array([[j in start and up in self.sides(j) for j in range(size)] for up in (False, True)])
+        self._no_costs = Vector(), np.zeros(size)
+        self._last_inverse_row: tuple[int, Vector] = -1, {}
+
+    def fork(self) -> ParametricTableau:
+        twin: Any = super().fork()
+        twin._moves = self._moves.copy()
+        return twin
+
+    def _inverse_row(self, variable: int) -> Vector:
+        if self._last_inverse_row[0] != variable:
+            self._last_inverse_row = variable, self._vertex.inverse_row(variable).reduced()
+        return self._last_inverse_row[1]
+
+    def _rest_at(self, variable: int, upward: bool) -> None:
+        super()._rest_at(variable, upward)
+        self._moves[:, variable] = [variable not in self.values and up in self.sides(variable) for up in (False, True)]
+
+    def _reprice(self, entering: int, leaving: int, inverse: fmpq) -> None:
+        row, old = self._inverse_row(leaving), self.reduced
+        layers = (layer.less(layer[entering] * inverse, row) for layer in (old.constants, old.perturbations))
+        self.reduced = _ReducedCosts(next(layers), next(layers), len(old), len(self.family.rhs))
+        self._last_inverse_row = -1, {}
+
+    def entering_candidates(self, leaving: int, upward: bool) -> Mapping[int, Any]:
+        if not self._is_screened:
+            return self.row(leaving)
+        negated_row = _Products(self._matrix, self._no_costs, self._inverse_row(leaving))
+        entries, errors = negated_row.enclosed()
+        # A variable helps by a move that takes the leaving one back. A free variable has two moves.
+        helps = np.array([entries, -entries] if upward else [-entries, entries])
+        rises, variables = np.nonzero(self._moves & (helps > -errors))
+        rates, errors, signs = helps[rises, variables], errors[variables], 2 * rises - 1
+        with np.errstate(all="ignore"):
+            costs, cost_errors = (part[variables] for part in self.reduced.constants.enclosed())
+            kept = np.flatnonzero(_may_be_least(signs * costs, cost_errors, rates, errors))
+            if len(kept) > 1:
+                ties = [k for k in kept.tolist() if not self.reduced.constants[int(variables[k])]]
+                if (rates[ties] > errors[ties]).any():
+                    costs, cost_errors = (part[variables[ties]] for part in self.reduced.perturbations.enclosed())
+                    kept = np.compress(_may_be_least(signs[ties] * costs, cost_errors, rates[ties], errors[ties]), ties)
+        return {j: -negated_row[j] for j in variables[kept].tolist() if negated_row[j]}
+
+    def formulas(self) -> tuple[Lines, Lines]:
+        slacks = (j for j in range(self.family.program.height) if j not in self.values)
+        return Lines(dict(self.values)), Lines({j: (self.reduced.constants[j],) for j in slacks})
