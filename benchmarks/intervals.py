@@ -100,7 +100,9 @@ def portfolio() -> tuple[mm.Model, dict[str, Fraction]]:
 
 def regret(name: str, model: mm.Model, radii: dict[str, Fraction], has_peer: bool) -> float:
     """Our time over what the target allows: three times the peer's, or 5 s. A peer that fails counts as ``SECONDS``."""
-    seconds, found = timed(lambda: mm.regret(model, cost_radius=radii, time_limit=SECONDS), 1e-9)
+    seconds, found = timed(
+        lambda: mm.regret(model, cost_radius=radii, time_limit=SECONDS * (3 if has_peer else 1)), 1e-9
+    )
     gap = float(1 - found.bound / found.regret) if found.status == "bounded" else 0.0
     peer, value = SECONDS, None
     if has_peer and found.status != "unbounded":

@@ -1,12 +1,15 @@
 """Maps of regions and their kernels against PPOPT, and maps of real models against exact solves."""
 
 import io
+import math
 import random
 import sys
 import warnings
 from contextlib import redirect_stdout
 from fractions import Fraction
 from functools import partial
+from statistics import geometric_mean
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -25,9 +28,12 @@ from benchmarks.measuring import (
     targets,
     timed,
 )
+from benchmarks.sweeps import resolved
+from minimaxlp.base.work import listening
 
 SIZES = [(10, 20, 2), (10, 20, 3), (10, 20, 4), (15, 30, 3), (20, 40, 2), (20, 40, 3), (20, 40, 4)]
 LARGEST_RADIUS, PEER_SECONDS = 1, 6
+LARGE_MAP = 100
 POINTS, PEER_POINTS = 10**6, 20_000
 
 
@@ -160,13 +166,16 @@ def quadratic_against_peer(width: int, height: int, count: int) -> float:
     return peer / own
 
 
-def real_model(name: str) -> tuple[int, bool, float]:
+def real_model(name: str) -> tuple[int, bool, float, float, float | None]:
+    """Regions, whether they are all, seconds, a region's cost in warm re-solves, and its growth from the first tenth."""
     mm.regions(EXAMPLE, radius=1)
     model, draw = mm.read(netlib_path(name)), random.Random(0)
     prices = mm.solve(model).prices
     dearest = sorted(model.rows, key=lambda row: (-abs(row.rhs * prices[row.name]), -abs(row.rhs)))[:3]
     radii = {row.name: abs(row.rhs) * Fraction(3, 10) or 1 for row in dearest}
-    seconds, found = timed(lambda: mm.regions(model, radius=radii, time_limit=60), 1e-9)
+    moments: list[float] = []
+    with listening(lambda stage, *_: moments.extend([perf_counter()] * (stage == "mapping the regions"))):
+        seconds, found = timed(lambda: mm.regions(model, radius=radii, time_limit=60), 1e-9)
     for _ in range(10 * found.complete):
         point = {
             k: low + (high - low) * Fraction(draw.randint(0, 997), 997) for k, (low, high) in found.parameters.items()
@@ -174,7 +183,11 @@ def real_model(name: str) -> tuple[int, bool, float]:
         true = mm.solve(model.with_rhs([point.get(f"b{i}", row.rhs) for i, row in enumerate(model.rows, 1)]))
         answer = found.at(**point)
         assert answer.status == true.status and answer.objective == getattr(true, "objective", answer.objective)
-    return len(found.regions), found.complete, seconds
+    sizes = np.array([float(radii.get(row, 0)) for row in model.row_names])
+    peer = resolved(netlib_path(name), sizes * np.random.default_rng(0).uniform(-1, 1, (1000, len(sizes))), None)[0]
+    steps, count = np.diff(moments), max(len(found.regions), 1)
+    growth = steps.mean() / steps[: len(steps) // 10].mean() if count >= 10 * LARGE_MAP else None
+    return count, found.complete, seconds, seconds / count / peer, growth
 
 
 def quadratic() -> None:
@@ -199,16 +212,24 @@ def main() -> None:
         )
         mm.regions(EXAMPLE, radius="90%")
         ratios = [against_peer(*size) for size in SIZES]
-    table("The three dearest right-hand sides at ±30%", "model", "regions", "complete", "s", "MB")
-    for name in sys.argv[1:] or netlib(most_rows=250):
-        (count, is_complete, seconds), megabytes = isolated(real_model, name, method="spawn")
-        measured.append((seconds, megabytes))
-        line(name, count, "yes" if is_complete else "NO", seconds, megabytes)
+    header = "model", "regions", "complete", "s", "re-solves a region", "growth", "MB"
+    table("The three dearest right-hand sides at ±30%", *header)
+    for name in [name for name in sys.argv[1:] if name != "real"] or netlib(most_rows=250):
+        (count, is_complete, seconds, cost, growth), megabytes = isolated(real_model, name, method="spawn")
+        measured.append((count, is_complete, cost, growth, megabytes))
+        line(name, count, "yes" if is_complete else "NO", seconds, cost, growth or "", megabytes)
+    counts, completes, costs, growths, memory = zip(*measured)
     targets("Regions")
     for what, own, target in zip(("building", "a point of x"), zip(*ratios), (2, 20)):
         at_least(f"{what}: PPOPT over minimaxlp, at worst", min(own), target)
-    at_most("slowest real model, s", max(seconds for seconds, _ in measured), 60)
-    at_most("most memory, MB", max(megabytes for _, megabytes in measured), 2048)
+    # A small map's time is nearly all its first exact solve.
+    large = [cost for count, cost in zip(counts, costs) if count >= LARGE_MAP] or [math.nan]
+    for what, own in (("all maps", costs), (f"the {len(large)} of {LARGE_MAP} regions or more", large)):
+        at_most(f"a region over a warm re-solve, {what}: geometric mean", geometric_mean(own), 10)
+        at_most("at worst", max(own), 30)
+    at_most("a region's time over that in the map's first tenth", max(filter(None, growths), default=math.nan), 1.2)
+    at_least("complete maps", sum(completes), 22)
+    at_most("most memory, MB", max(memory), 2048)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ those that may be the least are computed exactly. Where some reduced costs are e
 their rates of δ are compared in the same way.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -55,17 +55,20 @@ class _Products:
 
 
 class _ReducedCosts(Mapping[int, Line]):
-    def __init__(self, constants: _Products, perturbations: _Products, size: int, parameters: int) -> None:
-        self.constants, self.perturbations, self._shape = constants, perturbations, (size, parameters)
+    """The lines of the first ``count`` variables, from their layers. That of a basic variable is zero."""
+
+    def __init__(self, layers: Sequence[_Products], count: int, parameters: int) -> None:
+        self.layers, self._count, self._rates = layers, count, [ZERO] * parameters
 
     def __getitem__(self, variable: int) -> Line:
-        return self.constants[variable], *[ZERO] * self._shape[1], self.perturbations[variable]
+        constant, *perturbation = (layer[variable] for layer in self.layers)
+        return constant, *self._rates, *perturbation
 
     def __iter__(self) -> Iterator[int]:
-        return iter(range(len(self)))
+        return iter(range(self._count))
 
     def __len__(self) -> int:
-        return self._shape[0]
+        return self._count
 
 
 def _may_be_least(costs: Floats, cost_errors: Floats, rates: Floats, rate_errors: Floats) -> Any:
@@ -90,7 +93,7 @@ class PricedTableau(SparseTableau):
 
         constants = [line[0] for line in start.values() if line[0]]
         self._is_screened = are_moderate(self._matrix[1].values) and are_moderate(floats(constants))
-        self.reduced = _ReducedCosts(from_start(0), from_start(-1), size, len(family.rhs))
+        self.reduced = _ReducedCosts([from_start(0), from_start(-1)], size, len(family.rhs))
         # For each variable, whether it may fall and whether it may rise.
         self._moves = np.array([[j in start and up in self.sides(j) for j in range(size)] for up in (False, True)])
         self._no_costs = Vector(), np.zeros(size)
@@ -111,10 +114,9 @@ class PricedTableau(SparseTableau):
         self._moves[:, variable] = [variable not in self.values and up in self.sides(variable) for up in (False, True)]
 
     def _reprice(self, entering: int, leaving: int, inverse: fmpq) -> None:
-        row, old = self._inverse_row(leaving), self.reduced
-        layers = (layer.less(layer[entering] * inverse, row) for layer in (old.constants, old.perturbations))
-        self.reduced = _ReducedCosts(next(layers), next(layers), len(old), len(self.family.rhs))
-        self._last_inverse_row = -1, {}
+        row = self._inverse_row(leaving)
+        layers = [layer.less(layer[entering] * inverse, row) for layer in self.reduced.layers]
+        self.reduced, self._last_inverse_row = _ReducedCosts(layers, len(self.reduced), len(self.family.rhs)), (-1, {})
 
     def entering_candidates(self, leaving: int, upward: bool) -> Mapping[int, Any]:
         if not self._is_screened:
@@ -125,16 +127,17 @@ class PricedTableau(SparseTableau):
         helps = np.array([entries, -entries] if upward else [-entries, entries])
         rises, variables = np.nonzero(self._moves & (helps > -errors))
         rates, errors, signs = helps[rises, variables], errors[variables], 2 * rises - 1
+        constants, perturbations = self.reduced.layers
         with np.errstate(all="ignore"):
-            costs, cost_errors = (part[variables] for part in self.reduced.constants.enclosed())
+            costs, cost_errors = (part[variables] for part in constants.enclosed())
             kept = np.flatnonzero(_may_be_least(signs * costs, cost_errors, rates, errors))
             if len(kept) > 1:
-                ties = [k for k in kept.tolist() if not self.reduced.constants[int(variables[k])]]
+                ties = [k for k in kept.tolist() if not constants[int(variables[k])]]
                 if (rates[ties] > errors[ties]).any():
-                    costs, cost_errors = (part[variables[ties]] for part in self.reduced.perturbations.enclosed())
+                    costs, cost_errors = (part[variables[ties]] for part in perturbations.enclosed())
                     kept = np.compress(_may_be_least(signs[ties] * costs, cost_errors, rates[ties], errors[ties]), ties)
         return {j: -negated_row[j] for j in variables[kept].tolist() if negated_row[j]}
 
     def formulas(self) -> tuple[Lines, Lines]:
-        slacks = (j for j in range(self.family.program.height) if j not in self.values)
-        return Lines(dict(self.values)), Lines({j: (self.reduced.constants[j],) for j in slacks})
+        slack_costs = _ReducedCosts(self.reduced.layers[:1], self.family.program.height, len(self.family.rhs))
+        return Lines(dict(self.values)), Lines(slack_costs)
