@@ -62,8 +62,12 @@ def isolated(work: Callable[..., Any], *arguments: Any, method: str = "fork") ->
         return pool.submit(_with_peak, work, *arguments).result()
 
 
-def _with_cap(work: Callable[..., Any], answer: Any, *arguments: Any) -> None:
+def cap_memory() -> None:
     resource.setrlimit(resource.RLIMIT_DATA, (PEER_BYTES, PEER_BYTES))
+
+
+def _with_cap(work: Callable[..., Any], answer: Any, *arguments: Any) -> None:
+    cap_memory()
     answer.send(work(*arguments))
 
 

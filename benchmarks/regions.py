@@ -167,7 +167,7 @@ def quadratic_against_peer(width: int, height: int, count: int) -> float:
 
 
 def real_model(name: str) -> tuple[int, bool, float, float, float | None]:
-    """Regions, whether they are all, seconds, a region's cost in warm re-solves, and its growth from the first tenth."""
+    """Regions, whether they are all, seconds, a region's cost in warm re-solves, and that cost's growth."""
     mm.regions(EXAMPLE, radius=1)
     model, draw = mm.read(netlib_path(name)), random.Random(0)
     prices = mm.solve(model).prices

@@ -25,6 +25,9 @@ from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, UNBOUNDED
 
 Indices = NDArray[np.int64]
 
+_FIRST_TESTS = 3
+_FEW_USED = 3  # Fetching one number costs about as much as copying so many that lie side by side.
+
 
 def sort_each(scenarios: Floats, pending: Indices, tests: Floats, errors: Floats) -> NDArray[np.int8]:
     """1 for a scenario that surely passes all tests, -1 for one that surely fails some, and else 0."""
@@ -49,13 +52,22 @@ def sort_each(scenarios: Floats, pending: Indices, tests: Floats, errors: Floats
     return verdicts
 
 
+def _rooms(scenarios: Floats, chosen: Indices, tests: Floats) -> Floats:
+    """By test and scenario. Where the tests use few of the parameters, only those are fetched."""
+    used, width = np.flatnonzero(tests[:, 1:].any(axis=0)), scenarios.shape[1]
+    if _FEW_USED * len(used) < width:
+        return tests[:, used + 1] @ scenarios.ravel().take(chosen * width + used[:, None]) + tests[:, :1]
+    return tests[:, 1:] @ scenarios.take(chosen, axis=0).T + tests[:, :1]
+
+
 def _sort_all(scenarios: Floats, pending: Indices, tests: Floats, errors: Floats) -> NDArray[np.int8]:
-    points, verdicts = scenarios.take(pending, axis=0).T, np.full(len(pending), -1, np.int8)
-    # The four likeliest failures thin out the scenarios before the whole product is taken.
-    first = tests[:4, 1:] @ points
-    alive = np.flatnonzero(~(first < (-errors - tests[:, 0])[:4, None]).any(axis=0))
-    rooms = tests[:, 1:] @ points.take(alive, axis=1) + tests[:, :1]
-    verdicts[alive] = (rooms > errors[:, None]).all(axis=0).view(np.int8) - (rooms < -errors[:, None]).any(axis=0)
+    # The likeliest failures thin out the scenarios before the whole product is taken.
+    verdicts, alive, limits = np.full(len(pending), -1, np.int8), np.arange(len(pending)), errors[:, None]
+    if len(tests) > 2 * _FIRST_TESTS:
+        first = _rooms(scenarios, pending, tests[:_FIRST_TESTS])
+        alive = np.flatnonzero(~(first < -limits[:_FIRST_TESTS]).any(axis=0))
+    rooms = _rooms(scenarios, pending.take(alive), tests)
+    verdicts[alive] = (rooms > limits).all(axis=0).view(np.int8) - (rooms < -limits).any(axis=0)
     return verdicts
 
 
@@ -69,9 +81,9 @@ def total_each(scenarios: Floats, chosen: Indices, form: Floats) -> Floats:
 
 def _total_all(scenarios: Floats, chosen: Indices, form: Floats) -> Floats:
     """In the order of ``total_each``, so that both give the same bits."""
-    totals, points = np.full(len(chosen), form[0]), scenarios.take(chosen, axis=0)
+    totals, starts = np.full(len(chosen), form[0]), chosen * scenarios.shape[1]
     for k in np.flatnonzero(form[1:]):
-        totals += form[k + 1] * points[:, k]
+        totals += form[k + 1] * scenarios.ravel()[k:].take(starts)
     return totals
 
 
