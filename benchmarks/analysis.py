@@ -29,7 +29,7 @@ def main() -> None:
         memory.append(megabytes)
         line(name, *seconds, megabytes)
     targets(f"Analysis of {len(times)} models")
-    for index, (what, target) in enumerate((("tolerance", 5), ("cost tolerance", 5), ("sensitivity", 8)), 1):
+    for index, (what, target) in enumerate((("tolerance", 5), ("cost tolerance", 5), ("sensitivity", 5)), 1):
         at_most(
             f"{what} over solve, geometric mean",
             geometric_mean(seconds[index] / seconds[0] for seconds in times),

@@ -103,9 +103,10 @@ def modules_after(code):
     )
 
 
-def test_solve_never_imports_sympy():
+@pytest.mark.parametrize("command", [["solve"], ["regret", "--cost-radius=30%"], ["optimality", "--radius=30%"]])
+def test_commands_without_formulas_never_import_sympy(command):
     loaded = modules_after(
-        f"from minimaxlp.cli.main import exit_status\nassert not exit_status(['solve', {str(EXAMPLE)!r}])"
+        f"from minimaxlp.cli.main import exit_status\nassert not exit_status({[*command, str(EXAMPLE)]!r})"
     )
     assert "highspy" in loaded
     assert loaded.isdisjoint({"sympy", "z3", "scipy", "numba", "rich"})

@@ -9,14 +9,14 @@ What ``solve`` returns is a guess, which ``prices`` confirms in fractions. ``in_
 bound of the rounding error, and saves computing every reduced cost exactly.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.algebra.floats import Floats, rounding
 from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.vertex import Vertex
@@ -25,6 +25,9 @@ _TOLERANCE = 1e-10  # HiGHS's tightest. Its usual 1e-7 gives many bases that are
 _STANDING = 1e-11  # A rate below this share of the largest is taken for 0.
 # With coefficients and prices within these sizes no product overflows, and all underflow adds up to less than the last.
 _SMALLEST, _LARGEST, _UNDERFLOW = 1e-100, 1e100, 1e-150
+
+
+RowSide = tuple[int, bool]  # A row, and whether its right-hand side rises.
 
 
 class StepGuess(NamedTuple):
@@ -40,9 +43,7 @@ class Cone:
         variables, self._height = range(len(vertex.x)), len(vertex.basic)
         lower, upper = ([None if vertex.can_move(j, upward) else ZERO for j in variables] for upward in (False, True))
         self._cone = highs.FloatProgram.of(replace(vertex.program, lower=lower, upper=upper, rhs=[ZERO] * self._height))
-        # For each entry of the matrix, the variable in whose column it stands.
-        self._owners = np.repeat(np.arange(self._height, len(variables)), np.diff(self._cone.starts))
-        self._rounding = (np.diff(self._cone.starts).max(initial=0) + 6) * 2.0**-52
+        self._rounding = rounding(int(np.diff(self._cone.starts).max(initial=0)))
         self._is_well_scaled = bool(((abs(self._cone.values) > _SMALLEST) & (abs(self._cone.values) < _LARGEST)).all())
         with np.errstate(all="ignore"):
             self._solver = self._cone.load()
@@ -53,7 +54,7 @@ class Cone:
     def solve(self, direction: Mapping[int, float]) -> StepGuess | None:
         """For the right-hand side ``direction``, by row. None if HiGHS has no usable answer."""
         solver = self._solver
-        if solver is None or not len(self._owners):
+        if solver is None or not len(self._cone.values):
             return None
         rows, rhs, guess = np.fromiter(direction, np.int32), np.zeros(self._height), None
         rhs[rows] = list(direction.values())
@@ -72,18 +73,28 @@ class Cone:
         solver.changeRowsBounds(len(rows), rows, lower, upper)
         return guess
 
+    def served(self, guess: StepGuess, sides: Iterable[RowSide]) -> list[RowSide]:
+        """The sides whose step the basis of the last guess seems to take without leaving a bound."""
+        has_lower, has_upper = self._cone.lower[guess.basic] == 0, self._cone.upper[guess.basic] == 0
+        kept, rhs = [], np.zeros(self._height)
+        for row, upward in sides:
+            rhs[row] = 1 if upward else -1
+            rates, rhs[row] = self._solver.getBasisSolve(rhs)[1], 0
+            noise = _STANDING * np.abs(rates).max()
+            if not ((has_lower & (rates < -noise)) | (has_upper & (rates > noise))).any():
+                kept.append((row, upward))
+        return kept
+
     def in_doubt(self, prices: Floats, changed: list[int]) -> list[int] | None:
         """The variables in these rows whose reduced cost is not provably of the right sign; None if one is wrong.
 
         The prices are exact ones, rounded once. A sum of n products is then off by less than ``(n + 6)·2⁻⁵²`` times
         the sum of their sizes, as long as nothing underflows.
         """
-        cone, size, is_changed = self._cone, len(self._cone.cost), np.zeros(self._height, bool)
-        terms, is_changed[changed] = cone.values * prices[cone.indices], True
-        weights, sizes, touched = (
-            np.bincount(self._owners, v, size) for v in (terms, abs(terms), is_changed[cone.indices])
-        )
-        weights[: self._height], sizes[: self._height], touched[changed] = prices, abs(prices), 1
+        cone, is_changed = self._cone, np.bincount(changed, minlength=self._height) > 0
+        weights, sizes = cone.weighed(prices)
+        touched = np.bincount(cone.owners, is_changed[cone.indices], len(cone.cost))
+        touched[changed] = 1
         reduced, error = cone.cost - weights, self._rounding * (sizes + abs(cone.cost)) + _UNDERFLOW
         # A reduced cost is wrong if it invites a move that is open. Only a row that changed can have made it so.
         if (
@@ -95,6 +106,5 @@ class Cone:
 
     def unweighted(self, guess: StepGuess) -> set[int]:
         """The basic variables to which the multipliers give no weight: all but one."""
-        weights = np.bincount(self._owners, self._cone.values * guess.prices[self._cone.indices], len(self._cone.cost))
-        weights[: self._height] = guess.prices
+        weights = self._cone.weighed(guess.prices)[0]
         return set(np.delete(guess.basic, np.abs(weights[guess.basic]).argmax()).tolist())

@@ -1,12 +1,11 @@
 """The solutions at or near the optimum: whether there is just one, and how far each column can move among them."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from flint import fmpq
 
 from minimaxlp.base.work import tracked
-from minimaxlp.lp.algebra.vectors import ONE, ZERO, sparse
+from minimaxlp.lp.algebra.vectors import ONE, sparse
 from minimaxlp.lp.solver.driver import repriced, solve_program
 from minimaxlp.lp.solver.program import Basis, Bound, Program
 from minimaxlp.lp.solver.simplex import blocking_variables
@@ -18,7 +17,7 @@ _EDGES_TRIED = 5  # An edge that is not blocked at once settles most ties, at th
 def _optimal_face(vertex: Vertex) -> Program:
     """By complementary slackness, the optima are the feasible points that keep each variable with a reduced cost."""
     program = vertex.program.with_bounds({j: (vertex.x[j], vertex.x[j]) for j in vertex.reduced})
-    return replace(program, cost=[ZERO] * len(program.cost), constant=ZERO)
+    return program.without_costs()
 
 
 def is_unique(vertex: Vertex) -> bool:
@@ -45,7 +44,7 @@ def _within(vertex: Vertex, allowance: fmpq) -> tuple[Program, Basis]:
         return _optimal_face(vertex), vertex.basis
     program, height = vertex.program, vertex.program.height
     capped = program.with_inequalities([(sparse(program.cost), vertex.objective - program.constant + allowance)])
-    return replace(capped, cost=[ZERO] * len(capped.cost), constant=ZERO), vertex.basis.with_slacks(height, 1)
+    return capped.without_costs(), vertex.basis.with_slacks(height, 1)
 
 
 def ranges_within(vertex: Vertex, allowance: fmpq) -> Iterator[tuple[Bound, Bound]]:

@@ -12,7 +12,7 @@ on which the basis in hand does not hold.
 
 1. A few dual pivots in fractions (``pivot_toward``), for as long as that usually succeeds.
 2. HiGHS solves the step's LP in floats (``cone``). Its step moves few variables, and its prices differ from the last in
-   few rows, so two small exact systems recover both.
+   few rows, so two small exact systems recover both. A basis that serves many open sides is factorised for them all.
 3. Where that fails, HiGHS's basis is factorised in fractions, and pivoted to the answer.
 
 **Why it is right.** Any exact feasible step bounds the derivative from one side, and any exact optimal prices from the
@@ -29,14 +29,15 @@ from flint import fmpq
 from minimaxlp.base.work import tracked
 from minimaxlp.lp.algebra.elimination import Elimination
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, approximate, combination, is_positive
-from minimaxlp.lp.analysis.cone import Cone, StepGuess
+from minimaxlp.lp.analysis.cone import Cone, RowSide, StepGuess
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.program import Basis, Bound
-from minimaxlp.lp.solver.simplex import Farkas, PivotRule, dual_pivot
+from minimaxlp.lp.solver.simplex import Farkas, PivotRule, dual_pivot, primal_simplex
 from minimaxlp.lp.solver.vertex import Vertex
 
 _BUDGET = 100_000  # Operations for a small system. One that needs more is no cheaper than a whole basis.
-_FEW_SIDES = 8  # With no more than these, an LP for prices that serve them all does not pay.
+_FEW_SIDES = 8  # With no more than these, an LP or a factorisation that serves them all does not pay.
+_TESTS_PER_SOLVE = 8  # So many sides are tested against a basis in the time of one side's own LP.
 _SHORT_WALK = 2  # Exact pivots that cost about one call of HiGHS.
 # The walk ends after three failures. Ten successes make up for one.
 _PATIENCE, _REWARD = 3.0, 0.1
@@ -61,9 +62,6 @@ def pivot_toward(vertex: Vertex, direction: Vector, max_pivots: float = math.inf
             return edge
         add_multiple(rates, -rates[leaving] / edge[leaving], edge)
     return rates
-
-
-RowSide = tuple[int, bool]  # A row, and whether its right-hand side rises.
 
 
 def _solved(lines: dict[int, Vector], unknowns: list[int], rhs: Vector) -> Vector | None:
@@ -169,22 +167,64 @@ class _Derivatives:
             if is_met or (self._follow(guess) and self._prices[row] == price):
                 self.found[side] = price
 
-    def _keep_extreme_prices(self, guesses: dict[RowSide, StepGuess | None], upward: bool) -> None:
-        """On a network, one set of prices is the highest for all rows at once."""
-        rows = [row for (row, way), guess in guesses.items() if way == upward and guess and guess.moving is not None]
-        guess = self._cone.solve(dict.fromkeys(rows, 1.0 if upward else -1.0)) if len(rows) > _FEW_SIDES else None
-        if guess and guess.moving is not None and self._follow(guess):
-            self._kept.append(self._prices)
+    def _move_to(self, guess: StepGuess) -> None:
+        """Make HiGHS's basis the one in hand. If rounding misled it, pivots mend that, and cannot move the optimum."""
+        self._vertex = Vertex(self._program, Basis(tuple(np.sort(guess.basic).tolist())), self._start.x)
+        primal_simplex(self._vertex)
 
     def _by_pivots(self, side: RowSide, guess: StepGuess | None) -> None:
         """The way that cannot fail: from the basis in hand if it serves, else from HiGHS's if that is optimal."""
         outcome = pivot_toward(self._vertex, _direction(side), 0 if guess else math.inf)
         if outcome is None and guess:
-            vertex = Vertex(self._program, Basis(tuple(np.sort(guess.basic).tolist())), self._start.x)
-            self._vertex = self._vertex if vertex.improving_variables() else vertex
+            self._move_to(guess)
             outcome = pivot_toward(self._vertex, _direction(side))
             self._hold(self._vertex.prices)
         self._settle(side, outcome)
+
+    def _open_sides(self) -> list[RowSide]:
+        return [side for side in self._sides if side not in self.found]
+
+    def _share(self, guess: StepGuess) -> bool:
+        """Settle the sides that the guess's basis serves, if they repay its factorisation. True if the search paid."""
+        served = self._cone.served(guess, sides := self._open_sides())
+        if len(served) > _FEW_SIDES:
+            self._move_to(guess)
+            for side in served:
+                if (outcome := pivot_toward(self._vertex, _direction(side), 0)) is not None:
+                    self._settle(side, outcome)
+            self._hold(self._vertex.prices)
+            self._kept.append(self._prices)
+        return sum(side in self.found for side in served) > max(_FEW_SIDES, len(sides) / _TESTS_PER_SOLVE)
+
+    def _together(self, upward: bool) -> None:
+        """One LP for all open sides of this direction. On a network its prices, and often its basis, serve them all."""
+        rows = [row for row, way in self._open_sides() if way == upward]
+        while len(rows) > _FEW_SIDES and (guess := self._cone.solve(dict.fromkeys(rows, 1.0 if upward else -1.0))):
+            if guess.moving is None:
+                side = max(rows, key=lambda row: guess.prices[row] if upward else -guess.prices[row]), upward
+                self._confirm(side, guess)
+                rows.remove(side[0])
+            elif not self._share(guess):
+                if self._follow(guess):
+                    self._kept.append(self._prices)
+                return
+            rows = [row for row in rows if (row, upward) not in self.found]
+
+    def _guesses(self) -> dict[RowSide, StepGuess | None]:
+        """One for each open side. Contradictions are confirmed as they come, as each settles many sides."""
+        guesses, wait, misses = {}, 0, 0
+        for side in tracked("looking for one-sided prices", self._open_sides()):
+            if side in self.found:
+                continue
+            guesses[side] = guess = self._cone.solve({side[0]: 1.0 if side[1] else -1.0})
+            if guess and guess.moving is None:
+                self._confirm(side, guess)
+            elif guess and wait:
+                wait -= 1
+            elif guess:
+                # After bases that serve few, ever fewer are tried.
+                wait = misses = 0 if self._share(guess) else 2 * misses + 1
+        return guesses
 
     def _walk(self) -> None:
         """Where a pivot or two nearly always do, they are quicker than HiGHS."""
@@ -206,19 +246,13 @@ class _Derivatives:
             self.found[side] = self._vertex.price(side[0])
 
     def find(self) -> None:
-        """Contradictions are confirmed as they come, as each settles many sides.
-
-        Steps wait for the prices that serve many.
-        """
+        """Steps are confirmed last. Prices that serve many show only once the infeasible sides are known."""
         self._walk()
-        guesses = {}
-        for side in tracked("looking for one-sided prices", self._sides):
-            if side not in self.found:
-                guesses[side] = guess = self._cone.solve({side[0]: 1.0 if side[1] else -1.0})
-                if guess and guess.moving is None:
-                    self._confirm(side, guess)
         for upward in (False, True):
-            self._keep_extreme_prices(guesses, upward)
+            self._together(upward)
+        guesses = self._guesses()
+        for upward in (False, True):
+            self._together(upward)
         for side, guess in tracked("confirming one-sided prices", guesses.items()):
             if side not in self.found and guess and guess.moving is not None:
                 self._confirm(side, guess)

@@ -13,6 +13,7 @@ from minimaxlp.lp.analysis.stops import Reach, Reaches, Room, Stop, tighten
 from minimaxlp.lp.solver.vertex import Vertex
 
 _SCREEN_FROM_ROWS = 16
+_SCREEN_GAIN = 3  # A range by itself costs about as much as screening so many rows.
 
 
 def _reach(room: Room, line: Scaled, own: int | None = None) -> Reach:
@@ -41,7 +42,7 @@ def reaches(vertex: Vertex, moved: Collection[int], priced: Collection[int]) -> 
     rooms, position = (RhsResponses(vertex).room, CostResponses(vertex, sign=1).room), vertex.position
     resting, basic = [j for j in moved if j not in position], [j for j in priced if j in position]
     found = None
-    if _SCREEN_FROM_ROWS <= len(position) <= len(resting) + len(basic):
+    if _SCREEN_FROM_ROWS <= len(position) <= _SCREEN_GAIN * (len(resting) + len(basic)):
         from minimaxlp.lp.analysis.screening import screened
 
         found = screened(vertex, rooms)

@@ -9,15 +9,12 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from minimaxlp.base.work import checkpoint, tracked
-from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.algebra.floats import Floats, Places, rounding
 from minimaxlp.lp.algebra.vectors import ONE, Scaled, Vector, dot
 from minimaxlp.lp.analysis.stops import Reach, Reaches, Room, tighten
 from minimaxlp.lp.solver.vertex import Vertex
-
-Places = NDArray[np.int64]
 
 _BLOCK_TERMS = 2**20
 _BLOCK_BITS = 2**30
@@ -92,7 +89,7 @@ class _Tableau:
         self._variables, self._values = np.array(self.resting, np.int64)[owners[order]], values[order]
         self._counts = np.bincount(rows, minlength=len(vertex.basic))
         self._starts, self._size = np.cumsum(self._counts) - self._counts, len(columns)
-        self._rounding = (max(map(len, columns)) + 6) * 2.0**-52
+        self._rounding = rounding(max(map(len, columns)))
 
     def blocks(self) -> Iterator[dict[int, Scaled]]:
         """Rows of the inverse by their basic variables, as many at a time as memory allows."""

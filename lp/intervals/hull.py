@@ -10,7 +10,6 @@ at any time. It is exact once a point that is optimal for some data attains it.
 
 import heapq
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from itertools import count
 from typing import NamedTuple
@@ -51,7 +50,7 @@ class Hull:
     def __init__(self, program: Program, radius: Deviation, centre: Vertex | None) -> None:
         self._own, size = program, len(program.cost)
         shifts = (Variable({row: -ONE}, ZERO, -r, r) for row, r in radius.rhs.items())
-        self._program = replace(program, cost=[ZERO] * size, constant=ZERO).extended(shifts)
+        self._program = program.without_costs().extended(shifts)
         self._near = centre.basis if centre else program.slack_basis
         self.possibility = Possibility(program, radius.costs, self._near)
         self.ends = {j: [program.lower[j], program.upper[j]] for j in range(program.height, size)}

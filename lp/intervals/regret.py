@@ -11,7 +11,6 @@ value, the two meet. There are finitely many corners, and the search never adds 
 """
 
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 from flint import fmpq
@@ -66,7 +65,7 @@ class LeastRegret:
             start = start.with_slacks(program.height + len(cuts), len(self._searched))
         height, size = program.height, len(program.cost)
         # One new variable, the regret, with a row c·x - regret <= z(c) for each rival.
-        base = replace(program, cost=[ZERO] * size, constant=ZERO).extended([Variable({}, ONE, ZERO, None)])
+        base = program.without_costs().extended([Variable({}, ONE, ZERO, None)])
         rows = [(sparse(v.program.cost) | {size: -ONE}, v.objective - program.constant) for _, v in known]
         vertex = solve_program(base.with_inequalities(rows), start)
         assert isinstance(vertex, Vertex)
@@ -94,7 +93,7 @@ class LeastRegret:
         mixture = [(weights[cut] / total, self._rival(cut)) for cut in tracked("confirming the rivals", weights)]
         costs = combination([sparse(v.program.cost) for _, (_, v) in mixture], dict(enumerate(w for w, _ in mixture)))
         program = self.rivals.program
-        flat = replace(program, cost=[ZERO] * len(program.cost), constant=ZERO)
+        flat = program.without_costs()
         vertex = solve_program(flat.with_costs(costs), self.rivals.centre.basis)
         if not isinstance(vertex, Vertex):
             return self.lower_bound
@@ -121,7 +120,6 @@ class LeastRegret:
 
     def solve(self) -> None:
         """Out of time it keeps the bounds that it has. The upper bound may then still be infinite."""
-        is_guessing = True
         with suppress(TimeLimitError), deadline(_PROVING_SHARE * seconds_left()):
             while True:
                 is_guessing = True
@@ -130,6 +128,7 @@ class LeastRegret:
                 is_guessing = False
                 if self._prove():
                     return
+        # The guess had not settled, so its best x and its last mixture are the nearest to the answer.
         if is_guessing or not self.best.is_begun:
             with suppress(TimeLimitError), deadline(_MIXTURE_SHARE * seconds_left()):
                 self.best = self._search_at(self._feasible_near(self._guess.best))

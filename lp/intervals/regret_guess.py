@@ -8,7 +8,6 @@ kept, as it gives another cut for another x with no LP.
 
 from bisect import bisect
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -45,8 +44,8 @@ class RegretGuess:
         self._variables, self._height = np.array(list(rivals.radii), np.int64), program.height
         self._uncertain, self._radii = self._variables - self._height, floats(list(rivals.radii.values()))
         self._cost, self._oracle = rivals.floats.cost[self._height :], WarmProgram(rivals.floats, rivals.centre.basis)
-        flat = replace(program, cost=[ZERO] * len(program.cost))
-        self._master = WarmProgram(FloatProgram.of(flat.extended([Variable({}, ONE, ZERO, None)])), rivals.centre.basis)
+        with_regret = program.without_costs().extended([Variable({}, ONE, ZERO, None)])
+        self._master = WarmProgram(FloatProgram.of(with_regret), rivals.centre.basis)
         # Of each rival: its cost at the centre and its uncertain columns; and its basis.
         self._store, self._bases = np.empty((1, 1 + len(self._radii))), list[Basis | None]()
         self._cuts: dict[Cut, int] = {}  # With the rounds since each had a price.

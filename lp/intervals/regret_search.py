@@ -40,7 +40,7 @@ _LEVELS = 16  # Between two narrowings. One costs up to four LPs for each open c
 _ROUND_GAIN = 0.9  # Narrowing is repeated while a round leaves less than this share of the node's gap.
 _WIDE = 0.02  # A node is narrowed only if its bound is this share above the regret found. Ties gain nothing by it.
 _RANGES_SHARE = 0.3  # Of the time that is left.
-_SLOPE_STEPS = 2**24
+_SLOPE_STEPS = 2**24  # A rounded slope is a multiple of one over this, which is about as fine as HiGHS can tell.
 
 
 class Split(NamedTuple):
@@ -106,10 +106,7 @@ def _chords(ranges: dict[int, list[Bound]], step: Floats | None) -> dict[int, tu
 
 
 class RegretSearch:
-    """``found`` is the regret at the worst corner so far, and ``upper_bound`` a proven limit.
-
-    It can stop at any time.
-    """
+    """At any time, ``found`` is the regret at the worst corner so far, and ``upper_bound`` a proven limit."""
 
     _relaxation: Relaxation
     _two_way: list[int]  # The uncertain variables that can step both ways.
@@ -143,15 +140,23 @@ class RegretSearch:
         if rival.regret(self.x) > self.found:
             self.rival, self.found = rival, rival.regret(self.x)
 
+    def _steps(self, limits: Floats) -> dict[int, list[Bound]]:
+        """The exact range of each uncertain variable's step in a node."""
+        steps = {
+            j: [None if end is None else end - self.x[j] for end in ends] for j, ends in self._rivals.ranges.items()
+        }
+        for j, least, most in zip(self._two_way, *limits.tolist()):
+            low, high = steps[j]
+            if math.isfinite(least):
+                low = from_float(least) if low is None else max(low, from_float(least))
+            if math.isfinite(most):
+                high = from_float(most) if high is None else min(high, from_float(most))
+            steps[j] = [low, high]
+        return steps
+
     def _exactly(self, limits: Floats, age: int, guess: NodeGuess | None) -> _Solved:
         """The node's LP in fractions, from HiGHS's basis."""
-        rivals, x, radii = self._rivals, self.x, self._rivals.radii
-        steps = {j: [None if end is None else end - x[j] for end in ends] for j, ends in rivals.ranges.items()}
-        for j, *ends in zip(self._two_way, *limits.tolist()):
-            for side, (end, tightest) in enumerate(zip(ends, (max, min))):
-                if math.isfinite(end):
-                    own = steps[j][side]
-                    steps[j][side] = from_float(end) if own is None else tightest(own, from_float(end))
+        rivals, x, radii, steps = self._rivals, self.x, self._rivals.radii, self._steps(limits)
         chords = _chords(steps, guess.step if guess else None)
         changes = {j: -radii[j] * slope for j, (slope, _) in chords.items()}
         bounds = {
@@ -171,6 +176,7 @@ class RegretSearch:
         return _Solved(Node(bound if len(chords) == len(steps) else None, sparse(vertex.prices)), limits, loosest, age)
 
     def _solved(self, limits: Floats, age: int) -> _Solved:
+        """In floats where they settle whether it stays open."""
         guess = self._relaxation.solve(limits)
         if guess is None or math.isinf(guess.bound):
             return self._exactly(limits, age, guess)

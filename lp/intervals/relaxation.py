@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
-from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.algebra.floats import Floats, are_moderate
 from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.intervals.rivals import Rivals
 from minimaxlp.lp.solver.dual_bounds import DualBounds, FloatPrices
@@ -64,6 +64,7 @@ class Relaxation:
         self._steps = replace(rivals.floats, lower=lower, upper=upper, rhs=np.zeros(program.height))
         self._two_way, self._height = np.array(two_way, np.int64), program.height
         self._radii = floats([rivals.radii.get(j, ZERO) for j in range(len(x))])
+        self._is_provable = are_moderate(self._radii[list(rivals.radii)])
         self._bounds, self._solver = DualBounds(program, rivals.floats), WarmProgram(self._steps, near)
         self._bounds.pin(np.flatnonzero(np.isinf(lower) & np.isinf(upper) & (self._radii == 0)).tolist())
 
@@ -91,8 +92,8 @@ class Relaxation:
         if (columns := self._bounds.solve(self._solver, node.cost - self._radii * slopes)) is None:
             return None
         step, prices = np.concatenate([np.zeros(self._height), columns]), self._bounds.cleaned(self._solver.prices)
-        bound, excess = -self._bounds.least(prices.values, node, self._radii), heights + slopes * step - np.abs(step)
-        lead = self._radii @ np.abs(step) - node.cost @ step
+        bound = -self._bounds.least(prices.values, node, self._radii) if self._is_provable else math.inf
+        lead, excess = self._radii @ np.abs(step) - node.cost @ step, heights + slopes * step - np.abs(step)
         return NodeGuess(bound, prices, step, lead, (self._radii * excess)[self._two_way])
 
     def cuts(self, limits: Floats, regret: float) -> Iterator[RangeCut]:

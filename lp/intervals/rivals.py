@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpq
 
 from minimaxlp.base.work import tracked
-from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, approximate, is_positive, sparse
+from minimaxlp.lp.algebra.vectors import ONE, Vector, approximate, is_positive, sparse
 from minimaxlp.lp.solver.driver import confirmed
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis, Bound
@@ -52,7 +52,7 @@ class Rivals:
 
         A shorter range has a closer chord.
         """
-        flat = replace(self.program, cost=[ZERO] * len(self.program.cost), constant=ZERO)
+        flat = self.program.without_costs()
         for j in tracked("bounding the rivals", [j for j in sorted(self._unranged) if x[j] not in self.ranges[j]]):
             for upward, own in zip((False, True), self.ranges[j]):
                 columns = self._ranging.extreme(j, upward)

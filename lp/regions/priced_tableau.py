@@ -16,7 +16,7 @@ from flint import fmpq
 from minimaxlp.lp.algebra.floats import Floats, are_moderate, rounding
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, add_multiple, dot, sparse
 from minimaxlp.lp.analysis.family import Family
-from minimaxlp.lp.regions.parametric_tableau import Line, Lines, ParametricTableau
+from minimaxlp.lp.regions.parametric_tableau import Line, Lines
 from minimaxlp.lp.regions.sparse_tableau import SparseTableau
 from minimaxlp.lp.solver.highs import FloatProgram, floats
 from minimaxlp.lp.solver.program import Basis, Program
@@ -99,19 +99,15 @@ class PricedTableau(SparseTableau):
         self._no_costs = Vector(), np.zeros(size)
         self._last_inverse_row: tuple[int, Vector] = -1, {}
 
-    def fork(self) -> ParametricTableau:
-        twin: Any = super().fork()
-        twin._moves = self._moves.copy()
-        return twin
-
     def _inverse_row(self, variable: int) -> Vector:
         if self._last_inverse_row[0] != variable:
             self._last_inverse_row = variable, self._vertex.inverse_row(variable).reduced()
         return self._last_inverse_row[1]
 
-    def _rest_at(self, variable: int, upward: bool) -> None:
-        super()._rest_at(variable, upward)
-        self._moves[:, variable] = [variable not in self.values and up in self.sides(variable) for up in (False, True)]
+    def exchange(self, entering: int, leaving: int, upward: bool) -> None:
+        super().exchange(entering, leaving, upward)
+        self._moves = self._moves.copy()  # It may be shared with a fork.
+        self._moves[:, entering], self._moves[:, leaving] = False, [up in self.sides(leaving) for up in (False, True)]
 
     def _reprice(self, entering: int, leaving: int, inverse: fmpq) -> None:
         row = self._inverse_row(leaving)

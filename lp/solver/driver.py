@@ -6,8 +6,6 @@ mended by exact pivots. Whatever found it, an outcome is returned only after its
 exactly.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from flint import fmpq
 
@@ -120,7 +118,7 @@ def _feasible_basis(program: Program) -> Basis | Farkas:
         nearest = nearest if upper is None else min(nearest, upper)
         residual[row] = value - nearest
     artificial = Variable({row: value for row, value in residual.items() if value}, ONE, ZERO, None)
-    auxiliary = replace(program, cost=[ZERO] * size, constant=ZERO).extended([artificial])
+    auxiliary = program.without_costs().extended([artificial])
     vertex = _search(auxiliary, None, expect_feasible=True)
     assert isinstance(vertex, Vertex)
     if vertex.x[size]:

@@ -122,6 +122,9 @@ class Program:
             cost[variable] += change
         return self._sharing_rows(replace(self, cost=cost))
 
+    def without_costs(self) -> "Program":
+        return replace(self, cost=[ZERO] * len(self.cost), constant=ZERO)
+
     def with_bounds(self, bounds: Mapping[int, tuple[Bound, Bound]]) -> "Program":
         lower, upper = list(self.lower), list(self.upper)
         for variable, pair in bounds.items():

@@ -13,7 +13,7 @@ from minimaxlp.lp.solver.program import Basis
 from minimaxlp.numeric.sweeps.checking import with_slacks
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals, Targets
 
-_MAX_PIVOTS = 1000  # Each keeps a dense vector, and makes every later solve slower.
+_MAX_PIVOTS = 450  # Each keeps a dense vector and makes every later solve slower, until HiGHS is the quicker.
 
 
 class WarmHighs:

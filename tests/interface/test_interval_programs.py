@@ -2,6 +2,7 @@
 
 import copy
 import math
+import random
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
@@ -11,7 +12,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import minimaxlp as mm
+from minimaxlp.lp.intervals.hull import Hull
+from minimaxlp.lp.intervals.regret_search import RegretSearch
 from minimaxlp.lp.model import Row
+from minimaxlp.lp.solver.warm import WarmProgram
 from support import CASES, EXAMPLE, SHARED, amounts, brute_force, corners, models, needs_shared, rhs_of, run, value_at
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")
@@ -95,6 +99,71 @@ def test_regret_at_the_time_limit_has_proven_bounds():
     assert found.status == "bounded" and found.bound <= found.regret and found.exit_status == 3
     assert "have not met" in found.to_text()
     assert mm.verify(model, found.certificate).valid
+
+
+def dense_packing(size, seed=0):
+    draw = random.Random(seed)
+    matrix = [[draw.randint(1, 30) for _ in range(size)] for _ in range(size)]
+    costs, rhs = ([draw.randint(low, 2 * low) for _ in range(size)] for low in (20, 500))
+    return mm.Model.from_arrays(costs, matrix, rhs, maximize=True)
+
+
+def counting(monkeypatch, owner, name):
+    calls, own = [], getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *arguments: calls.append(1) or own(*arguments))
+    return calls
+
+
+def test_floats_settle_most_nodes_of_a_regret_and_fractions_agree(monkeypatch):
+    model = dense_packing(14)
+    nodes, exact = (counting(monkeypatch, RegretSearch, name) for name in ("_solved", "_exactly"))
+    found = mm.regret(model, cost_radius="30%")
+    assert found.status == "optimal" and 0 < 3 * len(exact) < len(nodes)
+    search = found.certificate["search"]
+    assert found.certificate["version"] == 3 and mm.verify(model, found.certificate).valid
+    cut = next(k for k, step in enumerate(search) if isinstance(step, list) and step[1] != "0")
+    moved = [*search[:cut], [search[cut][0], "0"], *search[cut + 1 :]]
+    assert not mm.verify(model, found.certificate | {"search": moved}).valid
+    # With no help from HiGHS, the exact method alone gets there.
+    monkeypatch.setattr(WarmProgram, "solve", lambda _: None)
+    small = dense_packing(6)
+    unaided = mm.regret(small, cost_radius="30%")
+    monkeypatch.undo()
+    assert unaided.status == "optimal" and unaided.regret == mm.regret(small, cost_radius="30%").regret > 0
+
+
+def test_the_regret_of_a_portfolio_needs_no_branching():
+    """Its rivals are the single assets, so one LP over those is the answer."""
+    draw, size = random.Random(0), 40
+    returns, radii = ([Fraction(draw.randint(low, low + 99), 100) for _ in range(size)] for low in (100, 1))
+    model = mm.Model.from_arrays(returns, A_eq=[[1] * size], b_eq=[1], maximize=True)
+    found = mm.regret(model, cost_radius=radii)
+    leads = [[-(c + r if j == k else c - r) for j, (c, r) in enumerate(zip(returns, radii))] for k in range(size)]
+    limits = [-c - r for c, r in zip(returns, radii)]
+    master = mm.Model.from_arrays([0] * size + [1], [[*line, -1] for line in leads], limits, [[1] * size + [0]], [1])
+    assert found.regret == mm.solve(master).objective > 0
+    assert len(found.certificate["search"]) == 1 and mm.verify(model, found.certificate).valid
+
+
+def test_a_larger_hull_is_searched_only_on_request(monkeypatch):
+    monkeypatch.setattr("minimaxlp.answers.optimality._SEARCHED_VARIABLES", 9)
+    model, faces = dense_packing(5), counting(monkeypatch, Hull, "_conflict")
+    impossible = model.with_rhs([-1] * 5)
+    assert mm.optimality(impossible, cost_radius="5%").hull is None
+    outer = mm.optimality(model, cost_radius="5%")
+    assert not outer.exact and not faces and "outer bounds" in outer.to_text()
+    found = mm.optimality(model, cost_radius="5%", search_limit=12)
+    assert found.exact and faces
+    assert all(outer.hull[name][0] <= low and high <= outer.hull[name][1] for name, (low, high) in found.hull.items())
+
+
+def test_a_stable_basis_gives_the_hull_with_no_search(monkeypatch):
+    model, box = dense_packing(5), {"radius": "0.01%", "cost_radius": "0.01%"}
+    faces, ends = counting(monkeypatch, Hull, "_end"), mm.optimality(model, **box)
+    assert ends.exact and not faces
+    monkeypatch.setattr(Hull, "_follow_basis", lambda *_: None)
+    searched = mm.optimality(model, search_limit=12, **box)
+    assert searched.exact and faces and searched.hull == ends.hull
 
 
 def hull_by_patterns(model, radii, cost_radii):
