@@ -17,6 +17,7 @@ MODELS = {
     "plan-unbounded": "no_rows.lp",
     **dict.fromkeys(("version-3/plan-bounds", "version-3/plan-robust", "version-3/map-budget"), "capped.lp"),
     "version-3/repair": "overbooked.lp",
+    "version-3/regret": "packing1.lp",
 }
 VERSIONS = {
     folder + path.stem: version
