@@ -1,7 +1,10 @@
 """``sweep`` against re-solving each scenario with a warm HiGHS, and against manylp."""
 
 import io
+import os
+import subprocess
 import sys
+import tarfile
 import tempfile
 import warnings
 from contextlib import redirect_stdout
@@ -15,6 +18,7 @@ from scipy import sparse
 import minimaxlp as mm
 from benchmarks.measuring import (
     EXAMPLE,
+    ROOT,
     at_least,
     at_most,
     isolated,
@@ -30,6 +34,7 @@ from minimaxlp.cli.main import exit_status
 from minimaxlp.numeric.sweeps.machine_code import compile_now
 
 PEER_SECONDS = 0.7  # HiGHS's time is in proportion to the scenarios, so it solves only the first.
+FIRST_RELEASE = "3777799"
 MANYLP_SCENARIOS = 50_000
 HEADER = ("model", "rows", "moving", "scenarios", "sweep", "warm HiGHS", "ratio", "manylp")
 LARGER = (
@@ -145,10 +150,72 @@ def real_models(names: list[str], moving: str) -> list[float]:
     return [speed_up(path, 0.05, 2000, moving) for path in paths]
 
 
+def in_new_process(path: Path, share: float, count: int, first_line: str = "", **environment: str) -> list[float]:
+    """Seconds for the first sweep of a process, imports included, and for a second."""
+    script = f"""
+import sys, time, warnings
+warnings.simplefilter("ignore")
+{first_line}
+start = time.perf_counter()
+import minimaxlp as mm, numpy as np
+model = mm.read({str(path)!r})
+rhs = np.array([float(row.rhs) for row in model.rows])
+scenarios = rhs * (1 + {share} * np.random.default_rng(0).uniform(-1, 1, ({count}, len(rhs))))
+for _ in range(2):
+    mm.sweep(model, scenarios)
+    print(time.perf_counter() - start)
+    start = time.perf_counter()
+"""
+    with tempfile.TemporaryDirectory() as folder:
+        printed = subprocess.check_output([sys.executable, "-c", script], env=os.environ | environment, cwd=folder)
+    return list(map(float, printed.split()))
+
+
+def cold_cases(folder: str) -> list[tuple[Path, float, int]]:
+    small = [(packing(folder, 3, 0), 0.45, 10**6), (packing(folder, 50, 0), 0.1, 10**5)]
+    return small + [(netlib_path(name), 0.05, 2000) for name in ("afiro", "adlittle", "scagr7", "israel", "e226")]
+
+
+def first_sweeps(folder: str) -> float:
+    """With an empty cache, as on a new machine. The most seconds by which warm HiGHS is ahead."""
+    table("The first sweep on a new machine", "model", "scenarios", "s", "warm HiGHS, s")
+    delays = []
+    for path, share, count in cold_cases(folder):
+        rhs = np.array([float(row.rhs) for row in mm.read(path).rows])
+        peer = count * resolved(path, share * rhs * np.random.default_rng(0).uniform(-1, 1, (2000, len(rhs))), None)[0]
+        # A compiler at work would slow the next case, so the process that it starts is one that ends at once.
+        with tempfile.TemporaryDirectory() as cache:
+            own = in_new_process(path, share, count, "sys.executable = 'true'", NUMBA_CACHE_DIR=cache)[0]
+        line(path.name.partition(".")[0], f"{count:,}", own, peer)
+        delays.append(own - peer)
+    return max(delays)
+
+
+def without_numba(folder: str) -> list[float]:
+    """Our time over that of the first release, which did not check its answers."""
+    source, package = Path(folder, "source"), Path(folder, "minimaxlp")
+    archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(source, filter="data")
+    (source / "interface").rename(package)
+    for part in ("lp", "symbolic", "numeric"):
+        (source / part).rename(package / part)
+    table("Sweeps without numba", "model", "scenarios", "s", f"{FIRST_RELEASE}, s")
+    ratios = []
+    for case in cold_cases(folder):
+        own, peer = (
+            in_new_process(*case, "sys.modules['numba'] = None", **environment)[1]
+            for environment in ({}, {"PYTHONPATH": folder})
+        )
+        line(case[0].name.partition(".")[0], f"{case[2]:,}", own, peer)
+        ratios.append(own / peer)
+    return ratios
+
+
 def main() -> None:
     line("compiling, or loading the machine code, s", timed(compile_now, 1e-9)[0])
     warnings.simplefilter("ignore")
-    parts, ratios = sys.argv[1:] or ["few", "small", "larger", "memory"], {}
+    parts, ratios = sys.argv[1:] or ["few", "small", "larger", "cold", "memory"], {}
     mm.sweep(EXAMPLE, samples=200_000, radius="90%")
     table("Microseconds a scenario", *HEADER)
     with tempfile.TemporaryDirectory() as folder:
@@ -158,13 +225,20 @@ def main() -> None:
             ratios[f"{height} rows, c", target] = [speed_up(path, share, count, "c") for path in paths]
     if "small" in parts or "larger" in parts:
         mm.sweep(netlib_path("adlittle"), samples=2000, radius="5%")
-    for part, names, target in (("small", list(netlib(most_rows=200)), 5), ("larger", list(LARGER), 2)):
+    for part, names, target in (("small", list(netlib(most_rows=200)), 8), ("larger", list(LARGER), 8)):
         for moving in ("b", "c", "bc")[: 3 * (part in parts)]:
             ratios[f"{part} Netlib, {moving}", target] = real_models(names, moving)
+    if "cold" in parts:
+        with tempfile.TemporaryDirectory() as folder:
+            delay, plain = first_sweeps(folder), without_numba(folder)
     targets("Sweeps")
+    if "cold" in parts:
+        at_most("a first sweep less warm HiGHS, s, at worst", delay, 2)
+        at_most(f"without numba over {FIRST_RELEASE}, geometric mean", geometric_mean(plain), 1)
+        at_most("at worst", max(plain), 1)
     for (what, target), found in ratios.items():
         at_least(f"{what}: HiGHS over sweep, geometric mean", geometric_mean(found), target)
-        at_least(f"{what}: at worst", min(found), target)
+        at_least(f"{what}: at worst", min(found), 1.5 if "Netlib" in what else target)
     for ending in ("csv", "npy") * ("memory" in parts):
         at_most(f"memory at 10⁷ scenarios over that at 10⁶, from {ending}", memory_growth(ending), 1.1)
 

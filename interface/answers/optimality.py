@@ -143,6 +143,6 @@ def optimality_of(own: Model, box: Box, point: Sequence[Fraction] | None, limit:
         fields |= _Point(box, program, values).verdicts(hull.possibility, 2 * steps)
     is_searched = limit is not None or len(program.cost) <= _SEARCHED_VARIABLES
     # With no optimum at the centre, one face at least tells whether any data are feasible.
-    hull.search(steps + 2 * len(model.columns) if is_searched else int(not isinstance(centre, Vertex)))
+    hull.search(steps if is_searched else int(not isinstance(centre, Vertex)))
     found = None if hull.is_empty else _by_column(model, hull.ends.values())
     return Optimality(**fields, hull=found, exact=hull.is_exact or hull.is_empty, box=box, timed_out=hull.timed_out)

@@ -105,7 +105,7 @@ class Hull:
 
     def _end(self, column: int, upward: bool) -> Bound:
         """Faces are taken in the order of their bounds on the least of ``sign·x``."""
-        sign, order, own = -ONE if upward else ONE, count(), self._bound((column, upward))
+        sign, order, own = -ONE if upward else ONE, count(1), self._bound((column, upward))
         reached = min((sign * x[column] for x in self._optima), default=None)
         if own is not None and reached == sign * own:
             return own
@@ -118,9 +118,9 @@ class Hull:
             if self._faces_left <= 0:
                 self.is_exact = False
                 return sign * faces[0][1] if faces[0][0] else None
-            self._faces_left -= 1
             checkpoint()
-            closed, unpriced, near = heapq.heappop(faces)[3]
+            *_, number, (closed, unpriced, near) = heapq.heappop(faces)
+            self._faces_left -= number != 0  # An end's first LP is free.
             if isinstance(outcome := resolved(self._held(program, closed), near, FEW_ROWS), Farkas):
                 continue
             point = outcome.x

@@ -80,7 +80,10 @@ class Sweeper:
     def of(model: Model, outcome: Outcome, x: bool = False, prices: bool = False, bases: bool = False) -> "Sweeper":
         """``outcome`` is that of the model as it stands."""
         basis = Basis(tuple(range(len(model.rows)))) if isinstance(outcome, Farkas) else outcome.basis
-        return Sweeper(model, basis, isinstance(outcome, Vertex), isinstance(outcome, Ray), x, prices, bases)
+        sweeper = Sweeper(model, basis, isinstance(outcome, Vertex), isinstance(outcome, Ray), x, prices, bases)
+        if isinstance(outcome, Vertex):
+            vars(sweeper)["program"] = outcome.program
+        return sweeper
 
     @cached_property
     def program(self) -> Program:
