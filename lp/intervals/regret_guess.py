@@ -77,6 +77,7 @@ class RegretGuess:
             self._store[count], self._points = point, self._store[: count + 1]
             self._bases.append(basis())
 
+    @np.errstate(all="ignore")
     def add(self, y: list[fmpq], basis: Basis) -> None:
         self._keep(floats(y[self._height :]), lambda: basis)
 
@@ -112,8 +113,8 @@ class RegretGuess:
         unit, before = self._oracle.cost_unit, len(self._cuts)
         for cut in self._worst_cuts(at, _CUTS):
             costs, value = self._row(cut)
-            if cut not in self._cuts and costs @ x - value > self._bound * (1 + _GAIN):
-                self._master.add_cut(np.append(costs / unit, -1), value / unit)
+            is_violated = cut not in self._cuts and costs @ x - value > self._bound * (1 + _GAIN)
+            if is_violated and self._master.add_cut(np.append(costs / unit, -1), value / unit):
                 self._cuts[cut] = 0
         return len(self._cuts) > before
 
@@ -138,11 +139,11 @@ class RegretGuess:
             self._climb(x, self._draw.random(len(self._radii)) < 0.5)
         return self._separate(x, x, _LAST_CLIMBS)
 
+    @np.errstate(all="ignore")
     def alternate(self) -> None:
         """Until the local search finds no rival against the master's x, or HiGHS fails."""
-        with np.errstate(all="ignore"):
-            while (x := self._solve_master()) is not None and self._find_cuts(x):
-                report(f"no x seems to have less regret than {self._bound:.6g}", len(self._bases))
+        while (x := self._solve_master()) is not None and self._find_cuts(x):
+            report(f"no x seems to have less regret than {self._bound:.6g}", len(self._bases))
 
     def tight_cuts(self) -> tuple[list[Cut], Basis | None]:
         """The cuts that fix the master's x, and its basis with those alone."""
@@ -153,9 +154,9 @@ class RegretGuess:
         basic, at_upper = ([j - bisect(loose, j) for j in part if j not in loose] for part in basis)
         return [cut for slack, cut in slacks.items() if slack not in loose], Basis(tuple(basic), frozenset(at_upper))
 
+    @np.errstate(all="ignore")
     def worst_cut(self, x: list[fmpq]) -> Cut:
-        with np.errstate(all="ignore"):
-            return self._worst_cuts(floats(x[self._height :]), 1)[0]
+        return self._worst_cuts(floats(x[self._height :]), 1)[0]
 
     def exact(self, cut: Cut) -> Rival:
         """The exact optimum at the cut's corner, which cuts at least as deep."""

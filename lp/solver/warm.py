@@ -33,6 +33,7 @@ class WarmProgram:
                 replace(program, cost=program.cost / self.cost_unit).load() if len(program.values) else None
             )
         self._have_bounds_moved, self.status, self._cut_limits = True, "unknown", np.empty(0)
+        self._pulled = np.empty(0, np.int64)
         if self._highs is not None:
             self._highs.setOptionValue("presolve", "off")
             self._highs.setOptionValue("dual_feasibility_tolerance", _TOLERANCE)
@@ -51,12 +52,16 @@ class WarmProgram:
         if self._highs is not None:
             self._highs.changeColsBounds(*self._columns(variables), lower, upper)
 
-    def add_cut(self, coefficients: Floats, limit: float) -> None:
-        """A row ``coefficients·x <= limit``, over the columns."""
-        if self._highs is not None:
-            columns, self._have_bounds_moved = np.flatnonzero(coefficients), True
-            self._highs.addRow(-np.inf, limit, len(columns), columns, coefficients[columns])
+    def add_cut(self, coefficients: Floats, limit: float) -> bool:
+        """A row ``coefficients·x <= limit``, over the columns. False if HiGHS refuses its numbers."""
+        if self._highs is None:
+            return False
+        columns, self._have_bounds_moved = np.flatnonzero(coefficients), True
+        self._highs.addRow(-np.inf, limit, len(columns), columns, coefficients[columns])
+        is_added = self._highs.getNumRow() > self._height + len(self._cut_limits)
+        if is_added:
             self._cut_limits = np.append(self._cut_limits, limit)
+        return is_added
 
     def remove_cuts(self, numbers: Places) -> None:
         self._highs.deleteRows(len(numbers), numbers + self._height)
@@ -77,11 +82,14 @@ class WarmProgram:
         return np.array(self._solution.col_value)
 
     def extreme(self, variable: int, upward: bool) -> Floats | None:
-        """The optimum that takes one column furthest, in a program without costs."""
-        self.set_costs(np.array([variable]), np.array([-1.0 if upward else 1.0]))
-        columns = self.solve()
-        self.set_costs(np.array([variable]), np.zeros(1))
-        return columns
+        """The optimum that takes one column furthest.
+
+        The costs of the last call are cleared, and there are no others.
+        """
+        self.set_costs(self._pulled, np.zeros(len(self._pulled)))
+        self._pulled = np.array([variable])
+        self.set_costs(self._pulled, np.array([-1.0 if upward else 1.0]))
+        return self.solve()
 
     @property
     def ray(self) -> list[int]:

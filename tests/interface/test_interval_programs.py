@@ -3,6 +3,7 @@
 import copy
 import math
 import random
+import warnings
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
@@ -143,6 +144,17 @@ def test_the_regret_of_a_portfolio_needs_no_branching():
     master = mm.Model.from_arrays([0] * size + [1], [[*line, -1] for line in leads], limits, [[1] * size + [0]], [1])
     assert found.regret == mm.solve(master).objective > 0
     assert len(found.certificate["search"]) == 1 and mm.verify(model, found.certificate).valid
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("power", [-400, -20, 20, 400])
+def test_regret_follows_the_scale_of_the_data_beyond_doubles(power):
+    model, scale = dense_packing(4), Fraction(10) ** power
+    scaled = model.with_costs([cost * scale for cost in costs_of(model)]).with_rhs([b * scale for b in rhs_of(model)])
+    with warnings.catch_warnings(action="ignore", category=mm.InputWarning):
+        found = mm.regret(scaled, cost_radius="30%")
+    assert found.regret == scale**2 * mm.regret(model, cost_radius="30%").regret > 0
+    assert mm.verify(scaled, found.certificate).valid
 
 
 def test_a_larger_hull_is_searched_only_on_request(monkeypatch):
