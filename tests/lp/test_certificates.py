@@ -1,7 +1,10 @@
 import copy
 import json
+import operator
 import re
+from contextlib import suppress
 from fractions import Fraction as F
+from functools import reduce
 
 import pytest
 
@@ -194,3 +197,37 @@ def test_a_protection_cannot_be_undone_by_the_box():
     model, certificate = stored("version-3/plan-robust")
     certificate["box"]["radius"]["excess of x1 in row r1"] = "1"
     assert "belong to the protection" in mm.verify(model, certificate).reason
+
+
+def places_in(node, path=()):
+    """The first item of a list and of a table by name stands for the others."""
+    items = list(node.items() if isinstance(node, dict) else enumerate(node)) if isinstance(node, dict | list) else []
+    has_fields = isinstance(node, dict) and (not path or any(isinstance(item, dict | list) for _, item in items))
+    for key, item in items if has_fields else items[:1]:
+        yield (*path, key)
+        yield from places_in(item, (*path, key))
+
+
+@pytest.mark.parametrize("name", [name for name in VERSIONS if "loss" not in name])
+def test_a_field_of_the_wrong_type_is_refused_by_name(name):
+    path, certificate = stored(name)
+    model = mm.read(path)
+    for *outer, last in places_in(certificate):
+        for wrong in (None, [[]], {"": {}}):
+            changed = copy.deepcopy(certificate)
+            holder = reduce(operator.getitem, outer, changed)
+            if holder[last] is None or last in ("order", "budget"):
+                continue  # These may be null.
+            if "penalty" in (*outer, last) and (certificate["status"] in ("infeasible", "unbounded") or "B" in outer):
+                continue  # The penalty counts neither without an optimum, nor on a row that is certain.
+            holder[last] = wrong
+            with suppress(mm.InputError):
+                assert not mm.verify(model, changed).valid, (outer, last, wrong)
+
+
+@pytest.mark.parametrize("keys", [["penalties"], ["floors"], ["penalties", "floors"]])
+def test_no_uncertain_row_may_leave_out_its_loss(keys):
+    model, certificate = stored("version-2/plan-loss")
+    for key in keys:
+        del certificate[key]["A"]
+    assert "needs both" in mm.verify(model, certificate).reason

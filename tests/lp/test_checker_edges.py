@@ -1,0 +1,129 @@
+"""Certificates that are written by hand, each just on one side of a condition that the solver's own never come near."""
+
+from dataclasses import replace
+from fractions import Fraction as F
+from itertools import product
+
+import mpmath
+import pytest
+
+import minimaxlp as mm
+from minimaxlp.lp.certificates.document import fingerprint
+from minimaxlp.lp.certificates.minimax import _power_above, gap_scale
+from support import EXAMPLE
+
+HEADER = {"format": "minimaxlp-certificate", "version": 3}
+
+
+def between(low, high):
+    """``x >= low`` and ``x <= high``, as rows."""
+    model = mm.Model.from_arrays([1], [[1], [1]], [low, high], bounds=(None, None))
+    return replace(model, rows=(model.rows[0]._replace(lower=F(low), upper=None), model.rows[1]))
+
+
+def infeasible(**more):
+    return HEADER | {"status": "infeasible", "multipliers": {"r1": "1", "r2": "-1"}, **more}
+
+
+@pytest.mark.parametrize(("high", "holds"), [(F(9, 10), True), (1, False)])
+def test_a_contradiction_needs_a_margin(high, holds):
+    assert mm.verify(between(1, high), infeasible()).valid == holds
+
+
+@pytest.mark.parametrize("row", ["r1", "r2"])
+@pytest.mark.parametrize(("radius", "holds"), [("9/10", True), ("1", False)])
+def test_a_contradiction_must_outlast_the_box(row, radius, holds):
+    box = {"centre": {"r1": "2", "r2": "1"}, "radius": {"r1": "0", "r2": "0", row: radius}, "cost_radius": {"x1": "0"}}
+    assert mm.verify(between(2, 1), infeasible(box=box)).valid == holds
+
+
+@pytest.mark.parametrize(("upper", "holds"), [(F(1, 2), True), (F(1), False)])
+def test_a_row_whose_limits_cross_is_infeasible_in_any_box(upper, holds):
+    model = between(1, 5)
+    model = replace(model, rows=(model.rows[0]._replace(upper=upper), model.rows[1]))
+    box = {"centre": {"r1": "1", "r2": "5"}, "radius": {"r1": "9", "r2": "0"}, "cost_radius": {"x1": "0"}}
+    assert mm.verify(model, infeasible(box=box)).valid == holds
+    everywhere = {"kind": "regions", "status": "complete", "parameters": {"t": ["0", "1"]}, "rhs": {}, "cost": {}}
+    assert mm.verify(model, HEADER | everywhere | {"regions": [], "outside": [{"multipliers": {}}]}).valid == holds
+
+
+def test_a_plain_status_is_about_the_model_itself():
+    model, certificate = between(1, 2), infeasible(protection={"budget": None, "costs": {}, "matrix": {}})
+    certificate["protection"]["matrix"] = {"r2": {"x1": ["9", "0"]}}
+    certificate["multipliers"]["r1"] = "9"
+    assert not mm.verify(model, certificate).valid
+
+
+def test_the_fingerprint_does_not_depend_on_the_order():
+    model = mm.read(EXAMPLE)
+    assert fingerprint(replace(model, columns=model.columns[::-1])) == fingerprint(model)
+
+
+def partial_map(**chain):
+    """With no regions, only the penalty is checked. The radius is t."""
+    stated = {"kind": "regions", "status": "partial", "parameters": {"t": ["1/2", "2"]}, "rhs": {}, "cost": {}}
+    return HEADER | stated | {"regions": [], "outside": [], "penalty": {"r1": {"radius": ["0", "1"], **chain}}}
+
+
+@pytest.mark.parametrize(
+    ("chain", "holds"),
+    [
+        ({"if_lower": ["1", "0"], "if_higher": ["3", "0"], "kinks": [["0", "1/2"]]}, True),
+        ({"if_lower": ["1", "0"], "if_higher": ["3", "0"], "kinks": [["0", "1/3"]]}, False),
+        ({"if_lower": ["1", "0"], "if_higher": ["3", "0"], "kinks": []}, False),
+        ({"if_lower": ["1", "0"], "if_higher": ["3", "0"], "kinks": [["0", "1/2"]] * 2}, False),
+        ({"if_lower": ["0", "0"], "if_higher": ["0", "0"], "kinks": [["0", "1"]]}, True),
+        ({"if_lower": ["0", "0"], "if_higher": ["0", "0"], "kinks": [["0", "-1"]]}, True),
+        ({"if_lower": ["0", "0"], "if_higher": ["0", "0"], "kinks": [["0", "11/10"]]}, False),
+        ({"if_lower": ["0", "0"], "if_higher": ["0", "0"], "kinks": [["0", "-11/10"]]}, False),
+        ({"if_lower": ["-1/2", "1"], "if_higher": ["0", "0"], "kinks": []}, True),
+        ({"if_lower": ["-3/5", "1"], "if_higher": ["0", "0"], "kinks": []}, False),
+        ({"curvature": "1/2", "averaged": False}, True),
+        ({"curvature": "-1/2", "averaged": False}, False),
+        ({"curvature": "1/2", "averaged": False, "radius": ["-1", "1"]}, False),
+    ],
+)
+def test_the_penalty_of_a_map(chain, holds):
+    assert mm.verify(between(1, 2), partial_map(**chain)).valid == holds
+
+
+def test_a_weight_may_be_negative_where_the_map_is_not():
+    certificate = partial_map(if_lower=["-1", "1"], if_higher=["0", "0"], kinks=[])
+    assert mm.verify(between(1, 2), certificate | {"where": [["-1", "1"]]}).valid
+
+
+@pytest.mark.parametrize("weights", [(2, 0), (0, 2)])
+def test_a_map_with_a_penalty_on_one_side(weights):
+    lower, higher = weights
+    given = {"penalty": "asymmetric", "if_lower": lower, "if_higher": higher}
+    found = mm.regions(EXAMPLE, parameter="t=0..900", radius="t", **given)
+    assert mm.verify(EXAMPLE, found.certificate).valid
+
+
+@pytest.mark.parametrize("parameters", [{}, {"t": ["1", "0"]}, {f"t{k}": ["0", "0"] for k in range(11)}])
+def test_a_map_needs_a_box(parameters):
+    certificate = partial_map() | {"parameters": parameters, "penalty": {}}
+    with pytest.raises(mm.InputError, match="1 to 10 parameters"):
+        mm.verify(between(1, 2), certificate)
+
+
+@pytest.mark.parametrize(
+    ("numbers", "scale"),
+    [
+        ((F(1, 4), F(1, 8), 9), F(1, 4)),
+        ((0, F(1, 8), 9), 1),
+        ((0, 0, F(1, 2)), F(1, 2)),
+        ((0, 0, 0), 1),
+        ((3, -1, 9), 3),
+    ],
+)
+def test_a_gap_is_relative_except_around_zero(numbers, scale):
+    assert gap_scale(*numbers) == scale
+
+
+@pytest.mark.parametrize("digits", range(2, 9))
+def test_a_power_is_rounded_upward(digits):
+    with mpmath.workdps(50):
+        for base, exponent in product((F(k, 7) for k in range(1, 30)), (F(3, 2), F(7, 3), F(11))):
+            true = mpmath.mpmathify(base) ** mpmath.mpmathify(exponent)
+            assert true <= mpmath.mpmathify(_power_above(base, exponent, digits))
