@@ -127,3 +127,42 @@ def test_a_power_is_rounded_upward(digits):
         for base, exponent in product((F(k, 7) for k in range(1, 30)), (F(3, 2), F(7, 3), F(11))):
             true = mpmath.mpmathify(base) ** mpmath.mpmathify(exponent)
             assert true <= mpmath.mpmathify(_power_above(base, exponent, digits))
+
+
+def test_a_split_beyond_a_range_leaves_that_range_and_an_empty_part():
+    model = mm.Model.from_arrays([0], [[1]], [9], bounds=(0, 2))
+    box, claims = {"cost_centre": {"x1": "0"}, "cost_radius": {"x1": "1"}}, {"regret": "1", "bound": "0"}
+    proof = {"x": {"x1": "1"}, "rivals": [], "prices": {}, "lowest": {}, "highest": {}}
+    certificate = HEADER | {"kind": "regret", "status": "bounded", "box": box} | claims | proof
+    for offset in ("5", "-5"):
+        split = certificate | {"search": [["x1", offset], {}, {}]}
+        assert mm.verify(model, split).valid and not mm.verify(model, split | {"regret": "99/100"}).valid
+    for step in (["x1"], [1, "0"]):
+        with pytest.raises(mm.InputError, match="a column's name and a number"):
+            mm.verify(model, certificate | {"search": [step, {}, {}]})
+
+
+def test_a_protection_has_its_own_centres(tmp_path, quiet):
+    model = mm.Model.from_arrays([3, 2], [[1, 1], [1, 0]], [10, 6], maximize=True)
+    (tmp_path / "box.csv").write_text("row,column,lower,upper\nr1,x1,1,2\nr2,x2,1/2,1\n,x1,3,5\n")
+    found = mm.plan(model, uncertainty=tmp_path / "box.csv", budget=1)
+    assert found.objective != mm.solve(model).objective and mm.verify(model, found.certificate).valid
+
+
+def test_a_map_cannot_move_what_belongs_to_its_protection():
+    found = mm.regions(EXAMPLE, parameter="G=0..2", budget="G", cost_radius="10%")
+    certificate, solved, form = found.certificate, found.solved.model, ["0", "1"]
+    assert mm.verify(EXAMPLE, certificate).valid
+    for change in (
+        {"rhs": {solved.row_names[-1]: form}},
+        {"cost": certificate["cost"] | dict.fromkeys(solved.column_names[-2:], form)},
+        {"protection": certificate["protection"] | {"budget": "1"}},
+    ):
+        assert "protection" in mm.verify(EXAMPLE, certificate | change | {"status": "partial", "regions": []}).reason
+
+
+def test_a_missing_bound_is_a_row_only_where_a_map_gives_it_a_value():
+    found = mm.regions(EXAMPLE, parameter="t=0..900", rhs={"upper(x1)": "t"})
+    assert mm.verify(EXAMPLE, found.certificate).valid
+    plain = mm.solve(EXAMPLE).certificate | {"bounds": ["upper(x1)"], "rhs": found.certificate["rhs"]}
+    assert "no bound of the model" in mm.verify(EXAMPLE, plain).reason
