@@ -10,6 +10,7 @@ from minimaxlp.lp.formats.reading import parse_model
 
 
 @pytest.mark.parametrize("target", fuzz.TARGETS)
+@pytest.mark.thorough
 def test_every_beginning_of_an_input_gives_a_result_or_our_error(target, tmp_path):
     seeds = fuzz.TARGETS[target][1]
     assert seeds

@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpq
 
 from minimaxlp.base.work import tracked
-from minimaxlp.lp.algebra.vectors import ONE, Vector, approximate, is_positive, sparse
+from minimaxlp.lp.algebra.vectors import ONE, Vector, is_positive, sparse
 from minimaxlp.lp.solver.driver import confirmed
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis, Bound
@@ -52,15 +52,15 @@ class Rivals:
 
         A shorter range has a closer chord.
         """
-        flat = self.program.without_costs()
+        flat, seen = self.program.without_costs(), [self.centre]
         for j in tracked("bounding the rivals", [j for j in sorted(self._unranged) if x[j] not in self.ranges[j]]):
-            for upward, own in zip((False, True), self.ranges[j]):
-                columns = self._ranging.extreme(j, upward)
-                if columns is None or (own is not None and columns[j - flat.height] == approximate(own)):
-                    continue
-                outcome = confirmed(flat.with_costs({j: -ONE if upward else ONE}), self._ranging.basis)
-                if isinstance(outcome, Vertex):
-                    self.ranges[j][upward], self.range_prices[j, upward] = outcome.x[j], sparse(outcome.prices)
+            for upward in (False, True):
+                # A bound that some vertex has met needs no LP.
+                if all(vertex.can_move(j, upward) for vertex in seen) and self._ranging.extreme(j, upward) is not None:
+                    outcome = confirmed(flat.with_costs({j: -ONE if upward else ONE}), self._ranging.basis)
+                    if isinstance(outcome, Vertex):
+                        self.ranges[j][upward], self.range_prices[j, upward] = outcome.x[j], sparse(outcome.prices)
+                        seen.append(outcome)
             self._unranged.remove(j)
 
     def at(self, changes: Vector, near: Basis | None, bounds: dict[int, tuple[Bound, Bound]] | None = None) -> Vertex:

@@ -94,6 +94,7 @@ def test_a_changed_certificate_of_regret_is_rejected():
 
 
 @needs_shared
+@pytest.mark.thorough
 def test_regret_at_the_time_limit_has_proven_bounds():
     model = mm.read(SHARED / "netlib" / "scsd1.mps.gz")
     found = mm.regret(model, cost_radius="10%", time_limit=3)

@@ -111,6 +111,7 @@ def test_a_broken_numba_gives_numpy_and_a_warning(tmp_path, monkeypatch):
         assert mm.sweep(EXAMPLE, samples=200_000, radius="80%").count == 200_000
 
 
+@pytest.mark.thorough
 def test_every_result_pickles(example):
     box = {"radius": "45%"}
     results = [

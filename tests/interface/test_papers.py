@@ -41,6 +41,7 @@ def test_exactly_one_printed_case_applies_and_is_as_good_as_the_rule(loss, price
     assert abs(objective(case.shift.xreplace(point)) - objective(best)) < 1e-30
 
 
+@pytest.mark.thorough
 def test_rules_read_as_a_person_would_write_them():
     def rule_text(loss):
         return re.sub(" +", " ", next(step.text for step in mm.derive(loss=loss).steps if step.title == "The rule"))

@@ -57,6 +57,7 @@ def results(example):
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+@pytest.mark.thorough
 def test_latex_compiles_and_stays_on_the_page(results, tmp_path):
     first, *rest = results
     body = "".join(result.to_latex(fragment=True) for result in rest)

@@ -138,6 +138,7 @@ ENDS = st.sampled_from([(-2, 3), (0, math.inf), (-math.inf, 1), (-math.inf, math
 
 @settings(max_examples=80)
 @given(models(solvable=True), ENDS, ENDS, st.sampled_from([None, "u + 2*v <= 3", "u >= v"]), st.booleans())
+@pytest.mark.thorough
 def test_a_map_without_ends_is_right_far_out(model, first, second, where, moves_a_cost):
     assume(model.rows)
     row, column = model.rows[0], model.columns[0]

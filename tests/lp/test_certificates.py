@@ -209,6 +209,7 @@ def places_in(node, path=()):
 
 
 @pytest.mark.parametrize("name", [name for name in VERSIONS if "loss" not in name])
+@pytest.mark.thorough
 def test_a_field_of_the_wrong_type_is_refused_by_name(name):
     path, certificate = stored(name)
     model = mm.read(path)

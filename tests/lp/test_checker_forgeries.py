@@ -14,7 +14,7 @@ import pytest
 import minimaxlp as mm
 from minimaxlp.lp.model import Column, Row
 
-pytestmark = pytest.mark.usefixtures("quiet")
+pytestmark = [pytest.mark.usefixtures("quiet"), pytest.mark.thorough]
 STEPS = (F(1, 5), F(-1, 5))
 
 

@@ -34,6 +34,7 @@ def check_at(found, point, model):
 
 @settings(max_examples=25)
 @given(models(most=2))
+@pytest.mark.thorough
 def test_the_cases_hold_the_exact_solution_on_a_grid_through_their_borders(model):
     assume(model.rows)
     row, column = model.rows[0].name, model.columns[0]
