@@ -42,6 +42,17 @@ def compiled(function: F) -> F:
     return cast(F, dispatcher)
 
 
+def compiled_part(function: F) -> F:
+    """A function that makes no array, for ``compiled`` ones to call.
+
+    It gets no entry from Python and counts no references. With tuples of many arrays, the first would be most of the
+    compilation, and the second a fifth of the run.
+    """
+    from numba.extending import register_jitable
+
+    return cast(F, register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function))
+
+
 def chosen_backend(backend: str | None) -> str:
     if backend is None:
         return "numba" if has_numba() else "numpy"

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minimaxlp.lp.algebra.floats import Floats
-from minimaxlp.numeric.kernels.compiling import compiled
+from minimaxlp.numeric.kernels.compiling import compiled, compiled_part
 from minimaxlp.numeric.sweeps.checking import NOISE, RESIDUAL, TIE
+from minimaxlp.numeric.sweeps.factors import SparseLines, largest
 from minimaxlp.numeric.sweeps.forms import ACCURACY
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals
-from minimaxlp.numeric.sweeps.pivoting import SparseLines, largest
 
 
 class Facts(NamedTuple):
@@ -23,7 +23,7 @@ class Facts(NamedTuple):
     probe: Floats
 
 
-@compiled
+@compiled_part
 def _product(columns: SparseLines, j: int, y: Floats) -> tuple[float, float]:
     """A column times y, and the sum of its terms' sizes."""
     total, size = 0.0, 0.0
@@ -33,7 +33,7 @@ def _product(columns: SparseLines, j: int, y: Floats) -> tuple[float, float]:
     return total, size
 
 
-@compiled
+@compiled_part
 def _contradicts(facts: Facts, y: Floats, rhs: Floats) -> bool:
     margin, size = 0.0, 0.0
     for i in range(len(y)):
@@ -46,7 +46,7 @@ def _contradicts(facts: Facts, y: Floats, rhs: Floats) -> bool:
     return margin > TIE * size
 
 
-@compiled
+@compiled_part
 def _objective(facts: Facts, x: Floats, y: Floats, rhs: Floats, cost: Floats, reduced: Floats, rows: Floats) -> float:
     """NaN unless the residuals pass."""
     (starts, indices, values), noise = facts.columns, NOISE * largest(x)
@@ -74,7 +74,7 @@ def _objective(facts: Facts, x: Floats, y: Floats, rhs: Floats, cost: Floats, re
     return objective if passes and error <= ACCURACY * abs(objective) else np.nan
 
 
-@compiled
+@compiled_part
 def _has_tie(rooms: Floats, moves: Floats) -> bool:
     least = TIE * largest(moves)
     for k in range(len(moves)):  # noqa: SIM110

@@ -25,6 +25,7 @@ from minimaxlp.numeric.sweeps.regions import Indices
 _BATCH_NUMBERS = 2**15  # The checker's arrays then stay in the cache.
 _THREADED_ENTRIES = 4000  # On a smaller matrix, HiGHS's share of a solve is too small for threads to gain.
 _SHORT_TURN = 8  # Scenarios for each thread between two looks at the deadline.
+_SIMPLEX_BATCH_NUMBERS = 2**16
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -46,6 +47,10 @@ def _filled(own: Floats, places: Targets, values: Floats) -> Floats:
     return np.where(is_given, values.take(sources, axis=1), own) if len(places) else np.tile(own, (len(values), 1))
 
 
+def _parts(indices: Indices, length: int) -> list[Indices]:
+    return [indices[start : start + length] for start in range(0, len(indices), length)]
+
+
 class FloatSolver:
     """``values`` has a line for each scenario, and a column for each of ``targets``. Costs count times ``sign``."""
 
@@ -58,7 +63,6 @@ class FloatSolver:
         self._probe[targets] = (
             generator.uniform(1, 2, len(self._probe)) * generator.choice([-1, 1], len(self._probe))
         )[targets]
-        self._length = max(_BATCH_NUMBERS // len(program.cost), 32)
 
     @cached_property
     def _checker(self) -> Checker:
@@ -73,7 +77,7 @@ class FloatSolver:
     @cached_property
     def _compiled_judge(self) -> Judge:
         from minimaxlp.numeric.sweeps.compiled_checking import Facts, judge
-        from minimaxlp.numeric.sweeps.pivoting import lines_of
+        from minimaxlp.numeric.sweeps.factors import lines_of
 
         program, of_costs = self._program, self._probe * (np.arange(len(self._probe)) >= len(self._program.rhs))
         facts = Facts(lines_of(with_slacks(program)), program.lower, program.upper, self._constant, of_costs)
@@ -115,14 +119,12 @@ class FloatSolver:
         at_upper = np.flatnonzero(found.x[place] == self._program.upper).tolist()
         return Basis(tuple(basic), frozenset(at_upper).difference(basic))
 
-    def _parts(self, indices: Indices) -> list[Indices]:
-        return [indices[start : start + self._length] for start in range(0, len(indices), self._length)]
-
     def by_highs(self, indices: Indices, is_fresh: bool = False) -> Iterator[Batch]:
         """``is_fresh`` is the second try, with a new factorisation and tight tolerances."""
         proposers = [partial(highs, is_fresh=is_fresh) for highs in self._highs] if len(indices) else []
         if len(proposers) <= 1:
-            yield from (self._batch(proposers[0], part) for part in self._parts(indices))
+            length = max(_BATCH_NUMBERS // len(self._program.cost), 32)
+            yield from (self._batch(proposers[0], part) for part in _parts(indices, length))
             return
         with ThreadPoolExecutor(len(proposers)) as pool:
             for start in range(0, len(indices), _SHORT_TURN * len(proposers)):
@@ -135,11 +137,10 @@ class FloatSolver:
         if self._simplex is None:
             yield from self.by_highs(indices)
             return
-        pool = ThreadPoolExecutor(_CORES)
+        length = max(min(_SIMPLEX_BATCH_NUMBERS // len(self._program.cost), len(indices) // _CORES + 1), _SHORT_TURN)
+        solve, pool = partial(self._batch, self._simplex, judge=self._compiled_judge), ThreadPoolExecutor(_CORES)
         try:
-            for batch in pool.map(
-                partial(self._batch, self._simplex, judge=self._compiled_judge), self._parts(indices)
-            ):
+            for batch in pool.map(solve, _parts(indices, length)):
                 checkpoint()
                 yield batch
         finally:

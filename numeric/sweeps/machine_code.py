@@ -33,9 +33,9 @@ def _calls() -> Iterator[tuple[Any, tuple[Any, ...]]]:
 
     one, pair, line, places = np.ones(1), np.zeros(2), np.zeros((2, 2)), np.arange(2)
     program = FloatProgram(np.arange(2, dtype=np.int32), np.zeros(1, np.int32), one, pair, pair, pair + 1, one)
-    start, found = CompiledSimplex(program, Basis((0,)), pair).start, Proposals.blank(2, 2, 2)
-    facts = compiled_checking.Facts(start.columns, pair, pair, 0.0, pair)
-    yield pivoting.propose, (start, pivoting.blank_state(2, 2, 2), line, line, pair, found)
+    arguments, found = CompiledSimplex(program, Basis((0,)), pair).arguments(), Proposals.blank(2, 2, 2)
+    facts = compiled_checking.Facts(arguments[0].columns, pair, pair, 0.0, pair)
+    yield pivoting.propose, (*arguments, line, line, pair, found)
     yield compiled_checking.judge, (facts, found, line, line, np.zeros(2, bool), pair)
     yield compiled(regions.sort_each), (line, places, line, pair)
     yield compiled(regions.total_each), (line, places, pair)

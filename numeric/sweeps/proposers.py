@@ -1,9 +1,9 @@
 """Two sources of answers in floating point: a warm HiGHS, and our compiled simplex method."""
 
+import threading
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.floats import Floats
@@ -13,7 +13,7 @@ from minimaxlp.lp.solver.program import Basis
 from minimaxlp.numeric.sweeps.checking import with_slacks
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals, Targets
 
-_MAX_PIVOTS = 450  # Each keeps a dense vector and makes every later solve slower, until HiGHS is the quicker.
+_PROJECTIONS = 32
 
 
 class WarmHighs:
@@ -78,45 +78,48 @@ class CompiledSimplex:
     def __init__(self, program: FloatProgram, basis: Basis, probe: Floats) -> None:
         from scipy.sparse.linalg import splu
 
-        from minimaxlp.numeric.sweeps import pivoting
+        from minimaxlp.numeric.sweeps.basis import Problem
+        from minimaxlp.numeric.sweeps.factors import lines_of
+        from minimaxlp.numeric.sweeps.pivoting import Start
 
-        self._pivoting, self._probe, height = pivoting, probe, len(program.rhs)
-        self._units = program.balancing_units()
+        self._probe, self._units, height = probe, program.balancing_units(), len(program.rhs)
         program = program.in_units(self._units)
-        matrix, basic = with_slacks(program), np.array(basis.basic, np.int32)
+        matrix, basic = with_slacks(program), np.array(basis.basic, np.uint32)
         factors = splu(matrix[:, basic], permc_spec="COLAMD", diag_pivot_thresh=0.1)
         x = np.where(np.isfinite(program.lower), program.lower, np.where(np.isfinite(program.upper), program.upper, 0))
         x[list(basis.at_upper)], x[basic] = program.upper[list(basis.at_upper)], 0
         x[basic] = factors.solve(program.rhs - matrix @ x)
-        reduced = program.cost - matrix.T @ factors.solve(program.cost[basic], "T")
+        reduced, weights = program.cost - matrix.T @ factors.solve(program.cost[basic], "T"), np.ones(len(x))
         # Random projections estimate the squared length of each row of the inverse.
-        weights = (factors.solve(np.random.default_rng(0).choice([-1.0, 1.0], (height, 32))) ** 2).mean(axis=1)
-        order, diagonal = np.argsort(factors.perm_c), 1 / factors.U.diagonal()
-        lower, upper = sparse.tril(factors.L, -1), sparse.triu(sparse.diags_array(diagonal) @ factors.U, 1)
-        lines = pivoting.lines_of(matrix), pivoting.lines_of(matrix.tocsr())
-        data = program.lower, program.upper, program.rhs, program.cost
-        vertex = basic[order], x, reduced, weights[order] + 1e-12, factors.perm_r.astype(np.uint32), diagonal
-        sweeps = (
-            self._substitution(lower, 1),
-            self._substitution(upper, -1),
-            self._substitution(upper.T, 1),
-            self._substitution(lower.T, -1),
-        )
-        self.start = pivoting.Start._make((*lines, *data, *vertex, *sweeps))
+        signs = np.random.default_rng(0).choice([-1.0, 1.0], (height, _PROJECTIONS))
+        weights[basic] = (factors.solve(signs) ** 2).mean(axis=1) + 1e-12
+        self._problem = Problem(lines_of(matrix), lines_of(matrix.tocsr()), program.lower, program.upper)
+        self._start, self._threads = Start(program.cost, basic, x, reduced, weights), threading.local()
+        # Room for the factors of any basis that is not far denser than this one.
+        self._entries = 2 * matrix.nnz + 4 * factors.nnz + 50 * height
 
-    def _substitution(self, triangle: Any, step: int) -> Any:
-        """A triangular factor as the steps of its solve: its columns that are not empty, forward or backward."""
-        columns = triangle.tocsc()
-        columns.eliminate_zeros()
-        sources = np.flatnonzero(np.diff(columns.indptr))[::step]
-        return self._pivoting.Substitution(sources.astype(np.uint32), self._pivoting.lines_of(columns[:, sources]))
+    def arguments(self) -> tuple[Any, ...]:
+        """The first ones of ``pivoting.propose``. Each thread keeps its own arrays, as fresh memory is slow."""
+        from minimaxlp.numeric.sweeps.basis import State
+        from minimaxlp.numeric.sweeps.factorising import Active
+        from minimaxlp.numeric.sweeps.factors import Inverse
+
+        if not hasattr(self._threads, "arrays"):
+            height, size, entries = len(self._start.basic), len(self._units), self._entries
+            self._threads.arrays = (
+                State.blank(height, size),
+                Inverse.blank(height, entries),
+                Active.blank(height, 8 * entries),
+            )
+        return self._problem, self._start, *self._threads.arrays
 
     def __call__(self, rhs: Floats, costs: Floats | None) -> Proposals:
+        from minimaxlp.numeric.sweeps.pivoting import propose
+
         units, height, size = self._units, rhs.shape[1], len(self._units)
-        most, found = min(4 * height + 20, _MAX_PIVOTS), Proposals.blank(len(rhs), height, size)
-        state = self._pivoting.blank_state(height, size, most)
+        found = Proposals.blank(len(rhs), height, size)
         scaled_costs = np.empty((0, size)) if costs is None else costs * units
-        self._pivoting.propose(self.start, state, rhs / units[:height], scaled_costs, self._probe, found)
+        propose(*self.arguments(), rhs / units[:height], scaled_costs, self._probe, found)
         found.x[:] *= units
         found.x_moves[:] *= units[found.basic]
         found.prices[:] /= units[:height]

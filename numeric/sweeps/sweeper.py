@@ -50,7 +50,7 @@ if TYPE_CHECKING:
 # Fewer scenarios do not repay numba's start.
 _COMPILE_REGIONS_FROM = 100_000
 _COMPILE_SIMPLEX_FROM = 1000
-_MAX_SIMPLEX_ROWS = 3000  # Its updates are dense vectors, so beyond this HiGHS's sparse ones win.
+_MAX_SIMPLEX_ROWS = 3000  # Each pivot scans all rows, so beyond this HiGHS's sparse vectors win.
 _SIMPLEX_AT_ONCE_ROWS = 40  # With more rows, regions seldom do alone, and the compiled simplex starts at once.
 _SIMPLEX_GAIN = 12  # About how many times as fast as HiGHS it is, which a region must then beat.
 _PATIENCE = 8  # Regions that did not pay, after which a small model is solved in floats too.
