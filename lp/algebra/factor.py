@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _LIFTING_START, _LIFTING_PER_ENTRY = 10_000, 4
 # More solves justify more, but less than in proportion, as filled factors make each solve slower too.
 _REPAYMENT = 0.65
+_LIFTING_ALL = 20  # What it may take for each entry of the inverse, if all are wanted.
 # Work in entries touched. A factorisation and an update each have a fixed part, and an entry of 500 bits counts twice.
 _FACTOR_START, _UPDATE_START, _BITS_PER_ENTRY = 200, 10, 500
 _STALE_WEIGHT = 3  # Updates this many times as heavy as the factors make a new factorisation the cheaper.
@@ -64,6 +65,14 @@ class _Core:
         if not self._is_regular and not isinstance(self._solver, Elimination) and not self._solver.is_surely_regular():
             self._eliminate()
         self._is_regular = True
+
+    def prepare_for_vectors(self) -> bool:
+        if not isinstance(self._solver, Elimination):
+            try:
+                self._solver = Elimination(self._rows, self._columns, _LIFTING_ALL * len(self._rows) ** 2)
+            except OverBudgetError:
+                return False
+        return True
 
     def solve(self, rhs: Vector, transpose: bool) -> Scaled:
         while True:
@@ -145,6 +154,10 @@ class Factor:
 
     def confirm_regular(self) -> None:
         self._core.confirm_regular()
+
+    def prepare_for_vectors(self) -> bool:
+        """Whether the entries of a right-hand side may now be vectors, which lifting cannot take."""
+        return self._core.prepare_for_vectors()
 
     def _solve(self, remaining: Vector, transpose: bool) -> Scaled:
         direction = self._directions[transpose]

@@ -49,7 +49,9 @@ class Triangle:
                 value = solution[target] = remaining.pop(source) if inverse is ONE else remaining.pop(source) * inverse
                 if vector:
                     add_multiple(remaining, -value, vector)
-                    if len(vector) > 4 and (bits := value.height_bits()) > LONG_BITS:
+                    if not isinstance(value, fmpq):  # A whole line of an inverse.
+                        checkpoint()
+                    elif len(vector) > 4 and (bits := value.height_bits()) > LONG_BITS:
                         checkpoint()
                         if bits > max_bits:
                             raise OverBudgetError

@@ -9,7 +9,7 @@ What ``solve`` returns is a guess, which ``prices`` confirms in fractions. ``in_
 bound of the rounding error, and saves computing every reduced cost exactly.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ from minimaxlp.lp.solver.vertex import Vertex
 
 _TOLERANCE = 1e-10  # HiGHS's tightest. Its usual 1e-7 gives many bases that are not exactly optimal.
 _STANDING = 1e-11  # A rate below this share of the largest is taken for 0.
+_SAMPLED = 20
 # With coefficients and prices within these sizes no product overflows, and all underflow adds up to less than the last.
 _SMALLEST, _LARGEST, _UNDERFLOW = 1e-100, 1e100, 1e-150
 
@@ -31,11 +32,14 @@ RowSide = tuple[int, bool]  # A row, and whether its right-hand side rises.
 
 
 class StepGuess(NamedTuple):
-    """The cheapest step, the variables that it is ``moving``, and the prices; or else multipliers that forbid it."""
+    """The cheapest step, as the variables that it is ``moving`` and their ``rates``, and the prices; or else
+    multipliers that forbid it.
+    """
 
     basic: NDArray[np.int32]
     prices: Floats
     moving: list[int] | None
+    rates: Floats = np.empty(0)
 
 
 class Cone:
@@ -62,28 +66,31 @@ class Cone:
         lower, upper = -self._cone.upper[rows], -self._cone.lower[rows]
         solver.changeRowsBounds(len(rows), rows, lower + rhs[rows], upper + rhs[rows])
         status, basic = highs.run(solver, is_warm=True), highs.basic_variables(solver, self._height)
-        if basic is not None and status == "optimal":
-            rates, prices = (
-                np.abs(solver.getBasisSolve(rhs)[1]),
-                solver.getBasisTransposeSolve(self._cone.cost[basic])[1],
-            )
-            guess = StepGuess(basic, prices, basic[rates > _STANDING * rates.max()].tolist())
-        elif basic is not None and status == "infeasible":
+        if basic is not None and status == "infeasible":
             guess = StepGuess(basic, solver.getDualRay()[2], None)
+        elif basic is not None:
+            # HiGHS often disowns an optimum whose residuals miss the tight tolerance. Its basis is still a good guess.
+            rates, prices = solver.getBasisSolve(rhs)[1], solver.getBasisTransposeSolve(self._cone.cost[basic])[1]
+            moves = np.abs(rates) > _STANDING * np.abs(rates).max()
+            if np.isfinite(prices).all() and moves.any():
+                guess = StepGuess(basic, prices, basic[moves].tolist(), rates[moves])
         solver.changeRowsBounds(len(rows), rows, lower, upper)
         return guess
 
-    def served(self, guess: StepGuess, sides: Iterable[RowSide]) -> list[RowSide]:
+    def served(self, guess: StepGuess, sides: Sequence[RowSide]) -> list[RowSide]:
         """The sides whose step the basis of the last guess seems to take without leaving a bound."""
         has_lower, has_upper = self._cone.lower[guess.basic] == 0, self._cone.upper[guess.basic] == 0
-        kept, rhs = [], np.zeros(self._height)
-        for row, upward in sides:
-            rhs[row] = 1 if upward else -1
-            rates, rhs[row] = self._solver.getBasisSolve(rhs)[1], 0
-            noise = _STANDING * np.abs(rates).max()
-            if not ((has_lower & (rates < -noise)) | (has_upper & (rates > noise))).any():
-                kept.append((row, upward))
-        return kept
+        rhs = np.zeros(self._height)
+
+        def is_served(side: RowSide) -> bool:
+            rhs[side[0]] = 1 if side[1] else -1
+            rates, rhs[side[0]] = self._solver.getBasisSolve(rhs)[1], 0
+            wrong = max(-rates[has_lower].min(initial=0), rates[has_upper].max(initial=0))
+            return bool(wrong <= _STANDING * np.abs(rates).max())
+
+        # Most bases serve next to none, which a sample shows.
+        sample = sides[:: len(sides) // _SAMPLED + 1]
+        return list(filter(is_served, sides)) if sum(map(is_served, sample)) > 1 else []
 
     def in_doubt(self, prices: Floats, changed: list[int]) -> list[int] | None:
         """The variables in these rows whose reduced cost is not provably of the right sign; None if one is wrong.

@@ -20,14 +20,14 @@ other. A value is taken only where the two meet, or from a basis that is exactly
 """
 
 import math
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 from flint import fmpq
 
 from minimaxlp.base.work import tracked
-from minimaxlp.lp.algebra.elimination import Elimination
+from minimaxlp.lp.algebra.recovery import crossing_lines, recognised, solved
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, approximate, combination, is_positive
 from minimaxlp.lp.analysis.cone import Cone, RowSide, StepGuess
 from minimaxlp.lp.solver import highs
@@ -35,7 +35,6 @@ from minimaxlp.lp.solver.program import Basis, Bound
 from minimaxlp.lp.solver.simplex import Farkas, PivotRule, dual_pivot, primal_simplex
 from minimaxlp.lp.solver.vertex import Vertex
 
-_BUDGET = 100_000  # Operations for a small system. One that needs more is no cheaper than a whole basis.
 _FEW_SIDES = 8  # With no more than these, an LP or a factorisation that serves them all does not pay.
 _TESTS_PER_SOLVE = 8  # So many sides are tested against a basis in the time of one side's own LP.
 _SHORT_WALK = 2  # Exact pivots that cost about one call of HiGHS.
@@ -44,6 +43,7 @@ _PATIENCE, _REWARD = 3.0, 0.1
 # HiGHS's numbers below this share of their own size, or of the largest, are taken for noise. A wrong guess only fails.
 _NOISE, _NOISE_OF_LARGEST = 1e-11, 1e-14
 _NO_MULTIPLIER = 1e-12
+_ROUNDING = 1e-13  # About the error of its numbers, as a share of the largest.
 
 
 def pivot_toward(vertex: Vertex, direction: Vector, max_pivots: float = math.inf) -> Vector | Farkas | None:
@@ -62,26 +62,6 @@ def pivot_toward(vertex: Vertex, direction: Vector, max_pivots: float = math.inf
             return edge
         add_multiple(rates, -rates[leaving] / edge[leaving], edge)
     return rates
-
-
-def _solved(lines: dict[int, Vector], unknowns: list[int], rhs: Vector) -> Vector | None:
-    """A solution of enough of the equations to fix the unknowns; None if they do not, or if that is costly."""
-    try:
-        return Elimination(lines, unknowns, _BUDGET, is_tall=True).solve(rhs, transpose=False).values
-    except ArithmeticError:
-        return None
-
-
-def _crossing(
-    vectors: Sequence[Vector], chosen: Iterable[int], kept: Container[int] | None = None
-) -> dict[int, Vector]:
-    """The transpose of the ``chosen`` vectors, with only the lines that are ``kept``."""
-    lines: dict[int, Vector] = {}
-    for outer in chosen:
-        for inner, value in vectors[outer].items():
-            if kept is None or inner in kept:
-                lines.setdefault(inner, {})[outer] = value
-    return lines
 
 
 class _Derivatives:
@@ -115,25 +95,28 @@ class _Derivatives:
         """Whether it cannot move in the way that this reduced cost invites."""
         return not cost or not self._start.can_move(variable, not is_positive(cost))
 
-    def _step(self, side: RowSide, moving: list[int]) -> Vector | None:
+    def _step(self, side: RowSide, guess: StepGuess, moving: list[int]) -> Vector | None:
         """The exact step in which just these variables move, if there is one and it is feasible."""
-        rates = _solved(_crossing(self._program.columns, moving), moving, _direction(side))
-        return (
-            rates
-            if rates and self._is_open(rates) and combination(self._program.columns, rates) == _direction(side)
-            else None
-        )
+        columns, direction = self._program.columns, _direction(side)
+        rates = recognised(moving, guess.rates, _ROUNDING * np.abs(guess.rates).max())
+        if rates is None or combination(columns, rates) != direction:
+            rates = solved(crossing_lines(columns, moving), moving, lambda row: direction.get(row, ZERO))
+            if rates is None or combination(columns, rates) != direction:
+                return None
+        return rates if self._is_open(rates) else None
 
     def _follow(self, guess: StepGuess) -> bool:
         """Make the guessed prices the ones in hand, if they are optimal."""
-        sizes = np.abs(self._near)
-        rows = np.flatnonzero(
-            np.abs(guess.prices - self._near) > _NOISE * sizes + _NOISE_OF_LARGEST * sizes.max()
-        ).tolist()
-        lines = _crossing(self._program.rows, rows, set(guess.basic.tolist()))
+        sizes, gaps = np.abs(self._near), guess.prices - self._near
+        rows = np.flatnonzero(np.abs(gaps) > _NOISE * sizes + _NOISE_OF_LARGEST * sizes.max()).tolist()
+        if self._change(recognised(rows, gaps[rows], _ROUNDING * max(sizes.max(), np.abs(gaps).max()))):
+            return True
         # The changes of those prices must make the reduced costs of HiGHS's basic variables zero.
-        errors = {j: cost for j in lines if (cost := self._reduced(j, self._prices))}
-        changes = _solved(lines, rows, errors)
+        lines = crossing_lines(self._program.rows, rows, set(guess.basic.tolist()))
+        return self._change(solved(lines, rows, lambda j: self._reduced(j, self._prices)))
+
+    def _change(self, changes: Vector | None) -> bool:
+        """Change the prices in hand, if they stay optimal."""
         if changes is None:
             return False
         prices, near = list(self._prices), self._near.copy()
@@ -156,11 +139,13 @@ class _Derivatives:
         if guess.moving is None:
             used = np.flatnonzero(np.abs(guess.prices) > _NO_MULTIPLIER * np.abs(guess.prices).max()).tolist()
             # The multipliers give those variables no weight. One more equation, under -1, fixes their scale.
-            lines = _crossing(rows, used, self._cone.unweighted(guess)) | {-1: {row: ONE}}
-            multipliers = _solved(lines, used, {-1: _direction(side)[row]}) if row in used else None
+            lines = crossing_lines(rows, used, self._cone.unweighted(guess)) | {-1: {row: ONE}}
+            multipliers = (
+                solved(lines, used, lambda j: _direction(side)[row] if j < 0 else ZERO) if row in used else None
+            )
             if multipliers and all(self._is_closed(j, -w) for j, w in combination(rows, multipliers).items()):
                 self._forbid(multipliers)
-        elif (rates := self._step(side, guess.moving)) is not None:
+        elif (rates := self._step(side, guess, guess.moving)) is not None:
             cost = sum((self._program.cost[j] * rate for j, rate in rates.items()), ZERO)
             price = cost if side[1] else -cost
             is_met = any(prices[row] == price for prices in (self._prices, *self._kept))

@@ -12,6 +12,7 @@ import numpy as np
 
 from minimaxlp.base.work import checkpoint, tracked
 from minimaxlp.lp.algebra.floats import Floats, Places, rounding
+from minimaxlp.lp.algebra.inverse import inverse_rows
 from minimaxlp.lp.algebra.vectors import ONE, Scaled, Vector, dot
 from minimaxlp.lp.analysis.stops import Reach, Reaches, Room, tighten
 from minimaxlp.lp.solver.vertex import Vertex
@@ -95,8 +96,9 @@ class _Tableau:
         """Rows of the inverse by their basic variables, as many at a time as memory allows."""
         block: dict[int, Scaled] = {}
         counts, terms, bits = self._counts.tolist(), 0, 0
-        for variable in tracked("ranging", self._vertex.basic):
-            block[variable] = row = self._vertex.inverse_row(variable)
+        basic = self._vertex.basic
+        for variable, row in zip(tracked("ranging", basic), inverse_rows(self._vertex.factor, len(basic))):
+            block[variable] = row
             terms += sum(map(counts.__getitem__, row.values))
             bits += len(row.values) * next(iter(row.values.values())).height_bits()
             if terms > _BLOCK_TERMS or bits > _BLOCK_BITS:

@@ -23,8 +23,9 @@ from minimaxlp.numeric.sweeps.proposers import CompiledSimplex, WarmHighs
 from minimaxlp.numeric.sweeps.regions import Indices
 
 _BATCH_NUMBERS = 2**15  # The checker's arrays then stay in the cache.
-_THREADED_ENTRIES = 4000  # On a smaller matrix, HiGHS's share of a solve is too small for threads to gain.
-_SHORT_TURN = 8  # Scenarios for each thread between two looks at the deadline.
+_THREADED_ENTRIES = 300  # On a smaller matrix, HiGHS's share of a solve is too small for threads to gain.
+# What a thread does between two looks at the deadline: so many scenarios times entries, and at least so many scenarios.
+_TURN_ENTRIES, _SHORT_TURN = 200_000, 8
 _SIMPLEX_BATCH_NUMBERS = 2**16
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -126,10 +127,10 @@ class FloatSolver:
             length = max(_BATCH_NUMBERS // len(self._program.cost), 32)
             yield from (self._batch(proposers[0], part) for part in _parts(indices, length))
             return
+        length = max(_TURN_ENTRIES // (len(self._program.values) + len(self._program.cost)), _SHORT_TURN)
         with ThreadPoolExecutor(len(proposers)) as pool:
-            for start in range(0, len(indices), _SHORT_TURN * len(proposers)):
+            for turn in _parts(indices, length * len(proposers)):
                 checkpoint()
-                turn = indices[start : start + _SHORT_TURN * len(proposers)]
                 yield from pool.map(self._batch, proposers, np.array_split(turn, min(len(turn), len(proposers))))
 
     def by_simplex(self, indices: Indices) -> Iterator[Batch]:

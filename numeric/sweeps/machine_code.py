@@ -93,7 +93,8 @@ class _MachineCode:
                 run_native(compile_now, lambda: None)
                 self.is_loaded = True
             elif not _is_claimed(claim):
-                self.is_loaded = self._load()
+                # Asking numba takes half a second, which an empty cache does not deserve.
+                self.is_loaded = any(claim.parent.glob("*.nbi")) and self._load()
                 if not self.is_loaded and not self.was_ordered:
                     self._order(claim)
         return self.is_loaded
