@@ -3,11 +3,12 @@
 import math
 from typing import Any
 
+import numpy as np
 from flint import fmpq_mat, fmpz, fmpz_mat
 
 from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.analysis.family import Family
-from minimaxlp.lp.regions.parametric_tableau import Line, Lines, ParametricTableau
+from minimaxlp.lp.regions.parametric_tableau import Integers, Line, Lines, ParametricTableau
 from minimaxlp.lp.regions.polytopes import IntegerVector
 from minimaxlp.lp.solver.program import Basis
 
@@ -63,13 +64,17 @@ class DenseTableau(ParametricTableau):
 
     def _load(self, matrix: fmpz_mat, scale: int) -> None:
         """Hold this matrix, and read the values off its last columns and the reduced costs off its last lines."""
-        self._matrix, self.scale, self._changed = matrix, scale, set(self._basic)
+        self._matrix, self.scale, self._changed = matrix, scale, set(range(len(self._basic)))
         height, width = len(self._basic), len(self._resting)
         last_columns = (map(int, self._matrix_column(k)[:height]) for k in range(width, matrix.ncols()))
         self.values = dict(zip(self._basic, zip(*last_columns)))
 
         last_lines = (map(int, self._matrix_line(k)) for k in range(height, matrix.nrows()))
         self.reduced = dict(zip(self._resting, zip(*last_lines)))
+
+    def _whole_lines(self, places: list[int]) -> tuple[Integers, Integers]:
+        numerators = np.array([self.values[self._basic[place]] for place in places], object)
+        return numerators, np.array([self.scale] * numerators.shape[1], object)
 
     def _matrix_line(self, index: int) -> list[fmpz]:
         return [self._matrix[index, k] for k in range(self._matrix.ncols())]

@@ -64,10 +64,16 @@ class _Simplex:
     settle = staticmethod(settle)
 
     def __init__(self, family: Family) -> None:
-        self._family = family
+        self._family, self._last = family, list[ParametricTableau]()
+
+    def tableau(self, basis: Basis) -> ParametricTableau:
+        """The start often asks for one basis twice."""
+        if not self._last or self._last[0].basis != basis._replace(basic=tuple(sorted(basis.basic))):
+            self._last = [tableau_of(self._family, basis)]
+        return self._last[0].fork()
 
     def first_tableau(self, outcome: Vertex, point: list[fmpq]) -> ParametricTableau:
-        return tableau_of(self._family, without_ambiguity(outcome.fork()))
+        return self.tableau(without_ambiguity(outcome.fork()))
 
     def proofs(self, tableau: ParametricTableau, obstacle: Obstacle) -> Iterator[Farkas | Ray]:
         """The row or the column of the tableau that stopped a crossing, as multipliers or as a ray."""
@@ -150,7 +156,8 @@ class Map:
 
     def holds_alone(self, basis: Basis) -> bool:
         """Whether one basis is optimal wherever there may be an optimum. If so, it becomes the whole map."""
-        tableau = tableau_of(self.chart.family(self._family), basis)
+        assert isinstance(self._pivoting, _Simplex)
+        tableau = self._pivoting.tableau(basis)
         if is_alone := self._region(tableau) is self._domain:
             self.cells, self._open = [], {}
             self._add(tableau, self._domain)

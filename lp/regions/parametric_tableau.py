@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq
+from numpy.typing import NDArray
 
 from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import ZERO
@@ -28,6 +29,7 @@ from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.vertex import Vertex
 
 Line = Sequence[Any]
+Integers = NDArray[np.object_]  # Of Python's, whose quotient is rounded once at any size.
 Probe = Sequence[IntegerVector]  # A point, directions, and δ: each is multiplied with a line. See ``crossing``.
 _TINY = 1e-30  # A line of smaller numbers may have lost digits to underflow.
 # Rates of δ are drawn below this, so that a tie between two of their combinations is as good as ruled out.
@@ -44,14 +46,14 @@ class Lines(NamedTuple):
 class ParametricTableau:
     """``values`` of the basic variables and ``reduced`` costs of the others, all times ``scale``."""
 
-    values: dict[int, Line]
+    values: Mapping[int, Line]
     reduced: Mapping[int, Line]
     scale: Any = 1
 
     def __init__(self, family: Family, basis: Basis) -> None:
         """The perturbation leaves the basis as it stands, and makes it strictly optimal wherever it is optimal."""
         self.family, program, draw = family, family.program, random.Random(0)
-        self._vertex = vertex = Vertex(program, basis)
+        vertex = Vertex(program, basis)
         self.at_upper = {
             j
             for j in range(len(vertex.x))
@@ -87,7 +89,7 @@ class ParametricTableau:
         }
         self.costs_move = any(family.costs)
         self._basic, self._rounded_rooms = list(vertex.basic), np.empty((program.height, 2, len(places)))
-        self._changed = set(self._basic)  # Their rooms must be rounded again.
+        self._changed = set(range(program.height))  # The places whose rooms must be rounded again.
 
     @property
     def basis(self) -> Basis:
@@ -107,33 +109,51 @@ class ParametricTableau:
         line = (first - self.scale * bound[0], *rates, last - self.scale * bound[1])
         return [-value for value in line] if upward else line
 
-    def _rounded(self, variable: int) -> list[list[float]]:
-        """Its two rooms without δ. One that no parameter moves is the constant 1 or -1, by its sign with δ."""
-        first, *rates, last = self.values[variable]
-        is_constant, scale, rooms = not any(rates), self.scale, []
-        falling = [0.0] * len(rates) if is_constant else [float(rate if scale == 1 else rate / scale) for rate in rates]
-        for sign, bounds in zip((1, -1), self.bounds):
-            if (bound := bounds[variable]) is None:
-                rooms.append([1.0] + [0.0] * len(rates))
-                continue
-            constant = first - scale * bound[0] if bound[0] else first
-            if is_constant:
-                rooms.append([-1.0 if sign * (constant or last - scale * bound[1]) < 0 else 1.0, *falling])
-            elif max(map(abs, falling)) > _TINY:
-                rooms.append([sign * float(constant if scale == 1 else constant / scale), *(sign * r for r in falling)])
-            else:
-                raise OverflowError
+    def _whole_lines(self, places: list[int]) -> tuple[Integers, Integers]:
+        """The values at these places of the basis: a line of numerators for each, and one line of denominators."""
+        raise NotImplementedError
+
+    def _rounded(self, places: list[int]) -> Floats:
+        """By place, its two rooms without δ.
+
+        One that no parameter moves is the constant 1 or -1, by its sign with δ.
+        """
+        numerators, denominators = self._whole_lines(places)
+        variables, is_constant = [self._basic[place] for place in places], (numerators[:, 1:-1] == 0).all(axis=1)
+        rates, rooms = (
+            (numerators[:, 1:-1] / denominators[1:-1]).astype(float),
+            np.zeros((len(places), 2, len(denominators) - 1)),
+        )
+        rooms[:, :, 0] = 1
+        for side, (sign, bounds) in enumerate(zip((1, -1), self.bounds)):
+            bounded = [(k, bound) for k, j in enumerate(variables) if (bound := bounds[j]) is not None]
+            constants = []
+            for k, (bound, perturbation) in bounded:
+                above, below = numerators[k, 0], denominators[0]
+                if bound:
+                    above, below = (
+                        above * int(bound.denominator) - int(bound.numerator) * below,
+                        below * int(bound.denominator),
+                    )
+                if is_constant[k]:
+                    constants.append(
+                        -1 if sign * (above or numerators[k, -1] - denominators[-1] * perturbation) < 0 else 1
+                    )
+                else:
+                    constants.append(sign * (above / below))
+            kept = [k for k, _ in bounded]
+            rooms[kept, side, 0], rooms[kept, side, 1:] = constants, sign * rates[kept]
+        rooms[~is_constant & ~(np.abs(rates).max(axis=1, initial=0) > _TINY)] = np.nan
         return rooms
 
     def rounded_rooms(self) -> tuple[list[int], Floats]:
         """The basic variables, and for each its lower and its upper room. A line is NaN if doubles cannot hold it."""
-        for place, variable in enumerate(self._basic) if self._changed else ():
-            if variable in self._changed:
-                try:
-                    self._rounded_rooms[place] = self._rounded(variable)
-                except OverflowError:
-                    self._rounded_rooms[place] = np.nan
-        self._changed = set()
+        if places := list(self._changed):
+            try:
+                self._rounded_rooms[places] = self._rounded(places)
+            except OverflowError:
+                self._rounded_rooms[places] = np.nan
+            self._changed = set()
         return self._basic, self._rounded_rooms.reshape(-1, self._rounded_rooms.shape[2])
 
     def entering_candidates(self, leaving: int, upward: bool) -> Mapping[int, Any]:

@@ -14,7 +14,8 @@ import numpy as np
 from flint import fmpq
 
 from minimaxlp.lp.algebra.floats import Floats, are_moderate, rounding
-from minimaxlp.lp.algebra.vectors import ZERO, Vector, add_multiple, dot, sparse
+from minimaxlp.lp.algebra.packed import Packed
+from minimaxlp.lp.algebra.vectors import ZERO, Vector, sparse
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.parametric_tableau import Line, Lines
 from minimaxlp.lp.regions.sparse_tableau import SparseTableau
@@ -25,31 +26,30 @@ from minimaxlp.lp.solver.program import Basis, Program
 class _Products:
     """``costs - Aᵀ·weights``: exactly for one variable, or enclosed for all."""
 
-    def __init__(self, matrix: tuple[Program, FloatProgram], costs: tuple[Vector, Floats], weights: Vector) -> None:
-        self._matrix, self._costs, self.weights = matrix, costs, weights
+    def __init__(self, matrix: tuple[Program, FloatProgram], costs: tuple[Vector, Floats], weights: Packed) -> None:
+        self._matrix, self._costs, self._weights = matrix, costs, weights
         self._known: Vector = {}
 
-    def less(self, factor: fmpq, row: Vector) -> "_Products":
+    def less(self, factor: fmpq, row: Packed) -> "_Products":
         """After a pivot on this row of the inverse. What is known outlasts a step of 0."""
-        if not factor:
-            return self
-        weights = dict(self.weights)
-        add_multiple(weights, factor, row)
-        return _Products(self._matrix, self._costs, weights)
+        return _Products(self._matrix, self._costs, self._weights.less(-factor, row)) if factor else self
+
+    def of(self, variables: Sequence[int]) -> list[fmpq]:
+        columns, (numerators, denominator) = self._matrix[0].columns, self._weights.integers()
+        for j in variables:
+            if j not in self._known:
+                product = sum((value * numerators[row] for row, value in columns[j].items()), ZERO)
+                self._known[j] = self._costs[0].get(j, ZERO) - product / denominator
+        return [self._known[j] for j in variables]
 
     def __getitem__(self, variable: int) -> fmpq:
-        if variable not in self._known:
-            product = dot(self._matrix[0].columns[variable], self.weights)
-            self._known[variable] = self._costs[0].get(variable, ZERO) - product
-        return self._known[variable]
+        return self._known[variable] if variable in self._known else self.of([variable])[0]
 
     def enclosed(self) -> tuple[Floats, Floats]:
         """The values and their errors, which are infinite if doubles cannot hold the numbers."""
         (program, rounded), costs = self._matrix, self._costs[1]
-        weights, values = np.zeros(program.height), floats(list(self.weights.values()))
-        if not are_moderate(values):
+        if (weights := self._weights.rounded(program.height)) is None:
             return costs, np.full(len(costs), np.inf)
-        weights[list(self.weights)] = values
         products, sizes = rounded.weighed(weights)
         return costs - products, rounding(program.height) * (sizes + np.abs(costs))
 
@@ -89,7 +89,7 @@ class PricedTableau(SparseTableau):
         # The reduced costs at the start serve as costs, so the prices are counted from there.
         def from_start(place: int) -> _Products:
             costs = [start[j][place] if j in start else ZERO for j in range(size)]
-            return _Products(self._matrix, (sparse(costs), floats(costs)), {})
+            return _Products(self._matrix, (sparse(costs), floats(costs)), Packed.of({}))
 
         constants = [line[0] for line in start.values() if line[0]]
         self._is_screened = are_moderate(self._matrix[1].values) and are_moderate(floats(constants))
@@ -97,12 +97,6 @@ class PricedTableau(SparseTableau):
         # For each variable, whether it may fall and whether it may rise.
         self._moves = np.array([[j in start and up in self.sides(j) for j in range(size)] for up in (False, True)])
         self._no_costs = Vector(), np.zeros(size)
-        self._last_inverse_row: tuple[int, Vector] = -1, {}
-
-    def _inverse_row(self, variable: int) -> Vector:
-        if self._last_inverse_row[0] != variable:
-            self._last_inverse_row = variable, self._vertex.inverse_row(variable).reduced()
-        return self._last_inverse_row[1]
 
     def exchange(self, entering: int, leaving: int, upward: bool) -> None:
         super().exchange(entering, leaving, upward)
@@ -112,7 +106,7 @@ class PricedTableau(SparseTableau):
     def _reprice(self, entering: int, leaving: int, inverse: fmpq) -> None:
         row = self._inverse_row(leaving)
         layers = [layer.less(layer[entering] * inverse, row) for layer in self.reduced.layers]
-        self.reduced, self._last_inverse_row = _ReducedCosts(layers, len(self.reduced), len(self.family.rhs)), (-1, {})
+        self.reduced = _ReducedCosts(layers, len(self.reduced), len(self.family.rhs))
 
     def entering_candidates(self, leaving: int, upward: bool) -> Mapping[int, Any]:
         if not self._is_screened:
@@ -128,12 +122,13 @@ class PricedTableau(SparseTableau):
             costs, cost_errors = (part[variables] for part in constants.enclosed())
             kept = np.flatnonzero(_may_be_least(signs * costs, cost_errors, rates, errors))
             if len(kept) > 1:
-                ties = [k for k in kept.tolist() if not constants[int(variables[k])]]
+                ties = [k for k, cost in zip(kept.tolist(), constants.of(variables[kept].tolist())) if not cost]
                 if (rates[ties] > errors[ties]).any():
                     costs, cost_errors = (part[variables[ties]] for part in perturbations.enclosed())
                     kept = np.compress(_may_be_least(signs[ties] * costs, cost_errors, rates[ties], errors[ties]), ties)
-        return {j: -negated_row[j] for j in variables[kept].tolist() if negated_row[j]}
+        chosen = variables[kept].tolist()
+        return {j: -entry for j, entry in zip(chosen, negated_row.of(chosen)) if entry}
 
     def formulas(self) -> tuple[Lines, Lines]:
         slack_costs = _ReducedCosts(self.reduced.layers[:1], self.family.program.height, len(self.family.rhs))
-        return Lines(dict(self.values)), Lines(slack_costs)
+        return self._value_lines(), Lines(slack_costs)

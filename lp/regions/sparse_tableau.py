@@ -1,84 +1,108 @@
-"""A ``ParametricTableau`` that solves for the row and the column that a pivot needs."""
+"""A ``ParametricTableau`` that gets only the row and the column that a pivot needs."""
 
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
 from flint import fmpq
 
-from minimaxlp.lp.algebra.vectors import Vector
+from minimaxlp.lp.algebra.packed import Packed
+from minimaxlp.lp.algebra.vectors import ONE, Scaled, Vector, combination, sparse
 from minimaxlp.lp.analysis.family import Family
-from minimaxlp.lp.regions.parametric_tableau import Line, Lines, ParametricTableau
+from minimaxlp.lp.regions.lineage import Lineage
+from minimaxlp.lp.regions.parametric_tableau import Integers, Line, Lines, ParametricTableau
 from minimaxlp.lp.solver.program import Basis
 
 
-def less(line: Line, factor: fmpq, step: Line) -> Line:
-    return [value - factor * rate if rate else value for value, rate in zip(line, step)]
+class _Values(Mapping[int, Line]):
+    """The lines of the basic variables, kept as one vector for each of their parts. It never changes."""
+
+    def __init__(self, parts: Sequence[Packed], positions: Mapping[int, int]) -> None:
+        self.parts, self.positions = parts, positions
+
+    def __getitem__(self, variable: int) -> Line:
+        position = self.positions[variable]
+        return [part[position] for part in self.parts]
+
+    def __contains__(self, variable: object) -> bool:
+        return variable in self.positions
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self.positions)
+
+    def __len__(self) -> int:
+        return len(self.positions)
 
 
 class SparseTableau(ParametricTableau):
-    """Rows and columns come from the sparse factorisation as they are needed."""
+    values: _Values
 
     def __init__(self, family: Family, basis: Basis) -> None:
         super().__init__(family, basis)
-        self._vertex.x, self._vertex.reduced = [], {}
-        self._vertex.refactor(solves=20)
+        parts = zip(*(self.values[j] for j in self._basic))
+        self.values = _Values([Packed.of(sparse(part)) for part in parts], {j: k for k, j in enumerate(self._basic)})
+        self._lineage = Lineage(family.program, self._basic)
         self._last_row: tuple[int, Vector] = -1, {}
-        self._last_column: tuple[int, Vector] = -1, {}
 
-    def fork(self) -> ParametricTableau:
-        twin: Any = super().fork()
-        twin.values, twin._vertex = dict(self.values), self._vertex.fork()
-        return twin
+    def _inverse_row(self, variable: int) -> Packed:
+        return self._lineage.inverse_row(self.values.positions[variable])
 
     def row(self, variable: int) -> Vector:
         if self._last_row[0] != variable:
-            row = self._vertex.tableau_row(self._vertex.inverse_row(variable)).reduced()
+            values, scale = self._inverse_row(variable).scaled()
+            row = Scaled(combination(self.family.program.rows, values), scale).reduced()
             del row[variable]
             self._last_row = variable, row
         return self._last_row[1]
 
     def column(self, variable: int) -> Vector:
-        if self._last_column[0] != variable:
-            self._last_column = variable, self._vertex.response(self.family.program.columns[variable]).reduced()
-        return self._last_column[1]
+        return {self._basic[k]: rate for k, rate in self._lineage.column(variable).scaled().reduced().items()}
 
-    def _move(self, column: Vector, step: Line) -> None:
-        values = self.values
-        for variable, rate in column.items():
-            values[variable] = less(values[variable], rate, step)
-        self._changed.update(column)
+    def _whole_lines(self, places: list[int]) -> tuple[Integers, Integers]:
+        parts, denominators = zip(*(part.integers() for part in self.values.parts))
+        numerators = [list(map(int, map(part.__getitem__, places))) for part in parts]
+        return np.array(numerators, object).T, np.array(denominators, object)
+
+    def _moved(self, column: Packed, step: Line) -> list[Packed]:
+        """The parts of the values, less the step times the column."""
+        self._changed.update(column.support())
+        return [part.less(rate, column) for part, rate in zip(self.values.parts, map(fmpq, step))]
 
     def _reprice(self, entering: int, leaving: int, inverse: fmpq) -> None:
         """Subtract the multiple of the pivot's row that makes the entering variable's reduced cost zero."""
         reduced, step = dict(self.reduced), [rate * inverse for rate in self.reduced[entering]]
-        for variable, rate in self.row(leaving).items():
-            reduced[variable] = less(reduced[variable], rate, step)
+        for variable, factor in self.row(leaving).items():
+            reduced[variable] = [own - factor * rate if rate else own for own, rate in zip(reduced[variable], step)]
         reduced[leaving] = [-rate for rate in step]
         del reduced[entering]
         self.reduced = reduced
 
     def flip(self, variable: int) -> None:
-        self._move(
-            self.column(variable), [-rate if variable in self.at_upper else rate for rate in self.width(variable) or ()]
-        )
+        step = [-rate if variable in self.at_upper else rate for rate in self.width(variable) or ()]
+        self.values = _Values(self._moved(self._lineage.column(variable), step), self.values.positions)
         self.at_upper ^= {variable}
 
     def exchange(self, entering: int, leaving: int, upward: bool) -> None:
         """The usual pivot, with a line in place of each value and each reduced cost."""
-        column, (rest, perturbation) = self.column(entering), self._rest(entering)
-        inverse = 1 / column[leaving]
+        positions, column = dict(self.values.positions), self._lineage.column(entering)
+        position = positions[entering] = positions.pop(leaving)
+        inverse = 1 / column[position]
         # The entering variable moves until the leaving one has used up its room.
         step = [room * (-inverse if upward else inverse) for room in self.room(leaving, upward) or ()]
-        self._move(column, step)
-        self.values[entering] = (step[0] + rest, *step[1:-1], step[-1] + perturbation)
+        # This leaves the leaving one's bound plus the step at the position, where the entering one's rest belongs.
+        parts = self._moved(column.plus_at(position, -ONE), step)
+        for k, rest, bound in zip((0, -1), self._rest(entering), self.bounds[upward][leaving] or ()):
+            parts[k] = parts[k].plus_at(position, fmpq(rest - bound))
         self._reprice(entering, leaving, inverse)
-        del self.values[leaving]
-        self._basic[self._basic.index(leaving)] = entering
-        self._changed.add(entering)
-        self._vertex.exchange(entering, leaving, {self._vertex.position[j]: rate for j, rate in column.items()})
+        self.values, self._lineage = _Values(parts, positions), self._lineage.after(position, entering)
+        self._basic[position], self._last_row = entering, (-1, {})
+        self._changed.add(position)
         self._rest_at(entering, False)
         self._rest_at(leaving, upward)
-        self._last_row = self._last_column = -1, {}
+
+    def _value_lines(self) -> Lines:
+        """A region does not keep the rates of δ."""
+        return Lines(_Values(self.values.parts[:-1], self.values.positions))
 
     def formulas(self) -> tuple[Lines, Lines]:
         slacks = (j for j in range(self.family.program.height) if j not in self.values)
-        return Lines(dict(self.values)), Lines({j: self.reduced[j] for j in slacks})
+        return self._value_lines(), Lines({j: self.reduced[j] for j in slacks})

@@ -1,0 +1,64 @@
+"""A rational vector as the coefficients of a FLINT polynomial, which are integers over one denominator.
+
+Adding a multiple of one such vector to another is then a loop in C with a few gcds. In fractions of their own, every
+entry would take two, and with hundreds of digits those are nearly all of the time.
+"""
+
+from itertools import compress
+
+import numpy as np
+from flint import fmpq, fmpq_poly, fmpz_poly
+
+from minimaxlp.lp.algebra.floats import Floats, are_moderate
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Scaled, Vector
+
+
+class Packed:
+    """It never changes, so it may be shared."""
+
+    def __init__(self, polynomial: fmpq_poly) -> None:
+        self._polynomial = polynomial
+
+    @staticmethod
+    def of(values: Vector, scale: fmpq = ONE) -> "Packed":
+        dense = [ZERO] * (max(values, default=-1) + 1)
+        for index, value in values.items():
+            dense[index] = value
+        return Packed(fmpq_poly(dense) / scale)
+
+    def __getitem__(self, index: int) -> fmpq:
+        return self._polynomial[index]
+
+    def times(self, factor: fmpq) -> "Packed":
+        return Packed(self._polynomial * factor)
+
+    def less(self, factor: fmpq, other: "Packed") -> "Packed":
+        return Packed(self._polynomial - other._polynomial * factor) if factor else self
+
+    def plus_at(self, index: int, value: fmpq) -> "Packed":
+        return Packed(self._polynomial + fmpq_poly([value]).left_shift(index)) if value else self
+
+    def integers(self) -> tuple[fmpz_poly, int]:
+        """The numerators, by index, and their denominator."""
+        return self._polynomial.numer(), int(self._polynomial.denom())
+
+    def support(self) -> list[int]:
+        numerators = self._polynomial.numer().coeffs()
+        return list(compress(range(len(numerators)), numerators))
+
+    def scaled(self) -> Scaled:
+        """With whole values."""
+        numerators = self._polynomial.numer().coeffs()
+        values = dict(zip(compress(range(len(numerators)), numerators), map(fmpq, filter(None, numerators))))
+        return Scaled(values, fmpq(self._polynomial.denom()))
+
+    def rounded(self, length: int) -> Floats | None:
+        """Each entry rounded once; None unless ``are_moderate``."""
+        numerators, denominator = self._polynomial.numer().coeffs(), int(self._polynomial.denom())
+        try:
+            values = np.array([int(numerator) / denominator for numerator in filter(None, numerators)])
+        except OverflowError:
+            return None
+        dense = np.zeros(length)
+        dense[list(compress(range(length), numerators))] = values
+        return dense if are_moderate(values) else None
