@@ -31,14 +31,13 @@ class OuterBounds:
         self._solver, self._proofs = WarmProgram(self._floats, near), DualBounds(program, self._floats)
         self._own = np.array([self._floats.lower, self._floats.upper])[:, program.height :]
         self._is_met = np.zeros(self._own.shape, bool)
-        self._columns = np.arange(program.height, len(program.cost))
-        self._solver.set_costs(self._columns, np.isinf(self._own[0]) * 1.0 - np.isinf(self._own[1]))
+        columns = np.arange(program.height, len(program.cost))
+        self._solver.set_costs(columns, np.isinf(self._own[0]) * 1.0 - np.isinf(self._own[1]))
         self._has_rays = self._solver.solve() is None
         self._proofs.pin((np.flatnonzero(np.isinf(self._own).all(axis=0)) + program.height).tolist())
 
     def _is_own_bound_met(self, variable: int, upward: bool) -> bool:
         """Whether the plain LP meets it, or has a ray. Each solution and ray also shows what other columns meet."""
-        self._solver.set_costs(self._columns, np.zeros(len(self._columns)))
         if (values := self._solver.extreme(variable, upward)) is not None:
             self._is_met |= values == self._own
         elif self._solver.status == "unbounded":

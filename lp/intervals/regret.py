@@ -86,9 +86,9 @@ class LeastRegret:
         self._guess.add(self.best.rival.vertex.x, self.best.rival.vertex.basis)
         return False
 
-    def _mixture_bound(self) -> LowerBound:
+    def _mixture_bound(self, guessed: dict[Cut, float]) -> LowerBound:
         """From the guess's weights as they stand: the least lead of any x over that mixture of rivals."""
-        weights = {cut: from_float(weight) for cut, weight in self._guess.mixture.items()}
+        weights = {cut: from_float(weight) for cut, weight in guessed.items()}
         total = max(sum(weights.values(), ZERO), ONE)
         mixture = [(weights[cut] / total, self._rival(cut)) for cut in tracked("confirming the rivals", weights)]
         costs = combination([sparse(v.program.cost) for _, (_, v) in mixture], dict(enumerate(w for w, _ in mixture)))
@@ -132,7 +132,8 @@ class LeastRegret:
         if is_guessing or not self.best.is_begun:
             with suppress(TimeLimitError), deadline(_MIXTURE_SHARE * seconds_left()):
                 self.best = self._search_at(self._feasible_near(self._guess.best))
-                self.lower_bound = max(self.lower_bound, self._mixture_bound(), key=lambda own: own.value)
+                for mixture in (self._guess.opposites, self._guess.mixture):
+                    self.lower_bound = max(self.lower_bound, self._mixture_bound(mixture), key=lambda own: own.value)
         with suppress(TimeLimitError), deadline(_LAST_SHARE * seconds_left()):
             self.best.run()
 

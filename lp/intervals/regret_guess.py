@@ -3,7 +3,8 @@
 The master LP minimises the largest ``c·(x - y)`` over the cuts known, and a local search looks for rivals that beat its
 x by more. Plain cutting planes zigzag, since each x lies where least is known. So rivals are first sought between that
 x and the best one so far, which gives cuts that hold near the answer (Ben-Ameur and Neto, 2007). Every rival seen is
-kept, as it gives another cut for another x with no LP.
+kept, as it gives another cut for another x with no LP. With thousands of costs, the master's x slips between any few
+rivals that a search finds, so it starts with a pair from opposite corners.
 """
 
 from bisect import bisect
@@ -53,6 +54,7 @@ class RegretGuess:
         self._marks, self._keys = self._draw.random(1 + len(self._radii)) * np.append(1, self._radii), set[str]()
         self.best = floats(rivals.centre.x[self._height :])
         self.mixture: dict[Cut, float] = {}
+        self.opposites: dict[Cut, float] = {}  # A first mixture, which is quick to confirm.
         self._bound = 0.0
         self.add(rivals.centre.x, rivals.centre.basis)
 
@@ -81,18 +83,39 @@ class RegretGuess:
     def add(self, y: list[fmpq], basis: Basis) -> None:
         self._keep(floats(y[self._height :]), lambda: basis)
 
+    def _answer(self, is_upper: NDArray[np.bool_]) -> Floats | None:
+        """The optimum at a corner, which is kept."""
+        self._oracle.set_costs(self._variables, self._cost[self._uncertain] + (2 * is_upper - 1) * self._radii)
+        if (y := self._oracle.solve()) is not None:
+            self._keep(y, lambda: self._oracle.basis)
+        return y
+
     def _climb(self, x: Floats, is_upper: NDArray[np.bool_]) -> None:
         """As ``Rivals.climbed``, from a corner. Each rival on the way is kept."""
         lead = -np.inf
-        while True:
-            self._oracle.set_costs(self._variables, self._cost[self._uncertain] + (2 * is_upper - 1) * self._radii)
-            if (y := self._oracle.solve()) is None:
-                return
-            self._keep(y, lambda: self._oracle.basis)
+        while (y := self._answer(is_upper)) is not None:
             before, lead, corner = lead, self._leads(x, self._point(y)[None])[0], (x > y)[self._uncertain]
             if not lead - before > _GAIN * abs(lead) or (corner == is_upper).all():
                 return
             is_upper = corner
+
+    def _cut_at(self, is_upper: NDArray[np.bool_]) -> Cut:
+        """With the best rival known for that corner."""
+        values = self._points[:, 0] + self._points[:, 1:] @ ((2 * is_upper - 1) * self._radii)
+        return Cut(is_upper.tobytes(), int(values.argmin()))
+
+    def _add_cut(self, cut: Cut) -> None:
+        (costs, value), unit = self._row(cut), self._oracle.cost_unit
+        if cut not in self._cuts and self._master.add_cut(np.append(costs / unit, -1), value / unit):
+            self._cuts[cut] = 0
+
+    def _add_opposites(self) -> None:
+        """Two opposite corners average to the centre, so no x can suit them both."""
+        corner = self._draw.random(len(self._radii)) < 0.5
+        for is_upper in (corner, ~corner):
+            self._answer(is_upper)
+            self._add_cut(cut := self._cut_at(is_upper))
+            self.opposites[cut] = 0.5
 
     def _worst_cuts(self, x: Floats, count: int) -> list[Cut]:
         worst = np.argsort(-self._leads(x, self._points), kind="stable")[:count].tolist()
@@ -110,12 +133,11 @@ class RegretGuess:
             self._climb(at, np.frombuffer(cut.corner, bool))
         if self._regret(at) < self._regret(self.best):
             self.best = at
-        unit, before = self._oracle.cost_unit, len(self._cuts)
+        before = len(self._cuts)
         for cut in self._worst_cuts(at, _CUTS):
             costs, value = self._row(cut)
-            is_violated = cut not in self._cuts and costs @ x - value > self._bound * (1 + _GAIN)
-            if is_violated and self._master.add_cut(np.append(costs / unit, -1), value / unit):
-                self._cuts[cut] = 0
+            if costs @ x - value > self._bound * (1 + _GAIN):
+                self._add_cut(cut)
         return len(self._cuts) > before
 
     def _solve_master(self) -> Floats | None:
@@ -142,6 +164,8 @@ class RegretGuess:
     @np.errstate(all="ignore")
     def alternate(self) -> None:
         """Until the local search finds no rival against the master's x, or HiGHS fails."""
+        if not self.opposites:
+            self._add_opposites()
         while (x := self._solve_master()) is not None and self._find_cuts(x):
             report(f"no x seems to have less regret than {self._bound:.6g}", len(self._bases))
 

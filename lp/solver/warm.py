@@ -33,7 +33,7 @@ class WarmProgram:
                 replace(program, cost=program.cost / self.cost_unit).load() if len(program.values) else None
             )
         self._have_bounds_moved, self.status, self._cut_limits = True, "unknown", np.empty(0)
-        self._pulled = np.empty(0, np.int64)
+        self._costs = program.cost.copy()
         if self._highs is not None:
             self._highs.setOptionValue("presolve", "off")
             self._highs.setOptionValue("dual_feasibility_tolerance", _TOLERANCE)
@@ -44,6 +44,7 @@ class WarmProgram:
         return len(variables), variables - self._height
 
     def set_costs(self, variables: Places, costs: Floats) -> None:
+        self._costs[variables] = costs
         if self._highs is not None:
             self._highs.changeColsCost(*self._columns(variables), costs / self.cost_unit)
 
@@ -82,13 +83,10 @@ class WarmProgram:
         return np.array(self._solution.col_value)
 
     def extreme(self, variable: int, upward: bool) -> Floats | None:
-        """The optimum that takes one column furthest.
-
-        The costs of the last call are cleared, and there are no others.
-        """
-        self.set_costs(self._pulled, np.zeros(len(self._pulled)))
-        self._pulled = np.array([variable])
-        self.set_costs(self._pulled, np.array([-1.0 if upward else 1.0]))
+        """The optimum that takes one column furthest. All other costs are cleared."""
+        priced = np.flatnonzero(self._costs[self._height :]) + self._height
+        self.set_costs(priced, np.zeros(len(priced)))
+        self.set_costs(np.array([variable]), np.array([-1.0 if upward else 1.0]))
         return self.solve()
 
     @property

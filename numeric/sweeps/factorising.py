@@ -166,6 +166,12 @@ def _subtract(active: Active, column: int, factor: float, below: Positions, rati
 
 
 @compiled_part
+def _is_full(active: Active) -> bool:
+    """Whether one more column may not fit. Nothing else guards the ends of the arrays."""
+    return bool(max(active.ends[_POOL], active.ends[_QUEUED]) + 2 * len(active.order) > len(active.singletons))
+
+
+@compiled_part
 def _eliminate(active: Active, lower: Steps, upper: Steps, diagonal: Floats) -> bool:
     """L by columns, and U by rows, whose entries still have the numbers of their columns."""
     columns, rows, singletons, _, ends, order = active[:6]
@@ -175,7 +181,7 @@ def _eliminate(active: Active, lower: Steps, upper: Steps, diagonal: Floats) -> 
         first, end = columns.starts[column], columns.starts[column] + columns.lengths[column]
         indices, values = columns.indices[first:end], columns.values[first:end]
         best = _pivot_entry(indices, values, rows.lengths)
-        if best == _NONE or max(lower_end, upper_end) + len(order) > len(lower.values):
+        if best == _NONE or _is_full(active) or max(lower_end, upper_end) + len(order) > len(lower.values):
             return False
         row, inverse, lower_start = int(indices[best]), 1 / values[best], lower_end
         columns.pivot_rows[column], order[step], diagonal[row] = row, row, inverse
@@ -189,7 +195,7 @@ def _eliminate(active: Active, lower: Steps, upper: Steps, diagonal: Floats) -> 
             other, link = int(rows.columns[link]), rows.next_links[link]
             if columns.pivot_rows[other] != _NONE:
                 continue
-            if max(ends[_POOL], ends[_QUEUED]) + 2 * len(order) > len(columns.values):
+            if _is_full(active):
                 return False
             factor = _remove(columns, other, row)
             if abs(factor) > TINY:
@@ -202,7 +208,7 @@ def _eliminate(active: Active, lower: Steps, upper: Steps, diagonal: Floats) -> 
                 singletons[_take(ends, _QUEUED)] = other
         for below_row in indices:
             if rows.lengths[below_row] == 1:
-                singletons[_take(ends, _QUEUED)] = -1 - below_row
+                singletons[_take(ends, _QUEUED)] = -1 - int(below_row)
         end_step(lower, row, lower_end)
         end_step(upper, row, upper_end)
     return True

@@ -33,7 +33,7 @@ def lines_of(matrix: Any) -> SparseLines:
 
 
 class Steps(NamedTuple):
-    """A product of ``count[0]`` elementary matrices. Each takes ``x[source]`` times its line from x."""
+    """A product of ``counts[0]`` elementary matrices. Each takes ``x[source]`` times its line from x."""
 
     counts: Positions
     sources: Positions

@@ -14,13 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.algebra.floats import Floats, Places
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.numeric.sweeps.checking import FEW_ROWS, Checker, Flags, with_slacks
 from minimaxlp.numeric.sweeps.outcomes import Proposals, Targets
 from minimaxlp.numeric.sweeps.proposers import CompiledSimplex, WarmHighs
-from minimaxlp.numeric.sweeps.regions import Indices
 
 _BATCH_NUMBERS = 2**15  # The checker's arrays then stay in the cache.
 _THREADED_ENTRIES = 300  # On a smaller matrix, HiGHS's share of a solve is too small for threads to gain.
@@ -34,7 +33,7 @@ Judge = Callable[[Proposals, Floats, Floats | None], tuple[Flags, Floats]]
 
 
 class Batch(NamedTuple):
-    indices: Indices
+    indices: Places
     found: Proposals
     is_believed: Flags
     objective: Floats
@@ -48,7 +47,7 @@ def _filled(own: Floats, places: Targets, values: Floats) -> Floats:
     return np.where(is_given, values.take(sources, axis=1), own) if len(places) else np.tile(own, (len(values), 1))
 
 
-def _parts(indices: Indices, length: int) -> list[Indices]:
+def _parts(indices: Places, length: int) -> list[Places]:
     return [indices[start : start + length] for start in range(0, len(indices), length)]
 
 
@@ -104,7 +103,7 @@ class FloatSolver:
             return None
 
     def _batch(
-        self, propose: Callable[[Floats, Floats | None], Proposals], indices: Indices, judge: Judge | None = None
+        self, propose: Callable[[Floats, Floats | None], Proposals], indices: Places, judge: Judge | None = None
     ) -> Batch:
         """Solve and judge these scenarios."""
         program, targets, is_cost, values = self._program, self._targets, self._is_cost, self._values[indices]
@@ -120,7 +119,7 @@ class FloatSolver:
         at_upper = np.flatnonzero(found.x[place] == self._program.upper).tolist()
         return Basis(tuple(basic), frozenset(at_upper).difference(basic))
 
-    def by_highs(self, indices: Indices, is_fresh: bool = False) -> Iterator[Batch]:
+    def by_highs(self, indices: Places, is_fresh: bool = False) -> Iterator[Batch]:
         """``is_fresh`` is the second try, with a new factorisation and tight tolerances."""
         proposers = [partial(highs, is_fresh=is_fresh) for highs in self._highs] if len(indices) else []
         if len(proposers) <= 1:
@@ -133,7 +132,7 @@ class FloatSolver:
                 checkpoint()
                 yield from pool.map(self._batch, proposers, np.array_split(turn, min(len(turn), len(proposers))))
 
-    def by_simplex(self, indices: Indices) -> Iterator[Batch]:
+    def by_simplex(self, indices: Places) -> Iterator[Batch]:
         """On all cores, as the compiled code releases the GIL."""
         if self._simplex is None:
             yield from self.by_highs(indices)

@@ -7,7 +7,7 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.algebra.floats import Floats, rounding
 from minimaxlp.lp.algebra.vectors import ZERO, approximate, exact
 from minimaxlp.lp.analysis.family import Form, value_at
 from minimaxlp.lp.rationals import to_fraction
@@ -20,11 +20,6 @@ _UNDERFLOW = 1e-280  # More than all that underflow can take from a sum.
 def exact_point(scenario: Floats) -> list[fmpq]:
     """As everywhere, a float means its shortest decimal."""
     return [exact(to_fraction(value)) for value in scenario.tolist()]
-
-
-def rounding(terms: int) -> float:
-    """A bound on the error of a sum of products of rounded numbers, relative to the sum of their sizes."""
-    return (terms + 6) * 2.0**-53
 
 
 class FormMatrix:

@@ -13,23 +13,21 @@ import numpy as np
 from flint import fmpz
 from numpy.typing import NDArray
 
-from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.algebra.floats import Floats, Places, rounding
 from minimaxlp.lp.algebra.vectors import ZERO, approximate, is_positive
 from minimaxlp.lp.analysis.family import Family, Form, Forms, negated, quadratic_at
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.numeric.kernels.compiling import compiled
-from minimaxlp.numeric.sweeps.forms import ACCURACY, FormMatrix, exact_point, rounding
+from minimaxlp.numeric.sweeps.forms import ACCURACY, FormMatrix, exact_point
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, UNBOUNDED
-
-Indices = NDArray[np.int64]
 
 _FIRST_TESTS = 3
 _FEW_USED = 3  # Fetching one number costs about as much as copying so many that lie side by side.
 
 
-def sort_each(scenarios: Floats, pending: Indices, tests: Floats, errors: Floats) -> NDArray[np.int8]:
+def sort_each(scenarios: Floats, pending: Places, tests: Floats, errors: Floats) -> NDArray[np.int8]:
     """1 for a scenario that surely passes all tests, -1 for one that surely fails some, and else 0."""
     verdicts, starts = np.empty(len(pending), np.int8), np.zeros(len(tests) + 1, np.uint32)
     places, rates = np.empty(tests.size, np.uint32), np.empty(tests.size)
@@ -52,7 +50,7 @@ def sort_each(scenarios: Floats, pending: Indices, tests: Floats, errors: Floats
     return verdicts
 
 
-def _rooms(scenarios: Floats, chosen: Indices, tests: Floats) -> Floats:
+def _rooms(scenarios: Floats, chosen: Places, tests: Floats) -> Floats:
     """By test and scenario. Where the tests use few of the parameters, only those are fetched."""
     used, width = np.flatnonzero(tests[:, 1:].any(axis=0)), scenarios.shape[1]
     if _FEW_USED * len(used) < width:
@@ -60,7 +58,7 @@ def _rooms(scenarios: Floats, chosen: Indices, tests: Floats) -> Floats:
     return tests[:, 1:] @ scenarios.take(chosen, axis=0).T + tests[:, :1]
 
 
-def _sort_all(scenarios: Floats, pending: Indices, tests: Floats, errors: Floats) -> NDArray[np.int8]:
+def _sort_all(scenarios: Floats, pending: Places, tests: Floats, errors: Floats) -> NDArray[np.int8]:
     # The likeliest failures thin out the scenarios before the whole product is taken.
     verdicts, alive, limits = np.full(len(pending), -1, np.int8), np.arange(len(pending)), errors[:, None]
     if len(tests) > 2 * _FIRST_TESTS:
@@ -71,7 +69,7 @@ def _sort_all(scenarios: Floats, pending: Indices, tests: Floats, errors: Floats
     return verdicts
 
 
-def total_each(scenarios: Floats, chosen: Indices, form: Floats) -> Floats:
+def total_each(scenarios: Floats, chosen: Places, form: Floats) -> Floats:
     totals, used = np.full(len(chosen), form[0]), np.flatnonzero(form[1:])
     for place in range(len(chosen)):
         for k in used:
@@ -79,7 +77,7 @@ def total_each(scenarios: Floats, chosen: Indices, form: Floats) -> Floats:
     return totals
 
 
-def _total_all(scenarios: Floats, chosen: Indices, form: Floats) -> Floats:
+def _total_all(scenarios: Floats, chosen: Places, form: Floats) -> Floats:
     """In the order of ``total_each``, so that both give the same bits."""
     totals, starts = np.full(len(chosen), form[0]), chosen * scenarios.shape[1]
     for k in np.flatnonzero(form[1:]):
@@ -140,7 +138,7 @@ class ScenarioRegion:
     def _exact_tests(self) -> FormMatrix:
         return FormMatrix([_in_whole_numbers(self._forms[line]) for line in self._kept], self._width)
 
-    def holds(self, pending: Indices) -> NDArray[np.bool_]:
+    def holds(self, pending: Places) -> NDArray[np.bool_]:
         """Exactly, for each of these scenarios."""
         values = self._scenarios.values
         verdicts = self._scenarios.sort(values, pending, self._tests, self._errors)
@@ -170,7 +168,7 @@ class BasisRegion(ScenarioRegion):
         terms = self._width + int(np.count_nonzero(self._products[1:]))
         return rounding(terms) * (sizes @ np.abs(self._products) * sizes).sum(axis=1)
 
-    def objective(self, chosen: Indices) -> Floats:
+    def objective(self, chosen: Places) -> Floats:
         """Within ``ACCURACY``. A value so near 0 that cancellation may have spoilt it is computed in fractions."""
         scenarios, left, right = self._scenarios, self._left, self._right
         values = scenarios.total(scenarios.values, chosen, self._products[0])

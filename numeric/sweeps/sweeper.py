@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.algebra.floats import Floats, Places
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, approximate
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.formats.arrays import unmasked
@@ -42,7 +42,7 @@ from minimaxlp.numeric.sweeps.outcomes import (
     Targets,
     check_finite,
 )
-from minimaxlp.numeric.sweeps.regions import BasisRegion, Indices, ScenarioArray, ScenarioRegion
+from minimaxlp.numeric.sweeps.regions import BasisRegion, ScenarioArray, ScenarioRegion
 
 if TYPE_CHECKING:
     from minimaxlp.numeric.sweeps.floating import Batch, FloatSolver
@@ -132,7 +132,7 @@ class _Run:
     def __init__(self, sweeper: Sweeper, scenarios: Floats, targets: Targets) -> None:
         self.sweeper, count, program, self.sign = sweeper, len(scenarios), sweeper.program, sweeper.model.sign
         self.height, size = program.height, len(program.columns)
-        self._given, self._with_ray = (scenarios, targets), list[Indices]()
+        self._given, self._with_ray = (scenarios, targets), list[Places]()
         low, high = _ends(scenarios)
         # A column that is the same in all scenarios goes into the program, and is no parameter.
         varies = low < high
@@ -183,7 +183,7 @@ class _Run:
         prices = None if self.prices is None else self.sign * self.prices + 0.0
         return Outcomes(self.objective, self.codes, self.x, prices, self.bases)
 
-    def _by_feasibility(self, indices: Indices) -> None:
+    def _by_feasibility(self, indices: Places) -> None:
         """These scenarios' costs have a ray, so their right-hand sides alone decide, whatever costs are used."""
         (scenarios, targets), plain = (
             self._given,
@@ -193,7 +193,7 @@ class _Run:
         self._without_optimum(indices[codes == INFEASIBLE], INFEASIBLE)
         self._without_optimum(indices[codes != INFEASIBLE], UNBOUNDED)
 
-    def _settle(self, pending: Indices) -> None:
+    def _settle(self, pending: Places) -> None:
         """The rounds, until no scenario is pending."""
         is_cheap = self.region_cost < _CHEAP_REGION or not len(self.targets)
         pending = self._by_regions(pending) if is_cheap else pending
@@ -217,7 +217,7 @@ class _Run:
             length *= _COMPILED_GROWTH if is_compiled else _GROWTH
             length = min(length, max(_ROUND_NUMBERS // len(self.program.cost), _SHORTEST_LIMIT))
 
-    def _has_start(self, pending: Indices) -> bool:
+    def _has_start(self, pending: Places) -> bool:
         """Whether the compiled simplex has an optimal basis to start from. It is moved to where the scenarios are."""
         if len(pending) < _COMPILE_SIMPLEX_FROM or not 0 < self.height <= _MAX_SIMPLEX_ROWS:
             return False
@@ -233,9 +233,9 @@ class _Run:
             self.program, self.basis = program, outcome.basis
         return isinstance(outcome, Vertex)
 
-    def _in_floats(self, indices: Indices, is_compiled: bool) -> tuple[Indices, list[tuple[int, Basis]]]:
+    def _in_floats(self, indices: Places, is_compiled: bool) -> tuple[Places, list[tuple[int, Basis]]]:
         """The scenarios left in doubt, and the new bases that came up more than once, the commonest first."""
-        solver, seen = self.solver, list[tuple[Indices, "Batch"]]()
+        solver, seen = self.solver, list[tuple[Places, "Batch"]]()
         if is_compiled:
             count, indices = len(indices), self._take(solver.by_simplex(indices), seen)
             # Once it leaves three quarters to HiGHS, it only adds to the work.
@@ -255,7 +255,7 @@ class _Run:
                 repeated.append((int(counts[rank]), solver.basis_of(batch.found, place)))
         return indices, repeated
 
-    def _take(self, batches: Iterable["Batch"], seen: list[tuple[Indices, "Batch"]]) -> Indices:
+    def _take(self, batches: Iterable["Batch"], seen: list[tuple[Places, "Batch"]]) -> Places:
         """Keep what is believed, and return the rest."""
         doubts = [np.empty(0, np.int64)]
         for batch in batches:
@@ -277,7 +277,7 @@ class _Run:
         checkpoint()
         return resolved(self.family.at(exact_point(self.scenarios.values[index])), start)
 
-    def _by_regions(self, pending: Indices) -> Indices:
+    def _by_regions(self, pending: Places) -> Places:
         """Cover the first scenario by its exact region, until several have not paid. Returns the rest."""
         basis, misses = self.basis, 0
         while len(pending) and misses < _PATIENCE:
@@ -290,7 +290,7 @@ class _Run:
             misses += (before - len(pending)) * self.solve_cost < _PAYS * self.region_cost
         return pending
 
-    def _exactly(self, doubts: Indices, pending: Indices) -> Indices:
+    def _exactly(self, doubts: Places, pending: Places) -> Places:
         """Solve the doubts in fractions, and return what their regions leave of ``pending``.
 
         After regions that cover nothing, ever fewer are built.
@@ -330,13 +330,13 @@ class _Run:
         if self.bases is not None:
             self.bases[np.sort(np.array(vertex.basic, np.int32)).tobytes()] += 1
 
-    def _without_optimum(self, indices: Indices, code: int) -> None:
+    def _without_optimum(self, indices: Places, code: int) -> None:
         self.codes[indices], self.objective[indices] = code, math.inf if code == INFEASIBLE else -math.inf
         for values in (self.x, self.prices):
             if values is not None:
                 values[indices] = np.nan
 
-    def _cover(self, region: ScenarioRegion, pending: Indices) -> Indices:
+    def _cover(self, region: ScenarioRegion, pending: Places) -> Places:
         """Settle the scenarios of the region, and return the rest."""
         left, length = [pending[:0]], min(_WINDOW, _ROUND_NUMBERS // len(self.program.cost) + 1)
         for start in range(0, len(pending), length):

@@ -1,0 +1,87 @@
+"""Whole inverses, packed vectors, and vectors recovered from floats, against FLINT's dense algebra."""
+
+import random
+
+import numpy as np
+import pytest
+from flint import fmpq, fmpq_mat
+from hypothesis import given
+from hypothesis import strategies as st
+
+from minimaxlp.lp.algebra import factor, inverse
+from minimaxlp.lp.algebra.factor import Factor
+from minimaxlp.lp.algebra.packed import Packed
+from minimaxlp.lp.algebra.recovery import recognised, solved
+from minimaxlp.lp.algebra.vectors import ZERO, dot, sparse
+from minimaxlp.lp.regions import lineage
+from minimaxlp.lp.solver.program import Program, Variable
+
+
+def random_columns(draw, height, width, share, digits=3):
+    def number():
+        return fmpq(draw.randint(1, 10**digits) * draw.choice([-1, 1]), 10 ** draw.randint(0, digits))
+
+    return [{i: number() for i in range(height) if i == j or draw.random() < share} for j in range(width)]
+
+
+def dense(columns, height):
+    return fmpq_mat([[column.get(i, ZERO) for column in columns] for i in range(height)])
+
+
+@pytest.mark.parametrize("way", ["together", "together after lifting", "too large", "too full"])
+def test_the_rows_of_an_inverse(way, monkeypatch):
+    draw, height = random.Random(0), 30
+    columns = random_columns(draw, height, height, 0.08)
+    if way in ("together after lifting", "too full"):
+        monkeypatch.setattr(factor, "_LIFTING_START", -(10**9))
+    if way in ("too large", "too full"):
+        monkeypatch.setattr(*((inverse, "_MOST_BITS") if way == "too large" else (factor, "_LIFTING_ALL")), 0)
+    factors, columns[3] = Factor(columns, height), {i: fmpq(i + 1, 7) for i in range(height)}
+    factors.replace(3, factors.solve(columns[3]).reduced())
+    unpacked, own = [], inverse._vector
+    monkeypatch.setattr(inverse, "_vector", lambda row: unpacked.append(row) or own(row))
+    rows = [row.reduced() for row in inverse.inverse_rows(factors, height)]
+    assert rows == list(map(sparse, dense(columns, height).inv().tolist()))
+    assert bool(unpacked) == way.startswith("together")
+
+
+@given(st.integers(0, 999), st.sampled_from([2, 32]), st.sampled_from([0, 10**6]))
+def test_every_basis_of_a_lineage_has_its_own_rows_and_columns(seed, depth, kept):
+    draw, height = random.Random(seed), 6
+    variables = [Variable(column, ZERO, ZERO, None) for column in random_columns(draw, height, 9, 0.4)]
+    program = Program.of_rows([ZERO] * height).extended(variables)
+    bases = [lineage.Lineage(program, range(height))]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(lineage, "_MOST_DEPTH", depth)
+        patch.setattr(lineage, "_KEPT_ENTRIES", kept)
+        for _ in range(20):
+            basis, position, entering = draw.choice(bases[-3:]), draw.randrange(height), draw.randrange(15)
+            true = dense([program.columns[j] for j in basis.basic], height).inv()
+            assert basis.inverse_row(position).scaled().reduced() == sparse(true.tolist()[position])
+            column = sparse((true * dense([program.columns[entering]], height)).entries())
+            assert basis.column(entering).scaled().reduced() == column
+            if column:
+                bases.append(basis.after(draw.choice(list(column)), entering))
+
+
+def test_a_packed_vector_is_rounded_only_where_doubles_hold_it():
+    long = fmpq(10**400 + 1, 3 * 10**400)
+    assert Packed.of({1: long, 3: fmpq(-2)}).rounded(5).tolist() == [0, 1 / 3, 0, -2, 0]
+    assert Packed.of({}).rounded(2).tolist() == [0, 0]
+    assert [Packed.of({0: long, 1: fmpq(10) ** power}).rounded(2) for power in (400, -400)] == [None, None]
+
+
+@given(st.integers(0, 999), st.sampled_from([0.05, 0.2, 0.9]))
+def test_a_tall_system_is_solved_by_peeling_or_by_elimination(seed, share):
+    draw = random.Random(seed)
+    lines = {key: line for key, line in enumerate(random_columns(draw, 8, 14, share)) if line}
+    true = sparse(fmpq(draw.randint(-3, 3), 7) for _ in range(8))
+    assert solved(lines, list(range(8)), lambda key: dot(lines[key], true)) == true
+    assert solved(lines, list(range(9)), lambda key: dot(lines[key], true)) is None
+
+
+def test_only_short_fractions_are_recognised():
+    values = np.array([1 / 3, -2.5, 0.0, 22 / 7]) + 2e-15
+    assert recognised([4, 5, 6, 7], values, 1e-13) == {4: fmpq(1, 3), 5: fmpq(-5, 2), 7: fmpq(22, 7)}
+    assert recognised([0, 1], np.array([np.pi, np.e]), 1e-13) is None
+    assert recognised([0], np.array([0.5]), 0.1) is None
