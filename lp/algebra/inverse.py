@@ -3,7 +3,7 @@
 A solve only adds multiples of its right-hand side's entries to each other, so those may as well be whole vectors. With
 ``t**i`` as the entry of row i, the solution is a polynomial for each position, whose coefficients are that row of the
 inverse. FLINT keeps a polynomial sparse and over one denominator. So each step works on a whole row in C and takes a
-few gcds, where a solve for each row takes one for each entry. That is 5 to 20 times as fast on the Netlib models.
+few gcds, where a solve for each row takes one for each entry.
 """
 
 from collections.abc import Iterator

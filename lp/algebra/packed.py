@@ -26,6 +26,9 @@ class Packed:
             dense[index] = value
         return Packed(fmpq_poly(dense) / scale)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Packed.of, tuple(self.scaled())  # FLINT's polynomials cannot be pickled.
+
     def __getitem__(self, index: int) -> fmpq:
         return self._polynomial[index]
 
@@ -49,7 +52,7 @@ class Packed:
     def scaled(self) -> Scaled:
         """With whole values."""
         numerators = self._polynomial.numer().coeffs()
-        values = dict(zip(compress(range(len(numerators)), numerators), map(fmpq, filter(None, numerators))))
+        values = {index: fmpq(numerator) for index, numerator in enumerate(numerators) if numerator}
         return Scaled(values, fmpq(self._polynomial.denom()))
 
     def rounded(self, length: int) -> Floats | None:

@@ -23,7 +23,7 @@ from minimaxlp.lp.solver.vertex import Vertex
 
 _TOLERANCE = 1e-10  # HiGHS's tightest. Its usual 1e-7 gives many bases that are not exactly optimal.
 _STANDING = 1e-11  # A rate below this share of the largest is taken for 0.
-_SAMPLED = 20
+_SAMPLED = 20  # Sides that are tried on a basis before all are.
 # With coefficients and prices within these sizes no product overflows, and all underflow adds up to less than the last.
 _SMALLEST, _LARGEST, _UNDERFLOW = 1e-100, 1e100, 1e-150
 
@@ -32,9 +32,7 @@ RowSide = tuple[int, bool]  # A row, and whether its right-hand side rises.
 
 
 class StepGuess(NamedTuple):
-    """The cheapest step, as the variables that it is ``moving`` and their ``rates``, and the prices; or else
-    multipliers that forbid it.
-    """
+    """The cheapest step, by the ``rates`` of the ``moving`` variables, and the prices; or multipliers against it."""
 
     basic: NDArray[np.int32]
     prices: Floats

@@ -12,7 +12,7 @@ on which the basis in hand does not hold.
 
 1. A few dual pivots in fractions (``pivot_toward``), for as long as that usually succeeds.
 2. HiGHS solves the step's LP in floats (``cone``). Its step moves few variables, and its prices differ from the last in
-   few rows, so two small exact systems recover both. A basis that serves many open sides is factorised for them all.
+   few rows, so ``recovery`` finds both exactly. A basis that serves many open sides is factorised for them all.
 3. Where that fails, HiGHS's basis is factorised in fractions, and pivoted to the answer.
 
 **Why it is right.** Any exact feasible step bounds the derivative from one side, and any exact optimal prices from the

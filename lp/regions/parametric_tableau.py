@@ -43,6 +43,18 @@ class Lines(NamedTuple):
     denominator: Any = 1
 
 
+def _rounded_excess(numerators: Line, denominators: Integers, bound: tuple[Any, int], does_move: bool) -> float:
+    """The constant of a value less its bound. Where no parameter moves it, just its sign with δ."""
+    above, below = numerators[0], denominators[0]
+    if bound[0]:
+        p, q = int(bound[0].numerator), int(bound[0].denominator)
+        above, below = above * q - p * below, below * q
+    if does_move:
+        return above / below
+    excess = above or numerators[-1] - denominators[-1] * bound[1]
+    return (excess > 0) - (excess < 0)
+
+
 class ParametricTableau:
     """``values`` of the basic variables and ``reduced`` costs of the others, all times ``scale``."""
 
@@ -114,36 +126,20 @@ class ParametricTableau:
         raise NotImplementedError
 
     def _rounded(self, places: list[int]) -> Floats:
-        """By place, its two rooms without δ.
-
-        One that no parameter moves is the constant 1 or -1, by its sign with δ.
-        """
+        """By place, its two rooms without δ. A room with no bound is the constant 1."""
         numerators, denominators = self._whole_lines(places)
-        variables, is_constant = [self._basic[place] for place in places], (numerators[:, 1:-1] == 0).all(axis=1)
-        rates, rooms = (
+        rates, do_move = (
             (numerators[:, 1:-1] / denominators[1:-1]).astype(float),
-            np.zeros((len(places), 2, len(denominators) - 1)),
+            (numerators[:, 1:-1] != 0).any(axis=1),
         )
+        lines, rooms = numerators.tolist(), np.zeros((len(places), 2, len(denominators) - 1))
         rooms[:, :, 0] = 1
         for side, (sign, bounds) in enumerate(zip((1, -1), self.bounds)):
-            bounded = [(k, bound) for k, j in enumerate(variables) if (bound := bounds[j]) is not None]
-            constants = []
-            for k, (bound, perturbation) in bounded:
-                above, below = numerators[k, 0], denominators[0]
-                if bound:
-                    above, below = (
-                        above * int(bound.denominator) - int(bound.numerator) * below,
-                        below * int(bound.denominator),
-                    )
-                if is_constant[k]:
-                    constants.append(
-                        -1 if sign * (above or numerators[k, -1] - denominators[-1] * perturbation) < 0 else 1
-                    )
-                else:
-                    constants.append(sign * (above / below))
-            kept = [k for k, _ in bounded]
-            rooms[kept, side, 0], rooms[kept, side, 1:] = constants, sign * rates[kept]
-        rooms[~is_constant & ~(np.abs(rates).max(axis=1, initial=0) > _TINY)] = np.nan
+            bounded = {k: bound for k, place in enumerate(places) if (bound := bounds[self._basic[place]])}
+            constants = [_rounded_excess(lines[k], denominators, bound, do_move[k]) for k, bound in bounded.items()]
+            rooms[list(bounded), side] = sign * np.column_stack([constants, rates[list(bounded)]])
+        rooms[~do_move, :, 0] = np.where(rooms[~do_move, :, 0] < 0, -1, 1)  # Even a room of 0 then needs no exact test.
+        rooms[do_move & ~(np.abs(rates).max(axis=1, initial=0) > _TINY)] = np.nan
         return rooms
 
     def rounded_rooms(self) -> tuple[list[int], Floats]:

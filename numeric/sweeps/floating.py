@@ -12,6 +12,7 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.floats import Floats, Places
@@ -19,13 +20,14 @@ from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.numeric.sweeps.checking import FEW_ROWS, Checker, Flags, with_slacks
 from minimaxlp.numeric.sweeps.outcomes import Proposals, Targets
-from minimaxlp.numeric.sweeps.proposers import CompiledSimplex, WarmHighs
+from minimaxlp.numeric.sweeps.proposers import CompiledSimplex, KnownBasis, WarmHighs
 
 _BATCH_NUMBERS = 2**15  # The checker's arrays then stay in the cache.
-_THREADED_ENTRIES = 300  # On a smaller matrix, HiGHS's share of a solve is too small for threads to gain.
-# What a thread does between two looks at the deadline: so many scenarios times entries, and at least so many scenarios.
-_TURN_ENTRIES, _SHORT_TURN = 200_000, 8
-_SIMPLEX_BATCH_NUMBERS = 2**16
+_SIMPLEX_BATCH_NUMBERS = 2**16  # The compiled checks take one scenario at a time.
+_THREADED_ENTRIES = 400  # On a smaller matrix, HiGHS's share of a solve is too small for threads to gain.
+# Scenarios times entries: what repays starting threads, and what each does between two looks at the deadline.
+_THREADED_WORK, _TURN_WORK = 30_000, 200_000
+_SHORT_TURN = 8  # The fewest scenarios in such a turn.
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -59,10 +61,15 @@ class FloatSolver:
     ) -> None:
         self._program, self._basis, self._targets, self._values, self._sign = program, basis, targets, values, sign
         self._is_cost, self._constant = targets >= len(program.rhs), constant
+        self._length, self._highs = max(_BATCH_NUMBERS // len(program.cost), 32), list[WarmHighs]()
         self._probe, generator = np.zeros(len(program.cost)), np.random.default_rng(0)
         self._probe[targets] = (
             generator.uniform(1, 2, len(self._probe)) * generator.choice([-1, 1], len(self._probe))
         )[targets]
+
+    @cached_property
+    def _matrix(self) -> sparse.csc_array:
+        return with_slacks(self._program)
 
     @cached_property
     def _checker(self) -> Checker:
@@ -80,7 +87,7 @@ class FloatSolver:
         from minimaxlp.numeric.sweeps.factors import lines_of
 
         program, of_costs = self._program, self._probe * (np.arange(len(self._probe)) >= len(self._program.rhs))
-        facts = Facts(lines_of(with_slacks(program)), program.lower, program.upper, self._constant, of_costs)
+        facts = Facts(lines_of(self._matrix), program.lower, program.upper, self._constant, of_costs)
 
         def judged(found: Proposals, rhs: Floats, costs: Floats | None) -> tuple[Flags, Floats]:
             passes, objectives = np.empty(len(rhs), bool), np.zeros(len(rhs))
@@ -88,12 +95,6 @@ class FloatSolver:
             return passes, objectives
 
         return judged if len(program.rhs) > FEW_ROWS else self._judged
-
-    @cached_property
-    def _highs(self) -> list[WarmHighs]:
-        """One for each core, where a solve takes long enough to gain by it."""
-        count = _CORES if len(self._program.values) > _THREADED_ENTRIES and len(self._values) > 4 * _CORES else 1
-        return [WarmHighs(self._program, self._basis, self._targets, self._probe) for _ in range(count)]
 
     @cached_property
     def _simplex(self) -> CompiledSimplex | None:
@@ -121,16 +122,30 @@ class FloatSolver:
 
     def by_highs(self, indices: Places, is_fresh: bool = False) -> Iterator[Batch]:
         """``is_fresh`` is the second try, with a new factorisation and tight tolerances."""
-        proposers = [partial(highs, is_fresh=is_fresh) for highs in self._highs] if len(indices) else []
-        if len(proposers) <= 1:
-            length = max(_BATCH_NUMBERS // len(self._program.cost), 32)
-            yield from (self._batch(proposers[0], part) for part in _parts(indices, length))
+        entries = len(self._program.values) + len(self._program.cost)
+        is_threaded = entries > _THREADED_ENTRIES and len(indices) * entries > _THREADED_WORK
+        count = min(_CORES if is_threaded else 1, len(indices))
+        while len(self._highs) < count:
+            self._highs.append(WarmHighs(self._program, self._basis, self._targets, self._probe))
+        proposers = [partial(highs, is_fresh=is_fresh) for highs in self._highs[:count]]
+        if count <= 1:
+            yield from (self._batch(proposers[0], part) for part in _parts(indices, self._length))
             return
-        length = max(_TURN_ENTRIES // (len(self._program.values) + len(self._program.cost)), _SHORT_TURN)
-        with ThreadPoolExecutor(len(proposers)) as pool:
-            for turn in _parts(indices, length * len(proposers)):
+        with ThreadPoolExecutor(count) as pool:
+            for turn in _parts(indices, count * max(_TURN_WORK // entries, _SHORT_TURN)):
                 checkpoint()
-                yield from pool.map(self._batch, proposers, np.array_split(turn, min(len(turn), len(proposers))))
+                yield from pool.map(self._batch, proposers, np.array_split(turn, min(len(turn), count)))
+
+    def by_basis(self, basis: Basis, indices: Places, ends: tuple[Floats, Floats]) -> Iterator[Batch]:
+        """For those of the scenarios that it seems to serve. They lie between the ``ends``, and move no cost."""
+        try:
+            known = KnownBasis(self._program, self._matrix, basis, self._probe)
+        except RuntimeError:
+            return
+        served = indices[known.seems_feasible(self._targets, self._values[indices], ends)]
+        for part in _parts(served, self._length):
+            checkpoint()
+            yield self._batch(known, part)
 
     def by_simplex(self, indices: Places) -> Iterator[Batch]:
         """On all cores, as the compiled code releases the GIL."""

@@ -1,6 +1,6 @@
 """Whether the sweeps' machine code can be used without a wait.
 
-Compiling it takes about half a minute, which no sweep waits for. Where numba's cache lacks it, another process compiles
+Compiling it takes up to a minute, which no sweep waits for. Where numba's cache lacks it, another process compiles
 it into that cache, and sweeps go on without it until it is there. ``python -m`` of this module is that process.
 """
 

@@ -6,7 +6,8 @@ passes (Harris, 1973), and the dual one passes over variables that can go to the
 A step of iterative refinement at the end removes most of the error.
 
 No answer is believed before ``compiled_checking`` has passed it. A scenario that needs too many pivots, or loses its
-accuracy, is left undecided, for HiGHS. There is no ``:=`` here, as numba loses track of its types.
+accuracy, is left undecided, for HiGHS. There is no ``:=`` here, as numba loses track of its types. Arrays are filled by
+loops, which it compiles far faster than slices.
 """
 
 from typing import NamedTuple
@@ -33,7 +34,6 @@ from minimaxlp.numeric.sweeps.factorising import Active, factorise
 from minimaxlp.numeric.sweeps.factors import (
     Inverse,
     Positions,
-    SparseLines,
     add_line,
     clear,
     end_of,
@@ -243,7 +243,7 @@ def _dual(problem: Problem, state: State, inverse: Inverse, dual_tolerance: floa
 def _phase(
     problem: Problem, state: State, inverse: Inverse, active: Active, tolerance: float, is_dual: bool
 ) -> tuple[int, bool]:
-    """The status, and whether the factors were replaced on the way."""
+    """The status, and whether the factors were replaced on the way. A path is long once they have been."""
     basic, x, pivots = state.basic, state.variables.x, 0
     while True:
         if is_dual:
@@ -272,13 +272,23 @@ def _restart(problem: Problem, start: Start, state: State, basic: Positions, sid
 
 
 @compiled_part
-def _basic_reduced(columns: SparseLines, basic: Positions, cost: Floats, y: Floats, target: Floats) -> None:
-    starts, indices, values = columns
-    for i in range(len(basic)):
-        total = cost[basic[i]]
-        for entry in range(starts[basic[i]], starts[basic[i] + 1]):
-            total -= values[entry] * y[indices[entry]]
-        target[i] = total
+def _finish(problem: Problem, state: State, inverse: Inverse, rhs: Floats, cost: Floats, y: Floats) -> None:
+    """Refine the values, and find and refine the prices."""
+    basic, x, work = state.basic, state.variables.x, state.work
+    correct(problem.columns, inverse, basic, x, rhs, work)
+    scatter(basic, x)
+    prices(inverse, basic.variables, cost, y)
+    # Solve again for what is left of the basic variables' reduced costs.
+    starts, indices, values = problem.columns
+    for i in range(len(y)):
+        j = basic.variables[i]
+        left = cost[j]
+        for entry in range(starts[j], starts[j + 1]):
+            left -= values[entry] * y[indices[entry]]
+        work[i] = left
+    solve_transposed(inverse, work)
+    for i in range(len(y)):
+        y[i] += work[i]
 
 
 @compiled
@@ -302,6 +312,7 @@ def propose(
         first_sides[j] = 0
     start_tolerance = _FEASIBLE * largest(start.cost)
     for index in range(len(rhs)):
+        # The start's factors are always made from the same order, so that no scenario depends on those before it.
         if has_other_factors:
             first_basic = start.basic.copy()
             if not factorise(problem.columns, first_basic, active, inverse):
@@ -309,6 +320,7 @@ def propose(
         inverse.etas.counts[0] = 0
         _restart(problem, start, state, first_basic, first_sides)
         cost, y = costs[index] if len(costs) else start.cost, found.prices[index]
+
         correct(problem.columns, inverse, basic, x, rhs[index], state.work)
         status, has_other_factors = _phase(problem, state, inverse, active, start_tolerance, True)
         if status == OPTIMAL and len(costs):
@@ -318,25 +330,18 @@ def propose(
                 weights[j] = 1
             status, was_refactorised = _phase(problem, state, inverse, active, _FEASIBLE * largest(cost), False)
             has_other_factors |= was_refactorised
+
         found.codes[index] = status
         if status != OPTIMAL:
             for i in range(height):
                 y[i] = state.row.of_inverse[i]
             continue
-        correct(problem.columns, inverse, basic, x, rhs[index], state.work)
-        scatter(basic, x)
-        for i in range(height):
-            found.x_moves[index, i], found.basic[index, i] = probe[i] * rhs[index, i], basic.variables[i]
-        solve(inverse, found.x_moves[index])
-        # Refine the prices: solve for what is left of the basic variables' reduced costs.
-        prices(inverse, basic.variables, cost, y)
-        _basic_reduced(problem.columns, basic.variables, cost, y, state.work)
-        solve_transposed(inverse, state.work)
-        for i in range(height):
-            y[i] += state.work[i]
+        _finish(problem, state, inverse, rhs[index], cost, y)
         for j in range(size):
             found.x[index, j] = x[j]
+        for i, j in enumerate(basic.variables):
+            found.basic[index, i], found.x_moves[index, i] = j, probe[i] * rhs[index, i]
+            found.price_moves[index, i] = probe[j] * cost[j] if len(costs) else 0
+        solve(inverse, found.x_moves[index])
         if len(costs):
-            for i in range(height):
-                found.price_moves[index, i] = probe[basic.variables[i]] * cost[basic.variables[i]]
             solve_transposed(inverse, found.price_moves[index])

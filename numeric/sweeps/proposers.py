@@ -1,16 +1,17 @@
-"""Two sources of answers in floating point: a warm HiGHS, and our compiled simplex method."""
+"""Three sources of answers in floating point: a warm HiGHS, a basis found before, and our compiled simplex method."""
 
 import threading
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis
-from minimaxlp.numeric.sweeps.checking import with_slacks
+from minimaxlp.numeric.sweeps.checking import NOISE, Flags, with_slacks
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals, Targets
 
 _PROJECTIONS = 32
@@ -74,12 +75,51 @@ class WarmHighs:
         return found
 
 
+class KnownBasis:
+    """An optimal basis, as the answer to other right-hand sides.
+
+    Raises ``RuntimeError`` if it is singular in doubles.
+    """
+
+    def __init__(self, program: FloatProgram, matrix: sparse.csc_array, basis: Basis, probe: Floats) -> None:
+        from scipy.sparse.linalg import splu
+
+        self._program, self._probe, self._basic = program, probe, np.array(basis.basic)
+        self._square = matrix[:, self._basic]
+        self.factors = splu(self._square, permc_spec="COLAMD", diag_pivot_thresh=0.1)
+        x = np.where(np.isfinite(program.lower), program.lower, np.where(np.isfinite(program.upper), program.upper, 0))
+        x[list(basis.at_upper)], x[self._basic] = program.upper[list(basis.at_upper)], 0
+        self._used, self.prices = matrix @ x, self.factors.solve(program.cost[self._basic], "T")
+        x[self._basic] = self.factors.solve(program.rhs - self._used)
+        self.x = x
+
+    def seems_feasible(self, rows: Targets, values: Floats, ends: tuple[Floats, Floats]) -> Flags:
+        """For each line of ``values`` of these right-hand sides, all of which lie between the ``ends``."""
+        program, basic = self._program, self._basic
+        rates = self.factors.solve(np.equal.outer(np.arange(len(basic)), rows).astype(float))
+        at_zero = self.x[basic] - rates @ program.rhs[rows]
+        rates, rooms = (
+            np.vstack([rates, -rates]),
+            np.append(at_zero - program.lower[basic], program.upper[basic] - at_zero),
+        )
+        rooms += NOISE * np.abs(self.x).max()
+        # Few bounds can be reached at all.
+        may_fail = rooms + np.minimum(rates * ends[0], rates * ends[1]).sum(axis=1) < 0
+        return (values @ rates[may_fail].T >= -rooms[may_fail]).all(axis=1)
+
+    def __call__(self, rhs: Floats, costs: Floats | None) -> Proposals:
+        found, left = Proposals.blank(len(rhs), len(self._basic), len(self.x)), (rhs - self._used).T
+        found.codes[:], found.basic[:], found.x[:], found.prices[:] = OPTIMAL, self._basic, self.x, self.prices
+        values = self.factors.solve(left)
+        found.x[:, self._basic] = (values + self.factors.solve(left - self._square @ values)).T
+        found.x_moves[:] = self.factors.solve((rhs * self._probe[: rhs.shape[1]]).T).T
+        return found
+
+
 class CompiledSimplex:
     """From a ``basis`` that is optimal for the program. It may be called from several threads at once."""
 
     def __init__(self, program: FloatProgram, basis: Basis, probe: Floats) -> None:
-        from scipy.sparse.linalg import splu
-
         from minimaxlp.numeric.sweeps.basis import Problem
         from minimaxlp.numeric.sweeps.factors import lines_of
         from minimaxlp.numeric.sweeps.pivoting import Start
@@ -87,18 +127,14 @@ class CompiledSimplex:
         self._probe, self._units, height = probe, program.balancing_units(), len(program.rhs)
         program = program.in_units(self._units)
         matrix, basic = with_slacks(program), np.array(basis.basic, np.uint32)
-        factors = splu(matrix[:, basic], permc_spec="COLAMD", diag_pivot_thresh=0.1)
-        x = np.where(np.isfinite(program.lower), program.lower, np.where(np.isfinite(program.upper), program.upper, 0))
-        x[list(basis.at_upper)], x[basic] = program.upper[list(basis.at_upper)], 0
-        x[basic] = factors.solve(program.rhs - matrix @ x)
-        reduced, weights = program.cost - matrix.T @ factors.solve(program.cost[basic], "T"), np.ones(len(x))
+        start, weights = KnownBasis(program, matrix, basis, probe), np.ones(len(program.cost))
         # Random projections estimate the squared length of each row of the inverse.
         signs = np.random.default_rng(0).choice([-1.0, 1.0], (height, _PROJECTIONS))
-        weights[basic] = (factors.solve(signs) ** 2).mean(axis=1) + 1e-12
+        weights[basic] = (start.factors.solve(signs) ** 2).mean(axis=1) + 1e-12
         self._problem = Problem(lines_of(matrix), lines_of(matrix.tocsr()), program.lower, program.upper)
-        self._start, self._threads = Start(program.cost, basic, x, reduced, weights), threading.local()
+        self._start = Start(program.cost, basic, start.x, program.cost - matrix.T @ start.prices, weights)
         # Room for the factors of any basis that is not far denser than this one.
-        self._entries = 2 * matrix.nnz + 4 * factors.nnz + 50 * height
+        self._entries, self._threads = 2 * matrix.nnz + 4 * start.factors.nnz + 50 * height, threading.local()
 
     def arguments(self) -> tuple[Any, ...]:
         """The first ones of ``pivoting.propose``. Each thread keeps its own arrays, as fresh memory is slow."""

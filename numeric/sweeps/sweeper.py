@@ -3,7 +3,8 @@
 **Method.** An optimal basis, a contradiction and a ray each hold on a polyhedron of scenarios, and testing a scenario
 against one is hundreds of times cheaper than solving it. But building one takes exact arithmetic. So scenarios are
 solved in floating point in rounds of growing length. After each round, a basis that came up often enough to repay its
-region gets one, and that removes its scenarios from those still pending. A very small model starts with regions.
+region gets one, and that removes its scenarios from those still pending. Without the compiled simplex, a rarer basis is
+at least tried on them in floats. A very small model starts with regions.
 
 **Why it is right.** A scenario is settled by an exact test against a region, by an answer in floats that passed
 ``checking``, or by an exact solve. The estimates below only choose among these. They are counts and microseconds from
@@ -159,6 +160,8 @@ class _Run:
         self.solve_cost = 60 + (entries + size) / 6
         self.region_cost = 500 + 4 * entries + len(self.targets) * (20 + (2 + self.height / 50) * self.height)
         self.test_cost = (4 + len(self.targets)) / 200
+        # And of trying a basis in floats, which can only be done for right-hand sides.
+        self.known_basis_cost = math.inf if any(self.family.costs) else 2000 + len(self.targets) * self.height / 15
 
     @cached_property
     def solver(self) -> "FloatSolver":
@@ -211,8 +214,11 @@ class _Run:
             # Each repeat of a basis in this round stands for so much work among the scenarios to come.
             saving = len(pending) * self.solve_cost / (_SIMPLEX_GAIN if is_compiled else 1) / len(part)
             for count, basis in repeated:
-                if (count - 1) * saving > self.region_cost + len(pending) * self.test_cost:
+                gain = (count - 1) * saving - len(pending) * self.test_cost
+                if gain > self.region_cost:
                     pending = self._cover(BasisRegion(self.family, self.scenarios, basis), pending)
+                elif gain > self.known_basis_cost and not is_compiled:
+                    pending = self._by_basis(basis, pending)
             pending = self._exactly(doubts, pending)
             length *= _COMPILED_GROWTH if is_compiled else _GROWTH
             length = min(length, max(_ROUND_NUMBERS // len(self.program.cost), _SHORTEST_LIMIT))
@@ -254,6 +260,13 @@ class _Run:
             if np.sort(batch.found.basic[place]).tobytes() not in self.known:
                 repeated.append((int(counts[rank]), solver.basis_of(batch.found, place)))
         return indices, repeated
+
+    def _by_basis(self, basis: Basis, pending: Places) -> Places:
+        """Settle the scenarios for which the basis passes the checks in floats, and return the rest."""
+        seen = list[tuple[Places, "Batch"]]()
+        self._take(self.solver.by_basis(basis, pending, (self.scenarios.low, self.scenarios.high)), seen)
+        settled = np.concatenate([pending[:0], *(batch.indices[places] for places, batch in seen)])
+        return pending[~np.isin(pending, settled)]
 
     def _take(self, batches: Iterable["Batch"], seen: list[tuple[Places, "Batch"]]) -> Places:
         """Keep what is believed, and return the rest."""

@@ -194,3 +194,11 @@ def test_the_screened_ratio_test_finds_the_same_map_from_few_entries(scale, monk
     assert len(priced.regions) > 5 and mm.verify(model, priced.certificate).valid
     assert {region.objective for region in priced.regions} == {region.objective for region in dense.regions}
     assert (max(sizes) <= 3) == (scale == 1)
+
+
+def test_a_sparse_map_can_be_pickled(monkeypatch):
+    monkeypatch.setattr(tableaux, "_ALWAYS_DENSE", 0)
+    monkeypatch.setattr(tableaux, "_NEVER_DENSE", 0)
+    copied, found = pickle.loads(pickle.dumps(mm.regions(EXAMPLE, radius="90%"))), mm.regions(EXAMPLE, radius="90%")
+    assert len(found.regions) > 1
+    assert [(r.x, r.prices) for r in copied.regions] == [(r.x, r.prices) for r in found.regions]

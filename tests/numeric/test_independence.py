@@ -13,7 +13,7 @@ from minimaxlp.lp.rationals import to_fraction
 from minimaxlp.numeric.sweeps import sweeper
 from minimaxlp.numeric.sweeps.floating import FloatSolver
 from minimaxlp.numeric.sweeps.outcomes import OPTIMAL
-from minimaxlp.numeric.sweeps.proposers import CompiledSimplex
+from minimaxlp.numeric.sweeps.proposers import CompiledSimplex, KnownBasis
 from support import models
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")
@@ -83,6 +83,27 @@ def test_larger_models_by_the_compiled_simplex_and_by_highs(seed, compiled_from,
     assert_exact(model, rhs, costs, draw, checked=60)
     is_compiled = compiled_from == 20
     assert settled[is_compiled] > 40 and (is_compiled or not settled[True])
+
+
+def test_a_basis_that_repeats_answers_other_scenarios_in_floats(monkeypatch):
+    monkeypatch.setattr(sweeper, "_COMPILE_SIMPLEX_FROM", 10**9)
+    draw = np.random.default_rng(0)
+    matrix = draw.integers(1, 9, (70, 50)) * (draw.random((70, 50)) < 0.1)
+    model = mm.Model.from_arrays(-draw.integers(1, 99, 50), matrix, draw.integers(50, 150, 70), bounds=[(0, 9)] * 50)
+    rhs = np.array([float(row.rhs) for row in model.rows]) * draw.integers(97, 104, (900, 70)) / 100
+    settled, solve = Counter(), FloatSolver._batch
+
+    def counted(self, propose, indices, judge=None):
+        batch = solve(self, propose, indices, judge)
+        settled[isinstance(propose, KnownBasis)] += batch.is_believed.sum()
+        return batch
+
+    monkeypatch.setattr(FloatSolver, "_batch", counted)
+    result = mm.sweep(model, rhs)
+    assert settled[True] > 100
+    for index in range(0, 900, 30):
+        true = mm.solve(model.with_rhs(list(map(to_fraction, rhs[index].tolist()))))
+        assert result.objective[index] == pytest.approx(float(true.objective), rel=1e-9)
 
 
 def test_the_cases_that_floats_get_wrong(example):
