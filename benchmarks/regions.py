@@ -180,7 +180,8 @@ def real_model(name: str) -> tuple[int, bool, float, float, float | None]:
         point = {
             k: low + (high - low) * Fraction(draw.randint(0, 997), 997) for k, (low, high) in found.parameters.items()
         }
-        true = mm.solve(model.with_rhs([point.get(f"b{i}", row.rhs) for i, row in enumerate(model.rows, 1)]))
+        moved = model.with_rhs([point.get(f"b{i}", row.rhs) for i, row in enumerate(model.rows, 1)])
+        true = mm.solve(moved, time_limit=10)  # Reducing a conflict can take minutes, and is of no use here.
         answer = found.at(**point)
         assert answer.status == true.status and answer.objective == getattr(true, "objective", answer.objective)
     sizes = np.array([float(radii.get(row, 0)) for row in model.row_names])

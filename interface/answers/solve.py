@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from flint import fmpq
 
 from minimaxlp.answers.naming import activities, basis_names, dense, named
-from minimaxlp.base.errors import NoOptimumError, sense_hint, some_quoted, warn
+from minimaxlp.base.errors import NoOptimumError, TimeLimitError, sense_hint, some_quoted, warn
+from minimaxlp.base.work import unlimited
 from minimaxlp.lp.algebra.vectors import combination, fraction
 from minimaxlp.lp.analysis.conflict import irreducible
 from minimaxlp.lp.analysis.doubts import huge_binding_limits, is_barely_infeasible
@@ -73,9 +74,14 @@ def solution(model: Model, program: Program, outcome: Outcome) -> Optimal | Infe
 
 def solved(model: Model) -> Optimal | Infeasible | Unbounded:
     program = Program.of(model)
-    if isinstance(outcome := outcome_of(model, program), Farkas):
+    if not isinstance(outcome := outcome_of(model, program), Farkas):
+        return solution(model, program, outcome)
+    try:
         outcome = irreducible(program, outcome)
-    return solution(model, program, outcome)
+    except TimeLimitError:
+        warn("time ran out while the conflict was reduced: the model is infeasible, but fewer rows may show it")
+    with unlimited():
+        return infeasibility(model, program, outcome)
 
 
 def no_optimum(model: Model, program: Program, outcome: Outcome, where: str = "") -> NoOptimumError:

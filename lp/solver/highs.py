@@ -209,4 +209,10 @@ def guess(program: FloatProgram, start: Basis | None = None, **options: object) 
         highs.setOptionValue(name, value)
     if start is not None:
         set_basis(highs, start, len(program.rhs), len(program.cost))
-    return Guess(run(highs), final_basis(highs, program))
+    status = run(highs)
+    if options.get("solver") == "ipx" and (basis := highs.getBasis()).valid:
+        # Unless presolve has removed something, the simplex solver never saw this basis, and crashes when asked for it.
+        highs.setBasis(basis)
+        highs.setOptionValue("solver", "simplex")
+        status = run(highs)
+    return Guess(status, final_basis(highs, program))

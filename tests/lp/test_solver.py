@@ -1,4 +1,7 @@
 import random
+import subprocess
+import sys
+import time
 from fractions import Fraction as F
 
 import pytest
@@ -6,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import minimaxlp as mm
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.elimination import Elimination
 from minimaxlp.lp.algebra.factor import Factor
 from minimaxlp.lp.algebra.lifting import Lifting
@@ -132,3 +136,26 @@ def test_sparse_solves_with_a_large_sparse_basis(blocks):
         rhs = {i: exact(F(1)), draw.randrange(size): exact(F(2))}
         assert combination(columns, factor.solve(rhs).reduced()) == rhs
         assert combination(rows, factor.solve_transposed(rhs).reduced()) == rhs
+
+
+def test_a_large_model_that_presolve_cannot_reduce():
+    """The interior-point method then leaves HiGHS's simplex solver with no basis, and asking it for one crashed."""
+    script = """if True:
+        import minimaxlp as mm
+        from minimaxlp.lp.solver import highs
+        highs.cold_options = lambda *size: {"solver": "ipx", "presolve": "off"}
+        print(mm.solve(mm.Model.from_arrays([-3, -2], [[2, 1], [1, 3]], [8, 9])).objective)
+    """
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "-13\n"
+
+
+def test_a_proof_of_infeasibility_outlasts_the_time_to_reduce_it(monkeypatch):
+    def slow(*_):
+        time.sleep(0.6)
+        checkpoint()
+
+    monkeypatch.setattr("minimaxlp.lp.analysis.conflict._without_needless_rows", slow)
+    model = mm.Model.from_arrays([1, 1], [[1, 1], [-1, -1]], [1, -2])
+    with pytest.warns(mm.InputWarning, match="fewer rows may show it"):
+        result = mm.solve(model, time_limit=0.5)
+    assert result.conflict == ("r1", "r2") and mm.verify(model, result.certificate).valid
