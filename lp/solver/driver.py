@@ -6,6 +6,8 @@ mended by exact pivots. Whatever found it, an outcome is returned only after its
 exactly.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from flint import fmpq
 
@@ -84,11 +86,13 @@ def _search(program: Program, start: Basis | None, expect_feasible: bool) -> Out
     with np.errstate(all="ignore"):
         scaled = matrix.rescaled_for_highs()
     options = {} if start else highs.cold_options(program.height, len(scaled.starts) - 1, len(scaled.values))
-    status, basis = highs.guess(scaled, start, **options)
+    status, basis, moving = highs.guess(scaled, start, **options)
     if basis is None and (status != "infeasible" or expect_feasible):
-        status, basis = highs.guess(scaled, presolve="off")
+        status, basis, moving = highs.guess(scaled, presolve="off")
+    # Where HiGHS gives up, the program is mostly infeasible, and phase one is an easier LP.
+    seems_infeasible = status == "infeasible" or basis is None
     for _ in range(_REFINEMENTS):
-        if status == "infeasible" and not expect_feasible:
+        if seems_infeasible and not expect_feasible:
             feasible = _feasible_basis(program)
             if isinstance(feasible, Farkas):
                 return _checked(program, feasible)
@@ -97,10 +101,23 @@ def _search(program: Program, start: Basis | None, expect_feasible: bool) -> Out
         vertex = Vertex(program, basis or program.slack_basis)
         if _holds(program, vertex):
             return vertex
-        status, basis = refined(vertex, matrix)
-        if (status != "infeasible" or expect_feasible) and (basis is None or basis == vertex.basis):
+        if ray := _ray_among(vertex, moving):
+            return ray
+        status, basis, moving = refined(vertex, matrix)
+        seems_infeasible = status == "infeasible" or (status == "unknown" and bool(vertex.violations()))
+        if (not seems_infeasible or expect_feasible) and (basis is None or basis == vertex.basis):
             break
     return _checked(program, optimise(vertex))
+
+
+def _ray_among(vertex: Vertex, moving: Sequence[int]) -> Ray | None:
+    """The edge of a non-basic one of these, if it is a ray. Exact pivots might take long to come upon one."""
+    for entering in [j for j in moving if j in vertex.reduced][:_FEW_PIVOTS]:
+        edge, sign = vertex.edge(entering, vertex.column(entering)), -1 if is_positive(vertex.reduced[entering]) else 1
+        ray = Ray(vertex.x, {j: sign * rate for j, rate in edge.items()}, vertex.basis)
+        if _holds(vertex.program, ray):
+            return ray
+    return None
 
 
 def _feasible_basis(program: Program) -> Basis | Farkas:

@@ -19,6 +19,7 @@ from minimaxlp.lp.solver.program import Basis, Bound, Program
 _STATUS = highspy.HighsBasisStatus
 _VERDICTS = {"kOptimal": "optimal", "kInfeasible": "infeasible", "kUnbounded": "unbounded"}
 _QUICK_ENTRIES = 5000  # Below this size HiGHS ends before anyone could interrupt it.
+_STANDING = 1e-9  # A rate below this share of the largest is taken for 0.
 
 
 def floats(values: Sequence[fmpq]) -> Floats:
@@ -35,6 +36,7 @@ def float_bounds(bounds: Sequence[Bound], missing: float) -> Floats:
 class Guess(NamedTuple):
     status: str  # optimal, infeasible, unbounded or unknown
     basis: Basis | None
+    moving: Sequence[int] = ()  # If it is unbounded, the variables that move in its ray.
 
 
 @dataclass(frozen=True)
@@ -199,6 +201,18 @@ def cold_options(height: int, width: int, entries: int) -> dict[str, str]:
     return {"presolve": "off"} if entries > 50 * height else {}
 
 
+def not_standing(rates: Floats) -> Places:
+    sizes = np.abs(rates)
+    return np.flatnonzero(sizes > _STANDING * sizes.max(initial=0))
+
+
+def _moving_variables(highs: Any, program: FloatProgram) -> list[int]:
+    """In the ray of an unbounded program, slacks included."""
+    of_columns, height = highs.getPrimalRay()[2], len(program.rhs)
+    of_rows = np.bincount(program.indices, program.values * of_columns[program.owners - height], height)
+    return not_standing(np.concatenate([of_rows, of_columns])).tolist()
+
+
 def guess(program: FloatProgram, start: Basis | None = None, **options: object) -> Guess:
     report("solving in floating point")
     with np.errstate(all="ignore"):
@@ -210,9 +224,11 @@ def guess(program: FloatProgram, start: Basis | None = None, **options: object) 
     if start is not None:
         set_basis(highs, start, len(program.rhs), len(program.cost))
     status = run(highs)
-    if options.get("solver") == "ipx" and (basis := highs.getBasis()).valid:
+    if options.get("solver") == "ipx" and highs.getBasis().valid:
         # Unless presolve has removed something, the simplex solver never saw this basis, and crashes when asked for it.
-        highs.setBasis(basis)
+        highs.setBasis(highs.getBasis())
         highs.setOptionValue("solver", "simplex")
         status = run(highs)
-    return Guess(status, final_basis(highs, program))
+    basis = final_basis(highs, program)
+    has_ray = status == "unbounded" and basis is not None and highs.getPrimalRayExist()[1]
+    return Guess(status, basis, _moving_variables(highs, program) if has_ray else ())

@@ -17,7 +17,6 @@ from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis
 
 _TOLERANCE = 1e-10  # HiGHS's tightest. It is absolute, so the costs are scaled to a largest of about 1.
-_STANDING = 1e-9  # A rate below this share of the largest is taken for 0.
 _PRIMAL, _DUAL = 4, 1  # HiGHS's numbers for its simplex methods.
 
 
@@ -91,9 +90,8 @@ class WarmProgram:
 
     @property
     def ray(self) -> list[int]:
-        """The variables that move in the ray of an unbounded program."""
-        rates = np.abs(self._highs.getPrimalRay()[2])
-        return (np.flatnonzero(rates > _STANDING * rates.max()) + self._height).tolist()
+        """The columns that move in the ray of an unbounded program."""
+        return (highs.not_standing(self._highs.getPrimalRay()[2]) + self._height).tolist()
 
     @property
     def prices(self) -> Floats:

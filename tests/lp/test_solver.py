@@ -16,8 +16,8 @@ from minimaxlp.lp.algebra.lifting import Lifting
 from minimaxlp.lp.algebra.vectors import combination, exact, transposed
 from minimaxlp.lp.model import Column, Row
 from minimaxlp.lp.rationals import parse_number
-from minimaxlp.lp.solver import highs, simplex
-from minimaxlp.lp.solver.program import Basis
+from minimaxlp.lp.solver import driver, highs, simplex
+from minimaxlp.lp.solver.program import Basis, Program
 from support import CASES, SHARED, brute_force, models, needs_shared, shared_table
 
 
@@ -159,3 +159,23 @@ def test_a_proof_of_infeasibility_outlasts_the_time_to_reduce_it(monkeypatch):
     with pytest.warns(mm.InputWarning, match="fewer rows may show it"):
         result = mm.solve(model, time_limit=0.5)
     assert result.conflict == ("r1", "r2") and mm.verify(model, result.certificate).valid
+
+
+def test_the_ray_of_highs_is_confirmed_with_no_exact_pivot(monkeypatch):
+    monkeypatch.setattr(driver, "optimise", None)
+    model = mm.Model.from_arrays([-5, -4, -1], [[1, 2, -1], [3, 1, -2], [1, 0, 0]], [4, 6, 9])
+    result = mm.solve(model)
+    assert result.status == "unbounded" and mm.verify(model, result.certificate).valid
+
+
+def test_phase_one_is_tried_where_highs_gives_up(monkeypatch):
+    own = highs.guess
+    monkeypatch.setattr(driver, "optimise", None)
+    # Phase one's program is the one with a column more.
+    monkeypatch.setattr(
+        highs,
+        "guess",
+        lambda p, *rest, **options: own(p, *rest, **options) if len(p.cost) > 4 else highs.Guess("unknown", None),
+    )
+    program = Program.of(mm.Model.from_arrays([1, 1], [[1, 1], [-1, -1]], [1, -2]))
+    assert driver.solve_program(program).excess(program) > 0
