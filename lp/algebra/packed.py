@@ -17,7 +17,7 @@ class Packed:
     """It never changes, so it may be shared."""
 
     def __init__(self, polynomial: fmpq_poly) -> None:
-        self._polynomial = polynomial
+        self.polynomial = polynomial
 
     @staticmethod
     def of(values: Vector, scale: fmpq = ONE) -> "Packed":
@@ -30,34 +30,34 @@ class Packed:
         return Packed.of, tuple(self.scaled())  # FLINT's polynomials cannot be pickled.
 
     def __getitem__(self, index: int) -> fmpq:
-        return self._polynomial[index]
+        return self.polynomial[index]
 
     def times(self, factor: fmpq) -> "Packed":
-        return Packed(self._polynomial * factor)
+        return Packed(self.polynomial * factor)
 
     def less(self, factor: fmpq, other: "Packed") -> "Packed":
-        return Packed(self._polynomial - other._polynomial * factor) if factor else self
+        return Packed(self.polynomial - other.polynomial * factor) if factor else self
 
     def plus_at(self, index: int, value: fmpq) -> "Packed":
-        return Packed(self._polynomial + fmpq_poly([value]).left_shift(index)) if value else self
+        return Packed(self.polynomial + fmpq_poly([value]).left_shift(index)) if value else self
 
     def integers(self) -> tuple[fmpz_poly, int]:
         """The numerators, by index, and their denominator."""
-        return self._polynomial.numer(), int(self._polynomial.denom())
+        return self.polynomial.numer(), int(self.polynomial.denom())
 
     def support(self) -> list[int]:
-        numerators = self._polynomial.numer().coeffs()
+        numerators = self.polynomial.numer().coeffs()
         return list(compress(range(len(numerators)), numerators))
 
     def scaled(self) -> Scaled:
         """With whole values."""
-        numerators = self._polynomial.numer().coeffs()
+        numerators = self.polynomial.numer().coeffs()
         values = {index: fmpq(numerator) for index, numerator in enumerate(numerators) if numerator}
-        return Scaled(values, fmpq(self._polynomial.denom()))
+        return Scaled(values, fmpq(self.polynomial.denom()))
 
     def rounded(self, length: int) -> Floats | None:
         """Each entry rounded once; None unless ``are_moderate``."""
-        numerators, denominator = self._polynomial.numer().coeffs(), int(self._polynomial.denom())
+        numerators, denominator = self.polynomial.numer().coeffs(), int(self.polynomial.denom())
         try:
             values = np.array([int(numerator) / denominator for numerator in filter(None, numerators)])
         except OverflowError:

@@ -2,11 +2,11 @@
 
 A pivot changes each of those vectors by a multiple of one other. So a vector is taken from the nearest ancestor that
 has it, and brought down the pivots between. Neighbouring regions mostly ask for the same variables, so that way is
-short, and it costs a tenth of a solve. Only the root of the tree is factorised.
+short, and far cheaper than a solve. Only the root of the tree is factorised.
 """
 
 from collections import OrderedDict
-from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ _MOST_DEPTH = 32  # From further up, a vector is dearer than from a new root's f
 _KEPT_ENTRIES = 2_000_000  # Of all the vectors that are remembered.
 _SOLVES = 20  # That a root expects.
 
+_Wanted = tuple[bool, int]  # Whether it is a row of the inverse, and its position or else its variable.
+
 
 class _Pivot(NamedTuple):
     """In the basis before it: the pivot's row of ``B⁻¹``, and ``(column - unit vector) / pivot``."""
@@ -30,44 +32,49 @@ class _Pivot(NamedTuple):
     eta: Packed
 
 
+@dataclass(frozen=True, eq=False)
 class Lineage:
-    """A basis, by position. Its descendants share its memory of the vectors that were used last."""
+    """A basis, by position, and the ``pivot`` that led to it unless it is a root.
 
-    def __init__(self, program: Program, basic: Sequence[int]) -> None:
-        self._program, self.basic, self._depth = program, tuple(basic), 0
-        self._pivot: _Pivot | None = None
-        self._name = object()  # The memory must not keep a basis alive.
-        self._memory = OrderedDict[tuple[object, bool, int], Packed]()
+    All bases of a tree share one ``memory`` of the vectors used last. It knows them by ``name``, to keep none alive.
+    """
+
+    program: Program
+    basic: tuple[int, ...]
+    pivot: _Pivot | None = None
+    depth: int = 0
+    name: object = field(default_factory=object)
+    memory: OrderedDict[tuple[object, _Wanted], Packed] = field(default_factory=OrderedDict)
 
     @cached_property
     def _factor(self) -> Factor:
-        return Factor([self._program.columns[j] for j in self.basic], self._program.height, _SOLVES)
+        return Factor([self.program.columns[j] for j in self.basic], self.program.height, _SOLVES)
 
-    def _solved(self, is_row: bool, index: int) -> Packed:
+    def solved(self, is_row: bool, index: int) -> Packed:
         if is_row:
             return Packed.of(*self._factor.solve_transposed({index: ONE}))
-        return Packed.of(*self._factor.solve(self._program.columns[index]))
+        return Packed.of(*self._factor.solve(self.program.columns[index]))
 
-    def _remember(self, is_row: bool, index: int, vector: Packed) -> None:
-        self._memory[self._name, is_row, index] = vector
-        self._memory.move_to_end((self._name, is_row, index))
-        if (len(self._memory) - 2) * len(self.basic) > _KEPT_ENTRIES:
-            self._memory.popitem(last=False)
+    def _remember(self, name: object, wanted: _Wanted, vector: Packed) -> None:
+        self.memory[name, wanted] = vector
+        self.memory.move_to_end((name, wanted))
+        if len(self.memory) * len(self.basic) > _KEPT_ENTRIES:
+            self.memory.popitem(last=False)
 
     def _vector(self, is_row: bool, index: int) -> Packed:
-        path, source = list[tuple[Lineage, _Pivot]](), self
-        while (vector := self._memory.get((source._name, is_row, index))) is None and source._pivot:
-            path.append((source, source._pivot))
-            source = source._pivot.before
-        vector = source._solved(is_row, index) if vector is None else vector
-        source._remember(is_row, index, vector)
+        path, source, wanted = list[tuple[object, _Pivot]](), self, (is_row, index)
+        while (vector := self.memory.get((source.name, wanted))) is None and source.pivot:
+            path.append((source.name, source.pivot))
+            source = source.pivot.before
+        vector = source.solved(is_row, index) if vector is None else vector
+        self._remember(source.name, wanted, vector)
         while path:
             checkpoint()
-            basis, (_, position, row, eta) = path.pop()
+            name, (_, position, row, eta) = path.pop()
             vector = vector.less(eta[index], row) if is_row else vector.less(vector[position], eta)
             # It is kept 0, 1, 2, 4, ... pivots up: few copies, and one near wherever a relative's way branches off.
             if len(path).bit_count() <= 1:
-                basis._remember(is_row, index, vector)
+                self._remember(name, wanted, vector)
         return vector
 
     def inverse_row(self, position: int) -> Packed:
@@ -78,10 +85,10 @@ class Lineage:
         return self._vector(False, variable)
 
     def after(self, position: int, entering: int) -> "Lineage":
-        child = Lineage(self._program, (*self.basic[:position], entering, *self.basic[position + 1 :]))
-        child._memory = self._memory
-        if self._depth < _MOST_DEPTH:
-            column = self.column(entering)
-            eta = column.plus_at(position, -ONE).times(1 / column[position])
-            child._pivot, child._depth = _Pivot(self, position, self.inverse_row(position), eta), self._depth + 1
-        return child
+        basic = (*self.basic[:position], entering, *self.basic[position + 1 :])
+        if self.depth == _MOST_DEPTH:
+            return Lineage(self.program, basic, memory=self.memory)
+        column = self.column(entering)
+        eta = column.plus_at(position, -ONE).times(1 / column[position])
+        pivot = _Pivot(self, position, self.inverse_row(position), eta)
+        return Lineage(self.program, basic, pivot, self.depth + 1, memory=self.memory)

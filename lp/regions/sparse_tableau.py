@@ -40,7 +40,7 @@ class SparseTableau(ParametricTableau):
         super().__init__(family, basis)
         parts = zip(*(self.values[j] for j in self._basic))
         self.values = _Values([Packed.of(sparse(part)) for part in parts], {j: k for k, j in enumerate(self._basic)})
-        self._lineage = Lineage(family.program, self._basic)
+        self._lineage = Lineage(family.program, tuple(self._basic))
         self._last_row: tuple[int, Vector] = -1, {}
 
     def _inverse_row(self, variable: int) -> Packed:

@@ -50,7 +50,7 @@ def test_every_basis_of_a_lineage_has_its_own_rows_and_columns(seed, depth, kept
     draw, height = random.Random(seed), 6
     variables = [Variable(column, ZERO, ZERO, None) for column in random_columns(draw, height, 9, 0.4)]
     program = Program.of_rows([ZERO] * height).extended(variables)
-    bases = [lineage.Lineage(program, range(height))]
+    bases = [lineage.Lineage(program, tuple(range(height)))]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(lineage, "_MOST_DEPTH", depth)
         patch.setattr(lineage, "_KEPT_ENTRIES", kept)

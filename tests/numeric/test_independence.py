@@ -51,6 +51,7 @@ def spoilt(propose, rhs, costs):
     return found
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("machine_code")
 @pytest.mark.parametrize("compiled_from", [20, 10**9])
 @pytest.mark.parametrize("seed", range(4))

@@ -61,6 +61,7 @@ def test_a_first_sweep_orders_the_code_and_does_not_compile(tmp_path):
     subprocess.run([sys.executable, "-c", script], env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, check=True)
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("machine_code")
 def test_sweeps_use_only_the_code_that_was_ordered():
     draw = np.random.default_rng(0)

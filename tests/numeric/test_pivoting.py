@@ -41,6 +41,7 @@ def test_a_singular_basis_and_one_that_outgrows_its_arrays_are_refused():
     assert factorised(full) and not factorised(full, entries=150)
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("machine_code")
 @pytest.mark.parametrize("moving", ["b", "c", "bc"])
 def test_far_scenarios_are_reached_through_new_factors_and_bound_flips(moving):
