@@ -13,6 +13,14 @@ settings.register_profile("long", settings.get_profile("seeded"), derandomize=Fa
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_compiler_aside():
+    """A large sweep would start one, which takes a core from the tests."""
+    from minimaxlp.numeric.sweeps.machine_code import is_ready
+
+    is_ready.__self__.was_ordered = True
+
+
 @pytest.fixture(scope="session")
 def example():
     return mm.read(EXAMPLES / "example1.lp")

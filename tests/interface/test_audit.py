@@ -17,6 +17,7 @@ def audited(tmp_path):
     return audit
 
 
+@pytest.mark.thorough
 def test_the_papers_mistakes_are_found():
     findings = {finding.name: finding for finding in mm.audit(EXAMPLES / "paper.toml").claims}
     assert {name for name, finding in findings.items() if finding.verdict != "holds"} == {

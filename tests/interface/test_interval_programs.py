@@ -215,6 +215,7 @@ def hull_by_patterns(model, radii, cost_radii):
     return {name: (min(own), max(own)) for name, own in zip(model.column_names, by_column)} if ends else None
 
 
+@pytest.mark.thorough
 @settings(max_examples=50)
 @given(models(solvable=True, most=2) | models(most=2), st.data())
 def test_the_hull_is_that_of_all_patterns_of_prices(model, data):

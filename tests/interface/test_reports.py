@@ -103,6 +103,7 @@ def test_example_1_reads_like_section_5(example):
     assert "-56000/3 + 15300 = -10100/3" in steps["The plan"]
 
 
+@pytest.mark.thorough
 @settings(max_examples=60)
 @given(boxes())
 def test_a_derivation_passes_its_own_checks_on_any_model(box):

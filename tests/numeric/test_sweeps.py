@@ -148,6 +148,7 @@ def test_samples(example):
     assert first.quantiles["0.5"] == pytest.approx(-56000 / 3, rel=0.02)
 
 
+@pytest.mark.thorough
 @needs_posix
 def test_a_cluster_gives_the_same_results_though_a_worker_dies(example, tmp_path, monkeypatch):
     monkeypatch.setattr(inputs, "_CHUNK_NUMBERS", 2000)

@@ -69,6 +69,7 @@ def test_each_case_of_a_piecewise_rule(penalty):
             assert not proof.optimal(cases[k].shift, shape.condition & cases[k].condition).holds
 
 
+@pytest.mark.thorough
 def test_proved_and_the_proofs_file_follow_the_rule(monkeypatch, tmp_path):
     mm.derive(loss="3*e**4", proof=tmp_path / "true.smt2")
     true_cases = SmoothRule._cases

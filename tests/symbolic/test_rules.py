@@ -66,6 +66,7 @@ def test_rules_are_the_known_ones(name, price, radius, first, second):
     )
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "loss",
     ["w*Max(Abs(e) - k, 0)", "w*Abs(e) + k*e**2", "w*Max(e, 0)**2", "w*Abs(e - k)", "Max(e, -2*e, 3*e - 1)", "w*e"],

@@ -50,6 +50,7 @@ def _digits():
         yield
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("loss", LOSSES)
 def test_the_slopes_and_kinks_in_json_are_those_of_the_penalty(loss):
     rule = rule_of(loss)
@@ -110,6 +111,7 @@ def test_the_kink_of_linex_is_as_a_person_would_write_it():
     assert "d0 = log(a*r/sinh(a*r))/a" in rule_of("w*(exp(a*e) - a*e - 1)").to_text()
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("loss", ["w*e**2", HUBER, "w*Max(Abs(e), k)"])
 def test_what_derive_prints_can_be_pasted_into_prove(loss):
     answer = rule_of(loss).to_dict()

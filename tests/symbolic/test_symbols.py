@@ -169,6 +169,7 @@ def check_map(model, found, penalty, radius_at, points):
             )
 
 
+@pytest.mark.thorough
 @pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")
 @settings(max_examples=60)
 @given(models(), st.sampled_from(["squared", "mean-squared"]), st.sampled_from([0, F(1, 3), 2]))
