@@ -1,10 +1,13 @@
 """Arrays of doubles, for the steps that guess, and for those that bound their own rounding."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Places = NDArray[np.int64]
+Integers = NDArray[Any]  # Of Python's integers, as objects. Their quotient is rounded once at any size.
 
 SMALLEST, LARGEST = 1e-70, 1e70
 

@@ -31,7 +31,7 @@ def solved(lines: dict[int, Vector], unknowns: list[int], rhs: Callable[[int], f
     ready = [key for key, count in counts.items() if count == 1]
     for key in ready:
         if counts[key] == 1:
-            (unknown,) = lines[key].keys() & crossing.keys() if len(lines[key]) > 1 else lines[key]
+            (unknown,) = lines[key].keys() & crossing.keys()
             if rest := rhs(key) - dot(lines[key], solution):
                 solution[unknown] = rest / lines[key][unknown]
             for other in crossing.pop(unknown):

@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.algebra.floats import Floats, Integers
 
-Integers = NDArray[Any]  # Of Python's integers, as objects.
 Words = NDArray[np.int64]
 
 

@@ -11,6 +11,7 @@ bound of the rounding error, and saves computing every reduced cost exactly.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -80,6 +81,7 @@ class Cone:
         has_lower, has_upper = self._cone.lower[guess.basic] == 0, self._cone.upper[guess.basic] == 0
         rhs = np.zeros(self._height)
 
+        @cache
         def is_served(side: RowSide) -> bool:
             rhs[side[0]] = 1 if side[1] else -1
             rates, rhs[side[0]] = self._solver.getBasisSolve(rhs)[1], 0

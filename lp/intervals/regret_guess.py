@@ -104,8 +104,9 @@ class RegretGuess:
         values = self._points[:, 0] + self._points[:, 1:] @ ((2 * is_upper - 1) * self._radii)
         return Cut(is_upper.tobytes(), int(values.argmin()))
 
-    def _add_cut(self, cut: Cut) -> None:
-        (costs, value), unit = self._row(cut), self._oracle.cost_unit
+    def _add_cut(self, cut: Cut, costs: Floats, value: float) -> None:
+        """With its ``_row``."""
+        unit = self._oracle.cost_unit
         if cut not in self._cuts and self._master.add_cut(np.append(costs / unit, -1), value / unit):
             self._cuts[cut] = 0
 
@@ -114,7 +115,8 @@ class RegretGuess:
         corner = self._draw.random(len(self._radii)) < 0.5
         for is_upper in (corner, ~corner):
             self._answer(is_upper)
-            self._add_cut(cut := self._cut_at(is_upper))
+            cut = self._cut_at(is_upper)
+            self._add_cut(cut, *self._row(cut))
             self.opposites[cut] = 0.5
 
     def _worst_cuts(self, x: Floats, count: int) -> list[Cut]:
@@ -137,7 +139,7 @@ class RegretGuess:
         for cut in self._worst_cuts(at, _CUTS):
             costs, value = self._row(cut)
             if costs @ x - value > self._bound * (1 + _GAIN):
-                self._add_cut(cut)
+                self._add_cut(cut, costs, value)
         return len(self._cuts) > before
 
     def _solve_master(self) -> Floats | None:

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from flint import fmpq_mat, fmpz, fmpz_mat
 
+from minimaxlp.lp.algebra.floats import Integers
 from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.analysis.family import Family
-from minimaxlp.lp.regions.parametric_tableau import Integers, Line, Lines, ParametricTableau
+from minimaxlp.lp.regions.parametric_tableau import Line, Lines, ParametricTableau
 from minimaxlp.lp.regions.polytopes import IntegerVector
 from minimaxlp.lp.solver.program import Basis
 

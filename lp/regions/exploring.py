@@ -64,13 +64,14 @@ class _Simplex:
     settle = staticmethod(settle)
 
     def __init__(self, family: Family) -> None:
-        self._family, self._last = family, list[ParametricTableau]()
+        self._family = family
+        self._last: ParametricTableau | None = None
 
     def tableau(self, basis: Basis) -> ParametricTableau:
         """The start often asks for one basis twice."""
-        if not self._last or self._last[0].basis != basis._replace(basic=tuple(sorted(basis.basic))):
-            self._last = [tableau_of(self._family, basis)]
-        return self._last[0].fork()
+        if self._last is None or self._last.basis != basis._replace(basic=tuple(sorted(basis.basic))):
+            self._last = tableau_of(self._family, basis)
+        return self._last.fork()
 
     def first_tableau(self, outcome: Vertex, point: list[fmpq]) -> ParametricTableau:
         return self.tableau(without_ambiguity(outcome.fork()))

@@ -19,9 +19,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq
-from numpy.typing import NDArray
 
-from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.algebra.floats import Floats, Integers
 from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.polytopes import IntegerVector, integer_scaled
@@ -29,7 +28,6 @@ from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.vertex import Vertex
 
 Line = Sequence[Any]
-Integers = NDArray[np.object_]  # Of Python's, whose quotient is rounded once at any size.
 Probe = Sequence[IntegerVector]  # A point, directions, and δ: each is multiplied with a line. See ``crossing``.
 _TINY = 1e-30  # A line of smaller numbers may have lost digits to underflow.
 # Rates of δ are drawn below this, so that a tie between two of their combinations is as good as ruled out.

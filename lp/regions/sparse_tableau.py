@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from flint import fmpq
 
+from minimaxlp.lp.algebra.floats import Integers
 from minimaxlp.lp.algebra.packed import Packed
 from minimaxlp.lp.algebra.vectors import ONE, Scaled, Vector, combination, sparse
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.lineage import Lineage
-from minimaxlp.lp.regions.parametric_tableau import Integers, Line, Lines, ParametricTableau
+from minimaxlp.lp.regions.parametric_tableau import Line, Lines, ParametricTableau
 from minimaxlp.lp.solver.program import Basis
 
 

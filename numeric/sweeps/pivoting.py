@@ -6,8 +6,7 @@ passes (Harris, 1973), and the dual one passes over variables that can go to the
 A step of iterative refinement at the end removes most of the error.
 
 No answer is believed before ``compiled_checking`` has passed it. A scenario that needs too many pivots, or loses its
-accuracy, is left undecided, for HiGHS. There is no ``:=`` here, as numba loses track of its types. Arrays are filled by
-loops, which it compiles far faster than slices.
+accuracy, is left undecided, for HiGHS. There is no ``:=`` here, as numba loses track of its types.
 """
 
 from typing import NamedTuple
