@@ -13,12 +13,16 @@ BACKENDS = ("numba", "numpy", "mpmath", "exact")
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+def is_numba_installed() -> bool:
+    try:
+        return find_spec("numba") is not None
+    except (ImportError, ValueError):
+        return False
+
+
 def has_numba() -> bool:
     """Whether numba can be used. It is often installed but broken, as after an upgrade of numpy."""
-    try:
-        if find_spec("numba") is None:
-            return False
-    except (ImportError, ValueError):
+    if not is_numba_installed():
         return False
     try:
         import numba  # noqa: F401

@@ -49,9 +49,8 @@ def _denoised(values: Floats) -> Floats:
 class Checker:
     """Its arrays have a column for each scenario, which is how a sparse matrix multiplies quickest."""
 
-    def __init__(self, program: FloatProgram, constant: float) -> None:
-        self._matrix, self._constant = with_slacks(program).tocsr(), constant
-        self._transposed = self._matrix.T.tocsr()
+    def __init__(self, program: FloatProgram, matrix: sparse.csc_array, constant: float) -> None:
+        self._matrix, self._transposed, self._constant = matrix.tocsr(), matrix.T, constant
         self._sizes, self._transposed_sizes = abs(self._matrix), abs(self._transposed)
         self._lower, self._upper = program.lower[:, None], program.upper[:, None]
         self._is_strict = len(program.rhs) <= FEW_ROWS
@@ -101,10 +100,19 @@ class Checker:
         moves = np.abs(cost_moves - self._transposed @ np.ascontiguousarray(found.price_moves.T))
         return ((reduced < TIE * moves) & (moves > TIE * _largest(moves))).any(axis=0)
 
-    def _contradict(self, multipliers: Floats, rhs: Floats) -> Flags:
-        """Farkas: the rows add up to one that no x within the bounds can meet, by a clear margin."""
+    def _reach(self, multipliers: Floats) -> Floats:
+        """The most that an x within the bounds makes of this sum of the rows, and a margin."""
         weights = self._transposed @ multipliers
         weights[np.abs(weights) <= RESIDUAL * (self._transposed_sizes @ np.abs(multipliers))] = 0
-        reach = weights * np.where(weights > 0, self._upper, np.where(weights < 0, self._lower, 0))
+        terms = weights * np.where(weights > 0, self._upper, np.where(weights < 0, self._lower, 0))
+        return terms.sum(axis=0) + TIE * np.abs(terms).sum(axis=0)
+
+    def _contradict(self, multipliers: Floats, rhs: Floats) -> Flags:
+        """Farkas: the rows add up to one that no x within the bounds can meet, by a clear margin."""
         demand = multipliers * rhs
-        return (demand.sum(axis=0) - reach.sum(axis=0)) > TIE * (np.abs(demand).sum(axis=0) + np.abs(reach).sum(axis=0))
+        return demand.sum(axis=0) - TIE * np.abs(demand).sum(axis=0) > self._reach(multipliers)
+
+    def any_contradicts(self, multipliers: Floats, rhs: Floats) -> Flags:
+        """The same test, of every set of multipliers on every scenario."""
+        demands = multipliers.T @ rhs - TIE * (np.abs(multipliers).T @ np.abs(rhs))
+        return (demands > self._reach(multipliers)[:, None]).any(axis=0)

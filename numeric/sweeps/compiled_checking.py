@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.numeric.kernels.compiling import compiled, compiled_part
 from minimaxlp.numeric.sweeps.checking import NOISE, RESIDUAL, TIE
-from minimaxlp.numeric.sweeps.factors import SparseLines, largest
+from minimaxlp.numeric.sweeps.factors import SparseLines, largest, product
 from minimaxlp.numeric.sweeps.forms import ACCURACY
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals
 
@@ -24,22 +24,12 @@ class Facts(NamedTuple):
 
 
 @compiled_part
-def _product(columns: SparseLines, j: int, y: Floats) -> tuple[float, float]:
-    """A column times y, and the sum of its terms' sizes."""
-    total, size = 0.0, 0.0
-    for entry in range(columns.starts[j], columns.starts[j + 1]):
-        term = columns.values[entry] * y[columns.indices[entry]]
-        total, size = total + term, size + abs(term)
-    return total, size
-
-
-@compiled_part
 def _contradicts(facts: Facts, y: Floats, rhs: Floats) -> bool:
     margin, size = 0.0, 0.0
     for i in range(len(y)):
         margin, size = margin + y[i] * rhs[i], size + abs(y[i] * rhs[i])
     for j in range(len(facts.lower)):
-        weight, terms = _product(facts.columns, j, y)
+        weight, terms = product(facts.columns, j, y)
         if not abs(weight) <= RESIDUAL * terms:
             reach = weight * (facts.upper[j] if weight > 0 else facts.lower[j])
             margin, size = margin - reach, size + abs(reach)
@@ -57,7 +47,7 @@ def _objective(facts: Facts, x: Floats, y: Floats, rhs: Floats, cost: Floats, re
         value = 0.0 if abs(value) <= noise else value
         value = lower if value - lower <= noise else value
         x[j] = value = upper if upper - value <= noise else value
-        weight, size = _product(facts.columns, j, y)
+        weight, size = product(facts.columns, j, y)
         reduced[j] = cost[j] - weight
         fault = abs(reduced[j]) if (value > lower if reduced[j] > 0 else value < upper) else 0.0
         passes &= fault <= RESIDUAL * (size + abs(cost[j]))
@@ -105,6 +95,6 @@ def judge(
         passes[index] = abs(objectives[index]) < np.inf and not _has_tie(rooms, found.x_moves[index])
         if passes[index] and costs_move:
             for j in range(size):
-                moves[j] = facts.probe[j] * cost[j] - _product(facts.columns, j, found.price_moves[index])[0]
+                moves[j] = facts.probe[j] * cost[j] - product(facts.columns, j, found.price_moves[index])[0]
                 reduced[j] = np.inf if facts.lower[j] == facts.upper[j] else abs(reduced[j])
             passes[index] = not _has_tie(reduced, moves)

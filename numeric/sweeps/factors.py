@@ -129,6 +129,16 @@ def add_line(lines: SparseLines, line: int, factor: float, target: Floats) -> No
 
 
 @compiled_part
+def product(lines: SparseLines, line: int, vector: Floats) -> tuple[float, float]:
+    """A line times the vector, and the sum of its terms' sizes."""
+    total, size = 0.0, 0.0
+    for entry in range(lines.starts[line], lines.starts[line + 1]):
+        term = lines.values[entry] * vector[lines.indices[entry]]
+        total, size = total + term, size + abs(term)
+    return total, size
+
+
+@compiled_part
 def less_products(lines: SparseLines, values: Floats, weights: Floats, target: Floats) -> None:
     """``target = values - Σ weights[k]·lines[k]``."""
     for i in range(len(target)):

@@ -19,7 +19,7 @@ from minimaxlp.lp.algebra.floats import Floats, Places
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.numeric.sweeps.checking import FEW_ROWS, Checker, Flags, with_slacks
-from minimaxlp.numeric.sweeps.outcomes import Proposals, Targets
+from minimaxlp.numeric.sweeps.outcomes import OPTIMAL, Proposals, Targets
 from minimaxlp.numeric.sweeps.proposers import CompiledSimplex, KnownBasis, WarmHighs
 
 _BATCH_NUMBERS = 2**15  # The checker's arrays then stay in the cache.
@@ -27,6 +27,7 @@ _SIMPLEX_BATCH_NUMBERS = 2**16  # The compiled checks take one scenario at a tim
 _THREADED_ENTRIES = 400  # On a smaller matrix, HiGHS's share of a solve is too small for threads to gain.
 # Scenarios times entries: what repays starting threads, and what each does between two looks at the deadline.
 _THREADED_WORK, _TURN_WORK = 30_000, 200_000
+_SCREENED_AT_ONCE = 256  # Scenarios that are tested against known contradictions in one product.
 _SHORT_TURN = 8  # The fewest scenarios in such a turn.
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -73,7 +74,7 @@ class FloatSolver:
 
     @cached_property
     def _checker(self) -> Checker:
-        return Checker(self._program, self._constant)
+        return Checker(self._program, self._matrix, self._constant)
 
     def _judged(self, found: Proposals, rhs: Floats, costs: Floats | None) -> tuple[Flags, Floats]:
         by_column = self._program.cost[:, None] if costs is None else np.ascontiguousarray(costs.T)
@@ -98,19 +99,35 @@ class FloatSolver:
 
     @cached_property
     def _simplex(self) -> CompiledSimplex | None:
+        program = self._program
         try:
-            return CompiledSimplex(self._program, self._basis, self._probe)
+            simplex = CompiledSimplex(program, self._basis, self._probe)
+            # HiGHS's optimum may be off by its tolerance, and every scenario that kept the fault would fail its check.
+            found = simplex(program.rhs[None], program.cost[None])
+            if found.codes[0] == OPTIMAL and set((basis := self.basis_of(found, 0)).basic) != set(self._basis.basic):
+                return CompiledSimplex(program, basis, self._probe)
+            return simplex
         except RuntimeError:  # In doubles the basis is singular.
             return None
+
+    def _rhs(self, values: Floats) -> Floats:
+        is_rhs = ~self._is_cost
+        return _filled(self._program.rhs, self._targets[is_rhs], values if is_rhs.all() else values[:, is_rhs])
+
+    def contradicted(self, multipliers: Floats, indices: Places) -> Flags:
+        """Which of these scenarios some line of ``multipliers`` shows to be infeasible."""
+        by_column = np.ascontiguousarray(multipliers.T)
+        sides = (self._rhs(self._values[part]).T for part in _parts(indices, _SCREENED_AT_ONCE))
+        return np.concatenate([self._checker.any_contradicts(by_column, rhs) for rhs in sides])
 
     def _batch(
         self, propose: Callable[[Floats, Floats | None], Proposals], indices: Places, judge: Judge | None = None
     ) -> Batch:
         """Solve and judge these scenarios."""
-        program, targets, is_cost, values = self._program, self._targets, self._is_cost, self._values[indices]
-        rhs, costs = _filled(program.rhs, targets[~is_cost], values[:, ~is_cost] if is_cost.any() else values), None
+        is_cost, values = self._is_cost, self._values[indices]
+        rhs, costs = self._rhs(values), None
         if is_cost.any():
-            costs = _filled(program.cost, targets[is_cost], self._sign * values[:, is_cost])
+            costs = _filled(self._program.cost, self._targets[is_cost], self._sign * values[:, is_cost])
         with np.errstate(all="ignore"):
             found = propose(rhs, costs)
             return Batch(indices, found, *(judge or self._judged)(found, rhs, costs))

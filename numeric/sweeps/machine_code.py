@@ -2,6 +2,8 @@
 
 Compiling it takes up to a minute, which no sweep waits for. Where numba's cache lacks it, another process compiles
 it into that cache, and sweeps go on without it until it is there. ``python -m`` of this module is that process.
+
+Even importing numba can take a second. So two empty files tell the state: one while a process compiles, and one after.
 """
 
 import os
@@ -10,6 +12,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from time import time
 from typing import Any
@@ -19,9 +22,10 @@ import numpy as np
 from minimaxlp.base.work import holding, run_native
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis
-from minimaxlp.numeric.kernels.compiling import compiled, has_numba
+from minimaxlp.numeric.kernels.compiling import compiled, has_numba, is_numba_installed
 
-_CLAIM_SECONDS = 300  # A claim on the compilation that is older than this belongs to a process that died.
+_COMPILING, _COMPILED = "minimaxlp-compiling", "minimaxlp-compiled"
+_CLAIM_SECONDS = 300  # A process that has been compiling for longer than this has died.
 _LOCK = threading.RLock()
 
 
@@ -41,27 +45,38 @@ def _calls() -> Iterator[tuple[Any, tuple[Any, ...]]]:
     yield compiled(regions.total_each), (line, places, pair)
 
 
+@cache
+def _folder() -> Path | None:
+    """The first that can be written to, of the places where numba keeps a cache."""
+    own, user = Path(__file__).parent / "__pycache__", os.path.expanduser("~/.cache/numba")
+    for folder in [Path(place) for place in (os.environ.get("NUMBA_CACHE_DIR"), own, user) if place]:
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                return folder
+    return None
+
+
+def _mark(name: str) -> None:
+    with suppress(OSError):
+        if folder := _folder():
+            (folder / name).touch()
+
+
+def _is_compiling(folder: Path) -> bool:
+    try:
+        return time() - (folder / _COMPILING).stat().st_mtime < _CLAIM_SECONDS
+    except OSError:
+        return False
+
+
 def compile_now() -> None:
     """Wait for the machine code, from the cache or from the compiler."""
     import numba
 
     for function, arguments in _calls():
         function.compile(tuple(map(numba.typeof, arguments)))
-
-
-def _claim() -> Path | None:
-    """A file in the cache's folder, which says that a process is compiling. None if there is no such folder."""
-    from minimaxlp.numeric.sweeps.pivoting import propose
-
-    dispatcher: Any = propose
-    return Path(dispatcher.stats.cache_path, "compiling") if dispatcher.stats.cache_path else None
-
-
-def _is_claimed(claim: Path) -> bool:
-    try:
-        return time() - claim.stat().st_mtime < _CLAIM_SECONDS
-    except OSError:
-        return False
+    _mark(_COMPILED)
 
 
 class _MachineCode:
@@ -74,29 +89,31 @@ class _MachineCode:
 
         return all(load_from_disk(function, tuple(map(numba.typeof, values))) for function, values in _calls())
 
-    def _order(self, claim: Path) -> None:
+    def _order(self) -> None:
         """The process outlives a short command, so that the next one gains."""
         self.was_ordered = True
+        _mark(_COMPILING)
         with suppress(OSError):
-            claim.touch()
             quiet: Any = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
             process = subprocess.Popen([sys.executable, "-m", __name__], start_new_session=True, **quiet)
             threading.Thread(target=process.wait, daemon=True).start()
 
     def is_ready(self) -> bool:
-        if self.is_loaded or not has_numba():
+        if self.is_loaded or not is_numba_installed():
             return self.is_loaded
         with holding(_LOCK):
-            claim = _claim()
-            if claim is None:
+            folder = _folder()
+            if folder and _is_compiling(folder):
+                return False
+            is_new = folder is not None and not (folder / _COMPILED).exists()
+            if not is_new and not has_numba():
+                return False
+            if folder is None:
                 # Nothing can be kept, so only this process can compile. Its thread lets the deadline through.
                 run_native(compile_now, lambda: None)
-                self.is_loaded = True
-            elif not _is_claimed(claim):
-                # Asking numba takes half a second, which an empty cache does not deserve.
-                self.is_loaded = any(claim.parent.glob("*.nbi")) and self._load()
-                if not self.is_loaded and not self.was_ordered:
-                    self._order(claim)
+            self.is_loaded = not is_new and self._load()
+            if not self.is_loaded and not self.was_ordered:
+                self._order()
         return self.is_loaded
 
 
@@ -108,5 +125,6 @@ if __name__ == "__main__":
     try:
         compile_now()
     finally:
-        if own_claim := _claim():
-            own_claim.unlink(missing_ok=True)
+        _mark(_COMPILED)  # Also where numba is broken: the next sweep then imports it, and warns.
+        if marked := _folder():
+            (marked / _COMPILING).unlink(missing_ok=True)

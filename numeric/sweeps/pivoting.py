@@ -39,6 +39,7 @@ from minimaxlp.numeric.sweeps.factors import (
     is_stale,
     largest,
     less_products,
+    product,
     solve,
     solve_transposed,
 )
@@ -154,6 +155,7 @@ def _entering(problem: Problem, state: State, length: int, excess: float, tolera
     """
     (_, reduced, sides, _), (_, variables, rates, _), candidates = state.variables, state.row, state.candidates
     direction, left, passed, end = np.sign(excess), abs(excess), np.uint64(0), np.uint64(0)
+
     for k in range(length):
         way, candidates[end] = sides[variables[k]], k
         end += np.uint64((direction * rates[k] * way > _PIVOT) | ((way == FREE) & (abs(rates[k]) > _PIVOT)))
@@ -278,13 +280,8 @@ def _finish(problem: Problem, state: State, inverse: Inverse, rhs: Floats, cost:
     scatter(basic, x)
     prices(inverse, basic.variables, cost, y)
     # Solve again for what is left of the basic variables' reduced costs.
-    starts, indices, values = problem.columns
-    for i in range(len(y)):
-        j = basic.variables[i]
-        left = cost[j]
-        for entry in range(starts[j], starts[j + 1]):
-            left -= values[entry] * y[indices[entry]]
-        work[i] = left
+    for i, j in enumerate(basic.variables):
+        work[i] = cost[j] - product(problem.columns, int(j), y)[0]
     solve_transposed(inverse, work)
     for i in range(len(y)):
         y[i] += work[i]

@@ -50,23 +50,29 @@ def sort_each(scenarios: Floats, pending: Places, tests: Floats, errors: Floats)
     return verdicts
 
 
-def _rooms(scenarios: Floats, chosen: Places, tests: Floats) -> Floats:
-    """By test and scenario. Where the tests use few of the parameters, only those are fetched."""
+def _least_rooms(scenarios: Floats, chosen: Places, tests: Floats) -> Floats:
+    """Of each scenario. Where the tests use few of the parameters, only those are fetched."""
     used, width = np.flatnonzero(tests[:, 1:].any(axis=0)), scenarios.shape[1]
     if _FEW_USED * len(used) < width:
-        return tests[:, used + 1] @ scenarios.ravel().take(chosen * width + used[:, None]) + tests[:, :1]
-    return tests[:, 1:] @ scenarios.take(chosen, axis=0).T + tests[:, :1]
+        rooms = tests[:, used + 1] @ scenarios.ravel().take(chosen * width + used[:, None])
+    else:
+        rooms = tests[:, 1:] @ scenarios.take(chosen, axis=0).T
+    rooms += tests[:, :1]
+    return rooms.min(axis=0, initial=np.inf)
 
 
 def _sort_all(scenarios: Floats, pending: Places, tests: Floats, errors: Floats) -> NDArray[np.int8]:
-    # The likeliest failures thin out the scenarios before the whole product is taken.
-    verdicts, alive, limits = np.full(len(pending), -1, np.int8), np.arange(len(pending)), errors[:, None]
-    if len(tests) > 2 * _FIRST_TESTS:
-        first = _rooms(scenarios, pending, tests[:_FIRST_TESTS])
-        alive = np.flatnonzero(~(first < -limits[:_FIRST_TESTS]).any(axis=0))
-    rooms = _rooms(scenarios, pending.take(alive), tests)
-    verdicts[alive] = (rooms > limits).all(axis=0).view(np.int8) - (rooms < -limits).any(axis=0)
-    return verdicts
+    # Divided by a power of two above its error, which is exact, each test is sure from 1 on, unless it overflows.
+    tests = np.ldexp(tests, -np.frexp(errors)[1][:, None])
+    tests[~(np.isfinite(tests).all(axis=1) & np.isfinite(errors))] = np.nan
+    if len(tests) <= 2 * _FIRST_TESTS:
+        least = _least_rooms(scenarios, pending, tests)
+    else:
+        # The likeliest failures thin out the scenarios before the whole product is taken.
+        least = _least_rooms(scenarios, pending, tests[:_FIRST_TESTS])
+        alive = np.flatnonzero(~(least < -1))
+        least[alive] = _least_rooms(scenarios, pending.take(alive), tests)
+    return (least > 1).view(np.int8) - (least < -1).view(np.int8)
 
 
 def total_each(scenarios: Floats, chosen: Places, form: Floats) -> Floats:

@@ -4,7 +4,7 @@
 against one is hundreds of times cheaper than solving it. But building one takes exact arithmetic. So scenarios are
 solved in floating point in rounds of growing length. After each round, a basis that came up often enough to repay its
 region gets one, and that removes its scenarios from those still pending. Without the compiled simplex, a rarer basis is
-at least tried on them in floats. A very small model starts with regions.
+at least tried on them in floats, and so are the latest contradictions. A very small model starts with regions.
 
 **Why it is right.** A scenario is settled by an exact test against a region, by an answer in floats that passed
 ``checking``, or by an exact solve. The estimates below only choose among these. They are counts and microseconds from
@@ -61,6 +61,7 @@ _ROUND_NUMBERS = 2**22  # The values of all variables in one round: this bounds 
 _FIRST_ROUND, _FIRST_COMPILED_ROUND, _SHORTEST_LIMIT = 16, 48, 64  # In scenarios.
 _GROWTH, _COMPILED_GROWTH = 2, 6  # Of a round over the last. Cheap scenarios need fewer looks for common bases.
 _MOST_NEW_REGIONS = 64  # After one round.
+_FEW_CONTRADICTIONS, _KEPT_CONTRADICTIONS = 24, 200  # Tried on every scenario, and on those that a solver has failed.
 _CENTRE_SAMPLE = 255  # Scenarios whose median tells where they lie.
 _CHEAP_REGION = 1000  # Microseconds. So small a model is settled exactly while its regions keep paying.
 
@@ -71,20 +72,16 @@ class Sweeper:
 
     model: Model
     basis: Basis
-    is_optimal: bool
+    seems_optimal: bool
     has_ray: bool
     wants_x: bool = False
     wants_prices: bool = False
     wants_bases: bool = False
 
-    @staticmethod
-    def of(model: Model, outcome: Outcome, x: bool = False, prices: bool = False, bases: bool = False) -> "Sweeper":
-        """``outcome`` is that of the model as it stands."""
-        basis = Basis(tuple(range(len(model.rows)))) if isinstance(outcome, Farkas) else outcome.basis
-        sweeper = Sweeper(model, basis, isinstance(outcome, Vertex), isinstance(outcome, Ray), x, prices, bases)
-        if isinstance(outcome, Vertex):
-            vars(sweeper)["program"] = outcome.program
-        return sweeper
+    def with_program(self, program: Program) -> "Sweeper":
+        """Where the model's program is at hand. It is not sent along to another process."""
+        vars(self)["program"] = program
+        return self
 
     @cached_property
     def program(self) -> Program:
@@ -153,6 +150,7 @@ class _Run:
         self.prices = np.full((count, self.height), np.nan) if sweeper.wants_prices else None
         self.bases: Counter[bytes] | None = Counter() if sweeper.wants_bases else None
         self.basis, self.known = sweeper.basis, set[bytes]()
+        self._contradictions: list[Floats] = []  # Multipliers that passed the checks for some scenario.
         self._is_near = True  # Whether the compiled simplex reaches enough scenarios within its pivots.
         # Estimates in microseconds: of a solve by HiGHS, of an exact region, and of testing a scenario against one.
         entries = sum(map(len, program.columns))
@@ -232,7 +230,7 @@ class _Run:
             [approximate(own.rhs[t] if t < self.height else own.cost[t] * self.sign) for t in self.targets]
         )
         is_central = ((scenarios.low <= centre) & (centre <= scenarios.high)).all()
-        if self.sweeper.is_optimal and is_central and (self.program.rhs, self.program.cost) == (own.rhs, own.cost):
+        if self.sweeper.seems_optimal and is_central and (self.program.rhs, self.program.cost) == (own.rhs, own.cost):
             return True
         program = self.family.at(exact_point(np.median(scenarios.values[pending[:_CENTRE_SAMPLE]], axis=0)))
         if isinstance(outcome := solve_program(program, self.basis), Vertex):
@@ -242,12 +240,15 @@ class _Run:
     def _in_floats(self, indices: Places, is_compiled: bool) -> tuple[Places, list[tuple[int, Basis]]]:
         """The scenarios left in doubt, and the new bases that came up more than once, the commonest first."""
         solver, seen = self.solver, list[tuple[Places, "Batch"]]()
-        if is_compiled:
-            count, indices = len(indices), self._take(solver.by_simplex(indices), seen)
+        indices = self._uncontradicted(indices, _FEW_CONTRADICTIONS)
+        if is_compiled and (count := len(indices)):
+            indices = self._uncontradicted(self._take(solver.by_simplex(indices), seen), _KEPT_CONTRADICTIONS)
             # Once it leaves three quarters to HiGHS, it only adds to the work.
             self._is_near = 4 * len(indices) < 3 * count
-        indices = self._take(solver.by_highs(indices), seen)
-        indices = self._take(solver.by_highs(indices, is_fresh=True), seen)
+        for is_fresh in (False, True):
+            indices = self._uncontradicted(self._take(solver.by_highs(indices, is_fresh), seen), _KEPT_CONTRADICTIONS)
+        if not seen:
+            return indices, []
         # A sum of random marks identifies a basis in any order. A clash would only waste a region.
         marks = np.random.default_rng(0).integers(2**62, size=len(self.program.cost))
         keys = np.concatenate([marks[batch.found.basic[places]].sum(axis=1) for places, batch in seen])
@@ -260,6 +261,14 @@ class _Run:
             if np.sort(batch.found.basic[place]).tobytes() not in self.known:
                 repeated.append((int(counts[rank]), solver.basis_of(batch.found, place)))
         return indices, repeated
+
+    def _uncontradicted(self, indices: Places, most: int) -> Places:
+        """Try the latest multipliers, up to so many, and return the scenarios that they do not settle."""
+        if not len(indices) or not self._contradictions:
+            return indices
+        is_infeasible = self.solver.contradicted(np.array(self._contradictions[-most:]), indices)
+        self._without_optimum(indices[is_infeasible], INFEASIBLE)
+        return indices[~is_infeasible]
 
     def _by_basis(self, basis: Basis, pending: Places) -> Places:
         """Settle the scenarios for which the basis passes the checks in floats, and return the rest."""
@@ -274,7 +283,9 @@ class _Run:
         for batch in batches:
             indices, found, is_believed, objective = batch
             places = np.flatnonzero(is_believed & (found.codes == OPTIMAL))
-            self._without_optimum(indices[is_believed & (found.codes == INFEASIBLE)], INFEASIBLE)
+            is_infeasible = is_believed & (found.codes == INFEASIBLE)
+            self._without_optimum(indices[is_infeasible], INFEASIBLE)
+            self._contradictions = [*self._contradictions, *found.prices[is_infeasible]][-_KEPT_CONTRADICTIONS:]
             self.objective[indices[places]] = objective[places]
             if self.x is not None:
                 self.x[indices[places]] = found.x[places, self.height :]

@@ -107,6 +107,9 @@ def test_a_broken_numba_gives_numpy_and_a_warning(tmp_path, monkeypatch):
     monkeypatch.setitem(vars(is_ready.__self__), "is_loaded", False)  # Another test may have loaded the machine code.
     with pytest.warns(mm.InputWarning, match="older NumPy"):
         assert mm.derive(penalty="l1").kernel().backend == "numpy"
+    monkeypatch.setattr("minimaxlp.numeric.sweeps.machine_code._folder", lambda: tmp_path)
+    compiler = [sys.executable, "-m", "minimaxlp.numeric.sweeps.machine_code"]
+    subprocess.run(compiler, cwd=tmp_path, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, capture_output=True)
     with pytest.warns(mm.InputWarning, match="older NumPy"):
         assert mm.sweep(EXAMPLE, samples=200_000, radius="80%").count == 200_000
 

@@ -112,3 +112,29 @@ def test_the_cases_that_floats_get_wrong(example):
     capped = mm.Model.from_arrays([1], [[1]], [1], maximize=True)
     assert mm.sweep(capped, [[3e10], [0.3], [1e20]]).objective.tolist() == [3e10, 0.3, 1e20]
     assert mm.sweep(mm.Model.from_arrays([-1e-9], [[-1]], [1]), [[1], [2]]).status.tolist() == ["unbounded"] * 2
+
+
+def test_known_contradictions_settle_scenarios_without_a_solve(monkeypatch):
+    draw = np.random.default_rng(0)
+    matrix = draw.integers(1, 9, (15, 12))
+    model = mm.Model.from_arrays(-draw.integers(1, 9, 12), [*matrix, [-1] * 12], [*[100] * 15, -18])
+    rhs = np.array([float(row.rhs) for row in model.rows]) * draw.uniform(0.8, 1.2, (300, 16))
+    verdicts, contradicted = [], FloatSolver.contradicted
+    monkeypatch.setattr(
+        FloatSolver, "contradicted", lambda *given: verdicts.append(contradicted(*given)) or verdicts[-1]
+    )
+    assert_exact(model, rhs, None, draw, checked=120)
+    assert 30 < np.concatenate(verdicts).sum() < 270
+
+
+@pytest.mark.parametrize("samples", [5, 3000])
+def test_a_start_that_is_optimal_only_within_a_tolerance_gives_true_values(samples):
+    """HiGHS sees no gain in x2, and no fault in the last row."""
+    model = mm.Model.from_arrays([-1, "-1e-10"], [[1, 0], [0, 1], [-1, 0]], [1, "1e9", "-1.000000000001"])
+    rhs = np.array([[1 + k % 2, 1e9 + k, -1.000000000001] for k in range(samples)])
+    assert_exact(model, rhs, None, np.random.default_rng(0), checked=6)
+
+
+def test_a_sweep_warns_of_a_huge_limit_that_binds():
+    with pytest.warns(mm.InputWarning, match="1e20 or more binds"):
+        mm.sweep(mm.Model.from_arrays([-1, -1], [[1, 0]], [1], bounds=(0, 10**20)), [[1.0], [2.0]])

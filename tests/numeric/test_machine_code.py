@@ -47,16 +47,15 @@ def test_a_damaged_cache_is_built_again(fresh, tmp_path, ending, damage):
     assert [fresh(), fresh()] == [False, True]
 
 
-def test_a_first_sweep_orders_the_code_and_does_not_compile(tmp_path):
+def test_a_first_sweep_orders_the_code_and_does_not_load_numba(tmp_path):
     script = """if True:
-        import subprocess, numpy as np, minimaxlp as mm
-        from minimaxlp.numeric.sweeps import machine_code, pivoting
-        orders = []
-        machine_code._MachineCode._order = lambda self, claim: orders.append(claim.touch())
+        import subprocess, sys, numpy as np, minimaxlp as mm
+        orders, start = [], subprocess.Popen
+        subprocess.Popen = lambda command, **options: orders.append(command) or start([sys.executable, "-c", ""])
         draw = np.random.default_rng(0)
         model = mm.Model.from_arrays(-draw.integers(1, 9, 60), draw.integers(1, 9, (50, 60)), [100] * 50)
         assert mm.sweep(model, samples=1100, radius="20%").statuses["optimal"] == 1100
-        assert len(orders) == 1 and not pivoting.propose.signatures
+        assert len(orders) == 1 and "numba" not in sys.modules
     """
     subprocess.run([sys.executable, "-c", script], env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, check=True)
 
