@@ -1,29 +1,52 @@
 """The certificate of a regret. It stands apart from ``evidence``, which needs sympy."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any
+from itertools import count
+from typing import TYPE_CHECKING, Any
 
 from minimaxlp.answers.naming import changed_costs, of_columns
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import Vector, fraction
 from minimaxlp.lp.certificates.records import (
     ByName,
+    CeilingRecord,
+    LeafRecord,
     RegretProof,
     RegretRecord,
     RivalRecord,
     StatedBox,
 )
 from minimaxlp.lp.intervals.regret import LeastRegret
-from minimaxlp.lp.intervals.regret_search import Node, Split
+from minimaxlp.lp.intervals.regret_search import Node
 from minimaxlp.lp.model import Model
+from minimaxlp.lp.solver.dual_bounds import FloatPrices
 from minimaxlp.results.regret import EndlessRegret, Regret
 
+if TYPE_CHECKING:
+    from minimaxlp.lp.intervals.ceilings import Ceiling
 
-def _priced(model: Model, prices: Vector) -> ByName:
-    return {model.row_names[i]: fraction(model.sign * price) for i, price in prices.items()}
+
+def _priced(model: Model, prices: Vector | FloatPrices) -> ByName:
+    exact = prices.exact() if isinstance(prices, FloatPrices) else prices
+    return {model.row_names[i]: fraction(model.sign * price) for i, price in exact.items()}
 
 
-class _SearchSteps(Sequence[tuple[str, Fraction] | ByName]):
+def _named(names: Iterable[object], values: Floats) -> ByName:
+    return {str(name): Fraction(value) for name, value in zip(names, values.tolist()) if value}
+
+
+def _ceiling(model: Model, ceiling: "Ceiling") -> CeilingRecord:
+    height = len(model.rows)
+    return CeilingRecord(
+        column=model.column_names[ceiling.variable - height],
+        slopes=_named(model.column_names, ceiling.slopes[height:]),
+        row_slopes=_named(model.row_names, -ceiling.slopes[:height]),  # A row rises as its slack falls.
+        prices=_priced(model, ceiling.prices),
+    )
+
+
+class _SearchSteps(Sequence[str | ByName | LeafRecord]):
     """A search may have 100,000 leaves, so they are put in names and fractions only when they are read."""
 
     def __init__(self, model: Model, root: Node) -> None:
@@ -36,9 +59,10 @@ class _SearchSteps(Sequence[tuple[str, Fraction] | ByName]):
         if isinstance(place, slice):
             return [self[k] for k in range(len(self))[place]]
         model, step = self._model, self._steps[place]
-        if isinstance(step, Split):
-            return model.column_names[step.variable - len(model.rows)], Fraction(step.offset)
-        return _priced(model, step if isinstance(step, dict) else step.exact())
+        if isinstance(step, int):
+            return model.column_names[step - len(model.rows)]
+        prices, weights = _priced(model, step.prices), _named(count(1), step.weights)
+        return LeafRecord(prices=prices, weights=weights) if weights else prices
 
 
 def regret_proof(model: Model, found: LeastRegret) -> RegretProof:
@@ -46,7 +70,7 @@ def regret_proof(model: Model, found: LeastRegret) -> RegretProof:
         ranges = found.rivals.range_prices.items()
         return {model.column_names[j - len(model.rows)]: _priced(model, y) for (j, up), y in ranges if up == upward}
 
-    return RegretProof(
+    proof = RegretProof(
         rivals=[
             RivalRecord(
                 weight=fraction(weight), worst_c=changed_costs(model, changes), rival=of_columns(model, vertex.x)
@@ -58,6 +82,9 @@ def regret_proof(model: Model, found: LeastRegret) -> RegretProof:
         highest=ends(upward=True),
         search=_SearchSteps(model, found.best.root),
     )
+    if found.best.ceilings:
+        proof["ceilings"] = [_ceiling(model, ceiling) for ceiling in found.best.ceilings]
+    return proof
 
 
 def regret_record(result: Regret | EndlessRegret) -> RegretRecord:

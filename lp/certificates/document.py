@@ -15,7 +15,7 @@ from minimaxlp.lp.rationals import fraction_text, parse_number
 
 FORMAT = "minimaxlp-certificate"
 VERSION = 3
-_SINCE_VERSION_3 = {"bounds", "protection", "where", "repair"}
+_SINCE_VERSION_3 = {"bounds", "protection", "where", "repair", "ceilings"}
 
 Certificate = Mapping[str, Any]
 

@@ -55,12 +55,25 @@ class RivalRecord(TypedDict):
     rival: ByName
 
 
+class CeilingRecord(TypedDict):
+    column: str
+    slopes: ByName
+    row_slopes: ByName
+    prices: ByName
+
+
+class LeafRecord(TypedDict):
+    prices: ByName
+    weights: ByName
+
+
 class RegretProof(TypedDict, total=False):
     rivals: Sequence[RivalRecord]
     prices: ByName
     lowest: Mapping[str, ByName]
     highest: Mapping[str, ByName]
-    search: Sequence[tuple[str, Fraction] | ByName]
+    ceilings: Sequence[CeilingRecord]
+    search: Sequence[str | ByName | LeafRecord]
 
 
 class RegretRecord(RegretProof, total=False):

@@ -1,7 +1,9 @@
 """Checks of a minimax regret, by weak duality. Everything is turned into a minimisation."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from minimaxlp.base.errors import InputError
 from minimaxlp.lp.certificates import linear
@@ -9,22 +11,29 @@ from minimaxlp.lp.certificates.document import Certificate, Rejected, by_index, 
 from minimaxlp.lp.certificates.linear import Fractions, cheapest_side, inner
 from minimaxlp.lp.model import ZERO, Column, Model
 
+_NONE: Mapping[int, Fraction] = {}
+
+
+def _stated(section: Certificate, key: str, names: Sequence[str]) -> dict[int, Fraction]:
+    return {index: exactly(value, key) for index, value in by_index(section, key, names).items()}
+
 
 def _prices(model: Model, stated: Any) -> list[Fraction]:
     """One that is left out is zero."""
-    given = by_index({"prices": stated}, "prices", model.row_names)
-    return [model.sign * exactly(given[i], "prices") if i in given else ZERO for i in range(len(model.rows))]
+    given = _stated({"prices": stated}, "prices", model.row_names)
+    return [model.sign * given.get(i, ZERO) for i in range(len(model.rows))]
 
 
-def _of_rows(model: Model, prices: Fractions) -> Fraction:
-    return inner([cheapest_side(row, price) for row, price in zip(model.rows, prices)], prices)
+def _of_rows(model: Model, prices: Fractions, row_costs: Mapping[int, Fraction]) -> Fraction:
+    rates = [price + row_costs.get(i, ZERO) for i, price in enumerate(prices)] if row_costs else prices
+    return inner([cheapest_side(row, rate) for row, rate in zip(model.rows, rates)], rates)
 
 
-def _dual_bound(model: Model, costs: Fractions, stated: Any) -> Fraction:
-    """No feasible y has ``costs·y`` below this."""
+def _dual_bound(model: Model, costs: Fractions, stated: Any, row_costs: Mapping[int, Fraction] = _NONE) -> Fraction:
+    """No feasible y has ``costs·y + row_costs·A·y`` below this."""
     prices = _prices(model, stated)
     reduced = linear.reduced_costs(model, costs, prices)
-    return _of_rows(model, prices) + inner(list(map(cheapest_side, model.columns, reduced)), reduced)
+    return _of_rows(model, prices, row_costs) + inner(list(map(cheapest_side, model.columns, reduced)), reduced)
 
 
 def _box(model: Model, certificate: Certificate) -> tuple[list[Fraction], list[Fraction]]:
@@ -73,13 +82,37 @@ def _narrowed(model: Model, certificate: Certificate) -> list[Column]:
     return columns
 
 
+class _Ceiling(NamedTuple):
+    """Every rival y has ``|y - x| <= slopes·y + row_slopes·A·y + height`` in this column."""
+
+    column: int
+    slopes: dict[int, Fraction]
+    row_slopes: dict[int, Fraction]
+    height: Fraction
+
+
+def _column(model: Model, name: str, key: str) -> int:
+    (j,) = by_index({key: {name: None}}, key, model.column_names)
+    return j
+
+
+def _ceiling(model: Model, section: Certificate, x: Fractions) -> _Ceiling:
+    """With the height that the prices prove for ``y - x``, and the bounds alone for ``x - y``."""
+    j = _column(model, field(section, "column", str), "ceilings")
+    slopes, row_slopes = _stated(section, "slopes", model.column_names), _stated(section, "row_slopes", model.row_names)
+    heights = []
+    for side, prices in ((1, field(section, "prices")), (-1, {})):
+        costs = [slopes.get(k, ZERO) - side * (k == j) for k in range(len(x))]
+        heights.append(-side * x[j] - _dual_bound(model, costs, prices, row_slopes))
+    return _Ceiling(j, slopes, row_slopes, max(heights))
+
+
 def _split(model: Model, step: str | list[Any]) -> tuple[int, Fraction]:
     """A column, and how far above its value in x it is split."""
     if isinstance(step, list) and (len(step) != 2 or not isinstance(step[0], str)):
         raise InputError("the certificate is broken: a split of its search must be a column's name and a number")
     name, offset = (step, 0) if isinstance(step, str) else step
-    (j,) = by_index({"search": {name: None}}, "search", model.column_names)
-    return j, exactly(offset, "search")
+    return _column(model, name, "search"), exactly(offset, "search")
 
 
 def _part(columns: list[Column], j: int, value: Fraction, is_above: bool) -> list[Column]:
@@ -91,10 +124,51 @@ def _part(columns: list[Column], j: int, value: Fraction, is_above: bool) -> lis
     return [*columns[:j], column, *columns[j + 1 :]]
 
 
+class _Lead(NamedTuple):
+    """No rival y beats x by more than ``constant - costs·y - row_costs·A·y + radii·|y - x|``."""
+
+    constant: Fraction
+    costs: list[Fraction]
+    row_costs: Mapping[int, Fraction]
+    radii: list[Fraction]
+
+    def under(self, ceilings: Sequence[_Ceiling], weights: Mapping[int, Fraction]) -> "_Lead":
+        """Each ceiling takes the place of so much of its column's radius."""
+        constant, costs, row_costs, radii = self.constant, list(self.costs), dict(self.row_costs), list(self.radii)
+        for place, weight in weights.items():
+            if weight < 0:
+                raise Rejected("the weight of a ceiling is negative")
+            j, slopes, row_slopes, height = ceilings[place]
+            constant, radii[j] = constant + weight * height, max(radii[j] - weight, ZERO)
+            for k, slope in slopes.items():
+                costs[k] -= weight * slope
+            for i, slope in row_slopes.items():
+                row_costs[i] = row_costs.get(i, ZERO) - weight * slope
+        return _Lead(constant, costs, row_costs, radii)
+
+    def most(self, model: Model, columns: Sequence[Column], x: Fractions, prices: Fractions) -> Fraction:
+        """Within these columns' bounds. Prices take the rows' place, and the columns separate."""
+        most = self.constant - _of_rows(model, prices, self.row_costs)
+        reduced_costs = linear.reduced_costs(model, self.costs, prices)
+        for column, value, radius, reduced in zip(columns, x, self.radii, reduced_costs):
+            # A rival that is never below x gains most at the lower cost, and one that is never above at the upper.
+            changes = {-radius, radius}
+            if column.lower is not None and column.lower >= value:
+                changes = {-radius}
+            elif column.upper is not None and column.upper <= value:
+                changes = {radius}
+            most += max(c * value - (reduced + c) * cheapest_side(column, reduced + c) for c in changes)
+        return most
+
+
 def _check_upper_bound(model: Model, certificate: Certificate, x: Fractions) -> None:
-    """The search splits the rivals into leaves. In each, prices take the rows' place and the columns separate."""
+    """The search splits the rivals into leaves, and bounds their lead in each."""
     (centre, radii), regret = _box(model, certificate), number(certificate, "regret")
-    pending = [_narrowed(model, certificate)]
+    pending, lead = [_narrowed(model, certificate)], _Lead(inner(centre, x), centre, _NONE, radii)
+    narrowed = replace(model, columns=tuple(pending[0]))
+    sections = field(certificate, "ceilings", list) if "ceilings" in certificate else []
+    ceilings = [_ceiling(narrowed, section, x) for section in sections]
+    numbers = [str(k + 1) for k in range(len(ceilings))]
     for step in field(certificate, "search", list):
         if not pending:
             raise InputError("the certificate is broken: its search goes on after the last leaf")
@@ -103,19 +177,13 @@ def _check_upper_bound(model: Model, certificate: Certificate, x: Fractions) -> 
             j, offset = _split(model, step)
             pending += [_part(columns, j, x[j] + offset, is_above) for is_above in (False, True)]
             continue
-        prices = _prices(model, step)
+        # A row may be named "weights" too, but its price is a number.
+        has_weights = isinstance(step, Mapping) and isinstance(step.get("weights"), Mapping)
+        prices = _prices(model, field(step, "prices") if has_weights else step)
         if any(c.lower is not None and c.upper is not None and c.lower > c.upper for c in columns):
             continue  # No rival is left here.
-        most = inner(centre, x) - _of_rows(model, prices)
-        for column, value, radius, reduced in zip(columns, x, radii, linear.reduced_costs(model, centre, prices)):
-            # A rival that is never below x gains most at the lower cost, and one that is never above at the upper.
-            changes = {-radius, radius}
-            if column.lower is not None and column.lower >= value:
-                changes = {-radius}
-            elif column.upper is not None and column.upper <= value:
-                changes = {radius}
-            most += max(c * value - (reduced + c) * cheapest_side(column, reduced + c) for c in changes)
-        if most > regret:
+        own = lead.under(ceilings, _stated(step, "weights", numbers)) if has_weights else lead
+        if own.most(model, columns, x, prices) > regret:
             raise Rejected("a leaf of the search leaves room for a larger regret")
     if pending:
         raise Rejected("the search leaves some rivals out")

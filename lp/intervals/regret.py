@@ -16,7 +16,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from minimaxlp.base.errors import TimeLimitError
-from minimaxlp.base.work import deadline, seconds_left, tracked
+from minimaxlp.base.work import checkpoint, deadline, seconds_left, tracked
 from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, combination, from_float, sparse
 from minimaxlp.lp.intervals.regret_guess import Cut, RegretGuess
@@ -26,8 +26,9 @@ from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Variable
 from minimaxlp.lp.solver.vertex import Vertex
 
-# Shares of the time that is left. They keep some for exact bounds from the last guess, and for the report.
-_GUESSING_SHARE, _PROVING_SHARE, _MIXTURE_SHARE, _LAST_SHARE = 0.5, 0.9, 0.5, 0.95
+# Shares of the time that is left. Each step keeps some for those after it, and the whole for the report.
+_GUESSING_SHARE, _MASTER_SHARE, _MIXTURE_SHARE, _WHOLE_SHARE = 0.4, 0.6, 0.5, 0.95
+_TRIES, _TRIES_PER_SPLIT = 40, 3  # Local searches before a branch and bound: more, the dearer that has been.
 _DISTANCES = (1e-9, 1e-7, 1e-5, 1e-3)  # Relative: how far from a guessed x an exactly feasible one is sought.
 
 
@@ -44,23 +45,18 @@ class LeastRegret:
 
     def __init__(self, centre: Vertex, radii: Vector) -> None:
         self.rivals, self.lower_bound = Rivals(centre, radii), LowerBound(ZERO, [], {})
-        self.best = RegretSearch(self.rivals, centre.x, Rival({}, centre))
         self._guess = RegretGuess(self.rivals)
-        self._exact: dict[Cut, Rival] = {}
+        self.best = RegretSearch(self.rivals, self._guess, centre.x, Rival({}, centre))
+        self._most_splits = 0
         self._searched: list[Rival] = []  # The search's own, which the master always keeps.
 
-    def _rival(self, cut: Cut) -> Rival:
-        if cut not in self._exact:
-            self._exact[cut] = self._guess.exact(cut)
-        return self._exact[cut]
-
     def _search_at(self, x: list[fmpq]) -> RegretSearch:
-        return RegretSearch(self.rivals, x, self.rivals.climbed(x, self._rival(self._guess.worst_cut(x)).vertex))
+        return RegretSearch(self.rivals, self._guess, x, self._guess.worst_rival(x))
 
     def _master(self) -> tuple[list[fmpq], LowerBound]:
         """The x with the least regret against the rivals that matter."""
         program, (cuts, start) = self.rivals.program, self._guess.tight_cuts()
-        known = [*map(self._rival, tracked("confirming the rivals", cuts)), *self._searched]
+        known = [*map(self._guess.exact, tracked("confirming the rivals", cuts)), *self._searched]
         if start is not None:
             start = start.with_slacks(program.height + len(cuts), len(self._searched))
         height, size = program.height, len(program.cost)
@@ -74,23 +70,30 @@ class LeastRegret:
         x = vertex.x[:height] + vertex.x[height + len(known) : -1]
         return x, LowerBound(vertex.objective, mixture, sparse(prices[:height]))
 
-    def _prove(self) -> bool:
-        """Whether the guess was right. If not, it learns the rival that refutes it."""
-        x, bound = self._master()
+    def _count(self, bound: LowerBound) -> None:
         self.lower_bound = max(self.lower_bound, bound, key=lambda own: own.value)
-        self.best = self._search_at(x)
-        self.best.run(enough=bound.value)
-        if self.best.upper_bound == bound.value:
-            return True
-        self._searched.append(self.best.rival)
-        self._guess.add(self.best.rival.vertex.x, self.best.rival.vertex.basis)
-        return False
+
+    def _run(self, search: RegretSearch, enough: fmpq | None = None) -> None:
+        """It becomes the ``best`` unless an earlier one got further, also if time runs out."""
+        try:
+            search.run(enough)
+        finally:
+            own, least = search.upper_bound, self.best.upper_bound
+            self.best = search if least is None or (own is not None and own <= least) else self.best
+            self._most_splits = max(self._most_splits, search.splits)
+
+    def _prove(self, x: list[fmpq], bound: LowerBound) -> None:
+        """Show that the master's x has no more regret than its bound, or learn the rival that refutes it."""
+        self._count(bound)
+        self._run(search := self._search_at(x), enough=bound.value)
+        self._searched.append(search.rival)
+        self._guess.add(search.rival.vertex.x, search.rival.vertex.basis)
 
     def _mixture_bound(self, guessed: dict[Cut, float]) -> LowerBound:
         """From the guess's weights as they stand: the least lead of any x over that mixture of rivals."""
         weights = {cut: from_float(weight) for cut, weight in guessed.items()}
         total = max(sum(weights.values(), ZERO), ONE)
-        mixture = [(weights[cut] / total, self._rival(cut)) for cut in tracked("confirming the rivals", weights)]
+        mixture = [(weights[cut] / total, self._guess.exact(cut)) for cut in tracked("confirming the rivals", weights)]
         costs = combination([sparse(v.program.cost) for _, (_, v) in mixture], dict(enumerate(w for w, _ in mixture)))
         program = self.rivals.program
         flat = program.without_costs()
@@ -118,24 +121,28 @@ class LeastRegret:
                 return outcome.x
         return centre.x
 
+    def _bound_roughly(self) -> None:
+        """Where the guess has not settled, its best x and its last mixture are the nearest to the answer."""
+        search = self._search_at(self._feasible_near(self._guess.best))
+        with suppress(TimeLimitError), deadline(_MIXTURE_SHARE * seconds_left()):
+            for mixture in (self._guess.opposites, self._guess.mixture):
+                self._count(self._mixture_bound(mixture))
+        self._run(search)
+
     def solve(self) -> None:
         """Out of time it keeps the bounds that it has. The upper bound may then still be infinite."""
-        with suppress(TimeLimitError), deadline(_PROVING_SHARE * seconds_left()):
-            while True:
-                is_guessing = True
-                with deadline(_GUESSING_SHARE * seconds_left()):
-                    self._guess.alternate()
-                is_guessing = False
-                if self._prove():
-                    return
-        # The guess had not settled, so its best x and its last mixture are the nearest to the answer.
-        if is_guessing or not self.best.is_begun:
-            with suppress(TimeLimitError), deadline(_MIXTURE_SHARE * seconds_left()):
-                self.best = self._search_at(self._feasible_near(self._guess.best))
-                for mixture in (self._guess.opposites, self._guess.mixture):
-                    self.lower_bound = max(self.lower_bound, self._mixture_bound(mixture), key=lambda own: own.value)
-        with suppress(TimeLimitError), deadline(_LAST_SHARE * seconds_left()):
-            self.best.run()
+        with suppress(TimeLimitError), deadline(_WHOLE_SHARE * seconds_left()):
+            while self.best.upper_bound != self.lower_bound.value:
+                try:
+                    with deadline(_GUESSING_SHARE * seconds_left()):
+                        self._guess.alternate(_TRIES + _TRIES_PER_SPLIT * self._most_splits)
+                    with deadline(_MASTER_SHARE * seconds_left()):
+                        x, bound = self._master()
+                except TimeLimitError:
+                    checkpoint()
+                    self._bound_roughly()
+                else:
+                    self._prove(x, bound)
 
     def regret_of(self, vertex: Vertex) -> fmpq | None:
         """Of another x; None if time runs out."""

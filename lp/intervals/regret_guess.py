@@ -27,6 +27,7 @@ _GAIN = 1e-9  # A lead counts as larger if it is so by this share.
 _STEP = 0.2  # The share of the way from the best x to the master's at which rivals are sought first.
 _CLIMBS, _CUTS = 2, 8  # For each x: local searches from the worst rivals known, and cuts from those.
 _LAST_CLIMBS = 20  # Local searches, and as many from random corners, before the costly exact search is asked.
+_STARTS, _FLIPS = 40, (3, 11)  # A search nearby starts from one of the worst rivals, with so many costs changed.
 _IDLE_ROUNDS = 15  # A cut that has had no price for so long is dropped, which keeps the master small.
 
 
@@ -50,8 +51,10 @@ class RegretGuess:
         # Of each rival: its cost at the centre and its uncertain columns; and its basis.
         self._store, self._bases = np.empty((1, 1 + len(self._radii))), list[Basis | None]()
         self._cuts: dict[Cut, int] = {}  # With the rounds since each had a price.
+        self._exact: dict[Cut, Rival] = {}
         self._draw = np.random.default_rng(0)
-        self._marks, self._keys = self._draw.random(1 + len(self._radii)) * np.append(1, self._radii), set[str]()
+        self._marks = self._draw.random(1 + len(self._radii)) * np.append(1, self._radii)
+        self._places: dict[str | bytes, int] = {}  # Of each rival, by its mark and by the corners that have led to it.
         self.best = floats(rivals.centre.x[self._height :])
         self.mixture: dict[Cut, float] = {}
         self.opposites: dict[Cut, float] = {}  # A first mixture, which is quick to confirm.
@@ -68,36 +71,44 @@ class RegretGuess:
     def _regret(self, x: Floats) -> float:
         return self._leads(x, self._points).max()
 
-    def _keep(self, y: Floats, basis: Callable[[], Basis | None]) -> None:
-        """If it is new. Rivals are told apart by one random sum of their numbers."""
+    def _keep(self, y: Floats, basis: Callable[[], Basis | None]) -> int:
+        """If it is new, and return its place. Rivals are told apart by one random sum of their numbers."""
         point, count = self._point(y), len(self._bases)
         key = f"{point @ self._marks:.11e}"
-        if key not in self._keys:
-            self._keys.add(key)
+        if key not in self._places:
+            self._places[key] = count
             if count == len(self._store):
                 self._store = np.vstack([self._store, np.empty_like(self._store)])
             self._store[count], self._points = point, self._store[: count + 1]
             self._bases.append(basis())
+        return self._places[key]
 
     @np.errstate(all="ignore")
     def add(self, y: list[fmpq], basis: Basis) -> None:
         self._keep(floats(y[self._height :]), lambda: basis)
 
     def _answer(self, is_upper: NDArray[np.bool_]) -> Floats | None:
-        """The optimum at a corner, which is kept."""
-        self._oracle.set_costs(self._variables, self._cost[self._uncertain] + (2 * is_upper - 1) * self._radii)
-        if (y := self._oracle.solve()) is not None:
-            self._keep(y, lambda: self._oracle.basis)
-        return y
+        """The point of the optimum at a corner, which is kept."""
+        if (key := np.packbits(is_upper).tobytes()) not in self._places:
+            self._oracle.set_costs(self._variables, self._cost[self._uncertain] + (2 * is_upper - 1) * self._radii)
+            if (y := self._oracle.solve()) is None:
+                return None
+            self._places[key] = self._keep(y, lambda: self._oracle.basis)
+        return self._points[self._places[key]]
 
-    def _climb(self, x: Floats, is_upper: NDArray[np.bool_]) -> None:
-        """As ``Rivals.climbed``, from a corner. Each rival on the way is kept."""
+    def _climb(self, x: Floats, is_upper: NDArray[np.bool_]) -> float:
+        """As ``Rivals.climbed``, from a corner. Each rival on the way is kept, and the last one's lead is returned."""
         lead = -np.inf
-        while (y := self._answer(is_upper)) is not None:
-            before, lead, corner = lead, self._leads(x, self._point(y)[None])[0], (x > y)[self._uncertain]
+        while (point := self._answer(is_upper)) is not None:
+            before, lead, corner = lead, self._leads(x, point[None])[0], x[self._uncertain] > point[1:]
             if not lead - before > _GAIN * abs(lead) or (corner == is_upper).all():
-                return
+                break
             is_upper = corner
+        return float(lead)
+
+    def climb_along(self, x: Floats, falls: NDArray[np.bool_]) -> float:
+        """From the corner that favours a rival which is below x in these variables, and above it in the others."""
+        return self._climb(x, falls[self._variables])
 
     def _cut_at(self, is_upper: NDArray[np.bool_]) -> Cut:
         """With the best rival known for that corner."""
@@ -155,20 +166,34 @@ class RegretGuess:
         self._bound = max(bound, self._bound)
         return values[:-1]
 
-    def _find_cuts(self, x: Floats) -> bool:
+    def _search_nearby(self, x: Floats, tries: int) -> None:
+        """Until a rival beats the bound. Those that a search misses mostly lie a few costs from one that it found."""
+        own, columns = x[self._uncertain], self._points[:, 1:]
+        two_way = np.flatnonzero((columns.min(axis=0) < own) & (own < columns.max(axis=0)))
+        starts = self._worst_cuts(x, _STARTS)
+        for _ in range(tries if len(two_way) else 0):
+            corner = np.frombuffer(starts[self._draw.integers(len(starts))].corner, bool).copy()
+            corner[self._draw.choice(two_way, self._draw.integers(*_FLIPS))] ^= True
+            if self._climb(x, corner) > self._bound * (1 + _GAIN):
+                return
+
+    def _find_cuts(self, x: Floats, tries: int) -> bool:
         for share in (_STEP, 2 * _STEP, 1.0):
             if self._separate(self.best + share * (x - self.best), x, _CLIMBS):
                 return True
         for _ in range(_LAST_CLIMBS):
             self._climb(x, self._draw.random(len(self._radii)) < 0.5)
-        return self._separate(x, x, _LAST_CLIMBS)
+        if self._separate(x, x, _LAST_CLIMBS):
+            return True
+        self._search_nearby(x, tries)
+        return self._separate(x, x, 0)
 
     @np.errstate(all="ignore")
-    def alternate(self) -> None:
-        """Until the local search finds no rival against the master's x, or HiGHS fails."""
+    def alternate(self, tries: int) -> None:
+        """Until local searches find no rival against the master's x, even in so many ``tries``, or HiGHS fails."""
         if not self.opposites:
             self._add_opposites()
-        while (x := self._solve_master()) is not None and self._find_cuts(x):
+        while (x := self._solve_master()) is not None and self._find_cuts(x, tries):
             report(f"no x seems to have less regret than {self._bound:.6g}", len(self._bases))
 
     def tight_cuts(self) -> tuple[list[Cut], Basis | None]:
@@ -181,11 +206,15 @@ class RegretGuess:
         return [cut for slack, cut in slacks.items() if slack not in loose], Basis(tuple(basic), frozenset(at_upper))
 
     @np.errstate(all="ignore")
-    def worst_cut(self, x: list[fmpq]) -> Cut:
-        return self._worst_cuts(floats(x[self._height :]), 1)[0]
+    def worst_rival(self, x: list[fmpq]) -> Rival:
+        """An exact local optimum, from the worst rival known."""
+        (cut,) = self._worst_cuts(floats(x[self._height :]), 1)
+        return self._rivals.climbed(x, self.exact(cut).vertex)
 
     def exact(self, cut: Cut) -> Rival:
         """The exact optimum at the cut's corner, which cuts at least as deep."""
-        radii = self._rivals.radii.items()
-        changes: Vector = {j: radius if is_upper else -radius for (j, radius), is_upper in zip(radii, cut.corner)}
-        return Rival(changes, self._rivals.at(changes, self._bases[cut.rival]))
+        if cut not in self._exact:
+            radii = self._rivals.radii.items()
+            changes: Vector = {j: radius if is_upper else -radius for (j, radius), is_upper in zip(radii, cut.corner)}
+            self._exact[cut] = Rival(changes, self._rivals.at(changes, self._bases[cut.rival]))
+        return self._exact[cut]

@@ -5,22 +5,23 @@ maximises a convex function, and is NP-hard.
 
 **Method.** A node is a box of steps. Over it each ``|t_j|`` lies below its chord, so one LP bounds the node, and its
 optimum is a rival too. A node is split at ``t_j = 0`` for the chord that overstates most, which makes that one exact.
-Every few levels the box is narrowed: an LP finds how far ``t_j`` can go while the chords still promise more than the
-regret found, and what lies beyond is split off as a leaf. Shorter ranges have closer chords.
+Once the tree has cost about as much as ``ceilings`` would, they are put below the chords. That often spares
+nine nodes in ten, or more.
 
 **Why it is right.** The leaves cover all steps, and each has prices that bound it. HiGHS finds them, and
 ``dual_bounds`` proves the bound in spite of rounding. That falls short where a node ties with the regret found, so such
-a node is solved in fractions, as is every rival that counts. Every open node holds the step 0, so none is infeasible.
-Each split makes a chord exact, and with all exact a node's bound is the lead of its own rival. So the search ends.
+a node is split until its chords are exact there, and solved in fractions, as is every rival that counts. Every node
+holds the step 0, so none is infeasible. Each split makes a chord exact, and with all exact a node's bound is the lead
+of its own rival. So the search ends.
 """
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from flint import fmpq
@@ -28,56 +29,55 @@ from flint import fmpq
 from minimaxlp.base.errors import TimeLimitError
 from minimaxlp.base.work import deadline, report, seconds_left
 from minimaxlp.lp.algebra.floats import Floats
-from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, approximate, dot, from_float, sparse
-from minimaxlp.lp.intervals.relaxation import NodeGuess, RangeCut, Relaxation
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, approximate, dot, from_float, sparse
+from minimaxlp.lp.intervals.regret_guess import RegretGuess
+from minimaxlp.lp.intervals.relaxation import NodeGuess, NodeProof, Relaxation, Signs
 from minimaxlp.lp.intervals.rivals import Rival, Rivals
-from minimaxlp.lp.solver.dual_bounds import FloatPrices
+from minimaxlp.lp.solver.highs import FloatProgram, floats
 from minimaxlp.lp.solver.program import Bound
-from minimaxlp.lp.solver.vertex import Vertex
+
+if TYPE_CHECKING:
+    from minimaxlp.lp.intervals.ceilings import Ceiling
+    from minimaxlp.lp.intervals.tightening import TightRelaxation
 
 _TIE = 1e-7  # A node that floats put within this share of the regret found is left to fractions.
-_LEVELS = 16  # Between two narrowings. One costs up to four LPs for each open chord, which these levels must repay.
-_ROUND_GAIN = 0.9  # Narrowing is repeated while a round leaves less than this share of the node's gap.
-_WIDE = 0.02  # A node is narrowed only if its bound is this share above the regret found. Ties gain nothing by it.
-_RANGES_SHARE = 0.3  # Of the time that is left.
+_PLAIN_SPLITS = 2  # For each step that can go both ways, before ceilings are sought.
+_SCOUTING = 8  # Nodes for each local search.
+_RANGES_SHARE, _CEILINGS_SHARE = 0.3, 0.6  # Of the time that is left.
 _SLOPE_STEPS = 2**24  # A rounded slope is a multiple of one over this, which is about as fine as HiGHS can tell.
-
-
-class Split(NamedTuple):
-    """The steps of this variable that are at least the ``offset``, and then those that are at most that."""
-
-    variable: int
-    offset: float
 
 
 @dataclass
 class Node:
-    """No step of the node has a lead above ``upper_bound``, as the ``prices`` prove. None is no bound."""
+    """No step of the node has a lead above ``upper_bound``, as the ``proof`` shows. None is no bound.
+
+    Its ``branches`` are a variable, the steps in which that rises, and those in which it falls.
+    """
 
     upper_bound: Bound
-    prices: Vector | FloatPrices
-    branches: tuple[Split, "Node", "Node"] | None = field(default=None, repr=False)
+    proof: NodeProof
+    branches: tuple[int, "Node", "Node"] | None = field(default=None, repr=False)
 
-    def in_order(self) -> Iterator[Split | Vector | FloatPrices]:
-        """Each split before its two sides, and the prices of each leaf."""
+    def in_order(self) -> Iterator[int | NodeProof]:
+        """Each split's variable before its two sides, and the proof of each leaf."""
         pending = [self]
         while pending:
             node = pending.pop()
             if node.branches is None:
-                yield node.prices
+                yield node.proof
             else:
-                split, above, below = node.branches
+                variable, above, below = node.branches
                 pending += below, above
-                yield split
+                yield variable
 
 
 class _Solved(NamedTuple):
-    """A node, the least and the most step that its splits allow, and the chord that overstates most, by its place."""
+    """A node, and the step to split it by, as a place in its ``signs``."""
 
     node: Node
-    limits: Floats
+    signs: Signs
     loosest: int
-    age: int  # Levels since it was narrowed.
+    tie: NodeGuess | None = None
 
 
 def _chord(low: Bound, high: Bound, through_high: bool | None = None) -> tuple[fmpq, fmpq] | None:
@@ -111,11 +111,18 @@ class RegretSearch:
     _relaxation: Relaxation
     _two_way: list[int]  # The uncertain variables that can step both ways.
 
-    def __init__(self, rivals: Rivals, x: list[fmpq], known: Rival) -> None:
+    def __init__(self, rivals: Rivals, scout: RegretGuess, x: list[fmpq], known: Rival) -> None:
+        self._scout, self._columns = scout, floats(x[rivals.program.height :])
         self._rivals, self.x, self.rival, self.found = rivals, x, known, known.regret(x)
-        self.root, self.is_begun = Node(None, {}), False  # Making a search takes no time.
+        self.root, self.is_begun = Node(None, NodeProof({})), False  # Making a search takes no time.
         self._open: list[tuple[bool, fmpq, int, _Solved]] = []
-        self._order = count()
+        self._order, self.splits, self._judgements = count(), 0, 0
+        self._tight: TightRelaxation | None = None
+        self._has_sought_ceilings = False
+
+    @property
+    def ceilings(self) -> Sequence["Ceiling"]:
+        return () if self._tight is None else self._tight.ceilings
 
     @property
     def upper_bound(self) -> Bound:
@@ -127,36 +134,28 @@ class RegretSearch:
     def _is_open(self, node: Node) -> bool:
         return node.upper_bound is None or node.upper_bound > self.found
 
-    def _gap(self, node: Node) -> float:
-        return math.inf if node.upper_bound is None else approximate(node.upper_bound - self.found)
-
     def _keep(self, solved: _Solved) -> None:
         if self._is_open(solved.node):
             bound = solved.node.upper_bound
             heapq.heappush(self._open, (bound is not None, -(bound or ZERO), next(self._order), solved))
 
-    def _climb_from(self, vertex: Vertex) -> None:
-        rival = self._rivals.climbed(self.x, vertex)
+    def _count(self, rival: Rival) -> None:
         if rival.regret(self.x) > self.found:
             self.rival, self.found = rival, rival.regret(self.x)
 
-    def _steps(self, limits: Floats) -> dict[int, list[Bound]]:
+    def _steps(self, signs: Signs) -> dict[int, list[Bound]]:
         """The exact range of each uncertain variable's step in a node."""
         steps = {
             j: [None if end is None else end - self.x[j] for end in ends] for j, ends in self._rivals.ranges.items()
         }
-        for j, least, most in zip(self._two_way, *limits.tolist()):
-            low, high = steps[j]
-            if math.isfinite(least):
-                low = from_float(least) if low is None else max(low, from_float(least))
-            if math.isfinite(most):
-                high = from_float(most) if high is None else min(high, from_float(most))
-            steps[j] = [low, high]
+        for j, sign in zip(self._two_way, signs.tolist()):
+            if sign:
+                steps[j][sign < 0] = ZERO
         return steps
 
-    def _exactly(self, limits: Floats, age: int, guess: NodeGuess | None) -> _Solved:
+    def _exactly(self, signs: Signs, guess: NodeGuess | None) -> _Solved:
         """The node's LP in fractions, from HiGHS's basis."""
-        rivals, x, radii, steps = self._rivals, self.x, self._rivals.radii, self._steps(limits)
+        rivals, x, radii, steps = self._rivals, self.x, self._rivals.radii, self._steps(signs)
         chords = _chords(steps, guess.step if guess else None)
         changes = {j: -radii[j] * slope for j, (slope, _) in chords.items()}
         bounds = {
@@ -170,69 +169,81 @@ class RegretSearch:
         }
         bound = Rival(changes, vertex).regret(x) + dot({j: height for j, (_, height) in chords.items()}, radii)
         if bound - sum(excess.values(), ZERO) > self.found:
-            self._climb_from(vertex)
+            self._count(rivals.climbed(x, vertex))
         looseness = [(j not in chords, excess.get(j, ZERO)) for j in self._two_way]
         loosest = max(range(len(looseness)), key=looseness.__getitem__, default=0)
-        return _Solved(Node(bound if len(chords) == len(steps) else None, sparse(vertex.prices)), limits, loosest, age)
+        proof = NodeProof(sparse(vertex.prices))
+        return _Solved(Node(bound if len(chords) == len(steps) else None, proof), signs, loosest)
 
-    def _solved(self, limits: Floats, age: int) -> _Solved:
-        """In floats where they settle whether it stays open."""
-        guess = self._relaxation.solve(limits)
-        if guess is None or math.isinf(guess.bound):
-            return self._exactly(limits, age, guess)
-        if guess.lead > approximate(self.found) * (1 + _TIE):
-            changes = {j: radius if guess.step[j] < 0 else -radius for j, radius in self._rivals.radii.items()}
-            self._climb_from(self._rivals.at(changes, self._relaxation.basis))
-        node = Node(from_float(guess.bound), guess.prices)
-        # A split helps only if the chords are to blame for the bound, and not rounding or the margin.
-        overstated = guess.excess.sum()
-        is_clear = overstated > _TIE * guess.bound and guess.lead + overstated > approximate(self.found) * (1 + _TIE)
-        if self._is_open(node) and not is_clear:
-            return self._exactly(limits, age, guess)
-        return _Solved(node, limits, int(guess.excess.argmax()) if is_clear else 0, age)
+    def _scout_from(self, node: FloatProgram, guess: NodeGuess) -> None:
+        """A local search from a node's optimum meets rivals that the tree would reach only at its leaves."""
+        enough, self._judgements = approximate(self.found) * (1 + _TIE), self._judgements + 1
+        is_due = guess.lead > enough or (self._judgements % _SCOUTING == 0 and guess.lead + guess.excess.sum() > enough)
+        if is_due and self._scout.climb_along(self._columns, (guess.step < 0) | (node.upper == 0)) > enough:
+            self._count(self._scout.worst_rival(self.x))
+
+    def _judged(self, signs: Signs, guess: NodeGuess | None) -> _Solved | None:
+        """If floats settle whether the node stays open."""
+        if guess is None or not math.isfinite(guess.bound):
+            return None
+        self._scout_from(box := self._relaxation.node(signs), guess)
+        node, found = Node(from_float(guess.bound), guess.proof), approximate(self.found)
+        if not self._is_open(node):
+            return _Solved(node, signs, 0)
+
+        def to_blame(excess: Floats) -> int | None:
+            """A split helps only if open signs are to blame for the bound, and not rounding or the margin."""
+            excess = np.where(signs == 0, excess, 0)
+            is_clear = excess.sum() > _TIE * abs(guess.bound) and guess.lead + excess.sum() > found * (1 + _TIE)
+            return int(excess.argmax()) if is_clear else None
+
+        if (loosest := to_blame(guess.excess)) is not None:
+            return _Solved(node, signs, loosest)
+        # Where ceilings bring the bound down to a tie, the chords must still be made exact at that step.
+        loosest = to_blame(self._relaxation.chord_excess(box, guess.step))
+        return None if loosest is None else _Solved(node, signs, loosest, tie=guess)
+
+    def _solved(self, signs: Signs, tie: NodeGuess | None = None) -> _Solved:
+        """A ``tie`` is the parent's optimum, which this node holds too."""
+        if self._tight and (solved := self._judged(signs, tie or self._tight.solve(signs))):
+            return solved
+        guess = self._relaxation.solve(signs)
+        return self._judged(signs, guess) or self._exactly(signs, guess)
 
     def _split(self, solved: _Solved) -> list[_Solved]:
-        """At the step 0."""
-        sides = [solved.limits.copy(), solved.limits.copy()]
-        sides[0][0, solved.loosest] = sides[1][1, solved.loosest] = 0
-        above, below = (self._solved(limits, solved.age + 1) for limits in sides)
-        solved.node.branches = Split(self._two_way[solved.loosest], 0.0), above.node, below.node
-        return [above, below]
+        node, signs, place, tie = solved
+        variable, parts = self._two_way[place], []
+        for sign in (1, -1):
+            side = signs.copy()
+            side[place] = sign
+            holds_tie = tie and sign * tie.step[variable] * self._relaxation.radii[variable] >= -_TIE * tie.bound
+            parts.append(self._solved(side, tie if holds_tie else None))
+        node.branches = variable, parts[0].node, parts[1].node
+        return parts
 
-    def _leaf(self, limits: Floats, cut: RangeCut) -> Node | None:
-        """The part of a node beyond the cut, if it provably holds no better rival."""
-        beyond = limits.copy()
-        beyond[int(not cut.upward), cut.place] = cut.offset
-        guess = self._relaxation.solve(beyond)
-        if guess is None or math.isinf(guess.bound) or from_float(guess.bound) > self.found:
-            return None
-        return Node(from_float(guess.bound), guess.prices)
+    def _tighten(self) -> None:
+        from minimaxlp.lp.intervals.tightening import TightRelaxation
 
-    def _narrowed(self, solved: _Solved) -> _Solved:
-        """What is left of the node after one round of cuts. The tree changes only at the end, so time may run out."""
-        node, limits, leaves = solved.node, solved.limits.copy(), []
-        for cut in list(self._relaxation.cuts(limits, approximate(self.found))):
-            if leaf := self._leaf(limits, cut):
-                leaves.append((cut, leaf))
-                limits[int(cut.upward), cut.place] = cut.offset
-        if not leaves:
-            return solved._replace(age=0)
-        rest = self._solved(limits, 0)
-        inner = rest.node
-        for (place, upward, offset), leaf in reversed(leaves):
-            above, below = (leaf, inner) if upward else (inner, leaf)
-            inner = Node(node.upper_bound, node.prices, (Split(self._two_way[place], offset), above, below))
-        node.branches = inner.branches
-        return rest._replace(age=_LEVELS) if self._gap(rest.node) < _ROUND_GAIN * self._gap(node) else rest
+        tight, self._has_sought_ceilings = TightRelaxation(self._relaxation), True
+        with suppress(TimeLimitError), deadline(_CEILINGS_SHARE * seconds_left()):
+            tight.tighten(approximate(self.found))
+        if tight.settle():
+            self._tight = tight
+            # The splits so far were chosen by chords. They are kept only if they have got further than the ceilings.
+            root, reached = self._solved(np.zeros(len(self._two_way), np.int8)), self.upper_bound
+            if reached is None or (root.node.upper_bound is not None and root.node.upper_bound < reached):
+                self._plant(root)
+
+    def _plant(self, root: _Solved) -> None:
+        self.root, self.is_begun, self._open = root.node, True, []
+        self._keep(root)
 
     def _begin(self) -> None:
         with suppress(TimeLimitError), deadline(_RANGES_SHARE * seconds_left()):
             self._rivals.find_ranges(self.x)
         self._two_way = [j for j, ends in self._rivals.ranges.items() if self.x[j] not in ends]
         self._relaxation = Relaxation(self._rivals, self.x, self.rival.vertex.basis, self._two_way)
-        solved = self._solved(np.repeat([[-np.inf], [np.inf]], len(self._two_way), axis=1), _LEVELS)
-        self.root, self.is_begun = solved.node, True
-        self._keep(solved)
+        self._plant(self._solved(np.zeros(len(self._two_way), np.int8)))
 
     def run(self, enough: Bound = None) -> None:
         """Until the regret is known, or a corner gives more than ``enough``."""
@@ -242,9 +253,10 @@ class RegretSearch:
             while (upper_bound := self.upper_bound) != self.found and (enough is None or self.found <= enough):
                 top = "infinity" if upper_bound is None else f"{approximate(upper_bound):.6g}"
                 report(f"the regret of one x lies between {approximate(self.found):.6g} and {top}", len(self._open))
-                solved = self._open[0][-1]
-                is_wide = _WIDE * approximate(self.found) < self._gap(solved.node) < math.inf
-                parts = [self._narrowed(solved)] if is_wide and solved.age >= _LEVELS else self._split(solved)
+                if not self._has_sought_ceilings and self.splits >= _PLAIN_SPLITS * len(self._two_way):
+                    self._tighten()
+                    continue
+                parts, self.splits = self._split(self._open[0][-1]), self.splits + 1
                 heapq.heappop(self._open)
                 for part in parts:
                     self._keep(part)

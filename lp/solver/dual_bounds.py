@@ -71,7 +71,7 @@ class FloatPrices(NamedTuple):
 
 
 class DualBounds:
-    """For the matrix of a program whose slacks have no cost. Pins serve only for the costs that it has."""
+    """For the matrix of a program whose slacks have no cost. Pins serve only for the costs that they have there."""
 
     def __init__(self, program: Program, rounded: FloatProgram) -> None:
         self._program, self._rounded, height = program, rounded, program.height
@@ -119,7 +119,8 @@ class DualBounds:
             return -math.inf
         (weights, sizes), height, pinned = self._rounded.weighed(prices), len(prices), self.pins.variables
         reduced, errors = node.cost - weights, self._rounding * (sizes + np.abs(node.cost))
-        errors[:height], drift = 0, np.zeros(height)  # A slack's d is its price, negated.
+        errors[:height] *= node.cost[:height] != 0  # Without a cost, a slack's d is its price, negated.
+        drift = np.zeros(height)
         if pinned:
             if (node.cost[pinned] != self._rounded.cost[pinned]).any():
                 return -math.inf

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -15,6 +15,9 @@ from minimaxlp.base.work import report, run_native
 from minimaxlp.lp.algebra.floats import Floats, Places
 from minimaxlp.lp.algebra.vectors import ZERO, approximate
 from minimaxlp.lp.solver.program import Basis, Bound, Program
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
 
 _STATUS = highspy.HighsBasisStatus
 _VERDICTS = {"kOptimal": "optimal", "kInfeasible": "infeasible", "kUnbounded": "unbounded"}
@@ -112,6 +115,15 @@ class FloatProgram:
     def owners(self) -> Places:
         """For each entry of the matrix, the variable in whose column it stands."""
         return np.repeat(np.arange(len(self.rhs), len(self.cost)), np.diff(self.starts))
+
+    def with_slacks(self) -> "csc_array":
+        """The whole matrix."""
+        from scipy.sparse import csc_array
+
+        height = len(self.rhs)
+        starts = np.concatenate([np.arange(height), height + self.starts]).astype(np.int32)
+        indices = np.concatenate([np.arange(height), self.indices]).astype(np.int32)
+        return csc_array((np.concatenate([np.ones(height), self.values]), indices, starts), (height, len(self.cost)))
 
     def weighed(self, prices: Floats) -> tuple[Floats, Floats]:
         """``Aᵀ·prices`` by variable, and the sum of the sizes of its terms."""

@@ -28,15 +28,6 @@ FEW_ROWS = 10  # Exact answers are so cheap here that any tie is left to them.
 Flags = Any  # An array of booleans, one for each scenario.
 
 
-def with_slacks(program: FloatProgram) -> sparse.csc_array:
-    height, width = len(program.rhs), len(program.starts) - 1
-    starts = np.concatenate([np.arange(height), height + program.starts]).astype(np.int32)
-    indices = np.concatenate([np.arange(height), program.indices]).astype(np.int32)
-    return sparse.csc_array(
-        (np.concatenate([np.ones(height), program.values]), indices, starts), (height, height + width)
-    )
-
-
 def _largest(values: Floats) -> Floats:
     return np.abs(values).max(axis=0, initial=0)
 

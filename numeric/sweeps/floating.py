@@ -18,7 +18,7 @@ from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.floats import Floats, Places
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis
-from minimaxlp.numeric.sweeps.checking import FEW_ROWS, Checker, Flags, with_slacks
+from minimaxlp.numeric.sweeps.checking import FEW_ROWS, Checker, Flags
 from minimaxlp.numeric.sweeps.outcomes import OPTIMAL, Proposals, Targets
 from minimaxlp.numeric.sweeps.proposers import CompiledSimplex, KnownBasis, WarmHighs
 
@@ -70,7 +70,7 @@ class FloatSolver:
 
     @cached_property
     def _matrix(self) -> sparse.csc_array:
-        return with_slacks(self._program)
+        return self._program.with_slacks()
 
     @cached_property
     def _checker(self) -> Checker:

@@ -11,7 +11,7 @@ from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis
-from minimaxlp.numeric.sweeps.checking import NOISE, Flags, with_slacks
+from minimaxlp.numeric.sweeps.checking import NOISE, Flags
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals, Targets
 
 _PROJECTIONS = 32
@@ -126,7 +126,7 @@ class CompiledSimplex:
 
         self._probe, self._units, height = probe, program.balancing_units(), len(program.rhs)
         program = program.in_units(self._units)
-        matrix, basic = with_slacks(program), np.array(basis.basic, np.uint32)
+        matrix, basic = program.with_slacks(), np.array(basis.basic, np.uint32)
         start, weights = KnownBasis(program, matrix, basis, probe), np.ones(len(program.cost))
         # Random projections estimate the squared length of each row of the inverse.
         signs = np.random.default_rng(0).choice([-1.0, 1.0], (height, _PROJECTIONS))

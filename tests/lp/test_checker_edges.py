@@ -142,6 +142,33 @@ def test_a_split_beyond_a_range_leaves_that_range_and_an_empty_part():
             mm.verify(model, certificate | {"search": [step, {}, {}]})
 
 
+def test_a_ceiling_gets_the_height_that_both_of_its_sides_need():
+    """On this triangle |y1 - 1| is at most 1 - y2 / 2. So at costs (±1, -1/2) no y beats x = (1, 0) by more than 1."""
+    model = mm.Model.from_arrays([0, "-1/2"], [[-2, 1], [2, 1]], [0, 4], bounds=(0, 2))
+    box = {"cost_centre": {"x1": "0", "x2": "-1/2"}, "cost_radius": {"x1": "1", "x2": "0"}}
+    proof = {"x": {"x1": "1", "x2": "0"}, "rivals": [], "prices": {}, "lowest": {}, "highest": {}, "bound": "0"}
+    certificate = HEADER | {"kind": "regret", "status": "bounded", "box": box} | proof
+    # It is -y1 - (-2·y1 + y2) / 2, which the first row keeps above -y1, and the second above y1 - 2.
+    ceiling = {
+        "column": "x1",
+        "slopes": {"x1": "-1"},
+        "row_slopes": {"r1": "-1/2"},
+        "prices": {"r1": "1/2", "r2": "-1/2"},
+    }
+
+    def proves(regret, weight="1", **changes):
+        leaf = {"prices": {"r1": str(-F(weight) / 2)}, "weights": {"1": weight}}
+        return mm.verify(
+            model, certificate | {"regret": regret, "ceilings": [ceiling | changes], "search": [leaf]}
+        ).valid
+
+    assert proves("1") and not proves("99/100")
+    assert proves("2", weight="0") and not proves("199/100", weight="0")
+    assert proves("2", weight="2") and not proves("199/100", weight="2")
+    assert not proves("100", weight="-1") and not proves("1", prices={}) and not proves("1", column="x2")
+    assert not proves("1", prices={"r1": "1/2"}) and not proves("1", slopes={"x1": "-2"})
+
+
 def test_a_protection_has_its_own_centres(tmp_path, quiet):
     model = mm.Model.from_arrays([3, 2], [[1, 1], [1, 0]], [10, 6], maximize=True)
     (tmp_path / "box.csv").write_text("row,column,lower,upper\nr1,x1,1,2\nr2,x2,1/2,1\n,x1,3,5\n")
