@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from minimaxlp.base.work import report
 from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector
+from minimaxlp.lp.intervals.relaxation import chords
 from minimaxlp.lp.intervals.rivals import Rival, Rivals
 from minimaxlp.lp.solver.highs import FloatProgram, floats
 from minimaxlp.lp.solver.program import Basis, Variable
@@ -110,6 +111,14 @@ class RegretGuess:
         """From the corner that favours a rival which is below x in these variables, and above it in the others."""
         return self._climb(x, falls[self._variables])
 
+    def _climb_from_chords(self, x: Floats) -> None:
+        """Each cost favours the far end of its column's range. That finds rivals which move many columns as one."""
+        own, variables = self._rivals.floats, self._variables
+        slopes, _ = chords(own.lower[variables] - x[self._uncertain], own.upper[variables] - x[self._uncertain])
+        self._oracle.set_costs(variables, self._cost[self._uncertain] - slopes * self._radii)
+        if (y := self._oracle.solve()) is not None:
+            self._climb(x, (x > y)[self._uncertain] | ((x == y)[self._uncertain] & (slopes < 0)))
+
     def _cut_at(self, is_upper: NDArray[np.bool_]) -> Cut:
         """With the best rival known for that corner."""
         values = self._points[:, 0] + self._points[:, 1:] @ ((2 * is_upper - 1) * self._radii)
@@ -142,6 +151,7 @@ class RegretGuess:
 
     def _separate(self, at: Floats, x: Floats, climbs: int) -> bool:
         """Add the cuts that are deepest ``at`` one point, as far as they cut off the master's x. False if none does."""
+        self._climb_from_chords(at)
         for cut in self._worst_cuts(at, climbs):
             self._climb(at, np.frombuffer(cut.corner, bool))
         if self._regret(at) < self._regret(self.best):

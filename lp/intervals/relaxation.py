@@ -42,9 +42,8 @@ class NodeGuess(NamedTuple):
     excess: Floats
 
 
-def chords(node: FloatProgram) -> tuple[Floats, Floats]:
-    """Their slopes and heights. Toward a missing end the slope is that of ``|t|``."""
-    lower, upper = node.lower, node.upper
+def chords(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """Their slopes and heights over these ranges. Toward a missing end the slope is that of ``|t|``."""
     slopes = (np.abs(upper) - np.abs(lower)) / (upper - lower)
     slopes = np.where(np.isfinite(slopes), slopes, 0) + np.isinf(upper) - np.isinf(lower)
     end = np.where(np.isfinite(lower), lower, np.where(np.isfinite(upper), upper, 0))
@@ -88,7 +87,7 @@ class Relaxation:
         return float(self.radii @ np.abs(step) - self.steps.cost @ step)
 
     def chord_excess(self, node: FloatProgram, step: Floats) -> Floats:
-        slopes, heights = chords(node)
+        slopes, heights = chords(node.lower, node.upper)
         return (self.radii * (heights + slopes * step - np.abs(step)))[self.two_way]
 
     def least(self, prices: Floats, node: FloatProgram, radii: Floats) -> float:
@@ -97,7 +96,9 @@ class Relaxation:
     def solve(self, signs: Signs) -> NodeGuess | None:
         node, two_way = self.node(signs), self.two_way
         self._solver.set_bounds(two_way, node.lower[two_way], node.upper[two_way])
-        if (columns := self.bounds.solve(self._solver, node.cost - self.radii * chords(node)[0])) is None:
+        if (
+            columns := self.bounds.solve(self._solver, node.cost - self.radii * chords(node.lower, node.upper)[0])
+        ) is None:
             return None
         step, prices = np.append(np.zeros(len(node.rhs)), columns), self.bounds.cleaned(self._solver.prices)
         bound = -self.least(prices.values, node, self.radii)

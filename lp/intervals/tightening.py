@@ -34,7 +34,7 @@ class TightRelaxation:
     def __init__(self, plain: Relaxation) -> None:
         self._plain, steps, two_way = plain, plain.steps, plain.two_way
         self._size, self._height = len(steps.cost), len(steps.rhs)
-        self._chord_slopes, self._chord_heights = chords(steps)
+        self._chord_slopes, self._chord_heights = chords(steps.lower, steps.upper)
         self._matrix, self._open = steps.with_slacks()[:, self._height :].T, np.zeros(len(two_way), np.int8)
         # A chord is furthest from |t| at 0, so these bounds on the dents never bind.
         no_dents, deepest = np.zeros(len(two_way)), 2 * self._chord_heights[two_way]
@@ -50,7 +50,7 @@ class TightRelaxation:
 
     def _optimum(self, node: FloatProgram, signs: Signs) -> tuple[Floats, Floats] | None:
         """The step, and what the LP takes for the size of each part that can go both ways."""
-        plain, (slopes, heights) = self._plain, chords(node)
+        plain, (slopes, heights) = self._plain, chords(node.lower, node.upper)
         two_way, is_open = plain.two_way, signs == 0
         self._solver.set_bounds(two_way, node.lower[two_way], node.upper[two_way])
         costs = np.append(node.cost - plain.radii * slopes, plain.radii[two_way] * is_open)
