@@ -92,9 +92,9 @@ def failing_rooms(tableau: ParametricTableau, at: Probe) -> Iterator[Obstacle]:
     with np.errstate(all="ignore"):
         rooms, errors = lines @ levels, rounding_errors(lines, levels)
     doubts = np.flatnonzero(~(rooms[:, 0] > errors[:, 0]))
-    # As far as doubles can tell: by the first term that is not zero. The order only saves pivots.
+    # As far as doubles can tell: by the first term that is not zero, and those of δ last. The order only saves pivots.
     terms = np.where(np.abs(rooms[doubts]) > errors[doubts], rooms[doubts], 0)
-    for place in doubts[np.lexsort(terms.T[::-1])].tolist():
+    for place in doubts[np.lexsort([*terms.T[::-1], ~lines[doubts, 1:].any(axis=1)])].tolist():
         obstacle = Obstacle(variables[place // 2], bool(place % 2))
         if (room := tableau.room(*obstacle)) is not None and is_negative(room, at):
             yield obstacle

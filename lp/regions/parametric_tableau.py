@@ -42,15 +42,18 @@ class Lines(NamedTuple):
 
 
 def _rounded_excess(numerators: Line, denominators: Integers, bound: tuple[Any, int], does_move: bool) -> float:
-    """The constant of a value less its bound. Where no parameter moves it, just its sign with δ."""
+    """The constant of a value less its bound. Where no parameter moves it, its sign: below 1 in size if δ decides."""
     above, below = numerators[0], denominators[0]
     if bound[0]:
         p, q = int(bound[0].numerator), int(bound[0].denominator)
         above, below = above * q - p * below, below * q
     if does_move:
         return above / below
-    excess = above or numerators[-1] - denominators[-1] * bound[1]
-    return (excess > 0) - (excess < 0)
+    if above:
+        return 1 if above > 0 else -1
+    excess = numerators[-1] - denominators[-1] * bound[1]
+    size = min(max(abs(excess) / (denominators[-1] * _PERTURBATIONS**2), _TINY), 1)
+    return size * ((excess > 0) - (excess < 0))
 
 
 class ParametricTableau:
@@ -136,7 +139,8 @@ class ParametricTableau:
             bounded = {k: bound for k, place in enumerate(places) if (bound := bounds[self._basic[place]])}
             constants = [_rounded_excess(lines[k], denominators, bound, do_move[k]) for k, bound in bounded.items()]
             rooms[list(bounded), side] = sign * np.column_stack([constants, rates[list(bounded)]])
-        rooms[~do_move, :, 0] = np.where(rooms[~do_move, :, 0] < 0, -1, 1)  # Even a room of 0 then needs no exact test.
+        still = rooms[~do_move, :, 0]
+        rooms[~do_move, :, 0] = np.where(still < 0, still, 1)  # Even a room of 0 then needs no exact test.
         rooms[do_move & ~(np.abs(rates).max(axis=1, initial=0) > _TINY)] = np.nan
         return rooms
 
