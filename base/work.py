@@ -119,8 +119,11 @@ def holding(lock: "threading.RLock") -> Iterator[None]:
         lock.release()
 
 
-def run_native(call: Callable[[], T], cancel: Callable[[], None]) -> T:
-    """Run a call that blocks in compiled code on a thread, so that Ctrl-C and the deadline still reach us."""
+def run_native(call: Callable[[], T], cancel: Callable[[], None], must_end: bool = False) -> T:
+    """Run a call that blocks in compiled code on a thread, so that Ctrl-C and the deadline still reach us.
+
+    A call that ignores its cancel is left behind, unless it ``must_end`` because its object will be used again.
+    """
     results: list[T] = []
     failures: list[BaseException] = []
     finished = threading.Event()
@@ -139,7 +142,7 @@ def run_native(call: Callable[[], T], cancel: Callable[[], None]) -> T:
             checkpoint()
     except BaseException:
         cancel()
-        finished.wait(0.5)
+        finished.wait(None if must_end else 0.5)
         raise
     if failures:
         raise failures[0]

@@ -60,6 +60,10 @@ class _Core:
         self._solver = Elimination(self._rows, self._columns)
         self._is_regular = True
 
+    @property
+    def is_eliminated(self) -> bool:
+        return isinstance(self._solver, Elimination)
+
     def confirm_regular(self) -> None:
         """Lifting proves each solution, but not that it is the only one. Analysis of a basis needs that too."""
         if not self._is_regular and not isinstance(self._solver, Elimination) and not self._solver.is_surely_regular():
@@ -151,6 +155,10 @@ class Factor:
         self._updates: list[tuple[int, fmpq, Vector]] = []
         self._update_weight = 0.0
         self._weight = sum(map(len, columns)) + _FACTOR_START
+
+    @property
+    def suits_many_solves(self) -> bool:
+        return self._core.is_eliminated and not self._updates
 
     def confirm_regular(self) -> None:
         self._core.confirm_regular()

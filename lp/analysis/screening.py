@@ -1,24 +1,28 @@
 """All ratio tests of a tableau at once. Doubles with proven error bounds discard the entries that cannot be least.
 
-The rows of ``B⁻¹`` are exact, and rounded once. An entry of their product with A, a sum of n terms, is then off by
-less than ``(n + 6)·2⁻⁵²`` times the sum of the terms' sizes, as long as nothing overflows or underflows.
+The rows of ``B⁻¹`` are exact, and rounded by a unit or two. An entry of their product with A, a sum of n terms, is then
+off by less than ``(n + 6)·2⁻⁵²`` times the sum of the terms' sizes, as long as nothing overflows or underflows.
 """
 
-from collections.abc import Iterator, Sequence
-from itertools import chain
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, product, repeat
+from operator import truediv
 from typing import Any
 
 import numpy as np
+from flint import fmpq
 
 from minimaxlp.base.work import checkpoint, tracked
 from minimaxlp.lp.algebra.floats import Floats, Places, rounding
 from minimaxlp.lp.algebra.inverse import inverse_rows
-from minimaxlp.lp.algebra.vectors import ONE, Scaled, Vector, dot
-from minimaxlp.lp.analysis.stops import Reach, Reaches, Room, tighten
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Scaled, Vector, dot
+from minimaxlp.lp.analysis.stops import Reach, Reaches, Room, Stop, tighten
 from minimaxlp.lp.solver.vertex import Vertex
 
 _BLOCK_TERMS = 2**20
 _BLOCK_BITS = 2**30
+_FLOAT_BITS = 700  # A scale of this length, times any value that is in range, fits a double.
 _ROUNDING = 1 + 2.0**-48  # Covers the few operations that make a ratio's bounds.
 
 
@@ -28,18 +32,23 @@ def _in_range(values: Floats) -> Floats:
     return values
 
 
+def _floats(vector: Scaled) -> Iterable[float]:
+    values, scale = vector.values.values(), vector.scale
+    if scale is ONE:
+        return map(float, values)
+    if (excess := scale.floor().bit_length() - _FLOAT_BITS) <= 0:
+        return map(truediv, map(float, values), repeat(float(scale)))
+    # A value that is in range keeps hundreds of bits.
+    divisor = float(scale.floor() >> excess)
+    return (float(value.floor() >> excess) / divisor for value in values)
+
+
 def _rounded(vectors: Sequence[Scaled]) -> tuple[Places, Places, Floats]:
     """Each entry's vector, its index there, and its value."""
-    values: list[float] = []
-    for vector, scale in vectors:
-        if scale == ONE:
-            values += map(float, vector.values())
-        else:
-            above, below = int(scale.q), int(scale.p)
-            values += (int(value.p) * above / (int(value.q) * below) for value in vector.values())
+    values = np.fromiter(chain.from_iterable(map(_floats, vectors)), float)
     indices = np.fromiter(chain.from_iterable(vector for vector, _ in vectors), np.int64, len(values))
     owners = np.repeat(np.arange(len(vectors)), [len(vector) for vector, _ in vectors])
-    return owners, indices, _in_range(np.array(values))
+    return owners, indices, _in_range(values)
 
 
 class _Tests:
@@ -52,10 +61,10 @@ class _Tests:
             side[list(rooms)] = 0
             _, indices, values = _rounded([Scaled({j: gap for j, gap in rooms.items() if gap})])
             side[indices] = values
-        self.reaches: dict[int, Reach] = {}
+        self.reaches: dict[int, Reach] = defaultdict(lambda: [None, None])
 
     def candidates(self, tests: Places, watched: Places, values: Floats, errors: Floats, upward: bool) -> Places:
-        """The entries whose ratio may be the least, the surest first."""
+        """The entries whose ratio may be the least, the surest first. A test with a sure ratio of 0 is settled here."""
         upper_bounds, lower_bounds = self._upper_bounds[int(upward)], np.full(len(tests), np.inf)
         is_open = upper_bounds[tests] > 0
         for sign in (1, -1):
@@ -70,15 +79,20 @@ class _Tests:
         # Of the ratios that are surely 0, one is enough.
         is_zero = upper_bounds[tests[kept]] == 0
         zeros = kept[is_zero & is_sure]
+        firsts = zeros[np.unique(tests[zeros], return_index=True)[1]]
+        for test, variable in zip(tests[firsts].tolist(), watched[firsts].tolist()):
+            if self._is_open(test, upward):
+                self.reaches[test][upward] = Stop(ZERO, variable)
         rest = kept[~is_zero]
-        return np.concatenate(
-            [zeros[np.unique(tests[zeros], return_index=True)[1]], rest[np.argsort(lower_bounds[rest], kind="stable")]]
-        )
+        return rest[np.argsort(lower_bounds[rest], kind="stable")]
 
-    def count(self, test: int, watched: int, upward: bool, inverse_row: Scaled, column: Vector) -> None:
-        reach = self.reaches.setdefault(test, [None, None])
-        if (stop := reach[upward]) is None or stop.distance:
-            tighten(reach, self._room, watched, dot(column, inverse_row.values), inverse_row.scale, upward)
+    def _is_open(self, test: int, upward: bool) -> bool:
+        stop = self.reaches[test][upward]
+        return stop is None or bool(stop.distance)
+
+    def count(self, test: int, watched: int, upward: bool, entry: fmpq, scale: fmpq) -> None:
+        if self._is_open(test, upward):
+            tighten(self.reaches[test], self._room, watched, entry, scale, upward)
 
 
 class _Tableau:
@@ -128,18 +142,16 @@ def _screened(vertex: Vertex, rooms: tuple[Room, Room]) -> Reaches:
     primal, dual = (_Tests(room, len(columns)) for room in rooms)
     for block in tableau.blocks():
         basic, resting, values, errors = tableau.entries(block)
-        for upward in (False, True):
+        exact: Vector = {}  # One that doubles cannot tell from 0 is a candidate in all four tests.
+        for upward, (own, tests, watched) in product((False, True), ((primal, resting, basic), (dual, basic, resting))):
             checkpoint()
-            chosen = primal.candidates(resting, basic, values, errors, upward)
-            for k, j in zip(basic[chosen].tolist(), resting[chosen].tolist()):
-                primal.count(j, k, upward, block[k], columns[j])
-            chosen = dual.candidates(basic, resting, values, errors, upward)
-            for k, j in zip(basic[chosen].tolist(), resting[chosen].tolist()):
-                dual.count(k, j, upward, block[k], columns[j])
-    return Reaches(
-        {j: primal.reaches.get(j) or [None, None] for j in tableau.resting},
-        {j: dual.reaches.get(j) or [None, None] for j in vertex.basic},
-    )
+            chosen = own.candidates(tests, watched, values, errors, upward)
+            for place, k, j in zip(chosen.tolist(), basic[chosen].tolist(), resting[chosen].tolist()):
+                if place not in exact:
+                    exact[place] = dot(columns[j], block[k].values)
+                if entry := exact[place]:
+                    own.count(*((j, k) if own is primal else (k, j)), upward, entry, block[k].scale)
+    return Reaches({j: primal.reaches[j] for j in tableau.resting}, {j: dual.reaches[j] for j in vertex.basic})
 
 
 def screened(vertex: Vertex, rooms: tuple[Room, Room]) -> Reaches | None:

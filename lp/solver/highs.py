@@ -1,5 +1,6 @@
 """HiGHS as a source of guesses. Nothing that it says is believed until fractions confirm it."""
 
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -196,13 +197,16 @@ def final_basis(highs: Any, program: FloatProgram) -> Basis | None:
 
 
 def run(highs: Any, is_warm: bool = False) -> str:
-    """Run HiGHS so that it can be stopped, and return its verdict."""
+    """Run HiGHS so that it can be stopped, and return its verdict. A warm one may be used again after a stop."""
     if highs.getNumNz() < _QUICK_ENTRIES * (10 if is_warm else 1):
         highs.run()
     else:
-        highs.HandleUserInterrupt = True
-        run_native(highs.run, highs.cancelSolve)
-        highs.HandleUserInterrupt = False
+        # Unlike cancelSolve, this asks only this run to stop.
+        is_cancelled, polls = threading.Event(), (highs.cbSimplexInterrupt, highs.cbIpmInterrupt)
+        for poll in polls:
+            poll.clear()
+            poll.subscribe(lambda event: event.interrupt(is_cancelled.is_set()))
+        run_native(highs.run, is_cancelled.set, must_end=is_warm)
     return _VERDICTS.get(highs.getModelStatus().name, "unknown")
 
 

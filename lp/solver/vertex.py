@@ -51,7 +51,8 @@ class Vertex:
 
     def prepare_for_analysis(self) -> None:
         """Factorise for many solves, and prove that the basis is one."""
-        self.refactor(solves=max(self.program.height, 2))
+        if not self.factor.suits_many_solves:
+            self.refactor(solves=max(self.program.height, 2))
         self.factor.confirm_regular()
 
     def revalue(self) -> None:

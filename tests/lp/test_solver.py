@@ -4,12 +4,14 @@ import sys
 import time
 from fractions import Fraction as F
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import linprog
 
 import minimaxlp as mm
-from minimaxlp.base.work import checkpoint
+from minimaxlp.base.work import checkpoint, deadline
 from minimaxlp.lp.algebra.elimination import Elimination
 from minimaxlp.lp.algebra.factor import Factor
 from minimaxlp.lp.algebra.lifting import Lifting
@@ -17,7 +19,9 @@ from minimaxlp.lp.algebra.vectors import combination, exact, transposed
 from minimaxlp.lp.model import Column, Row
 from minimaxlp.lp.rationals import parse_number
 from minimaxlp.lp.solver import driver, highs, simplex
+from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis, Program
+from minimaxlp.lp.solver.warm import WarmProgram
 from support import CASES, SHARED, brute_force, models, needs_shared, shared_table
 
 
@@ -179,3 +183,15 @@ def test_phase_one_is_tried_where_highs_gives_up(monkeypatch):
     )
     program = Program.of(mm.Model.from_arrays([1, 1], [[1, 1], [-1, -1]], [1, -2]))
     assert driver.solve_program(program).excess(program) > 0
+
+
+def test_a_large_warm_program_solves_again_after_a_time_limit():
+    draw = np.random.default_rng(0)
+    matrix, costs = draw.integers(1, 99, (300, 600)), -draw.integers(50, 99, 600)
+    solver = WarmProgram(
+        FloatProgram.of(Program.of(mm.Model.from_arrays(costs, matrix, matrix.sum(axis=1) // 9, bounds=(0, 1))))
+    )
+    with pytest.raises(mm.TimeLimitError), deadline(0.02):
+        solver.solve()
+    true = linprog(costs, matrix, matrix.sum(axis=1) // 9, bounds=(0, 1))
+    assert costs @ solver.solve() == pytest.approx(true.fun)
