@@ -1,5 +1,9 @@
 """Arrays of doubles, for the steps that guess, and for those that bound their own rounding."""
 
+import math
+from collections.abc import Iterable, Iterator
+from itertools import repeat
+from operator import truediv
 from typing import Any
 
 import numpy as np
@@ -10,10 +14,11 @@ Places = NDArray[np.int64]
 Integers = NDArray[Any]  # Of Python's integers, as objects. Their quotient is rounded once at any size.
 
 SMALLEST, LARGEST = 1e-70, 1e70
+_DIVISOR_BITS = 700  # A longer one is cut to this, with its dividends, so that they fit a double.
 
 
 def rounding(terms: int) -> float:
-    """A bound on the error of a sum of products of numbers that were rounded once, over the sum of their sizes."""
+    """A bound on the error of a sum of products of numbers that were rounded, over the sum of their sizes."""
     return (terms + 6) * 2.0**-52
 
 
@@ -21,3 +26,15 @@ def are_moderate(values: Floats) -> bool:
     """Whether products of a few such numbers neither overflow nor underflow. Give it only those that are not 0."""
     sizes = np.abs(values)
     return bool(((sizes > SMALLEST) & (sizes < LARGEST)).all())
+
+
+def quotients(values: Iterable[Any], divisor: Any) -> Iterator[float]:
+    """Of FLINT's numbers, by one that is positive. Each that is at least 1e-100 in size is off by three roundings at
+    most.
+
+    A smaller one stays below that, and one above 1e90 may raise ``OverflowError``.
+    """
+    if (excess := math.floor(divisor).bit_length() - _DIVISOR_BITS) <= 0:
+        return map(truediv, map(float, values), repeat(float(divisor)))
+    shortened = float(math.floor(divisor) >> excess)
+    return (float(math.floor(value) >> excess) / shortened for value in values)

@@ -9,7 +9,7 @@ from itertools import compress
 import numpy as np
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from minimaxlp.lp.algebra.floats import Floats, are_moderate
+from minimaxlp.lp.algebra.floats import Floats, are_moderate, quotients
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Scaled, Vector
 
 
@@ -56,10 +56,10 @@ class Packed:
         return Scaled(values, fmpq(self.polynomial.denom()))
 
     def rounded(self, length: int) -> Floats | None:
-        """Each entry rounded once; None unless ``are_moderate``."""
-        numerators, denominator = self.polynomial.numer().coeffs(), int(self.polynomial.denom())
+        """As ``quotients``; None unless ``are_moderate``."""
+        numerators = self.polynomial.numer().coeffs()
         try:
-            values = np.array([int(numerator) / denominator for numerator in filter(None, numerators)])
+            values = np.fromiter(quotients(filter(None, numerators), self.polynomial.denom()), float)
         except OverflowError:
             return None
         dense = np.zeros(length)

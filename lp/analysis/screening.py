@@ -5,16 +5,15 @@ off by less than ``(n + 6)·2⁻⁵²`` times the sum of the terms' sizes, as lo
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, product, repeat
-from operator import truediv
+from collections.abc import Iterator, Sequence
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
 from flint import fmpq
 
 from minimaxlp.base.work import checkpoint, tracked
-from minimaxlp.lp.algebra.floats import Floats, Places, rounding
+from minimaxlp.lp.algebra.floats import Floats, Places, quotients, rounding
 from minimaxlp.lp.algebra.inverse import inverse_rows
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Scaled, Vector, dot
 from minimaxlp.lp.analysis.stops import Reach, Reaches, Room, Stop, tighten
@@ -22,7 +21,7 @@ from minimaxlp.lp.solver.vertex import Vertex
 
 _BLOCK_TERMS = 2**20
 _BLOCK_BITS = 2**30
-_FLOAT_BITS = 700  # A scale of this length, times any value that is in range, fits a double.
+
 _ROUNDING = 1 + 2.0**-48  # Covers the few operations that make a ratio's bounds.
 
 
@@ -32,15 +31,9 @@ def _in_range(values: Floats) -> Floats:
     return values
 
 
-def _floats(vector: Scaled) -> Iterable[float]:
-    values, scale = vector.values.values(), vector.scale
-    if scale is ONE:
-        return map(float, values)
-    if (excess := scale.floor().bit_length() - _FLOAT_BITS) <= 0:
-        return map(truediv, map(float, values), repeat(float(scale)))
-    # A value that is in range keeps hundreds of bits.
-    divisor = float(scale.floor() >> excess)
-    return (float(value.floor() >> excess) / divisor for value in values)
+def _floats(vector: Scaled) -> Iterator[float]:
+    values, scale = vector
+    return map(float, values.values()) if scale is ONE else quotients(values.values(), scale)
 
 
 def _rounded(vectors: Sequence[Scaled]) -> tuple[Places, Places, Floats]:

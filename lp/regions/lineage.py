@@ -84,11 +84,14 @@ class Lineage:
         """By position."""
         return self._vector(False, variable)
 
-    def after(self, position: int, entering: int) -> "Lineage":
+    def eta(self, position: int, entering: int) -> Packed:
+        """A pivot takes this from any vector by position, times that vector's entry at the pivot's position."""
+        column = self.column(entering)
+        return column.plus_at(position, -ONE).times(1 / column[position])
+
+    def after(self, position: int, entering: int, eta: Packed) -> "Lineage":
         basic = (*self.basic[:position], entering, *self.basic[position + 1 :])
         if self.depth == _MOST_DEPTH:
             return Lineage(self.program, basic, memory=self.memory)
-        column = self.column(entering)
-        eta = column.plus_at(position, -ONE).times(1 / column[position])
         pivot = _Pivot(self, position, self.inverse_row(position), eta)
         return Lineage(self.program, basic, pivot, self.depth + 1, memory=self.memory)

@@ -2,7 +2,7 @@
 
 A dual pivot needs the least ratio of a reduced cost to its entry in the pivot's row. Both are products of a vector with
 the whole matrix, which in fractions is most of a pivot's work. So they are taken in doubles, from the exact prices and
-the exact row of ``B⁻¹``, each rounded once. With the bound of ``floats.rounding``, that encloses every ratio, and only
+the exact row of ``B⁻¹``, rounded. With the bound of ``floats.rounding``, that encloses every ratio, and only
 those that may be the least are computed exactly. Where some reduced costs are exactly 0, the least is among those, and
 their rates of δ are compared in the same way.
 """

@@ -7,7 +7,7 @@ from flint import fmpq
 
 from minimaxlp.lp.algebra.floats import Integers
 from minimaxlp.lp.algebra.packed import Packed
-from minimaxlp.lp.algebra.vectors import ONE, Scaled, Vector, combination, sparse
+from minimaxlp.lp.algebra.vectors import Scaled, Vector, combination, sparse
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.lineage import Lineage
 from minimaxlp.lp.regions.parametric_tableau import Line, Lines, ParametricTableau
@@ -86,15 +86,14 @@ class SparseTableau(ParametricTableau):
         """The usual pivot, with a line in place of each value and each reduced cost."""
         positions, column = dict(self.values.positions), self._lineage.column(entering)
         position = positions[entering] = positions.pop(leaving)
-        inverse = 1 / column[position]
-        # The entering variable moves until the leaving one has used up its room.
-        step = [room * (-inverse if upward else inverse) for room in self.room(leaving, upward) or ()]
-        # This leaves the leaving one's bound plus the step at the position, where the entering one's rest belongs.
-        parts = self._moved(column.plus_at(position, -ONE), step)
+        eta = self._lineage.eta(position, entering)
+        # The entering variable moves until the leaving one has used up its room. That leaves the leaving one's bound
+        # plus the step at the position, where the entering one's rest belongs.
+        parts = self._moved(eta, [-room if upward else room for room in self.room(leaving, upward) or ()])
         for k, rest, bound in zip((0, -1), self._rest(entering), self.bounds[upward][leaving] or ()):
             parts[k] = parts[k].plus_at(position, fmpq(rest - bound))
-        self._reprice(entering, leaving, inverse)
-        self.values, self._lineage = _Values(parts, positions), self._lineage.after(position, entering)
+        self._reprice(entering, leaving, 1 / column[position])
+        self.values, self._lineage = _Values(parts, positions), self._lineage.after(position, entering, eta)
         self._basic[position], self._last_row = entering, (-1, {})
         self._changed.add(position)
         self._rest_at(entering, False)

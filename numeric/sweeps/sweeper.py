@@ -12,7 +12,6 @@ the model's size, never a clock, so the same scenarios give the same results wit
 """
 
 import math
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -44,6 +43,7 @@ from minimaxlp.numeric.sweeps.outcomes import (
     check_finite,
 )
 from minimaxlp.numeric.sweeps.regions import BasisRegion, ScenarioArray, ScenarioRegion
+from minimaxlp.numeric.sweeps.tally import Tally
 
 if TYPE_CHECKING:
     from minimaxlp.numeric.sweeps.floating import Batch, FloatSolver
@@ -125,7 +125,7 @@ def _family(program: Program, targets: Targets, sign: int) -> Family:
 
 
 class _Run:
-    """One array of scenarios, from the first region to its ``outcomes``. Values are the minimisation's until then."""
+    """One array of scenarios, from the first region to its ``outcomes``."""
 
     def __init__(self, sweeper: Sweeper, scenarios: Floats, targets: Targets) -> None:
         self.sweeper, count, program, self.sign = sweeper, len(scenarios), sweeper.program, sweeper.model.sign
@@ -145,10 +145,8 @@ class _Run:
         self.scenarios = ScenarioArray(
             scenarios, low[varies], high[varies], count >= _COMPILE_REGIONS_FROM and is_ready()
         )
-        self.objective, self.codes = np.empty(count), np.zeros(count, np.int8)
-        self.x = np.full((count, size - self.height), np.nan) if sweeper.wants_x else None
-        self.prices = np.full((count, self.height), np.nan) if sweeper.wants_prices else None
-        self.bases: Counter[bytes] | None = Counter() if sweeper.wants_bases else None
+        wanted = {"x": sweeper.wants_x, "prices": sweeper.wants_prices, "bases": sweeper.wants_bases}
+        self.tally = Tally(scenarios, self.height, size - self.height, **wanted)
         self.basis, self.known = sweeper.basis, set[bytes]()
         self._contradictions: list[Floats] = []  # Multipliers that passed the checks for some scenario.
         self._is_near = True  # Whether the compiled simplex reaches enough scenarios within its pivots.
@@ -169,20 +167,16 @@ class _Run:
         return FloatSolver(program, constant, self.basis, self.targets, self.scenarios.values, self.sign)
 
     def outcomes(self) -> Outcomes:
-        pending = np.arange(len(self.codes))
+        pending = np.arange(len(self.scenarios.values))
         if crossed_variable(self.program) is not None:
-            self._without_optimum(pending, INFEASIBLE)
+            self.tally.without_optimum(pending, INFEASIBLE)
         else:
             self._settle(pending)
         if self._with_ray:
             self._by_feasibility(np.concatenate(self._with_ray))
         if self.is_feasibility:
-            self._without_optimum(np.flatnonzero(self.codes == OPTIMAL), UNBOUNDED)
-            self.bases = None if self.bases is None else Counter()
-        self.objective *= self.sign
-        self.objective += 0.0
-        prices = None if self.prices is None else self.sign * self.prices + 0.0
-        return Outcomes(self.objective, self.codes, self.x, prices, self.bases)
+            self.tally.unbounded_where_feasible()
+        return self.tally.outcomes(self.sign)
 
     def _by_feasibility(self, indices: Places) -> None:
         """These scenarios' costs have a ray, so their right-hand sides alone decide, whatever costs are used."""
@@ -191,8 +185,8 @@ class _Run:
             replace(self.sweeper, wants_x=False, wants_prices=False, wants_bases=False),
         )
         codes = plain(scenarios[indices][:, targets < self.height], targets[targets < self.height]).codes
-        self._without_optimum(indices[codes == INFEASIBLE], INFEASIBLE)
-        self._without_optimum(indices[codes != INFEASIBLE], UNBOUNDED)
+        self.tally.without_optimum(indices[codes == INFEASIBLE], INFEASIBLE)
+        self.tally.without_optimum(indices[codes != INFEASIBLE], UNBOUNDED)
 
     def _settle(self, pending: Places) -> None:
         """The rounds, until no scenario is pending."""
@@ -267,7 +261,7 @@ class _Run:
         if not len(indices) or not self._contradictions:
             return indices
         is_infeasible = self.solver.contradicted(np.array(self._contradictions[-most:]), indices)
-        self._without_optimum(indices[is_infeasible], INFEASIBLE)
+        self.tally.without_optimum(indices[is_infeasible], INFEASIBLE)
         return indices[~is_infeasible]
 
     def _by_basis(self, basis: Basis, pending: Places) -> Places:
@@ -281,18 +275,12 @@ class _Run:
         """Keep what is believed, and return the rest."""
         doubts = [np.empty(0, np.int64)]
         for batch in batches:
-            indices, found, is_believed, objective = batch
+            indices, found, is_believed, _ = batch
             places = np.flatnonzero(is_believed & (found.codes == OPTIMAL))
             is_infeasible = is_believed & (found.codes == INFEASIBLE)
-            self._without_optimum(indices[is_infeasible], INFEASIBLE)
+            self.tally.without_optimum(indices[is_infeasible], INFEASIBLE)
             self._contradictions = [*self._contradictions, *found.prices[is_infeasible]][-_KEPT_CONTRADICTIONS:]
-            self.objective[indices[places]] = objective[places]
-            if self.x is not None:
-                self.x[indices[places]] = found.x[places, self.height :]
-            if self.prices is not None:
-                self.prices[indices[places]] = found.prices[places]
-            if self.bases is not None:
-                self.bases.update(map(bytes, np.sort(found.basic[places], axis=1)))
+            self.tally.optimal(batch, places)
             seen.append((places, batch))
             doubts.append(indices[~is_believed])
         return np.concatenate(doubts)
@@ -308,7 +296,7 @@ class _Run:
             outcome = self._solved(pending[0], basis)
             basis = outcome.basis if isinstance(outcome, Vertex) else basis
             if not isinstance(outcome, Vertex):
-                self._record(pending[0], outcome)
+                self.tally.solved(pending[0], outcome)
                 pending = pending[1:]
             before, pending = len(pending), self._cover(self._region(outcome), pending)
             misses += (before - len(pending)) * self.solve_cost < _PAYS * self.region_cost
@@ -323,7 +311,7 @@ class _Run:
         while len(doubts):
             outcome = self._solved(doubts[0], basis)
             basis = outcome.basis if isinstance(outcome, Vertex) else basis
-            self._record(doubts[0], outcome)
+            self.tally.solved(doubts[0], outcome)
             doubts, wait = doubts[1:], wait - 1
             if wait < 0 and (before := len(doubts) + len(pending)):
                 region = self._region(outcome)
@@ -342,24 +330,6 @@ class _Run:
             return ScenarioRegion.of_ray(self.family, self.scenarios, outcome)
         return BasisRegion(self.family, self.scenarios, outcome.basis)
 
-    def _record(self, index: int, vertex: Outcome) -> None:
-        if not isinstance(vertex, Vertex):
-            self._without_optimum(np.array([index]), INFEASIBLE if isinstance(vertex, Farkas) else UNBOUNDED)
-            return
-        self.objective[index] = approximate(vertex.objective)
-        if self.x is not None:
-            self.x[index] = list(map(approximate, vertex.x[self.height :]))
-        if self.prices is not None:
-            self.prices[index] = list(map(approximate, vertex.prices))
-        if self.bases is not None:
-            self.bases[np.sort(np.array(vertex.basic, np.int32)).tobytes()] += 1
-
-    def _without_optimum(self, indices: Places, code: int) -> None:
-        self.codes[indices], self.objective[indices] = code, math.inf if code == INFEASIBLE else -math.inf
-        for values in (self.x, self.prices):
-            if values is not None:
-                values[indices] = np.nan
-
     def _cover(self, region: ScenarioRegion, pending: Places) -> Places:
         """Settle the scenarios of the region, and return the rest."""
         left, length = [pending[:0]], min(_WINDOW, _ROUND_NUMBERS // len(self.program.cost) + 1)
@@ -372,15 +342,9 @@ class _Run:
             if region.code == UNDECIDED:
                 self._with_ray += [inside] * bool(len(inside))
             elif not isinstance(region, BasisRegion):
-                self._without_optimum(inside, region.code)
+                self.tally.without_optimum(inside, region.code)
             elif len(inside):
-                self.objective[inside] = region.objective(inside)
-                if self.x is not None:
-                    self.x[inside] = region.x.values(self.scenarios.values[inside])
-                if self.prices is not None:
-                    self.prices[inside] = region.prices.values(self.scenarios.values[inside])
-                if self.bases is not None:
-                    self.bases[region.basic.tobytes()] += len(inside)
+                self.tally.inside(region, inside)
         if isinstance(region, BasisRegion):
             self.known.add(region.basic.tobytes())
         return np.concatenate(left)

@@ -1,0 +1,79 @@
+"""The answers of a sweep as they come in: from exact solves, from exact regions, and from checked floats."""
+
+import math
+from collections import Counter
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from minimaxlp.lp.algebra.floats import Floats, Places
+from minimaxlp.lp.algebra.vectors import approximate
+from minimaxlp.lp.solver.simplex import Farkas, Outcome
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, UNBOUNDED, Outcomes
+from minimaxlp.numeric.sweeps.regions import BasisRegion
+
+if TYPE_CHECKING:
+    from minimaxlp.numeric.sweeps.floating import Batch
+
+
+class Tally:
+    """Values are the minimisation's. ``x``, ``prices`` and ``bases`` say whether those are wanted."""
+
+    def __init__(self, scenarios: Floats, height: int, width: int, *, x: bool, prices: bool, bases: bool) -> None:
+        self._scenarios, self._height, count = scenarios, height, len(scenarios)
+        self._objective, self._codes = np.empty(count), np.full(count, OPTIMAL, np.int8)
+        self._x = np.full((count, width), np.nan) if x else None
+        self._prices = np.full((count, height), np.nan) if prices else None
+        self._bases: Counter[bytes] | None = Counter() if bases else None
+
+    def without_optimum(self, indices: Places, code: int) -> None:
+        self._codes[indices], self._objective[indices] = code, math.inf if code == INFEASIBLE else -math.inf
+        for values in (self._x, self._prices):
+            if values is not None:
+                values[indices] = np.nan
+
+    def solved(self, index: int, outcome: Outcome) -> None:
+        if not isinstance(outcome, Vertex):
+            self.without_optimum(np.array([index]), INFEASIBLE if isinstance(outcome, Farkas) else UNBOUNDED)
+            return
+        self._objective[index] = approximate(outcome.objective)
+        if self._x is not None:
+            self._x[index] = list(map(approximate, outcome.x[self._height :]))
+        if self._prices is not None:
+            self._prices[index] = list(map(approximate, outcome.prices))
+        if self._bases is not None:
+            self._bases[np.sort(np.array(outcome.basic, np.int32)).tobytes()] += 1
+
+    def inside(self, region: BasisRegion, indices: Places) -> None:
+        self._objective[indices] = region.objective(indices)
+        if self._x is not None:
+            self._x[indices] = region.x.values(self._scenarios[indices])
+        if self._prices is not None:
+            self._prices[indices] = region.prices.values(self._scenarios[indices])
+        if self._bases is not None:
+            self._bases[region.basic.tobytes()] += len(indices)
+
+    def optimal(self, batch: "Batch", places: Places) -> None:
+        """These places of the batch."""
+        indices, found = batch.indices[places], batch.found
+        self._objective[indices] = batch.objective[places]
+        if self._x is not None:
+            self._x[indices] = found.x[places, self._height :]
+        if self._prices is not None:
+            self._prices[indices] = found.prices[places]
+        if self._bases is not None:
+            self._bases.update(map(bytes, np.sort(found.basic[places], axis=1)))
+
+    def unbounded_where_feasible(self) -> None:
+        self.without_optimum(np.flatnonzero(self._codes == OPTIMAL), UNBOUNDED)
+        if self._bases is not None:
+            self._bases.clear()
+
+    def outcomes(self, sign: int) -> Outcomes:
+        """In the model's own sense, and with no negative zero."""
+        for values in (self._objective, self._prices):
+            if values is not None:
+                values *= sign
+                values += 0.0
+        return Outcomes(self._objective, self._codes, self._x, self._prices, self._bases)
