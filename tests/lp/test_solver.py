@@ -185,6 +185,7 @@ def test_phase_one_is_tried_where_highs_gives_up(monkeypatch):
     assert driver.solve_program(program).excess(program) > 0
 
 
+@pytest.mark.thorough
 def test_a_large_warm_program_solves_again_after_a_time_limit():
     draw = np.random.default_rng(0)
     matrix, costs = draw.integers(1, 99, (300, 600)), -draw.integers(50, 99, 600)
