@@ -1,5 +1,6 @@
 """``sweep`` against re-solving each scenario with a warm HiGHS, and against manylp."""
 
+import compileall
 import io
 import os
 import subprocess
@@ -178,6 +179,8 @@ def cold_cases(folder: str) -> list[tuple[Path, float, int]]:
 
 def first_sweeps(folder: str) -> float:
     """With an empty cache, as on a new machine. The most seconds by which warm HiGHS is ahead."""
+    for part in ("base", "interface", "lp", "numeric"):
+        compileall.compile_dir(ROOT / part, quiet=1)  # As pip does when it installs.
     table("The first sweep on a new machine", "model", "scenarios", "s", "warm HiGHS, s")
     delays = []
     for path, share, count in cold_cases(folder):

@@ -63,6 +63,7 @@ class FloatSolver:
         self._program, self._basis, self._targets, self._values, self._sign = program, basis, targets, values, sign
         self._is_cost, self._constant = targets >= len(program.rhs), constant
         self._length, self._highs = max(_BATCH_NUMBERS // len(program.cost), 32), list[WarmHighs]()
+        self._starts: dict[int, Basis] = {}  # By scenario.
         self._probe, generator = np.zeros(len(program.cost)), np.random.default_rng(0)
         self._probe[targets] = (
             generator.uniform(1, 2, len(self._probe)) * generator.choice([-1, 1], len(self._probe))
@@ -132,6 +133,12 @@ class FloatSolver:
             found = propose(rhs, costs)
             return Batch(indices, found, *(judge or self._judged)(found, rhs, costs))
 
+    def _remembered(self, batch: Batch) -> Batch:
+        """An optimum that fails its check is mostly a rounding away, so the next try starts from its basis."""
+        for place in np.flatnonzero(~batch.is_believed & (batch.found.codes == OPTIMAL)).tolist():
+            self._starts[int(batch.indices[place])] = self.basis_of(batch.found, place)
+        return batch
+
     def basis_of(self, found: Proposals, place: int) -> Basis:
         basic = found.basic[place].tolist()
         at_upper = np.flatnonzero(found.x[place] == self._program.upper).tolist()
@@ -144,14 +151,19 @@ class FloatSolver:
         count = min(_CORES if is_threaded else 1, len(indices))
         while len(self._highs) < count:
             self._highs.append(WarmHighs(self._program, self._basis, self._targets, self._probe))
-        proposers = [partial(highs, is_fresh=is_fresh) for highs in self._highs[:count]]
+
+        def solve(highs: WarmHighs, part: Places) -> Batch:
+            starts = [self._starts.pop(index, None) for index in part.tolist()]
+            batch = self._batch(partial(highs, starts=starts, is_fresh=is_fresh), part)
+            return batch if is_fresh else self._remembered(batch)
+
         if count <= 1:
-            yield from (self._batch(proposers[0], part) for part in _parts(indices, self._length))
+            yield from (solve(self._highs[0], part) for part in _parts(indices, self._length))
             return
         with ThreadPoolExecutor(count) as pool:
             for turn in _parts(indices, count * max(_TURN_WORK // entries, _SHORT_TURN)):
                 checkpoint()
-                yield from pool.map(self._batch, proposers, np.array_split(turn, min(len(turn), count)))
+                yield from pool.map(solve, self._highs, np.array_split(turn, min(len(turn), count)))
 
     def by_basis(self, basis: Basis, indices: Places, ends: tuple[Floats, Floats]) -> Iterator[Batch]:
         """For those of the scenarios that it seems to serve. They lie between the ``ends``, and move no cost."""
@@ -174,6 +186,6 @@ class FloatSolver:
         try:
             for batch in pool.map(solve, _parts(indices, length)):
                 checkpoint()
-                yield batch
+                yield self._remembered(batch)
         finally:
             pool.shutdown(cancel_futures=True)

@@ -1,6 +1,7 @@
 """Three sources of answers in floating point: a warm HiGHS, a basis found before, and our compiled simplex method."""
 
 import threading
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -29,20 +30,29 @@ class WarmHighs:
             self._highs.setOptionValue("simplex_strategy", 0)
             highs.set_basis(self._highs, basis, height, len(program.cost))
 
-    def _sharpened(self, status: str) -> str:
-        """Solve again with a new factorisation and tight tolerances. From afar, those would make HiGHS circle."""
+    def _run(self, start: Basis | None, is_fresh: bool) -> str:
+        """Tight tolerances are only for a start that is near. From afar, they would make HiGHS circle."""
         solver = self._highs
+        if start is not None:
+            highs.set_basis(solver, start, len(self._program.rhs), len(self._program.cost))
+        status = "optimal" if start is not None and is_fresh else highs.run(solver, is_warm=True)
+        if not is_fresh:
+            return status
         if status == "unknown":
             solver.clearSolver()
             return highs.run(solver)
-        solver.setBasis(solver.getBasis())
+        if start is None:
+            solver.setBasis(solver.getBasis())
         highs.set_tolerance(solver, 1e-10)
         status = highs.run(solver)
         highs.set_tolerance(solver, 1e-7)
         return status
 
-    def __call__(self, rhs: Floats, costs: Floats | None, is_fresh: bool = False) -> Proposals:
-        """``is_fresh`` asks for a new factorisation at each optimum, which is slower and more accurate."""
+    def __call__(self, rhs: Floats, costs: Floats | None, starts: Sequence[Basis | None], is_fresh: bool) -> Proposals:
+        """Without a start, a scenario goes on from the last.
+
+        ``is_fresh`` asks for a new factorisation and tight tolerances at each optimum: slower, and more accurate.
+        """
         program, solver, rows, height = self._program, self._highs, self._rows, len(self._program.rhs)
         found, columns = Proposals.blank(len(rhs), height, len(program.cost)), self._variables - height
         lower, upper = rhs[:, rows] - program.upper[rows], rhs[:, rows] - program.lower[rows]
@@ -52,9 +62,7 @@ class WarmHighs:
             solver.changeRowsBounds(len(rows), rows, lower[index], upper[index])
             if costs is not None:
                 solver.changeColsCost(len(columns), columns, costs[index, self._variables])
-            status = highs.run(solver, is_warm=True)
-            if is_fresh:
-                status = self._sharpened(status)
+            status = self._run(starts[index], is_fresh)
             if status == "infeasible":
                 found.codes[index], found.prices[index] = INFEASIBLE, solver.getDualRay()[2]
             elif status == "optimal" and (basic := solver.getBasicVariables())[0].value == 0:

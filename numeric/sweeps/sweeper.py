@@ -127,7 +127,9 @@ def _family(program: Program, targets: Targets, sign: int) -> Family:
 class _Run:
     """One array of scenarios, from the first region to its ``outcomes``."""
 
-    def __init__(self, sweeper: Sweeper, scenarios: Floats, targets: Targets) -> None:
+    def __init__(self, sweeper: Sweeper, scenarios: Floats, targets: Targets, is_compiled: bool = False) -> None:
+        """``is_compiled`` says that the compiled simplex is loaded, so that even a few scenarios repay it."""
+        self._is_compiled, self._compile_from = False, _FIRST_COMPILED_ROUND if is_compiled else _COMPILE_SIMPLEX_FROM
         self.sweeper, count, program, self.sign = sweeper, len(scenarios), sweeper.program, sweeper.model.sign
         self.height, size = program.height, len(program.columns)
         self._given, self._with_ray = (scenarios, targets), list[Places]()
@@ -184,7 +186,14 @@ class _Run:
             self._given,
             replace(self.sweeper, wants_x=False, wants_prices=False, wants_bases=False),
         )
-        codes = plain(scenarios[indices][:, targets < self.height], targets[targets < self.height]).codes
+        is_rhs = targets < self.height
+        run = _Run(
+            plain.with_program(self.sweeper.program),
+            scenarios[indices].compress(is_rhs, axis=1),
+            targets[is_rhs],
+            self._is_compiled,
+        )
+        codes = run.outcomes().codes
         self.tally.without_optimum(indices[codes == INFEASIBLE], INFEASIBLE)
         self.tally.without_optimum(indices[codes != INFEASIBLE], UNBOUNDED)
 
@@ -192,13 +201,13 @@ class _Run:
         """The rounds, until no scenario is pending."""
         is_cheap = self.region_cost < _CHEAP_REGION or not len(self.targets)
         pending = self._by_regions(pending) if is_cheap else pending
-        can_pivot, is_compiled, length = self._has_start(pending), False, _FIRST_ROUND
+        can_pivot, length = self._has_start(pending), _FIRST_ROUND
         while len(pending):
             # A first few by HiGHS show whether regions will do without the compiled simplex.
-            is_due = len(pending) >= _COMPILE_SIMPLEX_FROM and (
+            is_due = len(pending) >= self._compile_from and (
                 length > _FIRST_ROUND or self.height > _SIMPLEX_AT_ONCE_ROWS
             )
-            is_compiled = is_compiled or (can_pivot and is_due and is_ready())
+            self._is_compiled = is_compiled = self._is_compiled or (can_pivot and is_due and is_ready())
             # A short first round finds the commonest rays and contradictions before HiGHS is asked about each.
             length = max(length, _FIRST_COMPILED_ROUND) if is_compiled else length
             part, pending = pending[:length], pending[length:]
@@ -217,7 +226,7 @@ class _Run:
 
     def _has_start(self, pending: Places) -> bool:
         """Whether the compiled simplex has an optimal basis to start from. It is moved to where the scenarios are."""
-        if len(pending) < _COMPILE_SIMPLEX_FROM or not 0 < self.height <= _MAX_SIMPLEX_ROWS:
+        if len(pending) < self._compile_from or not 0 < self.height <= _MAX_SIMPLEX_ROWS:
             return False
         own, scenarios = self.sweeper.program, self.scenarios
         centre = np.array(
