@@ -32,7 +32,7 @@ def _least(own: Model, box: Box, centre: Vertex) -> Regret:
 def _answer(own: Model, box: Box, found: LeastRegret, nominal: Outcome, nominal_regret: fmpq | None) -> Regret:
     model, best = box.model, found.best
     return Regret(
-        "optimal" if best.upper_bound == found.lower_bound.value else "bounded",
+        "optimal" if best.upper_bound == best.found == found.lower_bound.value else "bounded",
         of_columns(model, best.x),
         math.inf if best.upper_bound is None else fraction(best.upper_bound),
         fraction(found.lower_bound.value),

@@ -5,8 +5,7 @@ maximises a convex function, and is NP-hard.
 
 **Method.** A node is a box of steps. Over it each ``|t_j|`` lies below its chord, so one LP bounds the node, and its
 optimum is a rival too. A node is split at ``t_j = 0`` for the chord that overstates most, which makes that one exact.
-Once the tree has cost about as much as ``ceilings`` would, they are put below the chords. That often spares
-nine nodes in ten, or more.
+Once the tree has cost about as much as ``ceilings`` would, ``tightening`` puts those below the chords.
 
 **Why it is right.** The leaves cover all steps, and each has prices that bound it. HiGHS finds them, and
 ``dual_bounds`` proves the bound in spite of rounding. That falls short where a node ties with the regret found, so such
@@ -72,7 +71,10 @@ class Node:
 
 
 class _Solved(NamedTuple):
-    """A node, and the step to split it by, as a place in its ``signs``."""
+    """A node, and the step to split it by, as a place in its ``signs``.
+
+    A ``tie`` is an optimum that no split lowers.
+    """
 
     node: Node
     signs: Signs

@@ -7,6 +7,7 @@ import warnings
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
+from unittest import mock
 
 import pytest
 from hypothesis import assume, given, settings
@@ -63,7 +64,8 @@ def with_row(model, entries, lower, upper):
 @given(models(solvable=True), st.data())
 def test_regret_is_that_of_one_lp_over_all_corners(model, data):
     radii = radii_for(data, model.columns)
-    found, sign = mm.regret(model, cost_radius=radii), model.sign
+    with mock.patch.object(regret_search, "_PLAIN_SPLITS", data.draw(st.sampled_from([0, 2]))):
+        found, sign = mm.regret(model, cost_radius=radii), model.sign
     assert mm.verify(model, found.certificate).valid
     values = {costs: brute_force(model.with_costs(costs)) for costs in corners(costs_of(model), radii)}
     if "unbounded" in values.values():
