@@ -29,10 +29,9 @@ def are_moderate(values: Floats) -> bool:
 
 
 def quotients(values: Iterable[Any], divisor: Any) -> Iterator[float]:
-    """Of FLINT's numbers, by one that is positive. Each that is at least 1e-100 in size is off by three roundings at
-    most.
+    """Of exact numbers, by one that is positive. Each is off by three roundings and 1e-200 at most.
 
-    A smaller one stays below that, and one above 1e90 may raise ``OverflowError``.
+    One above 1e90 may raise ``OverflowError``.
     """
     if (excess := math.floor(divisor).bit_length() - _DIVISOR_BITS) <= 0:
         return map(truediv, map(float, values), repeat(float(divisor)))

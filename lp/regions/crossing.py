@@ -96,7 +96,7 @@ def failing_rooms(tableau: ParametricTableau, at: Probe) -> Iterator[Obstacle]:
     terms = np.where(np.abs(rooms[doubts]) > errors[doubts], rooms[doubts], 0)
     for place in doubts[np.lexsort([*terms.T[::-1], ~lines[doubts, 1:].any(axis=1)])].tolist():
         obstacle = Obstacle(variables[place // 2], bool(place % 2))
-        if (room := tableau.room(*obstacle)) is not None and is_negative(room, at):
+        if (room := tableau.whole_room(*obstacle)) is not None and is_negative(room, at):
             yield obstacle
 
 

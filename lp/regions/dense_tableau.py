@@ -1,12 +1,11 @@
 """A ``ParametricTableau`` that holds all of ``B⁻¹·A``, in integers."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 from flint import fmpq_mat, fmpz, fmpz_mat
 
-from minimaxlp.lp.algebra.floats import Integers
 from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.parametric_tableau import Line, Lines, ParametricTableau
@@ -73,9 +72,11 @@ class DenseTableau(ParametricTableau):
         last_lines = (map(int, self._matrix_line(k)) for k in range(height, matrix.nrows()))
         self.reduced = dict(zip(self._resting, zip(*last_lines)))
 
-    def _whole_lines(self, places: list[int]) -> tuple[Integers, Integers]:
-        numerators = np.array([self.values[self._basic[place]] for place in places], object)
-        return numerators, np.array([self.scale] * numerators.shape[1], object)
+    def whole_room(self, variable: int, upward: bool) -> Line | None:
+        return self.room(variable, upward)
+
+    def _part(self, part: int, places: Iterable[int]) -> tuple[list[int], int]:
+        return [self.values[self._basic[place]][part] for place in places], self.scale
 
     def _matrix_line(self, index: int) -> list[fmpz]:
         return [self._matrix[index, k] for k in range(self._matrix.ncols())]

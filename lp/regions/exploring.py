@@ -130,8 +130,8 @@ class Map:
         def halfspace(number: int) -> IntegerVector:
             if number >= len(places):
                 return of_prices[number - len(places)]
-            room = tableau.room(variables[places[number] // 2], bool(places[number] % 2))
-            return tableau.halfspace(room or [1, *[0] * rooms.shape[1]])
+            room = tableau.whole_room(variables[places[number] // 2], bool(places[number] % 2))
+            return tuple(room[:-1]) if room else (1, *[0] * (rooms.shape[1] - 1))
 
         lines = rooms[places] / np.abs(rooms[places]).max(axis=1, keepdims=True)
         return self._domain.within_rounded(np.vstack([lines, rounded(of_prices)]) if of_prices else lines, halfspace)

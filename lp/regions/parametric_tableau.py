@@ -13,14 +13,14 @@ The rooms of the basic variables are also kept in doubles, which tell at a glanc
 """
 
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq
 
-from minimaxlp.lp.algebra.floats import Floats, Integers
+from minimaxlp.lp.algebra.floats import Floats, quotients
 from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.polytopes import IntegerVector, integer_scaled
@@ -32,6 +32,7 @@ Probe = Sequence[IntegerVector]  # A point, directions, and δ: each is multipli
 _TINY = 1e-30  # A line of smaller numbers may have lost digits to underflow.
 # Rates of δ are drawn below this, so that a tie between two of their combinations is as good as ruled out.
 _PERTURBATIONS = 2**40
+_NO_BOUND, _AT_ZERO, _ELSEWHERE = range(3)
 
 
 class Lines(NamedTuple):
@@ -39,21 +40,6 @@ class Lines(NamedTuple):
 
     numerators: Mapping[int, Line]
     denominator: Any = 1
-
-
-def _rounded_excess(numerators: Line, denominators: Integers, bound: tuple[Any, int], does_move: bool) -> float:
-    """The constant of a value less its bound. Where no parameter moves it, its sign: below 1 in size if δ decides."""
-    above, below = numerators[0], denominators[0]
-    if bound[0]:
-        p, q = int(bound[0].numerator), int(bound[0].denominator)
-        above, below = above * q - p * below, below * q
-    if does_move:
-        return above / below
-    if above:
-        return 1 if above > 0 else -1
-    excess = numerators[-1] - denominators[-1] * bound[1]
-    size = min(max(abs(excess) / (denominators[-1] * _PERTURBATIONS**2), _TINY), 1)
-    return size * ((excess > 0) - (excess < 0))
 
 
 class ParametricTableau:
@@ -93,6 +79,9 @@ class ParametricTableau:
             [relaxed(j, b, up) for j, b in enumerate(side)]
             for up, side in ((False, program.lower), (True, program.upper))
         ]
+        self._bound_kinds = np.array(
+            [[_NO_BOUND if b is None else _ELSEWHERE if b[0] else _AT_ZERO for b in side] for side in self.bounds]
+        ).T
         values, reduced, places = family.values(vertex), family.reduced_costs(vertex), range(len(family.rhs) + 1)
         self.values = {j: (*(values.get(j, {}).get(k, ZERO) for k in places), ZERO) for j in vertex.basic}
         self.reduced = {
@@ -122,26 +111,40 @@ class ParametricTableau:
         line = (first - self.scale * bound[0], *rates, last - self.scale * bound[1])
         return [-value for value in line] if upward else line
 
-    def _whole_lines(self, places: list[int]) -> tuple[Integers, Integers]:
-        """The values at these places of the basis: a line of numerators for each, and one line of denominators."""
+    def whole_room(self, variable: int, upward: bool) -> Sequence[int] | None:
+        """A positive multiple of ``room``, in Python's integers."""
         raise NotImplementedError
+
+    def _part(self, part: int, places: Iterable[int]) -> tuple[list[Any], int]:
+        """Of the values at these places of the basis: the numerators of one part, and their denominator."""
+        raise NotImplementedError
+
+    def _rounded_constant(self, place: int, upward: bool, does_move: bool) -> float:
+        """Of a room. One that no parameter moves gets just its sign, by a number below 1 in size if δ decides it."""
+        (bound, rate), sign = self.bounds[upward][self._basic[place]] or (0, 0), -1 if upward else 1
+        (numerator,), denominator = self._part(0, [place])
+        excess = sign * (int(numerator) * int(bound.denominator) - int(bound.numerator) * denominator)
+        if does_move:
+            return excess / (denominator * int(bound.denominator))
+        if excess:
+            return 1 if excess > 0 else -1
+        (numerator,), denominator = self._part(-1, [place])
+        shortfall = sign * (denominator * rate - int(numerator))
+        # Even a room of 0 passes, and so needs no exact test.
+        return -min(max(shortfall / (denominator * _PERTURBATIONS**2), _TINY), 1) if shortfall > 0 else 1
 
     def _rounded(self, places: list[int]) -> Floats:
         """By place, its two rooms without δ. A room with no bound is the constant 1."""
-        numerators, denominators = self._whole_lines(places)
-        rates, do_move = (
-            (numerators[:, 1:-1] / denominators[1:-1]).astype(float),
-            (numerators[:, 1:-1] != 0).any(axis=1),
-        )
-        lines, rooms = numerators.tolist(), np.zeros((len(places), 2, len(denominators) - 1))
-        rooms[:, :, 0] = 1
-        for side, (sign, bounds) in enumerate(zip((1, -1), self.bounds)):
-            bounded = {k: bound for k, place in enumerate(places) if (bound := bounds[self._basic[place]])}
-            constants = [_rounded_excess(lines[k], denominators, bound, do_move[k]) for k, bound in bounded.items()]
-            rooms[list(bounded), side] = sign * np.column_stack([constants, rates[list(bounded)]])
-        still = rooms[~do_move, :, 0]
-        rooms[~do_move, :, 0] = np.where(still < 0, still, 1)  # Even a room of 0 then needs no exact test.
-        rooms[do_move & ~(np.abs(rates).max(axis=1, initial=0) > _TINY)] = np.nan
+        parts = [self._part(part, places) for part in range(len(self.family.rhs) + 1)]
+        values = np.array([list(quotients(*part)) for part in parts]).T
+        do_move = np.array([any(line[1:]) for line in zip(*(numerators for numerators, _ in parts))])
+        kinds = self._bound_kinds[[self._basic[place] for place in places]]
+        rooms, is_bounded = np.stack([values, -values], axis=1), kinds != _NO_BOUND
+        # A bound other than 0 might cancel the value's digits.
+        for k, upward in np.argwhere(is_bounded & ~((kinds == _AT_ZERO) & do_move[:, None])).tolist():
+            rooms[k, upward, 0] = self._rounded_constant(places[k], bool(upward), do_move[k])
+        rooms[~is_bounded] = np.eye(1, len(parts))
+        rooms[do_move & ~(np.abs(values[:, 1:]).max(axis=1, initial=0) > _TINY)] = np.nan
         return rooms
 
     def rounded_rooms(self) -> tuple[list[int], Floats]:

@@ -24,7 +24,7 @@ from minimaxlp.lp.rationals import Extended
 IntegerVector = tuple[int, ...]
 
 _ROUNDING = 2.0**-46  # Of a sum of up to a dozen products of rounded numbers, relative to the sum of their sizes.
-_UNDERFLOW = 1e-270
+_UNDERFLOW = 1e-150  # More than underflow, or the cutting of long numbers, can take from such a sum.
 
 
 def is_finite(end: Extended) -> bool:
@@ -49,6 +49,12 @@ def inner(left: Iterable[Any], right: Iterable[Any]) -> Any:
 def _rounded(line: IntegerVector) -> list[float]:
     largest = max(map(abs, line)) or 1
     return [number / largest for number in line]
+
+
+class _Roundings(dict[IntegerVector, list[float]]):
+    def __missing__(self, line: IntegerVector) -> list[float]:
+        self[line] = floats = _rounded(line)
+        return floats
 
 
 def rounded(lines: Sequence[IntegerVector]) -> Floats:
@@ -142,20 +148,19 @@ class Polytope(NamedTuple):
 
     def within_rounded(self, lines: Floats, halfspace: Callable[[int], IntegerVector]) -> "Polytope":
         """Cut by the deepest first. The ``rounded`` lines set aside those that provably cut nothing, and NaN none."""
-        polytope, pending, known = self, np.arange(len(lines)), dict[IntegerVector, list[float]]()
+        polytope, pending, known = self, np.arange(len(lines)), _Roundings()
+        # The error of a product is that for a point of ones, as no rounded vertex has a larger entry.
+        columns, errors = lines.T, rounding_errors(lines, np.ones(lines.shape[1]))
         while len(pending) and polytope.vertices:
             checkpoint()
-            generators = polytope.generators
-            known.update((vertex, _rounded(vertex)) for vertex in generators if vertex not in known)
-            points = np.array([known[vertex] for vertex in generators]).T
-            rooms = lines @ points
-            may_cut = ~(rooms > rounding_errors(lines, points)).all(axis=1)
-            lines, pending, rooms = lines[may_cut], pending[may_cut], rooms[may_cut]
-            if len(pending):
-                least = rooms.min(axis=1)
-                others = np.arange(len(pending)) != (least / (rooms.max(axis=1) - least + _UNDERFLOW)).argmin()
-                polytope = polytope.cut(halfspace(int(pending[~others][0])))
-                lines, pending = lines[others], pending[others]
+            rooms = np.dot([known[vertex] for vertex in polytope.generators], columns)
+            least = rooms.min(axis=0)
+            doubts = (~(least > errors)).nonzero()[0]
+            depths = (least / (rooms.max(axis=0) - least + _UNDERFLOW))[doubts]
+            order, before = doubts[depths.argsort(kind="stable")], polytope
+            while len(order) and polytope is before:
+                polytope, order = polytope.cut(halfspace(pending.item(order[0]))), order[1:]
+            pending, columns, errors = pending[order], columns.take(order, axis=1), errors[order]
         return polytope
 
     def facets(self) -> Iterator[tuple[int, "Polytope"]]:

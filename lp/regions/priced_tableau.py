@@ -8,6 +8,7 @@ their rates of δ are compared in the same way.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,7 @@ class _Products:
     def __getitem__(self, variable: int) -> fmpq:
         return self._known[variable] if variable in self._known else self.of([variable])[0]
 
+    @cached_property
     def enclosed(self) -> tuple[Floats, Floats]:
         """The values and their errors, which are infinite if doubles cannot hold the numbers."""
         (program, rounded), costs = self._matrix, self._costs[1]
@@ -75,7 +77,7 @@ def _may_be_least(costs: Floats, cost_errors: Floats, rates: Floats, rate_errors
     """Which of ``costs / rates`` may be the least of those whose true rate is positive. No true cost is negative."""
     highest = np.where(rates > rate_errors, (costs + cost_errors) / (rates - rate_errors), np.inf)
     lowest = (costs - cost_errors) / (rates + rate_errors)
-    return ~(lowest > np.nan_to_num(highest, nan=np.inf).min(initial=np.inf) * (1 + rounding(0)))
+    return ~(lowest > np.fmin.reduce(highest, initial=np.inf) * (1 + rounding(0)))
 
 
 class PricedTableau(SparseTableau):
@@ -112,19 +114,19 @@ class PricedTableau(SparseTableau):
         if not self._is_screened:
             return self.row(leaving)
         negated_row = _Products(self._matrix, self._no_costs, self._inverse_row(leaving))
-        entries, errors = negated_row.enclosed()
+        entries, errors = negated_row.enclosed
         # A variable helps by a move that takes the leaving one back. A free variable has two moves.
         helps = np.array([entries, -entries] if upward else [-entries, entries])
         rises, variables = np.nonzero(self._moves & (helps > -errors))
         rates, errors, signs = helps[rises, variables], errors[variables], 2 * rises - 1
         constants, perturbations = self.reduced.layers
         with np.errstate(all="ignore"):
-            costs, cost_errors = (part[variables] for part in constants.enclosed())
+            costs, cost_errors = (part[variables] for part in constants.enclosed)
             kept = np.flatnonzero(_may_be_least(signs * costs, cost_errors, rates, errors))
             if len(kept) > 1:
                 ties = [k for k, cost in zip(kept.tolist(), constants.of(variables[kept].tolist())) if not cost]
                 if (rates[ties] > errors[ties]).any():
-                    costs, cost_errors = (part[variables[ties]] for part in perturbations.enclosed())
+                    costs, cost_errors = (part[variables[ties]] for part in perturbations.enclosed)
                     kept = np.compress(_may_be_least(signs[ties] * costs, cost_errors, rates[ties], errors[ties]), ties)
         chosen = variables[kept].tolist()
         return {j: -entry for j, entry in zip(chosen, negated_row.of(chosen)) if entry}

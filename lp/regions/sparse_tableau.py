@@ -1,11 +1,11 @@
 """A ``ParametricTableau`` that gets only the row and the column that a pivot needs."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 
-import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpz, fmpz_poly
 
-from minimaxlp.lp.algebra.floats import Integers
 from minimaxlp.lp.algebra.packed import Packed
 from minimaxlp.lp.algebra.vectors import Scaled, Vector, combination, sparse
 from minimaxlp.lp.analysis.family import Family
@@ -23,6 +23,13 @@ class _Values(Mapping[int, Line]):
     def __getitem__(self, variable: int) -> Line:
         position = self.positions[variable]
         return [part[position] for part in self.parts]
+
+    @cached_property
+    def integers(self) -> tuple[Sequence[fmpz_poly], Sequence[int], list[int], int]:
+        """Each part's numerators, its denominator, and the factor to their common one, which comes last."""
+        numerators, denominators = zip(*(part.integers() for part in self.parts))
+        common = math.lcm(*denominators)
+        return numerators, denominators, [common // denominator for denominator in denominators], common
 
     def __contains__(self, variable: object) -> bool:
         return variable in self.positions
@@ -58,10 +65,20 @@ class SparseTableau(ParametricTableau):
     def column(self, variable: int) -> Vector:
         return {self._basic[k]: rate for k, rate in self._lineage.column(variable).scaled().reduced().items()}
 
-    def _whole_lines(self, places: list[int]) -> tuple[Integers, Integers]:
-        parts, denominators = zip(*(part.integers() for part in self.values.parts))
-        numerators = [list(map(int, map(part.__getitem__, places))) for part in parts]
-        return np.array(numerators, object).T, np.array(denominators, object)
+    def whole_room(self, variable: int, upward: bool) -> list[int] | None:
+        if (bound := self.bounds[upward][variable]) is None:
+            return None
+        (parts, _, factors, common), position = self.values.integers, self.values.positions[variable]
+        line = [int(part[position]) * factor for part, factor in zip(parts, factors)]
+        line[-1] -= bound[1] * common
+        if bound[0]:
+            line = [value * int(bound[0].q) for value in line]
+            line[0] -= int(bound[0].p) * common
+        return [-value for value in line] if upward else line
+
+    def _part(self, part: int, places: Iterable[int]) -> tuple[list[fmpz], int]:
+        numerators, denominators, _, _ = self.values.integers
+        return list(map(numerators[part].__getitem__, places)), denominators[part]
 
     def _moved(self, column: Packed, step: Line) -> list[Packed]:
         """The parts of the values, less the step times the column."""
