@@ -13,12 +13,9 @@ from minimaxlp.base.errors import InputError
 from minimaxlp.base.work import report
 from minimaxlp.inputs.scenarios import Scenarios
 from minimaxlp.lp.algebra.floats import Floats
-from minimaxlp.lp.analysis.doubts import may_have_huge_limits
 from minimaxlp.lp.model import Model
-from minimaxlp.lp.solver.driver import guessed, solve_program
-from minimaxlp.lp.solver.highs import FloatProgram
+from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Program
-from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.numeric.kernels.broadcasting import is_dask
 from minimaxlp.numeric.sweeps.cluster import lazy_outcomes, on_cluster
@@ -31,17 +28,10 @@ MAX_BASES = 1000
 
 
 def sweeper_of(model: Model, x: bool, prices: bool, bases: bool = False) -> Sweeper:
-    """A basis to start from need not be exact, as each scenario's answer is checked. A ray must be."""
     program = Program.of(model)
-    status, basis, _ = guessed(matrix := FloatProgram.of(program))
-    has_ray, is_optimal = False, status == "optimal"
-    if basis is None or not is_optimal or may_have_huge_limits(matrix):
-        outcome = solve_program(program)
-        if isinstance(outcome, Vertex):
-            warn_of_huge_limits(model, program, outcome.x)
-        basis = program.slack_basis if isinstance(outcome, Farkas) else outcome.basis
-        has_ray, is_optimal = isinstance(outcome, Ray), isinstance(outcome, Vertex)
-    return Sweeper(model, basis, is_optimal, has_ray, x, prices, bases).with_program(program)
+    if isinstance(outcome := solve_program(program), Vertex):
+        warn_of_huge_limits(model, program, outcome.x)
+    return Sweeper.of(model, outcome, x, prices, bases)
 
 
 def at_once(sweeper: Sweeper, targets: Targets, array: Any) -> Sweep:

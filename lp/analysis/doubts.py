@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
 from flint import fmpq
 
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, combination, is_positive
 from minimaxlp.lp.solver.driver import solve_program
-from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Bound, Program
 from minimaxlp.lp.solver.simplex import Farkas
 
@@ -20,12 +18,6 @@ _USUAL_TOLERANCE = fmpq(1, 10**9)
 def _limit(program: Program, variable: int, bound: fmpq) -> fmpq:
     """As the model states it: for a slack's bound, the side of its row."""
     return program.rhs[variable] - bound if variable < program.height else bound
-
-
-def may_have_huge_limits(matrix: FloatProgram) -> bool:
-    """With room for rounding, and for a row's side being its right-hand side less a bound."""
-    sizes = np.abs(np.concatenate([matrix.rhs, matrix.lower, matrix.upper]))
-    return bool(((sizes > float(_HUGE) / 10) & (sizes < np.inf)).any())
 
 
 def huge_binding_limits(program: Program, x: Sequence[fmpq]) -> list[int]:

@@ -81,20 +81,14 @@ def crossed_variable(program: Program) -> int | None:
     return None
 
 
-def guessed(matrix: highs.FloatProgram, start: Basis | None = None, expect_feasible: bool = False) -> highs.Guess:
-    """HiGHS's answer, unchecked."""
-    with np.errstate(all="ignore"):
-        scaled = matrix.rescaled_for_highs()
-    options = {} if start else highs.cold_options(len(scaled.rhs), len(scaled.starts) - 1, len(scaled.values))
-    guess = highs.guess(scaled, start, **options)
-    if guess.basis is None and (guess.status != "infeasible" or expect_feasible):
-        return highs.guess(scaled, presolve="off")
-    return guess
-
-
 def _search(program: Program, start: Basis | None, expect_feasible: bool) -> Outcome:
     matrix = highs.FloatProgram.of(program)
-    status, basis, moving = guessed(matrix, start, expect_feasible)
+    with np.errstate(all="ignore"):
+        scaled = matrix.rescaled_for_highs()
+    options = {} if start else highs.cold_options(program.height, len(scaled.starts) - 1, len(scaled.values))
+    status, basis, moving = highs.guess(scaled, start, **options)
+    if basis is None and (status != "infeasible" or expect_feasible):
+        status, basis, moving = highs.guess(scaled, presolve="off")
     # Where HiGHS gives up, the program is mostly infeasible, and phase one is an easier LP.
     seems_infeasible = status == "infeasible" or basis is None
     for _ in range(_REFINEMENTS):

@@ -100,14 +100,8 @@ class FloatSolver:
 
     @cached_property
     def _simplex(self) -> CompiledSimplex | None:
-        program = self._program
         try:
-            simplex = CompiledSimplex(program, self._basis, self._probe)
-            # HiGHS's optimum may be off by its tolerance, and every scenario that kept the fault would fail its check.
-            found = simplex(program.rhs[None], program.cost[None])
-            if found.codes[0] == OPTIMAL and set((basis := self.basis_of(found, 0)).basic) != set(self._basis.basic):
-                return CompiledSimplex(program, basis, self._probe)
-            return simplex
+            return CompiledSimplex(self._program, self._basis, self._probe)
         except RuntimeError:  # In doubles the basis is singular.
             return None
 

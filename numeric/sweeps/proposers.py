@@ -35,13 +35,12 @@ class WarmHighs:
         solver = self._highs
         if start is not None:
             highs.set_basis(solver, start, len(self._program.rhs), len(self._program.cost))
-        status = "optimal" if start is not None and is_fresh else highs.run(solver, is_warm=True)
         if not is_fresh:
-            return status
-        if status == "unknown":
-            solver.clearSolver()
-            return highs.run(solver)
+            return highs.run(solver, is_warm=True)
         if start is None:
+            if highs.run(solver, is_warm=True) == "unknown":
+                solver.clearSolver()
+                return highs.run(solver)
             solver.setBasis(solver.getBasis())
         highs.set_tolerance(solver, 1e-10)
         status = highs.run(solver)

@@ -72,16 +72,20 @@ class Sweeper:
 
     model: Model
     basis: Basis
-    seems_optimal: bool
+    is_optimal: bool
     has_ray: bool
     wants_x: bool = False
     wants_prices: bool = False
     wants_bases: bool = False
 
-    def with_program(self, program: Program) -> "Sweeper":
-        """Where the model's program is at hand. It is not sent along to another process."""
-        vars(self)["program"] = program
-        return self
+    @staticmethod
+    def of(model: Model, outcome: Outcome, x: bool = False, prices: bool = False, bases: bool = False) -> "Sweeper":
+        """``outcome`` is that of the model as it stands. It is exact, as no check in floats sees a very slight ray."""
+        basis = Basis(tuple(range(len(model.rows)))) if isinstance(outcome, Farkas) else outcome.basis
+        sweeper = Sweeper(model, basis, isinstance(outcome, Vertex), isinstance(outcome, Ray), x, prices, bases)
+        if isinstance(outcome, Vertex):
+            vars(sweeper)["program"] = outcome.program
+        return sweeper
 
     @cached_property
     def program(self) -> Program:
@@ -142,6 +146,8 @@ class _Run:
         # With the costs of a model that has a ray, whatever is feasible is unbounded.
         self.is_feasibility = sweeper.has_ray and bool((targets < self.height).all())
         self.program = replace(program, cost=[ZERO] * size) if self.is_feasibility else program
+        own = sweeper.program
+        self._has_own_optimum = sweeper.is_optimal and (self.program.rhs, self.program.cost) == (own.rhs, own.cost)
         self.targets = targets[varies]
         self.family = _family(self.program, self.targets, self.sign)
         self.scenarios = ScenarioArray(
@@ -182,17 +188,9 @@ class _Run:
 
     def _by_feasibility(self, indices: Places) -> None:
         """These scenarios' costs have a ray, so their right-hand sides alone decide, whatever costs are used."""
-        (scenarios, targets), plain = (
-            self._given,
-            replace(self.sweeper, wants_x=False, wants_prices=False, wants_bases=False),
-        )
-        is_rhs = targets < self.height
-        run = _Run(
-            plain.with_program(self.sweeper.program),
-            scenarios[indices].compress(is_rhs, axis=1),
-            targets[is_rhs],
-            self._is_compiled,
-        )
+        (scenarios, targets), is_rhs = self._given, self._given[1] < self.height
+        plain = replace(self.sweeper, wants_x=False, wants_prices=False, wants_bases=False)
+        run = _Run(plain, scenarios[indices].compress(is_rhs, axis=1), targets[is_rhs], self._is_compiled)
         codes = run.outcomes().codes
         self.tally.without_optimum(indices[codes == INFEASIBLE], INFEASIBLE)
         self.tally.without_optimum(indices[codes != INFEASIBLE], UNBOUNDED)
@@ -201,6 +199,10 @@ class _Run:
         """The rounds, until no scenario is pending."""
         is_cheap = self.region_cost < _CHEAP_REGION or not len(self.targets)
         pending = self._by_regions(pending) if is_cheap else pending
+        if not is_cheap and len(pending) and not self._has_own_optimum:
+            # A contradiction or a ray may be too slight for floats, and lie where no scenario moves it.
+            outcome = self._solved(pending[0], self.basis)
+            pending = pending if isinstance(outcome, Vertex) else self._cover(self._region(outcome), pending)
         can_pivot, length = self._has_start(pending), _FIRST_ROUND
         while len(pending):
             # A first few by HiGHS show whether regions will do without the compiled simplex.
@@ -233,7 +235,7 @@ class _Run:
             [approximate(own.rhs[t] if t < self.height else own.cost[t] * self.sign) for t in self.targets]
         )
         is_central = ((scenarios.low <= centre) & (centre <= scenarios.high)).all()
-        if self.sweeper.seems_optimal and is_central and (self.program.rhs, self.program.cost) == (own.rhs, own.cost):
+        if self._has_own_optimum and is_central:
             return True
         program = self.family.at(exact_point(np.median(scenarios.values[pending[:_CENTRE_SAMPLE]], axis=0)))
         if isinstance(outcome := solve_program(program, self.basis), Vertex):

@@ -127,12 +127,21 @@ def test_known_contradictions_settle_scenarios_without_a_solve(monkeypatch):
     assert 30 < np.concatenate(verdicts).sum() < 270
 
 
-@pytest.mark.parametrize("samples", [5, 3000])
-def test_a_start_that_is_optimal_only_within_a_tolerance_gives_true_values(samples):
-    """HiGHS sees no gain in x2, and no fault in the last row."""
-    model = mm.Model.from_arrays([-1, "-1e-10"], [[1, 0], [0, 1], [-1, 0]], [1, "1e9", "-1.000000000001"])
-    rhs = np.array([[1 + k % 2, 1e9 + k, -1.000000000001] for k in range(samples)])
-    assert_exact(model, rhs, None, np.random.default_rng(0), checked=6)
+@pytest.mark.parametrize("moving", ["r1", "cost:x1"])
+@pytest.mark.parametrize("status", ["infeasible", "unbounded"])
+def test_a_fault_too_slight_for_floats_is_seen_in_every_scenario(status, moving):
+    """Beside a packing model stand two columns that are missed by 1e-14, or that gain so much without end."""
+    matrix = np.pad(np.random.default_rng(0).integers(1, 9, (20, 20)), (0, 2))
+    matrix[20:, 20:] = [[1, -1], [-1, 1]]
+    slight = "0.99999999999999"
+    costs, limits = ([-1, 1], [slight, -1]) if status == "infeasible" else ([-1, slight], [1, -1])
+    model = mm.Model.from_arrays([-1] * 20 + costs, matrix, [100] * 20 + limits)
+    values = np.linspace(0.5, 1.5, 40) * (100 if moving == "r1" else -1)
+    assert mm.solve(model).status == status and set(mm.sweep(model, {moving: values}).status) == {status}
+    # The same where the model is sound, and every scenario brings the fault.
+    sound = mm.Model.from_arrays([-1] * 21 + [1], matrix, [100] * 20 + [1, -1])
+    fault = {"r21" if status == "infeasible" else "cost:x22": np.full(40, float(slight))}
+    assert set(mm.sweep(sound, {moving: values} | fault).status) == {status}
 
 
 def test_a_sweep_warns_of_a_huge_limit_that_binds():
