@@ -17,11 +17,11 @@ from minimaxlp.lp.algebra.floats import Floats, Places, rounding
 from minimaxlp.lp.algebra.vectors import ZERO, approximate, is_positive
 from minimaxlp.lp.analysis.family import Family, Form, Forms, negated, quadratic_at
 from minimaxlp.lp.solver.program import Basis
-from minimaxlp.lp.solver.simplex import Farkas, Ray
+from minimaxlp.lp.solver.simplex import Farkas
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.numeric.kernels.compiling import compiled
 from minimaxlp.numeric.sweeps.forms import ACCURACY, FormMatrix, exact_point
-from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, UNBOUNDED
+from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL
 
 _FIRST_TESTS = 3
 _FEW_USED = 3  # Fetching one number costs about as much as copying so many that lie side by side.
@@ -133,12 +133,6 @@ class ScenarioRegion:
     @staticmethod
     def of_contradiction(family: Family, scenarios: ScenarioArray, farkas: Farkas) -> "ScenarioRegion":
         return ScenarioRegion(INFEASIBLE, scenarios, (), [family.excess(farkas)])
-
-    @staticmethod
-    def of_ray(family: Family, scenarios: ScenarioArray, ray: Ray) -> "ScenarioRegion":
-        vertex = Vertex(family.program, ray.basis)
-        margins = family.primal_margins(vertex, family.values(vertex))
-        return ScenarioRegion(UNBOUNDED, scenarios, [margin.form for margin in margins], [family.descent(ray)])
 
     @cached_property
     def _exact_tests(self) -> FormMatrix:

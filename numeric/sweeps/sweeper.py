@@ -189,7 +189,9 @@ class _Run:
     def _by_feasibility(self, indices: Places) -> None:
         """These scenarios' costs have a ray, so their right-hand sides alone decide, whatever costs are used."""
         (scenarios, targets), is_rhs = self._given, self._given[1] < self.height
-        plain = replace(self.sweeper, wants_x=False, wants_prices=False, wants_bases=False)
+        # Unless the model's own costs are known to have no ray, they are set aside as if they had one.
+        own = self.sweeper
+        plain = Sweeper(own.model, own.basis, own.is_optimal, has_ray=not own.is_optimal)
         run = _Run(plain, scenarios[indices].compress(is_rhs, axis=1), targets[is_rhs], self._is_compiled)
         codes = run.outcomes().codes
         self.tally.without_optimum(indices[codes == INFEASIBLE], INFEASIBLE)
@@ -332,13 +334,12 @@ class _Run:
         return pending
 
     def _region(self, outcome: Outcome) -> ScenarioRegion:
-        """The scenarios for which the same evidence holds. Where b and c both move, a ray leaves feasibility open."""
+        """The scenarios for which the same evidence holds. Where b moves, a ray leaves feasibility open."""
         if isinstance(outcome, Farkas):
             return ScenarioRegion.of_contradiction(self.family, self.scenarios, outcome)
-        if isinstance(outcome, Ray) and any(self.family.rhs) and any(self.family.costs):
-            return ScenarioRegion(UNDECIDED, self.scenarios, (), [self.family.descent(outcome)])
         if isinstance(outcome, Ray):
-            return ScenarioRegion.of_ray(self.family, self.scenarios, outcome)
+            code = UNDECIDED if any(self.family.rhs) else UNBOUNDED
+            return ScenarioRegion(code, self.scenarios, (), [self.family.descent(outcome)])
         return BasisRegion(self.family, self.scenarios, outcome.basis)
 
     def _cover(self, region: ScenarioRegion, pending: Places) -> Places:
