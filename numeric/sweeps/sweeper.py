@@ -180,14 +180,29 @@ class _Run:
             self.tally.without_optimum(pending, INFEASIBLE)
         else:
             self._settle(pending)
-        if self._with_ray:
-            self._by_feasibility(np.concatenate(self._with_ray))
+            self._by_feasibility()
+            if not self._has_own_optimum:
+                self._confirm_an_optimum()
+                self._by_feasibility()
         if self.is_feasibility:
-            self.tally.unbounded_where_feasible()
+            self.tally.without_optimum(self.tally.with_optimum(), UNBOUNDED)
         return self.tally.outcomes(self.sign)
 
-    def _by_feasibility(self, indices: Places) -> None:
-        """These scenarios' costs have a ray, so their right-hand sides alone decide, whatever costs are used."""
+    def _confirm_an_optimum(self) -> None:
+        """A contradiction or a ray may be too slight for floats, and lie where no scenario moves it.
+
+        It then holds in every scenario, so one exact optimum rules it out.
+        """
+        believed = self.tally.with_optimum()
+        while len(believed) and not isinstance(outcome := self._solved(believed[0], self.basis), Vertex):
+            self.tally.solved(believed[0], outcome)
+            believed = self._cover(self._region(outcome), believed[1:])
+
+    def _by_feasibility(self) -> None:
+        """Where a scenario's costs have a ray, its right-hand sides alone decide, whatever costs are used."""
+        if not self._with_ray:
+            return
+        indices, self._with_ray = np.concatenate(self._with_ray), []
         (scenarios, targets), is_rhs = self._given, self._given[1] < self.height
         # Unless the model's own costs are known to have no ray, they are set aside as if they had one.
         own = self.sweeper
@@ -201,10 +216,6 @@ class _Run:
         """The rounds, until no scenario is pending."""
         is_cheap = self.region_cost < _CHEAP_REGION or not len(self.targets)
         pending = self._by_regions(pending) if is_cheap else pending
-        if not is_cheap and len(pending) and not self._has_own_optimum:
-            # A contradiction or a ray may be too slight for floats, and lie where no scenario moves it.
-            outcome = self._solved(pending[0], self.basis)
-            pending = pending if isinstance(outcome, Vertex) else self._cover(self._region(outcome), pending)
         can_pivot, length = self._has_start(pending), _FIRST_ROUND
         while len(pending):
             # A first few by HiGHS show whether regions will do without the compiled simplex.

@@ -65,13 +65,13 @@ class Tally:
         if self._bases is not None:
             self._bases.update(map(bytes, np.sort(found.basic[places], axis=1)))
 
-    def unbounded_where_feasible(self) -> None:
-        self.without_optimum(np.flatnonzero(self._codes == OPTIMAL), UNBOUNDED)
-        if self._bases is not None:
-            self._bases.clear()
+    def with_optimum(self) -> Places:
+        return np.flatnonzero(self._codes == OPTIMAL)
 
     def outcomes(self, sign: int) -> Outcomes:
         """In the model's own sense, and with no negative zero."""
+        if self._bases and not len(self.with_optimum()):
+            self._bases.clear()  # Their scenarios were found to have no optimum after all.
         for values in (self._objective, self._prices):
             if values is not None:
                 values *= sign

@@ -138,6 +138,8 @@ def test_a_fault_too_slight_for_floats_is_seen_in_every_scenario(status, moving)
     model = mm.Model.from_arrays([-1] * 20 + costs, matrix, [100] * 20 + limits)
     values = np.linspace(0.5, 1.5, 40) * (100 if moving == "r1" else -1)
     assert mm.solve(model).status == status and set(mm.sweep(model, {moving: values}).status) == {status}
+    if status == "infeasible":  # Also where the first scenario has a plainer one.
+        assert set(mm.sweep(model, {"r1": np.linspace(-5, 100, 40)}).status) == {status}
     # The same where the model is sound, and every scenario brings the fault.
     sound = mm.Model.from_arrays([-1] * 21 + [1], matrix, [100] * 20 + [1, -1])
     fault = {"r21" if status == "infeasible" else "cost:x22": np.full(40, float(slight))}
