@@ -71,7 +71,7 @@ class _Core:
         self._is_regular = True
 
     def prepare_for_vectors(self) -> bool:
-        if not isinstance(self._solver, Elimination):
+        if not self.is_eliminated:
             try:
                 self._solver = Elimination(self._rows, self._columns, _LIFTING_ALL * len(self._rows) ** 2)
             except OverBudgetError:

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Places = NDArray[np.int64]
-Integers = NDArray[Any]  # Of Python's integers, as objects. Their quotient is rounded once at any size.
 
 SMALLEST, LARGEST = 1e-70, 1e70
 _DIVISOR_BITS = 700  # A longer one is cut to this, with its dividends, so that they fit a double.

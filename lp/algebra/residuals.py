@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.algebra.floats import Floats, Integers
+from minimaxlp.lp.algebra.floats import Floats
 
+Integers = NDArray[Any]  # Of Python's integers, as objects.
 Words = NDArray[np.int64]
 
 

@@ -21,7 +21,6 @@ from minimaxlp.lp.solver.vertex import Vertex
 
 _BLOCK_TERMS = 2**20
 _BLOCK_BITS = 2**30
-
 _ROUNDING = 1 + 2.0**-48  # Covers the few operations that make a ratio's bounds.
 
 

@@ -96,9 +96,8 @@ class Relaxation:
     def solve(self, signs: Signs) -> NodeGuess | None:
         node, two_way = self.node(signs), self.two_way
         self._solver.set_bounds(two_way, node.lower[two_way], node.upper[two_way])
-        if (
-            columns := self.bounds.solve(self._solver, node.cost - self.radii * chords(node.lower, node.upper)[0])
-        ) is None:
+        slopes, _ = chords(node.lower, node.upper)
+        if (columns := self.bounds.solve(self._solver, node.cost - self.radii * slopes)) is None:
             return None
         step, prices = np.append(np.zeros(len(node.rhs)), columns), self.bounds.cleaned(self._solver.prices)
         bound = -self.least(prices.values, node, self.radii)

@@ -35,7 +35,7 @@ class TightRelaxation:
         self._plain, steps, two_way = plain, plain.steps, plain.two_way
         self._size, self._height = len(steps.cost), len(steps.rhs)
         self._chord_slopes, self._chord_heights = chords(steps.lower, steps.upper)
-        self._matrix, self._open = steps.with_slacks()[:, self._height :].T, np.zeros(len(two_way), np.int8)
+        self._matrix, self._open = steps.with_slacks()[:, self._height :], np.zeros(len(two_way), np.int8)
         # A chord is furthest from |t| at 0, so these bounds on the dents never bind.
         no_dents, deepest = np.zeros(len(two_way)), 2 * self._chord_heights[two_way]
         with_dents = replace(
@@ -57,14 +57,19 @@ class TightRelaxation:
         if (columns := plain.bounds.solve(self._solver, costs)) is None:
             return None
         columns, dents = np.split(columns, [self._size - self._height])
-        step = np.append(-(self._matrix.T @ columns), columns).clip(node.lower, node.upper)
+        step = np.append(-(self._matrix @ columns), columns).clip(node.lower, node.upper)
         return step, (slopes * step + heights)[two_way] - dents * is_open
+
+    def _excess(self, step: Floats, sizes: Floats) -> Floats:
+        """What the LP adds to the step's lead, for each part that can go both ways."""
+        two_way = self._plain.two_way
+        return self._plain.radii[two_way] * (sizes - np.abs(step[two_way]))
 
     def _add(self, ceiling: Ceiling, place: int) -> None:
         """The row ``chord - dent <= ceiling``, in the columns alone."""
         j, height, rates = ceiling.variable, self._height, -ceiling.slopes
         rates[j] += self._chord_slopes[j]
-        row = np.append(rates[height:] - self._matrix @ rates[:height], -np.eye(1, len(self._open), place))
+        row = np.append(rates[height:] - self._matrix.T @ rates[:height], -np.eye(1, len(self._open), place))
         if self._solver.add_cut(row, ceiling.height - self._chord_heights[j]):
             self.ceilings.append(ceiling)
 
@@ -78,7 +83,7 @@ class TightRelaxation:
             if (optimum := self._optimum(plain.steps, self._open)) is None:
                 return
             step, sizes = optimum
-            excess = plain.radii[two_way] * (sizes - np.abs(step[two_way]))
+            excess = self._excess(step, sizes)
             before, gap = gap, plain.lead(step) + excess.sum() - regret
             if gap <= 0 or (done >= _LEAST_ROUNDS and gap > (1 - _STALLED) * before):
                 return
@@ -124,5 +129,4 @@ class TightRelaxation:
         if (optimum := self._optimum(node, signs)) is None:
             return None
         step, sizes = optimum
-        excess = plain.radii[plain.two_way] * (sizes - np.abs(step[plain.two_way]))
-        return NodeGuess(*self._proved(node), step, plain.lead(step), excess)
+        return NodeGuess(*self._proved(node), step, plain.lead(step), self._excess(step, sizes))

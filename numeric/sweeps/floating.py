@@ -27,8 +27,8 @@ _SIMPLEX_BATCH_NUMBERS = 2**16  # The compiled checks take one scenario at a tim
 _THREADED_ENTRIES = 400  # On a smaller matrix, HiGHS's share of a solve is too small for threads to gain.
 # Scenarios times entries: what repays starting threads, and what each does between two looks at the deadline.
 _THREADED_WORK, _TURN_WORK = 30_000, 200_000
-_SCREENED_AT_ONCE = 256  # Scenarios that are tested against known contradictions in one product.
 _SHORT_TURN = 8  # The fewest scenarios in such a turn.
+_SCREENED_AT_ONCE = 256  # Scenarios that are tested against known contradictions in one product.
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

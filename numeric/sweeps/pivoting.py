@@ -155,7 +155,6 @@ def _entering(problem: Problem, state: State, length: int, excess: float, tolera
     """
     (_, reduced, sides, _), (_, variables, rates, _), candidates = state.variables, state.row, state.candidates
     direction, left, passed, end = np.sign(excess), abs(excess), np.uint64(0), np.uint64(0)
-
     for k in range(length):
         way, candidates[end] = sides[variables[k]], k
         end += np.uint64((direction * rates[k] * way > _PIVOT) | ((way == FREE) & (abs(rates[k]) > _PIVOT)))
