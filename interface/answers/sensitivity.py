@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 
 from flint import fmpq
@@ -22,11 +21,12 @@ from minimaxlp.results.sensitivity import ColumnSensitivity, RowSensitivity, Sen
 Range = tuple[Ends, Ends, Stoppers]
 
 
-def _with_binding_limit(row: RowSensitivity) -> RowSensitivity:
-    """The limits move together, so the one that binds keeps its distance from the right-hand side."""
-    offset = row.activity - row.rhs
-    low, high = (end + offset if offset and isinstance(end, Fraction) else end for end in row.range)
-    return replace(row, binding_limit=row.activity, binding_range=(low, high))
+def _shifted(ends: Ends, slack: fmpq) -> Ends:
+    """A row's limits move together, so the one that binds stays below the right-hand side by this slack."""
+    if not slack:
+        return ends
+    low, high = (end - fraction(slack) if isinstance(end, Fraction) else end for end in ends)
+    return low, high
 
 
 class _Analysis:
@@ -73,8 +73,9 @@ class _Analysis:
             down, up = ("infeasible" if s is None else own if s is price else fraction(sign * s) for s in slopes)
             limits = -math.inf if row.lower is None else row.lower, math.inf if row.upper is None else row.upper
             ends = self._range(row.rhs, self._program.rhs[index], sign * price, reach[index])
-            found = RowSensitivity(row.rhs, own, down, up, *ends, activity[row.name], slack[row.name], limits)
-            rows[row.name] = found if found.slack else _with_binding_limit(found)
+            used, spare = activity[row.name], slack[row.name]
+            binding = (None, None) if spare else (used, _shifted(ends[0], self._vertex.x[index]))
+            rows[row.name] = RowSensitivity(row.rhs, own, down, up, *ends, used, spare, limits, *binding)
         return FrozenDict(rows)
 
     def _bound_reach(self, variable: int) -> Reach | None:

@@ -9,9 +9,9 @@ What ``solve`` returns is a guess, which ``prices`` confirms in fractions. ``in_
 bound of the rounding error, and saves computing every reduced cost exactly.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from minimaxlp.lp.algebra.floats import Floats, rounding
 from minimaxlp.lp.algebra.vectors import ZERO
+from minimaxlp.lp.analysis.tied_rows import Side
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.vertex import Vertex
 
@@ -27,9 +28,6 @@ _STANDING = 1e-11  # A rate below this share of the largest is taken for 0.
 _SAMPLED = 20  # Sides that are tried on a basis before all are.
 # With coefficients and prices within these sizes no product overflows, and all underflow adds up to less than the last.
 _SMALLEST, _LARGEST, _UNDERFLOW = 1e-100, 1e100, 1e-150
-
-
-RowSide = tuple[int, bool]  # A row, and whether its right-hand side rises.
 
 
 class StepGuess(NamedTuple):
@@ -54,13 +52,22 @@ class Cone:
             highs.set_tolerance(self._solver, _TOLERANCE)
             highs.set_basis(self._solver, vertex.basis, self._height, len(vertex.x))
 
-    def solve(self, direction: Mapping[int, float]) -> StepGuess | None:
-        """For the right-hand side ``direction``, by row. None if HiGHS has no usable answer."""
+    def direction(self, side: Side) -> Floats:
+        (variable, upward), cone, rhs = side, self._cone, np.zeros(self._height)
+        if variable < self._height:
+            rhs[variable] = 1
+        else:
+            start, end = cone.starts[variable - self._height : variable - self._height + 2]
+            rhs[cone.indices[start:end]] = cone.values[start:end]
+        return rhs if upward else -rhs
+
+    def solve(self, sides: Sequence[Side]) -> StepGuess | None:
+        """For the sum of their directions. None if HiGHS has no usable answer."""
         solver = self._solver
         if solver is None or not len(self._cone.values):
             return None
-        rows, rhs, guess = np.fromiter(direction, np.int32), np.zeros(self._height), None
-        rhs[rows] = list(direction.values())
+        rhs, guess = reduce(np.add, map(self.direction, sides)), None
+        rows = np.flatnonzero(rhs).astype(np.int32)
         # HiGHS limits a row's activity, which is the right-hand side less our slack.
         lower, upper = -self._cone.upper[rows], -self._cone.lower[rows]
         solver.changeRowsBounds(len(rows), rows, lower + rhs[rows], upper + rhs[rows])
@@ -76,15 +83,13 @@ class Cone:
         solver.changeRowsBounds(len(rows), rows, lower, upper)
         return guess
 
-    def served(self, guess: StepGuess, sides: Sequence[RowSide]) -> list[RowSide]:
+    def served(self, guess: StepGuess, sides: Sequence[Side]) -> list[Side]:
         """The sides whose step the basis of the last guess seems to take without leaving a bound."""
         has_lower, has_upper = self._cone.lower[guess.basic] == 0, self._cone.upper[guess.basic] == 0
-        rhs = np.zeros(self._height)
 
         @cache
-        def is_served(side: RowSide) -> bool:
-            rhs[side[0]] = 1 if side[1] else -1
-            rates, rhs[side[0]] = self._solver.getBasisSolve(rhs)[1], 0
+        def is_served(side: Side) -> bool:
+            rates = self._solver.getBasisSolve(self.direction(side))[1]
             wrong = max(-rates[has_lower].min(initial=0), rates[has_upper].max(initial=0))
             return bool(wrong <= _STANDING * np.abs(rates).max())
 
@@ -110,6 +115,11 @@ class Cone:
             return None
         is_sure = (abs(reduced) > error) & self._is_well_scaled & (abs(prices).max() < _LARGEST)
         return np.flatnonzero(~is_sure & (touched > 0) & (cone.lower < cone.upper)).tolist()
+
+    def most_forbidden(self, guess: StepGuess, sides: Sequence[Side]) -> Side:
+        """The side against which the multipliers weigh most."""
+        weights = self._cone.weighed(guess.prices)[0]
+        return max(sides, key=lambda side: weights[side[0]] if side[1] else -weights[side[0]])
 
     def unweighted(self, guess: StepGuess) -> set[int]:
         """The basic variables to which the multipliers give no weight: all but one."""

@@ -10,10 +10,12 @@ on which the basis in hand does not hold.
 
 **Method.** Three ways, the cheapest first:
 
-1. A few dual pivots in fractions (``pivot_toward``), for as long as that usually succeeds.
+1. Dual pivots in fractions on the few rows that limit a step (``tied_rows``), for as long as those stay sparse.
 2. HiGHS solves the step's LP in floats (``cone``). Its step moves few variables, and its prices differ from the last in
    few rows, so ``recovery`` finds both exactly. A basis that serves many open sides is factorised for them all.
 3. Where that fails, HiGHS's basis is factorised in fractions, and pivoted to the answer.
+
+The last two work on the tied rows too, if those are the smaller LP. A direction is then a column, and no unit vector.
 
 **Why it is right.** Any exact feasible step bounds the derivative from one side, and any exact optimal prices from the
 other. A value is taken only where the two meet, or from a basis that is exactly optimal and feasible for the step.
@@ -29,17 +31,18 @@ from flint import fmpq
 from minimaxlp.base.work import tracked
 from minimaxlp.lp.algebra.recovery import crossing_lines, recognised, solved
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, approximate, combination, is_positive
-from minimaxlp.lp.analysis.cone import Cone, RowSide, StepGuess
+from minimaxlp.lp.analysis.cone import Cone, StepGuess
+from minimaxlp.lp.analysis.tied_rows import Side, by_pivots, tied_rows
 from minimaxlp.lp.solver import highs
-from minimaxlp.lp.solver.program import Basis, Bound
+from minimaxlp.lp.solver.program import Basis, Bound, Program
 from minimaxlp.lp.solver.simplex import Farkas, PivotRule, dual_pivot, primal_simplex
 from minimaxlp.lp.solver.vertex import Vertex
 
 _FEW_SIDES = 8  # With no more than these, an LP or a factorisation that serves them all does not pay.
 _TESTS_PER_SOLVE = 8  # So many sides are tested against a basis in the time of one side's own LP.
-_SHORT_WALK = 2  # Exact pivots that cost about one call of HiGHS.
-# The walk ends after three failures. Ten successes make up for one.
-_PATIENCE, _REWARD = 3.0, 0.1
+# A side's LP and its confirmation take as long as a pivot on so many entries, and on this share of the matrix.
+_SIDE_WORK, _SIDE_SHARE = 2000, 0.1
+_RISKED = 0.15  # The share of the work of all those LPs that pivots may fall behind.
 # HiGHS's numbers below this share of their own size, or of the largest, are taken for noise. A wrong guess only fails.
 _NOISE, _NOISE_OF_LARGEST = 1e-11, 1e-14
 _NO_MULTIPLIER = 1e-12
@@ -67,9 +70,9 @@ def pivot_toward(vertex: Vertex, direction: Vector, max_pivots: float = math.inf
 class _Derivatives:
     """The search for all sides together, as the basis and the prices in hand after one side often serve the next."""
 
-    def __init__(self, vertex: Vertex, sides: Sequence[RowSide]) -> None:
+    def __init__(self, vertex: Vertex, sides: Sequence[Side]) -> None:
         self._start, self._vertex, self._program = vertex, vertex.fork(), vertex.program
-        self.found: dict[RowSide, Bound] = {}
+        self.found: dict[Side, Bound] = {}
         self._sides = sides
         self._hold(vertex.prices)
         self._kept = [self._prices]  # Sets of prices that serve many sides.
@@ -80,6 +83,10 @@ class _Derivatives:
 
     def _hold(self, prices: list[fmpq]) -> None:
         self._prices, self._near = prices, highs.floats(prices)
+
+    def _direction(self, side: Side) -> Vector:
+        column = self._program.columns[side[0]]
+        return column if side[1] else {row: -value for row, value in column.items()}
 
     def _reduced(self, variable: int, prices: list[fmpq]) -> fmpq:
         cost = self._program.cost[variable]
@@ -95,9 +102,9 @@ class _Derivatives:
         """Whether it cannot move in the way that this reduced cost invites."""
         return not cost or not self._start.can_move(variable, not is_positive(cost))
 
-    def _step(self, side: RowSide, guess: StepGuess, moving: list[int]) -> Vector | None:
+    def _step(self, side: Side, guess: StepGuess, moving: list[int]) -> Vector | None:
         """The exact step in which just these variables move, if there is one and it is feasible."""
-        columns, direction = self._program.columns, _direction(side)
+        columns, direction = self._program.columns, self._direction(side)
         rates = recognised(moving, guess.rates, _ROUNDING * np.abs(guess.rates).max())
         if rates is None or combination(columns, rates) != direction:
             rates = solved(crossing_lines(columns, moving), moving, lambda row: direction.get(row, ZERO))
@@ -130,26 +137,27 @@ class _Derivatives:
         return is_optimal
 
     def _forbid(self, multipliers: Vector) -> None:
-        """The proof is tight at the present data, so it serves every row that it mentions."""
-        self.found.update(((row, is_positive(value)), None) for row, value in multipliers.items())
+        """The proof is tight at the present data, so it serves every column to which it gives a weight."""
+        weights = combination(self._program.rows, multipliers)
+        self.found.update(((variable, is_positive(weight)), None) for variable, weight in weights.items())
 
-    def _confirm(self, side: RowSide, guess: StepGuess) -> None:
+    def _confirm(self, side: Side, guess: StepGuess) -> None:
         """Settle the side if the guess's multipliers, or its step and matching prices, can be recovered exactly."""
-        row, rows = side[0], self._program.rows
+        variable, rows = side[0], self._program.rows
         if guess.moving is None:
             used = np.flatnonzero(np.abs(guess.prices) > _NO_MULTIPLIER * np.abs(guess.prices).max()).tolist()
             # The multipliers give those variables no weight. One more equation, under -1, fixes their scale.
-            lines = crossing_lines(rows, used, self._cone.unweighted(guess)) | {-1: {row: ONE}}
-            multipliers = (
-                solved(lines, used, lambda j: _direction(side)[row] if j < 0 else ZERO) if row in used else None
-            )
+            scale = {row: value for row, value in self._direction(side).items() if row in used}
+            lines = crossing_lines(rows, used, self._cone.unweighted(guess)) | {-1: scale}
+            multipliers = solved(lines, used, lambda j: ONE if j < 0 else ZERO) if scale else None
             if multipliers and all(self._is_closed(j, -w) for j, w in combination(rows, multipliers).items()):
                 self._forbid(multipliers)
         elif (rates := self._step(side, guess, guess.moving)) is not None:
             cost = sum((self._program.cost[j] * rate for j, rate in rates.items()), ZERO)
             price = cost if side[1] else -cost
-            is_met = any(prices[row] == price for prices in (self._prices, *self._kept))
-            if is_met or (self._follow(guess) and self._prices[row] == price):
+            reduced = self._program.cost[variable] - price
+            is_met = any(self._reduced(variable, prices) == reduced for prices in (self._prices, *self._kept))
+            if is_met or (self._follow(guess) and self._reduced(variable, self._prices) == reduced):
                 self.found[side] = price
 
     def _move_to(self, guess: StepGuess) -> None:
@@ -157,16 +165,16 @@ class _Derivatives:
         self._vertex = Vertex(self._program, Basis(tuple(np.sort(guess.basic).tolist())), self._start.x)
         primal_simplex(self._vertex)
 
-    def _by_pivots(self, side: RowSide, guess: StepGuess | None) -> None:
+    def _by_pivots(self, side: Side, guess: StepGuess | None) -> None:
         """The way that cannot fail: from the basis in hand if it serves, else from HiGHS's if that is optimal."""
-        outcome = pivot_toward(self._vertex, _direction(side), 0 if guess else math.inf)
+        outcome = pivot_toward(self._vertex, self._direction(side), 0 if guess else math.inf)
         if outcome is None and guess:
             self._move_to(guess)
-            outcome = pivot_toward(self._vertex, _direction(side))
+            outcome = pivot_toward(self._vertex, self._direction(side))
             self._hold(self._vertex.prices)
         self._settle(side, outcome)
 
-    def _open_sides(self) -> list[RowSide]:
+    def _open_sides(self) -> list[Side]:
         return [side for side in self._sides if side not in self.found]
 
     def _share(self, guess: StepGuess) -> bool:
@@ -175,7 +183,7 @@ class _Derivatives:
         if len(served) > _FEW_SIDES:
             self._move_to(guess)
             for side in served:
-                if (outcome := pivot_toward(self._vertex, _direction(side), 0)) is not None:
+                if (outcome := pivot_toward(self._vertex, self._direction(side), 0)) is not None:
                     self._settle(side, outcome)
             self._hold(self._vertex.prices)
             self._kept.append(self._prices)
@@ -183,25 +191,24 @@ class _Derivatives:
 
     def _together(self, upward: bool) -> None:
         """One LP for all open sides of this direction. On a network its prices, and often its basis, serve them all."""
-        rows = [row for row, way in self._open_sides() if way == upward]
-        while len(rows) > _FEW_SIDES and (guess := self._cone.solve(dict.fromkeys(rows, 1.0 if upward else -1.0))):
+        sides = [side for side in self._open_sides() if side[1] == upward]
+        while len(sides) > _FEW_SIDES and (guess := self._cone.solve(sides)):
             if guess.moving is None:
-                side = max(rows, key=lambda row: guess.prices[row] if upward else -guess.prices[row]), upward
+                sides.remove(side := self._cone.most_forbidden(guess, sides))
                 self._confirm(side, guess)
-                rows.remove(side[0])
             elif not self._share(guess):
                 if self._follow(guess):
                     self._kept.append(self._prices)
                 return
-            rows = [row for row in rows if (row, upward) not in self.found]
+            sides = [side for side in sides if side not in self.found]
 
-    def _guesses(self) -> dict[RowSide, StepGuess | None]:
+    def _guesses(self) -> dict[Side, StepGuess | None]:
         """One for each open side. Contradictions are confirmed as they come, as each settles many sides."""
         guesses, wait, misses = {}, 0, 0
         for side in tracked("looking for one-sided prices", self._open_sides()):
             if side in self.found:
                 continue
-            guesses[side] = guess = self._cone.solve({side[0]: 1.0 if side[1] else -1.0})
+            guesses[side] = guess = self._cone.solve([side])
             if guess and guess.moving is None:
                 self._confirm(side, guess)
             elif guess and wait:
@@ -211,28 +218,15 @@ class _Derivatives:
                 wait = misses = 0 if self._share(guess) else 2 * misses + 1
         return guesses
 
-    def _walk(self) -> None:
-        """Where a pivot or two nearly always do, they are quicker than HiGHS."""
-        patience = _PATIENCE
-        for side in tracked("walking to one-sided prices", self._sides):
-            if side in self.found:
-                continue
-            outcome = pivot_toward(self._vertex, _direction(side), _SHORT_WALK)
-            if outcome is not None:
-                self._settle(side, outcome)
-            patience += -1 if outcome is None else _REWARD
-            if patience <= 0:
-                return
-
-    def _settle(self, side: RowSide, outcome: Vector | Farkas | None) -> None:
+    def _settle(self, side: Side, outcome: Vector | Farkas | None) -> None:
         if isinstance(outcome, Farkas):
             self._forbid(outcome.multipliers)
         else:
-            self.found[side] = self._vertex.price(side[0])
+            self.found[side] = self._program.cost[side[0]] - self._vertex.reduced.get(side[0], ZERO)
 
-    def find(self) -> None:
+    def find(self) -> dict[Side, Bound]:
         """Steps are confirmed last. Prices that serve many show only once the infeasible sides are known."""
-        self._walk()
+
         for upward in (False, True):
             self._together(upward)
         guesses = self._guesses()
@@ -243,16 +237,31 @@ class _Derivatives:
                 self._confirm(side, guess)
             if side not in self.found:
                 self._by_pivots(side, guess)
+        return {side: self.found[side] for side in self._sides}
 
 
-def _direction(side: RowSide) -> Vector:
-    return {side[0]: ONE if side[1] else -ONE}
+def _entries(program: Program) -> int:
+    return sum(map(len, program.columns))
 
 
-def one_sided_prices(vertex: Vertex, sides: Sequence[RowSide]) -> dict[RowSide, Bound]:
-    """For each row and side, the derivative, or None if the program is infeasible there."""
-    if not sides:
+def _from_tied_rows(vertex: Vertex, sides: Sequence[Side]) -> dict[Side, Bound]:
+    """Of those sides that are quicker to settle there than in the whole program."""
+    reward = _SIDE_WORK + _SIDE_SHARE * _entries(vertex.program)
+    allowance = reward * (_FEW_SIDES + _RISKED * len(sides))
+    if (tied := tied_rows(vertex, {row for row, _ in sides}, allowance)) is None:
         return {}
-    derivatives = _Derivatives(vertex, sides)
-    derivatives.find()
-    return derivatives.found
+    steps, own = tied.program, {(tied.places[row], upward): (row, upward) for row, upward in sides}
+    changes = by_pivots(steps, list(own), allowance, reward)
+    if len(changes) < len(own) and _entries(steps) < _entries(vertex.program):
+        changes |= _Derivatives(Vertex(steps, steps.slack_basis), [side for side in own if side not in changes]).find()
+    # The costs there are the reduced costs, so its prices are counted from the vertex's.
+    return {
+        own[side]: None if change is None else vertex.price(own[side][0]) + change for side, change in changes.items()
+    }
+
+
+def one_sided_prices(vertex: Vertex, sides: Sequence[Side]) -> dict[Side, Bound]:
+    """For each row and side, the derivative, or None if the program is infeasible there."""
+    found = _from_tied_rows(vertex, sides) if sides else {}
+    rest = [side for side in sides if side not in found]
+    return found | _Derivatives(vertex, rest).find() if rest else found

@@ -10,7 +10,6 @@ from itertools import chain, product
 from typing import Any
 
 import numpy as np
-from flint import fmpq
 
 from minimaxlp.base.work import checkpoint, tracked
 from minimaxlp.lp.algebra.floats import Floats, Places, quotients, rounding
@@ -47,7 +46,7 @@ class _Tests:
     """A ratio test for each variable and direction, and a proven upper bound on each least ratio."""
 
     def __init__(self, room: Room, size: int) -> None:
-        self._room, self._upper_bounds = room, np.full((2, size), np.inf)
+        self.room, self._upper_bounds = room, np.full((2, size), np.inf)
         self._float_room = np.full((2, size), np.inf)
         for side, rooms in zip(self._float_room, room):
             side[list(rooms)] = 0
@@ -73,18 +72,10 @@ class _Tests:
         zeros = kept[is_zero & is_sure]
         firsts = zeros[np.unique(tests[zeros], return_index=True)[1]]
         for test, variable in zip(tests[firsts].tolist(), watched[firsts].tolist()):
-            if self._is_open(test, upward):
+            if (stop := self.reaches[test][upward]) is None or stop.distance:
                 self.reaches[test][upward] = Stop(ZERO, variable)
         rest = kept[~is_zero]
         return rest[np.argsort(lower_bounds[rest], kind="stable")]
-
-    def _is_open(self, test: int, upward: bool) -> bool:
-        stop = self.reaches[test][upward]
-        return stop is None or bool(stop.distance)
-
-    def count(self, test: int, watched: int, upward: bool, entry: fmpq, scale: fmpq) -> None:
-        if self._is_open(test, upward):
-            tighten(self.reaches[test], self._room, watched, entry, scale, upward)
 
 
 class _Tableau:
@@ -139,10 +130,12 @@ def _screened(vertex: Vertex, rooms: tuple[Room, Room]) -> Reaches:
             checkpoint()
             chosen = own.candidates(tests, watched, values, errors, upward)
             for place, k, j in zip(chosen.tolist(), basic[chosen].tolist(), resting[chosen].tolist()):
-                if place not in exact:
-                    exact[place] = dot(columns[j], block[k].values)
-                if entry := exact[place]:
-                    own.count(*((j, k) if own is primal else (k, j)), upward, entry, block[k].scale)
+                weights, scale = block[k]
+                if (entry := exact.get(place)) is None:
+                    entry = exact[place] = dot(columns[j], weights)
+                if entry:
+                    test, variable = (j, k) if own is primal else (k, j)
+                    tighten(own.reaches[test], own.room, variable, entry, scale, upward)
     return Reaches({j: primal.reaches[j] for j in tableau.resting}, {j: dual.reaches[j] for j in vertex.basic})
 
 

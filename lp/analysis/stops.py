@@ -28,7 +28,11 @@ class Reaches(NamedTuple):
 
 def tighten(reach: Reach, room: Room, watched: int, entry: fmpq, scale: fmpq, upward: bool) -> None:
     """Count one entry of the tableau in the ratio test for one direction."""
+    stop = reach[upward]
+    if stop and not stop.distance:
+        return
     if entry and (gap := room[is_positive(entry) != upward].get(watched)) is not None:
         distance = gap and (gap if scale is ONE else gap * scale) / abs(entry)
-        if (stop := reach[upward]) is None or distance < stop.distance:
+        # What floats could not discard is mostly a tie, and FLINT finds equality far sooner than order.
+        if stop is None or (distance != stop.distance and distance < stop.distance):
             reach[upward] = Stop(distance, watched)

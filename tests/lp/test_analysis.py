@@ -1,19 +1,16 @@
 """Ranges, tolerances and stability, held against brute force and against a dense test of the basis."""
 
 import math
-import random
 from fractions import Fraction as F
 from itertools import combinations, product
 
 import highspy
-import numpy as np
 import pytest
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
 import minimaxlp as mm
-from minimaxlp.lp.analysis import prices
 from support import CASES, TINY, amounts, boxes, brute_force, corners, models, rhs_of, small, value_at, with_costs
 
 FAR = F(10**6)
@@ -227,33 +224,3 @@ def test_ranges_agree_with_highs(name):
             assert [*map(float, result.rows[row].range)] == pytest.approx(
                 [ranging.row_bound_dn.value_[i], ranging.row_bound_up.value_[i]]
             )
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_one_sided_prices_of_a_degenerate_network_are_difference_quotients(seed):
-    """Its vertices are whole numbers, so the value is straight for half a unit."""
-    draw, size = np.random.default_rng(seed), 9
-    supply, demand = np.kron(np.eye(size), np.ones(size)), np.kron(np.ones(size), np.eye(size))
-    costs, caps = draw.integers(1, 30, size**2), 1 + (draw.random(size) < 0.2 * (seed % 2))
-    model = mm.Model.from_arrays(costs, supply, caps, demand, np.ones(size))
-    found = mm.sensitivity(model)
-    for i, row in enumerate(found.rows.values()):
-        for step, price in ((F(-1, 2), row.price_down), (F(1, 2), row.price_up)):
-            moved = mm.solve(model.with_rhs([own.rhs + step * (k == i) for k, own in enumerate(model.rows)]))
-            assert price == (moved.status if moved.status != "optimal" else (moved.objective - found.objective) / step)
-
-
-def test_one_basis_settles_many_one_sided_prices(monkeypatch):
-    """In a network with one short route in use, a little more demand costs the length of its shortest path."""
-    draw, size = random.Random(0), 60
-    arcs = {(i, j): draw.randint(1, 999) for i in range(size) for j in (i + 1, i + 2, i + 5) if j < size}
-    matrix = [[(j == node) - (i == node) for i, j in arcs] for node in range(1, size)]
-    model = mm.Model.from_arrays(list(arcs.values()), A_eq=matrix, b_eq=[1] + [0] * (size - 2))
-    lengths = {0: 0}
-    for node in range(1, size):
-        lengths[node] = min(lengths[i] + cost for (i, j), cost in arcs.items() if j == node)
-    shared, own = [], prices._Derivatives._share
-    monkeypatch.setattr(prices._Derivatives, "_walk", lambda _: None)
-    monkeypatch.setattr(prices._Derivatives, "_share", lambda *given: shared.append(own(*given)) or shared[-1])
-    assert [row.price_up for row in mm.sensitivity(model).rows.values()] == list(lengths.values())[1:]
-    assert shared[0]

@@ -1,0 +1,154 @@
+"""One-sided prices from the rows of the tableau whose basic variable stands at a bound.
+
+**Problem.** That of ``prices``: the cheapest step from an optimum, for many directions of the right-hand side.
+
+**Method.** A basic variable between its bounds can take any short step, so its row of the tableau limits nothing. The
+other rows are an LP of their own, which on real models is small and sparse, and has short numbers even where the prices
+have thousands of digits. Its whole tableau is kept, and in it each direction is a column, as a right-hand side acts as
+its slack would. So one dual pivot works on all directions, and after it each is tested by the signs in its column.
+
+**Why it is right.** Every number is exact, and dual pivots keep the reduced costs feasible. A basis in which a
+direction's column moves no variable out of its bounds is then optimal for it. A row that no variable can mend forbids
+every direction that breaks it. The pivots end, if not otherwise, when their allowance is spent.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from minimaxlp.base.work import checkpoint, tracked
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, is_positive, sparse, transposed
+from minimaxlp.lp.solver.program import Bound, Program
+from minimaxlp.lp.solver.simplex import least
+from minimaxlp.lp.solver.vertex import Vertex
+
+Side = tuple[int, bool]  # The right-hand side moves along this variable's column, up or down.
+
+_BITS_PER_ENTRY = 200  # Work is counted in entries updated, and one of this length counts twice.
+_WORK_PER_WEIGHT = 4  # Of finding an entry in a row of the inverse.
+
+
+class TiedRows(NamedTuple):
+    """The LP of steps, with the optimum's basis as its slacks, and the ``places`` in it of the optimum's variables."""
+
+    program: Program
+    places: dict[int, int]
+
+
+def tied_rows(vertex: Vertex, kept: set[int], allowance: float) -> TiedRows | None:
+    """Fixed variables are left out, unless they are to be ``kept``. None if the rows take more work than allowed."""
+    program, tied, inverse = vertex.program, vertex.degenerate_variables(), []
+    for variable in tracked("finding the rows that are tied", tied):
+        inverse.append(weights := vertex.inverse_row(variable))
+        allowance -= sum(_WORK_PER_WEIGHT + len(program.rows[row]) for row in weights.values)
+        if allowance < 0:
+            return None
+    columns: dict[int, Vector] = {variable: {} for variable in (*tied, *sorted(kept))}
+    for place, weights in enumerate(inverse):
+        for variable, entry in vertex.tableau_row(weights).reduced().items():
+            if variable in columns or not program.is_fixed(variable):
+                columns.setdefault(variable, {})[place] = entry
+    lower, upper = ([None if vertex.can_move(j, upward) else ZERO for j in columns] for upward in (False, True))
+    costs = [vertex.reduced.get(j, ZERO) for j in columns]
+    steps = Program(list(columns.values()), costs, lower, upper, [ZERO] * len(tied))
+    return TiedRows(steps, {variable: place for place, variable in enumerate(columns)})
+
+
+class _Tableau:
+    """By rows, each with a 1 for its basic variable. It starts from the slacks."""
+
+    def __init__(self, steps: Program, sides: Sequence[Side]) -> None:
+        self._cost, self._reduced = steps.cost, sparse(steps.cost)
+        self._can_move = [bound is None for bound in steps.lower], [bound is None for bound in steps.upper]
+        self._rows, self._basic = transposed(steps.columns, steps.height), list(range(steps.height))
+        # For each variable the rows that hold it, and some in which it has since cancelled.
+        self._crossing = [set(column) for column in steps.columns]
+        self.open_sides = set(sides)
+        self.found: dict[Side, Bound] = {}
+
+    def _column(self, variable: int) -> set[int]:
+        self._crossing[variable] = {k for k in self._crossing[variable] if variable in self._rows[k]}
+        return self._crossing[variable]
+
+    def broken_rows(self, side: Side) -> Iterator[int]:
+        """Those whose basic variable the side's step takes out of its bounds."""
+        variable, upward = side
+        for k in self._crossing[variable]:
+            rate = self._rows[k].get(variable)
+            if rate is not None and not self._can_move[is_positive(rate) == upward][self._basic[k]]:
+                yield k
+
+    def _close(self, side: Side, price: Bound) -> None:
+        """A fixed variable's column goes once both of its sides are known."""
+        variable, upward = side
+        self.found[side] = price
+        self.open_sides.remove(side)
+        is_fixed = not any(ways[variable] for ways in self._can_move)
+        if is_fixed and (variable, not upward) not in self.open_sides:
+            for k in self._column(variable):
+                del self._rows[k][variable]
+
+    def close_served(self, variables: set[int]) -> None:
+        """Of these variables' sides, those for which the basis is optimal."""
+        for side in [(j, upward) for j in variables for upward in (False, True)]:
+            if side in self.open_sides and next(self.broken_rows(side), None) is None:
+                self._close(side, self._cost[side[0]] - self._reduced.get(side[0], ZERO))
+
+    def _close_forbidden(self, k: int, must_rise: bool) -> None:
+        for side in [(j, is_positive(rate) != must_rise) for j, rate in self._rows[k].items()]:
+            if side in self.open_sides:
+                self._close(side, None)
+
+    def _entering(self, k: int, must_rise: bool) -> int | None:
+        """By the dual ratio test, and among ties the one that causes the least fill."""
+        row, reduced, leaving = self._rows[k], self._reduced, self._basic[k]
+        candidates = [
+            j for j, rate in row.items() if self._can_move[is_positive(rate) != must_rise][j] and j != leaving
+        ]
+        ties = [j for j in candidates if j not in reduced]
+        ties = ties or least((j, abs(reduced[j] / row[j])) for j in candidates)[0]
+        return min(ties, key=lambda j: len(self._crossing[j]), default=None)
+
+    def _pivot(self, k: int, entering: int) -> None:
+        inverse, column = ONE / self._rows[k][entering], self._column(entering)
+        row = self._rows[k] = {j: rate * inverse for j, rate in self._rows[k].items()}
+        if entering in self._reduced:
+            add_multiple(self._reduced, -self._reduced[entering], row)
+        for other in column - {k}:
+            add_multiple(self._rows[other], -self._rows[other][entering], row)
+        for variable in row:
+            self._crossing[variable] |= column
+        self._basic[k], self._crossing[entering] = entering, {k}
+
+    def settle(self, side: Side, allowance: float) -> float:
+        """Pivot until the side is closed, with those that its basis serves too. Returns the allowance that is left."""
+        changed = {side[0]}
+        while broken := list(self.broken_rows(side)):
+            checkpoint()
+            k = min(broken, key=lambda k: len(self._rows[k]))
+            row = self._rows[k]
+            must_rise = is_positive(row[side[0]]) != side[1]
+            if (entering := self._entering(k, must_rise)) is None:
+                self._close_forbidden(k, must_rise)
+                break
+            allowance -= len(row) * len(self._column(entering)) * (1 + row[entering].height_bits() / _BITS_PER_ENTRY)
+            if allowance < 0:
+                break
+            changed.update(row)
+            self._pivot(k, entering)
+        self.close_served(changed)
+        return allowance
+
+
+def by_pivots(steps: Program, sides: Sequence[Side], allowance: float, reward: float) -> dict[Side, Bound]:
+    """The prices of as many sides as the ``allowance`` of work lasts for. Each gives the ``reward`` back to it."""
+    tableau, left = _Tableau(steps, sides), allowance
+    # Neighbouring sides mostly share their pivots, but the two of one row have none in common.
+    for side in tracked(
+        "pivoting to one-sided prices", sorted(sides, key=lambda side: (side[1], len(list(tableau.broken_rows(side)))))
+    ):
+        if side in tableau.open_sides:
+            known = len(tableau.found)
+            if (left := tableau.settle(side, left)) < 0:
+                break
+            left = min(left + reward * (len(tableau.found) - known), allowance)
+    return tableau.found

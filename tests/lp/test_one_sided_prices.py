@@ -1,0 +1,101 @@
+"""One-sided prices against difference quotients of exact solves, by each of the ways that find them."""
+
+import random
+from fractions import Fraction as F
+
+import numpy as np
+import pytest
+
+import minimaxlp as mm
+from minimaxlp.lp.analysis import prices
+
+WAYS = ["pivots", "HiGHS on the tied rows", "HiGHS on all rows", "pivots that run out"]
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    """The height of each program that was handed to HiGHS."""
+    heights, own = [], prices._Derivatives.find
+    monkeypatch.setattr(prices._Derivatives, "find", lambda self: heights.append(self._program.height) or own(self))
+    return heights
+
+
+def force(way, monkeypatch):
+    pivots, entries = prices.by_pivots, prices._entries
+    if way == "HiGHS on all rows":
+        monkeypatch.setattr(prices, "tied_rows", lambda *_: None)
+    elif way != "pivots":
+        allowance = 60 if way == "pivots that run out" else 0
+        monkeypatch.setattr(prices, "by_pivots", lambda steps, sides, *_: pivots(steps, sides, allowance, 0))
+        monkeypatch.setattr(prices, "_entries", lambda program: entries(program) if any(program.rhs) else 0)
+
+
+def assert_difference_quotients(model, step):
+    found = mm.sensitivity(model)
+    for i, row in enumerate(found.rows.values()):
+        for shift, price in ((-step, row.price_down), (step, row.price_up)):
+            moved = mm.solve(model.with_rhs([own.rhs + shift * (k == i) for k, own in enumerate(model.rows)]))
+            assert price == (moved.status if moved.status != "optimal" else (moved.objective - found.objective) / shift)
+
+
+def assert_took(way, searches, model):
+    assert (searches == []) == (way == "pivots")
+    assert all((height == len(model.rows)) == (way == "HiGHS on all rows") for height in searches)
+
+
+@pytest.mark.parametrize(("seed", "way"), [(0, "pivots"), (0, "HiGHS on all rows"), *((1, way) for way in WAYS)])
+def test_an_assignment(seed, way, searches, monkeypatch):
+    """Its vertices are whole numbers, so the value is straight for half a unit."""
+    force(way, monkeypatch)
+    draw, size = np.random.default_rng(seed), 9
+    supply, demand = np.kron(np.eye(size), np.ones(size)), np.kron(np.ones(size), np.eye(size))
+    costs, caps = draw.integers(1, 30, size**2), 1 + (draw.random(size) < 0.2 * (seed % 2))
+    model = mm.Model.from_arrays(costs, supply, caps, demand, np.ones(size))
+    assert_difference_quotients(model, F(1, 2))
+    assert_took(way, searches, model)
+
+
+def degenerate_model(seed, height=12, width=14):
+    """Most rows pass through a point at which most columns stand at a bound, and the costs make it optimal."""
+    draw = np.random.default_rng(seed)
+    matrix = draw.integers(-9, 10, (height, width)) * (draw.random((height, width)) < 0.4)
+    x = draw.choice([0, 0, 0, 1, 3], width)
+    slack = np.where(np.arange(height) < height - 3, 0, 5)
+    y = -draw.integers(0, 4, height) * (slack == 0)
+    costs = y @ matrix + draw.integers(0, 5, width) * np.select([x == 0, x == 3], [1, -1])
+    rhs, sign = matrix @ x + slack, (-1) ** seed
+    return mm.Model.from_arrays(sign * costs, matrix[3:], rhs[3:], matrix[:3], rhs[:3], (0, 3), maximize=sign < 0)
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("seed", range(2))
+def test_equations_and_bounds_that_meet_in_one_point(seed, way, searches, monkeypatch):
+    force(way, monkeypatch)
+    model = degenerate_model(seed)
+    assert_difference_quotients(model, F(1, 10**30))
+    assert_took(way, searches, model)
+
+
+def test_a_few_rows_have_the_prices_of_the_whole():
+    model = degenerate_model(4)
+    whole = mm.sensitivity(model).rows
+    for name in model.row_names:
+        row = mm.sensitivity(model, rows=[name]).rows[name]
+        assert (row.price_down, row.price_up) == (whole[name].price_down, whole[name].price_up)
+
+
+@pytest.mark.parametrize("way", ["pivots", "HiGHS on all rows"])
+def test_one_basis_settles_many(way, monkeypatch):
+    """In a network with one short route in use, a little more demand costs the length of its shortest path."""
+    force(way, monkeypatch)
+    draw, size = random.Random(0), 60
+    arcs = {(i, j): draw.randint(1, 999) for i in range(size) for j in (i + 1, i + 2, i + 5) if j < size}
+    matrix = [[(j == node) - (i == node) for i, j in arcs] for node in range(1, size)]
+    model = mm.Model.from_arrays(list(arcs.values()), A_eq=matrix, b_eq=[1] + [0] * (size - 2))
+    lengths = {0: 0}
+    for node in range(1, size):
+        lengths[node] = min(lengths[i] + cost for (i, j), cost in arcs.items() if j == node)
+    shared, own = [], prices._Derivatives._share
+    monkeypatch.setattr(prices._Derivatives, "_share", lambda *given: shared.append(own(*given)) or shared[-1])
+    assert [row.price_up for row in mm.sensitivity(model).rows.values()] == list(lengths.values())[1:]
+    assert shared[:1] == ([] if way == "pivots" else [True])
