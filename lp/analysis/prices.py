@@ -39,6 +39,7 @@ from minimaxlp.lp.solver.simplex import Farkas, PivotRule, dual_pivot, primal_si
 from minimaxlp.lp.solver.vertex import Vertex
 
 _FEW_SIDES = 8  # With no more than these, an LP or a factorisation that serves them all does not pay.
+_MANY_SIDES = 200  # In a network with more, that LP is quicker than any pivots in fractions.
 _TESTS_PER_SOLVE = 8  # So many sides are tested against a basis in the time of one side's own LP.
 # A side's LP and its confirmation take as long as a pivot on so many entries, and on this share of the matrix.
 _SIDE_WORK, _SIDE_SHARE = 2000, 0.1
@@ -244,8 +245,14 @@ def _entries(program: Program) -> int:
     return sum(map(len, program.columns))
 
 
+def _is_network(program: Program) -> bool:
+    return all(len(column) <= 2 and all(abs(value) == ONE for value in column.values()) for column in program.columns)
+
+
 def _from_tied_rows(vertex: Vertex, sides: Sequence[Side]) -> dict[Side, Bound]:
     """Of those sides that are quicker to settle there than in the whole program."""
+    if not sides or (len(sides) > _MANY_SIDES and _is_network(vertex.program)):
+        return {}
     reward = _SIDE_WORK + _SIDE_SHARE * _entries(vertex.program)
     allowance = reward * (_FEW_SIDES + _RISKED * len(sides))
     if (tied := tied_rows(vertex, {row for row, _ in sides}, allowance)) is None:
@@ -262,6 +269,6 @@ def _from_tied_rows(vertex: Vertex, sides: Sequence[Side]) -> dict[Side, Bound]:
 
 def one_sided_prices(vertex: Vertex, sides: Sequence[Side]) -> dict[Side, Bound]:
     """For each row and side, the derivative, or None if the program is infeasible there."""
-    found = _from_tied_rows(vertex, sides) if sides else {}
+    found = _from_tied_rows(vertex, sides)
     rest = [side for side in sides if side not in found]
     return found | _Derivatives(vertex, rest).find() if rest else found

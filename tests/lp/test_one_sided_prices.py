@@ -84,11 +84,10 @@ def test_a_few_rows_have_the_prices_of_the_whole():
         assert (row.price_down, row.price_up) == (whole[name].price_down, whole[name].price_up)
 
 
-@pytest.mark.parametrize("way", ["pivots", "HiGHS on all rows"])
-def test_one_basis_settles_many(way, monkeypatch):
+@pytest.mark.parametrize(("size", "bases_from_highs"), [(60, []), (250, [True])])
+def test_one_basis_settles_many(size, bases_from_highs, monkeypatch):
     """In a network with one short route in use, a little more demand costs the length of its shortest path."""
-    force(way, monkeypatch)
-    draw, size = random.Random(0), 60
+    draw = random.Random(0)
     arcs = {(i, j): draw.randint(1, 999) for i in range(size) for j in (i + 1, i + 2, i + 5) if j < size}
     matrix = [[(j == node) - (i == node) for i, j in arcs] for node in range(1, size)]
     model = mm.Model.from_arrays(list(arcs.values()), A_eq=matrix, b_eq=[1] + [0] * (size - 2))
@@ -98,4 +97,4 @@ def test_one_basis_settles_many(way, monkeypatch):
     shared, own = [], prices._Derivatives._share
     monkeypatch.setattr(prices._Derivatives, "_share", lambda *given: shared.append(own(*given)) or shared[-1])
     assert [row.price_up for row in mm.sensitivity(model).rows.values()] == list(lengths.values())[1:]
-    assert shared[:1] == ([] if way == "pivots" else [True])
+    assert shared[:1] == bases_from_highs
