@@ -10,6 +10,7 @@ one where a value or a reduced cost that the scenario moves is about zero. What 
 end exactly.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -103,7 +104,8 @@ class Checker:
         demand = multipliers * rhs
         return demand.sum(axis=0) - TIE * np.abs(demand).sum(axis=0) > self._reach(multipliers)
 
-    def any_contradicts(self, multipliers: Floats, rhs: Floats) -> Flags:
-        """The same test, of every set of multipliers on every scenario."""
-        demands = multipliers.T @ rhs - TIE * (np.abs(multipliers).T @ np.abs(rhs))
-        return (demands > self._reach(multipliers)[:, None]).any(axis=0)
+    def any_contradicts(self, multipliers: Floats, sides: Iterable[Floats]) -> Flags:
+        """The same test, of every set of multipliers on every scenario. Their right-hand sides come in blocks."""
+        lines, reaches = sparse.csr_array(multipliers.T), self._reach(multipliers)[:, None]
+        margins = TIE * abs(lines)
+        return np.concatenate([(lines @ rhs - margins @ np.abs(rhs) > reaches).any(axis=0) for rhs in sides])

@@ -113,7 +113,7 @@ class FloatSolver:
         """Which of these scenarios some line of ``multipliers`` shows to be infeasible."""
         by_column = np.ascontiguousarray(multipliers.T)
         sides = (self._rhs(self._values[part]).T for part in _parts(indices, _SCREENED_AT_ONCE))
-        return np.concatenate([self._checker.any_contradicts(by_column, rhs) for rhs in sides])
+        return self._checker.any_contradicts(by_column, sides)
 
     def _batch(
         self, propose: Callable[[Floats, Floats | None], Proposals], indices: Places, judge: Judge | None = None

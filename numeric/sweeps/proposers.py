@@ -112,7 +112,8 @@ class KnownBasis:
         rooms += NOISE * np.abs(self.x).max()
         # Few bounds can be reached at all.
         may_fail = rooms + np.minimum(rates * ends[0], rates * ends[1]).sum(axis=1) < 0
-        return (values @ rates[may_fail].T >= -rooms[may_fail]).all(axis=1)
+        # After a dense product the threads of BLAS spin for a while, on the cores that the solvers need.
+        return (sparse.csr_array(rates[may_fail]) @ values.T >= -rooms[may_fail, None]).all(axis=0)
 
     def __call__(self, rhs: Floats, costs: Floats | None) -> Proposals:
         found, left = Proposals.blank(len(rhs), len(self._basic), len(self.x)), (rhs - self._used).T
