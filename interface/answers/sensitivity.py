@@ -12,6 +12,7 @@ from minimaxlp.lp.algebra.vectors import ZERO, fraction, is_positive
 from minimaxlp.lp.analysis.prices import one_sided_prices
 from minimaxlp.lp.analysis.ranging import reaches
 from minimaxlp.lp.analysis.stops import Reach, Stop
+from minimaxlp.lp.analysis.tied_rows import Side
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import Extended
 from minimaxlp.lp.solver.vertex import Vertex
@@ -41,16 +42,17 @@ class _Analysis:
         self, own: Fraction, value: fmpq, slope: fmpq, stop: Stop | None, side: int
     ) -> tuple[Extended, Extended, str | None]:
         if stop is None:
-            return (
-                side * math.inf,
-                (side if is_positive(slope) else -side) * math.inf if slope else self.objective,
-                None,
-            )
-        if not stop.distance:
-            return own, self.objective, self._names[stop.variable]
-        step = stop.distance if side > 0 else -stop.distance
+            objective = (side if is_positive(slope) else -side) * math.inf if slope else self.objective
+            return side * math.inf, objective, None
+        distance, variable = stop
+        if not distance:
+            return own, self.objective, self._names[variable]
+        step = distance if side > 0 else -distance
         objective = fraction(self._objective + slope * step) if slope else self.objective
-        return fraction(value + step), objective, self._names[stop.variable]
+        return fraction(value + step if value else step), objective, self._names[variable]
+
+    def _in_own_sense(self, value: fmpq) -> fmpq:
+        return -value if self._model.maximize else value
 
     def _range(self, own: Fraction, value: fmpq, slope: fmpq, reach: Reach) -> Range:
         """Of a number that has this ``value``, and in which the objective has this ``slope``."""
@@ -58,21 +60,22 @@ class _Analysis:
         return (low[0], high[0]), (low[1], high[1]), (low[2], high[2])
 
     def rows(self, indices: Sequence[int]) -> FrozenDict[str, RowSensitivity]:
-        model, sign, rows = self._model, self._model.sign, {}
+        model, rows = self._model, {}
         # A right-hand side acts as its slack would, with the opposite sign.
         reach = {index: self._reaches.of_values[index][::-1] for index in indices}
         # Where the basis holds for a step to one side, its price is the derivative there.
         blocked = [(i, up) for up in (False, True) for i in indices if (stop := reach[i][up]) and not stop.distance]
-        derivatives, (activity, slack) = (
-            one_sided_prices(self._vertex, blocked),
-            activities(model, self._program, self._vertex.x),
-        )
+        derivatives: dict[Side, Fraction | str] = {
+            side: "infeasible" if slope is None else fraction(self._in_own_sense(slope))
+            for side, slope in one_sided_prices(self._vertex, blocked).items()
+        }
+        activity, slack = activities(model, self._program, self._vertex.x)
         for index in indices:
-            row, price = model.rows[index], self._vertex.price(index)
-            own, slopes = fraction(sign * price), (derivatives.get((index, up), price) for up in (False, True))
-            down, up = ("infeasible" if s is None else own if s is price else fraction(sign * s) for s in slopes)
+            row, price = model.rows[index], self._in_own_sense(self._vertex.price(index))
+            own = fraction(price)
+            down, up = derivatives.get((index, False), own), derivatives.get((index, True), own)
             limits = -math.inf if row.lower is None else row.lower, math.inf if row.upper is None else row.upper
-            ends = self._range(row.rhs, self._program.rhs[index], sign * price, reach[index])
+            ends = self._range(row.rhs, self._program.rhs[index], price, reach[index])
             used, spare = activity[row.name], slack[row.name]
             binding = (None, None) if spare else (used, _shifted(ends[0], self._vertex.x[index]))
             rows[row.name] = RowSensitivity(row.rhs, own, down, up, *ends, used, spare, limits, *binding)
@@ -81,20 +84,22 @@ class _Analysis:
     def _bound_reach(self, variable: int) -> Reach | None:
         """A bound cannot pass the other one. Those of a fixed column move together."""
         x, lower, upper = self._vertex.x[variable], self._program.lower[variable], self._program.upper[variable]
-        if x != lower and x != upper:
+        at_lower, at_upper = lower is not None and x == lower, upper is not None and x == upper
+        if not at_lower and not at_upper:
             return None
         if variable in self._vertex.position:
-            return [Stop(ZERO, variable) if x == upper else None, Stop(ZERO, variable) if x == lower else None]
+            return [Stop(ZERO, variable) if at_upper else None, Stop(ZERO, variable) if at_lower else None]
         reach = list(self._reaches.of_values[variable])
-        if lower is not None and upper is not None and lower != upper:
-            stop, width = reach[x == lower], upper - lower
-            reach[x == lower] = stop if stop and stop.distance <= width else Stop(width, variable)
+        if lower is not None and upper is not None and at_lower != at_upper:
+            stop, width = reach[at_lower], upper - lower
+            reach[at_lower] = stop if stop and stop.distance <= width else Stop(width, variable)
         return reach
 
     def column(self, index: int) -> ColumnSensitivity:
-        column, sign, j = self._model.columns[index], self._model.sign, len(self._model.rows) + index
-        x, reduced = self._vertex.x[j], sign * self._vertex.reduced.get(j, ZERO)
-        costs = self._range(column.cost, sign * self._program.cost[j], x, self._reaches.of_costs[j][::sign])
+        column, j = self._model.columns[index], len(self._model.rows) + index
+        x, reduced = self._vertex.x[j], self._in_own_sense(self._vertex.reduced.get(j, ZERO))
+        cost_reach = self._reaches.of_costs[j][:: self._model.sign]
+        costs = self._range(column.cost, self._in_own_sense(self._program.cost[j]), x, cost_reach)
         own, reach = fraction(x), self._bound_reach(j)
         bounds = (None, None, None) if reach is None else self._range(own, x, reduced, reach)
         return ColumnSensitivity(column.cost, own, fraction(reduced), *costs, *bounds)

@@ -1,9 +1,11 @@
 """All rows of a basis's exact inverse, by one solve.
 
 A solve only adds multiples of its right-hand side's entries to each other, so those may as well be whole vectors. With
-``t**i`` as the entry of row i, the solution is a polynomial for each position, whose coefficients are that row of the
-inverse. FLINT keeps a polynomial sparse and over one denominator. So each step works on a whole row in C and takes a
-few gcds, where a solve for each row takes one for each entry.
+the i-th unit vector as the entry of row i, the solution holds that row of the inverse for each position.
+
+Long rows of long numbers are written as polynomials, with ``t**i`` for the unit vector. FLINT keeps a polynomial sparse
+and over one denominator. So each step works on a whole row in C and takes a few gcds, and not one for each entry.
+Other rows stay dictionaries, since reading a polynomial's terms would cost more than it saves.
 """
 
 from collections.abc import Iterator
@@ -13,13 +15,41 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from minimaxlp.lp.algebra.factor import Factor
-from minimaxlp.lp.algebra.vectors import ONE, Scaled
+from minimaxlp.lp.algebra.vectors import ONE, Scaled, Vector, add_multiple
 
 _SAMPLED = 8  # Rows that tell the size of all.
-_FEW_ENTRIES = 12  # Rows that are shorter in the mean are quicker to solve for than to read off a polynomial.
 _MOST_BITS = 2**32  # A larger inverse is not held at once.
 _ENTRY_BITS = 128  # Beside its digits.
+_MOST_ENTRIES = 2_000_000  # In dictionaries, which take a hundred bytes for each.
+_FEW_ENTRIES = 20  # A row with fewer is short.
 _SHORT_BITS = 50  # Up to here a gcd is too cheap to be worth avoiding.
+
+
+class _Multiple:
+    """``factor * entries``, with the arithmetic that a solve asks of a number. The entries never change."""
+
+    __slots__ = "entries", "factor"
+
+    def __init__(self, factor: fmpq, entries: Vector) -> None:
+        self.factor, self.entries = factor, entries
+
+    def __neg__(self) -> "_Multiple":
+        return _Multiple(-self.factor, self.entries)
+
+    def __mul__(self, factor: fmpq) -> "_Multiple":
+        return _Multiple(self.factor * factor, self.entries)
+
+    def __truediv__(self, divisor: fmpq) -> "_Multiple":
+        return _Multiple(self.factor / divisor, self.entries)
+
+    def __add__(self, other: "_Multiple") -> "_Multiple":
+        total = self.expanded()
+        add_multiple(total, other.factor, other.entries)
+        return _Multiple(ONE, total)
+
+    def expanded(self) -> Vector:
+        factor = self.factor
+        return dict(self.entries) if factor == ONE else {i: value * factor for i, value in self.entries.items()}
 
 
 def _vector(polynomial: fmpq_mpoly) -> Scaled:
@@ -30,17 +60,20 @@ def _vector(polynomial: fmpq_mpoly) -> Scaled:
     return Scaled(dict(zip(powers, (polynomial if scale is ONE else polynomial * scale).coeffs())), scale)
 
 
-def _suits_polynomials(factor: Factor, height: int) -> bool:
-    sample = [factor.solve_transposed({k: ONE}).values for k in range(0, height, height // _SAMPLED + 1)]
-    bits = sum(value.height_bits() + _ENTRY_BITS for row in sample for value in row.values())
-    return sum(map(len, sample)) >= _FEW_ENTRIES * len(sample) and bits * height <= _MOST_BITS * len(sample)
+def _solved(factor: Factor, units: list[Any]) -> Iterator[Any]:
+    rows = factor.solve(dict(enumerate(units))).values
+    return map(rows.pop, range(len(units)))
 
 
 def inverse_rows(factor: Factor, height: int) -> Iterator[Scaled]:
-    """By position. One solve for each, where they are short, or too long for memory, or elimination fills too much."""
-    if not _suits_polynomials(factor, height) or not factor.prepare_for_vectors():
+    """By position. One solve for each, where all together would not fit in memory or elimination fills in too much."""
+    sample = [factor.solve_transposed({k: ONE}).values for k in range(0, height, height // _SAMPLED + 1)]
+    bits = [value.height_bits() for row in sample for value in row.values()]
+    length, mean_bits = len(bits) / len(sample), sum(bits) / len(bits)
+    if height * length * (mean_bits + _ENTRY_BITS) > _MOST_BITS or not factor.prepare_for_vectors():
         return (factor.solve_transposed({position: ONE}) for position in range(height))
+    if (length < _FEW_ENTRIES or mean_bits < _SHORT_BITS) and height * length <= _MOST_ENTRIES:
+        units = [_Multiple(ONE, {row: ONE}) for row in range(height)]
+        return (Scaled(row.expanded()) for row in _solved(factor, units))
     unknown = fmpq_mpoly_ctx.get(("t", 1)).gen(0)
-    identity: dict[int, Any] = {row: unknown**row for row in range(height)}
-    rows: dict[int, Any] = factor.solve(identity).values
-    return (_vector(rows.pop(position)) for position in range(height))
+    return map(_vector, _solved(factor, [unknown**row for row in range(height)]))

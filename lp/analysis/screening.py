@@ -5,7 +5,7 @@ off by less than ``(n + 6)·2⁻⁵²`` times the sum of the terms' sizes, as lo
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, product
 from typing import Any
 
@@ -34,11 +34,11 @@ def _floats(vector: Scaled) -> Iterator[float]:
     return map(float, values.values()) if scale is ONE else quotients(values.values(), scale)
 
 
-def _rounded(vectors: Sequence[Scaled]) -> tuple[Places, Places, Floats]:
-    """Each entry's vector, its index there, and its value."""
-    values = np.fromiter(chain.from_iterable(map(_floats, vectors)), float)
-    indices = np.fromiter(chain.from_iterable(vector for vector, _ in vectors), np.int64, len(values))
-    owners = np.repeat(np.arange(len(vectors)), [len(vector) for vector, _ in vectors])
+def _rounded(vectors: Sequence[Vector], floats: Iterable[float] | None = None) -> tuple[Places, Places, Floats]:
+    """Each entry's vector, its index there, and its value. ``floats`` gives the values of vectors that are scaled."""
+    values = np.fromiter(floats or map(float, chain.from_iterable(map(dict.values, vectors))), float)
+    indices = np.fromiter(chain.from_iterable(vectors), np.int64, len(values))
+    owners = np.repeat(np.arange(len(vectors)), list(map(len, vectors)))
     return owners, indices, _in_range(values)
 
 
@@ -50,7 +50,7 @@ class _Tests:
         self._float_room = np.full((2, size), np.inf)
         for side, rooms in zip(self._float_room, room):
             side[list(rooms)] = 0
-            _, indices, values = _rounded([Scaled({j: gap for j, gap in rooms.items() if gap})])
+            _, indices, values = _rounded([{j: gap for j, gap in rooms.items() if gap}])
             side[indices] = values
         self.reaches: dict[int, Reach] = defaultdict(lambda: [None, None])
 
@@ -82,7 +82,7 @@ class _Tableau:
     def __init__(self, vertex: Vertex) -> None:
         self._vertex, columns = vertex, vertex.program.columns
         self.resting = [j for j in range(len(columns)) if j not in vertex.position]
-        owners, rows, values = _rounded([Scaled(columns[j]) for j in self.resting])
+        owners, rows, values = _rounded([columns[j] for j in self.resting])
         order = np.argsort(rows, kind="stable")
         self._variables, self._values = np.array(self.resting, np.int64)[owners[order]], values[order]
         self._counts = np.bincount(rows, minlength=len(vertex.basic))
@@ -105,7 +105,8 @@ class _Tableau:
 
     def entries(self, block: dict[int, Scaled]) -> tuple[Places, Any, Any, Any]:
         """The basic and the non-basic variable of each entry, its value and its error."""
-        owners, rows, weights = _rounded(list(block.values()))
+        floats = chain.from_iterable(map(_floats, block.values()))
+        owners, rows, weights = _rounded([row.values for row in block.values()], floats)
         counts = self._counts[rows]
         places = np.arange(counts.sum()) + np.repeat(self._starts[rows] - np.cumsum(counts) + counts, counts)
         terms = np.repeat(weights, counts) * self._values[places]

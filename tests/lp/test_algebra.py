@@ -28,7 +28,7 @@ def dense(columns, height):
     return fmpq_mat([[column.get(i, ZERO) for column in columns] for i in range(height)])
 
 
-@pytest.mark.parametrize("way", ["together", "together after lifting", "too large", "too full"])
+@pytest.mark.parametrize("way", ["together", "together after lifting", "as dictionaries", "too large", "too full"])
 def test_the_rows_of_an_inverse(way, monkeypatch):
     draw, height = random.Random(0), 30
     columns = random_columns(draw, height, height, 0.08)
@@ -36,13 +36,17 @@ def test_the_rows_of_an_inverse(way, monkeypatch):
         monkeypatch.setattr(factor, "_LIFTING_START", -(10**9))
     if way in ("too large", "too full"):
         monkeypatch.setattr(*((inverse, "_MOST_BITS") if way == "too large" else (factor, "_LIFTING_ALL")), 0)
+    monkeypatch.setattr(inverse, "_SHORT_BITS", 10**6 if way == "as dictionaries" else 0)
+    monkeypatch.setattr(inverse, "_FEW_ENTRIES", 0)
     factors, columns[3] = Factor(columns, height), {i: fmpq(i + 1, 7) for i in range(height)}
     factors.replace(3, factors.solve(columns[3]).reduced())
     unpacked, own = [], inverse._vector
     monkeypatch.setattr(inverse, "_vector", lambda row: unpacked.append(row) or own(row))
+    together, solved = [], inverse._solved
+    monkeypatch.setattr(inverse, "_solved", lambda *given: together.append(True) or solved(*given))
     rows = [row.reduced() for row in inverse.inverse_rows(factors, height)]
     assert rows == list(map(sparse, dense(columns, height).inv().tolist()))
-    assert bool(unpacked) == way.startswith("together")
+    assert (bool(together), bool(unpacked)) == (not way.startswith("too"), way.startswith("together"))
 
 
 @given(st.integers(0, 999), st.sampled_from([2, 32]), st.sampled_from([0, 10**6]))
