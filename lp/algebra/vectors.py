@@ -95,6 +95,8 @@ def dot(left: Mapping[int, fmpq], right: Mapping[int, fmpq]) -> fmpq:
 
 def less_products(values: Sequence[fmpq], vectors: Sequence[Vector], weights: Vector) -> Vector:
     """Each value less its vector's ``dot`` with the weights."""
+    if not weights:
+        return sparse(values)
     differences = {}
     for place, (total, vector) in enumerate(zip(values, vectors)):
         for index in vector:

@@ -4,21 +4,29 @@
 polyhedron, and the limits used by a vertex of it are irreducible (Gleeson and Ryan, 1990): their normals have just one
 linear dependence, so any fewer are independent, and independent constraints can always be met. The least sum of
 multipliers tends to use few. Last, a row is dropped wherever the rest conflict with the help of any of the model's
-bounds.
+bounds. Most rows are needed, and a point that meets all the others shows that. HiGHS finds it, and fractions confirm
+it.
 """
 
 from collections.abc import Collection
 
+import numpy as np
 from flint import fmpq
 
 from minimaxlp.base.work import tracked
-from minimaxlp.lp.algebra.vectors import ONE, ZERO, add_multiple, combination
-from minimaxlp.lp.solver.driver import resolved, solve_program
+from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.algebra.recovery import crossing_lines, solved
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, add_multiple, combination, sparse
+from minimaxlp.lp.solver.driver import FEW_ROWS, is_feasible, resolved, solve_program
+from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Program, Variable
 from minimaxlp.lp.solver.simplex import Farkas
 from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.solver.warm import WarmProgram
 
 _WEIGHT_OF_A_BOUND = fmpq(1, 16)  # A planner would rather read a bound than a row.
+_AT_BOUND = 1e-11  # A value of HiGHS's that is so near a bound is taken to stand there. A wrong guess only fails.
+_PATIENCE = 8  # Once so many more of its points have failed than held, the conflict is too slight for floats.
 
 
 def _part(program: Program, rows: Collection[int]) -> Program:
@@ -69,16 +77,60 @@ def _size(program: Program, farkas: Farkas) -> tuple[int, int]:
     return len(farkas.multipliers), len(combination(program.rows, farkas.multipliers))
 
 
+class _Points:
+    """Points that meet all rows of a program but a few, from a warm HiGHS. ``basis`` is its last."""
+
+    def __init__(self, part: Program) -> None:
+        self._rounded, self._rows = FloatProgram.of(part), np.arange(part.height)
+        self._solver, self.basis = WarmProgram(self._rounded), part.slack_basis
+        self.patience = _PATIENCE
+
+    def _is_confirmed(self, freed: Program, values: Floats) -> bool:
+        """Basic columns that stand at a bound are no unknowns, which mostly leaves far less to solve than the basis."""
+        height, x, unknowns = freed.height, freed.resting_values(self.basis.at_upper), []
+        at_lower, at_upper = (
+            [False] * height + (np.abs(values - side[height:]) <= _AT_BOUND).tolist()
+            for side in (self._rounded.lower, self._rounded.upper)
+        )
+        for j in self.basis.basic:
+            if at_lower[j] or at_upper[j] or freed.is_fixed(j):
+                x[j] = freed.resting_value(j, at_upper[j])
+            else:
+                x[j] = ZERO
+                unknowns.append(j)
+        used = combination(freed.columns, sparse(x))
+        found = solved(crossing_lines(freed.columns, unknowns), unknowns, lambda i: freed.rhs[i] - used.get(i, ZERO))
+        return found is not None and is_feasible(freed, [found.get(j, value) for j, value in enumerate(x)])
+
+    def has_one(self, freed: Program, dropped: list[int]) -> bool:
+        """For the program without those rows. Only a yes is certain."""
+        lower, upper = self._rounded.lower[self._rows], self._rounded.upper[self._rows]
+        lower[dropped], upper[dropped] = -np.inf, np.inf
+        self._solver.set_slack_bounds(self._rows, lower, upper)
+        if (values := self._solver.solve()) is None or (basis := self._solver.basis) is None:
+            return False
+        self.basis = basis
+        is_confirmed = self._is_confirmed(freed, values)
+        self.patience += 1 if is_confirmed else -1
+        return is_confirmed
+
+
 def _without_needless_rows(program: Program, rows: list[int]) -> list[int]:
     part, kept = _part(program, rows), set(range(len(rows)))
-    near = part.slack_basis
+    points, near = _Points(part) if len(rows) > FEW_ROWS else None, part.slack_basis
     for row in tracked("reducing the conflict", range(len(rows))):
-        if row in kept and len(kept) > 1:
-            freed = part.with_bounds(dict.fromkeys({row, *range(len(rows))} - (kept - {row}), (None, None)))
-            if isinstance(outcome := resolved(freed, near), Farkas):
-                kept = set(outcome.multipliers)
-            else:
-                near = outcome.basis
+        if row not in kept or len(kept) == 1:
+            continue
+        dropped = [other for other in range(len(rows)) if other == row or other not in kept]
+        freed = part.with_bounds(dict.fromkeys(dropped, (None, None)))
+        if points is not None and points.patience:
+            if points.has_one(freed, dropped):
+                continue
+            near = points.basis
+        if isinstance(outcome := resolved(freed, near), Farkas):
+            kept = set(outcome.multipliers)
+        else:
+            near = outcome.basis
     return [rows[row] for row in sorted(kept)]
 
 

@@ -30,7 +30,7 @@ from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray, optimise, primal_s
 from minimaxlp.lp.solver.vertex import Vertex
 
 _REFINEMENTS = 8  # Each gains about seven digits. Errors that outlast these are left to exact pivots.
-_FEW_ROWS = 12  # Up to here, exact pivots from a basis that is near take less than loading HiGHS does.
+FEW_ROWS = 12  # Up to here, exact pivots from a basis that is near take less than loading HiGHS does.
 _FEW_PIVOTS = 6  # So do those for this many inviting reduced costs, at any size.
 
 
@@ -41,7 +41,7 @@ def solve_program(program: Program, start: Basis | None = None) -> Outcome:
     return _search(program, start, expect_feasible=False)
 
 
-def resolved(program: Program, start: Basis, few_rows: int = _FEW_ROWS) -> Outcome:
+def resolved(program: Program, start: Basis, few_rows: int = FEW_ROWS) -> Outcome:
     """As ``solve_program``, from a basis that is near. A small program is quicker to pivot than to hand to HiGHS."""
     if program.height > few_rows or crossed_variable(program) is not None:
         return solve_program(program, start)

@@ -21,7 +21,7 @@ _PRIMAL, _DUAL = 4, 1  # HiGHS's numbers for its simplex methods.
 
 
 class WarmProgram:
-    """Variables have the numbers of the ``program``, and only its columns can be changed."""
+    """Variables have the numbers of the ``program``. Only its columns can have costs."""
 
     def __init__(self, program: FloatProgram, basis: Basis | None = None) -> None:
         self._height = len(program.rhs)
@@ -51,6 +51,13 @@ class WarmProgram:
         self.program.lower[variables], self.program.upper[variables], self._have_bounds_moved = lower, upper, True
         if self._highs is not None:
             self._highs.changeColsBounds(*self._columns(variables), lower, upper)
+
+    def set_slack_bounds(self, rows: Places, lower: Floats, upper: Floats) -> None:
+        self.program.lower[rows], self.program.upper[rows], self._have_bounds_moved = lower, upper, True
+        if self._highs is not None:
+            self._highs.changeRowsBounds(
+                len(rows), rows, self.program.rhs[rows] - upper, self.program.rhs[rows] - lower
+            )
 
     def add_cut(self, coefficients: Floats, limit: float) -> bool:
         """A row ``coefficients·x <= limit``, over the columns. False if HiGHS refuses its numbers."""

@@ -16,6 +16,7 @@ from minimaxlp.lp.algebra.elimination import Elimination
 from minimaxlp.lp.algebra.factor import Factor
 from minimaxlp.lp.algebra.lifting import Lifting
 from minimaxlp.lp.algebra.vectors import combination, exact, transposed
+from minimaxlp.lp.analysis import conflict
 from minimaxlp.lp.model import Column, Row
 from minimaxlp.lp.rationals import parse_number
 from minimaxlp.lp.solver import driver, highs, simplex
@@ -97,6 +98,18 @@ def test_crossed_bounds_are_named():
 def test_the_conflict_leaves_out_innocent_rows():
     model = mm.Model.from_arrays([1, 1], [[1, 0], [0, 1], [-1, 0]], [1, 5, -2], row_names=["cap", "other", "need"])
     assert mm.solve(model).conflict == ("cap", "need")
+
+
+@pytest.mark.parametrize("gap", [F(1, 2), F(1, 10**30)])
+def test_a_long_conflict_keeps_just_the_rows_that_it_needs(gap, monkeypatch):
+    """Each of 20 steps must gain 1, from 0 to less than 20. The last row only repeats a bound."""
+    steps = [[(j == i) - (j == i + 1) for j in range(21)] for i in range(20)]
+    rows, rhs = [*steps, [0] * 20 + [1]], [-1] * 20 + [20 - gap]
+    program = Program.of(mm.Model.from_arrays([0] * 21, rows, rhs, bounds=(0, 20 - gap)))
+    verdicts, own = [], conflict._Points.has_one
+    monkeypatch.setattr(conflict._Points, "has_one", lambda *given: verdicts.append(own(*given)) or verdicts[-1])
+    assert conflict._without_needless_rows(program, list(range(21))[::-1]) == list(range(20))[::-1]
+    assert not verdicts[0] and (all(verdicts[1:]) if gap == F(1, 2) else len(verdicts) > 1)
 
 
 def test_fractions_of_more_than_4300_digits(tmp_path):
