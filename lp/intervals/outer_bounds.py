@@ -7,11 +7,11 @@ confirmed in fractions. A variable's own bound needs no proof, and no LP once so
 import math
 from dataclasses import replace
 from decimal import ROUND_FLOOR, Context
-from fractions import Fraction
 
 import numpy as np
+from flint import fmpq
 
-from minimaxlp.lp.algebra.vectors import ONE, exact
+from minimaxlp.lp.algebra.vectors import ONE
 from minimaxlp.lp.solver.driver import confirmed
 from minimaxlp.lp.solver.dual_bounds import DualBounds
 from minimaxlp.lp.solver.highs import FloatProgram
@@ -52,14 +52,15 @@ class OuterBounds:
         # Where there are rays, the proof may need many pins, so it waits until an end is known to need it.
         if self._is_met[int(upward), column] or (self._has_rays and self._is_own_bound_met(variable, upward)):
             return own
-        node = replace(self._floats, cost=sign * np.eye(1, len(program.cost), variable)[0])
+        node = replace(self._floats, cost=np.zeros(len(program.cost)))
+        node.cost[variable] = sign
         if (values := self._proofs.solve(self._solver, node.cost)) is not None:
             self._is_met |= values == self._own
             if self._is_met[int(upward), column]:
                 return own
             least = self._proofs.least(self._proofs.cleaned(self._solver.prices).values, node)
             if math.isclose(least, sign * values[column], rel_tol=_LOOSE):
-                proven = exact(Fraction(_DOWNWARD.create_decimal_from_float(least)))
+                proven = fmpq(*_DOWNWARD.create_decimal_from_float(least).as_integer_ratio())
                 return sign * (proven if own is None else max(proven, sign * own))
         elif self._is_own_bound_met(variable, upward):
             return own

@@ -110,7 +110,7 @@ class DualBounds:
 
     def cleaned(self, prices: Floats) -> FloatPrices:
         """With 0 for each price that is tiny, or whose sign its row forbids."""
-        prices = np.clip(prices, self._least_prices, self._most_prices)
+        prices = np.minimum(np.maximum(prices, self._least_prices), self._most_prices)
         return FloatPrices(prices * (np.abs(prices) > SMALLEST), self.pins)
 
     def least(self, prices: Floats, node: FloatProgram, radii: Floats | float = 0.0) -> float:
@@ -120,7 +120,7 @@ class DualBounds:
         (weights, sizes), height, pinned = self._rounded.weighed(prices), len(prices), self.pins.variables
         reduced, errors = node.cost - weights, self._rounding * (sizes + np.abs(node.cost))
         errors[:height] *= node.cost[:height] != 0  # Without a cost, a slack's d is its price, negated.
-        drift = np.zeros(height)
+        drift_terms = np.empty(0)
         if pinned:
             if (node.cost[pinned] != self._rounded.cost[pinned]).any():
                 return -math.inf
@@ -128,6 +128,7 @@ class DualBounds:
             drift = 2 * (np.abs(reduced[pinned]) + errors[pinned]) @ self._sizes_of_corrections
             errors += self._rounded.weighed(drift)[1]
             reduced[pinned] = errors[pinned] = 0
+            drift_terms = -drift * np.abs(node.rhs)
         # Each term is concave in x, so it is least at an end. These are its slopes away from 0, at their worst.
         errors += radii * (1 + self._rounding)
         falling, rising = -reduced - errors, reduced - errors
@@ -137,7 +138,7 @@ class DualBounds:
         low = np.where(has_lower, node.lower, np.minimum(node.upper, 0))
         ends = np.array([low, np.where(has_upper, node.upper, np.maximum(low, 0))])
         of_variables = (np.where(ends > 0, rising, falling) * np.abs(ends)).min(axis=0)
-        terms = np.concatenate([of_variables, prices * node.rhs, -drift * np.abs(node.rhs)])
+        terms = np.concatenate([of_variables, prices * node.rhs, drift_terms])
         # The last term covers bounds that are too small for doubles.
         bound = terms.sum() - rounding(len(terms)) * np.abs(terms).sum() - SMALLEST
         return float(bound) if np.abs(ends).max() < LARGEST and math.isfinite(bound) else -math.inf

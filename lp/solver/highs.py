@@ -21,7 +21,12 @@ if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
 _STATUS = highspy.HighsBasisStatus
-_VERDICTS = {"kOptimal": "optimal", "kInfeasible": "infeasible", "kUnbounded": "unbounded"}
+_MODEL = highspy.HighsModelStatus
+_VERDICTS = {
+    int(_MODEL.kOptimal): "optimal",
+    int(_MODEL.kInfeasible): "infeasible",
+    int(_MODEL.kUnbounded): "unbounded",
+}
 _QUICK_ENTRIES = 5000  # Below this size HiGHS ends before anyone could interrupt it.
 _STANDING = 1e-9  # A rate below this share of the largest is taken for 0.
 
@@ -207,7 +212,7 @@ def run(highs: Any, is_warm: bool = False) -> str:
             poll.clear()
             poll.subscribe(lambda event: event.interrupt(is_cancelled.is_set()))
         run_native(highs.run, is_cancelled.set, must_end=is_warm)
-    return _VERDICTS.get(highs.getModelStatus().name, "unknown")
+    return _VERDICTS.get(int(highs.getModelStatus()), "unknown")
 
 
 def cold_options(height: int, width: int, entries: int) -> dict[str, str]:
