@@ -85,9 +85,11 @@ class _Points:
         self._solver, self.basis = WarmProgram(self._rounded), part.slack_basis
         self.patience = _PATIENCE
 
-    def _is_confirmed(self, freed: Program, values: Floats) -> bool:
+    def _is_confirmed(self, freed: Program, dropped: list[int], values: Floats) -> bool:
         """Basic columns that stand at a bound are no unknowns, which mostly leaves far less to solve than the basis."""
         height, x, unknowns = freed.height, freed.resting_values(self.basis.at_upper), []
+        for row in dropped:
+            x[row] = freed.rhs[row]  # Outside the basis, HiGHS rests a free row at an activity of 0.
         at_lower, at_upper = (
             [False] * height + (np.abs(values - side[height:]) <= _AT_BOUND).tolist()
             for side in (self._rounded.lower, self._rounded.upper)
@@ -110,7 +112,7 @@ class _Points:
         if (values := self._solver.solve()) is None or (basis := self._solver.basis) is None:
             return False
         self.basis = basis
-        is_confirmed = self._is_confirmed(freed, values)
+        is_confirmed = self._is_confirmed(freed, dropped, values)
         self.patience += 1 if is_confirmed else -1
         return is_confirmed
 

@@ -100,7 +100,7 @@ def test_the_conflict_leaves_out_innocent_rows():
     assert mm.solve(model).conflict == ("cap", "need")
 
 
-@pytest.mark.parametrize("gap", [F(1, 2), F(1, 10**30)])
+@pytest.mark.parametrize("gap", [F(1, 2), F(1, 10**30)], ids=["plain", "too slight for floats"])
 def test_a_long_conflict_keeps_just_the_rows_that_it_needs(gap, monkeypatch):
     """Each of 20 steps must gain 1, from 0 to less than 20. The last row only repeats a bound."""
     steps = [[(j == i) - (j == i + 1) for j in range(21)] for i in range(20)]
@@ -109,7 +109,7 @@ def test_a_long_conflict_keeps_just_the_rows_that_it_needs(gap, monkeypatch):
     verdicts, own = [], conflict._Points.has_one
     monkeypatch.setattr(conflict._Points, "has_one", lambda *given: verdicts.append(own(*given)) or verdicts[-1])
     assert conflict._without_needless_rows(program, list(range(21))[::-1]) == list(range(20))[::-1]
-    assert not verdicts[0] and (all(verdicts[1:]) if gap == F(1, 2) else len(verdicts) > 1)
+    assert verdicts == [False] + [True] * 20
 
 
 def test_fractions_of_more_than_4300_digits(tmp_path):
