@@ -151,7 +151,6 @@ class RegretGuess:
 
     def _separate(self, at: Floats, x: Floats, climbs: int) -> bool:
         """Add the cuts that are deepest ``at`` one point, as far as they cut off the master's x. False if none does."""
-        self._climb_from_chords(at)
         for cut in self._worst_cuts(at, climbs):
             self._climb(at, np.frombuffer(cut.corner, bool))
         if self._regret(at) < self._regret(self.best):
@@ -189,7 +188,8 @@ class RegretGuess:
 
     def _find_cuts(self, x: Floats, tries: int) -> bool:
         for share in (_STEP, 2 * _STEP, 1.0):
-            if self._separate(self.best + share * (x - self.best), x, _CLIMBS):
+            self._climb_from_chords(at := self.best + share * (x - self.best))
+            if self._separate(at, x, _CLIMBS):
                 return True
         for _ in range(_LAST_CLIMBS):
             self._climb(x, self._draw.random(len(self._radii)) < 0.5)

@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minimaxlp.base.work import checkpoint
+from minimaxlp.lp.algebra.floats import Floats, Places
 from minimaxlp.lp.regions.parametric_tableau import Line, ParametricTableau, Probe
 from minimaxlp.lp.regions.polytopes import IntegerVector, inner, rounded, rounding_errors
 from minimaxlp.lp.solver.program import Basis
@@ -85,16 +86,22 @@ def least_at(ratios: Mapping[int, tuple[Line, Any]], at: Probe) -> int:
     return tied[0]
 
 
+def _furthest_first(lines: Floats, levels: Floats) -> Places:
+    """As far as doubles can tell: by the first term that is not zero, and those of δ last. It only saves pivots."""
+    rooms = lines @ levels
+    terms = np.where(np.abs(rooms) > rounding_errors(lines, levels), rooms, 0)
+    return np.lexsort([*terms.T[::-1], ~lines[:, 1:].any(axis=1)])
+
+
 def failing_rooms(tableau: ParametricTableau, at: Probe) -> Iterator[Obstacle]:
     """The bounds that basic variables have passed at the probe, the furthest first. Doubles set the rest aside."""
     variables, lines = tableau.rounded_rooms()
-    levels = rounded(at[:-1]).T
+    point = rounded(at[:1])[0]
     with np.errstate(all="ignore"):
-        rooms, errors = lines @ levels, rounding_errors(lines, levels)
-    doubts = np.flatnonzero(~(rooms[:, 0] > errors[:, 0]))
-    # As far as doubles can tell: by the first term that is not zero, and those of δ last. The order only saves pivots.
-    terms = np.where(np.abs(rooms[doubts]) > errors[doubts], rooms[doubts], 0)
-    for place in doubts[np.lexsort([*terms.T[::-1], ~lines[doubts, 1:].any(axis=1)])].tolist():
+        doubts = (~(lines @ point > rounding_errors(lines, point))).nonzero()[0]
+        if len(doubts) > 1:
+            doubts = doubts[_furthest_first(lines[doubts], rounded(at[:-1]).T)]
+    for place in doubts.tolist():
         obstacle = Obstacle(variables[place // 2], bool(place % 2))
         if (room := tableau.whole_room(*obstacle)) is not None and is_negative(room, at):
             yield obstacle

@@ -158,7 +158,10 @@ class ParametricTableau:
         return self._basic, self._rounded_rooms.reshape(-1, self._rounded_rooms.shape[2])
 
     def entering_candidates(self, leaving: int, upward: bool) -> Mapping[int, Any]:
-        """Of ``row``, at least the entry that wins the dual ratio test, if ``leaving`` has passed that bound."""
+        """Of ``row``, at least the entry that wins the dual ratio test, if ``leaving`` has passed that bound.
+
+        A lone entry may be given by its sign.
+        """
         return self.row(leaving)
 
     def width(self, variable: int) -> Line | None:

@@ -148,19 +148,18 @@ class Polytope(NamedTuple):
 
     def within_rounded(self, lines: Floats, halfspace: Callable[[int], IntegerVector]) -> "Polytope":
         """Cut by the deepest first. The ``rounded`` lines set aside those that provably cut nothing, and NaN none."""
-        polytope, pending, known = self, np.arange(len(lines)), _Roundings()
-        # The error of a product is that for a point of ones, as no rounded vertex has a larger entry.
-        columns, errors = lines.T, rounding_errors(lines, np.ones(lines.shape[1]))
+        polytope, pending, columns, known = self, np.arange(len(lines)), lines.T, _Roundings()
+        error = _ROUNDING * len(columns)  # No entry of a rounded line or vertex is above 1.
         while len(pending) and polytope.vertices:
             checkpoint()
             rooms = np.dot([known[vertex] for vertex in polytope.generators], columns)
             least = rooms.min(axis=0)
-            doubts = (~(least > errors)).nonzero()[0]
+            doubts = (~(least > error)).nonzero()[0]
             depths = (least / (rooms.max(axis=0) - least + _UNDERFLOW))[doubts]
             order, before = doubts[depths.argsort(kind="stable")], polytope
             while len(order) and polytope is before:
                 polytope, order = polytope.cut(halfspace(pending.item(order[0]))), order[1:]
-            pending, columns, errors = pending[order], columns.take(order, axis=1), errors[order]
+            pending, columns = pending[order], columns.take(order, axis=1)
         return polytope
 
     def facets(self) -> Iterator[tuple[int, "Polytope"]]:

@@ -129,6 +129,8 @@ class PricedTableau(SparseTableau):
                     costs, cost_errors = (part[variables[ties]] for part in perturbations.enclosed)
                     kept = np.compress(_may_be_least(signs[ties] * costs, cost_errors, rates[ties], errors[ties]), ties)
         chosen = variables[kept].tolist()
+        if len(chosen) == 1 and rates[kept[0]] > errors[kept[0]]:
+            return {chosen[0]: 1 if entries[chosen[0]] < 0 else -1}
         return {j: -entry for j, entry in zip(chosen, negated_row.of(chosen)) if entry}
 
     def formulas(self) -> tuple[Lines, Lines]:

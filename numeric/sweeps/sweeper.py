@@ -98,8 +98,8 @@ class Sweeper:
         """``scenarios`` has a column for each of ``targets``, by default for every row."""
         scenarios = np.ascontiguousarray(unmasked(scenarios), dtype=np.float64)
         with np.errstate(all="ignore"):
-            run = _Run(self, scenarios, np.arange(scenarios.shape[1], dtype=np.int32) if targets is None else targets)
-            return run.outcomes()
+            targets = np.arange(scenarios.shape[1], dtype=np.int32) if targets is None else targets
+            return _Run(self, scenarios, targets, _COMPILE_SIMPLEX_FROM).outcomes()
 
 
 def _ends(scenarios: Floats) -> tuple[Floats, Floats]:
@@ -131,9 +131,9 @@ def _family(program: Program, targets: Targets, sign: int) -> Family:
 class _Run:
     """One array of scenarios, from the first region to its ``outcomes``."""
 
-    def __init__(self, sweeper: Sweeper, scenarios: Floats, targets: Targets, is_compiled: bool = False) -> None:
-        """``is_compiled`` says that the compiled simplex is loaded, so that even a few scenarios repay it."""
-        self._is_compiled, self._compile_from = False, _FIRST_COMPILED_ROUND if is_compiled else _COMPILE_SIMPLEX_FROM
+    def __init__(self, sweeper: Sweeper, scenarios: Floats, targets: Targets, compile_from: int) -> None:
+        """The compiled simplex is used once so many scenarios are pending."""
+        self._is_compiled, self._compile_from = False, compile_from
         self.sweeper, count, program, self.sign = sweeper, len(scenarios), sweeper.program, sweeper.model.sign
         self.height, size = program.height, len(program.columns)
         self._given, self._with_ray = (scenarios, targets), list[Places]()
@@ -207,7 +207,9 @@ class _Run:
         # Unless the model's own costs are known to have no ray, they are set aside as if they had one.
         own = self.sweeper
         plain = Sweeper(own.model, own.basis, own.is_optimal, has_ray=not own.is_optimal)
-        run = _Run(plain, scenarios[indices].compress(is_rhs, axis=1), targets[is_rhs], self._is_compiled)
+        # Once the compiled simplex is loaded, even a few scenarios repay it.
+        compile_from = _FIRST_COMPILED_ROUND if self._is_compiled else self._compile_from
+        run = _Run(plain, scenarios[indices].compress(is_rhs, axis=1), targets[is_rhs], compile_from)
         codes = run.outcomes().codes
         self.tally.without_optimum(indices[codes == INFEASIBLE], INFEASIBLE)
         self.tally.without_optimum(indices[codes != INFEASIBLE], UNBOUNDED)
