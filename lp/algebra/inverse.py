@@ -8,6 +8,7 @@ and over one denominator. So each step works on a whole row in C and takes a few
 Other rows stay dictionaries, since reading a polynomial's terms would cost more than it saves.
 """
 
+import random
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any
@@ -17,7 +18,8 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from minimaxlp.lp.algebra.factor import Factor
 from minimaxlp.lp.algebra.vectors import ONE, Scaled, Vector, add_multiple
 
-_SAMPLED = 8  # Rows that tell the size of all.
+_FEWEST_SAMPLED, _STRIDE = 5, 25  # Rows that tell the size of all: so many, or one in so many.
+_ENOUGH_BITS = 200_000  # A sample that is as large has shown that rows are long, and more would be dear.
 _MOST_BITS = 2**32  # A larger inverse is not held at once.
 _ENTRY_BITS = 128  # Beside its digits.
 _MOST_ENTRIES = 2_000_000  # In dictionaries, which take a hundred bytes for each.
@@ -65,11 +67,19 @@ def _solved(factor: Factor, units: list[Any]) -> Iterator[Any]:
     return map(rows.pop, range(len(units)))
 
 
+def _mean_row(factor: Factor, height: int) -> tuple[float, float]:
+    """The entries in a row of the inverse and the bits in an entry, from a sample."""
+    positions = random.Random(0).sample(range(height), min(height, max(_FEWEST_SAMPLED, height // _STRIDE)))
+    rows = entries = bits = 0
+    while positions and (bits < _ENOUGH_BITS or rows < 2):
+        values = factor.solve_transposed({positions.pop(): ONE}).values.values()
+        rows, entries, bits = rows + 1, entries + len(values), bits + sum(map(fmpq.height_bits, values))
+    return entries / rows, bits / entries
+
+
 def inverse_rows(factor: Factor, height: int) -> Iterator[Scaled]:
     """By position. One solve for each, where all together would not fit in memory or elimination fills in too much."""
-    sample = [factor.solve_transposed({k: ONE}).values for k in range(0, height, height // _SAMPLED + 1)]
-    bits = [value.height_bits() for row in sample for value in row.values()]
-    length, mean_bits = len(bits) / len(sample), sum(bits) / len(bits)
+    length, mean_bits = _mean_row(factor, height)
     if height * length * (mean_bits + _ENTRY_BITS) > _MOST_BITS or not factor.prepare_for_vectors():
         return (factor.solve_transposed({position: ONE}) for position in range(height))
     if (length < _FEW_ENTRIES or mean_bits < _SHORT_BITS) and height * length <= _MOST_ENTRIES:

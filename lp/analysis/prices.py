@@ -203,6 +203,12 @@ class _Derivatives:
                 return
             sides = [side for side in sides if side not in self.found]
 
+    def _finish(self, side: Side, guess: StepGuess | None) -> None:
+        if side not in self.found and guess and guess.moving is not None:
+            self._confirm(side, guess)
+        if side not in self.found:
+            self._by_pivots(side, guess)
+
     def _guesses(self) -> dict[Side, StepGuess | None]:
         """One for each open side. Contradictions are confirmed as they come, as each settles many sides."""
         guesses, wait, misses = {}, 0, 0
@@ -217,6 +223,8 @@ class _Derivatives:
             elif guess:
                 # After bases that serve few, ever fewer are tried.
                 wait = misses = 0 if self._share(guess) else 2 * misses + 1
+                # A contradiction that is too slight for HiGHS shows only now, and may save it hundreds of LPs.
+                self._finish(side, guess)
         return guesses
 
     def _settle(self, side: Side, outcome: Vector | Farkas | None) -> None:
@@ -234,10 +242,7 @@ class _Derivatives:
         for upward in (False, True):
             self._together(upward)
         for side, guess in tracked("confirming one-sided prices", guesses.items()):
-            if side not in self.found and guess and guess.moving is not None:
-                self._confirm(side, guess)
-            if side not in self.found:
-                self._by_pivots(side, guess)
+            self._finish(side, guess)
         return {side: self.found[side] for side in self._sides}
 
 
