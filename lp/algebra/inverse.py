@@ -45,13 +45,13 @@ class _Multiple:
         return _Multiple(self.factor / divisor, self.entries)
 
     def __add__(self, other: "_Multiple") -> "_Multiple":
-        total = self.expanded()
+        total = dict(self.entries) if self.factor == ONE else self.expanded()
         add_multiple(total, other.factor, other.entries)
         return _Multiple(ONE, total)
 
     def expanded(self) -> Vector:
         factor = self.factor
-        return dict(self.entries) if factor == ONE else {i: value * factor for i, value in self.entries.items()}
+        return self.entries if factor == ONE else {i: value * factor for i, value in self.entries.items()}
 
 
 def _vector(polynomial: fmpq_mpoly) -> Scaled:

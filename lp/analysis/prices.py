@@ -235,7 +235,6 @@ class _Derivatives:
 
     def find(self) -> dict[Side, Bound]:
         """Steps are confirmed last. Prices that serve many show only once the infeasible sides are known."""
-
         for upward in (False, True):
             self._together(upward)
         guesses = self._guesses()

@@ -25,7 +25,8 @@ def _reach(room: Room, line: Scaled, own: int | None = None) -> Reach:
 
 
 def _at_once(room: Room, variable: int) -> Reach:
-    return [Stop(side[variable], variable) if variable in side else None for side in room]
+    below, above = room[0].get(variable), room[1].get(variable)
+    return [None if below is None else Stop(below, variable), None if above is None else Stop(above, variable)]
 
 
 def _one_by_one(vertex: Vertex, rooms: tuple[Room, Room], moved: Collection[int], priced: Collection[int]) -> Reaches:

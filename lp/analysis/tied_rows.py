@@ -12,7 +12,7 @@ direction's column moves no variable out of its bounds is then optimal for it. A
 every direction that breaks it. The pivots end, if not otherwise, when their allowance is spent.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from minimaxlp.base.work import checkpoint, tracked
@@ -59,15 +59,12 @@ class _Tableau:
     def __init__(self, steps: Program, sides: Sequence[Side]) -> None:
         self._cost, self._reduced = steps.cost, sparse(steps.cost)
         self._can_move = [bound is None for bound in steps.lower], [bound is None for bound in steps.upper]
+        self._fixed = {j for j, ways in enumerate(zip(*self._can_move)) if not any(ways)}
         self._rows, self._basic = transposed(steps.columns, steps.height), list(range(steps.height))
         # For each variable the rows that hold it, and some in which it has since cancelled.
         self._crossing = [set(column) for column in steps.columns]
-        self.open_sides = set(sides)
+        self._open = tuple({variable for variable, way in sides if way == upward} for upward in (False, True))
         self.found: dict[Side, Bound] = {}
-
-    def _column(self, variable: int) -> set[int]:
-        self._crossing[variable] = {k for k in self._crossing[variable] if variable in self._rows[k]}
-        return self._crossing[variable]
 
     def broken_rows(self, side: Side) -> Iterator[int]:
         """Those whose basic variable the side's step takes out of its bounds."""
@@ -77,46 +74,55 @@ class _Tableau:
             if rate is not None and not self._can_move[is_positive(rate) == upward][self._basic[k]]:
                 yield k
 
+    def is_open(self, side: Side) -> bool:
+        return side[0] in self._open[side[1]]
+
     def _close(self, side: Side, price: Bound) -> None:
         """A fixed variable's column goes once both of its sides are known."""
         variable, upward = side
         self.found[side] = price
-        self.open_sides.remove(side)
-        is_fixed = not any(ways[variable] for ways in self._can_move)
-        if is_fixed and (variable, not upward) not in self.open_sides:
-            for k in self._column(variable):
-                del self._rows[k][variable]
+        self._open[upward].remove(variable)
+        if variable in self._fixed and variable not in self._open[not upward]:
+            for k in self._crossing[variable]:
+                self._rows[k].pop(variable, None)
 
-    def close_served(self, variables: set[int]) -> None:
+    def _open_sides(self, variables: Iterable[int]) -> list[Side]:
+        return [(j, upward) for upward in (False, True) for j in self._open[upward].intersection(variables)]
+
+    def _close_served(self, variables: set[int]) -> None:
         """Of these variables' sides, those for which the basis is optimal."""
-        for side in [(j, upward) for j in variables for upward in (False, True)]:
-            if side in self.open_sides and next(self.broken_rows(side), None) is None:
+        for side in self._open_sides(variables):
+            if next(self.broken_rows(side), None) is None:
                 self._close(side, self._cost[side[0]] - self._reduced.get(side[0], ZERO))
 
     def _close_forbidden(self, k: int, must_rise: bool) -> None:
-        for side in [(j, is_positive(rate) != must_rise) for j, rate in self._rows[k].items()]:
-            if side in self.open_sides:
-                self._close(side, None)
+        row = self._rows[k]
+        for side in [
+            (j, upward) for j, upward in self._open_sides(row) if upward == (is_positive(row[j]) != must_rise)
+        ]:
+            self._close(side, None)
 
     def _entering(self, k: int, must_rise: bool) -> int | None:
         """By the dual ratio test, and among ties the one that causes the least fill."""
         row, reduced, leaving = self._rows[k], self._reduced, self._basic[k]
-        candidates = [
-            j for j, rate in row.items() if self._can_move[is_positive(rate) != must_rise][j] and j != leaving
-        ]
+        movable = (j for j in row if j not in self._fixed and j != leaving)
+        candidates = [j for j in movable if self._can_move[is_positive(row[j]) != must_rise][j]]
         ties = [j for j in candidates if j not in reduced]
         ties = ties or least((j, abs(reduced[j] / row[j])) for j in candidates)[0]
         return min(ties, key=lambda j: len(self._crossing[j]), default=None)
 
-    def _pivot(self, k: int, entering: int) -> None:
-        inverse, column = ONE / self._rows[k][entering], self._column(entering)
-        row = self._rows[k] = {j: rate * inverse for j, rate in self._rows[k].items()}
+    def _pivot(self, k: int, entering: int, others: set[int]) -> None:
+        """``others`` are the other rows that hold the entering variable."""
+        row = self._rows[k]
+        if (pivot := row[entering]) != ONE:
+            inverse = ONE / pivot
+            row = self._rows[k] = {j: rate * inverse for j, rate in row.items()}
         if entering in self._reduced:
             add_multiple(self._reduced, -self._reduced[entering], row)
-        for other in column - {k}:
+        for other in others:
             add_multiple(self._rows[other], -self._rows[other][entering], row)
-        for variable in row:
-            self._crossing[variable] |= column
+        for variable in row if others else ():
+            self._crossing[variable] |= others
         self._basic[k], self._crossing[entering] = entering, {k}
 
     def settle(self, side: Side, allowance: float) -> float:
@@ -130,23 +136,23 @@ class _Tableau:
             if (entering := self._entering(k, must_rise)) is None:
                 self._close_forbidden(k, must_rise)
                 break
-            allowance -= len(row) * len(self._column(entering)) * (1 + row[entering].height_bits() / _BITS_PER_ENTRY)
+            others = {other for other in self._crossing[entering] if other != k and entering in self._rows[other]}
+            allowance -= len(row) * (1 + len(others)) * (1 + row[entering].height_bits() / _BITS_PER_ENTRY)
             if allowance < 0:
                 break
             changed.update(row)
-            self._pivot(k, entering)
-        self.close_served(changed)
+            self._pivot(k, entering, others)
+        self._close_served(changed)
         return allowance
 
 
 def by_pivots(steps: Program, sides: Sequence[Side], allowance: float, reward: float) -> dict[Side, Bound]:
     """The prices of as many sides as the ``allowance`` of work lasts for. Each gives the ``reward`` back to it."""
     tableau, left = _Tableau(steps, sides), allowance
-    # Neighbouring sides mostly share their pivots, but the two of one row have none in common.
-    for side in tracked(
-        "pivoting to one-sided prices", sorted(sides, key=lambda side: (side[1], len(list(tableau.broken_rows(side)))))
-    ):
-        if side in tableau.open_sides:
+    # Sides of one direction share many pivots. Those that break few rows come first, while the tableau is sparse.
+    ordered = sorted(sides, key=lambda side: (side[1], len(list(tableau.broken_rows(side)))))
+    for side in tracked("pivoting to one-sided prices", ordered):
+        if tableau.is_open(side):
             known = len(tableau.found)
             if (left := tableau.settle(side, left)) < 0:
                 break
