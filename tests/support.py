@@ -12,9 +12,11 @@ from itertools import product
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from hypothesis import strategies as st
 
+import minimaxlp as mm
 from minimaxlp.cli.main import exit_status
 from minimaxlp.lp.model import Column, Model, Row
 
@@ -149,3 +151,15 @@ def boxes(draw, solvable=True):
     """A model, and a radius for each row."""
     model = draw(models(solvable))
     return model, [draw(amounts) for _ in model.rows]
+
+
+def degenerate_model(seed, height=12, width=14):
+    """Most rows pass through a point at which most columns stand at a bound, and the costs make it optimal."""
+    draw = np.random.default_rng(seed)
+    matrix = draw.integers(-9, 10, (height, width)) * (draw.random((height, width)) < 0.4)
+    x = draw.choice([0, 0, 0, 1, 3], width)
+    slack = np.where(np.arange(height) < height - 3, 0, 5)
+    y = -draw.integers(0, 4, height) * (slack == 0)
+    costs = y @ matrix + draw.integers(0, 5, width) * np.select([x == 0, x == 3], [1, -1])
+    rhs, sign = matrix @ x + slack, (-1) ** seed
+    return mm.Model.from_arrays(sign * costs, matrix[3:], rhs[3:], matrix[:3], rhs[:3], (0, 3), maximize=sign < 0)

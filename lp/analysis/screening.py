@@ -56,26 +56,26 @@ class _Tests:
 
     def candidates(self, tests: Places, watched: Places, values: Floats, errors: Floats, upward: bool) -> Places:
         """The entries whose ratio may be the least, the surest first. A test with a sure ratio of 0 is settled here."""
-        upper_bounds, lower_bounds = self._upper_bounds[int(upward)], np.full(len(tests), np.inf)
-        is_open = upper_bounds[tests] > 0
-        for sign in (1, -1):
-            room, size = self._float_room[int((sign > 0) != upward)][watched], sign * values
-            possible = np.flatnonzero((size > -errors) & (room < np.inf) & is_open)
-            room, size, error = room[possible], size[possible], errors[possible]
-            lower_bounds[possible] = np.minimum(lower_bounds[possible], room / (size + error))
-            sure = np.flatnonzero(size > error)
-            np.minimum.at(upper_bounds, tests[possible[sure]], room[sure] / (size - error)[sure] * _ROUNDING)
-        kept = np.flatnonzero((lower_bounds <= upper_bounds[tests]) & (lower_bounds < np.inf))
-        is_sure = np.abs(values[kept]) > errors[kept]
+        upper_bounds = self._upper_bounds[int(upward)]
+        of_positive, of_negative = self._float_room[:: 1 if upward else -1]
+        # An entry whose sign is in doubt may use up either room.
+        rooms = np.minimum(
+            np.where(values > -errors, of_positive[watched], np.inf),
+            np.where(values < errors, of_negative[watched], np.inf),
+        )
+        places = np.flatnonzero((rooms < np.inf) & (upper_bounds[tests] > 0))
+        tests, rooms, sizes, errors = tests[places], rooms[places], np.abs(values[places]), errors[places]
+        is_sure, lower_bounds = sizes > errors, rooms / (sizes + errors)
+        np.minimum.at(upper_bounds, tests[is_sure], rooms[is_sure] / (sizes - errors)[is_sure] * _ROUNDING)
+        least = upper_bounds[tests]
         # Of the ratios that are surely 0, one is enough.
-        is_zero = upper_bounds[tests[kept]] == 0
-        zeros = kept[is_zero & is_sure]
+        zeros = np.flatnonzero(is_sure & (rooms == 0))
         firsts = zeros[np.unique(tests[zeros], return_index=True)[1]]
-        for test, variable in zip(tests[firsts].tolist(), watched[firsts].tolist()):
+        for test, variable in zip(tests[firsts].tolist(), watched[places[firsts]].tolist()):
             if (stop := self.reaches[test][upward]) is None or stop.distance:
                 self.reaches[test][upward] = Stop(ZERO, variable)
-        rest = kept[~is_zero]
-        return rest[np.argsort(lower_bounds[rest], kind="stable")]
+        rest = np.flatnonzero((lower_bounds <= least) & (least > 0))
+        return places[rest[np.argsort(lower_bounds[rest], kind="stable")]]
 
 
 class _Tableau:

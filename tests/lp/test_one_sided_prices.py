@@ -8,6 +8,7 @@ import pytest
 
 import minimaxlp as mm
 from minimaxlp.lp.analysis import prices
+from support import degenerate_model
 
 WAYS = ["pivots", "HiGHS on the tied rows", "HiGHS on all rows", "pivots that run out"]
 
@@ -53,18 +54,6 @@ def test_an_assignment(seed, way, searches, monkeypatch):
     model = mm.Model.from_arrays(costs, supply, caps, demand, np.ones(size))
     assert_difference_quotients(model, F(1, 2))
     assert_took(way, searches, model)
-
-
-def degenerate_model(seed, height=12, width=14):
-    """Most rows pass through a point at which most columns stand at a bound, and the costs make it optimal."""
-    draw = np.random.default_rng(seed)
-    matrix = draw.integers(-9, 10, (height, width)) * (draw.random((height, width)) < 0.4)
-    x = draw.choice([0, 0, 0, 1, 3], width)
-    slack = np.where(np.arange(height) < height - 3, 0, 5)
-    y = -draw.integers(0, 4, height) * (slack == 0)
-    costs = y @ matrix + draw.integers(0, 5, width) * np.select([x == 0, x == 3], [1, -1])
-    rhs, sign = matrix @ x + slack, (-1) ** seed
-    return mm.Model.from_arrays(sign * costs, matrix[3:], rhs[3:], matrix[:3], rhs[:3], (0, 3), maximize=sign < 0)
 
 
 @pytest.mark.parametrize("way", WAYS)
