@@ -9,10 +9,10 @@ from flint import fmpq
 from minimaxlp.answers.naming import activities, variable_name
 from minimaxlp.answers.solve import optimal_vertex
 from minimaxlp.lp.algebra.vectors import ZERO, fraction, is_positive
+from minimaxlp.lp.analysis.degenerate_rows import Side
 from minimaxlp.lp.analysis.prices import one_sided_prices
 from minimaxlp.lp.analysis.ranging import reaches
 from minimaxlp.lp.analysis.stops import Reach, Stop
-from minimaxlp.lp.analysis.tied_rows import Side
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import Extended
 from minimaxlp.lp.solver.vertex import Vertex

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from minimaxlp.lp.algebra.floats import Floats, rounding
 from minimaxlp.lp.algebra.vectors import ZERO
-from minimaxlp.lp.analysis.tied_rows import Side
+from minimaxlp.lp.analysis.degenerate_rows import Side
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.vertex import Vertex
 
@@ -41,8 +41,8 @@ class StepGuess(NamedTuple):
 
 class Cone:
     def __init__(self, vertex: Vertex) -> None:
-        variables, self._height = range(len(vertex.x)), len(vertex.basic)
-        lower, upper = ([None if vertex.can_move(j, upward) else ZERO for j in variables] for upward in (False, True))
+        self._height = len(vertex.basic)
+        lower, upper = vertex.step_bounds(range(len(vertex.x)))
         self._cone = highs.FloatProgram.of(replace(vertex.program, lower=lower, upper=upper, rhs=[ZERO] * self._height))
         self._rounding = rounding(int(np.diff(self._cone.starts).max(initial=0)))
         self._is_well_scaled = bool(((abs(self._cone.values) > _SMALLEST) & (abs(self._cone.values) < _LARGEST)).all())
@@ -52,7 +52,7 @@ class Cone:
             highs.set_tolerance(self._solver, _TOLERANCE)
             highs.set_basis(self._solver, vertex.basis, self._height, len(vertex.x))
 
-    def direction(self, side: Side) -> Floats:
+    def _direction(self, side: Side) -> Floats:
         (variable, upward), cone, rhs = side, self._cone, np.zeros(self._height)
         if variable < self._height:
             rhs[variable] = 1
@@ -66,7 +66,7 @@ class Cone:
         solver = self._solver
         if solver is None or not len(self._cone.values):
             return None
-        rhs, guess = reduce(np.add, map(self.direction, sides)), None
+        rhs, guess = reduce(np.add, map(self._direction, sides)), None
         rows = np.flatnonzero(rhs).astype(np.int32)
         # HiGHS limits a row's activity, which is the right-hand side less our slack.
         lower, upper = -self._cone.upper[rows], -self._cone.lower[rows]
@@ -89,7 +89,7 @@ class Cone:
 
         @cache
         def is_served(side: Side) -> bool:
-            rates = self._solver.getBasisSolve(self.direction(side))[1]
+            rates = self._solver.getBasisSolve(self._direction(side))[1]
             wrong = max(-rates[has_lower].min(initial=0), rates[has_upper].max(initial=0))
             return bool(wrong <= _STANDING * np.abs(rates).max())
 

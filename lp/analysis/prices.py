@@ -10,18 +10,18 @@ on which the basis in hand does not hold.
 
 **Method.** Three ways, the cheapest first:
 
-1. Dual pivots in fractions on the few rows that limit a step (``tied_rows``), for as long as those stay sparse.
+1. Dual pivots in fractions on the few rows that limit a step (``degenerate_rows``), for as long as those stay sparse.
 2. HiGHS solves the step's LP in floats (``cone``). Its step moves few variables, and its prices differ from the last in
    few rows, so ``recovery`` finds both exactly. A basis that serves many open sides is factorised for them all.
 3. Where that fails, HiGHS's basis is factorised in fractions, and pivoted to the answer.
 
-The last two work on the tied rows too, if those are the smaller LP. A direction is then a column, and no unit vector.
+The last two work on the degenerate rows too, if those are the smaller LP. A direction is then a column, and no unit
+vector.
 
 **Why it is right.** Any exact feasible step bounds the derivative from one side, and any exact optimal prices from the
 other. A value is taken only where the two meet, or from a basis that is exactly optimal and feasible for the step.
 """
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -32,7 +32,7 @@ from minimaxlp.base.work import tracked
 from minimaxlp.lp.algebra.recovery import crossing_lines, recognised, solved
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, approximate, combination, is_positive
 from minimaxlp.lp.analysis.cone import Cone, StepGuess
-from minimaxlp.lp.analysis.tied_rows import Side, by_pivots, tied_rows
+from minimaxlp.lp.analysis.degenerate_rows import Side, by_pivots, degenerate_rows
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.program import Basis, Bound, Program
 from minimaxlp.lp.solver.simplex import Farkas, PivotRule, dual_pivot, primal_simplex
@@ -50,16 +50,16 @@ _NO_MULTIPLIER = 1e-12
 _ROUNDING = 1e-13  # About the error of its numbers, as a share of the largest.
 
 
-def pivot_toward(vertex: Vertex, direction: Vector, max_pivots: float = math.inf) -> Vector | Farkas | None:
+def pivot_toward(vertex: Vertex, direction: Vector, may_pivot: bool = True) -> Vector | Farkas | None:
     """Pivot, in place, to an optimal basis that stays feasible for a step of the right-hand side in ``direction``.
 
-    Returns the rates of its basic variables, the proof that every such step is infeasible, or None if out of pivots.
+    Returns the rates of its basic variables, the proof that every such step is infeasible, or None if a pivot is needed
+    and not allowed.
     """
     rates, rule = vertex.response(direction).reduced(), PivotRule()
     while blocked := [j for j, rate in rates.items() if not vertex.can_move(j, is_positive(rate))]:
-        if max_pivots < 1:
+        if not may_pivot:
             return None
-        max_pivots -= 1
         leaving = rule.pick(blocked, rates.__getitem__)
         edge = dual_pivot(vertex, leaving, not is_positive(rates[leaving]), rule)
         if isinstance(edge, Farkas):
@@ -137,9 +137,8 @@ class _Derivatives:
             self._prices, self._near = prices, near
         return is_optimal
 
-    def _forbid(self, multipliers: Vector) -> None:
-        """The proof is tight at the present data, so it serves every column to which it gives a weight."""
-        weights = combination(self._program.rows, multipliers)
+    def _forbid(self, weights: Vector) -> None:
+        """From the weight that multipliers give each column. Their proof is tight here, so it serves all of those."""
         self.found.update(((variable, is_positive(weight)), None) for variable, weight in weights.items())
 
     def _confirm(self, side: Side, guess: StepGuess) -> None:
@@ -151,8 +150,9 @@ class _Derivatives:
             scale = {row: value for row, value in self._direction(side).items() if row in used}
             lines = crossing_lines(rows, used, self._cone.unweighted(guess)) | {-1: scale}
             multipliers = solved(lines, used, lambda j: ONE if j < 0 else ZERO) if scale else None
-            if multipliers and all(self._is_closed(j, -w) for j, w in combination(rows, multipliers).items()):
-                self._forbid(multipliers)
+            weights = combination(rows, multipliers or {})
+            if all(self._is_closed(j, -weight) for j, weight in weights.items()):
+                self._forbid(weights)
         elif (rates := self._step(side, guess, guess.moving)) is not None:
             cost = sum((self._program.cost[j] * rate for j, rate in rates.items()), ZERO)
             price = cost if side[1] else -cost
@@ -168,7 +168,7 @@ class _Derivatives:
 
     def _by_pivots(self, side: Side, guess: StepGuess | None) -> None:
         """The way that cannot fail: from the basis in hand if it serves, else from HiGHS's if that is optimal."""
-        outcome = pivot_toward(self._vertex, self._direction(side), 0 if guess else math.inf)
+        outcome = pivot_toward(self._vertex, self._direction(side), may_pivot=not guess)
         if outcome is None and guess:
             self._move_to(guess)
             outcome = pivot_toward(self._vertex, self._direction(side))
@@ -184,7 +184,7 @@ class _Derivatives:
         if len(served) > _FEW_SIDES:
             self._move_to(guess)
             for side in served:
-                if (outcome := pivot_toward(self._vertex, self._direction(side), 0)) is not None:
+                if (outcome := pivot_toward(self._vertex, self._direction(side), may_pivot=False)) is not None:
                     self._settle(side, outcome)
             self._hold(self._vertex.prices)
             self._kept.append(self._prices)
@@ -229,7 +229,7 @@ class _Derivatives:
 
     def _settle(self, side: Side, outcome: Vector | Farkas | None) -> None:
         if isinstance(outcome, Farkas):
-            self._forbid(outcome.multipliers)
+            self._forbid(combination(self._program.rows, outcome.multipliers))
         else:
             self.found[side] = self._program.cost[side[0]] - self._vertex.reduced.get(side[0], ZERO)
 
@@ -245,25 +245,21 @@ class _Derivatives:
         return {side: self.found[side] for side in self._sides}
 
 
-def _entries(program: Program) -> int:
-    return sum(map(len, program.columns))
-
-
 def _is_network(program: Program) -> bool:
     return all(len(column) <= 2 and all(abs(value) == ONE for value in column.values()) for column in program.columns)
 
 
-def _from_tied_rows(vertex: Vertex, sides: Sequence[Side]) -> dict[Side, Bound]:
+def _from_degenerate_rows(vertex: Vertex, sides: Sequence[Side]) -> dict[Side, Bound]:
     """Of those sides that are quicker to settle there than in the whole program."""
     if not sides or (len(sides) > _MANY_SIDES and _is_network(vertex.program)):
         return {}
-    reward = _SIDE_WORK + _SIDE_SHARE * _entries(vertex.program)
+    reward = _SIDE_WORK + _SIDE_SHARE * vertex.program.entries
     allowance = reward * (_FEW_SIDES + _RISKED * len(sides))
-    if (tied := tied_rows(vertex, {row for row, _ in sides}, allowance)) is None:
+    if (degenerate := degenerate_rows(vertex, {row for row, _ in sides}, allowance)) is None:
         return {}
-    steps, own = tied.program, {(tied.places[row], upward): (row, upward) for row, upward in sides}
+    steps, own = degenerate.program, {(degenerate.places[row], upward): (row, upward) for row, upward in sides}
     changes = by_pivots(steps, list(own), allowance, reward)
-    if len(changes) < len(own) and _entries(steps) < _entries(vertex.program):
+    if len(changes) < len(own) and steps.entries < vertex.program.entries:
         changes |= _Derivatives(Vertex(steps, steps.slack_basis), [side for side in own if side not in changes]).find()
     # The costs there are the reduced costs, so its prices are counted from the vertex's.
     return {
@@ -273,6 +269,6 @@ def _from_tied_rows(vertex: Vertex, sides: Sequence[Side]) -> dict[Side, Bound]:
 
 def one_sided_prices(vertex: Vertex, sides: Sequence[Side]) -> dict[Side, Bound]:
     """For each row and side, the derivative, or None if the program is infeasible there."""
-    found = _from_tied_rows(vertex, sides)
+    found = _from_degenerate_rows(vertex, sides)
     rest = [side for side in sides if side not in found]
     return found | _Derivatives(vertex, rest).find() if rest else found

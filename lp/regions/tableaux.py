@@ -16,7 +16,7 @@ _WIDE = 8  # With so many columns for each row, the prices are far fewer than th
 def tableau_of(family: Family, basis: Basis, fill: int = 3) -> ParametricTableau:
     """In whichever form pivots faster. Sparse solves are expected to touch ``fill`` times the matrix's entries."""
     program, costs_move = family.program, any(family.costs)
-    width, used = len(program.columns) - program.height, sum(map(len, program.columns))
+    width, used = len(program.columns) - program.height, program.entries
     entries, is_wide = program.height * width, width > _WIDE * program.height and not costs_move
     if 0 < entries <= _ALWAYS_DENSE or (0 < entries <= min(_NEVER_DENSE, fill * used) and not is_wide):
         return DenseTableau(family, basis)

@@ -84,6 +84,11 @@ class Program:
     def height(self) -> int:
         return len(self.rhs)
 
+    @property
+    def entries(self) -> int:
+        """Of the matrix, with the slacks'."""
+        return sum(map(len, self.columns))
+
     @cached_property
     def rows(self) -> list[Vector]:
         return transposed(self.columns, self.height)

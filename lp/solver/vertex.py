@@ -1,5 +1,6 @@
 """A basis with its exact values, prices and reduced costs, and the pivot that leads to the next."""
 
+from collections.abc import Collection
 from copy import copy
 
 from flint import fmpq
@@ -19,7 +20,7 @@ from minimaxlp.lp.algebra.vectors import (
     less_products,
     sparse,
 )
-from minimaxlp.lp.solver.program import Basis, Program
+from minimaxlp.lp.solver.program import Basis, Bound, Program
 
 
 class Vertex:
@@ -110,6 +111,11 @@ class Vertex:
         """Whether the variable is off the bound on that side."""
         bound = (self.program.upper if upward else self.program.lower)[variable]
         return bound is None or (self.x[variable] is not bound and self.x[variable] != bound)
+
+    def step_bounds(self, variables: Collection[int]) -> tuple[list[Bound], list[Bound]]:
+        """The lower and the upper bounds on a short step from here: 0 where a variable stands at its own."""
+        lower, upper = ([None if self.can_move(j, upward) else ZERO for j in variables] for upward in (False, True))
+        return lower, upper
 
     def violated_bound(self, variable: int) -> fmpq | None:
         value, lower, upper = self.x[variable], self.program.lower[variable], self.program.upper[variable]

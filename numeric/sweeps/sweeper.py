@@ -159,7 +159,7 @@ class _Run:
         self._contradictions: list[Floats] = []  # Multipliers that passed the checks for some scenario.
         self._is_near = True  # Whether the compiled simplex reaches enough scenarios within its pivots.
         # Estimates in microseconds: of a solve by HiGHS, of an exact region, and of testing a scenario against one.
-        entries = sum(map(len, program.columns))
+        entries = program.entries
         # Each is a fixed part and a part for each entry, fitted to timings on the Netlib models.
         self.solve_cost = 60 + (entries + size) / 6
         self.region_cost = 500 + 4 * entries + len(self.targets) * (20 + (2 + self.height / 50) * self.height)

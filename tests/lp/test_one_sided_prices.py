@@ -8,9 +8,10 @@ import pytest
 
 import minimaxlp as mm
 from minimaxlp.lp.analysis import prices
+from minimaxlp.lp.solver.program import Program
 from support import degenerate_model
 
-WAYS = ["pivots", "HiGHS on the tied rows", "HiGHS on all rows", "pivots that run out"]
+WAYS = ["pivots", "HiGHS on the degenerate rows", "HiGHS on all rows", "pivots that run out"]
 
 
 @pytest.fixture
@@ -22,13 +23,13 @@ def searches(monkeypatch):
 
 
 def force(way, monkeypatch):
-    pivots, entries = prices.by_pivots, prices._entries
+    pivots, entries = prices.by_pivots, Program.entries.fget
     if way == "HiGHS on all rows":
-        monkeypatch.setattr(prices, "tied_rows", lambda *_: None)
+        monkeypatch.setattr(prices, "degenerate_rows", lambda *_: None)
     elif way != "pivots":
         allowance = 60 if way == "pivots that run out" else 0
         monkeypatch.setattr(prices, "by_pivots", lambda steps, sides, *_: pivots(steps, sides, allowance, 0))
-        monkeypatch.setattr(prices, "_entries", lambda program: entries(program) if any(program.rhs) else 0)
+        monkeypatch.setattr(Program, "entries", property(lambda own: entries(own) if any(own.rhs) else 0))
 
 
 def assert_difference_quotients(model, step):
@@ -44,7 +45,10 @@ def assert_took(way, searches, model):
     assert all((height == len(model.rows)) == (way == "HiGHS on all rows") for height in searches)
 
 
-@pytest.mark.parametrize(("seed", "way"), [(0, "pivots"), (0, "HiGHS on all rows"), *((1, way) for way in WAYS)])
+@pytest.mark.parametrize(
+    ("seed", "way"),
+    [*((seed, "pivots") for seed in (0, 2, 3, 4, 5)), (0, "HiGHS on all rows"), *((1, way) for way in WAYS)],
+)
 def test_an_assignment(seed, way, searches, monkeypatch):
     """Its vertices are whole numbers, so the value is straight for half a unit."""
     force(way, monkeypatch)

@@ -27,30 +27,30 @@ _BITS_PER_ENTRY = 200  # Work is counted in entries updated, and one of this len
 _WORK_PER_WEIGHT = 4  # Of finding an entry in a row of the inverse.
 
 
-class TiedRows(NamedTuple):
+class DegenerateRows(NamedTuple):
     """The LP of steps, with the optimum's basis as its slacks, and the ``places`` in it of the optimum's variables."""
 
     program: Program
     places: dict[int, int]
 
 
-def tied_rows(vertex: Vertex, kept: set[int], allowance: float) -> TiedRows | None:
+def degenerate_rows(vertex: Vertex, kept: set[int], allowance: float) -> DegenerateRows | None:
     """Fixed variables are left out, unless they are to be ``kept``. None if the rows take more work than allowed."""
-    program, tied, inverse = vertex.program, vertex.degenerate_variables(), []
-    for variable in tracked("finding the rows that are tied", tied):
+    program, degenerate, inverse = vertex.program, vertex.degenerate_variables(), []
+    for variable in tracked("finding the degenerate rows", degenerate):
         inverse.append(weights := vertex.inverse_row(variable))
         allowance -= sum(_WORK_PER_WEIGHT + len(program.rows[row]) for row in weights.values)
         if allowance < 0:
             return None
-    columns: dict[int, Vector] = {variable: {} for variable in (*tied, *sorted(kept))}
+    columns: dict[int, Vector] = {variable: {} for variable in (*degenerate, *sorted(kept))}
     for place, weights in enumerate(inverse):
         for variable, entry in vertex.tableau_row(weights).reduced().items():
             if variable in columns or not program.is_fixed(variable):
                 columns.setdefault(variable, {})[place] = entry
-    lower, upper = ([None if vertex.can_move(j, upward) else ZERO for j in columns] for upward in (False, True))
+    lower, upper = vertex.step_bounds(columns)
     costs = [vertex.reduced.get(j, ZERO) for j in columns]
-    steps = Program(list(columns.values()), costs, lower, upper, [ZERO] * len(tied))
-    return TiedRows(steps, {variable: place for place, variable in enumerate(columns)})
+    steps = Program(list(columns.values()), costs, lower, upper, [ZERO] * len(degenerate))
+    return DegenerateRows(steps, {variable: place for place, variable in enumerate(columns)})
 
 
 class _Tableau:
@@ -74,9 +74,6 @@ class _Tableau:
             if rate is not None and not self._can_move[is_positive(rate) == upward][self._basic[k]]:
                 yield k
 
-    def is_open(self, side: Side) -> bool:
-        return side[0] in self._open[side[1]]
-
     def _close(self, side: Side, price: Bound) -> None:
         """A fixed variable's column goes once both of its sides are known."""
         variable, upward = side
@@ -96,10 +93,10 @@ class _Tableau:
                 self._close(side, self._cost[side[0]] - self._reduced.get(side[0], ZERO))
 
     def _close_forbidden(self, k: int, must_rise: bool) -> None:
+        """No variable can mend this row, so every side that breaks it in the same way is infeasible."""
         row = self._rows[k]
-        for side in [
-            (j, upward) for j, upward in self._open_sides(row) if upward == (is_positive(row[j]) != must_rise)
-        ]:
+        forbidden = [(j, up) for j, up in self._open_sides(row) if up == (is_positive(row[j]) != must_rise)]
+        for side in forbidden:
             self._close(side, None)
 
     def _entering(self, k: int, must_rise: bool) -> int | None:
@@ -152,7 +149,7 @@ def by_pivots(steps: Program, sides: Sequence[Side], allowance: float, reward: f
     # Sides of one direction share many pivots. Those that break few rows come first, while the tableau is sparse.
     ordered = sorted(sides, key=lambda side: (side[1], len(list(tableau.broken_rows(side)))))
     for side in tracked("pivoting to one-sided prices", ordered):
-        if tableau.is_open(side):
+        if side not in tableau.found:
             known = len(tableau.found)
             if (left := tableau.settle(side, left)) < 0:
                 break
