@@ -42,7 +42,7 @@ def _try_one_basis(found: Map, frame: Frame, problem: MapProblem) -> None:
         if all(RegionFormulas(cell, frame).objective == first for cell in found.cells):
             verdict = stable_basis(found.first, problem.box.reach)
             if verdict.witness is None:
-                found.holds_alone(verdict.vertex.basis)
+                found.holds_alone(verdict.vertex)
     except TimeLimitError:
         return  # The map is whole as it is.
 

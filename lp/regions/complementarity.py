@@ -22,7 +22,7 @@ from flint import fmpq
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, combination, sparse
 from minimaxlp.lp.analysis.family import Family
-from minimaxlp.lp.regions.crossing import Obstacle, failing_rooms, is_negative, least_at, without_ambiguity
+from minimaxlp.lp.regions.crossing import Obstacle, failing_rooms, is_negative, least_at, pivot_fixed_out, pivot_free_in
 from minimaxlp.lp.regions.parametric_tableau import Lines, ParametricTableau, Probe
 from minimaxlp.lp.regions.tableaux import tableau_of
 from minimaxlp.lp.solver.driver import solve_program
@@ -114,9 +114,11 @@ class Complementarity:
         """An optimal basis of the program without its curvature is a regular start, and is near."""
         vertex = solve_program(self.inequalities.at(point))
         assert isinstance(vertex, Vertex)
-        size, height, own = len(vertex.x), vertex.program.height, set(without_ambiguity(vertex).basic)
-        basic = (k + size * ((k in own) != (k < height)) for k in range(size))
-        return tableau_of(self._system, Basis(tuple(basic)), _FILL)
+        pivot_free_in(vertex)
+        pivot_fixed_out(vertex)
+        size, height = len(vertex.x), vertex.program.height
+        basic = tuple(k + size * ((k in vertex.position) != (k < height)) for k in range(size))
+        return tableau_of(self._system, Vertex(self._system.program, Basis(basic)), relaxes_bounds=True, fill=_FILL)
 
     def _partner(self, variable: int) -> int:
         size = self._system.program.height

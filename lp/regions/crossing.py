@@ -3,13 +3,14 @@
 **Problem.** Given the basis that is optimal just inside a facet of a region, find the one that is optimal just outside
 it. No small step will do, as the next region may be thinner than any step.
 
-**Method.** The point is ``t + ε·d1 + ε²·d2 + ...`` for an infinitesimal ε, and δ of ``tableaux`` is smaller still. We
-call the list of t, the directions and δ a *probe*. An affine function has there the sign of the first of these that is
-not zero: its value at t, its rate in each direction, and its rate of δ. Ratio tests compare in the same order, which is
-the lexicographic rule (Jones, Kerrigan and Maciejowski, 2007).
+**Method.** The point is ``t + ε·d1 + ε²·d2 + ...`` for an infinitesimal ε, and the δ that breaks ties is smaller still.
+We call the list of t, the directions and δ a *probe*. An affine function has there the sign of the first of these that
+is not zero: its value at t, its rate in each direction, and its rate of δ. Ratio tests compare in the same order, which
+is the lexicographic rule (Jones, Kerrigan and Maciejowski, 2007).
 
-**Why it ends.** No two ratios tie in all of them, and no step is zero, so every pivot makes progress and no basis
-returns. The directions span the space, so the basis found is optimal on a set of full dimension.
+**Why it ends.** A pivot mends a value or a reduced cost that is negative at the probe, and δ keeps its step from being
+zero. So every pivot makes progress and no basis returns. The directions span the space, so the basis found is optimal
+on a set of full dimension.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,7 +22,6 @@ from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.floats import Floats, Places
 from minimaxlp.lp.regions.parametric_tableau import Line, ParametricTableau, Probe
 from minimaxlp.lp.regions.polytopes import IntegerVector, inner, rounded, rounding_errors
-from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.simplex import Farkas, PivotRule, Ray, dual_pivot, primal_pivot
 from minimaxlp.lp.solver.vertex import Vertex
 
@@ -164,15 +164,19 @@ def settle(tableau: ParametricTableau, before: Probe, after: Probe) -> Obstacle 
     return None
 
 
-def without_ambiguity(vertex: Vertex) -> Basis:
-    """The same optimum, with free variables in the basis and fixed ones out of it wherever that can be."""
+def pivot_free_in(vertex: Vertex) -> None:
+    """Wherever that can be, at an optimum. No perturbation keeps a free variable's reduced cost from being zero."""
     program, rule = vertex.program, PivotRule()
     for j in range(len(vertex.x)):
         if j not in vertex.position and program.lower[j] is None and program.upper[j] is None:
             rise = primal_pivot(vertex, j, True, rule, None)
             if isinstance(rise, Ray):
                 primal_pivot(vertex, j, False, rule, None)
-    for j in [j for j in vertex.basic if program.is_fixed(j)]:
+
+
+def pivot_fixed_out(vertex: Vertex) -> None:
+    """Wherever that can be, at an optimum. Relaxed bounds keep the other basic variables off theirs, but not these."""
+    rule = PivotRule()
+    for j in list(filter(vertex.program.is_fixed, vertex.basic)):
         if isinstance(dual_pivot(vertex, j, True, rule), Farkas):
             dual_pivot(vertex, j, False, rule)
-    return vertex.basis

@@ -10,7 +10,7 @@ from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.parametric_tableau import Line, Lines, ParametricTableau
 from minimaxlp.lp.regions.polytopes import IntegerVector
-from minimaxlp.lp.solver.program import Basis
+from minimaxlp.lp.solver.vertex import Vertex
 
 
 def _common_denominator(values: Any) -> int:
@@ -24,8 +24,8 @@ class DenseTableau(ParametricTableau):
     and then the parts of a value. Each variable has a unit in which the data are whole numbers.
     """
 
-    def __init__(self, family: Family, basis: Basis) -> None:
-        super().__init__(family, basis)
+    def __init__(self, family: Family, vertex: Vertex, relaxes_bounds: bool) -> None:
+        super().__init__(family, vertex, relaxes_bounds)
         program, self._resting = family.program, list(self.reduced)
         height, size = program.height, len(program.columns)
         self._row_scales = [_common_denominator(row.values()) for row in program.rows]

@@ -1,14 +1,15 @@
 """The map of ``min c(t)·x, A·x = b(t)`` over a box of t: start in one region, and cross every facet with no known
 neighbour.
 
-The perturbation of ``tableaux`` gives each point in general position one optimal basis, so regions cannot overlap
-(Jones, Kerrigan and Maciejowski, 2007). A facet is crossed at one point. What the region found there leaves uncovered
+The perturbation of ``parametric_tableau`` gives each point in general position one region, so regions cannot overlap,
+and each is known by its half-spaces. A facet is crossed at one point. What the region found there leaves uncovered
 of the facet is crossed again. Where a crossing fails, its Farkas multipliers or its ray hold beyond the whole facet.
 
 The points with an optimum form a convex set. Once every facet has neighbours all over or is a border of that set, the
 union of the regions has no boundary inside it, and so is all of it.
 """
 
+import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -27,9 +28,10 @@ from minimaxlp.lp.regions.crossing import (
     Obstacle,
     beside,
     dual_margins,
+    pivot_fixed_out,
+    pivot_free_in,
     probe,
     settle,
-    without_ambiguity,
 )
 from minimaxlp.lp.regions.parametric_tableau import Lines, ParametricTableau
 from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope, integer_scaled, rounded
@@ -64,17 +66,21 @@ class _Simplex:
     settle = staticmethod(settle)
 
     def __init__(self, family: Family) -> None:
-        self._family = family
-        self._last: ParametricTableau | None = None
+        self._family, self._costs_move = family, any(family.costs)
+        self._last: tuple[Basis, ParametricTableau] | None = None
 
-    def tableau(self, basis: Basis) -> ParametricTableau:
-        """The start often asks for one basis twice."""
-        if self._last is None or self._last.basis != basis._replace(basic=tuple(sorted(basis.basic))):
-            self._last = tableau_of(self._family, basis)
-        return self._last.fork()
+    def tableau(self, vertex: Vertex) -> ParametricTableau:
+        """Of a vertex at any point of the family. The start often asks for one basis twice."""
+        if self._last is None or self._last[0] != vertex.basis:
+            at_origin = vertex.moved_to(self._family.program)
+            self._last = vertex.basis, tableau_of(self._family, at_origin, relaxes_bounds=self._costs_move)
+        return self._last[1].fork()
 
     def first_tableau(self, outcome: Vertex, point: list[fmpq]) -> ParametricTableau:
-        return self.tableau(without_ambiguity(outcome.fork()))
+        pivot_free_in(vertex := outcome.fork())
+        if self._costs_move:
+            pivot_fixed_out(vertex)
+        return self.tableau(vertex)
 
     def proofs(self, tableau: ParametricTableau, obstacle: Obstacle) -> Iterator[Farkas | Ray]:
         """The row or the column of the tableau that stopped a crossing, as multipliers or as a ray."""
@@ -106,7 +112,7 @@ class Map:
         self.cuts: dict[IntegerVector, Farkas | Ray] = {}
         self.is_complete = self.timed_out = False
         self.first: Vertex | None = None  # The optimum at the middle of the box, or as near as there is one.
-        self._known: dict[Basis, CriticalRegion] = {}
+        self._known: dict[frozenset[IntegerVector], CriticalRegion] = {}
         self._borders: set[IntegerVector] = set()
         self._open: dict[frozenset[IntegerVector], _Crossing] = {}
         self._queue: deque[frozenset[IntegerVector]] = deque()
@@ -136,31 +142,33 @@ class Map:
         lines = rooms[places] / np.abs(rooms[places]).max(axis=1, keepdims=True)
         return self._domain.within_rounded(np.vstack([lines, rounded(of_prices)]) if of_prices else lines, halfspace)
 
-    def _add(self, tableau: ParametricTableau, polytope: Polytope | None) -> CriticalRegion:
-        """Keep the region.
+    def _add(
+        self, tableau: ParametricTableau, polytope: Polytope | None, most: float = math.inf
+    ) -> CriticalRegion | None:
+        """Keep the region unless it is known. None if it would be one too many.
 
         A facet that is already open is shared with its neighbour whole, and neither need cross it.
         """
         assert polytope is not None
-        halfspaces = []
-        for place, facet in polytope.facets():
-            halfspace, key = polytope.halfspaces[place], frozenset(facet.vertices)
-            halfspaces.append(halfspace)
-            if halfspace not in self._borders and self._open.pop(key, None) is None:
+        facets = {polytope.halfspaces[place]: facet for place, facet in polytope.facets()}
+        if (name := frozenset(facets)) in self._known or len(self.cells) >= most:
+            return self._known.get(name)
+        for halfspace, facet in facets.items():
+            if halfspace not in self._borders and self._open.pop(key := frozenset(facet.vertices), None) is None:
                 self._open[key] = _Crossing(facet, halfspace, tableau)
                 self._queue.append(key)
-        cell = CriticalRegion(halfspaces, polytope.generators, tableau.basis, *self._pivoting.formulas(tableau))
-        self._known[cell.basis] = cell
+        cell = CriticalRegion(list(facets), polytope.generators, tableau.basis, *self._pivoting.formulas(tableau))
+        self._known[name] = cell
         self.cells.append(cell)
         report("mapping the regions", len(self.cells))
         return cell
 
-    def holds_alone(self, basis: Basis) -> bool:
+    def holds_alone(self, vertex: Vertex) -> bool:
         """Whether one basis is optimal wherever there may be an optimum. If so, it becomes the whole map."""
         assert isinstance(self._pivoting, _Simplex)
-        tableau = self._pivoting.tableau(basis)
+        tableau = self._pivoting.tableau(vertex)
         if is_alone := self._region(tableau) is self._domain:
-            self.cells, self._open = [], {}
+            self.cells, self._known, self._open = [], {}, {}
             self._add(tableau, self._domain)
         return is_alone
 
@@ -176,7 +184,7 @@ class Map:
             self._borders = set(self._domain.halfspaces)
             family = self.chart.family(self._family)
             self._pivoting = Complementarity(family, self._curvatures) if self._curvatures else _Simplex(family)
-            if not self._curvatures and outcome.is_degenerate() and self.holds_alone(outcome.basis):
+            if not self._curvatures and outcome.is_degenerate() and self.holds_alone(outcome):
                 return
             free = [centre[place - 1] for place in self.chart.free[1:]]
             tableau, point = self._pivoting.first_tableau(outcome, list(map(exact, free))), integer_scaled([1, *free])
@@ -207,10 +215,8 @@ class Map:
                     self._cut(proof)
                 self._borders.add(halfspace)
                 break
-            if (cell := self._known.get(tableau.basis)) is None:
-                if len(self.cells) >= most:
-                    return False
-                cell = self._add(tableau, self._region(tableau))
+            if (cell := self._add(tableau, self._region(tableau), most)) is None:
+                return False
             if key not in self._open:
                 break  # The new region has this very facet.
             facets += self._uncovered(facet, cell)

@@ -43,12 +43,13 @@ class Lineage:
     basic: tuple[int, ...]
     pivot: _Pivot | None = None
     depth: int = 0
+    known_factor: Factor | None = None
     name: object = field(default_factory=object)
     memory: OrderedDict[tuple[object, _Wanted], Packed] = field(default_factory=OrderedDict)
 
     @cached_property
     def _factor(self) -> Factor:
-        return Factor([self.program.columns[j] for j in self.basic], self.program.height, _SOLVES)
+        return self.known_factor or Factor([self.program.columns[j] for j in self.basic], self.program.height, _SOLVES)
 
     def solved(self, is_row: bool, index: int) -> Packed:
         if is_row:

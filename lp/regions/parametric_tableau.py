@@ -3,10 +3,12 @@
 **Problem.** For ``min c(t)·x, A·x = b(t)``, a basis B has the values ``B⁻¹·b(t)`` and the reduced costs
 ``c(t) - Aᵀ·B⁻ᵀ·c_B(t)``, both affine in t. A pivot updates them as it would numbers, part by part.
 
-**Ties.** Bounds and costs are also relaxed by random multiples of an infinitesimal δ. Then no basic value and no
-reduced cost is zero, and each point in general position has one optimal basis. This does the work of the lexicographic
-perturbation of Jones, Kerrigan and Maciejowski (2007) with one infinitesimal. A tie that is left by chance raises an
-error in ``crossing``, and never gives a wrong map.
+**Ties.** Random multiples of an infinitesimal δ do the work of the lexicographic perturbation of Jones, Kerrigan and
+Maciejowski (2007). Where right-hand sides move, the costs are perturbed: then no reduced cost is zero, x is unique, and
+dual pivots cannot cycle. Where costs move, the bounds are relaxed: then no basic variable is at a bound, the prices are
+unique, and primal pivots cannot cycle. Either way, all bases that are optimal at one point in general position have
+the same region. Perturbing more would only add pivots among those. A tie that is left by chance raises an error in
+``crossing``, and never gives a wrong map.
 
 So each function is a *line* of numbers: its constant, the rate of each parameter, and last the rate of δ.
 The rooms of the basic variables are also kept in doubles, which tell at a glance that most of them do not matter.
@@ -49,10 +51,10 @@ class ParametricTableau:
     reduced: Mapping[int, Line]
     scale: Any = 1
 
-    def __init__(self, family: Family, basis: Basis) -> None:
-        """The perturbation leaves the basis as it stands, and makes it strictly optimal wherever it is optimal."""
+    def __init__(self, family: Family, vertex: Vertex, relaxes_bounds: bool) -> None:
+        """The vertex is one of the family's program. Its basis stays optimal, under the perturbation, where it was."""
         self.family, program, draw = family, family.program, random.Random(0)
-        vertex = Vertex(program, basis)
+        rhs_moves = any(family.rhs)
         self.at_upper = {
             j
             for j in range(len(vertex.x))
@@ -62,17 +64,16 @@ class ParametricTableau:
 
         def relaxed(j: int, bound: fmpq | None, upward: bool) -> tuple[Any, int] | None:
             """A bound moves outward, unless its variable rests on it."""
-            stays = self.is_fixed[j] or (j not in vertex.position and upward == (j in self.at_upper))
-            return (
-                None
-                if bound is None
-                else (bound, 0 if stays else draw.randrange(1, _PERTURBATIONS) * (1 if upward else -1))
-            )
+            if bound is None:
+                return None
+            if not relaxes_bounds or self.is_fixed[j] or (j not in vertex.position and upward == (j in self.at_upper)):
+                return bound, 0
+            return bound, draw.randrange(1, _PERTURBATIONS) * (1 if upward else -1)
 
         def perturbation(j: int) -> int:
             """A non-basic variable's one way of moving becomes dearer."""
             sides = self.sides(j)
-            return draw.randrange(1, _PERTURBATIONS) * (1 if sides[0] else -1) if len(sides) == 1 else 0
+            return draw.randrange(1, _PERTURBATIONS) * (1 if sides[0] else -1) if rhs_moves and len(sides) == 1 else 0
 
         # For each side, False being down: a bound and its rate of δ.
         self.bounds = [

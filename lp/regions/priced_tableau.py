@@ -21,7 +21,8 @@ from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.parametric_tableau import Line, Lines
 from minimaxlp.lp.regions.sparse_tableau import SparseTableau
 from minimaxlp.lp.solver.highs import FloatProgram, floats
-from minimaxlp.lp.solver.program import Basis, Program
+from minimaxlp.lp.solver.program import Program
+from minimaxlp.lp.solver.vertex import Vertex
 
 
 class _Products:
@@ -83,8 +84,8 @@ def _may_be_least(costs: Floats, cost_errors: Floats, rates: Floats, rate_errors
 class PricedTableau(SparseTableau):
     reduced: _ReducedCosts
 
-    def __init__(self, family: Family, basis: Basis) -> None:
-        super().__init__(family, basis)
+    def __init__(self, family: Family, vertex: Vertex, relaxes_bounds: bool) -> None:
+        super().__init__(family, vertex, relaxes_bounds)
         program, start = family.program, self.reduced
         size, self._matrix = len(program.cost), (program, FloatProgram.of(program))
 

@@ -11,7 +11,7 @@ from minimaxlp.lp.algebra.vectors import Scaled, Vector, combination, sparse
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.lineage import Lineage
 from minimaxlp.lp.regions.parametric_tableau import Line, Lines, ParametricTableau
-from minimaxlp.lp.solver.program import Basis
+from minimaxlp.lp.solver.vertex import Vertex
 
 
 class _Values(Mapping[int, Line]):
@@ -44,11 +44,12 @@ class _Values(Mapping[int, Line]):
 class SparseTableau(ParametricTableau):
     values: _Values
 
-    def __init__(self, family: Family, basis: Basis) -> None:
-        super().__init__(family, basis)
+    def __init__(self, family: Family, vertex: Vertex, relaxes_bounds: bool) -> None:
+        super().__init__(family, vertex, relaxes_bounds)
         parts = zip(*(self.values[j] for j in self._basic))
         self.values = _Values([Packed.of(sparse(part)) for part in parts], {j: k for k, j in enumerate(self._basic)})
-        self._lineage = Lineage(family.program, tuple(self._basic))
+        factor = vertex.factor if vertex.factor.suits_many_solves else None
+        self._lineage = Lineage(family.program, tuple(self._basic), known_factor=factor)
         self._last_row: tuple[int, Vector] = -1, {}
 
     def _inverse_row(self, variable: int) -> Packed:

@@ -57,9 +57,7 @@ def confirmed(program: Program, guess: Basis | None) -> Outcome:
 
 def repriced(vertex: Vertex, program: Program) -> Vertex | Ray:
     """The optimum of a program that differs from the vertex's own only in its costs."""
-    twin = vertex.fork()
-    twin.program = program
-    twin.reprice()
+    twin = vertex.moved_to(program)
     if len(twin.improving_variables()) <= _FEW_PIVOTS:
         return primal_simplex(twin) or twin
     outcome = solve_program(program, vertex.basis)

@@ -88,6 +88,16 @@ class Vertex:
         twin.reduced, twin.factor = dict(self.reduced), self.factor.fork()
         return twin
 
+    def moved_to(self, program: Program) -> "Vertex":
+        """This basis in a program with other right-hand sides or costs. The factors serve again."""
+        twin = self.fork()
+        twin.program = program
+        if program.rhs != self.program.rhs:
+            twin.revalue()
+        if program.cost != self.program.cost:
+            twin.reprice()
+        return twin
+
     @property
     def basis(self) -> Basis:
         upper = self.program.upper
