@@ -20,7 +20,7 @@ from minimaxlp.lp.intervals.optimality import Improvement, Possibility, necessit
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import decimal_text
 from minimaxlp.lp.solver.driver import crossed_variable
-from minimaxlp.lp.solver.program import Bound, Program
+from minimaxlp.lp.solver.program import Basis, Bound, Program
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.uncertain import Box, Deviation
 from minimaxlp.results.optimality import Optimality
@@ -76,7 +76,7 @@ class _Point:
             "direction": None if direction is None else of_columns(self._model, direction),
         }
 
-    def _necessarily(self, most_boxes: int) -> dict[str, Any]:
+    def _necessarily(self, near: Basis, most_boxes: int) -> dict[str, Any]:
         """A row that holds for all its right-hand sides has room at the centre, so the centre is the hardest test."""
         for row, radius in self._radii.items():
             for shift in (-radius, radius):
@@ -84,7 +84,7 @@ class _Point:
                     return self._counter({row: shift}, {}, None)
         moves = open_moves(self._program, self.values)
         try:
-            holds, changes, direction = necessity(self._program, moves, self._cost_radii, most_boxes)
+            holds, changes, direction = necessity(self._program, moves, self._cost_radii, near, most_boxes)
         except TimeLimitError:
             return {"necessarily_optimal": None}
         return {"necessarily_optimal": holds} if changes is None else self._counter({}, changes, direction)
@@ -100,7 +100,7 @@ class _Point:
         changes, reduced = verdict
         shifts |= {i: gaps[i, not is_positive(reduced[i])] for i in shifts if i in reduced}
         data = {"optimal_b": moved(model, shifts), "optimal_c": changed_costs(model, changes)}
-        return fields | {"possibly_optimal": True} | data | self._necessarily(most_boxes)
+        return fields | {"possibly_optimal": True} | data | self._necessarily(possibility.near, most_boxes)
 
 
 def _by_column(model: Model, ranges: Iterable[Sequence[Bound]]) -> FrozenDict[str, Ends]:

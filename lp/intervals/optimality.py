@@ -14,7 +14,7 @@ from flint import fmpq
 
 from minimaxlp.base.work import report
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, combination, is_positive
-from minimaxlp.lp.solver.driver import repriced, resolved, solve_program
+from minimaxlp.lp.solver.driver import repriced, resolved
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
@@ -45,7 +45,7 @@ class Possibility:
         columns = [{j: ONE} for j in range(size - height)]
         columns += [{j - height: -value for j, value in row.items() if j >= height} for row in program.rows]
         self._dual = Program(columns, [ZERO] * size, [None] * size, [None] * size, program.cost[height:])
-        basic = set(near.basic)
+        self.near, basic = near, set(near.basic)
         self._start = Basis(tuple(place for place, j in enumerate(self._order) if j not in basic))
 
     def of(self, moves: Collection[BoundSide]) -> tuple[Vector, Vector] | Improvement:
@@ -88,7 +88,7 @@ class Necessity(NamedTuple):
     direction: Vector | None = None
 
 
-def necessity(program: Program, moves: Collection[BoundSide], radii: Vector, most_boxes: int) -> Necessity:
+def necessity(program: Program, moves: Collection[BoundSide], radii: Vector, near: Basis, most_boxes: int) -> Necessity:
     """The costs at which a point is optimal form a convex set, so the corners decide.
 
     Where no one basis of a degenerate point holds over a box of costs, the box is split into two of its faces.
@@ -100,7 +100,7 @@ def necessity(program: Program, moves: Collection[BoundSide], radii: Vector, mos
     settled = {
         j: -r if (j, True) in moves else r for j, r in radii.items() if lower[j] is not None or upper[j] is not None
     }
-    if not isinstance(first := solve_program(cone.with_costs(settled)), Vertex):
+    if not isinstance(first := resolved(cone.with_costs(settled), near, FEW_ROWS), Vertex):
         assert isinstance(first, Ray)
         return Necessity(False, settled, first.direction)
     pending = [(settled, first)]
