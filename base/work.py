@@ -119,10 +119,16 @@ def holding(lock: "threading.RLock") -> Iterator[None]:
         lock.release()
 
 
-def run_native(call: Callable[[], T], cancel: Callable[[], None], must_end: bool = False) -> T:
+def run_native(
+    call: Callable[[], T],
+    cancel: Callable[[], None],
+    must_end: bool = False,
+    meanwhile: Callable[[], None] | None = None,
+) -> T:
     """Run a call that blocks in compiled code on a thread, so that Ctrl-C and the deadline still reach us.
 
     A call that ignores its cancel is left behind, unless it ``must_end`` because its object will be used again.
+    This thread does ``meanwhile`` before it waits.
     """
     results: list[T] = []
     failures: list[BaseException] = []
@@ -138,6 +144,8 @@ def run_native(call: Callable[[], T], cancel: Callable[[], None], must_end: bool
 
     threading.Thread(target=work, daemon=True).start()
     try:
+        if meanwhile is not None:
+            meanwhile()
         while not finished.wait(0.05):
             checkpoint()
     except BaseException:

@@ -9,7 +9,7 @@ What ``solve`` returns is a guess, which ``prices`` confirms in fractions. ``in_
 bound of the rounding error, and saves computing every reduced cost exactly.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, reduce
 from typing import NamedTuple
@@ -25,6 +25,7 @@ from minimaxlp.lp.solver.vertex import Vertex
 
 _TOLERANCE = 1e-10  # HiGHS's tightest. Its usual 1e-7 gives many bases that are not exactly optimal.
 _STANDING = 1e-11  # A rate below this share of the largest is taken for 0.
+_SLOW_WORK = 10**6  # Pivots times entries: about ten milliseconds.
 _SAMPLED = 20  # Sides that are tried on a basis before all are.
 # With coefficients and prices within these sizes no product overflows, and all underflow adds up to less than the last.
 _SMALLEST, _LARGEST, _UNDERFLOW = 1e-100, 1e100, 1e-150
@@ -42,6 +43,7 @@ class StepGuess(NamedTuple):
 class Cone:
     def __init__(self, vertex: Vertex) -> None:
         self._height = len(vertex.basic)
+        self.was_slow = False  # Whether the last LP took so long that a thread of its own would have paid.
         lower, upper = vertex.step_bounds(range(len(vertex.x)))
         self._cone = highs.FloatProgram.of(replace(vertex.program, lower=lower, upper=upper, rhs=[ZERO] * self._height))
         self._rounding = rounding(int(np.diff(self._cone.starts).max(initial=0)))
@@ -61,8 +63,8 @@ class Cone:
             rhs[cone.indices[start:end]] = cone.values[start:end]
         return rhs if upward else -rhs
 
-    def solve(self, sides: Sequence[Side]) -> StepGuess | None:
-        """For the sum of their directions. None if HiGHS has no usable answer."""
+    def solve(self, sides: Sequence[Side], meanwhile: Callable[[], None] | None = None) -> StepGuess | None:
+        """For the sum of their directions. None if HiGHS has no usable answer. ``meanwhile`` must leave HiGHS alone."""
         solver = self._solver
         if solver is None or not len(self._cone.values):
             return None
@@ -71,7 +73,8 @@ class Cone:
         # HiGHS limits a row's activity, which is the right-hand side less our slack.
         lower, upper = -self._cone.upper[rows], -self._cone.lower[rows]
         solver.changeRowsBounds(len(rows), rows, lower + rhs[rows], upper + rhs[rows])
-        status, basic = highs.run(solver, is_warm=True), highs.basic_variables(solver, self._height)
+        status, basic = highs.run(solver, True, meanwhile), highs.basic_variables(solver, self._height)
+        self.was_slow = solver.getInfo().simplex_iteration_count * len(self._cone.values) >= _SLOW_WORK
         if basic is not None and status == "infeasible":
             guess = StepGuess(basic, solver.getDualRay()[2], None)
         elif basic is not None:

@@ -23,7 +23,7 @@ other. A value is taken only where the two meet, or from a basis that is exactly
 """
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from flint import fmpq
@@ -210,12 +210,17 @@ class _Derivatives:
             self._by_pivots(side, guess)
 
     def _guesses(self) -> dict[Side, StepGuess | None]:
-        """One for each open side. Contradictions are confirmed as they come, as each settles many sides."""
-        guesses, wait, misses = {}, 0, 0
+        """One for each open side. Contradictions are confirmed as they come, as each settles many sides.
+
+        Where the LPs are slow, one guess is confirmed while HiGHS finds the next.
+        """
+        guesses: dict[Side, StepGuess | None] = {}
+        wait, misses, meanwhile = 0, 0, None
         for side in tracked("looking for one-sided prices", self._open_sides()):
             if side in self.found:
                 continue
-            guesses[side] = guess = self._cone.solve([side])
+            guesses[side] = guess = self._cone.solve([side], meanwhile)
+            meanwhile = partial(self._finish, side, guess) if self._cone.was_slow else None
             if guess and guess.moving is None:
                 self._confirm(side, guess)
             elif guess and wait:
@@ -234,7 +239,7 @@ class _Derivatives:
             self.found[side] = self._program.cost[side[0]] - self._vertex.reduced.get(side[0], ZERO)
 
     def find(self) -> dict[Side, Bound]:
-        """Steps are confirmed last. Prices that serve many show only once the infeasible sides are known."""
+        """Most steps are confirmed last. Prices that serve many show only once the infeasible sides are known."""
         for upward in (False, True):
             self._together(upward)
         guesses = self._guesses()

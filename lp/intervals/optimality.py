@@ -106,8 +106,8 @@ def necessity(program: Program, moves: Collection[BoundSide], radii: Vector, nea
     pending = [(settled, first)]
     for done in range(most_boxes):
         report("searching the corners of the costs", done)
-        fixed, near = pending.pop()
-        if isinstance(vertex := repriced(near, cone.with_costs(fixed)), Ray):
+        fixed, parent = pending.pop()
+        if isinstance(vertex := repriced(parent, cone.with_costs(fixed)), Ray):
             return Necessity(False, fixed, vertex.direction)
         swings = cost_swings(vertex, {j: r for j, r in radii.items() if j not in fixed})
         costs = least_move_costs(vertex, swings)

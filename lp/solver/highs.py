@@ -1,7 +1,6 @@
 """HiGHS as a source of guesses. Nothing that it says is believed until fractions confirm it."""
 
-import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -201,18 +200,31 @@ def final_basis(highs: Any, program: FloatProgram) -> Basis | None:
     return Basis(tuple(np.sort(basic).tolist()), frozenset(np.flatnonzero(at_upper).tolist()))
 
 
-def run(highs: Any, is_warm: bool = False) -> str:
-    """Run HiGHS so that it can be stopped, and return its verdict. A warm one may be used again after a stop."""
-    if highs.getNumNz() < _QUICK_ENTRIES * (10 if is_warm else 1):
-        highs.run()
-    else:
-        # Unlike cancelSolve, this asks only this run to stop.
-        is_cancelled, polls = threading.Event(), (highs.cbSimplexInterrupt, highs.cbIpmInterrupt)
-        for poll in polls:
-            poll.clear()
-            poll.subscribe(lambda event: event.interrupt(is_cancelled.is_set()))
-        run_native(highs.run, is_cancelled.set, must_end=is_warm)
+def _verdict(highs: Any) -> str:
     return _VERDICTS.get(int(highs.getModelStatus()), "unknown")
+
+
+def run(highs: Any, is_warm: bool = False, meanwhile: Callable[[], None] | None = None) -> str:
+    """Run HiGHS so that it can be stopped, and return its verdict. A warm one may be used again after a stop.
+
+    With work to do ``meanwhile``, HiGHS takes another core.
+    """
+    if meanwhile is None and highs.getNumNz() < _QUICK_ENTRIES * (10 if is_warm else 1):
+        highs.run()
+        return _verdict(highs)
+    polls = highs.cbSimplexInterrupt, highs.cbIpmInterrupt
+
+    def cancel() -> None:
+        # Only now, as a poll takes Python's lock at every pivot. Unlike cancelSolve, this stops only this run.
+        for poll in polls:
+            poll.subscribe(lambda event: event.interrupt())
+
+    try:
+        run_native(highs.run, cancel, is_warm, meanwhile)
+    finally:
+        for poll in polls if is_warm else ():
+            poll.clear()
+    return _verdict(highs)
 
 
 def cold_options(height: int, width: int, entries: int) -> dict[str, str]:

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import minimaxlp as mm
-from minimaxlp.lp.analysis import prices
+from minimaxlp.lp.analysis import cone, prices
+from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.program import Program
 from support import degenerate_model
 
@@ -67,6 +68,16 @@ def test_equations_and_bounds_that_meet_in_one_point(seed, way, searches, monkey
     model = degenerate_model(seed)
     assert_difference_quotients(model, F(1, 10**30))
     assert_took(way, searches, model)
+
+
+@pytest.mark.parametrize(("slow_work", "overlaps"), [(0, True), (cone._SLOW_WORK, False)])
+def test_a_guess_is_confirmed_during_the_next_lp_if_those_are_slow(slow_work, overlaps, monkeypatch):
+    force("HiGHS on all rows", monkeypatch)
+    monkeypatch.setattr(cone, "_SLOW_WORK", slow_work)
+    jobs, own = [], highs.run_native
+    monkeypatch.setattr(highs, "run_native", lambda *given: jobs.append(given[-1]) or own(*given))
+    assert_difference_quotients(degenerate_model(1), F(1, 10**30))
+    assert any(jobs) == overlaps
 
 
 def test_a_few_rows_have_the_prices_of_the_whole():
