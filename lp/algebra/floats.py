@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Places = NDArray[np.int64]
+Flags = Any  # An array of booleans. numpy's own types take a reduction of one for a single boolean.
 
 SMALLEST, LARGEST = 1e-70, 1e70
 _DIVISOR_BITS = 700  # A longer one is cut to this, with its dividends, so that they fit a double.
@@ -36,3 +37,10 @@ def quotients(values: Iterable[Any], divisor: Any) -> Iterator[float]:
         return map(truediv, map(float, values), repeat(float(divisor)))
     shortened = float(math.floor(divisor) >> excess)
     return (float(math.floor(value) >> excess) / shortened for value in values)
+
+
+def may_be_least(costs: Floats, cost_errors: Floats, rates: Floats, rate_errors: Floats) -> Flags:
+    """Which of ``costs / rates`` may be the least of those whose true rate is positive. No true cost is negative."""
+    highest = np.where(rates > rate_errors, (costs + cost_errors) / (rates - rate_errors), np.inf)
+    lowest = (costs - cost_errors) / (rates + rate_errors)
+    return ~(lowest > np.fmin.reduce(highest, initial=np.inf) * (1 + rounding(0)))

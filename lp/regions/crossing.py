@@ -19,9 +19,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.algebra.floats import Floats, Places
 from minimaxlp.lp.regions.parametric_tableau import Line, ParametricTableau, Probe
-from minimaxlp.lp.regions.polytopes import IntegerVector, inner, rounded, rounding_errors
+from minimaxlp.lp.regions.polytopes import Enclosed, IntegerVector, inner, rounded
 from minimaxlp.lp.solver.simplex import Farkas, PivotRule, Ray, dual_pivot, primal_pivot
 from minimaxlp.lp.solver.vertex import Vertex
 
@@ -86,32 +85,35 @@ def least_at(ratios: Mapping[int, tuple[Line, Any]], at: Probe) -> int:
     return tied[0]
 
 
-def _furthest_first(lines: Floats, levels: Floats) -> Places:
-    """As far as doubles can tell: by the first term that is not zero, and those of δ last. It only saves pivots."""
-    rooms = lines @ levels
-    terms = np.where(np.abs(rooms) > rounding_errors(lines, levels), rooms, 0)
-    return np.lexsort([*terms.T[::-1], ~lines[:, 1:].any(axis=1)])
+def _doubts(enclosed: Enclosed, at: Probe) -> list[int]:
+    """The lines that may be negative at the probe, the furthest first as far as doubles can tell."""
+    with np.errstate(all="ignore"):
+        values, errors = enclosed.at(at[0])
+        doubts = (~(values > errors)).nonzero()[0]
+        if len(doubts) > 1:
+            # By the first term that is not zero, and those of δ last. The order only saves pivots.
+            values, errors = enclosed.taken(doubts).times(rounded(at[:-1]).T)
+            terms = np.where(np.abs(values) > errors, values, 0)
+            doubts = doubts[np.lexsort([*terms.T[::-1], ~enclosed.lines[doubts, 1:].any(axis=1)])]
+    return doubts.tolist()
 
 
 def failing_rooms(tableau: ParametricTableau, at: Probe) -> Iterator[Obstacle]:
-    """The bounds that basic variables have passed at the probe, the furthest first. Doubles set the rest aside."""
+    """The bounds that basic variables have passed at the probe."""
     variables, lines = tableau.rounded_rooms()
-    point = rounded(at[:1])[0]
-    with np.errstate(all="ignore"):
-        doubts = (~(lines @ point > rounding_errors(lines, point))).nonzero()[0]
-        if len(doubts) > 1:
-            doubts = doubts[_furthest_first(lines[doubts], rounded(at[:-1]).T)]
-    for place in doubts.tolist():
+    for place in _doubts(Enclosed.of(lines), at):
         obstacle = Obstacle(variables[place // 2], bool(place % 2))
         if (room := tableau.whole_room(*obstacle)) is not None and is_negative(room, at):
             yield obstacle
 
 
-def dual_margins(tableau: ParametricTableau) -> Iterator[tuple[Obstacle, Line]]:
-    """Those that can fail. Where no cost moves, the others have the sign of an optimal basis everywhere."""
-    for variable in tableau.reduced if tableau.costs_move else ():
-        for upward in tableau.sides(variable):
-            yield Obstacle(variable, upward), tableau.price_of_moving(variable, upward)
+def _failing_margins(tableau: ParametricTableau, at: Probe) -> Iterator[Obstacle]:
+    """The moves of non-basic variables that would gain at the probe."""
+    variables, rises, enclosed = tableau.enclosed_margins()
+    for place in _doubts(enclosed, at):
+        move = Obstacle(variables.item(place), bool(rises[place]))
+        if is_negative(tableau.price_of_moving(*move), at):
+            yield move
 
 
 def _dual_pivot(tableau: ParametricTableau, leaving: int, upward: bool, costs_at: Probe) -> bool:
@@ -121,7 +123,7 @@ def _dual_pivot(tableau: ParametricTableau, leaving: int, upward: bool, costs_at
     """
     ratios = {
         j: (tableau.price_of_moving(j, rises), abs(rate))
-        for j, rate in tableau.entering_candidates(leaving, upward).items()
+        for j, rate in tableau.entering_candidates(leaving, upward, costs_at).items()
         if (rises := (rate > 0) == upward) in tableau.sides(j)
     }
     if ratios:
@@ -131,7 +133,7 @@ def _dual_pivot(tableau: ParametricTableau, leaving: int, upward: bool, costs_at
 
 def _primal_pivot(tableau: ParametricTableau, entering: int, rises: bool, at: Probe) -> bool:
     """Move ``entering`` until a basic variable or its own other bound stops it. False if nothing does."""
-    column = tableau.column(entering)
+    column = tableau.leaving_candidates(entering, rises, at)
     rooms = ((j, tableau.room(j, (rate > 0) != rises)) for j, rate in column.items())
     ratios = {j: (room, abs(column[j])) for j, room in rooms if room is not None}
     width = tableau.width(entering)
@@ -153,11 +155,11 @@ def settle(tableau: ParametricTableau, before: Probe, after: Probe) -> Obstacle 
     First the right-hand sides move. The basis is still dual feasible at the costs ``before``, so dual pivots mend it.
     Then the costs move. The basis is now feasible at the right-hand sides ``after``, so primal pivots do.
     """
-    while failing := next(failing_rooms(tableau, after), None):
+    while tableau.rhs_moves and (failing := next(failing_rooms(tableau, after), None)):
         checkpoint()
         if not _dual_pivot(tableau, *failing, before):
             return failing
-    while failing := next((move for move, line in dual_margins(tableau) if is_negative(line, after)), None):
+    while tableau.costs_move and (failing := next(_failing_margins(tableau, after), None)):
         checkpoint()
         if not _primal_pivot(tableau, *failing, after):
             return failing

@@ -6,10 +6,11 @@ from typing import Any
 
 from flint import fmpq_mat, fmpz, fmpz_mat
 
+from minimaxlp.lp.algebra.floats import Places
 from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.parametric_tableau import Line, Lines, ParametricTableau
-from minimaxlp.lp.regions.polytopes import IntegerVector
+from minimaxlp.lp.regions.polytopes import Enclosed, IntegerVector, rounded
 from minimaxlp.lp.solver.vertex import Vertex
 
 
@@ -78,6 +79,11 @@ class DenseTableau(ParametricTableau):
     def _part(self, part: int, places: Iterable[int]) -> tuple[list[int], int]:
         return [self.values[self._basic[place]][part] for place in places], self.scale
 
+    def _enclosed_margins(self, variables: Places, rises: Places) -> Enclosed:
+        margins = map(self.price_of_moving, variables.tolist(), rises.tolist())
+        lines = [tuple(line) if any(line) else (delta or 1, *line[1:]) for *line, delta in margins]
+        return Enclosed.of(rounded(lines).reshape(len(lines), len(self.family.rhs) + 1))
+
     def _matrix_line(self, index: int) -> list[fmpz]:
         return [self._matrix[index, k] for k in range(self._matrix.ncols())]
 
@@ -105,7 +111,7 @@ class DenseTableau(ParametricTableau):
         self._load(
             self._matrix + column * step if variable in self.at_upper else self._matrix - column * step, self.scale
         )
-        self.at_upper ^= {variable}
+        self._rest_at(variable, variable not in self.at_upper)
 
     def exchange(self, entering: int, leaving: int, upward: bool) -> None:
         """Pivot in integers.
@@ -136,7 +142,7 @@ class DenseTableau(ParametricTableau):
         # Swap the labels. The list may be shared with a fork.
         self._resting = list(self._resting)
         self._basic[r], self._resting[s] = entering, leaving
-        self._rest_at(entering, False)
+        self._make_basic(entering)
         self._rest_at(leaving, upward)
         self._load(matrix, abs(int(pivot)))
 

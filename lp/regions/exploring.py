@@ -27,14 +27,13 @@ from minimaxlp.lp.regions.complementarity import Complementarity
 from minimaxlp.lp.regions.crossing import (
     Obstacle,
     beside,
-    dual_margins,
     pivot_fixed_out,
     pivot_free_in,
     probe,
     settle,
 )
 from minimaxlp.lp.regions.parametric_tableau import Lines, ParametricTableau
-from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope, integer_scaled, rounded
+from minimaxlp.lp.regions.polytopes import Enclosed, IntegerVector, Polytope, integer_scaled
 from minimaxlp.lp.regions.tableaux import tableau_of
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Basis
@@ -124,32 +123,33 @@ class Map:
         self.cuts.setdefault(halfspace, proof)
         return halfspace
 
-    def _region(self, tableau: ParametricTableau) -> Polytope | None:
-        """None if the basis fails everywhere."""
-        variables, rooms = tableau.rounded_rooms()
-        prices = [line for _, line in dual_margins(tableau)]
-        is_moving = rooms[:, 1:].any(axis=1)
-        if (rooms[~is_moving, 0] < 0).any() or any(line[0] < 0 and not any(line[1:-1]) for line in prices):
-            return None
-        places, of_prices = np.flatnonzero(is_moving), [tableau.halfspace(line) for line in prices if any(line[1:-1])]
+    def _region(self, tableau: ParametricTableau) -> Polytope:
+        """Of a basis that is optimal somewhere. So a room or a margin that no parameter moves holds everywhere."""
+        polytope = self._domain
+        if tableau.rhs_moves:
+            basic, rooms = tableau.rounded_rooms()
+            places = np.flatnonzero(rooms[:, 1:].any(axis=1))
 
-        def halfspace(number: int) -> IntegerVector:
-            if number >= len(places):
-                return of_prices[number - len(places)]
-            room = tableau.whole_room(variables[places[number] // 2], bool(places[number] % 2))
-            return tuple(room[:-1]) if room else (1, *[0] * (rooms.shape[1] - 1))
+            def of_room(number: int) -> IntegerVector:
+                room = tableau.whole_room(basic[places[number] // 2], bool(places[number] % 2))
+                return tuple(room[:-1]) if room else (1, *[0] * (rooms.shape[1] - 1))
 
-        lines = rooms[places] / np.abs(rooms[places]).max(axis=1, keepdims=True)
-        return self._domain.within_rounded(np.vstack([lines, rounded(of_prices)]) if of_prices else lines, halfspace)
+            polytope = polytope.within_enclosed(Enclosed.of(rooms[places]), of_room)
+        if tableau.costs_move:
+            variables, rises, margins = tableau.enclosed_margins()
 
-    def _add(
-        self, tableau: ParametricTableau, polytope: Polytope | None, most: float = math.inf
-    ) -> CriticalRegion | None:
+            def of_margin(number: int) -> IntegerVector:
+                return tableau.halfspace(tableau.price_of_moving(variables.item(number), rises[number]))
+
+            polytope = polytope.within_enclosed(margins, of_margin)
+        return polytope
+
+    def _add(self, tableau: ParametricTableau, polytope: Polytope, most: float = math.inf) -> CriticalRegion | None:
         """Keep the region unless it is known. None if it would be one too many.
 
         A facet that is already open is shared with its neighbour whole, and neither need cross it.
         """
-        assert polytope is not None
+
         facets = {polytope.halfspaces[place]: facet for place, facet in polytope.facets()}
         if (name := frozenset(facets)) in self._known or len(self.cells) >= most:
             return self._known.get(name)

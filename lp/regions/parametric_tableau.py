@@ -11,7 +11,8 @@ the same region. Perturbing more would only add pivots among those. A tie that i
 ``crossing``, and never gives a wrong map.
 
 So each function is a *line* of numbers: its constant, the rate of each parameter, and last the rate of δ.
-The rooms of the basic variables are also kept in doubles, which tell at a glance that most of them do not matter.
+The rooms of the basic variables, and the margins of the others, are also had in doubles. Those tell at a glance that
+most of them do not matter.
 """
 
 import random
@@ -22,19 +23,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq
 
-from minimaxlp.lp.algebra.floats import Floats, quotients
+from minimaxlp.lp.algebra.floats import Floats, Places, quotients
 from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.analysis.family import Family
-from minimaxlp.lp.regions.polytopes import IntegerVector, integer_scaled
+from minimaxlp.lp.regions.polytopes import Enclosed, IntegerVector, integer_scaled
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.vertex import Vertex
 
 Line = Sequence[Any]
 Probe = Sequence[IntegerVector]  # A point, directions, and δ: each is multiplied with a line. See ``crossing``.
 _TINY = 1e-30  # A line of smaller numbers may have lost digits to underflow.
+STAND_IN = 1e-30  # For an infinitesimal room.
 # Rates of δ are drawn below this, so that a tie between two of their combinations is as good as ruled out.
 _PERTURBATIONS = 2**40
-_NO_BOUND, _AT_ZERO, _ELSEWHERE = range(3)
+NO_BOUND, _AT_ZERO, _ELSEWHERE = range(3)
 
 
 class Lines(NamedTuple):
@@ -54,7 +56,7 @@ class ParametricTableau:
     def __init__(self, family: Family, vertex: Vertex, relaxes_bounds: bool) -> None:
         """The vertex is one of the family's program. Its basis stays optimal, under the perturbation, where it was."""
         self.family, program, draw = family, family.program, random.Random(0)
-        rhs_moves = any(family.rhs)
+        self.rhs_moves, self.costs_move = any(family.rhs), any(family.costs)
         self.at_upper = {
             j
             for j in range(len(vertex.x))
@@ -72,8 +74,9 @@ class ParametricTableau:
 
         def perturbation(j: int) -> int:
             """A non-basic variable's one way of moving becomes dearer."""
-            sides = self.sides(j)
-            return draw.randrange(1, _PERTURBATIONS) * (1 if sides[0] else -1) if rhs_moves and len(sides) == 1 else 0
+            if not self.rhs_moves or len(sides := self.sides(j)) != 1:
+                return 0
+            return draw.randrange(1, _PERTURBATIONS) * (1 if sides[0] else -1)
 
         # For each side, False being down: a bound and its rate of δ.
         self.bounds = [
@@ -81,7 +84,7 @@ class ParametricTableau:
             for up, side in ((False, program.lower), (True, program.upper))
         ]
         self._bound_kinds = np.array(
-            [[_NO_BOUND if b is None else _ELSEWHERE if b[0] else _AT_ZERO for b in side] for side in self.bounds]
+            [[NO_BOUND if b is None else _ELSEWHERE if b[0] else _AT_ZERO for b in side] for side in self.bounds]
         ).T
         values, reduced, places = family.values(vertex), family.reduced_costs(vertex), range(len(family.rhs) + 1)
         self.values = {j: (*(values.get(j, {}).get(k, ZERO) for k in places), ZERO) for j in vertex.basic}
@@ -90,7 +93,11 @@ class ParametricTableau:
             for j in range(len(vertex.x))
             if j not in vertex.position
         }
-        self.costs_move = any(family.costs)
+        # For each variable, whether it is non-basic and may fall, and whether it is so and may rise.
+        self._moves = np.zeros((2, len(vertex.x)), bool)
+        for j in self.reduced:
+            self._moves[:, j] = self._open_sides(j)
+        self._margins: tuple[Places, Places, Enclosed] | None = None
         self._basic, self._rounded_rooms = list(vertex.basic), np.empty((program.height, 2, len(places)))
         self._changed = set(range(program.height))  # The places whose rooms must be rounded again.
 
@@ -103,6 +110,10 @@ class ParametricTableau:
         if self.is_fixed[variable] or variable in self.at_upper:
             return () if self.is_fixed[variable] else (False,)
         return (True,) if self.family.program.lower[variable] is not None else (True, False)
+
+    def _open_sides(self, variable: int) -> tuple[bool, bool]:
+        sides = self.sides(variable)
+        return False in sides, True in sides
 
     def room(self, variable: int, upward: bool) -> Line | None:
         """Between a basic variable and its bound."""
@@ -121,18 +132,16 @@ class ParametricTableau:
         raise NotImplementedError
 
     def _rounded_constant(self, place: int, upward: bool, does_move: bool) -> float:
-        """Of a room. One that no parameter moves gets just its sign, by a number below 1 in size if δ decides it."""
+        """Of a room. One that is zero but for δ gets its sign, by a number no larger than ``STAND_IN``."""
         (bound, rate), sign = self.bounds[upward][self._basic[place]] or (0, 0), -1 if upward else 1
         (numerator,), denominator = self._part(0, [place])
         excess = sign * (int(numerator) * int(bound.denominator) - int(bound.numerator) * denominator)
-        if does_move:
+        if excess or does_move:
             return excess / (denominator * int(bound.denominator))
-        if excess:
-            return 1 if excess > 0 else -1
         (numerator,), denominator = self._part(-1, [place])
         shortfall = sign * (denominator * rate - int(numerator))
         # Even a room of 0 passes, and so needs no exact test.
-        return -min(max(shortfall / (denominator * _PERTURBATIONS**2), _TINY), 1) if shortfall > 0 else 1
+        return STAND_IN * (-min(shortfall / (denominator * _PERTURBATIONS**2), 1) if shortfall > 0 else 1)
 
     def _rounded(self, places: list[int]) -> Floats:
         """By place, its two rooms without δ. A room with no bound is the constant 1."""
@@ -140,9 +149,10 @@ class ParametricTableau:
         values = np.array([list(quotients(*part)) for part in parts]).T
         do_move = np.array([any(line[1:]) for line in zip(*(numerators for numerators, _ in parts))])
         kinds = self._bound_kinds[[self._basic[place] for place in places]]
-        rooms, is_bounded = np.stack([values, -values], axis=1), kinds != _NO_BOUND
-        # A bound other than 0 might cancel the value's digits.
-        for k, upward in np.argwhere(is_bounded & ~((kinds == _AT_ZERO) & do_move[:, None])).tolist():
+        rooms, is_bounded = np.stack([values, -values], axis=1), kinds != NO_BOUND
+        # A bound other than 0 might cancel the value's digits, and a value of 0 leaves the sign to δ.
+        is_plain = (kinds == _AT_ZERO) & (do_move | (values[:, 0] != 0))[:, None]
+        for k, upward in np.argwhere(is_bounded & ~is_plain).tolist():
             rooms[k, upward, 0] = self._rounded_constant(places[k], bool(upward), do_move[k])
         rooms[~is_bounded] = np.eye(1, len(parts))
         rooms[do_move & ~(np.abs(values[:, 1:]).max(axis=1, initial=0) > _TINY)] = np.nan
@@ -158,7 +168,24 @@ class ParametricTableau:
             self._changed = set()
         return self._basic, self._rounded_rooms.reshape(-1, self._rounded_rooms.shape[2])
 
-    def entering_candidates(self, leaving: int, upward: bool) -> Mapping[int, Any]:
+    def _enclosed_margins(self, variables: Places, rises: Places) -> Enclosed:
+        raise NotImplementedError
+
+    def enclosed_margins(self) -> tuple[Places, Places, Enclosed]:
+        """For each open move: its variable, whether that rises, and a positive multiple of its ``price_of_moving``.
+
+        A line that is zero but for δ stands as a constant of its sign, which is positive if δ leaves it zero.
+        """
+        if self._margins is None:
+            rises, variables = np.nonzero(self._moves)
+            self._margins = variables, rises, self._enclosed_margins(variables, rises)
+        return self._margins
+
+    def leaving_candidates(self, entering: int, rises: bool, at: Probe) -> Mapping[int, Any]:
+        """Of ``column``, at least the entry that wins the primal ratio test."""
+        return self.column(entering)
+
+    def entering_candidates(self, leaving: int, upward: bool, costs_at: Probe) -> Mapping[int, Any]:
         """Of ``row``, at least the entry that wins the dual ratio test, if ``leaving`` has passed that bound.
 
         A lone entry may be given by its sign.
@@ -180,12 +207,17 @@ class ParametricTableau:
 
     def _rest_at(self, variable: int, upward: bool) -> None:
         (self.at_upper.add if upward else self.at_upper.discard)(variable)
+        self._moves[:, variable], self._margins = self._open_sides(variable), None
+
+    def _make_basic(self, variable: int) -> None:
+        self.at_upper.discard(variable)
+        self._moves[:, variable] = False
 
     def fork(self) -> "ParametricTableau":
         """A copy that can pivot without changing this one."""
         twin = copy(self)
         twin.at_upper, twin._basic, twin._changed = set(self.at_upper), list(self._basic), set(self._changed)
-        twin._rounded_rooms = self._rounded_rooms.copy()
+        twin._rounded_rooms, twin._moves = self._rounded_rooms.copy(), self._moves.copy()
         return twin
 
     def halfspace(self, line: Line) -> IntegerVector:

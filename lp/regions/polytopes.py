@@ -25,6 +25,7 @@ IntegerVector = tuple[int, ...]
 
 _ROUNDING = 2.0**-46  # Of a sum of up to a dozen products of rounded numbers, relative to the sum of their sizes.
 _UNDERFLOW = 1e-150  # More than underflow, or the cutting of long numbers, can take from such a sum.
+_TINY = 1e-300  # The rounding of a number this small covers what underflow takes from any smaller one.
 
 
 def is_finite(end: Extended) -> bool:
@@ -62,9 +63,28 @@ def rounded(lines: Sequence[IntegerVector]) -> Floats:
     return np.array(list(map(_rounded, lines)))
 
 
-def rounding_errors(lines: Floats, points: Floats) -> Floats:
-    """Of ``lines @ points``."""
-    return _ROUNDING * (np.abs(lines) @ np.abs(points)) + _UNDERFLOW
+class Enclosed(NamedTuple):
+    """Lines in doubles. Beyond its own rounding, each entry is off by its error at most. NaN may be any number."""
+
+    lines: Floats
+    errors: Floats
+
+    @staticmethod
+    def of(lines: Floats) -> "Enclosed":
+        """Exact lines that were only rounded."""
+        return Enclosed(lines, np.zeros(lines.shape))
+
+    def taken(self, chosen: Any) -> "Enclosed":
+        return Enclosed(self.lines[chosen], self.errors[chosen])
+
+    def times(self, points: Floats) -> tuple[Floats, Floats]:
+        """The products with ``rounded`` points, which stand in columns, and their errors."""
+        errors = (_ROUNDING * np.abs(self.lines) + 2 * self.errors) @ (np.abs(points) + _TINY)
+        return self.lines @ points, errors + _UNDERFLOW
+
+    def at(self, point: IntegerVector) -> tuple[Floats, Floats]:
+        """The values there, all times one positive number, and their errors."""
+        return self.times(np.array(_rounded(point)))
 
 
 class Polytope(NamedTuple):
@@ -144,17 +164,21 @@ class Polytope(NamedTuple):
 
     def within(self, halfspaces: Sequence[IntegerVector]) -> "Polytope":
         """Cut by many."""
-        return self.within_rounded(rounded(halfspaces), halfspaces.__getitem__) if halfspaces else self
+        return self.within_enclosed(Enclosed.of(rounded(halfspaces)), halfspaces.__getitem__) if halfspaces else self
 
-    def within_rounded(self, lines: Floats, halfspace: Callable[[int], IntegerVector]) -> "Polytope":
-        """Cut by the deepest first. The ``rounded`` lines set aside those that provably cut nothing, and NaN none."""
-        polytope, pending, columns, known = self, np.arange(len(lines)), lines.T, _Roundings()
-        error = _ROUNDING * len(columns)  # No entry of a rounded line or vertex is above 1.
+    def within_enclosed(self, enclosed: Enclosed, halfspace: Callable[[int], IntegerVector]) -> "Polytope":
+        """Cut by the deepest first. Doubles set aside the lines that provably cut nothing."""
+        with np.errstate(all="ignore"):
+            sizes = np.abs(enclosed.lines).max(axis=1)
+            # No entry of these lines, or of a rounded vertex, is above 1.
+            columns = enclosed.lines.T / sizes
+            errors = _ROUNDING * len(columns) + 2 * enclosed.errors.sum(axis=1) / sizes
+        polytope, pending, known = self, np.arange(len(sizes)), _Roundings()
         while len(pending) and polytope.vertices:
             checkpoint()
             rooms = np.dot([known[vertex] for vertex in polytope.generators], columns)
             least = rooms.min(axis=0)
-            doubts = (~(least > error)).nonzero()[0]
+            doubts = (~(least > errors[pending])).nonzero()[0]
             depths = (least / (rooms.max(axis=0) - least + _UNDERFLOW))[doubts]
             order, before = doubts[depths.argsort(kind="stable")], polytope
             while len(order) and polytope is before:

@@ -3,14 +3,19 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
+import numpy as np
 from flint import fmpq, fmpz, fmpz_poly
 
+from minimaxlp.lp.algebra.floats import Places, may_be_least, rounding
 from minimaxlp.lp.algebra.packed import Packed
 from minimaxlp.lp.algebra.vectors import Scaled, Vector, combination, sparse
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.lineage import Lineage
-from minimaxlp.lp.regions.parametric_tableau import Line, Lines, ParametricTableau
+from minimaxlp.lp.regions.parametric_tableau import NO_BOUND, STAND_IN, Line, Lines, ParametricTableau, Probe
+from minimaxlp.lp.regions.polytopes import Enclosed
+from minimaxlp.lp.regions.reduced_costs import ReducedCosts
 from minimaxlp.lp.solver.vertex import Vertex
 
 
@@ -43,6 +48,7 @@ class _Values(Mapping[int, Line]):
 
 class SparseTableau(ParametricTableau):
     values: _Values
+    reduced: ReducedCosts
 
     def __init__(self, family: Family, vertex: Vertex, relaxes_bounds: bool) -> None:
         super().__init__(family, vertex, relaxes_bounds)
@@ -50,18 +56,36 @@ class SparseTableau(ParametricTableau):
         self.values = _Values([Packed.of(sparse(part)) for part in parts], {j: k for k, j in enumerate(self._basic)})
         factor = vertex.factor if vertex.factor.suits_many_solves else None
         self._lineage = Lineage(family.program, tuple(self._basic), known_factor=factor)
-        self._last_row: tuple[int, Vector] = -1, {}
+        self.reduced = ReducedCosts.of(family.program, self.reduced, len(family.rhs) + 2)
 
     def _inverse_row(self, variable: int) -> Packed:
         return self._lineage.inverse_row(self.values.positions[variable])
 
     def row(self, variable: int) -> Vector:
-        if self._last_row[0] != variable:
-            values, scale = self._inverse_row(variable).scaled()
-            row = Scaled(combination(self.family.program.rows, values), scale).reduced()
-            del row[variable]
-            self._last_row = variable, row
-        return self._last_row[1]
+        values, scale = self._inverse_row(variable).scaled()
+        row = Scaled(combination(self.family.program.rows, values), scale).reduced()
+        del row[variable]
+        return row
+
+    def entering_candidates(self, leaving: int, upward: bool, costs_at: Probe) -> Mapping[int, Any]:
+        return self.reduced.entering_candidates(self._inverse_row(leaving), upward, self._moves, costs_at[0])
+
+    def leaving_candidates(self, entering: int, rises: bool, at: Probe) -> Mapping[int, Any]:
+        column = self._lineage.column(entering)
+        if (rates := column.rounded(len(self._basic))) is None:
+            return self.column(entering)
+        places = np.flatnonzero(rates)
+        sides = ((rates[places] > 0) != rises).astype(int)
+        is_bounded = self._bound_kinds[self._basic][places, sides] != NO_BOUND
+        places, sides = places[is_bounded], sides[is_bounded]
+        rooms, sizes = self.rounded_rooms()[1][2 * places + sides], np.abs(rates[places])
+        with np.errstate(all="ignore"):
+            ends = Enclosed(rooms, np.full(rooms.shape, STAND_IN)).at(at[0])
+            kept = places[may_be_least(*ends, sizes, rounding(0) * sizes)]
+        return {self._basic[place]: column[place] for place in kept.tolist()}
+
+    def _enclosed_margins(self, variables: Places, rises: Places) -> Enclosed:
+        return self.reduced.margins(variables, 2 * rises - 1)
 
     def column(self, variable: int) -> Vector:
         return {self._basic[k]: rate for k, rate in self._lineage.column(variable).scaled().reduced().items()}
@@ -86,19 +110,10 @@ class SparseTableau(ParametricTableau):
         self._changed.update(column.support())
         return [part.less(rate, column) for part, rate in zip(self.values.parts, map(fmpq, step))]
 
-    def _reprice(self, entering: int, leaving: int, inverse: fmpq) -> None:
-        """Subtract the multiple of the pivot's row that makes the entering variable's reduced cost zero."""
-        reduced, step = dict(self.reduced), [rate * inverse for rate in self.reduced[entering]]
-        for variable, factor in self.row(leaving).items():
-            reduced[variable] = [own - factor * rate if rate else own for own, rate in zip(reduced[variable], step)]
-        reduced[leaving] = [-rate for rate in step]
-        del reduced[entering]
-        self.reduced = reduced
-
     def flip(self, variable: int) -> None:
         step = [-rate if variable in self.at_upper else rate for rate in self.width(variable) or ()]
         self.values = _Values(self._moved(self._lineage.column(variable), step), self.values.positions)
-        self.at_upper ^= {variable}
+        self._rest_at(variable, variable not in self.at_upper)
 
     def exchange(self, entering: int, leaving: int, upward: bool) -> None:
         """The usual pivot, with a line in place of each value and each reduced cost."""
@@ -110,17 +125,13 @@ class SparseTableau(ParametricTableau):
         parts = self._moved(eta, [-room if upward else room for room in self.room(leaving, upward) or ()])
         for k, rest, bound in zip((0, -1), self._rest(entering), self.bounds[upward][leaving] or ()):
             parts[k] = parts[k].plus_at(position, fmpq(rest - bound))
-        self._reprice(entering, leaving, 1 / column[position])
+        self.reduced = self.reduced.after(entering, column[position], self._inverse_row(leaving))
         self.values, self._lineage = _Values(parts, positions), self._lineage.after(position, entering, eta)
-        self._basic[position], self._last_row = entering, (-1, {})
+        self._basic[position] = entering
         self._changed.add(position)
-        self._rest_at(entering, False)
+        self._make_basic(entering)
         self._rest_at(leaving, upward)
 
-    def _value_lines(self) -> Lines:
-        """A region does not keep the rates of δ."""
-        return Lines(_Values(self.values.parts[:-1], self.values.positions))
-
     def formulas(self) -> tuple[Lines, Lines]:
-        slacks = (j for j in range(self.family.program.height) if j not in self.values)
-        return self._value_lines(), Lines({j: self.reduced[j] for j in slacks})
+        """A region does not keep the rates of δ."""
+        return Lines(_Values(self.values.parts[:-1], self.values.positions)), Lines(self.reduced.of_slacks())

@@ -1,9 +1,8 @@
-"""The choice among the forms of a ``ParametricTableau``. All give the same map."""
+"""The choice among the forms of a ``ParametricTableau``. They differ only in how ties fall."""
 
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.dense_tableau import DenseTableau
 from minimaxlp.lp.regions.parametric_tableau import ParametricTableau
-from minimaxlp.lp.regions.priced_tableau import PricedTableau
 from minimaxlp.lp.regions.sparse_tableau import SparseTableau
 from minimaxlp.lp.solver.vertex import Vertex
 
@@ -15,9 +14,9 @@ _WIDE = 8  # With so many columns for each row, the prices are far fewer than th
 
 def tableau_of(family: Family, vertex: Vertex, relaxes_bounds: bool, fill: int = 3) -> ParametricTableau:
     """In whichever form pivots faster. Sparse solves are expected to touch ``fill`` times the matrix's entries."""
-    program, costs_move = family.program, any(family.costs)
+    program = family.program
     width, used = len(program.columns) - program.height, program.entries
-    entries, is_wide = program.height * width, width > _WIDE * program.height and not costs_move
+    entries, is_wide = program.height * width, width > _WIDE * program.height
     if 0 < entries <= _ALWAYS_DENSE or (0 < entries <= min(_NEVER_DENSE, fill * used) and not is_wide):
         return DenseTableau(family, vertex, relaxes_bounds)
-    return (SparseTableau if costs_move else PricedTableau)(family, vertex, relaxes_bounds)
+    return SparseTableau(family, vertex, relaxes_bounds)

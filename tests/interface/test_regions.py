@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 
 import minimaxlp as mm
 from minimaxlp.lp.regions import tableaux
-from minimaxlp.lp.regions.priced_tableau import PricedTableau
+from minimaxlp.lp.regions.sparse_tableau import SparseTableau
 from support import EXAMPLE, models, run, small
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")
@@ -184,11 +184,11 @@ def test_the_screened_ratio_test_finds_the_same_map_from_few_entries(scale, monk
     draw, height, width = random.Random(0), 6, 60
     matrix = [[Fraction(draw.randint(1, 9), 7) * scale for _ in range(width)] for _ in range(height)]
     model = mm.Model.from_arrays([draw.randint(1, 3) for _ in range(width)], matrix, [10] * height, maximize=True)
-    radii, sizes, own = {"r1": 9, "r2": 9}, [], PricedTableau.entering_candidates
+    radii, sizes, own = {"r1": 9, "r2": 9}, [], SparseTableau.entering_candidates
     dense = mm.regions(model, radius=radii)
     monkeypatch.setattr(tableaux, "_ALWAYS_DENSE", 0)
     monkeypatch.setattr(
-        PricedTableau, "entering_candidates", lambda *given: sizes.append(len(kept := own(*given))) or kept
+        SparseTableau, "entering_candidates", lambda *given: sizes.append(len(kept := own(*given))) or kept
     )
     priced = mm.regions(model, radius=radii)
     assert len(priced.regions) > 5 and mm.verify(model, priced.certificate).valid
