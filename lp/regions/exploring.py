@@ -1,15 +1,15 @@
 """The map of ``min c(t)·x, A·x = b(t)`` over a box of t: start in one region, and cross every facet with no known
 neighbour.
 
-The perturbation of ``parametric_tableau`` gives each point in general position one region, so regions cannot overlap,
-and each is known by its half-spaces. A facet is crossed at one point. What the region found there leaves uncovered
-of the facet is crossed again. Where a crossing fails, its Farkas multipliers or its ray hold beyond the whole facet.
+The perturbation of ``parametric_tableau`` gives each point in general position one region, so regions cannot overlap.
+A facet is crossed at one point, and what the region there leaves uncovered of the facet is crossed again. That region
+has a facet on the same plane, so if it is known it is found without a pivot. Where a crossing fails, its Farkas
+multipliers or its ray hold beyond the whole facet.
 
 The points with an optimum form a convex set. Once every facet has neighbours all over or is a border of that set, the
 union of the regions has no boundary inside it, and so is all of it.
 """
 
-import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -18,7 +18,7 @@ import numpy as np
 from flint import fmpq
 
 from minimaxlp.base.errors import TimeLimitError
-from minimaxlp.base.work import report, without_collection
+from minimaxlp.base.work import checkpoint, report, without_collection
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, exact
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.rationals import Extended
@@ -27,18 +27,21 @@ from minimaxlp.lp.regions.complementarity import Complementarity
 from minimaxlp.lp.regions.crossing import (
     Obstacle,
     beside,
+    is_negative,
     pivot_fixed_out,
     pivot_free_in,
     probe,
     settle,
 )
-from minimaxlp.lp.regions.parametric_tableau import Lines, ParametricTableau
-from minimaxlp.lp.regions.polytopes import Enclosed, IntegerVector, Polytope, integer_scaled
+from minimaxlp.lp.regions.parametric_tableau import Lines, ParametricTableau, Probe
+from minimaxlp.lp.regions.polytopes import Enclosed, IntegerVector, Polytope, integer_scaled, opposite
 from minimaxlp.lp.regions.tableaux import tableau_of
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
+
+_Facet = frozenset[IntegerVector]  # By its vertices.
 
 
 class CriticalRegion(NamedTuple):
@@ -111,10 +114,11 @@ class Map:
         self.cuts: dict[IntegerVector, Farkas | Ray] = {}
         self.is_complete = self.timed_out = False
         self.first: Vertex | None = None  # The optimum at the middle of the box, or as near as there is one.
-        self._known: dict[frozenset[IntegerVector], CriticalRegion] = {}
+        # By half-space and facet, the regions with no one neighbour that shares this facet whole.
+        self._unshared: dict[IntegerVector, dict[_Facet, CriticalRegion]] = {}
         self._borders: set[IntegerVector] = set()
-        self._open: dict[frozenset[IntegerVector], _Crossing] = {}
-        self._queue: deque[frozenset[IntegerVector]] = deque()
+        self._open: dict[_Facet, _Crossing] = {}
+        self._queue: deque[_Facet] = deque()
 
     def _cut(self, proof: Farkas | Ray) -> IntegerVector:
         """Keep the proof, and return the half-space outside which it holds."""
@@ -144,21 +148,22 @@ class Map:
             polytope = polytope.within_enclosed(margins, of_margin)
         return polytope
 
-    def _add(self, tableau: ParametricTableau, polytope: Polytope, most: float = math.inf) -> CriticalRegion | None:
-        """Keep the region unless it is known. None if it would be one too many.
+    def _add(self, tableau: ParametricTableau, polytope: Polytope) -> CriticalRegion:
+        """Keep the region.
 
         A facet that is already open is shared with its neighbour whole, and neither need cross it.
         """
-
         facets = {polytope.halfspaces[place]: facet for place, facet in polytope.facets()}
-        if (name := frozenset(facets)) in self._known or len(self.cells) >= most:
-            return self._known.get(name)
+        cell = CriticalRegion(list(facets), polytope.generators, tableau.basis, *self._pivoting.formulas(tableau))
         for halfspace, facet in facets.items():
-            if halfspace not in self._borders and self._open.pop(key := frozenset(facet.vertices), None) is None:
+            if halfspace in self._borders:
+                continue
+            if shared := self._open.pop(key := frozenset(facet.vertices), None):
+                del self._unshared[shared.halfspace][key]
+            else:
+                self._unshared.setdefault(halfspace, {})[key] = cell
                 self._open[key] = _Crossing(facet, halfspace, tableau)
                 self._queue.append(key)
-        cell = CriticalRegion(list(facets), polytope.generators, tableau.basis, *self._pivoting.formulas(tableau))
-        self._known[name] = cell
         self.cells.append(cell)
         report("mapping the regions", len(self.cells))
         return cell
@@ -168,7 +173,7 @@ class Map:
         assert isinstance(self._pivoting, _Simplex)
         tableau = self._pivoting.tableau(vertex)
         if is_alone := self._region(tableau) is self._domain:
-            self.cells, self._known, self._open = [], {}, {}
+            self.cells, self._unshared, self._open = [], {}, {}
             self._add(tableau, self._domain)
         return is_alone
 
@@ -200,23 +205,31 @@ class Map:
         parts = []
         for halfspace in cell.halfspaces:
             if (rest := facet.cut(halfspace)) is not facet:
-                parts.append(facet.cut(tuple(-rate for rate in halfspace)))
+                parts.append(facet.cut(opposite(halfspace)))
                 facet = rest
         return parts
 
-    def _cross(self, key: frozenset[IntegerVector], most: float) -> bool:
+    def _known_beyond(self, halfspace: IntegerVector, at: Probe) -> CriticalRegion | None:
+        """The region that holds a probe just outside the half-space, if it was found before."""
+        cells = self._unshared.get(opposite(halfspace), {}).values()
+        return next((cell for cell in cells if not any(is_negative(own, at) for own in cell.halfspaces)), None)
+
+    def _cross(self, key: _Facet, most: float) -> bool:
         """False if that would take one region too many."""
         facet, halfspace, inner_side = self._open[key]
         facets = [facet]
         while facets and halfspace not in self._borders:
-            facet, tableau = facets.pop(), inner_side.fork()
-            if obstacle := self._pivoting.settle(tableau, *beside(facet.inner_point(), halfspace)):
-                for proof in self._pivoting.proofs(tableau, obstacle):
-                    self._cut(proof)
-                self._borders.add(halfspace)
-                break
-            if (cell := self._add(tableau, self._region(tableau), most)) is None:
-                return False
+            checkpoint()
+            inside, outside = beside((facet := facets.pop()).inner_point(), halfspace)
+            if (cell := self._known_beyond(halfspace, outside)) is None:
+                if obstacle := self._pivoting.settle(tableau := inner_side.fork(), inside, outside):
+                    for proof in self._pivoting.proofs(tableau, obstacle):
+                        self._cut(proof)
+                    self._borders.add(halfspace)
+                    break
+                if len(self.cells) >= most:
+                    return False
+                cell = self._add(tableau, self._region(tableau))
             if key not in self._open:
                 break  # The new region has this very facet.
             facets += self._uncovered(facet, cell)
@@ -237,3 +250,4 @@ class Map:
             self.timed_out = True
         finally:
             self._open.clear()
+            self._unshared.clear()

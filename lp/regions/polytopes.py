@@ -43,6 +43,10 @@ def integer_scaled(fractions: Sequence[Any]) -> IntegerVector:
     return lowest_terms([int(value.numerator) * (common // int(value.denominator)) for value in fractions])
 
 
+def opposite(vector: IntegerVector) -> IntegerVector:
+    return tuple([-entry for entry in vector])
+
+
 def inner(left: Iterable[Any], right: Iterable[Any]) -> Any:
     return sum(map(mul, left, right))
 
@@ -120,11 +124,11 @@ class Polytope(NamedTuple):
 
     @property
     def generators(self) -> list[IntegerVector]:
-        return [*self.vertices, *self.lines, *(tuple(-rate for rate in line) for line in self.lines)]
+        return [*self.vertices, *self.lines, *(opposite(line) for line in self.lines)]
 
     def _cut_across(self, line: IntegerVector, halfspace: IntegerVector) -> "Polytope":
         """Half of the line is left, as a direction. Everything else slides along it onto the border."""
-        ray = line if inner(halfspace, line) > 0 else tuple(-rate for rate in line)
+        ray = line if inner(halfspace, line) > 0 else opposite(line)
         bit, rate = 1 << len(self.halfspaces), inner(halfspace, ray)
 
         def slid(vector: IntegerVector) -> IntegerVector:

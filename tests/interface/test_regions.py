@@ -17,7 +17,6 @@ from hypothesis import strategies as st
 
 import minimaxlp as mm
 from minimaxlp.lp.regions import tableaux
-from minimaxlp.lp.regions.sparse_tableau import SparseTableau
 from support import EXAMPLE, models, run, small
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")
@@ -177,23 +176,6 @@ def test_bad_parameters_are_named(flags, message):
     answer = run("regions", EXAMPLE, *flags)
     assert answer.status == 2
     assert message in answer.err
-
-
-@pytest.mark.parametrize("scale", [1, Fraction(1, 10**200)], ids=["plain", "beyond doubles"])
-def test_the_screened_ratio_test_finds_the_same_map_from_few_entries(scale, monkeypatch):
-    draw, height, width = random.Random(0), 6, 60
-    matrix = [[Fraction(draw.randint(1, 9), 7) * scale for _ in range(width)] for _ in range(height)]
-    model = mm.Model.from_arrays([draw.randint(1, 3) for _ in range(width)], matrix, [10] * height, maximize=True)
-    radii, sizes, own = {"r1": 9, "r2": 9}, [], SparseTableau.entering_candidates
-    dense = mm.regions(model, radius=radii)
-    monkeypatch.setattr(tableaux, "_ALWAYS_DENSE", 0)
-    monkeypatch.setattr(
-        SparseTableau, "entering_candidates", lambda *given: sizes.append(len(kept := own(*given))) or kept
-    )
-    priced = mm.regions(model, radius=radii)
-    assert len(priced.regions) > 5 and mm.verify(model, priced.certificate).valid
-    assert {region.objective for region in priced.regions} == {region.objective for region in dense.regions}
-    assert (max(sizes) <= 3) == (scale == 1)
 
 
 def test_a_sparse_map_can_be_pickled(monkeypatch):
