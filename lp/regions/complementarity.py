@@ -14,7 +14,8 @@ pair of a double pivot, which is right at once unless the facet is degenerate. A
 1993). If it finds a row that nothing can mend, that row holds Farkas multipliers or a ray of the program itself.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import cached_property
 from itertools import count
 
 from flint import fmpq
@@ -23,15 +24,39 @@ from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, combination, sparse
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.crossing import Obstacle, failing_rooms, is_negative, least_at, pivot_fixed_out, pivot_free_in
-from minimaxlp.lp.regions.parametric_tableau import Lines, ParametricTableau, Probe
+from minimaxlp.lp.regions.parametric_tableau import Line, Lines, ParametricTableau, Probe
 from minimaxlp.lp.regions.tableaux import tableau_of
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Basis, Program, Variable
+from minimaxlp.lp.solver.quadratic import solve_quadratic
 from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
 
 _RATIO_STEPS = 50  # Ratio tests might cycle, and least indices cannot. Few crossings take more than three steps.
 _FILL = 8  # The conditions hold the matrix twice, so their factors fill in more than a linear program's.
+
+_Terms = dict[int, tuple[fmpq, list[tuple[int, int]]]]  # By key: a constant, and variables with their signs.
+
+
+class _Sums(Mapping[int, Line]):
+    """Lines that are each a constant and a signed sum of the system's values. They are added up when asked for."""
+
+    def __init__(self, terms: _Terms, values: Lines, size: int) -> None:
+        self._terms, self._values, self._size = terms, values, size
+
+    def __getitem__(self, key: int) -> Line:
+        (constant, members), (lines, scale) = self._terms[key], self._values
+        total = [constant * scale, *[0] * (self._size - 1)]
+        for variable, sign in members:
+            if variable in lines:
+                total = [own + sign * rate for own, rate in zip(total, lines[variable])]
+        return total
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._terms)
+
+    def __len__(self) -> int:
+        return len(self._terms)
 
 
 class Complementarity:
@@ -58,7 +83,9 @@ class Complementarity:
             if bound is not None and (sign > 0 or not program.is_fixed(i))
         ]
         self.inequalities = self._with_inequalities()
-        self._system = self._conditions(curvatures)
+        first = self.inequalities.program.height
+        self._curvatures = {k: curvatures[j] for k, (j, _) in enumerate(self._parts, first) if j in curvatures}
+        self._system = self._conditions()
 
     def _with_inequalities(self) -> Family:
         family, program = self._family, self._family.program
@@ -91,7 +118,7 @@ class Complementarity:
             Program.of_rows(rhs).extended(variables).with_bounds(equations), list(map(by_limit, family.rhs)), costs
         )
 
-    def _conditions(self, curvatures: Vector) -> Family:
+    def _conditions(self) -> Family:
         """``w - M·z = q(t)``.
 
         Pair k is that of variable k of the inequalities, and its z comes ``size`` after its w.
@@ -99,8 +126,8 @@ class Complementarity:
         family, program = self.inequalities, self.inequalities.program
         height = program.height
         columns = [{j: -value for j, value in row.items() if j >= height} for row in program.rows]
-        for k, (j, _) in enumerate(self._parts, height):
-            columns.append(program.columns[k] | ({k: -2 * curvatures[j]} if j in curvatures else {}))
+        for k in range(height, len(program.columns)):
+            columns.append(program.columns[k] | ({k: -2 * self._curvatures[k]} if k in self._curvatures else {}))
         system = Program.of_rows(program.rhs + program.cost[height:]).extended(
             Variable(c, ZERO, ZERO, None) for c in columns
         )
@@ -111,13 +138,14 @@ class Complementarity:
         return Family(system, [rhs | costs for rhs, costs in zip(family.rhs, family.costs)], [{} for _ in family.costs])
 
     def first_tableau(self, outcome: Vertex, point: list[fmpq]) -> ParametricTableau:
-        """An optimal basis of the program without its curvature is a regular start, and is near."""
+        """The optimum at the point. From a start further away, criss-cross pivots may wander for thousands of steps."""
         vertex = solve_program(self.inequalities.at(point))
         assert isinstance(vertex, Vertex)
         pivot_free_in(vertex)
         pivot_fixed_out(vertex)
         size, height = len(vertex.x), vertex.program.height
-        basic = tuple(k + size * ((k in vertex.position) != (k < height)) for k in range(size))
+        moving = solve_quadratic(vertex.program, self._curvatures, Basis(tuple(vertex.basic))).moving
+        basic = tuple(k + size * ((k in moving) != (k < height)) for k in range(size))
         return tableau_of(self._system, Vertex(self._system.program, Basis(basic)), relaxes_bounds=True, fill=_FILL)
 
     def _partner(self, variable: int) -> int:
@@ -182,19 +210,19 @@ class Complementarity:
         if direction:
             yield Ray([], direction)
 
-    def formulas(self, tableau: ParametricTableau) -> tuple[Lines, Lines]:
+    @cached_property
+    def _terms(self) -> tuple[_Terms, _Terms]:
         """Of every column, and of each row's multiplier, which is its slack's reduced cost."""
-        (lines, scale), size, height = tableau.formulas()[0], self._system.program.height, self._family.program.height
-        zeros = [0] * len(self._family.rhs)
-        values = {j: [value * scale if value else 0, *zeros] for j, value in enumerate(self._origin, height)}
-        multipliers: dict[int, list[fmpq | int]] = {}
-        for totals, first, members in (
-            (values, size + self.inequalities.program.height, self._parts),
-            (multipliers, size, self._limits),
-        ):
-            for variable, (key, sign) in enumerate(members, first):
-                if variable in lines:
-                    totals[key] = [
-                        total + sign * rate for total, rate in zip(totals.get(key, [0, *zeros]), lines[variable])
-                    ]
-        return Lines(values, scale), Lines(multipliers, scale)
+        size, height = self._system.program.height, self._family.program.height
+        of_columns: _Terms = {j: (value, []) for j, value in enumerate(self._origin, height)}
+        of_rows: _Terms = {i: (ZERO, []) for i in range(height)}
+        for variable, (j, sign) in enumerate(self._parts, size + self.inequalities.program.height):
+            of_columns[j][1].append((variable, sign))
+        for variable, (i, sign) in enumerate(self._limits, size):
+            of_rows[i][1].append((variable, sign))
+        return of_columns, of_rows
+
+    def formulas(self, tableau: ParametricTableau) -> tuple[Lines, Lines]:
+        values, size = tableau.formulas()[0], len(self._family.rhs) + 1
+        x, multipliers = (Lines(_Sums(terms, values, size), values.denominator) for terms in self._terms)
+        return x, multipliers

@@ -75,9 +75,11 @@ class ReducedCosts(Mapping[int, Line]):
     They have so many ``parts``, and a layer for each part that is not zero throughout.
     """
 
-    def __init__(self, no_costs: _Data, layers: Mapping[int, _Products], parts: int, count: int) -> None:
+    def __init__(
+        self, no_costs: _Data, layers: Mapping[int, _Products], parts: int, count: int, zeros: set[int]
+    ) -> None:
         self._no_costs, self._layers, self._parts, self._count = no_costs, layers, parts, count
-        self._zeros: set[int] = set()  # The variables whose line is known to be zero, δ aside.
+        self._zeros = zeros  # Variables whose line is known to be zero, δ aside. It grows as more are found.
 
     @staticmethod
     def of(program: Program, start: Mapping[int, Line], parts: int) -> "ReducedCosts":
@@ -89,7 +91,7 @@ class ReducedCosts(Mapping[int, Line]):
                 rounded_costs = floats(own)
                 is_moderate = no_costs.is_moderate and are_moderate(rounded_costs[list(costs)])
                 layers[part] = _Products(_Data(program, rounded, costs, rounded_costs, is_moderate), Packed.of({}))
-        return ReducedCosts(no_costs, layers, parts, size)
+        return ReducedCosts(no_costs, layers, parts, size, set())
 
     def __getitem__(self, variable: int) -> Line:
         return [self._layers[part][variable] if part in self._layers else ZERO for part in range(self._parts)]
@@ -103,13 +105,12 @@ class ReducedCosts(Mapping[int, Line]):
     def after(self, entering: int, pivot: fmpq, inverse_row: Packed) -> "ReducedCosts":
         """Less the multiple of the pivot's row that makes the entering variable's line zero."""
         layers = {part: layer.less(layer[entering] / pivot, inverse_row) for part, layer in self._layers.items()}
-        following = ReducedCosts(self._no_costs, layers, self._parts, self._count)
-        if entering in self._zeros:
-            following._zeros = self._zeros
-        elif self._zeros:
-            rows, columns = set(inverse_row.support()), self._no_costs.program.columns
-            following._zeros = {j for j in self._zeros if rows.isdisjoint(columns[j])}
-        return following
+        zeros = self._zeros
+        if entering not in zeros:
+            # A column that the row does not meet keeps its line.
+            rows, columns = set(inverse_row.support() if zeros else ()), self._no_costs.program.columns
+            zeros = {j for j in zeros if rows.isdisjoint(columns[j])}
+        return ReducedCosts(self._no_costs, layers, self._parts, self._count, zeros)
 
     @property
     def _without_delta(self) -> dict[int, _Products]:
@@ -118,7 +119,7 @@ class ReducedCosts(Mapping[int, Line]):
     def of_slacks(self) -> "ReducedCosts":
         """For a region to keep: without δ, and without all that was computed from the prices."""
         layers = {part: _Products(layer.data, layer.weights) for part, layer in self._without_delta.items()}
-        return ReducedCosts(self._no_costs, layers, self._parts, self._no_costs.program.height)
+        return ReducedCosts(self._no_costs, layers, self._parts, self._no_costs.program.height, set())
 
     def _enclosed(self, variables: Places, signs: Places) -> Enclosed:
         """Their lines without δ, each times its sign."""

@@ -6,6 +6,7 @@ complementary pivots drive it to zero.
 """
 
 import random
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -90,19 +91,27 @@ class _Conditions:
             direction = {j: rate if rises else -rate for j, rate in vertex.edge(entering, column).items()}
             blocking, step = blocking_variables(vertex, direction)
             vertex.advance(direction, step)
-            if self.artificial in blocking:
-                return
-            leaving = rng.choice(sorted(blocking))
+            leaving = self.artificial if self.artificial in blocking else rng.choice(sorted(blocking))
             if leaving != entering:
                 vertex.exchange(entering, leaving, column)
+            if leaving == self.artificial:
+                return
             j, rises = leaving % self.size, not is_positive(direction[leaving])
             entering = self.dual(j) if leaving == self.primal(j) else self.primal(j)
             if entering == self.dual(j):
                 self.release_cost(j, at_upper=not rises)
 
 
-def solve_quadratic(program: Program, curvature: Vector, guess: Basis) -> tuple[list[fmpq], list[fmpq]]:
-    """The optimal x and prices, which must exist.
+class QuadraticOptimum(NamedTuple):
+    """The ``moving`` variables are those whose reduced cost the conditions' basis holds at 0."""
+
+    x: list[fmpq]
+    prices: list[fmpq]
+    moving: set[int]
+
+
+def solve_quadratic(program: Program, curvature: Vector, guess: Basis) -> QuadraticOptimum:
+    """The optimum, which must exist.
 
     ``guess.basic`` holds a basis of the program, and any further curved variables thought to be off their bounds.
     """
@@ -110,6 +119,9 @@ def solve_quadratic(program: Program, curvature: Vector, guess: Basis) -> tuple[
     conditions = _Conditions(program, curvature, guess)
     if conditions.vertex.infeasible_variables():
         conditions.repair()
-    values = conditions.vertex.x
-    x = [values[conditions.primal(j)] for j in range(conditions.size)]
-    return x, [-values[conditions.dual(row)] for row in range(program.height)]
+    vertex, variables = conditions.vertex, range(conditions.size)
+    return QuadraticOptimum(
+        [vertex.x[conditions.primal(j)] for j in variables],
+        [-vertex.x[conditions.dual(row)] for row in range(program.height)],
+        {j for j in variables if conditions.primal(j) in vertex.position},
+    )

@@ -101,7 +101,8 @@ class SeparablePenalty:
             if not rounds_left or max(moves) < 100 * _FINEST:
                 break
             near = candidate.shifts
-        yield exact.candidate(*solve_quadratic(exact.program, curvature, _active_set(exact, vertex, parents)))
+        optimum = solve_quadratic(exact.program, curvature, _active_set(exact, vertex, parents))
+        yield exact.candidate(optimum.x, optimum.prices)
 
     def _chords(self, base: Program, exact: Surrogate, near: Vector) -> tuple[Surrogate, list[int]]:
         """The arcs cut into chords, finest around ``near``, and the stretch that each chord belongs to."""
