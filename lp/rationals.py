@@ -55,7 +55,8 @@ def integer_text(value: int) -> str:
     return str(value) if value.bit_length() <= _SAFE_BITS else str(Decimal(value))
 
 
-def _parse_decimal(text: str, whole: str) -> Fraction:
+def _parse_decimal(text: str, whole: str) -> tuple[int, int]:
+    """A numerator and a denominator."""
     match = _DECIMAL.fullmatch(text)
     if match is None:
         raise InputError(f"{quoted(whole)} is not a number; write a decimal such as 0.25 or a fraction such as 1/4")
@@ -70,7 +71,7 @@ def _parse_decimal(text: str, whole: str) -> Fraction:
     digits = _integer(integral + decimals)
     if sign == "-":
         digits = -digits
-    return Fraction(digits * 10**power) if power >= 0 else Fraction(digits, 10**-power)
+    return (digits * 10**power, 1) if power >= 0 else (digits, 10**-power)
 
 
 def parse_number(text: str) -> Fraction:
@@ -81,12 +82,12 @@ def parse_number(text: str) -> Fraction:
         common = math.gcd(digits, scale)
         return from_lowest_terms(digits // common, scale // common)
     if "/" not in text:
-        return _parse_decimal(text, text)
+        return Fraction(*_parse_decimal(text, text))
     above, _, below = text.partition("/")
-    numerator, denominator = _parse_decimal(above.strip(), text), _parse_decimal(below.strip(), text)
-    if not denominator:
+    dividend, divisor = _parse_decimal(above.strip(), text), _parse_decimal(below.strip(), text)
+    if not divisor[0]:
         raise InputError(f"the fraction {quoted(text)} divides by zero")
-    return numerator / denominator
+    return Fraction(dividend[0] * divisor[1], dividend[1] * divisor[0])
 
 
 def to_fraction(value: object) -> Fraction:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import product
+from operator import mul
 
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.rationals import Extended
@@ -21,7 +22,7 @@ def in_integers(values: Sequence[Fraction | int]) -> IntegerForm:
 
 
 def at(form: Sequence[Fraction | int], vertex: IntegerForm) -> Fraction | int:
-    return sum(rate * value for rate, value in zip(form, vertex) if rate)
+    return sum(map(mul, form, vertex))
 
 
 def _pointed_box(ends: Sequence[Sequence[Extended]]) -> VertexSet:

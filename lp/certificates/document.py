@@ -53,11 +53,11 @@ def _version_for(evidence: Mapping[str, Any]) -> int:
 
 def make_certificate(model: Model, status: str, **evidence: Any) -> dict[str, Any]:
     def plain(value: Any) -> Any:
-        if isinstance(value, Mapping):
-            return {name: plain(item) for name, item in value.items()}
-        if isinstance(value, list | tuple):
+        if isinstance(value, (Fraction, float)):
+            return fraction_text(value)
+        if isinstance(value, (list, tuple)):
             return list(map(plain, value))
-        return fraction_text(value) if isinstance(value, Fraction | float) else value
+        return {name: plain(item) for name, item in value.items()} if isinstance(value, Mapping) else value
 
     if bounds := [str(name) for name in model.row_names if isinstance(name, BoundName)]:
         evidence["bounds"] = bounds

@@ -11,7 +11,7 @@ from minimaxlp.lp.rationals import decimal_text
 Fractions = Sequence[Fraction]
 
 
-def _over_one_denominator(values: Fractions) -> tuple[list[int], int]:
+def over_one_denominator(values: Fractions) -> tuple[list[int], int]:
     """Sums of long fractions are far quicker this way."""
     common = 1
     for denominator in sorted({value.denominator for value in values}, reverse=True):
@@ -21,23 +21,23 @@ def _over_one_denominator(values: Fractions) -> tuple[list[int], int]:
 
 
 def inner(left: Fractions, right: Fractions) -> Fraction:
-    numerators, denominator = _over_one_denominator(right)
+    numerators, denominator = over_one_denominator(right)
     return sum((a * b for a, b in zip(left, numerators)), Fraction(0)) / denominator
 
 
 def activities(model: Model, x: Fractions) -> list[Fraction]:
     """``A·x``."""
-    numerators, denominator = _over_one_denominator(x)
+    numerators, denominator = over_one_denominator(x)
     totals = [Fraction(0)] * len(model.rows)
     for column, value in zip(model.columns, numerators):
-        for row, coefficient in zip(column.rows, column.values):
+        for row, coefficient in zip(column.rows, column.values) if value else ():
             totals[row] += coefficient * value
     return [total / denominator for total in totals]
 
 
 def reduced_costs(model: Model, costs: Fractions, y: Fractions) -> list[Fraction]:
     """``costs - Aᵀ·y``."""
-    numerators, denominator = _over_one_denominator(y)
+    numerators, denominator = over_one_denominator(y)
     return [
         (cost * denominator - sum(a * numerators[row] for row, a in zip(column.rows, column.values))) / denominator
         for cost, column in zip(costs, model.columns)

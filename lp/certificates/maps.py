@@ -1,24 +1,20 @@
-"""Checks of a map of regions. An affine condition holds in a region if it holds at the vertices."""
+"""Checks of a map: its data, the proofs that parts of the box have no optimum, and that regions cover the rest."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from fractions import Fraction
-from itertools import combinations_with_replacement
 from typing import Any
 
 from minimaxlp.base.errors import InputError
 from minimaxlp.lp.certificates import covering, linear
 from minimaxlp.lp.certificates.covering import IntegerForm, VertexSet, at, in_integers
 from minimaxlp.lp.certificates.document import Certificate, Rejected, by_index, exactly, field, number, numbers
-from minimaxlp.lp.model import ZERO, Column, Model, Row
+from minimaxlp.lp.certificates.region import RegionCheck, forms, limits
+from minimaxlp.lp.model import ZERO, Model
 from minimaxlp.lp.parametrised import Affine, Chain, Parametrised, combined, products
 from minimaxlp.lp.rationals import Extended
 
 _MAX_PARAMETERS = 10
-
-
-def _forms(section: Certificate, key: str, names: Sequence[str], size: int) -> dict[int, Affine]:
-    return {index: numbers(value, size, key) for index, value in by_index(section, key, names).items()}
 
 
 def _domains(data: Parametrised) -> list[VertexSet]:
@@ -78,7 +74,7 @@ def _data(model: Model, certificate: Certificate) -> Parametrised:
     if not 0 < len(ends) <= _MAX_PARAMETERS or any(low > high for low, high in ends.values()):
         raise InputError(f"the certificate is broken: it needs 1 to {_MAX_PARAMETERS} parameters, the lower end first")
     rhs, costs = (
-        _forms(certificate, key, names, len(ends) + 1)
+        forms(certificate, key, names, len(ends) + 1)
         for key, names in (("rhs", model.row_names), ("cost", model.column_names))
     )
     where = [numbers(form, len(ends) + 1, "where") for form in field({"where": [], **certificate}, "where", list)]
@@ -88,12 +84,6 @@ def _data(model: Model, certificate: Certificate) -> Parametrised:
     return data.planned(
         {row: _chain(data, chain) for row, chain in by_index(certificate, "penalty", model.row_names).items()}
     )
-
-
-def _limits(data: Parametrised) -> list[tuple[Row | Column, Affine]]:
-    """Each row and column, and how far its limits have moved."""
-    rows = [(row, combined((1, data.rhs_of(i)), (-1, data.fixed(row.rhs)))) for i, row in enumerate(data.model.rows)]
-    return [*rows, *((column, data.fixed(ZERO)) for column in data.model.columns)]
 
 
 def _possible(data: Parametrised, proof: Any) -> IntegerForm:
@@ -111,54 +101,15 @@ def _possible(data: Parametrised, proof: Any) -> IntegerForm:
                 (0, data.fixed(ZERO)), *((model.sign * rate, data.cost_of(j)) for j, rate in enumerate(vector) if rate)
             )
         )
-    if any(item.lower is not None and item.upper is not None and item.lower > item.upper for item, _ in _limits(data)):
+    if any(item.lower is not None and item.upper is not None and item.lower > item.upper for item, _ in limits(data)):
         return in_integers(data.fixed(Fraction(-1)))
     weights = [*vector, *linear.reduced_costs(model, [ZERO] * len(model.columns), vector)]
     sides = (
         (w, combined((1, data.fixed(linear.cheapest_side(item, w))), (1, moved)))
-        for (item, moved), w in zip(_limits(data), weights)
+        for (item, moved), w in zip(limits(data), weights)
         if w
     )
     return in_integers(combined((0, data.fixed(ZERO)), *((-weight, side) for weight, side in sides)))
-
-
-def _signs(form: Sequence[Fraction], shape: VertexSet) -> set[int]:
-    values = [at(in_integers(form), vertex) for vertex in shape] if any(form[1:]) else [form[0]]
-    return {(value > 0) - (value < 0) for value in values}
-
-
-def _check_region(data: Parametrised, limits: list[tuple[Row | Column, Affine]], region: Any, shape: VertexSet) -> None:
-    """x is feasible, and whatever has a price anywhere in the region rests on that limit all over it."""
-    model, size, zero = data.model, len(data.parameters) + 1, data.fixed(ZERO)
-    x, y = (
-        [forms.get(i, zero) for i in range(len(names))]
-        for key, names in (("x", model.column_names), ("prices", model.row_names))
-        for forms in [_forms(region, key, names, size)]
-    )
-    # The objective is convex, so its gradient takes the place of the costs. Its value has half of the curved part.
-    costs, mean_costs = (
-        [combined((1, data.cost_of(j)), (times * data.curvatures.get(j, ZERO), x[j])) for j in range(len(x))]
-        for times in (2, 1)
-    )
-    activities = zip(*(linear.activities(model, [form[k] for form in x]) for k in range(size)))
-    reduced = zip(*(linear.reduced_costs(model, [c[k] for c in costs], [form[k] for form in y]) for k in range(size)))
-    for (item, moved), value, weight in zip(limits, [*activities, *x], [*y, *reduced]):
-        prices = {model.sign * sign for sign in _signs(weight, shape)}
-        for side, limit in ((1, item.lower), (-1, item.upper)):
-            room = [value[0] - moved[0] - (limit or 0), *(a - b for a, b in zip(value[1:], moved[1:]))]
-            rooms = {1} if limit is None else {side * sign for sign in _signs(room, shape)}
-            if -1 in rooms:
-                raise Rejected(f"{linear.label(item)} passes a limit")
-            if side in prices and rooms != {0}:
-                raise Rejected(f"{linear.label(item)} has a price, but is not at the limit for that sign")
-    error = products([*zip(mean_costs, x), (data.fixed(model.constant), data.fixed(Fraction(1)))])
-    stated = numbers(field(region, "objective"), size * (size + 1) // 2, "objective")
-    for key, rate in zip(combinations_with_replacement(range(size), 2), stated):
-        error[key] = error.get(key, ZERO) + data.constant.get(key, ZERO) - rate
-    # A quadratic is zero on a polytope if its polar form is zero on every pair of vertices.
-    pairs = combinations_with_replacement(shape, 2) if any(error.values()) else ()
-    if any(sum(rate * (a[k] * b[m] + a[m] * b[k]) for (k, m), rate in error.items()) for a, b in pairs):
-        raise Rejected("the objective is not c·x + constant")
 
 
 def _check_cover(possible: VertexSet, regions: Mapping[int, tuple[list[IntegerForm], VertexSet]]) -> None:
@@ -174,18 +125,18 @@ def _check_cover(possible: VertexSet, regions: Mapping[int, tuple[list[IntegerFo
 
 def check_map(model: Model, certificate: Certificate) -> None:
     data = _data(model, certificate)
-    domains, limits = _domains(data), _limits(data)
+    domains, check_region = _domains(data), RegionCheck(data)
     proofs = field(certificate, "outside", list)
     excluded = [_possible(data, field({"outside": proof}, "outside", Mapping)) for proof in proofs]
     found: list[dict[int, tuple[list[IntegerForm], VertexSet]]] = [{} for _ in domains]
     for index, region in enumerate(field(certificate, "regions", list)):
-        forms = field(region, "conditions", list)
-        halfspaces = [in_integers(numbers(form, len(data.parameters) + 1, "conditions")) for form in forms]
+        conditions = field(region, "conditions", list)
+        halfspaces = [in_integers(numbers(form, len(data.parameters) + 1, "conditions")) for form in conditions]
         shapes = [covering.cut(domain, halfspaces) for domain in domains]
         try:
             if not any(shapes):
                 raise Rejected("it holds no point of the box")
-            _check_region(data, limits, region, {vertex: on for shape in shapes for vertex, on in shape.items()})
+            check_region(region, {vertex: on for shape in shapes for vertex, on in shape.items()})
         except Rejected as rejection:
             raise Rejected(f"in region {index}, {rejection}") from None
         for own, shape in zip(found, shapes):

@@ -7,7 +7,7 @@ import random
 import shutil
 import subprocess
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -119,6 +119,30 @@ def test_a_map_with_a_region_dropped_shrunk_or_changed_is_rejected(wide):
         changed["regions"][index]["objective"][0] = str(Fraction(changed["regions"][index]["objective"][0]) + 1)
         unproved["outside"] = []
         assert not any(mm.verify(EXAMPLE, wrong).valid for wrong in (dropped, shrunk, changed, unproved))
+
+
+@pytest.mark.parametrize(
+    "moving",
+    [
+        {"rhs": {"A": "600+9000*t"}, "cost": {"x2": "-20-15*t"}},
+        {"penalty": "squared", "weights": "1/100", "radius": "A=5400*t,B=3600*t"},
+    ],
+    ids=["linear", "quadratic"],
+)
+def test_a_slight_change_of_any_coefficient_of_a_region_is_rejected(moving):
+    certificate, reasons = mm.regions(EXAMPLE, parameter="t=0..1", **moving).certificate, set()
+    assert mm.verify(EXAMPLE, certificate).valid
+    for region in certificate["regions"]:
+        for form in (*region["x"].values(), *region["prices"].values(), region["objective"]):
+            for (place, text), sign in product(enumerate(list(form)), (1, -1)):
+                form[place] = str(Fraction(text) + Fraction(sign, 10**20))
+                verdict = mm.verify(EXAMPLE, certificate)
+                assert not verdict.valid
+                reasons |= {
+                    words for words in ("passes a limit", "has a price", "objective") if words in verdict.reason
+                }
+                form[place] = text
+    assert len(reasons) == 3
 
 
 @pytest.mark.parametrize("backend", ["numpy", "numba"])
