@@ -24,8 +24,9 @@ from scipy import sparse
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.solver import highs
-from minimaxlp.lp.solver.dual_bounds import DualBounds, FloatPrices, Pins
+from minimaxlp.lp.solver.dual_bounds import DualBounds, FloatPrices
 from minimaxlp.lp.solver.highs import FloatProgram
+from minimaxlp.lp.solver.pins import Pins
 from minimaxlp.lp.solver.program import Program
 
 _NOISE = 1e-11  # Smaller slopes and prices are taken for 0.
@@ -60,7 +61,7 @@ class Separator:
         self._proofs = DualBounds(program.without_costs(), self._steps)
         self._proofs.pin(pins.variables)
         in_rays = (program.columns[j] for j in pins.variables if (program.lower[j], program.upper[j]) != (None, None))
-        slacks = (row for row in set().union(*pins.corrections, *in_rays) if not program.is_fixed(row))
+        slacks = (row for row in set(pins.lines).union(*in_rays) if not program.is_fixed(row))
         self._pinned = [*pins.variables, *slacks]
         lower, upper = own.lower.copy(), own.upper.copy()
         lower[self._pinned], upper[self._pinned] = -np.inf, np.inf

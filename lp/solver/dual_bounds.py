@@ -16,44 +16,16 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpq_mat
 
 from minimaxlp.lp.algebra.floats import LARGEST, SMALLEST, Floats, are_moderate, rounding
-from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, dot, from_float, sparse
+from minimaxlp.lp.algebra.vectors import Vector, from_float, sparse
 from minimaxlp.lp.solver.highs import FloatProgram, floats
+from minimaxlp.lp.solver.pins import Pins
 from minimaxlp.lp.solver.program import Program
 from minimaxlp.lp.solver.warm import WarmProgram
 
 _MARGIN = 2.0**-28  # Of the largest cost: well above HiGHS's tolerance, and well below what a bound must tell apart.
-_MOST_PINS = 400  # Their exact inverse is dense.
-
-
-class Pins(NamedTuple):
-    """Variables with their costs and columns. For each, the change of the prices that takes 1 from its d alone."""
-
-    variables: list[int]
-    costs: list[fmpq]
-    columns: list[Vector]
-    corrections: list[Vector]
-
-    @staticmethod
-    def of(program: Program, variables: list[int]) -> "Pins | None":
-        """None if no prices make all of their d zero. A variable that depends on the others needs no correction."""
-        costs, columns = [program.cost[j] for j in variables], [program.columns[j] for j in variables]
-        # Equations come first, as their prices may have either sign.
-        rows = sorted(set().union(*columns), key=lambda row: (not program.is_fixed(row), row))
-        lines = [
-            [*(column.get(row, ZERO) for row in rows), cost, *(ONE if k == own else ZERO for k in range(len(costs)))]
-            for own, (column, cost) in enumerate(zip(columns, costs))
-        ]
-        corrections: list[Vector] = [{} for _ in variables]
-        for line in fmpq_mat(lines).rref()[0].tolist() if lines else ():
-            first = next(place for place, value in enumerate(line) if value)
-            if first == len(rows):
-                return None
-            for own, value in sparse(line[len(rows) + 1 :]).items() if first < len(rows) else ():
-                corrections[own][rows[first]] = value
-        return Pins(variables, costs, columns, corrections)
+_MOST_PINS = 400  # Their corrections may be dense.
 
 
 class FloatPrices(NamedTuple):
@@ -62,12 +34,7 @@ class FloatPrices(NamedTuple):
 
     def exact(self) -> Vector:
         """The prices that the bound is about."""
-        rounded = sparse(map(from_float, self.values.tolist()))
-        prices = dict(rounded)
-        for _, cost, column, correction in zip(*self.pins):
-            if reduced := cost - dot(column, rounded):
-                add_multiple(prices, reduced, correction)
-        return prices
+        return self.pins.corrected(sparse(map(from_float, self.values.tolist())))
 
 
 class DualBounds:
@@ -80,17 +47,18 @@ class DualBounds:
         self._least_prices = np.where(np.isinf(rounded.lower[:height]), 0, -np.inf)
         self._most_prices = np.where(np.isinf(rounded.upper[:height]), 0, np.inf)
         self._rounding = rounding(int(np.diff(rounded.starts).max(initial=0)))
-        self.pins, self._sizes_of_corrections = Pins([], [], [], []), np.zeros((0, height))
+        self.pins = Pins(program)
 
     def pin(self, variables: Collection[int]) -> bool:
         """False if that changes nothing, or cannot be done."""
-        chosen = sorted({*self.pins.variables, *variables})
-        if not len(self.pins.variables) < len(chosen) <= _MOST_PINS or not (pins := Pins.of(self._program, chosen)):
+        added, pins = sorted({*variables} - {*self.pins.variables}), self.pins
+        if not added or len(pins.variables) + len(added) > _MOST_PINS:
             return False
-        sizes = np.zeros((len(chosen), self._program.height))
-        for line, correction in zip(sizes, pins.corrections):
-            line[list(correction)] = np.abs(floats(list(correction.values()))) + SMALLEST
-        self.pins, self._sizes_of_corrections = pins, sizes
+        for variable in added:
+            if (more := pins.with_variable(variable)) is None:
+                return False
+            pins = more
+        self.pins = pins
         return True
 
     def solve(self, solver: WarmProgram, cost: Floats) -> Floats | None:
@@ -125,7 +93,7 @@ class DualBounds:
             if (node.cost[pinned] != self._rounded.cost[pinned]).any():
                 return -math.inf
             # How far the correction may move each price. Twice that covers the rounding of these sums.
-            drift = 2 * (np.abs(reduced[pinned]) + errors[pinned]) @ self._sizes_of_corrections
+            drift = 2 * (np.abs(reduced[pinned]) + errors[pinned]) @ self.pins.sizes
             errors += self._rounded.weighed(drift)[1]
             reduced[pinned] = errors[pinned] = 0
             drift_terms = -drift * np.abs(node.rhs)
