@@ -6,25 +6,28 @@ variables and multipliers z, solve ``w = M·z + q(t)`` with ``w, z >= 0`` and ``
 basis that holds one of each pair ``w_k, z_k`` has affine values and is optimal on a polyhedron. For an equation or a
 free variable, z is free and w is 0, and that pair takes no part in the pivots.
 
-**Method.** Facets are crossed as for a linear program, with the same tableaux and the same infinitesimal, which makes
-the solution unique. Only the pivot rule differs: it is the criss-cross method. At first a ratio test chooses the second
-pair of a double pivot, which is right at once unless the facet is degenerate. After that, least indices do.
+**Method.** Facets are crossed as for a linear program, with the same tableaux and the same infinitesimal δ, which makes
+the solution unique. Only the pivot rule differs: it follows the solution across the facet (Cottle, 1972). At a distance
+of λ·δ beyond it, the variable that first turns negative as λ grows is exchanged with its partner. If that entry is
+zero, the partner rises until another variable stops it, and both pairs are exchanged.
 
-**Why it ends.** M is positive semidefinite, and for such matrices that method is finite (den Hertog, Roos and Terlaky,
-1993). If it finds a row that nothing can mend, that row holds Farkas multipliers or a ray of the program itself.
+**Why it ends.** M is positive semidefinite, so either pivot leaves all variables feasible at that λ and a little
+beyond. So λ only grows, and no basis returns. A row that nothing can mend holds Farkas multipliers or a ray of the
+program itself.
 """
 
 from collections.abc import Iterator, Mapping
+from fractions import Fraction
 from functools import cached_property
-from itertools import count
 
 from flint import fmpq
 
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, combination, sparse
 from minimaxlp.lp.analysis.family import Family
-from minimaxlp.lp.regions.crossing import Obstacle, failing_rooms, is_negative, least_at, pivot_fixed_out, pivot_free_in
+from minimaxlp.lp.regions.crossing import Obstacle, failing_rooms, least_at, pivot_fixed_out, pivot_free_in
 from minimaxlp.lp.regions.parametric_tableau import Line, Lines, ParametricTableau, Probe
+from minimaxlp.lp.regions.polytopes import inner
 from minimaxlp.lp.regions.tableaux import tableau_of
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Basis, Program, Variable
@@ -32,7 +35,6 @@ from minimaxlp.lp.solver.quadratic import solve_quadratic
 from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
 
-_RATIO_STEPS = 50  # Ratio tests might cycle, and least indices cannot. Few crossings take more than three steps.
 _FILL = 8  # The conditions hold the matrix twice, so their factors fill in more than a linear program's.
 
 _Terms = dict[int, tuple[fmpq, list[tuple[int, int]]]]  # By key: a constant, and variables with their signs.
@@ -138,7 +140,7 @@ class Complementarity:
         return Family(system, [rhs | costs for rhs, costs in zip(family.rhs, family.costs)], [{} for _ in family.costs])
 
     def first_tableau(self, outcome: Vertex, point: list[fmpq]) -> ParametricTableau:
-        """The optimum at the point. From a start further away, criss-cross pivots may wander for thousands of steps."""
+        """Of the optimum at the point, which is sought from that of the program without its curvature."""
         vertex = solve_program(self.inequalities.at(point))
         assert isinstance(vertex, Vertex)
         pivot_free_in(vertex)
@@ -152,26 +154,24 @@ class Complementarity:
         size = self._system.program.height
         return (variable + size) % (2 * size)
 
-    def _index(self, variable: int) -> int:
-        return variable % self._system.program.height
+    def _first_failing(self, tableau: ParametricTableau, at: Probe) -> tuple[Obstacle, Probe] | None:
+        """On the way along the probe's last direction: the first bound that is passed, and the probe for that place."""
+        *before, direction, _ = at
+        distances = {}
+        for obstacle in failing_rooms(tableau, at):
+            room = tableau.whole_room(*obstacle) or ()
+            distances[obstacle] = Fraction(room[-1], -inner(room, direction))
+        if not distances:
+            return None
+        distance = distances[first := min(distances, key=distances.__getitem__)]
+        return first, [*before, (*(distance.numerator * rate for rate in direction), distance.denominator)]
 
-    def _by_ratio(self, tableau: ParametricTableau, leaving: int, raising: list[int], at: Probe) -> int:
-        """The partner of the basic variable that first falls to 0 as the partner of the leaving one rises."""
-        column = tableau.column(self._partner(leaving))
-        rooms = {j: tableau.room(self._partner(j), False) for j in raising}
-        ratios = {
-            j: (room, column[self._partner(j)]) for j, room in rooms.items() if room and not is_negative(room, at)
-        }
-        return least_at(ratios, at) if ratios else raising[0]
-
-    def settle(self, tableau: ParametricTableau, before: Probe, after: Probe) -> Obstacle | None:
+    def _follow(self, tableau: ParametricTableau, at: Probe) -> Obstacle | None:
+        """To the probe, from a basis that is feasible somewhere on the line of its last direction."""
         program, partner = self._system.program, self._partner
-        for step in count():
+        while failing := self._first_failing(tableau, at):
             checkpoint()
-            failing = list(failing_rooms(tableau, after))
-            if not failing:
-                break
-            obstacle = min(failing, key=lambda obstacle: self._index(obstacle.variable))
+            obstacle, there = failing
             leaving, row = obstacle.variable, tableau.row(obstacle.variable)
             raising = [
                 j for j, rate in row.items() if rate < 0 and program.lower[j] is not None and not program.is_fixed(j)
@@ -181,17 +181,20 @@ class Complementarity:
             if partner(leaving) in raising:
                 tableau.exchange(partner(leaving), leaving, False)
                 continue
-            is_early = step < _RATIO_STEPS
-            entering = self._by_ratio(tableau, leaving, raising, after) if is_early else min(raising, key=self._index)
-            if (
-                not is_early
-                and self._index(entering) > self._index(leaving)
-                and entering in tableau.row(partner(entering))
-            ):
-                tableau.exchange(entering, partner(entering), False)
-            else:
-                tableau.exchange(entering, leaving, False)
-                tableau.exchange(partner(leaving), partner(entering), False)
+            # With a zero on the diagonal, the partner's column is this row, negated. So it lowers their partners.
+            column = tableau.column(partner(leaving))
+            entering = least_at(
+                {j: (tableau.room(partner(j), False) or (), column[partner(j)]) for j in raising}, there
+            )
+            tableau.exchange(entering, leaving, False)
+            tableau.exchange(partner(leaving), partner(entering), False)
+        return None
+
+    def settle(self, tableau: ParametricTableau, before: Probe, after: Probe) -> Obstacle | None:
+        """One direction at a time, from the first in which the probes differ."""
+        for count in range(2, len(after)):
+            if before[:count] != after[:count] and (obstacle := self._follow(tableau, [*after[:count], after[-1]])):
+                return obstacle
         return None
 
     def proofs(self, tableau: ParametricTableau, obstacle: Obstacle) -> Iterator[Farkas | Ray]:
