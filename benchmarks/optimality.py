@@ -15,7 +15,7 @@ from benchmarks.measuring import EXAMPLE, at_most, isolated, line, netlib_path, 
 
 PEER_SECONDS = 5  # HiGHS's time is in proportion to the columns, so it ranges only the first.
 PACKING = ((20, "10%"), (100, "10%"), (500, "10%"), (10_000, "1e-6"))
-REAL = ("adlittle", "boeing2", "degen2", "e226", "israel", "scagr25", "scsd1", "ship04s", "stair")
+REAL = ("adlittle", "boeing2", "degen2", "e226", "finnis", "israel", "scagr25", "scorpion", "scsd1", "ship04s", "stair")
 
 
 def packing(size: int) -> mm.Model:

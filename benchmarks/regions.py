@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import partial
 from statistics import geometric_mean
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from benchmarks.measuring import (
     line,
     netlib,
     netlib_path,
+    quiet_highs,
     table,
     targets,
     timed,
@@ -166,29 +167,85 @@ def quadratic_against_peer(width: int, height: int, count: int) -> float:
     return peer / own
 
 
-def real_model(name: str) -> tuple[int, bool, float, float, float | None]:
-    """Regions, whether they are all, seconds, a region's cost in warm re-solves, and that cost's growth."""
-    mm.regions(EXAMPLE, radius=1)
-    model, draw = mm.read(netlib_path(name)), random.Random(0)
-    prices = mm.solve(model).prices
-    dearest = sorted(model.rows, key=lambda row: (-abs(row.rhs * prices[row.name]), -abs(row.rhs)))[:3]
-    radii = {row.name: abs(row.rhs) * Fraction(3, 10) or 1 for row in dearest}
-    moments: list[float] = []
-    with listening(lambda stage, *_: moments.extend([perf_counter()] * (stage == "mapping the regions"))):
-        seconds, found = timed(lambda: mm.regions(model, radius=radii, time_limit=60), 1e-9)
-    for _ in range(10 * found.complete):
+class RealMap(NamedTuple):
+    """``cost`` is a region's in warm re-solves, and ``first_solve`` that of HiGHS's own first solve."""
+
+    regions: int
+    is_complete: bool
+    seconds: float
+    cost: float
+    growth: float | None
+    first_solve: float
+
+
+def dearest(model: mm.Model, rows: int, columns: int) -> tuple[dict[str, Fraction], dict[str, Fraction]]:
+    """Radii of 30% for the right-hand sides and the costs that weigh most in the optimal value."""
+    optimum = mm.solve(model)
+
+    def radii(numbers: dict[str, Fraction], weights: Any, count: int) -> dict[str, Fraction]:
+        names = sorted(numbers, key=lambda name: (-abs(numbers[name] * weights[name]), -abs(numbers[name])))
+        return {name: abs(numbers[name]) * Fraction(3, 10) or Fraction(1) for name in names[:count]}
+
+    return (
+        radii({row.name: row.rhs for row in model.rows}, optimum.prices, rows),
+        radii({column.name: column.cost for column in model.columns}, optimum.x, columns),
+    )
+
+
+def check_against_solves(model: mm.Model, found: Any) -> None:
+    draw = random.Random(0)
+    for _ in range(10):
         point = {
             k: low + (high - low) * Fraction(draw.randint(0, 997), 997) for k, (low, high) in found.parameters.items()
         }
         moved = model.with_rhs([point.get(f"b{i}", row.rhs) for i, row in enumerate(model.rows, 1)])
+        moved = moved.with_costs([point.get(f"c{j}", column.cost) for j, column in enumerate(model.columns, 1)])
         true = mm.solve(moved, time_limit=10)  # Reducing a conflict can take minutes, and is of no use here.
         answer = found.at(**point)
         assert answer.status == true.status and answer.objective == getattr(true, "objective", answer.objective)
-    sizes = np.array([float(radii.get(row, 0)) for row in model.row_names])
-    peer = resolved(netlib_path(name), sizes * np.random.default_rng(0).uniform(-1, 1, (1000, len(sizes))), None)[0]
+
+
+def real_model(name: str, rows: int, columns: int, most_seconds: float) -> RealMap:
+    mm.regions(EXAMPLE, radius=1)
+    model, path, draw = mm.read(netlib_path(name)), netlib_path(name), np.random.default_rng(0)
+    radii, cost_radii = dearest(model, rows, columns)
+    box = {"radius": radii or None, "cost_radius": cost_radii or None}
+    moments: list[float] = []
+    with listening(lambda stage, *_: moments.extend([perf_counter()] * (stage == "mapping the regions"))):
+        seconds, found = timed(lambda: mm.regions(model, **box, time_limit=most_seconds), 1e-9)
+    if found.complete:
+        check_against_solves(model, found)
+    shifts, changes = (
+        np.array([float(own.get(key, 0)) for key in names]) * draw.uniform(-1, 1, (1000, len(names)))
+        for own, names in ((radii, model.row_names), (cost_radii, model.column_names))
+    )
+    peer = resolved(path, shifts, changes + [float(column.cost) for column in model.columns] if columns else None)[0]
+    first_solve = min(timed(quiet_highs(path).run, 1e-9)[0] for _ in range(3))
     steps, count = np.diff(moments), max(len(found.regions), 1)
     growth = steps.mean() / steps[: len(steps) // 10].mean() if count >= 10 * LARGE_MAP else None
-    return count, found.complete, seconds, seconds / count / peer, growth
+    return RealMap(count, found.complete, seconds, seconds / count / peer, growth, first_solve / peer)
+
+
+def real_models(names: list[str], rows: int, columns: int, most_seconds: float) -> list[tuple[RealMap, float]]:
+    """Each map, and its memory."""
+    header = "model", "regions", "complete", "s", "re-solves a region", "growth", "HiGHS's first solve", "MB"
+    table(f"The dearest {rows} right-hand sides and {columns} costs at ±30%", *header)
+    measured = []
+    for name in names:
+        own, megabytes = isolated(real_model, name, rows, columns, most_seconds, method="spawn")
+        measured.append((own, megabytes))
+        complete = "yes" if own.is_complete else "NO"
+        line(name, own.regions, complete, own.seconds, own.cost, own.growth or "", own.first_solve, megabytes)
+    return measured
+
+
+def compare_costs(maps: list[RealMap]) -> None:
+    # A small map's time is nearly all its first exact solve.
+    large = [own for own in maps if own.regions >= LARGE_MAP]
+    for what, chosen in (("all maps", maps), (f"the {len(large)} of {LARGE_MAP} regions or more", large)):
+        costs = [own.cost for own in chosen] or [math.nan]
+        at_most(f"a region over a warm re-solve, {what}: geometric mean", geometric_mean(costs), 10)
+        at_most("at worst", max(costs), 30)
 
 
 def quadratic() -> None:
@@ -200,37 +257,44 @@ def quadratic() -> None:
     line("the first map of a process, which derives the rule, s", first)
 
 
-def main() -> None:
-    warnings.simplefilter("ignore")
-    if sys.argv[1:] in ([], ["quadratic"]):
-        quadratic()
-    if sys.argv[1:] == ["quadratic"]:
-        return
-    ratios, measured = [], []
-    if not sys.argv[1:]:
-        table(
-            "Random dense maps", "size", "parameters", "regions", "PPOPT's", "s", "PPOPT, s", "ns a point", "PPOPT, ns"
-        )
-        mm.regions(EXAMPLE, radius="90%")
-        ratios = [against_peer(*size) for size in SIZES]
-    header = "model", "regions", "complete", "s", "re-solves a region", "growth", "MB"
-    table("The three dearest right-hand sides at ±30%", *header)
-    for name in [name for name in sys.argv[1:] if name != "real"] or netlib(most_rows=250):
-        (count, is_complete, seconds, cost, growth), megabytes = isolated(real_model, name, method="spawn")
-        measured.append((count, is_complete, cost, growth, megabytes))
-        line(name, count, "yes" if is_complete else "NO", seconds, cost, growth or "", megabytes)
-    counts, completes, costs, growths, memory = zip(*measured)
-    targets("Regions")
+def dense() -> None:
+    table("Random dense maps", "size", "parameters", "regions", "PPOPT's", "s", "PPOPT, s", "ns a point", "PPOPT, ns")
+    mm.regions(EXAMPLE, radius="90%")
+    ratios = [against_peer(*size) for size in SIZES]
+    targets("Dense regions")
     for what, own, target in zip(("building", "a point of x"), zip(*ratios), (2, 20)):
         at_least(f"{what}: PPOPT over minimaxlp, at worst", min(own), target)
-    # A small map's time is nearly all its first exact solve.
-    large = [cost for count, cost in zip(counts, costs) if count >= LARGE_MAP] or [math.nan]
-    for what, own in (("all maps", costs), (f"the {len(large)} of {LARGE_MAP} regions or more", large)):
-        at_most(f"a region over a warm re-solve, {what}: geometric mean", geometric_mean(own), 10)
-        at_most("at worst", max(own), 30)
-    at_most("a region's time over that in the map's first tenth", max(filter(None, growths), default=math.nan), 1.2)
-    at_least("complete maps", sum(completes), 22)
+
+
+def over_right_hand_sides(names: list[str]) -> None:
+    maps, memory = zip(*real_models(names, 3, 0, 60))
+    targets("Regions over right-hand sides")
+    compare_costs(list(maps))
+    growths = [own.growth for own in maps if own.growth]
+    at_most("a region's time over that in the map's first tenth", max(growths, default=math.nan), 1.2)
+    at_least("complete maps", sum(own.is_complete for own in maps), 22)
     at_most("most memory, MB", max(memory), 2048)
+
+
+def over_costs(names: list[str]) -> None:
+    for rows, columns in ((0, 3), (1, 2)):
+        maps = [own for own, _ in real_models(names, rows, columns, 10)]
+        targets("Regions over costs" + " and a right-hand side" * rows)
+        compare_costs(maps)
+
+
+def main() -> None:
+    """The arguments name the parts to run, and the real models."""
+    warnings.simplefilter("ignore")
+    names = [name for name in sys.argv[1:] if name in netlib()] or list(netlib(most_rows=250))
+    parts = {
+        "quadratic": quadratic,
+        "dense": dense,
+        "real": partial(over_right_hand_sides, names),
+        "costs": partial(over_costs, names),
+    }
+    for part in [part for part in parts if part in sys.argv[1:]] or parts:
+        parts[part]()
 
 
 if __name__ == "__main__":

@@ -174,7 +174,9 @@ for _ in range(2):
 
 def cold_cases(folder: str) -> list[tuple[Path, float, int]]:
     small = [(packing(folder, 3, 0), 0.45, 10**6), (packing(folder, 50, 0), 0.1, 10**5)]
-    return small + [(netlib_path(name), 0.05, 2000) for name in ("afiro", "adlittle", "scagr7", "israel", "e226")]
+    return small + [
+        (netlib_path(name), 0.05, 2000) for name in ("afiro", "sc205", "adlittle", "scagr7", "israel", "e226")
+    ]
 
 
 def first_sweeps(folder: str) -> float:

@@ -8,7 +8,7 @@ from minimaxlp.lp.model import ZERO, Model, Row
 
 SIDES = ("lower", "upper")
 
-Side = tuple[int, bool]  # A column, and whether it is the upper bound.
+ColumnBound = tuple[int, bool]  # A column, and whether it is the upper bound.
 
 
 class BoundName(str):
@@ -22,16 +22,16 @@ class BoundName(str):
         return SIDES[self.startswith("lower")] + self[len("lower") :]
 
 
-def bound_name(model: Model, side: Side) -> BoundName:
+def bound_name(model: Model, side: ColumnBound) -> BoundName:
     return BoundName(f"{SIDES[side[1]]}({model.column_names[side[0]]})")
 
 
-def limit_of(model: Model, side: Side) -> Fraction | None:
+def limit_of(model: Model, side: ColumnBound) -> Fraction | None:
     column = model.columns[side[0]]
     return column.upper if side[1] else column.lower
 
 
-def nameable_bounds(model: Model) -> dict[str, Side]:
+def nameable_bounds(model: Model) -> dict[str, ColumnBound]:
     """Every bound by its name, infinite ones too. A row of that name wins, and so does the row of a fixed column."""
     taken = {
         *model.row_names,
@@ -41,7 +41,7 @@ def nameable_bounds(model: Model) -> dict[str, Side]:
     return {name: side for side in sides if (name := bound_name(model, side)) not in taken}
 
 
-def with_bounds_as_rows(model: Model, sides: Iterable[Side]) -> Model:
+def with_bounds_as_rows(model: Model, sides: Iterable[ColumnBound]) -> Model:
     """The new rows come last, by column. A fixed column gets one equation, under the first name given for it.
 
     A bound that was infinite stands at 0, for a caller that is about to give it a value.

@@ -22,7 +22,7 @@ from minimaxlp.base.work import checkpoint, tracked
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, is_positive
 from minimaxlp.lp.analysis.responses import CostResponses, RhsResponses, swings
 from minimaxlp.lp.intervals.optimality import (
-    FEW_ROWS,
+    PIVOTED_ROWS,
     BoundSide,
     Improvement,
     Possibility,
@@ -121,7 +121,7 @@ class Hull:
             checkpoint()
             *_, number, (closed, unpriced, near) = heapq.heappop(faces)
             self._faces_left -= number != 0  # An end's first LP is free.
-            if isinstance(outcome := resolved(self._held(program, closed), near, FEW_ROWS), Farkas):
+            if isinstance(outcome := resolved(self._held(program, closed), near, PIVOTED_ROWS), Farkas):
                 continue
             point = outcome.x
             if isinstance(outcome, Ray):

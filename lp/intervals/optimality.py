@@ -21,7 +21,7 @@ from minimaxlp.lp.solver.vertex import Vertex
 
 BoundSide = tuple[int, bool]  # A variable, and whether it rises.
 
-FEW_ROWS = 40  # Up to here, pivoting in fractions from a basis that is near beats a call of HiGHS.
+PIVOTED_ROWS = 40  # Up to here, pivoting in fractions from a basis that is near beats a call of HiGHS.
 
 
 def open_moves(program: Program, x: Iterable[fmpq]) -> set[BoundSide]:
@@ -53,7 +53,7 @@ class Possibility:
         radii = ((j, self._radii.get(j, ZERO)) for j in self._order)
         bounds = [(-r if (j, True) in moves else None, r if (j, False) in moves else None) for j, r in radii]
         dual = self._dual.with_bounds(dict(enumerate(bounds)))
-        outcome = resolved(dual, self._start, FEW_ROWS)
+        outcome = resolved(dual, self._start, PIVOTED_ROWS)
         if isinstance(outcome, Farkas):
             weights = combination(dual.rows, outcome.multipliers)
             return Improvement({self._order[place]: -weight for place, weight in weights.items()})
@@ -100,7 +100,7 @@ def necessity(program: Program, moves: Collection[BoundSide], radii: Vector, nea
     settled = {
         j: -r if (j, True) in moves else r for j, r in radii.items() if lower[j] is not None or upper[j] is not None
     }
-    if not isinstance(first := resolved(cone.with_costs(settled), near, FEW_ROWS), Vertex):
+    if not isinstance(first := resolved(cone.with_costs(settled), near, PIVOTED_ROWS), Vertex):
         assert isinstance(first, Ray)
         return Necessity(False, settled, first.direction)
     pending = [(settled, first)]

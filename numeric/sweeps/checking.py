@@ -11,12 +11,11 @@ end exactly.
 """
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.algebra.floats import Flags, Floats
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.numeric.sweeps.forms import ACCURACY
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals
@@ -24,9 +23,7 @@ from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals
 RESIDUAL = 1e-11  # Of the sum of a row's or a column's terms: a hundredth of the accuracy promised.
 NOISE = 1e-13  # Of a vector's largest entry. Smaller entries are taken for zero, and the residuals then judge that.
 TIE = 1e-9  # A room is about zero if this relative change of the scenario would use it up.
-FEW_ROWS = 10  # Exact answers are so cheap here that any tie is left to them.
-
-Flags = Any  # An array of booleans, one for each scenario.
+STRICT_ROWS = 10  # Up to here, exact answers are so cheap that any tie is left to them.
 
 
 def _largest(values: Floats) -> Floats:
@@ -45,7 +42,7 @@ class Checker:
         self._matrix, self._transposed, self._constant = matrix.tocsr(), matrix.T, constant
         self._sizes, self._transposed_sizes = abs(self._matrix), abs(self._transposed)
         self._lower, self._upper = program.lower[:, None], program.upper[:, None]
-        self._is_strict = len(program.rhs) <= FEW_ROWS
+        self._is_strict = len(program.rhs) <= STRICT_ROWS
 
     def believed(self, found: Proposals, rhs: Floats, costs: Floats, cost_moves: Floats | None) -> tuple[Flags, Floats]:
         """Which proposals pass, and their objectives. ``found`` is left with the cleaned values that were judged."""

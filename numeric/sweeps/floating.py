@@ -15,10 +15,10 @@ import numpy as np
 from scipy import sparse
 
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.algebra.floats import Floats, Places
+from minimaxlp.lp.algebra.floats import Flags, Floats, Places
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis
-from minimaxlp.numeric.sweeps.checking import FEW_ROWS, Checker, Flags
+from minimaxlp.numeric.sweeps.checking import STRICT_ROWS, Checker
 from minimaxlp.numeric.sweeps.outcomes import OPTIMAL, Proposals, Targets
 from minimaxlp.numeric.sweeps.proposers import CompiledSimplex, KnownBasis, WarmHighs
 
@@ -96,7 +96,7 @@ class FloatSolver:
             judge(facts, found, rhs, program.cost[None] if costs is None else costs, passes, objectives)
             return passes, objectives
 
-        return judged if len(program.rhs) > FEW_ROWS else self._judged
+        return judged if len(program.rhs) > STRICT_ROWS else self._judged
 
     @cached_property
     def _simplex(self) -> CompiledSimplex | None:

@@ -8,11 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.algebra.floats import Flags, Floats
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis
-from minimaxlp.numeric.sweeps.checking import NOISE, Flags
+from minimaxlp.numeric.sweeps.checking import NOISE
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals, Targets
 
 _PROJECTIONS = 32
