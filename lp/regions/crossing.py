@@ -100,9 +100,8 @@ def _doubts(enclosed: Enclosed, at: Probe) -> list[int]:
 
 def failing_rooms(tableau: ParametricTableau, at: Probe) -> Iterator[Obstacle]:
     """The bounds that basic variables have passed at the probe."""
-    variables, lines = tableau.rounded_rooms()
-    for place in _doubts(Enclosed.of(lines), at):
-        obstacle = Obstacle(variables[place // 2], bool(place % 2))
+    for place in _doubts(Enclosed.of(tableau.rounded_rooms()), at):
+        obstacle = Obstacle(tableau.basic[place // 2], bool(place % 2))
         if (room := tableau.whole_room(*obstacle)) is not None and is_negative(room, at):
             yield obstacle
 

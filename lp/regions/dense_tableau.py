@@ -48,11 +48,11 @@ class DenseTableau(ParametricTableau):
             return fmpq_mat(height, len(variables), entries)
 
         # With whole data, Cramer's rule makes every entry whole once it is multiplied by the determinant.
-        matrix = scaled(self._basic)
+        matrix = scaled(self.basic)
         determinant, parts = abs(matrix.det()), len(family.rhs) + 2
         body = matrix.solve(scaled(self._resting)).tolist()
         lines = [
-            [*line, *(v * scales[j] * self._value_scale for v in self.values[j])] for line, j in zip(body, self._basic)
+            [*line, *(v * scales[j] * self._value_scale for v in self.values[j])] for line, j in zip(body, self.basic)
         ]
         lines += [
             [*(self.reduced[j][k] * self._cost_scale / scales[j] for j in self._resting), *[ZERO] * parts]
@@ -65,10 +65,11 @@ class DenseTableau(ParametricTableau):
 
     def _load(self, matrix: fmpz_mat, scale: int) -> None:
         """Hold this matrix, and read the values off its last columns and the reduced costs off its last lines."""
-        self._matrix, self.scale, self._changed = matrix, scale, set(range(len(self._basic)))
-        height, width = len(self._basic), len(self._resting)
+        self._matrix, self.scale = matrix, scale
+        height, width = len(self.basic), len(self._resting)
+        self._rooms.outdate(range(height))
         last_columns = (map(int, self._matrix_column(k)[:height]) for k in range(width, matrix.ncols()))
-        self.values = dict(zip(self._basic, zip(*last_columns)))
+        self.values = dict(zip(self.basic, zip(*last_columns)))
 
         last_lines = (map(int, self._matrix_line(k)) for k in range(height, matrix.nrows()))
         self.reduced = dict(zip(self._resting, zip(*last_lines)))
@@ -76,8 +77,8 @@ class DenseTableau(ParametricTableau):
     def whole_room(self, variable: int, upward: bool) -> Line | None:
         return self.room(variable, upward)
 
-    def _part(self, part: int, places: Iterable[int]) -> tuple[list[int], int]:
-        return [self.values[self._basic[place]][part] for place in places], self.scale
+    def part(self, part: int, places: Iterable[int]) -> tuple[list[int], int]:
+        return [self.values[self.basic[place]][part] for place in places], self.scale
 
     def _enclosed_margins(self, variables: Places, rises: Places) -> Enclosed:
         margins = map(self.price_of_moving, variables.tolist(), rises.tolist())
@@ -95,12 +96,12 @@ class DenseTableau(ParametricTableau):
 
     def row(self, variable: int) -> dict[int, int]:
         return {
-            j: int(entry) for j, entry in zip(self._resting, self._matrix_line(self._basic.index(variable))) if entry
+            j: int(entry) for j, entry in zip(self._resting, self._matrix_line(self.basic.index(variable))) if entry
         }
 
     def column(self, variable: int) -> dict[int, int]:
         return {
-            j: int(entry) for j, entry in zip(self._basic, self._matrix_column(self._resting.index(variable))) if entry
+            j: int(entry) for j, entry in zip(self.basic, self._matrix_column(self._resting.index(variable))) if entry
         }
 
     def flip(self, variable: int) -> None:
@@ -120,8 +121,8 @@ class DenseTableau(ParametricTableau):
         ``(p·t - column·row) / scale``, and the new scale is ``|p|``. The division is exact, as the result is a minor of
         the data.
         """
-        r, s = self._basic.index(leaving), self._resting.index(entering)
-        height, width, scale = len(self._basic), len(self._resting), self.scale
+        r, s = self.basic.index(leaving), self._resting.index(entering)
+        height, width, scale = len(self.basic), len(self._resting), self.scale
         row, column, rest = self._matrix_line(r), self._matrix_column(s), self._rest(entering)
         pivot, bound = row[s], self.bounds[upward][leaving] or (0, 0)
         sign = 1 if pivot > 0 else -1
@@ -141,7 +142,7 @@ class DenseTableau(ParametricTableau):
 
         # Swap the labels. The list may be shared with a fork.
         self._resting = list(self._resting)
-        self._basic[r], self._resting[s] = entering, leaving
+        self.basic[r], self._resting[s] = entering, leaving
         self._make_basic(entering)
         self._rest_at(leaving, upward)
         self._load(matrix, abs(int(pivot)))

@@ -131,11 +131,11 @@ class Map:
         """Of a basis that is optimal somewhere. So a room or a margin that no parameter moves holds everywhere."""
         polytope = self._domain
         if tableau.rhs_moves:
-            basic, rooms = tableau.rounded_rooms()
+            rooms = tableau.rounded_rooms()
             places = np.flatnonzero(rooms[:, 1:].any(axis=1))
 
             def of_room(number: int) -> IntegerVector:
-                room = tableau.whole_room(basic[places[number] // 2], bool(places[number] % 2))
+                room = tableau.whole_room(tableau.basic[places[number] // 2], bool(places[number] % 2))
                 return tuple(room[:-1]) if room else (1, *[0] * (rooms.shape[1] - 1))
 
             polytope = polytope.within_enclosed(Enclosed.of(rooms[places]), of_room)

@@ -23,20 +23,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq
 
-from minimaxlp.lp.algebra.floats import Floats, Places, quotients
+from minimaxlp.lp.algebra.floats import Floats, Places
 from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.polytopes import Enclosed, IntegerVector, integer_scaled
+from minimaxlp.lp.regions.rounded_rooms import RoundedRooms
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.vertex import Vertex
 
 Line = Sequence[Any]
 Probe = Sequence[IntegerVector]  # A point, directions, and δ: each is multiplied with a line. See ``crossing``.
-_TINY = 1e-30  # A line of smaller numbers may have lost digits to underflow.
-STAND_IN = 1e-30  # For an infinitesimal room.
 # Rates of δ are drawn below this, so that a tie between two of their combinations is as good as ruled out.
 _PERTURBATIONS = 2**40
-NO_BOUND, _AT_ZERO, _ELSEWHERE = range(3)
 
 
 class Lines(NamedTuple):
@@ -83,9 +81,7 @@ class ParametricTableau:
             [relaxed(j, b, up) for j, b in enumerate(side)]
             for up, side in ((False, program.lower), (True, program.upper))
         ]
-        self._bound_kinds = np.array(
-            [[NO_BOUND if b is None else _ELSEWHERE if b[0] else _AT_ZERO for b in side] for side in self.bounds]
-        ).T
+
         values, reduced, places = family.values(vertex), family.reduced_costs(vertex), range(len(family.rhs) + 1)
         self.values = {j: (*(values.get(j, {}).get(k, ZERO) for k in places), ZERO) for j in vertex.basic}
         self.reduced = {
@@ -98,8 +94,8 @@ class ParametricTableau:
         for j in self.reduced:
             self._moves[:, j] = self._open_sides(j)
         self._margins: tuple[Places, Places, Enclosed] | None = None
-        self._basic, self._rounded_rooms = list(vertex.basic), np.empty((program.height, 2, len(places)))
-        self._changed = set(range(program.height))  # The places whose rooms must be rounded again.
+        self.basic = list(vertex.basic)  # By place.
+        self._rooms = RoundedRooms(self, len(places))
 
     @property
     def basis(self) -> Basis:
@@ -127,46 +123,13 @@ class ParametricTableau:
         """A positive multiple of ``room``, in Python's integers."""
         raise NotImplementedError
 
-    def _part(self, part: int, places: Iterable[int]) -> tuple[list[Any], int]:
+    def part(self, part: int, places: Iterable[int]) -> tuple[list[Any], int]:
         """Of the values at these places of the basis: the numerators of one part, and their denominator."""
         raise NotImplementedError
 
-    def _rounded_constant(self, place: int, upward: bool, does_move: bool) -> float:
-        """Of a room. One that is zero but for δ gets its sign, by a number no larger than ``STAND_IN``."""
-        (bound, rate), sign = self.bounds[upward][self._basic[place]] or (0, 0), -1 if upward else 1
-        (numerator,), denominator = self._part(0, [place])
-        excess = sign * (int(numerator) * int(bound.denominator) - int(bound.numerator) * denominator)
-        if excess or does_move:
-            return excess / (denominator * int(bound.denominator))
-        (numerator,), denominator = self._part(-1, [place])
-        shortfall = sign * (denominator * rate - int(numerator))
-        # Even a room of 0 passes, and so needs no exact test.
-        return STAND_IN * (-min(shortfall / (denominator * _PERTURBATIONS**2), 1) if shortfall > 0 else 1)
-
-    def _rounded(self, places: list[int]) -> Floats:
-        """By place, its two rooms without δ. A room with no bound is the constant 1."""
-        parts = [self._part(part, places) for part in range(len(self.family.rhs) + 1)]
-        values = np.array([list(quotients(*part)) for part in parts]).T
-        do_move = np.array([any(line[1:]) for line in zip(*(numerators for numerators, _ in parts))])
-        kinds = self._bound_kinds[[self._basic[place] for place in places]]
-        rooms, is_bounded = np.stack([values, -values], axis=1), kinds != NO_BOUND
-        # A bound other than 0 might cancel the value's digits, and a value of 0 leaves the sign to δ.
-        is_plain = (kinds == _AT_ZERO) & (do_move | (values[:, 0] != 0))[:, None]
-        for k, upward in np.argwhere(is_bounded & ~is_plain).tolist():
-            rooms[k, upward, 0] = self._rounded_constant(places[k], bool(upward), do_move[k])
-        rooms[~is_bounded] = np.eye(1, len(parts))
-        rooms[do_move & ~(np.abs(values[:, 1:]).max(axis=1, initial=0) > _TINY)] = np.nan
-        return rooms
-
-    def rounded_rooms(self) -> tuple[list[int], Floats]:
-        """The basic variables, and for each its lower and its upper room. A line is NaN if doubles cannot hold it."""
-        if places := list(self._changed):
-            try:
-                self._rounded_rooms[places] = self._rounded(places)
-            except OverflowError:
-                self._rounded_rooms[places] = np.nan
-            self._changed = set()
-        return self._basic, self._rounded_rooms.reshape(-1, self._rounded_rooms.shape[2])
+    def rounded_rooms(self) -> Floats:
+        """For each place of the basis, its lower and then its upper room."""
+        return self._rooms.lines(self)
 
     def _enclosed_margins(self, variables: Places, rises: Places) -> Enclosed:
         raise NotImplementedError
@@ -216,8 +179,8 @@ class ParametricTableau:
     def fork(self) -> "ParametricTableau":
         """A copy that can pivot without changing this one."""
         twin = copy(self)
-        twin.at_upper, twin._basic, twin._changed = set(self.at_upper), list(self._basic), set(self._changed)
-        twin._rounded_rooms, twin._moves = self._rounded_rooms.copy(), self._moves.copy()
+        twin.at_upper, twin.basic = set(self.at_upper), list(self.basic)
+        twin._rooms, twin._moves = self._rooms.fork(), self._moves.copy()
         return twin
 
     def halfspace(self, line: Line) -> IntegerVector:

@@ -3,8 +3,8 @@
 A reduced cost is a product of the prices with a column, and an entry of the pivot's row one of a row of ``B⁻¹``. In
 fractions, those products with the whole matrix would be most of a pivot's work. So they are taken in doubles, from the
 exact vectors, rounded. With the bound of ``floats.rounding`` that encloses them all, and shows which may cut a region
-or win the dual ratio test. Only those are computed exactly. Where some reduced costs are exactly 0, the least ratio is
-among those, and their rates of δ are compared in the same way.
+or win the dual ratio test. Only those are computed exactly. Among reduced costs that are exactly 0, the rates of δ
+are compared in the same way.
 """
 
 from collections.abc import Iterator, Mapping
@@ -159,10 +159,10 @@ class ReducedCosts(Mapping[int, Line]):
         with np.errstate(all="ignore"):
             kept = np.flatnonzero(may_be_least(*self._enclosed(variables, signs).at(point), rates, errors))
             if len(kept) > 1 and (perturbations := self._layers.get(self._parts - 1)) is not None:
-                ties = kept[self._are_zero(variables[kept])]
-                if (rates[ties] > errors[ties]).any():
+                is_zero = self._are_zero(variables[kept])
+                if len(ties := kept[is_zero]) > 1:
                     of_delta = perturbations.enclosed_of(variables[ties], signs[ties])
-                    kept = ties[may_be_least(*of_delta, rates[ties], errors[ties])]
+                    kept = np.append(kept[~is_zero], ties[may_be_least(*of_delta, rates[ties], errors[ties])])
         chosen = variables[kept].tolist()
         if len(chosen) == 1 and rates[kept[0]] > errors[kept[0]]:
             return {chosen[0]: 1 if entries[chosen[0]] < 0 else -1}

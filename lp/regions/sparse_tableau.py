@@ -5,15 +5,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from flint import fmpq, fmpz, fmpz_poly
 
-from minimaxlp.lp.algebra.floats import Places, may_be_least, rounding
+from minimaxlp.lp.algebra.floats import Places
 from minimaxlp.lp.algebra.packed import Packed
 from minimaxlp.lp.algebra.vectors import Scaled, Vector, combination, sparse
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.lineage import Lineage
-from minimaxlp.lp.regions.parametric_tableau import NO_BOUND, STAND_IN, Line, Lines, ParametricTableau, Probe
+from minimaxlp.lp.regions.parametric_tableau import Line, Lines, ParametricTableau, Probe
 from minimaxlp.lp.regions.polytopes import Enclosed
 from minimaxlp.lp.regions.reduced_costs import ReducedCosts
 from minimaxlp.lp.solver.vertex import Vertex
@@ -52,10 +51,10 @@ class SparseTableau(ParametricTableau):
 
     def __init__(self, family: Family, vertex: Vertex, relaxes_bounds: bool) -> None:
         super().__init__(family, vertex, relaxes_bounds)
-        parts = zip(*(self.values[j] for j in self._basic))
-        self.values = _Values([Packed.of(sparse(part)) for part in parts], {j: k for k, j in enumerate(self._basic)})
+        parts = zip(*(self.values[j] for j in self.basic))
+        self.values = _Values([Packed.of(sparse(part)) for part in parts], {j: k for k, j in enumerate(self.basic)})
         factor = vertex.factor if vertex.factor.suits_many_solves else None
-        self._lineage = Lineage(family.program, tuple(self._basic), known_factor=factor)
+        self._lineage = Lineage(family.program, tuple(self.basic), known_factor=factor)
         self.reduced = ReducedCosts.of(family.program, self.reduced, len(family.rhs) + 2)
 
     def _inverse_row(self, variable: int) -> Packed:
@@ -72,23 +71,16 @@ class SparseTableau(ParametricTableau):
 
     def leaving_candidates(self, entering: int, rises: bool, at: Probe) -> Mapping[int, Any]:
         column = self._lineage.column(entering)
-        if (rates := column.rounded(len(self._basic))) is None:
+        if (rates := column.rounded(len(self.basic))) is None:
             return self.column(entering)
-        places = np.flatnonzero(rates)
-        sides = ((rates[places] > 0) != rises).astype(int)
-        is_bounded = self._bound_kinds[self._basic][places, sides] != NO_BOUND
-        places, sides = places[is_bounded], sides[is_bounded]
-        rooms, sizes = self.rounded_rooms()[1][2 * places + sides], np.abs(rates[places])
-        with np.errstate(all="ignore"):
-            ends = Enclosed(rooms, np.full(rooms.shape, STAND_IN)).at(at[0])
-            kept = places[may_be_least(*ends, sizes, rounding(0) * sizes)]
-        return {self._basic[place]: column[place] for place in kept.tolist()}
+        places = self._rooms.may_block(self, -rates if rises else rates, at[0])
+        return {self.basic[place]: column[place] for place in places.tolist()}
 
     def _enclosed_margins(self, variables: Places, rises: Places) -> Enclosed:
         return self.reduced.margins(variables, 2 * rises - 1)
 
     def column(self, variable: int) -> Vector:
-        return {self._basic[k]: rate for k, rate in self._lineage.column(variable).scaled().reduced().items()}
+        return {self.basic[k]: rate for k, rate in self._lineage.column(variable).scaled().reduced().items()}
 
     def whole_room(self, variable: int, upward: bool) -> list[int] | None:
         if (bound := self.bounds[upward][variable]) is None:
@@ -101,13 +93,13 @@ class SparseTableau(ParametricTableau):
             line[0] -= int(bound[0].p) * common
         return [-value for value in line] if upward else line
 
-    def _part(self, part: int, places: Iterable[int]) -> tuple[list[fmpz], int]:
+    def part(self, part: int, places: Iterable[int]) -> tuple[list[fmpz], int]:
         numerators, denominators, _, _ = self.values.integers
         return list(map(numerators[part].__getitem__, places)), denominators[part]
 
     def _moved(self, column: Packed, step: Line) -> list[Packed]:
         """The parts of the values, less the step times the column."""
-        self._changed.update(column.support())
+        self._rooms.outdate(column.support())
         return [part.less(rate, column) for part, rate in zip(self.values.parts, map(fmpq, step))]
 
     def flip(self, variable: int) -> None:
@@ -127,8 +119,8 @@ class SparseTableau(ParametricTableau):
             parts[k] = parts[k].plus_at(position, fmpq(rest - bound))
         self.reduced = self.reduced.after(entering, column[position], self._inverse_row(leaving))
         self.values, self._lineage = _Values(parts, positions), self._lineage.after(position, entering, eta)
-        self._basic[position] = entering
-        self._changed.add(position)
+        self.basic[position] = entering
+        self._rooms.outdate([position])
         self._make_basic(entering)
         self._rest_at(leaving, upward)
 

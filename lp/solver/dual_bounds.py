@@ -96,6 +96,8 @@ class DualBounds:
             drift = 2 * (np.abs(reduced[pinned]) + errors[pinned]) @ self.pins.sizes
             errors += self._rounded.weighed(drift)[1]
             reduced[pinned] = errors[pinned] = 0
+            slacks = self.pins.unpriced[node.cost[self.pins.unpriced] == 0]
+            reduced[slacks] = errors[slacks] = 0
             drift_terms = -drift * np.abs(node.rhs)
         # Each term is concave in x, so it is least at an end. These are its slopes away from 0, at their worst.
         errors += radii * (1 + self._rounding)

@@ -14,7 +14,7 @@ import numpy as np
 from flint import fmpq
 
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.algebra.floats import SMALLEST, Floats
+from minimaxlp.lp.algebra.floats import SMALLEST, Floats, Places
 from minimaxlp.lp.algebra.packed import Packed
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, dot, sparse
 from minimaxlp.lp.solver.highs import floats
@@ -43,6 +43,11 @@ class _Line:
         """The pins that have a weight, and about its size, which is never taken for 0."""
         pins = self.weights.support()
         return pins, np.abs(floats([self.weights[pin] for pin in pins])) + SMALLEST
+
+    @cached_property
+    def is_slack(self) -> bool:
+        """Whether it is the column of its row's slack, at no cost."""
+        return not self.cost and len(self.entries.support()) == 1
 
 
 @dataclass(frozen=True)
@@ -77,6 +82,11 @@ class Pins:
             pins, of_weights = line.sizes
             sizes[pins, row] = of_weights
         return sizes
+
+    @cached_property
+    def unpriced(self) -> Places:
+        """The rows whose corrected price is exactly 0."""
+        return np.array([row for row, line in self.lines.items() if line.is_slack], np.int64)
 
     def corrected(self, prices: Vector) -> Vector:
         program = self.program

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -65,6 +66,24 @@ def test_the_bound_is_close_where_columns_have_no_end(costs, matrix, bounds):
     program, bound, prices = proven(model)
     optimum = solve_program(program).objective
     assert float(optimum) - 1e-6 < bound and from_float(bound) <= weak_duality(program, prices) <= optimum
+
+
+def test_a_row_whose_slack_is_a_sum_of_pins_keeps_a_price_of_zero():
+    """Its correction comes from the first two columns, whose reduced costs are rounded."""
+    model = mm.Model.from_arrays(["1/3", "-1/3", 0, 9], [[1, 0, -1, 0]], [5], [["1/7", "-1/7", 0, 1]], [2])
+    program = Program.of(model)
+    bounds = DualBounds(program, rounded := FloatProgram.of(program))
+    assert bounds.pin([2, 3, 4])
+    prices = bounds.cleaned(np.array([0, 7 / 3]))
+    assert prices.exact() == {1: fmpq(7, 3)}
+    assert (bound := bounds.least(prices.values, rounded)) > 14 / 3 - 1e-9
+    assert from_float(bound) <= weak_duality(program, prices.exact())
+
+
+def test_pins_whose_costs_contradict_each_other_are_refused():
+    program = Program.of(mm.Model.from_arrays([1, 1], A_eq=[[1, -1]], b_eq=[0], bounds=(None, None)))
+    bounds = DualBounds(program, FloatProgram.of(program))
+    assert bounds.pin([1]) and not bounds.pin([2]) and bounds.pins.variables == [1]
 
 
 def test_numbers_beyond_doubles_prove_nothing():
