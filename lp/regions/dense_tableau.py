@@ -41,11 +41,12 @@ class DenseTableau(ParametricTableau):
             for side in self.bounds
         ]
 
-        def scaled(variables: list[int]) -> fmpq_mat:
-            entries = [
-                program.columns[j].get(i, ZERO) * scales[i] / scales[j] for i in range(height) for j in variables
-            ]
-            return fmpq_mat(height, len(variables), entries)
+        def scaled(variables: list[int]) -> fmpz_mat:
+            entries = fmpz_mat(height, len(variables))
+            for place, j in enumerate(variables):
+                for i, value in program.columns[j].items():
+                    entries[i, place] = (value * scales[i] / scales[j]).p
+            return entries
 
         # With whole data, Cramer's rule makes every entry whole once it is multiplied by the determinant.
         matrix = scaled(self.basic)
