@@ -73,7 +73,8 @@ class Cone:
         # HiGHS limits a row's activity, which is the right-hand side less our slack.
         lower, upper = -self._cone.upper[rows], -self._cone.lower[rows]
         solver.changeRowsBounds(len(rows), rows, lower + rhs[rows], upper + rhs[rows])
-        status, basic = highs.run(solver, True, meanwhile), highs.basic_variables(solver, self._height)
+        status = highs.run(solver, is_warm=True, meanwhile=meanwhile)
+        basic = highs.basic_variables(solver, self._height)
         self.was_slow = solver.getInfo().simplex_iteration_count * len(self._cone.values) >= _SLOW_WORK
         if basic is not None and status == "infeasible":
             guess = StepGuess(basic, solver.getDualRay()[2], None)

@@ -31,7 +31,7 @@ from minimaxlp.lp.regions.polytopes import inner
 from minimaxlp.lp.regions.tableaux import tableau_of
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Basis, Program, Variable
-from minimaxlp.lp.solver.quadratic import solve_quadratic
+from minimaxlp.lp.solver.quadratic import condition_columns, solve_quadratic
 from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
 
@@ -126,10 +126,7 @@ class Complementarity:
         Pair k is that of variable k of the inequalities, and its z comes ``size`` after its w.
         """
         family, program = self.inequalities, self.inequalities.program
-        height = program.height
-        columns = [{j: -value for j, value in row.items() if j >= height} for row in program.rows]
-        for k in range(height, len(program.columns)):
-            columns.append(program.columns[k] | ({k: -2 * self._curvatures[k]} if k in self._curvatures else {}))
+        height, columns = program.height, condition_columns(program, self._curvatures)
         system = Program.of_rows(program.rhs + program.cost[height:]).extended(
             Variable(c, ZERO, ZERO, None) for c in columns
         )
@@ -148,7 +145,7 @@ class Complementarity:
         size, height = len(vertex.x), vertex.program.height
         moving = solve_quadratic(vertex.program, self._curvatures, Basis(tuple(vertex.basic))).moving
         basic = tuple(k + size * ((k in moving) != (k < height)) for k in range(size))
-        return tableau_of(self._system, Vertex(self._system.program, Basis(basic)), relaxes_bounds=True, fill=_FILL)
+        return tableau_of(self._system, Vertex(self._system.program, Basis(basic)), has_objective=False, fill=_FILL)
 
     def _partner(self, variable: int) -> int:
         size = self._system.program.height

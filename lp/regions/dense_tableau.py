@@ -25,8 +25,8 @@ class DenseTableau(ParametricTableau):
     and then the parts of a value. Each variable has a unit in which the data are whole numbers.
     """
 
-    def __init__(self, family: Family, vertex: Vertex, relaxes_bounds: bool) -> None:
-        super().__init__(family, vertex, relaxes_bounds)
+    def __init__(self, family: Family, vertex: Vertex, has_objective: bool) -> None:
+        super().__init__(family, vertex, has_objective)
         program, self._resting = family.program, list(self.reduced)
         height, size = program.height, len(program.columns)
         self._row_scales = [_common_denominator(row.values()) for row in program.rows]

@@ -68,19 +68,18 @@ class _Simplex:
     settle = staticmethod(settle)
 
     def __init__(self, family: Family) -> None:
-        self._family, self._costs_move = family, any(family.costs)
+        self._family = family
         self._last: tuple[Basis, ParametricTableau] | None = None
 
     def tableau(self, vertex: Vertex) -> ParametricTableau:
         """Of a vertex at any point of the family. The start often asks for one basis twice."""
         if self._last is None or self._last[0] != vertex.basis:
-            at_origin = vertex.moved_to(self._family.program)
-            self._last = vertex.basis, tableau_of(self._family, at_origin, relaxes_bounds=self._costs_move)
+            self._last = vertex.basis, tableau_of(self._family, vertex.moved_to(self._family.program))
         return self._last[1].fork()
 
     def first_tableau(self, outcome: Vertex, point: list[fmpq]) -> ParametricTableau:
         pivot_free_in(vertex := outcome.fork())
-        if self._costs_move:
+        if any(self._family.costs):
             pivot_fixed_out(vertex)
         return self.tableau(vertex)
 

@@ -51,10 +51,14 @@ class ParametricTableau:
     reduced: Mapping[int, Line]
     scale: Any = 1
 
-    def __init__(self, family: Family, vertex: Vertex, relaxes_bounds: bool) -> None:
-        """The vertex is one of the family's program. Its basis stays optimal, under the perturbation, where it was."""
+    def __init__(self, family: Family, vertex: Vertex, has_objective: bool) -> None:
+        """The vertex is one of the family's program. Its basis stays optimal, under the perturbation, where it was.
+
+        Without an objective the program is a system of conditions, in which only the values can tie.
+        """
         self.family, program, draw = family, family.program, random.Random(0)
         self.rhs_moves, self.costs_move = any(family.rhs), any(family.costs)
+        relaxes_bounds, perturbs_costs = self.costs_move or not has_objective, self.rhs_moves and has_objective
         self.at_upper = {
             j
             for j in range(len(vertex.x))
@@ -72,7 +76,7 @@ class ParametricTableau:
 
         def perturbation(j: int) -> int:
             """A non-basic variable's one way of moving becomes dearer."""
-            if not self.rhs_moves or len(sides := self.sides(j)) != 1:
+            if not perturbs_costs or len(sides := self.sides(j)) != 1:
                 return 0
             return draw.randrange(1, _PERTURBATIONS) * (1 if sides[0] else -1)
 

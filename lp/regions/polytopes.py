@@ -124,7 +124,7 @@ class Polytope(NamedTuple):
 
     @property
     def generators(self) -> list[IntegerVector]:
-        return [*self.vertices, *self.lines, *(opposite(line) for line in self.lines)]
+        return [*self.vertices, *self.lines, *map(opposite, self.lines)]
 
     def _cut_across(self, line: IntegerVector, halfspace: IntegerVector) -> "Polytope":
         """Half of the line is left, as a direction. Everything else slides along it onto the border."""

@@ -49,8 +49,8 @@ class SparseTableau(ParametricTableau):
     values: _Values
     reduced: ReducedCosts
 
-    def __init__(self, family: Family, vertex: Vertex, relaxes_bounds: bool) -> None:
-        super().__init__(family, vertex, relaxes_bounds)
+    def __init__(self, family: Family, vertex: Vertex, has_objective: bool) -> None:
+        super().__init__(family, vertex, has_objective)
         parts = zip(*(self.values[j] for j in self.basic))
         self.values = _Values([Packed.of(sparse(part)) for part in parts], {j: k for k, j in enumerate(self.basic)})
         factor = vertex.factor if vertex.factor.suits_many_solves else None

@@ -12,11 +12,11 @@ _ALWAYS_DENSE, _NEVER_DENSE = 1500, 40_000
 _WIDE = 8  # With so many columns for each row, the prices are far fewer than the reduced costs.
 
 
-def tableau_of(family: Family, vertex: Vertex, relaxes_bounds: bool, fill: int = 3) -> ParametricTableau:
+def tableau_of(family: Family, vertex: Vertex, has_objective: bool = True, fill: int = 3) -> ParametricTableau:
     """In whichever form pivots faster. Sparse solves are expected to touch ``fill`` times the matrix's entries."""
     program = family.program
     width, used = len(program.columns) - program.height, program.entries
     entries, is_wide = program.height * width, width > _WIDE * program.height
     if 0 < entries <= _ALWAYS_DENSE or (0 < entries <= min(_NEVER_DENSE, fill * used) and not is_wide):
-        return DenseTableau(family, vertex, relaxes_bounds)
-    return SparseTableau(family, vertex, relaxes_bounds)
+        return DenseTableau(family, vertex, has_objective)
+    return SparseTableau(family, vertex, has_objective)

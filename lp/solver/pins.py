@@ -39,10 +39,13 @@ class _Line:
         return _Line(self.entries.times(factor), self.cost * factor, self.weights.times(factor))
 
     @cached_property
-    def sizes(self) -> tuple[list[int], Floats]:
-        """The pins that have a weight, and about its size, which is never taken for 0."""
-        pins = self.weights.support()
-        return pins, np.abs(floats([self.weights[pin] for pin in pins])) + SMALLEST
+    def by_pin(self) -> Vector:
+        return self.weights.scaled().reduced()
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """About those of the weights ``by_pin``. Underflow makes none of them 0."""
+        return np.abs(floats(list(self.by_pin.values()))) + SMALLEST
 
     @cached_property
     def is_slack(self) -> bool:
@@ -79,8 +82,7 @@ class Pins:
         """For each pin and row: by about how much that price changes for a unit of the pin's reduced cost."""
         sizes = np.zeros((len(self.variables), self.program.height))
         for row, line in self.lines.items():
-            pins, of_weights = line.sizes
-            sizes[pins, row] = of_weights
+            sizes[list(line.by_pin), row] = line.sizes
         return sizes
 
     @cached_property
@@ -91,5 +93,5 @@ class Pins:
     def corrected(self, prices: Vector) -> Vector:
         program = self.program
         reduced = sparse(program.cost[j] - dot(program.columns[j], prices) for j in self.variables)
-        changes = {row: dot(reduced, line.weights.scaled().reduced()) for row, line in self.lines.items()}
+        changes = {row: dot(reduced, line.by_pin) for row, line in self.lines.items()}
         return sparse(prices.get(row, ZERO) + changes.get(row, ZERO) for row in range(program.height))

@@ -21,6 +21,15 @@ def _power_of_two_below(value: fmpq) -> fmpq:
     return fmpq(2) ** (value.p.bit_length() - value.q.bit_length() - 1)
 
 
+def condition_columns(program: Program, curvature: Vector) -> list[Vector]:
+    """Of the optimality conditions, after their unit columns: each row's multiplier, and then each column's value."""
+    height = program.height
+    columns = [{j: -a for j, a in row.items() if j >= height} for row in program.rows]
+    for j in range(height, len(program.columns)):
+        columns.append(program.columns[j] | ({j: -2 * curvature[j]} if j in curvature else {}))
+    return columns
+
+
 class _Conditions:
     """``A·x = b`` and ``z = cost + 2·curvature·x - Aᵀ·y`` as one system, where ``y`` is minus the slacks' ``z``.
 
@@ -30,10 +39,7 @@ class _Conditions:
     def __init__(self, program: Program, curvature: Vector, guess: Basis) -> None:
         self.program, self.size, height = program, len(program.columns), program.height
         self.artificial = 2 * self.size
-        columns: list[Vector] = [{j: ONE} for j in range(self.size)]
-        columns += [{j: -a for j, a in row.items() if j >= height} for row in program.rows]
-        for j in range(height, self.size):
-            columns.append(program.columns[j] | ({j: -2 * curvature[j]} if j in curvature else {}))
+        columns = [*({j: ONE} for j in range(self.size)), *condition_columns(program, curvature)]
         count = self.artificial + 1
         lower: list[Bound] = [ZERO] * count
         upper: list[Bound] = [ZERO] * count
