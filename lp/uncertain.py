@@ -15,6 +15,38 @@ from minimaxlp.lp.model import Model
 from minimaxlp.lp.robust import Protection
 from minimaxlp.lp.solver.program import Program
 
+Key = tuple[int | None, int | None]  # A row and a column. A right-hand side has no column, and a cost no row.
+
+
+def number_at(model: Model, key: Key) -> Fraction:
+    """Return the right-hand side, the cost or the matrix coefficient that the key names."""
+    row, index = key
+    if index is None:
+        return model.rows[row or 0].rhs
+    column = model.columns[index]
+    if row is None:
+        return column.cost
+    return column.values[column.rows.index(row)] if row in column.rows else Fraction(0)
+
+
+def with_numbers(model: Model, numbers: Mapping[Key, Fraction]) -> Model:
+    """Return the model with these numbers in place of its own. What does not change is shared, and not copied."""
+    rows, columns = list(model.rows), list(model.columns)
+    new_entries: dict[int, dict[int, Fraction]] = {}
+    changed = {key: value for key, value in numbers.items() if value != number_at(model, key)}
+    for (i, j), value in changed.items():
+        if j is None:
+            rows[i or 0] = rows[i or 0].moved_to(value)
+        elif i is None:
+            columns[j] = columns[j]._replace(cost=value)
+        else:
+            new_entries.setdefault(j, {})[i] = value
+    for j, new in new_entries.items():
+        merged = dict(zip(columns[j].rows, columns[j].values)) | new
+        entries = {i: value for i, value in sorted(merged.items()) if value}
+        columns[j] = columns[j]._replace(rows=tuple(entries), values=tuple(entries.values()))
+    return replace(model, rows=tuple(rows), columns=tuple(columns)) if changed else model
+
 
 class Kind(Enum):
     """A kind of uncertain number: its name in messages, and the keyword that gives its radius."""
@@ -58,6 +90,9 @@ class Box:
     ``parameters`` holds what a table gives besides, by row, and ``headings`` what the user called those columns.
     ``peaks`` are the most plausible values of fuzzy right-hand sides. ``own`` is the user's model, with its own data
     and with each bound that was named as a row. The lists of fractions are views, for reports and certificates.
+
+    ``nominal`` holds the values from which a budget counts errors, where a table gives them. Elsewhere it counts from
+    the centre. They do not change the intervals, so they matter only under a budget.
     """
 
     model: Model
@@ -66,6 +101,7 @@ class Box:
     parameters: Mapping[str, Mapping[int, Fraction]] = field(default_factory=dict)
     headings: Mapping[str, str] = field(default_factory=dict)
     peaks: Mapping[int, tuple[Fraction, Fraction]] = field(default_factory=dict)
+    nominal: Mapping[Key, Fraction] = field(default_factory=dict)
 
     @cached_property
     def reach(self) -> Deviation:

@@ -21,6 +21,7 @@ from minimaxlp.inputs.workbooks import TableText, frame_text
 
 INTERVAL = ("radius", "lower", "upper", "centre")
 PEAKS = ("peak", "peak_lower", "peak_upper")
+NOMINAL = "nominal"  # A budget counts an error from this value.
 OWN_VALUE = "in_model"  # The template shows the model's own number, for the planner to compare with.
 
 _KEYS = ("row", "column")
@@ -83,7 +84,8 @@ def _located(
 def _table_entries(tables: Iterable[TableText], name: str, parameters: Collection[str]) -> Iterator[Entry]:
     source, header, lines = _located(tables, name, parameters)
     fields = [_field(name, parameters) for name in header.names]
-    used = [name for name in fields if name in (*_KEYS, *INTERVAL, *PEAKS, OWN_VALUE, *_USUAL_PARAMETERS, *parameters)]
+    known = (*_KEYS, *INTERVAL, *PEAKS, NOMINAL, OWN_VALUE, *_USUAL_PARAMETERS, *parameters)
+    used = [name for name in fields if name in known]
     if len(set(used)) < len(used):
         raise InputError(f"{source}, line {header.line}: a column stands twice in the header; keep one")
     if unused := [name for name, field in zip(header.names, fields) if name and field not in used]:
@@ -149,7 +151,7 @@ def _mapping_entries(given: Mapping[Any, Any], parameters: Collection[str]) -> I
         cells = {
             _field(name, parameters): TableCell(value, name) for name, value in values.items() if value is not None
         }
-        if unknown := cells.keys() - {*INTERVAL, *PEAKS, *_USUAL_PARAMETERS, *parameters}:
+        if unknown := cells.keys() - {*INTERVAL, *PEAKS, NOMINAL, *_USUAL_PARAMETERS, *parameters}:
             whose = f"row {quoted(row)}" if row else f"column {quoted(column)}"
             raise InputError(f"the uncertainty of {whose} has the unknown key {quoted(min(unknown))}")
         yield Entry("", row, column, cells)

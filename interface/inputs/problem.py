@@ -9,10 +9,10 @@ from minimaxlp.base.errors import InputError, LeftOutWarning, option, some_quote
 from minimaxlp.inputs.amounts import number
 from minimaxlp.inputs.penalties import Choice, Request, read_choice
 from minimaxlp.inputs.types import Amounts, Uncertainty
-from minimaxlp.inputs.uncertainty import read_box
+from minimaxlp.inputs.uncertainty import read_box, warn_of_budget
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.model import Model
-from minimaxlp.lp.uncertain import Box, Kind
+from minimaxlp.lp.uncertain import Box, Kind, with_numbers
 
 DEFAULT_GAP = Fraction(1, 10**9)
 SMALLEST_GAP = Fraction(1, 10**100)
@@ -35,17 +35,24 @@ class Problem(NamedTuple):
 
 
 def _for_inequalities(box: Box) -> Box:
-    """No x meets an equation for more than one matrix, and a row without limits needs no protection."""
-    rows, touched = box.model.rows, sorted({i for radii in box.radius.matrix.values() for i in radii})
+    """Return the box without the matrix intervals of equations, and of rows that have no limit.
+
+    No x meets an equation for more than one matrix, so its coefficients are held at their nominal values.
+    """
+    rows = box.model.rows
+    touched = {i for radii in box.radius.matrix.values() for i in radii}
     dropped = {i for i in touched if rows[i].lower == rows[i].upper}
     if equations := [rows[i].name for i in sorted(dropped) if rows[i].lower is not None]:
         warn(
             f"no x meets an equation for every matrix, so the coefficients of row {some_quoted(equations)} are left "
-            "out of the box; write an inequality if one is meant",
+            "out of the box, and stay at the midpoints of their intervals, or at a table's nominal values; write an "
+            "inequality if one is meant",
             LeftOutWarning,
         )
+    held = {(i, j): value for (i, j), value in box.nominal.items() if i in dropped and j is not None}
     matrix = {j: {i: r for i, r in radii.items() if i not in dropped} for j, radii in box.radius.matrix.items()}
-    return replace(box, radius=replace(box.radius, matrix={j: radii for j, radii in matrix.items() if radii}))
+    radius = replace(box.radius, matrix={j: radii for j, radii in matrix.items() if radii})
+    return replace(box, model=with_numbers(box.model, held), radius=radius)
 
 
 def read_problem(
@@ -79,6 +86,8 @@ def read_problem(
             f"{option('budget')} limits the errors of costs and matrix coefficients, and none is uncertain; "
             f"give {option('cost_radius')} or {option('matrix_radius')}"
         )
+    if spent is not None:
+        warn_of_budget(box)
     allowed = DEFAULT_GAP if gap is None else number("the gap", gap, Fraction(1))
     if allowed < SMALLEST_GAP and (choice.loss is None or choice.loss.is_smooth):
         raise InputError("the gap must be at least 1e-100: this penalty's optimum is in general irrational")

@@ -1,24 +1,21 @@
 """The edge at which a ``Box`` is made: intervals from radii or a table, validated against the model."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from minimaxlp.base.errors import InputError, LeftOutWarning, option, quoted, some_quoted, warn
 from minimaxlp.inputs.amounts import is_list, is_percentage, number, numbers_of, singled_out, written_values
 from minimaxlp.inputs.bounds import with_bounds_of, with_named_bounds
-from minimaxlp.inputs.interval_table import INTERVAL, OWN_VALUE, PEAKS, Entry, TableCell, read_entries
+from minimaxlp.inputs.interval_table import INTERVAL, NOMINAL, OWN_VALUE, PEAKS, Entry, TableCell, read_entries
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.tables import readings
 from minimaxlp.inputs.types import Amounts, Uncertainty
 from minimaxlp.lp.algebra.vectors import Vector, exact
 from minimaxlp.lp.formats.idioms import carries_constant, objective_row, warn_of_objective_row
-from minimaxlp.lp.model import ZERO, Column, Model
+from minimaxlp.lp.model import ZERO, Model
 from minimaxlp.lp.rationals import decimal_text
-from minimaxlp.lp.uncertain import Box, Deviation, Kind
-
-Key = tuple[int | None, int | None]  # A row and a column. A right-hand side has no column, and a cost no row.
+from minimaxlp.lp.uncertain import Box, Deviation, Key, Kind, number_at, with_numbers
 
 _MAX_WARNINGS = 5
 _SHOWN_ACCURACY = Fraction(1, 1000)  # A spreadsheet may save a number with only the digits that it shows.
@@ -69,11 +66,13 @@ def _peaks(
     return values[0], values[-1]
 
 
-def _with_entries(column: Column, cost: Fraction, changes: Mapping[int, Fraction]) -> Column:
-    entries = {
-        row: value for row, value in sorted((dict(zip(column.rows, column.values)) | dict(changes)).items()) if value
-    }
-    return column._replace(cost=cost, rows=tuple(entries), values=tuple(entries.values()))
+def _name_of(model: Model, key: Key) -> str:
+    """Return the words by which a message names a right-hand side, a cost or a matrix coefficient."""
+    i, j = key
+    if j is None:
+        return f"row {quoted(model.row_names[i or 0])}"
+    column = f"column {quoted(model.column_names[j])}"
+    return f"the cost of {column}" if i is None else f"{column} in row {quoted(model.row_names[i])}"
 
 
 def _warn_of_some(messages: Sequence[str], rest: str) -> None:
@@ -86,11 +85,13 @@ def _warn_of_some(messages: Sequence[str], rest: str) -> None:
 class _Builder:
     """Collects centres and radii by ``Key``. A flag's radius replaces the table's."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, loss_parameters: Collection[str]) -> None:
         self._model = model
+        self._loss_parameters = loss_parameters
         self._finders = Finder("row", model.row_names, True), Finder("column", model.column_names, True)
         self._centres: dict[Key, Fraction] = {}
         self._radii: dict[Key, Fraction] = {}
+        self._nominal: dict[Key, Fraction] = {}
         self._parameters: dict[str, dict[int, Fraction]] = {}
         self._headings: dict[str, str] = {}
         self._percentages: set[int] = set()  # The rows whose radius is one.
@@ -98,20 +99,23 @@ class _Builder:
         self._peaks: dict[int, tuple[Fraction, Fraction]] = {}
 
     def _own(self, key: Key) -> Fraction:
-        row, index = key
-        if index is None:
-            return self._model.rows[row or 0].rhs
-        column = self._model.columns[index]
-        if row is None:
-            return column.cost
-        return column.values[column.rows.index(row)] if row in column.rows else ZERO
+        return number_at(self._model, key)
 
     def _centre(self, key: Key) -> Fraction:
         return self._centres[key] if key in self._centres else self._own(key)
 
     def _name(self, key: Key) -> str:
-        row, column = (None if i is None else f"{f.kind} {quoted(f.names[i])}" for i, f in zip(key, self._finders))
-        return f"{column} in {row}" if row and column else row or f"the cost of {column}"
+        return _name_of(self._model, key)
+
+    def _check_nominal(self, key: Key, where: str) -> None:
+        """Refuse a nominal value outside its interval. ``where`` tells the user which value or radius is meant."""
+        centre, radius = self._centre(key), self._radii[key]
+        if abs(self._nominal[key] - centre) > radius:
+            raise InputError(
+                f"the nominal value of {self._name(key)}{where} is {decimal_text(self._nominal[key])}, outside its "
+                f"interval, {decimal_text(centre - radius)} to {decimal_text(centre + radius)}; move it inside, or "
+                "widen the interval"
+            )
 
     def _is_exact(self, entry: Entry) -> bool:
         return all(finder.exactly(name) is not None for finder, name in zip(self._finders, entry[1:3]) if name)
@@ -165,6 +169,11 @@ class _Builder:
         if OWN_VALUE in entry.cells:
             self._check_own_value(key, entry)
         extras = {field: cell for field, cell in entry.cells.items() if field not in (*INTERVAL, *PEAKS, OWN_VALUE)}
+        # A loss of the user's own may have a parameter of this name, which then comes first.
+        if NOMINAL in extras and not (column is None and NOMINAL in self._loss_parameters):
+            cell = extras.pop(NOMINAL)
+            self._nominal[key] = number(f"the nominal value of {name}{cell.where}", cell.value, signed=True)
+            self._check_nominal(key, cell.where)
         peaks = _peaks(name, centre, radius, entry.cells)
         if row is not None and column is None:
             if peaks is not None:
@@ -221,6 +230,9 @@ class _Builder:
             more = " and more" * (len(replaced) > 1)
             warn(f"{option(kind.keyword)} replaces the table's radius of {self._name(replaced[0])}{more}")
         self._radii.update(radii)
+        for key in replaced:
+            if key in self._nominal:
+                self._check_nominal(key, f", whose radius {option(kind.keyword)} gives,")
 
     def add_radius(self, kind: Kind, given: Amounts) -> None:
         """Of the right-hand sides or of the costs."""
@@ -262,19 +274,6 @@ class _Builder:
             warn("the matrix radius moves nothing, as those rows have no coefficient that is not 0")
         self._override(Kind.MATRIX, radii)
 
-    def _centred(self) -> Model:
-        model, changes = self._model, dict[int, dict[int, Fraction]]()
-        for (row, column), centre in self._centres.items():
-            if column is not None and centre != self._own((row, column)):
-                changes.setdefault(column, {}).update({} if row is None else {row: centre})
-        if changes:
-            columns = [
-                _with_entries(c, self._centre((None, j)), changes[j]) if j in changes else c
-                for j, c in enumerate(model.columns)
-            ]
-            model = replace(model, columns=tuple(columns))
-        return model.with_rhs([self._centre((i, None)) for i in range(len(model.rows))]) if self._centres else model
-
     def _radius(self) -> Deviation:
         height, rhs, costs, matrix = len(self._model.rows), {}, {}, dict[int, Vector]()
         converted = {key: exact(radius) for key, radius in {id(r): r for r in self._radii.values()}.items()}
@@ -290,7 +289,8 @@ class _Builder:
         return Deviation(dict(sorted(rhs.items())), dict(sorted(costs.items())), matrix)
 
     def finish(self) -> Box:
-        box = Box(self._centred(), self._radius(), self._model, self._parameters, self._headings, self._peaks)
+        centred = with_numbers(self._model, self._centres)
+        box = Box(centred, self._radius(), self._model, self._parameters, self._headings, self._peaks, self._nominal)
         ranged = [row for row in map(box.model.rows.__getitem__, sorted(self._percentages)) if row.is_ranged]
         if ranged:
             side = "upper" if ranged[0].rhs == ranged[0].upper else "lower"
@@ -308,6 +308,35 @@ class _Builder:
                 f"row {name} defines the objective, so its radius moves the objective's constant; give it the radius 0"
             )
         return box
+
+
+def warn_of_budget(box: Box) -> None:
+    """Warn where a budget does not count errors as the user may think. Every command with a budget calls this.
+
+    Without a nominal value it counts from an interval's midpoint. If that is not the model's own number, then even a
+    coefficient that does not go wrong has moved.
+    """
+    own, height = box.own, len(box.model.rows)
+    moved: list[Key] = []
+    for j, (column, own_column) in enumerate(zip(box.model.columns, own.columns)):
+        if column != own_column:
+            keys: list[Key] = [(None, j)] if height + j in box.radius.costs else []
+            keys += [(i, j) for i in sorted(box.radius.matrix.get(height + j, ()))]
+            moved += [k for k in keys if k not in box.nominal and number_at(box.model, k) != number_at(own, k)]
+    if moved:
+        first = moved[0]
+        more = f", and likewise for {len(moved) - 1} more" if len(moved) > 1 else ""
+        warn(
+            f"{option('budget')} counts each error from the midpoint of its interval, which for {_name_of(own, first)} "
+            f"is {decimal_text(number_at(box.model, first))} where the model has {decimal_text(number_at(own, first))}"
+            f"{more}; to count from another value, give it in the table's column {NOMINAL}"
+        )
+    if rows := [own.row_names[i or 0] for i, j in box.nominal if j is None]:
+        warn(
+            f"{option('budget')} does not limit the errors of right-hand sides, so the nominal value of row "
+            f"{some_quoted(rows)} is not used",
+            LeftOutWarning,
+        )
 
 
 def read_box(
@@ -328,7 +357,7 @@ def read_box(
         raise InputError(f"give the box by {keywords} (such as 5%) or {option('uncertainty')} (a table)")
     entries = [] if uncertainty is None else read_entries(uncertainty, parameters)
     model = with_named_bounds(model, (entry.row for entry in entries if not entry.column), is_lenient=True)
-    builder = _Builder(with_bounds_of(model, radius))
+    builder = _Builder(with_bounds_of(model, radius), parameters)
     if uncertainty is not None:
         builder.add_table(entries, uses)
     if radius is not None:
