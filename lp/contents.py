@@ -43,6 +43,9 @@ class Contents:
     maximize: bool = False
     constant: Fraction = ZERO
     name: str = field(default="", compare=False)
+    # The names of the rows whose right-hand side a reader added up from several numbers, as in ``x == 50 + y - 30``.
+    # It decides warnings, and never an answer.
+    summed_rows: frozenset[str] = field(default=frozenset(), compare=False, kw_only=True)
 
     @cached_property
     def row_names(self) -> tuple[str, ...]:

@@ -84,8 +84,9 @@ class Model(Contents):
     ) -> "Model":
         """``min c·x`` with ``A_ub·x <= b_ub`` and ``A_eq·x = b_eq``, given as to ``scipy.optimize.linprog``.
 
-        Unless named, rows are r1, r2, ..., inequalities first, and columns x1, x2, ... With sympy symbols in c, A or b,
-        it is a model for ``formulas``, and its ``subs`` gives one of numbers.
+        The labels of pandas objects become the names. Without labels or names, rows are r1, r2, ..., inequalities
+        first, and columns x1, x2, ... With sympy symbols in c, A or b, it is a model for ``formulas``, and its
+        ``subs`` gives one of numbers.
 
         >>> Model.from_arrays([3, 2], [[1, 1], [1, 0]], [10, 6], maximize=True).row_names
         ('r1', 'r2')
@@ -173,4 +174,5 @@ class SymbolicModel(Model):
 
 
 def model_of(contents: Contents) -> Model:
-    return Model(contents.rows, contents.columns, contents.maximize, contents.constant, contents.name)
+    parts = contents.rows, contents.columns, contents.maximize, contents.constant, contents.name
+    return Model(*parts, summed_rows=contents.summed_rows)
