@@ -81,7 +81,7 @@ def measure(name: str, penalties: list[str]) -> list[float]:
 
 
 def main() -> None:
-    import minimaxlp.api.plan  # noqa: F401 - once, so that no new process has to.
+    import minimaxlp.commands.plan.function  # noqa: F401 - once, so that no new process has to.
 
     times, memory, models = [], [], netlib()
     table("Seconds to plan", "model", "solve", "l1", "HiGHS", "squared", "Clarabel", "norm", "Clarabel", "MB")

@@ -14,11 +14,11 @@ _HOME_OF = {
     **dict.fromkeys(
         ("InputError", "InputWarning", "MinimaxlpError", "NoOptimumError", "TimeLimitError"), "base.errors"
     ),
-    **dict.fromkeys(("Infeasible", "Optimal", "Unbounded"), "api.solve"),
+    **dict.fromkeys(("Infeasible", "Optimal", "Unbounded"), "commands.solve.result"),
     "Model": "lp.model",
-    "Plan": "api.plan",
+    "Plan": "commands.plan.result",
     **{
-        command: f"api.{command}"
+        command: f"commands.{command}.function"
         for command in (
             *("audit", "derive", "extremes", "formulas", "fuzzy", "optimality", "parametric", "plan", "prove", "read"),
             *("regions", "regret", "sensitivity", "solve", "stability", "sweep", "tolerance", "verify"),
@@ -31,13 +31,13 @@ __all__ = sorted(_HOME_OF)
 
 
 def _program_latex(model: "Model") -> str:
-    from minimaxlp.reports.program import notebook_latex
+    from minimaxlp.commands.common.program import notebook_latex
 
     return notebook_latex(model)
 
 
 def _symbolic_latex(model: "SymbolicModel") -> str:
-    from minimaxlp.reports.by_cases import notebook_latex
+    from minimaxlp.commands.formulas.cases_report import notebook_latex
 
     return notebook_latex(model, model.expressions)
 
@@ -45,33 +45,33 @@ def _symbolic_latex(model: "SymbolicModel") -> str:
 latex_printers.update(Model=_program_latex, SymbolicModel=_symbolic_latex)
 
 if TYPE_CHECKING:
-    from minimaxlp.api.audit import audit as audit
-    from minimaxlp.api.derive import derive as derive
-    from minimaxlp.api.extremes import extremes as extremes
-    from minimaxlp.api.formulas import formulas as formulas
-    from minimaxlp.api.fuzzy import fuzzy as fuzzy
-    from minimaxlp.api.optimality import optimality as optimality
-    from minimaxlp.api.parametric import parametric as parametric
-    from minimaxlp.api.plan import Plan as Plan
-    from minimaxlp.api.plan import plan as plan
-    from minimaxlp.api.prove import prove as prove
-    from minimaxlp.api.read import read as read
-    from minimaxlp.api.regions import regions as regions
-    from minimaxlp.api.regret import regret as regret
-    from minimaxlp.api.sensitivity import sensitivity as sensitivity
-    from minimaxlp.api.solve import Infeasible as Infeasible
-    from minimaxlp.api.solve import Optimal as Optimal
-    from minimaxlp.api.solve import Unbounded as Unbounded
-    from minimaxlp.api.solve import solve as solve
-    from minimaxlp.api.stability import stability as stability
-    from minimaxlp.api.sweep import sweep as sweep
-    from minimaxlp.api.tolerance import tolerance as tolerance
-    from minimaxlp.api.verify import verify as verify
     from minimaxlp.base.errors import InputError as InputError
     from minimaxlp.base.errors import InputWarning as InputWarning
     from minimaxlp.base.errors import MinimaxlpError as MinimaxlpError
     from minimaxlp.base.errors import NoOptimumError as NoOptimumError
     from minimaxlp.base.errors import TimeLimitError as TimeLimitError
+    from minimaxlp.commands.audit.function import audit as audit
+    from minimaxlp.commands.derive.function import derive as derive
+    from minimaxlp.commands.extremes.function import extremes as extremes
+    from minimaxlp.commands.formulas.function import formulas as formulas
+    from minimaxlp.commands.fuzzy.function import fuzzy as fuzzy
+    from minimaxlp.commands.optimality.function import optimality as optimality
+    from minimaxlp.commands.parametric.function import parametric as parametric
+    from minimaxlp.commands.plan.function import plan as plan
+    from minimaxlp.commands.plan.result import Plan as Plan
+    from minimaxlp.commands.prove.function import prove as prove
+    from minimaxlp.commands.read.function import read as read
+    from minimaxlp.commands.regions.function import regions as regions
+    from minimaxlp.commands.regret.function import regret as regret
+    from minimaxlp.commands.sensitivity.function import sensitivity as sensitivity
+    from minimaxlp.commands.solve.function import solve as solve
+    from minimaxlp.commands.solve.result import Infeasible as Infeasible
+    from minimaxlp.commands.solve.result import Optimal as Optimal
+    from minimaxlp.commands.solve.result import Unbounded as Unbounded
+    from minimaxlp.commands.stability.function import stability as stability
+    from minimaxlp.commands.sweep.function import sweep as sweep
+    from minimaxlp.commands.tolerance.function import tolerance as tolerance
+    from minimaxlp.commands.verify.function import verify as verify
     from minimaxlp.lp.model import Model as Model
     from minimaxlp.lp.model import SymbolicModel
 else:

@@ -37,12 +37,16 @@ SOURCES = {
     for layer in LAYERS
     for path in (ROOT / layer).rglob("*.py")
 }
-FLOW = [["render"], ["inputs"], ["results"], ["answers", "reports", "figures"], ["outputs"], ["api", "cli"]]
+FLOW = [["render"], ["inputs"], ["outputs", "figures"], ["commands"], ["cli"]]
 
 
 def used_modules(path):
-    """Wherever the import stands: in a function, or under ``TYPE_CHECKING``."""
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    """Those imported inside a function count too. Those needed only for annotations do not."""
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    for node in tree.body:
+        if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
+            node.body = []
+    for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom):
             yield from (
                 full if (full := f"{node.module}.{alias.name}") in SOURCES else node.module for alias in node.names
@@ -57,10 +61,14 @@ def test_no_module_is_in_a_circle():
 
 
 def test_data_flows_one_way_through_the_interface():
-    stages = {f"minimaxlp.{part}": stage for stage, parts in enumerate(FLOW) for part in parts}
+    stages = {part: stage for stage, parts in enumerate(FLOW) for part in parts}
+
+    def stage_of(module, default=None):
+        return stages.get(module.split(".")[1], default) if module.startswith("minimaxlp.") else default
+
     for name, path in SOURCES.items():
-        if (own := stages.get(name.rpartition(".")[0])) is not None:
-            assert all(stages.get(used.rpartition(".")[0], 0) <= own for used in used_modules(path)), name
+        if (own := stage_of(name)) is not None:
+            assert all(stage_of(used, 0) <= own for used in used_modules(path)), name
 
 
 def test_few_reach_into_the_private_attributes_of_another_object():

@@ -5,8 +5,8 @@ import os
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Sequence
-from typing import Any, NoReturn
+from collections.abc import Sequence
+from typing import NoReturn
 
 import click
 
@@ -18,8 +18,8 @@ from minimaxlp.base.errors import (
     naming_flags,
     recording_warnings,
 )
-from minimaxlp.cli.commands import COMMANDS, QUESTIONS
-from minimaxlp.cli.options import OUTPUT
+from minimaxlp.commands.catalogue import COMMANDS, QUESTIONS
+from minimaxlp.commands.common.flags import Command
 
 
 class _Group(click.Group):
@@ -52,32 +52,38 @@ def example(name: str, output: str) -> int:
 
     If NAME is a model file of your own, write a table of uncertainty for it, to fill in.
     """
-    from minimaxlp.cli.examples import write_example
+    from minimaxlp.commands.example.files import write_example
 
     write_example(name, output)
     return 0
 
 
-def _runner(name: str) -> Callable[..., int]:
-    def callback(**parameters: Any) -> int:
+class _GroupedCommand(click.Command):
+    """A command that calls the function of its name, and whose help lists its flags in groups."""
+
+    def __init__(self, name: str, declared: Command) -> None:
+        self._groups = declared.all_groups
+        super().__init__(
+            name,
+            params=declared.parameters,
+            help=declared.summary,
+            short_help=declared.summary,
+            epilog=_example(f"{name} {declared.example}"),
+        )
+
+    def invoke(self, ctx: click.Context) -> int:
         from minimaxlp.cli.running import run
 
-        return run(name, parameters)
+        return run(str(self.name), ctx.params)
 
-    return callback
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for heading, flags in self._groups.items():
+            with formatter.section(heading):
+                formatter.write_dl([record for flag in flags if (record := flag.get_help_record(ctx))])
 
 
-for _name, (_summary, _line, _parameters) in COMMANDS.items():
-    cli.add_command(
-        click.Command(
-            _name,
-            callback=_runner(_name),
-            params=[*_parameters, *OUTPUT],
-            help=_summary,
-            short_help=_summary,
-            epilog=_example(f"{_name} {_line}"),
-        )
-    )
+for _name, _declared in COMMANDS.items():
+    cli.add_command(_GroupedCommand(_name, _declared))
 
 
 def _complain(kind: str, message: object) -> None:

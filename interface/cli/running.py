@@ -8,20 +8,15 @@ from typing import Any
 import minimaxlp
 from minimaxlp.base.errors import InputError, NoOptimumError, warn
 from minimaxlp.base.files import STANDARD, check_writable
-from minimaxlp.cli.options import SHOWING, given
 from minimaxlp.cli.progress import alarms, progress_display
-from minimaxlp.outputs.published import Published, format_of, publish
+from minimaxlp.commands.common.flags import SHOWING, given
+from minimaxlp.commands.solve.result import NothingToAnalyse
+from minimaxlp.outputs.result import format_of, keep_warnings
 from minimaxlp.render.style import Styling, read_style
 from minimaxlp.render.workbook import check_workbooks
-from minimaxlp.reports.solve import nothing_to_analyse
-from minimaxlp.results.solve import NothingToAnalyse
 
 _READ = ("model", "scenarios", "uncertainty", "claims")
 _WRITTEN = ("plot", "certificate", "proof", "code")
-
-
-class _NothingToAnalyse(Published, NothingToAnalyse):
-    _report = nothing_to_analyse
 
 
 def _check_files(name: str, keywords: dict[str, Any], output: str | None) -> None:
@@ -80,10 +75,10 @@ def run(name: str, parameters: dict[str, Any]) -> int:
             with alarms("time_limit" in keywords):
                 result = getattr(minimaxlp, name)(**keywords)
         except NoOptimumError as error:
-            result = _NothingToAnalyse(error.status, str(error))
+            result = NothingToAnalyse(error.status, str(error))
         if "output" in keywords:
             result = replace(result, saved_as=keywords["output"])
-        result = publish(result, type(result))
+        keep_warnings(result)
         if output not in (None, STANDARD):
             result.save(output, **showing)
             return result.exit_status

@@ -1,8 +1,10 @@
 """For any number of rows: the per-coefficient box, the moves of a plan, and the tornado chart."""
 
+from __future__ import annotations
+
 import math
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from minimaxlp.figures.canvas import (
     BLUE,
@@ -15,9 +17,12 @@ from minimaxlp.figures.canvas import (
     name_label,
     number_label,
 )
-from minimaxlp.results.plan import Plan
-from minimaxlp.results.sensitivity import Sensitivity
-from minimaxlp.results.tolerance import Tolerance
+
+if TYPE_CHECKING:
+    from minimaxlp.commands.plan.result import Plan
+    from minimaxlp.commands.sensitivity.result import Sensitivity
+    from minimaxlp.commands.tolerance.result import Tolerance
+
 
 _MAX_BARS = 30
 

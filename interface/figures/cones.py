@@ -1,7 +1,9 @@
 """For two rows: the right-hand sides on which the basis holds, with the boxes and the plan."""
 
+from __future__ import annotations
+
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from matplotlib.patches import Polygon
 
@@ -10,8 +12,11 @@ from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.analysis.responses import RhsResponses
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.results.plan import Plan
-from minimaxlp.results.tolerance import Tolerance
+
+if TYPE_CHECKING:
+    from minimaxlp.commands.plan.result import Plan
+    from minimaxlp.commands.tolerance.result import Tolerance
+
 
 Point = tuple[float, float]
 

@@ -1,9 +1,11 @@
 """For two columns: the feasible region with the optimum, and how a box of right-hand sides moves it."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import cycle
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from matplotlib.patches import Polygon
 
@@ -23,8 +25,11 @@ from minimaxlp.figures.canvas import (
 )
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope, integer_scaled
-from minimaxlp.results.plan import Plan
-from minimaxlp.results.solve import Infeasible, Optimal, Unbounded
+
+if TYPE_CHECKING:
+    from minimaxlp.commands.plan.result import Plan
+    from minimaxlp.commands.solve.result import Infeasible, Optimal, Unbounded
+
 
 _FAR = Fraction(10**140)
 _MAX_NAMED_ROWS = 6
@@ -119,7 +124,7 @@ def of_solution(result: Optimal | Infeasible | Unbounded) -> Canvas:
         raise InputError(
             f"the feasible region can be drawn for a model of two columns, and this has {len(model.columns)}"
         )
-    canvas, points = Canvas(6.0, 4.8), [] if isinstance(result, Infeasible) else [list(result.x.values())]
+    canvas, points = Canvas(6.0, 4.8), [] if result.status == "infeasible" else [list(result["x"].values())]
     (panel,), window = canvas.panels(), _window(model, points)
     _fill(panel, _corners(window, model), facecolor=(SKY, 0.25), edgecolor=(BLUE, 0.4), label="feasible region")
     for normal, row, (colour, dashes) in zip(_normals(model), model.rows, cycle(_LINES)):
@@ -134,11 +139,11 @@ def of_solution(result: Optimal | Infeasible | Unbounded) -> Canvas:
                     linewidth=1.2,
                     **(named if len(model.rows) <= _MAX_NAMED_ROWS else {"color": "0.7"}),
                 )
-    if isinstance(result, Optimal):
+    if result.status == "optimal":
         _optimum(panel, window, model, points[0], "optimum")
-    elif isinstance(result, Unbounded):
-        longest = max(abs(rate) / (high - low) for rate, (low, high) in zip(result.ray.values(), window))
-        tip = [coordinate(value + rate / longest / 5) for value, rate in zip(points[0], result.ray.values())]
+    elif result.status == "unbounded":
+        longest = max(abs(rate) / (high - low) for rate, (low, high) in zip(result["ray"].values(), window))
+        tip = [coordinate(value + rate / longest / 5) for value, rate in zip(points[0], result["ray"].values())]
         panel.annotate(
             "", tip, [coordinate(value) for value in points[0]], arrowprops={"color": VERMILION, "width": 1.5}
         )

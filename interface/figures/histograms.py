@@ -1,13 +1,19 @@
 """The optimal values of a sweep."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from minimaxlp.figures.canvas import BLUE, SKY, VERMILION, Canvas
 from minimaxlp.lp.algebra.floats import Floats
-from minimaxlp.results.sweep import Sweep
+
+if TYPE_CHECKING:
+    from minimaxlp.commands.sweep.result import Sweep
+
 
 _MAX_BINS = 60
 

@@ -1,10 +1,12 @@
 """A map of regions: the value curve for one parameter, and the plane for two."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from flint import fmpq_mat
@@ -21,7 +23,10 @@ from minimaxlp.figures.canvas import (
 )
 from minimaxlp.lp.algebra.vectors import exact, fraction
 from minimaxlp.lp.regions.polytopes import Polytope, inner, integer_scaled
-from minimaxlp.results.regions import Region, Regions
+
+if TYPE_CHECKING:
+    from minimaxlp.commands.regions.result import Region, Regions
+
 
 _MAX_LABELS = 40
 # From light to dark, so that they differ in grey too. Black text can be read on each.

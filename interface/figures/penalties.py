@@ -1,9 +1,11 @@
 """The paper's Figure 1 for any penalty, and the rule's b* against the price."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from flint import fmpq
@@ -12,7 +14,6 @@ from minimaxlp.base.errors import InputError
 from minimaxlp.figures.canvas import BLUE, PURPLE, VERMILION, Canvas, coordinate, name_label, number_label
 from minimaxlp.inputs.symbols import Symbols
 from minimaxlp.lp.algebra.vectors import ONE, exact, fraction
-from minimaxlp.results.plan import Plan
 from minimaxlp.symbolic.logic.enclosures import rounded
 from minimaxlp.symbolic.logic.surd import Surd
 from minimaxlp.symbolic.plans.curves import curves_of
@@ -20,6 +21,10 @@ from minimaxlp.symbolic.plans.search import Penalty
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS
 from minimaxlp.symbolic.rules.smooth_values import SmoothCurve
+
+if TYPE_CHECKING:
+    from minimaxlp.commands.plan.result import Plan
+
 
 _STEPS = 60
 _MAX_PANELS = 3

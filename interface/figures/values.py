@@ -1,8 +1,10 @@
 """Value functions with their exact breakpoints, and the paper's Figure 2."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from minimaxlp.figures.canvas import (
     BLUE,
@@ -14,8 +16,11 @@ from minimaxlp.figures.canvas import (
     name_label,
     number_label,
 )
-from minimaxlp.results.fuzzy import Fuzzy
-from minimaxlp.results.parametric import Parametric, Piece
+
+if TYPE_CHECKING:
+    from minimaxlp.commands.fuzzy.result import Fuzzy
+    from minimaxlp.commands.parametric.result import Parametric, Piece
+
 
 _MAX_LABELS = 8
 
@@ -97,9 +102,9 @@ def fuzzy(result: Fuzzy) -> Canvas:
     for triangle, row in zip(left, uncertain):
         _membership(triangle, *row, next((level.h for level in result.levels if 0 < level.h < 1), Fraction(1, 2)))
     _value_function(panel, result.pieces, Fraction(0))
-    if hasattr(result.plan, "cost"):
+    if result.plan is not None and "cost" in result.plan:
         panel.axhline(
-            coordinate(result.plan.cost), color=VERMILION, linestyle="-.", label="minimax plan, before its penalty"
+            coordinate(result.plan["cost"]), color=VERMILION, linestyle="-.", label="minimax plan, before its penalty"
         )
     panel.set(xlabel="level h", ylabel="best value z(h)")
     canvas.legend_below(2)

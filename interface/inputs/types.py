@@ -1,7 +1,7 @@
 """The types of the public functions' parameters."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal, Protocol, TypeAlias, TypedDict
+from typing import Any, Literal, Protocol, TypeAlias
 
 from minimaxlp.base.files import FilePath
 from minimaxlp.lp.foreign import Array, HighsObject, MatrixLike, Number, PulpProblem, PyomoBlock, VectorLike
@@ -35,15 +35,6 @@ Intervals: TypeAlias = Mapping[str, Sequence[Number] | str] | str | Iterable[str
 PenaltyName: TypeAlias = Literal["l1", "squared", "mean-squared", "asymmetric", "norm"]
 Coefficients: TypeAlias = Literal["rhs", "cost"]
 Backend: TypeAlias = Literal["numba", "numpy", "mpmath", "exact"]
-
-
-class Options(TypedDict, total=False):
-    """What every function of a model takes."""
-
-    maximize: bool
-    minimize: bool
-    relax: bool
-    time_limit: Number | None
 
 
 # ROW,COLUMN=EXPRESSION, or by pairs of names.

@@ -1,1 +1,1 @@
-"""What every published result can do, and the files that a command writes."""
+"""What every result can do, and the files that a command writes."""

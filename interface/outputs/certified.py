@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from minimaxlp.base.errors import InputError
 from minimaxlp.base.files import FilePath, write_text
 from minimaxlp.lp.model import Model
-from minimaxlp.outputs.published import Published
+from minimaxlp.outputs.result import Result
 
 
 class _Evident(Protocol):
@@ -29,7 +29,7 @@ def is_vipr(path: FilePath) -> bool:
     return os.fspath(path).lower().endswith(".vipr")
 
 
-class Certified(Published):
+class Certified(Result):
     @property
     def certificate(self: _Evident) -> dict[str, Any]:
         """The evidence for this answer, as ``verify`` takes it."""

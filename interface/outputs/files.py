@@ -4,7 +4,7 @@ from typing import TypeVar
 
 from minimaxlp.base.errors import require, warn
 from minimaxlp.base.files import FilePath, check_writable
-from minimaxlp.results.records import Result
+from minimaxlp.outputs.result import Result, keep_warnings
 
 R = TypeVar("R", bound=Result)
 
@@ -30,6 +30,8 @@ class Files:
             format_of(self._paths["plot"])
 
     def written(self, result: R, **drawn_with: object) -> R:
+        """Write each file that was asked for, and return the result."""
+        keep_warnings(result)  # A file of scenarios lists them.
         for keyword, path in self._paths.items():
             # The figure of a model without an optimum shows nothing of a plan's box.
             is_drawable = keyword != "plot" or not getattr(result, "plan_evidence", None)

@@ -9,7 +9,7 @@ import warnings
 import pytest
 
 import minimaxlp as mm
-from minimaxlp.cli.commands import COMMANDS
+from minimaxlp.commands.catalogue import COMMANDS
 from support import CASES, EXAMPLE, needs_posix, run, run_json
 
 PLAN = "plan", EXAMPLE, "--penalty", "l1"

@@ -185,7 +185,7 @@ def test_regret_follows_the_scale_of_the_data_beyond_doubles(power):
 
 
 def test_a_larger_hull_is_searched_only_on_request(monkeypatch):
-    monkeypatch.setattr("minimaxlp.answers.optimality._SEARCHED_VARIABLES", 9)
+    monkeypatch.setattr("minimaxlp.commands.optimality.answer._SEARCHED_VARIABLES", 9)
     model, faces = dense_packing(5), counting(monkeypatch, Hull, "_conflict")
     impossible = model.with_rhs([-1] * 5)
     assert mm.optimality(impossible, cost_radius="5%").hull is None

@@ -10,7 +10,7 @@ import pytest
 import xlsxwriter
 
 import minimaxlp as mm
-from minimaxlp.api import sweep as sweeping
+from minimaxlp.commands.sweep import function as sweeping
 from minimaxlp.inputs import workbooks
 from minimaxlp.render import workbook
 from support import ROOT, run

@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import minimaxlp as mm
-from minimaxlp.answers.solve import optimal_vertex
+from minimaxlp.commands.solve.answer import optimal_vertex
 from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.analysis import ranging, screening
 from minimaxlp.lp.analysis.responses import CostResponses, RhsResponses

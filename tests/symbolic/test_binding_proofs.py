@@ -75,7 +75,7 @@ def test_proved_and_the_proofs_file_follow_the_rule(monkeypatch, tmp_path):
     true_cases = SmoothRule._cases
     negated = lambda *given, **named: [c._replace(shift=-c.shift) for c in true_cases(*given, **named)]  # noqa: E731
     monkeypatch.setattr(SmoothRule, "_cases", negated)
-    monkeypatch.setattr("minimaxlp.api.derive.derive_rule", derive_rule.__wrapped__)
+    monkeypatch.setattr("minimaxlp.commands.derive.function.derive_rule", derive_rule.__wrapped__)
     assert not mm.derive(loss="3*e**4", proof=tmp_path / "false.smt2").proved
     assert (tmp_path / "true.smt2").read_text() != (tmp_path / "false.smt2").read_text()
 

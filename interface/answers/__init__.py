@@ -1,1 +1,0 @@
-"""The computations: each takes clean inputs, and gives a plain result."""

@@ -1,1 +1,0 @@
-"""The public functions. Each reads its inputs, calls its computation, and publishes the result."""

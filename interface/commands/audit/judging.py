@@ -1,0 +1,146 @@
+"""Whether a field of a command's answer is what a claim says."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import sympy
+
+from minimaxlp.base.errors import InputError, quoted, suggestion
+from minimaxlp.commands.plan.result import Plan
+from minimaxlp.commands.sensitivity.answer import sensitivity_of
+from minimaxlp.commands.solve.answer import solved
+from minimaxlp.commands.solve.result import Optimal
+from minimaxlp.inputs.claims import RunClaim
+from minimaxlp.lp.rationals import Extended, parse_number, to_fraction
+from minimaxlp.outputs.records import Record
+from minimaxlp.outputs.result import Result
+from minimaxlp.symbolic.logic.parser import rational, rebuilt, to_expression
+from minimaxlp.symbolic.logic.prover import decide
+
+_PRINTED = re.compile(r"[+-]?(?=\.?\d)\d*(?:\.(\d*))?(?:[eE]([+-]?\d+))?")
+_INFINITIES = {"inf": math.inf, "+inf": math.inf, "-inf": -math.inf}
+
+
+class Judgement(NamedTuple):
+    verdict: str
+    value: Any
+    reason: str | None = None
+
+
+def _look_up(value: Any, path: str, whole: str) -> Any:
+    """Names may hold dots, so the longest key that fits is taken."""
+    if not path or value is None:
+        return value
+    if not isinstance(value, Mapping | Record | tuple):
+        raise InputError(f"the field {quoted(whole)} goes past a single value; remove {quoted('.' + path)}")
+    keys: dict[str, Any] = {str(key): key for key in (range(len(value)) if isinstance(value, tuple) else value)}
+    fitting = [key for key in keys if path == key or path.startswith(key + ".")]
+    if not fitting:
+        missing = path.partition(".")[0]
+        raise InputError(f"the answer has no {quoted(missing)} in the field {quoted(whole)}{suggestion(missing, keys)}")
+    key = max(fitting, key=len)
+    return _look_up(value[keys[key]], path[len(key) + 1 :], whole)
+
+
+def _allowed(claimed: Any, is_printed: bool) -> tuple[Extended, Extended]:
+    """The values that the claim stands for. Half a unit rounds either way."""
+    text = str(claimed).strip().replace("\N{MINUS SIGN}", "-")
+    if text in _INFINITIES:
+        return _INFINITIES[text], _INFINITIES[text]
+    unit = Fraction(1, 100) if text.endswith("%") else Fraction(1)
+    text = text.removesuffix("%").rstrip()
+    value = to_fraction(text) * unit
+    if not is_printed:
+        return value, value
+    if (match := _PRINTED.fullmatch(text)) is None:
+        raise InputError(
+            f"printed must be a decimal such as 1.57e3, unlike {quoted(text)}; a fraction goes under equals"
+        )
+    half = parse_number(f"0.5e{int(match[2] or 0) - len(match[1] or '')}") * unit
+    return value - half, value + half
+
+
+def _verdict(value: Any, claimed: Any, is_printed: bool) -> str:
+    if isinstance(value, tuple) and isinstance(claimed, list):
+        verdicts = (
+            {_verdict(v, c, is_printed) for v, c in zip(value, claimed)} if len(value) == len(claimed) else {"refuted"}
+        )
+        return next((verdict for verdict in ("refuted", "undecided") if verdict in verdicts), "holds")
+    if isinstance(value, Mapping | Record | tuple):
+        raise InputError("the field holds several values; name one of them, as in prices.A or range.0")
+    if isinstance(value, str | bool) or claimed == "infeasible":
+        same = str(claimed).lower() == str(value).lower() if isinstance(value, bool) else claimed == value
+        return "holds" if same else "refuted"
+    if isinstance(value, Fraction | float):
+        low, high = _allowed(claimed, is_printed)
+        return "holds" if low <= value <= high else "refuted"
+    if is_printed and value.is_number:
+        low, high = _allowed(claimed, is_printed)
+        return (
+            "holds"
+            if isinstance(low, Fraction) and isinstance(high, Fraction) and rational(low) <= value <= rational(high)
+            else "refuted"
+        )
+    if not isinstance(value, sympy.Expr):
+        raise InputError("the field is a condition, which equals cannot compare; write it as a statement")
+    return decide(sympy.Eq(value, rebuilt(to_expression(str(claimed))), evaluate=False)).verdict
+
+
+def _is_another_optimum(answer: Optimal, kind: str, name: str, low: Extended, high: Extended) -> bool:
+    """Whether some optimal solution, other than the one returned, has such an x or such a price."""
+    model = answer.model
+    if not (isinstance(low, Fraction) and isinstance(high, Fraction)):
+        return False
+    if kind == "prices":
+        row = sensitivity_of(model, [model.row_index(name)], []).rows[name]
+        ends = [
+            side * model.sign * math.inf if isinstance(p, str) else p
+            for side, p in ((-1, row.price_down), (1, row.price_up))
+        ]
+        return min(ends) <= high and low <= max(ends)
+    columns = list(model.columns)
+    index = model.column_index(name)
+    column = columns[index]
+    columns[index] = column._replace(
+        lower=low if column.lower is None else max(low, column.lower),
+        upper=high if column.upper is None else min(high, column.upper),
+    )
+    held = solved(replace(model, columns=tuple(columns)))
+    return isinstance(held, Optimal) and held.objective == answer.objective
+
+
+def _of_bounded_plan(plan: Plan, claim: RunClaim, verdict: str) -> tuple[str, str]:
+    """The optimum is only known to lie between the objective and the bound."""
+    if claim.field != "objective":
+        return verdict, "this is the value in the plan returned, which is optimal only within its gap"
+    (least, most), (low, high) = sorted((plan.objective, plan.bound)), _allowed(claim.claimed, claim.is_printed)
+    verdict = "refuted" if most < low or high < least else "undecided"
+    verdict = "holds" if low <= least and most <= high else verdict
+    return verdict, "the optimum lies between the plan's objective and its bound"
+
+
+def judged(answer: Result, claim: RunClaim) -> Judgement:
+    if getattr(answer, "status", "") in ("infeasible", "unbounded") and claim.field.partition(".")[0] not in answer:
+        return Judgement("refuted", answer["status"], f"the model is {answer['status']}")
+    value = _look_up(answer, claim.field, claim.field)
+    is_provisional = claim.field.partition(".")[0] in answer.provisional
+    if value is None or is_provisional or (claim.field == "b_stable" and not getattr(answer, "conclusive", True)):
+        return Judgement("undecided", None, "the command gives no certain value for this field")
+    verdict = _verdict(value, claim.claimed, claim.is_printed)
+    if isinstance(answer, Plan) and answer.objective != answer.bound and isinstance(value, Fraction):
+        verdict, reason = _of_bounded_plan(answer, claim, verdict)
+        return Judgement(verdict, value, reason)
+    kind, _, name = claim.field.partition(".")
+    if (
+        verdict == "refuted"
+        and isinstance(answer, Optimal)
+        and answer.degenerate
+        and kind in ("x", "prices")
+        and _is_another_optimum(answer, kind, name, *_allowed(claim.claimed, claim.is_printed))
+    ):
+        return Judgement("undecided", value, "the value is not unique: another optimal solution has the one claimed")
+    return Judgement(verdict, value)

@@ -1,0 +1,1 @@
+"""What several commands share: groups of flags, the naming of answers, and parts of reports."""

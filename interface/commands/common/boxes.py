@@ -1,0 +1,72 @@
+"""What reports on a box share: what it moves, and tables of its data."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from minimaxlp.lp.bounds import BoundName
+from minimaxlp.lp.uncertain import Box
+from minimaxlp.outputs.records import Values
+from minimaxlp.outputs.result import Result
+from minimaxlp.render.document import Block, Name, Paragraph, Table
+from minimaxlp.render.sheets import Sheet, Sheets
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def what_moves(box: Box) -> Iterator[Block]:
+    """Some writers put a row's limits into the bounds of an extra column, where a radius for the rows misses them."""
+    model, radius = box.model, box.reach
+    lifted = {i for i, name in enumerate(model.row_names) if isinstance(name, BoundName)}
+    rows = counted(len(model.rows) - len(lifted), "row")
+    parts = [f"the right-hand sides of {len(radius.rhs.keys() - lifted):,} of {rows}"]
+    if lifted:
+        parts.append(counted(len(radius.rhs.keys() & lifted), "bound"))
+    if radius.costs:
+        parts.append(f"{len(radius.costs):,} of {counted(len(model.columns), 'cost')}")
+    if radius.matrix:
+        parts.append(counted(sum(map(len, radius.matrix.values())), "coefficient") + " of the matrix")
+    bounds = sum(bool(bound) for column in model.columns for bound in {column.lower, column.upper})
+    left_alone = f" It leaves alone {counted(bounds, 'finite bound')} other than 0." if bounds else ""
+    yield Paragraph(f"The box moves {', and '.join(parts)}.{left_alone}")
+
+
+_HEADERS = {
+    "nominal_x": "own optimum",
+    "worst_c": "worst cost",
+    "best_c": "best cost",
+    "optimal_c": "optimal at cost",
+    "optimal_b": "optimal at b",
+    "counter_c": "fails at cost",
+    "counter_b": "fails at b",
+    "rhs": "centre",
+}
+
+
+def sheet_of(noun: str, ranked_by: str, columns: Mapping[str, Mapping[Any, Any] | None]) -> Sheet:
+    kept = {key: column for key, column in columns.items() if column is not None}
+    return Sheet(noun, kept, ranked_by if ranked_by in kept else None)
+
+
+def fields_of(result: Result, *keys: str) -> dict[str, Any]:
+    return {key: result[key] for key in keys}
+
+
+def central_costs(box: Box) -> Values:
+    return {column.name: column.cost for column in box.model.columns}
+
+
+def central_rhs(box: Box) -> Values:
+    return dict(zip(box.model.row_names, box.centre))
+
+
+def by_coefficient(matrix: Mapping[str, Values] | None) -> Values | None:
+    return None if matrix is None else {f"{row}, {name}": v for row in matrix for name, v in matrix[row].items()}
+
+
+def tables_of(sheets: Sheets) -> Iterator[Table]:
+    for name, sheet in sheets.items():
+        header = [sheet.noun, *(_HEADERS.get(key, key.replace("_", " ")) for key in sheet.columns)]
+        columns = [column for column in sheet.columns.values() if column]
+        yield Table(header, [(Name(label), *(column[label] for column in columns)) for label in sheet.labels], of=name)

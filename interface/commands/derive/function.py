@@ -1,0 +1,104 @@
+"""``derive``: a penalty's rule with its proof, or the worked derivation for one model."""
+
+from typing import Any, Unpack, overload
+
+from minimaxlp.base.errors import InputError, option
+from minimaxlp.base.files import FilePath
+from minimaxlp.base.work import deadline
+from minimaxlp.commands.common.calling import command
+from minimaxlp.commands.derive.answer import loss_of_rule, worked_for
+from minimaxlp.commands.derive.result import Rule, Worked, rule_of
+from minimaxlp.inputs.keywords import Options, PenaltyOptions, PlanOptions, part_of
+from minimaxlp.inputs.models import opened, seconds
+from minimaxlp.inputs.penalties import Request, read_choice
+from minimaxlp.inputs.problem import read_problem
+from minimaxlp.inputs.symbols import Symbols, read_renames
+from minimaxlp.inputs.types import (
+    Amounts,
+    Renames,
+    Source,
+    Uncertainty,
+)
+from minimaxlp.outputs.files import Files
+from minimaxlp.symbolic.rules.derivation import derive_rule
+from minimaxlp.symbolic.rules.norm import derive_norm_rule
+
+
+class _Keywords(PlanOptions, total=False):
+    """Those of ``derive``, for the types of its two uses."""
+
+    radius: Amounts
+    uncertainty: Uncertainty
+    symbols: Renames
+    pivots: bool
+    proof: FilePath | None
+    plot: FilePath | None
+
+
+@overload
+def derive(model: None = None, **keywords: Unpack[_Keywords]) -> Rule: ...
+@overload
+def derive(model: Source, **keywords: Unpack[_Keywords]) -> Worked: ...
+
+
+@command
+def derive(
+    model: Source | None = None,
+    *,
+    radius: Amounts = None,
+    uncertainty: Uncertainty = None,
+    symbols: Renames = None,
+    pivots: bool = False,
+    proof: FilePath | None = None,
+    plot: FilePath | None = None,
+    **options: Unpack[PlanOptions],
+) -> Rule | Worked:
+    """The shift d in ``[-r, r]`` with the least ``s·d + max(loss(d - r), loss(d + r))``, derived and proved.
+
+    For ``"l1"`` that is the paper's rule (11). With a model, its whole derivation is worked through.
+
+    Parameters
+    ----------
+    model
+        As in ``solve``. Without a model, the result is the rule in symbols.
+    radius, uncertainty
+        As in ``plan``. A rule needs only a penalty or a loss; numbers then serve its figure.
+    symbols
+        New names, as in ``{"price": "y"}``.
+    pivots
+        For a small model: show every tableau from a feasible start to the optimum.
+    proof
+        A file for every obligation of the proof in SMT-LIB, for another solver to check.
+    plot
+        A PNG, SVG or PDF file for the figure.
+
+    Returns
+    -------
+    Rule or Worked
+        A rule has ``rule`` in sympy, ``proved`` and ``kernel``. Both have ``steps`` and ``to_latex``.
+
+    Examples
+    --------
+    >>> import minimaxlp as mm
+    >>> rule = mm.derive(penalty="l1")
+    >>> rule.proved, rule.kernel("exact")(price=3, weight=2, radius=1, centre=10)
+    (True, Fraction(9, 1))
+    """
+    files, renames = Files(proof=proof, plot=plot), read_renames(symbols)
+    request = Request(**part_of(options, PenaltyOptions))
+    if model is not None:
+        with opened(model, **part_of(options, Options)) as model:
+            has_plan = radius is not None or uncertainty is not None or not request.is_empty
+            problem = read_problem(model, request, radius, uncertainty) if has_plan else None
+            result = worked_for(model, problem, Symbols(loss_of_rule(problem), renames), pivots)
+        return files.written(result)
+    if uncertainty is not None or pivots:
+        raise InputError(f"{option('pivots' if pivots else 'uncertainty')} needs a model; give one, or leave it out")
+    with deadline(seconds(options.get("time_limit"))):
+        choice = read_choice(request)
+        derivation = derive_rule(choice.loss) if choice.loss else derive_norm_rule(choice.order)
+        rule = rule_of(derivation, Symbols(derivation.loss, renames))
+        if options.get("time_limit") is not None:
+            dict(rule)  # Now, while the limit holds.
+    values: dict[str, Any] = {"radius": 1 if radius is None else radius, **choice.given}
+    return files.written(rule, **values)

@@ -1,0 +1,167 @@
+"""The derivation of a penalty's rule: the setting, the rule as a theorem, and its proof."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from minimaxlp.commands.derive import rule_proof
+from minimaxlp.commands.derive.rule_statement import lead_into_rule, loss_formula, of, penalty_formula, statement
+from minimaxlp.commands.plan.report import B_STAR
+from minimaxlp.inputs.symbols import Symbols
+from minimaxlp.render.document import (
+    Block,
+    Document,
+    Environment,
+    Equations,
+    Formula,
+    Heading,
+    Paragraph,
+    notation,
+    prose,
+    series,
+)
+from minimaxlp.symbolic.logic.parser import rational
+from minimaxlp.symbolic.rules.derivation import Derivation
+from minimaxlp.symbolic.rules.losses import CENTRE, ERROR, PRICE, RADIUS, SHIFT
+from minimaxlp.symbolic.rules.norm import NORM, TOTAL, WEIGHT, bound_on
+from minimaxlp.symbolic.rules.steps import positive_parameters
+
+if TYPE_CHECKING:
+    from minimaxlp.commands.derive.result import Rule
+
+
+def _setting(derivation: Derivation, show: Symbols) -> Iterator[Block]:
+    yield Heading("The loss")
+    yield prose(
+        "The right-hand side $b$ of a row lies within the radius {} of its centre {}. "
+        "Planning for {}, with {}, makes the error {}, which costs",
+        show(RADIUS),
+        show(CENTRE),
+        show(B_STAR, " = ", CENTRE + SHIFT),
+        show(abs(SHIFT) <= RADIUS),
+        show(ERROR, " = ", B_STAR, " - b"),
+    )
+    yield loss_formula(derivation, show)
+    meaning = "mean of that loss at the two ends of" if derivation.loss.averaged else "largest such loss over"
+    yield prose(f"The penalty {{}} is the {meaning} the interval.", of("P", SHIFT, show))
+
+
+def _separation(show: Symbols) -> Iterator[Block]:
+    row = show.row("i")
+    yield Heading("Separation by row")
+    yield prose(
+        "Let $z$ be the optimal value at the centre and {} the shadow price of row $i$. "
+        "By weak duality, a plan's cost and penalty together are at least",
+        row(PRICE),
+    )
+    yield Equations(row("z + ", notation("sum_i ", r"\sum_i "), "(", PRICE * SHIFT, " + ", of("P_i", SHIFT, row), ")"))
+    yield prose(
+        "with equality wherever the basis is feasible at {}. Each term has its own variable, so one row suffices.",
+        B_STAR,
+    )
+
+
+def _norm_setting(derivation: Derivation, order: Any, show: Symbols) -> Iterator[Block]:
+    row, total = show.row("i"), notation("sum_i ", r"\sum_i ")
+    yield Heading("The norm")
+    yield prose(
+        "The right-hand side of row $i$ lies within the radius {} of its centre, and the plan shifts it by {}. "
+        "The penalty is the norm $T$ of the worst errors, with",
+        row(RADIUS),
+        row(SHIFT),
+    )
+    yield Equations(show(TOTAL**order, " = ", total, row(WEIGHT * (abs(SHIFT) + RADIUS) ** order)))
+    yield Heading("Separation by row")
+    yield prose("The norm couples the rows, but only by one number. For every {},", show(NORM > 0))
+    yield Equations(show(TOTAL, " <= ", bound_on(TOTAL, NORM, order)))
+    yield prose(
+        "with equality at {}. So we may minimise over {} too, and for a fixed {} the rows separate. Wherever "
+        "the basis is "
+        "feasible, each has its shadow price {} and, for the error {}, the loss",
+        *(show(NORM, " = ", TOTAL), show(NORM), show(NORM), show(PRICE), show(ERROR)),
+    )
+    yield loss_formula(derivation, show)
+    yield prose("Its penalty {} is the largest such loss over the interval.", of("P", SHIFT, show))
+
+
+def _coupling(order: Any, show: Symbols) -> Iterator[Block]:
+    row, total = show.row("i"), notation("sum_i ", r"\sum_i ")
+    yield Heading("The coupling")
+    yield prose("The number {} is the norm that these shifts produce, the one positive root of", show(NORM))
+    yield Equations(show(NORM**order, " = ", total, row(WEIGHT * (abs(SHIFT) + RADIUS) ** order)))
+    if order == 2:
+        yield prose(
+            "A row that lies inside its interval adds {} to that sum, and any other a constant. So",
+            show(NORM**2, notation("*", r"\,"), row(PRICE**2 / WEIGHT)),
+        )
+        held, free = (notation(f"sum_{own} ", rf"\sum_{{\text{{{own}}}}} ") for own in ("held", "inside"))
+        above, below = held + row(WEIGHT * (abs(SHIFT) + RADIUS) ** 2), show("1 - ", free, row(PRICE**2 / WEIGHT))
+        yield Equations(
+            show(NORM**2, " = ", Formula(f"({above.text})/({below.text})", rf"\frac{{{above.latex}}}{{{below.latex}}}"))
+        )
+        yield Paragraph("which is a fraction. The plan is therefore exact in square roots.")
+
+
+def _theorem(derivation: Derivation, show: Symbols) -> Iterator[Block]:
+    assumed = positive_parameters(derivation) if derivation.printed else derivation.assumptions
+    yield prose(
+        lead_into_rule(derivation, "Let {}. For every price {}, the sum {} is least over {} at {}, where the plan is"),
+        series(map(show, assumed)),
+        show(PRICE),
+        show(PRICE * SHIFT, " + ", of("P", SHIFT, show)),
+        show(abs(SHIFT) <= RADIUS),
+        show(SHIFT, " = ", B_STAR, " - ", CENTRE),
+    )
+    yield from statement(derivation, show)
+
+
+def _machine_check(derivation: Derivation, show: Symbols) -> Iterator[Block]:
+    assumed = series(map(show, derivation.assumptions))
+    yield Heading("What was proved")
+    if not derivation.proved:
+        yield prose("The rule is NOT proved. For all real values with {}:", assumed)
+        yield from (Paragraph(f"That {claim}: {decision.verdict}.") for claim, decision in derivation.obligations)
+        return
+    if derivation.printed is not None:
+        yield prose(
+            "With {} the plan is the centre. Where a weight of 0 makes the loss vanish, it is the cheaper end.",
+            show(RADIUS, " = 0"),
+        )
+    yield prose(
+        "The rule was also checked by machine. For all real values with {}, z3 proved that the loss is convex, that "
+        "some case always applies, and that in each case the shift lies in the interval and no other is better.",
+        assumed,
+    )
+    used = (fact.law for _, decision in derivation.all_obligations for claim in decision.claims for fact in claim.facts)
+    if laws := list(dict.fromkeys(used)):
+        yield Paragraph(f"Of the functions that z3 does not know, it was told only that {'; that '.join(laws)}.")
+
+
+def rule(result: Rule) -> Document:
+    derivation, show, shapes = result.derivation, result.symbols, result.shapes
+    parts: dict[str, list[Block]] = {
+        "rule": list(statement(derivation, show, is_brief=True)),
+        "loss": [loss_formula(derivation, show)],
+        "penalty": [penalty_formula(derivation, show)],
+    }
+    order = None if derivation.loss.order is None else rational(derivation.loss.order)
+    blocks = (
+        [*_setting(derivation, show), *_separation(show)]
+        if order is None
+        else list(_norm_setting(derivation, order, show))
+    )
+    blocks.append(Heading("The rule"))
+    if derivation.proved:
+        parts["theorem"] = [Environment("theorem", list(_theorem(derivation, show)))]
+        parts["proof"] = [Environment("proof", list(rule_proof.proof(derivation, result.convexity, shapes, show)))]
+        parts["slopes"] = list(rule_proof.slopes(shapes[0], show)) if shapes and len(shapes) == 1 else []
+        blocks += [*parts["theorem"], *parts["proof"]]
+    else:
+        parts["rule"] = [Paragraph("This rule is NOT proved:"), *parts["rule"]]
+        blocks += parts["rule"]
+    if order is not None:
+        parts["coupling"] = list(_coupling(order, show))
+        blocks += parts["coupling"]
+    name = "a loss of your own" if derivation.loss.name == "custom" else f"the penalty {derivation.loss.name}"
+    return Document(f"The minimax rule for {name}", [*blocks, *_machine_check(derivation, show)], parts=parts)

@@ -1,0 +1,125 @@
+"""A penalty's rule as it is stated: its cases, and the names that they use."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import sympy
+
+from minimaxlp.commands.plan.report import B_STAR
+from minimaxlp.inputs.symbols import Symbols
+from minimaxlp.render.document import Block, Cases, Equations, Formula, Paragraph, notation, prose
+from minimaxlp.render.formulas import displayed
+from minimaxlp.symbolic.logic.enclosures import Root
+from minimaxlp.symbolic.rules.cases import Reason, Shape
+from minimaxlp.symbolic.rules.derivation import Derivation
+from minimaxlp.symbolic.rules.losses import BALANCE, CENTRE, ERROR, PRICE, RADIUS, SHIFT
+from minimaxlp.symbolic.rules.smooth import SLOPE
+from minimaxlp.symbolic.rules.steps import LOSS
+
+_LONG_LIMIT = 22  # In characters.
+
+
+def of(function: str, argument: Any, show: Any) -> Formula:
+    """``P(d)``, ``P'(d)`` or ``loss''(e)``."""
+    return notation(function, re.sub(r"_(\w+)", r"_{\1}", function.replace("loss", r"\ell"))) + show("(", argument, ")")
+
+
+def loss_formula(derivation: Derivation, show: Symbols) -> Block:
+    return displayed(show(LOSS(ERROR)), derivation.loss.expression, show)
+
+
+def penalty_formula(derivation: Derivation, show: Symbols) -> Block:
+    return displayed(of("P", SHIFT, show), derivation.worst_case, show)
+
+
+def _cases(cases: Sequence[Sequence[Any]], show: Symbols) -> Block:
+    if len(cases) == 1:
+        return Equations(show(B_STAR, " = ", CENTRE + cases[0][0]))
+    return Cases(B_STAR, [(show(CENTRE + shift), show(condition)) for shift, condition, *_ in cases])
+
+
+def _shapes(derivation: Derivation) -> Sequence[Shape]:
+    return derivation.printed.shapes if derivation.printed else [Shape(sympy.true, derivation.cases)]
+
+
+def thresholds(derivation: Derivation, show: Symbols) -> dict[Any, Any]:
+    """Names for the limits on the price, by rising price, if some are long."""
+    conditions = (case.condition for shape in _shapes(derivation) for case in shape.cases)
+    comparisons = (c for test in conditions for c in sympy.ordered(test.atoms(sympy.Rel)))
+    limits = dict.fromkeys(c.rhs for c in comparisons if c.lhs == PRICE and not c.rhs.has(PRICE))
+    sizes = {limit: len(show(limit).text) for limit in limits}
+    if max(sizes.values(), default=0) <= _LONG_LIMIT:
+        return {}
+    long = [limit for limit, size in sizes.items() if size > _LONG_LIMIT / 2]
+    return {limit: sympy.Dummy(f"tau_{number}", real=True) for number, limit in enumerate(long, 1)}
+
+
+def long_balance(derivation: Derivation, show: Symbols) -> Any:
+    """The shift at which both ends are equally bad, if it is worth a name and has none yet."""
+    shifts = {case.shift for shape in _shapes(derivation) for case in shape.cases if case.reason is Reason.BALANCE}
+    long = [shift for shift in shifts if len(show(shift).text) > _LONG_LIMIT]
+    return long[0] if len(long) == 1 and derivation.printed else None
+
+
+def lead_into_rule(derivation: Derivation, sentence: str) -> str:
+    """The sentence runs on into the formula, unless there are several."""
+    return sentence + (" as follows." if _shapes(derivation)[0].condition is not sympy.true else "")
+
+
+def with_names(condition: Any, names: dict[Any, Any]) -> Any:
+    limits = (c for c in condition.atoms(sympy.Rel) if c.lhs == PRICE and c.rhs in names)
+    return condition.xreplace({c: c.func(PRICE, names[c.rhs]) for c in limits})
+
+
+def rule_cases(derivation: Derivation, show: Symbols) -> Cases:
+    """All in one list."""
+    cases = ((case.shift, shape.condition & case.condition) for shape in _shapes(derivation) for case in shape.cases)
+    return Cases(B_STAR, [(show(CENTRE + shift), show(condition)) for shift, condition in cases])
+
+
+def _definition(name: Any, value: Any, show: Symbols) -> Iterator[Block]:
+    if name == SLOPE(ERROR):
+        yield from (Paragraph("The loss has the slope"), displayed(show(name), value, show))
+    elif not isinstance(value, Root):
+        yield from (
+            Paragraph("Both ends of the interval are equally bad at the shift"),
+            displayed(show(name), value, show),
+        )
+    elif name == BALANCE:
+        ends = show(LOSS(name + RADIUS), " = ", LOSS(name - RADIUS))
+        yield prose(
+            "The shift {} is the root of {} or, if that has none within the radius, the end nearer to one.",
+            show(name),
+            ends,
+        )
+    else:
+        yield prose("The error {} is the root of", show(name))
+        yield Equations(show(value.args[0] - PRICE, " = ", -PRICE))
+        if value.has(SLOPE):
+            yield Paragraph("Where the left side jumps past the right, the root is the place of the jump.")
+
+
+def definitions(derivation: Derivation, show: Symbols) -> Iterator[Block]:
+    if names := thresholds(derivation, show):
+        yield Paragraph("The cases change at the prices")
+        yield Equations(*(show(name, " = ", limit) for limit, name in names.items()))
+    if (balance := long_balance(derivation, show)) is not None:
+        yield from _definition(BALANCE, balance, show)
+    for name, value in derivation.printed.names if derivation.printed else ():
+        yield from _definition(name, value, show)
+
+
+def statement(derivation: Derivation, show: Symbols, is_brief: bool = False) -> Iterator[Block]:
+    """The rule, to follow words that lead into it. If it ``is_brief``, a short form is left out."""
+    names, balance = thresholds(derivation, show), long_balance(derivation, show)
+    for shape in _shapes(derivation):
+        if shape.condition is not sympy.true:
+            yield prose("If {}, then", show(shape.condition))
+        shifts = (BALANCE if case.shift == balance else case.shift for case in shape.cases)
+        yield _cases([(shift, with_names(case.condition, names)) for shift, case in zip(shifts, shape.cases)], show)
+        if shape.folded and not is_brief:
+            yield from (Paragraph("or in short"), _cases(shape.folded, show))
+    if derivation.printed is None:
+        yield Paragraph("Here the first case that applies counts.")
+    yield from definitions(derivation, show)

@@ -1,0 +1,219 @@
+"""The first half of a worked derivation: from the program and its dual to the tolerance."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from minimaxlp.commands.common.program import SUBJECT_TO, ProgramPrinter, between, sense_lead
+from minimaxlp.commands.derive import tableaux
+from minimaxlp.commands.tolerance.report import tolerance_meaning
+from minimaxlp.lp.model import Model
+from minimaxlp.render.document import (
+    Block,
+    Cell,
+    Equations,
+    Formula,
+    Heading,
+    Name,
+    Paragraph,
+    Table,
+    notation,
+    prose,
+    series,
+)
+from minimaxlp.render.formulas import Notation, least_of, separated, vector
+from minimaxlp.render.polynomials import Printer
+from minimaxlp.render.style import Style
+from minimaxlp.symbolic.logic.parser import rational, symbol
+from minimaxlp.symbolic.logic.prover import plain_number
+from minimaxlp.symbolic.rules.losses import PRICE
+from minimaxlp.symbolic.tableau import Tableau, confirm
+
+if TYPE_CHECKING:
+    from minimaxlp.commands.derive.result import Worked
+
+
+LAMBDA = notation("lambda", r"\lambda ")
+
+_INVERSE = notation("B^-1", "B^{-1}")
+_SO = notation(",  so  ", r",\quad\text{so}\quad ")
+_MAX_MATRIX_CHARACTERS = 50
+
+
+def variable_names(model: Model) -> list[str]:
+    return [f"x{k + 1}" for k in range(len(model.columns))]
+
+
+class StandardForm:
+    def __init__(self, result: Worked, tableau: Tableau) -> None:
+        self._result, self._model, self._tableau = result, result.solution.model, tableau
+        width, height = len(self._model.columns), len(tableau.rhs)
+        # An equation needs no slack, unless it is redundant and its slack, fixed at 0, completes the basis.
+        self._shown = [k for k in range(width + height) if k in tableau.basic or tableau.is_movable(k)]
+        self._x = {k: symbol(f"x{number}") for number, k in enumerate(self._shown, 1)}
+        self._b, self._show = [symbol(f"b{i + 1}") for i in range(height)], Notation()
+        own = [self._show(self._x.get(k, 0)) for k in range(width + height)]
+        self._names = own + [self._show(symbol(f"a{i + 1}")) for i in range(height)]
+
+    def _sum(self, weights: Sequence[Any], names: Sequence[Any], constant: Any = 0) -> Formula:
+        terms = {
+            (0, place): Fraction(weight.p, weight.q)
+            for place, weight in enumerate([sympy.S(constant), *weights])
+            if weight
+        }
+        return Printer([name.name for name in names], Style(numbers="exact"))(terms)
+
+    def _in_x(self, weights: Sequence[Any], constant: Any = 0) -> Formula:
+        return self._sum([weights[k] for k in self._x], list(self._x.values()), constant)
+
+    def program(self) -> Iterator[Block]:
+        pairs = zip(self._names, self._model.column_names)
+        if renamed := [(name, " for ", Name(own)) for name, own in pairs if name.text != own]:
+            yield prose("Write {}. The program is", series(renamed))
+        else:
+            yield Paragraph("The program is")
+        yield ProgramPrinter(self._model, variable_names(self._model)).program()
+
+    def dual(self) -> Iterator[Block]:
+        assert self._result.dual is not None
+        dual, meanings = self._result.dual
+        prices: list[Cell] = []
+        for name, (priced, side) in zip(dual.column_names, meanings):
+            what = "the fixed value of " if side == "fixed" else f"the {side} limit of " if side else ""
+            prices.append((self._show(symbol(name)), f" for {what}", Name(priced)))
+        yield prose("With the prices {}, its dual is", series(prices))
+        yield ProgramPrinter(dual).program(rows_are_named=False)
+
+    def _bounds(self) -> Iterator[Formula]:
+        groups: dict[tuple[Any, Any], list[Any]] = {}
+        for k, name in self._x.items():
+            groups.setdefault(self._tableau.bounds[k], []).append(name)
+        for ends, names in groups.items():
+            lower, upper = (self._show(end) if end.is_finite else None for end in ends)
+            yield between(lower, separated(names), upper)
+
+    def standard_form(self) -> Iterator[Block]:
+        model, tableau, width = self._model, self._tableau, len(self._model.columns)
+        slacks = [(self._names[k], " in ", Name(model.row_names[k - width])) for k in self._shown[width:]]
+        turned = "The model maximises, so its costs are negated here. " * model.maximize
+        if slacks:
+            yield prose(f"{turned}With the slack{'s' * (len(slacks) > 1)} {{}}, the standard form is", series(slacks))
+        else:
+            yield Paragraph(f"{turned}No row needs a slack, and the standard form is")
+        rows = [self._show(self._in_x(tableau.matrix[i, :]), " = ", value) for i, value in enumerate(tableau.rhs)]
+        objective = notation("z = ") + self._in_x(tableau.cost, model.sign * rational(model.constant))
+        yield Equations(objective, *rows, *self._bounds(), leads=(sense_lead(False), SUBJECT_TO))
+
+    def pivots(self) -> Iterator[Block]:
+        """All of them if they were asked for, and else the first feasible tableau."""
+        stages = self._result.stages
+        if self._result.shows_pivots:
+            yield from tableaux.pivots(stages, self._names)
+            return
+        first = next(stage.tableau for stage in stages if stage.phase == 2)
+        if not first.has_basis_of(self._tableau):
+            start = "The slacks make" if stages[0].phase == 2 else "Phase one of the simplex method finds"
+            yield from (Paragraph(f"{start} a feasible basis, whose tableau is"), tableaux.table(first, self._names))
+            yield from tableaux.resting(first, self._names)
+
+    def optimal_tableau(self, is_repeated: bool = False) -> Iterator[Block]:
+        tableau, optimum = self._tableau, self._result.solution
+        confirm(tableau.objective == self._model.sign * rational(optimum.objective), "the objective")
+        basic = series(self._names[k] for k in tableau.basic)
+        if is_repeated:
+            yield prose("The basis $B$ now consists of {}.", basic)
+        else:
+            yield prose("The optimal basis $B$ consists of {}. Its tableau is", basic)
+            yield from (tableaux.table(tableau, self._names), *tableaux.resting(tableau, self._names))
+        own = prose(" The model's own maximum is {}.", optimum.objective).spans if self._model.maximize else ()
+        yield prose(
+            "Every basic variable lies within its bounds, and no reduced cost invites a move. "
+            "So the basis is optimal, with {}.{}",
+            self._show("z = ", tableau.objective),
+            own,
+        )
+
+    def _tableaux(self) -> Iterator[Block]:
+        yield from self.pivots()
+        is_reached = self._result.shows_pivots and self._result.stages[-1].tableau.has_basis_of(self._tableau)
+        if self._result.shows_pivots and not is_reached:
+            yield Paragraph("This tableau is optimal. The optimum is degenerate, and we go on with another basis.")
+        yield from self.optimal_tableau(is_reached)
+
+    def prices(self) -> Iterator[Block]:
+        tableau, show = self._tableau, self._show
+        entries = [[show(value) for value in tableau.inverse[i, :]] for i in range(len(self._b))]
+        widths = [max(len(entry.text) for entry in column) for column in zip(*entries)]
+        if sum(widths) + 3 * len(widths) <= _MAX_MATRIX_CHARACTERS:
+            latex = r" \\[0.8ex] ".join(" & ".join(entry.latex for entry in row) for row in entries)
+            text = ", ".join(f"[{', '.join(entry.text for entry in row)}]" for row in entries)
+            yield Paragraph("The basis has the inverse")
+            yield Equations(show(_INVERSE, " = ", notation(f"[{text}]", rf"\begin{{pmatrix}} {latex} \end{{pmatrix}}")))
+        else:
+            body = [(self._names[k], *map(plain_number, tableau.inverse[i, :])) for i, k in enumerate(tableau.basic)]
+            yield Paragraph("The basis has an inverse:")
+            yield Table((_INVERSE, *map(show, self._b)), body, decimals=False, caption="The inverse of the basis")
+        costs = show(notation("c_B"), " = ", vector(tableau.cost[tableau.basic, :]))
+        yield prose("With the basic costs {}, the shadow prices are", costs)
+        formula = notation("B^-T c_B", r"B^{-\top} c_B")
+        yield Equations(self._result.symbols(PRICE, " = ", formula, " = ", vector(tableau.prices)))
+        if self._model.maximize:
+            yield Paragraph("In the model's own sense they have the opposite sign.")
+
+    def tolerance(self) -> Iterator[Block]:
+        tableau, show, tolerance = self._tableau, self._show, self._result.tolerance
+        yield prose(
+            "Let each $b_i$ move independently by up to {}. "
+            "The reduced costs do not change, so the basis stays optimal while its variables",
+            show(LAMBDA, notation("*|b_i|", r"\lvert b_i \rvert")),
+        )
+        lines = [(k, tableau.inverse[i, :]) for i, k in enumerate(tableau.basic)]
+        values = (self._sum(row, self._b, tableau.x[k] - row.dot(tableau.rhs)) for k, row in lines)
+        yield Equations(*(show(self._names[k], " = ", value) for (k, _), value in zip(lines, values)))
+        inequalities, limits = [], []
+        for k, row in lines:
+            rate = sum(abs(weight * value) for weight, value in zip(row, tableau.rhs))
+            for bound, sign, relation in zip(tableau.bounds[k], (" - ", " + "), (" >= ", " <= ")):
+                if bound.is_finite and rate:
+                    limits.append(abs(tableau.x[k] - bound) / rate)
+                    change = show(rate, notation("*", r"\,"), LAMBDA)
+                    inequalities.append(
+                        show(tableau.x[k], sign, change, relation, bound, _SO, LAMBDA, " <= ", limits[-1])
+                    )
+        least = min(limits, default=sympy.oo)
+        stated = tolerance.tolerance
+        confirm(least == (rational(stated) if isinstance(stated, Fraction) else sympy.oo), "the tolerance")
+        yield Paragraph(
+            "stay within their bounds. ", "At the worst corner for each, that is" if limits else "Nothing limits them."
+        )
+        if limits:
+            smallest = [least_of(limits), " = "] if len(limits) > 1 else []
+            yield from (Equations(*inequalities), Paragraph("The tolerance is therefore"))
+            yield Equations(show(LAMBDA, " = ", *smallest, least))
+        if not least:
+            yield tolerance_meaning(tolerance)
+
+    def parts(self) -> dict[str, list[Block]]:
+        return {
+            "program": list(self.program()),
+            "dual": list(self.dual()),
+            "standard-form": list(self.standard_form()),
+            "pivots": list(self._tableaux()),
+            "tableau": list(self.optimal_tableau()),
+            "prices": list(self.prices()),
+            "tolerance": list(self.tolerance()),
+        }
+
+
+def in_order(parts: dict[str, list[Block]]) -> list[Block]:
+    return [
+        *(Heading("The program and its dual"), *parts["program"], *parts["dual"]),
+        *(Heading("Standard form"), *parts["standard-form"]),
+        *(Heading("The first and the optimal tableau"), *parts["pivots"]),
+        *(Heading("The inverse and the prices"), *parts["prices"]),
+        *(Heading("The tolerance"), *parts["tolerance"]),
+    ]

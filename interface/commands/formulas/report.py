@@ -1,0 +1,86 @@
+"""The report of ``formulas``."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from minimaxlp.commands.derive.standard_form import LAMBDA
+from minimaxlp.commands.solve.report import title
+from minimaxlp.render.document import (
+    Block,
+    Document,
+    Equations,
+    Heading,
+    Name,
+    Paragraph,
+    Table,
+    listed,
+    notation,
+    prose,
+)
+from minimaxlp.render.formulas import Notation, least_of
+from minimaxlp.render.sheets import Sheet, Sheets
+from minimaxlp.symbolic.formulas import MarginFormula
+
+if TYPE_CHECKING:
+    from minimaxlp.commands.formulas.result import Formulas
+
+
+def _tolerance(what: str, margins: Sequence[MarginFormula], formula: Any, show: Notation) -> list[Block]:
+    if formula is sympy.oo:
+        return [Paragraph(f"No change of the {what} makes the basis fail.")]
+    lines = dict.fromkeys(show(m.room, " >= ", LAMBDA, notation("*", r"\,"), *_as_factor(m.rate)) for m in margins)
+    ratios = list(dict.fromkeys(margin.room / margin.rate for margin in margins))
+    return [
+        prose(
+            f"If each of the {what} moves by up to the share {{}} of its size, the basis stays optimal while", LAMBDA
+        ),
+        Equations(*lines),
+        Paragraph("So their tolerance is"),
+        Equations(show(LAMBDA, " = ", least_of(ratios) if len(ratios) > 1 else ratios[0])),
+        *[Paragraph("where a ratio whose denominator is 0 sets no limit.")] * formula.has(sympy.Piecewise),
+    ]
+
+
+def _as_factor(expression: Any) -> tuple[Any, ...]:
+    return ("(", expression, ")") if expression.is_Add else (expression,)
+
+
+def formulas(result: Formulas) -> Document:
+    show, model = Notation(), result.model
+    rows = [(Name(row.name), show(name), row.rhs) for row, name in zip(model.rows, result.b.values())]
+    columns = [(Name(column.name), show(name), column.cost) for column, name in zip(model.columns, result.c.values())]
+
+    def equations(letter: str, expressions: Any) -> Equations:
+        return Equations(
+            *(show(notation(f"{letter}{k}", f"{letter}_{{{k}}}"), " = ", e) for k, e in enumerate(expressions, 1))
+        )
+
+    parts: dict[str, list[Block]] = {
+        "solution": [Paragraph("On that basis the solution is"), equations("x", result.x.values())],
+        "prices": [Paragraph("The shadow prices are"), equations("s", result.prices.values())],
+        "tolerance": _tolerance("right-hand sides", result.source.primal_margins, result.tolerance, show),
+        "cost-tolerance": _tolerance("costs", result.source.dual_margins, result.cost_tolerance, show),
+        "conditions": [Paragraph("The basis is optimal exactly where"), Equations(*map(show, result.conditions))],
+    }
+    blocks: list[Block] = [
+        Paragraph("The formulas hold on the basis ", *listed([Name(name) for name in result.basis]), "."),
+        Table(("row", "symbol", "value"), rows, caption="The right-hand sides as symbols"),
+        Table(("column", "symbol", "value"), columns, caption="The costs as symbols"),
+        *(Heading("Solution, by column"), *parts["solution"]),
+        *(Heading("Prices, by row"), *parts["prices"]),
+        *(Heading("Tolerance of the right-hand sides"), *parts["tolerance"]),
+        *(Heading("Tolerance of the costs"), *parts["cost-tolerance"]),
+        *([Heading("Where the basis is optimal"), *parts["conditions"]] if result.conditions else []),
+    ]
+    return Document(title("Formulas", model), blocks, parts=parts)
+
+
+def formulas_sheets(result: Formulas) -> Sheets:
+    return {
+        "columns": Sheet("column", {"c": result.c, "x": result.x}),
+        "rows": Sheet("row", {"b": result.b, "price": result.prices}),
+    }

@@ -1,0 +1,105 @@
+"""``fuzzy``: Section 4 of the paper, beside the minimax plan."""
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import Literal, Unpack
+
+from minimaxlp.base.errors import InputError, option, quoted
+from minimaxlp.base.files import FilePath
+from minimaxlp.commands.common.calling import command
+from minimaxlp.commands.fuzzy.answer import fuzzy_of, with_goal
+from minimaxlp.commands.fuzzy.result import Fuzzy
+from minimaxlp.commands.plan.answer import plan_of
+from minimaxlp.inputs.amounts import items, number
+from minimaxlp.inputs.keywords import Options, PenaltyOptions, PlanOptions, part_of
+from minimaxlp.inputs.models import opened
+from minimaxlp.inputs.penalties import Request
+from minimaxlp.inputs.problem import read_problem
+from minimaxlp.inputs.tradeoff import read_tradeoff
+from minimaxlp.inputs.types import (
+    Amounts,
+    Expression,
+    Source,
+    Uncertainty,
+)
+from minimaxlp.inputs.uncertainty import read_box
+from minimaxlp.lp.uncertain import Kind
+from minimaxlp.outputs.files import Files
+
+_DEFAULT_LEVELS = "0,1/4,1/2,3/4,1"
+
+
+def _goal_ends(given: Amounts) -> tuple[Fraction, Fraction] | Literal["auto"] | None:
+    if given is None or (isinstance(given, str) and given.strip() == "auto"):
+        return None if given is None else "auto"
+    if len(values := items("the goal", given)) != 2:
+        raise InputError(f"{option('goal')} takes two values, POOR,GOOD, or the word auto")
+    poor, good = (number("the goal", value, signed=True) for value in values)
+    return poor, good
+
+
+@command
+def fuzzy(
+    model: Source,
+    *,
+    radius: Amounts = None,
+    uncertainty: Uncertainty = None,
+    levels: Amounts = None,
+    goal: Amounts = None,
+    tradeoff: Expression | None = None,
+    tradeoff_sense: Literal["min", "max"] | None = None,
+    plot: FilePath | None = None,
+    **options: Unpack[PlanOptions],
+) -> Fuzzy:
+    """The best value ``z(h)`` and its ``x(h)`` over the box shrunk to ``1 - h`` of its radius (Section 4).
+
+    With a penalty or a loss, the minimax plan on the same box is given too.
+
+    Parameters
+    ----------
+    model
+        As in ``solve``.
+    radius, uncertainty
+        The box, as in ``plan``. A table may have ``peak``, or ``peak_lower`` and ``peak_upper``, for other shapes.
+    levels
+        The values of h to tabulate, between 0 and 1.
+    goal
+        The two values at which a goal is met to the degree 0 and 1 (Zimmermann), or ``"auto"`` for ``z(1)`` and
+        ``z(0)`` (Werners). The answer has the highest level at which it is met.
+    tradeoff, tradeoff_sense
+        A polynomial in z and h, or a quotient of two, to optimise over all levels (19). By default it is minimised, or
+        maximised if the model maximises and it rises with z. Its other symbols take ``set`` and ``assume``. If one is
+        left free, the answer is by cases in it.
+    plot
+        A PNG, SVG or PDF file for the figure.
+
+    Returns
+    -------
+    Fuzzy
+        ``z(h)`` and ``x(h)`` in pieces, and their values at the levels.
+
+    Examples
+    --------
+    >>> import minimaxlp as mm
+    >>> shop = mm.Model.from_arrays([3, 2], [[1, 1], [1, 0]], [10, 6], maximize=True)
+    >>> [int(level.objective) for level in mm.fuzzy(shop, radius=2, levels=[0, 0.5, 1]).levels]
+    [32, 29, 26]
+    """
+    wanted = [
+        number("a level", h, Fraction(1)) for h in items("the levels", _DEFAULT_LEVELS if levels is None else levels)
+    ]
+    if any(level > 1 for level in wanted):
+        raise InputError(f"a level must lie between 0 and 1, unlike {max(wanted)}")
+    if tradeoff_sense not in (None, "min", "max"):
+        raise InputError(f"{option('tradeoff_sense')} must be min or max, not {quoted(str(tradeoff_sense))}")
+    files = Files(plot=plot)
+    request = Request(**part_of(options, PenaltyOptions))
+    wished, goal_ends = None, _goal_ends(goal)
+    if tradeoff is not None:
+        wished, request = read_tradeoff(tradeoff, request)
+    with opened(model, **part_of(options, Options)) as model:
+        problem = None if request.is_empty else read_problem(model, request, radius, uncertainty)
+        box = problem.box if problem else read_box(model, (Kind.RHS,), uncertainty, radius=radius)
+        result = fuzzy_of(box, wanted, wished, tradeoff_sense)
+        result = replace(with_goal(result, goal_ends), plan=problem and plan_of(problem))
+    return files.written(result)

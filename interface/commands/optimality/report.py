@@ -1,0 +1,80 @@
+"""The report of ``optimality``."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from minimaxlp.base.errors import option
+from minimaxlp.commands.common import definitions
+from minimaxlp.commands.common.boxes import central_costs, central_rhs, fields_of, sheet_of, tables_of
+from minimaxlp.commands.common.program import ProgramPrinter, fits_a_page
+from minimaxlp.commands.solve.report import title
+from minimaxlp.render.document import Block, Document, Hint, Paragraph, Table, prose
+from minimaxlp.render.sheets import Sheets
+
+if TYPE_CHECKING:
+    from minimaxlp.commands.optimality.result import Optimality
+
+
+def optimality_sheets(result: Optimality) -> Sheets:
+    box, hull = result.box, result.hull
+    ends = {key: {name: hull[name][k] for name in hull} for k, key in enumerate(("least", "most"))} if hull else {}
+    costs = {"cost": central_costs(box)} | fields_of(result, "optimal_c", "counter_c") if any(box.cost_radii) else {}
+    columns = sheet_of("column", "most", fields_of(result, "point") | ends | costs | fields_of(result, "direction"))
+    rows = sheet_of("row", "rhs", {"rhs": central_rhs(box)} | fields_of(result, "optimal_b", "counter_b"))
+    return {"columns": columns, "rows": rows} if any(box.radii) else {"columns": columns}
+
+
+def _optimality_notes(result: Optimality) -> Iterator[str]:
+    if result.point is None:
+        yield "The model has no optimum at its own data, and no point was given to judge."
+    elif not result.possibly_optimal:
+        yield "Wherever the point is feasible, the direction improves it, at all costs of the box."
+    elif result.necessarily_optimal is None:
+        limit = "the time limit" if result.timed_out else "the search limit"
+        yield f"No data were found at which the point fails, but {limit} ended the search."
+    elif not result.necessarily_optimal:
+        how = "it is infeasible" if result.direction is None else "the direction improves it"
+        yield f"The tables give data at which the point is optimal, and data at which it fails: there {how}."
+    if result.hull is None:
+        yield "No data of the box have an optimum."
+    elif result.exact:
+        yield "Least and most are over all optimal solutions of all data in the box."
+    else:
+        limit = "time limit" if result.timed_out else "search limit"
+        yield (
+            f"The search stopped at the {limit}. Least and most are proven outer bounds, which may not be reached. "
+            f"A higher {limit} may narrow them."
+        )
+
+
+def _near_optimal(result: Optimality, optimum: Fraction, poorest: Fraction) -> Document:
+    model, side = result.box.model, "at least" if result.box.model.maximize else "at most"
+    blocks: list[Block] = [Paragraph("The program is"), ProgramPrinter(model).program()] if fits_a_page(model) else []
+    definition = prose(
+        f"Its optimal value is {{}}. Least and most are over all feasible points whose objective is {side} {{}}, "
+        "each column by itself:",
+        optimum,
+        poorest,
+    )
+    blocks += [definition, *tables_of(optimality_sheets(result))]
+    return Document(title("Nearly optimal solutions", model), blocks)
+
+
+def optimality(result: Optimality) -> Document:
+    if result.within is not None:
+        return _near_optimal(result, *result.within)
+    words = {True: "yes", False: "no", None: "undecided"}
+    facts = [
+        ("optimal for some data", words[result.possibly_optimal]),
+        ("optimal for all data", words[result.necessarily_optimal]),
+    ]
+    blocks: list[Block] = [
+        Table((), facts if result.point is not None else []),
+        *map(Paragraph, _optimality_notes(result)),
+    ]
+    blocks += [Hint(f"Give one with {option('point')}.")] * (result.point is None)
+    blocks += tables_of(optimality_sheets(result))
+    return definitions.stated(title("Optimality", result.box.model), result.box, definitions.of_optimality(), blocks)

@@ -1,0 +1,72 @@
+"""The result of ``parametric``."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from minimaxlp.base.files import FilePath
+from minimaxlp.commands.parametric import report
+from minimaxlp.lp.model import Model
+from minimaxlp.lp.rationals import Extended
+from minimaxlp.outputs.records import Record, context
+from minimaxlp.outputs.result import Result
+
+
+@dataclass(frozen=True)
+class Interval(Record):
+    """Python reserves ``from``, so that field is ``from_`` or ``piece["from"]``."""
+
+    from_: Extended
+    to: Extended
+
+
+setattr(Interval, "from", property(lambda interval: interval.from_))
+
+
+@dataclass(frozen=True)
+class Piece(Interval):
+    intercept: Fraction
+    slope: Fraction
+
+    def at(self, point: Fraction) -> Fraction:
+        return self.intercept + self.slope * point
+
+
+def as_piecewise(pieces: Sequence[Piece], name: str) -> Any:
+    import sympy
+
+    from minimaxlp.symbolic.logic.parser import rational, symbol
+
+    variable, branches = symbol(name), []
+    for piece in pieces:
+        ends = ((sympy.Ge, piece.from_), (sympy.Le, piece.to))
+        condition = sympy.And(*(compare(variable, rational(end)) for compare, end in ends if isinstance(end, Fraction)))
+        branches.append((rational(piece.intercept) + rational(piece.slope) * variable, condition))
+    return sympy.Piecewise(*branches, evaluate=False)
+
+
+@dataclass(frozen=True)
+class Parametric(Result):
+    """The optimal value in ``variable``, which is now at ``current``. Outside the pieces the model is ``beyond``."""
+
+    variable: str
+    name: str | None
+    current: Fraction
+    beyond: str
+    pieces: tuple[Piece, ...]
+    model: Model = context()
+
+    @property
+    def piecewise(self) -> Any:
+        """The value function as a sympy ``Piecewise``."""
+        return as_piecewise(self.pieces, self.variable)
+
+    _styled_report = report.parametric
+    _sheets = report.parametric_sheets
+
+    def plot(self, path: FilePath | None = None) -> Any:
+        """The value function with its breakpoints."""
+        from minimaxlp.figures import values
+
+        return values.parametric(self).finished(path)

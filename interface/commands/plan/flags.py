@@ -1,0 +1,35 @@
+"""The flags of ``plan``."""
+
+from minimaxlp.commands.common.flags import (
+    BOX,
+    CERTIFICATE,
+    COST_RADIUS,
+    FILES,
+    MATRIX_RADIUS,
+    MODEL,
+    PENALTY,
+    PLOT,
+    QUESTION,
+    READING,
+    UNCERTAIN,
+    Command,
+    value,
+)
+
+COMMAND = Command(
+    summary="The plan that is best in the worst case.",
+    example="example1.lp --radius 45% --penalty asymmetric --if-lower 5 --if-higher 2",
+    arguments=[MODEL],
+    groups={
+        UNCERTAIN: [
+            *BOX,
+            COST_RADIUS,
+            MATRIX_RADIUS,
+            value("--budget", "G", "At most G coefficients of each row, and of the costs, go wrong at once."),
+        ],
+        **PENALTY,
+        QUESTION: [value("--gap", "G", "For an irrational optimum: the relative gap allowed. The default is 1e-9.")],
+        FILES: [CERTIFICATE, PLOT],
+        **READING,
+    },
+)

@@ -1,0 +1,32 @@
+"""The penalty of a plan, in the form that the search for the plan takes."""
+
+from fractions import Fraction
+
+from flint import fmpq
+
+from minimaxlp.inputs.problem import Problem
+from minimaxlp.lp.algebra.vectors import exact
+from minimaxlp.symbolic.plans.norm import NormPenalty
+from minimaxlp.symbolic.plans.search import NoPenalty, Penalty
+from minimaxlp.symbolic.plans.separable import SeparablePenalty
+from minimaxlp.symbolic.plans.smooth import SmoothPenalty
+from minimaxlp.symbolic.rules.derivation import derive_rule
+
+
+def norm_weights(problem: Problem) -> list[fmpq]:
+    return [exact(problem.parameters.get(row, (Fraction(0),))[0]) for row in range(len(problem.box.model.rows))]
+
+
+def penalty_of(problem: Problem) -> Penalty:
+    radii, loss = [exact(radius) for radius in problem.box.radii], problem.choice.loss
+    if loss is None:
+        return NormPenalty(exact(problem.choice.order), radii, norm_weights(problem), exact(problem.gap))
+    if loss.name == "l1" and not any(radii) and not any(weight for (weight,) in problem.parameters.values()):
+        return NoPenalty()
+    values = {i: (radii[i], *map(exact, values)) for i, values in problem.parameters.items()}
+    derivation, gap = derive_rule(loss), exact(problem.gap)
+    return (
+        SmoothPenalty(derivation.smooth, values, gap)
+        if derivation.smooth
+        else SeparablePenalty(derivation, values, gap)
+    )

@@ -1,0 +1,48 @@
+"""``prove``: a statement about all real numbers."""
+
+from minimaxlp.base.files import FilePath
+from minimaxlp.commands.common.calling import command
+from minimaxlp.commands.prove.answer import proof_of
+from minimaxlp.commands.prove.result import Proof
+from minimaxlp.inputs.models import seconds
+from minimaxlp.inputs.statements import read_statement
+from minimaxlp.inputs.types import Conditions, Expression
+from minimaxlp.lp.foreign import Number
+from minimaxlp.outputs.files import Files
+from minimaxlp.symbolic.logic.prover import DEFAULT_SECONDS
+
+
+@command
+def prove(
+    statement: Expression,
+    assume: Conditions = None,
+    *,
+    time_limit: Number | None = DEFAULT_SECONDS,
+    proof: FilePath | None = None,
+) -> Proof:
+    """Prove a statement for all real values that meet the assumptions, or refute it with an exact counterexample.
+
+    Parameters
+    ----------
+    statement
+        Text or a sympy relation, of arithmetic, powers, Abs, Min, Max, Piecewise, exp, log, sqrt and cosh.
+    assume
+        A condition, or several.
+    time_limit
+        Seconds, after which the verdict is ``"undecided"``.
+    proof
+        A file for the question in SMT-LIB, for another solver to answer.
+
+    Returns
+    -------
+    Proof
+        True only if the statement holds.
+
+    Examples
+    --------
+    >>> import minimaxlp as mm
+    >>> mm.prove("Max(d + r, r - d) == Abs(d) + r").verdict
+    'holds'
+    """
+    files, allowed = Files(proof=proof), seconds(time_limit)
+    return files.written(proof_of(read_statement(statement, assume), 10**6 if allowed is None else allowed))

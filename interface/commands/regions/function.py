@@ -1,0 +1,97 @@
+"""``regions``: the exact answer over a whole box of parameters."""
+
+import math
+from typing import Unpack
+
+from minimaxlp.base.errors import InputError, option
+from minimaxlp.base.files import FilePath
+from minimaxlp.commands.common.calling import command
+from minimaxlp.commands.regions.answer import regions_of
+from minimaxlp.commands.regions.result import Regions, check_drawable
+from minimaxlp.inputs.amounts import whole_number
+from minimaxlp.inputs.keywords import Options, PenaltyOptions, PlanOptions, part_of
+from minimaxlp.inputs.models import opened
+from minimaxlp.inputs.parameters import MapRequest, read_map_problem
+from minimaxlp.inputs.penalties import Request
+from minimaxlp.inputs.types import (
+    Amounts,
+    Conditions,
+    Expression,
+    FormulasLike,
+    Intervals,
+    Source,
+    Uncertainty,
+)
+from minimaxlp.lp.foreign import Number
+from minimaxlp.outputs.files import Files
+
+
+@command
+def regions(
+    model: Source,
+    *,
+    radius: Amounts = None,
+    uncertainty: Uncertainty = None,
+    cost_radius: Amounts = None,
+    parameter: Intervals = None,
+    rhs: FormulasLike = None,
+    cost: FormulasLike = None,
+    where: Conditions = None,
+    budget: Expression | Number | None = None,
+    max_regions: Number | None = None,
+    certificate: FilePath | None = None,
+    code: FilePath | None = None,
+    plot: FilePath | None = None,
+    **options: Unpack[PlanOptions],
+) -> Regions:
+    """Every critical region of ``min c(t)·x`` with ``A·x = b(t)``, for b and c that are affine in parameters t.
+
+    In each region x and the prices are affine in t, and the optimal value is at most quadratic. With a piecewise linear
+    or quadratic penalty, the map is that of ``plan``. Radii may then be formulas, and so may a linear one's weights.
+
+    Parameters
+    ----------
+    model
+        As in ``solve``.
+    radius, uncertainty, cost_radius
+        A box, as in ``plan``. Each of its intervals is a parameter: b1, b2, ... by row, and c1, c2, ... by column.
+    parameter
+        Your own parameters, as ``{"t": (-1, 1)}``. There may be ten in all, and an end may be infinite.
+    rhs, cost
+        Formulas in them by row and by column, as ``{"A": "6000 + 7000*t"}``.
+    where
+        Affine inequalities in the parameters, which cut the box to a polyhedron.
+    budget
+        For the costs, as in ``plan``, and it may be a formula. Their intervals are then no parameters.
+    max_regions, time_limit
+        At either limit the regions found are returned, and ``complete`` is false.
+    certificate, code, plot
+        Files for the evidence, for the map as C99, and for its figure.
+
+    Returns
+    -------
+    Regions
+        ``regions`` has the formulas. ``at`` is exact, ``piecewise`` is sympy, and ``kernel`` takes arrays.
+
+    Examples
+    --------
+    >>> import minimaxlp as mm
+    >>> shop = mm.Model.from_arrays([3, 2], [[1, 1], [1, 0]], [10, 6], maximize=True)
+    >>> found = mm.regions(shop, parameter={"t": (0, 10)}, rhs={"r1": "t"})
+    >>> [region.objective for region in found.regions], found.at(t=7).objective
+    ([3*t, 2*t + 6], Fraction(20, 1))
+    """
+    files = Files(certificate=certificate, code=code, plot=plot)
+    request = Request(**part_of(options, PenaltyOptions))
+    if not (most := math.inf if max_regions is None else whole_number("the most regions", max_regions)):
+        raise InputError(f"{option('max_regions')} must be 1 or more")
+    with opened(model, **part_of(options, Options)) as model:
+        moving = MapRequest(radius, uncertainty, cost_radius, parameter, rhs, cost, where, budget)
+        problem = read_map_problem(model, request, moving)
+        check_drawable(len(problem.data.parameters) * (plot is not None))
+        if certificate is not None and request.loss is not None:
+            raise InputError(
+                f"the map of a plan has a certificate only with a named penalty; leave out {option('certificate')}"
+            )
+        result = regions_of(problem, most)
+    return files.written(result)

@@ -1,0 +1,59 @@
+"""The report of ``regret``."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from minimaxlp.commands.common import definitions
+from minimaxlp.commands.common.boxes import central_costs, fields_of, sheet_of, tables_of
+from minimaxlp.commands.solve.report import title
+from minimaxlp.render.document import Block, Cell, Document, Paragraph, Table
+from minimaxlp.render.sheets import Sheets
+
+if TYPE_CHECKING:
+    from minimaxlp.commands.regret.result import EndlessRegret, Regret
+
+
+def regret_sheets(result: Regret) -> Sheets:
+    columns = (
+        fields_of(result, "x", "nominal_x")
+        | {"cost": central_costs(result.box)}
+        | fields_of(result, "worst_c", "rival")
+    )
+    return {"columns": sheet_of("column", "x", columns)}
+
+
+def regret(result: Regret) -> Document:
+    facts: list[tuple[Cell, Cell]] = [("status", result.status), ("largest regret of x", result.regret)]
+    notes = [Paragraph("At the worst costs the rival is optimal, and beats x by ", result.attained, ".")]
+    if result.status != "optimal":
+        facts[1:] = [("largest regret of x, at most", result.regret), ("least regret of any x, at least", result.bound)]
+        notes.insert(0, Paragraph("The time limit was reached, and the bounds have not met. x is the best found."))
+    elif not result.regret:
+        notes = [Paragraph("x is optimal for all costs of the box.")]
+    if result.nominal_x is not None:
+        nominal = "not found in time" if result.nominal_regret is None else result.nominal_regret
+        facts.append(("largest regret of the model's own optimum", nominal))
+    if result.nominal_regret is not None and result.nominal_regret > result.regret:
+        notes.append(Paragraph("Choosing x lowers the largest regret by ", result.nominal_regret - result.regret, "."))
+    answer: list[Block] = [Table((), facts), *notes, *tables_of(regret_sheets(result))]
+    return definitions.stated(
+        title("Minimax regret", result.model), result.box, definitions.of_regret(result.box), answer
+    )
+
+
+def endless_regret_sheets(result: EndlessRegret) -> Sheets:
+    return {
+        "columns": sheet_of(
+            "column", "ray", {"cost": central_costs(result.box)} | fields_of(result, "worst_c", "x", "ray")
+        )
+    }
+
+
+def endless_regret(result: EndlessRegret) -> Document:
+    why = Paragraph("At the worst costs the objective improves without end along the ray, whatever x is chosen.")
+    facts = Table((), [("status", result.status), ("largest regret of every x", result.regret)])
+    answer: list[Block] = [facts, why, *tables_of(endless_regret_sheets(result))]
+    return definitions.stated(
+        title("Minimax regret", result.model), result.box, definitions.of_regret(result.box), answer
+    )

@@ -1,0 +1,74 @@
+"""The result of ``sensitivity``."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from minimaxlp.base.files import FilePath
+from minimaxlp.commands.sensitivity import report
+from minimaxlp.lp.model import Model
+from minimaxlp.lp.rationals import Extended
+from minimaxlp.outputs.records import Ends, Record, context
+from minimaxlp.outputs.result import Result
+
+Stoppers = tuple[str | None, str | None]  # None at an infinite end.
+
+
+@dataclass(frozen=True)
+class RowSensitivity(Record):
+    """``price_down`` and ``price_up`` are the left and right derivative, or ``"infeasible"``.
+
+    At the ends of the ``range`` of ``rhs`` the optimal value is ``objective_at``, and ``limited_by`` reach a bound.
+    Both ``limits`` of a row move with its ``rhs``. ``binding_range`` is the same range told of the ``binding_limit``,
+    the one at which the row stands, as GLPK reports it. Both are None for a row with slack.
+    """
+
+    rhs: Fraction
+    price: Fraction
+    price_down: Fraction | str
+    price_up: Fraction | str
+    range: Ends
+    objective_at: Ends
+    limited_by: Stoppers
+    activity: Fraction
+    slack: Extended
+    limits: Ends
+    binding_limit: Fraction | None = None
+    binding_range: Ends | None = None
+
+
+@dataclass(frozen=True)
+class ColumnSensitivity(Record):
+    """At the ends of the ``range`` of ``cost``, the variables ``limited_by`` become worth moving.
+
+    The last three fields are for the bound at which the column sits, and None if it sits at none.
+    """
+
+    cost: Fraction
+    x: Fraction
+    reduced_cost: Fraction
+    range: Ends
+    objective_at: Ends
+    limited_by: Stoppers
+    bound_range: Ends | None = None
+    bound_objective_at: Ends | None = None
+    bound_limited_by: Stoppers | None = None
+
+
+@dataclass(frozen=True)
+class Sensitivity(Result):
+    objective: Fraction
+    degenerate: bool
+    rows: Mapping[str, RowSensitivity]
+    columns: Mapping[str, ColumnSensitivity]
+    model: Model = context()
+
+    _report = report.sensitivity
+    _sheets = report.sensitivity_sheets
+
+    def plot(self, path: FilePath | None = None) -> Any:
+        """A tornado chart: the optimal value at both ends of the ranges that change it most."""
+        from minimaxlp.figures.bars import tornado
+
+        return tornado(self).finished(path)

@@ -1,0 +1,39 @@
+"""The flags of ``sweep``."""
+
+import click
+
+from minimaxlp.commands.common.flags import (
+    BOX,
+    COST_RADIUS,
+    FILES,
+    MODEL,
+    PLOT,
+    QUESTION,
+    READING,
+    UNCERTAIN,
+    Command,
+    switch,
+    value,
+)
+
+COMMAND = Command(
+    summary="Solve many scenarios, in floating point.",
+    example="example1.lp --samples 100000 --radius 60% --seed 1 -o values.csv",
+    arguments=[MODEL, click.Argument(["scenarios"], required=False)],
+    groups={
+        QUESTION: [
+            switch("--x", "Give x too."),
+            switch("--prices", "Give the prices too."),
+            switch("--labels", "Carry the scenarios' labels through."),
+            value("--scheduler", "ADDRESS", "Run on this Dask cluster."),
+        ],
+        UNCERTAIN: [
+            value("--samples", "N", "Draw N scenarios uniformly from the box."),
+            *BOX,
+            COST_RADIUS,
+            value("--seed", "N", "For --samples. The default is 0."),
+        ],
+        FILES: [PLOT],
+        **READING,
+    },
+)

@@ -1,0 +1,24 @@
+"""The result of ``verify``."""
+
+from dataclasses import dataclass
+
+from minimaxlp.commands.verify import report
+from minimaxlp.outputs.result import Result
+
+
+@dataclass(frozen=True)
+class Verification(Result):
+    """``status`` is what the certificate claims, and ``reason`` the first thing that fails."""
+
+    valid: bool
+    status: str
+    reason: str | None
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    @property
+    def exit_status(self) -> int:
+        return int(not self.valid)
+
+    _report = report.verification

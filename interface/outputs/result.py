@@ -1,0 +1,233 @@
+"""What the result of every command can do: be read by field, shown as a report, and saved in each format."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import FrozenInstanceError, replace
+from fractions import Fraction
+from typing import IO, Any, Literal, Unpack
+
+from minimaxlp.base.errors import InputError, option, quoted, recorded_warnings, require, warn
+from minimaxlp.base.files import FilePath, replacing
+from minimaxlp.base.work import without_collection
+from minimaxlp.outputs.records import Record
+from minimaxlp.render.document import Document
+from minimaxlp.render.numbers import full_text
+from minimaxlp.render.sheets import (
+    Sheet,
+    Sheets,
+    Value,
+    float_columns,
+    lines_of,
+    plain_value,
+    with_warnings,
+    write_lines,
+)
+from minimaxlp.render.shortening import cuts, shortened, shortened_sheet
+from minimaxlp.render.style import Style, Styling, read_style
+from minimaxlp.render.text import facts_of, to_text
+
+Format = Literal["text", "json", "markdown", "latex", "csv", "xlsx"]
+
+ENDINGS: dict[str, Format] = {".json": "json", ".md": "markdown", ".tex": "latex", ".csv": "csv", ".xlsx": "xlsx"}
+
+
+def plain(value: Any) -> Any:
+    """JSON's types, with every exact number as a string."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Fraction | float):
+        return full_text(value)
+    if isinstance(value, Mapping | Record):
+        return {key: plain(value[key]) for key in value}
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
+    if hasattr(value, "free_symbols"):
+        from minimaxlp.symbolic.logic.parser import as_text
+
+        return as_text(value)
+    return str(value)
+
+
+def format_of(path: FilePath, default: Format = "text") -> Format:
+    return ENDINGS.get(os.path.splitext(path)[1].lower(), default)
+
+
+class Result(Record):
+    """The whole answer of one command. A subclass names its report in ``_report``, and its tables in ``_sheets``.
+
+    Where a method takes ``style``, that is ``numbers``, ``digits``, ``only`` and ``top``, as on the command line.
+    """
+
+    warnings: tuple[str, ...] = ()  # These went to standard error while the result was made.
+
+    @property
+    def exit_status(self) -> int:
+        """On the command line: 0, or 1 for what does not hold, or 3 if the time ran out."""
+        return 0
+
+    @property
+    def provisional(self) -> tuple[str, ...]:
+        """The fields that hold only what an unfinished search had found."""
+        return ()
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise FrozenInstanceError(f"cannot assign to field {name!r}")
+
+    def keys(self) -> list[str]:
+        return [*super().keys(), "warnings"]
+
+    def _report(self) -> Document:
+        raise NotImplementedError
+
+    def _sheets(self) -> Sheets:
+        return {"summary": Sheet("field", {"value": {key: self[key] for key in self if key != "warnings"}})}
+
+    def _sheet(self, table: str | None, preferred: str | None = None) -> tuple[str, Sheet]:
+        sheets = self._sheets()
+        if table is not None and table not in sheets:
+            raise InputError(f"there is no table {quoted(table)}; choose from {', '.join(map(repr, sheets))}")
+        name = table or (preferred if preferred in sheets else None) or next(iter(sheets))
+        return name, sheets[name]
+
+    def _styled_report(self, style: Style) -> Document:
+        """For a report whose formulas hold numbers."""
+        return self._report()
+
+    def _document(self, style: Style) -> Document:
+        document = self._styled_report(style)
+        if style.only or style.top:
+            document = shortened(document, cuts(self._sheets(), style))
+        return replace(document, warnings=self.warnings)
+
+    def _json_parts(self) -> Iterator[str]:
+        yield json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the JSON format holds."""
+        return plain(self)
+
+    def to_json(self) -> str:
+        return "".join(self._json_parts())
+
+    def to_text(self, **style: Unpack[Styling]) -> str:
+        return to_text(self._document(chosen := read_style(**style)), chosen)
+
+    def to_markdown(self, **style: Unpack[Styling]) -> str:
+        from minimaxlp.render.markdown import to_markdown
+
+        return to_markdown(self._document(chosen := read_style(**style)), chosen)
+
+    def to_latex(
+        self,
+        fragment: bool = False,
+        *,
+        label: str | None = None,
+        part: str | None = None,
+        width: float | str | None = None,
+        **style: Unpack[Styling],
+    ) -> str:
+        """A ``fragment`` has no preamble and no heading, and a ``part``, such as ``"rule"``, is one piece alone.
+
+        ``width`` is that of a line, in cm. The equations are labelled ``label:1``, ``label:2`` and so on.
+        """
+        from minimaxlp.render.latex import Setting, to_latex
+
+        return to_latex(self._document(chosen := read_style(**style)), chosen, Setting(fragment, label, part, width))
+
+    def to_pandas(self, table: str | None = None, *, numeric: bool = False) -> Any:
+        """A DataFrame of exact values, or if ``numeric`` of floats, with a range as two columns.
+
+        A result with both has the tables ``"rows"`` and ``"columns"``.
+        """
+        require("pandas", "pandas", "a DataFrame")
+        import pandas
+
+        sheet = self._sheet(table)[1]
+        return (
+            pandas.DataFrame(float_columns(sheet), sheet.labels) if numeric else pandas.DataFrame(dict(sheet.columns))
+        )
+
+    def _write_csv(self, file: IO[bytes], table: str | None, style: Style) -> None:
+        name, sheet = self._sheet(table, "rows")
+        if cut := cuts({name: sheet}, style).get(name):
+            warn(cut.note)
+        with without_collection():
+            write_lines(file, with_warnings(lines_of(shortened_sheet(sheet, cut)), self.warnings))
+
+    def _summary(self) -> Iterator[Sequence[Value]]:
+        """The facts at the head of the report, in its words."""
+        yield "item", "value", "exact"
+        for label, value in self._facts():
+            is_fraction = isinstance(value, Fraction) and 1 < value.denominator < 10**1000
+            yield label, plain_value(value), full_text(value) if is_fraction else None
+        yield from (("warning", message, None) for message in self.warnings)
+
+    def _facts(self) -> list[tuple[str, Any]]:
+        """A report that lists none is summed up by its single values."""
+        if facts := facts_of(self._styled_report(Style())):
+            return facts
+        fields = ((key.replace("_", " "), self[key]) for key in self)
+        return [(label, value) for label, value in fields if isinstance(value, Fraction | float | int | str)]
+
+    def _workbook(self, style: Style) -> dict[str, Iterable[Sequence[Value]]]:
+        made = cuts(sheets := self._sheets(), style)
+        summary = [*self._summary(), *((name, cut.note, None) for name, cut in made.items())]
+        tables = {name: lines_of(shortened_sheet(sheet, made.get(name))) for name, sheet in sheets.items()}
+        return tables | {"summary": summary} if "summary" in tables else {"summary": summary, **tables}
+
+    def _texts(self, form: Format, setting: Mapping[str, Any], style: Styling) -> Iterable[str]:
+        if form == "json":
+            if style.get("only") or style.get("top"):
+                warn(f"JSON is always whole; {option('only')} and {option('top')} shorten the other formats")
+            return self._json_parts()
+        if form == "latex":
+            return [self.to_latex(**setting, **style)]
+        return [self.to_markdown(**style) if form == "markdown" else self.to_text(**style)]
+
+    def save(
+        self,
+        path: FilePath,
+        format: Format | None = None,
+        *,
+        table: str | None = None,
+        fragment: bool = False,
+        label: str | None = None,
+        part: str | None = None,
+        width: float | str | None = None,
+        **style: Unpack[Styling],
+    ) -> None:
+        """Write the result, by default in the format that the name's ending tells. ``"-"`` is standard output.
+
+        CSV holds one ``table``, by default the rows. A workbook holds all, and a summary.
+        """
+        form, chosen = format or format_of(path, "latex" if fragment or part else "text"), read_style(**style)
+        setting = {"fragment": fragment, "label": label, "part": part, "width": width}
+        if form not in ("text", *ENDINGS.values()):
+            raise InputError(f"there is no format {quoted(str(form))}; choose from text, {', '.join(ENDINGS.values())}")
+        with replacing(path) as file:
+            if form == "xlsx":
+                from minimaxlp.render.workbook import write_workbook
+
+                write_workbook(file, self._workbook(chosen))
+            elif form == "csv":
+                self._write_csv(file, table, chosen)
+            else:
+                file.writelines(text.encode(errors="backslashreplace") for text in self._texts(form, setting, style))
+
+    def __str__(self) -> str:
+        return self.to_text()
+
+    def _repr_markdown_(self) -> str:
+        return self.to_markdown()
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return {"text/plain": str(self)}
+
+
+def keep_warnings(result: Result) -> None:
+    """Store the warnings given so far in a new result, and in the results that it holds."""
+    for value in vars(result).values():
+        if isinstance(value, Result):
+            keep_warnings(value)
+    vars(result)["warnings"] = recorded_warnings()

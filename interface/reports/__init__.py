@@ -1,1 +1,0 @@
-"""What each result says to a reader: documents and figures."""
