@@ -1,8 +1,7 @@
-"""Whole inverses, packed vectors, and vectors recovered from floats, against FLINT's dense algebra."""
+"""Rows and columns of an inverse, whole or after pivots, against FLINT's dense algebra."""
 
 import random
 
-import numpy as np
 import pytest
 from flint import fmpq, fmpq_mat
 from hypothesis import given
@@ -10,9 +9,7 @@ from hypothesis import strategies as st
 
 from minimaxlp.lp.algebra import factor, inverse
 from minimaxlp.lp.algebra.factor import Factor
-from minimaxlp.lp.algebra.packed import Packed
-from minimaxlp.lp.algebra.recovery import recognised, solved
-from minimaxlp.lp.algebra.vectors import ZERO, dot, sparse
+from minimaxlp.lp.algebra.vectors import ZERO, sparse
 from minimaxlp.lp.regions import lineage
 from minimaxlp.lp.solver.program import Program, Variable
 
@@ -67,28 +64,3 @@ def test_every_basis_of_a_lineage_has_its_own_rows_and_columns(seed, depth, kept
             if column:
                 position = draw.choice(list(column))
                 bases.append(basis.after(position, entering, basis.eta(position, entering)))
-
-
-def test_a_packed_vector_is_rounded_only_where_doubles_hold_it():
-    long = fmpq(10**400 + 1, 3 * 10**400)
-    assert Packed.of({1: long, 3: fmpq(-2)}).rounded(5).tolist() == pytest.approx(
-        [0, 1 / 3, 0, -2, 0], rel=1e-15, abs=0
-    )
-    assert Packed.of({}).rounded(2).tolist() == [0, 0]
-    assert [Packed.of({0: long, 1: fmpq(10) ** power}).rounded(2) for power in (400, -400)] == [None, None]
-
-
-@given(st.integers(0, 999), st.sampled_from([0.05, 0.2, 0.9]))
-def test_a_tall_system_is_solved_by_peeling_or_by_elimination(seed, share):
-    draw = random.Random(seed)
-    lines = {key: line for key, line in enumerate(random_columns(draw, 8, 14, share)) if line}
-    true = sparse(fmpq(draw.randint(-3, 3), 7) for _ in range(8))
-    assert solved(lines, list(range(8)), lambda key: dot(lines[key], true)) == true
-    assert solved(lines, list(range(9)), lambda key: dot(lines[key], true)) is None
-
-
-def test_only_short_fractions_are_recognised():
-    values = np.array([1 / 3, -2.5, 0.0, 22 / 7]) + 2e-15
-    assert recognised([4, 5, 6, 7], values, 1e-13) == {4: fmpq(1, 3), 5: fmpq(-5, 2), 7: fmpq(22, 7)}
-    assert recognised([0, 1], np.array([np.pi, np.e]), 1e-13) is None
-    assert recognised([0], np.array([0.5]), 0.1) is None

@@ -1,0 +1,17 @@
+"""Quantiles by passes over chunks, against sorting."""
+
+import math
+from fractions import Fraction as F
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from minimaxlp.numeric.sweeps.quantiles import quantiles
+
+
+@given(st.lists(st.floats(allow_nan=False), min_size=1, max_size=20))
+def test_quantiles(values):
+    levels = [F(0), F(1, 4), F(1, 2), F(1)]
+    found = quantiles(lambda: np.array_split(np.array(values), 3), levels)
+    assert list(found.values()) == [sorted(values)[max(math.ceil(level * len(values)), 1) - 1] for level in levels]
