@@ -1,56 +1,80 @@
-"""Where the points that may have an optimum form a flat set: the parameters that are still free on it."""
+"""Coordinates on the affine hull of the parameters' points that may have an optimum.
+
+Those points may fill less than the whole space, as when two equations of the model make one parameter equal to
+another. A map needs regions of full dimension. So it is made in the parameters that are still free on the hull, of
+which the others are affine functions. Where the points fill the space, all parameters are free and nothing changes.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
+from minimaxlp.lp.affine import AffineForm, integer_scaled, value_at
 from minimaxlp.lp.algebra.vectors import Vector, combination, sparse
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.rationals import Extended
-from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope, inner, integer_scaled
+from minimaxlp.lp.regions.polytopes import HomogeneousPoint, Polytope
 
 
 class Chart(NamedTuple):
-    """``free`` holds 0, for the constant, and the free parameters' places. ``rates`` gives every place from those."""
+    """An affine subspace, as a point and a direction for each free parameter.
+
+    ``free`` lists 0, for the constant, and then the free parameters' indices in a form. ``spanning`` has a homogeneous
+    vector for each of those: first the point at which all free parameters are 0, and then the direction in which each
+    of them rises by 1.
+    """
 
     free: Sequence[int]
-    rates: Sequence[Sequence[fmpq]]
+    spanning: Sequence[Sequence[fmpq]]
 
     @staticmethod
     def of(polytope: Polytope) -> "Chart":
-        """The first parameters are the free ones."""
+        """Return the chart of the polytope's affine hull. Of parameters that depend on each other, the first are free.
+
+        The reduced echelon form of the generators spans the hull, and its pivots stand in the free columns.
+        """
         echelon, rank = fmpq_mat(polytope.generators).rref()
-        rates = echelon.tolist()[:rank]
-        return Chart([next(k for k, rate in enumerate(line) if rate) for line in rates], rates)
+        spanning = echelon.tolist()[:rank]
+        return Chart([next(k for k, entry in enumerate(vector) if entry) for vector in spanning], spanning)
 
     @property
-    def equations(self) -> list[IntegerVector]:
-        """Forms that are 0 on the flat set."""
-        size, lines = len(self.rates[0]), dict(zip(self.free, self.rates))
-        dependent = (place for place in range(size) if place not in lines)
-        return [
-            integer_scaled([-lines[k][place] if k in lines else int(k == place) for k in range(size)])
-            for place in dependent
-        ]
+    def equations(self) -> list[AffineForm[int]]:
+        """For each parameter that is not free, the form that is 0 where it has its value on the subspace."""
+        size = len(self.spanning[0])
+        equations = []
+        for dependent in range(size):
+            if dependent not in self.free:
+                form = [fmpq(int(k == dependent)) for k in range(size)]
+                for k, vector in zip(self.free, self.spanning):
+                    form[k] = -vector[dependent]
+                equations.append(integer_scaled(form))
+        return equations
 
-    def restricted(self, halfspace: IntegerVector) -> IntegerVector:
-        return integer_scaled([inner(line, halfspace) for line in self.rates])
+    def restricted(self, halfspace: AffineForm[int]) -> AffineForm[int]:
+        """Return a half-space in all parameters as one in the free parameters."""
+        return integer_scaled([value_at(halfspace, vector) for vector in self.spanning])
 
-    def lifted(self, line: Sequence[int]) -> IntegerVector:
-        """A form in the free parameters as one in all."""
-        rates = dict(zip(self.free, line))
-        return tuple(rates.get(place, 0) for place in range(len(self.rates[0])))
+    def lifted(self, form: AffineForm[int]) -> AffineForm[int]:
+        """Return a form in the free parameters as one in all, where the others have the coefficient 0."""
+        coefficients = dict(zip(self.free, form))
+        return tuple(coefficients.get(k, 0) for k in range(len(self.spanning[0])))
 
-    def point(self, vertex: IntegerVector) -> list[fmpq]:
-        return [inner(vertex, column) / vertex[0] for column in list(zip(*self.rates))[1:]]
+    def point(self, vertex: HomogeneousPoint) -> list[fmpq]:
+        """Return the values of all parameters at a point that is given in the free ones."""
+        _, *parameters = zip(*self.spanning)  # Each is a form in the free parameters.
+        return [value_at(form, vertex) / vertex[0] for form in parameters]
 
     def domain(self, box: Sequence[tuple[Extended, Extended]], outer: Polytope) -> Polytope:
+        """Return ``outer``, the part of the box whose chart this is, as a polytope in the free parameters."""
         halfspaces = [halfspace for halfspace in map(self.restricted, outer.halfspaces) if any(halfspace[1:])]
-        return Polytope.box([box[place - 1] for place in self.free[1:]]).within(halfspaces)
+        return Polytope.box([box[k - 1] for k in self.free[1:]]).within(halfspaces)
 
     def family(self, family: Family) -> Family:
-        def along(vectors: Sequence[Vector]) -> list[Vector]:
-            return [combination(vectors, sparse(line[1:])) for line in self.rates[1:]]
+        """Return the family's programs on the subspace, as a family in the free parameters."""
+        origin, *directions = (vector[1:] for vector in self.spanning)
 
-        return Family(family.at(self.rates[0][1:]), along(family.rhs), along(family.costs))
+        def along(rates: Sequence[Vector]) -> list[Vector]:
+            return [combination(rates, sparse(direction)) for direction in directions]
+
+        return Family(family.at(origin), along(family.rhs), along(family.costs))

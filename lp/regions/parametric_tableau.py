@@ -1,7 +1,11 @@
-"""A basis with its values and reduced costs as functions of the parameters, and the pivot to the next.
+"""A basis with its values and reduced costs as affine forms in the parameters, and the pivot to the next.
 
 **Problem.** For ``min c(t)·x, A·x = b(t)``, a basis B has the values ``B⁻¹·b(t)`` and the reduced costs
-``c(t) - Aᵀ·B⁻ᵀ·c_B(t)``, both affine in t. A pivot updates them as it would numbers, part by part.
+``c(t) - Aᵀ·B⁻ᵀ·c_B(t)``, both affine in t. A pivot updates them as it would numbers, coefficient by coefficient.
+
+The basis is optimal where two kinds of form are 0 or more. A *slack* is a basic variable's distance to one of its
+bounds. A *dual slack* is what a unit's move of a non-basic variable adds to the cost: its reduced cost for a move up,
+and the negative of that for a move down. Both kinds are also had in doubles, which rule out most of them cheaply.
 
 **Ties.** Random multiples of an infinitesimal δ do the work of the lexicographic perturbation of Jones, Kerrigan and
 Maciejowski (2007). Where right-hand sides move, the costs are perturbed: then no reduced cost is zero, x is unique, and
@@ -10,64 +14,87 @@ unique, and primal pivots cannot cycle. Either way, all bases that are optimal a
 the same region. Perturbing more would only add pivots among those. A tie that is left by chance raises an error in
 ``crossing``, and never gives a wrong map.
 
-So each function is a *line* of numbers: its constant, the rate of each parameter, and last the rate of δ.
-The rooms of the basic variables, and the margins of the others, are also had in doubles. Those tell at a glance that
-most of them do not matter.
+So δ counts as one more parameter: each exact form here has the coefficient of δ as its last.
 """
 
 import random
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpz
 
+from minimaxlp.lp.affine import AffineForm, integer_scaled, negated
 from minimaxlp.lp.algebra.floats import Floats, Places
-from minimaxlp.lp.algebra.vectors import ZERO
+from minimaxlp.lp.algebra.vectors import ZERO, Vector
 from minimaxlp.lp.analysis.family import Family
-from minimaxlp.lp.regions.polytopes import Enclosed, IntegerVector, integer_scaled
-from minimaxlp.lp.regions.rounded_rooms import RoundedRooms
+from minimaxlp.lp.regions.enclosures import Enclosed
+from minimaxlp.lp.regions.polytopes import HomogeneousPoint
+from minimaxlp.lp.regions.rounded_slacks import PerturbedBound, RoundedSlacks
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.vertex import Vertex
 
-Line = Sequence[Any]
-Probe = Sequence[IntegerVector]  # A point, directions, and δ: each is multiplied with a line. See ``crossing``.
-# Rates of δ are drawn below this, so that a tie between two of their combinations is as good as ruled out.
+Exact: TypeAlias = int | fmpq  # A dense tableau holds integers, and a sparse one rationals.
+# A point, then directions of ever smaller infinitesimal steps from it, and last the direction of δ. See ``crossing``.
+PerturbedPoint = Sequence[HomogeneousPoint]
+
+# Coefficients of δ are drawn below this, so that a tie between two of their combinations is as good as ruled out.
 _PERTURBATIONS = 2**40
 
 
 class Lines(NamedTuple):
-    """Functions by variable, over one denominator. One that is left out is zero, and a rate of δ is to be ignored."""
+    """Affine forms by variable, over one denominator and without δ. One that is left out is zero."""
 
-    numerators: Mapping[int, Line]
-    denominator: Any = 1
+    numerators: Mapping[int, AffineForm[Exact]]
+    denominator: int = 1
 
 
-class ParametricTableau:
-    """``values`` of the basic variables and ``reduced`` costs of the others, all times ``scale``."""
+class DualSlacks(NamedTuple):
+    """For each move that is open to a non-basic variable: the variable, 1 if it rises, and the move's dual slack.
 
-    values: Mapping[int, Line]
-    reduced: Mapping[int, Line]
-    scale: Any = 1
+    The ``enclosed`` forms are positive multiples of the dual slacks, without δ. One that is zero but for δ stands as a
+    constant of its sign, which is positive if δ leaves it zero.
+    """
+
+    variables: Places
+    rises: Places
+    enclosed: Enclosed
+
+
+class ParametricTableau(ABC):
+    """The ``values`` of the basic variables and the ``reduced`` costs of the others, all times ``scale``.
+
+    ``basic`` lists the basic variables by their position, and ``at_upper`` holds the others that rest at their upper
+    bound. ``bounds[upward][variable]`` is a lower bound for False and an upper one for True, or None if there is none.
+    """
+
+    values: Mapping[int, AffineForm[Exact]]
+    reduced: Mapping[int, AffineForm[Exact]]
+    scale = 1
 
     def __init__(self, family: Family, vertex: Vertex, has_objective: bool) -> None:
-        """The vertex is one of the family's program. Its basis stays optimal, under the perturbation, where it was.
+        """Start from a vertex of the family's program. Under the perturbation, its basis stays optimal where it was.
 
         Without an objective the program is a system of conditions, in which only the values can tie.
         """
-        self.family, program, draw = family, family.program, random.Random(0)
-        self.rhs_moves, self.costs_move = any(family.rhs), any(family.costs)
-        relaxes_bounds, perturbs_costs = self.costs_move or not has_objective, self.rhs_moves and has_objective
-        self.at_upper = {
-            j
-            for j in range(len(vertex.x))
-            if j not in vertex.position and vertex.x[j] == program.upper[j] != program.lower[j]
-        }
-        self.is_fixed = [program.is_fixed(j) for j in range(len(vertex.x))]
+        self.family = family
+        self.rhs_moves = any(family.rhs)
+        self.costs_move = any(family.costs)
+        program = family.program
+        variables = range(len(vertex.x))
+        nonbasic = [j for j in variables if j not in vertex.position]
+        self.basic = list(vertex.basic)
+        self.at_upper = {j for j in nonbasic if vertex.x[j] == program.upper[j] != program.lower[j]}
+        self.is_fixed = [program.is_fixed(j) for j in variables]
+        draw = random.Random(0)
+        relaxes_bounds = self.costs_move or not has_objective
+        perturbs_costs = self.rhs_moves and has_objective
+        size = len(family.rhs) + 1
 
-        def relaxed(j: int, bound: fmpq | None, upward: bool) -> tuple[Any, int] | None:
-            """A bound moves outward, unless its variable rests on it."""
+        def relaxed(j: int, bound: fmpq | None, upward: bool) -> PerturbedBound | None:
+            """Move a bound outward by a multiple of δ, unless its variable rests on it."""
             if bound is None:
                 return None
             if not relaxes_bounds or self.is_fixed[j] or (j not in vertex.position and upward == (j in self.at_upper)):
@@ -75,138 +102,153 @@ class ParametricTableau:
             return bound, draw.randrange(1, _PERTURBATIONS) * (1 if upward else -1)
 
         def perturbation(j: int) -> int:
-            """A non-basic variable's one way of moving becomes dearer."""
-            if not perturbs_costs or len(sides := self.sides(j)) != 1:
+            """Return a coefficient of δ for a non-basic variable's cost that makes its one way of moving dearer."""
+            if not perturbs_costs or len(moves := self.moves(j)) != 1:
                 return 0
-            return draw.randrange(1, _PERTURBATIONS) * (1 if sides[0] else -1)
+            return draw.randrange(1, _PERTURBATIONS) * (1 if moves[0] else -1)
 
-        # For each side, False being down: a bound and its rate of δ.
+        def with_delta(coefficients: Vector, delta: fmpq) -> AffineForm[fmpq]:
+            return (*(coefficients.get(k, ZERO) for k in range(size)), delta)
+
         self.bounds = [
-            [relaxed(j, b, up) for j, b in enumerate(side)]
-            for up, side in ((False, program.lower), (True, program.upper))
+            [relaxed(j, bound, False) for j, bound in enumerate(program.lower)],
+            [relaxed(j, bound, True) for j, bound in enumerate(program.upper)],
         ]
+        values = family.values(vertex)
+        self.values = {j: with_delta(values.get(j, {}), ZERO) for j in vertex.basic}
+        reduced = family.reduced_costs(vertex)
+        self.reduced = {j: with_delta(reduced.get(j, {}), fmpq(perturbation(j))) for j in nonbasic}
 
-        values, reduced, places = family.values(vertex), family.reduced_costs(vertex), range(len(family.rhs) + 1)
-        self.values = {j: (*(values.get(j, {}).get(k, ZERO) for k in places), ZERO) for j in vertex.basic}
-        self.reduced = {
-            j: (*(reduced.get(j, {}).get(k, ZERO) for k in places), fmpq(perturbation(j)))
-            for j in range(len(vertex.x))
-            if j not in vertex.position
-        }
-        # For each variable, whether it is non-basic and may fall, and whether it is so and may rise.
-        self._moves = np.zeros((2, len(vertex.x)), bool)
-        for j in self.reduced:
-            self._moves[:, j] = self._open_sides(j)
-        self._margins: tuple[Places, Places, Enclosed] | None = None
-        self.basic = list(vertex.basic)  # By place.
-        self._rooms = RoundedRooms(self, len(places))
+        # Row 0 tells for each variable whether it is non-basic and may fall, and row 1 whether it is so and may rise.
+        self._open_moves = np.zeros((2, len(variables)), bool)
+        for j in nonbasic:
+            self._note_moves(j)
+        self._dual_slacks: DualSlacks | None = None
+        self._slacks = RoundedSlacks(self, size)
 
     @property
     def basis(self) -> Basis:
+        """The basis, with its variables in rising order."""
         return Basis(tuple(sorted(self.values)), frozenset(self.at_upper))
 
-    def sides(self, variable: int) -> tuple[bool, ...]:
-        """The ways in which a non-basic variable may move; True is up."""
-        if self.is_fixed[variable] or variable in self.at_upper:
-            return () if self.is_fixed[variable] else (False,)
+    def fork(self) -> "ParametricTableau":
+        """Return a copy that can pivot without changing this one."""
+        twin = copy(self)
+        twin.at_upper = set(self.at_upper)
+        twin.basic = list(self.basic)
+        twin._slacks = self._slacks.fork()
+        twin._open_moves = self._open_moves.copy()
+        return twin
+
+    def moves(self, variable: int) -> tuple[bool, ...]:
+        """Return the ways in which a non-basic variable may move, where True is up."""
+        if self.is_fixed[variable]:
+            return ()
+        if variable in self.at_upper:
+            return (False,)
         return (True,) if self.family.program.lower[variable] is not None else (True, False)
 
-    def _open_sides(self, variable: int) -> tuple[bool, bool]:
-        sides = self.sides(variable)
-        return False in sides, True in sides
-
-    def room(self, variable: int, upward: bool) -> Line | None:
-        """Between a basic variable and its bound."""
-        if (bound := self.bounds[upward][variable]) is None:
+    def slack(self, variable: int, upward: bool) -> AffineForm[Exact] | None:
+        """Return a basic variable's distance to its bound on that side, times ``scale``, or None if it has no bound."""
+        if (perturbed := self.bounds[upward][variable]) is None:
             return None
-        first, *rates, last = self.values[variable]
-        line = (first - self.scale * bound[0], *rates, last - self.scale * bound[1])
-        return [-value for value in line] if upward else line
+        bound, bound_delta = perturbed
+        constant, *rates, delta = self.values[variable]
+        above_bound = (constant - self.scale * bound, *rates, delta - self.scale * bound_delta)
+        return negated(above_bound) if upward else above_bound
 
-    def whole_room(self, variable: int, upward: bool) -> Sequence[int] | None:
-        """A positive multiple of ``room``, in Python's integers."""
-        raise NotImplementedError
+    def dual_slack(self, variable: int, upward: bool) -> AffineForm[Exact]:
+        """Return what a unit's move of a non-basic variable adds to the cost, times ``scale``."""
+        return self.reduced[variable] if upward else negated(self.reduced[variable])
 
-    def part(self, part: int, places: Iterable[int]) -> tuple[list[Any], int]:
-        """Of the values at these places of the basis: the numerators of one part, and their denominator."""
-        raise NotImplementedError
+    def width(self, variable: int) -> AffineForm[Exact] | None:
+        """Return the distance between a variable's two bounds, or None if one is missing."""
+        lower, upper = self.bounds[False][variable], self.bounds[True][variable]
+        if lower is None or upper is None:
+            return None
+        return (upper[0] - lower[0], *[0] * len(self.family.rhs), upper[1] - lower[1])
 
-    def rounded_rooms(self) -> Floats:
-        """For each place of the basis, its lower and then its upper room."""
-        return self._rooms.lines(self)
+    def rounded_slacks(self) -> Floats:
+        """Return a matrix whose rows 2p and 2p + 1 are the lower and the upper slack at position p of the basis."""
+        return self._slacks.forms(self)
 
-    def _enclosed_margins(self, variables: Places, rises: Places) -> Enclosed:
-        raise NotImplementedError
+    def dual_slacks(self) -> DualSlacks:
+        """Return all the dual slacks in doubles. They are kept until the next pivot."""
+        if self._dual_slacks is None:
+            rises, variables = np.nonzero(self._open_moves)
+            self._dual_slacks = DualSlacks(variables, rises, self._enclosed_dual_slacks(variables, rises))
+        return self._dual_slacks
 
-    def enclosed_margins(self) -> tuple[Places, Places, Enclosed]:
-        """For each open move: its variable, whether that rises, and a positive multiple of its ``price_of_moving``.
+    def halfspace(self, form: AffineForm[Exact]) -> AffineForm[int]:
+        """Return the half-space of the parameters in which the form is 0 or more, δ aside."""
+        return integer_scaled(form[:-1])
 
-        A line that is zero but for δ stands as a constant of its sign, which is positive if δ leaves it zero.
-        """
-        if self._margins is None:
-            rises, variables = np.nonzero(self._moves)
-            self._margins = variables, rises, self._enclosed_margins(variables, rises)
-        return self._margins
-
-    def leaving_candidates(self, entering: int, rises: bool, at: Probe) -> Mapping[int, Any]:
-        """Of ``column``, at least the entry that wins the primal ratio test."""
+    def leaving_candidates(self, entering: int, rises: bool, at: PerturbedPoint) -> Mapping[int, Exact]:
+        """Return some entries of the entering variable's ``column``, among them the winner of the primal ratio test."""
         return self.column(entering)
 
-    def entering_candidates(self, leaving: int, upward: bool, costs_at: Probe) -> Mapping[int, Any]:
-        """Of ``row``, at least the entry that wins the dual ratio test, if ``leaving`` has passed that bound.
+    def entering_candidates(self, leaving: int, upward: bool, costs_at: PerturbedPoint) -> Mapping[int, Exact]:
+        """Return some entries of the leaving variable's ``row``, among them the winner of the dual ratio test.
 
-        A lone entry may be given by its sign.
+        The variable has passed its bound on the side ``upward``. A lone entry may be given by its sign alone.
         """
         return self.row(leaving)
 
-    def width(self, variable: int) -> Line | None:
-        """Between a variable's two bounds; None if one is missing."""
-        lower, upper = self.bounds[0][variable], self.bounds[1][variable]
-        return lower and upper and (upper[0] - lower[0], *[0] * len(self.family.rhs), upper[1] - lower[1])
-
-    def price_of_moving(self, variable: int, upward: bool) -> Line:
-        """What a unit's move of a non-basic variable adds to the cost."""
-        return self.reduced[variable] if upward else [-value for value in self.reduced[variable]]
-
-    def _rest(self, variable: int) -> tuple[Any, int]:
-        """The bound at which a non-basic variable stands, and its rate of δ."""
+    def _resting_bound(self, variable: int) -> PerturbedBound:
+        """Return the bound at which a non-basic variable stands. A free one stands at 0."""
         return self.bounds[variable in self.at_upper][variable] or (0, 0)
 
+    def _note_moves(self, variable: int) -> None:
+        moves = self.moves(variable)
+        self._open_moves[:, variable] = False in moves, True in moves
+
     def _rest_at(self, variable: int, upward: bool) -> None:
-        (self.at_upper.add if upward else self.at_upper.discard)(variable)
-        self._moves[:, variable], self._margins = self._open_sides(variable), None
+        """Record that the variable is non-basic at its bound on that side. Every pivot and every flip does so."""
+        if upward:
+            self.at_upper.add(variable)
+        else:
+            self.at_upper.discard(variable)
+        self._note_moves(variable)
+        self._dual_slacks = None
 
     def _make_basic(self, variable: int) -> None:
         self.at_upper.discard(variable)
-        self._moves[:, variable] = False
+        self._open_moves[:, variable] = False
 
-    def fork(self) -> "ParametricTableau":
-        """A copy that can pivot without changing this one."""
-        twin = copy(self)
-        twin.at_upper, twin.basic = set(self.at_upper), list(self.basic)
-        twin._rooms, twin._moves = self._rooms.fork(), self._moves.copy()
-        return twin
+    @abstractmethod
+    def integer_slack(self, variable: int, upward: bool) -> AffineForm[int] | None:
+        """Return a positive multiple of ``slack`` in Python's integers, which serves where only signs matter."""
 
-    def halfspace(self, line: Line) -> IntegerVector:
-        """Where the line is 0 or more, δ aside."""
-        return integer_scaled(line[:-1])
+    @abstractmethod
+    def value_coefficients(self, index: int, positions: Iterable[int]) -> tuple[Sequence[int | fmpz], int]:
+        """Return the numerators and the denominator of one coefficient of the values at these positions of the basis.
 
-    def row(self, variable: int) -> Mapping[int, Any]:
-        """How fast a basic variable falls as each other one rises, times a positive number."""
-        raise NotImplementedError
+        The ``index`` is 0 for the constant, k for the k-th parameter, and -1 for δ.
+        """
 
-    def column(self, variable: int) -> Mapping[int, Any]:
-        """How fast each basic variable falls as this one rises, times ``scale``."""
-        raise NotImplementedError
+    @abstractmethod
+    def _enclosed_dual_slacks(self, variables: Places, rises: Places) -> Enclosed:
+        """Return the dual slacks of these moves, as ``DualSlacks`` describes them."""
 
+    @abstractmethod
+    def row(self, variable: int) -> Mapping[int, Exact]:
+        """Return how fast a basic variable falls as each non-basic one rises, times a positive number."""
+
+    @abstractmethod
+    def column(self, variable: int) -> Mapping[int, Exact]:
+        """Return how fast each basic variable falls as this one rises, times ``scale``."""
+
+    @abstractmethod
     def flip(self, variable: int) -> None:
         """Move a non-basic variable to its other bound."""
-        raise NotImplementedError
 
+    @abstractmethod
     def exchange(self, entering: int, leaving: int, upward: bool) -> None:
-        """``leaving`` comes to rest at its bound on that side."""
-        raise NotImplementedError
+        """Pivot, so that the leaving variable comes to rest at its bound on the side ``upward``."""
 
+    @abstractmethod
     def formulas(self) -> tuple[Lines, Lines]:
-        """The values of the basic variables, and the reduced costs of the slacks."""
-        raise NotImplementedError
+        """Return what a region keeps: the values of the basic columns, and the reduced costs of the slack variables.
+
+        The values may include those of basic slack variables.
+        """

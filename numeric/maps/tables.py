@@ -15,8 +15,8 @@ from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.parametrised import Affine
 from minimaxlp.lp.rationals import Extended
+from minimaxlp.lp.regions.enclosures import rounded
 from minimaxlp.lp.regions.pieces import RegionFormulas, planned_rhs
-from minimaxlp.lp.regions.polytopes import rounded
 
 # A condition holds unless it fails by more than this share of its terms. That covers the rounding of its
 # coefficients, of the point and of the sum, so a point on a border belongs to both sides.

@@ -59,7 +59,7 @@ def test_a_screened_ratio_test_finds_the_same_map_from_few_entries(moving, test,
 
 def test_only_margins_near_zero_are_computed_exactly(monkeypatch):
     use_sparse(monkeypatch)
-    margins = spied(monkeypatch, SparseTableau, "price_of_moving")
+    margins = spied(monkeypatch, SparseTableau, "dual_slack")
     found = mm.regions(model := packing(), **MOVING["c"])
     assert_tiles(model, found)
     assert len(margins) < len(found.regions) * len(model.columns) / 4
