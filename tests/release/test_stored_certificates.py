@@ -1,0 +1,38 @@
+"""The certificates that release 14e7b54 wrote, one of each kind that the folder above them lacks, still verify."""
+
+import json
+from dataclasses import replace
+
+import pytest
+
+import minimaxlp as mm
+from support import CASES, EXAMPLE, ROOT
+
+WRITTEN = sorted((ROOT / "tests" / "stored" / "version-3" / "14e7b54").glob("*.json"))
+each_certificate = pytest.mark.parametrize("path", WRITTEN, ids=lambda path: path.stem)
+
+
+def model_of(path):
+    return CASES / "overbooked.lp" if path.stem.startswith("repair") else EXAMPLE
+
+
+@each_certificate
+def test_it_still_holds(path):
+    verdict = mm.verify(model_of(path), path)
+    assert verdict.valid, verdict.reason
+
+
+@each_certificate
+def test_it_does_not_hold_for_another_model(path):
+    """The fingerprint is taken out, so that the proof itself has to fail."""
+    certificate = json.loads(path.read_text())
+    del certificate["model_sha256"]
+    model = mm.read(model_of(path))
+    assert mm.verify(model, certificate).valid
+    assert not mm.verify(with_rows_turned(model), certificate).valid
+
+
+def with_rows_turned(model):
+    """Return the model with each row's <= as >=, and each >= as <=."""
+    rows = tuple(row._replace(lower=row.upper, upper=row.lower) for row in model.rows)
+    return replace(model, rows=rows)
