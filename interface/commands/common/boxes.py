@@ -70,3 +70,14 @@ def tables_of(sheets: Sheets) -> Iterator[Table]:
         header = [sheet.noun, *(_HEADERS.get(key, key.replace("_", " ")) for key in sheet.columns)]
         columns = [column for column in sheet.columns.values() if column]
         yield Table(header, [(Name(label), *(column[label] for column in columns)) for label in sheet.labels], of=name)
+
+
+def rest_held_fixed(box: Box) -> str:
+    """Return a clause that names the kinds of data which the box leaves alone, as "with the matrix held fixed".
+
+    It is for the verdicts and errors of a command that cannot move the matrix. Such a command leaves out some lines
+    of a table, so "the whole box" alone would claim more than was checked.
+    """
+    kinds = {"the right-hand sides": box.reach.rhs, "the costs": box.reach.costs}
+    fixed = ", ".join(kind for kind, radii in kinds.items() if not radii)
+    return f"with {fixed} and the matrix held fixed" if fixed else "with the matrix held fixed"

@@ -1,13 +1,15 @@
 """What every public function of a command does around its own work."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
+from importlib import import_module
 from typing import Any, ParamSpec, TypeVar, get_args
 
 from minimaxlp.base.errors import recording_warnings
 from minimaxlp.base.work import remembering_interrupts
 from minimaxlp.inputs.keywords import Flag, declared
+from minimaxlp.inputs.needs import Need, check_needs, given
 from minimaxlp.outputs.result import Result, keep_warnings
 
 P = ParamSpec("P")
@@ -38,8 +40,17 @@ def _docstring_with(docstring: str, shared: _Keywords) -> str:
     return head + _RETURNS + tail
 
 
+def _needs_of(name: str) -> Sequence[Need]:
+    """Return what the flags of a command need. They load click, so they are imported only when they are wanted."""
+    return import_module(f"minimaxlp.commands.{name}.flags").COMMAND.needs
+
+
 def command(function: Callable[P, R]) -> Callable[P, R]:
-    """Make a function public: it shows and checks its shared keywords, and its result keeps the call's warnings."""
+    """Make a command's function public.
+
+    It then shows and checks its shared keywords, warns of those that do nothing, and keeps the call's warnings in its
+    result.
+    """
     signature = inspect.signature(function)
     shared: _Keywords = {}
     if "options" in signature.parameters:
@@ -53,6 +64,9 @@ def command(function: Callable[P, R]) -> Callable[P, R]:
             raise TypeError(f"{function.__name__}() got an unexpected keyword argument {min(unknown)!r}")
         with remembering_interrupts(), recording_warnings():
             result = function(*arguments, **keywords)
+            # The check comes after the work, so that bad input gets its one error and no warning beside it.
+            if keywords:
+                check_needs(_needs_of(function.__name__), given(signature.bind(*arguments, **keywords).arguments))
             keep_warnings(result)
             return result
 

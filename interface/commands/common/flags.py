@@ -1,40 +1,47 @@
 """The flags that several commands share."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import click
 
 from minimaxlp.base.errors import quoted, warn
 from minimaxlp.inputs.keywords import PenaltyOptions, ReadingOptions, declared
 from minimaxlp.inputs.names import Repeated
+from minimaxlp.inputs.needs import Need
 
 
 def _last(_: click.Context, flag: click.Parameter, texts: tuple[str, ...]) -> str | None:
+    """Return the last value of a flag, with a warning if it was given with another value too."""
     if len(set(texts)) > 1:
         warn(f"{flag.opts[-1]} is given more than once; the last counts, {quoted(texts[-1])}")
     return texts[-1] if texts else None
 
 
 def _added_up(_: click.Context, flag: click.Parameter, texts: tuple[str, ...]) -> str | Repeated | None:
-    return Repeated(texts) if len(texts) > 1 else texts[0] if texts else None
+    """Return the one value of a flag, all its values if it is repeated, or None if it is absent."""
+    if len(texts) > 1:
+        return Repeated(texts)
+    return texts[0] if texts else None
 
 
 def value(names: str, metavar: str, text: str) -> click.Option:
-    """Values stay text: the function that takes them reads them exactly."""
+    """Return a flag that takes one value. The value stays text, so that the command's function can read it exactly."""
     return click.Option(names.split(), metavar=metavar, help=text, multiple=True, callback=_last)
 
 
 def values(name: str, metavar: str, text: str) -> click.Option:
-    """A flag that adds up when it is repeated."""
+    """Return a flag that may be repeated, and whose values then all count."""
     return click.Option([name], metavar=metavar, help=text, multiple=True, callback=_added_up)
 
 
 def choice(name: str, choices: str, text: str) -> click.Option:
+    """Return a flag that takes one of the words in ``choices``."""
     return click.Option([name], type=click.Choice(choices.split()), help=text, multiple=True, callback=_last)
 
 
 def switch(name: str, text: str) -> click.Option:
+    """Return a flag that takes no value."""
     return click.Option([name], is_flag=True, help=text)
 
 
@@ -45,8 +52,10 @@ def flags_of(group: type) -> list[click.Parameter]:
         name = "--" + keyword.replace("_", "-")
         if flag.metavar is None:
             flags.append(switch(name, flag.help))
+        elif flag.repeated == "all":
+            flags.append(values(name, flag.metavar, flag.help))
         else:
-            flags.append((values if flag.repeated == "all" else value)(name, flag.metavar, flag.help))
+            flags.append(value(name, flag.metavar, flag.help))
     return flags
 
 
@@ -59,12 +68,18 @@ Groups = Mapping[str, Sequence[click.Parameter]]
 
 
 class Command(NamedTuple):
-    """A command as the command line offers it. It calls the function of its name, with its flags as keywords."""
+    """A command as the command line offers it. It calls the function of its name, with its flags as keywords.
+
+    ``needs`` tells when a flag does nothing, in Python and on the command line. ``output_needs`` is for a flag whose
+    effect is in the result, but not in every format. Only the command line checks it, where a result is shown once.
+    """
 
     summary: str
     example: str
     arguments: Sequence[click.Argument]
     groups: Groups
+    needs: Sequence[Need] = ()
+    output_needs: Sequence[Need] = ()
 
     @property
     def all_groups(self) -> Groups:
@@ -114,13 +129,12 @@ _LATEX = [
     value("--width", "CM", "The width of a line of LaTeX. The default is 12.1, that of article; two columns have 8."),
     value("--label", "PREFIX", "Label the equations of LaTeX PREFIX:1, PREFIX:2 and so on."),
 ]
-SHOWING = [*_STYLE, *_LATEX]
+# These keywords say how a result is shown, so they do not go to the command's function.
+SHOWING = [str(flag.name) for flag in (*_STYLE, *_LATEX)]
+# These keywords name a file that a command writes beside its result. For ``verify``, the certificate is read.
+WRITTEN = ("plot", "certificate", "proof", "code")
+
 OUTPUT: Groups = {
     "Output": [value("-o --output", "FILE", "Write the result to a file; - is standard output."), *_STYLE, TIME_LIMIT],
     "LaTeX": _LATEX,
 }
-
-
-def given(parameters: dict[str, Any]) -> dict[str, Any]:
-    """What was on the command line, so that each function's own defaults hold."""
-    return {name: setting for name, setting in parameters.items() if setting not in (None, False)}

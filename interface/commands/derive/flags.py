@@ -15,6 +15,13 @@ from minimaxlp.commands.common.flags import (
     switch,
     values,
 )
+from minimaxlp.inputs.keywords import ReadingOptions, declared
+from minimaxlp.inputs.needs import Need, any_of
+
+_ONLY_FOR_THE_FIGURE = (
+    "without a model the rule is derived in symbols, and numbers serve only its figure",
+    "give {plot} or a model",
+)
 
 COMMAND = Command(
     summary="A penalty's rule and its proof, or a model's worked derivation.",
@@ -30,4 +37,14 @@ COMMAND = Command(
         FILES: [PROOF, PLOT],
         **READING,
     },
+    needs=[
+        Need(["radius", "weights", "shortage", "surplus", "set"], any_of("model", "plot"), *_ONLY_FOR_THE_FIGURE),
+        # Without a named penalty, these two choose the asymmetric one.
+        Need(
+            ["if_lower", "if_higher"],
+            lambda call: "penalty" not in call or "model" in call or "plot" in call,
+            *_ONLY_FOR_THE_FIGURE,
+        ),
+        Need(list(declared(ReadingOptions)), any_of("model"), "there is no model to read", "give a model"),
+    ],
 )

@@ -8,7 +8,9 @@ from typing import Any
 from minimaxlp.commands.common.naming import changed_costs, moved, of_columns
 from minimaxlp.commands.extremes.result import Extremes
 from minimaxlp.commands.solve.answer import warn_of_huge_limits
+from minimaxlp.inputs.needs import warn_unused
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, fraction
+from minimaxlp.lp.analysis.value_range import SEARCH_LIMIT
 from minimaxlp.lp.intervals.extremes import Extreme, IntervalProgram, best_extreme, worst_extreme
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.program import Program
@@ -38,6 +40,9 @@ def _fields(model: Model, box: IntervalProgram, extreme: Extreme) -> tuple[Any, 
 
 def extremes_of(box: Box, limit: int) -> Extremes:
     program = IntervalProgram(Program.of(box.model), box.reach)
+    if limit != SEARCH_LIMIT and all(program.tight.values()) and not program.split:
+        cause = "no uncertain row has two limits and no uncertain column can take either sign, so nothing is searched"
+        warn_unused(["search_limit"], cause, "leave it out")
     best, worst = (_fields(box.model, program, search(program, limit)) for search in (best_extreme, worst_extreme))
     fields: list[Any] = [*best, *worst, box]
     return Extremes(*fields)

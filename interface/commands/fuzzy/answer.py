@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Literal
 
 from minimaxlp.base.errors import InputError, quoted, some_quoted, warn
+from minimaxlp.commands.common.boxes import rest_held_fixed
 from minimaxlp.commands.fuzzy.result import BestCase, BestLevel, Fuzzy, Goal, Level, SolutionPiece
 from minimaxlp.commands.parametric.answer import pieces_of
 from minimaxlp.commands.parametric.result import Piece
@@ -94,7 +95,7 @@ def with_goal(result: Fuzzy, ends: tuple[Fraction, Fraction] | Literal["auto"] |
 def fuzzy_of(box: Box, levels: Sequence[Fraction], tradeoff: "Tradeoff | None", sense: str | None) -> Fuzzy:
     model, (widest, tightening) = box.model, one_sided(box.model, box.radii, box.peaks)
     _warn_of_moved_peaks(box)
-    vertex = optimal_vertex(widest, " over the whole box")
+    vertex = optimal_vertex(widest, f" over the box of right-hand sides, {rest_held_fixed(box)}")
     segments = list(level_segments(vertex, tightening))
     lines = joined(vertex.objective, iter(segments))
     pieces, x_pieces = (

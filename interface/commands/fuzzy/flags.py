@@ -13,6 +13,7 @@ from minimaxlp.commands.common.flags import (
     value,
     values,
 )
+from minimaxlp.inputs.needs import Need, any_of
 
 COMMAND = Command(
     summary="The best value at each fuzzy level, beside the minimax plan.",
@@ -34,4 +35,5 @@ COMMAND = Command(
         FILES: [PLOT],
         **READING,
     },
+    needs=[Need(["tradeoff_sense"], any_of("tradeoff"), "there is no trade-off to optimise", "give {tradeoff}")],
 )

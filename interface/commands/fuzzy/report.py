@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from minimaxlp.commands.common import definitions
+from minimaxlp.commands.common.boxes import rest_held_fixed
 from minimaxlp.commands.common.program import are_short
 from minimaxlp.commands.parametric.report import Line, by_cases, lines_of, parametric_sheets
 from minimaxlp.commands.plan.result import Plan
@@ -152,9 +153,8 @@ def fuzzy(result: Fuzzy, style: Style) -> Document:
     value = by_cases(notation("z(h)"), lines_of(result.pieces), printer)
     blocks: list[Block] = [Paragraph("Here that is"), *value]
     if result.pieces[-1].to < 1:
-        blocks.append(
-            prose("Above the level {} the model is infeasible over the whole level set.", result.pieces[-1].to)
-        )
+        sentence = "Above the level {} the model is infeasible over the whole level set, {}."
+        blocks.append(prose(sentence, result.pieces[-1].to, rest_held_fixed(result.box)))
     solution, levels = list(_solution(result, printer)), list(_levels(result))
     tradeoff = list(_tradeoff(result.tradeoff)) if result.tradeoff else []
     goal = list(_goal(result)) if result.has_goal else []

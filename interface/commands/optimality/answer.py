@@ -8,6 +8,7 @@ from typing import Any
 from flint import fmpq
 
 from minimaxlp.base.errors import InputError, TimeLimitError, option, quoted, warn
+from minimaxlp.commands.common.boxes import rest_held_fixed
 from minimaxlp.commands.common.naming import changed_costs, moved, of_columns
 from minimaxlp.commands.optimality.result import Optimality
 from minimaxlp.commands.solve.answer import no_optimum, optimal_vertex, outcome_of
@@ -52,7 +53,8 @@ class _Point:
                 kind, names = ("row", box.model.row_names) if j < program.height else ("column", box.model.column_names)
                 miss = decimal_text(fraction(abs(shift) - self._radii.get(j, ZERO)))
                 raise InputError(
-                    f"the point is infeasible{' in the whole box' * bool(self._radii)}: it misses a limit of {kind} "
+                    f"the point is infeasible{' for all right-hand sides of the box' * bool(self._radii)}, "
+                    f"{rest_held_fixed(box)}: it misses a limit of {kind} "
                     f"{quoted(names[j if j < program.height else j - program.height])} by {miss}. "
                     f"In {option('point')}, a column that is left out is 0, and a fraction such as 4000/3 is exact"
                 )

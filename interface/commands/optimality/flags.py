@@ -11,6 +11,7 @@ from minimaxlp.commands.common.flags import (
     value,
     values,
 )
+from minimaxlp.inputs.needs import Need
 
 COMMAND = Command(
     summary="Whether a point is optimal for some data, or all; the hull.",
@@ -27,4 +28,12 @@ COMMAND = Command(
         ],
         **READING,
     },
+    needs=[
+        Need(
+            ["search_limit"],
+            lambda call: "within" not in call,
+            "{within} solves two LPs for each column, and searches nothing",
+            "leave it out, or bound the work with {time_limit}",
+        )
+    ],
 )

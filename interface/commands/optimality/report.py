@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from minimaxlp.base.errors import option
 from minimaxlp.commands.common import definitions
-from minimaxlp.commands.common.boxes import central_costs, central_rhs, fields_of, sheet_of, tables_of
+from minimaxlp.commands.common.boxes import central_costs, central_rhs, fields_of, rest_held_fixed, sheet_of, tables_of
 from minimaxlp.commands.common.program import ProgramPrinter, fits_a_page
 from minimaxlp.commands.solve.report import title
 from minimaxlp.render.document import Block, Document, Hint, Paragraph, Table, prose
@@ -39,9 +39,9 @@ def _optimality_notes(result: Optimality) -> Iterator[str]:
         how = "it is infeasible" if result.direction is None else "the direction improves it"
         yield f"The tables give data at which the point is optimal, and data at which it fails: there {how}."
     if result.hull is None:
-        yield "No data of the box have an optimum."
+        yield f"No data of the box have an optimum, {rest_held_fixed(result.box)}."
     elif result.exact:
-        yield "Least and most are over all optimal solutions of all data in the box."
+        yield f"Least and most are over all optimal solutions of all data in the box, {rest_held_fixed(result.box)}."
     else:
         limit = "time limit" if result.timed_out else "search limit"
         yield (
@@ -70,6 +70,7 @@ def optimality(result: Optimality) -> Document:
     facts = [
         ("optimal for some data", words[result.possibly_optimal]),
         ("optimal for all data", words[result.necessarily_optimal]),
+        ("data covered", f"the box, {rest_held_fixed(result.box)}"),
     ]
     blocks: list[Block] = [
         Table((), facts if result.point is not None else []),

@@ -10,6 +10,7 @@ from minimaxlp.commands.common.flags import (
     value,
     values,
 )
+from minimaxlp.inputs.needs import Need
 
 COMMAND = Command(
     summary="The optimal value along a row, a cost or a direction.",
@@ -25,4 +26,18 @@ COMMAND = Command(
         FILES: [PLOT],
         **READING,
     },
+    needs=[
+        Need(
+            ["of"],
+            lambda call: "row" not in call or call["of"] == "rhs",
+            "{row} always moves a right-hand side",
+            "to move a cost, give {column}",
+        ),
+        Need(
+            ["of"],
+            lambda call: "column" not in call or call["of"] == "cost",
+            "{column} always moves a cost",
+            "to move a right-hand side, give {row}",
+        ),
+    ],
 )

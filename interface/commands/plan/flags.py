@@ -15,6 +15,15 @@ from minimaxlp.commands.common.flags import (
     Command,
     value,
 )
+from minimaxlp.inputs.keywords import PenaltyOptions, declared
+from minimaxlp.inputs.needs import Given, Need, any_of
+
+
+def _may_be_irrational(call: Given) -> bool:
+    """Tell whether the optimum may be irrational, as it may with a user's loss or with a norm other than l1."""
+    is_norm = call.get("penalty") == "norm" and str(call.get("order")).strip() != "1"
+    return is_norm or "loss" in call
+
 
 COMMAND = Command(
     summary="The plan that is best in the worst case.",
@@ -32,4 +41,18 @@ COMMAND = Command(
         FILES: [CERTIFICATE, PLOT],
         **READING,
     },
+    needs=[
+        Need(
+            list(declared(PenaltyOptions)),
+            any_of("radius", "uncertainty"),
+            "a penalty is paid for errors of the right-hand sides, and none is uncertain",
+            "give {radius}, or leave the penalty out",
+        ),
+        Need(
+            ["gap"],
+            _may_be_irrational,
+            "this plan's optimum is a fraction, and is found exactly",
+            "leave it out unless you give {penalty=norm} or a {loss}",
+        ),
+    ],
 )

@@ -5,6 +5,7 @@ import math
 from flint import fmpq
 
 from minimaxlp.base.work import unlimited
+from minimaxlp.commands.common.boxes import rest_held_fixed
 from minimaxlp.commands.common.naming import changed_costs, of_columns
 from minimaxlp.commands.regret.evidence import regret_proof
 from minimaxlp.commands.regret.result import EndlessRegret, Regret
@@ -50,7 +51,7 @@ def _answer(own: Model, box: Box, found: LeastRegret, nominal: Outcome, nominal_
 def regret_of(own: Model, box: Box) -> Regret | EndlessRegret:
     model, program = box.model, Program.of(box.model)
     if isinstance(centre := outcome_of(model, program), Farkas):
-        raise no_optimum(model, program, centre)
+        raise no_optimum(model, program, centre, f", {rest_held_fixed(box)}")
     try:
         if isinstance(centre, Ray):
             raise rivals.UnboundedCosts({}, centre)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from minimaxlp.commands.common import definitions
-from minimaxlp.commands.common.boxes import central_costs, fields_of, sheet_of, tables_of
+from minimaxlp.commands.common.boxes import central_costs, fields_of, rest_held_fixed, sheet_of, tables_of
 from minimaxlp.commands.solve.report import title
 from minimaxlp.render.document import Block, Cell, Document, Paragraph, Table
 from minimaxlp.render.sheets import Sheets
@@ -30,7 +30,7 @@ def regret(result: Regret) -> Document:
         facts[1:] = [("largest regret of x, at most", result.regret), ("least regret of any x, at least", result.bound)]
         notes.insert(0, Paragraph("The time limit was reached, and the bounds have not met. x is the best found."))
     elif not result.regret:
-        notes = [Paragraph("x is optimal for all costs of the box.")]
+        notes = [Paragraph(f"x is optimal for all costs of the box, {rest_held_fixed(result.box)}.")]
     if result.nominal_x is not None:
         nominal = "not found in time" if result.nominal_regret is None else result.nominal_regret
         facts.append(("largest regret of the model's own optimum", nominal))

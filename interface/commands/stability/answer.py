@@ -1,10 +1,12 @@
 """Whether one basis holds over a box, and the range of the optimal value there."""
 
+from minimaxlp.commands.common.boxes import rest_held_fixed
 from minimaxlp.commands.common.naming import basis_names, changed_costs, in_own_sense, moved
 from minimaxlp.commands.solve.answer import optimal_vertex
 from minimaxlp.commands.stability.result import Stability
+from minimaxlp.inputs.needs import warn_unused
 from minimaxlp.lp.analysis.stability import failing_corner, stable_basis
-from minimaxlp.lp.analysis.value_range import best_case, stable_range, worst_case
+from minimaxlp.lp.analysis.value_range import SEARCH_LIMIT, best_case, stable_range, worst_case
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.uncertain import Box, Deviation
 from minimaxlp.outputs.records import FrozenDict, Values
@@ -21,7 +23,9 @@ def _witness(model: Model, corner: Deviation, radii: Deviation) -> Values:
 
 def stability_of(box: Box, limit: int) -> Stability:
     model, radii = box.model, box.reach
-    centre = optimal_vertex(model, " at the centre of the box")
+    centre = optimal_vertex(model, f" at the centre of the box, {rest_held_fixed(box)}")
+    if limit != SEARCH_LIMIT and all(None in (model.rows[i].lower, model.rows[i].upper) for i in radii.rhs):
+        warn_unused(["search_limit"], "no uncertain row has two limits, so nothing is searched", "leave it out")
     vertex, witness, conclusive = stable_basis(centre, radii)
     if witness is None or (radii.costs and failing_corner(vertex, Deviation(rhs=radii.rhs)) is None):
         best, worst = stable_range(vertex, radii.rhs)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from minimaxlp.commands.common.boxes import what_moves
+from minimaxlp.commands.common.boxes import rest_held_fixed, what_moves
 from minimaxlp.commands.solve.report import title
 from minimaxlp.render.document import Block, Cell, Document, Name, Paragraph, Table
 from minimaxlp.render.sheets import Sheet, Sheets
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def _stability_notes(result: Stability) -> Iterator[Block]:
     if result.b_stable:
-        yield Paragraph("One basis is optimal over the whole box.")
+        yield Paragraph(f"One basis is optimal over the whole box, {rest_held_fixed(result.box)}.")
     elif not result.conclusive:
         yield Paragraph(
             "The basis in hand fails at the witness. The optimum is degenerate, and no other basis tried holds either, "

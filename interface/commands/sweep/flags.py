@@ -15,6 +15,8 @@ from minimaxlp.commands.common.flags import (
     switch,
     value,
 )
+from minimaxlp.inputs.needs import Need
+from minimaxlp.outputs.format_needs import REPORT_FORMATS
 
 COMMAND = Command(
     summary="Solve many scenarios, in floating point.",
@@ -36,4 +38,21 @@ COMMAND = Command(
         FILES: [PLOT],
         **READING,
     },
+    needs=[
+        Need(
+            ["labels"],
+            lambda call: not str(call.get("output")).lower().endswith(".npy"),
+            "a .npy file holds only numbers",
+            "name a .csv or .xlsx file in {output}",
+        )
+    ],
+    output_needs=[
+        Need(
+            ["x", "prices"],
+            lambda call: "samples" not in call or "output" in call or call["format"] not in REPORT_FORMATS,
+            "the report on samples lists no scenario",
+            "give {output=FILE.csv} or {format=json}",
+        ),
+        Need(["table"], lambda call: False, "a sweep has only one table, of its scenarios", "leave it out"),
+    ],
 )
