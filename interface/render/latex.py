@@ -40,6 +40,8 @@ _ENVIRONMENTS = {
     "theorem": r"\ifdefined\theorem\else\newtheorem{theorem}{Theorem}\fi",
     "proof": r"\ifdefined\proof\else\newenvironment{proof}{\par\noindent\emph{Proof.} }{\par}\fi",
 }
+# An author who has dealt with the warnings can define this command first, to print nothing.
+_WARNING_COMMAND = r"\providecommand{\minimaxlpwarning}[1]{{\par\noindent\raggedright\textbf{Warning:} #1\par}}"
 _POINTS_PER_CM = 72.27 / 2.54
 _WIDTHS = (4, 100)  # In cm.
 _MAX_FLOATS = 16  # LaTeX can hold only so many that wait for a place.
@@ -192,6 +194,19 @@ def _default_label(document: Document, part: str | None) -> str:
     return f"eq:{words}-{zlib.crc32(repr(contents).encode()) % 2**16:04x}"
 
 
+def _fragment_warnings(messages: Sequence[str]) -> list[str]:
+    """Return the lines that typeset each warning as a paragraph, at the head of a fragment.
+
+    Any warning can mean that the numbers answer a narrower question than the paper asks, so none is left to a comment
+    alone. The comment before each holds the same words without escapes, for whoever reads the source.
+    """
+    lines = [_WARNING_COMMAND] if messages else []
+    for message in messages:
+        lines.append(f"% Warning: {printable(message)}.")
+        lines.append(rf"\minimaxlpwarning{{{escaped(message)}.}}")
+    return lines
+
+
 def to_latex(document: Document, style: Style, setting: Setting) -> str:
     """Equations get the labels ``label:1``, ``label:2`` and so on, and tables ``label:table1``."""
     setting.check()
@@ -204,7 +219,7 @@ def to_latex(document: Document, style: Style, setting: Setting) -> str:
         title = rf"\section*{{\raggedright {writer.line(document.title)}}}"
         return "\n".join([f"{_PREAMBLE}{line_width}\\begin{{document}}", title, *lines, "\\end{document}\n"])
     blocks = document.blocks if setting.part is None else document.part(setting.part)
-    lines = [f"% Warning: {printable(message)}." for message in document.warnings]
+    lines = _fragment_warnings(document.warnings)
     lines += dict.fromkeys(_ENVIRONMENTS[block.name] for block in blocks if isinstance(block, Environment))
     lines += [*writer.blocks(blocks), *(f"\n{remark}." for remark in writer.numbers.remarks)]
     return "\n".join(lines).lstrip("\n") + "\n"
