@@ -1,62 +1,53 @@
-"""Programs whose right-hand sides and costs are affine in parameters, and what one basis makes of them."""
+"""Programs whose right-hand sides and costs are affine in parameters, and what one basis makes of them.
+
+The affine forms here are the solver's sparse ``Vector``s, with the indices of an ``AffineForm``: the constant stands
+under 0, and the coefficient of the k-th parameter under k. A sweep has a parameter for each uncertain entry of the
+model, and so thousands, while one variable's value depends on only a few. Tuples would take the time and the memory of
+variables times parameters. Being vectors, the forms need no operations of their own: a linear combination is
+``add_multiple``, and the value at a point is ``dot``.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from flint import fmpq
 
 from minimaxlp.base.work import checkpoint
+from minimaxlp.lp.affine import QuadraticForm
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, combination, dot, sparse
 from minimaxlp.lp.solver.program import Program
 from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
 
-Form = Vector  # An affine function: its constant under 0, and the rate of the k-th parameter under k, from 1.
-Forms = dict[int, Form]  # By variable. One that is left out is zero.
-Quadratic = dict[tuple[int, int], fmpq]  # By pairs k <= l of those keys.
+Form = Vector
+Forms = dict[int, Vector]
 
 
-class Margin(NamedTuple):
-    """The basis needs ``form >= 0``: a basic variable's room, or what moving a non-basic one would cost."""
-
-    variable: int
-    upward: bool
-    form: Form
-
-
-def value_at(form: Form, point: Sequence[fmpq]) -> fmpq:
-    return sum((rate * point[k - 1] if k else rate for k, rate in form.items()), ZERO)
-
-
-def quadratic_at(function: Quadratic, point: Sequence[fmpq]) -> fmpq:
-    values = [ONE, *point]
-    return sum((rate * values[first] * values[second] for (first, second), rate in function.items()), ZERO)
-
-
-def negated(form: Form) -> Form:
-    return {k: -rate for k, rate in form.items()}
-
-
-def plus(form: Form, constant: fmpq) -> Form:
-    total = dict(form)
-    add_multiple(total, ONE, {0: constant} if constant else {})
-    return total
-
-
-def by_variable(layers: Sequence[Vector]) -> Forms:
-    forms: Forms = {}
-    for k, layer in enumerate(layers):
-        for variable, rate in layer.items():
-            forms.setdefault(variable, {})[k] = rate
+def _by_variable(coefficients: Sequence[Vector]) -> dict[int, Vector]:
+    """Turn a vector over the variables for each coefficient into a form for each variable whose form is not zero."""
+    forms: dict[int, Vector] = {}
+    for k, vector in enumerate(coefficients):
+        for variable, value in vector.items():
+            forms.setdefault(variable, {})[k] = value
     return forms
+
+
+def _distance(form: Vector, bound: fmpq, upward: bool) -> Vector:
+    """Return ``bound - form`` for an upper bound, and ``form - bound`` for a lower one, which may be ``form``."""
+    if not bound and not upward:
+        return form
+    distance = {k: -value for k, value in form.items()} if upward else dict(form)
+    if bound:
+        add_multiple(distance, ONE, {0: bound if upward else -bound})
+    return distance
 
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """``program`` where all parameters are 0. Each has its rates in ``rhs``, by row, and in ``costs``, by variable.
+    """The programs that arise from ``program`` as parameters move its right-hand sides and costs.
 
-    A vertex given to a method is one of ``program``, feasible or not.
+    In ``program`` all parameters are 0. A unit of parameter k adds ``rhs[k]``, a vector by row, and ``costs[k]``, one
+    by variable. A vertex that is given to a method is one of ``program``, feasible or not.
     """
 
     program: Program
@@ -64,49 +55,55 @@ class Family:
     costs: Sequence[Vector]
 
     def at(self, point: Sequence[fmpq]) -> Program:
-        return self.program.with_costs(combination(self.costs, sparse(point))).shifted(
-            combination(self.rhs, sparse(point))
-        )
+        """Return the program at these values of the parameters."""
+        weights = sparse(point)
+        return self.program.with_costs(combination(self.costs, weights)).shifted(combination(self.rhs, weights))
 
-    def values(self, vertex: Vertex) -> Forms:
-        layers = (vertex.response(rates).reduced() if rates else {} for rates in self.rhs)
-        return by_variable([sparse(vertex.x), *layers])
+    def values(self, vertex: Vertex) -> dict[int, Vector]:
+        """Return each variable's value in the vertex's basis as a form. Those that are zero are left out."""
+        responses = (vertex.response(rates).reduced() if rates else {} for rates in self.rhs)
+        return _by_variable([sparse(vertex.x), *responses])
 
-    def reduced_costs(self, vertex: Vertex) -> Forms:
-        return by_variable([vertex.reduced, *map(vertex.reduced_for, self.costs)])
+    def reduced_costs(self, vertex: Vertex) -> dict[int, Vector]:
+        """Return each variable's reduced cost in the vertex's basis as a form. Those that are zero are left out."""
+        return _by_variable([vertex.reduced, *map(vertex.reduced_for, self.costs)])
 
-    def objective(self, values: Mapping[int, Form]) -> Quadratic:
+    def objective(self, values: Mapping[int, Vector]) -> QuadraticForm[fmpq]:
+        """Return ``c(t)·x(t)`` plus the program's constant, for these forms as the values of the variables."""
         total = {(0, 0): self.program.constant}
         for k, costs in enumerate([sparse(self.program.cost), *self.costs]):
             checkpoint()
-            form: Form = {}
+            # This is the form by which parameter k is multiplied.
+            factor: Vector = {}
             for variable in costs.keys() & values.keys():
-                add_multiple(form, costs[variable], values[variable])
-            for other, rate in form.items():
-                key = min(k, other), max(k, other)
-                total[key] = total.get(key, ZERO) + rate
-        return {key: rate for key, rate in total.items() if rate}
+                add_multiple(factor, costs[variable], values[variable])
+            for m, coefficient in factor.items():
+                key = min(k, m), max(k, m)
+                total[key] = total.get(key, ZERO) + coefficient
+        return {key: coefficient for key, coefficient in total.items() if coefficient}
 
-    def primal_margins(self, vertex: Vertex, values: Mapping[int, Form]) -> Iterator[Margin]:
+    def conditions(
+        self, vertex: Vertex, values: Mapping[int, Vector], reduced: Mapping[int, Vector]
+    ) -> Iterator[Vector]:
+        """Yield forms that are all 0 or more exactly where the basis with these values and reduced costs is optimal.
+
+        They are each basic variable's distances to its bounds, and the cost of each move of a non-basic one.
+        """
         for variable in vertex.basic:
-            form = values.get(variable, {})
-            if (lower := self.program.lower[variable]) is not None:
-                yield Margin(variable, False, plus(form, -lower) if lower else form)
-            if (upper := self.program.upper[variable]) is not None:
-                yield Margin(variable, True, plus(negated(form), upper))
-
-    def dual_margins(self, vertex: Vertex, reduced: Mapping[int, Form]) -> Iterator[Margin]:
+            for upward, bound in ((False, self.program.lower[variable]), (True, self.program.upper[variable])):
+                if bound is not None:
+                    yield _distance(values.get(variable, {}), bound, upward)
         for variable, form in reduced.items():
             if vertex.can_move(variable, upward=True):
-                yield Margin(variable, True, form)
+                yield form
             if vertex.can_move(variable, upward=False):
-                yield Margin(variable, False, negated(form))
+                yield _distance(form, ZERO, upward=True)
 
-    def excess(self, farkas: Farkas) -> Form:
-        """No x is feasible wherever this is positive."""
+    def excess(self, farkas: Farkas) -> Vector:
+        """Return the form by which the multipliers' combined row is violated. No x is feasible where it is positive."""
         rates = (dot(rates, farkas.multipliers) for rates in self.rhs)
         return sparse([farkas.excess(self.program) or ZERO, *rates])
 
-    def descent(self, ray: Ray) -> Form:
-        """The cost falls along the ray wherever this is positive."""
+    def descent(self, ray: Ray) -> Vector:
+        """Return the form by which the cost falls along the ray. There is no optimum where it is positive."""
         return sparse(-dot(ray.direction, costs) for costs in (sparse(self.program.cost), *self.costs))

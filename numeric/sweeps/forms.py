@@ -1,6 +1,10 @@
-"""Exact affine functions of a scenario, evaluated in doubles wherever rounding provably cannot matter."""
+"""Exact affine forms of a scenario, evaluated in doubles wherever rounding provably cannot matter.
 
-from collections.abc import Sequence
+Each form is evaluated at each scenario in doubles, with a bound on the rounding error. Where that bound is too large
+for the answer that is wanted, the one value is computed again in fractions. The forms are sparse, as in ``Family``.
+"""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from flint import fmpq
@@ -8,62 +12,65 @@ from numpy.typing import NDArray
 
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.floats import Floats, rounding
-from minimaxlp.lp.algebra.vectors import ZERO, approximate, exact
-from minimaxlp.lp.analysis.family import Form, value_at
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, approximate, dot, exact
 from minimaxlp.lp.rationals import to_fraction
 
-ACCURACY = 2e-10  # Relative. The promise to users is 1e-9.
-
-_UNDERFLOW = 1e-280  # More than all that underflow can take from a sum.
+ACCURACY = 2e-10  # This relative error is allowed in a value. The promise to users is 1e-9.
+UNDERFLOW = 1e-280  # This is more than all that underflow can take from a sum.
 
 
 def exact_point(scenario: Floats) -> list[fmpq]:
-    """As everywhere, a float means its shortest decimal."""
+    """Return the scenario in fractions. As everywhere, a float means its shortest decimal."""
     return [exact(to_fraction(value)) for value in scenario.tolist()]
 
 
 class FormMatrix:
-    """Forms as the lines of a matrix of doubles, whose first column holds the constants."""
+    """Forms in ``width`` parameters as the rows of a matrix of doubles, whose first column holds the constants.
 
-    def __init__(self, forms: Sequence[Form], width: int) -> None:
-        self.forms, self.matrix = forms, np.zeros((len(forms), width + 1))
-        places = [line * (width + 1) + k for line, form in enumerate(forms) for k in form]
-        self.matrix.flat[places] = [approximate(rate) for form in forms for rate in form.values()]
+    Each method takes scenarios as the rows of an array, and returns a row for each scenario and a column for each form.
+    """
+
+    def __init__(self, forms: Sequence[Vector], width: int) -> None:
+        self.forms = forms
+        self.matrix = np.zeros((len(forms), width + 1))
+        places = [row * (width + 1) + k for row, form in enumerate(forms) for k in form]
+        self.matrix.flat[places] = [approximate(coefficient) for form in forms for coefficient in form.values()]
         self.constants, self.rates = self.matrix[:, 0], self.matrix[:, 1:]
 
     def errors(self, scenarios: Floats) -> Floats:
-        """A bound on the rounding error of each form at each scenario."""
+        """Return a bound on the rounding error of each form at each scenario, underflow aside."""
         return rounding(self.rates.shape[1]) * (np.abs(scenarios) @ np.abs(self.rates).T + np.abs(self.constants))
 
-    def _doubtful(self, scenarios: Floats, doubts: NDArray[np.bool_]) -> list[tuple[int, int, fmpq]]:
-        """The scenario, the form and the exact value of each doubt."""
-        found = []
+    def _exact_values(self, scenarios: Floats, doubts: NDArray[np.bool_]) -> Iterator[tuple[int, int, fmpq]]:
+        """Yield the scenario's index, the form's index and the exact value, wherever ``doubts`` is set."""
         for index in np.flatnonzero(doubts.any(axis=1)).tolist():
             checkpoint()
-            point = exact_point(scenarios[index])
-            found += [
-                (index, line, value_at(self.forms[line], point)) for line in np.flatnonzero(doubts[index]).tolist()
-            ]
-        return found
+            point = dict(enumerate([ONE, *exact_point(scenarios[index])]))
+            for row in np.flatnonzero(doubts[index]).tolist():
+                yield index, row, dot(self.forms[row], point)
 
     def values(self, scenarios: Floats) -> Floats:
-        """Each within ``ACCURACY`` of the truth."""
+        """Return the forms' values, each within ``ACCURACY`` of the truth."""
         values = np.einsum("sk,fk->sf", scenarios, self.rates) + self.constants
         is_sure = (self.errors(scenarios) <= ACCURACY * np.abs(values)) & np.isfinite(values)
-        for index, line, value in self._doubtful(scenarios, ~is_sure):
-            values[index, line] = approximate(value)
+        for index, row, value in self._exact_values(scenarios, ~is_sure):
+            values[index, row] = approximate(value)
         return values
 
     def _are_exact(self, scenarios: Floats, errors: Floats) -> NDArray[np.bool_]:
-        """Sums of modest whole numbers are not rounded at all."""
-        is_whole = np.array([all(rate.q == 1 for rate in form.values()) for form in self.forms])
-        return is_whole & (errors < 1) & ((scenarios != np.rint(scenarios)) @ np.abs(self.rates).T == 0)
+        """Tell which values were not rounded at all, being sums of products of modest whole numbers."""
+        has_whole_coefficients = np.array([all(value.q == 1 for value in form.values()) for form in self.forms])
+        has_whole_parameters = (scenarios != np.rint(scenarios)) @ np.abs(self.rates).T == 0
+        # An error bound below 1 means that the terms' sizes add up to less than 2⁵², where doubles hold every integer.
+        return has_whole_coefficients & has_whole_parameters & (errors < 1)
 
     def signs(self, scenarios: Floats) -> Floats:
-        """Exactly."""
-        values, errors = scenarios @ self.rates.T + self.constants, self.errors(scenarios)
-        signs, doubts = np.sign(values), ~(np.abs(values) > errors + _UNDERFLOW)
+        """Return the exact sign of each value, as -1, 0 or 1."""
+        values = scenarios @ self.rates.T + self.constants
+        errors = self.errors(scenarios)
+        signs = np.sign(values)
+        doubts = ~(np.abs(values) > errors + UNDERFLOW)
         if doubts.any():
-            for index, line, value in self._doubtful(scenarios, doubts & ~self._are_exact(scenarios, errors)):
-                signs[index, line] = int(value > ZERO) - int(value < ZERO)
+            for index, row, value in self._exact_values(scenarios, doubts & ~self._are_exact(scenarios, errors)):
+                signs[index, row] = int(value > ZERO) - int(value < ZERO)
         return signs
