@@ -1,4 +1,4 @@
-"""A column's bound as a row, so that everything that can be asked of a right-hand side can be asked of a bound."""
+"""The names of a column's bounds, ``lower(x1)`` and ``upper(x1)``, which stand wherever a row's name can."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -23,16 +23,18 @@ class BoundName(str):
 
 
 def bound_name(model: Model, side: ColumnBound) -> BoundName:
+    """Return the name of a bound."""
     return BoundName(f"{SIDES[side[1]]}({model.column_names[side[0]]})")
 
 
 def limit_of(model: Model, side: ColumnBound) -> Fraction | None:
+    """Return the value of a bound, or None if it is infinite."""
     column = model.columns[side[0]]
     return column.upper if side[1] else column.lower
 
 
 def nameable_bounds(model: Model) -> dict[str, ColumnBound]:
-    """Every bound by its name, infinite ones too. A row of that name wins, and so does the row of a fixed column."""
+    """Return every bound by its name, infinite ones too, but not those for which a row stands or has the name."""
     taken = {
         *model.row_names,
         *(name.twin for name in model.row_names if isinstance(name, BoundName) and name.is_fixed),

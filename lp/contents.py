@@ -1,9 +1,11 @@
-"""What a linear program consists of, in standard-library fractions. Readers give these, and writers take them."""
+"""What a linear program consists of, in the standard library's types. Readers give these, and writers take them."""
 
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
+
+from minimaxlp.lp.parameters import Declarations
 
 ZERO = Fraction(0)
 
@@ -21,8 +23,14 @@ class Row(NamedTuple):
         return self.lower is not None and self.upper is not None and self.lower != self.upper
 
     def moved_to(self, rhs: Fraction) -> "Row":
-        lower, upper = (None if side is None else side + rhs - self.rhs for side in (self.lower, self.upper))
-        return Row(self.name, rhs, lower, upper)
+        """Return the row with another right-hand side. Its limits keep their distance from it."""
+
+        def moved(limit: Fraction | None) -> Fraction | None:
+            if limit is None:
+                return None
+            return rhs if limit is self.rhs else limit - self.rhs + rhs
+
+        return Row(self.name, rhs, moved(self.lower), moved(self.upper))
 
 
 class Column(NamedTuple):
@@ -38,6 +46,8 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Contents:
+    """The rows, the columns and the objective. An entry is a fraction, or an ``Expression`` in the parameters."""
+
     rows: tuple[Row, ...]
     columns: tuple[Column, ...]
     maximize: bool = False
@@ -46,6 +56,8 @@ class Contents:
     # The names of the rows whose right-hand side a reader added up from several numbers, as in ``x == 50 + y - 30``.
     # It decides warnings, and never an answer.
     summed_rows: frozenset[str] = field(default=frozenset(), compare=False, kw_only=True)
+    # This is set if entries may be expressions in parameters, and is None if all are numbers.
+    declarations: Declarations | None = field(default=None, kw_only=True)
 
     @cached_property
     def row_names(self) -> tuple[str, ...]:

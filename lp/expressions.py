@@ -1,28 +1,295 @@
-"""The sympy expressions that stand in place of some of a model's numbers."""
+"""An entry of a model that is no number, but an expression in named parameters, such as ``1.5*load + 10``.
 
+An ``Expression`` is added to and multiplied with fractions as a fraction is, so code that only adds and multiplies
+entries works on both kinds. Whatever comes out constant is a plain ``Fraction`` again.
+
+It is kept as a constant plus multiples of factors. A factor is a parameter's name, or an operation that is not linear.
+So an affine expression has exactly one form, and no product is multiplied out before a caller asks for that.
+
+It is not sympy's type, because a model may have thousands of these, and loading sympy takes longer than most solves.
+``sympy_entries`` converts between the two.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from fractions import Fraction
+from functools import reduce
+from operator import mul
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
+
+from minimaxlp.base.errors import InputError
+from minimaxlp.lp.rationals import literal_text
+
+if TYPE_CHECKING:
+    import sympy
+
+MAX_BITS = 14_000  # A power is refused if its value would be longer than about 4,000 digits.
+
+# A ``Fraction`` or an ``Expression``. The fields of a model are annotated as fractions, which nearly all of their
+# readers need, and ``Any`` lets an expression stand in them.
+Entry: TypeAlias = Any
+Monomial = tuple[str, ...]  # A product of parameters, as their sorted names. The empty one is 1.
+
+V = TypeVar("V")
+
+_ZERO, _ONE = Fraction(0), Fraction(1)
+
+
+class Operation(NamedTuple):
+    """A function of entries: ``"*"``, ``"**"``, the name of one of sympy's functions, or one of its classes."""
+
+    function: str | type
+    operands: tuple[Entry, ...]
+
+
+class Expression:
+    """The sum of a ``constant`` and of each factor in ``terms`` times its coefficient. It is never changed."""
+
+    __slots__ = ("constant", "terms")
+
+    def __init__(self, terms: Mapping[str | Operation, Fraction], constant: Fraction = _ZERO) -> None:
+        self.terms = terms
+        self.constant = constant
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Expression) and self.constant == other.constant and self.terms == other.terms
+
+    def __hash__(self) -> int:
+        return hash((self.constant, frozenset(self.terms.items())))
+
+    def __add__(self, other: Entry) -> Entry:
+        return total((self, other))
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Entry:
+        return self * -1
+
+    def __sub__(self, other: Entry) -> Entry:
+        return self + -other
+
+    def __rsub__(self, other: Entry) -> Entry:
+        return -self + other
+
+    def __mul__(self, other: Entry) -> Entry:
+        if isinstance(other, Expression):
+            return applied("*", self, other)
+        if not other:
+            return _ZERO
+        if other == 1:
+            return self
+        return Expression({factor: rate * other for factor, rate in self.terms.items()}, self.constant * other)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Entry) -> Entry:
+        return self * applied("**", other, -_ONE)
+
+    def __rtruediv__(self, other: Entry) -> Entry:
+        return applied("**", self, -_ONE) * other
+
+    def __repr__(self) -> str:
+        return text_of(self)
+
+
+def parameter(name: str) -> Entry:
+    """Return the expression that is just this parameter."""
+    return Expression({name: _ONE})
+
+
+def total(entries: Iterable[Entry]) -> Entry:
+    """Return the sum of the entries, in time proportional to their terms. ``sum`` would copy each partial sum."""
+    constant = _ZERO
+    terms: dict[str | Operation, Fraction] = {}
+    for entry in entries:
+        if not isinstance(entry, Expression):
+            constant += entry
+            continue
+        constant += entry.constant
+        for factor, rate in entry.terms.items():
+            terms[factor] = terms[factor] + rate if factor in terms else rate
+    terms = {factor: rate for factor, rate in terms.items() if rate}
+    return Expression(terms, constant) if terms else constant
+
+
+def _whole_power(base: Fraction, exponent: int) -> Fraction:
+    """Return the power, unless it is undefined or too long to be of use."""
+    if not base and exponent < 0:
+        raise InputError("it divides by zero")
+    if (max(abs(base.numerator), base.denominator).bit_length() - 1) * abs(exponent) > MAX_BITS:
+        raise InputError("it is too large: the limit is numbers of about 4,000 digits")
+    return base**exponent
+
+
+_ON_FRACTIONS: dict[str | type, Callable[..., Fraction]] = {
+    "Abs": abs,
+    "Max": lambda *values: max(values),
+    "Min": lambda *values: min(values),
+}
+
+
+def applied(function: str | type, *operands: Entry) -> Entry:
+    """Return the function of the operands. It is worked out at once where that takes only rational arithmetic."""
+    expressions = tuple(operand for operand in operands if isinstance(operand, Expression))
+    if function == "*":
+        number = reduce(mul, (operand for operand in operands if not isinstance(operand, Expression)), _ONE)
+        if len(expressions) > 1:
+            return Expression({Operation("*", expressions): _ONE}) * number
+        return expressions[0] * number if expressions else number
+    operands = tuple(operand if isinstance(operand, Expression) else Fraction(operand) for operand in operands)
+    if function == "**" and operands[1] == 1:
+        return operands[0]
+    if not expressions and function == "**" and operands[1].denominator == 1:
+        return _whole_power(operands[0], operands[1].numerator)
+    if not expressions and function in _ON_FRACTIONS:
+        return _ON_FRACTIONS[function](*operands)
+    return Expression({Operation(function, operands): _ONE})
+
+
+def names_in(entry: Entry) -> list[str]:
+    """Return the parameters of an entry, each once and in the order in which they appear."""
+    if not isinstance(entry, Expression):
+        return []
+    names: list[str] = []
+    for factor in entry.terms:
+        if isinstance(factor, str):
+            names.append(factor)
+        else:
+            names += [name for operand in factor.operands for name in names_in(operand)]
+    return list(dict.fromkeys(names))
+
+
+def evaluated(
+    entry: Entry,
+    value_of: Callable[[str], V],
+    number: Callable[[Fraction], V],
+    apply: Callable[..., V],
+    add: Callable[[list[V]], V],
+) -> V:
+    """Return the entry's value in another arithmetic, such as sympy's or that of arrays of floats.
+
+    ``value_of`` gives a parameter there and ``number`` a fraction. ``apply`` takes a function and its operands, as
+    ``applied`` does, and ``add`` takes the terms of a sum.
+    """
+    if not isinstance(entry, Expression):
+        return number(entry)
+    terms = [number(entry.constant)] if entry.constant else []
+    for factor, rate in entry.terms.items():
+        if isinstance(factor, str):
+            value = value_of(factor)
+        else:
+            value = apply(factor.function, *(evaluated(part, value_of, number, apply, add) for part in factor.operands))
+        terms.append(value if rate == 1 else apply("*", number(rate), value))
+    return terms[0] if len(terms) == 1 else add(terms)
+
+
+def substituted(entry: Entry, values: Mapping[str, Entry]) -> Entry:
+    """Return the entry with these numbers or expressions for parameters. Any other parameter stays."""
+    return evaluated(entry, lambda name: values[name] if name in values else parameter(name), _same, applied, total)
+
+
+def _same(number: Fraction) -> Fraction:
+    return number
+
+
+def expanded(entry: Entry, most_degree: int) -> dict[Monomial, Fraction] | None:
+    """Return the entry multiplied out, or None unless it is written as a polynomial of at most that degree."""
+    if not isinstance(entry, Expression):
+        return {(): entry} if entry else {}
+    polynomial: dict[Monomial, Fraction] = {(): entry.constant}
+    for factor, rate in entry.terms.items():
+        part = {(factor,): _ONE} if isinstance(factor, str) else _expanded_product(factor, most_degree)
+        if part is None:
+            return None
+        for monomial, coefficient in part.items():
+            polynomial[monomial] = polynomial.get(monomial, _ZERO) + rate * coefficient
+    return {monomial: coefficient for monomial, coefficient in polynomial.items() if coefficient}
+
+
+def _expanded_product(operation: Operation, most_degree: int) -> dict[Monomial, Fraction] | None:
+    """Return a product or a small whole power multiplied out, or None for any other operation."""
+    if operation.function == "*":
+        factors = operation.operands
+    elif operation.function == "**" and operation.operands[1] in range(most_degree + 1):
+        factors = operation.operands[:1] * int(operation.operands[1])
+    else:
+        return None
+    product: dict[Monomial, Fraction] = {(): _ONE}
+    for factor in factors:
+        polynomial = expanded(factor, most_degree)
+        if polynomial is None:
+            return None
+        earlier, product = product, {}
+        for left, first in earlier.items():
+            for right, second in polynomial.items():
+                monomial = tuple(sorted(left + right))
+                if len(monomial) > most_degree:
+                    return None
+                product[monomial] = product.get(monomial, _ZERO) + first * second
+    return product
+
+
+def _operand_text(entry: Entry) -> str:
+    """Return the entry's text, in brackets unless it is a name or a plain number."""
+    text = text_of(entry)
+    is_name = isinstance(entry, Expression) and text in entry.terms
+    return text if is_name or text.replace(".", "", 1).isdigit() else f"({text})"
+
+
+def _factor_text(factor: str | Operation) -> str:
+    """Return the text of a factor, which binds at least as tightly as a product does."""
+    if isinstance(factor, str):
+        return factor
+    function, operands = factor
+    if function in ("*", "**"):
+        return str(function).join(map(_operand_text, operands))
+    name = function if isinstance(function, str) else function.__name__
+    return f"{name}({', '.join(map(text_of, operands))})"
+
+
+def text_of(entry: Entry) -> str:
+    """Return the entry as it could be typed, such as ``1.5*load + 10``. Its numbers are exact."""
+    if not isinstance(entry, Expression):
+        return literal_text(entry)
+    terms = [(rate, _factor_text(factor)) for factor, rate in entry.terms.items()]
+    if entry.constant:
+        terms.append((entry.constant, ""))
+    text = ""
+    for rate, factor in terms:
+        if text:
+            text += " - " if rate < 0 else " + "
+        elif rate < 0:
+            text = "-"
+        if not factor:
+            text += literal_text(abs(rate))
+        else:
+            text += factor if abs(rate) == 1 else f"{literal_text(abs(rate))}*{factor}"
+    return text
+
+
+def is_symbolic(value: object) -> bool:
+    """Whether it is an expression of sympy's that holds a symbol. That is told without loading sympy."""
+    return bool(getattr(value, "free_symbols", None))
 
 
 @dataclass(frozen=True)
 class Expressions:
-    """By row, by column, and by both."""
+    """A view of a model's expressions in sympy's form: by row, by column and by both, and the constant if it is one."""
 
-    rhs: dict[int, Any] = field(default_factory=dict)
-    costs: dict[int, Any] = field(default_factory=dict)
-    matrix: dict[tuple[int, int], Any] = field(default_factory=dict)
+    rhs: dict[int, "sympy.Expr"] = field(default_factory=dict)
+    costs: dict[int, "sympy.Expr"] = field(default_factory=dict)
+    matrix: dict[tuple[int, int], "sympy.Expr"] = field(default_factory=dict)
+    constant: list["sympy.Expr"] = field(default_factory=list)
 
     def __bool__(self) -> bool:
-        return bool(self.rhs or self.costs or self.matrix)
+        return bool(self.values)
 
     @property
-    def values(self) -> list[Any]:
-        return [*self.rhs.values(), *self.costs.values(), *self.matrix.values()]
+    def values(self) -> list["sympy.Expr"]:
+        """All of the expressions."""
+        return [*self.rhs.values(), *self.costs.values(), *self.matrix.values(), *self.constant]
 
     @property
-    def symbols(self) -> list[Any]:
+    def symbols(self) -> list["sympy.Symbol"]:
+        """Their symbols, in order of their names."""
         return sorted({name for expression in self.values for name in expression.free_symbols}, key=str)
-
-
-def is_symbolic(value: Any) -> bool:
-    return bool(getattr(value, "free_symbols", None))

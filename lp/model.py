@@ -1,26 +1,39 @@
-"""The linear program as the user wrote it, in standard-library fractions."""
+"""The linear program as the user wrote it, in the standard library's types.
 
-from collections.abc import Mapping, Sequence
+An entry is a fraction, or an expression in parameters. Where every parameter has a value, users and algorithms get
+the model of those numbers, and ``general_of`` leads from it to the one in expressions.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NoReturn
+from types import MappingProxyType
+from typing import Any, NoReturn, TypeVar
 
-from minimaxlp.base.errors import InputError, some_quoted, unknown_name
+from minimaxlp.base.errors import InputError, option, some_quoted, unknown_name
 from minimaxlp.base.files import FilePath
 from minimaxlp.base.notebooks import latex_printers
 from minimaxlp.lp.contents import ZERO as ZERO
 from minimaxlp.lp.contents import Column as Column
 from minimaxlp.lp.contents import Contents
 from minimaxlp.lp.contents import Row as Row
-from minimaxlp.lp.expressions import Expressions, is_symbolic
+from minimaxlp.lp.entries import entries_at, expression_entries, expressions_of, with_entries
+from minimaxlp.lp.expressions import Entry, Expressions, is_symbolic, names_in
 from minimaxlp.lp.foreign import Bounds, HighsObject, MatrixLike, Number, PulpProblem, PyomoBlock, VectorLike
+from minimaxlp.lp.parameters import Declarations, Place, sign_conditions
 from minimaxlp.lp.rationals import to_fraction
+
+M = TypeVar("M", bound="Model")
 
 
 @dataclass(frozen=True, repr=False)
 class Model(Contents):
     """``min`` or ``max`` of ``c·x + constant`` over rows and bounds. Make one with ``read`` or a ``from_`` method."""
+
+    # The model in parameters of which this one holds the values. ``dataclasses.replace`` does not copy this field, so
+    # a model whose numbers were changed can never claim to follow from the parameters.
+    _general: "SymbolicModel | None" = field(default=None, init=False, compare=False)
 
     def __repr__(self) -> str:
         sense = "maximize" if self.maximize else "minimize"
@@ -34,6 +47,32 @@ class Model(Contents):
         """The factor between this model's objective and that of the equivalent minimisation."""
         return -1 if self.maximize else 1
 
+    @property
+    def parameters(self) -> Mapping[str, Fraction | None]:
+        """Each parameter's name with its value, or with None if it has none."""
+        general = general_of(self)
+        return MappingProxyType(dict(declarations_of(general).values) if general else {})
+
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **by_name: Any) -> "Model":
+        """Return the model with these values for parameters, which are given by name or as sympy's symbols.
+
+        A value may be a sympy expression too, which then takes the parameter's place.
+        """
+        given = {str(name): value for name, value in (values or {}).items()} | by_name
+        known = self.parameters
+        for name in given.keys() - known.keys():
+            raise unknown_name("symbol" if isinstance(self, SymbolicModel) else "parameter", name, known)
+        general = general_of(self)
+        if general is None:
+            return self
+        expressions = {name: value for name, value in given.items() if is_symbolic(value)}
+        numbers = {name: to_fraction(value) for name, value in given.items() if name not in expressions}
+        if expressions:
+            return model_of(_with_expressions(general, expressions, numbers))
+        declared = declarations_of(general)
+        general = replace(general, declarations=replace(declared, values={**declared.values, **numbers}))
+        return model_of(general) if general_of(self) is self else _at_values(general, self, numbers.keys())
+
     @cached_property
     def _positions(self) -> dict[str, dict[str, int]]:
         names = {"row": self.row_names, "column": self.column_names}
@@ -45,19 +84,27 @@ class Model(Contents):
         return self._positions[kind][name]
 
     def row_index(self, name: str) -> int:
+        """Return the position of a row. An unknown name is an error that suggests the nearest."""
         return self._index("row", name)
 
     def column_index(self, name: str) -> int:
+        """Return the position of a column. An unknown name is an error that suggests the nearest."""
         return self._index("column", name)
 
     def with_rhs(self, rhs: Sequence[Fraction]) -> "Model":
         """The same model with these right-hand sides, in row order."""
-        rows = (row if row.rhs == value else row.moved_to(value) for row, value in zip(self.rows, rhs, strict=True))
-        return replace(self, rows=tuple(rows))
+        changed = enumerate(zip(self.rows, rhs, strict=True))
+        return self._with({Place(row=i): value for i, (row, value) in changed if row.rhs != value})
 
     def with_costs(self, costs: Sequence[Fraction]) -> "Model":
         """The same model with these costs, in column order."""
-        return replace(self, columns=tuple(c._replace(cost=cost) for c, cost in zip(self.columns, costs, strict=True)))
+        changed = enumerate(zip(self.columns, costs, strict=True))
+        return self._with({Place(column=j): cost for j, (column, cost) in changed if column.cost != cost})
+
+    def _with(self, entries: Mapping[Place, Entry]) -> "Model":
+        """Return the model with these entries. The parameters stay in all their other places."""
+        model = with_entries(self, entries)
+        return model if self._general is None else linked(model, with_entries(self._general, entries))
 
     def write(self, path: FilePath, *, portable: bool = False) -> None:
         """Write CPLEX LP or MPS, as the name's ending says; ``.gz``, ``.bz2`` or ``.xz`` after it compresses.
@@ -95,12 +142,17 @@ class Model(Contents):
 
         blocks = {"ub": (A_ub, b_ub), "eq": (A_eq, b_eq)}
         contents, expressions = from_arrays(c, blocks, bounds, maximize, constant, row_names, column_names)
-        model = model_of(contents)
-        return (
-            SymbolicModel(model.rows, model.columns, model.maximize, model.constant, model.name, expressions)
-            if expressions
-            else model
-        )
+        if expressions:
+            from minimaxlp.lp.sympy_entries import from_sympy, symbols_by_name
+
+            symbols = symbols_by_name(expressions.values)
+            places = {Place(row=i): e for i, e in expressions.rhs.items()}
+            places |= {Place(column=j): e for j, e in expressions.costs.items()}
+            places |= {Place(*key): e for key, e in expressions.matrix.items()}
+            contents = with_entries(contents, {place: from_sympy(e) for place, e in places.items()})
+            declared = Declarations(dict.fromkeys(symbols), sign_conditions(symbols), symbols=symbols)
+            contents = replace(contents, declarations=declared)
+        return model_of(contents)
 
     @staticmethod
     def from_pulp(problem: PulpProblem, *, relax: bool = False) -> "Model":
@@ -126,53 +178,117 @@ class Model(Contents):
 
 @dataclass(frozen=True, repr=False)
 class SymbolicModel(Model):
-    """Its rows and columns hold 0 wherever one of the ``expressions`` stands."""
-
-    expressions: Expressions = field(default_factory=Expressions)
+    """A model whose entries are expressions in its parameters. Users get one while some parameter has no value."""
 
     @property
     def numbers(self) -> Model:
-        return model_of(self)
+        """The model with 0 wherever an expression stands."""
+        return numbers_of(with_values_in(self))
+
+    @property
+    def expressions(self) -> Expressions:
+        """The right-hand sides, costs and coefficients that are expressions, in sympy's form."""
+        return expressions_of(with_values_in(self), declarations_of(self).symbols)
 
     def _repr_latex_(self) -> str:
         return latex_printers["SymbolicModel"](self)
 
     def refuse(self) -> NoReturn:
-        names = some_quoted([str(name) for name in self.expressions.symbols])
+        """Raise the error of a command that needs numbers."""
+        declared = declarations_of(self)
+        first = declared.unknown[0]
+        if first not in declared.sources:
+            names = some_quoted(declared.unknown)
+            raise InputError(
+                f"the model has the symbols {names}, which only formulas takes; give them values with its subs"
+            )
         raise InputError(
-            f"the model has the symbols {names}, which only formulas takes; give them values with its subs"
+            f"{declared.sources[first]}: the parameter {some_quoted(declared.unknown)} has no value, and only formulas "
+            f"does without one; write {first} = VALUE there, or give {option('set', f'{first}=VALUE')}"
         )
 
     def write(self, path: FilePath, *, portable: bool = False) -> None:
         self.refuse()
 
-    def subs(self, values: Mapping[Any, Any] | None = None, /, **by_name: Any) -> Model:
-        """With these values for the symbols, which are given as such or by name. Any that are left stay symbols."""
-        known = {str(name): name for name in self.expressions.symbols}
-        given = {str(name): value for name, value in (values or {}).items()} | by_name
-        for name in given.keys() - known.keys():
-            raise unknown_name("symbol", name, known)
-        point = {known[name]: value if is_symbolic(value) else to_fraction(value) for name, value in given.items()}
-        left = Expressions()
 
-        def numbers_of(expressions: Mapping[Any, Any], still: dict[Any, Any]) -> dict[Any, Fraction]:
-            found = {key: expression.subs(point, simultaneous=True) for key, expression in expressions.items()}
-            still |= {key: value for key, value in found.items() if is_symbolic(value)}
-            return {key: to_fraction(value) for key, value in found.items() if key not in still}
+def _as(kind: type[M], contents: Contents, declarations: Declarations | None) -> M:
+    """Return the same contents as a model of this class."""
+    parts = contents.rows, contents.columns, contents.maximize, contents.constant, contents.name
+    return kind(*parts, summed_rows=contents.summed_rows, declarations=declarations)
 
-        rhs, costs, matrix = map(numbers_of, vars(self.expressions).values(), vars(left).values())
-        columns = []
-        for j, column in enumerate(self.columns):
-            entries = dict(zip(column.rows, column.values)) | {
-                i: value for (i, k), value in matrix.items() if k == j and value
-            }
-            rows, coefficients = zip(*sorted(entries.items())) if entries else ((), ())
-            columns.append(column._replace(cost=costs.get(j, column.cost), rows=rows, values=coefficients))
-        moved = self.with_rhs([rhs.get(i, row.rhs) for i, row in enumerate(self.rows)])
-        model = replace(self, rows=moved.rows, columns=tuple(columns), expressions=left)
-        return model if left else model_of(model)
+
+def declarations_of(model: Contents) -> Declarations:
+    """Return what the model declares, which is nothing if its entries are all numbers."""
+    return model.declarations or Declarations({})
+
+
+def general_of(model: Model) -> SymbolicModel | None:
+    """Return the model with its entries in the parameters, or None if it has no parameters."""
+    return model if isinstance(model, SymbolicModel) else vars(model).get("_general")
+
+
+def linked(numbers: Contents, general: Contents) -> Model:
+    """Return a model of these numbers that knows them to be the values of the ``general`` one's expressions."""
+    model = _as(Model, numbers, None)
+    vars(model)["_general"] = _as(SymbolicModel, general, general.declarations)
+    return model
+
+
+def with_sense(model: Model, maximize: bool) -> Model:
+    """Return the model as a maximisation or a minimisation, with its parameters."""
+    turned, general = replace(model, maximize=maximize), general_of(model)
+    return turned if general is None or general is model else linked(turned, replace(general, maximize=maximize))
+
+
+def numbers_of(model: Contents) -> Model:
+    """Return the model with 0 wherever an expression stands."""
+    return _as(Model, with_entries(model, {place: ZERO for place, _ in expression_entries(model)}), None)
+
+
+def with_values_in(general: M, kept: Collection[str] = ()) -> M:
+    """Return the model with the parameters' values put in, but for those that have none or are to be ``kept``."""
+    values = {name: value for name, value in declarations_of(general).known.items() if name not in kept}
+    return with_entries(general, entries_at(general, values)) if values else general
+
+
+def _checked_values(declared: Declarations) -> dict[str, Fraction]:
+    """Return the values that the parameters have, once they are seen to break no condition."""
+    values = declared.known
+    for condition in declared.conditions:
+        condition.check(values)
+    return values
+
+
+def _at_values(general: Contents, earlier: Model, changed: Collection[str]) -> Model:
+    """Return the ``earlier`` numbers, with those worked out again in which a ``changed`` parameter stands.
+
+    The others stay as they are, because a modelling library may have computed them in floating point.
+    """
+    values = _checked_values(declarations_of(general))
+    touched = ((place, e) for place, e in expression_entries(general) if any(n in changed for n in names_in(e)))
+    return linked(with_entries(earlier, entries_at(general, values, touched)), general)
+
+
+def _with_expressions(general: Contents, expressions: Mapping[str, Any], numbers: Mapping[str, Fraction]) -> Contents:
+    """Return the model in which sympy expressions and numbers have taken the places of some parameters."""
+    from minimaxlp.lp.sympy_entries import from_sympy, symbols_by_name
+
+    declared = declarations_of(general)
+    entries = {**numbers, **{name: from_sympy(expression) for name, expression in expressions.items()}}
+    kept = [symbol for name, symbol in declared.symbols.items() if name not in entries]
+    symbols = symbols_by_name([*kept, *expressions.values()])
+    values = dict.fromkeys(symbols) | {name: value for name, value in declared.values.items() if name not in entries}
+    conditions = [condition.at(entries) for condition in declared.conditions] + list(sign_conditions(symbols))
+    declared = Declarations(values, tuple(dict.fromkeys(conditions)), declared.sources, symbols)
+    return replace(with_entries(general, entries_at(general, entries)), declarations=declared)
 
 
 def model_of(contents: Contents) -> Model:
-    parts = contents.rows, contents.columns, contents.maximize, contents.constant, contents.name
-    return Model(*parts, summed_rows=contents.summed_rows)
+    """Return what a reader found as a model. It is one of numbers if every parameter has a value."""
+    declared = contents.declarations
+    if declared is None or not declared.values:
+        return _as(Model, contents, None)
+    values = _checked_values(declared)
+    if declared.unknown:
+        return _as(SymbolicModel, contents, declared)
+    return linked(with_entries(contents, entries_at(contents, values)), contents)

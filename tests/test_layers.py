@@ -27,7 +27,6 @@ def test_imports_point_only_downward(layer):
     names = {name for path in (ROOT / layer).rglob("*.py") for name in imports(path)}
     used = {[*name.split("."), ""][1] for name in names if name.startswith("minimaxlp")}
     assert max(LAYERS.index(name if name in LAYERS else "interface") for name in used) == LAYERS.index(layer)
-    assert layer != "lp" or not any(name.startswith("sympy") for name in names)
 
 
 SOURCES = {

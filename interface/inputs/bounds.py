@@ -6,8 +6,9 @@ from typing import Any
 from minimaxlp.base.errors import InputError, quoted
 from minimaxlp.inputs.amounts import mentioned_names
 from minimaxlp.inputs.names import Finder, is_about_bounds
-from minimaxlp.lp.bounds import SIDES, limit_of, nameable_bounds, with_bounds_as_rows
+from minimaxlp.lp.bounds import SIDES, limit_of, nameable_bounds
 from minimaxlp.lp.model import Model
+from minimaxlp.lp.reductions.bounds import bounds_as_rows
 
 
 def with_named_bounds(
@@ -32,7 +33,7 @@ def with_named_bounds(
                 f"column {quoted(model.column_names[column])} has no {SIDES[is_upper]} bound that could move; "
                 "give it one in the model"
             )
-    return with_bounds_as_rows(model, chosen)
+    return bounds_as_rows(model, chosen).model
 
 
 def with_bounds_of(model: Model, given: Any, gives_values: bool = False) -> Model:

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -13,7 +12,7 @@ from minimaxlp.inputs.amounts import number
 from minimaxlp.inputs.types import Source
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.formats.reading import read_model
-from minimaxlp.lp.model import Model, SymbolicModel
+from minimaxlp.lp.model import Model, SymbolicModel, with_sense
 
 
 def _converted(source: Any, relax: bool) -> Model:
@@ -38,7 +37,7 @@ def model_from(
     model = source if isinstance(source, Model) else _converted(source, relax)
     if isinstance(model, SymbolicModel) and not takes_symbols:
         model.refuse()
-    return replace(model, maximize=maximize) if maximize or minimize else model
+    return with_sense(model, maximize) if maximize or minimize else model
 
 
 def seconds(time_limit: Number | None) -> float | None:

@@ -15,16 +15,16 @@ from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.penalties import Choice, Request, read_choice
 from minimaxlp.inputs.types import Amounts, Conditions, Expression, FormulasLike, Intervals, Uncertainty
 from minimaxlp.inputs.uncertainty import read_box
+from minimaxlp.lp.affine import AffineForm, combined, value_at
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.model import ZERO, Model
-from minimaxlp.lp.parametrised import Affine, Parametrised, combined
 from minimaxlp.lp.rationals import Extended
-from minimaxlp.lp.regions.pieces import domain_of
-from minimaxlp.lp.regions.polytopes import inner, is_finite
+from minimaxlp.lp.regions.affine_model import AffineModel
+from minimaxlp.lp.regions.polytopes import is_finite
 from minimaxlp.lp.robust import COST_BUDGET, counterpart
 from minimaxlp.lp.uncertain import Box, Kind
 from minimaxlp.symbolic.logic.parser import rebuilt, symbol, to_condition, to_expression
-from minimaxlp.symbolic.plans.chains import affine_in
+from minimaxlp.symbolic.plans.breakpoints import affine_in
 
 MAX_PARAMETERS = 10
 
@@ -39,9 +39,9 @@ class MapProblem(NamedTuple):
     """``own`` is the user's model. With a ``choice``, each row of ``penalised`` has its radius and its parameters."""
 
     own: Model
-    data: Parametrised
+    data: AffineModel
     choice: Choice | None
-    penalised: Mapping[int, tuple[Affine, ...]]
+    penalised: Mapping[int, tuple[AffineForm, ...]]
     box: Box | None  # Set if the parameters are just the box's own coefficients.
     protected: Box | None = None  # With a budget: the box whose robust counterpart is mapped.
 
@@ -82,10 +82,10 @@ class _Reader:
             if any(is_finite(end) and not -_LARGEST < end < _LARGEST for end in ends)
         ]:
             raise InputError(f"the ends of the parameter {quoted(huge[0])} must be below 1e30 in size, or inf")
-        self.plain, self._symbols = Parametrised(model, parameters, {}, {}), list(map(symbol, parameters))
-        self._read: dict[str, Affine] = {}
+        self.plain, self._symbols = AffineModel(model, parameters), list(map(symbol, parameters))
+        self._read: dict[str, AffineForm] = {}
 
-    def _as_written(self, node: Any) -> Affine | None:
+    def _as_written(self, node: Any) -> AffineForm | None:
         """A sum of multiples of parameters, which needs no algebra. None for anything else."""
         if node.is_Rational or node.is_Symbol:
             return self.own(node.name) if node.is_Symbol else self.plain.fixed(Fraction(node.p, node.q))
@@ -97,7 +97,7 @@ class _Reader:
         *constants, last = sorted(forms, key=lambda form: any(form[1:]))
         return None if any(constants[-1][1:]) else combined((math.prod(form[0] for form in constants), last))
 
-    def form(self, what: str, given: Any) -> Affine:
+    def form(self, what: str, given: Any) -> AffineForm:
         if not (isinstance(given, str) or getattr(given, "free_symbols", None)):
             return self.plain.fixed(number(what, given, signed=True))
         if str(given) not in self._read:
@@ -129,13 +129,15 @@ class _Reader:
             signs = {"<": (-1,), ">": (1,), "=": (1, -1)}[condition.rel_op[0]]
             forms += [combined((sign, left), (-sign, right)) for sign in signs]
         self.plain = replace(self.plain, conditions=tuple(form for form in forms if any(form)))
-        if not domain_of(self.plain).vertices:
+        if not self.plain.domain.vertices:
             raise InputError(f"no point of the box meets {option('where')}")
 
-    def is_ever_negative(self, form: Affine) -> bool:
-        return self.plain.least(form) < 0 and any(inner(form, point) < 0 for point in domain_of(self.plain).generators)
+    def is_ever_negative(self, form: AffineForm) -> bool:
+        return self.plain.least(form) < 0 and any(value_at(form, point) < 0 for point in self.plain.domain.generators)
 
-    def forms(self, what: str, given: Any, finder: Finder, bases: list[Fraction] | None = None) -> dict[int, Affine]:
+    def forms(
+        self, what: str, given: Any, finder: Finder, bases: list[Fraction] | None = None
+    ) -> dict[int, AffineForm]:
         """A radius, which has ``bases``, is for the model's own rows unless it names a bound."""
         forms = {}
         for index, value in ({} if given is None else written_values(what, given, finder, bases is None)).items():
@@ -146,7 +148,7 @@ class _Reader:
                 forms[index] = self.form(whose, value)
         return forms
 
-    def amounts(self, what: str, given: Any, bases: list[Fraction] | None = None) -> dict[int, Affine]:
+    def amounts(self, what: str, given: Any, bases: list[Fraction] | None = None) -> dict[int, AffineForm]:
         """By row, and never negative."""
         forms = self.forms(what, given, Finder("row", names := self.plain.model.row_names), bases)
         for index, form in forms.items():
@@ -156,10 +158,10 @@ class _Reader:
                 )
         return forms
 
-    def own(self, name: str) -> Affine:
+    def own(self, name: str) -> AffineForm:
         return (ZERO, *(Fraction(other == name) for other in self.plain.parameters))
 
-    def penalised(self, choice: Choice, radius: Amounts, box: Box | None) -> dict[int, tuple[Affine, ...]]:
+    def penalised(self, choice: Choice, radius: Amounts, box: Box | None) -> dict[int, tuple[AffineForm, ...]]:
         rows, fixed = self.plain.model.rows, self.plain.fixed
         radii = self.amounts("the radius", radius, [row.rhs for row in rows])
         radii = radii or {i: fixed(r) for i, r in enumerate(box.radii if box else ())}
@@ -216,7 +218,7 @@ def _box(own: Model, given: MapRequest, choice: Choice | None) -> Box | None:
     return read_box(own, uses, given.uncertainty, radius=radius, cost_radius=given.cost_radius, parameters=extra)
 
 
-def _within_budget(data: Parametrised, box: Box, reader: _Reader, budget: Any) -> Parametrised:
+def _within_budget(data: AffineModel, box: Box, reader: _Reader, budget: Any) -> AffineModel:
     """The budget is the cost of one column of the counterpart, so it can be any affine function."""
     form = reader.form("the budget", budget)
     if reader.is_ever_negative(form):

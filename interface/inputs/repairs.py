@@ -8,8 +8,9 @@ from minimaxlp.inputs.amounts import mentioned_names, numbers_of, written_values
 from minimaxlp.inputs.bounds import with_named_bounds
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.types import Amounts
-from minimaxlp.lp.bounds import bound_name, with_bounds_as_rows
+from minimaxlp.lp.bounds import bound_name
 from minimaxlp.lp.model import Model
+from minimaxlp.lp.reductions.bounds import bounds_as_rows
 
 
 class Widenable(NamedTuple):
@@ -33,7 +34,7 @@ def read_widenable(model: Model, weights: Amounts) -> Widenable:
         if (c.lower, c.upper)[is_upper]
     ]
     taken = set(lifted.row_names)
-    lifted = with_bounds_as_rows(lifted, (side for side in sides if bound_name(lifted, side) not in taken))
+    lifted = bounds_as_rows(lifted, (side for side in sides if bound_name(lifted, side) not in taken)).model
     finder = Finder("row", lifted.row_names)
     written = {} if weights is None else written_values("the weight", weights, finder, covers_bounds=True)
     held = {index for index, value in written.items() if _is_infinite(value)}

@@ -1,7 +1,8 @@
-"""Problem 3 for any model: try ever costlier candidates until one meets the bound.
+"""The minimax plan of any model (the paper's Problem 3): try ever costlier methods until a plan meets the bound.
 
-By weak duality, prices under which some x is optimal bound every plan: ``cost - prices·d`` is the same for all
-of their plans, and ``prices·d + penalty(d)`` can be minimised over the box alone.
+**Why the bound is right.** Let x be optimal at the shifts d₀, with the prices s. By weak duality the cost at any other
+shifts d is at least ``c·x + s·(d - d₀)``. So no plan beats ``c·x - s·d₀`` plus the least of ``s·d + penalty(d)``, and
+that least value is over the box alone.
 """
 
 from collections.abc import Iterator, Sequence
@@ -20,19 +21,32 @@ from minimaxlp.symbolic.plans.surrogate import Candidate, free_shifts
 
 
 class Penalty(Protocol):
-    radii: Vector
-    is_exact: bool  # Whether the optimum is a fraction, so that the bound can meet it.
+    """What the search needs of a penalty. Shifts are from the centre, and ``radii`` lists the rows that can move."""
 
-    def value(self, shifts: Vector) -> fmpq: ...
-    def dual_bound(self, prices: Sequence[fmpq]) -> fmpq: ...
-    def closed_form(self, prices: Sequence[fmpq]) -> Vector | None: ...
-    def rates(self, shifts: Vector, prices: Sequence[fmpq]) -> Vector: ...
-    def is_worse_above(self, row: int, shift: fmpq) -> bool: ...
-    def candidates(self, base: Program, centre: Basis | None, near: Vector) -> Iterator[Candidate]: ...
+    radii: Vector
+    is_exact: bool  # This says whether the optimum is a fraction, so that the bound can meet it.
+
+    def value(self, shifts: Vector) -> fmpq:
+        """Return the worst penalty of these shifts."""
+
+    def dual_bound(self, prices: Sequence[fmpq]) -> fmpq:
+        """Return a lower bound on ``prices·d + penalty(d)`` over the box."""
+
+    def closed_form(self, prices: Sequence[fmpq]) -> Vector | None:
+        """Return the shifts that attain that least value, or None if no rule gives them in fractions."""
+
+    def rates(self, shifts: Vector, prices: Sequence[fmpq]) -> Vector:
+        """Return, for each row that moves, the penalty for the last unit of its move."""
+
+    def is_worse_above(self, row: int, shift: fmpq) -> bool:
+        """Whether the true right-hand side does more harm at the upper end of its interval than at the lower."""
+
+    def candidates(self, base: Program, centre: Basis | None, near: Vector) -> Iterator[Candidate]:
+        """Yield ever better plans, from the centre's basis and from shifts that are thought to be ``near`` the best."""
 
 
 class NoPenalty:
-    """Where no right-hand side is uncertain, so that no rule need be derived."""
+    """The ``Penalty`` of a plan with no uncertain right-hand side, for which no rule need be derived."""
 
     is_exact = True
 
@@ -59,6 +73,8 @@ class NoPenalty:
 
 
 class Priced(NamedTuple):
+    """A plan with its cost, its worst penalty, and the name of the method that found it."""
+
     plan: Candidate
     cost: fmpq
     penalty: fmpq
@@ -77,14 +93,16 @@ class UnboundedPlan(NamedTuple):
 
 
 class Search:
-    """After ``run``: the ``best`` plan, the best ``bound`` with its ``prices``, and the ``centre``'s optimum."""
+    """After ``run``, this holds the ``best`` plan, the best ``bound`` with its ``prices``, and the centre's optimum."""
 
     best: Priced
     bound: fmpq
     prices: list[fmpq]
 
     def __init__(self, base: Program, penalty: Penalty, gap: fmpq) -> None:
-        self._base, self.penalty, self._gap = base, penalty, gap
+        self._base = base
+        self.penalty = penalty
+        self._gap = gap
         self.centre: Vertex | None = None
         self.centre_plan: Priced | None = None
         self.centre_bound: fmpq | None = None
@@ -92,9 +110,11 @@ class Search:
 
     @property
     def is_closed(self) -> bool:
+        """Whether the best plan is as near the bound as was asked."""
         return self.meets(self._gap)
 
     def meets(self, gap: fmpq) -> bool:
+        """Whether the best plan is within this relative gap of the bound."""
         best = self.best
         return best.objective - self.bound <= gap * gap_scale(best.objective, self.bound, best.penalty)
 
@@ -102,6 +122,7 @@ class Search:
         return Priced(plan, self._base.objective(plan.x), self.penalty.value(plan.shifts), method)
 
     def _bound(self, priced: Priced) -> fmpq:
+        """Return the bound on every plan that this plan's prices give."""
         plan = priced.plan
         return priced.cost - dot(plan.shifts, sparse(plan.prices)) + self.penalty.dual_bound(plan.prices)
 
@@ -110,6 +131,7 @@ class Search:
         self.bound, self.prices = self._bound(self.best), plan.prices
 
     def _consider(self, plan: Candidate) -> None:
+        """Check a plan, and keep it and its bound as far as they are better than those found before."""
         if not is_optimal_pair(self._base.shifted(plan.shifts), plan.x, plan.prices) or any(
             abs(shift) > self.penalty.radii[row] for row, shift in plan.shifts.items()
         ):
@@ -121,7 +143,7 @@ class Search:
             self.best = priced
 
     def _try_closed_form(self, centre: Vertex) -> bool:
-        """The rule's plan meets the centre's bound, if the basis is feasible at its b*."""
+        """Whether the rule's plan ends the search. It meets the centre's bound if the basis is feasible at its b*."""
         if (shifts := self.penalty.closed_form(self.prices)) is None:
             return False
         moved = centre.fork()
@@ -132,6 +154,7 @@ class Search:
         return self.is_closed
 
     def _start_anywhere(self) -> Farkas | UnboundedPlan | None:
+        """Begin at any feasible point, as the centre is none. Return the evidence if there is no optimum."""
         box = free_shifts(self._base, self.penalty.radii)
         outcome = solve_program(box.program)
         if isinstance(outcome, Vertex):
@@ -140,7 +163,7 @@ class Search:
         return UnboundedPlan(outcome, box.shifts(outcome.x[box.first :])) if isinstance(outcome, Ray) else outcome
 
     def run(self) -> Farkas | UnboundedPlan | None:
-        """Returns the evidence if there is no best plan. Out of time, it keeps what it has, if it has a plan."""
+        """Search, and return the evidence if there is no best plan. A time limit leaves the best plan so far."""
         outcome = solve_program(self._base)
         if isinstance(outcome, Ray):
             return UnboundedPlan(outcome, {})
@@ -156,6 +179,7 @@ class Search:
         return None
 
     def _improve(self) -> None:
+        """Try the rule, and then the penalty's candidates, until the gap is closed."""
         if self.centre is not None and self._try_closed_form(self.centre):
             return
         self.best = self.best._replace(method="general")

@@ -10,22 +10,21 @@ from minimaxlp.commands.solve.answer import warn_of_huge_limits
 from minimaxlp.inputs.parameters import MapProblem
 from minimaxlp.lp.algebra.vectors import exact, fraction
 from minimaxlp.lp.analysis.stability import stable_basis
-from minimaxlp.lp.parametrised import Chain, Parametrised
+from minimaxlp.lp.regions.affine_model import AffineModel
 from minimaxlp.lp.regions.exploring import Map
-from minimaxlp.lp.regions.pieces import Frame, RegionFormulas, domain_of, family_of, pieces_of
+from minimaxlp.lp.regions.pieces import Frame, RegionFormulas, pieces_of
 from minimaxlp.lp.solver.simplex import Farkas
 from minimaxlp.outputs.records import FrozenDict
-from minimaxlp.symbolic.plans.chains import chains_by_part
+from minimaxlp.symbolic.plans.breakpoints import AffinePenalty, plans_by_part
 from minimaxlp.symbolic.rules.derivation import derive_rule
 
 
-def _parts(problem: MapProblem) -> Iterator[tuple[Parametrised, dict[int, Chain]]]:
+def _parts(problem: MapProblem) -> Iterator[tuple[AffineModel, dict[int, AffinePenalty]]]:
     """The programs to be mapped. A plan has one for each part of the box on which its penalties keep their form."""
     if problem.choice is None or problem.choice.loss is None:
         yield problem.data, {}
         return
-    for data, chains in chains_by_part(derive_rule(problem.choice.loss), problem.data, problem.penalised):
-        yield data.planned(chains), chains
+    yield from plans_by_part(derive_rule(problem.choice.loss), problem.data, problem.penalised)
 
 
 def _try_one_basis(found: Map, frame: Frame, problem: MapProblem) -> None:
@@ -42,9 +41,9 @@ def _try_one_basis(found: Map, frame: Frame, problem: MapProblem) -> None:
         return  # The map is whole as it is.
 
 
-def _exclusions(found: Map, data: Parametrised) -> tuple[Exclusion, ...]:
+def _exclusions(found: Map, data: AffineModel) -> tuple[Exclusion, ...]:
     """Only those that leave out some of the box."""
-    box, rows, columns = domain_of(data), data.model.row_names, data.model.column_names
+    box, rows, columns = data.domain, data.model.row_names, data.model.column_names
     exclusions = []
     for halfspace, proof in found.cuts.items():
         if isinstance(proof, Farkas):
@@ -57,9 +56,9 @@ def _exclusions(found: Map, data: Parametrised) -> tuple[Exclusion, ...]:
     return tuple(exclusions)
 
 
-def _part_of_map(problem: MapProblem, data: Parametrised, chains: Mapping[int, Chain], most: float) -> Regions:
+def _part_of_map(problem: MapProblem, data: AffineModel, chains: Mapping[int, AffinePenalty], most: float) -> Regions:
     curvatures = {len(data.model.rows) + j: exact(data.model.sign * rate) for j, rate in data.curvatures.items()}
-    found = Map(family := family_of(data), list(data.parameters.values()), domain_of(data), curvatures)
+    found = Map(family := data.family(), list(data.parameters.values()), data.domain, curvatures)
     found.explore(most)
     frame = Frame(data, family, found.chart) if found.cells else None
     if frame is not None and found.first is not None:

@@ -9,22 +9,23 @@ from typing import TYPE_CHECKING
 
 from minimaxlp.base.errors import InputError, option
 from minimaxlp.commands.plan.evidence import protection_record
+from minimaxlp.lp.affine import AffineForm
 from minimaxlp.lp.certificates.records import (
     MapRecord,
     RegionRecord,
 )
 from minimaxlp.lp.model import ZERO
-from minimaxlp.lp.parametrised import Affine, Chain
+from minimaxlp.symbolic.plans.breakpoints import AffinePenalty
 
 if TYPE_CHECKING:
     from minimaxlp.commands.regions.result import Regions
 
 
-def _stated_chain(penalty: str, forms: Sequence[Affine], chain: Chain) -> dict[str, object]:
+def _stated_chain(penalty: str, forms: Sequence[AffineForm], chain: AffinePenalty) -> dict[str, object]:
     radius, *weights = forms
     if penalty in ("squared", "mean-squared"):
         return {"radius": radius, "curvature": weights[0][0], "averaged": penalty == "mean-squared"}
-    return {"radius": radius, "if_lower": weights[0], "if_higher": weights[-1], "kinks": chain.joints[1:-1]}
+    return {"radius": radius, "if_lower": weights[0], "if_higher": weights[-1], "kinks": chain.breakpoints[1:-1]}
 
 
 def map_record(result: Regions) -> MapRecord:

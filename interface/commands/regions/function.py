@@ -60,7 +60,7 @@ def regions(
     rhs, cost
         Formulas in them by row and by column, as ``{"A": "6000 + 7000*t"}``.
     where
-        Affine inequalities in the parameters, which cut the box to a polyhedron.
+        AffineForm inequalities in the parameters, which cut the box to a polyhedron.
     budget
         For the costs, as in ``plan``, and it may be a formula. Their intervals are then no parameters.
     max_regions, time_limit

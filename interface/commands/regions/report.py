@@ -9,9 +9,7 @@ from minimaxlp.base.errors import option
 from minimaxlp.commands.common.boxes import what_moves
 from minimaxlp.commands.plan.report import B_STAR
 from minimaxlp.commands.solve.report import title
-from minimaxlp.lp.parametrised import combined
-from minimaxlp.lp.regions.pieces import domain_of
-from minimaxlp.lp.regions.polytopes import IntegerVector, integer_scaled
+from minimaxlp.lp.affine import AffineForm, combined, integer_scaled
 from minimaxlp.lp.robust import COST_BUDGET
 from minimaxlp.render.document import (
     AND,
@@ -49,7 +47,7 @@ _CAPTIONS = {"b_star": "The plan", "x": "The solution", "prices": "The prices"}
 class _Report:
     def __init__(self, result: Regions, style: Style) -> None:
         self._result, self._style, self.show = result, style, Printer(list(result.parameters), style)
-        self._box = set(domain_of(result.problem.data).halfspaces)
+        self._box = set(result.problem.data.domain.halfspaces)
         self._equations = result.regions[0].piece.frame.chart.equations if result.regions else []
 
     def _condition(self, region: Region) -> Formula | None:
@@ -111,7 +109,7 @@ class _Report:
             ("infeasible", "The model is infeasible"),
             ("unbounded", "The model is unbounded, unless it is infeasible,"),
         ):
-            halfspaces: list[IntegerVector] = [
+            halfspaces: list[AffineForm[int]] = [
                 exclusion.half for exclusion in result.outside if exclusion.status == status
             ]
             if any(not any(halfspace[1:]) for halfspace in halfspaces):

@@ -18,13 +18,13 @@ from minimaxlp.inputs.parameters import MapProblem
 from minimaxlp.inputs.types import (
     Backend,
 )
+from minimaxlp.lp.affine import AffineForm, QuadraticForm, integer_scaled, value_at
 from minimaxlp.lp.algebra.vectors import exact
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.model import ZERO, Model
-from minimaxlp.lp.parametrised import Affine, Chain, Parametrised, Polynomial
 from minimaxlp.lp.rationals import Extended, decimal_text
-from minimaxlp.lp.regions.pieces import RegionFormulas, family_of, planned_rhs
-from minimaxlp.lp.regions.polytopes import IntegerVector, inner, integer_scaled
+from minimaxlp.lp.regions.affine_model import AffineModel
+from minimaxlp.lp.regions.pieces import RegionFormulas, planned_rhs
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.simplex import Farkas
 from minimaxlp.numeric.kernels.compiling import chosen_backend
@@ -35,14 +35,15 @@ from minimaxlp.outputs.certified import Certified
 from minimaxlp.outputs.records import Ends, FrozenDict, Record, Values, context
 from minimaxlp.render.polynomials import as_polynomial, sides
 from minimaxlp.symbolic.logic.parser import rational, symbol
+from minimaxlp.symbolic.plans.breakpoints import AffinePenalty
 
 
-def _expression(polynomial: Polynomial, names: Mapping[str, object]) -> Any:
+def _expression(polynomial: QuadraticForm, names: Mapping[str, object]) -> Any:
     factors = [1, *map(symbol, names)]
     return sympy.Add(*(rational(value) * factors[k] * factors[m] for (k, m), value in polynomial.items()))
 
 
-def _inequality(halfspace: IntegerVector, names: Mapping[str, object]) -> Any:
+def _inequality(halfspace: AffineForm[int], names: Mapping[str, object]) -> Any:
     left, relation, right = sides(halfspace)
     return sympy.Rel(_expression(left, names), rational(right), relation, evaluate=False)
 
@@ -61,7 +62,7 @@ class Region(Record):
         return f"<Region {', '.join(map(str, self.conditions))}: {self.objective}>"
 
     @cached_property
-    def forms(self) -> dict[str, dict[str, Affine | None]]:
+    def forms(self) -> dict[str, dict[str, AffineForm | None]]:
         """The coefficients of each formula of ``x``, ``prices`` and ``b_star``. None is zero."""
         model, piece = self.problem.own, self.piece
         forms = {"x": (model.column_names, piece.x), "prices": (model.row_names, piece.prices)}
@@ -105,7 +106,7 @@ class Exclusion(Record):
     _computed = ("condition",)
 
     status: str  # infeasible, or unbounded wherever it is feasible
-    half: IntegerVector = context()  # The half-space outside which the proof holds.
+    half: AffineForm[int] = context()  # The half-space outside which the proof holds.
     proof: Mapping[str, Values] = context()
     parameters: Mapping[str, object] = context()
 
@@ -139,8 +140,8 @@ class Regions(Certified):
     dimension: int | None
     outside: tuple[Exclusion, ...]
     problem: MapProblem = context()
-    solved: Parametrised = context()  # With a penalty, the plan's own program.
-    chains: Mapping[int, Chain] = context()
+    solved: AffineModel = context()  # With a penalty, the plan's own program.
+    chains: Mapping[int, AffinePenalty] = context()
     timed_out: bool = context()
     is_divided: bool = context(default=False)  # If so, ``solved`` and ``chains`` are those of the box's first part.
 
@@ -181,7 +182,7 @@ class Regions(Certified):
             if not low <= value <= high:
                 ends = " to ".join(decimal_text(end) if isinstance(end, Fraction) else str(end) for end in (low, high))
                 raise InputError(f"{name} = {decimal_text(value)} lies outside the box, {ends}; map a wider one")
-        if any(inner(form, [1, *point]) < 0 for form in self.problem.data.conditions):
+        if any(value_at(form, [1, *point]) < 0 for form in self.problem.data.conditions):
             raise InputError(f"that point does not meet {option('where')}, so it was not mapped")
         return at_point(self, point)
 
@@ -227,16 +228,16 @@ def at_point(result: Regions, point: Sequence[Fraction]) -> AtPoint:
     if (index := region_at(result, point)) is None:
         if not result.complete:
             return AtPoint("undecided", None)
-        reasons = {exclusion.status for exclusion in result.outside if inner(exclusion.half, ones) < 0}
+        reasons = {exclusion.status for exclusion in result.outside if value_at(exclusion.half, ones) < 0}
         # A ray leaves open whether the model is feasible.
         if "infeasible" in reasons or isinstance(
-            solve_program(family_of(result.solved).at([*map(exact, point)])), Farkas
+            solve_program(result.solved.family().at([*map(exact, point)])), Farkas
         ):
             return AtPoint("infeasible", sign * math.inf)
         return AtPoint("unbounded", -sign * math.inf)
 
-    def values(forms: Mapping[str, Affine | None]) -> FrozenDict[str, Fraction]:
-        return FrozenDict((name, inner(form, ones) if form else ZERO) for name, form in forms.items())
+    def values(forms: Mapping[str, AffineForm | None]) -> FrozenDict[str, Fraction]:
+        return FrozenDict((name, value_at(form, ones) if form else ZERO) for name, form in forms.items())
 
     region = result.regions[index]
     objective = sum((rate * ones[k] * ones[m] for (k, m), rate in region.piece.objective.items()), ZERO)

@@ -1,0 +1,118 @@
+"""The entries of a model that are expressions: where they stand, and the model with values put in for parameters."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from minimaxlp.base.errors import InputError, quoted
+from minimaxlp.lp.contents import Contents
+from minimaxlp.lp.expressions import Entry, Expression, Expressions, names_in, substituted, text_of
+from minimaxlp.lp.parameters import Place
+
+C = TypeVar("C", bound=Contents)
+
+
+def expression_entries(model: Contents) -> Iterator[tuple[Place, Entry]]:
+    """Yield each entry that is an expression, with its place.
+
+    The far limit of a ranged row is given by its distance from the right-hand side, with which it moves anyway.
+    """
+    if isinstance(model.constant, Expression):
+        yield Place(), model.constant
+    for i, row in enumerate(model.rows):
+        if isinstance(row.rhs, Expression):
+            yield Place(row=i), row.rhs
+        for side, limit in (("lower", row.lower), ("upper", row.upper)):
+            if limit is not None and limit is not row.rhs and isinstance(distance := limit - row.rhs, Expression):
+                yield Place(row=i, side=side), distance
+    for j, column in enumerate(model.columns):
+        if isinstance(column.cost, Expression):
+            yield Place(column=j), column.cost
+        for side, limit in (("lower", column.lower), ("upper", column.upper)):
+            if isinstance(limit, Expression):
+                yield Place(column=j, side=side), limit
+        if Expression in map(type, column.values):
+            for i, value in zip(column.rows, column.values):
+                if isinstance(value, Expression):
+                    yield Place(i, j), value
+
+
+def place_text(model: Contents, place: Place) -> str:
+    """Return a place in words, for a message."""
+    row = "" if place.row is None else f"row {quoted(model.rows[place.row].name)}"
+    column = "" if place.column is None else f"column {quoted(model.columns[place.column].name)}"
+    if row and column:
+        return f"the coefficient of {column} in {row}"
+    if row:
+        return f"the {place.side} limit of {row}" if place.side else f"the right-hand side of {row}"
+    if column:
+        return f"the {place.side} bound of {column}" if place.side else f"the cost of {column}"
+    return "the objective's constant"
+
+
+def with_entries(model: C, entries: Mapping[Place, Entry]) -> C:
+    """Return the model with these entries in place of its own. They are given as ``expression_entries`` gives them."""
+    rows, columns, constant = list(model.rows), list(model.columns), model.constant
+    coefficients: dict[int, dict[int, Entry]] = {}
+    for (i, j, side), entry in entries.items():
+        if i is not None and j is not None:
+            coefficients.setdefault(j, {})[i] = entry
+        elif i is not None:
+            row = rows[i]
+            rows[i] = row._replace(**{side: row.rhs + entry}) if side else row.moved_to(entry)
+        elif j is not None:
+            columns[j] = columns[j]._replace(**{side or "cost": entry})
+        else:
+            constant = entry
+    for j, changed in coefficients.items():
+        by_row = dict(zip(columns[j].rows, columns[j].values)) | changed
+        kept = tuple(i for i in sorted(by_row) if by_row[i])
+        columns[j] = columns[j]._replace(rows=kept, values=tuple(by_row[i] for i in kept))
+    return replace(model, rows=tuple(rows), columns=tuple(columns), constant=constant)
+
+
+def _value(entry: Entry, values: Mapping[str, Entry]) -> Entry:
+    """Return the entry at these values. What holds no parameter any more must be a fraction."""
+    value = substituted(entry, values)
+    if not isinstance(value, Expression) or names_in(value):
+        return value
+    from minimaxlp.lp.sympy_entries import as_fraction
+
+    fraction = as_fraction(value)
+    if fraction is None:
+        raise InputError("it is no fraction")
+    return fraction
+
+
+def entries_at(
+    model: Contents, values: Mapping[str, Entry], entries: Iterable[tuple[Place, Entry]] | None = None
+) -> dict[Place, Entry]:
+    """Return the model's expressions, or just these ``entries`` of it, with the values put in for parameters."""
+    found = {}
+    for place, entry in expression_entries(model) if entries is None else entries:
+        try:
+            found[place] = _value(entry, values)
+        except InputError as error:
+            given = ", ".join(f"{name} = {text_of(values[name])}" for name in names_in(entry) if name in values)
+            raise InputError(
+                f"{place_text(model, place)} is {quoted(text_of(entry))}, and at {given} {error}; "
+                "give another value, or make that part a parameter of its own"
+            ) from None
+    return found
+
+
+def expressions_of(model: Contents, symbols: Mapping[str, Any] | None = None) -> Expressions:
+    """Return the right-hand sides, costs, coefficients and constant of the model that are expressions."""
+    from minimaxlp.lp.sympy_entries import to_sympy
+
+    found = Expressions()
+    for (i, j, side), entry in expression_entries(model):
+        if i is not None and j is not None:
+            found.matrix[i, j] = to_sympy(entry, symbols)
+        elif i is not None and not side:
+            found.rhs[i] = to_sympy(entry, symbols)
+        elif j is not None and not side:
+            found.costs[j] = to_sympy(entry, symbols)
+        elif i is None and j is None:
+            found.constant.append(to_sympy(entry, symbols))
+    return found
