@@ -112,7 +112,7 @@ class SeparablePenalty:
         yield exact.candidate(optimum.x, optimum.prices)
 
     def _chords(self, base: Program, exact: Surrogate, near: Vector) -> tuple[Surrogate, list[int]]:
-        """Return the LP whose arcs are cut into chords, finest around ``near``, and the variable of each chord's arc."""
+        """Return the LP of the arcs' chords, finest around ``near``, and the variable of each chord's arc."""
         chords, parents = [], []
         for k, (row, start, end, slope, curvature) in enumerate(exact.segments):
             origin = start if end > 0 else end
