@@ -19,7 +19,7 @@ MAX_BYTES = 256 * 2**20
 
 FilePath = str | os.PathLike[str]
 
-STANDARD = "-"  # As a path: standard input or output.
+STANDARD = "-"  # As a path, this means standard input or output.
 
 _BLOCK = 2**20
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
@@ -32,6 +32,7 @@ _MARKS = (
 
 
 def _windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """Decode as Windows-1252 the bytes that are not UTF-8. This is an error handler for ``codecs``."""
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("cp1252"), error.end
 
@@ -39,7 +40,8 @@ def _windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("minimaxlp.cp1252", _windows_1252)
 
 
-def _decompressed(file: io.BufferedReader) -> Any:
+def _decompressed(file: io.BufferedReader) -> io.BufferedIOBase:
+    """Return a stream of the file's content, decompressed if its first bytes are those of gzip, bzip2 or xz."""
     import bz2
     import gzip
     import lzma
@@ -53,6 +55,11 @@ def _decompressed(file: io.BufferedReader) -> Any:
 
 
 def _encoding(head: bytes) -> str:
+    """Return the encoding of a text that starts with these bytes.
+
+    A byte-order mark decides. Without one, many zeros in every other byte mean UTF-16, and anything else is taken for
+    UTF-8.
+    """
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -62,6 +69,7 @@ def _encoding(head: bytes) -> str:
 
 
 def _standard_input() -> io.BufferedReader:
+    """Return all of standard input as a stream that can be peeked at, or raise ``InputError`` if it is too long."""
     content = getattr(sys.stdin, "buffer", sys.stdin).read(MAX_BYTES + 1)
     if len(content) > MAX_BYTES:
         raise InputError(f"standard input holds more than the limit of {MAX_BYTES // 2**20} MiB; give a file")
@@ -70,7 +78,10 @@ def _standard_input() -> io.BufferedReader:
 
 
 def first_bytes(path: FilePath) -> bytes:
-    """What tells a file's format. A pipe is left unread."""
+    """Return the first eight bytes, which tell a file's format, or none if it is not a plain, readable file.
+
+    A pipe is left unread, since what is read from it is gone.
+    """
     if path == STANDARD or not (os.path.isfile(path) and os.access(path, os.R_OK)):
         return b""
     with open(path, "rb") as file:
@@ -78,6 +89,7 @@ def first_bytes(path: FilePath) -> bytes:
 
 
 def _byte_blocks(path: FilePath) -> Iterator[bytes]:
+    """Yield the decompressed content in blocks. Any failure to read it raises ``InputError`` with the cause."""
     from lzma import LZMAError
 
     try:
@@ -88,7 +100,7 @@ def _byte_blocks(path: FilePath) -> Iterator[bytes]:
                 yield block
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file; check the name and the folder") from None
-    except TimeoutError:
+    except TimeoutError:  # The time limit is an OSError too, but no fault of the file.
         raise
     except (OSError, EOFError, ValueError, zlib.error, LZMAError) as error:
         cause = getattr(error, "strerror", None) or f"it is damaged or was cut off ({error})"
@@ -96,6 +108,10 @@ def _byte_blocks(path: FilePath) -> Iterator[bytes]:
 
 
 def _decoded(path: FilePath, blocks: Iterator[bytes]) -> Iterator[str]:
+    """Yield the blocks as text with plain line ends, or raise ``InputError`` if they are not text.
+
+    Bytes that are not UTF-8 are read as Windows-1252, with a warning at the end.
+    """
     block = next(blocks, b"")
     encoding = _encoding(block[:200])
     decoder = codecs.getincrementaldecoder(encoding)()
@@ -120,12 +136,14 @@ def _decoded(path: FilePath, blocks: Iterator[bytes]) -> Iterator[str]:
 
 
 def _composed(text: str) -> str:
+    """Return the text with each accent joined to its letter, so that names which look alike are equal."""
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
 def read_text(path: FilePath) -> str:
-    """The whole file, decompressed and decoded, with ``\\n`` line ends and composed accents."""
-    blocks, size = [], 0
+    """Return the whole file, decompressed and decoded, with ``\\n`` line ends and composed accents."""
+    blocks = []
+    size = 0
     for block in _byte_blocks(path):
         size += len(block)
         if size > MAX_BYTES:
@@ -135,7 +153,7 @@ def read_text(path: FilePath) -> str:
 
 
 def stream_lines(path: FilePath) -> Iterator[str]:
-    """The lines of a file of any size, decoded as by ``read_text``."""
+    """Yield the lines of a file of any size, decoded as by ``read_text`` and without their ends."""
     unfinished = ""
     for text in _decoded(path, _byte_blocks(path)):
         *lines, unfinished = _composed(unfinished + text).split("\n")
@@ -147,7 +165,7 @@ def stream_lines(path: FilePath) -> Iterator[str]:
 
 
 def split_lines(text: str) -> Iterator[str]:
-    """The lines of a text, a block at a time, so that memory stays small and the deadline holds."""
+    """Return the lines of a text, split a block at a time, so that memory stays small and the deadline holds."""
 
     def blocks() -> Iterator[list[str]]:
         start = 0
@@ -161,11 +179,12 @@ def split_lines(text: str) -> Iterator[str]:
 
 
 def _draft_of(target: Path) -> Path:
+    """Return a fresh hidden name beside the target. Only within one file system is a file replaced in one step."""
     return target.parent / f".{target.name[:100]}.{os.urandom(4).hex()}.part"
 
 
 def _unwritable(path: FilePath, error: OSError) -> InputError:
-    remedy = "; if another program such as Excel has it open, close it" * isinstance(error, PermissionError)
+    remedy = "; if another program such as Excel has it open, close it" if isinstance(error, PermissionError) else ""
     return InputError(f"{path}: the file cannot be written: {error.strerror or error}{remedy}")
 
 
@@ -194,10 +213,16 @@ def check_writable(path: FilePath) -> bool:
 
 @contextmanager
 def replacing(path: FilePath) -> Iterator[IO[bytes]]:
-    """A file that takes the place of ``path`` only if the block finishes."""
+    """Yield a file to write, which takes the place of ``path`` only if the block finishes.
+
+    An earlier file keeps its permissions, and a symbolic link its target. Standard output, a device or a pipe is
+    written to directly. A failure to write raises ``InputError``.
+    """
     if path == STANDARD:
         sys.stdout.flush()
-        yield (stream := getattr(sys.stdout, "buffer", None) or io.BytesIO())
+        # A notebook's standard output takes only text, so there the bytes are collected and then decoded.
+        stream: Any = getattr(sys.stdout, "buffer", None) or io.BytesIO()
+        yield stream
         if not hasattr(sys.stdout, "buffer"):
             sys.stdout.write(stream.getvalue().decode(errors="replace"))
         sys.stdout.flush()
@@ -224,5 +249,6 @@ def replacing(path: FilePath) -> Iterator[IO[bytes]]:
 
 
 def write_text(path: FilePath, text: str) -> None:
+    """Write the text in UTF-8, whole or not at all."""
     with replacing(path) as file:
         file.write(text.encode())

@@ -3,4 +3,4 @@
 from collections.abc import Callable
 from typing import Any
 
-latex_printers: dict[str, Callable[[Any], str]] = {}  # By the name of the class.
+latex_printers: dict[str, Callable[[Any], str]] = {}  # The key is the name of the class.

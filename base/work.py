@@ -1,4 +1,8 @@
-"""Time limits and progress for long work. Every long loop calls ``checkpoint`` or ``tracked``."""
+"""Time limits and progress for long work. Every long loop calls ``checkpoint`` or ``tracked``.
+
+Nothing is stopped from outside: a loop ends when its own checkpoint raises. The deadline and the listener are context
+variables, so they need not be passed down, and calls on different threads do not share them.
+"""
 
 import gc
 import math
@@ -13,7 +17,7 @@ from typing import TypeVar
 from minimaxlp.base.errors import TimeLimitError, option
 
 T = TypeVar("T")
-# Receives the stage, the steps done, and their total where it is known.
+# A listener receives the stage, the steps done, and their total where it is known.
 Listener = Callable[[str, int, int | None], None]
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
@@ -36,11 +40,12 @@ def deadline(seconds: float | None) -> AbstractContextManager[None]:
 
 
 def unlimited() -> AbstractContextManager[None]:
-    """For putting in order what was found before the deadline."""
+    """Lift the deadline inside the block, so that what was found before it can be put in order."""
     return _set_to(_deadline, math.inf)
 
 
 def listening(listener: Listener) -> AbstractContextManager[None]:
+    """Send the progress of the work inside the block to the listener."""
     return _set_to(_listener, listener)
 
 
@@ -75,7 +80,10 @@ def remembering_interrupts() -> Iterator[None]:
 
 @contextmanager
 def without_collection() -> Iterator[None]:
-    """Models and bases are many small objects without cycles, which the collector would search again and again."""
+    """Pause the garbage collector inside the block.
+
+    Models and bases are many small objects without cycles, which it would search again and again.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -86,10 +94,12 @@ def without_collection() -> Iterator[None]:
 
 
 def seconds_left() -> float:
+    """Return the time until the deadline, which is infinite if there is none and negative once it has passed."""
     return _deadline.get() - monotonic()
 
 
 def checkpoint(grace: float = 0.0) -> None:
+    """Raise ``KeyboardInterrupt`` after a Ctrl-C, or ``TimeLimitError`` from ``grace`` seconds past the deadline."""
     if _is_interrupted.get():
         raise KeyboardInterrupt
     if monotonic() > _deadline.get() + grace:
@@ -97,12 +107,14 @@ def checkpoint(grace: float = 0.0) -> None:
 
 
 def report(stage: str, done: int = 0, total: int | None = None) -> None:
+    """Pass a checkpoint, and tell the listener that so many steps of this stage are done."""
     checkpoint()
     if listener := _listener.get():
         listener(stage, done, total)
 
 
 def tracked(stage: str, items: Collection[T]) -> Iterator[T]:
+    """Yield the items, and report the progress before each."""
     for done, item in enumerate(items):
         report(stage, done, len(items))
         yield item
@@ -110,7 +122,7 @@ def tracked(stage: str, items: Collection[T]) -> Iterator[T]:
 
 @contextmanager
 def holding(lock: "threading.RLock") -> Iterator[None]:
-    """The lock, waited for in a way that Ctrl-C and the deadline can end."""
+    """Hold the lock inside the block, and wait for it in a way that Ctrl-C and the deadline can end."""
     while not lock.acquire(timeout=0.05):
         checkpoint()
     try:
@@ -125,10 +137,11 @@ def run_native(
     must_end: bool = False,
     meanwhile: Callable[[], None] | None = None,
 ) -> T:
-    """Run a call that blocks in compiled code on a thread, so that Ctrl-C and the deadline still reach us.
+    """Return the result of a call that blocks in compiled code, in a way that Ctrl-C and the deadline can end.
 
-    A call that ignores its cancel is left behind, unless it ``must_end`` because its object will be used again.
-    This thread does ``meanwhile`` before it waits.
+    The call runs on another thread, while this one does ``meanwhile`` and then waits. If the wait is ended, ``cancel``
+    asks the call to stop. A call that ignores that is left behind, unless it ``must_end`` because its object will be
+    used again.
     """
     results: list[T] = []
     failures: list[BaseException] = []

@@ -14,7 +14,10 @@ _LOCK = threading.RLock()
 
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
-    """FLINT has one precision for the whole process, so threads take turns with it, and it is put back."""
+    """Compute with balls of so many bits inside the block.
+
+    FLINT has one precision for the whole process, so threads take turns with it, and it is put back afterwards.
+    """
     with holding(_LOCK):
         before = ctx.prec
         try:
@@ -25,11 +28,11 @@ def precision(bits: int) -> Iterator[None]:
 
 
 def dyadic(point: arb) -> fmpq:
-    """The value of a ball of no width."""
+    """Return the exact value of a ball of no width, such as another ball's midpoint or one of its ends."""
     mantissa, exponent = point.man_exp()
     return mantissa * fmpq(2) ** int(exponent)
 
 
 def roots_of(polynomial: fmpq_poly) -> list[acb]:
-    """Each distinct root in a ball of its own."""
+    """Return each distinct complex root of the polynomial, in a ball that holds no other."""
     return [root for root, _ in cast(Any, polynomial).complex_roots()]  # FLINT's stubs omit the multiplicities.

@@ -29,10 +29,11 @@ class StalledError(ArithmeticError):
 
 
 class Elimination:
-    """``L·U`` of a square matrix, given as its rows and the indices of its columns.
+    """The factors ``L·U`` of a square matrix, which is given as its rows and the indices of its columns.
 
-    With a ``budget``, factoring and solving both give up once they would be slower than lifting. A matrix that
-    ``is_tall`` may have more rows than it needs; a solve then meets only those that were chosen.
+    Raises ``SingularError`` if there are none. With a ``budget`` of operations, factoring and solving both raise
+    ``OverBudgetError`` once they would be slower than lifting. A matrix that ``is_tall`` may have more rows than it
+    needs, and a solve then meets only the rows that were chosen as pivots.
     """
 
     def __init__(
@@ -41,6 +42,7 @@ class Elimination:
         self._max_bits = math.inf if budget == math.inf else LONG_BITS
         self._lower: list[SubstitutionStep] = []
         self._upper_transposed: list[SubstitutionStep] = []
+        # ``active`` has the rows that are left, and ``pattern`` the rows in which each column that is left has entries.
         active = {index: dict(row) for index, row in rows.items()}
         pattern: dict[int, set[int]] = {column: set() for column in columns}
         for index, row in active.items():
@@ -50,6 +52,7 @@ class Elimination:
         heapq.heapify(queue)
         while queue:
             count, column = heapq.heappop(queue)
+            # A column is queued again whenever its count changes, so an entry with another count is out of date.
             if not count or count != len(pattern.get(column, ())):
                 continue
             pivot_row = min(pattern[column], key=lambda index: len(active[index]))
@@ -68,6 +71,10 @@ class Elimination:
             raise SingularError(sorted(active), sorted(pattern))
 
     def _eliminate(self, active: dict[int, Vector], pattern: dict[int, set[int]], index: int, column: int) -> Vector:
+        """Pivot on row ``index`` and this column, and return the rest of the pivot's row.
+
+        The column is cleared from the other active rows, and the step is recorded in both factors.
+        """
         row = active.pop(index)
         inverse = 1 / row.pop(column)
         below = pattern.pop(column) - {index}
@@ -90,13 +97,16 @@ class Elimination:
 
     @cached_property
     def _forward(self) -> tuple[Triangle, Triangle]:
+        """The two triangles that solve with the matrix: L, and then U."""
         return Triangle(self._lower), Triangle(self._upper_transposed).transposed()
 
     @cached_property
     def _backward(self) -> tuple[Triangle, Triangle]:
+        """The two triangles that solve with its transpose: that of U, and then that of L."""
         return Triangle(self._upper_transposed), Triangle(self._lower).transposed()
 
     def solve(self, rhs: Vector, transpose: bool) -> Scaled:
+        """Return the solution of ``M·x = rhs``, or of ``Mᵀ·x = rhs`` if ``transpose``."""
         first, second = self._backward if transpose else self._forward
         middle: Vector = {}
         solution: Vector = {}

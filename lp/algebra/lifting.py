@@ -17,15 +17,19 @@ from minimaxlp.lp.algebra.elimination import StalledError
 from minimaxlp.lp.algebra.residuals import MOST_STEP_BITS, IntegerMatrix, Long, Residual, Words, joined, objects
 from minimaxlp.lp.algebra.vectors import Scaled, Vector
 
-_GUARD_BITS = 64  # Spare precision, so that a fraction which fits by chance is rare. The exact check catches those.
-_PRIME = 67_108_859  # The largest below 2**26, so that FLINT's products of two residues are quick.
-_SAMPLED = 8  # Entries that are tried first.
+_GUARD_BITS = 64  # With this spare precision a fraction seldom fits by chance. The exact check catches one that does.
+_PRIME = 67_108_859  # It is the largest below 2**26, so that FLINT's products of two residues are quick.
+_SAMPLED = 8  # About so many entries are tried first.
 _GROWTH = 7, 6  # The precision grows by this ratio. A try on the sample is cheap, and each bit too many is not.
-_LEAST_GAIN = 2  # Bits. A step that gains fewer shows that doubles cannot solve this matrix.
+_LEAST_GAIN = 2  # A step that gains fewer bits shows that doubles cannot solve this matrix.
 
 
 def _denominator(numerator: fmpz, bits: int, error_bits: int) -> fmpz | None:
-    """The denominator of a fraction within ``2**(error_bits - bits)`` of ``numerator / 2**bits``, if it is clear."""
+    """Return the denominator of a fraction that lies close to ``numerator / 2**bits``, or None if none is clear.
+
+    Close means within about ``2**(error_bits - bits)``. A fraction counts only if its denominator is so short that a
+    fit by chance is unlikely.
+    """
     # Euclid's algorithm yields the denominators of the continued fraction's convergents.
     previous, remainder = fmpz(1) << bits, numerator % (fmpz(1) << bits)
     older, denominator = fmpz(0), fmpz(1)
@@ -33,18 +37,24 @@ def _denominator(numerator: fmpz, bits: int, error_bits: int) -> fmpz | None:
         if remainder.bit_length() <= denominator.bit_length() + error_bits:
             return denominator
         quotient, rest = divmod(previous, remainder)
-        previous, remainder, older, denominator = remainder, rest, denominator, older + quotient * denominator
+        previous, remainder = remainder, rest
+        older, denominator = denominator, older + quotient * denominator
     return None
 
 
 class Lifting:
-    """Solves with a square matrix, given as its rows and the indices of its columns."""
+    """Solves with a square matrix, which is given as its rows and the indices of its columns.
+
+    Making it, and any solve, raises ``StalledError`` if doubles cannot cope with the matrix.
+    """
 
     def __init__(self, rows: dict[int, Vector], columns: list[int]) -> None:
-        self._row_keys, self._column_keys, size = list(rows), columns, len(rows)
+        self._row_keys, self._column_keys = list(rows), columns
+        size = len(rows)
         place = {column: index for index, column in enumerate(columns)}
         if size != len(columns) or not all(rows.values()):
             raise StalledError
+        # Each row is multiplied by its common denominator, and the integers are held as triplets (i, j, value).
         self._multipliers = [math.lcm(*(int(value.q) for value in row.values())) for row in rows.values()]
         values = objects([int(v * scale) for row, scale in zip(rows.values(), self._multipliers) for v in row.values()])
         i = np.repeat(np.arange(size), [len(row) for row in rows.values()])
@@ -59,11 +69,11 @@ class Lifting:
         self._matrices = IntegerMatrix(i, j, values, floats, size), IntegerMatrix(j, i, values, floats, size)
         # Every solution's denominator divides the determinant, so one solve tells the next most of its own.
         self._known_denominator = fmpz(1)
-        # Hadamard's bound on the determinant, twice. No solution needs more bits, so past it the matrix is singular.
+        # The limit is twice the bits of Hadamard's bound on the determinant. Lifting gives up beyond it.
         self._bit_limit = 2 * int(np.log2(np.sqrt(np.bincount(i)) / self._row_scale).sum() + size) + 8 * _GUARD_BITS
 
     def is_surely_regular(self) -> bool:
-        """Full rank modulo a prime proves full rank."""
+        """Return whether the matrix has full rank modulo a prime, which proves it regular. False proves nothing."""
         size = len(self._row_keys)
         matrix = nmod_mat(size, size, _PRIME)
         for row, column, value in zip(*self._triplets):
@@ -71,6 +81,11 @@ class Lifting:
         return matrix.rank() == size
 
     def solve(self, rhs: Vector, transpose: bool) -> Scaled:
+        """Return the solution of ``M·x = rhs``, or of ``Mᵀ·x = rhs``, as integers over one denominator.
+
+        The system is first brought to integers. The rows' multipliers go into the right-hand side, or for the transpose
+        into the solution.
+        """
         if transpose:
             entries = [rhs.get(key, fmpq(0)) for key in self._column_keys]
         else:
@@ -85,7 +100,7 @@ class Lifting:
         return Scaled({key: fmpq(value) for key, value in zip(keys, numerators) if value}, fmpq(denominator * common))
 
     def _correction(self, residual: Residual, transpose: bool) -> tuple[Words, int]:
-        """Integers ``z`` and an exponent ``e`` such that ``M·z·2**e`` is close to the residual."""
+        """Return integers ``z`` and an exponent ``e`` such that ``M·z·2**e`` is close to the residual."""
         floats = residual.floats
         guess = self._lu.solve(floats, "T") * self._row_scale if transpose else self._lu.solve(floats * self._row_scale)
         largest = np.abs(guess).max()
@@ -95,6 +110,11 @@ class Lifting:
         return np.rint(np.ldexp(guess, -exponent)).astype(np.int64), exponent + residual.dropped_bits
 
     def _solve_integers(self, rhs: list[fmpz], transpose: bool) -> tuple[list[fmpz], fmpz]:
+        """Return the numerators and the common denominator of the solution of the system in integers.
+
+        It refines to the precision wanted, tries to recognise the fractions, and raises the precision if that fails.
+        They are returned only if they meet the equations exactly, so no estimate here can make them wrong.
+        """
         matrix = self._matrices[transpose]
         residual: Residual = Long(objects([int(value) for value in rhs]))
         # The solution is about the sum of each step's digits times 2**unit. The residual is kept in the last unit
@@ -115,16 +135,23 @@ class Lifting:
             # A few entries tell cheaply whether the precision can suffice for all.
             sample = [(digits[:: len(rhs) // _SAMPLED + 1], unit) for digits, unit in steps]
             found = self._recognised(joined(sample, -bits), bits, self._known_denominator)
-            found = found and self._recognised(joined(steps, -bits), bits, found[1])
-            if found and matrix.times(found[0]) == [value * found[1] for value in rhs]:
-                self._known_denominator = found[1]
-                return found
+            if found:
+                found = self._recognised(joined(steps, -bits), bits, denominator=found[1])
+            if found:
+                numerators, denominator = found
+                if matrix.times(numerators) == [value * denominator for value in rhs]:
+                    self._known_denominator = denominator
+                    return found
             if bits > self._bit_limit:
                 raise StalledError
             wanted = bits * _GROWTH[0] // _GROWTH[1]
 
     def _recognised(self, approximation: list[int], bits: int, denominator: fmpz) -> tuple[list[fmpz], fmpz] | None:
-        """Numerators and a common denominator for ``approximation / 2**bits``, if it is precise enough."""
+        """Return numerators and a common denominator for ``approximation / 2**bits``, or None if it is too rough.
+
+        Each entry is multiplied by the denominator so far, which starts as the given one. Mostly that makes it a whole
+        number within the error. Where it does not, a continued fraction finds the missing factor.
+        """
         half = fmpz(1) << (bits - 1)
         found = []
         for value in approximation:

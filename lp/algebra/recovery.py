@@ -14,22 +14,26 @@ from minimaxlp.lp.algebra.elimination import Elimination
 from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import Vector, dot
 
-_BUDGET = 100_000  # Operations for a small system. One that needs more is no cheaper than a whole basis.
-_CHANCE = 1e-3  # That a number fits a denominator which is not its own.
+_BUDGET = 100_000  # A system that needs more operations is no cheaper than a whole basis.
+_CHANCE = 1e-3  # A number may fit a denominator that is not its own with about this probability.
 
 
 def solved(lines: dict[int, Vector], unknowns: list[int], rhs: Callable[[int], fmpq]) -> Vector | None:
-    """A solution of enough of the equations to fix the unknowns; None if they do not, or if that is costly.
+    """Return a solution of enough of the equations ``lines[key]·x = rhs(key)`` to fix the unknowns.
 
-    There are far more equations than unknowns, so most unknowns are soon the last open one in some equation.
+    Returns None if they do not fix them, or if that is costly. The other equations are not tested. There are far more
+    equations than unknowns, so most unknowns are soon the last open one in some equation, and only the rest need an
+    elimination.
     """
+    # ``crossing`` has the equations of each open unknown, and ``counts`` the number of open unknowns in each equation.
     crossing: dict[int, list[int]] = {unknown: [] for unknown in unknowns}
     for key, line in lines.items():
         for unknown in line:
             crossing[unknown].append(key)
-    counts, solution = {key: len(line) for key, line in lines.items()}, Vector()
+    counts = {key: len(line) for key, line in lines.items()}
+    solution = Vector()
     ready = [key for key, count in counts.items() if count == 1]
-    for key in ready:
+    for key in ready:  # The list grows while it is read.
         if counts[key] == 1:
             (unknown,) = lines[key].keys() & crossing.keys()
             if rest := rhs(key) - dot(lines[key], solution):
@@ -50,22 +54,32 @@ def solved(lines: dict[int, Vector], unknowns: list[int], rhs: Callable[[int], f
 
 
 def recognised(keys: list[int], values: Floats, error: float) -> Vector | None:
-    """The fractions within this error of the values, if one short denominator makes that unlikely to be chance."""
-    denominator, most = 1, int(min(_CHANCE / error, 2**30)) if 0 < error < math.inf else 0
+    """Return, by their keys, fractions with one short denominator that lie within ``error`` of the values.
+
+    Returns None if no denominator is found that is short enough to make a fit by chance unlikely. Zeros are left out.
+    """
+    denominator = 1
+    most = int(min(_CHANCE / error, 2**30)) if 0 < error < math.inf else 0
     while denominator <= most:
         numerators = np.rint(values * denominator)
         misses = np.flatnonzero(np.abs(values * denominator - numerators) > error * denominator)
         if not len(misses):
             return {key: fmpq(int(whole), denominator) for key, whole in zip(keys, numerators.tolist()) if whole}
+        # The first value that does not fit suggests another factor of the denominator.
         factor = Fraction(values[misses[0]] * denominator).limit_denominator(math.isqrt(most) + 1).denominator
-        denominator *= factor if factor > 1 else most + 1
+        if factor == 1:
+            return None
+        denominator *= factor
     return None
 
 
 def crossing_lines(
     vectors: Sequence[Vector], chosen: Iterable[int], kept: Container[int] | None = None
 ) -> dict[int, Vector]:
-    """The transpose of the ``chosen`` vectors, with only the lines that are ``kept``."""
+    """Return the transpose of the ``chosen`` vectors, such as the rows of some columns.
+
+    Only the lines that have an entry are there, and of those only the ``kept`` ones if that is given.
+    """
     lines: dict[int, Vector] = {}
     for outer in chosen:
         for inner, value in vectors[outer].items():

@@ -20,15 +20,23 @@ _SHORT_BITS = 200  # Below this a gcd is too cheap for a common denominator to p
 
 
 def exact(value: Fraction) -> fmpq:
-    """Most coefficients of real models are 1, and products skip the one object ``ONE``."""
-    return ONE if (ratio := value.as_integer_ratio()) == (1, 1) else fmpq(*ratio) if ratio[0] else ZERO
+    """Return a fraction as FLINT's rational.
+
+    Most coefficients of real models are 1. Each becomes the one object ``ONE``, which products recognise and skip.
+    """
+    ratio = value.as_integer_ratio()
+    if ratio == (1, 1):
+        return ONE
+    return fmpq(*ratio) if ratio[0] else ZERO
 
 
 def fraction(value: fmpq) -> Fraction:
+    """Return FLINT's rational as a fraction, without a second gcd."""
     return from_lowest_terms(int(value.p), int(value.q)) if value else _ZERO_FRACTION
 
 
 def approximate(value: fmpq | Fraction) -> float:
+    """Return the value as a double, which is infinite if the value is too large."""
     try:
         return float(value)
     except OverflowError:
@@ -36,16 +44,17 @@ def approximate(value: fmpq | Fraction) -> float:
 
 
 def from_float(value: float) -> fmpq:
+    """Return the exact binary value of a finite double, and not its shortest decimal."""
     return fmpq(*value.as_integer_ratio())
 
 
 def is_positive(value: fmpq) -> bool:
-    """Several times faster than ``value > 0``."""
+    """Return ``value > 0``, several times faster than that comparison does."""
     return value.p > 0
 
 
 def nearest_integer(value: fmpq) -> fmpz:
-    """A half goes to the even one."""
+    """Return the nearest integer. A half goes to the even one."""
     return cast(Any, value).round()  # FLINT's stubs lack the method.
 
 
@@ -59,6 +68,10 @@ class Scaled(NamedTuple):
     scale: fmpq = ONE
 
     def reduced(self) -> Vector:
+        """Return the vector with each entry divided by the scale.
+
+        If that is 1, it is ``values`` itself, and no copy.
+        """
         if self.scale == ONE:
             return self.values
         reduced = {}
@@ -69,7 +82,7 @@ class Scaled(NamedTuple):
 
 
 def common_scale(vector: Vector) -> Scaled:
-    """The vector over its common denominator, where that pays: the denominators are long and alike."""
+    """Return the vector over its common denominator if its denominators are long and alike, and else over 1."""
     if max(map(fmpq.height_bits, vector.values()), default=0) < _SHORT_BITS:
         return Scaled(vector)
     longest = max(value.q for value in vector.values())
@@ -85,7 +98,7 @@ def common_scale(vector: Vector) -> Scaled:
 
 
 def dot(left: Mapping[int, fmpq], right: Mapping[int, fmpq]) -> fmpq:
-    """Quickest with the shorter vector on the left."""
+    """Return the dot product. It is quickest with the shorter vector on the left."""
     total = ZERO
     for index, value in left.items():
         if index in right:
@@ -94,7 +107,7 @@ def dot(left: Mapping[int, fmpq], right: Mapping[int, fmpq]) -> fmpq:
 
 
 def less_products(values: Sequence[fmpq], vectors: Sequence[Vector], weights: Vector) -> Vector:
-    """Each value less its vector's ``dot`` with the weights."""
+    """Return the sparse vector of ``values[k] - dot(vectors[k], weights)``, such as reduced costs."""
     if not weights:
         return sparse(values)
     differences = {}
@@ -109,7 +122,7 @@ def less_products(values: Sequence[fmpq], vectors: Sequence[Vector], weights: Ve
 
 
 def add_multiple(target: Vector, factor: fmpq, source: Vector) -> None:
-    """``target += factor * source``, for a factor that is not zero."""
+    """Add ``factor * source`` to ``target`` in place, and drop entries that cancel. The factor must not be zero."""
     for index, value in source.items():
         change = factor if value is ONE else factor * value
         if index not in target:
@@ -121,6 +134,7 @@ def add_multiple(target: Vector, factor: fmpq, source: Vector) -> None:
 
 
 def combination(vectors: Sequence[Vector], weights: Vector) -> Vector:
+    """Return the sum of ``weights[k] * vectors[k]``."""
     total: Vector = {}
     for index, weight in weights.items():
         add_multiple(total, weight, vectors[index])
@@ -128,10 +142,12 @@ def combination(vectors: Sequence[Vector], weights: Vector) -> Vector:
 
 
 def sparse(values: Iterable[fmpq]) -> Vector:
+    """Return the values that are not zero, by their index."""
     return {index: value for index, value in enumerate(values) if value}
 
 
 def transposed(vectors: Sequence[Vector], length: int) -> list[Vector]:
+    """Return the rows of a matrix from its columns, or the reverse. The given vectors have this ``length``."""
     result: list[Vector] = [{} for _ in range(length)]
     for outer, vector in enumerate(vectors):
         for inner, value in vector.items():

@@ -6,20 +6,25 @@ Only generated names and numbers enter the source, never a user's text.
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import sympy
 
+from minimaxlp.lp.algebra.floats import Flags, Floats
 from minimaxlp.numeric.kernels.compiling import function, fused
 
+# A loop is called as ``loop(out, *inputs)`` on arrays of doubles. A kernel's loop returns a true value if it has left
+# a NaN where it was not sure.
+Loop = Callable[..., object]
 
-def _is_power_of_two(number: Any) -> bool:
+
+def _is_power_of_two(number: sympy.Expr) -> bool:
     return number.is_Rational and abs(number.p * number.q).bit_count() == 1
 
 
-def _is_exact(node: Any) -> bool:
-    """Whether floating point computes it without rounding."""
+def _is_exact(node: sympy.Expr) -> bool:
+    """Return whether floating point computes the expression from its inputs without any rounding."""
     if node.is_Rational:
         return node.q.bit_count() == 1 and node.p.bit_length() <= 53
     if node.is_Mul:
@@ -27,27 +32,33 @@ def _is_exact(node: Any) -> bool:
     return node.is_Symbol or (isinstance(node, sympy.Abs | sympy.Min | sympy.Max) and all(map(_is_exact, node.args)))
 
 
-def _is_rounded_once(node: Any) -> bool:
-    """Whether floating point gives the nearest double. Rounding is monotone, so two such values never swap order."""
+def _is_rounded_once(node: sympy.Expr) -> bool:
+    """Return whether floating point gives the double nearest to the expression's value.
+
+    Rounding is monotone, so two such values may become equal but never swap their order. A product with a power of two
+    does not count as a rounding.
+    """
     if isinstance(node, sympy.Abs | sympy.Min | sympy.Max):
         return all(map(_is_rounded_once, node.args))
     if node.is_Add or node.is_Mul:
         operands = [part for part in node.args if node.is_Add or not _is_power_of_two(part)]
-        return (
-            _is_rounded_once(operands[0])
-            if len(operands) == 1
-            else len(operands) == 2 and all(map(_is_exact, operands))
-        )
+        if len(operands) == 1:
+            return _is_rounded_once(operands[0])
+        return len(operands) == 2 and all(map(_is_exact, operands))
     return node.is_Atom
 
 
-def _blend(condition: Any, then: Any, otherwise: Any) -> Any:
-    """``np.where`` without its branch, which a long random mask mispredicts."""
+def _blend(condition: Flags, then: Floats | float, otherwise: Floats | float) -> Floats:
+    """Return ``np.where(condition, then, otherwise)``, without its branch, which a long random mask mispredicts.
+
+    In bits, ``otherwise ^ (then ^ otherwise)`` is ``then``, and the condition switches that difference on or off.
+    """
     if np.ndim(condition) == 0 or len(condition) < 1024:
         return np.where(condition, then, otherwise)
-    then, otherwise = np.asarray(then).view(np.int64), np.asarray(otherwise).view(np.int64)
-    bits = (then ^ otherwise) * condition
-    bits ^= otherwise
+    then_bits = np.asarray(then).view(np.int64)
+    otherwise_bits = np.asarray(otherwise).view(np.int64)
+    bits = (then_bits ^ otherwise_bits) * condition
+    bits ^= otherwise_bits
     return bits.view(np.float64)
 
 
@@ -55,37 +66,58 @@ _FUNCTIONS = ("sqrt", "exp", "log", "cosh", "sinh", "tanh")
 NAMESPACE = {"np": np, "nan": math.nan, "inf": math.inf, "blend": _blend} | {
     name: getattr(np, name) for name in _FUNCTIONS
 }
-# For plain Python floats, where an overflow or an undefined value raises.
+# This one is for plain Python floats, where an overflow or an undefined value raises.
 SCALAR_NAMESPACE = NAMESPACE | {name: getattr(math, name) for name in _FUNCTIONS}
 
 
 class Emitter:
-    """``lines`` grows by one assignment for each distinct operation."""
+    """Writes expressions as ``lines`` of Python, with one assignment for each distinct operation.
+
+    ``names`` has the code that reads each symbol. The lines are for single numbers if ``scalar``, and else for arrays.
+    To *emit* a value is to append the lines that compute it, and to return the variable or the literal that holds it.
+    """
 
     def __init__(self, names: Mapping[sympy.Symbol, str], scalar: bool) -> None:
-        self._names, self._scalar = names, scalar
+        self._names = names
+        self._scalar = scalar
         self._assigned: dict[str, str] = {}
         self.lines: list[str] = []
 
     def let(self, code: str) -> str:
+        """Return a variable that holds the value of this code. Code that was seen before is not computed again."""
         if code not in self._assigned:
             self._assigned[code] = f"t{len(self._assigned)}"
             self.lines.append(f"{self._assigned[code]} = {code}")
         return self._assigned[code]
 
     def fold(self, operator: str, operands: list[str]) -> str:
+        """Emit the operands joined by a binary operator, from left to right."""
         return reduce(lambda left, right: self.let(f"{left} {operator} {right}"), operands)
 
     def select(self, condition: str, then: str, otherwise: str) -> str:
-        return self.let(
-            f"{then} if {condition} else {otherwise}" if self._scalar else f"blend({condition}, {then}, {otherwise})"
-        )
+        """Emit a choice between two values, both of which are already computed."""
+        if self._scalar:
+            return self.let(f"{then} if {condition} else {otherwise}")
+        return self.let(f"blend({condition}, {then}, {otherwise})")
 
     def _extreme(self, largest: bool, operands: list[str]) -> str:
-        function = ("max" if largest else "min") if self._scalar else ("np.maximum" if largest else "np.minimum")
+        of_numbers, of_arrays = ("max", "np.maximum") if largest else ("min", "np.minimum")
+        function = of_numbers if self._scalar else of_arrays
         return reduce(lambda left, right: self.let(f"{function}({left}, {right})"), operands)
 
-    def _product(self, node: Any) -> str:
+    def _signed_sum(self, node: sympy.Expr) -> str:
+        """Emit a sum, in which the negative terms come last and are subtracted, and so need no negation."""
+        first, *terms = sorted(node.args, key=lambda term: term.could_extract_minus_sign())
+        code = self.value(first)
+        for term in terms:
+            if term.could_extract_minus_sign():
+                code = self.fold("-", [code, self.value(-term)])
+            else:
+                code = self.fold("+", [code, self.value(term)])
+        return code
+
+    def _product(self, node: sympy.Expr) -> str:
+        """Emit a product of whole and half powers, by multiplications, square roots and one division at most."""
         above: list[str] = []
         below: list[str] = []
         coefficient, factors = node.as_coeff_mul()
@@ -98,21 +130,14 @@ class Emitter:
             above.insert(0, self.value(coefficient))
         return self.fold("/", [self.fold("*", above), self.fold("*", below)]) if below else self.fold("*", above)
 
-    def value(self, node: Any) -> str:
+    def value(self, node: sympy.Basic) -> str:
+        """Emit an expression or a condition, made of arithmetic, square roots, sign, Abs, Min, Max and Piecewise."""
         if node.is_Symbol:
             return self.let(self._names[node])
         if node.is_Number:
             return f"({float(node)!r})"
         if node.is_Add:
-            total, *terms = sorted(node.args, key=lambda term: term.could_extract_minus_sign())
-            code = self.value(total)
-            for term in terms:
-                code = (
-                    self.fold("-", [code, self.value(-term)])
-                    if term.could_extract_minus_sign()
-                    else self.fold("+", [code, self.value(term)])
-                )
-            return code
+            return self._signed_sum(node)
         if node.is_Mul or node.is_Pow:
             return self._product(node)
         if isinstance(node, sympy.sign):
@@ -130,15 +155,24 @@ class Emitter:
             return code
         return self._condition(node)
 
-    def _condition(self, node: Any) -> str:
+    def _condition(self, node: sympy.Basic) -> str:
+        """Emit a condition. ``&`` and ``|`` join its parts, as they serve both single truths and arrays."""
         if node.is_Relational:
             return self.fold(node.rel_op, [self.value(node.lhs), self.value(node.rhs)])
         if isinstance(node, sympy.And | sympy.Or):
             return self.fold("&" if isinstance(node, sympy.And) else "|", [self.value(part) for part in node.args])
-        return str(bool(node)) if not node.args else self._condition(node.to_nnf())
+        return self._condition(node.to_nnf()) if node.args else str(bool(node))
 
-    def _magnitude(self, node: Any) -> str:
-        """The rounding error of the node is a small multiple of this times the unit roundoff."""
+    def are_ordinary(self, symbols: Sequence[sympy.Symbol], limit: float) -> list[str]:
+        """Emit a test for each input: that it is zero, or lies between ``1 / limit`` and ``limit`` in size."""
+        sizes = [self.let(f"abs({self.value(name)})") for name in symbols]
+        return [self.let(f"({size} < {limit}) & (({size} > {1 / limit}) | ({size} == 0))") for size in sizes]
+
+    def _magnitude(self, node: sympy.Expr) -> str:
+        """Emit a size such that the node's rounding error is a small multiple of it times the unit roundoff.
+
+        It is the node's value with every term taken positive, so that nothing cancels.
+        """
         if node.is_Atom:
             return self.let(f"abs({self.value(node)})")
         if not node.is_Pow:
@@ -146,33 +180,48 @@ class Emitter:
         base = self._magnitude(node.base)
         if node.exp.is_Integer and node.exp > 0:
             return self.fold("*", [base] * node.exp.p)
-        growth = self.let(f"{base} / {self._extreme(True, [self.let(f'abs({self.value(node.base)})'), '1e-300'])}")
+        # A root or a divisor passes on the relative error of its base, which cancellation has raised by this factor.
+        base_size = self._extreme(True, [self.let(f"abs({self.value(node.base)})"), "1e-300"])
+        growth = self.let(f"{base} / {base_size}")
         return self.let(f"abs({self.value(node)}) * {growth}")
 
-    def doubt(self, comparison: Any) -> str | None:
-        """Where rounding may have decided the comparison; None if it never can."""
+    def doubt(self, comparison: sympy.Rel) -> str | None:
+        """Emit a test of whether rounding may have decided the comparison, or return None if it never can.
+
+        Sides that are each rounded once keep their order, so only their equality is in doubt. Otherwise the comparison
+        is in doubt if the sides differ by less than 2**-45 of their magnitudes, which is 256 times the unit roundoff.
+        """
         left, right = comparison.args
         if all(map(_is_exact, comparison.args)):
             return None
         if all(map(_is_rounded_once, comparison.args)):
             if 0 in (left, right):
                 return None
-            return self.fold(
-                "&",
-                [self.fold("==", [self.value(left), self.value(right)]), self.fold("!=", [self.value(left), "0.0"])],
-            )
+            are_equal = self.fold("==", [self.value(left), self.value(right)])
+            return self.fold("&", [are_equal, self.fold("!=", [self.value(left), "0.0"])])
         distance = self.let(f"abs({self.value(left)} - {self.value(right)}) * {2.0**45}")
         return self.fold("<", [distance, self.fold("+", [self._magnitude(left), self._magnitude(right)])])
 
 
+E = TypeVar("E", bound=Emitter)
+
+
 def elementwise(
-    emitter_type: Any, symbols: Sequence[Any], write: Callable[[Any], str], is_fused: bool
-) -> Callable[..., Any]:
-    """``block(out, *inputs)`` from the code that ``write`` gives an emitter: one loop for numba, or else for numpy."""
+    make_emitter: Callable[[Mapping[sympy.Symbol, str], bool], E],
+    symbols: Sequence[sympy.Symbol],
+    write: Callable[[E], str],
+    is_fused: bool,
+) -> Loop:
+    """Return ``block(out, *inputs)``, which has an input for each symbol and fills ``out`` with what ``write`` emits.
+
+    If ``is_fused``, it is one loop in machine code, and otherwise a numpy call for each operation.
+    """
     arguments = [f"a{index}" for index in range(len(symbols))]
-    emitter = emitter_type({name: f"{a}[i]" if is_fused else a for name, a in zip(symbols, arguments)}, is_fused)
+    index = "[i]" if is_fused else ""
+    emitter = make_emitter({name: argument + index for name, argument in zip(symbols, arguments)}, is_fused)
     value = write(emitter)
     if not is_fused:
         return function(["out", *arguments], [*emitter.lines, f"out[...] = {value}"], NAMESPACE)
-    body = ["for i in range(out.size):", *(f"    {line}" for line in (*emitter.lines, f"out[i] = {value}")), "return 0"]
-    return fused(function(["out", *arguments], body, NAMESPACE), len(arguments), dimensions=1)
+    body = [f"    {line}" for line in (*emitter.lines, f"out[i] = {value}")]
+    loop = function(["out", *arguments], ["for i in range(out.size):", *body, "return 0"], NAMESPACE)
+    return fused(loop, len(arguments), dimensions=1)

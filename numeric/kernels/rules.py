@@ -1,7 +1,12 @@
-"""Elementwise kernels: a rule, its worst-case penalty, or any formula by cases."""
+"""Elementwise kernels: a rule, its worst-case penalty, or any formula by cases.
+
+With the backends ``numba`` and ``numpy``, the formula's loop computes every element in doubles, and writes NaN where
+rounding may have spoilt it. The kernel computes those few again in fractions or in balls. The backends ``exact`` and
+``mpmath`` take that careful way for every element.
+"""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache, partial
 from operator import itemgetter
 from typing import Any
@@ -12,26 +17,29 @@ from flint import fmpq
 
 from minimaxlp.base.errors import InputError
 from minimaxlp.base.labels import in_one_order
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import from_float
 from minimaxlp.numeric.kernels import precise
-from minimaxlp.numeric.kernels.broadcasting import apply, is_dask, real_operand, result_type
+from minimaxlp.numeric.kernels.broadcasting import Operand, apply, is_dask, real_operand, result_type
 from minimaxlp.numeric.kernels.compiling import chosen_backend
+from minimaxlp.numeric.kernels.emitter import Loop
 from minimaxlp.numeric.kernels.expressions import CaseFormula
 from minimaxlp.numeric.kernels.quadratic import QuadraticFormula
 from minimaxlp.numeric.kernels.smooth import SmoothFormula
 from minimaxlp.symbolic.logic.evaluation import evaluator
 from minimaxlp.symbolic.rules.derivation import Derivation, derive_rule
-from minimaxlp.symbolic.rules.losses import CENTRE, PRICE, RADIUS, SHIFT
+from minimaxlp.symbolic.rules.losses import CENTRE, PRICE, RADIUS, SHIFT, Loss
 
 _BLOCK_SIZES = {"numba": 2**16, "numpy": 2**14}  # numpy's temporaries must stay in the cache.
 _PLAIN_NUMBERS = frozenset((float, int, np.float64))
 
 
 Formula = SmoothFormula | QuadraticFormula | CaseFormula
-Recipe = tuple[Callable[..., Any], tuple[Any, ...]]
+Recipe = tuple[Callable[..., "Kernel"], tuple[object, ...]]  # This is a function and its arguments.
 
 
-def _in_order(names: Sequence[str]) -> Callable[[Any], Any]:
+def _in_order(names: Sequence[str]) -> Callable[[Mapping[str, Any]], tuple[Any, ...]]:
+    """Return a function that takes the values of these names from a mapping, as a tuple even if there is one name."""
     return itemgetter(*names) if len(names) > 1 else lambda arguments: (arguments[names[0]],)
 
 
@@ -40,23 +48,33 @@ class OutsideDomainError(InputError, ArithmeticError):
 
 
 class Kernel:
-    """A formula as a function of arrays, by keyword. It broadcasts, takes ``out=``, and keeps Dask arrays lazy."""
+    """A formula as a function of arrays, by keyword. It broadcasts, takes ``out=``, and keeps Dask arrays lazy.
+
+    Outside the ``domain`` it gives NaN, or with the exact backend an error. It is pickled as its ``recipe``, which
+    makes it again, since generated code cannot be pickled.
+    """
 
     def __init__(
-        self, formula: Formula, symbols: Sequence[Any], domain: Sequence[Any], backend: str, recipe: Recipe
+        self,
+        formula: Formula,
+        symbols: Sequence[sympy.Symbol],
+        domain: Sequence[sympy.Basic],
+        backend: str,
+        recipe: Recipe,
     ) -> None:
-        """If the last symbol is the centre, the formula gives the shift from it.
-
-        The ``recipe`` makes the kernel again.
-        """
-        self._formula, self._domain, self.backend, self._recipe = formula, domain, backend, recipe
+        self._formula = formula
+        self._domain = domain
+        self.backend = backend
+        self._recipe = recipe
         self.arguments = tuple(name.name for name in symbols)
         self._is_rule = not isinstance(formula, CaseFormula) and symbols[-1] == CENTRE
-        self._in_domain, self._in_order = evaluator(sympy.And(*self._domain), symbols), _in_order(self.arguments)
+        self._in_domain = evaluator(sympy.And(*self._domain), symbols)
+        self._in_order = _in_order(self.arguments)
         self._of_floats = self._formula.of_floats() if backend in _BLOCK_SIZES else None
 
     @cached_property
-    def _loop(self) -> Callable[..., Any]:
+    def _loop(self) -> Loop:
+        """The loop over arrays. It is compiled on first use, which a call with single numbers may never need."""
         return self._formula.loop(is_fused=self.backend == "numba")
 
     def __repr__(self) -> str:
@@ -66,6 +84,7 @@ class Kernel:
         return self._recipe
 
     def __call__(self, /, *, out: Any = None, **arguments: Any) -> Any:
+        """Return the formula's values for the broadcast arguments, in ``out`` if that is given."""
         try:
             values = self._in_order(arguments)
         except KeyError:
@@ -74,6 +93,7 @@ class Kernel:
             raise InputError(
                 f"this kernel takes {', '.join(self.arguments)}, but was given {', '.join(arguments) or 'nothing'}"
             )
+        # Single numbers skip the machinery for arrays, unless their result is NaN, which alone differs from itself.
         if out is None and self._of_floats and _PLAIN_NUMBERS.issuperset(map(type, values)):
             try:
                 if (value := self._of_floats(*map(float, values))) == value:
@@ -90,39 +110,54 @@ class Kernel:
             return self._lazily(operands, out)
         return apply(partial(self._block, self._loop), operands, out, _BLOCK_SIZES[self.backend])
 
-    def _block(self, loop: Callable[..., Any], result: Any, *inputs: Any) -> None:
+    def _block(self, loop: Loop, result: Floats, *inputs: Floats) -> None:
         if loop(result, *inputs):
             self._settle(result, inputs)
 
-    def _settle(self, result: Any, inputs: Sequence[Any]) -> None:
-        """Compute again, with proof, the elements that rounding left in doubt, each distinct case once."""
-        deciding, centre = (inputs[:-1], inputs[-1]) if self._is_rule else (inputs, np.zeros_like(result))
+    def _settle(self, result: Floats, inputs: Sequence[Floats]) -> None:
+        """Compute again, with proof, the elements that the loop left NaN, each distinct point once.
+
+        A rule's centre is only added to its shift, so points that differ in it alone are the same case.
+        """
+        if self._is_rule:
+            deciding, centre = inputs[:-1], inputs[-1]
+        else:
+            deciding, centre = inputs, np.zeros_like(result)
         doubtful = np.flatnonzero(np.isnan(result) & np.isfinite(deciding).all(axis=0))
         cases, case_of = np.unique(np.array([values[doubtful] for values in deciding]).T, axis=0, return_inverse=True)
-        points = ([*map(from_float, case), *[fmpq(0)] * self._is_rule] for case in cases.tolist())
-        settled = [self._formula.double(point) if self._in_domain(point) else math.nan for point in points]
+        settled = []
+        for case in cases.tolist():
+            point = list(map(from_float, case))
+            if self._is_rule:
+                point.append(fmpq(0))
+            settled.append(self._formula.double(point) if self._in_domain(point) else math.nan)
         result[doubtful] = centre[doubtful] + np.array(settled)[case_of.ravel()]
 
     def _checked(self, values: Sequence[fmpq]) -> Any:
+        """Return the value at one point for a precise backend, or raise ``OutsideDomainError``."""
         if not self._in_domain(values):
             raise OutsideDomainError(f"the rule holds only for {', '.join(map(str, self._domain))}")
         return (self._formula.exactly if self.backend == "exact" else self._formula.rounded)(values)
 
     def _precisely(self, values: Sequence[Any], out: Any) -> Any:
+        """Return the values of a precise backend, computed one element at a time."""
         each = np.frompyfunc(lambda *items: precise.evaluated(self._checked, items, self.backend), len(values), 1)
         with np.errstate(all="ignore"):
             return each(*map(precise.as_objects, values), out=out, casting="unsafe")
 
-    def _of_blocks(self, *blocks: Any, dtype_wanted: Any) -> Any:
+    def _of_blocks(self, *blocks: Operand, dtype_wanted: type[np.floating[Any]]) -> Any:
         return self(out=np.empty(np.broadcast(*blocks).shape, dtype_wanted), **dict(zip(self.arguments, blocks)))
 
-    def _lazily(self, operands: list[Any], out: Any) -> Any:
+    def _lazily(self, operands: list[Operand], out: object) -> Any:
+        """Return a Dask array whose blocks this kernel computes."""
         import dask.array
 
         if out is not None:
             raise InputError("out cannot be used with Dask arrays, whose result is lazy")
-        dtype, arrays = result_type(operands), [dask.array.asarray(operand) for operand in operands]
+        dtype = result_type(operands)
+        arrays = [dask.array.asarray(operand) for operand in operands]
         axes = tuple(range(max(array.ndim for array in arrays)))
+        # As in numpy's broadcasting, an array with fewer axes has the last ones.
         indexed = [part for array in arrays for part in (array, axes[len(axes) - array.ndim :])]
         return dask.array.blockwise(
             self._of_blocks, axes, *indexed, dtype=dtype, meta=np.empty((0,) * len(axes), dtype), dtype_wanted=dtype
@@ -131,19 +166,26 @@ class Kernel:
 
 @lru_cache(maxsize=256)
 def kernel_of(derivation: Derivation, of: str, backend: str) -> Kernel:
-    is_rule, parameters = of == "rule", derivation.loss.parameters
+    """Return the kernel of a derivation's plan b* if ``of`` is ``"rule"``, and else of its worst-case penalty."""
+    is_rule = of == "rule"
+    parameters = derivation.loss.parameters
     symbols = (PRICE, *parameters, RADIUS, CENTRE) if is_rule else (SHIFT, *parameters, RADIUS)
-    formula = (SmoothFormula if derivation.smooth else QuadraticFormula)(derivation, is_rule, symbols)
+    kind = SmoothFormula if derivation.smooth else QuadraticFormula
+    formula = kind(derivation, is_rule, symbols)
     return Kernel(formula, symbols, derivation.assumptions, backend, (_rebuilt, (derivation.loss, of, backend)))
 
 
 def kernel_of_cases(
-    cases: Sequence[tuple[Any, Sequence[Any]]], symbols: Sequence[Any], domain: Sequence[Any], backend: Any
+    cases: Sequence[tuple[sympy.Expr, Sequence[sympy.Basic]]],
+    symbols: Sequence[sympy.Symbol],
+    domain: Sequence[sympy.Basic],
+    backend: str | None,
 ) -> Kernel:
-    """Each case is a formula, and conditions that must all hold."""
+    """Return the kernel of the first case that applies. Each case is a formula, and conditions that must all hold."""
     if not symbols or any(name.name == "out" for name in symbols):
         raise InputError("a kernel needs a symbol, and none may be named out")
-    branches, backend = [(value, sympy.And(*conditions)) for value, conditions in cases], chosen_backend(backend)
+    branches = [(value, sympy.And(*conditions)) for value, conditions in cases]
+    backend = chosen_backend(backend)
     if sympy.Tuple(*branches).has(sympy.CRootOf):
         raise InputError("a border of these cases has no formula in square roots, so they have no kernel")
     recipe = kernel_of_cases, (cases, symbols, domain, backend)
@@ -151,7 +193,7 @@ def kernel_of_cases(
 
 
 class Stacked:
-    """Several kernels of the same arguments, along a last axis."""
+    """A function that calls several kernels with the same arguments, and stacks their values along a last axis."""
 
     def __init__(self, kernels: Sequence[Kernel]) -> None:
         self._kernels = kernels
@@ -160,5 +202,6 @@ class Stacked:
         return np.stack([kernel(**arguments) for kernel in self._kernels], axis=-1)
 
 
-def _rebuilt(loss: Any, of: str, backend: str) -> Kernel:
+def _rebuilt(loss: Loss, of: str, backend: str) -> Kernel:
+    """Return the kernel of a loss again, after it has been pickled."""
     return kernel_of(derive_rule(loss), of, backend)

@@ -1,4 +1,8 @@
-"""A basis in doubles with its values and reduced costs, and the pivot that leads to the next, for numba."""
+"""A basis in doubles with its values and reduced costs, and the pivot that leads to the next, for numba.
+
+These are the steps of the revised simplex method with bounded variables, for ``A·x = b`` with the slacks among the
+columns of A. ``pivoting`` chooses the pivots. A *place* is a position in the basis, from 0 up to the number of rows.
+"""
 
 from typing import NamedTuple
 
@@ -22,11 +26,11 @@ from minimaxlp.numeric.sweeps.factors import (
     solve_transposed,
 )
 
-FREE = 2.0
+FREE = 2.0  # This is the side of a non-basic variable that may move both ways.
 
 
 class Problem(NamedTuple):
-    """The scaled matrix, slacks included, and the bounds."""
+    """The scaled matrix with its slacks, both by columns and by rows, and the variables' bounds."""
 
     columns: SparseLines
     rows: SparseLines
@@ -35,7 +39,7 @@ class Problem(NamedTuple):
 
 
 class Basic(NamedTuple):
-    """By place."""
+    """The basic variable at each place, with its value and its bounds side by side for the ratio tests."""
 
     variables: Positions
     values: Floats
@@ -44,9 +48,10 @@ class Basic(NamedTuple):
 
 
 class Variables(NamedTuple):
-    """``sides`` is 1 where a non-basic variable may rise, -1 fall, ``FREE`` both, and else 0.
+    """The state of every variable. ``x`` is up to date only for the non-basic ones.
 
-    ``x`` is current for the non-basic ones. ``weights`` are the squared lengths of edges, for pricing.
+    ``sides`` is 1 where a non-basic variable may rise, -1 where it may fall, ``FREE`` where it may do both, and 0 for a
+    basic or a fixed one. ``weights`` estimate the squared lengths of edges, for pricing.
     """
 
     x: Floats
@@ -56,9 +61,10 @@ class Variables(NamedTuple):
 
 
 class Row(NamedTuple):
-    """A row of ``B⁻¹``, and the entries of that row of the tableau for the variables that may move.
+    """The pivot row: a row of ``B⁻¹``, and that row of the tableau ``B⁻¹·A`` for the variables that may move.
 
-    ``sums`` is by variable, and zero between two uses.
+    The tableau's row is sparse, with its ``rates`` beside their ``variables``. ``sums`` is dense scratch over all
+    variables, and is zero between two uses.
     """
 
     of_inverse: Floats
@@ -68,7 +74,10 @@ class Row(NamedTuple):
 
 
 class State(NamedTuple):
-    """All after ``column`` is scratch."""
+    """All that changes during a solve, apart from the factors.
+
+    ``column`` is the entering column of the tableau. The fields after it are scratch.
+    """
 
     basic: Basic
     variables: Variables
@@ -81,36 +90,49 @@ class State(NamedTuple):
 
     @staticmethod
     def blank(height: int, size: int) -> "State":
-        basic, variables = Basic(np.empty(height, np.uint32), *np.empty((3, height))), Variables(*np.empty((4, size)))
-        row = Row(np.empty(height), np.empty(size + 1, np.uint32), np.empty(size + 1), np.zeros(size))
+        """Return an unfilled state for a program of ``height`` rows and ``size`` variables."""
+        # A list that is written without branches needs one spare place.
         support, candidates = np.empty((2, size + 1), np.uint32)
         return State(
-            basic, variables, row, np.empty(height), np.empty(height), support, candidates, np.empty(size, bool)
+            basic=Basic(np.empty(height, np.uint32), *np.empty((3, height))),
+            variables=Variables(*np.empty((4, size))),
+            row=Row(np.empty(height), np.empty(size + 1, np.uint32), np.empty(size + 1), np.zeros(size)),
+            column=np.empty(height),
+            work=np.empty(height),
+            support=support,
+            candidates=candidates,
+            is_candidate=np.empty(size, bool),
         )
 
 
 @compiled_part
 def side(lower: float, upper: float, value: float) -> float:
+    """Return which way a non-basic variable at this value may move, as ``Variables.sides`` holds it."""
     can_rise, can_fall = value < upper, value > lower
-    return FREE if can_rise and can_fall else 1.0 if can_rise else -1.0 if can_fall else 0.0
+    if can_rise:
+        return FREE if can_fall else 1.0
+    return -1.0 if can_fall else 0.0
 
 
 @compiled_part
 def gather(problem: Problem, basic: Basic, x: Floats) -> None:
+    """Copy the basic variables' values from x, and their bounds from the problem, to their places."""
     for i in range(len(basic.values)):
         j = basic.variables[i]
-        basic.values[i], basic.lower[i], basic.upper[i] = x[j], problem.lower[j], problem.upper[j]
+        basic.values[i] = x[j]
+        basic.lower[i], basic.upper[i] = problem.lower[j], problem.upper[j]
 
 
 @compiled_part
 def scatter(basic: Basic, x: Floats) -> None:
+    """Copy the basic variables' values from their places into x."""
     for i in range(len(basic.values)):
         x[basic.variables[i]] = basic.values[i]
 
 
 @compiled_part
 def prices(inverse: Inverse, basic: Positions, costs: Floats, y: Floats) -> None:
-    """``y = B⁻ᵀ·c_B``."""
+    """Overwrite y with the prices ``B⁻ᵀ·c_B``."""
     for i in range(len(y)):
         y[i] = costs[basic[i]]
     solve_transposed(inverse, y)
@@ -118,7 +140,10 @@ def prices(inverse: Inverse, basic: Positions, costs: Floats, y: Floats) -> None
 
 @compiled_part
 def correct(columns: SparseLines, inverse: Inverse, basic: Basic, x: Floats, rhs: Floats, work: Floats) -> None:
-    """Make the basic values solve the rows for this right-hand side."""
+    """Make the basic values solve the rows for this right-hand side, by adding ``B⁻¹·(rhs - A·x)`` to them.
+
+    This serves both to meet a new right-hand side and as a step of iterative refinement.
+    """
     scatter(basic, x)
     less_products(columns, rhs, x, work)
     solve(inverse, work)
@@ -128,24 +153,31 @@ def correct(columns: SparseLines, inverse: Inverse, basic: Basic, x: Floats, rhs
 
 @compiled_part
 def load_row(rows: SparseLines, inverse: Inverse, place: int, sides: Floats, row: Row, support: Positions) -> int:
-    """Returns the number of its entries."""
-    (y, variables, rates, sums), (starts, indices, values) = row, rows
+    """Fill ``row`` with the pivot row of this place, and return the number of its entries in the tableau.
+
+    The tableau's row is the sum of the rows of A, weighted by the row of ``B⁻¹``, which is mostly sparse.
+    """
+    y, variables, rates, sums = row
+    starts, indices, values = rows
     clear(y)
     y[place] = 1
     solve_transposed(inverse, y)
-    used, terms, count = support[: list_support(y, support, 0)], 0, np.uint64(0)
+    used = support[: list_support(y, support, 0)]
+    terms = 0
+    count = np.uint64(0)
     for i in used:
         weight = y[i]
         terms += starts[i + 1] - starts[i]
         for entry in range(starts[i], starts[i + 1]):
             sums[indices[entry]] += weight * values[entry]
-    # The sums are collected by the shorter way, and with no branch to mispredict. One that is met again is zero by
-    # then.
+    # The sums are collected by the shorter way: over the same terms again, or over all variables. Neither has a branch
+    # to mispredict. A sum is cleared when it is collected, so a variable that is met again is not listed twice.
     if 2 * terms + 8 * len(used) < len(sums):
         for i in used:
             for entry in range(starts[i], starts[i + 1]):
                 j = indices[entry]
-                rate, sums[j] = sums[j], 0
+                rate = sums[j]
+                sums[j] = 0
                 variables[count], rates[count] = j, rate
                 count += np.uint64(abs(rate * sides[j]) > TINY)
     else:
@@ -160,7 +192,11 @@ def load_row(rows: SparseLines, inverse: Inverse, place: int, sides: Floats, row
 
 @compiled_part
 def load_column(columns: SparseLines, inverse: Inverse, entering: int, column: Floats) -> int:
-    """Its support is listed as the next eta's, whose end is returned."""
+    """Fill ``column`` with the entering variable's column of the tableau.
+
+    The places where it is not zero are listed after the last eta vector, since a pivot makes it the next one. Returns
+    the end of that list.
+    """
     clear(column)
     add_line(columns, entering, 1.0, column)
     solve(inverse, column)
@@ -171,19 +207,34 @@ def load_column(columns: SparseLines, inverse: Inverse, entering: int, column: F
 def exchange(
     problem: Problem, state: State, inverse: Inverse, ends: tuple[int, int], place: int, entering: int, is_above: bool
 ) -> None:
-    """The variable at ``place`` leaves at a bound. ``ends`` are those of the row and the column, which are loaded."""
-    basic, (x, reduced, sides, _), row, column = state[:4]
-    leaving, bound, etas = basic.variables[place], basic.upper[place] if is_above else basic.lower[place], inverse.etas
+    """Pivot: ``entering`` becomes basic at ``place``, and the variable there leaves at a bound.
+
+    That is its upper bound if ``is_above``, and else its lower. The pivot's row and column must be loaded, and ``ends``
+    holds what ``load_row`` and ``load_column`` returned.
+    """
+    basic, variables, row, column = state[:4]
+    x, reduced, sides, _ = variables
+    row_length, column_end = ends
+    leaving = basic.variables[place]
+    bound = basic.upper[place] if is_above else basic.lower[place]
+    etas = inverse.etas
     scale = 1 / column[place]
-    step, dual_step = (basic.values[place] - bound) * scale, reduced[entering] * scale
-    for entry in range(np.uint32(end_of(etas)), np.uint32(ends[1])):
+    step = (basic.values[place] - bound) * scale
+    dual_step = reduced[entering] * scale
+    # The basic values take the primal step, and the column becomes the next eta vector.
+    for entry in range(np.uint32(end_of(etas)), np.uint32(column_end)):
         i = etas.indices[entry]
         basic.values[i] -= step * column[i]
         etas.values[entry] = (column[i] - (i == place)) * scale
-    end_step(etas, place, ends[1])
-    for k in range(ends[0]):
+    end_step(etas, place, column_end)
+    # The reduced costs take the dual step.
+    for k in range(row_length):
         reduced[row.variables[k]] -= dual_step * row.rates[k]
-    reduced[entering], reduced[leaving] = 0, -dual_step
-    basic.variables[place], basic.values[place], x[leaving] = entering, x[entering] + step, bound
+    reduced[entering] = 0
+    reduced[leaving] = -dual_step
+    basic.variables[place] = entering
+    basic.values[place] = x[entering] + step
+    x[leaving] = bound
     basic.lower[place], basic.upper[place] = problem.lower[entering], problem.upper[entering]
-    sides[leaving], sides[entering] = side(problem.lower[leaving], problem.upper[leaving], bound), 0
+    sides[leaving] = side(problem.lower[leaving], problem.upper[leaving], bound)
+    sides[entering] = 0

@@ -20,10 +20,12 @@ from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.numeric.sweeps.forms import ACCURACY
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals
 
-RESIDUAL = 1e-11  # Of the sum of a row's or a column's terms: a hundredth of the accuracy promised.
-NOISE = 1e-13  # Of a vector's largest entry. Smaller entries are taken for zero, and the residuals then judge that.
-TIE = 1e-9  # A room is about zero if this relative change of the scenario would use it up.
-STRICT_ROWS = 10  # Up to here, exact answers are so cheap that any tie is left to them.
+# A residual may be this share of the sizes of its row's or column's terms: a hundredth of the accuracy promised.
+RESIDUAL = 1e-11
+# An entry below this share of its vector's largest is taken for zero, and the residuals then judge that.
+NOISE = 1e-13
+TIE = 1e-9  # A slack or a reduced cost is about zero if this relative change of the scenario would use it up.
+STRICT_ROWS = 10  # Up to so many rows, exact answers are so cheap that any tie is left to them.
 
 
 def _largest(values: Floats) -> Floats:
@@ -31,57 +33,86 @@ def _largest(values: Floats) -> Floats:
 
 
 def _denoised(values: Floats) -> Floats:
+    """Return the values with zero in place of those that are noise beside the largest of their scenario."""
     sizes = np.abs(values)
     return values * (sizes > NOISE * sizes.max(axis=0, initial=0))
 
 
 class Checker:
-    """Its arrays have a column for each scenario, which is how a sparse matrix multiplies quickest."""
+    """Judges proposals for one program, whose ``matrix`` includes the slacks, with numpy.
+
+    Its arrays have a column for each scenario, which is how a sparse matrix multiplies quickest. On a program of few
+    rows it is strict: it believes no tie at all and no infeasibility, as exact answers are cheap there.
+    """
 
     def __init__(self, program: FloatProgram, matrix: sparse.csc_array, constant: float) -> None:
-        self._matrix, self._transposed, self._constant = matrix.tocsr(), matrix.T, constant
-        self._sizes, self._transposed_sizes = abs(self._matrix), abs(self._transposed)
+        self._matrix = matrix.tocsr()
+        self._transposed = matrix.T
+        self._constant = constant
+        self._sizes = abs(self._matrix)
+        self._transposed_sizes = abs(self._transposed)
         self._lower, self._upper = program.lower[:, None], program.upper[:, None]
         self._is_strict = len(program.rhs) <= STRICT_ROWS
 
     def believed(self, found: Proposals, rhs: Floats, costs: Floats, cost_moves: Floats | None) -> tuple[Flags, Floats]:
-        """Which proposals pass, and their objectives. ``found`` is left with the cleaned values that were judged."""
+        """Return which proposals pass, and their objectives. ``found`` keeps the cleaned values that were judged.
+
+        ``cost_moves`` is the probe's change of the costs, or None if the scenarios change no cost.
+        """
         prices = _denoised(np.ascontiguousarray(found.prices.T))
-        weights, sizes = self._transposed @ prices, self._transposed_sizes @ np.abs(prices)
-        x = np.ascontiguousarray(found.x.T)
-        noise = NOISE * _largest(x)
-        # x is put exactly within its bounds, so that all of its error shows in the rows.
-        for bound in (0.0, self._lower, self._upper):
-            np.copyto(x, bound, where=np.abs(x - bound) <= noise)
-        np.clip(x, self._lower, self._upper, out=x)
+        x = self._within_bounds(np.ascontiguousarray(found.x.T))
         found.x[:], found.prices[:] = x.T, prices.T
-        reduced, terms = costs - weights, costs * x
-        sizes += np.abs(costs)
-        residuals, row_sizes = np.abs(rhs - self._matrix @ x), self._sizes @ np.abs(x)
+
+        residuals = np.abs(rhs - self._matrix @ x)
+        row_sizes = self._sizes @ np.abs(x)
+        reduced = costs - self._transposed @ prices
+        column_sizes = self._transposed_sizes @ np.abs(prices)
+        column_sizes += np.abs(costs)
+        # A reduced cost is a fault if its variable could still move in the direction that lowers the objective.
         faults = np.abs(reduced) * np.where(reduced > 0, x > self._lower, x < self._upper)
+
+        terms = costs * x
         objective = terms.sum(axis=0) + self._constant
-        # The small constants are the rounding of these sums themselves.
+        # This is the objective's error to first order. The small constants are the rounding of these sums themselves.
         error = np.einsum("is,is->s", np.abs(prices), residuals + 2e-16 * row_sizes)
         error += np.einsum("js,js->s", faults, np.abs(x)) + 1e-15 * np.abs(terms).sum(axis=0)
+
         passes = (found.codes == OPTIMAL) & (error <= ACCURACY * np.abs(objective)) & np.isfinite(objective)
-        passes &= (residuals <= RESIDUAL * row_sizes).all(axis=0) & (faults <= RESIDUAL * sizes).all(axis=0)
+        passes &= (residuals <= RESIDUAL * row_sizes).all(axis=0) & (faults <= RESIDUAL * column_sizes).all(axis=0)
         passes &= ~self._has_primal_tie(found, x)
         if self._is_strict or cost_moves is not None:
-            passes &= ~self._has_dual_tie(found, np.abs(reduced), sizes, cost_moves)
+            passes &= ~self._has_dual_tie(found, np.abs(reduced), column_sizes, cost_moves)
         if not self._is_strict and (refuted := np.flatnonzero(found.codes == INFEASIBLE)).size:
-            passes[refuted] = self._contradict(prices[:, refuted], rhs[:, refuted])
+            passes[refuted] = self._proves_infeasible(prices[:, refuted], rhs[:, refuted])
         return passes, objective
 
+    def _within_bounds(self, x: Floats) -> Floats:
+        """Put x exactly within its bounds, in place, and return it. All of its error then shows in the rows.
+
+        A value that is only noise away from zero or from a bound is put there.
+        """
+        noise = NOISE * _largest(x)
+        for bound in (0.0, self._lower, self._upper):
+            np.copyto(x, bound, where=np.abs(x - bound) <= noise)
+        return np.clip(x, self._lower, self._upper, out=x)
+
     def _has_primal_tie(self, found: Proposals, x: Floats) -> Flags:
-        """Whether a basic variable is about at a bound. One that the scenario does not move may rest there."""
-        rooms = np.take_along_axis(np.minimum(x - self._lower, self._upper - x), found.basic.T, axis=0)
+        """Return, for each scenario, whether a basic variable is about at a bound.
+
+        Unless the check is strict, a variable that the scenario does not move may rest at its bound.
+        """
+        distances = np.take_along_axis(np.minimum(x - self._lower, self._upper - x), found.basic.T, axis=0)
         if self._is_strict:
-            return (rooms <= TIE * _largest(x)).any(axis=0)
+            return (distances <= TIE * _largest(x)).any(axis=0)
         moves = np.abs(found.x_moves.T)
-        return ((rooms < TIE * moves) & (moves > TIE * _largest(moves))).any(axis=0)
+        return ((distances < TIE * moves) & (moves > TIE * _largest(moves))).any(axis=0)
 
     def _has_dual_tie(self, found: Proposals, reduced: Floats, sizes: Floats, cost_moves: Floats | None) -> Flags:
-        """Whether a non-basic variable's reduced cost is about zero. One that the scenario does not move may be so."""
+        """Return, for each scenario, whether a non-basic variable's reduced cost is about zero.
+
+        Fixed variables do not count. Unless the check is strict, neither does a reduced cost that the scenario does not
+        move. ``reduced`` holds absolute values, and is overwritten.
+        """
         np.put_along_axis(reduced, found.basic.T, np.inf, axis=0)
         reduced[(self._lower == self._upper)[:, 0]] = np.inf
         if self._is_strict or cost_moves is None:
@@ -89,20 +120,31 @@ class Checker:
         moves = np.abs(cost_moves - self._transposed @ np.ascontiguousarray(found.price_moves.T))
         return ((reduced < TIE * moves) & (moves > TIE * _largest(moves))).any(axis=0)
 
-    def _reach(self, multipliers: Floats) -> Floats:
-        """The most that an x within the bounds makes of this sum of the rows, and a margin."""
+    def _greatest_activity(self, multipliers: Floats) -> Floats:
+        """Return, for each set of multipliers y, the greatest ``yᵀ·A·x`` within the bounds, plus a margin.
+
+        An entry of ``Aᵀ·y`` that is only a residual of its terms counts as zero.
+        """
         weights = self._transposed @ multipliers
         weights[np.abs(weights) <= RESIDUAL * (self._transposed_sizes @ np.abs(multipliers))] = 0
         terms = weights * np.where(weights > 0, self._upper, np.where(weights < 0, self._lower, 0))
         return terms.sum(axis=0) + TIE * np.abs(terms).sum(axis=0)
 
-    def _contradict(self, multipliers: Floats, rhs: Floats) -> Flags:
-        """Farkas: the rows add up to one that no x within the bounds can meet, by a clear margin."""
+    def _proves_infeasible(self, multipliers: Floats, rhs: Floats) -> Flags:
+        """Return, for each scenario, whether its multipliers y are a Farkas certificate by a clear margin.
+
+        They are one if ``yᵀ·b`` exceeds ``yᵀ·A·x`` for every x within the bounds, since ``A·x = b`` then has no
+        solution.
+        """
         demand = multipliers * rhs
-        return demand.sum(axis=0) - TIE * np.abs(demand).sum(axis=0) > self._reach(multipliers)
+        return demand.sum(axis=0) - TIE * np.abs(demand).sum(axis=0) > self._greatest_activity(multipliers)
 
     def any_contradicts(self, multipliers: Floats, sides: Iterable[Floats]) -> Flags:
-        """The same test, of every set of multipliers on every scenario. Their right-hand sides come in blocks."""
-        lines, reaches = sparse.csr_array(multipliers.T), self._reach(multipliers)[:, None]
-        margins = TIE * abs(lines)
-        return np.concatenate([(lines @ rhs - margins @ np.abs(rhs) > reaches).any(axis=0) for rhs in sides])
+        """Return, for each scenario, whether any column of ``multipliers`` is a Farkas certificate for it.
+
+        The test is that of ``_proves_infeasible``. ``sides`` gives the right-hand sides a block of scenarios at a time.
+        """
+        certificates = sparse.csr_array(multipliers.T)
+        limits = self._greatest_activity(multipliers)[:, None]
+        margins = TIE * abs(certificates)
+        return np.concatenate([(certificates @ rhs - margins @ np.abs(rhs) > limits).any(axis=0) for rhs in sides])

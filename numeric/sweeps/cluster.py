@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,32 +15,39 @@ from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.numeric.sweeps.outcomes import Outcomes, Targets
 from minimaxlp.numeric.sweeps.sweeper import Sweeper
 
+if TYPE_CHECKING:
+    import dask.array
+    from distributed import Future
+
 _CONNECT_SECONDS = 10
-_POLL_SECONDS = 0.25  # Between two looks at the deadline.
+_POLL_SECONDS = 0.25  # The deadline is looked at this often.
 
 
 def _packed(scenarios: Floats, sweeper: Sweeper, targets: Targets) -> Floats:
+    """Return a chunk's outcomes as one array, as Dask needs: the objective, the code, and any x and prices."""
     objective, codes, x, prices, _ = sweeper(scenarios, targets)
     return np.column_stack([part for part in (objective, codes, x, prices) if part is not None])
 
 
-def lazy_outcomes(sweeper: Sweeper, scenarios: Any, targets: Targets) -> Outcomes:
-    """Dask arrays that share one pass over the scenarios when they are computed together."""
-    height, width = len(sweeper.model.rows), len(sweeper.model.columns)
-    split = 2 + width * sweeper.wants_x
-    whole = scenarios.rechunk({1: -1})
-    chunks = (whole.chunks[0], (split + height * sweeper.wants_prices,))
+def lazy_outcomes(sweeper: Sweeper, scenarios: "dask.array.Array", targets: Targets) -> Outcomes:
+    """Return the outcomes as Dask arrays, which share one pass over the scenarios if they are computed together."""
+    x_end = 2 + (len(sweeper.model.columns) if sweeper.wants_x else 0)
+    prices_end = x_end + (len(sweeper.model.rows) if sweeper.wants_prices else 0)
+    whole = scenarios.rechunk({1: -1})  # A chunk must hold whole scenarios.
+    chunks = (whole.chunks[0], (prices_end,))
     packed = whole.map_blocks(_packed, sweeper=sweeper, targets=targets, chunks=chunks, meta=np.empty((0, 0)))
-    x, prices = packed[:, 2:split] if sweeper.wants_x else None, packed[:, split:] if sweeper.wants_prices else None
+    x = packed[:, 2:x_end] if sweeper.wants_x else None
+    prices = packed[:, x_end:] if sweeper.wants_prices else None
     return Outcomes(packed[:, 0], packed[:, 1].astype(np.int8), x, prices, None)
 
 
-def _awaited(future: Any) -> Outcomes:
+def _awaited(future: "Future") -> Outcomes:
+    """Return a chunk's outcomes once they are there. The deadline, Ctrl-C or a lost connection ends the wait."""
     while True:
         checkpoint()
         try:
             return future.result(timeout=_POLL_SECONDS)
-        except TimeLimitError:
+        except TimeLimitError:  # It is a TimeoutError too, but comes from the work and not from the wait.
             raise
         except TimeoutError:
             if future.client.status != "running":
@@ -48,7 +55,11 @@ def _awaited(future: Any) -> Outcomes:
 
 
 def on_cluster(solve: Callable[[Floats], Outcomes], chunks: Iterable[Floats], address: str) -> Iterator[Outcomes]:
-    """The outcomes in order, with only a few chunks under way at a time."""
+    """Yield the outcomes of the chunks in their order, as solved by the Dask scheduler at ``address``.
+
+    Only about two chunks for each worker's thread are under way at a time, so memory does not grow with their number. A
+    scheduler that does not answer or is lost, and workers that keep dying, raise ``InputError``.
+    """
     if find_spec("distributed") is None:
         raise InputError(f"{option('scheduler')} needs Dask; install minimaxlp with its extra 'dask'")
     from distributed import Client, KilledWorker
@@ -58,7 +69,7 @@ def on_cluster(solve: Callable[[Floats], Outcomes], chunks: Iterable[Floats], ad
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address!r} ({error}); check the address") from None
-    under_way: deque[Any] = deque()
+    under_way: deque[Future] = deque()
     try:
         most = 2 * max(sum(client.nthreads().values()), 1)
         for chunk in chunks:

@@ -1,7 +1,9 @@
-"""Sparse Gaussian elimination in doubles, for numba.
+"""Sparse Gaussian elimination in doubles, for numba. It makes the factors ``L·D·U`` of a basis.
 
-The next pivot is alone in its row or column if there is such an entry, as it then makes no fill. Otherwise it lies in
-the shortest column and, of the entries that are large enough there, in the shortest row (Markowitz, 1957).
+The next pivot is a singleton, an entry alone in its row or column, if there is one, as it then makes no fill. Otherwise
+it lies in the shortest column and, of the entries that are large enough there, in the shortest row (Markowitz, 1957).
+All arrays are made beforehand, and a basis whose fill outgrows them is refused. Rounding does no harm here, since every
+answer that rests on these factors is checked.
 """
 
 from typing import NamedTuple
@@ -15,16 +17,20 @@ from minimaxlp.numeric.sweeps.factors import TINY, Inverse, Positions, SparseLin
 
 Numbers = NDArray[np.int32]
 
-_SINGULAR = 1e-11
+_SINGULAR = 1e-11  # A column with no larger entry counts as zero.
 _THRESHOLD = 0.1  # A pivot is at least this share of its column's largest entry.
-_LONE_THRESHOLD = 1e-4  # Or this, if it is alone in its row and so changes no other column.
+_LONE_THRESHOLD = 1e-4  # This share is enough if it is alone in its row, and so changes no other column.
 _NONE = -1
-# The places in ``Active.ends``.
+# The counters in ``Active.ends``: entries of the pool in use, links in use, singletons queued, singletons taken from
+# the queue, and columns waiting.
 _POOL, _LINKS, _QUEUED, _TAKEN, _WAITING = range(5)
 
 
 class Columns(NamedTuple):
-    """Each is a run of one pool, and moves to its end if it fills in. An eliminated one has its pivot's row."""
+    """The columns with their values. Each is a run of one pool of entries, and moves to the pool's end if it fills in.
+
+    ``pivot_rows`` has the pivot's row for an eliminated column, and ``_NONE`` for the others.
+    """
 
     starts: Numbers
     lengths: Numbers
@@ -34,7 +40,10 @@ class Columns(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """Each is a linked list of columns. Eliminated columns stay in the lists, but do not count in the lengths."""
+    """The pattern of the rows, each as a linked list of its columns.
+
+    Eliminated columns stay in the lists, but do not count in the lengths.
+    """
 
     lengths: Numbers
     first_links: Numbers
@@ -43,7 +52,12 @@ class Rows(NamedTuple):
 
 
 class Active(NamedTuple):
-    """What is left to eliminate. In the queue of ``singletons`` a column k stands as k, and a row i as ``-1 - i``."""
+    """The active submatrix, which is what is left to eliminate, and the elimination's work space.
+
+    In the queue of ``singletons`` a column k stands as k, and a row i as ``-1 - i``. ``waiting`` lists the columns that
+    may still need a pivot, and ``order`` the rows of the pivots so far. ``multipliers`` is a dense vector that is zero
+    between two uses.
+    """
 
     columns: Columns
     rows: Rows
@@ -55,39 +69,54 @@ class Active(NamedTuple):
 
     @staticmethod
     def blank(height: int, entries: int) -> "Active":
+        """Return the work space for a basis of ``height`` columns, with a pool of so many entries."""
         starts, lengths, pivot_rows, row_lengths, first_links, waiting, order = np.empty((7, height), np.int32)
-        columns = Columns(starts, lengths, pivot_rows, np.empty(entries, np.uint32), np.empty(entries))
-        rows = Rows(row_lengths, first_links, np.empty(entries, np.int32), np.empty(entries, np.uint32))
         return Active(
-            columns, rows, np.empty(entries, np.int32), waiting, np.zeros(5, np.int32), order, np.zeros(height)
+            columns=Columns(starts, lengths, pivot_rows, np.empty(entries, np.uint32), np.empty(entries)),
+            rows=Rows(row_lengths, first_links, np.empty(entries, np.int32), np.empty(entries, np.uint32)),
+            singletons=np.empty(entries, np.int32),
+            waiting=waiting,
+            ends=np.zeros(5, np.int32),
+            order=order,
+            multipliers=np.zeros(height),
         )
 
 
 @compiled_part
 def _take(ends: Numbers, which: int) -> int:
+    """Return the counter ``ends[which]``, and raise it by one."""
     ends[which] += 1
     return int(ends[which] - 1)
 
 
 @compiled_part
 def _append(columns: Columns, rows: Rows, ends: Numbers, column: int, row: int, value: float) -> None:
-    """A new entry for the column that ends the pool."""
-    entry, link = _take(ends, _POOL), _take(ends, _LINKS)
+    """Add an entry to a column, which must be the last in the pool, and to its row's list."""
+    entry = _take(ends, _POOL)
+    link = _take(ends, _LINKS)
     columns.indices[entry], columns.values[entry] = row, value
-    rows.columns[link], rows.next_links[link], rows.first_links[row] = column, rows.first_links[row], link
+    rows.columns[link] = column
+    rows.next_links[link] = rows.first_links[row]
+    rows.first_links[row] = link
     columns.lengths[column] += 1
     rows.lengths[row] += 1
 
 
 @compiled_part
 def _load(active: Active, matrix: SparseLines, basic: Positions) -> None:
+    """Make the basic columns of the matrix the active submatrix, and queue its singletons."""
     columns, rows, singletons, waiting, ends = active[:5]
     ends[_POOL] = ends[_LINKS] = ends[_QUEUED] = ends[_TAKEN] = 0
     ends[_WAITING] = len(basic)
     for k in range(len(basic)):
-        rows.lengths[k], rows.first_links[k], active.multipliers[k] = 0, _NONE, 0
+        rows.lengths[k] = 0
+        rows.first_links[k] = _NONE
+        active.multipliers[k] = 0
     for k in range(len(basic)):
-        columns.starts[k], columns.lengths[k], columns.pivot_rows[k], waiting[k] = ends[_POOL], 0, _NONE, k
+        columns.starts[k] = ends[_POOL]
+        columns.lengths[k] = 0
+        columns.pivot_rows[k] = _NONE
+        waiting[k] = k
         for entry in range(matrix.starts[basic[k]], matrix.starts[basic[k] + 1]):
             _append(columns, rows, ends, k, int(matrix.indices[entry]), matrix.values[entry])
         if columns.lengths[k] == 1:
@@ -99,6 +128,7 @@ def _load(active: Active, matrix: SparseLines, basic: Positions) -> None:
 
 @compiled_part
 def _pivot_column(active: Active) -> int:
+    """Return the column of the next pivot: that of the first singleton still valid, or else the shortest."""
     columns, rows, singletons, waiting, ends = active[:5]
     while ends[_TAKEN] < ends[_QUEUED]:
         line = singletons[_take(ends, _TAKEN)]
@@ -109,10 +139,13 @@ def _pivot_column(active: Active) -> int:
             while columns.pivot_rows[rows.columns[link]] != _NONE:
                 link = rows.next_links[link]
             return int(rows.columns[link])
-    shortest, length, kept = _NONE, len(waiting) + 1, 0
+    # No singleton is left. The search for the shortest column also drops the eliminated ones from ``waiting``.
+    shortest, length = _NONE, len(waiting) + 1
+    kept = 0
     for k in waiting[: ends[_WAITING]]:
         if columns.pivot_rows[k] == _NONE:
-            waiting[kept], kept = k, kept + 1
+            waiting[kept] = k
+            kept += 1
             if columns.lengths[k] < length:
                 shortest, length = k, columns.lengths[k]
     ends[_WAITING] = kept
@@ -121,9 +154,15 @@ def _pivot_column(active: Active) -> int:
 
 @compiled_part
 def _pivot_entry(indices: Positions, values: Floats, row_lengths: Numbers) -> int:
-    """Of this column; none if it is about zero."""
-    size, best = largest(values), _NONE
-    for entry in range(len(values) if size > _SINGULAR else 0):
+    """Return the entry of this column to pivot on, or ``_NONE`` if the column is about zero.
+
+    Of the entries that are large enough to be stable, it is the one in the shortest row, which makes the least fill.
+    """
+    size = largest(values)
+    best = _NONE
+    if size <= _SINGULAR:
+        return _NONE
+    for entry in range(len(values)):
         length = row_lengths[indices[entry]]
         is_large = abs(values[entry]) >= size * (_THRESHOLD if length > 1 else _LONE_THRESHOLD)
         if is_large and (best == _NONE or length < row_lengths[indices[best]]):
@@ -133,28 +172,36 @@ def _pivot_entry(indices: Positions, values: Floats, row_lengths: Numbers) -> in
 
 @compiled_part
 def _remove(columns: Columns, column: int, row: int) -> float:
-    """Takes the row's entry out of the column, and returns it."""
+    """Take the row's entry out of the column, and return its value. The column's last entry fills the gap."""
     starts, lengths, _, indices, values = columns
     lengths[column] -= 1
-    entry, last = starts[column], starts[column] + lengths[column]
+    entry = starts[column]
+    last = entry + lengths[column]
     while indices[entry] != row:
         entry += 1
-    value, indices[entry], values[entry] = values[entry], indices[last], values[last]
+    value = values[entry]
+    indices[entry] = indices[last]
+    values[entry] = values[last]
     return float(value)
 
 
 @compiled_part
 def _subtract(active: Active, column: int, factor: float, below: Positions, ratios: Floats) -> None:
-    """From the column, ``factor`` times the one that has these ``ratios`` in the rows ``below``."""
-    (starts, lengths, _, indices, values), multipliers, ends = active.columns, active.multipliers, active.ends
+    """Subtract from a column ``factor`` times the column of L that has these ``ratios`` in the rows ``below``."""
+    starts, lengths, _, indices, values = active.columns
+    multipliers = active.multipliers
+    ends = active.ends
     for k in range(len(below)):
         multipliers[below[k]] = ratios[k]
-    fill, first, end = len(below), np.uint32(starts[column]), np.uint32(starts[column] + lengths[column])
+    # The entries that the column has are updated first. The multipliers that remain belong to the fill.
+    fill = len(below)
+    first, end = np.uint32(starts[column]), np.uint32(starts[column] + lengths[column])
     for entry in range(first, end):
         fill -= multipliers[indices[entry]] != 0
         values[entry] -= factor * multipliers[indices[entry]]
         multipliers[indices[entry]] = 0
     if fill:
+        # The column moves to the end of the pool, where it can grow.
         starts[column] = ends[_POOL]
         for entry in range(first, end):
             moved = _take(ends, _POOL)
@@ -167,13 +214,17 @@ def _subtract(active: Active, column: int, factor: float, below: Positions, rati
 
 @compiled_part
 def _is_full(active: Active) -> bool:
-    """Whether one more column may not fit. Nothing else guards the ends of the arrays."""
+    """Return whether one more column might not fit. Nothing else guards the ends of the arrays."""
     return bool(max(active.ends[_POOL], active.ends[_QUEUED]) + 2 * len(active.order) > len(active.singletons))
 
 
 @compiled_part
 def _eliminate(active: Active, lower: Steps, upper: Steps, diagonal: Floats) -> bool:
-    """L by columns, and U by rows, whose entries still have the numbers of their columns."""
+    """Eliminate the active submatrix, and return False if it is singular or outgrows the arrays.
+
+    L is written by columns, U by rows, and the pivots' inverses into ``diagonal``. The entries of U still have the
+    numbers of their columns, and not their positions.
+    """
     columns, rows, singletons, _, ends, order = active[:6]
     lower.counts[0] = upper.counts[0] = lower_end = upper_end = 0
     for step in range(len(order)):
@@ -183,16 +234,24 @@ def _eliminate(active: Active, lower: Steps, upper: Steps, diagonal: Floats) -> 
         best = _pivot_entry(indices, values, rows.lengths)
         if best == _NONE or _is_full(active) or max(lower_end, upper_end) + len(order) > len(lower.values):
             return False
-        row, inverse, lower_start = int(indices[best]), 1 / values[best], lower_end
-        columns.pivot_rows[column], order[step], diagonal[row] = row, row, inverse
+        row = int(indices[best])
+        inverse = 1 / values[best]
+        lower_start = lower_end
+        columns.pivot_rows[column] = row
+        order[step] = row
+        diagonal[row] = inverse
+        # The rest of the pivot's column, over the pivot, is a column of L.
         for entry in range(len(indices)):
             rows.lengths[indices[entry]] -= 1
             if entry != best and abs(values[entry]) > TINY:
                 lower.indices[lower_end], lower.values[lower_end] = indices[entry], values[entry] * inverse
                 lower_end += 1
-        link, rows.lengths[row] = rows.first_links[row], 0
+        # Every other column in the pivot's row gives its entry there to U, and is updated below it.
+        link = rows.first_links[row]
+        rows.lengths[row] = 0
         while link != _NONE:
-            other, link = int(rows.columns[link]), rows.next_links[link]
+            other = int(rows.columns[link])
+            link = rows.next_links[link]
             if columns.pivot_rows[other] != _NONE:
                 continue
             if _is_full(active):
@@ -216,15 +275,21 @@ def _eliminate(active: Active, lower: Steps, upper: Steps, diagonal: Floats) -> 
 
 @compiled_part
 def _transpose(steps: Steps, order: Numbers, next_entries: Numbers, result: Steps) -> None:
-    """Of a triangle whose pivots came in this order. The result's steps come in the reverse order."""
+    """Write into ``result`` the transpose of a triangle whose pivots came in this ``order``, by a counting sort.
+
+    The result's steps come in the reverse order. ``next_entries`` is scratch.
+    """
     counts, sources, starts, indices, values = steps
     for i in range(len(order)):
         next_entries[i] = 0
     for entry in range(end_of(steps)):
         next_entries[indices[entry]] += 1
     result.counts[0] = end = 0
+    # Each line's count of entries becomes the offset at which its next entry goes.
     for place in order[::-1]:
-        next_entries[place], end = end, end + next_entries[place]
+        length = next_entries[place]
+        next_entries[place] = end
+        end += length
         end_step(result, int(place), end)
     for step in range(counts[0]):
         for entry in range(starts[step], starts[step + 1]):
@@ -234,12 +299,20 @@ def _transpose(steps: Steps, order: Numbers, next_entries: Numbers, result: Step
 
 @compiled_part
 def factorise(matrix: SparseLines, basic: Positions, active: Active, inverse: Inverse) -> bool:
-    """Moves ``basic`` to the places of the pivots. False if the basis is singular, or outgrows the arrays."""
-    lower, upper, places, scratch = inverse.lower_columns, inverse.upper_rows, active.columns.pivot_rows, active.waiting
+    """Fill ``inverse`` with the factors of the ``basic`` columns, and return whether that succeeded.
+
+    It fails if the basis is singular, or outgrows the arrays. On success, ``basic`` is reordered so that each variable
+    has the position of its pivot's row.
+    """
+    lower = inverse.lower_columns
+    upper = inverse.upper_rows
+    places = active.columns.pivot_rows
+    scratch = active.waiting
     inverse.etas.counts[0] = 0
     _load(active, matrix, basic)
     if not _eliminate(active, lower, upper, inverse.diagonal):
         return False
+    # Only at the end is it known which position each column of U has.
     for entry in range(end_of(upper)):
         upper.indices[entry] = places[upper.indices[entry]]
     _transpose(upper, active.order, scratch, inverse.upper_columns)

@@ -1,4 +1,4 @@
-"""What a sweep takes and gives."""
+"""The types that a sweep takes and gives, and the check of its input."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -14,12 +14,17 @@ OPTIMAL, INFEASIBLE, UNBOUNDED, UNDECIDED = range(4)
 
 LARGEST = 1e30  # A model file means infinity by this.
 
-# What each column of the scenarios sets, in a program's numbering: a row's right-hand side, or past them a cost.
+# A target says what a column of the scenarios sets. A program numbers its slacks first, one for each row. A slack's
+# number means the right-hand side of its row, and any other variable's number means its cost.
 Targets = NDArray[np.int32]
 
 
 class Outcomes(NamedTuple):
-    """``codes`` index ``STATUSES``. ``bases`` counts scenarios by the bytes of their sorted basic variables."""
+    """The answers of a sweep, in the order of its scenarios. What was not asked for is None.
+
+    ``codes`` are indices into ``STATUSES``. ``bases`` counts the scenarios of each optimal basis, whose key is the
+    bytes of its sorted basic variables.
+    """
 
     objective: Floats
     codes: NDArray[np.int8]
@@ -29,9 +34,11 @@ class Outcomes(NamedTuple):
 
 
 class Proposals(NamedTuple):
-    """Unchecked answers, a line for each scenario. Where it is infeasible, ``prices`` holds the multipliers.
+    """Unchecked answers in floats, with a row for each scenario.
 
-    ``x_moves`` and ``price_moves`` are how the basis answers a fixed random change of the scenario.
+    ``x`` includes the slacks. Where a scenario is infeasible, ``prices`` holds the multipliers of its Farkas
+    certificate. ``x_moves`` and ``price_moves`` say how the basic values and the prices change under the probe, which
+    is one fixed random change of the scenario. The checks tell by them which values depend on the scenario at all.
     """
 
     codes: NDArray[np.int8]
@@ -43,14 +50,24 @@ class Proposals(NamedTuple):
 
     @staticmethod
     def blank(count: int, height: int, size: int) -> "Proposals":
-        x, prices, x_moves, price_moves = (np.zeros((count, length)) for length in (size, height, height, height))
-        codes, basic = np.full(count, UNDECIDED, np.int8), np.zeros((count, height), np.int32)
-        return Proposals(codes, basic, x, prices, x_moves, price_moves)
+        """Return ``count`` undecided answers for a program of ``height`` rows and ``size`` variables."""
+        return Proposals(
+            codes=np.full(count, UNDECIDED, np.int8),
+            basic=np.zeros((count, height), np.int32),
+            x=np.zeros((count, size)),
+            prices=np.zeros((count, height)),
+            x_moves=np.zeros((count, height)),
+            price_moves=np.zeros((count, height)),
+        )
 
 
 def check_finite(scenarios: Floats, first: int = 0, place: str = "") -> None:
-    if scenarios.size and not -LARGEST < float(scenarios.min()) <= float(scenarios.max()) < LARGEST:
-        number = first + 1 + int(np.argmin((np.abs(scenarios.astype(float)) < LARGEST).all(axis=1)))
-        raise InputError(
-            f"{place}scenario {number} holds a value that is not a finite number below {LARGEST:g} in size"
-        )
+    """Raise ``InputError`` for the first scenario with a NaN, or a value that a model file would take for infinity.
+
+    The message starts with ``place``, and counts ``first`` scenarios before these.
+    """
+    if not scenarios.size or -LARGEST < float(scenarios.min()) <= float(scenarios.max()) < LARGEST:
+        return
+    is_finite = (np.abs(scenarios.astype(float)) < LARGEST).all(axis=1)
+    number = first + 1 + int(np.argmin(is_finite))
+    raise InputError(f"{place}scenario {number} holds a value that is not a finite number below {LARGEST:g} in size")

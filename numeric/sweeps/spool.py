@@ -8,10 +8,15 @@ from typing import Generic, TypeVar
 
 T = TypeVar("T")
 
+_MEMORY_BYTES = 2**22  # Up to this size, the file stays in memory.
+
 
 class Spool(Generic[T]):
+    """A sequence that can be appended to and read many times. It holds its items pickled, and yields copies."""
+
     def __init__(self, items: Iterable[T] = ()) -> None:
-        self._file, self._starts = tempfile.SpooledTemporaryFile(2**22), [0]  # noqa: SIM115
+        self._file = tempfile.SpooledTemporaryFile(_MEMORY_BYTES)  # noqa: SIM115
+        self._starts = [0]  # These are the offsets of the items, and then of the file's end.
         weakref.finalize(self, self._file.close)
         for item in items:
             self.append(item)
@@ -20,6 +25,7 @@ class Spool(Generic[T]):
         return Spool, (list(self),)
 
     def append(self, item: T) -> None:
+        """Write the item after the last one, wherever a reader has left the file's position."""
         self._file.seek(self._starts[-1])
         pickle.dump(item, self._file, pickle.HIGHEST_PROTOCOL)
         self._starts.append(self._file.tell())
