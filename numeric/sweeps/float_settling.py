@@ -94,7 +94,7 @@ class FloatSettler:
         """Return the new bases that are optimal in more than one scenario, with their counts, the commonest first."""
         # Each variable gets a random number, and their sum identifies a basis whatever its order. Two bases with one
         # sum would only waste a region.
-        variables = optima[0].batch.found.x.shape[1]
+        variables: int = optima[0].batch.found.x.shape[1]
         numbers = np.random.default_rng(0).integers(2**62, size=variables)
         sums = np.concatenate([numbers[batch.found.basic[places]].sum(axis=1) for batch, places in optima])
         batch_starts = np.cumsum([0, *(len(places) for _, places in optima)])

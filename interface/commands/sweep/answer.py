@@ -1,4 +1,4 @@
-"""One model for many scenarios, in floating point."""
+"""The computation of ``sweep``: scenarios go to the numeric layer's ``Sweeper``, all at once or a chunk at a time."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -24,40 +24,50 @@ from minimaxlp.numeric.sweeps.outcomes import Outcomes, Targets
 from minimaxlp.numeric.sweeps.spool import Spool
 from minimaxlp.numeric.sweeps.sweeper import Sweeper
 
-MAX_BASES = 1000
+MAX_BASES = 1000  # No more bases are counted, which bounds the memory.
 
 
 def sweeper_of(model: Model, x: bool, prices: bool, bases: bool = False) -> Sweeper:
+    """Solve the model exactly with its own data, and return a sweeper that starts from that outcome."""
     program = Program.of(model)
-    if isinstance(outcome := solve_program(program), Vertex):
+    outcome = solve_program(program)
+    if isinstance(outcome, Vertex):
         warn_of_huge_limits(model, program, outcome.x)
     return Sweeper.of(model, outcome, x, prices, bases)
 
 
 def at_once(sweeper: Sweeper, targets: Targets, array: Any) -> Sweep:
-    """Lazily, if it is a Dask array."""
-    return Sweep(
-        None, sweeper.model, [lazy_outcomes(sweeper, array, targets) if is_dask(array) else sweeper(array, targets)]
-    )
+    """Return the sweep of one array of scenarios. If that is a Dask array, the result is lazy too."""
+    outcomes = lazy_outcomes(sweeper, array, targets) if is_dask(array) else sweeper(array, targets)
+    return Sweep(None, sweeper.model, [outcomes])
 
 
 def _basis(model: Model, key: bytes) -> tuple[str, ...]:
+    """Return the names of the basic variables in a key of ``Outcomes.bases``, the columns before the slacks."""
     variables = sorted(np.frombuffer(key, np.int32).tolist(), key=lambda j: j < len(model.rows))
     return tuple(variable_name(model, j) for j in variables)
 
 
 def streamed(sweeper: Sweeper, scenarios: Scenarios, scheduler: str | None) -> Sweep:
-    solve, parts, labels = partial(sweeper, targets=scenarios.targets), Spool[Outcomes](), Spool[dict[str, list[str]]]()
-    bases, done = Counter[bytes](), 0
+    """Return the sweep of scenarios that come in chunks, solved here or on the Dask cluster at ``scheduler``.
+
+    The answers and the labels go to temporary files, so memory does not grow with the number of scenarios.
+    """
+    solve = partial(sweeper, targets=scenarios.targets)
+    parts = Spool[Outcomes]()
+    labels = Spool[dict[str, list[str]]]()
+    bases = Counter[bytes]()
+    done = 0
 
     def chunks() -> Iterator[Floats]:
         for chunk in scenarios.chunks():
             labels.append(chunk.labels)
             yield chunk.values
 
-    for outcomes in map(solve, chunks()) if scheduler is None else on_cluster(solve, chunks(), scheduler):
-        # Memory is bounded by counting only the first bases met, among which are the common ones.
-        for key, count in outcomes.bases.most_common() if outcomes.bases else ():
+    solved = map(solve, chunks()) if scheduler is None else on_cluster(solve, chunks(), scheduler)
+    for outcomes in solved:
+        # Only the first bases met are counted, and the common ones are among them.
+        for key, count in (outcomes.bases or Counter()).most_common():
             if key in bases or len(bases) < MAX_BASES:
                 bases[key] += count
         parts.append(outcomes._replace(bases=None))

@@ -43,6 +43,9 @@ def sweep(
 ) -> Sweep:
     """The optimal value ``z(b, c)`` of each scenario, in floating point and to 1e-9, whatever the other scenarios.
 
+    Each scenario is solved with hindsight, as if its data had been known beforehand. So in general no single plan
+    attains these values.
+
     Parameters
     ----------
     model
@@ -97,6 +100,7 @@ def sweep(
             source = inputs.in_chunks(targets, array, texts)
         if output is not None and format_of(output) == "xlsx":
             source = inputs.counted(source)
+            # A line has the objective, the status, any label, and these further columns.
             width = x * len(model.columns) + prices * len(model.rows) + (len(source.targets) if box else 0)
             check_size(1 + (source.total or 0), 2 + labels + width)
         sweeper = sweeper_of(model, x, prices, bases=box is not None)
