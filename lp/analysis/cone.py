@@ -23,16 +23,20 @@ from minimaxlp.lp.analysis.degenerate_rows import Side
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.vertex import Vertex
 
-_TOLERANCE = 1e-10  # HiGHS's tightest. Its usual 1e-7 gives many bases that are not exactly optimal.
+_TOLERANCE = 1e-10  # This is HiGHS's tightest. Its usual 1e-7 gives many bases that are not exactly optimal.
 _STANDING = 1e-11  # A rate below this share of the largest is taken for 0.
-_SLOW_WORK = 10**6  # Pivots times entries: about ten milliseconds.
-_SAMPLED = 20  # Sides that are tried on a basis before all are.
+_SLOW_WORK = 10**6  # An LP with this product of pivots and entries takes about ten milliseconds.
+_SAMPLED = 20  # About so many sides are tried on a basis before all are.
 # With coefficients and prices within these sizes no product overflows, and all underflow adds up to less than the last.
 _SMALLEST, _LARGEST, _UNDERFLOW = 1e-100, 1e100, 1e-150
 
 
 class StepGuess(NamedTuple):
-    """The cheapest step, by the ``rates`` of the ``moving`` variables, and the prices; or multipliers against it."""
+    """HiGHS's answer for one direction, with the variables of its last basis.
+
+    If there is a step, the ``moving`` variables take it at their ``rates``, and the ``prices`` show that it is the
+    cheapest. Otherwise ``moving`` is None, and ``prices`` holds Farkas multipliers.
+    """
 
     basic: NDArray[np.int32]
     prices: Floats
@@ -41,13 +45,21 @@ class StepGuess(NamedTuple):
 
 
 class Cone:
+    """The LP of steps from one optimal vertex, loaded into HiGHS with that vertex's basis.
+
+    ``was_slow`` tells whether the last LP took so long that a thread of its own would have paid.
+    """
+
     def __init__(self, vertex: Vertex) -> None:
+        """Round the cone and load it. If HiGHS refuses the data, ``solve`` has no answers."""
         self._height = len(vertex.basic)
-        self.was_slow = False  # Whether the last LP took so long that a thread of its own would have paid.
+        self.was_slow = False
         lower, upper = vertex.step_bounds(range(len(vertex.x)))
         self._cone = highs.FloatProgram.of(replace(vertex.program, lower=lower, upper=upper, rhs=[ZERO] * self._height))
-        self._rounding = rounding(int(np.diff(self._cone.starts).max(initial=0)))
-        self._is_well_scaled = bool(((abs(self._cone.values) > _SMALLEST) & (abs(self._cone.values) < _LARGEST)).all())
+        longest_column = int(np.diff(self._cone.starts).max(initial=0))
+        self._rounding = rounding(longest_column)
+        sizes = np.abs(self._cone.values)
+        self._is_well_scaled = bool(((sizes > _SMALLEST) & (sizes < _LARGEST)).all())
         with np.errstate(all="ignore"):
             self._solver = self._cone.load()
         if self._solver is not None:
@@ -55,7 +67,10 @@ class Cone:
             highs.set_basis(self._solver, vertex.basis, self._height, len(vertex.x))
 
     def _direction(self, side: Side) -> Floats:
-        (variable, upward), cone, rhs = side, self._cone, np.zeros(self._height)
+        """Return the side's right-hand side d as a dense vector: its variable's column, or the negative of that."""
+        variable, upward = side
+        cone = self._cone
+        rhs = np.zeros(self._height)
         if variable < self._height:
             rhs[variable] = 1
         else:
@@ -64,11 +79,14 @@ class Cone:
         return rhs if upward else -rhs
 
     def solve(self, sides: Sequence[Side], meanwhile: Callable[[], None] | None = None) -> StepGuess | None:
-        """For the sum of their directions. None if HiGHS has no usable answer. ``meanwhile`` must leave HiGHS alone."""
+        """Return HiGHS's answer for the sum of the sides' directions, or None if it has no usable one.
+
+        ``meanwhile`` is called while HiGHS runs, and so must leave HiGHS alone.
+        """
         solver = self._solver
         if solver is None or not len(self._cone.values):
             return None
-        rhs, guess = reduce(np.add, map(self._direction, sides)), None
+        rhs = reduce(np.add, map(self._direction, sides))
         rows = np.flatnonzero(rhs).astype(np.int32)
         # HiGHS limits a row's activity, which is the right-hand side less our slack.
         lower, upper = -self._cone.upper[rows], -self._cone.lower[rows]
@@ -76,11 +94,13 @@ class Cone:
         status = highs.run(solver, is_warm=True, meanwhile=meanwhile)
         basic = highs.basic_variables(solver, self._height)
         self.was_slow = solver.getInfo().simplex_iteration_count * len(self._cone.values) >= _SLOW_WORK
+        guess = None
         if basic is not None and status == "infeasible":
             guess = StepGuess(basic, solver.getDualRay()[2], None)
         elif basic is not None:
             # HiGHS often disowns an optimum whose residuals miss the tight tolerance. Its basis is still a good guess.
-            rates, prices = solver.getBasisSolve(rhs)[1], solver.getBasisTransposeSolve(self._cone.cost[basic])[1]
+            _, rates = solver.getBasisSolve(rhs)
+            _, prices = solver.getBasisTransposeSolve(self._cone.cost[basic])
             moves = np.abs(rates) > _STANDING * np.abs(rates).max()
             if np.isfinite(prices).all() and moves.any():
                 guess = StepGuess(basic, prices, basic[moves].tolist(), rates[moves])
@@ -88,7 +108,7 @@ class Cone:
         return guess
 
     def served(self, guess: StepGuess, sides: Sequence[Side]) -> list[Side]:
-        """The sides whose step the basis of the last guess seems to take without leaving a bound."""
+        """Return the sides whose step the basis of the last guess seems to take without leaving a bound."""
         has_lower, has_upper = self._cone.lower[guess.basic] == 0, self._cone.upper[guess.basic] == 0
 
         @cache
@@ -102,30 +122,39 @@ class Cone:
         return list(filter(is_served, sides)) if sum(map(is_served, sample)) > 1 else []
 
     def in_doubt(self, prices: Floats, changed: list[int]) -> list[int] | None:
-        """The variables in these rows whose reduced cost is not provably of the right sign; None if one is wrong.
+        """Return the variables whose reduced cost must be computed exactly to prove these prices optimal.
+
+        The prices were optimal before those of the ``changed`` rows were changed, so only a variable with an entry in
+        such a row can be in doubt. Return None if doubles already show a reduced cost of the wrong sign.
 
         The prices are exact ones, rounded once. A sum of n products is then off by less than ``(n + 6)·2⁻⁵²`` times
-        the sum of their sizes, as long as nothing underflows.
+        the sum of their sizes, as long as nothing underflows. A reduced cost beyond that error has a sure sign.
         """
-        cone, is_changed = self._cone, np.bincount(changed, minlength=self._height) > 0
+        cone = self._cone
         weights, sizes = cone.weighed(prices)
-        touched = np.bincount(cone.owners, is_changed[cone.indices], len(cone.cost))
-        touched[changed] = 1
-        reduced, error = cone.cost - weights, self._rounding * (sizes + abs(cone.cost)) + _UNDERFLOW
-        # A reduced cost is wrong if it invites a move that is open. Only a row that changed can have made it so.
-        if (
-            ((reduced > error) & (cone.lower < 0)) | ((reduced < -error) & (cone.upper > 0))
-        ).any() and self._is_well_scaled:
+        reduced = cone.cost - weights
+        error = self._rounding * (sizes + abs(cone.cost)) + _UNDERFLOW
+        # A reduced cost is wrong if it invites a move that is open.
+        is_wrong = ((reduced > error) & (cone.lower < 0)) | ((reduced < -error) & (cone.upper > 0))
+        if self._is_well_scaled and is_wrong.any():
             return None
         is_sure = (abs(reduced) > error) & self._is_well_scaled & (abs(prices).max() < _LARGEST)
-        return np.flatnonzero(~is_sure & (touched > 0) & (cone.lower < cone.upper)).tolist()
+
+        is_changed = np.bincount(changed, minlength=self._height) > 0
+        is_touched = np.bincount(cone.owners, is_changed[cone.indices], len(cone.cost)) > 0
+        is_touched[changed] = True  # The matrix in doubles leaves out the slack variables.
+        can_move = cone.lower < cone.upper
+        return np.flatnonzero(~is_sure & is_touched & can_move).tolist()
 
     def most_forbidden(self, guess: StepGuess, sides: Sequence[Side]) -> Side:
-        """The side against which the multipliers weigh most."""
+        """Return the side whose direction the guess's Farkas multipliers rule out by the widest margin."""
         weights = self._cone.weighed(guess.prices)[0]
         return max(sides, key=lambda side: weights[side[0]] if side[1] else -weights[side[0]])
 
     def unweighted(self, guess: StepGuess) -> set[int]:
-        """The basic variables to which the multipliers give no weight: all but one."""
+        """Return the basic variables whose column the multipliers give no weight.
+
+        The multipliers are a row of ``B⁻¹``, so those are all but the one with the largest weight.
+        """
         weights = self._cone.weighed(guess.prices)[0]
         return set(np.delete(guess.basic, np.abs(weights[guess.basic]).argmax()).tolist())

@@ -1,6 +1,7 @@
 """One-sided prices from the rows of the tableau whose basic variable stands at a bound.
 
-**Problem.** That of ``prices``: the cheapest step from an optimum, for many directions of the right-hand side.
+**Problem.** As in ``prices``, find the cheapest step from an optimum, for many directions of the right-hand side. Each
+direction is a ``Side``. Its price is the derivative of the optimal value, or None if no step is feasible.
 
 **Method.** A basic variable between its bounds can take any short step, so its row of the tableau limits nothing. The
 other rows are an LP of their own, which on real models is small and sparse, and has short numbers even where the prices
@@ -24,21 +25,31 @@ from minimaxlp.lp.solver.vertex import Vertex
 Side = tuple[int, bool]  # The right-hand side moves along this variable's column, up or down.
 
 _BITS_PER_ENTRY = 200  # Work is counted in entries updated, and one of this length counts twice.
-_WORK_PER_WEIGHT = 4  # Of finding an entry in a row of the inverse.
+_WORK_PER_WEIGHT = 4  # Finding an entry in a row of the inverse counts as so much work.
 
 
 class DegenerateRows(NamedTuple):
-    """The LP of steps, with the optimum's basis as its slacks, and the ``places`` in it of the optimum's variables."""
+    """The LP of steps, whose slack variables are the optimum's degenerate basic variables.
+
+    ``places`` gives the index in it of each variable of the optimum's program that it holds.
+    """
 
     program: Program
     places: dict[int, int]
 
 
 def degenerate_rows(vertex: Vertex, kept: set[int], allowance: float) -> DegenerateRows | None:
-    """Fixed variables are left out, unless they are to be ``kept``. None if the rows take more work than allowed."""
-    program, degenerate, inverse = vertex.program, vertex.degenerate_variables(), []
+    """Return the LP of the tableau's degenerate rows, or None if finding them takes more work than the allowance.
+
+    Its costs are the vertex's reduced costs. Fixed variables cannot move, so they are left out unless they are to be
+    ``kept`` as directions.
+    """
+    program = vertex.program
+    degenerate = vertex.degenerate_variables()
+    inverse = []
     for variable in tracked("finding the degenerate rows", degenerate):
-        inverse.append(weights := vertex.inverse_row(variable))
+        weights = vertex.inverse_row(variable)
+        inverse.append(weights)
         allowance -= sum(_WORK_PER_WEIGHT + len(program.rows[row]) for row in weights.values)
         if allowance < 0:
             return None
@@ -54,20 +65,26 @@ def degenerate_rows(vertex: Vertex, kept: set[int], allowance: float) -> Degener
 
 
 class _Tableau:
-    """By rows, each with a 1 for its basic variable. It starts from the slacks."""
+    """The whole tableau of the LP of steps, as sparse rows, each of which has a 1 for its basic variable.
+
+    It starts from the basis of the slack variables. A side is *open* until its price is in ``found``.
+    """
 
     def __init__(self, steps: Program, sides: Sequence[Side]) -> None:
-        self._cost, self._reduced = steps.cost, sparse(steps.cost)
+        self._cost = steps.cost
+        self._reduced = sparse(steps.cost)
+        # Like ``_open`` below, this is indexed first by the direction, where False is down.
         self._can_move = [bound is None for bound in steps.lower], [bound is None for bound in steps.upper]
         self._fixed = {j for j, ways in enumerate(zip(*self._can_move)) if not any(ways)}
-        self._rows, self._basic = transposed(steps.columns, steps.height), list(range(steps.height))
-        # For each variable the rows that hold it, and some in which it has since cancelled.
+        self._rows = transposed(steps.columns, steps.height)
+        self._basic = list(range(steps.height))
+        # For each variable, these are the rows that hold it, and some in which it has since cancelled.
         self._crossing = [set(column) for column in steps.columns]
         self._open = tuple({variable for variable, way in sides if way == upward} for upward in (False, True))
         self.found: dict[Side, Bound] = {}
 
     def broken_rows(self, side: Side) -> Iterator[int]:
-        """Those whose basic variable the side's step takes out of its bounds."""
+        """Yield the rows whose basic variable the side's step takes out of its bounds."""
         variable, upward = side
         for k in self._crossing[variable]:
             rate = self._rows[k].get(variable)
@@ -75,7 +92,7 @@ class _Tableau:
                 yield k
 
     def _close(self, side: Side, price: Bound) -> None:
-        """A fixed variable's column goes once both of its sides are known."""
+        """Record a side's price. A fixed variable's column is dropped once both of its sides are known."""
         variable, upward = side
         self.found[side] = price
         self._open[upward].remove(variable)
@@ -87,29 +104,34 @@ class _Tableau:
         return [(j, upward) for upward in (False, True) for j in self._open[upward].intersection(variables)]
 
     def _close_served(self, variables: set[int]) -> None:
-        """Of these variables' sides, those for which the basis is optimal."""
+        """Close those open sides of these variables that break no row, and for which the basis is therefore optimal."""
         for side in self._open_sides(variables):
             if next(self.broken_rows(side), None) is None:
                 self._close(side, self._cost[side[0]] - self._reduced.get(side[0], ZERO))
 
     def _close_forbidden(self, k: int, must_rise: bool) -> None:
-        """No variable can mend this row, so every side that breaks it in the same way is infeasible."""
+        """Close as infeasible every open side that breaks row k in the way that no variable can mend."""
         row = self._rows[k]
         forbidden = [(j, up) for j, up in self._open_sides(row) if up == (is_positive(row[j]) != must_rise)]
         for side in forbidden:
             self._close(side, None)
 
     def _entering(self, k: int, must_rise: bool) -> int | None:
-        """By the dual ratio test, and among ties the one that causes the least fill."""
-        row, reduced, leaving = self._rows[k], self._reduced, self._basic[k]
+        """Return the winner of the dual ratio test on row k, or None if no variable can move its basic one that way.
+
+        Among ties, the variable in the fewest rows wins, as it causes the least fill.
+        """
+        row, leaving = self._rows[k], self._basic[k]
+        reduced = self._reduced
         movable = (j for j in row if j not in self._fixed and j != leaving)
         candidates = [j for j in movable if self._can_move[is_positive(row[j]) != must_rise][j]]
-        ties = [j for j in candidates if j not in reduced]
-        ties = ties or least((j, abs(reduced[j] / row[j])) for j in candidates)[0]
+        ties = [j for j in candidates if j not in reduced]  # A ratio of 0 needs no division.
+        if not ties:
+            ties, _ = least((j, abs(reduced[j] / row[j])) for j in candidates)
         return min(ties, key=lambda j: len(self._crossing[j]), default=None)
 
     def _pivot(self, k: int, entering: int, others: set[int]) -> None:
-        """``others`` are the other rows that hold the entering variable."""
+        """Make the entering variable basic in row k, and eliminate it from the ``others``, the rows that hold it."""
         row = self._rows[k]
         if (pivot := row[entering]) != ONE:
             inverse = ONE / pivot
@@ -118,12 +140,17 @@ class _Tableau:
             add_multiple(self._reduced, -self._reduced[entering], row)
         for other in others:
             add_multiple(self._rows[other], -self._rows[other][entering], row)
-        for variable in row if others else ():
-            self._crossing[variable] |= others
-        self._basic[k], self._crossing[entering] = entering, {k}
+        if others:
+            for variable in row:
+                self._crossing[variable] |= others
+        self._basic[k] = entering
+        self._crossing[entering] = {k}
 
     def settle(self, side: Side, allowance: float) -> float:
-        """Pivot until the side is closed, with those that its basis serves too. Returns the allowance that is left."""
+        """Pivot until the side is closed, and return the allowance that is left, which is negative if it ran out.
+
+        The new basis may be optimal for other sides too. Only those whose column a pivot changed need a new test.
+        """
         changed = {side[0]}
         while broken := list(self.broken_rows(side)):
             checkpoint()
@@ -144,8 +171,12 @@ class _Tableau:
 
 
 def by_pivots(steps: Program, sides: Sequence[Side], allowance: float, reward: float) -> dict[Side, Bound]:
-    """The prices of as many sides as the ``allowance`` of work lasts for. Each gives the ``reward`` back to it."""
-    tableau, left = _Tableau(steps, sides), allowance
+    """Return the prices of as many sides as the ``allowance`` of work lasts for.
+
+    Each side that is closed gives the ``reward`` back, up to the first allowance. So pivots go on while they pay.
+    """
+    tableau = _Tableau(steps, sides)
+    left = allowance
     # Sides of one direction share many pivots. Those that break few rows come first, while the tableau is sparse.
     ordered = sorted(sides, key=lambda side: (side[1], len(list(tableau.broken_rows(side)))))
     for side in tracked("pivoting to one-sided prices", ordered):

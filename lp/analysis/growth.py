@@ -1,9 +1,15 @@
 """Wendell's tolerance (1985), and the box with a side of its own for each coefficient (compare Wondolowski, 1991).
 
-Each condition of the basis has some room, and each side of a coefficient that presses on it uses ``|rate|·scale`` of
-that room per unit of size. All sides grow at one rate. The first condition to become tight gives the tolerance,
-``room / Σ |rate|·scale``. The sides that press on it stop, and the rest grow on. No condition is ever passed, so the
-basis holds over the box at every stage.
+**Problem.** Find a box around the right-hand sides, or the costs, over which an optimal basis stays optimal, and of
+which no side can be moved further out.
+
+**Method.** Each condition of the basis has some slack. A side of the box *presses* on a condition if moving it out
+takes from that slack, and it then takes ``|rate|·scale`` for each unit of its size. All sides grow at one speed. The
+first condition to become tight gives the tolerance, ``slack / Σ |rate|·scale``. The sides that press on it stop, and
+the rest grow on.
+
+**Why it is right.** A condition is linear, so its worst corner of the box has every pressing side at its end. No
+condition is ever passed there, so the basis holds over the box at every stage.
 
 Exact sizes are long fractions, so conditions wait in a queue under lower bounds from ball arithmetic, and only those
 that may be next are computed exactly.
@@ -21,7 +27,10 @@ from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, is_positive
 from minimaxlp.lp.analysis.responses import Condition, Responses
 from minimaxlp.lp.solver.simplex import least
 
-CoefficientSide = tuple[int, bool]  # A coefficient, and whether it is its upper side.
+CoefficientSide = tuple[int, bool]  # This names a coefficient, and tells whether its upper side is meant.
+# A condition waits under a lower bound on its size, with the number of sides that had stopped when that was computed.
+_Waiting = tuple[float, int, Condition]
+_NEVER = -1  # This stands for that number where no bound has been computed.
 
 
 class Stage(NamedTuple):
@@ -32,15 +41,21 @@ class Stage(NamedTuple):
 
 
 class Growth:
-    """``scales`` gives the change of each coefficient per unit of size; those left out are held fixed."""
+    """The growing box of one basis.
+
+    ``scales`` gives the change of each coefficient for a unit of size. Those that it leaves out are held fixed.
+    """
 
     def __init__(self, responses: Responses, scales: Vector) -> None:
-        self._room = responses.room
+        """Find, by one solve for each coefficient, the conditions on which each side presses."""
+        self._slacks = responses.room
+        self._tight_at_start = [{j for j, slack in side.items() if not slack} for side in self._slacks]
+        # These conditions have no slack, so the sides that press on them cannot grow at all.
         self._blocked: dict[Condition, list[CoefficientSide]] = {}
+        # ``_pressure[upward][variable]`` holds the other sides that press on that condition, each with its rate.
         self._pressure: tuple[dict[int, dict[CoefficientSide, fmpq]], ...] = ({}, {})
+        # A rate times its coefficient's unit is the slack that a unit of size takes.
         self._units: dict[int, fmpq] = {}
-        self._stopped: dict[CoefficientSide, fmpq] = {}
-        self._tight = [{j for j, room in side.items() if not room} for side in self._room]
         for coefficient, scale in tracked("following each coefficient", scales.items()):
             rates, divisor = responses.to({coefficient: ONE})
             self._units[coefficient] = scale / divisor
@@ -49,34 +64,45 @@ class Growth:
             self._press((coefficient, False), rates, (rising, falling))
             self._press((coefficient, True), rates, (falling, rising))
         self._unit_balls = {coefficient: arb(unit) for coefficient, unit in self._units.items()}
+        # These hold the size at which each side has stopped, and a ball around that size times its unit.
+        self._stopped: dict[CoefficientSide, fmpq] = {}
         self._stopped_balls: dict[CoefficientSide, arb] = {}
 
     def _press(self, side: CoefficientSide, rates: Vector, pushed: tuple[set[int], set[int]]) -> None:
-        blocking = [Condition(j, upward) for upward in (False, True) for j in pushed[upward] & self._tight[upward]]
+        """Record the conditions on which a side presses, given the variables that it pushes down and those up."""
+        blocking = [
+            Condition(j, upward) for upward in (False, True) for j in pushed[upward] & self._tight_at_start[upward]
+        ]
         for condition in blocking:
             self._blocked.setdefault(condition, []).append(side)
-        # A side that cannot grow at all takes no room from any other condition.
-        for upward in () if blocking else (False, True):
+        if blocking:
+            return  # A side that cannot grow at all takes no slack from any other condition.
+        for upward in (False, True):
             pressure = self._pressure[upward]
-            for j in pushed[upward] & self._room[upward].keys():
+            for j in pushed[upward] & self._slacks[upward].keys():
                 pressure.setdefault(j, {})[side] = rates[j]
 
     def _lower_bound(self, condition: Condition) -> float | None:
-        """A proven lower bound on the size at which the condition becomes tight; None if nothing presses on it."""
+        """Return a proven lower bound on the condition's ``_size``, or None if no growing side presses on it."""
         rates = self._pressure[condition.upward][condition.variable]
         if rates.keys() <= self._stopped.keys():
             return None
-        room, speed = arb(self._room[condition.upward][condition.variable]), arb(0)
+        slack = arb(self._slacks[condition.upward][condition.variable])
+        speed = arb(0)
         for side, rate in rates.items():
             if side in self._stopped:
-                room -= abs(self._stopped_balls[side] * rate)
+                slack -= abs(self._stopped_balls[side] * rate)
             else:
                 speed += abs(self._unit_balls[side[0]] * rate)
-        lower_bound = float((room / speed).lower())
+        lower_bound = float((slack / speed).lower())
         return math.nextafter(lower_bound, -math.inf) if lower_bound > 0 else 0.0
 
     def _size(self, condition: Condition) -> fmpq:
-        # Sides that stopped together share a long size, which is multiplied in once.
+        """Return the exact size at which the condition becomes tight, if no further side stops before.
+
+        That is the slack which the stopped sides have left, over the speed at which the growing ones take it.
+        """
+        # Sides that stopped together share one long fraction, which is known by its id and multiplied in only once.
         by_size: dict[int, tuple[fmpq, fmpq]] = {}
         speed = ZERO
         for side, rate in self._pressure[condition.upward][condition.variable].items():
@@ -84,19 +110,23 @@ class Growth:
             if (size := self._stopped.get(side)) is None:
                 speed += weight
             else:
-                by_size[id(size)] = size, by_size.get(id(size), (size, ZERO))[1] + weight
-        room = self._room[condition.upward][condition.variable]
+                _, total = by_size.get(id(size), (size, ZERO))
+                by_size[id(size)] = size, total + weight
+        slack = self._slacks[condition.upward][condition.variable]
         for size, weight in by_size.values():
             checkpoint()
-            room -= size * weight
-        return room / speed
+            slack -= size * weight
+        return slack / speed
 
     def stages(self) -> Iterator[Stage]:
-        """In rising order of size. The first is the tolerance."""
+        """Grow the box, and yield each size at which sides stop, in rising order. The first is the tolerance.
+
+        A side that is in no stage can grow without end.
+        """
         if self._blocked:
             yield Stage(ZERO, dict(sorted(self._blocked.items())))
         # Stopping a side only delays the other conditions, so an old lower bound is still a lower bound.
-        queue = [(0.0, -1, Condition(j, upward)) for upward in (False, True) for j in self._pressure[upward]]
+        queue = [(0.0, _NEVER, Condition(j, upward)) for upward in (False, True) for j in self._pressure[upward]]
         heapq.heapify(queue)
         while sizes := self._earliest(queue):
             conditions = list(sizes)
@@ -111,17 +141,22 @@ class Growth:
             report("growing the box", len(self._stopped), 2 * len(self._units))
             yield Stage(size, tight)
             for condition in sizes.keys() - tight.keys():
-                heapq.heappush(queue, (0.0, -1, condition))
+                heapq.heappush(queue, (0.0, _NEVER, condition))
 
-    def _earliest(self, queue: list[tuple[float, int, Condition]]) -> dict[Condition, fmpq]:
-        """Take from the queue every condition that may be the next to become tight, with its exact size."""
-        sizes, upper_bound, now = {}, math.inf, len(self._stopped)
+    def _earliest(self, queue: list[_Waiting]) -> dict[Condition, fmpq]:
+        """Take from the queue every condition that may be the next to become tight, and return their exact sizes.
+
+        A condition whose bound is out of date first goes back with a new one, which mostly spares it the exact size.
+        """
+        sizes = {}
+        upper_bound = math.inf
+        stopped = len(self._stopped)
         while queue and queue[0][0] <= upper_bound:
             checkpoint()
-            _, computed_at, condition = heapq.heappop(queue)
-            if computed_at == now:
+            _, stopped_then, condition = heapq.heappop(queue)
+            if stopped_then == stopped:
                 sizes[condition] = self._size(condition)
                 upper_bound = min(upper_bound, math.nextafter(float(arb(sizes[condition]).upper()), math.inf))
             elif (lower_bound := self._lower_bound(condition)) is not None:
-                heapq.heappush(queue, (lower_bound, now, condition))
+                heapq.heappush(queue, (lower_bound, stopped, condition))
         return sizes

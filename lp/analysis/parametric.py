@@ -22,7 +22,10 @@ from minimaxlp.lp.solver.vertex import Vertex
 
 
 class Segment(NamedTuple):
-    """From ``start`` to ``end`` (None is without end) the value has this slope, and ``x`` moves at ``rates``."""
+    """An interval of t on which one basis is optimal. An ``end`` of None means that it has none.
+
+    The optimal value has this ``slope`` on it. The solution is ``x`` at the ``start``, and moves at these ``rates``.
+    """
 
     start: fmpq
     end: Bound
@@ -32,7 +35,7 @@ class Segment(NamedTuple):
 
 
 class LinearPiece(NamedTuple):
-    """``intercept + slope·t`` between two ends; None is without end."""
+    """The function ``intercept + slope·t`` between two ends, where None means that there is no end."""
 
     start: Bound
     end: Bound
@@ -41,12 +44,17 @@ class LinearPiece(NamedTuple):
 
 
 def rhs_slope(vertex: Vertex, direction: Vector) -> fmpq:
+    """Return how fast the basis's objective changes as the right-hand side moves in this direction."""
     return sum((vertex.price(row) * rate for row, rate in direction.items()), ZERO)
 
 
 def rhs_segments(start: Vertex, direction: Vector) -> Iterator[Segment]:
-    """The right-hand side moves by ``t·direction``, for ``t >= 0`` while the program is feasible."""
-    vertex, t = start.fork(), ZERO
+    """Yield the segments as the right-hand side moves by ``t·direction``, from ``t = 0`` while it stays feasible.
+
+    At each breakpoint dual pivots find a basis that allows a further step, or multipliers that forbid any.
+    """
+    vertex = start.fork()
+    t = ZERO
     while isinstance(rates := pivot_toward(vertex, direction), dict):
         report("following the right-hand side")
         blocking, step = blocking_variables(vertex, rates)
@@ -58,65 +66,82 @@ def rhs_segments(start: Vertex, direction: Vector) -> Iterator[Segment]:
 
 
 def cost_segments(start: Vertex, direction: Vector) -> Iterator[Segment]:
-    """The costs move by ``t·direction``, by variable, for ``t >= 0`` while the program is bounded."""
-    vertex, t, rule = start.fork(), ZERO, PivotRule()
+    """Yield the segments as the variables' costs move by ``t·direction``, from ``t = 0`` while there is an optimum.
+
+    At each breakpoint primal pivots bring in the variables whose reduced cost is 0 and is about to get the wrong sign.
+    """
+    vertex = start.fork()
+    t = ZERO
+    rule = PivotRule()
+    # These are the rates of the reduced costs, which each pivot updates.
     rates = CostResponses(vertex, sign=1).to(direction).reduced()
     while True:
         report("following the costs")
-        tempted = [j for j, rate in rates.items() if vertex.can_move(j, not is_positive(rate))]
-        if tied := [j for j in tempted if j not in vertex.reduced]:
+        # As t grows, these variables come nearer to being worth moving.
+        nearing = [j for j, rate in rates.items() if vertex.can_move(j, not is_positive(rate))]
+        if tied := [j for j in nearing if j not in vertex.reduced]:
             entering = rule.pick(tied, rates.__getitem__)
             if primal_pivot(vertex, entering, not is_positive(rates[entering]), rule, rates):
-                return
+                return  # The pivot found a ray, so the program is unbounded from here on.
             continue
-        x, step = sparse(vertex.x), least((j, -vertex.reduced[j] / rates[j]) for j in tempted)[1]
-        yield Segment(t, t + step if tempted else None, dot(direction, x), x, {})
-        if not tempted:
+        _, step = least((j, -vertex.reduced[j] / rates[j]) for j in nearing)
+        x = sparse(vertex.x)
+        yield Segment(t, t + step if nearing else None, dot(direction, x), x, {})
+        if not nearing:
             return
         add_multiple(vertex.reduced, step, rates)
         t += step
 
 
 def joined(value: fmpq, segments: Iterator[Segment]) -> list[LinearPiece]:
-    """The value function from its value at ``t = 0``, with equal slopes merged."""
-    lines: list[LinearPiece] = []
+    """Return the continuous function with this value at ``t = 0`` and the segments' slopes, merging equal ones."""
+    pieces: list[LinearPiece] = []
     for segment in segments:
-        if lines and lines[-1].slope == segment.slope:
-            lines[-1] = lines[-1]._replace(end=segment.end)
+        if not pieces:
+            pieces.append(LinearPiece(segment.start, segment.end, value, segment.slope))
+        elif (last := pieces[-1]).slope == segment.slope:
+            pieces[-1] = last._replace(end=segment.end)
         else:
-            intercept = lines[-1].intercept + (lines[-1].slope - segment.slope) * segment.start if lines else value
-            lines.append(LinearPiece(segment.start, segment.end, intercept, segment.slope))
-    return lines
+            intercept = last.intercept + (last.slope - segment.slope) * segment.start
+            pieces.append(LinearPiece(segment.start, segment.end, intercept, segment.slope))
+    return pieces
 
 
 def optimum_along(family: Family, outcome: Outcome) -> tuple[fmpq, Vertex] | None:
-    """A value of the one parameter at which there is an optimum, given the outcome at 0.
+    """Return a value of the family's one parameter that has an optimum, and that optimum, given the outcome at 0.
 
-    Each proof that there is none holds on a half-line, and the search goes to its end.
+    Each proof that there is none holds on a half-line, and the search goes to its end. If a proof holds everywhere, or
+    sends the search back to where an earlier one holds, no value has an optimum, and the result is None.
     """
-    t, heading = ZERO, None
+    t = ZERO
+    was_rising = None
     while not isinstance(outcome, Vertex):
         form = family.excess(outcome) if isinstance(outcome, Farkas) else family.descent(outcome)
-        if 1 not in form or heading == is_positive(form[1]):
+        constant, slope = form.get(0, ZERO), form.get(1, ZERO)
+        must_rise = not is_positive(slope)
+        if not slope or (was_rising is not None and must_rise != was_rising):
             return None
-        t, heading = -form.get(0, ZERO) / form[1], not is_positive(form[1])
+        t = -constant / slope
+        was_rising = must_rise
         outcome = solve_program(family.at([t]))
     return t, outcome
 
 
+def _mirrored(piece: LinearPiece) -> LinearPiece:
+    """Return the piece as a function of ``-t``."""
+    start = None if piece.end is None else -piece.end
+    end = None if piece.start is None else -piece.start
+    return LinearPiece(start, end, piece.intercept, -piece.slope)
+
+
 def value_function(vertex: Vertex, direction: Vector, of_costs: bool) -> list[LinearPiece]:
-    """The optimal value for every ``t``, negative too, at which there is one."""
-    segments, value = cost_segments if of_costs else rhs_segments, vertex.objective
+    """Return the pieces of the optimal value, from left to right, for every ``t`` at which there is an optimum."""
+    segments = cost_segments if of_costs else rhs_segments
+    value = vertex.objective
     right = joined(value, segments(vertex, direction))
-    left = [
-        LinearPiece(
-            None if line.end is None else -line.end,
-            None if line.start is None else -line.start,
-            line.intercept,
-            -line.slope,
-        )
-        for line in reversed(joined(value, segments(vertex, {index: -rate for index, rate in direction.items()})))
-    ]
+    backward = {index: -rate for index, rate in direction.items()}
+    left = [_mirrored(piece) for piece in reversed(joined(value, segments(vertex, backward)))]
     if left and right and left[-1].slope == right[0].slope:
         right[0] = right[0]._replace(start=left.pop().start)
+    # With no step either way, there is an optimum at t = 0 alone.
     return left + right or [LinearPiece(ZERO, ZERO, value, ZERO)]
