@@ -39,10 +39,10 @@ _STALE_COUNT = 30  # So do very many light ones, as every solve looks at each.
 
 
 class _Core:
-    """The square matrix that peeling leaves. It is eliminated while that is cheap, else lifted, else eliminated at any
-    cost.
+    """The square matrix that peeling leaves.
 
-    An elimination that ends proves the matrix regular. Lifting does not, which ``_is_regular`` keeps track of.
+    It is eliminated while that is cheap, else lifted, else eliminated at any cost. An elimination that ends proves the
+    matrix regular. Lifting does not, which ``_is_regular`` keeps track of.
     """
 
     def __init__(self, rows: dict[int, Vector], columns: list[int], solves: int) -> None:
@@ -71,6 +71,7 @@ class _Core:
 
     @property
     def is_eliminated(self) -> bool:
+        """Whether solves go through exact factors, and not through lifting."""
         return isinstance(self._solver, Elimination)
 
     def confirm_regular(self) -> None:

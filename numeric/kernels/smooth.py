@@ -150,8 +150,7 @@ def _run(loop: Loop, *inputs: Floats) -> Floats:
 
 
 class SmoothFormula:
-    """The rule's plan b* if ``is_rule``, and else the worst-case penalty: as a loop, and for one point to any
-    precision.
+    """The rule's plan b* if ``is_rule``, and else the worst-case penalty: as a loop, and for one point precisely.
 
     A point's ``values`` follow the symbols: the price for a rule or the shift for a penalty, the loss's parameters, the
     radius, and for a rule the centre.
