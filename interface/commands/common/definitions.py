@@ -1,10 +1,12 @@
 """What a report on a box states before its answer: the program, the intervals, and the definition."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import islice
 
 from minimaxlp.commands.common.boxes import what_moves
 from minimaxlp.commands.common.program import ProgramPrinter, fits_a_page
-from minimaxlp.lp.uncertain import Box
+from minimaxlp.lp.uncertain import Box, number_at
 from minimaxlp.render.document import (
     Block,
     Cell,
@@ -23,42 +25,63 @@ from minimaxlp.render.document import (
 _MAX_INTERVALS = 12
 
 
-def data(box: Box) -> Iterator[Block]:
+def _intervals(box: Box) -> Iterator[Block]:
+    """Yield a table of the first intervals, one of the first fuzzy peaks, and a count of the intervals left out."""
     model = box.model
-    if fits_a_page(model):
-        yield from (Paragraph("At the centre of the box the program is"), ProgramPrinter(model).program())
-    yield from what_moves(box)
-    centres = [(("right-hand side of ", Name(row.name)), row.rhs, r) for row, r in zip(model.rows, box.radii) if r]
-    centres += [(("cost of ", Name(c.name)), c.cost, r) for c, r in zip(model.columns, box.cost_radii) if r]
-    coefficients = list(box.matrix_radii.items())
-    rows: list[Sequence[Cell]] = [(what, centre - r, centre + r) for what, centre, r in centres[:_MAX_INTERVALS]]
-    for (i, j), radius in coefficients[: _MAX_INTERVALS - len(rows)]:
-        column = model.columns[j]
-        centre = dict(zip(column.rows, column.values)).get(i, 0)
-        rows.append(((Name(column.name), " in ", Name(model.row_names[i])), centre - radius, centre + radius))
+    intervals: list[tuple[Cell, Fraction, Fraction]] = []  # Each has its description, its centre and its radius.
+    for row, radius in zip(model.rows, box.radii):
+        if radius:
+            intervals.append((("right-hand side of ", Name(row.name)), row.rhs, radius))
+    for column, radius in zip(model.columns, box.cost_radii):
+        if radius:
+            intervals.append((("cost of ", Name(column.name)), column.cost, radius))
+    matrix_radii = box.matrix_radii
+    count = len(intervals) + len(matrix_radii)
+    for (i, j), radius in islice(matrix_radii.items(), _MAX_INTERVALS):
+        what = Name(model.column_names[j]), " in ", Name(model.row_names[i])
+        intervals.append((what, number_at(model, (i, j)), radius))
+    rows = [(what, centre - radius, centre + radius) for what, centre, radius in intervals[:_MAX_INTERVALS]]
     yield Table(("uncertain", "from", "to"), rows, caption="The intervals of the uncertain data")
-    peaks = [(Name(model.row_names[i]), *ends) for i, ends in list(box.peaks.items())[:_MAX_INTERVALS]]
+    peaks = [(Name(model.row_names[i]), *ends) for i, ends in islice(box.peaks.items(), _MAX_INTERVALS)]
     yield Table(("row", "most plausible from", "to"), peaks, caption="The peaks of the fuzzy numbers")
-    yield from left_out(len(centres) + len(coefficients) - len(rows), "intervals")[:1]
+    # The hint that follows the count points to JSON, which does not hold the intervals.
+    yield from left_out(count - len(rows), "intervals")[:1]
+
+
+def data(box: Box) -> Iterator[Block]:
+    """Yield the program at the centre of the box if it fits a page, and then what the box moves, and how far."""
+    if fits_a_page(box.model):
+        yield Paragraph("At the centre of the box the program is")
+        yield ProgramPrinter(box.model).program()
+    yield from what_moves(box)
+    yield from _intervals(box)
 
 
 def _best(box: Box) -> str:
+    """Return the operator that picks the best value in the model's sense."""
     return "max" if box.model.maximize else "min"
 
 
 def _over(operator: str, text: str, latex: str) -> Formula:
+    """Return ``min`` or ``max`` over a set, which is given as plain text and as LaTeX."""
     return notation(f"{operator} over {text} of ", rf"\{operator}_{{{latex}}} ")
 
 
 def of_regret(box: Box) -> Iterator[Block]:
-    text, latex = ("z(c) - c*x", r"z(c) - c^{\top} x") if box.model.maximize else ("c*x - z(c)", r"c^{\top} x - z(c)")
+    """Yield the definition of the largest regret, in the model's sense."""
+    if box.model.maximize:
+        regret = notation("(z(c) - c*x)", r"\bigl(z(c) - c^{\top} x\bigr)")
+    else:
+        regret = notation("(c*x - z(c))", r"\bigl(c^{\top} x - z(c)\bigr)")
     yield prose("Let $z(c)$ be the optimal value at the costs $c$. The largest regret of a feasible $x$ is")
-    yield Equations(notation("R(x) = ") + _over("max", "c", "c") + notation(f"({text})", rf"\bigl({latex}\bigr)"))
+    yield Equations(notation("R(x) = ") + _over("max", "c", "c") + regret)
     yield prose("where $c$ runs over the box. We seek the $x$ with the least $R(x)$.")
 
 
 def of_extremes(box: Box) -> Iterator[Block]:
-    worst, value = "min" if box.model.maximize else "max", notation("z(A, b, c)")
+    """Yield the definitions of the best and the worst optimal value, in the model's sense."""
+    worst = "min" if box.model.maximize else "max"
+    value = notation("z(A, b, c)")
     yield prose(
         "Let {} be the optimal value for given data. As those run over the box, the best and the worst value are", value
     )
@@ -69,6 +92,7 @@ def of_extremes(box: Box) -> Iterator[Block]:
 
 
 def of_optimality() -> Iterator[Block]:
+    """Yield the definitions of possible and necessary optimality, and of the hull."""
     yield prose(
         "Let $S(b, c)$ be the set of optimal solutions for given data. A point is possibly optimal if it lies in "
         "$S(b, c)$ for some data of the box, and necessarily optimal if it does for all. The hull is the least and the "
@@ -77,6 +101,7 @@ def of_optimality() -> Iterator[Block]:
 
 
 def of_levels(box: Box) -> Iterator[Block]:
+    """Yield the definition of the best value at a fuzzy level."""
     level_set = notation("B_h", r"B_{h}")
     yield prose(
         "At the level $h$, from 0 to 1, each interval shrinks toward its most plausible value, by the share $h$ of the "
@@ -89,6 +114,10 @@ def of_levels(box: Box) -> Iterator[Block]:
 def stated(
     title: Cell, box: Box, definition: Iterable[Block], answer: Sequence[Block], **more: list[Block]
 ) -> Document:
+    """Return a report in two sections: the question, with its data and its definition, and the answer.
+
+    The data, the definition and each entry of ``more`` are also parts that can be set alone in LaTeX.
+    """
     parts = {"data": list(data(box)), "definition": list(definition), **more}
     blocks = [Heading("The question"), *parts["data"], *parts["definition"], Heading("The answer"), *answer]
     return Document(title, blocks, parts=parts)

@@ -1,4 +1,4 @@
-"""``extremes``."""
+"""``extremes``: the best and the worst optimal value, with an uncertain matrix too."""
 
 from typing import Unpack
 

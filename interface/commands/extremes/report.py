@@ -6,7 +6,15 @@ import math
 from typing import TYPE_CHECKING
 
 from minimaxlp.commands.common import definitions
-from minimaxlp.commands.common.boxes import by_coefficient, central_costs, central_rhs, fields_of, sheet_of, tables_of
+from minimaxlp.commands.common.boxes import (
+    by_coefficient,
+    central_costs,
+    central_rhs,
+    fields_of,
+    sheet_of,
+    tables_of,
+    value_or_bounds,
+)
 from minimaxlp.commands.solve.report import title
 from minimaxlp.render.document import Block, Cell, Document, Paragraph, Table
 from minimaxlp.render.sheets import Sheets
@@ -16,27 +24,27 @@ if TYPE_CHECKING:
 
 
 def extremes_sheets(result: Extremes) -> Sheets:
+    """Return x in the best and the worst case, and the data there of each kind that is uncertain."""
     box = result.box
-    costs = {"cost": central_costs(box)} | fields_of(result, "best_c", "worst_c") if any(box.cost_radii) else {}
-    sheets = {
-        "columns": sheet_of(
-            "column", "worst_x" if result.worst_x else "best_x", fields_of(result, "best_x", "worst_x") | costs
-        )
-    }
+    columns = fields_of(result, "best_x", "worst_x")
+    if any(box.cost_radii):
+        columns |= {"cost": central_costs(box)} | fields_of(result, "best_c", "worst_c")
+    sheets = {"columns": sheet_of("column", "worst_x" if result.worst_x else "best_x", columns)}
     if any(box.radii):
         sheets["rows"] = sheet_of("row", "rhs", {"rhs": central_rhs(box)} | fields_of(result, "best_b", "worst_b"))
     if box.matrix_radii:
-        sheets["matrix"] = sheet_of(
-            "coefficient", "worst", {end: by_coefficient(result[f"{end}_matrix"]) for end in ("best", "worst")}
-        )
+        matrices = {"best": by_coefficient(result.best_matrix), "worst": by_coefficient(result.worst_matrix)}
+        sheets["matrix"] = sheet_of("coefficient", "worst", matrices)
     return sheets
 
 
 def extremes(result: Extremes) -> Document:
-    facts, notes = list[tuple[Cell, Cell]](), []
+    """Return the report: both values, a note on each that is infinite or only bounded, and their data."""
+    facts: list[tuple[Cell, Cell]] = []
+    notes = []
     for end in ("best", "worst"):
-        value, (low, high) = result[end], result[f"{end}_bounds"]
-        facts.append((f"{end} value", ("between the bounds ", low, " and ", high) if value is None else value))
+        value = result[end]
+        facts.append((f"{end} value", value_or_bounds(value, result[f"{end}_bounds"])))
         if value is None:
             notes.append(
                 f"The {end} value is a search, and longer than the search limit allows. "

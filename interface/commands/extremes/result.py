@@ -12,8 +12,9 @@ from minimaxlp.outputs.result import Result
 
 @dataclass(frozen=True)
 class Extremes(Result):
-    """Past the search limit a value is None, and its data attain the nearer of its bounds.
+    """The best and the worst optimal value over a box, each with the data and the x that attain it.
 
+    Past the search limit a value is None, and its data attain the nearer of its bounds.
     A matrix holds the uncertain coefficients, by row and column. With an infinite value there is no x. The data are
     None where an infinite best value is a limit that the data tried do not reach.
     """

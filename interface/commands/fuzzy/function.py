@@ -30,12 +30,23 @@ _DEFAULT_LEVELS = "0,1/4,1/2,3/4,1"
 
 
 def _goal_ends(given: Amounts) -> tuple[Fraction, Fraction] | Literal["auto"] | None:
-    if given is None or (isinstance(given, str) and given.strip() == "auto"):
-        return None if given is None else "auto"
+    """Return the poor and the good value of a goal, or "auto", or None if there is no goal."""
+    if given is None:
+        return None
+    if isinstance(given, str) and given.strip() == "auto":
+        return "auto"
     if len(values := items("the goal", given)) != 2:
         raise InputError(f"{option('goal')} takes two values, POOR,GOOD, or the word auto")
     poor, good = (number("the goal", value, signed=True) for value in values)
     return poor, good
+
+
+def _read_levels(given: Amounts) -> list[Fraction]:
+    """Return the levels to tabulate, which must lie between 0 and 1."""
+    levels = [number("a level", h, Fraction(1)) for h in items("the levels", given)]
+    if any(level > 1 for level in levels):
+        raise InputError(f"a level must lie between 0 and 1, unlike {max(levels)}")
+    return levels
 
 
 @command
@@ -85,21 +96,18 @@ def fuzzy(
     >>> [int(level.objective) for level in mm.fuzzy(shop, radius=2, levels=[0, 0.5, 1]).levels]
     [32, 29, 26]
     """
-    wanted = [
-        number("a level", h, Fraction(1)) for h in items("the levels", _DEFAULT_LEVELS if levels is None else levels)
-    ]
-    if any(level > 1 for level in wanted):
-        raise InputError(f"a level must lie between 0 and 1, unlike {max(wanted)}")
+    wanted = _read_levels(_DEFAULT_LEVELS if levels is None else levels)
     if tradeoff_sense not in (None, "min", "max"):
         raise InputError(f"{option('tradeoff_sense')} must be min or max, not {quoted(str(tradeoff_sense))}")
     files = Files(plot=plot)
     request = Request(**part_of(options, PenaltyOptions))
-    wished, goal_ends = None, _goal_ends(goal)
+    goal_ends = _goal_ends(goal)
+    to_optimise = None
     if tradeoff is not None:
-        wished, request = read_tradeoff(tradeoff, request)
+        to_optimise, request = read_tradeoff(tradeoff, request)
     with opened(model, **part_of(options, Options)) as model:
         problem = None if request.is_empty else read_problem(model, request, radius, uncertainty)
         box = problem.box if problem else read_box(model, (Kind.RHS,), uncertainty, radius=radius)
-        result = fuzzy_of(box, wanted, wished, tradeoff_sense)
+        result = fuzzy_of(box, wanted, to_optimise, tradeoff_sense)
         result = replace(with_goal(result, goal_ends), plan=problem and plan_of(problem))
     return files.written(result)

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from minimaxlp.commands.common import definitions
 from minimaxlp.commands.common.boxes import rest_held_fixed
 from minimaxlp.commands.common.program import are_short
-from minimaxlp.commands.parametric.report import Line, by_cases, lines_of, parametric_sheets
+from minimaxlp.commands.parametric.report import by_cases, parametric_sheets
+from minimaxlp.commands.parametric.result import Piece
 from minimaxlp.commands.plan.result import Plan
 from minimaxlp.commands.solve.report import title
 from minimaxlp.render.document import (
@@ -33,6 +34,8 @@ from minimaxlp.render.style import Style
 from minimaxlp.render.tex_text import symbol_latex
 
 if TYPE_CHECKING:
+    import sympy
+
     from minimaxlp.commands.fuzzy.result import BestLevel, Fuzzy
 
 
@@ -42,52 +45,56 @@ _MAX_SOLUTION_LINES = 200
 _H = notation("h")
 
 
+def _exactly(value: Fraction | sympy.Expr) -> Cell:
+    """Return the cell for a fraction, or for an algebraic number with its decimal, and its formula if it has one."""
+    from minimaxlp.render.formulas import Notation
+
+    if isinstance(value, Fraction):
+        return value
+    decimal = float(value.evalf(20))
+    if "RootOf" in str(value):
+        return "about ", decimal, ", an algebraic number"
+    return Notation()(value), ", about ", decimal
+
+
 def _tradeoff(best: BestLevel) -> Iterator[Block]:
+    """Yield the section on the trade-off: its best level and value, by cases if it has a free symbol."""
     import sympy
 
     from minimaxlp.render.formulas import Notation
 
-    def exactly(value: Any) -> Cell:
-        if isinstance(value, Fraction):
-            return value
-        decimal = float(value.evalf(20))
-        return (
-            ("about ", decimal, ", an algebraic number")
-            if "RootOf" in str(value)
-            else (Notation()(value), ", about ", decimal)
-        )
-
+    show = Notation()
+    which = "largest" if best.sense == "max" else "least"
     yield Heading("Trade-off")
-    if best.cases is not None:
-        show, which = Notation(), "largest" if best.sense == "max" else "least"
-        yield prose(
-            f"The {which} value of {{}} lies at an end of a piece of $z(h)$, or where its derivative along a "
-            "piece is 0. "
-            "Comparing those for each {} gives the level",
-            show(best.expression),
-            show(*best.free),
-        )
-        wheres = [show(sympy.And(*case.conditions)) if case.conditions else None for case in best.cases]
-        yield from (Cases(_H, [(show(c.h), w) for c, w in zip(best.cases, wheres)]), Paragraph("and the value"))
-        yield Cases(notation("f"), [(show(case.value), where) for case, where in zip(best.cases, wheres)])
+    if best.cases is None:
+        yield Paragraph(f"The {which} value of ", show(best.expression), " over all levels:")
+        yield Table((), [(_H, _exactly(best.h)), ("value", _exactly(best.value))])
         return
-    yield Paragraph(
-        f"The {'largest' if best.sense == 'max' else 'least'} value of ",
-        Notation()(best.expression),
-        " over all levels:",
+    yield prose(
+        f"The {which} value of {{}} lies at an end of a piece of $z(h)$, or where its derivative along a piece is 0. "
+        "Comparing those for each {} gives the level",
+        show(best.expression),
+        show(*best.free),
     )
-    yield Table((), [(_H, exactly(best.h)), ("value", exactly(best.value))])
+    conditions = [show(sympy.And(*case.conditions)) if case.conditions else None for case in best.cases]
+    yield Cases(_H, [(show(case.h), where) for case, where in zip(best.cases, conditions)])
+    yield Paragraph("and the value")
+    yield Cases(notation("f"), [(show(case.value), where) for case, where in zip(best.cases, conditions)])
 
 
 def _levels(result: Fuzzy) -> Iterator[Block]:
+    """Yield the section that tabulates x and the objective at each level, beside the minimax plan's."""
     plan = result.plan if isinstance(result.plan, Plan) else None
-    solutions = [(level.x, level.objective) for level in result.levels] + ([(plan.x, plan.cost)] if plan else [])
+    header: list[Cell] = [_H, *(level.h for level in result.levels)]
+    solutions = [(level.x, level.objective) for level in result.levels]
+    if plan:
+        header.append("minimax plan")
+        solutions.append((plan.x, plan.cost))
     rows: list[Sequence[Cell]] = [
         (Name(name), *("none" if x is None else x[name] for x, _ in solutions))
         for name in result.box.model.column_names
     ]
     yield Heading("Levels")
-    header: Sequence[Cell] = (_H, *(level.h for level in result.levels), *(["minimax plan"] if plan else []))
     yield Table(
         header, [*rows, ("objective", *(value for _, value in solutions))], caption="The best solution at each level"
     )
@@ -103,6 +110,7 @@ def _levels(result: Fuzzy) -> Iterator[Block]:
 
 
 def _goal(result: Fuzzy) -> Iterator[Block]:
+    """Yield the section on the goal: the highest level that meets it, and the solution there."""
     yield Heading("The goal")
     if (goal := result.goal) is None:
         yield Paragraph("No level meets the goal: even at the level 0 the best value is poorer than its poor end.")
@@ -122,7 +130,20 @@ def _goal(result: Fuzzy) -> Iterator[Block]:
     )
 
 
+def _pieces_of_column(result: Fuzzy, name: str) -> list[Piece]:
+    """Return one column of ``x(h)``, in which neighbouring pieces with the same formula are merged."""
+    pieces: list[Piece] = []
+    for piece in result.x_pieces:
+        intercept, slope = piece.x[name]
+        start = piece.from_
+        if pieces and (pieces[-1].intercept, pieces[-1].slope) == (intercept, slope):
+            start = pieces.pop().from_
+        pieces.append(Piece(start, piece.to, intercept, slope))
+    return pieces
+
+
 def _solution(result: Fuzzy, printer: Printer) -> Iterator[Block]:
+    """Yield ``x(h)`` by cases for each column that is not always 0, unless that would be too long."""
     names = [name for name in result.box.model.column_names if any(any(p.x[name]) for p in result.x_pieces)]
     if len(names) * len(result.x_pieces) > _MAX_SOLUTION_LINES:
         yield Paragraph(f"The solution has {len(result.x_pieces)} piece(s), too long to list.")
@@ -137,11 +158,9 @@ def _solution(result: Fuzzy, printer: Printer) -> Iterator[Block]:
     yield Paragraph("A best solution is" if names else "At every level a best solution is 0.")
     blocks = []
     for name in names:
-        lines: list[Line] = []
-        for piece in result.x_pieces:
-            start = lines.pop()[0] if lines and lines[-1][2:] == tuple(piece.x[name]) else piece.from_
-            lines.append((start, piece.to, piece.x[name][0], piece.x[name][1]))
-        blocks += by_cases(notation(f"{labels[name]}(h)", f"{symbol_latex(labels[name])}(h)"), lines, printer)
+        left = notation(f"{labels[name]}(h)", f"{symbol_latex(labels[name])}(h)")
+        blocks += by_cases(left, _pieces_of_column(result, name), printer)
+    # The columns that have only one piece share a display.
     yield Equations(*(line for block in blocks if isinstance(block, Equations) for line in block.lines))
     yield from (block for block in blocks if not isinstance(block, Equations))
     if 0 < len(names) < len(result.box.model.columns):
@@ -149,31 +168,25 @@ def _solution(result: Fuzzy, printer: Printer) -> Iterator[Block]:
 
 
 def fuzzy(result: Fuzzy, style: Style) -> Document:
+    """Return the report: ``z(h)``, a best solution, the table of levels, and the goal and the trade-off if given."""
     printer = Printer(["h"], style)
-    value = by_cases(notation("z(h)"), lines_of(result.pieces), printer)
+    value = by_cases(notation("z(h)"), result.pieces, printer)
     blocks: list[Block] = [Paragraph("Here that is"), *value]
     if result.pieces[-1].to < 1:
         sentence = "Above the level {} the model is infeasible over the whole level set, {}."
         blocks.append(prose(sentence, result.pieces[-1].to, rest_held_fixed(result.box)))
-    solution, levels = list(_solution(result, printer)), list(_levels(result))
+    solution = list(_solution(result, printer))
+    levels = list(_levels(result))
     tradeoff = list(_tradeoff(result.tradeoff)) if result.tradeoff else []
     goal = list(_goal(result)) if result.has_goal else []
     blocks += [Heading("Solution"), *solution, *levels, *goal, *tradeoff, *printer.notes]
-    heading, definition = title("Fuzzy analysis", result.box.model), definitions.of_levels(result.box)
-    return definitions.stated(
-        heading,
-        result.box,
-        definition,
-        blocks,
-        value=value,
-        solution=solution,
-        levels=levels,
-        tradeoff=tradeoff,
-        goal=goal,
-    )
+    parts = {"value": value, "solution": solution, "levels": levels, "tradeoff": tradeoff, "goal": goal}
+    heading = title("Fuzzy analysis", result.box.model)
+    return definitions.stated(heading, result.box, definitions.of_levels(result.box), blocks, **parts)
 
 
 def fuzzy_sheets(result: Fuzzy) -> Sheets:
+    """Return a sheet with a line for each level, and one of the pieces of ``z(h)``."""
     levels = result.levels
     x = {name: {level.h: level.x and level.x[name] for level in levels} for name in result.box.model.column_names}
     values: dict[str, Any] = {"objective": {level.h: level.objective for level in levels}}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 from minimaxlp.base.errors import InputError
 from minimaxlp.base.files import FilePath
@@ -19,10 +19,19 @@ from minimaxlp.lp.uncertain import Box
 from minimaxlp.outputs.records import Record, Values, context
 from minimaxlp.outputs.result import Result
 
+if TYPE_CHECKING:
+    import sympy
+    from matplotlib.figure import Figure
+
+    from minimaxlp.numeric.kernels.rules import Kernel
+
 
 @dataclass(frozen=True)
 class Level(Record):
-    """Where the level's box holds no feasible point, the objective is infinite and x is None."""
+    """The best value and its x at the level ``h``.
+
+    Where the level's box holds no feasible point, the objective is infinite and x is None.
+    """
 
     h: Fraction
     objective: Extended
@@ -39,36 +48,42 @@ class Goal(Level):
 
 @dataclass(frozen=True)
 class SolutionPiece(Interval):
-    """For each column, the intercept and the slope of an optimal ``x(h)``."""
+    """Between the two ends, ``x`` holds the intercept and the slope of each column of an optimal ``x(h)``."""
 
     x: Mapping[str, tuple[Fraction, Fraction]]
 
 
 @dataclass(frozen=True)
 class BestCase(Record):
-    conditions: tuple[Any, ...]
-    h: Any
-    value: Any
+    """Where the ``conditions`` on the free symbol hold, the trade-off is best at ``h``, and has this ``value``."""
+
+    conditions: "tuple[sympy.Basic, ...]"
+    h: "sympy.Expr"
+    value: "sympy.Expr"
 
 
 @dataclass(frozen=True)
 class BestLevel(Record):
-    """``h`` and ``value`` are fractions, or sympy's algebraic numbers.
+    """The level ``h`` at which the trade-off ``expression`` is best, and its ``value`` there.
 
-    With a free symbol there are ``cases`` instead.
+    Both are fractions, or sympy's algebraic numbers. With a free symbol they are None, and there are ``cases`` instead.
     """
 
-    h: Any
-    value: Any
+    h: "Fraction | sympy.Expr | None"
+    value: "Fraction | sympy.Expr | None"
     sense: str
-    expression: Any
+    expression: "sympy.Expr"
     cases: tuple[BestCase, ...] | None = None
-    free: tuple[Any, ...] = context(default=())
+    free: "tuple[sympy.Symbol, ...]" = context(default=())
 
 
 @dataclass(frozen=True)
 class Fuzzy(Result):
-    """``plan`` is what ``minimaxlp.plan`` gives on the same box, or None without a penalty."""
+    """The best value ``z(h)`` in ``pieces``, an optimal ``x(h)`` in ``x_pieces``, and both at the chosen ``levels``.
+
+    ``plan`` is what ``minimaxlp.plan`` gives on the same box, or None without a penalty. ``goal`` is None if no goal
+    was given, or if no level meets it.
+    """
 
     pieces: tuple[Piece, ...]
     x_pieces: tuple[SolutionPiece, ...]
@@ -80,7 +95,7 @@ class Fuzzy(Result):
     has_goal: bool = context(default=False)
 
     @property
-    def piecewise(self) -> Any:
+    def piecewise(self) -> "sympy.Piecewise":
         """``z(h)`` as a sympy ``Piecewise``."""
         return as_piecewise(self.pieces, "h")
 
@@ -91,14 +106,14 @@ class Fuzzy(Result):
     _styled_report = report.fuzzy
     _sheets = report.fuzzy_sheets
 
-    def plot(self, path: FilePath | None = None) -> Any:
-        """The paper's Figure 2, and ``z(h)``."""
+    def plot(self, path: FilePath | None = None) -> "Figure":
+        """Return the paper's Figure 2, with a plot of ``z(h)``."""
         from minimaxlp.figures import values
 
         return values.fuzzy(self).finished(path)
 
-    def kernel(self, name: Literal["h", "value"] = "h", backend: Backend | None = None) -> Any:
-        """For a trade-off with a free symbol: the best level or its value, as a function of that symbol."""
+    def kernel(self, name: Literal["h", "value"] = "h", backend: Backend | None = None) -> "Kernel":
+        """Return the best level or its value as a function of the trade-off's free symbol."""
         from minimaxlp.numeric.kernels.rules import kernel_of_cases
 
         if self.tradeoff is None or self.tradeoff.cases is None or name not in ("h", "value"):

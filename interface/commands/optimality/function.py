@@ -1,4 +1,4 @@
-"""``optimality``."""
+"""``optimality``: whether a point is optimal for some data or for all, and the hull of the optimal solutions."""
 
 from typing import Unpack
 
@@ -65,4 +65,4 @@ def optimality(
         box = read_box(model, (Kind.RHS, Kind.COST), uncertainty, radius=radius, cost_radius=cost_radius)
         values = None if point is None else read_point(point, box.own, box.model)
         limit = None if search_limit is None else read_search_limit(search_limit)
-        return optimality_of(box.own, box, values, limit)
+        return optimality_of(box, values, limit)

@@ -19,15 +19,23 @@ if TYPE_CHECKING:
 
 
 def optimality_sheets(result: Optimality) -> Sheets:
-    box, hull = result.box, result.hull
-    ends = {key: {name: hull[name][k] for name in hull} for k, key in enumerate(("least", "most"))} if hull else {}
-    costs = {"cost": central_costs(box)} | fields_of(result, "optimal_c", "counter_c") if any(box.cost_radii) else {}
-    columns = sheet_of("column", "most", fields_of(result, "point") | ends | costs | fields_of(result, "direction"))
-    rows = sheet_of("row", "rhs", {"rhs": central_rhs(box)} | fields_of(result, "optimal_b", "counter_b"))
-    return {"columns": columns, "rows": rows} if any(box.radii) else {"columns": columns}
+    """Return the point and the hull by column, with the uncertain data at which the point is optimal or fails."""
+    box = result.box
+    columns = fields_of(result, "point")
+    if result.hull:
+        columns["least"] = {name: least for name, (least, _) in result.hull.items()}
+        columns["most"] = {name: most for name, (_, most) in result.hull.items()}
+    if any(box.cost_radii):
+        columns |= {"cost": central_costs(box)} | fields_of(result, "optimal_c", "counter_c")
+    columns["direction"] = result.direction
+    sheets = {"columns": sheet_of("column", "most", columns)}
+    if any(box.radii):
+        sheets["rows"] = sheet_of("row", "rhs", {"rhs": central_rhs(box)} | fields_of(result, "optimal_b", "counter_b"))
+    return sheets
 
 
 def _optimality_notes(result: Optimality) -> Iterator[str]:
+    """Yield the sentences that explain the verdicts on the point, and then how far the hull is exact."""
     if result.point is None:
         yield "The model has no optimum at its own data, and no point was given to judge."
     elif not result.possibly_optimal:
@@ -51,7 +59,9 @@ def _optimality_notes(result: Optimality) -> Iterator[str]:
 
 
 def _near_optimal(result: Optimality, optimum: Fraction, poorest: Fraction) -> Document:
-    model, side = result.box.model, "at least" if result.box.model.maximize else "at most"
+    """Return the report on the solutions whose objective lies between the optimum and ``poorest``."""
+    model = result.box.model
+    side = "at least" if model.maximize else "at most"
     blocks: list[Block] = [Paragraph("The program is"), ProgramPrinter(model).program()] if fits_a_page(model) else []
     definition = prose(
         f"Its optimal value is {{}}. Least and most are over all feasible points whose objective is {side} {{}}, "
@@ -64,6 +74,7 @@ def _near_optimal(result: Optimality, optimum: Fraction, poorest: Fraction) -> D
 
 
 def optimality(result: Optimality) -> Document:
+    """Return the report: the two verdicts with the data that they cover, their evidence, and the hull."""
     if result.within is not None:
         return _near_optimal(result, *result.within)
     words = {True: "yes", False: "no", None: "undecided"}
@@ -76,6 +87,7 @@ def optimality(result: Optimality) -> Document:
         Table((), facts if result.point is not None else []),
         *map(Paragraph, _optimality_notes(result)),
     ]
-    blocks += [Hint(f"Give one with {option('point')}.")] * (result.point is None)
+    if result.point is None:
+        blocks.append(Hint(f"Give one with {option('point')}."))
     blocks += tables_of(optimality_sheets(result))
     return definitions.stated(title("Optimality", result.box.model), result.box, definitions.of_optimality(), blocks)

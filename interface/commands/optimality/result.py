@@ -12,11 +12,13 @@ from minimaxlp.outputs.result import Result
 
 @dataclass(frozen=True)
 class Optimality(Result):
-    """A verdict of None is undecided, or there is no point. Unless ``exact``, the ``hull`` holds outer bounds.
+    """The verdicts on a point, and the ``hull``: the least and the most of each column over all optimal solutions.
 
+    A verdict of None is undecided, or there is no point. Unless ``exact``, the hull holds outer bounds.
     The point is optimal at ``optimal_b`` and ``optimal_c``. At ``counter_b`` and ``counter_c`` it is infeasible, or
     improves along the ``direction``. If it is not even possibly optimal, that direction improves it at all data
-    that it meets. The hull is None if no data have an optimum.
+    that it meets. The hull is None if no data have an optimum. Where the hull is of nearly optimal solutions,
+    ``within`` holds the optimum and the poorest objective allowed.
     """
 
     point: Values | None
@@ -31,11 +33,11 @@ class Optimality(Result):
     exact: bool
     box: Box = context()
     timed_out: bool = context()
-    within: tuple[Fraction, Fraction] | None = None  # The optimum and the poorest objective allowed, in place of a box.
+    within: tuple[Fraction, Fraction] | None = None
 
     @property
     def exit_status(self) -> int:
-        return 3 * self.timed_out
+        return 3 if self.timed_out else 0
 
     @property
     def provisional(self) -> tuple[str, ...]:

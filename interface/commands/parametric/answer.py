@@ -15,8 +15,8 @@ from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.program import Program
 
 
-def pieces_of(lines: Sequence[LinearPiece], sign: int, origin: fmpq = ZERO) -> tuple[Piece, ...]:
-    """In the model's own sense, and in ``origin + t``."""
+def pieces_of(pieces: Sequence[LinearPiece], sign: int, origin: fmpq = ZERO) -> tuple[Piece, ...]:
+    """Return a program's value function of t in the model's own sense, and as a function of ``origin + t``."""
     return tuple(
         Piece(
             -math.inf if start is None else fraction(origin + start),
@@ -24,11 +24,16 @@ def pieces_of(lines: Sequence[LinearPiece], sign: int, origin: fmpq = ZERO) -> t
             fraction(sign * (intercept - slope * origin)),
             fraction(sign * slope),
         )
-        for start, end, intercept, slope in lines
+        for start, end, intercept, slope in pieces
     )
 
 
 def parametric_of(model: Model, line: DataLine) -> Parametric:
+    """Return the optimal value along a line of right-hand sides or of costs.
+
+    The points of the line that have an optimum form one interval, which need not hold the model's own data. So we first
+    find any such point, and follow the changes of basis from there in both directions.
+    """
     program = Program.of(model)
     if line.of_costs:
         change = {program.height + column: exact(rate) * model.sign for column, rate in line.rates.items()}
@@ -43,6 +48,5 @@ def parametric_of(model: Model, line: DataLine) -> Parametric:
     start, vertex = found
     vertex.prepare_for_analysis()
     pieces = pieces_of(value_function(vertex, change, line.of_costs), model.sign, exact(line.current) + start)
-    return Parametric(
-        line.variable, line.name, line.current, "unbounded" if line.of_costs else "infeasible", pieces, model
-    )
+    beyond = "unbounded" if line.of_costs else "infeasible"
+    return Parametric(line.variable, line.name, line.current, beyond, pieces, model)

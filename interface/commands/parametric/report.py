@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from minimaxlp.commands.common.program import between
 from minimaxlp.commands.solve.report import title
-from minimaxlp.lp.rationals import Extended
 from minimaxlp.render.document import (
     Block,
     Cases,
@@ -30,44 +29,39 @@ if TYPE_CHECKING:
     from minimaxlp.commands.parametric.result import Parametric, Piece
 
 
-_MAX_CASES = 20  # In one display, which cannot cross pages.
-
-Line = tuple[Extended, Extended, Fraction, Fraction]  # From, to, intercept and slope.
+_MAX_CASES = 20  # A display cannot cross pages, so a longer function is split into several.
 
 
-def by_cases(left: Formula, lines: Sequence[Line], printer: Printer) -> list[Block]:
-    """A function of the printer's one variable."""
+def by_cases(left: Formula, pieces: Sequence[Piece], printer: Printer) -> list[Block]:
+    """Return the displays that set ``left`` equal to a piecewise linear function of the printer's one variable."""
 
     def formula(intercept: Fraction, slope: Fraction = Fraction(0)) -> Formula:
-        return printer({key: value for key, value in (((0, 1), slope), ((0, 0), intercept)) if value})
+        terms = {(0, 1): slope, (0, 0): intercept}  # The printer's factor 0 is the number 1, and 1 is the variable.
+        return printer({factors: value for factors, value in terms.items() if value})
 
-    variable, branches = formula(Fraction(0), Fraction(1)), []
-    for start, end, intercept, slope in lines:
-        lower, upper = (formula(limit) if isinstance(limit, Fraction) else None for limit in (start, end))
-        branches.append((formula(intercept, slope), between(lower, variable, upper) if lower or upper else None))
-    if len(branches) == 1:
-        value, where = branches[0]
-        return [
-            Equations(
-                left
-                + notation(" = ")
-                + value
-                + (notation("   for ", r" \quad \text{for } ") + where if where else notation(""))
-            )
-        ]
-    return [Cases(left, branches[start : start + _MAX_CASES]) for start in range(0, len(branches), _MAX_CASES)]
-
-
-def lines_of(pieces: Sequence[Piece]) -> list[Line]:
-    return [(piece.from_, piece.to, piece.intercept, piece.slope) for piece in pieces]
+    variable = formula(Fraction(0), Fraction(1))
+    branches = []
+    for piece in pieces:
+        lower, upper = (formula(end) if isinstance(end, Fraction) else None for end in (piece.from_, piece.to))
+        where = between(lower, variable, upper) if lower or upper else None
+        branches.append((formula(piece.intercept, piece.slope), where))
+    if len(branches) > 1:
+        return [Cases(left, branches[start : start + _MAX_CASES]) for start in range(0, len(branches), _MAX_CASES)]
+    value, where = branches[0]
+    equation = left + notation(" = ") + value
+    if where:
+        equation += notation("   for ", r" \quad \text{for } ") + where
+    return [Equations(equation)]
 
 
 def parametric(result: Parametric, style: Style) -> Document:
-    variable, printer = notation(result.variable), Printer([result.variable], style)
+    """Return the report: the value function by cases, and what happens to the model outside them."""
+    variable = notation(result.variable)
+    printer = Printer([result.variable], style)
     what: Cell = "the multiple of the direction that is added to the data"
     if result.name is not None:
         what = ("the right-hand side of row " if result.variable == "b" else "the cost of column ", Name(result.name))
-    value = by_cases(notation(f"z({result.variable})"), lines_of(result.pieces), printer)
+    value = by_cases(notation(f"z({result.variable})"), result.pieces, printer)
     blocks = [prose("Let {} be {}, now {}. The optimal value is", variable, what, result.current), *value]
     if isinstance(result.pieces[0].from_, Fraction) or isinstance(result.pieces[-1].to, Fraction):
         blocks.append(Paragraph(f"Outside these pieces the model is {result.beyond}."))
@@ -75,4 +69,5 @@ def parametric(result: Parametric, style: Style) -> Document:
 
 
 def parametric_sheets(result: Parametric | Fuzzy) -> Sheets:
+    """Return the pieces of the value function as a sheet."""
     return {"pieces": Sheet("piece", columns_of(dict(enumerate(result.pieces))))}

@@ -1,4 +1,9 @@
-"""The certificate of a regret. It stands apart from ``evidence``, which needs sympy."""
+"""The certificate of a regret, which proves a lower and an upper bound.
+
+The lower bound is a weighted mean of rivals, each an x that is optimal at some costs of the box: no x has a mean regret
+against them below the bound. The upper bound is the tree of the branch and bound that looked for the worst costs of our
+x, with prices that bound each leaf.
+"""
 
 from __future__ import annotations
 
@@ -30,29 +35,36 @@ if TYPE_CHECKING:
 
 
 def _priced(model: Model, prices: Vector | FloatPrices) -> ByName:
+    """Return the program's prices by row name, as fractions in the model's own sense."""
     exact = prices.exact() if isinstance(prices, FloatPrices) else prices
     return {model.row_names[i]: fraction(model.sign * price) for i, price in exact.items()}
 
 
 def _named(names: Iterable[object], values: Floats) -> ByName:
+    """Return the floats that are not 0 by name, each as the fraction that it is exactly."""
     return {str(name): Fraction(value) for name, value in zip(names, values.tolist()) if value}
 
 
-def _ceiling(model: Model, ceiling: Ceiling) -> CeilingRecord:
+def _cut_record(model: Model, cut: Ceiling) -> CeilingRecord:
+    """Return the record of a cut: an affine upper bound on how far one column can move, with its proof."""
     height = len(model.rows)
     return CeilingRecord(
-        column=model.column_names[ceiling.variable - height],
-        slopes=_named(model.column_names, ceiling.slopes[height:]),
-        row_slopes=_named(model.row_names, -ceiling.slopes[:height]),  # A row rises as its slack falls.
-        prices=_priced(model, ceiling.prices),
+        column=model.column_names[cut.variable - height],
+        slopes=_named(model.column_names, cut.slopes[height:]),
+        row_slopes=_named(model.row_names, -cut.slopes[:height]),  # A row rises as its slack falls.
+        prices=_priced(model, cut.prices),
     )
 
 
 class _SearchSteps(Sequence[str | ByName | LeafRecord]):
-    """A search may have 100,000 leaves, so they are put in names and fractions only when they are read."""
+    """The search tree in preorder: a column's name for each split, and the prices of each leaf.
+
+    A search may have 100,000 leaves, so they are put in names and fractions only when they are read.
+    """
 
     def __init__(self, model: Model, root: Node) -> None:
-        self._model, self._steps = model, list(root.in_order())
+        self._model = model
+        self._steps = list(root.in_order())
 
     def __len__(self) -> int:
         return len(self._steps)
@@ -60,15 +72,20 @@ class _SearchSteps(Sequence[str | ByName | LeafRecord]):
     def __getitem__(self, place: Any) -> Any:
         if isinstance(place, slice):
             return [self[k] for k in range(len(self))[place]]
-        model, step = self._model, self._steps[place]
+        model = self._model
+        step = self._steps[place]
         if isinstance(step, int):
             return model.column_names[step - len(model.rows)]
-        prices, weights = _priced(model, step.prices), _named(count(1), step.weights)
+        prices = _priced(model, step.prices)
+        weights = _named(count(1), step.weights)  # The cuts are numbered from 1.
         return LeafRecord(prices=prices, weights=weights) if weights else prices
 
 
 def regret_proof(model: Model, found: LeastRegret) -> RegretProof:
+    """Return the evidence for both bounds, in the model's names."""
+
     def ends(upward: bool) -> dict[str, ByName]:
+        """Return, by column, the prices that prove its highest or its lowest feasible value."""
         ranges = found.rivals.range_prices.items()
         return {model.column_names[j - len(model.rows)]: _priced(model, y) for (j, up), y in ranges if up == upward}
 
@@ -85,11 +102,12 @@ def regret_proof(model: Model, found: LeastRegret) -> RegretProof:
         search=_SearchSteps(model, found.best.root),
     )
     if found.best.ceilings:
-        proof["ceilings"] = [_ceiling(model, ceiling) for ceiling in found.best.ceilings]
+        proof["ceilings"] = [_cut_record(model, cut) for cut in found.best.ceilings]
     return proof
 
 
 def regret_record(result: Regret | EndlessRegret) -> RegretRecord:
+    """Return all that the certificate holds: the box, x and the worst costs, and the proof or the ray."""
     radii = dict(zip(result.model.column_names, result.box.cost_radii))
     box = StatedBox(cost_centre={column.name: column.cost for column in result.box.model.columns}, cost_radius=radii)
     record = RegretRecord(kind="regret", box=box, x=result.x, worst_c=result.worst_c)

@@ -1,4 +1,4 @@
-"""``regret``."""
+"""``regret``: with uncertain costs, the x whose largest regret is least."""
 
 from typing import Unpack
 
@@ -52,5 +52,5 @@ def regret(
     files = Files(certificate=certificate)
     with opened(model, **options) as model:
         box = read_box(model, (Kind.COST,), uncertainty, cost_radius=cost_radius)
-        result = regret_of(box.own, box)
+        result = regret_of(box)
     return files.written(result)

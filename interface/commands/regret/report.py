@@ -14,16 +14,21 @@ if TYPE_CHECKING:
     from minimaxlp.commands.regret.result import EndlessRegret, Regret
 
 
+def _with_question(result: Regret | EndlessRegret, answer: list[Block]) -> Document:
+    """Return the whole report, in which the data and the definition of regret stand before the answer."""
+    heading = title("Minimax regret", result.model)
+    return definitions.stated(heading, result.box, definitions.of_regret(result.box), answer)
+
+
 def regret_sheets(result: Regret) -> Sheets:
-    columns = (
-        fields_of(result, "x", "nominal_x")
-        | {"cost": central_costs(result.box)}
-        | fields_of(result, "worst_c", "rival")
-    )
+    """Return one sheet by column: x beside the model's own optimum, and the worst costs with their rival."""
+    columns = fields_of(result, "x", "nominal_x")
+    columns |= {"cost": central_costs(result.box)} | fields_of(result, "worst_c", "rival")
     return {"columns": sheet_of("column", "x", columns)}
 
 
 def regret(result: Regret) -> Document:
+    """Return the report: the regret of x or its bounds, and how the model's own optimum compares."""
     facts: list[tuple[Cell, Cell]] = [("status", result.status), ("largest regret of x", result.regret)]
     notes = [Paragraph("At the worst costs the rival is optimal, and beats x by ", result.attained, ".")]
     if result.status != "optimal":
@@ -37,23 +42,18 @@ def regret(result: Regret) -> Document:
     if result.nominal_regret is not None and result.nominal_regret > result.regret:
         notes.append(Paragraph("Choosing x lowers the largest regret by ", result.nominal_regret - result.regret, "."))
     answer: list[Block] = [Table((), facts), *notes, *tables_of(regret_sheets(result))]
-    return definitions.stated(
-        title("Minimax regret", result.model), result.box, definitions.of_regret(result.box), answer
-    )
+    return _with_question(result, answer)
 
 
 def endless_regret_sheets(result: EndlessRegret) -> Sheets:
-    return {
-        "columns": sheet_of(
-            "column", "ray", {"cost": central_costs(result.box)} | fields_of(result, "worst_c", "x", "ray")
-        )
-    }
+    """Return one sheet by column: the costs at which the model is unbounded, a feasible x, and the ray."""
+    columns = {"cost": central_costs(result.box)} | fields_of(result, "worst_c", "x", "ray")
+    return {"columns": sheet_of("column", "ray", columns)}
 
 
 def endless_regret(result: EndlessRegret) -> Document:
+    """Return the report for a box in which some costs leave the model unbounded."""
     why = Paragraph("At the worst costs the objective improves without end along the ray, whatever x is chosen.")
     facts = Table((), [("status", result.status), ("largest regret of every x", result.regret)])
     answer: list[Block] = [facts, why, *tables_of(endless_regret_sheets(result))]
-    return definitions.stated(
-        title("Minimax regret", result.model), result.box, definitions.of_regret(result.box), answer
-    )
+    return _with_question(result, answer)

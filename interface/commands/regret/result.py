@@ -19,10 +19,9 @@ from minimaxlp.outputs.records import Values, context
 class Regret(Certified):
     """No costs of the box give ``x`` more than ``regret``, and no x has less than ``bound``.
 
-    The status is ``optimal`` once they meet, and ``bounded`` if time ran out first; ``regret`` may then be infinite.
-    At ``worst_c`` the ``rival`` is
-    optimal, and beats x by ``attained``. ``nominal_regret`` is None if it was not found in time, or if the model has no
-    optimum at its own costs.
+    The status is ``optimal`` once they meet, and ``bounded`` if time ran out first; ``regret`` may then be infinite. At
+    ``worst_c`` the ``rival`` is optimal, and beats x by ``attained``. ``nominal_regret`` is that of the model's own
+    optimum, ``nominal_x``. It is None if it was not found in time, or if the model has no optimum at its own costs.
     """
 
     status: str
@@ -40,7 +39,7 @@ class Regret(Certified):
 
     @property
     def exit_status(self) -> int:
-        return 3 * (self.status != "optimal")
+        return 0 if self.status == "optimal" else 3
 
     @property
     def provisional(self) -> tuple[str, ...]:

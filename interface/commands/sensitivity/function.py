@@ -54,6 +54,7 @@ def sensitivity(
         model = with_named_bounds(model, Finder("row", model.row_names).listed(rows))
         if rows is None and columns is None:
             rows, columns = model.row_names, model.column_names
-        chosen = Finder("row", model.row_names).chosen(rows), Finder("column", model.column_names).chosen(columns)
-        result = sensitivity_of(model, *chosen)
+        row_indices = Finder("row", model.row_names).chosen(rows)
+        column_indices = Finder("column", model.column_names).chosen(columns)
+        result = sensitivity_of(model, row_indices, column_indices)
     return files.written(result)

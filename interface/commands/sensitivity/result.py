@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING
 
 from minimaxlp.base.files import FilePath
 from minimaxlp.commands.sensitivity import report
@@ -12,13 +12,17 @@ from minimaxlp.lp.rationals import Extended
 from minimaxlp.outputs.records import Ends, Record, context
 from minimaxlp.outputs.result import Result
 
-Stoppers = tuple[str | None, str | None]  # None at an infinite end.
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Stoppers = tuple[str | None, str | None]  # The variable that sets each end of a range, or None at an infinite end.
 
 
 @dataclass(frozen=True)
 class RowSensitivity(Record):
-    """``price_down`` and ``price_up`` are the left and right derivative, or ``"infeasible"``.
+    """The analysis of one row.
 
+    ``price_down`` and ``price_up`` are the left and right derivative, or ``"infeasible"``.
     At the ends of the ``range`` of ``rhs`` the optimal value is ``objective_at``, and ``limited_by`` reach a bound.
     Both ``limits`` of a row move with its ``rhs``. ``binding_range`` is the same range told of the ``binding_limit``,
     the one at which the row stands, as GLPK reports it. Both are None for a row with slack.
@@ -40,8 +44,9 @@ class RowSensitivity(Record):
 
 @dataclass(frozen=True)
 class ColumnSensitivity(Record):
-    """At the ends of the ``range`` of ``cost``, the variables ``limited_by`` become worth moving.
+    """The analysis of one column.
 
+    At the ends of the ``range`` of ``cost``, the variables ``limited_by`` become worth moving.
     The last three fields are for the bound at which the column sits, and None if it sits at none.
     """
 
@@ -58,6 +63,11 @@ class ColumnSensitivity(Record):
 
 @dataclass(frozen=True)
 class Sensitivity(Result):
+    """The analysis of the chosen rows and columns, by name.
+
+    If the optimum is ``degenerate``, the ranges belong to one of several optimal bases.
+    """
+
     objective: Fraction
     degenerate: bool
     rows: Mapping[str, RowSensitivity]
@@ -67,8 +77,8 @@ class Sensitivity(Result):
     _report = report.sensitivity
     _sheets = report.sensitivity_sheets
 
-    def plot(self, path: FilePath | None = None) -> Any:
-        """A tornado chart: the optimal value at both ends of the ranges that change it most."""
+    def plot(self, path: FilePath | None = None) -> "Figure":
+        """Return a tornado chart of the optimal value at both ends of the ranges that change it most."""
         from minimaxlp.figures.bars import tornado
 
         return tornado(self).finished(path)

@@ -13,7 +13,12 @@ from minimaxlp.outputs.records import FrozenDict, Values
 
 
 def _witness(model: Model, corner: Deviation, radii: Deviation) -> Values:
-    """A whole corner: the condition that fails depends on either b or c, so the other may lie anywhere."""
+    """Return, by name, a whole corner of the box at which the basis fails.
+
+    Feasibility depends only on b and optimality only on c, so ``corner`` holds just one of them. The other may lie
+    anywhere, and is put at its radius. The costs follow the right-hand sides, as ``cost(NAME)`` where a row has the
+    name.
+    """
     data = dict(moved(model, corner.rhs or radii.rhs))
     if radii.costs:
         for name, cost in changed_costs(model, corner.costs or radii.costs).items():
@@ -22,26 +27,35 @@ def _witness(model: Model, corner: Deviation, radii: Deviation) -> Values:
 
 
 def stability_of(box: Box, limit: int) -> Stability:
-    model, radii = box.model, box.reach
+    """Return whether one basis is optimal over the box, and the best and worst value over its right-hand sides.
+
+    The worst value is searched over every corner of up to ``limit`` uncertain rows with two limits, and else bounded.
+    """
+    model = box.model
+    radii = box.reach
     centre = optimal_vertex(model, f" at the centre of the box, {rest_held_fixed(box)}")
     if limit != SEARCH_LIMIT and all(None in (model.rows[i].lower, model.rows[i].upper) for i in radii.rhs):
         warn_unused(["search_limit"], "no uncertain row has two limits, so nothing is searched", "leave it out")
     vertex, witness, conclusive = stable_basis(centre, radii)
-    if witness is None or (radii.costs and failing_corner(vertex, Deviation(rhs=radii.rhs)) is None):
+    # The values are for the central costs, so a basis that fails only at other costs still gives them.
+    holds_for_all_rhs = witness is None or (radii.costs and failing_corner(vertex, Deviation(rhs=radii.rhs)) is None)
+    if holds_for_all_rhs:
         best, worst = stable_range(vertex, radii.rhs)
     else:
-        best, worst = best_case(centre, radii.rhs), worst_case(centre, radii.rhs, limit)
-    found, upper_bound = in_own_sense(model, worst.case.value), in_own_sense(model, worst.upper_bound)
+        best = best_case(centre, radii.rhs)
+        worst = worst_case(centre, radii.rhs, limit)
+    found = in_own_sense(model, worst.case.value)
+    bound = in_own_sense(model, worst.upper_bound)
     return Stability(
-        witness is None,
-        conclusive,
-        centre.is_degenerate(),
-        basis_names(model, vertex),
-        None if witness is None else _witness(model, witness, radii),
-        in_own_sense(model, best.value),
-        moved(model, best.shifts),
-        found if found == upper_bound else None,
-        (min(found, upper_bound), max(found, upper_bound)),
-        moved(model, worst.case.shifts),
-        box,
+        b_stable=witness is None,
+        conclusive=conclusive,
+        degenerate=centre.is_degenerate(),
+        basis=basis_names(model, vertex),
+        witness=None if witness is None else _witness(model, witness, radii),
+        best=in_own_sense(model, best.value),
+        best_b=moved(model, best.shifts),
+        worst=found if found == bound else None,
+        worst_bounds=(min(found, bound), max(found, bound)),
+        worst_b=moved(model, worst.case.shifts),
+        box=box,
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from minimaxlp.commands.common.boxes import rest_held_fixed, what_moves
+from minimaxlp.commands.common.boxes import central_rhs, rest_held_fixed, value_or_bounds, what_moves
 from minimaxlp.commands.solve.report import title
 from minimaxlp.render.document import Block, Cell, Document, Name, Paragraph, Table
 from minimaxlp.render.sheets import Sheet, Sheets
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 
 def _stability_notes(result: Stability) -> Iterator[Block]:
+    """Yield the paragraphs that explain the verdict, and what limits the best and the worst value."""
     if result.b_stable:
         yield Paragraph(f"One basis is optimal over the whole box, {rest_held_fixed(result.box)}.")
     elif not result.conclusive:
@@ -41,38 +42,42 @@ def _stability_notes(result: Stability) -> Iterator[Block]:
         )
 
 
-def stability(result: Stability) -> Document:
-    model, witness = result.box.model, result.witness
-    worst: Cell = (
-        ("between the bounds ", result.worst_bounds[0], " and ", result.worst_bounds[1])
-        if result.worst is None
-        else result.worst
-    )
-    verdict = "yes" if result.b_stable else "no" if result.conclusive else "not with this basis"
+def _corner_tables(result: Stability) -> Iterator[Table]:
+    """Yield the right-hand sides at the centre, the best and worst case and the witness, then the witness's costs."""
+    model = result.box.model
+    columns = {"centre": central_rhs(result.box), "best b": result.best_b, "worst b": result.worst_b}
+    if result.witness:
+        columns["witness"] = result.witness
     rows: list[Sequence[Cell]] = [
-        (
-            Name(row.name),
-            row.rhs,
-            result.best_b[row.name],
-            result.worst_b[row.name],
-            *([witness[row.name]] if witness else []),
-        )
-        for row in model.rows
+        (Name(name), *(values[name] for values in columns.values())) for name in model.row_names
     ]
+    yield Table(("row", *columns), rows, of="rows")
+    # A witness lists its costs after its right-hand sides, and has none if the costs are certain.
+    witness_costs = list(result.witness.values())[len(rows) :] if result.witness else []
+    costs = [(Name(column.name), column.cost, cost) for column, cost in zip(model.columns, witness_costs)]
+    yield Table(("column", "cost", "witness"), costs)
+
+
+def stability(result: Stability) -> Document:
+    """Return the report: the verdict and the range of the optimal value, what they mean, and the data behind them."""
+    if result.b_stable:
+        verdict = "yes"
+    elif result.conclusive:
+        verdict = "no"
+    else:
+        verdict = "not with this basis"
+    worst = value_or_bounds(result.worst, result.worst_bounds)
     blocks: list[Block] = [
         Table((), [("B-stable", verdict), ("best value", result.best), ("worst value", worst)]),
         *what_moves(result.box),
         *_stability_notes(result),
-        Table(("row", "centre", "best b", "worst b", *(["witness"] if witness else [])), rows, of="rows"),
+        *_corner_tables(result),
     ]
-    costs = zip(model.columns, list((witness or {}).values())[len(rows) :])
-    blocks.append(
-        Table(("column", "cost", "witness"), [(Name(column.name), column.cost, value) for column, value in costs])
-    )
-    return Document(title("Stability", model), blocks)
+    return Document(title("Stability", result.box.model), blocks)
 
 
 def stability_sheets(result: Stability) -> Sheets:
+    """Return the right-hand sides of the best case, the worst case and the witness as a sheet."""
     return {
         "rows": Sheet("row", {"best_b": result.best_b, "worst_b": result.worst_b, "witness": result.witness}, "best_b")
     }

@@ -56,10 +56,16 @@ def tolerance(
     """
     if additive and scale is not None:
         raise InputError(f"give either {option('additive')} or {option('scale')}, and not both")
-    files, unit = Files(plot=plot), "additive" if additive else "relative"
-    unit = unit if scale is None else "scaled"
+    files = Files(plot=plot)
+    if scale is not None:
+        unit = "scaled"
+    elif additive:
+        unit = "additive"
+    else:
+        unit = "relative"
+    amounts = {"scaled": scale, "additive": 1, "relative": "100%"}[unit]
     with opened(model, **options) as model:
         model = with_bounds_of(model, scale) if of == "rhs" else model
-        scales = by_name("the scale", (1 if additive else "100%") if scale is None else scale, *coefficients(model, of))
+        scales = by_name("the scale", amounts, *coefficients(model, of))
         result = tolerance_of(model, optimal_vertex(model), of, unit, scales)
     return files.written(result)

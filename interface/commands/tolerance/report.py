@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from minimaxlp.commands.solve.report import title
+from minimaxlp.lp.rationals import Extended
 from minimaxlp.render.document import Block, Cell, Document, Name, Paragraph, Span, Table, listed
 from minimaxlp.render.sheets import Sheet, Sheets
 
@@ -23,19 +24,21 @@ _UNITS = {
 
 
 def limit_sentence(limit: Limit, of: str) -> Paragraph:
+    """Return the sentence that says which variable limits the tolerance, and which moves drive it there."""
     moves: list[Span] = []
     for names, verb in ((limit.falling, "fall"), (limit.rising, "rise")):
-        if names:
-            moves += [
-                " and " * bool(moves),
-                *listed([Name(name) for name in names], 4),
-                f" {verb}{'s' * (len(names) == 1)}",
-            ]
+        if not names:
+            continue
+        if moves:
+            moves.append(" and ")
+        moves += listed([Name(name) for name in names], 4)
+        moves.append(f" {verb}s" if len(names) == 1 else f" {verb}")
     event = " reaches a bound as " if of == "rhs" else " becomes worth moving as the cost of "
     return Paragraph("The variable ", Name(limit.variable), event, *moves, ".")
 
 
 def tolerance_meaning(result: Tolerance) -> Paragraph:
+    """Return the paragraph that explains a tolerance, whether it is infinite, positive or zero."""
     what = "right-hand side" if result.of == "rhs" else "cost"
     if not isinstance(result.tolerance, Fraction):
         return Paragraph(f"No such change of the {what}s makes the basis fail.")
@@ -52,6 +55,7 @@ def tolerance_meaning(result: Tolerance) -> Paragraph:
 
 
 def tolerance(result: Tolerance) -> Document:
+    """Return the report: the tolerance, its first few limits, and the widest box."""
     facts: list[tuple[Cell, Cell]] = [(f"tolerance ({result.unit})", result.tolerance)]
     if result.limited_by:
         facts.append(("limited by", tuple(listed([Name(name) for name in result.limited_by]))))
@@ -60,7 +64,7 @@ def tolerance(result: Tolerance) -> Document:
     if result.degenerate and result.tolerance:
         blocks.append(Paragraph("The optimum is degenerate: another optimal basis may have another tolerance."))
     rows: list[Sequence[Cell]] = [
-        (Name(name), result.scale[name], *(ends if result.scale[name] else ("fixed",) * 2))
+        (Name(name), result.scale[name], *(ends if result.scale[name] else ("fixed", "fixed")))
         for name, ends in result.box.items()
     ]
     blocks += [
@@ -71,5 +75,10 @@ def tolerance(result: Tolerance) -> Document:
 
 
 def tolerance_sheets(result: Tolerance) -> Sheets:
-    sides = {side: {name: ends[k] for name, ends in result.box.items()} for k, side in enumerate(("down", "up"))}
-    return {"box": Sheet("row" if result.of == "rhs" else "column", sides | {"scale": result.scale}, "scale")}
+    """Return the widest box as a sheet, ranked by scale."""
+    columns: dict[str, Mapping[str, Extended]] = {
+        "down": {name: down for name, (down, _) in result.box.items()},
+        "up": {name: up for name, (_, up) in result.box.items()},
+        "scale": result.scale,
+    }
+    return {"box": Sheet("row" if result.of == "rhs" else "column", columns, "scale")}

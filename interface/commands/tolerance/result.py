@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING
 
 from minimaxlp.base.files import FilePath
 from minimaxlp.commands.solve.answer import optimal_vertex
@@ -12,6 +12,9 @@ from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import Extended
 from minimaxlp.outputs.records import Ends, Record, context
 from minimaxlp.outputs.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,10 @@ class Limit(Record):
 
 @dataclass(frozen=True)
 class Tolerance(Result):
-    """A coefficient may move by ``tolerance`` times its ``scale``. ``box`` has the signed limits in the same unit."""
+    """The basis stays optimal while each coefficient moves by up to ``tolerance`` times its ``scale``.
+
+    ``box`` has wider limits in the same unit, down and up for each coefficient, within which the basis holds too.
+    """
 
     tolerance: Extended
     of: str
@@ -40,8 +46,8 @@ class Tolerance(Result):
     _report = report.tolerance
     _sheets = report.tolerance_sheets
 
-    def plot(self, path: FilePath | None = None) -> Any:
-        """For two rows the cone of the basis with the boxes, and otherwise the box as bars."""
+    def plot(self, path: FilePath | None = None) -> "Figure":
+        """Return a figure: for two rows the cone of the basis with the boxes, and otherwise the box as bars."""
         from minimaxlp.figures import bars, cones
 
         if self.of == "rhs" and len(self.model.rows) == 2:
