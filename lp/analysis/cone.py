@@ -113,6 +113,7 @@ class Cone:
 
         @cache
         def is_served(side: Side) -> bool:
+            """Tell whether no basic variable moves out of a bound at more than the rate that is taken for 0."""
             rates = self._solver.getBasisSolve(self._direction(side))[1]
             wrong = max(-rates[has_lower].min(initial=0), rates[has_upper].max(initial=0))
             return bool(wrong <= _STANDING * np.abs(rates).max())

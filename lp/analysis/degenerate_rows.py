@@ -71,6 +71,7 @@ class _Tableau:
     """
 
     def __init__(self, steps: Program, sides: Sequence[Side]) -> None:
+        """Copy the LP into rows, with all the sides open."""
         self._cost = steps.cost
         self._reduced = sparse(steps.cost)
         # Like ``_open`` below, this is indexed first by the direction, where False is down.

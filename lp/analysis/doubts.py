@@ -38,6 +38,7 @@ def is_barely_infeasible(program: Program, farkas: Farkas) -> bool:
     """
 
     def allowance(variable: int, bound: Bound) -> fmpq:
+        """Return how far this bound may give way."""
         return ZERO if bound is None else _USUAL_TOLERANCE * max(abs(_limit(program, variable, bound)), ONE)
 
     def relaxed(bounds: list[Bound], outward: int) -> list[Bound]:

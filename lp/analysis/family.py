@@ -19,9 +19,6 @@ from minimaxlp.lp.solver.program import Program
 from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
 
-Form = Vector
-Forms = dict[int, Vector]
-
 
 def _by_variable(coefficients: Sequence[Vector]) -> dict[int, Vector]:
     """Turn a vector over the variables for each coefficient into a form for each variable whose form is not zero."""

@@ -62,6 +62,7 @@ class DenseTableau(ParametricTableau):
         program = self.family.program
 
         def scaled_columns(variables: list[int]) -> fmpz_mat:
+            """Return these variables' columns in the units that make them whole."""
             entries = fmpz_mat(program.height, len(variables))
             for place, j in enumerate(variables):
                 for i, value in program.columns[j].items():

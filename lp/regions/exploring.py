@@ -171,6 +171,7 @@ class Map:
             moving = np.flatnonzero(slacks[:, 1:].any(axis=1))
 
             def of_slack(index: int) -> AffineForm[int]:
+                """Return the exact half-space of one of the moving slacks."""
                 position, upward = divmod(moving.item(index), 2)
                 slack = tableau.integer_slack(tableau.basic[position], bool(upward))
                 # A row of NaN may belong to a side without a bound, whose condition is 1 >= 0.
