@@ -1,4 +1,4 @@
-"""The errors and the warning that the package raises on purpose."""
+"""The errors and the warnings that the package raises on purpose, and the parts of their messages."""
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,15 +7,16 @@ from contextvars import ContextVar
 from importlib import import_module
 
 _on_command_line = ContextVar("on_command_line", default=False)
+# These are the lists of the ``recording_warnings`` blocks that are open, the outermost first.
 _records: ContextVar[tuple[list["InputWarning"], ...]] = ContextVar("warning_records", default=())
 
 
 class MinimaxlpError(Exception):
-    """Base of every error that this package raises on purpose."""
+    """Every error that this package raises on purpose derives from this one."""
 
 
 class InputError(MinimaxlpError, ValueError):
-    """Bad input. The message names the place, the cause and, where there is one, the remedy."""
+    """The input is bad. The message names the place, the cause and, where there is one, the remedy."""
 
 
 class TimeLimitError(MinimaxlpError, TimeoutError):
@@ -34,7 +35,7 @@ class NoOptimumError(MinimaxlpError):
 
 
 class InputWarning(UserWarning):
-    """The input was read in the usual way, but other tools may read it differently."""
+    """The input was accepted, but it may not mean what the user intended, or other tools may read it differently."""
 
 
 class LeftOutWarning(InputWarning):
@@ -42,6 +43,7 @@ class LeftOutWarning(InputWarning):
 
 
 def warn(message: str, category: type[InputWarning] = InputWarning) -> None:
+    """Give a warning through Python's ``warnings``, and add it to every record that is open."""
     for record in _records.get():
         record.append(category(message))
     warnings.warn(message, category, stacklevel=2)
@@ -49,7 +51,7 @@ def warn(message: str, category: type[InputWarning] = InputWarning) -> None:
 
 @contextmanager
 def recording_warnings() -> Iterator[list[InputWarning]]:
-    """A list of the warnings given inside the block. They are still shown, and reach the records around it too."""
+    """Collect the warnings given inside the block. They are still shown, and reach the records around it too."""
     record: list[InputWarning] = []
     token = _records.set((*_records.get(), record))
     try:
@@ -59,7 +61,7 @@ def recording_warnings() -> Iterator[list[InputWarning]]:
 
 
 def recorded_warnings() -> tuple[str, ...]:
-    """The messages of the outermost record so far, each once."""
+    """Return the messages of the outermost open record so far, each once."""
     records = _records.get()
     return tuple(dict.fromkeys(map(str, records[0]))) if records else ()
 
@@ -75,19 +77,20 @@ def naming_flags() -> Iterator[None]:
 
 
 def option(keyword: str, value: str | bool | None = None) -> str:
-    """An option as the user would type it: ``time_limit`` in Python, and ``--time-limit`` on the command line."""
+    """Return an option as the user would type it: ``time_limit`` in Python, or else ``--time-limit``."""
     if _on_command_line.get():
         return f"--{keyword.replace('_', '-')}" + (f" {value}" if isinstance(value, str) else "")
     return keyword if value is None else f"{keyword}={value!r}"
 
 
 def options(*keywords: str) -> str:
-    """``a, b and c``."""
+    """Return several options as the user would type them, in a list of the form "a, b and c"."""
     *first, last = map(option, keywords)
     return f"{', '.join(first)} and {last}" if first else last
 
 
 def sense_hint(maximizes: bool) -> str:
+    """Return the remark that tells in which sense a model was read, and which option reverses that."""
     other = option("minimize" if maximizes else "maximize", True)
     return f"it was read as a {'maximisation' if maximizes else 'minimisation'}; {other} reverses that"
 
@@ -102,16 +105,17 @@ def require(module: str, extra: str, purpose: str) -> None:
 
 
 def quoted(text: str) -> str:
-    """User text for a one-line message: quoted, escaped and cut to a readable length."""
+    """Return a user's text for a one-line message: quoted, escaped and cut to a readable length."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 def some_quoted(names: Sequence[str], most: int = 5) -> str:
+    """Return the first few names in quotes, and a count of the rest."""
     return ", ".join(map(quoted, names[:most])) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown name: the nearest known one, or the first few."""
+    """Return the end of a message about an unknown name, which offers the nearest known one or the first few."""
     from difflib import get_close_matches
 
     by_folded = {candidate.casefold(): candidate for candidate in known}
@@ -124,4 +128,5 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
+    """Return the error for a row or a column that the model does not have, with a suggestion."""
     return InputError(f"{kind} {quoted(name)} is not in the model{suggestion(name, known)}")

@@ -23,6 +23,8 @@ from minimaxlp.commands.common.flags import Command
 
 
 class _Group(click.Group):
+    """The top command, whose help lists the commands by the question that each answers."""
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for question, names in QUESTIONS.items():
             formatter.write(f"\n{question}\n")
@@ -31,6 +33,7 @@ class _Group(click.Group):
 
 
 def _example(line: str) -> str:
+    """Return the end of a help text. Its first character keeps click from rewrapping the example."""
     return f"\b\nExample:\n  minimaxlp {line}"
 
 
@@ -91,8 +94,13 @@ def _complain(kind: str, message: object) -> None:
 
 
 def exit_status(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line, print its warnings and any error to standard error, and return the exit status.
+
+    That is 0 for an answer, 1 for what does not hold, 2 for bad input, 3 at the time limit and 130 after Ctrl-C.
+    """
     with warnings.catch_warnings(), naming_flags(), recording_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)  # Between libraries, and not the user's to mend.
+        # A deprecation is a matter between libraries, which the user cannot mend.
+        warnings.simplefilter("ignore", DeprecationWarning)
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_, **__: _complain("warning", message)
         try:
@@ -116,6 +124,7 @@ def exit_status(arguments: Sequence[str] | None = None) -> int:
 
 
 def main() -> NoReturn:
+    """Run the process's own command line, and end the process with its exit status."""
     status = exit_status()
     if status == 130 or (status == 3 and threading.active_count() > 1):
         # A solver may still be running in compiled code, and would hold up the interpreter's exit. And if Ctrl-C came

@@ -13,7 +13,7 @@ _ALARM_SECONDS = 0.25
 
 
 class _Display(threading.Thread):
-    """Draws from its own thread, as the work may be inside compiled code."""
+    """A progress bar that draws from its own thread, since the work may be inside compiled code."""
 
     def __init__(self) -> None:
         super().__init__(daemon=True)
@@ -21,9 +21,11 @@ class _Display(threading.Thread):
         self.finished = threading.Event()
 
     def note(self, stage: str, done: int, total: int | None) -> None:
+        """Keep the latest progress for the next drawing. The working thread calls this."""
         self.state = stage, done, total
 
     def run(self) -> None:
+        """Redraw the bar until the work ends. Short work shows nothing, and does not wait for rich to load."""
         if self.finished.wait(_QUIET_SECONDS):
             return
         from rich.console import Console
@@ -37,13 +39,16 @@ class _Display(threading.Thread):
             while not self.finished.is_set():
                 stage, done, total = self.state
                 progress.tasks[0].total = total
-                count = f"{done:,} of {total:,}" if total else f"{done:,}" if done else ""
+                count = f"{done:,}" if done else ""
+                if total:
+                    count = f"{done:,} of {total:,}"
                 progress.update(task, description=stage, completed=done, count=count, refresh=True)
                 self.finished.wait(0.2)
 
 
 @contextmanager
 def progress_display() -> Iterator[None]:
+    """Show the progress of the block's work on standard error, if that is a terminal."""
     if not sys.stderr.isatty():
         yield
         return
@@ -59,7 +64,11 @@ def progress_display() -> Iterator[None]:
 
 @contextmanager
 def alarms(is_limited: bool) -> Iterator[None]:
-    """A checkpoint every so often, wherever Python happens to be."""
+    """Call ``checkpoint`` from a timer, so that a time limit also stops other libraries' Python code.
+
+    Each alarm allows some grace, which lets our own checkpoints come first and return what was found. Without a limit,
+    off the main thread, or on a system without the timer, this does nothing.
+    """
     if not (is_limited and hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()):
         yield
         return

@@ -4,7 +4,7 @@ from importlib import import_module
 
 from minimaxlp.commands.common.flags import Command
 
-# The commands by the question that they answer.
+# The help lists the commands under the question that they answer.
 QUESTIONS = {
     "What should I do?": ("solve", "plan", "regret", "fuzzy"),
     "How far does the answer hold?": ("sensitivity", "tolerance", "stability", "optimality"),

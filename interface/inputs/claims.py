@@ -1,10 +1,12 @@
-"""The claims file."""
+"""The claims file of ``audit``: TOML with a table for each number or statement to check."""
 
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import sympy
 
 from minimaxlp.base.errors import InputError, quoted, suggestion
 from minimaxlp.base.files import FilePath, read_text
@@ -26,20 +28,22 @@ class RunClaim:
     model: Path | None
     run: str
     field: str
-    claimed: Any
+    claimed: object
     is_printed: bool
 
 
 @dataclass(frozen=True)
 class StatementClaim:
+    """The ``statement`` holds for all real values that meet the ``assumptions``."""
+
     name: str
-    statement: Any
-    assumptions: tuple[Any, ...]
+    statement: sympy.Basic
+    assumptions: tuple[sympy.Basic, ...]
 
 
 @dataclass(frozen=True)
 class FaultyClaim:
-    """One that cannot be read. It does not keep the others from being checked."""
+    """A claim that cannot be read. It does not keep the others from being checked."""
 
     name: str
     fault: str
@@ -49,18 +53,21 @@ AnyClaim = RunClaim | StatementClaim | FaultyClaim
 
 
 def _check_keys(table: Mapping[str, Any], known: tuple[str, ...]) -> None:
+    """Refuse a key that is not known, since it may be a misspelling of one that matters."""
     for key in table:
         if key not in known:
             raise InputError(f"the key {quoted(key)} does not belong here{suggestion(key, known)}")
 
 
 def _text(table: Mapping[str, Any], key: str) -> str:
+    """Return the table's value for a key, which must be there and be text."""
     if not isinstance(table.get(key), str):
         raise InputError(f'it needs {key} = "...", in quotes')
     return table[key]
 
 
-def _claim(table: Any, name: str, folder: Path, model: str | None) -> RunClaim | StatementClaim:
+def _claim(table: Mapping[str, Any], name: str, folder: Path, model: str | None) -> RunClaim | StatementClaim:
+    """Return the claim of one table. ``model`` is the file's default, and models are relative to ``folder``."""
     if "run" not in table:
         if "statement" not in table:
             _check_keys(table, _RUN_KEYS + _STATEMENT_KEYS)
@@ -84,6 +91,7 @@ def _claim(table: Any, name: str, folder: Path, model: str | None) -> RunClaim |
 
 
 def read_claims(path: FilePath) -> list[AnyClaim]:
+    """Return the claims of a file in order. A fault in one claim is kept in its place, and any other is raised."""
     text = read_text(path)
     try:
         # A float is kept as its text: its digits are what is claimed.

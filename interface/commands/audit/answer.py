@@ -17,17 +17,18 @@ from minimaxlp.inputs.statements import read_statement
 from minimaxlp.outputs.result import Result
 from minimaxlp.symbolic.logic.prover import DEFAULT_SECONDS
 
-Runner = Callable[[str, Path | None], Result]  # From a command line and a model to the command's answer.
+Runner = Callable[[str, Path | None], Result]  # It takes a command line and a model, and returns the answer.
 
 
 class _Run(NamedTuple):
-    """What a command answered, or why it could not, and the parts of its input that it did not use."""
+    """What a command answered or why it could not, with its warnings of input that it left out."""
 
     answer: Result | NoOptimumError
     left_out: list[str]
 
 
 def _run(runner: Runner, line: str, model: Path | None) -> _Run:
+    """Run a claim's command. A model without an optimum is an answer too, which a claim may be about."""
     with recording_warnings() as warnings:
         try:
             answer: Result | NoOptimumError = runner(line, model)
@@ -37,6 +38,7 @@ def _run(runner: Runner, line: str, model: Path | None) -> _Run:
 
 
 def _of_statement(claim: StatementClaim) -> Finding:
+    """Prove or refute a statement. The prover keeps the time itself, and gives the reason if it runs out."""
     allowed = seconds_left() if seconds_left() < math.inf else DEFAULT_SECONDS
     with unlimited():
         proof = proof_of(read_statement(claim.statement, claim.assumptions), max(allowed, 0))
@@ -45,6 +47,7 @@ def _of_statement(claim: StatementClaim) -> Finding:
 
 
 def _of_run(claim: RunClaim, run: _Run) -> Finding:
+    """Judge a claim by its command's answer. One to a narrower question than was asked decides nothing."""
     if run.left_out:
         return Finding(claim.name, "undecided", claim.claimed, reason="; ".join(run.left_out))
     if isinstance(run.answer, NoOptimumError):
@@ -56,7 +59,9 @@ def _of_run(claim: RunClaim, run: _Run) -> Finding:
 
 
 def audit_of(claims: Sequence[AnyClaim], runner: Runner, seconds: float | None) -> Audit:
-    run_once, end = cache(partial(_run, runner)), monotonic() + (math.inf if seconds is None else seconds)
+    """Return a verdict on each claim, within ``seconds`` for all. Claims with the same command share one run."""
+    run_once = cache(partial(_run, runner))
+    end = monotonic() + (math.inf if seconds is None else seconds)
 
     def finding(claim: AnyClaim) -> Finding:
         if isinstance(claim, FaultyClaim):

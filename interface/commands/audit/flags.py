@@ -2,9 +2,7 @@
 
 import click
 
-from minimaxlp.commands.common.flags import (
-    Command,
-)
+from minimaxlp.commands.common.flags import Command
 
 COMMAND = Command(
     summary="Check the claims in a TOML file.",

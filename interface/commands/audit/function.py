@@ -36,6 +36,7 @@ _RUNNABLE: tuple[Callable[..., Result], ...] = (
 
 
 def _answer(folder: Path, line: str, model: Path | None) -> Result:
+    """Return the result of a claim's command line. Its messages name flags, since that is what a claim holds."""
     functions = {function.__name__: function for function in _RUNNABLE}
     with naming_flags():
         name, keywords = read_run(line, functions, model, folder)

@@ -26,13 +26,18 @@ _INFINITIES = {"inf": math.inf, "+inf": math.inf, "-inf": -math.inf}
 
 
 class Judgement(NamedTuple):
+    """A verdict, with the field's true value and any remark that qualifies it."""
+
     verdict: str
     value: Any
     reason: str | None = None
 
 
 def _look_up(value: Any, path: str, whole: str) -> Any:
-    """Names may hold dots, so the longest key that fits is taken."""
+    """Return what a dotted ``path``, such as ``rows.A.range.0``, leads to. ``whole`` is the full path, for messages.
+
+    Names may hold dots themselves, so the longest key that fits is taken.
+    """
     if not path or value is None:
         return value
     if not isinstance(value, Mapping | Record | tuple):
@@ -46,8 +51,11 @@ def _look_up(value: Any, path: str, whole: str) -> Any:
     return _look_up(value[keys[key]], path[len(key) + 1 :], whole)
 
 
-def _allowed(claimed: Any, is_printed: bool) -> tuple[Extended, Extended]:
-    """The values that the claim stands for. Half a unit rounds either way."""
+def _allowed(claimed: object, is_printed: bool) -> tuple[Extended, Extended]:
+    """Return the least and the most value that a claimed number stands for.
+
+    A printed one stands for all within half a unit of its last digit, since a half may have been rounded either way.
+    """
     text = str(claimed).strip().replace("\N{MINUS SIGN}", "-")
     if text in _INFINITIES:
         return _INFINITIES[text], _INFINITIES[text]
@@ -64,34 +72,47 @@ def _allowed(claimed: Any, is_printed: bool) -> tuple[Extended, Extended]:
     return value - half, value + half
 
 
-def _verdict(value: Any, claimed: Any, is_printed: bool) -> str:
+def _holds_if(condition: object) -> str:
+    return "holds" if condition else "refuted"
+
+
+def _verdict_on_list(values: tuple[Any, ...], claimed: list[Any], is_printed: bool) -> str:
+    """Return the verdict on several values at once, which is the worst of the verdicts on each."""
+    if len(values) != len(claimed):
+        return "refuted"
+    verdicts = {_verdict(value, item, is_printed) for value, item in zip(values, claimed)}
+    return next((verdict for verdict in ("refuted", "undecided") if verdict in verdicts), "holds")
+
+
+def _verdict(value: Any, claimed: object, is_printed: bool) -> str:
+    """Return whether a field's value is the one claimed. It may be a tuple, a word, a number or a formula."""
     if isinstance(value, tuple) and isinstance(claimed, list):
-        verdicts = (
-            {_verdict(v, c, is_printed) for v, c in zip(value, claimed)} if len(value) == len(claimed) else {"refuted"}
-        )
-        return next((verdict for verdict in ("refuted", "undecided") if verdict in verdicts), "holds")
+        return _verdict_on_list(value, claimed, is_printed)
     if isinstance(value, Mapping | Record | tuple):
         raise InputError("the field holds several values; name one of them, as in prices.A or range.0")
-    if isinstance(value, str | bool) or claimed == "infeasible":
-        same = str(claimed).lower() == str(value).lower() if isinstance(value, bool) else claimed == value
-        return "holds" if same else "refuted"
+    if isinstance(value, bool):
+        return _holds_if(str(claimed).lower() == str(value).lower())
+    if isinstance(value, str) or claimed == "infeasible":  # A one-sided price is a number or that word.
+        return _holds_if(claimed == value)
     if isinstance(value, Fraction | float):
         low, high = _allowed(claimed, is_printed)
-        return "holds" if low <= value <= high else "refuted"
-    if is_printed and value.is_number:
+        return _holds_if(low <= value <= high)
+    if is_printed and value.is_number:  # It is an algebraic number of sympy.
         low, high = _allowed(claimed, is_printed)
-        return (
-            "holds"
-            if isinstance(low, Fraction) and isinstance(high, Fraction) and rational(low) <= value <= rational(high)
-            else "refuted"
-        )
+        if not (isinstance(low, Fraction) and isinstance(high, Fraction)):
+            return "refuted"
+        return _holds_if(rational(low) <= value <= rational(high))
     if not isinstance(value, sympy.Expr):
         raise InputError("the field is a condition, which equals cannot compare; write it as a statement")
     return decide(sympy.Eq(value, rebuilt(to_expression(str(claimed))), evaluate=False)).verdict
 
 
 def _is_another_optimum(answer: Optimal, kind: str, name: str, low: Extended, high: Extended) -> bool:
-    """Whether some optimal solution, other than the one returned, has such an x or such a price."""
+    """Tell whether some optimal solution has the x or the price of this name between ``low`` and ``high``.
+
+    A row's optimal prices are those between its two one-sided derivatives. For x, we solve again with the column
+    restricted to the interval, and see whether the optimal value stays.
+    """
     model = answer.model
     if not (isinstance(low, Fraction) and isinstance(high, Fraction)):
         return False
@@ -109,21 +130,30 @@ def _is_another_optimum(answer: Optimal, kind: str, name: str, low: Extended, hi
         lower=low if column.lower is None else max(low, column.lower),
         upper=high if column.upper is None else min(high, column.upper),
     )
-    held = solved(replace(model, columns=tuple(columns)))
-    return isinstance(held, Optimal) and held.objective == answer.objective
+    restricted = solved(replace(model, columns=tuple(columns)))
+    return isinstance(restricted, Optimal) and restricted.objective == answer.objective
 
 
 def _of_bounded_plan(plan: Plan, claim: RunClaim, verdict: str) -> tuple[str, str]:
-    """The optimum is only known to lie between the objective and the bound."""
+    """Return the verdict and the reason for a plan whose optimum is only known to lie in an interval."""
     if claim.field != "objective":
         return verdict, "this is the value in the plan returned, which is optimal only within its gap"
-    (least, most), (low, high) = sorted((plan.objective, plan.bound)), _allowed(claim.claimed, claim.is_printed)
-    verdict = "refuted" if most < low or high < least else "undecided"
-    verdict = "holds" if low <= least and most <= high else verdict
+    least, most = sorted((plan.objective, plan.bound))
+    low, high = _allowed(claim.claimed, claim.is_printed)
+    if low <= least and most <= high:
+        verdict = "holds"
+    elif most < low or high < least:
+        verdict = "refuted"
+    else:
+        verdict = "undecided"
     return verdict, "the optimum lies between the plan's objective and its bound"
 
 
 def judged(answer: Result, claim: RunClaim) -> Judgement:
+    """Return the verdict on a claim about a field of the answer.
+
+    It is undecided where the command has no certain value, or where another optimal solution has the claimed one.
+    """
     if getattr(answer, "status", "") in ("infeasible", "unbounded") and claim.field.partition(".")[0] not in answer:
         return Judgement("refuted", answer["status"], f"the model is {answer['status']}")
     value = _look_up(answer, claim.field, claim.field)

@@ -14,15 +14,19 @@ if TYPE_CHECKING:
 
 
 def _evidence(finding: Finding) -> tuple[Span, ...]:
+    """Return what backs a verdict: the true value or a counterexample, and then any reason."""
     spans = counterexample_spans(finding)
     if finding.value is not None:
         spans = value_spans(finding.value)
         if finding.verdict != "holds":
             spans = ["claimed ", Name(finding.claimed), ", but it is ", *spans]
-    return (*spans, *(["; " * bool(spans), finding.reason] if finding.reason else []))
+    if not finding.reason:
+        return tuple(spans)
+    return (*spans, "; ", finding.reason) if spans else (finding.reason,)
 
 
 def audit(result: Audit) -> Document:
+    """Return the report: a line for each claim, a tally, and the argument for each statement that was decided."""
     counts = Counter(finding.verdict for finding in result.claims)
     tally = listed([f"{verdict}: {counts[verdict]}" for verdict in ("holds", "refuted", "undecided")])
     rows = [(finding.name, finding.verdict, _evidence(finding) or "for all real values") for finding in result.claims]
@@ -37,10 +41,12 @@ def audit(result: Audit) -> Document:
                 prose(f'The claim "{{}}" {"holds" if finding.proof else "is refuted"}.', finding.name),
                 *explained(finding.proof),
             ]
-    blocks += [Heading("The statements"), *arguments] if arguments else []
+    if arguments:
+        blocks += [Heading("The statements"), *arguments]
     return Document("Audit", blocks, parts={"argument": arguments})
 
 
 def audit_sheets(result: Audit) -> Sheets:
+    """Return the findings as a sheet, without the arguments, which do not fit a cell."""
     columns = columns_of(dict(enumerate(result.claims)))
     return {"claims": Sheet("claim", {key: column for key, column in columns.items() if key != "argument"})}

@@ -12,7 +12,10 @@ from minimaxlp.outputs.result import Result
 
 @dataclass(frozen=True)
 class Finding(Record):
-    """A number has its true ``value`` beside the ``claimed`` one. A refuted statement has a ``counterexample``."""
+    """The verdict on one claim: holds, refuted or undecided.
+
+    A number has its true ``value`` beside the ``claimed`` one. A refuted statement has a ``counterexample``.
+    """
 
     name: str
     verdict: str
@@ -27,6 +30,8 @@ class Finding(Record):
 
 @dataclass(frozen=True)
 class Audit(Result):
+    """The finding on each claim, in the order of the file."""
+
     claims: tuple[Finding, ...]
     all_hold: bool
 

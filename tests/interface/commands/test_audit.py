@@ -1,3 +1,5 @@
+"""The verdicts of ``audit`` on claims that hold, fail or cannot be read."""
+
 import json
 from fractions import Fraction as F
 
@@ -5,6 +7,9 @@ import pytest
 
 import minimaxlp as mm
 from support import CASES, EXAMPLE, EXAMPLES, ROOT, run
+
+INPUTS = ROOT / "tests" / "inputs"
+SHOP = INPUTS / "shop.lp"
 
 
 @pytest.fixture
@@ -88,3 +93,17 @@ def test_bad_claims(audited, tmp_path, monkeypatch, claim, message):
     finding = audited(**{"field": "objective", "equals": "1"} | claim)
     assert finding.verdict == "undecided" and message in finding.reason
     assert [path.name for path in tmp_path.iterdir()] == ["claims.toml"]
+
+
+@pytest.mark.usefixtures("quiet")
+def test_a_faulty_claim_leaves_the_others_to_be_judged(tmp_path):
+    (tmp_path / "claims.toml").write_text(
+        f"model = {json.dumps(str(SHOP))}\n"
+        '[[claim]]\nstatement = "x >"\n'
+        '[[claim]]\nrun = "stability --radius nonsense"\nfield = "b_stable"\nequals = true\n'
+        f'[[claim]]\nrun = "stability --uncertainty \'{INPUTS / "matrix.csv"}\'"\nfield = "best"\nequals = 0\n'
+        '[[claim]]\nrun = "solve"\nfield = "objective"\nequals = 26\n'.replace("\\", "/")
+    )
+    claims = mm.audit(tmp_path / "claims.toml").claims
+    assert [claim.verdict for claim in claims] == ["undecided", "undecided", "undecided", "holds"]
+    assert "left out" in claims[2].reason

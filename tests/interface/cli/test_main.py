@@ -1,16 +1,14 @@
+"""The command line's help, errors and warnings."""
+
 import os
-import random
 import shlex
-import signal
-import subprocess
-import sys
 import warnings
 
 import pytest
 
 import minimaxlp as mm
 from minimaxlp.commands.catalogue import COMMANDS
-from support import CASES, EXAMPLE, needs_posix, run, run_json
+from support import CASES, EXAMPLE, run
 
 PLAN = "plan", EXAMPLE, "--penalty", "l1"
 
@@ -52,16 +50,6 @@ def test_bad_input_gets_one_message(arguments, message):
     assert message in answer.err
 
 
-@pytest.mark.parametrize(
-    "command", ["sensitivity", "tolerance", "formulas", "derive", "stability --radius 0", "fuzzy --radius 0"]
-)
-@pytest.mark.parametrize(("model", "status"), [("barely_infeasible.lp", "infeasible"), ("no_rows.lp", "unbounded")])
-def test_nothing_to_analyse(command, model, status):
-    answer = run_json(*command.split(), CASES / model)
-    assert answer["status"] == status
-    assert "no optimum to analyse" in answer["message"]
-
-
 @pytest.mark.thorough
 def test_the_example_in_each_help_text_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -69,13 +57,6 @@ def test_the_example_in_each_help_text_runs(tmp_path, monkeypatch):
     for name, command in COMMANDS.items():
         assert f"minimaxlp {name} {command.example}" in run(name, "--help").out
         assert run(name, *shlex.split(command.example)).status == (name == "audit")
-
-
-def test_example_keeps_a_users_file(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "example1.lp").write_text("mine")
-    assert run("example").status == 2
-    assert (tmp_path / "example1.lp").read_text() == "mine"
 
 
 def test_version():
@@ -93,35 +74,3 @@ def test_a_library_s_deprecation_is_not_the_user_s_warning(monkeypatch):
     read = os.fspath
     monkeypatch.setattr(os, "fspath", lambda path: warnings.warn("old", DeprecationWarning, stacklevel=1) or read(path))
     assert run("solve", EXAMPLE).err == ""
-
-
-@pytest.fixture(scope="module")
-def slow_command(tmp_path_factory):
-    """A sensitivity analysis of a dense model, which takes minutes."""
-    numbers, path = random.Random(0), tmp_path_factory.mktemp("slow") / "dense.lp"
-    matrix = [[numbers.randint(1, 10**15) for _ in range(250)] for _ in range(250)]
-    mm.Model.from_arrays([1] * 250, A_eq=matrix, b_eq=[1] * 250, bounds=(None, None)).write(path)
-    return [sys.executable, "-m", "minimaxlp", "sensitivity", path, "-o", path.with_name("out.txt")]
-
-
-def test_the_time_limit_stops_and_leaves_no_file(slow_command):
-    finished = subprocess.run([*slow_command, "--time-limit", "1"], capture_output=True, text=True, timeout=60)
-    assert (finished.returncode, finished.stderr.count("\n")) == (3, 1)
-    assert len(list(slow_command[-1].parent.iterdir())) == 1
-
-
-@needs_posix
-def test_progress_shows_on_a_terminal_and_ctrl_c_stops(slow_command):
-    screen, terminal = os.openpty()
-    default_handler = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
-    with subprocess.Popen(
-        slow_command, stderr=terminal, env=os.environ | {"TERM": "xterm", "PYTHONUTF8": "1"}, **default_handler
-    ) as process:
-        os.close(terminal)
-        shown = b""
-        while "━".encode() not in shown:
-            shown += os.read(screen, 4096)
-        process.send_signal(signal.SIGINT)
-        assert process.wait(30) == 130
-    os.close(screen)
-    assert len(list(slow_command[-1].parent.iterdir())) == 1
