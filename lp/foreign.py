@@ -21,23 +21,33 @@ Bounds: TypeAlias = Array | _Ends | Iterable[_Ends]
 
 
 class PulpProblem(Protocol):
+    """A ``pulp.LpProblem``."""
+
     def variablesDict(self) -> Any: ...
 
 
 class PyomoBlock(Protocol):
+    """A Pyomo model or block, of ``pyomo.environ`` or ``pyomo.kernel``."""
+
     def component_data_objects(self, *arguments: Any, **keywords: Any) -> Any: ...
 
 
 class HighsSolver(Protocol):
+    """A ``highspy.Highs``, which holds a model."""
+
     def getModel(self) -> Any: ...
 
 
 class HighsModel(Protocol):
+    """A ``highspy.HighsModel``, which is an LP and a Hessian."""
+
     @property
     def lp_(self) -> Any: ...
 
 
 class HighsLp(Protocol):
+    """A ``highspy.HighsLp``."""
+
     @property
     def a_matrix_(self) -> Any: ...
 

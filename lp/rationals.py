@@ -37,7 +37,10 @@ class LongFraction(Fraction):
 
 
 def from_lowest_terms(numerator: int, denominator: int) -> Fraction:
-    """As ``Fraction`` builds its own results. Its constructor would take a second gcd, and four times as long."""
+    """Return the fraction of two coprime integers, built as ``Fraction`` builds its own results.
+
+    Its constructor would take a second gcd, and four times as long.
+    """
     bits = numerator.bit_length() + denominator.bit_length()
     value: Any = object.__new__(Fraction if bits < _SAFE_BITS else LongFraction)
     value._numerator, value._denominator = numerator, denominator
@@ -45,6 +48,7 @@ def from_lowest_terms(numerator: int, denominator: int) -> Fraction:
 
 
 def _integer(digits: str) -> int:
+    """Parse digits of any length, by halves where they pass Python's limit."""
     if len(digits) <= _SAFE_DIGITS:
         return int(digits)
     half = len(digits) // 2
@@ -52,11 +56,12 @@ def _integer(digits: str) -> int:
 
 
 def integer_text(value: int) -> str:
+    """Return the digits of an integer, also beyond Python's limit on their number."""
     return str(value) if value.bit_length() <= _SAFE_BITS else str(Decimal(value))
 
 
 def _parse_decimal(text: str, whole: str) -> tuple[int, int]:
-    """A numerator and a denominator."""
+    """Return a numerator and a denominator of a decimal. Errors quote the ``whole`` number that it is part of."""
     match = _DECIMAL.fullmatch(text)
     if match is None:
         raise InputError(f"{quoted(whole)} is not a number; write a decimal such as 0.25 or a fraction such as 1/4")
@@ -75,10 +80,12 @@ def _parse_decimal(text: str, whole: str) -> tuple[int, int]:
 
 
 def parse_number(text: str) -> Fraction:
-    """A decimal (``0.1``, ``1e-3``, ``1.0D3``) or a ratio of two (``1/3``), exactly as written."""
+    """Parse a decimal (``0.1``, ``1e-3``, ``1.0D3``) or a ratio of two (``1/3``), exactly as it is written."""
     integral, _, decimals = text.partition(".")
     if len(text) < _SAFE_DIGITS and text.isascii() and (integral.removeprefix("-") + decimals).isdigit():
-        digits, scale = int(integral + decimals), 10 ** len(decimals)
+        # A short plain decimal is by far the most common number, and needs no regular expression.
+        digits = int(integral + decimals)
+        scale = 10 ** len(decimals)
         common = math.gcd(digits, scale)
         return from_lowest_terms(digits // common, scale // common)
     if "/" not in text:
@@ -91,7 +98,7 @@ def parse_number(text: str) -> Fraction:
 
 
 def to_fraction(value: object) -> Fraction:
-    """Any finite number from Python, numpy, sympy or text. A float means its shortest decimal."""
+    """Convert any finite number from Python, numpy, sympy or text. A float means its shortest decimal."""
     if isinstance(value, Fraction):
         return value
     if isinstance(value, numbers.Rational):
@@ -100,7 +107,7 @@ def to_fraction(value: object) -> Fraction:
 
 
 def fraction_text(value: Extended) -> str:
-    """``36``, ``-44/15``, ``inf`` or ``-inf``; never shortened."""
+    """Return the exact text of a value, such as ``36``, ``-44/15`` or ``-inf``. It is never shortened."""
     if isinstance(value, float):
         return str(value)
     numerator = integer_text(value.numerator)
@@ -108,13 +115,15 @@ def fraction_text(value: Extended) -> str:
 
 
 def decimal_text(value: Fraction, digits: int = 7) -> str:
-    """The value rounded to some significant digits, also beyond the range of floats."""
+    """Return the value rounded to some significant digits, also beyond the range of floats."""
     if not value:
         return "0"
     numerator, denominator = abs(value.numerator), value.denominator
     exponent = math.floor(math.log10(numerator) - math.log10(denominator))
     shift = digits - 1 - exponent
-    numerator, denominator = numerator * 10 ** max(shift, 0), denominator * 10 ** max(-shift, 0)
+    # After the shift the wanted digits stand before the point, and the division rounds half up.
+    numerator *= 10 ** max(shift, 0)
+    denominator *= 10 ** max(-shift, 0)
     significand = str((2 * numerator + denominator) // (2 * denominator))
     kept = significand.rstrip("0")
     rounded = Decimal((int(value < 0), tuple(map(int, kept)), len(significand) - len(kept) - shift))
@@ -122,8 +131,9 @@ def decimal_text(value: Fraction, digits: int = 7) -> str:
 
 
 def literal_text(value: Fraction) -> str:
-    """An exact decimal where there is one, else the fraction: what a model file should hold."""
+    """Return what a model file should hold: an exact decimal where there is one, and else the fraction."""
     denominator = value.denominator
+    # A fraction has a finite decimal exactly if its denominator is a product of twos and fives.
     twos = (denominator & -denominator).bit_length() - 1
     fives = round(math.log(denominator >> twos, 5))
     if denominator == 1 or denominator != 5**fives << twos:

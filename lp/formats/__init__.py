@@ -1,1 +1,4 @@
-"""Models to and from files and other libraries. Uses the standard library alone."""
+"""Models to and from files and other libraries, and the idioms of their writers.
+
+No library is imported before its object is met.
+"""

@@ -1,29 +1,40 @@
-"""A model from the arguments of ``scipy.optimize.linprog``, in any kind of array."""
+"""A model from the arguments of ``scipy.optimize.linprog``, in any kind of array.
+
+Lists, and the arrays of numpy, SciPy, sympy, Dask and pandas are told apart by what they offer, so none of those
+libraries is imported to ask, and an array is ``Any``. ``labelled.py`` first puts the pandas objects in one order.
+"""
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 from minimaxlp.base.errors import InputError, quoted
-from minimaxlp.base.labels import in_order_of, is_frame, is_series, labels_of
+from minimaxlp.base.labels import is_frame, is_series
 from minimaxlp.lp.contents import Contents
 from minimaxlp.lp.expressions import Expressions, is_symbolic
 from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, related_row, to_limit
+from minimaxlp.lp.formats.labelled import align_columns, align_rows, is_missing, items_of, names_from_labels
 from minimaxlp.lp.rationals import to_fraction
 
+K = TypeVar("K")
 T = TypeVar("T")
 
 
 def unmasked(array: Any) -> Any:
-    """NaN for masked entries, inside lists too: ``numpy.asarray`` would expose the stale numbers beneath them."""
+    """Return the array with NaN for its masked entries, inside lists too.
+
+    ``numpy.asarray`` would expose the stale numbers beneath them.
+    """
     if isinstance(array, list | tuple) and not {int, float}.issuperset(map(type, array)):
         return list(map(unmasked, array))
     if not hasattr(type(array), "filled"):
         return array
     if not array.mask.any():
         return array.data
-    return (array if array.dtype.kind in "fc" else array.astype(object)).filled(math.nan)[()]
+    if array.dtype.kind not in "fc":
+        array = array.astype(object)  # An array of integers cannot hold NaN.
+    return array.filled(math.nan)[()]
 
 
 def _has_masked(array: Any) -> bool:
@@ -37,7 +48,9 @@ def _is_nested(value: Any) -> bool:
 
 
 def _items(array: Any) -> list[Any]:
-    """The items along the first axis. numpy's scalars are kept: as Python floats, float32 would grow digits."""
+    """Return the items along the first axis. numpy's scalars are kept: as Python floats, float32 would grow digits."""
+    if is_series(array) or is_frame(array):
+        return items_of(array)
     array = array.toarray() if hasattr(array, "toarray") else unmasked(array)
     if getattr(array, "is_Matrix", False):
         return array.tolist()
@@ -49,6 +62,7 @@ def _items(array: Any) -> list[Any]:
 
 
 def _flat(vector: Any) -> list[Any]:
+    """Return the numbers of an array of any depth, line by line. One number gives one item, and None gives none."""
     if vector is None:
         return []
     if not _is_nested(vector) and not hasattr(vector, "toarray"):
@@ -57,15 +71,19 @@ def _flat(vector: Any) -> list[Any]:
 
 
 def _converted(convert: Callable[[Any], T], value: Any, place: str) -> T:
+    """Convert one entry, and name its ``place`` in any error. A truth value counts as 0 or 1."""
     try:
         if is_symbolic(value):
             raise InputError("a symbol can stand in c, A and b only; write such a bound as a row")
+        if is_missing(value):
+            raise InputError("pandas.NA is not a number; fill it in, with None or inf where there is no bound")
         return convert(int(value) if type(value).__name__ in ("bool", "bool_") else value)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
 
 
 def _entries(matrix: Any, name: str, height: int, width: int) -> Iterator[tuple[int, int, Any]]:
+    """Yield the row, the column and the value of each entry that may not be zero, after checking the shape."""
     wanted = f"{name} must have {height} row(s), as b{name[1:]} has, of {width} column(s), as c has"
     if hasattr(matrix, "tocoo"):
         sparse = matrix.tocoo()
@@ -73,32 +91,50 @@ def _entries(matrix: Any, name: str, height: int, width: int) -> Iterator[tuple[
             raise InputError(f"{wanted}, but its shape is {sparse.shape}")
         yield from zip(sparse.row.tolist(), sparse.col.tolist(), sparse.data)
         return
-    rows = [] if matrix is None else _items(matrix) if _is_nested(matrix) else [matrix]
+    if matrix is not None and not _is_nested(matrix):
+        raise InputError(wanted)
+    rows = [] if matrix is None else _items(matrix)
     if len(rows) != height or not all(_is_nested(row) and len(row) == width for row in rows):
         raise InputError(wanted)
-    yield from ((i, j, value) for i, row in enumerate(rows) for j, value in enumerate(row) if value != 0)
+    for i, row in enumerate(rows):
+        for j, value in enumerate(items_of(row) if is_series(row) else row):
+            # Comparing pandas.NA gives pandas.NA, which has no truth value.
+            if is_missing(differs := value != 0) or differs:
+                yield i, j, value
 
 
 def _is_absent(bound: Any) -> bool:
-    return bound is None or bound != bound
+    """Return whether a bound is None or NaN, either of which means no bound to ``linprog``."""
+    return bound is None or (not is_missing(bound) and bound != bound)
 
 
 def _bound_pairs(bounds: Any, count: int) -> list[Any]:
+    """Return a (lower, upper) pair for each column, from one pair, a pair for each, or an object with lb and ub."""
     if _has_masked([bounds.lb, bounds.ub] if hasattr(bounds, "lb") else bounds):
         raise InputError("bounds: a masked entry is not a number; write None for no bound")
+    wrong_shape = InputError(f"bounds must be one (lower, upper) pair, or one for each of the {count} column(s)")
     if hasattr(bounds, "lb"):
-        bounds = list(zip(_flat(bounds.lb), _flat(bounds.ub)))
-    bounds = [] if bounds is None else bounds
-    pairs = (_items(bounds) or [(0, None)]) if _is_nested(bounds) else []
-    if len(pairs) == 2 and not any(map(_is_nested, pairs)):
+        sides = [[None] if side is None else _flat(side) for side in (bounds.lb, bounds.ub)]
+        lower, upper = (side * count if len(side) == 1 else side for side in sides)
+        if len(lower) != len(upper):
+            raise wrong_shape
+        bounds = list(zip(lower, upper))
+    if bounds is not None and not _is_nested(bounds):
+        raise wrong_shape
+    pairs = [] if bounds is None else _items(bounds)
+    if not pairs:
+        pairs = [(0, None)]
+    elif len(pairs) == 2 and not any(map(_is_nested, pairs)):
         pairs = [pairs]
-    pairs = pairs * count if len(pairs) == 1 else pairs
+    if len(pairs) == 1:
+        pairs *= count
     if len(pairs) != count or not all(_is_nested(pair) and len(pair) == 2 for pair in pairs):
-        raise InputError(f"bounds must be one (lower, upper) pair, or one for each of the {count} column(s)")
+        raise wrong_shape
     return pairs
 
 
 def checked_names(names: Sequence[str] | None, kind: str, prefix: str, count: int) -> list[str]:
+    """Return ``count`` distinct names: those given, or else the prefix with the numbers from 1."""
     if names is None:
         return [f"{prefix}{index + 1}" for index in range(count)]
     names = [str(name) for name in names]
@@ -109,17 +145,40 @@ def checked_names(names: Sequence[str] | None, kind: str, prefix: str, count: in
     return names
 
 
-def _by_labels(parts: dict[str, Any], axes: dict[str, int], names: Sequence[str] | None) -> None:
-    """Put the pandas objects among the parts in one order along those axes: that of ``names``, or of the first."""
-    axes = {key: axis for key, axis in axes.items() if is_frame(parts[key]) or (is_series(parts[key]) and not axis)}
-    labelled = [labels for key, axis in axes.items() if (labels := labels_of(parts[key].axes[axis]))]
-    if not labelled:
-        return
-    known = set(labelled[0])
-    named = [name for name in map(str, () if names is None else names) if name in known]
-    order = named if sorted(named) == sorted(labelled[0]) else labelled[0]
-    for key, axis in axes.items():
-        parts[key] = in_order_of(order, parts[key], axis, key)
+def _given_names(names: Sequence[str] | None, kind: str) -> list[str] | None:
+    if names is None:
+        return None
+    names = list(names)
+    if any(map(is_missing, names)):
+        raise InputError(f"one of the {kind} names is pandas.NA; give every {kind} a name")
+    return list(map(str, names))
+
+
+def _aligned_blocks(
+    blocks: Mapping[str, tuple[Any, Any]], given: list[str] | None
+) -> tuple[dict[str, Any], dict[str, list[Any]], list[str]]:
+    """Return the matrices by their arguments' names, the right-hand sides by kind, and the names of all rows."""
+    sizes = [len(_flat(rhs)) for _, rhs in blocks.values()]
+    names = checked_names(given, "row", "r", sum(sizes))
+    matrices, sides = {}, {}
+    labels = list(names)
+    first = 0
+    for (kind, (matrix, rhs)), size in zip(blocks.items(), sizes):
+        own_names = None if given is None else names[first : first + size]
+        matrices[f"A_{kind}"], rhs, order = align_rows(kind, matrix, rhs, own_names)
+        sides[kind] = _flat(rhs)
+        if given is None and order is not None and len(order) == size:
+            labels[first : first + size] = order
+        first += size
+    return matrices, sides, names_from_labels(labels, "row") or names
+
+
+def _number_or_zero(value: Any, expressions: dict[K, Any], key: K) -> Any:
+    """Return a number as it is. An expression in symbols is stored under its key, and leaves a 0 in its place."""
+    if not is_symbolic(value):
+        return value
+    expressions[key] = value
+    return 0
 
 
 def from_arrays(
@@ -131,38 +190,30 @@ def from_arrays(
     row_names: Sequence[str] | None,
     column_names: Sequence[str] | None,
 ) -> tuple[Contents, Expressions]:
-    """``blocks`` maps ``"ub"`` and ``"eq"`` to a matrix and its right-hand side.
+    """Return the model of numbers, and the expressions in symbols that stand where it has a 0 for them.
 
-    An expression leaves a 0 in its place.
+    ``blocks`` maps ``"ub"`` and ``"eq"`` to a matrix and its right-hand side.
     """
-    expressions = Expressions()
-
-    def own_number(value: Any, places: dict[Any, Any], key: Any) -> Any:
-        if is_symbolic(value):
-            places[key] = value
-        return 0 if is_symbolic(value) else value
-
-    parts = {"c": c, "bounds": bounds}
-    for kind, (matrix, rhs) in blocks.items():
-        parts |= {f"A_{kind}": matrix, f"b_{kind}": rhs}
-        _by_labels(parts, {f"A_{kind}": 0, f"b_{kind}": 0}, row_names)
-    _by_labels(parts, {"c": 0, "A_ub": 1, "A_eq": 1, "bounds": 0}, column_names)
-    c, bounds = parts["c"], parts["bounds"]
-    blocks = {kind: (parts[f"A_{kind}"], parts[f"b_{kind}"]) for kind in blocks}
-    costs, sides = _flat(c), {kind: _flat(rhs) for kind, (_, rhs) in blocks.items()}
+    matrices, sides, rows = _aligned_blocks(blocks, _given_names(row_names, "row"))
+    column_names = _given_names(column_names, "column")
+    c, matrices, bounds, labels = align_columns(c, matrices, bounds, column_names)
+    costs = _flat(c)
+    if column_names is None and labels is not None and len(labels) == len(costs):
+        column_names = names_from_labels(labels, "column")
     columns = checked_names(column_names, "column", "x", len(costs))
-    rows = checked_names(row_names, "row", "r", sum(map(len, sides.values())))
+
+    expressions = Expressions()
     draft = Draft(maximize=maximize, constant=_converted(to_fraction, constant, "constant"))
     for j, (name, cost, (lower, upper)) in enumerate(zip(columns, costs, _bound_pairs(bounds, len(costs)))):
-        draft.add(name, OBJECTIVE, _converted(to_fraction, own_number(cost, expressions.costs, j), f"c[{j}]"))
+        draft.add(name, OBJECTIVE, _converted(to_fraction, _number_or_zero(cost, expressions.costs, j), f"c[{j}]"))
         draft.lower[name] = -math.inf if _is_absent(lower) else _converted(to_limit, lower, f"bounds[{j}]")
         draft.upper[name] = math.inf if _is_absent(upper) else _converted(to_limit, upper, f"bounds[{j}]")
-    for kind, (matrix, _) in blocks.items():
+    for kind, side in sides.items():
         first = len(draft.rows)
-        for i, rhs in enumerate(sides[kind]):
-            limit = _converted(to_limit, own_number(rhs, expressions.rhs, first + i), f"b_{kind}[{i}]")
+        for i, rhs in enumerate(side):
+            limit = _converted(to_limit, _number_or_zero(rhs, expressions.rhs, first + i), f"b_{kind}[{i}]")
             draft.rows.append(related_row(rows[first + i], "=" if kind == "eq" else "<=", limit))
-        for i, j, value in _entries(matrix, f"A_{kind}", len(sides[kind]), len(costs)):
-            value = own_number(value, expressions.matrix, (first + i, j))
+        for i, j, value in _entries(matrices[f"A_{kind}"], f"A_{kind}", len(side), len(costs)):
+            value = _number_or_zero(value, expressions.matrix, (first + i, j))
             draft.add(columns[j], first + i, _converted(to_fraction, value, f"A_{kind}[{i}, {j}]"))
     return draft.finish(relax=False), expressions

@@ -11,9 +11,10 @@ from minimaxlp.base.errors import quoted
 from minimaxlp.base.files import split_lines
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.formats.draft import LineError
+from minimaxlp.lp.formats.xpress import XPRESS_COMMENT
 
-# typed: brackets group terms, and a semicolon may end a line. cplex: both belong to names.
-# spaced: every word stands between spaces, so a name may hold anything else.
+# In a "typed" file brackets group terms, and a semicolon may end a line. In a "cplex" file, which Xpress writes too,
+# both belong to names. In a "spaced" file every word stands between spaces, so a name may hold anything else.
 Dialect = Literal["typed", "cplex", "spaced"]
 
 SPACED_HEADER = "\\ Every word of this file stands between spaces."
@@ -22,7 +23,7 @@ NAME = r"[^\s0-9.,;/\[\]+\-*^<>=:\\≤≥−][^\s+\-*^<>=:\\≤≥−]*"
 
 _HEADERS: dict[Dialect, re.Pattern[str]] = {
     "spaced": re.compile(rf"^\s*(\\\s*LP format - for model browsing|{re.escape(SPACED_HEADER)})", re.MULTILINE),
-    "cplex": re.compile(r"^\\ENCODING=", re.MULTILINE),
+    "cplex": re.compile(rf"^\\ENCODING=|{XPRESS_COMMENT.pattern}", re.MULTILINE),
 }
 # PuLP 4 and SCIP space every word, and leave signs in names. Their files are often edited, so the rest must fit.
 _PULP_HEADER = re.compile(r"\s*\\\* [^\n]* \*\\\r?\n(Minimize|Maximize)\r?\n")
@@ -32,6 +33,7 @@ _LINOPY_HEADER = re.compile(r"\s*(min|max)\n\s*obj:\n\s*[-+]\S+ \S+#[0-9]+\n")
 _OPERATOR_IN_NAME = re.compile(r"(?<!\S)[^\W0-9][^\s\-+*^]*[-+*^]\S")
 _TIGHT_RELATION = re.compile(r"[^\s<>=][<>=]|[<>=][^\s<>=]")
 _INDEXED_NAME = r"[^\W0-9][\w.]*+(?:\[[^\s\[\]<>=:\\]*+\]|\([^\s()<>=:\\]*+\))++[^\s+\-*^<>=:\\≤≥−]*"
+# The name of the group that matches is the kind of the token. _WORD does the same for the spaced dialect.
 _TOKEN = re.compile(
     rf"(?P<label>[^\s+\-<>=:\\≤≥−\[][^\s+<>=:\\≤≥−]{{0,999}}+)\s*:|(?P<number>{DECIMAL}(?:\s*/\s*{DECIMAL})?)"
     rf"|(?P<name>{_INDEXED_NAME}|{NAME})|(?P<arrow><?->)|(?P<sign>[-+−])"
@@ -41,6 +43,7 @@ _WORD = re.compile(
     rf"(?<!\S)(?:(?P<label>\S+):|(?P<number>[-+]?{DECIMAL}(?:/[0-9]+)?|[-+](?i:inf|infinity))|(?P<arrow><?->)"
     r"|(?P<sign>[-+])|(?P<relation><=|>=|=<|=>|==|[<>=])|(?P<other>[\[\]*]|\^2?)|(?P<name>\S+))(?!\S)"
 )
+# Each section has the keywords that begin it. One that cannot be read is named as its error will name it.
 _SPELLINGS = {
     "minimize": "minimize minimise minimum min",
     "maximize": "maximize maximise maximum max",
@@ -60,6 +63,8 @@ _KEYWORD_COLON = re.compile(r"\A(\s*(?:min|max)\w*)\s*:|^(\s*(?:subject to|such 
 
 
 class Token(NamedTuple):
+    """One word of the file. Its kind is label, number, name, variable, arrow, sign, relation, other or eof."""
+
     kind: str
     text: str
     line: int
@@ -67,6 +72,7 @@ class Token(NamedTuple):
 
 
 def dialect_of(text: str) -> Dialect:
+    """Return the dialect that the opening of the file shows. A file without a known opening counts as typed."""
     if _LINOPY_HEADER.match(text):
         return "spaced"
     if _PULP_HEADER.match(text) or _SCIP_HEADER.match(text):
@@ -77,11 +83,12 @@ def dialect_of(text: str) -> Dialect:
 
 
 def is_spaced_name(name: str) -> bool:
+    """Return whether the spaced dialect would read this text as one name."""
     return "\\" not in name and (match := _WORD.fullmatch(name)) is not None and match.lastgroup == "name"
 
 
 def _unmatched(word: str) -> int | None:
-    """The place of the first bracket that has no partner inside the word."""
+    """Return the place of the first bracket that has no partner inside the word, or None if all have one."""
     opened = []
     for place, character in enumerate(word):
         if character == "(":
@@ -94,28 +101,40 @@ def _unmatched(word: str) -> int | None:
 
 
 class _Brackets:
-    """Tells the brackets around a sum from those inside a name."""
+    """A scanner that tells the brackets around a sum from those inside a name, such as ``x(1,2)``.
+
+    ``depth`` counts the sums that are open, and carries over from line to line.
+    """
 
     depth = 0
 
     def tokens(self, line: str, number: int) -> Iterator[Token]:
+        """Yield the tokens of one line, with each bracket around a sum as a token of the kind "other"."""
         position = 0
         while match := _TOKEN.search(line, position):
             kind = match.lastgroup or ""
             word, end = match[kind], match.end()
             place = _unmatched(word) if kind == "name" else None
             if place == 0 and (word[0] == "(" or self.depth):
-                kind, word, end = "other", word[0], match.start() + 1
+                # A bracket at the start of a word opens or closes a sum, and is a token by itself.
+                kind = "other"
+                word = word[0]
+                end = match.start() + 1
                 self.depth += 1 if word == "(" else -1
             elif place and self.depth and word[place] == ")":
-                word, end = word[:place], match.start() + place
+                # The name ends before the bracket that closes the sum around it.
+                word = word[:place]
+                end = match.start() + place
             yield Token(kind, word, number, position == 0)
             position = end
             checkpoint()
 
 
 def _scan(text: str, dialect: Dialect) -> Iterator[Token]:
-    number, brackets, pattern = 0, _Brackets(), _WORD if dialect == "spaced" else _TOKEN
+    """Yield the tokens of the file without its comments, and then the token "eof" for ever."""
+    number = 0
+    brackets = _Brackets()
+    pattern = _WORD if dialect == "spaced" else _TOKEN
     for number, line in enumerate(split_lines(text), 1):
         line = line.partition("\\")[0]
         if dialect == "typed":
@@ -127,6 +146,7 @@ def _scan(text: str, dialect: Dialect) -> Iterator[Token]:
             kind = match.lastgroup or ""
             if count % 4096 == 4095:
                 checkpoint()
+            # These writers put keywords at the very start of a line, so any other name is a variable.
             if dialect == "spaced" and kind == "name" and match.start():
                 kind = "variable"
             yield Token(kind, match[match.lastgroup or ""], number, count == 0)
@@ -138,16 +158,21 @@ class Tokens:
     """A stream of tokens with one of look-ahead. A ``name`` may be a keyword, and a ``variable`` cannot."""
 
     def __init__(self, text: str, dialect: Dialect) -> None:
+        # People type "Maximize:" and "Subject To:", which would otherwise be labels.
         head = _KEYWORD_COLON.sub(r"\1\2 ", text[:10_000]) if dialect == "typed" else text[:10_000]
         self._stream = _scan(head + text[10_000:], dialect)
         self.current = next(self._stream)
         self.following = next(self._stream)
 
     def take(self) -> Token:
-        taken, self.current, self.following = self.current, self.following, next(self._stream)
+        """Return the current token, and move on by one."""
+        taken = self.current
+        self.current = self.following
+        self.following = next(self._stream)
         return taken
 
     def _keyword(self, columns: Container[str]) -> str | None:
+        """Return the keyword that begins here in lower case, or None. ``columns`` are the variables met so far."""
         word, after = self.current, self.following
         if word.kind != "name":
             return None
@@ -165,10 +190,13 @@ class Tokens:
         return folded
 
     def section(self, columns: Container[str] = ()) -> str | None:
-        """The section that begins here, if one does."""
-        return "eof" if self.current.kind == "eof" else SECTIONS.get(self._keyword(columns) or "")
+        """Return the section that begins here, "eof" at the end of the file, or else None."""
+        if self.current.kind == "eof":
+            return "eof"
+        return SECTIONS.get(self._keyword(columns) or "")
 
     def skip_keyword(self) -> None:
+        """Move past the keyword that begins here, which may have several words."""
         keyword = self._keyword(()) or ""
         for _ in keyword.split():
             self.take()
@@ -180,6 +208,7 @@ class Tokens:
             self.take()
 
     def unexpected(self, wanted: str) -> LineError:
+        """Return the error that the current token is not what was ``wanted``."""
         token = self.current
         if token.kind == "eof":
             return LineError("the file ends without End, so it may have been cut off; restore the rest", token.line)

@@ -1,11 +1,16 @@
-"""The MPS reader, fixed and free."""
+"""The MPS reader, fixed and free.
+
+A file is a series of sections, each a header and then lines of fields. Free MPS parts the fields by spaces. Fixed MPS
+puts them in set columns, so a name may hold spaces or be blank. Programs disagree on the sense and on the objective's
+constant, so the opening comments are searched for the program that wrote the file.
+"""
 
 import math
 import re
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-from minimaxlp.base.errors import InputError, quoted, suggestion
+from minimaxlp.base.errors import InputError, option, quoted, some_quoted, suggestion
 from minimaxlp.base.files import split_lines
 from minimaxlp.lp.contents import ZERO, Row
 from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, LineError, NumberCache, make_row, related_row, unsupported
@@ -16,6 +21,7 @@ _RELATIONS = {"L": "<=", "G": ">=", "E": "="}
 _SENSES = {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True, "MIN": False, "MINIMIZE": False, "MINIMISE": False}
 _VALUED_BOUNDS = {"UP", "LO", "FX", "LI", "UI"}
 _BARE_BOUNDS = {"FR", "MI", "PL", "BV"}
+_CARD_FIELDS = (1, 3), (4, 12), (14, 22), (24, 38), (39, 47), (49, 72)
 _WITH_ARGUMENT = {"NAME", "OBJSENSE", "OBJSENS", "OBJNAME"}
 _UNSUPPORTED = {
     **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QUADS"), "a quadratic objective"),
@@ -32,35 +38,42 @@ _PULP_SENSE = re.compile(r"\*\s*SENSE\s*:\s*(\w+)", re.IGNORECASE)
 _PULP_3_NUMBER = re.compile(r"\.\d{12}e(\+\d|-0\d)")
 _PULP_4_NUMBER = re.compile(r"\.\d{12}e(\d|-\d(?!\d))")
 _GLPK_HEADER = re.compile(r"\* Format:\s+(Free|Fixed) MPS\s*")
+_CPLEX_HEADER = re.compile(r"\* ENCODING=")
+_LP_SOLVE_SENSE = re.compile(r"\*<meta origsense='(MIN|MAX)'>")
 _CMPL_COMMENT = re.compile(r"\*\s*(OBJSENSE|OBJNAME)\s+(\S+)\s*")
 
 
-def parse_mps(text: str) -> Draft:
-    """Read as free MPS and, failing that, by columns. The error is that of the reading that came further."""
+def parse_mps(text: str, sense_is_given: bool = False) -> Draft:
+    """Read the text as free MPS and, failing that, as fixed. The error is that of the reading that came further."""
     try:
-        return _Reader(fixed=False).read(text)
+        return _Reader(fixed=False, sense_is_given=sense_is_given).read(text)
     except LineError as free_error:
         try:
-            return _Reader(fixed=True).read(text)
+            return _Reader(fixed=True, sense_is_given=sense_is_given).read(text)
         except LineError as fixed_error:
             raise (fixed_error if fixed_error.line > free_error.line else free_error) from None
 
 
 def _fixed_fields(line: str) -> list[str]:
-    """The fields of a punched card. A blank name stays as an empty field, and a long number may use the gap."""
+    """Return the fields of a line of fixed MPS.
+
+    A blank name stays as an empty field, and a long number may use the gap after it.
+    """
     line = line.expandtabs()
+    # A dollar sign at the start of the third or the fifth field begins a comment.
     for start in (14, 39):
         if line[start : start + 2].rstrip() == "$" or (line[start:].startswith("$") and not line[start + 8 :].strip()):
             line = line[:start]
     if (line[:1] + line[3:4] + line[12:14] + line[22:24] + line[38:39] + line[47:49]).strip():
         raise InputError("the line fits neither free MPS nor the columns of fixed MPS")
-    kind, name, *rest = (line[a:b].strip() for a, b in ((1, 3), (4, 12), (14, 22), (24, 38), (39, 47), (49, 72)))
+    kind, name, *rest = (line[start:end].strip() for start, end in _CARD_FIELDS)
     if line[71:73].strip() == line[71:73] and len(line) > 72:
         raise InputError("the last number runs past column 72 of fixed MPS")
     return [*([kind] if kind else []), name, *filter(None, rest)]
 
 
 def _ranged(name: str, relation: str, rhs: Fraction, width: Extended) -> Row:
+    """Return a row with the width from RANGES. The sign of the width counts only for an equation."""
     size = width if width > 0 else -width
     if relation == ">=" or (relation == "=" and width > 0):
         return make_row(name, rhs, rhs + size, rhs_is_lower=True)
@@ -68,8 +81,15 @@ def _ranged(name: str, relation: str, rhs: Fraction, width: Extended) -> Row:
 
 
 class _Reader:
-    def __init__(self, fixed: bool) -> None:
+    """The state of reading one file, with a method in ``handlers`` for the lines of each section.
+
+    ``line`` is the line that an error names, and ``column`` the one that a blank name continues. ``values`` holds the
+    numbers of RHS and RANGES by row, each with its line. The other dictionaries of lines serve warnings.
+    """
+
+    def __init__(self, fixed: bool, sense_is_given: bool) -> None:
         self.fixed = fixed
+        self.sense_is_given = sense_is_given
         self.draft = Draft()
         self.numbers = NumberCache()
         self.line = 0
@@ -79,9 +99,12 @@ class _Reader:
         self.relations: dict[str, str] = {}
         self.free_rows: dict[str, int] = {}
         self.column = ""
-        self.in_integer_block = self.has_note = False
-        self.written_by_glpk = self.written_by_or_tools = False
-        self.pulp_maximum_line = 0
+        self.in_integer_block = False
+        self.has_note = False
+        self.writer = ""  # The program that an opening comment names.
+        self.writer_line = 0
+        self.comment_maximizes = False  # The sense in a comment of PuLP or lp_solve.
+        self.states_sense = False
         self.values: dict[str, dict[str, tuple[Extended, int]]] = {"RHS": {}, "RANGES": {}}
         self.set_names: dict[str, list[str]] = {}
         self.upper_lines: dict[str, int] = {}
@@ -101,6 +124,7 @@ class _Reader:
         }
 
     def read(self, text: str) -> Draft:
+        """Pass each line to the method of its section, and return the finished draft."""
         handle: Callable[[list[str]], None] = self._stray
         lines = enumerate(split_lines(text), 1)
         try:
@@ -110,14 +134,14 @@ class _Reader:
                     continue
                 if (len(fields) < 3 or line[0] != " ") and self._is_header(line, fields):
                     handle = self._begin(fields)
+                elif self.fixed and len(fields) > 1 and self.section != "ENDATA":
+                    handle(_fixed_fields(line))
                 else:
-                    handle(
-                        _fixed_fields(line) if self.fixed and len(fields) > 1 and self.section != "ENDATA" else fields
-                    )
+                    handle(fields)
             if self.section != "ENDATA":
                 raise InputError("the file ends without ENDATA, so it may have been cut off; restore the rest")
             self._finish()
-            self._finish_pulp_costs(text)
+            self._finish_sense(text)
             return self.draft
         except LineError:
             raise
@@ -125,11 +149,17 @@ class _Reader:
             raise LineError(str(error), self.line) from None
 
     def _next_line(self, lines: Iterator[tuple[int, str]]) -> str | None:
-        """The next line that needs care. Plain coefficients, which are most of any file, are taken in passing."""
+        """Return the next line that needs care, or None at the end of the file.
+
+        Plain coefficients are most of any file, so for speed they are stored here in passing. Any line of COLUMNS that
+        is at all unusual is returned, and ``_entries`` reads or refuses it.
+        """
         if self.section != "COLUMNS" or self.fixed or self.in_integer_block:
             self.line, following = next(lines, (self.line, None))
             return following
-        row_of, numbers, column = self.row_index.get, self.numbers, None
+        row_of = self.row_index.get
+        numbers = self.numbers
+        column = None
         for self.line, line in lines:
             fields = line.split()
             if (count := len(fields)) not in (3, 5) or (row := row_of(fields[1])) is None or line[0] != " ":
@@ -153,21 +183,38 @@ class _Reader:
         self.draft.warnings.append((line or self.line, message))
 
     def _is_comment(self, line: str, fields: list[str]) -> bool:
+        """Return whether the line is a comment, and take from it what some programs state only there."""
         if fields[0][0] not in "*$":
             return False
         # Indented, it may be a name such as *RHS*; then a row follows it.
         if line[0] != "*" and len(fields) > 2 and (fields[1] in self.row_index or "MARKER" in fields[1] or self.fixed):
             return False
-        if not self.section and (match := _PULP_SENSE.match(line.strip())):
-            self.draft.maximize = _SENSES.get(match[1].upper(), False)
-            self.pulp_maximum_line = self.line * self.draft.maximize
+        if not self.section:
+            self._opening_comment(line)
         if self.section in ("", "NAME") and (match := _CMPL_COMMENT.fullmatch(line)):
             self.handlers[match[1]]([match[2]])
-        self.written_by_or_tools |= not self.section and "MPModelProtoExporter" in line
-        self.written_by_glpk |= not self.section and _GLPK_HEADER.fullmatch(line) is not None
         return True
 
+    def _opening_comment(self, line: str) -> None:
+        """Note which program wrote the file, and the sense if the comment gives it."""
+        if match := _PULP_SENSE.match(line.strip()):
+            self.writer = "PuLP"
+            self.comment_maximizes = _SENSES.get(match[1].upper(), False)
+        elif match := _LP_SOLVE_SENSE.match(line):
+            self.writer = "lp_solve"
+            self.comment_maximizes = _SENSES[match[1]]
+        elif "MPModelProtoExporter" in line:
+            self.writer = "OR-Tools"
+        elif _GLPK_HEADER.fullmatch(line):
+            self.writer = "GLPK"
+        elif _CPLEX_HEADER.match(line):
+            self.writer = "CPLEX"
+        else:
+            return
+        self.writer_line = self.line
+
     def _is_header(self, line: str, fields: list[str]) -> bool:
+        """Return whether the line begins a section, and is not data whose first name is spelt like one."""
         word = fields[0].upper()
         if word not in self.handlers and word not in _UNSUPPORTED:
             return False
@@ -180,6 +227,7 @@ class _Reader:
         return not is_data and (len(fields) == 2 or word in _UNSUPPORTED or fields[1][0] in "*$")
 
     def _begin(self, fields: list[str]) -> Callable[[list[str]], None]:
+        """Begin the section that a header names, and return the method for its lines."""
         word = fields[0].upper()
         if word in _UNSUPPORTED:
             raise unsupported(f"{_UNSUPPORTED[word]} (section {word})")
@@ -198,6 +246,7 @@ class _Reader:
         raise InputError(f"{quoted(' '.join(fields))} stands where an MPS section such as ROWS should begin")
 
     def _after_end(self, fields: list[str]) -> None:
+        """Warn once of a note after ENDATA, and refuse a line that may be part of the model."""
         is_known = any(word in self.row_index or word in self.draft.entries for word in fields)
         is_card = fields[0].upper() in (*_VALUED_BOUNDS, *_BARE_BOUNDS) or re.fullmatch(f"[-+]?{DECIMAL}", fields[-1])
         if (is_known and is_card and 2 <= len(fields) <= 5) or (fields[0] in _WITH_ARGUMENT and len(fields) == 2):
@@ -212,7 +261,8 @@ class _Reader:
     def _sense(self, fields: list[str]) -> None:
         if fields[0].upper() not in _SENSES:
             raise InputError(f"the sense {quoted(fields[0])} is neither MAX nor MIN")
-        self.draft.maximize, self.pulp_maximum_line = _SENSES[fields[0].upper()], 0
+        self.draft.maximize = _SENSES[fields[0].upper()]
+        self.states_sense = True
 
     def _objective_name(self, fields: list[str]) -> None:
         if self.row_index:
@@ -220,6 +270,7 @@ class _Reader:
         self.objective_name = " ".join(fields)
 
     def _row(self, fields: list[str]) -> None:
+        """Declare a row. The first of type N is the objective, unless OBJNAME names another."""
         if len(fields) < 2 or (len(fields) > 2 and fields[2][0] not in "*$"):
             raise InputError("a line of ROWS holds a type (N, L, G or E) and one name")
         kind, name = fields[0].upper(), fields[1]
@@ -243,12 +294,14 @@ class _Reader:
         return self.row_index[name]
 
     def _without_comment(self, fields: list[str], first: int) -> list[str]:
+        """Return the fields before a comment, which can begin at the field ``first`` or later."""
         for index in range(first, len(fields)):
             if fields[index][:1] in ("*", "$") and fields[index] not in self.row_index:
                 return fields[:index]
         return fields
 
     def _entries(self, fields: list[str]) -> None:
+        """Store the coefficients on a line of COLUMNS, or follow its marker."""
         count = len(fields)
         if count != 3 and (count != 5 or fields[3] not in self.row_index):
             fields = self._without_comment(fields, 3)
@@ -278,6 +331,7 @@ class _Reader:
             entries[row] = self.numbers[fields[index + 1]]
 
     def _marker(self, fields: list[str]) -> None:
+        """Begin or end a block of integer columns."""
         kind = fields[-1].strip("'\"").upper()
         if kind.startswith("SOS"):
             raise unsupported("SOS constraints")
@@ -286,7 +340,7 @@ class _Reader:
         self.in_integer_block = kind == "INTORG"
 
     def _in_first_set(self, name: str) -> bool:
-        """Whether the line belongs to its section's first set. A blank name continues the set above."""
+        """Return whether the line belongs to its section's first set. A blank name continues the set above."""
         names = self.set_names.setdefault(self.section, [name])
         if name and name != names[-1]:
             if name not in names:
@@ -295,6 +349,7 @@ class _Reader:
         return names[-1] == names[0]
 
     def _row_values(self, fields: list[str]) -> None:
+        """Store the numbers on a line of RHS or RANGES. Those of a later set are checked, and dropped."""
         fields = self._without_comment(fields, 2)
         if len(fields) % 2 == 0:
             fields = ["", *fields]
@@ -308,7 +363,9 @@ class _Reader:
             values[name] = self.numbers[text] if is_objective else self.numbers.limit(text), self.line
 
     def _bound(self, fields: list[str]) -> None:
-        kind, columns = fields[0].upper(), self.draft.entries
+        """Read a line of BOUNDS: a type, the name of a set, a column and, for some types, a number."""
+        kind = fields[0].upper()
+        columns = self.draft.entries
         if kind in ("SC", "SI"):
             raise unsupported("a semi-continuous column")
         if kind not in _VALUED_BOUNDS and kind not in _BARE_BOUNDS:
@@ -316,12 +373,14 @@ class _Reader:
         if len(fields) > 2 and fields[-1] not in self.numbers:
             comment = (k for k in range(2, len(fields)) if fields[k][0] in "*$" and fields[k] not in columns)
             fields = fields[: next(comment, None)]
-        if len(fields) == 2 or (len(fields) == 3 and (kind in _VALUED_BOUNDS or fields[2] not in columns)):
-            fields = [kind, "", *fields[1:]] if fields[1] in columns or len(fields) == 2 else fields
+        # The name of the set may be left out, and then the column comes second.
+        may_lack_set = len(fields) == 3 and (kind in _VALUED_BOUNDS or fields[2] not in columns)
+        if len(fields) == 2 or (may_lack_set and fields[1] in columns):
+            fields = [kind, "", *fields[1:]]
         if len(fields) != 4 and (len(fields) != 3 or kind in _VALUED_BOUNDS):
             raise InputError("a line of BOUNDS holds a type, a set name, a column and a number")
         if fields[2] not in columns:
-            if not self.written_by_or_tools:
+            if self.writer != "OR-Tools":
                 hint = suggestion(fields[2], columns) if len(self.draft.warnings) < 20 else ""
                 self._warn(f"column {quoted(fields[2])} has a bound but is not declared in COLUMNS{hint}")
             columns[fields[2]] = {}
@@ -329,6 +388,7 @@ class _Reader:
             self._apply_bound(kind, fields[2], self.numbers.limit(fields[3]) if len(fields) == 4 else ZERO)
 
     def _apply_bound(self, kind: str, column: str, value: Extended) -> None:
+        """Set what a type of bound states: the lower bound, the upper one, and that the column is integer."""
         draft = self.draft
         if kind in ("LO", "LI", "FX"):
             draft.lower[column] = value
@@ -345,6 +405,7 @@ class _Reader:
             draft.integers[column] = None
 
     def _finish(self) -> None:
+        """Build the rows from their types, right-hand sides and ranges, and leave out the free rows."""
         draft = self.draft
         if self.objective_name is not None and self.row_index.get(self.objective_name) != OBJECTIVE:
             raise InputError(f"OBJNAME names {quoted(self.objective_name)}, which is not a row of type N")
@@ -357,24 +418,46 @@ class _Reader:
         self._finish_constant()
         self._finish_bounds()
         if self.free_rows:
-            names = ", ".join(map(quoted, list(self.free_rows)[:5])) + (", ..." if len(self.free_rows) > 5 else "")
+            names = some_quoted(list(self.free_rows))
             message = f"besides the objective, {len(self.free_rows)} free row(s) constrain nothing and are left out"
             self._warn(f"{message}: {names}", min(self.free_rows.values()))
             for name, entries in draft.entries.items():
                 draft.entries[name] = {row: value for row, value in entries.items() if row >= OBJECTIVE}
 
-    def _finish_pulp_costs(self, text: str) -> None:
-        if not self.pulp_maximum_line:
+    def _finish_sense(self, text: str) -> None:
+        """Without an OBJSENSE section, take the sense from the writer's comment, or warn that it is left out."""
+        if self.states_sense:
             return
+        if self.comment_maximizes:
+            self.draft.maximize = True
+            if self.writer == "lp_solve" or self._pulp_negated_costs(text):
+                self._negate_objective()
+        elif self.writer == "GLPK" and not self.sense_is_given:
+            self._warn(
+                "GLPK's MPS files record neither the sense nor a MathProg objective's constant, so this one is "
+                f"minimised; give {option('maximize', True)} or {option('minimize', True)}, or use GLPK's LP files",
+                self.writer_line,
+            )
+        elif self.writer == "CPLEX" and any(column.get(OBJECTIVE, ZERO) < 0 for column in self.draft.entries.values()):
+            self._warn(
+                "CPLEX writes a maximisation to MPS with its costs negated and no mark of that. This file has negative "
+                "costs, and is read as it stands; if the model was a maximisation, use CPLEX's LP file",
+                self.writer_line,
+            )
+
+    def _pulp_negated_costs(self, text: str) -> bool:
+        """Return whether PuLP 4 wrote the file, as its way of writing exponents shows, and warn if nothing shows it."""
         by_3, by_4 = (bool(pattern.search(text)) for pattern in (_PULP_3_NUMBER, _PULP_4_NUMBER))
         if by_3 == by_4:
             message = "PuLP 4 negates the costs under this comment and PuLP 3 does not, and the numbers do not show "
-            self._warn(f"{message}which wrote the file; the costs are maximised as they stand", self.pulp_maximum_line)
-        elif by_4:
-            self.draft.constant *= -1
-            for entries in self.draft.entries.values():
-                if entries.get(OBJECTIVE):
-                    entries[OBJECTIVE] *= -1
+            self._warn(f"{message}which wrote the file; the costs are maximised as they stand", self.writer_line)
+        return by_4 and not by_3
+
+    def _negate_objective(self) -> None:
+        self.draft.constant *= -1
+        for entries in self.draft.entries.values():
+            if entries.get(OBJECTIVE):
+                entries[OBJECTIVE] *= -1
 
     def _finished_row(self, name: str, relation: str) -> Row:
         rhs, self.line = self.values["RHS"].get(name, (ZERO, self.line))
@@ -385,13 +468,20 @@ class _Reader:
         return _ranged(name, relation, rhs, self.values["RANGES"][name][0])
 
     def _finish_constant(self) -> None:
+        """Set the objective's constant, which to most programs is minus the right-hand side of its row."""
         rhs, line = self.values["RHS"].get(self.objective_name or "", (ZERO, 0))
         self.draft.constant = -Fraction(rhs)
-        if rhs and self.written_by_glpk:
+        # lp_solve writes the constant of the minimisation, even where OBJSENSE keeps the costs of a maximisation.
+        is_own_sign = self.writer == "GLPK" or (self.writer == "lp_solve" and not self.draft.maximize)
+        if rhs and is_own_sign:
             self.draft.constant = Fraction(rhs)
-            self._warn("GLPK wrote this file, so the objective's right-hand side is its constant, not minus it", line)
+            message = f"{self.writer} wrote this file, so the objective's right-hand side is its constant, not minus it"
+            if self.writer == "lp_solve":
+                message += "; its versions and options differ in this, so check the constant, or use its LP format"
+            self._warn(message, line)
 
     def _finish_bounds(self) -> None:
+        """Give the bounds that MPS implies, with a warning, to integer columns and under negative upper bounds."""
         draft = self.draft
         unbounded = [name for name in self.marker_lines if name not in draft.lower and name not in draft.upper]
         if unbounded:

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from minimaxlp.base.errors import quoted, warn
 from minimaxlp.lp.contents import ZERO, Column, Contents, Row
+from minimaxlp.lp.formats.draft import unused_name
 from minimaxlp.lp.formats.lp_tokens import SECTIONS
 from minimaxlp.lp.rationals import decimal_text, fraction_text, parse_number
 
@@ -18,7 +19,9 @@ _UNSAFE_START = re.compile(r"[0-9.,#]|e[0-9e]|e$|inf|nan|$", re.IGNORECASE)
 
 
 def _plain_names(names: Iterable[str], kind: str) -> list[str]:
-    names, plain = list(names), []
+    """Return distinct names that every solver reads as names, and warn if any had to change."""
+    names = list(names)
+    plain = []
     taken = set(names)
     for name in names:
         new = _UNSAFE.sub("_", name)[:200]
@@ -34,6 +37,7 @@ def _plain_names(names: Iterable[str], kind: str) -> list[str]:
 
 
 def _rounded(value: Fraction, what: str) -> Fraction:
+    """Return the value to 17 significant digits, and warn if that changes it."""
     near = parse_number(decimal_text(value, DIGITS))
     if near != value:
         warn(f"{what} is rounded from {fraction_text(value)[:60]} to {decimal_text(value, DIGITS)}")
@@ -41,41 +45,41 @@ def _rounded(value: Fraction, what: str) -> Fraction:
 
 
 def _rounded_sides(item: Row | Column, what: str) -> tuple[Fraction | None, Fraction | None]:
+    """Return the rounded limits of a row or a column, and warn of one that other solvers take for infinite."""
     sides = {side: _rounded(side, what) for side in (item.lower, item.upper) if side is not None}
     if any(abs(side) >= 10**20 for side in sides):
         warn(f"{what} is 1e20 or more in size, which HiGHS and CPLEX read as infinite")
     return None if item.lower is None else sides[item.lower], None if item.upper is None else sides[item.upper]
 
 
-def _unused(name: str, taken: set[str]) -> str:
-    while name in taken:
-        name += "_"
-    taken.add(name)
-    return name
-
-
 def portable(model: Contents, keeps_ranges: bool) -> Contents:
-    """A range becomes a bounded column in an equality, and the objective's constant a column fixed at 1."""
+    """Return the model with plain names and rounded numbers, and without what some solver cannot read.
+
+    The objective's constant becomes a column fixed at 1. A row without limits becomes a column in an equation, and so
+    does a range, unless the format ``keeps_ranges`` and its limits do not cross.
+    """
     names = _plain_names(model.column_names, "column")
-    rows, columns, taken = [], [], set(names)
+    taken = set(names)
+    rows, columns = [], []
     for name, column in zip(names, model.columns):
         of = f"of column {quoted(column.name)}"
         values = tuple(
             _rounded(value, f"the coefficient {of} in row {quoted(model.row_names[i])}")
             for i, value in zip(column.rows, column.values)
         )
-        cost, bounds = _rounded(column.cost, f"the cost {of}"), _rounded_sides(column, f"a bound {of}")
+        cost = _rounded(column.cost, f"the cost {of}")
+        bounds = _rounded_sides(column, f"a bound {of}")
         columns.append(Column(name, cost, *bounds, column.rows, values))
     for index, (name, row) in enumerate(zip(_plain_names(model.row_names, "row"), model.rows)):
         lower, upper = _rounded_sides(row, f"a limit of row {quoted(row.name)}")
         is_range = lower is not None and upper is not None and lower != upper and (lower > upper or not keeps_ranges)
         if is_range or (lower is None and upper is None):
-            columns.append(Column(_unused(f"range_{name}", taken), ZERO, lower, upper, (index,), (-_ONE,)))
+            columns.append(Column(unused_name(f"range_{name}", taken), ZERO, lower, upper, (index,), (-_ONE,)))
             lower = upper = ZERO
         rhs = upper if upper is not None and (lower is None or row.rhs != row.lower) else lower
         rows.append(Row(name, rhs or ZERO, lower, upper))
     if model.constant or not columns:
         constant = _rounded(model.constant, "the objective's constant")
-        columns.append(Column(_unused("constant", taken), constant, _ONE, _ONE, (), ()))
+        columns.append(Column(unused_name("constant", taken), constant, _ONE, _ONE, (), ()))
     # GLPK refuses a file without rows.
     return Contents(tuple(rows) or (Row("none", ZERO, ZERO, None),), tuple(columns), model.maximize, ZERO, model.name)

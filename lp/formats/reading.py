@@ -11,6 +11,7 @@ from minimaxlp.lp.formats.draft import Draft, LineError
 from minimaxlp.lp.formats.lp_solve import parse_lp_solve
 from minimaxlp.lp.formats.lp_tokens import DECIMAL, dialect_of
 from minimaxlp.lp.formats.mps import parse_mps
+from minimaxlp.lp.formats.xpress import decode_names
 from minimaxlp.lp.model import Model, model_of
 
 _MAX_WARNINGS = 20
@@ -25,15 +26,21 @@ _LP_ROWS = re.compile(r"^[^\S\n]*(subject to|such that|s\.t\.|st[^\S\n]*$)", re.
 
 
 def _without_comments(text: str) -> str:
-    """``/* */`` and ``//`` go, and every line keeps its number."""
+    """Return a typed file without its ``/* */`` and ``//`` comments. Every line keeps its number."""
     if ("/*" not in text and "//" not in text) or dialect_of(text) != "typed":
         return text
-    return _COMMENT.sub(lambda match: match[1] or f"{match[2] or ''} " + "\n" * match[0].count("\n"), text)
+
+    def kept(match: re.Match[str]) -> str:
+        backslash_comment, number_before = match.groups("")
+        return backslash_comment or number_before + " " + "\n" * match[0].count("\n")
+
+    return _COMMENT.sub(kept, text)
 
 
-def _parse(text: str) -> Draft:
+def _parse(text: str, sense_is_given: bool) -> Draft:
+    """Choose the reader by the first statement. lp_solve's format has semicolons, and no sections."""
     if (first := _FIRST_STATEMENT.search(text)) and _MPS_START.match(first[1]):
-        return parse_mps(text)
+        return parse_mps(text, sense_is_given)
     text = _without_comments(text)
     if (first := _FIRST_STATEMENT.search(text)) is None:
         raise LineError("the file is empty, or holds only comments", 1)
@@ -48,10 +55,15 @@ def _parse(text: str) -> Draft:
 
 
 @without_collection()
-def parse_model(text: str, source: str = "model", relax: bool = False) -> Model:
-    """The model in ``text``. Its content tells the format; ``source`` names it in messages."""
+def parse_model(text: str, source: str = "model", relax: bool = False, sense_is_given: bool = False) -> Model:
+    """Return the model in ``text``, and give its warnings. ``source`` names the text in messages.
+
+    ``relax`` drops integrality. ``sense_is_given`` says that the caller will set the sense, so that a file that does
+    not record it needs no warning.
+    """
     try:
-        draft = _parse(text)
+        draft = _parse(text, sense_is_given)
+        decode_names(draft, text)
         draft.name = draft.name or Path(source).name.partition(".")[0]
         model = model_of(draft.finish(relax))
     except LineError as error:
@@ -66,5 +78,6 @@ def parse_model(text: str, source: str = "model", relax: bool = False) -> Model:
     return model
 
 
-def read_model(path: FilePath, relax: bool = False) -> Model:
-    return parse_model(read_text(path), "input" if path == STANDARD else str(path), relax)
+def read_model(path: FilePath, relax: bool = False, sense_is_given: bool = False) -> Model:
+    """Return the model in a file or on the standard input, as ``parse_model`` reads it."""
+    return parse_model(read_text(path), "input" if path == STANDARD else str(path), relax, sense_is_given)

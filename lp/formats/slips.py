@@ -19,6 +19,7 @@ _RELATION = re.compile(r"[<>=≤≥]")
 
 
 def _slip(name: str, columns: Mapping[str, int], dialect: Dialect) -> str | None:
+    """Return why a name looks like a slip, as the rest of a sentence about it, or None if it does not."""
     parts = [part for piece in _OPERATORS.split(name) if (part := _after_number(piece))]
     if parts and all(part != name and part in columns for part in parts):
         return f"is read as one name, apart from the column {quoted(parts[0])}; check its spaces and punctuation"
@@ -32,30 +33,42 @@ def _slip(name: str, columns: Mapping[str, int], dialect: Dialect) -> str | None
 
 
 def _after_number(text: str) -> str:
+    """Return the text without a coefficient before it, or else without full stops after it."""
     return text[match.end() :] if (match := _LEADING_NUMBER.match(text)) else text.rstrip(".")
 
 
 def doubtful_names(first_lines: Mapping[str, int], dialect: Dialect) -> Iterator[tuple[int, str]]:
-    """``first_lines`` has the line on which each column is first named."""
+    """Yield a line and a warning for each name that looks like a slip.
+
+    ``first_lines`` has the line on which each column is first named.
+    """
     for name, line in first_lines.items():
         if not _PLAIN.fullmatch(name) and (why := _slip(name, first_lines, dialect)):
             yield line, f"{quoted(name)} {why}"
 
 
 def doubtful_differences(text: str) -> Iterator[tuple[int, str]]:
-    """A hyphen with no space around it, on a line that spaces its other terms, may belong to a name."""
+    """Yield a line and a warning for each hyphen that may belong to a name.
+
+    That is one with no space around it, on a line that spaces its other terms.
+    """
+    if not _HYPHEN.search(text):
+        return
     seen: set[str] = set()
-    for number, line in enumerate(text.split("\n"), 1) if _HYPHEN.search(text) else ():
+    for number, line in enumerate(text.split("\n"), 1):
         line = line.partition("\\")[0]
-        for word in _WORD_WITH_HYPHEN.findall(line) if _SPACED_TERM.search(line) else ():
+        if not _SPACED_TERM.search(line):
+            continue
+        for word in _WORD_WITH_HYPHEN.findall(line):
             if word not in seen:
                 seen.add(word)
                 yield number, f"{quoted(word)} is read as a difference; if it is one name, write it with _"
 
 
 def check_lindo_label(first: Token, second: Token) -> None:
-    """``CAP) -X <= 4`` would read as a difference of two columns."""
-    word = first.text + second.text[:1] * (first.kind == "number")
+    """Refuse a row that begins as in LINDO, since ``CAP) -X <= 4`` would read as a difference of two columns."""
+    # The label "2)" is cut into a number and a bracket.
+    word = first.text + second.text[:1] if first.kind == "number" else first.text
     if _LINDO_LABEL.match(word):
         label = word.partition(")")[0]
         raise InputError(

@@ -11,17 +11,19 @@ from pathlib import Path
 from minimaxlp.base.errors import InputError, quoted, warn
 from minimaxlp.base.files import FilePath, replacing
 from minimaxlp.lp.contents import ZERO, Column, Contents, Row
-from minimaxlp.lp.formats.draft import INFINITE
+from minimaxlp.lp.formats.draft import INFINITE, unused_name
 from minimaxlp.lp.formats.lp_tokens import NAME, SPACED_HEADER, is_spaced_name
 from minimaxlp.lp.formats.portable import DIGITS, portable
 from minimaxlp.lp.rationals import decimal_text, literal_text
 
 _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {".gz": gzip.compress, ".bz2": bz2.compress, ".xz": lzma.compress}
+# These are the names that read back from a file without an opening comment, which counts as typed.
 _LP_COLUMN = re.compile(rf"(?!(?i:inf|infinity|nan)$)(?!\(|.*;|.*//){NAME}")
 _LP_ROW = re.compile(r"(?!.*/[*/]|(?i:min|max))[^\s+\-<>=:\\≤≥−\[][^\s+\-<>=:\\≤≥−]{0,999}")
 
 
 def write_model(model: Contents, path: FilePath, is_portable: bool = False) -> None:
+    """Write the model in the format and with the compression that the ending of the path names."""
     name = Path(Path(path).name.lower())
     compress = _COMPRESSORS.get(name.suffix)
     ending = Path(name.stem).suffix if compress else name.suffix
@@ -31,51 +33,61 @@ def write_model(model: Contents, path: FilePath, is_portable: bool = False) -> N
         model = portable(model, keeps_ranges=ending == ".mps")
         if ending == ".mps" and model.maximize:
             warn(f"{path}: GLPK cannot read that an MPS file maximises; for GLPK, write a .lp file")
-    content = "\n".join([*(_lp_lines(model) if ending == ".lp" else _mps_lines(model)), ""]).encode()
+    lines = _lp_lines(model) if ending == ".lp" else _mps_lines(model)
+    content = "\n".join([*lines, ""]).encode()
     with replacing(path) as file:
         file.write(compress(content) if compress else content)
 
 
 def _number(value: Fraction) -> str:
-    """Exact. Some readers refuse a long run of zeros, which an exponent saves."""
+    """Return the exact text of a number. Some readers refuse a long run of zeros, which an exponent saves."""
     text = literal_text(value)
     is_padded = len(text) > 24 and "/" not in text and len(text.strip("-0.").replace(".", "")) <= DIGITS
     return decimal_text(value, DIGITS) if is_padded else text
 
 
 def _limit(value: Fraction | None, infinite: str) -> str:
+    """Return the text of a bound or a right-hand side, which is ``infinite`` for None."""
     if value is not None and abs(value) >= INFINITE:
         raise InputError("a bound or right-hand side of 1e30 or more would read back as infinite; rescale the model")
     return infinite if value is None else _number(value)
 
 
 def _objective_name(model: Contents) -> str:
-    name = "obj"
-    while name in model.row_names:
-        name += "_"
-    return name
+    return unused_name("obj", set(model.row_names))
 
 
 def _sum(terms: list[tuple[Fraction, str]]) -> str:
+    """Return the terms with their signs, six to a line."""
     words = [f"{'-' if value < 0 else '+'} {_number(abs(value))} {name}".rstrip() for value, name in terms]
     return "\n   ".join(" ".join(words[start : start + 6]) for start in range(0, len(words), 6))
 
 
 def _lp_row(row: Row, terms: str) -> str:
+    """Return a row without its label. A range ends with its right-hand side, which is how the reader tells it."""
     lower, upper = _limit(row.lower, "-inf"), _limit(row.upper, "inf")
     if row.lower is None:
         return f"{terms} <= {upper}"
-    if row.upper is None or row.upper == row.lower:
-        return f"{terms} {'>=' if row.upper is None else '='} {lower}"
+    if row.upper is None:
+        return f"{terms} >= {lower}"
+    if row.upper == row.lower:
+        return f"{terms} = {lower}"
     return f"{lower} <= {terms} <= {upper}" if row.rhs == row.upper else f"{upper} >= {terms} >= {lower}"
 
 
+def _check_spaced_names(model: Contents) -> None:
+    """Refuse a name that even the spaced dialect cannot hold."""
+    # A label may look like a number or an operator, so letters are put around a row's name for the test.
+    rows = ((name, f"r{name}r" if name else "") for name in model.row_names)
+    for name, word in (*rows, *zip(model.column_names, model.column_names)):
+        if not is_spaced_name(word) or word.lower() in ("inf", "infinity"):
+            raise InputError(f"CPLEX LP cannot hold the name {quoted(name)}; write MPS instead")
+
+
 def _lp_lines(model: Contents) -> Iterator[str]:
+    """Yield the lines of a CPLEX LP file. Unusual names need the opening comment of the spaced dialect."""
     if not all(map(_LP_ROW.fullmatch, model.row_names)) or not all(map(_LP_COLUMN.fullmatch, model.column_names)):
-        for name in (*(f"r{name}r" if name else "" for name in model.row_names), *model.column_names):
-            if not is_spaced_name(name) or name.lower() in ("inf", "infinity"):
-                name = name if name in model.column_names else name[1:-1]
-                raise InputError(f"CPLEX LP cannot hold the name {quoted(name)}; write MPS instead")
+        _check_spaced_names(model)
         yield SPACED_HEADER
     terms: list[list[tuple[Fraction, str]]] = [[] for _ in model.rows]
     for column in model.columns:
@@ -83,9 +95,12 @@ def _lp_lines(model: Contents) -> Iterator[str]:
             terms[index].append((value, column.name))
     # Zero costs are written too: the order of first mention is the order of the columns.
     costs = [(column.cost, column.name) for column in model.columns]
+    if model.constant:
+        costs.append((model.constant, ""))
     yield "Maximize" if model.maximize else "Minimize"
-    yield f" {_objective_name(model)}: {_sum(costs + [(model.constant, '')] * bool(model.constant))}"
+    yield f" {_objective_name(model)}: {_sum(costs)}"
     yield "Subject To"
+    # Other readers need a term even in an empty row.
     nothing = [(ZERO, model.column_names[0] if model.columns else "")]
     for row, row_terms in zip(model.rows, terms):
         yield f" {row.name}: {_lp_row(row, _sum(row_terms or nothing))}"
@@ -97,6 +112,10 @@ def _lp_lines(model: Contents) -> Iterator[str]:
 
 
 def _mps_bounds(column: Column) -> Iterator[tuple[str, str]]:
+    """Yield the type and the number of each line of BOUNDS.
+
+    A lower bound of 0 is stated under a negative upper one, which would otherwise remove it.
+    """
     if column.lower is None:
         yield "FR" if column.upper is None else "MI", ""
     elif column.lower or (column.upper is not None and column.upper < 0):
@@ -106,6 +125,7 @@ def _mps_bounds(column: Column) -> Iterator[tuple[str, str]]:
 
 
 def _mps_type(row: Row) -> str:
+    """Return E, G or L. For a range, the letter says which limit is the right-hand side."""
     if row.lower is not None and row.upper is not None and row.lower >= row.upper:
         if row.lower > row.upper:
             raise InputError(f"MPS cannot hold row {quoted(row.name)}, whose sides cross; write CPLEX LP instead")
@@ -114,6 +134,7 @@ def _mps_type(row: Row) -> str:
 
 
 def _mps_lines(model: Contents) -> Iterator[str]:
+    """Yield the lines of an MPS file. Names with spaces are read by columns, so all fields must then fit those."""
     names = model.row_names + model.column_names
     if spaced := [name for name in names if name.split() != [name]]:
         too_long = (name for name in names if not 0 < len(name) <= 8 or name != " ".join(name.split(" ")).strip())
@@ -121,15 +142,20 @@ def _mps_lines(model: Contents) -> Iterator[str]:
             raise InputError(f"MPS allows spaces as in {quoted(spaced[0])} only in short names, unlike {quoted(unfit)}")
 
     def card(kind: str, first: str, second: str = "", value: str = "") -> str:
-        # Fixed columns, which free MPS reads as well.
+        # The fields stand in the columns of fixed MPS, which free MPS reads as well.
         if spaced and len(value) > 14:
             raise InputError(f"with spaces in names MPS allows 14 characters a number, too few for {quoted(value)}")
         return f" {kind:2} {first:8}  {second:8}  {value}".rstrip()
 
     objective = _objective_name(model)
     yield f"NAME          {' '.join(model.name.split())}".rstrip()
-    yield from ("OBJSENSE", "    MAX") if model.maximize else ()
-    yield from ("ROWS", card("N", objective), *(card(_mps_type(row), row.name) for row in model.rows), "COLUMNS")
+    if model.maximize:
+        yield from ("OBJSENSE", "    MAX")
+    yield "ROWS"
+    yield card("N", objective)
+    for row in model.rows:
+        yield card(_mps_type(row), row.name)
+    yield "COLUMNS"
     for column in model.columns:
         yield card("", column.name, objective, _number(column.cost))
         for index, value in zip(column.rows, column.values):
@@ -147,7 +173,7 @@ def _mps_lines(model: Contents) -> Iterator[str]:
         if row.lower is not None and row.upper is not None and row.lower != row.upper:
             yield card("", "RANGE", row.name, _limit(row.upper - row.lower, ""))
     yield "BOUNDS"
-    yield from (
-        card(kind, "BOUND", column.name, text) for column in model.columns for kind, text in _mps_bounds(column)
-    )
+    for column in model.columns:
+        for kind, text in _mps_bounds(column):
+            yield card(kind, "BOUND", column.name, text)
     yield "ENDATA"
