@@ -1,10 +1,14 @@
 """Random models, built and written by other people's tools. OR-Tools cannot share a process with highspy, so this
 file imports neither at the top, and runs as a script for that tool."""
 
+import importlib.util
 import json
 import math
 import random
+import shutil
+import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 NAMES = [
@@ -25,6 +29,22 @@ NAMES = [
     "end1",
 ]
 COUNT = 25
+# It has a maximisation, a constant, a range, and two fixed columns, of which one is in no row. The range is narrow, so
+# that its limits cross if they move apart.
+SHOP = (
+    [("x", 3, 0, math.inf), ("y", 2, 0, math.inf), ("lease", 1, 2, 2), ("offset", 50, 10, 10)],
+    [("span", {0: 1, 1: 1}, 9, 10), ("one", {0: 1, 2: 1}, -math.inf, 6)],
+    True,
+    7,
+)
+
+
+def need(tool):
+    """Skip the test unless this library or program is installed."""
+    import pytest
+
+    if not shutil.which(tool) and importlib.util.find_spec(tool) is None:
+        pytest.skip(f"{tool} is not installed; the libraries come with the extra 'peers'")
 
 
 def random_model(seed):
@@ -177,6 +197,74 @@ def by_ortools(path, columns, rows, maximize, constant):
     return objective.Value()
 
 
+def by_xpress(path, columns, rows, maximize, constant):
+    import xpress
+
+    with warnings.catch_warnings(action="ignore"):  # It announces its free licence.
+        problem = xpress.problem()
+    problem.controls.outputlog = 0
+    x = [problem.addVariable(name, max(lower, -1e20), min(upper, 1e20)) for name, _, lower, upper in columns]
+    for name, terms, lower, upper in rows:
+        total = xpress.Sum(a * x[j] for j, a in (terms or {0: 0}).items())
+        problem.addConstraint(xpress.constraint(body=total, lb=max(lower, -1e20), ub=min(upper, 1e20), name=name))
+    objective = xpress.Sum(column[1] * variable for column, variable in zip(columns, x)) + constant
+    problem.setObjective(objective, sense=xpress.maximize if maximize else xpress.minimize)
+    problem.writeProb(str(path), "l" if path.suffix == ".lp" else "")
+    problem.optimize()
+    return problem.attributes.objval
+
+
+def by_pyomo(path, columns, rows, maximize, constant):
+    """It only writes, as do the two below."""
+    import pyomo.environ as pyomo
+
+    model = pyomo.ConcreteModel()
+    x = [pyomo.Var(bounds=(finite(lower), finite(upper))) for _, _, lower, upper in columns]
+    for column, variable in zip(columns, x):
+        model.add_component(column[0], variable)
+    total = sum(column[1] * variable for column, variable in zip(columns, x)) + constant
+    model.goal = pyomo.Objective(expr=total, sense=pyomo.maximize if maximize else pyomo.minimize)
+    for name, terms, lower, upper in rows:
+        total = sum(a * x[j] for j, a in terms.items())
+        model.add_component(name, pyomo.Constraint(expr=(finite(lower), total, finite(upper))))
+    model.write(str(path), io_options={"symbolic_solver_labels": True})
+
+
+def algebra(columns, rows):
+    """The objective's terms, and the name and the relation of each row, in words that two languages share."""
+
+    def relation(total, lower, upper):
+        if lower == -math.inf:
+            return f"{total} <= {upper}"
+        return f"{total} >= {lower}" if upper == math.inf else f"{lower} <= {total} <= {upper}"
+
+    def total(terms):
+        return " ".join(f"{a:+} * {columns[j][0]}" for j, a in terms)
+
+    constraints = [(name, relation(total(terms.items()), *limits)) for name, terms, *limits in rows]
+    return total(enumerate(column[1] for column in columns)), constraints
+
+
+def by_glpk(path, columns, rows, maximize, constant):
+    objective, constraints = algebra(columns, rows)
+    lines = [f"var {name} >= {lower}, <= {upper};".replace(", <= inf", "") for name, _, lower, upper in columns]
+    lines.append(f"{'maximize' if maximize else 'minimize'} goal: {objective} {constant:+};")
+    lines += [f"s.t. {name}: {relation};" for name, relation in constraints]
+    (source := path.with_suffix(".mod")).write_text("\n".join([*lines, "end;", ""]))
+    flag = "--wlp" if path.suffix == ".lp" else "--wfreemps"
+    subprocess.run(["glpsol", "-m", source, flag, path], check=True, capture_output=True)
+
+
+def by_lp_solve(path, columns, rows, maximize, constant):
+    objective, constraints = algebra(columns, rows)
+    lines = [f"{'max' if maximize else 'min'}: {objective} {constant:+};"]
+    lines += [f"{name}: {relation};" for name, relation in constraints]
+    lines += [f"{name} >= {lower}; {name} <= {min(upper, 1e30)};" for name, _, lower, upper in columns]
+    flag = "-wlp" if path.suffix == ".lp" else "-wmps"
+    text = "\n".join(lines).replace("*", "")
+    subprocess.run(["lp_solve", flag, path], input=text, text=True, check=True, capture_output=True, timeout=10)
+
+
 def written(writer, folder):
     """The optimum of each file."""
     paths = ((seed, Path(folder, f"{seed}.{ending}")) for seed in range(COUNT) for ending in ("lp", "mps"))
@@ -184,4 +272,7 @@ def written(writer, folder):
 
 
 if __name__ == "__main__":
-    print(json.dumps(written(by_ortools, sys.argv[1])))
+    if Path(sys.argv[1]).is_dir():
+        print(json.dumps(written(by_ortools, sys.argv[1])))
+    else:
+        by_ortools(Path(sys.argv[1]), *SHOP)

@@ -43,16 +43,23 @@ class TableCell(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """``place`` begins a message about it. ``row`` or ``column`` may be empty."""
+    """One line of a table: a row, a column or both, by name or by pattern, and its other cells by field.
+
+    ``place`` begins a message about it.
+    """
 
     place: str
     row: str
     column: str
     cells: Mapping[str, TableCell]
 
+    @property
+    def names(self) -> tuple[str, str]:
+        return self.row, self.column
+
 
 def _field(name: object, parameters: Collection[str]) -> str:
-    """What a heading stands for. A loss's own parameter comes before our spellings."""
+    """Return the field that a heading stands for. A loss's own parameter comes before our spellings."""
     if name in parameters:
         return str(name)
     folded = str(name).strip().casefold()
@@ -63,11 +70,13 @@ def _field(name: object, parameters: Collection[str]) -> str:
 def _located(
     tables: Iterable[TableText], name: str, parameters: Collection[str]
 ) -> tuple[str, Header, Iterator[tuple[int, str]]]:
-    """The first of the tables that has the header."""
+    """Return the place, the header and the numbered lines below it, of the first table that has the header."""
 
     def score(names: list[str]) -> float:
         fields = {_field(name, parameters) for name in names}
-        return (bool(fields & {*_KEYS}) + ("radius" in fields or {"lower", "upper"} <= fields)) / 2
+        has_names = not fields.isdisjoint(_KEYS)
+        has_interval = "radius" in fields or {"lower", "upper"} <= fields
+        return (has_names + has_interval) / 2
 
     found = ""
     for table in tables:
@@ -82,6 +91,7 @@ def _located(
 
 
 def _table_entries(tables: Iterable[TableText], name: str, parameters: Collection[str]) -> Iterator[Entry]:
+    """Yield an entry for each line of the table that holds data, with its numbers written with a decimal point."""
     source, header, lines = _located(tables, name, parameters)
     fields = [_field(name, parameters) for name in header.names]
     known = (*_KEYS, *INTERVAL, *PEAKS, NOMINAL, OWN_VALUE, *_USUAL_PARAMETERS, *parameters)
@@ -90,7 +100,10 @@ def _table_entries(tables: Iterable[TableText], name: str, parameters: Collectio
         raise InputError(f"{source}, line {header.line}: a column stands twice in the header; keep one")
     if unused := [name for name, field in zip(header.names, fields) if name and field not in used]:
         warn(f"{source}, line {header.line}: these columns are not used: {', '.join(map(quoted, unused))}")
-    style, entries, lines_read, place = NumberStyle(header.delimiter), [], list(lines), ""
+    style = NumberStyle(header.delimiter)
+    entries = []
+    lines_read = list(lines)  # An error in reading names its own place, so it must not come inside the block below.
+    place = ""
     try:
         for line_number, line in lines_read:
             place = f"{source}, line {line_number}: "
@@ -114,9 +127,10 @@ def _table_entries(tables: Iterable[TableText], name: str, parameters: Collectio
                 style.learn(cells[field].value)
         # Only the whole table tells which decimal mark it uses.
         for entry in entries:
+            place = entry.place
             plain = dict(entry.cells)
             for field in plain.keys() - {OWN_VALUE}:
-                place, cell = entry.place, plain[field]
+                cell = plain[field]
                 with naming_cell(cell.name):
                     plain[field] = cell._replace(value=style.plain(cell.value))
             yield entry._replace(cells=plain)
@@ -127,7 +141,7 @@ def _table_entries(tables: Iterable[TableText], name: str, parameters: Collectio
 
 
 def _with_keys(frame: Any) -> Any:
-    """A DataFrame whose index is a column too, wherever that names the rows or the columns."""
+    """Return the DataFrame with its index as columns, wherever the index names the rows or the columns of the model."""
     levels = [_field(name, ()) for name in frame.index.names]
     if set(levels) & set(_KEYS):
         return frame.reset_index(
@@ -139,6 +153,10 @@ def _with_keys(frame: Any) -> Any:
 
 
 def _mapping_entries(given: Mapping[Any, Any], parameters: Collection[str]) -> Iterator[Entry]:
+    """Yield an entry for each item of a mapping.
+
+    A key is a row, or a pair of a row and a column. A value is a radius, a pair of ends, or the fields by name.
+    """
     for key, values in given.items():
         names = key if isinstance(key, tuple) and len(key) == 2 else (key, None)
         row, column = ("" if name is None else str(name) for name in names)
@@ -158,7 +176,7 @@ def _mapping_entries(given: Mapping[Any, Any], parameters: Collection[str]) -> I
 
 
 def read_entries(given: Any, parameters: Collection[str]) -> list[Entry]:
-    """``parameters`` names the further columns that the table may have."""
+    """Return the lines of a table in any of its forms. ``parameters`` names the further columns that it may have."""
     if isinstance(given, str | os.PathLike):
         return list(_table_entries(sheets_of(given), str(given), parameters))
     if is_series(given):

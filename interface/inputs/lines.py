@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from minimaxlp.base.errors import InputError, option, options, quoted
 from minimaxlp.inputs.amounts import by_name, named_entries
+from minimaxlp.inputs.directions import warn_of_turned_rows
+from minimaxlp.inputs.disguises import warn_of_split_ranges
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.types import Amounts
 from minimaxlp.lp.formats.idioms import warn_of_objective_row
@@ -13,7 +15,10 @@ from minimaxlp.lp.model import Model
 
 
 class DataLine(NamedTuple):
-    """The data move at ``rates`` as ``variable`` leaves ``current``. ``name`` is that of the one row or column."""
+    """A line on which right-hand sides or costs move at ``rates`` as ``variable`` leaves ``current``.
+
+    ``name`` is that of the one row or column that moves, and None for a direction.
+    """
 
     variable: str
     name: str | None
@@ -23,7 +28,7 @@ class DataLine(NamedTuple):
 
 
 def coefficients(model: Model, of: str) -> tuple[Finder, list[Fraction]]:
-    """The right-hand sides or the costs, and their names."""
+    """Return a finder of their names, and the right-hand sides or the costs."""
     if of not in ("rhs", "cost"):
         raise InputError(f"{option('of')} must be rhs or cost, not {quoted(str(of))}")
     if of == "rhs":
@@ -33,6 +38,8 @@ def coefficients(model: Model, of: str) -> tuple[Finder, list[Fraction]]:
 
 
 def _names_columns(model: Model, direction: Amounts) -> bool:
+    """Return whether the direction names some column and no row."""
+
     def knows_some(finder: Finder) -> bool:
         return any(finder.matching(name) for name, _ in named_entries("the direction", direction) or ())
 
@@ -40,11 +47,15 @@ def _names_columns(model: Model, direction: Amounts) -> bool:
 
 
 def read_line(model: Model, row: str | None, column: str | None, direction: Amounts, of: str | None) -> DataLine:
-    """Without ``of``, the direction's names tell what moves."""
+    """Return the line along one row, one column or a direction.
+
+    Without ``of``, the direction's names tell what moves.
+    """
     if sum(choice is not None for choice in (row, column, direction)) != 1:
         raise InputError(f"give exactly one of {options('row', 'column', 'direction')}")
     if row is not None:
         index = model.row_index(row)
+        warn_of_split_ranges(model, [index], ())
         return DataLine("b", row, model.rows[index].rhs, {index: Fraction(1)}, False)
     if column is not None:
         index = model.column_index(column)
@@ -53,4 +64,8 @@ def read_line(model: Model, row: str | None, column: str | None, direction: Amou
     rates = by_name("the direction", direction, *coefficients(model, of), signed=True)
     if not any(rates.values()):
         raise InputError("the direction is zero, so nothing moves; give a rate that is not 0")
-    return DataLine("t", None, Fraction(0), {index: rate for index, rate in rates.items() if rate}, of == "cost")
+    rates = {index: rate for index, rate in rates.items() if rate}
+    if of == "rhs":
+        warn_of_split_ranges(model, rates, rates)
+        warn_of_turned_rows(model, rates, "The direction moves the right-hand side as it is held")
+    return DataLine("t", None, Fraction(0), rates, of == "cost")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from minimaxlp.base.errors import InputError, LeftOutWarning, option, some_quoted, warn
 from minimaxlp.inputs.amounts import number
+from minimaxlp.inputs.directions import warn_of_asymmetric_loss
 from minimaxlp.inputs.penalties import Choice, Request, read_choice
 from minimaxlp.inputs.types import Amounts, Uncertainty
 from minimaxlp.inputs.uncertainty import read_box, warn_of_budget
@@ -19,7 +20,11 @@ SMALLEST_GAP = Fraction(1, 10**100)
 
 
 class Problem(NamedTuple):
-    """``model`` is the user's own, and ``box.model`` the one at the centres. ``parameters`` are by row."""
+    """The question that a plan answers.
+
+    ``model`` is the user's own, and ``box.model`` the one at the centres. ``parameters`` has those of the penalty for
+    each row, and ``gap`` is how far from optimal an irrational answer may be.
+    """
 
     model: Model
     box: Box
@@ -30,7 +35,7 @@ class Problem(NamedTuple):
 
     @property
     def is_protected(self) -> bool:
-        """Whether it needs the robust counterpart."""
+        """Whether the plan has an uncertain matrix or a budget, and so needs the robust counterpart."""
         return bool(self.box.radius.matrix) or self.budget is not None
 
 
@@ -66,7 +71,10 @@ def read_problem(
     matrix_radius: Amounts = None,
     budget: Number | None = None,
 ) -> Problem:
-    """Where no right-hand side is uncertain, no penalty is needed."""
+    """Return the validated box, penalty, gap and budget.
+
+    Where no right-hand side is uncertain, no penalty is needed.
+    """
     choice = None if request.is_empty else read_choice(request)
     parameters = choice.parameters if choice else ()
     box = read_box(
@@ -79,7 +87,10 @@ def read_problem(
         parameters=parameters,
     )
     needs_penalty = box.radius.rhs or not (box.radius.costs or box.radius.matrix)
-    choice, box = choice or read_choice(request if needs_penalty else Request("l1", weights=0)), _for_inequalities(box)
+    if choice is None:
+        # An empty request gives the error that asks for a penalty.
+        choice = read_choice(request if needs_penalty else Request("l1", weights=0))
+    box = _for_inequalities(box)
     spent = None if budget is None else number("the budget", budget)
     if spent is not None and not (box.radius.costs or box.radius.matrix):
         raise InputError(
@@ -91,4 +102,6 @@ def read_problem(
     allowed = DEFAULT_GAP if gap is None else number("the gap", gap, Fraction(1))
     if allowed < SMALLEST_GAP and (choice.loss is None or choice.loss.is_smooth):
         raise InputError("the gap must be at least 1e-100: this penalty's optimum is in general irrational")
-    return Problem(box.own, box, choice, choice.by_row(box), max(allowed, SMALLEST_GAP), spent)
+    by_row = choice.by_row(box)
+    warn_of_asymmetric_loss(box, choice.loss, by_row)
+    return Problem(box.own, box, choice, by_row, max(allowed, SMALLEST_GAP), spent)

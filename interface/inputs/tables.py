@@ -16,7 +16,7 @@ from minimaxlp.lp.rationals import parse_number
 _DELIMITERS = (",", ";", "\t", "|")
 MAX_TITLE_LINES = 50
 _GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
-# One mark before exactly three digits: 1,000 is a thousand in London and one in Berlin.
+# One mark before exactly three digits is ambiguous: 1,000 is a thousand in London and one in Berlin.
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _SPREADSHEET_ERROR = re.compile(r"#[^\sa-z]+")
@@ -25,13 +25,15 @@ _OPEN_QUOTE = re.compile(r'(^|[,;\t|])\s*"([^"]|"")*$')
 
 
 class Header(NamedTuple):
+    """The header of a table: the number of its line, the delimiter that parts it, and its headings."""
+
     line: int
     delimiter: str
     names: list[str]
 
 
 def split(line: str, delimiter: str) -> list[str]:
-    """The cells of a line, without the empty ones at its end."""
+    """Return the cells of a line, without the empty ones at its end."""
     try:
         cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
     except csv.Error as error:
@@ -42,15 +44,17 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def cell_name(line: int, place: int) -> str:
-    """As a spreadsheet shows it, such as B2. ``place`` counts from 0."""
+    """Return the name of a cell as a spreadsheet shows it, such as B2. ``place`` counts from 0."""
     letters = ""
     while place >= 0:
-        letters, place = chr(ord("A") + place % 26) + letters, place // 26 - 1
+        letters = chr(ord("A") + place % 26) + letters
+        place = place // 26 - 1
     return f"{letters}{line}"
 
 
 @contextmanager
 def naming_cell(name: str) -> Iterator[None]:
+    """Add the name of a cell to any input error from the block."""
     try:
         yield
     except InputError as error:
@@ -58,7 +62,7 @@ def naming_cell(name: str) -> Iterator[None]:
 
 
 def sheets_of(path: FilePath) -> Iterator[TableText]:
-    """Each table in a file: one for CSV, and one for each sheet of a workbook."""
+    """Yield each table in a file: one for CSV, and one for each sheet of a workbook."""
     start = first_bytes(path)
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
@@ -71,22 +75,26 @@ def sheets_of(path: FilePath) -> Iterator[TableText]:
 
 
 def is_comment(cells: list[str]) -> bool:
-    """A spreadsheet's ``#N/A`` or ``#DIV/0!`` is none: it stands for a value."""
+    """Return whether a line begins with ``#``. A spreadsheet's ``#N/A`` or ``#DIV/0!`` is a value, and no comment."""
     return bool(cells) and cells[0].startswith("#") and not _SPREADSHEET_ERROR.fullmatch(cells[0])
 
 
 def holds_no_data(cells: list[str], header: list[str]) -> bool:
-    """An empty line, the header once more, or a comment, which in a workbook may be merged over several cells."""
+    """Return whether a line is empty, the header once more, or a comment, which may be merged over several cells."""
     return not cells or cells == header or (len(set(cells)) == 1 and is_comment(cells))
 
 
 def one_line_each(lines: Iterable[str]) -> Iterator[str]:
-    """A quoted cell may go on over several lines. Its record is joined, and empty lines keep the numbering."""
+    """Yield each record as one line, though a quoted cell may go on over several.
+
+    Empty lines after it keep the numbering.
+    """
     source = iter(lines)
     for line in source:
         joined = 0
         while '"' in line and line.count('"') % 2 and joined < MAX_TITLE_LINES and _OPEN_QUOTE.search(line):
-            line, joined = line + " " + next(source, '"'), joined + 1
+            line += " " + next(source, '"')
+            joined += 1
         yield line
         if joined:
             yield from [""] * joined
@@ -95,7 +103,10 @@ def one_line_each(lines: Iterable[str]) -> Iterator[str]:
 def find_header(
     lines: Iterator[tuple[int, str]], score: Callable[[list[str]], float]
 ) -> tuple[Header | None, Header | None]:
-    """Read past any title up to the first line that scores 1 or more. Also gives the best line short of that."""
+    """Read past any title to the first line that scores 1 or more, with any delimiter.
+
+    Return that header and None. If there is none, return None and the line that scored best, for a message.
+    """
     best, best_score = None, -1.0
     for number, line in islice(((number, line) for number, line in lines if line.strip()), MAX_TITLE_LINES):
         for delimiter in sorted(_DELIMITERS, key=line.count, reverse=True):
@@ -119,9 +130,11 @@ class NumberStyle:
 
     @staticmethod
     def _bare(cell: str) -> str:
+        """Return a number without a percent sign, and without spaces or apostrophes between its thousands."""
         return _GROUPING.sub("", cell.removesuffix("%").strip()).replace("\N{MINUS SIGN}", "-")
 
     def learn(self, cell: str) -> None:
+        """Note the decimal mark that a cell shows, if it shows one beyond doubt."""
         text = self._bare(cell)
         if _AMBIGUOUS.fullmatch(text):
             return
@@ -138,21 +151,25 @@ class NumberStyle:
         return None if self._delimiter == ";" else "."
 
     def plain(self, cell: str) -> str:
-        """The number with a decimal point and no separators. A percent sign stays."""
-        text, share = self._bare(cell), "%" * cell.endswith("%")
+        """Return the number with a decimal point and no separators, or refuse it as ambiguous. A percent sign stays."""
+        text = self._bare(cell)
+        percent = "%" if cell.endswith("%") else ""
         if match := _AMBIGUOUS.fullmatch(text):
             if match[1] == self.mark:
-                return text.replace(",", ".") + share
+                return text.replace(",", ".") + percent
             if self.mark is None or not self._decimal:
-                whole, decimal = text.replace(match[1], ""), text.replace(",", ".") + "0"
+                whole = text.replace(match[1], "")
+                decimal = text.replace(",", ".") + "0"
                 raise InputError(f"{quoted(cell)} is ambiguous; write {whole} or {decimal}, whichever is meant")
         if match := _GROUPED.fullmatch(text):
             text = text.replace(match[1], "")
-        return (text.replace(",", ".") if text.count(",") == 1 and "." not in text else text) + share
+        if text.count(",") == 1 and "." not in text:
+            text = text.replace(",", ".")
+        return text + percent
 
 
 def readings(cell: str) -> Iterator[Fraction]:
-    """What a number means with either decimal mark."""
+    """Yield what a number means with either decimal mark."""
     bare = _GROUPING.sub("", cell).replace("\N{MINUS SIGN}", "-")
     for text in (bare.replace(",", ""), bare.replace(".", "").replace(",", ".")):
         with suppress(InputError):

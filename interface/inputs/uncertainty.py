@@ -7,30 +7,40 @@ from typing import Any
 from minimaxlp.base.errors import InputError, LeftOutWarning, option, quoted, some_quoted, warn
 from minimaxlp.inputs.amounts import is_list, is_percentage, number, numbers_of, singled_out, written_values
 from minimaxlp.inputs.bounds import with_bounds_of, with_named_bounds
+from minimaxlp.inputs.directions import warn_of_lopsided_intervals
+from minimaxlp.inputs.disguises import (
+    added_columns,
+    keys_of,
+    warn_of_fixing_rows,
+    warn_of_ranges,
+    warn_of_some,
+    warn_of_split_ranges,
+)
 from minimaxlp.inputs.interval_table import INTERVAL, NOMINAL, OWN_VALUE, PEAKS, Entry, TableCell, read_entries
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.tables import readings
 from minimaxlp.inputs.types import Amounts, Uncertainty
 from minimaxlp.lp.algebra.vectors import Vector, exact
-from minimaxlp.lp.formats.idioms import carries_constant, objective_row, warn_of_objective_row
+from minimaxlp.lp.formats.idioms import objective_row, warn_of_objective_row
 from minimaxlp.lp.model import ZERO, Model
 from minimaxlp.lp.rationals import decimal_text
 from minimaxlp.lp.uncertain import Box, Deviation, Key, Kind, number_at, with_numbers
 
-_MAX_WARNINGS = 5
 _SHOWN_ACCURACY = Fraction(1, 1000)  # A spreadsheet may save a number with only the digits that it shows.
 
 
-def _kind(key: tuple[object, object]) -> Kind:
-    """Of a key, or of a line's two names."""
-    has_row, has_column = (part not in (None, "") for part in key)
-    if has_row and has_column:
+def _kind(entry: Entry) -> Kind:
+    """Return the kind of number that a line of a table is about, by whether it names a row, a column or both."""
+    if entry.row and entry.column:
         return Kind.MATRIX
-    return Kind.RHS if has_row else Kind.COST
+    return Kind.RHS if entry.row else Kind.COST
 
 
 def _interval(of: str, own: Fraction, cells: Mapping[str, TableCell]) -> tuple[Fraction, Fraction]:
-    """The centre and the radius."""
+    """Return the centre and the radius that the cells of a line give.
+
+    ``of`` names the number, and ``own`` is its value in the model.
+    """
 
     def read(field: str, what: str, base: Fraction | None = None) -> Fraction:
         return number(f"the {what} of {of}{cells[field].where}", cells[field].value, base, signed=field != "radius")
@@ -43,8 +53,7 @@ def _interval(of: str, own: Fraction, cells: Mapping[str, TableCell]) -> tuple[F
         return (lower + upper) / 2, (upper - lower) / 2
     if given not in (["radius"], ["radius", "centre"]):
         found = ", ".join(f"{cells[f].heading} {quoted(str(cells[f].value))}{cells[f].where}" for f in given)
-        is_both = {"radius", "lower", "upper"} <= set(given)
-        remedy = "; clear the radius to use the ends" * is_both
+        remedy = "; clear the radius to use the ends" if {"radius", "lower", "upper"} <= set(given) else ""
         raise InputError(f"{of} needs either a radius, or a lower and an upper end, but has {found or 'none'}{remedy}")
     centre = read("centre", "centre") if "centre" in cells else own
     return centre, read("radius", "radius", centre)
@@ -53,6 +62,7 @@ def _interval(of: str, own: Fraction, cells: Mapping[str, TableCell]) -> tuple[F
 def _peaks(
     of: str, centre: Fraction, radius: Fraction, cells: Mapping[str, TableCell]
 ) -> tuple[Fraction, Fraction] | None:
+    """Return the least and the greatest most plausible value of a fuzzy number, or None if the line has none."""
     given = [field for field in PEAKS if field in cells]
     if not given:
         return None
@@ -75,26 +85,25 @@ def _name_of(model: Model, key: Key) -> str:
     return f"the cost of {column}" if i is None else f"{column} in row {quoted(model.row_names[i])}"
 
 
-def _warn_of_some(messages: Sequence[str], rest: str) -> None:
-    for message in messages[:_MAX_WARNINGS]:
-        warn(message)
-    if len(messages) > _MAX_WARNINGS:
-        warn(f"{len(messages) - _MAX_WARNINGS} more {rest}")
-
-
 class _Builder:
-    """Collects centres and radii by ``Key``. A flag's radius replaces the table's."""
+    """The centres and radii of a box by ``Key``, collected from a table and from flags.
 
-    def __init__(self, model: Model, loss_parameters: Collection[str]) -> None:
+    A flag's radius replaces the table's. ``source`` is the user's model, and ``model`` the same with each bound that
+    was named as a row.
+    """
+
+    def __init__(self, source: Model, model: Model, loss_parameters: Collection[str]) -> None:
+        self._source = source
         self._model = model
         self._loss_parameters = loss_parameters
         self._finders = Finder("row", model.row_names, True), Finder("column", model.column_names, True)
         self._centres: dict[Key, Fraction] = {}
         self._radii: dict[Key, Fraction] = {}
+        self._named: set[Key] = set()  # The numbers that the user picked one by one, and not by a pattern.
         self._nominal: dict[Key, Fraction] = {}
         self._parameters: dict[str, dict[int, Fraction]] = {}
         self._headings: dict[str, str] = {}
-        self._percentages: set[int] = set()  # The rows whose radius is one.
+        self._percentages: set[int] = set()  # The rows whose radius is a percentage.
         self._mismatches: list[str] = []
         self._peaks: dict[int, tuple[Fraction, Fraction]] = {}
 
@@ -118,28 +127,18 @@ class _Builder:
             )
 
     def _is_exact(self, entry: Entry) -> bool:
-        return all(finder.exactly(name) is not None for finder, name in zip(self._finders, entry[1:3]) if name)
-
-    def _true_costs(self, columns: Iterable[int], named: Collection[int | None] = ()) -> list[int]:
-        """Without the objective's constant, unless its column is ``named``."""
-        columns = list(columns)
-        constants = [j for j in columns if carries_constant(self._model.columns[j]) and j not in named]
-        if constants:
-            warn(
-                f"column {some_quoted([self._model.column_names[j] for j in constants])} is fixed at 1 and in no row, "
-                "so its cost is taken for the objective's constant, which does not move; name the column to move it"
-            )
-        return [j for j in columns if j not in constants]
+        """Return whether the line names its row and its column themselves, and holds no pattern."""
+        return all(finder.exactly(name) is not None for finder, name in zip(self._finders, entry.names) if name)
 
     def _keys(self, entry: Entry) -> list[Key]:
-        """A pattern for matrix coefficients leaves zeros at zero."""
+        """Return the numbers that a line is about. A pattern for matrix coefficients leaves zeros at zero."""
         if not entry.row and not entry.column:
             raise InputError("the line names neither a row nor a column")
-        rows, columns = (finder(name) if name else [] for finder, name in zip(self._finders, entry[1:3]))
+        rows, columns = (finder(name) if name else [] for finder, name in zip(self._finders, entry.names))
         if not entry.column:
             return [(i, None) for i in rows]
         if not entry.row:
-            return [(None, j) for j in self._true_costs(columns, columns if self._is_exact(entry) else ())]
+            return [(None, j) for j in columns]
         if self._is_exact(entry):
             return [(rows[0], columns[0])]
         wanted = {i for i in rows if i < self._finders[0].own_count}
@@ -149,7 +148,10 @@ class _Builder:
         return keys
 
     def _check_own_value(self, key: Key, entry: Entry) -> None:
-        """The template's column is only shown. A planner who edits it must learn that this changes nothing."""
+        """Note a warning if the column ``in_model`` was edited.
+
+        The template only shows it, and a planner must learn that it changes nothing.
+        """
         cell, own = entry.cells[OWN_VALUE], self._own(key)
         if not any(abs(value - own) <= _SHOWN_ACCURACY * abs(own) for value in readings(str(cell.value))):
             self._mismatches.append(
@@ -158,8 +160,15 @@ class _Builder:
             )
 
     def _add(self, key: Key, entry: Entry) -> None:
-        name, own, (row, column) = self._name(key), self._own(key), key
-        self._centres[key], self._radii[key] = centre, radius = _interval(name, own, entry.cells)
+        """Store what a line gives for one number: its interval, its nominal value, its peaks and the parameters of its
+        loss.
+        """
+        row, column = key
+        name = self._name(key)
+        own = self._own(key)
+        centre, radius = _interval(name, own, entry.cells)
+        self._centres[key] = centre
+        self._radii[key] = radius
         if abs(own - centre) > radius:
             ends = " to ".join(decimal_text(centre + side * radius) for side in (-1, 1))
             self._mismatches.append(
@@ -189,16 +198,22 @@ class _Builder:
             warn(f"{entry.place}the {heading} of {name} is not used: only a right-hand side has one", LeftOutWarning)
 
     def add_table(self, entries: list[Entry], uses: Collection[Kind]) -> None:
-        """An exact name wins over a pattern, and a later pattern over an earlier one."""
+        """Add the lines of the kinds that the command ``uses``, and warn of the others.
+
+        An exact name wins over a pattern, and a later pattern over an earlier one.
+        """
         chosen: dict[Key, Entry] = {}
         unused: dict[Kind, list[str]] = {}
         entry = Entry("", "", "", {})
         try:
             for entry in sorted(entries, key=self._is_exact):
-                keys, is_exact, kind = self._keys(entry), self._is_exact(entry), _kind(entry[1:3])
+                keys = self._keys(entry)
+                is_exact = self._is_exact(entry)
+                kind = _kind(entry)
                 if keys and kind not in uses:
+                    # The line is left out, but a fault in it is still reported.
                     _interval(self._name(keys[0]), ZERO, entry.cells)
-                    unused.setdefault(kind, []).append(", ".join(filter(None, entry[1:3])))
+                    unused.setdefault(kind, []).append(", ".join(filter(None, entry.names)))
                     continue
                 twice = next((key for key in keys if key in chosen and self._is_exact(chosen[key]) == is_exact), None)
                 if twice and is_exact:
@@ -206,6 +221,8 @@ class _Builder:
                 if twice:
                     warn(f"{entry.place}an earlier pattern matches {self._name(twice)} too; the last counts")
                 chosen.update(dict.fromkeys(keys, entry))
+                if is_exact:
+                    self._named.update(keys)
             for key, entry in chosen.items():
                 self._add(key, entry)
         except InputError as error:
@@ -213,21 +230,25 @@ class _Builder:
         for kind, names in unused.items():
             message = f"this command cannot use intervals of {kind.plural}, so these are left out: {some_quoted(names)}"
             warn(message, LeftOutWarning)
-        _warn_of_some(self._mismatches, "intervals do not hold the model's own value")
+        warn_of_some(self._mismatches, "intervals do not hold the model's own value")
         written = {key: entry.cells["radius"].value for key, entry in chosen.items() if "radius" in entry.cells}
         self._warn_if_idle(written, [key for key in written if self._is_exact(chosen[key])], chosen)
 
     def _warn_if_idle(self, written: Mapping[Key, Any], named: Collection[Key], given: Iterable[Key]) -> None:
-        """A percentage of 0 is 0. That is a surprise if it leaves nothing ``given`` to move, or a ``named`` number."""
+        """Warn of a radius that is a percentage of 0, where that is a surprise.
+
+        It is one if the user ``named`` the number, or if it leaves nothing of all that was ``given`` to move.
+        """
         idle = named if any(self._radii[key] for key in given) else written
         idle = [key for key in idle if not self._radii[key] and not self._centre(key) and is_percentage(written[key])]
         if idle:
-            more = f" and of {len(idle) - 1} more" * (len(idle) > 1)
+            more = f" and of {len(idle) - 1} more" if len(idle) > 1 else ""
             warn(f"the radius of {self._name(idle[0])}{more} moves nothing, as it is a percentage of 0; give an amount")
 
     def _override(self, kind: Kind, radii: Mapping[Any, Fraction]) -> None:
+        """Store the radii of a flag, and warn if they replace the table's."""
         if replaced := [key for key in radii if key in self._radii]:
-            more = " and more" * (len(replaced) > 1)
+            more = " and more" if len(replaced) > 1 else ""
             warn(f"{option(kind.keyword)} replaces the table's radius of {self._name(replaced[0])}{more}")
         self._radii.update(radii)
         for key in replaced:
@@ -235,16 +256,15 @@ class _Builder:
                 self._check_nominal(key, f", whose radius {option(kind.keyword)} gives,")
 
     def add_radius(self, kind: Kind, given: Amounts) -> None:
-        """Of the right-hand sides or of the costs."""
-        model, what = self._model, f"the {kind.keyword.replace('_', ' ')}"
+        """Add the radii that a flag gives the right-hand sides or the costs."""
+        model = self._model
+        what = f"the {kind.keyword.replace('_', ' ')}"
         finder = Finder("row", model.row_names) if kind is Kind.RHS else Finder("column", model.column_names)
         keys: list[Key] = [(i, None) if kind is Kind.RHS else (None, i) for i in range(len(finder.names))]
         written = written_values(what, given, finder)
         named = singled_out(what, given, finder)
-        if kind is Kind.COST:
-            meant = written if is_list(what, given, finder) else named
-            written = {j: written[j] for j in self._true_costs(written, meant)}
-        else:
+        self._named.update(keys[index] for index in (written if is_list(what, given, finder) else named))
+        if kind is Kind.RHS:
             self._percentages.update(index for index, value in written.items() if is_percentage(value))
         radii = numbers_of(what, written, finder, [self._centre(key) for key in keys])
         self._override(kind, {keys[index]: radius for index, radius in radii.items()})
@@ -254,11 +274,12 @@ class _Builder:
             warn(f"{what} moves nothing, as the model has no {kind.plural} for it")
 
     def add_matrix_radius(self, given: Amounts) -> None:
-        """One for all, or one for each row."""
+        """Add a radius to each coefficient that is not 0. The flag gives one for all rows, or one for each."""
         written = written_values("the matrix radius", given, Finder("row", self._model.row_names))
         sizes = {i: number("the matrix radius", value, Fraction(1)) for i, value in written.items()}
         shares = {i: str(value) for i, value in written.items() if is_percentage(value)}
-        radii, known = {}, dict[tuple[int, str], Fraction]()
+        radii = {}
+        known: dict[tuple[int, str], Fraction] = {}
         for j, column in enumerate(self._model.columns):
             for i, value in zip(column.rows, column.values):
                 if i in shares:
@@ -275,8 +296,14 @@ class _Builder:
         self._override(Kind.MATRIX, radii)
 
     def _radius(self) -> Deviation:
-        height, rhs, costs, matrix = len(self._model.rows), {}, {}, dict[int, Vector]()
-        converted = {key: exact(radius) for key, radius in {id(r): r for r in self._radii.values()}.items()}
+        """Return the radii that are not 0, indexed as a ``Program`` is, whose first variables are the slacks."""
+        height = len(self._model.rows)
+        rhs: Vector = {}
+        costs: Vector = {}
+        matrix: dict[int, Vector] = {}
+        # Many radii are one object, which is converted once.
+        distinct = {id(radius): radius for radius in self._radii.values()}
+        converted = {identity: exact(radius) for identity, radius in distinct.items()}
         for (row, column), radius in self._radii.items():
             if not radius:
                 continue
@@ -288,17 +315,35 @@ class _Builder:
                 matrix.setdefault(height + column, {})[row] = converted[id(radius)]
         return Deviation(dict(sorted(rhs.items())), dict(sorted(costs.items())), matrix)
 
+    def _hold_added_columns(self) -> None:
+        """Take out of the box each number that a writer added to the model, unless the user named it."""
+        messages = []
+        for added in added_columns(self._source):
+            keys = keys_of(self._model, added, self._source)
+            held = [key for key in keys if key in self._radii and key not in self._named]
+            if any(self._radii[key] or self._centre(key) != self._own(key) for key in held):
+                messages.append(added.message)
+            for key in held:
+                for numbers in (self._radii, self._centres, self._nominal):
+                    numbers.pop(key, None)
+        warn_of_some(messages, "columns only carry a constant or a range, and do not move")
+
+    def _warn_of_disguises(self, box: Box) -> None:
+        """Warn where the box moves a constant or a range in a way that depends on how the model was written."""
+        own_rows = range(len(self._source.rows))
+        moved = {key for key, radius in self._radii.items() if radius}
+        warn_of_fixing_rows(self._source, moved - self._named)
+        warn_of_ranges(box.model, self._percentages, "the percentage is of")
+        moved_rows = {i for i, _ in moved if i is not None and i in own_rows}
+        warn_of_split_ranges(self._source, moved_rows, {i for i, _ in self._named if i is not None})
+
     def finish(self) -> Box:
+        """Return the box, with the warnings that need all of it."""
+        self._hold_added_columns()
         centred = with_numbers(self._model, self._centres)
         box = Box(centred, self._radius(), self._model, self._parameters, self._headings, self._peaks, self._nominal)
-        ranged = [row for row in map(box.model.rows.__getitem__, sorted(self._percentages)) if row.is_ranged]
-        if ranged:
-            side = "upper" if ranged[0].rhs == ranged[0].upper else "lower"
-            warn(
-                f"row {some_quoted([row.name for row in ranged])} has two limits, which move together; the percentage "
-                f"is of its right-hand side, for {quoted(ranged[0].name)} the {side} limit "
-                f"{decimal_text(ranged[0].rhs)}"
-            )
+        self._warn_of_disguises(box)
+        warn_of_lopsided_intervals(box)
         if box.radius.costs:
             warn_of_objective_row(box.model)
         defining = objective_row(box.model)
@@ -316,7 +361,8 @@ def warn_of_budget(box: Box) -> None:
     Without a nominal value it counts from an interval's midpoint. If that is not the model's own number, then even a
     coefficient that does not go wrong has moved.
     """
-    own, height = box.own, len(box.model.rows)
+    own = box.own
+    height = len(box.model.rows)
     moved: list[Key] = []
     for j, (column, own_column) in enumerate(zip(box.model.columns, own.columns)):
         if column != own_column:
@@ -349,15 +395,18 @@ def read_box(
     matrix_radius: Amounts = None,
     parameters: Collection[str] = (),
 ) -> Box:
-    """``uses`` states the kinds that the command can use, and ``parameters`` the further columns of its table."""
+    """Return the box that radii or a table give around the data of a model.
+
+    ``uses`` states the kinds of number that the command can move, and ``parameters`` the further columns of its table.
+    """
     if radius is not None and uncertainty is not None:
         raise InputError(f"give the box by either {option('radius')} or {option('uncertainty')}, and not both")
     if all(given is None for given in (radius, uncertainty, cost_radius, matrix_radius)):
         keywords = ", ".join(option(kind.keyword) for kind in uses)
         raise InputError(f"give the box by {keywords} (such as 5%) or {option('uncertainty')} (a table)")
     entries = [] if uncertainty is None else read_entries(uncertainty, parameters)
-    model = with_named_bounds(model, (entry.row for entry in entries if not entry.column), is_lenient=True)
-    builder = _Builder(with_bounds_of(model, radius), parameters)
+    with_bounds = with_named_bounds(model, (entry.row for entry in entries if not entry.column), is_lenient=True)
+    builder = _Builder(model, with_bounds_of(with_bounds, radius), parameters)
     if uncertainty is not None:
         builder.add_table(entries, uses)
     if radius is not None:

@@ -16,7 +16,7 @@ from minimaxlp.base.errors import InputError, MinimaxlpError, quoted, require, w
 from minimaxlp.base.files import MAX_BYTES, FilePath
 from minimaxlp.base.work import checkpoint
 
-_LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # In a number format, text that is only shown.
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # In a number format, this is text that is only shown.
 _THREE_DECIMALS = re.compile(r"-?\d+\.\d{3}")
 # openpyxl streams no merged ranges, and assumes this mark where a workbook has none, so both are read from the XML.
 _MERGED_RANGE = re.compile(rb"<(?:\w+:)?mergeCell\s[^>]*?ref=[\"']([A-Z]+[0-9]+:[A-Z]+[0-9]+)")
@@ -32,11 +32,13 @@ class TableText(NamedTuple):
     remark: str = ""
 
     def announce(self) -> None:
+        """Warn of the remark, now that this table is the one that is read."""
         if self.remark:
             warn(f"{self.place}: {self.remark}")
 
 
-def _cell_text(value: Any, is_share: bool = False) -> str:
+def _cell_text(value: object, is_share: bool = False) -> str:
+    """Return a stored value as a cell of CSV. With ``is_share``, 0.45 becomes 45%."""
     if isinstance(value, datetime) and value.time() == time():
         value = value.date()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
@@ -44,15 +46,18 @@ def _cell_text(value: Any, is_share: bool = False) -> str:
         return '"' + text.replace('"', '""') + '"' if re.search('[",;|\t]', text) else text
     number = format(Decimal(str(value)).scaleb(2), "f") if is_share else str(value).removesuffix(".0")
     # A stored 1.125 is never a thousand and more, as it might be in text.
-    return number + "0" * bool(_THREE_DECIMALS.fullmatch(number)) + "%" * is_share
+    if _THREE_DECIMALS.fullmatch(number):
+        number += "0"
+    return f"{number}%" if is_share else number
 
 
 def _line(cells: Iterable[str]) -> str:
+    """Return the cells as a line. The tab at its end shows the delimiter even of a single cell."""
     return "\t".join(cells) + "\t"
 
 
 def frame_text(frame: Any) -> TableText:
-    """The header is line 1, as in the file that ``to_csv`` would write."""
+    """Return a DataFrame as a table whose header is line 1, as in the file that ``to_csv`` would write."""
 
     def lines() -> Iterator[str]:
         yield _line(map(_cell_text, frame.columns))
@@ -64,11 +69,12 @@ def frame_text(frame: Any) -> TableText:
 
 
 class _MergedCells:
-    """A merged range stores its value in its first cell only. Rows must come in order."""
+    """The merged ranges of a sheet, each of which stores its value in its first cell only."""
 
     def __init__(self, sheet_xml: bytes) -> None:
         from openpyxl.utils import range_boundaries
 
+        # A range is kept as the start and the end of its slice of a row, and its last row.
         self._by_first_row: dict[int, list[tuple[int, int, int]]] = {}
         for reference in _MERGED_RANGE.findall(sheet_xml):
             left, top, right, bottom = range_boundaries(reference.decode())
@@ -76,6 +82,7 @@ class _MergedCells:
         self._open: list[tuple[int, int, int, str]] = []
 
     def fill(self, row: int, texts: list[str]) -> list[str]:
+        """Return the texts of a row with each merged value in all of its cells. Rows must come in order."""
         for start, end, bottom in self._by_first_row.get(row, ()):
             self._open.append((start, end, bottom, texts[start] if start < len(texts) else ""))
         self._open = [merged for merged in self._open if merged[2] >= row]
@@ -86,6 +93,8 @@ class _MergedCells:
 
 
 class _Workbook:
+    """A workbook that is open twice: openpyxl gives either the stored values or the formulas, and a cell needs both."""
+
     def __init__(self, path: FilePath) -> None:
         from openpyxl import load_workbook
 
@@ -103,6 +112,10 @@ class _Workbook:
         self._awaits_recalculation = any(_RECALCULATION_MARK.search(self._archive.read(name)) for name in parts)
 
     def _text(self, place: str, cell: Any, source: Any) -> str:
+        """Return the text of a cell, or refuse a formula that nothing has computed.
+
+        ``source`` is the same cell with its formula.
+        """
         if source.data_type == "f":
             is_empty = cell.value is None and cell.data_type != "str"
             # XlsxWriter, and so pandas, stores 0 for a formula, and leaves the computing to whoever opens the book.
@@ -115,6 +128,7 @@ class _Workbook:
         return _cell_text(cell.value, is_share)
 
     def lines(self, place: str, title: str) -> Iterator[str]:
+        """Yield the rows of a sheet as lines of CSV."""
         sheets = self.values[title], self._formulas[title]
         try:
             merged = _MergedCells(self._archive.read(vars(sheets[0])["_worksheet_path"]))
@@ -131,14 +145,14 @@ class _Workbook:
 
 
 def _quietly(rows: Iterator[Any]) -> list[Any]:
-    """The next rows. openpyxl warns of styles and extensions that it drops, and no value depends on those."""
+    """Return the next rows. openpyxl warns of styles and extensions that it drops, and no value depends on those."""
     checkpoint()
     with warnings.catch_warnings(action="ignore"):
         return list(islice(rows, _ROWS_AT_ONCE))
 
 
 def read_sheets(path: FilePath) -> Iterator[TableText]:
-    """Each sheet, hidden ones last."""
+    """Yield each sheet as a table, hidden ones last. A sheet is read only when its lines are asked for."""
     require("openpyxl", "xlsx", f"{path}: a workbook")
     try:
         workbook = _Workbook(path)
@@ -150,7 +164,8 @@ def read_sheets(path: FilePath) -> Iterator[TableText]:
         ) from None
     sheets = sorted(workbook.values.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
     for sheet in sheets:
-        place, remark = f"{path}, sheet {sheet.title!r}", ""
+        place = f"{path}, sheet {sheet.title!r}"
+        remark = ""
         if sheet.sheet_state != "visible":
             remark = f"this hidden sheet was read, as no visible one, such as {quoted(sheets[0].title)}, has the header"
         elif len(sheets) > 1:

@@ -280,7 +280,8 @@ class _Reader:
         if self.dialect == "typed":
             check_lindo_label(tokens.current, tokens.following)
         name = tokens.take().text if tokens.current.kind == "label" else ""
-        is_empty = bool(name) and tokens.current.kind == "relation"
+        # Xpress writes the second limit even of an empty range without a label.
+        is_empty = (bool(name) or self.is_by_xpress) and tokens.current.kind == "relation"
         left, first = ([], ZERO) if is_empty else self._side(one_line=False)
         relation = self._relation()
         # The next line may begin another row, so a right-hand side ends with its own.

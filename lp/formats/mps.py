@@ -205,7 +205,9 @@ class _Reader:
             self.comment_maximizes = _SENSES[match[1]]
         elif "MPModelProtoExporter" in line:
             self.writer = "OR-Tools"
-        elif _GLPK_HEADER.fullmatch(line):
+        elif "Pyomo MPS Writer" in line:
+            self.writer = "Pyomo"
+        elif _GLPK_HEADER.fullmatch(line) and self.writer != "Pyomo":  # Pyomo states its format in the same words.
             self.writer = "GLPK"
         elif _CPLEX_HEADER.match(line):
             self.writer = "CPLEX"

@@ -1,6 +1,5 @@
 """Files that other tools write give those tools' optima, and our portable files give ours in theirs."""
 
-import importlib.util
 import json
 import re
 import shutil
@@ -13,13 +12,9 @@ import pytest
 
 import minimaxlp as mm
 import writers
+from writers import need
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning", "ignore::DeprecationWarning")
-
-
-def need(module):
-    if importlib.util.find_spec(module) is None:
-        pytest.skip(f"{module} is not installed; it comes with the extra 'peers'")
 
 
 def assert_optima(optima, tolerance=1e-6):
@@ -28,7 +23,8 @@ def assert_optima(optima, tolerance=1e-6):
 
 
 @pytest.mark.parametrize(
-    ("module", "writer"), [("pulp", "pulp"), ("highspy", "highs"), ("gurobipy", "gurobi"), ("cplex", "cplex")]
+    ("module", "writer"),
+    [("pulp", "pulp"), ("highspy", "highs"), ("gurobipy", "gurobi"), ("cplex", "cplex"), ("xpress", "xpress")],
 )
 def test_files_of_a_library(module, writer, tmp_path):
     need(module)
@@ -111,3 +107,16 @@ def test_files_of_lp_solve(tmp_path):
         printed = subprocess.run(["lp_solve", "-S3", path], capture_output=True, text=True, timeout=10).stdout
         optima[path] = float(re.search(r"objective function: (\S+)", printed)[1])
     assert_optima(optima)
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
+@pytest.mark.parametrize("flag", ["--wlp", "--wmps", "--wfreemps"])
+def test_files_that_glpk_writes(tmp_path, quiet, flag):
+    source = "var x >= 0, <= 4; var y <= 6; maximize z: 3*x + 5*y + 1; s.t. plant: 2 <= 3*x + 2*y <= 18; end;\n"
+    (tmp_path / "m.mod").write_text(source)
+    subprocess.run(
+        ["glpsol", "-m", "m.mod", flag, "out", "-o", "answer"], cwd=tmp_path, check=True, capture_output=True
+    )
+    assert "z = 37 (MAXimum)" in (tmp_path / "answer").read_text()
+    # As MPS, GLPK writes neither the sense nor this constant.
+    assert mm.solve(tmp_path / "out", maximize=flag != "--wlp").objective == (37 if flag == "--wlp" else 36)
