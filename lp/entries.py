@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from minimaxlp.base.errors import InputError, quoted
-from minimaxlp.lp.contents import Contents
+from minimaxlp.lp.contents import ZERO, Contents
 from minimaxlp.lp.expressions import Entry, Expression, Expressions, names_in, substituted, text_of
 from minimaxlp.lp.parameters import Place
 
@@ -116,3 +116,15 @@ def expressions_of(model: Contents, symbols: Mapping[str, Any] | None = None) ->
         elif i is None and j is None:
             found.constant.append(to_sympy(entry, symbols))
     return found
+
+
+def entry_at(model: Contents, place: Place) -> Entry:
+    """Return the entry at a place, in the form in which ``expression_entries`` gives it."""
+    i, j, side = place
+    if i is not None and j is not None:
+        column = model.columns[j]
+        return column.values[column.rows.index(i)] if i in column.rows else ZERO
+    if i is not None:
+        row = model.rows[i]
+        return getattr(row, side) - row.rhs if side else row.rhs
+    return model.constant if j is None else getattr(model.columns[j], side or "cost")

@@ -81,12 +81,16 @@ class Declarations:
     """A model's parameters: the ``values`` by name, None where there is none, and the ``conditions`` on them.
 
     ``sources`` says where each was declared, and ``symbols`` holds the user's own where they came from sympy.
+
+    Pyomo's parameters ``are_implicit``: its users declared them to Pyomo and not to us. So a symbol that a call
+    introduces, as in a loss, stays that call's own even if one of those has its name.
     """
 
     values: Mapping[str, Fraction | None]
     conditions: tuple[Condition, ...] = ()
     sources: Mapping[str, str] = field(default_factory=dict, compare=False)
     symbols: Mapping[str, "sympy.Symbol"] = field(default_factory=dict)
+    are_implicit: bool = field(default=False, compare=False)
 
     @property
     def known(self) -> dict[str, Fraction]:
@@ -137,3 +141,11 @@ def sign_conditions(symbols: Mapping[str, "sympy.Symbol"]) -> tuple[Condition, .
         if fact is not None:
             conditions.append(Condition(parameter(name), _SIGNS[fact], Fraction(0), f"the symbol {name} is {fact}"))
     return tuple(conditions)
+
+
+class ParameterName(str):
+    """The name of a row or a column that stands for a parameter, so that its number is the parameter's value."""
+
+
+class AuxiliaryName(str):
+    """The name of a row or a column that only ties a parameter to its places. No user names it, and no report does."""

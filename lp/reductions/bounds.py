@@ -9,29 +9,32 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from minimaxlp.lp.bounds import BoundName, ColumnBound, bound_name, limit_of
+from minimaxlp.lp.bounds import SIDES, ColumnBound, bound_name, limit_of
 from minimaxlp.lp.entries import expression_entries
 from minimaxlp.lp.model import ZERO, Model, Row
+from minimaxlp.lp.parameters import AuxiliaryName, Place
 from minimaxlp.lp.reductions.reduction import ModelBuilder, Reduction
 
 
 @dataclass(frozen=True)
 class BoundsAsRows(Reduction):
-    """For each new row that took over one limit of a ranged row, ``halves`` gives the index of that row."""
+    """``limits`` gives, for the index of each new row, the limit of the original that it took over."""
 
-    halves: Mapping[int, int] = field(default_factory=dict)
+    limits: Mapping[int, Place] = field(default_factory=dict)
 
     def prices(self, values: Sequence[Any]) -> Sequence[Any]:
         """Both limits of a ranged row move with its right-hand side, so their two prices add up."""
         prices = list(super().prices(values))
-        for half, row in self.halves.items():
-            prices[row] = prices[row] + values[half]
+        for new_row, limit in self.limits.items():
+            if limit.row is not None:
+                prices[limit.row] = prices[limit.row] + values[new_row]
         return prices
 
 
-def _add_bounds(builder: ModelBuilder, model: Model, sides: Iterable[ColumnBound]) -> None:
-    """Add a row for each of these bounds, in order of the columns, and take the bound from its column."""
+def _add_bounds(builder: ModelBuilder, model: Model, sides: Iterable[ColumnBound]) -> dict[int, Place]:
+    """Move each of these bounds from its column to a new row, in order of the columns. Return the bound of each row."""
     fixed = set()
+    limits = {}
     for j, is_upper in sorted(dict.fromkeys(sides), key=lambda side: side[0]):
         if j in fixed:
             continue
@@ -46,7 +49,9 @@ def _add_bounds(builder: ModelBuilder, model: Model, sides: Iterable[ColumnBound
         else:
             taken = {"upper" if is_upper else "lower": limit}
         builder.columns[j] = builder.columns[j]._replace(**dict[str, Any].fromkeys(taken))
-        builder.add_row(Row(name, limit, taken.get("lower"), taken.get("upper")), {j: Fraction(1)})
+        row = builder.add_row(Row(name, limit, taken.get("lower"), taken.get("upper")), {j: Fraction(1)})
+        limits[row] = Place(column=j, side=SIDES[is_upper])
+    return limits
 
 
 def bounds_as_rows(model: Model, sides: Iterable[ColumnBound]) -> BoundsAsRows:
@@ -58,8 +63,8 @@ def bounds_as_rows(model: Model, sides: Iterable[ColumnBound]) -> BoundsAsRows:
     if not sides:
         return BoundsAsRows(model, model)
     builder = ModelBuilder(model)
-    _add_bounds(builder, model, sides)
-    return BoundsAsRows(model, builder.finish())
+    limits = _add_bounds(builder, model, sides)
+    return BoundsAsRows(model, builder.finish(), limits)
 
 
 def expression_limits_as_rows(model: Model) -> BoundsAsRows:
@@ -71,19 +76,18 @@ def expression_limits_as_rows(model: Model) -> BoundsAsRows:
     if not places:
         return BoundsAsRows(model, model)
     builder = ModelBuilder(model)
-    _add_bounds(builder, model, ((j, side == "upper") for _, j, side in places if j is not None))
-    halves = {}
+    limits = _add_bounds(builder, model, ((j, side == "upper") for _, j, side in places if j is not None))
     new_rows = {}
     for i, _, side in places:
         if i is not None:
             row = model.rows[i]
             limit = getattr(row, side)
-            half = Row(BoundName(f"{side} limit of {row.name}"), limit, None, None)._replace(**{side: limit})
+            half = Row(AuxiliaryName(f"{side} limit of {row.name}"), limit, None, None)._replace(**{side: limit})
             builder.rows[i] = row._replace(**dict[str, Any].fromkeys([side]))
             new_rows[i] = builder.add_row(half, {})
-            halves[new_rows[i]] = i
+            limits[new_rows[i]] = Place(row=i, side=side)
     for j, column in enumerate(model.columns if new_rows else ()):
         for i, value in zip(column.rows, column.values):
             if i in new_rows:
                 builder.add_terms(new_rows[i], {j: value})
-    return BoundsAsRows(model, builder.finish(), halves)
+    return BoundsAsRows(model, builder.finish(), limits)
