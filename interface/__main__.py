@@ -1,5 +1,12 @@
 """``python -m minimaxlp``."""
 
-from minimaxlp.cli.main import main
+import os
+import sys
 
-main()
+if __name__ == "__main__":
+    # Python puts the working folder first on the path, where a user's own random.py would be run in place of Python's.
+    if sys.path[0] in ("", os.getcwd()):
+        del sys.path[0]
+    from minimaxlp.cli.main import main
+
+    main()

@@ -118,7 +118,7 @@ def _proof(result: ByCases) -> Iterator[Block]:
 
 
 def by_cases(result: ByCases) -> Document:
-    model, data, assumptions = result.problem
+    model, data, assumptions, _ = result.problem
     given = prose(" with {}", series(map(_SHOW, assumptions))).spans if assumptions else ()
     lead = prose("For all real {}{},", series(map(_SHOW, result.symbols)), given).spans if result.symbols else ("Here",)
     stated = (

@@ -14,6 +14,13 @@ from minimaxlp.outputs.records import Record, context
 from minimaxlp.outputs.result import Result
 
 
+def in_symbols(node: sympy.Basic, symbols: Mapping[sympy.Symbol, sympy.Symbol]) -> sympy.Basic:
+    """Return an expression or a condition in other symbols. A condition stays one, whatever those declare."""
+    if isinstance(node, sympy.Expr) or not node.has(*symbols):
+        return node.xreplace(symbols)
+    return node.func(*(in_symbols(part, symbols) for part in node.args), evaluate=False)
+
+
 @dataclass(frozen=True)
 class OptimalCase(Record):
     """Where all ``conditions`` hold, these sympy expressions are defined and optimal.
@@ -63,9 +70,16 @@ class ByCases(Result):
         """
         from minimaxlp.numeric.kernels.rules import Stacked, kernel_of_cases
 
+        # A kernel must test what a user's symbol declares, so it is made from the plain symbols.
+        plain = {own: symbol for symbol, own in self.problem.own_symbols.items()}
+
         def kernel(key: str | None) -> Any:
-            cases = [(case[name] if key is None else case[name][key], case.conditions) for case in self.cases]
-            return kernel_of_cases(cases, self.symbols, self.assumptions, backend)
+            values = (case[name] if key is None else case[name][key] for case in self.cases)
+            cases = [
+                (in_symbols(value, plain), [in_symbols(condition, plain) for condition in case.conditions])
+                for value, case in zip(values, self.cases)
+            ]
+            return kernel_of_cases(cases, self.problem.data.symbols, self.problem.assumptions, backend)
 
         keys = {"x": self.problem.model.column_names, "prices": self.problem.model.row_names}
         if name != "objective" and name not in keys:

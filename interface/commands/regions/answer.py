@@ -1,4 +1,4 @@
-"""The map of critical regions, and the exact answer at one point of it."""
+"""The computation of ``regions``: the map of each part of the box, and those maps joined into one."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -7,7 +7,7 @@ from minimaxlp.base.errors import TimeLimitError
 from minimaxlp.base.work import unlimited
 from minimaxlp.commands.regions.result import Exclusion, Region, Regions
 from minimaxlp.commands.solve.answer import warn_of_huge_limits
-from minimaxlp.inputs.parameters import MapProblem
+from minimaxlp.inputs.map_problem import MapProblem
 from minimaxlp.lp.algebra.vectors import exact, fraction
 from minimaxlp.lp.analysis.stability import stable_basis
 from minimaxlp.lp.regions.affine_model import AffineModel
@@ -20,7 +20,7 @@ from minimaxlp.symbolic.rules.derivation import derive_rule
 
 
 def _parts(problem: MapProblem) -> Iterator[tuple[AffineModel, dict[int, AffinePenalty]]]:
-    """The programs to be mapped. A plan has one for each part of the box on which its penalties keep their form."""
+    """Yield the programs to map. A plan has one for each part of the box on which its penalties keep their form."""
     if problem.choice is None or problem.choice.loss is None:
         yield problem.data, {}
         return
@@ -28,7 +28,10 @@ def _parts(problem: MapProblem) -> Iterator[tuple[AffineModel, dict[int, AffineP
 
 
 def _try_one_basis(found: Map, frame: Frame, problem: MapProblem) -> None:
-    """At a degenerate optimum the perturbation may choose several bases where another holds over the whole box."""
+    """Replace all regions by one, if a single basis holds over the whole box.
+
+    At a degenerate optimum the search's tie-breaking may choose several bases where another would do everywhere.
+    """
     if problem.box is None or found.first is None or found.cuts or not found.is_complete or len(found.cells) < 2:
         return
     first = RegionFormulas(found.cells[0], frame).objective
@@ -41,24 +44,31 @@ def _try_one_basis(found: Map, frame: Frame, problem: MapProblem) -> None:
         return  # The map is whole as it is.
 
 
-def _exclusions(found: Map, data: AffineModel) -> tuple[Exclusion, ...]:
-    """Only those that leave out some of the box."""
-    box, rows, columns = data.domain, data.model.row_names, data.model.column_names
+def _exclusions(found: Map, data: AffineModel, problem: MapProblem) -> tuple[Exclusion, ...]:
+    """Return each proof that there is no optimum, by name, unless it rules out no point of the box."""
+    rows, columns = data.model.row_names, data.model.column_names
     exclusions = []
     for halfspace, proof in found.cuts.items():
+        if data.domain.cut(halfspace) is data.domain:
+            continue
         if isinstance(proof, Farkas):
-            status, key, vector = "infeasible", "multipliers", {rows[i]: y for i, y in proof.multipliers.items()}
+            status = "infeasible"
+            evidence = {"multipliers": {rows[i]: fraction(y) for i, y in proof.multipliers.items()}}
         else:
-            moving = {j - len(rows): rate for j, rate in proof.direction.items() if j >= len(rows)}
-            status, key, vector = "unbounded", "ray", {columns[j]: rate for j, rate in moving.items()}
-        evidence = {key: {name: fraction(value) for name, value in vector.items()}}
-        exclusions += [Exclusion(status, halfspace, evidence, data.parameters)] * (box.cut(halfspace) is not box)
+            status = "unbounded"
+            of_columns = {j - len(rows): rate for j, rate in proof.direction.items() if j >= len(rows)}
+            evidence = {"ray": {columns[j]: fraction(rate) for j, rate in of_columns.items()}}
+        exclusions.append(Exclusion(status, halfspace, evidence, data.parameters, problem.symbols))
     return tuple(exclusions)
 
 
-def _part_of_map(problem: MapProblem, data: AffineModel, chains: Mapping[int, AffinePenalty], most: float) -> Regions:
+def _part_of_map(
+    problem: MapProblem, data: AffineModel, penalties: Mapping[int, AffinePenalty], most: float
+) -> Regions:
+    """Return the map of one program over its part of the box, with at ``most`` so many regions."""
     curvatures = {len(data.model.rows) + j: exact(data.model.sign * rate) for j, rate in data.curvatures.items()}
-    found = Map(family := data.family(), list(data.parameters.values()), data.domain, curvatures)
+    family = data.family()
+    found = Map(family, list(data.parameters.values()), data.domain, curvatures)
     found.explore(most)
     frame = Frame(data, family, found.chart) if found.cells else None
     if frame is not None and found.first is not None:
@@ -67,13 +77,15 @@ def _part_of_map(problem: MapProblem, data: AffineModel, chains: Mapping[int, Af
     with unlimited():
         regions = tuple(Region(piece, problem) for piece in pieces_of(found.cells, frame)) if frame else ()
         dimension = len(frame.chart.free) - 1 if frame else None
-        outside = _exclusions(found, data)
+        outside = _exclusions(found, data, problem)
     parameters = FrozenDict(data.parameters)
-    return Regions(parameters, regions, found.is_complete, dimension, outside, problem, data, chains, found.timed_out)
+    return Regions(
+        parameters, regions, found.is_complete, dimension, outside, problem, data, penalties, found.timed_out
+    )
 
 
 def _joined(first: Regions, second: Regions) -> Regions:
-    """A part whose optima lie only on its border adds nothing."""
+    """Return the map of two parts of the box. A part whose optima lie only on its border adds no region."""
     dimensions = [part.dimension for part in (first, second) if part.dimension is not None]
     widest = max(dimensions, default=None)
     return replace(
@@ -88,13 +100,14 @@ def _joined(first: Regions, second: Regions) -> Regions:
 
 
 def regions_of(problem: MapProblem, most: float) -> Regions:
+    """Return the map of the whole box, or as much of it as the limits of time and of regions allow."""
     parts = _parts(problem)
     whole = _part_of_map(problem, *next(parts), most)
     try:
-        for data, chains in parts:
+        for data, penalties in parts:
             if not whole.complete or len(whole.regions) >= most:
                 return replace(whole, complete=False, is_divided=True)
-            whole = _joined(whole, _part_of_map(problem, data, chains, most - len(whole.regions)))
+            whole = _joined(whole, _part_of_map(problem, data, penalties, most - len(whole.regions)))
     except TimeLimitError:
         return replace(whole, complete=False, timed_out=True, is_divided=True)
     return whole

@@ -8,10 +8,11 @@ from minimaxlp.base.files import FilePath
 from minimaxlp.commands.common.calling import command
 from minimaxlp.commands.regions.answer import regions_of
 from minimaxlp.commands.regions.result import Regions, check_drawable
+from minimaxlp.commands.regions.time_for_files import time_to_search, writable_in_time
 from minimaxlp.inputs.amounts import whole_number
 from minimaxlp.inputs.keywords import Options, PenaltyOptions, PlanOptions, part_of
+from minimaxlp.inputs.map_problem import MapRequest, read_map_problem
 from minimaxlp.inputs.models import opened
-from minimaxlp.inputs.parameters import MapRequest, read_map_problem
 from minimaxlp.inputs.penalties import Request
 from minimaxlp.inputs.types import (
     Amounts,
@@ -64,7 +65,8 @@ def regions(
     budget
         For the costs, as in ``plan``, and it may be a formula. Their intervals are then no parameters.
     max_regions, time_limit
-        At either limit the regions found are returned, and ``complete`` is false.
+        At either limit the regions found are returned, and ``complete`` is false. The time limit covers writing
+        the certificate and the code.
     certificate, code, plot
         Files for the evidence, for the map as C99, and for its figure.
 
@@ -83,15 +85,20 @@ def regions(
     """
     files = Files(certificate=certificate, code=code, plot=plot)
     request = Request(**part_of(options, PenaltyOptions))
-    if not (most := math.inf if max_regions is None else whole_number("the most regions", max_regions)):
+    most = math.inf if max_regions is None else whole_number("the most regions", max_regions)
+    if not most:
         raise InputError(f"{option('max_regions')} must be 1 or more")
     with opened(model, **part_of(options, Options)) as model:
         moving = MapRequest(radius, uncertainty, cost_radius, parameter, rhs, cost, where, budget)
         problem = read_map_problem(model, request, moving)
-        check_drawable(len(problem.data.parameters) * (plot is not None))
+        if plot is not None:
+            check_drawable(len(problem.data.parameters))
         if certificate is not None and request.loss is not None:
             raise InputError(
                 f"the map of a plan has a certificate only with a named penalty; leave out {option('certificate')}"
             )
-        result = regions_of(problem, most)
+        wanted = certificate is not None, code is not None
+        with time_to_search(*wanted):
+            result = regions_of(problem, most)
+        result = writable_in_time(result, *wanted)
     return files.written(result)

@@ -14,11 +14,11 @@ from minimaxlp.base.files import FilePath, write_text
 from minimaxlp.commands.regions import report
 from minimaxlp.commands.regions.evidence import map_record
 from minimaxlp.inputs.amounts import number
-from minimaxlp.inputs.parameters import MapProblem
+from minimaxlp.inputs.map_problem import MapProblem
 from minimaxlp.inputs.types import (
     Backend,
 )
-from minimaxlp.lp.affine import AffineForm, QuadraticForm, integer_scaled, value_at
+from minimaxlp.lp.affine import AffineForm, QuadraticForm, integer_scaled, quadratic_at, value_at
 from minimaxlp.lp.algebra.vectors import exact
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.model import ZERO, Model
@@ -34,18 +34,20 @@ from minimaxlp.numeric.maps.tables import MapSource
 from minimaxlp.outputs.certified import Certified
 from minimaxlp.outputs.records import Ends, FrozenDict, Record, Values, context
 from minimaxlp.render.polynomials import as_polynomial, sides
-from minimaxlp.symbolic.logic.parser import rational, symbol
+from minimaxlp.symbolic.logic.parser import rational
 from minimaxlp.symbolic.plans.breakpoints import AffinePenalty
 
 
-def _expression(polynomial: QuadraticForm, names: Mapping[str, object]) -> Any:
-    factors = [1, *map(symbol, names)]
-    return sympy.Add(*(rational(value) * factors[k] * factors[m] for (k, m), value in polynomial.items()))
+def _expression(form: QuadraticForm, symbols: Sequence[sympy.Symbol]) -> sympy.Expr:
+    """Return a quadratic form as a sympy expression in the parameters."""
+    factors = [1, *symbols]
+    return sympy.Add(*(rational(value) * factors[k] * factors[m] for (k, m), value in form.items()))
 
 
-def _inequality(halfspace: AffineForm[int], names: Mapping[str, object]) -> Any:
+def _inequality(halfspace: AffineForm[int], symbols: Sequence[sympy.Symbol]) -> sympy.Basic:
+    """Return the condition that a form is 0 or more, with the parameters on the left and a number on the right."""
     left, relation, right = sides(halfspace)
-    return sympy.Rel(_expression(left, names), rational(right), relation, evaluate=False)
+    return sympy.Rel(_expression(left, symbols), rational(right), relation, evaluate=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,39 +65,50 @@ class Region(Record):
 
     @cached_property
     def forms(self) -> dict[str, dict[str, AffineForm | None]]:
-        """The coefficients of each formula of ``x``, ``prices`` and ``b_star``. None is zero."""
-        model, piece = self.problem.own, self.piece
-        forms = {"x": (model.column_names, piece.x), "prices": (model.row_names, piece.prices)}
+        """The coefficients of each formula of ``x``, ``prices`` and ``b_star``, by name. None stands for 0."""
+        model, mapped = self.problem.own, self.piece.frame.data
+        x: Sequence[AffineForm | None] = [self.piece.x.get(j) for j in range(len(mapped.model.columns))]
+        prices: Sequence[AffineForm | None] = [self.piece.prices.get(i) for i in range(len(mapped.model.rows))]
+        for reduction in reversed(mapped.reductions):
+            x = reduction.x(x)
+            prices = reduction.prices(prices)
+        forms = {"x": dict(zip(model.column_names, x)), "prices": dict(zip(model.row_names, prices))}
         if self.problem.choice is not None:
-            forms["b_star"] = model.row_names, planned_rhs(piece, len(model.rows))
-        return {key: {name: own.get(index) for index, name in enumerate(names)} for key, (names, own) in forms.items()}
+            forms["b_star"] = dict(zip(model.row_names, planned_rhs(self.piece, len(model.rows)).values()))
+        return forms
 
-    def _expressions(self, key: str) -> Mapping[str, Any]:
-        names = self.problem.data.parameters
-        return FrozenDict((name, _expression(as_polynomial(form), names)) for name, form in self.forms[key].items())
+    def _expressions(self, key: str) -> Mapping[str, sympy.Expr]:
+        symbols = self.problem.symbols
+        return FrozenDict((name, _expression(as_polynomial(form), symbols)) for name, form in self.forms[key].items())
 
     @property
-    def conditions(self) -> tuple[Any, ...]:
-        return tuple(_inequality(halfspace, self.problem.data.parameters) for halfspace in self.piece.halfspaces)
+    def conditions(self) -> tuple[sympy.Basic, ...]:
+        """The inequalities that together describe the region."""
+        return tuple(_inequality(halfspace, self.problem.symbols) for halfspace in self.piece.halfspaces)
 
     @property
     def vertices(self) -> tuple[tuple[Fraction, ...], ...]:
+        """The region's corners, each with a value for every parameter."""
         return tuple(self.piece.vertices)
 
     @property
-    def objective(self) -> Any:
-        return _expression(self.piece.objective, self.problem.data.parameters)
+    def objective(self) -> sympy.Expr:
+        """The optimal value."""
+        return _expression(self.piece.objective, self.problem.symbols)
 
     @cached_property
-    def x(self) -> Mapping[str, Any]:
+    def x(self) -> Mapping[str, sympy.Expr]:
+        """An optimal value of each column."""
         return self._expressions("x")
 
     @cached_property
-    def prices(self) -> Mapping[str, Any]:
+    def prices(self) -> Mapping[str, sympy.Expr]:
+        """An optimal price of each row."""
         return self._expressions("prices")
 
     @cached_property
-    def b_star(self) -> Mapping[str, Any] | None:
+    def b_star(self) -> Mapping[str, sympy.Expr] | None:
+        """The right-hand sides to plan for, or None if the map is not that of a plan."""
         return self._expressions("b_star") if "b_star" in self.forms else None
 
 
@@ -105,14 +118,17 @@ class Exclusion(Record):
 
     _computed = ("condition",)
 
-    status: str  # infeasible, or unbounded wherever it is feasible
-    half: AffineForm[int] = context()  # The half-space outside which the proof holds.
+    status: str  # This is infeasible, or unbounded for a model that is so wherever it is feasible.
+    half: AffineForm[int] = context()  # The proof holds outside this half-space.
     proof: Mapping[str, Values] = context()
     parameters: Mapping[str, object] = context()
+    symbols: Sequence[sympy.Symbol] = context()
 
     @property
-    def condition(self) -> Any:
-        return ~_inequality(self.half, self.parameters)
+    def condition(self) -> sympy.Basic:
+        """The strict inequality under which there is no optimum."""
+        inside = _inequality(self.half, self.symbols)
+        return sympy.Rel(*inside.args, "<" if inside.rel_op == ">=" else ">", evaluate=False)
 
 
 @dataclass(frozen=True)
@@ -140,17 +156,19 @@ class Regions(Certified):
     dimension: int | None
     outside: tuple[Exclusion, ...]
     problem: MapProblem = context()
-    solved: AffineModel = context()  # With a penalty, the plan's own program.
-    chains: Mapping[int, AffinePenalty] = context()
+    solved: AffineModel = context()  # With a penalty, this is the plan's own program.
+    chains: Mapping[int, AffinePenalty] = context()  # This is each row's penalty, by its breakpoints.
     timed_out: bool = context()
     is_divided: bool = context(default=False)  # If so, ``solved`` and ``chains`` are those of the box's first part.
 
     @property
     def status(self) -> str:
+        """Whether the map is ``complete`` or ``partial``."""
         return "complete" if self.complete else "partial"
 
     @property
     def model(self) -> Model:
+        """The user's model."""
         return self.problem.own
 
     @property
@@ -158,7 +176,7 @@ class Regions(Certified):
         return 3 * self.timed_out
 
     @cached_property
-    def piecewise(self) -> Any:
+    def piecewise(self) -> sympy.Expr:
         """The optimal value as a sympy ``Piecewise``, which is NaN outside the regions."""
         cases = [(region.objective, sympy.And(*region.conditions, evaluate=False)) for region in self.regions]
         return sympy.Piecewise(*cases, evaluate=False) if cases else sympy.nan
@@ -169,10 +187,11 @@ class Regions(Certified):
 
     @property
     def evidence(self) -> Mapping[str, Any]:
+        """What the certificate states, in exact numbers."""
         return map_record(self)
 
     def at(self, /, **values: Number) -> AtPoint:
-        """The exact answer at one point of the box, given by the parameters' names."""
+        """Return the exact answer at one point of the box, given by the parameters' names."""
         if values.keys() != self.parameters.keys():
             raise InputError(
                 f"a point has {', '.join(self.parameters)}, but was given {', '.join(values) or 'nothing'}"
@@ -195,11 +214,13 @@ class Regions(Certified):
         name: Literal["objective", "x", "prices", "b_star", "region"] = "objective",
         backend: Backend | None = None,
     ) -> MapKernel:
-        """A function of the parameters by name. It broadcasts, and gives a line for each point; NaN with no optimum.
+        """Return a function of the parameters by name. It gives a line for each point, and NaN with no optimum.
 
         The backend is ``"numba"`` where that is installed, ``"numpy"``, ``"mpmath"`` or ``"exact"``.
         """
-        known = ["objective", "x", "prices", "region", *["b_star"] * (self.problem.choice is not None)]
+        known = ["objective", "x", "prices", "region"]
+        if self.problem.choice is not None:
+            known.append("b_star")
         if name not in known:
             raise InputError(f"this map has no formula {quoted(str(name))}{suggestion(str(name), known)}")
         if not self.complete:
@@ -207,11 +228,11 @@ class Regions(Certified):
         return MapKernel(self._source, name, chosen_backend(backend))
 
     def write_code(self, path: FilePath) -> None:
-        """The objective and x as one function of C99, which needs no library."""
+        """Write the objective and x as one function of C99, which needs no library."""
         write_text(path, c_code(self._source))
 
     def plot(self, path: FilePath | None = None) -> Any:
-        """The value curve for one parameter, and a map for two."""
+        """Draw the value curve for one parameter, and a map for two."""
         from minimaxlp.figures import maps
 
         check_drawable(len(self.parameters))
@@ -219,32 +240,38 @@ class Regions(Certified):
 
 
 def region_at(result: Regions, point: Sequence[Fraction]) -> int | None:
+    """Return the index of the first region that holds the point, or None if none does."""
     integers = integer_scaled([1, *point])
     return next((k for k, region in enumerate(result.regions) if region.piece.contains(integers)), None)
 
 
+def _without_optimum(result: Regions, point: Sequence[Fraction]) -> AtPoint:
+    """Return the answer at a point of the box that lies in no region."""
+    if not result.complete:
+        return AtPoint("undecided", None)
+    is_infeasible = any(e.status == "infeasible" and value_at(e.half, (1, *point)) < 0 for e in result.outside)
+    # A ray leaves open whether the model is feasible, so that takes a solve.
+    if is_infeasible or isinstance(solve_program(result.solved.family().at([*map(exact, point)])), Farkas):
+        return AtPoint("infeasible", result.model.sign * math.inf)
+    return AtPoint("unbounded", -result.model.sign * math.inf)
+
+
 def at_point(result: Regions, point: Sequence[Fraction]) -> AtPoint:
-    ones, sign = (Fraction(1), *point), result.model.sign
-    if (index := region_at(result, point)) is None:
-        if not result.complete:
-            return AtPoint("undecided", None)
-        reasons = {exclusion.status for exclusion in result.outside if value_at(exclusion.half, ones) < 0}
-        # A ray leaves open whether the model is feasible.
-        if "infeasible" in reasons or isinstance(
-            solve_program(result.solved.family().at([*map(exact, point)])), Farkas
-        ):
-            return AtPoint("infeasible", sign * math.inf)
-        return AtPoint("unbounded", -sign * math.inf)
-
-    def values(forms: Mapping[str, AffineForm | None]) -> FrozenDict[str, Fraction]:
-        return FrozenDict((name, value_at(form, ones) if form else ZERO) for name, form in forms.items())
-
+    """Return the exact answer at a point of the box, from the formulas of its region."""
+    index = region_at(result, point)
+    if index is None:
+        return _without_optimum(result, point)
     region = result.regions[index]
-    objective = sum((rate * ones[k] * ones[m] for (k, m), rate in region.piece.objective.items()), ZERO)
-    found = {key: values(forms) for key, forms in region.forms.items()}
+    homogeneous = (Fraction(1), *point)
+    found = {
+        key: FrozenDict((name, value_at(form, homogeneous) if form else ZERO) for name, form in forms.items())
+        for key, forms in region.forms.items()
+    }
+    objective = ZERO + quadratic_at(region.piece.objective, homogeneous)
     return AtPoint("optimal", objective, found["x"], found["prices"], index, found.get("b_star"))
 
 
 def check_drawable(count: int) -> None:
+    """Refuse a figure of more parameters than a page can show."""
     if count > 2:
         raise InputError(f"a figure shows one parameter or two, not {count}; leave out {option('plot')}")
