@@ -1,10 +1,12 @@
-"""For any number of rows: the per-coefficient box, the moves of a plan, and the tornado chart."""
+"""Bar charts, for any number of rows: the per-coefficient box, the moves of a plan, and the tornado chart."""
 
 from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from matplotlib.axes import Axes
 
 from minimaxlp.figures.canvas import (
     BLUE,
@@ -22,12 +24,18 @@ if TYPE_CHECKING:
     from minimaxlp.commands.plan.result import Plan
     from minimaxlp.commands.sensitivity.result import Sensitivity
     from minimaxlp.commands.tolerance.result import Tolerance
+    from minimaxlp.lp.rationals import Extended
+    from minimaxlp.outputs.records import Ends
 
 
 _MAX_BARS = 30
 
 
-def _chart(names: list[str], total: int, which: str, pitch: float = 0.24) -> tuple[Canvas, Any]:
+def _chart(names: list[str], total: int, which: str, pitch: float = 0.24) -> tuple[Canvas, Axes]:
+    """Return an empty chart with a place for each name, ``pitch`` inches apart, from the top down.
+
+    If the names are fewer than ``total``, the title says ``which`` were chosen.
+    """
     canvas = Canvas(6.0 if pitch < 0.3 else 7.5, 1.7 + pitch * len(names))
     (panel,) = canvas.panels()
     panel.set_yticks(range(len(names)), list(map(name_label, names)))
@@ -38,11 +46,12 @@ def _chart(names: list[str], total: int, which: str, pitch: float = 0.24) -> tup
     return canvas, panel
 
 
-def _write(panel: Any, text: str, at: tuple[float, float], offset: tuple[int, int], side: str) -> None:
+def _write(panel: Axes, text: str, at: tuple[float, float], offset: tuple[int, int], side: str) -> None:
     panel.annotate(text, at, offset, textcoords="offset points", size=8, ha=side, va="center")
 
 
 def tolerance_box(result: Tolerance) -> Canvas:
+    """Draw how far each coefficient may move in the per-coefficient box, the tightest first, beside the tolerance."""
     ends = {name: [coordinate(end) for end in pair] for name, pair in result.box.items() if result.scale[name]}
     names = sorted(ends, key=lambda name: sorted(map(abs, ends[name])))[:_MAX_BARS]
     canvas, panel = _chart(names, len(ends), "tightest")
@@ -66,6 +75,7 @@ def tolerance_box(result: Tolerance) -> Canvas:
 
 
 def moves(plan: Plan) -> Canvas:
+    """Draw where the plan puts each uncertain right-hand side within its interval. All intervals are drawn alike."""
     box = plan.problem.box
     shares = {
         row.name: coordinate((plan.b_star[row.name] - row.rhs) / r) for row, r in zip(box.model.rows, box.radii) if r
@@ -76,9 +86,11 @@ def moves(plan: Plan) -> Canvas:
     places = range(len(names))
     panel.barh(places, 2, 0.3, left=-1, color=(SKY, 0.3), label="interval")
     for place, name in enumerate(names):
-        index, chosen = box.model.row_index(name), plan.b_star[name]
+        index = box.model.row_index(name)
         centre, radius = box.model.rows[index].rhs, box.radii[index]
-        move = f" ({'+' * (chosen > centre)}{decimal_label(chosen - centre)})" if chosen != centre else " (no move)"
+        chosen = plan.b_star[name]
+        plus = "+" if chosen > centre else ""
+        move = f" ({plus}{decimal_label(chosen - centre)})" if chosen != centre else " (no move)"
         _write(panel, decimal_label(centre - radius), (-1, place), (-9, 0), "right")
         _write(panel, decimal_label(centre + radius), (1, place), (9, 0), "left")
         _write(
@@ -104,36 +116,53 @@ def moves(plan: Plan) -> Canvas:
     return canvas
 
 
+class _Swing(NamedTuple):
+    """The two ends of a coefficient's range, and the change of the optimal value at each."""
+
+    name: str
+    ends: Ends
+    changes: list[float]
+
+    @property
+    def finite_sizes(self) -> list[float]:
+        """The sizes of the changes that are finite."""
+        return [abs(change) for change in self.changes if math.isfinite(change)]
+
+
+def _swings(result: Sensitivity) -> list[_Swing]:
+    """Return the right-hand sides and costs that change the optimal value, by the falling sum of finite changes."""
+    items: list[tuple[str, Any]] = list(result.rows.items())
+    items += [(f"cost of {name}", column) for name, column in result.columns.items()]
+    swings = []
+    for name, item in items:
+        changes = [v if isinstance(v, float) else coordinate(v - result.objective) for v in item.objective_at]
+        if any(changes):
+            swings.append(_Swing(name, item.range, changes))
+    return sorted(swings, key=lambda swing: -sum(swing.finite_sizes))
+
+
+def _end_label(end: Extended) -> str:
+    if isinstance(end, Fraction):
+        return f"at {decimal_label(end)}"
+    return "−∞" if end < 0 else "∞"
+
+
 def tornado(result: Sensitivity) -> Canvas:
-    """Ranked by the finite changes. An end that is infinite runs to the edge."""
-    items: list[tuple[str, Any]] = [
-        *result.rows.items(),
-        *((f"cost of {n}", column) for n, column in result.columns.items()),
-    ]
-    changes = [
-        (name, item, [v if isinstance(v, float) else coordinate(v - result.objective) for v in item.objective_at])
-        for name, item in items
-    ]
-    changes = [line for line in changes if any(line[2])]
-    changes.sort(key=lambda line: -sum(abs(change) for change in line[2] if math.isfinite(change)))
-    drawn = changes[: _MAX_BARS * 2 // 3]
-    canvas, panel = _chart([name for name, _, _ in drawn], len(changes), "that change it most", pitch=0.3)
-    edge = 1.1 * (max((abs(c) for _, _, ends in drawn for c in ends if math.isfinite(c)), default=0) or 1)
-    for place, (_, item, ends) in enumerate(drawn):
-        for end, change, colour, label in zip(item.range, ends, (SKY, ORANGE), ("low", "high")):
+    """Draw the change of the optimal value at each end of each range. An infinite change runs to the edge."""
+    swings = _swings(result)
+    drawn = swings[: _MAX_BARS * 2 // 3]
+    canvas, panel = _chart([swing.name for swing in drawn], len(swings), "that change it most", pitch=0.3)
+    edge = 1.1 * (max((size for swing in drawn for size in swing.finite_sizes), default=0) or 1)
+    for place, swing in enumerate(drawn):
+        for end, change, colour, side in zip(swing.ends, swing.changes, (SKY, ORANGE), ("low", "high")):
             length = max(min(change, edge), -edge)
-            panel.barh(
-                place,
-                length,
-                0.6,
-                color=colour,
-                hatch="//" if math.isinf(change) else None,
-                edgecolor="white",
-                label=f"to the {label} end of its range" if math.isfinite(change) else "without end",
-            )
-            if change:
-                text = f"at {decimal_label(end)}" if isinstance(end, Fraction) else "−∞" if end < 0 else "∞"
-                _write(panel, text, (length, place), (4 if change > 0 else -4, 0), "left" if change > 0 else "right")
+            hatch = "//" if math.isinf(change) else None
+            label = "without end" if math.isinf(change) else f"to the {side} end of its range"
+            panel.barh(place, length, 0.6, color=colour, hatch=hatch, edgecolor="white", label=label)
+            if change > 0:
+                _write(panel, _end_label(end), (length, place), (4, 0), "left")
+            elif change < 0:
+                _write(panel, _end_label(end), (length, place), (-4, 0), "right")
     panel.plot([], [], color="black", linewidth=0.8, label=f"now: {decimal_label(result.objective)}")
     panel.set(xlim=(-1.35 * edge, 1.35 * edge), xlabel="change of the optimal value")
     canvas.legend_below(2)

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import matplotlib
 import numpy as np
 from flint import fmpq
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
 from minimaxlp.base.errors import InputError
@@ -21,7 +22,7 @@ from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.rationals import Extended, decimal_text
 from minimaxlp.render.numbers import printable, shown
 
-# From the palette of Okabe and Ito. Lines differ in their dashes too, for print in grey.
+# The colours are from the palette of Okabe and Ito. Lines differ in their dashes too, for print in grey.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
 
 _MAX_NAME = 24
@@ -29,6 +30,7 @@ _MAX_FRACTION = 13
 
 
 def format_of(path: FilePath) -> str:
+    """Return the picture format that the file's name ends in, or raise an error that lists the formats."""
     ending = Path(path).suffix.lower()[1:]
     if ending not in ("png", "svg", "pdf"):
         raise InputError(f"{path}: the name of a figure must end in .png, .svg or .pdf")
@@ -36,6 +38,7 @@ def format_of(path: FilePath) -> str:
 
 
 def coordinate(value: fmpq | Extended) -> float:
+    """Return a number as a float to draw at. A finite one that matplotlib could not handle raises an error."""
     if isinstance(value, float):
         return value
     if abs(place := approximate(value)) >= 1e150:
@@ -44,36 +47,42 @@ def coordinate(value: fmpq | Extended) -> float:
 
 
 def name_label(name: str) -> str:
-    """A user's name as plain text: matplotlib would read dollar signs as mathematics."""
+    """Return a user's name as a short label. Dollar signs are escaped, as matplotlib would read them as mathematics."""
     return printable(name if len(name) <= _MAX_NAME else name[: _MAX_NAME - 1] + "…").replace("$", r"\$")
 
 
 def number_label(value: Fraction) -> str:
+    """Return a number exactly, as a decimal or else a fraction, if that is short. Otherwise it is marked as rounded."""
     number = shown(value)
     text = number.text if number.is_rounded else number.decimal
     return (text if len(text) <= _MAX_FRACTION else f"≈{decimal_text(value, 6)}").replace("-", "−")
 
 
 def decimal_label(value: Fraction) -> str:
+    """Return a number as a decimal of six digits, with a true minus sign."""
     return decimal_text(value, 6).replace("-", "−")
 
 
-def in_order(points: Sequence[Sequence[float]]) -> Floats:
-    """The corners of a convex polygon, going round it."""
+def in_order(points: Sequence[Sequence[float]] | Floats) -> Floats:
+    """Return the corners of a convex polygon in the order of their angles around its middle."""
     corners = np.array(points)
     offsets = (corners - corners.mean(axis=0)) / (np.ptp(corners, axis=0) + 1e-300)
     return corners[np.argsort(np.arctan2(offsets[:, 1], offsets[:, 0]))]
 
 
-def _collide(labels: Sequence[Any]) -> bool:
+def _collide(labels: Sequence[Text]) -> bool:
+    """Return whether any label touches the next."""
     return any(a.get_window_extent().padded(3).overlaps(b.get_window_extent()) for a, b in pairwise(labels))
 
 
 class Canvas(Figure):
+    """A matplotlib figure of a size in inches, which needs no window and shows itself in a notebook."""
+
     def __init__(self, width: float = 6.0, height: float = 4.0) -> None:
         super().__init__(figsize=(width, height), layout="constrained")
 
-    def panels(self, count: int = 1) -> list[Any]:
+    def panels(self, count: int = 1) -> list[Axes]:
+        """Add so many panels side by side, and return them."""
         panels = list(self.subplots(1, count, squeeze=False)[0])
         for panel in panels:
             panel.spines[["top", "right"]].set_visible(False)
@@ -81,18 +90,19 @@ class Canvas(Figure):
         return panels
 
     def legend_below(self, columns: int) -> None:
+        """Add one legend for all panels, in which each label appears once."""
         entries = {label: handle for panel in self.axes for handle, label in zip(*panel.get_legend_handles_labels())}
         self.legend(entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False)
 
     def _untangle(self) -> None:
-        """Fewer ticks where their labels touch, and no note on top of an earlier one."""
+        """Thin out the ticks where their labels touch, and remove each note that lies on an earlier one."""
         self.draw_without_rendering()
         for panel in self.axes:
             for bins in (5, 4, 3, 2):
                 if isinstance(panel.xaxis.get_major_locator(), MaxNLocator) and _collide(panel.get_xticklabels()):
                     panel.xaxis.set_major_locator(MaxNLocator(bins))
                     self.draw_without_rendering()
-            kept: list[Any] = []
+            kept: list[Text] = []
             for note in (text for text in panel.texts if text.get_text()):
                 if any(_collide([note, other]) for other in kept):
                     note.remove()
@@ -100,6 +110,7 @@ class Canvas(Figure):
                     kept.append(note)
 
     def _rendered(self, form: str, dots: int) -> bytes:
+        """Return the bytes of the picture's file. They hold no date and no random name, so every run gives the same."""
         content = io.BytesIO()
         with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "minimaxlp"}), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph")
@@ -112,7 +123,9 @@ class Canvas(Figure):
         return content.getvalue()
 
     def finished(self, path: FilePath | None) -> "Canvas":
+        """Tidy the labels, write the figure to ``path`` if there is one, and return it."""
         with warnings.catch_warnings():
+            # A user's name may hold characters that the font lacks.
             warnings.filterwarnings("ignore", "Glyph")
             self._untangle()
         if path is not None:

@@ -22,41 +22,54 @@ Point = tuple[float, float]
 
 
 def _rectangle(centre: list[float], low: list[float], high: list[float]) -> list[Point]:
+    """Return the corners, in order, of the rectangle between the offsets ``low`` and ``high`` from the centre."""
     return [
         (centre[0] + across[0], centre[1] + up[1])
         for across, up in ((low, low), (high, low), (high, high), (low, high))
     ]
 
 
+def _clipped(polygon: list[Point], slacks: list[float]) -> list[Point]:
+    """Return the part of a convex polygon on which an affine function is 0 or more, given its value at each corner."""
+    kept: list[Point] = []
+    for k, (point, slack) in enumerate(zip(polygon, slacks)):
+        previous, previous_slack = polygon[k - 1], slacks[k - 1]
+        if previous_slack * slack < 0:
+            share = previous_slack / (previous_slack - slack)
+            across, up = (start + share * (end - start) for start, end in zip(previous, point))
+            kept.append((across, up))
+        if slack >= 0:
+            kept.append(point)
+    return kept
+
+
 def _feasible_part(polygon: list[Point], vertex: Vertex, centre: list[float]) -> list[Point]:
-    """The polygon, cut along each bound of each basic variable."""
-    for upward, rooms in enumerate(RhsResponses(vertex).room):
-        for variable, room in rooms.items():
+    """Return the part of a polygon of right-hand sides on which the basis is feasible.
+
+    A basic variable's distance to each of its bounds is affine in the right-hand sides, with its row of the basis's
+    inverse as the rates. The polygon is cut wherever one of those distances is 0.
+    """
+    for sign, distances in zip((1, -1), RhsResponses(vertex).room):
+        for variable, distance in distances.items():
             row = vertex.inverse_row(variable).reduced()
-            rates = [coordinate(row.get(index, ZERO)) * (-1 if upward else 1) for index in (0, 1)]
-            left = [
-                coordinate(room) + sum(rate * (at - mid) for rate, at, mid in zip(rates, point, centre))
-                for point in polygon
-            ]
-            kept: list[Point] = []
-            for k, (point, margin) in enumerate(zip(polygon, left)):
-                previous, before = polygon[k - 1], left[k - 1]
-                if before * margin < 0:
-                    share = before / (before - margin)
-                    kept.append(
-                        (previous[0] + share * (point[0] - previous[0]), previous[1] + share * (point[1] - previous[1]))
-                    )
-                kept += [point] * (margin >= 0)
-            polygon = kept
+            rates = [sign * coordinate(row.get(index, ZERO)) for index in (0, 1)]
+            changes = (sum(rate * (at - mid) for rate, at, mid in zip(rates, point, centre)) for point in polygon)
+            polygon = _clipped(polygon, [coordinate(distance) + change for change in changes])
     return polygon
 
 
 def cone(model: Model, vertex: Vertex, tolerance: Tolerance, plan: Plan | None = None) -> Canvas:
+    """Draw the right-hand sides on which the basis is optimal, with the tolerance box inside them.
+
+    With a plan, its box of uncertainty, ``b*`` and its worst case are added. Without one, the per-coefficient box is.
+    """
     canvas = Canvas(6.0, 4.6)
     (panel,) = canvas.panels()
-    centre, scales = [coordinate(row.rhs) for row in model.rows], [coordinate(s) for s in tolerance.scale.values()]
+    centre = [coordinate(row.rhs) for row in model.rows]
+    scales = [coordinate(scale) for scale in tolerance.scale.values()]
     radii = [coordinate(radius) for radius in plan.problem.box.radii] if plan else [0.0, 0.0]
     size = coordinate(tolerance.tolerance) if isinstance(tolerance.tolerance, Fraction) else 0.0
+    # On each axis the picture reaches far enough from the centre to hold the origin and both boxes.
     reach = [
         max(1.08 * abs(mid), 1.3 * radius, 1.8 * size * scale) or 1.0
         for mid, radius, scale in zip(centre, radii, scales)

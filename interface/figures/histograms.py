@@ -19,15 +19,20 @@ _MAX_BINS = 60
 
 
 def histogram(result: Sweep) -> Canvas:
-    """A chunk at a time, as the values may not fit in memory."""
+    """Draw the finite optimal values, with the median and two quantiles.
+
+    The values may not fit in memory, so they are read a chunk at a time: first for their range, and then to count them.
+    """
 
     def finite() -> Iterator[Floats]:
         return (kept for chunk in result.chunks_of("objective") if len(kept := chunk[np.isfinite(chunk)]))
 
-    canvas, solved = Canvas(), result.statuses["optimal"]
+    canvas = Canvas()
     (panel,) = canvas.panels()
+    solved = result.statuses["optimal"]
     low, high = min(map(np.min, finite()), default=0.0), max(map(np.max, finite()), default=0.0)
-    margin = 0 if high - low > 1e-9 * abs(high) else abs(high) / 100 or 1
+    # Values that are all alike still need bins of some width.
+    margin = 0 if high - low > 1e-9 * abs(high) else (abs(high) / 100 or 1)
     edges = np.linspace(low - margin, high + margin, min(math.isqrt(solved) + 5, _MAX_BINS) + 1)
     counts = sum((np.histogram(values, edges)[0] for values in finite()), np.zeros(len(edges) - 1))
     panel.stairs(

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from flint import fmpq_mat
+from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Polygon
 
@@ -21,6 +22,7 @@ from minimaxlp.figures.canvas import (
     in_order,
     name_label,
 )
+from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import exact, fraction
 from minimaxlp.lp.regions.polytopes import Polytope, inner, integer_scaled
 
@@ -29,57 +31,74 @@ if TYPE_CHECKING:
 
 
 _MAX_LABELS = 40
-# From light to dark, so that they differ in grey too. Black text can be read on each.
+# The fills go from light to dark, so that they differ in grey too. Black text can be read on each.
 _FILLS = ["#FDF6C9", "#A6D3EF", "#E3A23C", "#4FA98E", "#B5598F", "#5A62A8"]
-_OUTSIDE = {"infeasible": ("infeasible", "//"), "unbounded": ("unbounded", "..")}
+_HATCHES = {"infeasible": "//", "unbounded": ".."}
+
+Point = tuple[Fraction, ...]
 
 
-def _floats(points: Sequence[Sequence[Fraction]]) -> Any:
+def _floats(points: Sequence[Sequence[Fraction]]) -> Floats:
     return np.array([[coordinate(value) for value in point] for point in points])
 
 
 def _window(result: Regions) -> list[tuple[Fraction, Fraction]]:
-    """The box. An infinite end is drawn a little beyond the last corner."""
-    window, own = [], _own_point(result) or []
+    """Return the ends of each axis. They are those of the box, but an infinite one is a little past the last corner."""
+    window = []
+    own = _own_point(result) or []
     for place, ends in enumerate(result.parameters.values()):
         values = [vertex[place] for region in result.regions for vertex in region.vertices]
         values += [end for end in ends if isinstance(end, Fraction)] + own[place : place + 1]
         low, high = min(values, default=Fraction(0)), max(values, default=Fraction(0))
         margin = (high - low or abs(high) or Fraction(4)) / 4
-        window.append((low - margin * (ends[0] == -math.inf), high + margin * (ends[1] == math.inf)))
+        if ends[0] == -math.inf:
+            low -= margin
+        if ends[1] == math.inf:
+            high += margin
+        window.append((low, high))
     return window
 
 
-def _corners(region: Region, window: Polytope) -> list[tuple[Fraction, ...]]:
+def _vertices(polytope: Polytope) -> list[Point]:
+    """Return a bounded polytope's vertices as fractions. It holds each as a denominator followed by the numerators."""
+    return [tuple(Fraction(value, vertex[0]) for value in vertex[1:]) for vertex in polytope.vertices]
+
+
+def _corners(region: Region, window: Polytope) -> list[Point]:
+    """Return the region's corners. An unbounded one is cut off at the window."""
     if region.piece.is_bounded:
         return list(region.vertices)
-    return [tuple(Fraction(value, v[0]) for value in v[1:]) for v in window.within(region.piece.halfspaces).vertices]
+    return _vertices(window.within(region.piece.halfspaces))
 
 
-def _without_optimum(result: Regions) -> Iterator[tuple[Any, dict[str, Any]]]:
-    """Parts of the box, by their corners and their style."""
+def _without_optimum(result: Regions) -> Iterator[tuple[Floats, dict[str, Any]]]:
+    """Yield the corners and the style of each part of the window in which the model has no optimum.
+
+    Each part is cut from what the earlier ones left, so none overlap, and the infeasible ones come first. A ray shows
+    only that there is no optimum: where right-hand sides move, the model may be infeasible there as well.
+    """
     rest = Polytope.box(_window(result)).within([integer_scaled(form) for form in result.problem.data.conditions])
     for exclusion in sorted(result.outside, key=lambda exclusion: exclusion.status):
-        if (kept := rest.cut(exclusion.half)) is not rest:
-            part, (label, hatch) = rest.cut(tuple(-rate for rate in exclusion.half)), _OUTSIDE[exclusion.status]
-            corners = _floats([[Fraction(value, vertex[0]) for value in vertex[1:]] for vertex in part.vertices])
-            has_both = exclusion.status == "unbounded" and any(any(form[1:]) for form in result.solved.rhs.values())
-            yield (
-                corners,
-                {
-                    "facecolor": "0.93",
-                    "edgecolor": "0.6",
-                    "linewidth": 0,
-                    "hatch": hatch,
-                    "label": label + " or infeasible" * has_both,
-                },
-            )
-            rest = kept
+        kept = rest.cut(exclusion.half)
+        if kept is rest:
+            continue
+        part = rest.cut(tuple(-rate for rate in exclusion.half))
+        label: str = exclusion.status
+        if label == "unbounded" and any(any(form[1:]) for form in result.solved.rhs.values()):
+            label += " or infeasible"
+        hatch = _HATCHES[exclusion.status]
+        style = {"facecolor": "0.93", "edgecolor": "0.6", "linewidth": 0, "hatch": hatch, "label": label}
+        yield _floats(_vertices(part)), style
+        rest = kept
 
 
 def _label(result: Regions, place: int) -> str:
-    """With the coefficient, if the parameter is just that."""
-    data, name = result.problem.data, list(result.parameters)[place - 1]
+    """Return the axis label of a parameter, counted from 1.
+
+    For a box, it names the coefficient that the parameter is.
+    """
+    data = result.problem.data
+    name = list(result.parameters)[place - 1]
     for what, names, forms in (
         ("right-hand side", data.model.row_names, data.rhs),
         ("cost", data.model.column_names, data.costs),
@@ -90,7 +109,7 @@ def _label(result: Regions, place: int) -> str:
     return name_label(name)
 
 
-def _finish(canvas: Canvas, panel: Any, result: Regions) -> Canvas:
+def _finish(canvas: Canvas, panel: Axes, result: Regions) -> Canvas:
     if not result.complete:
         panel.set_title(f"the first {len(result.regions):,} regions; the white part is undecided", fontsize=10)
     canvas.legend_below(4)
@@ -98,8 +117,13 @@ def _finish(canvas: Canvas, panel: Any, result: Regions) -> Canvas:
 
 
 def _own_point(result: Regions) -> list[Fraction] | None:
-    """The parameters at which the data are the model's own, if one point of the box is that."""
-    data, count = result.problem.data, len(result.parameters)
+    """Return the parameters at which the data are the model's own, if exactly one point is that and it is mapped.
+
+    Each datum that moves gives a linear equation. They have one solution if their echelon form has a pivot for every
+    parameter, and none in the last column.
+    """
+    data = result.problem.data
+    count = len(result.parameters)
     if result.problem.protected is not None:
         return None
     pairs = [(form, result.model.rows[i].rhs) for i, form in data.rhs.items()]
@@ -115,9 +139,13 @@ def _own_point(result: Regions) -> list[Fraction] | None:
     return point if all(low <= value <= high for value, (low, high) in zip(point, result.parameters.values())) else None
 
 
-def _fills(result: Regions) -> list[str]:
-    """Neighbours lie on the two sides of one line, and their edges there overlap. They get different colours."""
-    edges: dict[Any, list[tuple[int, Any, Any]]] = {}
+def _neighbours(result: Regions) -> list[set[int]]:
+    """Return, for each region of a plane, the indices of those that share a piece of an edge with it.
+
+    Such regions lie on the two sides of one line, so their half-planes are opposite, and their edges there overlap.
+    Tuples order the points along a line.
+    """
+    edges: dict[tuple[int, ...], list[tuple[int, Point, Point]]] = {}
     window = Polytope.box(_window(result))
     for index, region in enumerate(result.regions):
         corners = _corners(region, window)
@@ -127,17 +155,27 @@ def _fills(result: Regions) -> list[str]:
                 edges.setdefault(tuple(halfspace), []).append((index, min(ends), max(ends)))
     neighbours: list[set[int]] = [set() for _ in result.regions]
     for halfspace, own in edges.items():
-        for (first, start, end), (second, other_start, other_end) in product(
-            own, edges.get(tuple(-a for a in halfspace), ())
-        ):
+        opposite = edges.get(tuple(-rate for rate in halfspace), ())
+        for (first, start, end), (second, other_start, other_end) in product(own, opposite):
             if first != second and max(start, other_start) < min(end, other_end):
                 neighbours[first].add(second)
-    # A planar map always has a region with at most five neighbours. Coloured last, it finds one of six colours free.
-    order, left = [], {index: set(own) for index, own in enumerate(neighbours)}
+    return neighbours
+
+
+def _fills(result: Regions) -> list[str]:
+    """Return a colour for each region that differs from those of its neighbours.
+
+    A planar map always has a region with at most five neighbours. Coloured last, it finds one of six colours free.
+    So the regions are taken out one by one, each time one with the fewest neighbours left, and coloured in reverse.
+    """
+    neighbours = _neighbours(result)
+    order = []
+    left = {index: set(own) for index, own in enumerate(neighbours)}
     while left:
-        order.append(last := min(left, key=lambda index: len(left[index])))
-        for other in left.pop(last):
-            left[other].discard(last)
+        taken_out = min(left, key=lambda index: len(left[index]))
+        order.append(taken_out)
+        for other in left.pop(taken_out):
+            left[other].discard(taken_out)
     fills: dict[int, str] = {}
     for index in reversed(order):
         taken = {fills.get(other) for other in neighbours[index]}
@@ -146,8 +184,10 @@ def _fills(result: Regions) -> list[str]:
 
 
 def curve(result: Regions) -> Canvas:
-    canvas, window = Canvas(), Polytope.box(_window(result))
+    """Draw the optimal value over one parameter, with each region's ends marked, and its number if there are few."""
+    canvas = Canvas()
     (panel,) = canvas.panels()
+    window = Polytope.box(_window(result))
     for corners, style in _without_optimum(result):
         panel.axvspan(corners.min(), corners.max(), **style)
 
@@ -155,9 +195,9 @@ def curve(result: Regions) -> Canvas:
         ends = _corners(region, window)
         (start,), (end,) = min(ends), max(ends)
         steps = [start + (end - start) * Fraction(k, 20) for k in range(21)]
-        points = _floats(
-            [(t, sum(rate * t ** (k + m) for (k, m), rate in region.piece.objective.items()) + 0 * t) for t in steps]
-        )
+        # A term's key has 1 for each factor t, and 0 for the constant, so its sum is the power.
+        terms = region.piece.objective.items()
+        points = _floats([(t, sum((rate * t ** sum(key) for key, rate in terms), Fraction(0))) for t in steps])
         panel.plot(
             *points.T, "-o", color=BLUE, markevery=20, markersize=4, markerfacecolor="white", label="optimal value"
         )
@@ -173,18 +213,26 @@ def curve(result: Regions) -> Canvas:
 
 
 def plane(result: Regions) -> Canvas:
+    """Draw the regions over two parameters in colours, with their numbers if there are few.
+
+    Where the points with an optimum are only a line or a point, the regions are drawn thick, with their ends marked.
+    """
     canvas = Canvas(6.0, 5.0)
     (panel,) = canvas.panels()
     for corners, style in _without_optimum(result):
         panel.add_patch(Polygon(in_order(corners), **style))
-    frame, own = _window(result), _own_point(result)
+    frame = _window(result)
+    own = _own_point(result)
     window = Polytope.box(frame)
     shapes = [in_order(_floats(_corners(region, window))) for region in result.regions]
-    width = 3 if result.dimension != 2 else 1 if len(shapes) <= _MAX_LABELS else 0.3
+    is_labelled = len(shapes) <= _MAX_LABELS
+    width = 1 if is_labelled else 0.3
+    if result.dimension != 2:
+        width = 3
     panel.add_collection(
         PolyCollection(shapes, facecolors=_fills(result), edgecolors=BLUE, linewidths=width, label="regions")
     )
-    for index, shape in enumerate(shapes[:_MAX_LABELS] if len(shapes) <= _MAX_LABELS else ()):
+    for index, shape in enumerate(shapes if is_labelled else ()):
         if result.dimension != 2:
             panel.plot(*shape.T, "o", color=BLUE, markerfacecolor="white")
         is_on_own_point = own is not None and np.allclose(shape.mean(axis=0), _floats([own])[0], rtol=0.03)

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from flint import fmpq
+from matplotlib.axes import Axes
 
 from minimaxlp.base.errors import InputError
 from minimaxlp.figures.canvas import BLUE, PURPLE, VERMILION, Canvas, coordinate, name_label, number_label
@@ -31,12 +32,12 @@ _MAX_PANELS = 3
 _ENDS = ["lower\nend", "centre", "upper\nend"]
 
 
-def _sum_of_two(panel: Any, penalty: Callable[[fmpq], fmpq], price: fmpq, radius: fmpq, best: fmpq) -> None:
+def _sum_of_two(panel: Axes, penalty: Callable[[fmpq], fmpq], price: fmpq, radius: fmpq, best: fmpq) -> None:
+    """Draw the cost ``price·shift``, the penalty and their sum over a row's interval, with a star at ``best``."""
     shifts = sorted({radius * fmpq(step, _STEPS) for step in range(-_STEPS, _STEPS + 1)} | {best})
     places = [coordinate(shift / radius) for shift in shifts]
-    costs, penalties = (
-        np.array([coordinate(function(shift)) for shift in shifts]) for function in (price.__mul__, penalty)
-    )
+    costs = np.array([coordinate(price * shift) for shift in shifts])
+    penalties = np.array([coordinate(penalty(shift)) for shift in shifts])
     panel.plot(places, costs, "--", color=BLUE, label="$f_1$: price × shift")
     panel.plot(places, penalties, "-.", color=PURPLE, label="$f_2$: worst penalty")
     panel.plot(places, costs + penalties, color="black", linewidth=2, label="$f_1 + f_2$")
@@ -48,13 +49,14 @@ def _sum_of_two(panel: Any, penalty: Callable[[fmpq], fmpq], price: fmpq, radius
 
 
 def _two_prices(steepest: fmpq, best: Callable[[fmpq], fmpq]) -> tuple[fmpq, fmpq]:
-    """A price above the steepest slope, and a lower one at which the plan is another."""
+    """Return two prices whose best shifts differ: a lower one, and one above the penalty's steepest slope."""
     high = steepest * fmpq(3, 2)
     lower = (steepest * fmpq(quarters, 4) for quarters in (3, 2, 1, -1, -3, -6))
     return next((price for price in lower if best(price) != best(high)), -high), high
 
 
 def of_rule(derivation: Derivation, symbols: Symbols, radius: Fraction, parameters: Sequence[Fraction]) -> Canvas:
+    """Draw a rule for one radius and one set of parameters: the trade-off at two prices, and b* against the price."""
     values = (exact(radius), *map(exact, parameters))
     curve = SmoothCurve(derivation.smooth, values, 20) if derivation.smooth else None
 
@@ -65,7 +67,9 @@ def of_rule(derivation: Derivation, symbols: Symbols, radius: Fraction, paramete
         shift = curve.best(price) if curve else derivation.choose((price, *values))[1]
         return shift.enclosure(60)[0] if isinstance(shift, Surd) else shift
 
-    ends, step = (-values[0], values[0]), fmpq(1, 10**6)
+    # A convex penalty is steepest at an end. That slope, rounded to two digits, sets the scale of the prices.
+    ends = (-values[0], values[0])
+    step = fmpq(1, 10**6)
     slope = max(abs(penalty(end) - penalty(end * (1 - step))) for end in ends) / (values[0] * step)
     steepest = exact(Fraction(f"{coordinate(slope):.2g}")) or ONE
     canvas = Canvas(7.5, 3.3)
@@ -90,10 +94,13 @@ def of_rule(derivation: Derivation, symbols: Symbols, radius: Fraction, paramete
 
 
 def of_plan(plan: Plan, penalty: Penalty) -> Canvas:
-    """For the first rows that move, each with the others held at the plan."""
+    """Draw the trade-off between cost and penalty for a few rows, each with the others held at the plan.
+
+    Rows that move come first, and rows that would look the same share a panel.
+    """
     model = plan.problem.box.model
     shifts = {model.row_index(name): exact(move.shift) for name, move in plan.moves.items()}
-    alike: dict[Any, list[int]] = {}  # Rows that would have the same panel.
+    alike: dict[tuple[object, ...], list[int]] = {}
     for row in sorted(penalty.radii, key=lambda row: row not in shifts):
         data = plan.prices[model.row_names[row]], penalty.radii[row], tuple(plan.problem.parameters.get(row, ()))
         alike.setdefault((*data, shifts.get(row)), []).append(row)
@@ -108,9 +115,9 @@ def of_plan(plan: Plan, penalty: Penalty) -> Canvas:
     canvas = Canvas(max(2.6 * len(rows), 6.0), 3.3)
     for panel, row in zip(canvas.panels(len(rows)), rows):
         name = model.row_names[row]
-        price, held = exact(model.sign * plan.prices[name]), shifts.get(row, fmpq(0))
-        _sum_of_two(panel, partial(added_penalty, row), price, penalty.radii[row], held)
-        more = f" and {others[row]} more" * bool(others[row])
+        price = exact(model.sign * plan.prices[name])
+        _sum_of_two(panel, partial(added_penalty, row), price, penalty.radii[row], shifts.get(row, fmpq(0)))
+        more = f" and {others[row]} more" if others[row] else ""
         panel.set_title(f"{name_label(name)}{more}\nprice {number_label(plan.prices[name])}", fontsize=10)
     canvas.axes[0].set_ylabel("loss against the centre")
     canvas.legend_below(4)

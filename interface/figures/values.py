@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
+from matplotlib.axes import Axes
+
 from minimaxlp.figures.canvas import (
     BLUE,
     GREEN,
@@ -29,14 +31,18 @@ def _value(pieces: Sequence[Piece], point: Fraction) -> Fraction:
     return next(piece.at(point) for piece in pieces if point <= piece.to)
 
 
-def _value_function(panel: Any, pieces: Sequence[Piece], around: Fraction) -> None:
+def _value_function(panel: Axes, pieces: Sequence[Piece], around: Fraction) -> None:
+    """Draw a piecewise linear function, with its breakpoints marked, and labelled if there are few.
+
+    A piece without an end is drawn a little past the last breakpoint, or past ``around`` if that is further out.
+    """
     breaks = sorted({end for piece in pieces for end in (piece.from_, piece.to) if isinstance(end, Fraction)})
     low, high = min([*breaks, around]), max([*breaks, around])
     margin = (high - low) / 5 or abs(around) or Fraction(1)
     start = pieces[0].from_ if isinstance(pieces[0].from_, Fraction) else low - margin
     end = pieces[-1].to if isinstance(pieces[-1].to, Fraction) else high + margin
 
-    def draw(points: Sequence[Fraction], style: str, **options: object) -> None:
+    def draw(points: Sequence[Fraction], style: str, **options: Any) -> None:
         panel.plot(
             [coordinate(p) for p in points],
             [coordinate(_value(pieces, p)) for p in points],
@@ -54,16 +60,19 @@ def _value_function(panel: Any, pieces: Sequence[Piece], around: Fraction) -> No
         if start < point < end:
             slope = next(piece.slope for piece in pieces if point <= piece.to)
             right = 1 if slope * above <= 0 else -1
-            alignment = {"ha": "left" if right > 0 else "right", "va": "bottom" if above > 0 else "top"}
-            place, offset = (coordinate(point), coordinate(_value(pieces, point))), (5 * right, 4 * above)
+            alignment: dict[str, Any] = {"ha": "left" if right > 0 else "right", "va": "bottom" if above > 0 else "top"}
+            place = (coordinate(point), coordinate(_value(pieces, point)))
+            offset = (5 * right, 4 * above)
             panel.annotate(f"at {number_label(point)}", place, offset, textcoords="offset points", size=9, **alignment)
     panel.margins(y=0.1)
 
 
 def parametric(result: Parametric) -> Canvas:
+    """Draw the optimal value along one coefficient or direction, and mark where the model itself stands."""
     canvas = Canvas()
     (panel,) = canvas.panels()
-    first, last, label = result.pieces[0].from_, result.pieces[-1].to, f"the model, at {number_label(result.current)}"
+    first, last = result.pieces[0].from_, result.pieces[-1].to
+    label = f"the model, at {number_label(result.current)}"
     _value_function(panel, result.pieces, result.current)
     if first <= result.current <= last:
         now = coordinate(result.current), coordinate(_value(result.pieces, result.current))
@@ -76,11 +85,16 @@ def parametric(result: Parametric) -> Canvas:
     return canvas
 
 
-def _membership(panel: Any, name: str, corners: Sequence[Fraction], level: Fraction) -> None:
+def _membership(panel: Axes, name: str, corners: Sequence[Fraction], level: Fraction) -> None:
+    """Draw a fuzzy number and its level set.
+
+    Its four ``corners`` are the lower end, the two peaks and the upper end.
+    """
     places = [coordinate(corner) for corner in corners]
     panel.fill(places, [0, 1, 1, 0], facecolor=(SKY, 0.25), edgecolor=BLUE, linewidth=2)
+    lower, peak_lower, peak_upper, upper = corners
     panel.plot(
-        [coordinate(end + level * (peak - end)) for end, peak in (corners[:2], corners[:1:-1])],
+        [coordinate(lower + level * (peak_lower - lower)), coordinate(upper + level * (peak_upper - upper))],
         [float(level)] * 2,
         "|--",
         color=GREEN,
@@ -92,20 +106,22 @@ def _membership(panel: Any, name: str, corners: Sequence[Fraction], level: Fract
 
 
 def fuzzy(result: Fuzzy) -> Canvas:
-    canvas, box = Canvas(7.0, 3.6), result.box
-    uncertain = [
-        (row.name, (row.rhs - radius, *box.peaks.get(i, (row.rhs, row.rhs)), row.rhs + radius))
-        for i, (row, radius) in enumerate(zip(box.model.rows, box.radii))
-        if radius
-    ][:1]
-    *left, panel = canvas.panels(1 + len(uncertain))
-    for triangle, row in zip(left, uncertain):
-        _membership(triangle, *row, next((level.h for level in result.levels if 0 < level.h < 1), Fraction(1, 2)))
+    """Draw the best value against the level, beside the fuzzy number of the first uncertain row if there is one."""
+    canvas = Canvas(7.0, 3.6)
+    box = result.box
+    first = next((i for i, radius in enumerate(box.radii) if radius), None)
+    if first is None:
+        (panel,) = canvas.panels()
+    else:
+        left, panel = canvas.panels(2)
+        row, radius = box.model.rows[first], box.radii[first]
+        corners = (row.rhs - radius, *box.peaks.get(first, (row.rhs, row.rhs)), row.rhs + radius)
+        inner_level = next((level.h for level in result.levels if 0 < level.h < 1), Fraction(1, 2))
+        _membership(left, row.name, corners, inner_level)
     _value_function(panel, result.pieces, Fraction(0))
     if result.plan is not None and "cost" in result.plan:
-        panel.axhline(
-            coordinate(result.plan["cost"]), color=VERMILION, linestyle="-.", label="minimax plan, before its penalty"
-        )
+        label = "minimax plan, before its penalty"
+        panel.axhline(coordinate(result.plan["cost"]), color=VERMILION, linestyle="-.", label=label)
     panel.set(xlabel="level h", ylabel="best value z(h)")
     canvas.legend_below(2)
     return canvas

@@ -15,47 +15,60 @@ class Repeated(tuple[str, ...]):
 
 
 def is_about_bounds(name: str) -> bool:
+    """Return whether the name or pattern has the form of a column's bound, as ``upper(x1)`` and ``lower(*)`` do."""
     return name.casefold().startswith(("upper(", "lower("))
 
 
 class Finder:
-    """In a table, which ``is_lenient``, case does not matter where that is not ambiguous."""
+    """Finds the indices of rows or of columns from their names, or from patterns.
+
+    ``kind`` is the word for them in messages. Bounds that have become rows stand after the model's own rows, of which
+    there are ``own_count``. A finder for a table ``is_lenient``: it ignores case where that is not ambiguous.
+    """
 
     def __init__(self, kind: str, names: Sequence[str], is_lenient: bool = False) -> None:
-        self.kind, self.names, self._is_lenient = kind, names, is_lenient
+        self.kind = kind
+        self.names = names
+        self._is_lenient = is_lenient
         self._indices = {name: index for index, name in enumerate(names)}
-        # The rows that stand for bounds come last.
         self.own_count = len(names)
         while kind == "row" and self.own_count and isinstance(names[self.own_count - 1], BoundName):
             self.own_count -= 1
+        # The two bounds of a fixed column are one row, which answers to both names.
         for index, name in enumerate(names[self.own_count :], self.own_count):
             if isinstance(name, BoundName) and name.is_fixed:
                 self._indices.setdefault(name.twin, index)
 
     @cached_property
     def _folded(self) -> dict[str, int | None]:
+        """The index of each name in lower case, or None where two names differ only in case."""
         folded: dict[str, int | None] = {}
         for index, name in enumerate(self.names):
             folded[name.casefold()] = None if name.casefold() in folded else index
         return folded
 
     def exactly(self, name: str) -> int | None:
+        """Return the index of the name, which is not read as a pattern, or None if there is no such name."""
         if name in self._indices or not self._is_lenient:
             return self._indices.get(name)
         # An apostrophe keeps a spreadsheet from taking a name for a formula.
         return self._indices.get(name.removeprefix("'"), self._folded.get(name.casefold()))
 
     def matching(self, name: str) -> list[int]:
-        """The index of the name, or else all that match it as a pattern."""
+        """Return the index of the name, or else the indices of all that match it as a pattern.
+
+        A pattern matches a bound only if it has the form of one, so ``*`` means the model's own rows.
+        """
         if (index := self.exactly(name)) is not None:
             return [index]
+        # A square bracket belongs to a name such as x[1], and starts no set of characters.
         pattern = re.compile(translate(name.replace("[", "[[]")))
         if is_about_bounds(name):
             return sorted({index for known, index in self._indices.items() if pattern.match(known)})
         return [index for index, known in enumerate(self.names[: self.own_count]) if pattern.match(known)]
 
     def __call__(self, name: str) -> list[int]:
-        """As ``matching``, where there must be one."""
+        """Return what ``matching`` does, but raise an error if nothing matches."""
         if found := self.matching(name):
             return found
         if "*" not in name and "?" not in name:
@@ -65,21 +78,30 @@ class Finder:
         )
 
     def _split(self, text: str) -> list[str]:
-        """A comma inside brackets belongs to a name such as x(1,2)."""
-        parts, pending = list[str](), ""
+        """Return the names in a comma list. A comma inside brackets belongs to a name such as ``x(1,2)``."""
+        if text in self._indices:
+            return [text]
+        names = []
+        pending = ""
         for part in text.split(","):
             pending += part
-            if pending.strip() in self._indices or sum(map(pending.count, "([")) <= sum(map(pending.count, ")]")):
-                parts, pending = [*parts, pending.strip()], ""
+            is_closed = sum(map(pending.count, "([")) <= sum(map(pending.count, ")]"))
+            if is_closed or pending.strip() in self._indices:
+                names.append(pending.strip())
+                pending = ""
             else:
                 pending += ","
-        return [text] if text in self._indices else list(filter(None, [*parts, pending[:-1]]))
+        names.append(pending.removesuffix(","))
+        return [name for name in names if name]
 
     def chosen(self, given: Names) -> list[int]:
-        """The indices of a comma list or a collection, in model order."""
+        """Return the indices of all that a comma list or a collection of names and patterns matches, in model order."""
         return sorted({index for name in self.listed(given) for index in self(name)})
 
     def listed(self, given: Names) -> list[str]:
-        if isinstance(given, str | Repeated):
-            return [name for text in ([given] if isinstance(given, str) else given) for name in self._split(text)]
+        """Return the names and patterns in a comma list, a repeated flag or a collection, without looking them up."""
+        if isinstance(given, str):
+            return self._split(given)
+        if isinstance(given, Repeated):
+            return [name for text in given for name in self._split(text)]
         return [] if given is None else list(map(str, given))

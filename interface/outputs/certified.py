@@ -1,4 +1,4 @@
-"""A result whose evidence can be taken away."""
+"""The base of the results that come with a certificate, which ``verify`` can check without a solver."""
 
 import os
 from collections.abc import Mapping
@@ -11,6 +11,8 @@ from minimaxlp.outputs.result import Result
 
 
 class _Evident(Protocol):
+    """What a result must have for a certificate to be made: ``evidence`` holds that certificate's own fields."""
+
     @property
     def status(self) -> str: ...
     @property
@@ -26,17 +28,20 @@ def _certificate(result: _Evident) -> dict[str, Any]:
 
 
 def is_vipr(path: FilePath) -> bool:
+    """Return whether the file's name asks for a certificate in VIPR's format."""
     return os.fspath(path).lower().endswith(".vipr")
 
 
 class Certified(Result):
+    """A result that can give its evidence as a certificate, and write that to a file."""
+
     @property
     def certificate(self: _Evident) -> dict[str, Any]:
-        """The evidence for this answer, as ``verify`` takes it."""
+        """The evidence for this answer, in the form that ``verify`` takes."""
         return _certificate(self)
 
     def write_certificate(self: _Evident, path: FilePath) -> None:
-        """As JSON. The optimum or the infeasibility of a model can be a ``.vipr`` file too."""
+        """Write the certificate as JSON. An optimum or an infeasibility of ``solve`` can be a ``.vipr`` file too."""
         from minimaxlp.lp.certificates.document import write_certificate
         from minimaxlp.lp.certificates.vipr import vipr_text
 

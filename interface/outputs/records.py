@@ -21,12 +21,15 @@ def _as_markdown(entries: Mapping[Any, Any]) -> str:
 
 
 class FrozenDict(dict[K, V]):
-    def _refuse(self, *arguments: Any, **keywords: Any) -> NoReturn:
+    """A dictionary that refuses every change. It is a real ``dict``, so that JSON and pandas take it."""
+
+    def _refuse(self, *arguments: object, **keywords: object) -> NoReturn:
         raise TypeError("a result cannot be changed; copy it with dict(...)")
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
+        # By default, unpickling would set the items one by one, which is refused.
         return FrozenDict, (dict(self),)
 
     def _repr_markdown_(self) -> str:
@@ -34,18 +37,19 @@ class FrozenDict(dict[K, V]):
 
 
 def context(**default: Any) -> Any:
-    """A field that reports need, and that is no part of the answer: it is not compared, printed or put in JSON."""
+    """Declare a field that reports need, but that is no part of the answer: it is not compared, printed or in JSON."""
     return field(repr=False, compare=False, **default)
 
 
 class Record:
     """A frozen dataclass whose fields can be read as ``record.price`` or ``record["price"]``."""
 
-    # Properties that count as fields.
+    # These properties count as fields too.
     _computed: ClassVar[tuple[str, ...]] = ()
     __dataclass_fields__: ClassVar[dict[str, Any]]
 
     def keys(self) -> list[str]:
+        """Return the names of the answer's fields, as JSON has them: the attribute ``from_`` is the key ``from``."""
         return [field.name.rstrip("_") for field in fields(self) if field.compare] + [*self._computed]
 
     def __iter__(self) -> Iterator[str]:

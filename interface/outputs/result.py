@@ -33,7 +33,7 @@ ENDINGS: dict[str, Format] = {".json": "json", ".md": "markdown", ".tex": "latex
 
 
 def plain(value: Any) -> Any:
-    """JSON's types, with every exact number as a string."""
+    """Return any value of a result in JSON's types, with every exact number and every formula as a string."""
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Fraction | float):
@@ -50,6 +50,7 @@ def plain(value: Any) -> Any:
 
 
 def format_of(path: FilePath, default: Format = "text") -> Format:
+    """Return the format that the ending of the file's name stands for, or else the default."""
     return ENDINGS.get(os.path.splitext(path)[1].lower(), default)
 
 
@@ -63,27 +64,30 @@ class Result(Record):
 
     @property
     def exit_status(self) -> int:
-        """On the command line: 0, or 1 for what does not hold, or 3 if the time ran out."""
+        """The command line's status: 0, or 1 if what was checked does not hold, or 3 if the time ran out."""
         return 0
 
     @property
     def provisional(self) -> tuple[str, ...]:
-        """The fields that hold only what an unfinished search had found."""
+        """The names of the fields that hold only what an unfinished search had found."""
         return ()
 
     def __setattr__(self, name: str, value: object) -> None:
         raise FrozenInstanceError(f"cannot assign to field {name!r}")
 
     def keys(self) -> list[str]:
+        """Return the names of the fields that JSON holds, with ``warnings`` last."""
         return [*super().keys(), "warnings"]
 
     def _report(self) -> Document:
         raise NotImplementedError
 
     def _sheets(self) -> Sheets:
+        """Return the result's tables by name. By default there is one, with a line for each field."""
         return {"summary": Sheet("field", {"value": {key: self[key] for key in self if key != "warnings"}})}
 
     def _sheet(self, table: str | None, preferred: str | None = None) -> tuple[str, Sheet]:
+        """Return the name and the sheet of ``table``. Without one, it is the ``preferred`` sheet or else the first."""
         sheets = self._sheets()
         if table is not None and table not in sheets:
             raise InputError(f"there is no table {quoted(table)}; choose from {', '.join(map(repr, sheets))}")
@@ -91,32 +95,39 @@ class Result(Record):
         return name, sheets[name]
 
     def _styled_report(self, style: Style) -> Document:
-        """For a report whose formulas hold numbers."""
+        """Return the report. A result whose formulas hold numbers overrides this, as they depend on the style."""
         return self._report()
 
     def _document(self, style: Style) -> Document:
+        """Return the report as it is shown: shortened as the style asks, and with the warnings."""
         document = self._styled_report(style)
         if style.only or style.top:
             document = shortened(document, cuts(self._sheets(), style))
         return replace(document, warnings=self.warnings)
 
     def _json_parts(self) -> Iterator[str]:
+        """Yield the JSON text in pieces, so that a result too large for memory can override this and stream it."""
         yield json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
 
     def to_dict(self) -> dict[str, Any]:
-        """What the JSON format holds."""
+        """Return what the JSON format holds, with exact numbers as strings such as ``"-44/15"``."""
         return plain(self)
 
     def to_json(self) -> str:
+        """Return the whole result as JSON text, in which no number is shortened."""
         return "".join(self._json_parts())
 
     def to_text(self, **style: Unpack[Styling]) -> str:
-        return to_text(self._document(chosen := read_style(**style)), chosen)
+        """Return the report as plain text, as the command line prints it."""
+        chosen = read_style(**style)
+        return to_text(self._document(chosen), chosen)
 
     def to_markdown(self, **style: Unpack[Styling]) -> str:
+        """Return the report as Markdown, with its mathematics between dollar signs."""
         from minimaxlp.render.markdown import to_markdown
 
-        return to_markdown(self._document(chosen := read_style(**style)), chosen)
+        chosen = read_style(**style)
+        return to_markdown(self._document(chosen), chosen)
 
     def to_latex(
         self,
@@ -127,26 +138,29 @@ class Result(Record):
         width: float | str | None = None,
         **style: Unpack[Styling],
     ) -> str:
-        """A ``fragment`` has no preamble and no heading, and a ``part``, such as ``"rule"``, is one piece alone.
+        """Return the report as a LaTeX article.
 
-        ``width`` is that of a line, in cm. The equations are labelled ``label:1``, ``label:2`` and so on.
+        A ``fragment`` has no preamble and no heading, and a ``part``, such as ``"rule"``, is one piece alone. Each
+        begins with the result's warnings. ``width`` is that of a line, in cm. The equations are labelled ``label:1``,
+        ``label:2`` and so on.
         """
         from minimaxlp.render.latex import Setting, to_latex
 
-        return to_latex(self._document(chosen := read_style(**style)), chosen, Setting(fragment, label, part, width))
+        chosen = read_style(**style)
+        return to_latex(self._document(chosen), chosen, Setting(fragment, label, part, width))
 
     def to_pandas(self, table: str | None = None, *, numeric: bool = False) -> Any:
-        """A DataFrame of exact values, or if ``numeric`` of floats, with a range as two columns.
+        """Return a DataFrame of exact values, or if ``numeric`` of floats, with a range as two columns.
 
-        A result with both has the tables ``"rows"`` and ``"columns"``.
+        ``table`` chooses among a result's tables, such as ``"rows"`` and ``"columns"``.
         """
         require("pandas", "pandas", "a DataFrame")
         import pandas
 
         sheet = self._sheet(table)[1]
-        return (
-            pandas.DataFrame(float_columns(sheet), sheet.labels) if numeric else pandas.DataFrame(dict(sheet.columns))
-        )
+        if numeric:
+            return pandas.DataFrame(float_columns(sheet), sheet.labels)
+        return pandas.DataFrame(dict(sheet.columns))
 
     def _write_csv(self, file: IO[bytes], table: str | None, style: Style) -> None:
         name, sheet = self._sheet(table, "rows")
@@ -156,7 +170,7 @@ class Result(Record):
             write_lines(file, with_warnings(lines_of(shortened_sheet(sheet, cut)), self.warnings))
 
     def _summary(self) -> Iterator[Sequence[Value]]:
-        """The facts at the head of the report, in its words."""
+        """Yield the lines of a workbook's summary: the facts at the head of the report, and then the warnings."""
         yield "item", "value", "exact"
         for label, value in self._facts():
             is_fraction = isinstance(value, Fraction) and 1 < value.denominator < 10**1000
@@ -164,19 +178,22 @@ class Result(Record):
         yield from (("warning", message, None) for message in self.warnings)
 
     def _facts(self) -> list[tuple[str, Any]]:
-        """A report that lists none is summed up by its single values."""
+        """Return the report's first list of facts, or if it has none, each field that is a single value."""
         if facts := facts_of(self._styled_report(Style())):
             return facts
         fields = ((key.replace("_", " "), self[key]) for key in self)
         return [(label, value) for label, value in fields if isinstance(value, Fraction | float | int | str)]
 
     def _workbook(self, style: Style) -> dict[str, Iterable[Sequence[Value]]]:
-        made = cuts(sheets := self._sheets(), style)
+        """Return the lines of each sheet of a workbook. The summary also says what shortened sheets leave out."""
+        sheets = self._sheets()
+        made = cuts(sheets, style)
         summary = [*self._summary(), *((name, cut.note, None) for name, cut in made.items())]
         tables = {name: lines_of(shortened_sheet(sheet, made.get(name))) for name, sheet in sheets.items()}
         return tables | {"summary": summary} if "summary" in tables else {"summary": summary, **tables}
 
     def _texts(self, form: Format, setting: Mapping[str, Any], style: Styling) -> Iterable[str]:
+        """Return the pieces of a file in one of the formats that are text: JSON, LaTeX, Markdown or plain text."""
         if form == "json":
             if style.get("only") or style.get("top"):
                 warn(f"JSON is always whole; {option('only')} and {option('top')} shorten the other formats")
@@ -201,7 +218,8 @@ class Result(Record):
 
         CSV holds one ``table``, by default the rows. A workbook holds all, and a summary.
         """
-        form, chosen = format or format_of(path, "latex" if fragment or part else "text"), read_style(**style)
+        form = format or format_of(path, "latex" if fragment or part else "text")
+        chosen = read_style(**style)
         setting = {"fragment": fragment, "label": label, "part": part, "width": width}
         if form not in ("text", *ENDINGS.values()):
             raise InputError(f"there is no format {quoted(str(form))}; choose from text, {', '.join(ENDINGS.values())}")

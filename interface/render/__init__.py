@@ -1,1 +1,1 @@
-"""A small document model, and its text, Markdown, LaTeX and JSON forms."""
+"""A report as a small document model, and its forms as text, Markdown, LaTeX, CSV and workbooks."""

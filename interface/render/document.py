@@ -1,13 +1,19 @@
-"""What a report consists of, before it is text, Markdown or LaTeX."""
+"""What a report consists of, before it is text, Markdown or LaTeX.
+
+A ``Document`` is a list of blocks: headings, paragraphs, displayed equations, tables and theorems. A paragraph or a
+table's cell is a row of spans, each a text, a number or a formula. Numbers stay exact here, and each format decides how
+to show them.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import Literal
 
 from minimaxlp.base.errors import InputError, quoted
-from minimaxlp.render.numbers import is_long
+from minimaxlp.render.numbers import Numbers, Show, is_long
 
 
 class Name(str):
@@ -16,7 +22,7 @@ class Name(str):
 
 @dataclass(frozen=True)
 class Formula:
-    """Mathematics as plain ``text`` and as ``latex``."""
+    """A piece of mathematics, written both as plain ``text`` and as ``latex``. Adding two sets them side by side."""
 
     text: str
     latex: str
@@ -26,12 +32,12 @@ class Formula:
 
 
 def notation(text: str, latex: str | None = None) -> Formula:
-    """A short piece of our own notation."""
+    """Return a formula of our own notation, whose LaTeX is by default its text. Nothing is escaped."""
     return Formula(text, latex or text)
 
 
 def words(text: str) -> Formula:
-    """Our own words inside a formula."""
+    """Return our own words as a part of a formula, in upright type. Nothing is escaped."""
     return Formula(text, rf"\text{{{text}}}")
 
 
@@ -43,32 +49,42 @@ Cell = Span | tuple[Span, ...]
 
 
 def spans_of(cell: Cell) -> tuple[Span, ...]:
+    """Return a cell as a tuple of spans, also where it is a single one."""
     return cell if isinstance(cell, tuple) else (cell,)
 
 
 def is_number(cell: Cell) -> bool:
+    """Return whether the cell is a single number, so that a table aligns it as one."""
     return not isinstance(cell, str | Formula | tuple)
 
 
 def listed(spans: Sequence[Span], most: int = 8) -> list[Span]:
-    """``a, b, c and 5 more``."""
+    """Return the spans with commas between them. Past ``most``, the rest are counted: ``a, b, c and 5 more``."""
     parts = [part for span in spans[:most] for part in (", ", span)][1:]
     return [*parts, f" and {len(spans) - most} more"] if len(spans) > most else parts
 
 
 def series(items: Iterable[Cell], word: str = "and") -> tuple[Span, ...]:
-    """``a, b and c``."""
+    """Return the spans of all the items as in a sentence, with ``word`` before the last: ``a, b and c``."""
     cells = list(items)
-    joints = ["", *[", "] * (len(cells) - 2), f" {word} "]
-    return tuple(span for joint, cell in zip(joints, cells) for span in (joint, *spans_of(cell)) if span != "")
+    spans: list[Span] = []
+    for place, cell in enumerate(cells):
+        if place:
+            spans.append(f" {word} " if place == len(cells) - 1 else ", ")
+        spans += [span for span in spans_of(cell) if span != ""]
+    return tuple(spans)
 
 
 @dataclass(frozen=True)
 class Heading:
+    """The title of a section. Inside a theorem or a proof, it is the title of a step."""
+
     text: str
 
 
 class Paragraph:
+    """Running text. Its spans are joined with nothing between them."""
+
     def __init__(self, *spans: Span) -> None:
         self.spans = spans
 
@@ -78,15 +94,21 @@ class Hint(Paragraph):
 
 
 def prose(template: str, *fillings: Cell) -> Paragraph:
-    """Each ``{}`` takes the next filling, and ``$z$`` is our own notation."""
+    """Return a paragraph from a template, in which each ``{}`` takes the next filling and ``$z$`` is mathematics."""
     spans: list[Span] = []
     rest = iter(fillings)
     for piece in filter(None, re.split(r"(\{\}|\$[^$]+\$)", template)):
-        spans += spans_of(next(rest)) if piece == "{}" else [notation(piece[1:-1]) if piece[0] == "$" else piece]
+        if piece == "{}":
+            spans += spans_of(next(rest))
+        elif piece.startswith("$"):
+            spans.append(notation(piece[1:-1]))
+        else:
+            spans.append(piece)
     return Paragraph(*spans)
 
 
 def left_out(count: int, what: str) -> list[Paragraph]:
+    """Return the paragraphs that say how many items a list omits, or none if it omits nothing."""
     return [Paragraph(f"There are {count:,} more {what}."), Hint("The JSON format gives all.")] if count > 0 else []
 
 
@@ -94,10 +116,12 @@ class Equations:
     """Formulas displayed one below the other. ``leads``, such as "min" and "s.t.", stand before the first lines."""
 
     def __init__(self, *lines: Formula, leads: Sequence[Formula] = ()) -> None:
-        self.lines, self.leads = lines, leads
+        self.lines = lines
+        self.leads = leads
 
     @property
     def led_lines(self) -> list[tuple[Formula, Formula]]:
+        """Each line as a pair with its lead, which is empty once the leads have run out."""
         return list(zip([*self.leads, *[notation("")] * len(self.lines)], self.lines))
 
 
@@ -111,10 +135,11 @@ class Cases:
 
 @dataclass(frozen=True)
 class Table:
-    """The first column names the rows. An empty header makes a list of facts.
+    """A table whose first column names its rows. With an empty header it is a list of facts, each a label and a value.
 
-    A table ``of`` one of the result's sheets is shortened with it. A simplex tableau has a ``rule_before`` the column
-    of its right-hand sides.
+    ``decimals`` says whether a fraction may have its decimal beside it. A table that is ``of`` one of the result's
+    sheets is shortened when that sheet is. A simplex tableau has a vertical line before the column of its right-hand
+    sides, whose index is ``rule_before``.
     """
 
     header: Sequence[Cell]
@@ -126,11 +151,23 @@ class Table:
 
     @property
     def has_long_fractions(self) -> bool:
+        """Whether the table has a header, allows decimals, and holds a fraction too long to tell a reader much."""
         return bool(self.header) and self.decimals and any(is_long(cell) for row in self.rows for cell in row)
+
+    def show_in(self, numbers: Numbers) -> Show:
+        """Return the function that shows this table's numbers where a line's width is limited.
+
+        Long fractions in more than three columns would not fit, so they are rounded, unless the user chose a form.
+        """
+        if numbers.style.numbers is None and self.has_long_fractions and len(self.header) > 3:
+            return numbers.decimal
+        return partial(numbers, decimals=self.decimals)
 
 
 @dataclass(frozen=True)
 class Environment:
+    """A theorem or a proof, which LaTeX sets as an environment of that name."""
+
     name: Literal["theorem", "proof"]
     blocks: "Sequence[Block]"
 
@@ -140,7 +177,10 @@ Block = PlainBlock | Environment
 
 
 def flattened(blocks: Sequence[Block]) -> Iterator[PlainBlock]:
-    """For formats without environments: the first paragraph of each begins with its name."""
+    """Yield the blocks with each environment opened, for the formats that have no environments.
+
+    The first paragraph of an environment then begins with its name, as in "Theorem."
+    """
     for block in blocks:
         if not isinstance(block, Environment):
             yield block
@@ -152,6 +192,8 @@ def flattened(blocks: Sequence[Block]) -> Iterator[PlainBlock]:
 
 @dataclass(frozen=True)
 class Document:
+    """A whole report, with the warnings that were given while its result was computed."""
+
     title: Cell
     blocks: Sequence[Block]
 
@@ -160,11 +202,18 @@ class Document:
 
     @property
     def body(self) -> list[Block]:
-        """Warnings come first, so that no reader takes a number without them."""
+        """The blocks, after a paragraph for each warning.
+
+        Those come first, so that no reader takes a number without them.
+        """
         return [*(Paragraph(f"Warning: {message}.") for message in self.warnings), *self.blocks]
 
     def part(self, name: str) -> Sequence[Block]:
-        """Besides its own parts a report has its tables, each under the name of its sheet, and ``summary``."""
+        """Return the blocks of the part of that name, or raise an error that lists the parts.
+
+        Besides its own ``parts``, a report has its tables, each under the name of its sheet, and its lists of facts
+        under the name ``summary``.
+        """
         tables: dict[str, list[Block]] = {}
         for block in self.blocks:
             if isinstance(block, Table) and block.rows and (block.of or not block.header):
@@ -175,6 +224,7 @@ class Document:
         return known[name]
 
     def sections(self) -> list["Document"]:
+        """Return a document for each heading, with the blocks up to the next. Blocks before the first are left out."""
         blocks = list(flattened(self.blocks))
         starts = [(index, block.text) for index, block in enumerate(blocks) if isinstance(block, Heading)]
         ends = [index for index, _ in starts[1:]] + [len(blocks)]

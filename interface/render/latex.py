@@ -3,7 +3,6 @@
 import re
 import zlib
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import NamedTuple
 
 from minimaxlp.base.errors import InputError, option, quoted
@@ -43,12 +42,17 @@ _ENVIRONMENTS = {
 # An author who has dealt with the warnings can define this command first, to print nothing.
 _WARNING_COMMAND = r"\providecommand{\minimaxlpwarning}[1]{{\par\noindent\raggedright\textbf{Warning:} #1\par}}"
 _POINTS_PER_CM = 72.27 / 2.54
-_WIDTHS = (4, 100)  # In cm.
+_LEAST_CM = 4
+_MOST_CM = 100
 _MAX_FLOATS = 16  # LaTeX can hold only so many that wait for a place.
 
 
 class Setting(NamedTuple):
-    """A ``fragment`` has no preamble and no heading, and a ``part`` is one piece of it. ``width`` is in cm."""
+    """The user's choices for LaTeX.
+
+    A ``fragment`` has no preamble and no heading, and a ``part`` is one piece of a fragment. ``label`` starts the label
+    of every equation and table, and ``width`` is that of a line in cm.
+    """
 
     fragment: bool = False
     label: str | None = None
@@ -57,21 +61,23 @@ class Setting(NamedTuple):
 
     @property
     def points(self) -> float:
+        """The width of a line in TeX's points. A width that is no number, or out of range, raises an error."""
         if self.width is None:
             return ARTICLE_WIDTH
         text = str(self.width).strip().removesuffix("cm").strip()
-        if not re.fullmatch(r"[0-9]+(\.[0-9]*)?", text) or not _WIDTHS[0] <= float(text) <= _WIDTHS[1]:
-            raise InputError(f"{option('width')} must be from {_WIDTHS[0]} to {_WIDTHS[1]} cm, unlike {quoted(text)}")
+        if not re.fullmatch(r"[0-9]+(\.[0-9]*)?", text) or not _LEAST_CM <= float(text) <= _MOST_CM:
+            raise InputError(f"{option('width')} must be from {_LEAST_CM} to {_MOST_CM} cm, unlike {quoted(text)}")
         return float(text) * _POINTS_PER_CM
 
     def check(self) -> None:
+        """Raise an error unless the label is safe in LaTeX and the width is valid."""
         if self.label is not None and not re.fullmatch(r"[A-Za-z0-9:.-]+", self.label):
             raise InputError(f"{option('label')} may hold only letters, digits, and : . -, unlike {quoted(self.label)}")
         _ = self.points
 
 
 def _punctuation(following: Block | None) -> str:
-    """What ends a display: a comma if the sentence goes on, and else a full stop."""
+    """Return the mark that ends a display: a comma if the next block continues the sentence, or else a full stop."""
     if isinstance(following, Equations | Cases):
         return ","
     start = following.spans[0] if isinstance(following, Paragraph) else None
@@ -79,18 +85,25 @@ def _punctuation(following: Block | None) -> str:
 
 
 def _ended(display: str, mark: str) -> str:
-    """The mark stands inside the last row of an environment."""
+    """Return the display with the mark at its end, which for an environment is inside its last row."""
     ending = next((end for end in ("\n\\end{aligned}", "\n\\end{cases}") if display.endswith(end)), "")
     return display.removesuffix(ending) + mark + ending
 
 
 class _Writer:
+    """Turns the blocks of one document into lines of LaTeX, and numbers its equations, tables and theorems."""
+
     def __init__(self, document: Document, style: Style, setting: Setting, label: str) -> None:
-        self.numbers, self._room = Numbers(style, has_room=False), setting.points
-        self._title, self._label, self._is_fragment = document.title, label, setting.fragment
-        self._setter = Setter(self._room - 4, "".join(_formulas(document.blocks)) + _spans(document.blocks))
+        self.numbers = Numbers(style, always_shortens=True)
+        self._max_width = setting.points
+        self._title = document.title
+        self._label = label
+        self._is_fragment = setting.fragment
+        self._setter = Setter(
+            self._max_width - 4, "".join(_formulas(document.blocks)) + _inline_formulas(document.blocks)
+        )
         self._equations = self._tables = self._theorems = 0
-        self._inside: str | None = None
+        self._inside: str | None = None  # This names the environment that is being written.
 
     def line(self, cell: Cell) -> str:
         return box_of(spans_of(cell), self.numbers).source
@@ -102,8 +115,13 @@ class _Writer:
         return f"\\begin{{equation}}\\label{{{self._label}:{self._equations}}}\n{body}\n\\end{{equation}}"
 
     def _mathematics(self, block: Equations | Cases, following: Block | None) -> Iterator[str]:
+        """Yield the block's displays, and after "where" the definitions of the parts that had to be named.
+
+        Only the first display is numbered, and none in a proof.
+        """
         displays = [self._setter.cases(block)] if isinstance(block, Cases) else self._setter.equations(block)
-        definitions, mark = self._setter.definitions(), _punctuation(following)
+        definitions = self._setter.definitions()
+        mark = _punctuation(following)
         displays[-1] = _ended(displays[-1], "," if definitions else mark)
         for number, body in enumerate(displays):
             yield self._display(body, is_numbered=self._inside != "proof" and number == 0)
@@ -118,23 +136,29 @@ class _Writer:
         return self.line(self._title) + (f", by {escaped(noun)}" if type(noun) is str and noun else "")
 
     def _table(self, table: Table) -> Iterator[str]:
-        is_rounded = self.numbers.style.numbers is None and table.has_long_fractions and len(table.header) > 3
-        show = self.numbers.decimal if is_rounded else partial(self.numbers, decimals=table.decimals)
-        if table.rule_before is not None and (array := tableau_array(table, show, self._room)):
-            yield self._display(array, is_numbered=False)
-            return
+        """Yield a table as one float or several. A simplex tableau that fits the line is a display instead."""
+        show = table.show_in(self.numbers)
         if table.rule_before is not None:
+            if array := tableau_array(table, show, self._max_width):
+                yield self._display(array, is_numbered=False)
+                return
+            # The sentence before a tableau leads into it, so it must end in a reference to the float.
             yield f"Table~\\ref{{{self._label}:table{self._tables + 1}}}."
-        for number, (lines, spans_columns) in enumerate(tabulars(table, show, self._room)):
+        for number, (lines, spans_columns) in enumerate(tabulars(table, show, self._max_width)):
             self._tables += 1
-            kind = "table*" if spans_columns else "table"
+            kind, placement = ("table*", "tp") if spans_columns else ("table", "htbp")
+            continued = " (continued)" if number else ""
             yield "" if number else "%"
-            yield f"\\begin{{{kind}}}[{'tp' if spans_columns else 'htbp'}]\n\\centering"
-            yield f"\\caption{{{self._caption(table)}{' (continued)' * bool(number)}.}}"
+            yield f"\\begin{{{kind}}}[{placement}]\n\\centering"
+            yield f"\\caption{{{self._caption(table)}{continued}.}}"
             yield f"\\label{{{self._label}:table{self._tables}}}"
-            yield from (*lines, f"\\end{{{kind}}}", *[r"\clearpage"] * (self._tables % _MAX_FLOATS == 0))
+            yield from lines
+            yield f"\\end{{{kind}}}"
+            if self._tables % _MAX_FLOATS == 0:
+                yield r"\clearpage"
 
     def _paragraph(self, block: Paragraph, before: Block | None, following: Block | None) -> str:
+        """Return a paragraph after a blank line, unless it comes first or continues a display or a step's title."""
         text = self.line(block.spans)
         if isinstance(following, Table) and following.rule_before is None and text.endswith(":"):
             # The table will float, so the sentence cannot lead into it.
@@ -144,21 +168,24 @@ class _Writer:
         return text if continues else f"\n{text}"
 
     def _environment(self, block: Environment) -> Iterator[str]:
+        opening = f"\n\\begin{{{block.name}}}"
+        if block.name == "theorem":
+            self._theorems += 1
+            opening += f"\\label{{{self._label}:theorem{self._theorems}}}"
         self._inside = block.name
-        self._theorems += block.name == "theorem"
-        yield f"\n\\begin{{{block.name}}}" + f"\\label{{{self._label}:theorem{self._theorems}}}" * (
-            block.name == "theorem"
-        )
+        yield opening
         yield from self.blocks(block.blocks)
         yield f"\\end{{{block.name}}}"
         self._inside = None
 
     def blocks(self, blocks: Sequence[Block]) -> Iterator[str]:
+        """Yield the LaTeX of the blocks. A fragment leaves out the hints, and the headings of sections."""
         shown = [block for block in blocks if not _is_empty(block) and not (self._is_fragment and type(block) is Hint)]
         for before, block, following in zip([None, *shown], shown, [*shown[1:], None]):
             if isinstance(block, Heading):
                 if self._inside:
-                    yield "\n" * (before is not None) + rf"\emph{{{escaped(block.text)}.}}"
+                    step = rf"\emph{{{escaped(block.text)}.}}"
+                    yield step if before is None else f"\n{step}"
                 elif not self._is_fragment:
                     yield f"\n\\subsection*{{{escaped(block.text)}}}"
             elif isinstance(block, Environment):
@@ -176,20 +203,24 @@ def _is_empty(block: Block) -> bool:
 
 
 def _formulas(blocks: Sequence[Block]) -> list[str]:
+    """Return the LaTeX of each displayed block."""
     displays = (block for block in flattened(blocks) if isinstance(block, Equations | Cases) and not _is_empty(block))
     return list(map(unbroken, displays))
 
 
-def _spans(blocks: Sequence[Block]) -> str:
+def _inline_formulas(blocks: Sequence[Block]) -> str:
+    """Return the LaTeX of all the formulas in the paragraphs, as one text."""
     paragraphs = (block for block in flattened(blocks) if isinstance(block, Paragraph))
     return "".join(getattr(span, "latex", "") for paragraph in paragraphs for span in paragraph.spans)
 
 
 def _default_label(document: Document, part: str | None) -> str:
-    """From the title and the contents, so that several reports can go into one paper."""
+    """Return a label from the title and a checksum of the contents, so that several reports can go into one paper."""
     title = "".join(span for span in spans_of(document.title) if isinstance(span, str))
     cells = [cell for block in document.blocks if isinstance(block, Table) for row in block.rows[:20] for cell in row]
-    contents = (_formulas(document.blocks), [hash(cell) for cell in cells if is_number(cell) and cell == cell], part)
+    # The hash of a number is the same in every run, except for NaN, which is the one number unequal to itself.
+    hashes = [hash(cell) for cell in cells if is_number(cell) and cell == cell]
+    contents = (_formulas(document.blocks), hashes, part)
     words = "-".join(re.findall("[a-z0-9]+", title.lower())[-2:])[:30]
     return f"eq:{words}-{zlib.crc32(repr(contents).encode()) % 2**16:04x}"
 
@@ -208,7 +239,10 @@ def _fragment_warnings(messages: Sequence[str]) -> list[str]:
 
 
 def to_latex(document: Document, style: Style, setting: Setting) -> str:
-    """Equations get the labels ``label:1``, ``label:2`` and so on, and tables ``label:table1``."""
+    """Return the document as a whole article, as a fragment, or as one part.
+
+    Equations get the labels ``label:1``, ``label:2`` and so on, and tables ``label:table1``.
+    """
     setting.check()
     if setting.part is not None:
         setting = setting._replace(fragment=True)

@@ -1,7 +1,7 @@
 """A document as Markdown, with its mathematics between dollar signs."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from itertools import islice
 from typing import Any
@@ -34,6 +34,8 @@ def _escaped(text: str) -> str:
 
 
 class _Writer:
+    """Turns the blocks of one document into Markdown, and keeps track of how their numbers were shown."""
+
     def __init__(self, style: Style) -> None:
         self.numbers = Numbers(style)
 
@@ -42,13 +44,13 @@ class _Writer:
             return _escaped(span)
         if isinstance(span, Formula):
             return f"${span.latex.strip()}$"
-        number = self.numbers(span, decimals)
-        return f"{number.text} ({number.decimal})" if number.decimal else number.text
+        return self.numbers(span, decimals).text_with_decimal
 
     def line(self, cell: Cell, decimals: bool = True) -> str:
         return "".join(self.span(span, decimals) for span in spans_of(cell))
 
     def table(self, table: Table) -> str:
+        """Return a table with its columns of numbers aligned to the right, or a list of facts as bullets."""
         if not (table.header and table.rows):
             return "\n".join(f"- {self.line(label)}: {self.line(value)}" for label, value in table.rows)
         rule = ["---:" if any(map(is_number, cells)) else "---" for cells in zip(table.header, *table.rows)]
@@ -64,18 +66,25 @@ class _Writer:
 
 
 def to_markdown(document: Document, style: Style) -> str:
+    """Return the document as Markdown, followed by notes on the numbers that were shortened or rounded."""
     writer = _Writer(style)
     parts = [f"## {writer.line(document.title)}", *map(writer.block, flattened(document.body))]
     return "\n\n".join(filter(None, parts + writer.numbers.notes)) + "\n"
 
 
+def _with_commas(texts: Iterable[str], count: int) -> str:
+    """Join the first of ``count`` texts, with dots for those past the limit."""
+    joined = ", ".join(islice(texts, _MAX_ITEMS))
+    return f"{joined}, ..." if count > _MAX_ITEMS else joined
+
+
 def _item(value: Any, writer: _Writer) -> str:
+    """Return any value of a result on one line: a record or a mapping, a sequence, a sympy expression or a number."""
     if hasattr(value, "keys"):
-        return ", ".join(
-            f"{_escaped(str(key))} = {_item(value[key], writer)}" for key in list(value)[:_MAX_ITEMS]
-        ) + ", ..." * (len(list(value)) > _MAX_ITEMS)
+        keys = list(value)
+        return _with_commas((f"{_escaped(str(key))} = {_item(value[key], writer)}" for key in keys), len(keys))
     if isinstance(value, tuple | list):
-        return f"({', '.join(_item(item, writer) for item in value[:_MAX_ITEMS])}{', ...' * (len(value) > _MAX_ITEMS)})"
+        return f"({_with_commas((_item(item, writer) for item in value), len(value))})"
     if hasattr(value, "free_symbols"):
         from minimaxlp.render.formulas import Notation
 
@@ -84,7 +93,9 @@ def _item(value: Any, writer: _Writer) -> str:
 
 
 def as_list(entries: Mapping[Any, Any]) -> str:
-    """For a notebook: a part of a result, which has no report of its own."""
+    """Return the entries as bullets. A notebook shows this for a part of a result, which has no report of its own."""
     writer = _Writer(Style())
     lines = [f"- {_item(key, writer)}: {_item(value, writer)}" for key, value in islice(entries.items(), _MAX_ITEMS)]
-    return "\n".join(lines + [f"- and {len(entries) - _MAX_ITEMS:,} more"] * (len(entries) > _MAX_ITEMS))
+    if len(entries) > _MAX_ITEMS:
+        lines.append(f"- and {len(entries) - _MAX_ITEMS:,} more")
+    return "\n".join(lines)

@@ -1,18 +1,23 @@
 """Numbers and names as every format shows them."""
 
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 from minimaxlp.lp.rationals import Extended, LongFraction, decimal_text, fraction_text, integer_text
 from minimaxlp.render.style import Style
 
-_MAX_DIGITS = 36
-_KEPT_DIGITS = 6
-_WHOLE_BELOW = 10**12
+_MAX_DIGITS = 36  # A fraction with more digits than this, above and below together, is shortened.
+_KEPT_DIGITS = 6  # So many leading digits of a shortened integer stay.
+_WHOLE_BELOW = 10**12  # A smaller integer is never rounded.
 
 
 class Shown(NamedTuple):
-    """``denominator`` and ``decimal`` are empty where they add nothing. ``...`` marks digits left out."""
+    """The digits of a number as a report shows them, in which ``...`` marks digits that are left out.
+
+    ``denominator`` and ``decimal`` are empty where they add nothing. ``is_rounded`` is false only where ``decimal`` is
+    given and equals the number exactly.
+    """
 
     sign: str
     numerator: str
@@ -22,15 +27,28 @@ class Shown(NamedTuple):
 
     @property
     def is_shortened(self) -> bool:
+        """Whether digits of the fraction are left out."""
         return "..." in self.numerator or "..." in self.denominator
 
     @property
     def text(self) -> str:
-        return self.sign + self.numerator + (self.denominator and f"/{self.denominator}")
+        """The number as ``-44/15``, without its decimal."""
+        if self.denominator:
+            return f"{self.sign}{self.numerator}/{self.denominator}"
+        return self.sign + self.numerator
+
+    @property
+    def text_with_decimal(self) -> str:
+        """The number as ``-44/15 (-2.933333)``, or as ``text`` if it has no decimal."""
+        return f"{self.text} ({self.decimal})" if self.decimal else self.text
+
+
+# A function that decides how a number is shown.
+Show = Callable[..., Shown]
 
 
 def full_text(value: int | Extended) -> str:
-    """Every digit. FLINT prints a long fraction ten times as fast as Python does."""
+    """Return the number with every digit. A long fraction goes through FLINT, which prints it ten times as fast."""
     if not isinstance(value, LongFraction):
         return fraction_text(Fraction(value) if isinstance(value, int) else value)
     from flint import fmpz
@@ -39,19 +57,35 @@ def full_text(value: int | Extended) -> str:
 
 
 def shown(value: int | Fraction | float, digits: int = Style.digits, shortens: bool = True) -> Shown:
-    """As a fraction, with a decimal where that adds something."""
+    """Return the number as a fraction, with a decimal of ``digits`` digits unless it is a whole number shown in full.
+
+    If it ``shortens``, a very long fraction loses its middle digits. A float is shown as a decimal alone.
+    """
     sign = "-" if value < 0 else ""
     if isinstance(value, float):
-        return Shown(sign, f"{abs(value):.{10 if digits == Style.digits else digits}g}")
-    parts = [*full_text(value).removeprefix("-").split("/"), ""][:2]
-    if is_long := shortens and sum(map(len, parts)) > _MAX_DIGITS:
-        parts = [part if len(part) <= 2 * _KEPT_DIGITS else f"{part[:_KEPT_DIGITS]}...{part[-3:]}" for part in parts]
-    decimal = decimal_text(Fraction(value), digits) if is_long or parts[1] else ""
-    return Shown(sign, parts[0], parts[1], decimal, is_long or not decimal or not _is_written(value, digits))
+        float_digits = 10 if digits == Style.digits else digits
+        return Shown(sign, f"{abs(value):.{float_digits}g}")
+    numerator, _, denominator = full_text(value).removeprefix("-").partition("/")
+    if shortens and len(numerator) + len(denominator) > _MAX_DIGITS:
+        return Shown(
+            sign, _without_middle(numerator), _without_middle(denominator), decimal_text(Fraction(value), digits)
+        )
+    if not denominator:
+        return Shown(sign, numerator)
+    decimal = decimal_text(Fraction(value), digits)
+    return Shown(sign, numerator, denominator, decimal, is_rounded=not _fits_in_digits(value, digits))
 
 
-def _is_written(value: int | Fraction, digits: int) -> bool:
-    """Whether so many significant digits hold all of the number."""
+def _without_middle(digits: str) -> str:
+    return digits if len(digits) <= 2 * _KEPT_DIGITS else f"{digits[:_KEPT_DIGITS]}...{digits[-3:]}"
+
+
+def _fits_in_digits(value: int | Fraction, digits: int) -> bool:
+    """Return whether a decimal of so many significant digits equals the number.
+
+    The decimal ends if the denominator is ``2^a·5^b``. Then ``a`` and ``b`` are below its bit length, so it divides 10
+    to that power. A very long denominator is not tried, and counts as rounded.
+    """
     scale = 10 ** value.denominator.bit_length()
     if scale.bit_length() > 1000 or scale % value.denominator:
         return False
@@ -61,18 +95,23 @@ def _is_written(value: int | Fraction, digits: int) -> bool:
 class Numbers:
     """Shows numbers in a style, and remembers what the reader must be told of them."""
 
-    def __init__(self, style: Style, has_room: bool = True) -> None:
-        self.style, self._shortens = style, style.numbers != "exact" or not has_room
-        self._has_shortened = self._has_rounded = False
+    def __init__(self, style: Style, always_shortens: bool = False) -> None:
+        """The style "exact" shows every digit, except in a format that ``always_shortens``, as a page has an edge."""
+        self.style = style
+        self._shortens = always_shortens or style.numbers != "exact"
+        self._has_shortened = False
+        self._has_rounded = False
 
     def decimal(self, value: int | Fraction | float) -> Shown:
+        """Return the number as a decimal alone, whatever form the style asks for."""
         digits = self.style.digits
         if isinstance(value, float) or (value.denominator == 1 and abs(value.numerator) < _WHOLE_BELOW):
             return shown(value, digits)
-        self._has_rounded = self._has_rounded or not _is_written(value, digits)
+        self._has_rounded = self._has_rounded or not _fits_in_digits(value, digits)
         return Shown("-" if value < 0 else "", decimal_text(Fraction(value), digits).removeprefix("-"))
 
     def __call__(self, value: int | Fraction | float, decimals: bool = True) -> Shown:
+        """Return the number in the style's form. Without ``decimals``, only a shortened fraction gets a decimal."""
         if self.style.numbers == "decimal":
             return self.decimal(value)
         number = shown(value, self.style.digits, self._shortens)
@@ -82,24 +121,26 @@ class Numbers:
 
     @property
     def remarks(self) -> list[str]:
-        shortened, rounded = (
-            "A number with dots in it is shortened",
-            f"Decimals are rounded to {self.style.digits} digits",
-        )
-        return [shortened] * self._has_shortened + [rounded] * self._has_rounded
+        """What the reader must be told of the numbers shown so far, as sentences without their full stops."""
+        return [remark for remark, _ in self._remarks_with_remedies()]
+
+    def _remarks_with_remedies(self) -> Iterator[tuple[str, str]]:
+        if self._has_shortened:
+            yield "A number with dots in it is shortened", "the JSON format gives every digit"
+        if self._has_rounded:
+            yield f"Decimals are rounded to {self.style.digits} digits", "the JSON format is exact"
 
     @property
     def notes(self) -> list[str]:
-        """The remarks, each with where to find more."""
-        where = ["gives every digit"] * self._has_shortened + ["is exact"] * self._has_rounded
-        return [f"{remark}; the JSON format {more}." for remark, more in zip(self.remarks, where)]
+        """The remarks as whole sentences, each of which also says where the exact numbers are."""
+        return [f"{remark}; {remedy}." for remark, remedy in self._remarks_with_remedies()]
 
 
 def is_long(value: object) -> bool:
-    """Whether it is a fraction that says little to a reader."""
+    """Return whether the value is a fraction with so many digits that a decimal tells a reader more."""
     return isinstance(value, Fraction) and value.denominator > 1 and abs(value.numerator) * value.denominator > 10**14
 
 
 def printable(text: str) -> str:
-    """Control characters as escapes, so that a name cannot steer a terminal or break a line."""
+    """Return the text with control characters as escapes, so that a name cannot steer a terminal or break a line."""
     return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

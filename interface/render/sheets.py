@@ -21,9 +21,10 @@ Value = int | float | str | None
 
 @dataclass(frozen=True)
 class Sheet:
-    """Each column maps the lines' labels to values. ``noun`` says what a line is.
+    """One table of a result. Each column maps the labels of the lines to values, or is None if it has none.
 
-    A sheet can be shortened if it says what its lines are ``ranked_by``.
+    ``noun`` says what a line is, such as "row". A sheet can be shortened if it names the column that its lines are
+    ``ranked_by``.
     """
 
     noun: str
@@ -32,6 +33,7 @@ class Sheet:
 
     @cached_property
     def labels(self) -> list[Any]:
+        """The label of every line that some column has, in the order in which they first appear."""
         return list(dict.fromkeys(chain.from_iterable(filter(None, self.columns.values()))))
 
 
@@ -39,15 +41,19 @@ Sheets = Mapping[str, Sheet]
 
 
 def columns_of(records: Mapping[Any, Any]) -> dict[str, dict[Any, Any]]:
-    """From records by label to their fields by name."""
+    """Return a sheet's columns from one record for each label: each field of the records becomes a column."""
     keys = next(iter(records.values()), ())
     return {key: {label: getattr(record, key) for label, record in records.items()} for key in keys}
 
 
 def plain_value(value: Any) -> Value:
-    """A number as the nearest double. One beyond the doubles is kept as text."""
+    """Return the value as a cell of CSV or of a workbook can hold it.
+
+    A number becomes an integer or the nearest double, and one beyond the range of doubles is kept as text. A collection
+    or a formula becomes text.
+    """
     if type(value) is Fraction:
-        # By far the commonest, so it comes first. Python divides integers with one rounding.
+        # A short fraction is by far the commonest value, so it comes first. Python divides integers with one rounding.
         above, below = value.as_integer_ratio()
         if -_EXACT_BELOW < above < _EXACT_BELOW and below < _EXACT_BELOW:
             return above if below == 1 else above / below
@@ -66,11 +72,14 @@ def plain_value(value: Any) -> Value:
 
 
 class _Numeral(str):
-    """Text that is a number, and so no formula."""
+    """Text that is a number, so that its minus sign is not taken for the start of a spreadsheet's formula."""
 
 
 def flat_columns(sheet: Sheet) -> dict[str, list[Value]]:
-    """Plain values in the order of the labels. A pair, such as a range, becomes ``_low`` and ``_high``."""
+    """Return each column as a list of plain values, in the order of the labels.
+
+    A column of pairs, such as ranges, becomes two, whose names end in ``_low`` and ``_high``.
+    """
     flat: dict[str, list[Value]] = {}
     labels = sheet.labels
     for name, column in sheet.columns.items():
@@ -85,48 +94,52 @@ def flat_columns(sheet: Sheet) -> dict[str, list[Value]]:
 
 
 def lines_of(sheet: Sheet) -> Iterator[Sequence[Value]]:
-    """The header, and then each line."""
+    """Yield the sheet's header, and then each line with its label first."""
     columns = flat_columns(sheet)
     yield [sheet.noun, *columns]
     yield from zip(map(plain_value, sheet.labels), *columns.values())
 
 
-def float_columns(sheet: Sheet) -> dict[str, list[Any]]:
-    """Where a column holds numbers, all of it is floats, with NaN for a gap or a word."""
+def float_columns(sheet: Sheet) -> dict[str, list[Value]]:
+    """Return the flat columns, with each column of numbers as floats throughout. A gap or a word in it is NaN."""
 
     def is_numeric(value: Value) -> bool:
         return isinstance(value, int | float | _Numeral) and not isinstance(value, bool)
 
-    return {
-        name: [float(value or 0) if is_numeric(value) else math.nan for value in values]
-        if any(map(is_numeric, values)) or all(value in (None, "infeasible") for value in values)
-        else values
-        for name, values in flat_columns(sheet).items()
-    }
+    columns = flat_columns(sheet)
+    for name, values in columns.items():
+        # A column of one-sided prices is one of numbers even where every side is infeasible.
+        if any(map(is_numeric, values)) or all(value in (None, "infeasible") for value in values):
+            columns[name] = [float(value or 0) if is_numeric(value) else math.nan for value in values]
+    return columns
 
 
 def _inert(cell: Value) -> Value:
-    """Text that a spreadsheet would take for a formula gets an apostrophe before it."""
+    """Return the cell, with an apostrophe before text that a spreadsheet would take for a formula."""
     is_text = isinstance(cell, str) and not isinstance(cell, _Numeral)
     return f"'{cell}" if is_text and str(cell).lstrip(" ").startswith(FORMULA_STARTS) else cell
 
 
 def _csv_text(lines: Sequence[Iterable[Value]]) -> str:
-    def written(lines: Iterable[Iterable[Value]]) -> str:
-        csv.writer(text := io.StringIO(), lineterminator="\n").writerows(lines)
-        return text.getvalue()
-
-    # Most tables hold no such text, and one look at their distinct texts shows that.
+    """Return the lines as CSV in which no cell is a spreadsheet's formula."""
+    # Most tables hold no such text. One look at their distinct texts shows that, and saves a call for every cell.
     texts = {cell for line in lines for cell in line if type(cell) is not float and type(cell) is not int}
-    return written(lines if all(_inert(text) is text for text in texts) else (map(_inert, line) for line in lines))
+    is_safe = all(_inert(text) is text for text in texts)
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(lines if is_safe else (map(_inert, line) for line in lines))
+    return buffer.getvalue()
 
 
 def csv_line(cells: Iterable[Value]) -> str:
+    """Return the cells as one line of CSV, with its line break."""
     return _csv_text([list(cells)])
 
 
 def with_warnings(lines: Iterator[Sequence[Value]], warnings: Sequence[str]) -> Iterator[Sequence[Value]]:
-    """CSV has no comments. So warnings, if there are any, stand in the first line of a last column."""
+    """Yield the lines with a last column for the warnings, if there are any, as CSV has no comments.
+
+    All the warnings stand in the first line below the header.
+    """
     if warnings:
         header = next(lines)
         yield [*header, "warnings"]
@@ -136,6 +149,7 @@ def with_warnings(lines: Iterator[Sequence[Value]], warnings: Sequence[str]) -> 
 
 
 def write_lines(file: IO[bytes], lines: Iterable[Sequence[Value]]) -> None:
+    """Write the lines as CSV, a batch at a time, so that the whole text is never in memory."""
     rest = iter(lines)
     while some := list(islice(rest, _LINES_AT_ONCE)):
         file.write(_csv_text(some).encode(errors="backslashreplace"))

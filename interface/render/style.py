@@ -12,6 +12,8 @@ _MAX_DIGITS = 30
 
 
 class Styling(TypedDict, total=False):
+    """The keywords of a result's methods that choose the style, as a user gives them."""
+
     numbers: NumberForm | None
     digits: int | str | None
     only: Only | None
@@ -20,7 +22,11 @@ class Styling(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Style:
-    """With no ``numbers``, a number is shown in both forms, unless a table of long fractions would not fit."""
+    """The checked choices of how numbers are shown and how tables are shortened.
+
+    With no ``numbers``, a number is shown both as a fraction and as a decimal, unless a table of long fractions would
+    not fit.
+    """
 
     numbers: NumberForm | None = None
     digits: int = 7
@@ -41,6 +47,7 @@ def read_style(
     only: Only | None = None,
     top: int | str | None = None,
 ) -> Style:
+    """Return the style that the keywords ask for, or raise an error that names the keyword at fault."""
     for keyword, given, known in (
         ("numbers", numbers, ("both", "decimal", "exact")),
         ("only", only, ("binding", "nonzero")),

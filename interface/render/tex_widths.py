@@ -1,4 +1,8 @@
-"""LaTeX mathematics as a tree of groups, and how wide TeX will set it: in points, for Computer Modern at 10pt."""
+"""LaTeX mathematics as a tree of groups, and an estimate of how wide TeX will set it.
+
+Widths are in points, for Computer Modern at 10pt. They decide only where lines are broken, so TeX need not be
+installed.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -14,8 +18,9 @@ _TOKEN = re.compile(
 )
 _OPENING = ("{", "(", r"\{", r"\left", r"\begin", r"\lvert")
 _CLOSING = ("}", ")", r"\}", r"\right", r"\end", r"\rvert")
-_SCRIPT = 0.81
-_TYPEWRITER = 5.25
+_SCRIPT = 0.81  # The width of an index or of a small fraction's digits, as a share of the usual.
+_TYPEWRITER = 5.25  # The width of every character of that font.
+# The widths of characters in text, and of tokens in mathematics with the space around them.
 _ROMAN = {" ": 3.4, **dict.fromkeys("ijl.,:;'![]", 2.9), **dict.fromkeys("frst()-", 3.9), "m": 8.4, "w": 7.3}
 _MATH = {
     **dict.fromkeys(RELATIONS, 13.4),
@@ -39,7 +44,7 @@ _MATH = {
 
 
 class Node(NamedTuple):
-    """A token, or a group with its two delimiters."""
+    """One token, or a group: its opening ``token``, the ``inner`` nodes, and the ``closing`` token."""
 
     token: str
     inner: "tuple[Node, ...] | None" = None
@@ -50,26 +55,35 @@ Nodes = Sequence[Node]
 
 
 def _group(tokens: Iterator[str], is_text: bool) -> tuple[tuple[Node, ...], str]:
+    """Read nodes up to the end of the current group, and return them with the token that closes it.
+
+    In mathematics, brackets of every kind form groups. In text only braces do, as a name's brackets need not be
+    balanced.
+    """
     nodes: list[Node] = []
     for token in tokens:
         if token == "}" or (not is_text and token.startswith(_CLOSING)):
             return tuple(nodes), token
         if token == "{" or (not is_text and token.startswith(_OPENING)):
-            nodes.append(Node(token, *_group(tokens, is_text or (bool(nodes) and nodes[-1].token in TEXT))))
+            starts_text = bool(nodes) and nodes[-1].token in TEXT
+            nodes.append(Node(token, *_group(tokens, is_text or starts_text)))
         else:
             nodes.append(Node(token))
     return tuple(nodes), ""
 
 
 def parsed(latex: str) -> tuple[Node, ...]:
+    """Return the nodes of a piece of mathematics whose brackets are balanced."""
     return _group(iter(_TOKEN.findall(latex.strip())), is_text=False)[0]
 
 
 def source(nodes: Nodes) -> str:
+    """Return the LaTeX that the nodes were parsed from."""
     return "".join(node.token + source(node.inner or ()) + node.closing for node in nodes)
 
 
 def text_width(text: str, is_typewriter: bool = False) -> float:
+    """Return the width of plain text, in roman or in typewriter type."""
     if is_typewriter:
         return _TYPEWRITER * len(text)
     return sum(_ROMAN.get(character, 7.5 if character.isupper() else 5.1) for character in text)
@@ -82,6 +96,7 @@ def _token_width(token: str) -> float:
 
 
 def _array_width(cells: Nodes, is_display: bool) -> float:
+    """Return the width of an environment's rows: that of each column's widest cell, and the space around them."""
     rows: list[list[list[Node]]] = [[[]]]
     for node in cells:
         if node.token == r"\\":
@@ -95,10 +110,13 @@ def _array_width(cells: Nodes, is_display: bool) -> float:
 
 
 def width(nodes: Nodes, is_display: bool = True) -> float:
-    """Outside a display, and in ``cases`` and arrays, fractions are set smaller."""
-    total, rest, is_start = 0.0, iter(nodes), True
+    """Return the width of the nodes. Outside a display, and in ``cases`` and arrays, fractions are set smaller."""
+    total = 0.0
+    rest = iter(nodes)
+    is_start = True  # At the start and after a relation, a minus is a sign, with no space around it.
 
     def argument() -> float:
+        """Take the next node as a command's argument, and return its width."""
         node = next(rest, Node(""))
         return width(node.inner or [node], is_display=False)
 

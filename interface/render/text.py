@@ -3,9 +3,7 @@
 import re
 import textwrap
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 from minimaxlp.render.document import (
     Cases,
@@ -21,71 +19,89 @@ from minimaxlp.render.document import (
     is_number,
     spans_of,
 )
-from minimaxlp.render.numbers import Numbers, Shown, printable
+from minimaxlp.render.numbers import Numbers, Show, printable
 from minimaxlp.render.style import Style
 
 _WIDTH = 100
-_GAP = 3
-_LEAST_WRAPPED = 24
+_GAP = 3  # The spaces between two columns.
+_LEAST_WRAPPED = 24  # Text is never wrapped to a narrower column than this.
 _FRACTIONAL_PART = re.compile(r"[.e].*")
 
 
 def _width(text: str) -> int:
+    """Return the width of the text on a terminal, where an East Asian wide character counts as two."""
     return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
 
 
 def _padded(texts: Sequence[str], right: bool) -> list[str]:
+    """Return the texts filled with spaces to one width, and aligned to the right or to the left."""
     widths = list(map(_width, texts))
     widest = max(widths)
     return [" " * (widest - w) + text if right else text + " " * (widest - w) for w, text in zip(widths, texts)]
 
 
 def _on_the_point(numbers: Sequence[str], closing: int = 0) -> list[str]:
-    """Padded on the right, so that aligning right aligns the points. ``closing`` characters follow each number."""
+    """Return the numbers padded on the right, so that aligning them to the right aligns their decimal points.
+
+    ``closing`` is the count of characters, such as a bracket, that follow the digits of each number.
+    """
     tails = [len(found[0]) if (found := _FRACTIONAL_PART.search(text)) else closing for text in numbers]
     longest = max(tails, default=0)
     return [text + " " * (longest - tail) for text, tail in zip(numbers, tails)]
 
 
-def _wrapped(text: str, room: int) -> list[str]:
-    return [text] if len(text) <= room else textwrap.wrap(text, room, break_long_words=False, break_on_hyphens=False)
+def _wrapped(text: str, max_width: int) -> list[str]:
+    return (
+        [text]
+        if len(text) <= max_width
+        else textwrap.wrap(text, max_width, break_long_words=False, break_on_hyphens=False)
+    )
 
 
 def _hanging(lead: str, text: str) -> Iterator[str]:
+    """Yield the lead followed by the wrapped text, whose later lines are indented by the lead's width."""
     first, *rest = _wrapped(text, max(_WIDTH - _width(lead), _LEAST_WRAPPED))
     yield (lead + first).rstrip()
     yield from (" " * _width(lead) + line for line in rest)
 
 
-def _packed(widths: Sequence[int], room: int) -> list[list[int]]:
+def _packed(widths: Sequence[int], max_width: int) -> list[list[int]]:
+    """Return the columns' indices in groups, each filled up to ``max_width`` and begun by the first column."""
     groups = [[0]]
     for index in range(1, len(widths)):
-        if len(groups[-1]) > 1 and sum(widths[k] + _GAP for k in (*groups[-1], index)) - 1 > room:
+        if len(groups[-1]) > 1 and sum(widths[k] + _GAP for k in (*groups[-1], index)) - 1 > max_width:
             groups.append([0])
         groups[-1].append(index)
     return groups
 
 
 def _groups(widths: Sequence[int]) -> list[list[int]]:
-    """The fewest groups of columns that fit, of about equal width. Each begins with the first column."""
+    """Return the fewest groups of columns that fit the page, of about equal width.
+
+    The widths are evened out by taking the narrowest page that needs no more groups.
+    """
     fewest = len(_packed(widths, _WIDTH))
-    return next(groups for room in range(_WIDTH + 1) if len(groups := _packed(widths, room)) == fewest)
+    return next(groups for max_width in range(_WIDTH + 1) if len(groups := _packed(widths, max_width)) == fewest)
 
 
 class _Writer:
+    """Turns the blocks of one document into lines, and keeps track of how their numbers were shown."""
+
     def __init__(self, style: Style) -> None:
         self.numbers = Numbers(style)
 
-    def span(self, span: Span, show: Callable[[Any], Shown]) -> str:
-        if isinstance(span, str | Formula):
-            return printable(span if isinstance(span, str) else span.text)
-        number = show(span)
-        return f"{number.text} ({number.decimal})" if number.decimal else number.text
+    def span(self, span: Span, show: Show) -> str:
+        if isinstance(span, str):
+            return printable(span)
+        if isinstance(span, Formula):
+            return printable(span.text)
+        return show(span).text_with_decimal
 
-    def line(self, cell: Cell, show: Callable[[Any], Shown] | None = None) -> str:
+    def line(self, cell: Cell, show: Show | None = None) -> str:
         return "".join(self.span(span, show or self.numbers) for span in spans_of(cell))
 
-    def column(self, title: Cell, cells: Sequence[Cell], show: Callable[[Any], Shown]) -> list[str]:
+    def column(self, title: Cell, cells: Sequence[Cell], show: Show) -> list[str]:
+        """Return the title and the cells as texts of one width, with fractions and decimals each aligned."""
         numbers = {place: show(cell) for place, cell in enumerate(cells) if is_number(cell)}
         texts = [number.text for number in numbers.values()]
         if any(number.decimal for number in numbers.values()):
@@ -97,34 +113,38 @@ class _Writer:
         body = [by_place[k] if k in by_place else self.line(cell, show) for k, cell in enumerate(cells)]
         return _padded([self.line(title, show), *body], right=bool(numbers) or is_number(title))
 
-    def _columns(self, table: Table, show: Callable[[Any], Shown]) -> list[list[str]]:
-        return [self.column(title, cells, show) for title, cells in zip(table.header, zip(*table.rows))]
+    def _facts(self, table: Table) -> Iterator[str]:
+        labels = _padded([self.line(label) for label, _ in table.rows], right=False)
+        for label, (_, value) in zip(labels, table.rows):
+            yield from _hanging(f"  {label}   ", self.line(value))
 
     def table(self, table: Table) -> Iterator[str]:
+        """Yield the lines of a table.
+
+        A last column without numbers is wrapped, if the others leave it enough width. Any other table that is too
+        wide is cut into groups of columns, one below the other.
+        """
         if not table.header:
-            labels = _padded([self.line(label) for label, _ in table.rows], right=False)
-            for label, (_, value) in zip(labels, table.rows):
-                yield from _hanging(f"  {label}   ", self.line(value))
+            yield from self._facts(table)
             return
-        is_rounded = self.numbers.style.numbers is None and table.has_long_fractions and len(table.header) > 3
-        columns = self._columns(
-            table, self.numbers.decimal if is_rounded else partial(self.numbers, decimals=table.decimals)
-        )
+        show = table.show_in(self.numbers)
+        columns = [self.column(title, cells, show) for title, cells in zip(table.header, zip(*table.rows))]
         widths = [_width(column[0]) for column in columns]
-        is_prose = not any(is_number(row[-1]) for row in table.rows)
-        if is_prose and sum(widths[:-1]) + _GAP * len(widths) + _LEAST_WRAPPED <= _WIDTH:
+        ends_in_prose = not any(is_number(row[-1]) for row in table.rows)
+        if ends_in_prose and sum(widths[:-1]) + _GAP * len(widths) + _LEAST_WRAPPED <= _WIDTH:
             for *cells, prose in zip(*columns):
                 yield from _hanging("  " + "".join(f"{cell}   " for cell in cells), prose.rstrip())
             return
         for number, group in enumerate(_groups(widths)):
-            yield from [""] * bool(number)
-            yield from (f"  {'   '.join(cells)}".rstrip() for cells in zip(*(columns[k] for k in group)))
+            if number:
+                yield ""
+            for cells_of_line in zip(*(columns[k] for k in group)):
+                yield f"  {'   '.join(cells_of_line)}".rstrip()
 
     def cases(self, cases: Cases) -> Iterator[str]:
-        values, lead = (
-            _padded([self.line(value) for value, _ in cases.branches], right=False),
-            f"  {self.line(cases.left)} = ",
-        )
+        """Yield each value with its condition beside it, or below it where the values are too wide for that."""
+        values = _padded([self.line(value) for value, _ in cases.branches], right=False)
+        lead = f"  {self.line(cases.left)} = "
         for value, (_, condition) in zip(values, cases.branches):
             where = "otherwise" if condition is None else f"if {self.line(condition)}"
             if len(lead + value) + _LEAST_WRAPPED <= _WIDTH:
@@ -134,6 +154,7 @@ class _Writer:
             lead = " " * len(lead)
 
     def block(self, block: PlainBlock) -> Iterator[str]:
+        """Yield the lines of a block of any kind. A table without rows has none."""
         if isinstance(block, Heading):
             yield from (block.text, "-" * len(block.text))
         elif isinstance(block, Equations):
@@ -150,15 +171,15 @@ class _Writer:
 
 
 def to_text(document: Document, style: Style, titled: bool = True) -> str:
+    """Return the document as text, followed by notes on the numbers that were shortened or rounded."""
     writer = _Writer(style)
-    parts = [writer.line(document.title)] * titled + [
-        "\n".join(writer.block(block)) for block in flattened(document.body)
-    ]
+    parts = [writer.line(document.title)] if titled else []
+    parts += ["\n".join(writer.block(block)) for block in flattened(document.body)]
     return "\n\n".join(filter(None, parts + writer.numbers.notes)) + "\n"
 
 
-def facts_of(document: Document) -> list[tuple[str, Any]]:
-    """A report's first list of facts: each label as text, with its number or else its text."""
+def facts_of(document: Document) -> list[tuple[str, Cell]]:
+    """Return a report's first list of facts: each label as text, with its number or else its text."""
     writer = _Writer(Style())
     first = next((block.rows for block in document.blocks if isinstance(block, Table) and not block.header), ())
     return [(writer.line(label), value if is_number(value) else writer.line(value)) for label, value in first]

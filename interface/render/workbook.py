@@ -3,24 +3,34 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING
 
 from minimaxlp.base.errors import InputError, require
 from minimaxlp.base.work import report
 from minimaxlp.render.numbers import printable
 from minimaxlp.render.sheets import Value
 
-_MAX_LINES, _MAX_COLUMNS, _MAX_TEXT = 2**20, 2**14, 32_767
+if TYPE_CHECKING:
+    from openpyxl.cell import Cell
+    from openpyxl.worksheet._write_only import WriteOnlyWorksheet
+
+# These three are limits of the file format.
+_MAX_LINES = 2**20
+_MAX_COLUMNS = 2**14
+_MAX_TEXT = 32_767
+# The widths of the columns, in characters, are chosen from the first lines.
 _MEASURED_LINES = 1000
-_NUMBER_WIDTH, _MAX_WIDTH = 12, 60
+_NUMBER_WIDTH = 12
+_MAX_WIDTH = 60
 
 
 def check_workbooks() -> None:
+    """Raise an error that names the extra to install, unless workbooks can be written."""
     require("openpyxl", "xlsx", "a workbook")
 
 
 def check_size(lines: int, columns: int) -> None:
-    """The header counts as a line."""
+    """Raise an error if a sheet cannot hold so many lines, the header included, or so many columns."""
     for count, most, what in ((lines, _MAX_LINES, "lines"), (columns, _MAX_COLUMNS, "columns")):
         if count > most:
             raise InputError(f"a sheet holds at most {most:,} {what}, and this one needs {count:,}; write CSV instead")
@@ -31,38 +41,40 @@ def _widths(lines: Sequence[Sequence[Value]]) -> Iterator[int]:
         yield min(max(len(cell) if isinstance(cell, str) else _NUMBER_WIDTH for cell in column), _MAX_WIDTH) + 3
 
 
-def _fill(sheet: Any, lines: Iterator[Sequence[Value]]) -> None:
+def _fill(sheet: "WriteOnlyWorksheet", lines: Iterator[Sequence[Value]]) -> None:
+    """Write the lines to the sheet, with the first as a bold header that stays in view, as the first column does."""
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment, Font
     from openpyxl.utils import get_column_letter
 
-    def text(content: str, **style: Any) -> Any:
+    def text(content: str, **style: object) -> "Cell":
         cell = WriteOnlyCell(sheet, printable(content)[:_MAX_TEXT])
         cell.data_type = "s"  # Or else "=A1" would be a formula, and "#N/A" an error.
         for name, setting in style.items():
             setattr(cell, name, setting)
         return cell
 
-    def cell(value: Value) -> Any:
+    def cell(value: Value) -> "Cell | Value":
+        """Return the value as it is where openpyxl stores it rightly, which is faster, and else a cell of text."""
         if isinstance(value, float) and not math.isfinite(value):
             return None if math.isnan(value) else text(str(value), alignment=right)
-        is_ordinary = not isinstance(value, str) or (
-            value.isprintable() and value[:1] not in "=#" and len(value) < _MAX_TEXT
-        )
-        return value if is_ordinary else text(str(value))
+        if not isinstance(value, str):
+            return value
+        is_ordinary = value.isprintable() and value[:1] not in "=#" and len(value) < _MAX_TEXT
+        return value if is_ordinary else text(value)
 
-    head, right = list(islice(lines, _MEASURED_LINES)), Alignment(horizontal="right")
+    right = Alignment(horizontal="right")
+    head = list(islice(lines, _MEASURED_LINES))
     check_size(len(head), len(head[0]))
     for index, width in enumerate(_widths(head), 1):
         sheet.column_dimensions[get_column_letter(index)].width = width
     sheet.freeze_panes = "B2"
-    is_numeric = [any(isinstance(value, int | float) for value in column[1:]) for column in zip(*head)]
-    sheet.append(
-        [
-            text(str(t), font=Font(name="Calibri", size=11, bold=True), alignment=right if n else Alignment())
-            for t, n in zip(head[0], is_numeric)
-        ]
-    )
+    bold = Font(name="Calibri", size=11, bold=True)
+    header = []
+    for title, *values in zip(*head):
+        is_numeric = any(isinstance(value, int | float) for value in values)
+        header.append(text(str(title), font=bold, alignment=right if is_numeric else Alignment()))
+    sheet.append(header)
     for number, line in enumerate(chain(head[1:], lines), 2):
         check_size(number, len(line))
         report("writing the workbook", number)
@@ -70,7 +82,7 @@ def _fill(sheet: Any, lines: Iterator[Sequence[Value]]) -> None:
 
 
 def write_workbook(file: IO[bytes], tables: Mapping[str, Iterable[Sequence[Value]]]) -> None:
-    """The first line of each table is its header."""
+    """Write each table as a sheet of that name. The first line of a table is its header."""
     check_workbooks()
     from openpyxl import Workbook
 
