@@ -168,6 +168,7 @@ class _Writer:
         return text if continues else f"\n{text}"
 
     def _environment(self, block: Environment) -> Iterator[str]:
+        """Yield a theorem, with its label, or a proof, and the blocks inside it."""
         opening = f"\n\\begin{{{block.name}}}"
         if block.name == "theorem":
             self._theorems += 1
