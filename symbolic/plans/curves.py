@@ -85,7 +85,7 @@ class Curves:
     """
 
     def __init__(self, derivation: Derivation) -> None:
-        """Compile, once for all rows, the conditions' polynomials in the shift and each piece's test and coefficients."""
+        """Compile the conditions' polynomials in the shift, and each piece's test and coefficients, for all rows."""
         data = (RADIUS, *derivation.loss.parameters)
         boundaries = {c.lhs - c.rhs for piece in derivation.pieces for c in piece.guard if c.has(SHIFT)}
         self._boundaries = [evaluator(sympy.Tuple(*coefficients(boundary, SHIFT)), data) for boundary in boundaries]
