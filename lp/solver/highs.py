@@ -1,10 +1,15 @@
-"""HiGHS as a source of guesses. Nothing that it says is believed until fractions confirm it."""
+"""HiGHS as a source of guesses. Nothing that it says is believed until fractions confirm it.
+
+``FloatProgram`` is a ``Program`` in doubles, and ``guess`` solves one once. For many solves of one program there is
+``warm``. HiGHS has no slack variables: it bounds the *activity* ``A·x`` of each row, which is the right-hand side less
+our slack. The functions here translate between the two forms.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import highspy
 import numpy as np
@@ -14,6 +19,7 @@ from numpy.typing import NDArray
 from minimaxlp.base.work import report, run_native
 from minimaxlp.lp.algebra.floats import Floats, Places
 from minimaxlp.lp.algebra.vectors import ZERO, approximate
+from minimaxlp.lp.solver.isolated import IsolatedHighs
 from minimaxlp.lp.solver.program import Basis, Bound, Program
 
 if TYPE_CHECKING:
@@ -27,10 +33,11 @@ _VERDICTS = {
     int(_MODEL.kUnbounded): "unbounded",
 }
 _QUICK_ENTRIES = 5000  # Below this size HiGHS ends before anyone could interrupt it.
-_STANDING = 1e-9  # A rate below this share of the largest is taken for 0.
+_NEGLIGIBLE_RATE = 1e-9  # A rate below this share of the largest is taken for 0.
 
 
 def floats(values: Sequence[fmpq]) -> Floats:
+    """Round exact numbers to doubles. If one overflows, all are cut off at ±1e300."""
     try:
         return np.fromiter(map(float, values), float, len(values))
     except OverflowError:
@@ -38,10 +45,15 @@ def floats(values: Sequence[fmpq]) -> Floats:
 
 
 def float_bounds(bounds: Sequence[Bound], missing: float) -> Floats:
-    return np.array([missing if b is None else 0.0 if b is ZERO else approximate(b) for b in bounds], dtype=float)
+    """Round bounds to doubles, with ``missing`` in place of None."""
+    # Most bounds are the one object ZERO, and the test for that is far quicker than rounding.
+    rounded = [0.0 if bound is ZERO else missing if bound is None else approximate(bound) for bound in bounds]
+    return np.array(rounded, dtype=float)
 
 
 class Guess(NamedTuple):
+    """What HiGHS says of a program, and the basis at which it ended."""
+
     status: str  # optimal, infeasible, unbounded or unknown
     basis: Basis | None
     moving: Sequence[int] = ()  # If it is unbounded, the variables that move in its ray.
@@ -49,7 +61,11 @@ class Guess(NamedTuple):
 
 @dataclass(frozen=True)
 class FloatProgram:
-    """A program in doubles. The vectors cover the slacks too; the matrix, by columns, leaves them out."""
+    """A program in doubles.
+
+    The vectors cover the slacks too, but the matrix leaves them out. It is in compressed sparse column form: ``values``
+    has the entries, ``indices`` their rows, and ``starts`` the place where each column begins.
+    """
 
     starts: NDArray[np.int32]
     indices: NDArray[np.int32]
@@ -61,6 +77,7 @@ class FloatProgram:
 
     @staticmethod
     def of(program: Program) -> "FloatProgram":
+        """Round the numbers of a program, and leave out its constant."""
         columns = program.columns[program.height :]
         starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
         return FloatProgram(
@@ -74,7 +91,11 @@ class FloatProgram:
         )
 
     def rescaled_for_highs(self) -> "FloatProgram":
-        """Rescaled if HiGHS would drop or refuse some number. Scaling keeps every basis what it was."""
+        """Return the program in other units if HiGHS would drop or refuse some number.
+
+        The matrix, the costs, and the bounds with the right-hand sides are each scaled only if they need it. Scaling
+        keeps a feasible or optimal basis so, and a basis is all that we take from HiGHS.
+        """
         sizes = np.abs(self.values).clip(1e-300, None)
         scaled = self
         if sizes.size and not 1e-9 < sizes.min() <= sizes.max() < 1e12:
@@ -92,17 +113,24 @@ class FloatProgram:
         return scaled
 
     def balancing_units(self, rounds: int = 4) -> Floats:
-        """A power of two for each variable, in which the coefficients are near 1."""
+        """Return a unit for each variable, a power of two, in which the coefficients are near 1.
+
+        This is geometric scaling: each round brings the mean logarithm of every row's entries to 0, and then that of
+        every column's. The unit of a slack is that of its row.
+        """
         logs = np.log2(np.abs(self.values).clip(1e-300, None))
-        height, counts = len(self.rhs), np.diff(self.starts)
+        height = len(self.rhs)
+        counts = np.diff(self.starts)
         rows, columns = self.indices, np.repeat(np.arange(len(counts)), counts)
-        row_counts, by_column = np.bincount(rows, minlength=height), np.zeros(len(counts))
+        row_counts = np.bincount(rows, minlength=height)
+        by_column = np.zeros(len(counts))
         for _ in range(rounds):
             by_row = -np.bincount(rows, logs + by_column[columns], height) / row_counts.clip(1)
             by_column = -np.bincount(columns, logs + by_row[rows], len(counts)) / counts.clip(1)
         return np.exp2(np.rint(np.concatenate([-by_row, by_column])).clip(-500, 500))
 
     def in_units(self, units: Floats) -> "FloatProgram":
+        """Return the program whose variables are these divided by ``units``. Each row is scaled with its slack."""
         height = len(self.rhs)
         return replace(
             self,
@@ -114,15 +142,16 @@ class FloatProgram:
         )
 
     def at(self, rhs: Floats) -> "FloatProgram":
+        """Return the program with these right-hand sides."""
         return replace(self, rhs=rhs)
 
     @cached_property
     def owners(self) -> Places:
-        """For each entry of the matrix, the variable in whose column it stands."""
+        """The variable in whose column each entry of the matrix stands."""
         return np.repeat(np.arange(len(self.rhs), len(self.cost)), np.diff(self.starts))
 
     def with_slacks(self) -> "csc_array":
-        """The whole matrix."""
+        """Return the whole matrix, with the unit columns of the slacks first."""
         from scipy.sparse import csc_array
 
         height = len(self.rhs)
@@ -131,22 +160,22 @@ class FloatProgram:
         return csc_array((np.concatenate([np.ones(height), self.values]), indices, starts), (height, len(self.cost)))
 
     def weighed(self, prices: Floats) -> tuple[Floats, Floats]:
-        """``Aᵀ·prices`` by variable, and the sum of the sizes of its terms."""
-        terms, height = self.values * prices[self.indices], len(prices)
+        """Return ``Aᵀ·prices`` by variable, and ``|A|ᵀ·|prices|``, from which its rounding error can be bounded."""
+        height = len(prices)
+        terms = self.values * prices[self.indices]
         weights, sizes = (np.bincount(self.owners, v, len(self.cost)).astype(float) for v in (terms, np.abs(terms)))
         weights[:height], sizes[:height] = prices, np.abs(prices)
         return weights, sizes
 
-    def load(self) -> Any:
-        """A quiet ``highspy.Highs`` that holds this program, or None if it refuses the data."""
+    def load(self) -> IsolatedHighs | None:
+        """Return an instance of HiGHS that holds this program, or None if it refuses the data."""
         height, width = len(self.rhs), len(self.starts) - 1
         cost = self.cost[height:]
         if self.cost[:height].any():
             # HiGHS has no cost on a row's slack; as s = b - A·x, it goes to the columns.
             columns = np.repeat(np.arange(width), np.diff(self.starts))
             cost = cost - np.bincount(columns, self.values * self.cost[self.indices], width)
-        highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
+        highs = IsolatedHighs()
         highs.setOptionValue("small_matrix_value", 1e-12)
         # A guess needs no more: where HiGHS circles, fractions take over.
         highs.setOptionValue("simplex_iteration_limit", 10_000 + 50 * len(self.cost))
@@ -159,12 +188,14 @@ class FloatProgram:
         return None if status == highspy.HighsStatus.kError else highs
 
 
-def set_tolerance(highs: Any, tolerance: float) -> None:
+def set_tolerance(highs: IsolatedHighs, tolerance: float) -> None:
+    """Set how far HiGHS may leave a value beyond its bound, or a reduced cost on the wrong side of 0."""
     for side in ("primal", "dual"):
         highs.setOptionValue(f"{side}_feasibility_tolerance", tolerance)
 
 
-def set_basis(highs: Any, basis: Basis, height: int, size: int) -> None:
+def set_basis(highs: IsolatedHighs, basis: Basis, height: int, size: int) -> None:
+    """Make HiGHS start from this basis, of a program with ``height`` rows and ``size`` variables."""
     # A row is at its lower side when its slack is at the upper.
     statuses = [_STATUS.kUpper] * height + [_STATUS.kLower] * (size - height)
     for variable in basis.at_upper:
@@ -173,25 +204,34 @@ def set_basis(highs: Any, basis: Basis, height: int, size: int) -> None:
         statuses[variable] = _STATUS.kBasic
     start = highspy.HighsBasis()
     start.row_status, start.col_status = statuses[:height], statuses[height:]
-    start.valid, start.alien = True, len(basis.basic) != height
+    start.valid = True
+    start.alien = len(basis.basic) != height  # HiGHS then mends it.
     highs.setBasis(start)
 
 
-def basic_variables(highs: Any, height: int) -> NDArray[np.int32] | None:
-    """In a program's numbering, if HiGHS has a basis. It gives the slack of row i as ``-1 - i``."""
+def basic_variables(highs: IsolatedHighs, height: int) -> NDArray[np.int32] | None:
+    """Return the basic variables in a program's numbering and in HiGHS's order, or None if it has no basis."""
     if not highs.getNumNz():
         return np.arange(height, dtype=np.int32)  # Asked about an empty matrix, HiGHS crashes.
     if not highs.getInfo().basis_validity:
         return None
     status, basic = highs.getBasicVariables()
-    return None if status == highspy.HighsStatus.kError else np.where(basic < 0, -1 - basic, basic + height)
+    if status == highspy.HighsStatus.kError:
+        return None
+    # HiGHS numbers its columns from 0, and gives the slack of row i as -1 - i.
+    return np.where(basic < 0, ~basic, basic + height)
 
 
-def final_basis(highs: Any, program: FloatProgram) -> Basis | None:
-    """Read off the values, as HiGHS's list of statuses takes longer to fetch than many models to solve."""
+def final_basis(highs: IsolatedHighs, program: FloatProgram) -> Basis | None:
+    """Return the basis at which HiGHS ended, or None if it has none.
+
+    The bound at which a variable rests is read off its value, as HiGHS's list of statuses takes longer to fetch than
+    many models take to solve.
+    """
     if (basic := basic_variables(highs, len(program.rhs))) is None:
         return None
-    solution, at_upper = highs.getSolution(), np.zeros(len(program.lower), bool)
+    solution = highs.getSolution()
+    at_upper = np.zeros(len(program.lower), bool)
     if solution.value_valid:
         values = np.concatenate([program.rhs - solution.row_value, solution.col_value])
         with np.errstate(all="ignore"):
@@ -200,53 +240,65 @@ def final_basis(highs: Any, program: FloatProgram) -> Basis | None:
     return Basis(tuple(np.sort(basic).tolist()), frozenset(np.flatnonzero(at_upper).tolist()))
 
 
-def _verdict(highs: Any) -> str:
+def _verdict(highs: IsolatedHighs) -> str:
     return _VERDICTS.get(int(highs.getModelStatus()), "unknown")
 
 
-def run(highs: Any, is_warm: bool = False, meanwhile: Callable[[], None] | None = None) -> str:
-    """Run HiGHS so that it can be stopped, and return its verdict. A warm one may be used again after a stop.
+def run(highs: IsolatedHighs, is_warm: bool = False, meanwhile: Callable[[], None] | None = None) -> str:
+    """Run HiGHS so that Ctrl-C and the deadline can stop it, and return its verdict.
 
-    With work to do ``meanwhile``, HiGHS takes another core.
+    A small program is solved at once, and a large one on another thread. An instance that ``is_warm`` needs only a few
+    pivots, so it counts as small for longer, and it may be used again after a stop. ``meanwhile`` is work for this
+    thread while HiGHS runs on another.
     """
-    if meanwhile is None and highs.getNumNz() < _QUICK_ENTRIES * (10 if is_warm else 1):
+    quick_entries = 10 * _QUICK_ENTRIES if is_warm else _QUICK_ENTRIES
+    if meanwhile is None and highs.getNumNz() < quick_entries:
         highs.run()
         return _verdict(highs)
     polls = highs.cbSimplexInterrupt, highs.cbIpmInterrupt
 
     def cancel() -> None:
-        # Only now, as a poll takes Python's lock at every pivot. Unlike cancelSolve, this stops only this run.
+        # A poll takes Python's lock at every pivot, so we subscribe only to cancel. Unlike cancelSolve, this stops no
+        # later run.
         for poll in polls:
             poll.subscribe(lambda event: event.interrupt())
 
     try:
         run_native(highs.run, cancel, is_warm, meanwhile)
     finally:
-        for poll in polls if is_warm else ():
-            poll.clear()
+        if is_warm:
+            for poll in polls:
+                poll.clear()
     return _verdict(highs)
 
 
 def cold_options(height: int, width: int, entries: int) -> dict[str, str]:
-    """The quickest way to a first basis, as measured on Netlib. Networks stay with the simplex method."""
+    """Return the options that reach a first basis soonest, as measured on Netlib.
+
+    Large programs go to the interior-point method, unless they have as few entries in a column as a network has. On
+    dense ones presolve costs more than it saves.
+    """
     if height >= 1000 and entries >= max(30_000, 2.5 * width):
         return {"solver": "ipx"}  # Its crossover ends at a basis.
     return {"presolve": "off"} if entries > 50 * height else {}
 
 
-def not_standing(rates: Floats) -> Places:
+def moving_places(rates: Floats) -> Places:
+    """Return the places of the rates that are more than noise beside the largest."""
     sizes = np.abs(rates)
-    return np.flatnonzero(sizes > _STANDING * sizes.max(initial=0))
+    return np.flatnonzero(sizes > _NEGLIGIBLE_RATE * sizes.max(initial=0))
 
 
-def _moving_variables(highs: Any, program: FloatProgram) -> list[int]:
-    """In the ray of an unbounded program, slacks included."""
-    of_columns, height = highs.getPrimalRay()[2], len(program.rhs)
+def _moving_variables(highs: IsolatedHighs, program: FloatProgram) -> list[int]:
+    """Return the variables that move in the ray of an unbounded program, slacks included."""
+    height = len(program.rhs)
+    of_columns = highs.getPrimalRay()[2]
     of_rows = np.bincount(program.indices, program.values * of_columns[program.owners - height], height)
-    return not_standing(np.concatenate([of_rows, of_columns])).tolist()
+    return moving_places(np.concatenate([of_rows, of_columns])).tolist()
 
 
 def guess(program: FloatProgram, start: Basis | None = None, **options: object) -> Guess:
+    """Solve the program in a new instance of HiGHS with these options, from the basis ``start`` if there is one."""
     report("solving in floating point")
     with np.errstate(all="ignore"):
         highs = program.load()

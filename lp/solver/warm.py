@@ -1,69 +1,106 @@
-"""A program that stays in HiGHS while its costs and bounds change, so that each solve takes a few pivots.
+"""A program that stays in HiGHS while its costs, bounds and right-hand sides change.
 
-Like everything from HiGHS, its answers are guesses. ``dual_bounds`` makes a proven bound of its prices, and ``basis``
-starts an exact solve.
+Each solve goes on from the last basis, and so takes a few pivots. Like everything from HiGHS, the answers are guesses.
+``dual_bounds`` makes a proven bound of the prices, and ``basis`` starts an exact solve.
 """
 
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple, TypeAlias
 
+import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.floats import Floats, Places
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.highs import FloatProgram
+from minimaxlp.lp.solver.isolated import IsolatedHighs
 from minimaxlp.lp.solver.program import Basis
 
-_TOLERANCE = 1e-10  # HiGHS's tightest. It is absolute, so the costs are scaled to a largest of about 1.
-_PRIMAL, _DUAL = 4, 1  # HiGHS's numbers for its simplex methods.
+Indices: TypeAlias = Places | NDArray[np.int32]
+SavedBasis: TypeAlias = highspy.HighsBasis
+
+TIGHTEST_TOLERANCE, USUAL_TOLERANCE = 1e-10, 1e-7  # These are HiGHS's least and its default.
+_PRIMAL, _DUAL = 4, 1  # HiGHS has these numbers for its simplex methods.
+
+
+class Tuning(NamedTuple):
+    """HiGHS's options for one use of a warm program, and what we do to help it.
+
+    With ``scales_costs``, HiGHS gets costs whose largest is about 1, as its tolerances are absolute. With
+    ``picks_method``, we ask for the primal simplex method if only costs have changed, and else for the dual.
+    """
+
+    options: Mapping[str, object]
+    scales_costs: bool = False
+    picks_method: bool = False
+
+
+_PRECISE_PRICES = Tuning(
+    {"presolve": "off", "dual_feasibility_tolerance": TIGHTEST_TOLERANCE}, scales_costs=True, picks_method=True
+)
 
 
 class WarmProgram:
-    """Variables have the numbers of the ``program``. Only its columns can have costs."""
+    """An instance of HiGHS that speaks in the variables of a ``FloatProgram``. Only columns can be given new costs.
 
-    def __init__(self, program: FloatProgram, basis: Basis | None = None) -> None:
+    ``program`` follows the changes of bounds and right-hand sides, and ``status`` is the verdict of the last run. If
+    HiGHS refuses the data, or the matrix is empty, changes have no effect and the status stays "unknown".
+    """
+
+    def __init__(self, program: FloatProgram, basis: Basis | None = None, tuning: Tuning = _PRECISE_PRICES) -> None:
+        self.program = replace(program, lower=program.lower.copy(), upper=program.upper.copy(), rhs=program.rhs.copy())
+        self.status = "unknown"
+        self.cost_unit = 2.0 ** math.frexp(np.abs(program.cost).max(initial=0))[1] if tuning.scales_costs else 1.0
         self._height = len(program.rhs)
-        self.cost_unit = 2.0 ** math.frexp(np.abs(program.cost).max(initial=0))[1]
-        self.program = replace(program, lower=program.lower.copy(), upper=program.upper.copy())
-        with np.errstate(all="ignore"):
-            self._highs: Any = (
-                replace(program, cost=program.cost / self.cost_unit).load() if len(program.values) else None
-            )
-        self._have_bounds_moved, self.status, self._cut_limits = True, "unknown", np.empty(0)
         self._costs = program.cost.copy()
-        if self._highs is not None:
-            self._highs.setOptionValue("presolve", "off")
-            self._highs.setOptionValue("dual_feasibility_tolerance", _TOLERANCE)
-            if basis is not None:
-                highs.set_basis(self._highs, basis, self._height, len(program.cost))
+        self._cut_limits = np.empty(0)
+        self._picks_method = tuning.picks_method
+        self._have_bounds_moved = True
+        with np.errstate(all="ignore"):
+            loaded = replace(program, cost=program.cost / self.cost_unit).load() if len(program.values) else None
+        self._is_loaded = loaded is not None
+        self._highs = IsolatedHighs() if loaded is None else loaded
+        for name, value in tuning.options.items():
+            self._highs.setOptionValue(name, value)
+        if basis is not None:
+            self.start_from(basis)
 
-    def _columns(self, variables: Places) -> tuple[int, Places]:
-        return len(variables), variables - self._height
-
-    def set_costs(self, variables: Places, costs: Floats) -> None:
+    def set_costs(self, variables: Indices, costs: Floats) -> None:
+        """Give these columns new costs."""
         self._costs[variables] = costs
-        if self._highs is not None:
-            self._highs.changeColsCost(*self._columns(variables), costs / self.cost_unit)
+        self._highs.changeColsCost(len(variables), variables - self._height, costs / self.cost_unit)
 
-    def set_bounds(self, variables: Places, lower: Floats, upper: Floats) -> None:
-        self.program.lower[variables], self.program.upper[variables], self._have_bounds_moved = lower, upper, True
-        if self._highs is not None:
-            self._highs.changeColsBounds(*self._columns(variables), lower, upper)
+    def set_bounds(self, variables: Indices, lower: Floats, upper: Floats) -> None:
+        """Give these columns new bounds."""
+        self.program.lower[variables], self.program.upper[variables] = lower, upper
+        self._have_bounds_moved = True
+        self._highs.changeColsBounds(len(variables), variables - self._height, lower, upper)
 
-    def set_slack_bounds(self, rows: Places, lower: Floats, upper: Floats) -> None:
-        self.program.lower[rows], self.program.upper[rows], self._have_bounds_moved = lower, upper, True
-        if self._highs is not None:
-            self._highs.changeRowsBounds(
-                len(rows), rows, self.program.rhs[rows] - upper, self.program.rhs[rows] - lower
-            )
+    def set_slack_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None:
+        """Give the slacks of these rows new bounds."""
+        self.program.lower[rows], self.program.upper[rows] = lower, upper
+        self.set_rhs(rows, self.program.rhs[rows])
+
+    def set_rhs(self, rows: Indices, rhs: Floats) -> None:
+        """Give these rows new right-hand sides. HiGHS bounds the activity, which is that less the slack."""
+        self.program.rhs[rows] = rhs
+        self._have_bounds_moved = True
+        self._highs.changeRowsBounds(len(rows), rows, rhs - self.program.upper[rows], rhs - self.program.lower[rows])
+
+    def set_tolerance(self, tolerance: float) -> None:
+        """Set both the primal and the dual feasibility tolerance."""
+        highs.set_tolerance(self._highs, tolerance)
 
     def add_cut(self, coefficients: Floats, limit: float) -> bool:
-        """A row ``coefficients·x <= limit``, over the columns. False if HiGHS refuses its numbers."""
-        if self._highs is None:
+        """Add the row ``coefficients·x <= limit`` over the columns. Return False if HiGHS refuses its numbers."""
+        if not self._is_loaded:
             return False
-        columns, self._have_bounds_moved = np.flatnonzero(coefficients), True
+        columns = np.flatnonzero(coefficients)
+        self._have_bounds_moved = True
         self._highs.addRow(-np.inf, limit, len(columns), columns, coefficients[columns])
         is_added = self._highs.getNumRow() > self._height + len(self._cut_limits)
         if is_added:
@@ -71,45 +108,92 @@ class WarmProgram:
         return is_added
 
     def remove_cuts(self, numbers: Places) -> None:
+        """Remove the cuts at these places among the cuts. The later ones move up."""
         self._highs.deleteRows(len(numbers), numbers + self._height)
         self._cut_limits = np.delete(self._cut_limits, numbers)
 
-    def solve(self) -> Floats | None:
-        """The optimal values of the columns; None if HiGHS finds none."""
+    def start_from(self, basis: Basis | SavedBasis) -> None:
+        """Make the next run start from this basis, which it factorises anew."""
+        if isinstance(basis, Basis):
+            highs.set_basis(self._highs, basis, self._height, len(self._costs))
+        else:
+            self._highs.setBasis(basis)
+
+    def saved_basis(self) -> SavedBasis:
+        """Return the basis in HiGHS's own form, which is quicker than ``basis`` but serves only ``start_from``."""
+        return self._highs.getBasis()
+
+    def forget_basis(self) -> None:
+        """Make the next run start from nothing."""
+        self._highs.clearSolver()
+
+    def run(self, is_warm: bool = True, meanwhile: Callable[[], None] | None = None) -> str:
+        """Solve the program as it stands, and return the ``status``. The arguments are those of ``highs.run``."""
         checkpoint()
-        if self._highs is None:
-            return None
-        # New costs alone leave the last basis feasible.
-        self._highs.setOptionValue("simplex_strategy", _DUAL if self._have_bounds_moved else _PRIMAL)
-        self._have_bounds_moved = False
-        self.status = highs.run(self._highs, is_warm=True)
-        if self.status != "optimal":
-            return None
-        self._solution = self._highs.getSolution()
-        return np.array(self._solution.col_value)
+        if self._picks_method:
+            # New costs alone leave the last basis feasible.
+            self._highs.setOptionValue("simplex_strategy", _DUAL if self._have_bounds_moved else _PRIMAL)
+            self._have_bounds_moved = False
+        if self._is_loaded:
+            self.status = highs.run(self._highs, is_warm, meanwhile)
+        if self.status == "optimal":
+            self._solution = self._highs.getSolution()
+        return self.status
+
+    def solve(self) -> Floats | None:
+        """Run, and return the optimal values of the columns, or None if HiGHS finds none."""
+        return np.array(self._solution.col_value) if self.run() == "optimal" else None
 
     def extreme(self, variable: int, upward: bool) -> Floats | None:
-        """The optimum that takes one column furthest. All other costs are cleared."""
+        """Solve for the optimum that takes one column furthest. All other costs are cleared."""
         priced = np.flatnonzero(self._costs[self._height :]) + self._height
         self.set_costs(priced, np.zeros(len(priced)))
         self.set_costs(np.array([variable]), np.array([-1.0 if upward else 1.0]))
         return self.solve()
 
     @property
-    def ray(self) -> list[int]:
-        """The columns that move in the ray of an unbounded program."""
-        return (highs.not_standing(self._highs.getPrimalRay()[2]) + self._height).tolist()
+    def activities_and_values(self) -> list[float]:
+        """The activity ``A·x`` of each row, and then the value of each column, at the last optimum."""
+        return self._solution.row_value + self._solution.col_value
 
     @property
     def prices(self) -> Floats:
-        """Of the rows, and then of the cuts, at the last optimum."""
+        """The prices of the rows, and then of the cuts, at the last optimum."""
         return np.array(self._solution.row_dual) * self.cost_unit
 
     @property
+    def reduced_costs(self) -> Floats:
+        """The reduced costs of the columns at the last optimum."""
+        return np.array(self._solution.col_dual) * self.cost_unit
+
+    @property
+    def ray(self) -> list[int]:
+        """The columns that move in the ray of an unbounded program."""
+        return (highs.moving_places(self._highs.getPrimalRay()[2]) + self._height).tolist()
+
+    @property
+    def multipliers(self) -> Floats:
+        """The Farkas multipliers of the rows of an infeasible program."""
+        return self._highs.getDualRay()[2]
+
+    @property
+    def basic(self) -> NDArray[np.int32] | None:
+        """The basic variables in the order of the columns of B, the basis matrix; None if there is no basis."""
+        return highs.basic_variables(self._highs, self._height + len(self._cut_limits)) if self._is_loaded else None
+
+    def solve_with_basis(self, rhs: Floats) -> Floats:
+        """Return ``B⁻¹·rhs``, in the order of ``basic``."""
+        return self._highs.getBasisSolve(rhs)[1]
+
+    def solve_with_transposed_basis(self, costs: Floats) -> Floats:
+        """Return ``B⁻ᵀ·costs``, for costs in the order of ``basic``."""
+        return self._highs.getBasisTransposeSolve(costs)[1]
+
+    @property
     def basis(self) -> Basis | None:
-        """With cuts, it has the numbers of ``Program.with_inequalities``."""
-        program, places = self.program, [self._height] * len(self._cut_limits)
-        if places:
+        """The basis in hand, if there is one. With cuts, it has the numbers of ``Program.with_inequalities``."""
+        program = self.program
+        if places := [self._height] * len(self._cut_limits):
             lower, upper = np.insert(program.lower, places, 0), np.insert(program.upper, places, np.inf)
             program = replace(program, rhs=np.append(program.rhs, self._cut_limits), lower=lower, upper=upper)
-        return None if self._highs is None else highs.final_basis(self._highs, program)
+        return highs.final_basis(self._highs, program) if self._is_loaded else None

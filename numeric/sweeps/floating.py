@@ -1,8 +1,9 @@
 """Scenarios solved one by one in floating point, with every answer checked.
 
-The checks need to know which values and reduced costs depend on the scenario at all. So each solver also reports how
-its basis answers the *probe*, one fixed random relative change of the scenario's numbers. What the probe leaves
-standing, no change moves.
+``proposers`` gives the answers, in batches, and ``checking`` says which of them to believe. The checks need to know
+which values and reduced costs depend on the scenario at all. So each solver also reports how its basis answers the
+*probe*, one fixed random relative change of the scenario's numbers. What the probe does not move, almost surely no
+change moves.
 """
 
 import os
@@ -20,22 +21,26 @@ from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.numeric.sweeps.checking import STRICT_ROWS, Checker
 from minimaxlp.numeric.sweeps.outcomes import OPTIMAL, Proposals, Targets
-from minimaxlp.numeric.sweeps.proposers import CompiledSimplex, KnownBasis, WarmHighs
+from minimaxlp.numeric.sweeps.proposers import CompiledSimplex, HighsProposer, KnownBasis
 
 _BATCH_NUMBERS = 2**15  # The checker's arrays then stay in the cache.
 _SIMPLEX_BATCH_NUMBERS = 2**16  # The compiled checks take one scenario at a time.
 _THREADED_ENTRIES = 400  # On a smaller matrix, HiGHS's share of a solve is too small for threads to gain.
-# Scenarios times entries: what repays starting threads, and what each does between two looks at the deadline.
+# Work is counted as scenarios times entries. The first amount repays starting threads. The second is a turn, which is
+# what each thread does between two looks at the deadline.
 _THREADED_WORK, _TURN_WORK = 30_000, 200_000
-_SHORT_TURN = 8  # The fewest scenarios in such a turn.
-_SCREENED_AT_ONCE = 256  # Scenarios that are tested against known contradictions in one product.
+_SHORT_TURN = 8  # A turn has at least so many scenarios.
+_SCREENED_AT_ONCE = 256  # So many scenarios are tested against known Farkas multipliers in one product.
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+# From proposals and their right-hand sides and costs, a judge says which to believe, and gives their objectives.
 Judge = Callable[[Proposals, Floats, Floats | None], tuple[Flags, Floats]]
 
 
 class Batch(NamedTuple):
+    """The answers to the scenarios with these ``indices``, whether each passed its check, and its objective."""
+
     indices: Places
     found: Proposals
     is_believed: Flags
@@ -43,7 +48,8 @@ class Batch(NamedTuple):
 
 
 def _filled(own: Floats, places: Targets, values: Floats) -> Floats:
-    """A line for each scenario. numpy gathers columns far faster than it scatters them."""
+    """Return a copy of ``own`` for each scenario, with the scenario's ``values`` at these places."""
+    # numpy gathers columns far faster than it scatters them.
     sources = np.zeros(len(own), np.intp)
     sources[places] = np.arange(len(places))
     is_given = np.bincount(places, minlength=len(own)) > 0
@@ -55,19 +61,28 @@ def _parts(indices: Places, length: int) -> list[Places]:
 
 
 class FloatSolver:
-    """``values`` has a line for each scenario, and a column for each of ``targets``. Costs count times ``sign``."""
+    """The floating-point methods of one sweep. Each method ``by_…`` yields checked batches for the scenarios asked for.
+
+    ``values`` has a row for each scenario, and a column for each of the ``targets``, which are the right-hand sides and
+    costs that it sets. Costs are multiplied by ``sign``. The ``basis`` is where the solvers start.
+    """
 
     def __init__(
         self, program: FloatProgram, constant: float, basis: Basis, targets: Targets, values: Floats, sign: int
     ) -> None:
-        self._program, self._basis, self._targets, self._values, self._sign = program, basis, targets, values, sign
-        self._is_cost, self._constant = targets >= len(program.rhs), constant
-        self._length, self._highs = max(_BATCH_NUMBERS // len(program.cost), 32), list[WarmHighs]()
-        self._starts: dict[int, Basis] = {}  # By scenario.
-        self._probe, generator = np.zeros(len(program.cost)), np.random.default_rng(0)
-        self._probe[targets] = (
-            generator.uniform(1, 2, len(self._probe)) * generator.choice([-1, 1], len(self._probe))
-        )[targets]
+        self._program, self._constant = program, constant
+        self._basis = basis
+        self._targets, self._values = targets, values
+        self._sign = sign
+        self._is_cost = targets >= len(program.rhs)
+        size = len(program.cost)
+        self._length = max(_BATCH_NUMBERS // size, 32)  # A batch has so many scenarios.
+        self._highs: list[HighsProposer] = []  # Each thread has one.
+        self._starts: dict[int, Basis] = {}  # The next try at a scenario starts from its basis here.
+        generator = np.random.default_rng(0)
+        shares = generator.uniform(1, 2, size) * generator.choice([-1, 1], size)
+        self._probe = np.zeros(size)
+        self._probe[targets] = shares[targets]
 
     @cached_property
     def _matrix(self) -> sparse.csc_array:
@@ -78,17 +93,20 @@ class FloatSolver:
         return Checker(self._program, self._matrix, self._constant)
 
     def _judged(self, found: Proposals, rhs: Floats, costs: Floats | None) -> tuple[Flags, Floats]:
-        by_column = self._program.cost[:, None] if costs is None else np.ascontiguousarray(costs.T)
-        return self._checker.believed(
-            found, rhs.T, by_column, None if costs is None else by_column * self._probe[:, None]
-        )
+        """Judge the proposals with numpy. The checker takes a column for each scenario."""
+        if costs is None:
+            return self._checker.believed(found, rhs.T, self._program.cost[:, None], None)
+        by_column = np.ascontiguousarray(costs.T)
+        return self._checker.believed(found, rhs.T, by_column, by_column * self._probe[:, None])
 
     @cached_property
     def _compiled_judge(self) -> Judge:
+        """The judge for the compiled simplex method. A program with few rows keeps the stricter checks of numpy."""
         from minimaxlp.numeric.sweeps.compiled_checking import Facts, judge
         from minimaxlp.numeric.sweeps.factors import lines_of
 
-        program, of_costs = self._program, self._probe * (np.arange(len(self._probe)) >= len(self._program.rhs))
+        program = self._program
+        of_costs = self._probe * (np.arange(len(self._probe)) >= len(program.rhs))
         facts = Facts(lines_of(self._matrix), program.lower, program.upper, self._constant, of_costs)
 
         def judged(found: Proposals, rhs: Floats, costs: Floats | None) -> tuple[Flags, Floats]:
@@ -106,11 +124,12 @@ class FloatSolver:
             return None
 
     def _rhs(self, values: Floats) -> Floats:
+        """Return all right-hand sides of the scenarios with these values."""
         is_rhs = ~self._is_cost
         return _filled(self._program.rhs, self._targets[is_rhs], values if is_rhs.all() else values[:, is_rhs])
 
     def contradicted(self, multipliers: Floats, indices: Places) -> Flags:
-        """Which of these scenarios some line of ``multipliers`` shows to be infeasible."""
+        """Return for each of these scenarios whether some row of Farkas ``multipliers`` proves it infeasible."""
         by_column = np.ascontiguousarray(multipliers.T)
         sides = (self._rhs(self._values[part]).T for part in _parts(indices, _SCREENED_AT_ONCE))
         return self._checker.any_contradicts(by_column, sides)
@@ -119,8 +138,10 @@ class FloatSolver:
         self, propose: Callable[[Floats, Floats | None], Proposals], indices: Places, judge: Judge | None = None
     ) -> Batch:
         """Solve and judge these scenarios."""
-        is_cost, values = self._is_cost, self._values[indices]
-        rhs, costs = self._rhs(values), None
+        is_cost = self._is_cost
+        values = self._values[indices]
+        rhs = self._rhs(values)
+        costs = None
         if is_cost.any():
             costs = _filled(self._program.cost, self._targets[is_cost], self._sign * values[:, is_cost])
         with np.errstate(all="ignore"):
@@ -128,25 +149,32 @@ class FloatSolver:
             return Batch(indices, found, *(judge or self._judged)(found, rhs, costs))
 
     def _remembered(self, batch: Batch) -> Batch:
-        """An optimum that fails its check is mostly a rounding away, so the next try starts from its basis."""
+        """Note the basis of each optimum that failed its check, and return the batch.
+
+        Such a basis is mostly only a rounding away from the answer, so the next try starts from it.
+        """
         for place in np.flatnonzero(~batch.is_believed & (batch.found.codes == OPTIMAL)).tolist():
             self._starts[int(batch.indices[place])] = self.basis_of(batch.found, place)
         return batch
 
     def basis_of(self, found: Proposals, place: int) -> Basis:
+        """Return the basis of the proposal at this place in a batch."""
         basic = found.basic[place].tolist()
         at_upper = np.flatnonzero(found.x[place] == self._program.upper).tolist()
         return Basis(tuple(basic), frozenset(at_upper).difference(basic))
 
     def by_highs(self, indices: Places, is_fresh: bool = False) -> Iterator[Batch]:
-        """``is_fresh`` is the second try, with a new factorisation and tight tolerances."""
+        """Solve these scenarios by a warm HiGHS, with one on each core if the work repays that.
+
+        ``is_fresh`` is the second try, with a new factorisation and tight tolerances.
+        """
         entries = len(self._program.values) + len(self._program.cost)
         is_threaded = entries > _THREADED_ENTRIES and len(indices) * entries > _THREADED_WORK
         count = min(_CORES if is_threaded else 1, len(indices))
         while len(self._highs) < count:
-            self._highs.append(WarmHighs(self._program, self._basis, self._targets, self._probe))
+            self._highs.append(HighsProposer(self._program, self._basis, self._targets, self._probe))
 
-        def solve(highs: WarmHighs, part: Places) -> Batch:
+        def solve(highs: HighsProposer, part: Places) -> Batch:
             starts = [self._starts.pop(index, None) for index in part.tolist()]
             batch = self._batch(partial(highs, starts=starts, is_fresh=is_fresh), part)
             return batch if is_fresh else self._remembered(batch)
@@ -160,7 +188,10 @@ class FloatSolver:
                 yield from pool.map(solve, self._highs, np.array_split(turn, min(len(turn), count)))
 
     def by_basis(self, basis: Basis, indices: Places, ends: tuple[Floats, Floats]) -> Iterator[Batch]:
-        """For those of the scenarios that it seems to serve. They lie between the ``ends``, and move no cost."""
+        """Answer those of the scenarios for which this optimal basis seems to stay feasible.
+
+        The scenarios must lie between the ``ends``, and change no cost.
+        """
         try:
             known = KnownBasis(self._program, self._matrix, basis, self._probe)
         except RuntimeError:
@@ -171,12 +202,16 @@ class FloatSolver:
             yield self._batch(known, part)
 
     def by_simplex(self, indices: Places) -> Iterator[Batch]:
-        """On all cores, as the compiled code releases the GIL."""
+        """Solve these scenarios by the compiled simplex method, or by HiGHS if that cannot start.
+
+        It works on all cores, as the compiled code releases the GIL.
+        """
         if self._simplex is None:
             yield from self.by_highs(indices)
             return
         length = max(min(_SIMPLEX_BATCH_NUMBERS // len(self._program.cost), len(indices) // _CORES + 1), _SHORT_TURN)
-        solve, pool = partial(self._batch, self._simplex, judge=self._compiled_judge), ThreadPoolExecutor(_CORES)
+        solve = partial(self._batch, self._simplex, judge=self._compiled_judge)
+        pool = ThreadPoolExecutor(_CORES)
         try:
             for batch in pool.map(solve, _parts(indices, length)):
                 checkpoint()
