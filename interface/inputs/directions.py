@@ -5,9 +5,9 @@ weights, a lopsided interval, a direction and a scenario do not. ``lp/formats/tu
 been turned round.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from minimaxlp.base.errors import quoted, some_quoted, warn
@@ -44,24 +44,31 @@ def warn_of_lopsided_intervals(box: Box) -> None:
     warn_of_turned_rows(box.own, rows, "The table's interval is one of the right-hand side as it is held")
 
 
-def warn_of_asymmetric_loss(box: Box, loss: "Loss | None", parameters: Mapping[int, Sequence[Fraction]]) -> None:
-    """Warn of turned rows at which the loss of an error differs from that of its negative. A norm has no ``loss``."""
+def warn_of_asymmetric_loss(model: Model, loss: "Loss | None", rows: Mapping[int, tuple[Hashable, ...]]) -> None:
+    """Warn of turned rows at which the loss of an error differs from that of its negative. A norm has no ``loss``.
+
+    ``rows`` has the radius of each uncertain row, and then the parameters of its loss. Each is a fraction or a formula.
+    """
     if loss is None:
         return
-    is_asymmetric = cache(lambda values, radius: _is_asymmetric(loss, values, radius))
-    turned = turned_rows(box.own, box.radius.rhs)
-    rows = [i for i in turned if is_asymmetric(tuple(parameters[i]), box.radii[i])]
-    warn_of_turned_rows(box.own, rows, "The penalty's lower and higher are those of the right-hand side as it is held")
+    is_asymmetric = cache(partial(_is_asymmetric, loss))
+    doubtful = [i for i in turned_rows(model, rows) if is_asymmetric(*rows[i])]
+    warn_of_turned_rows(
+        model, doubtful, "The penalty's lower and higher are those of the right-hand side as it is held"
+    )
 
 
-def _is_asymmetric(loss: "Loss", values: Sequence[Fraction], radius: Fraction) -> bool:
+def _is_asymmetric(loss: "Loss", radius: Hashable, *parameters: Hashable) -> bool:
     """Return whether the loss differs between e and -e, at errors of several sizes up to the interval's width."""
     import sympy
 
     from minimaxlp.symbolic.rules.losses import ERROR
 
-    of_error = loss.expression.xreplace(dict(zip(loss.parameters, map(sympy.Rational, values))))
-    if of_error == of_error.xreplace({ERROR: -ERROR}):
-        return False
-    errors = (sympy.Rational(radius * eighths / 8) for eighths in (1, 3, 5, 8, 11, 16))
+    # A formula stands for any value, and only equal formulas for the same one.
+    values = {
+        value: sympy.Rational(value) if isinstance(value, Fraction) else sympy.Dummy(positive=True)
+        for value in (radius, *parameters)
+    }
+    of_error = loss.expression.xreplace({name: values[value] for name, value in zip(loss.parameters, parameters)})
+    errors = (values[radius] * eighths / 8 for eighths in (1, 3, 5, 8, 11, 16))
     return any(of_error.xreplace({ERROR: error}) != of_error.xreplace({ERROR: -error}) for error in errors)

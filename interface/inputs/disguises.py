@@ -4,7 +4,7 @@
 is, unless the user names it. Where the model may be meant as it stands, it moves as asked. Both get a warning.
 """
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from minimaxlp.base.errors import quoted, some_quoted, warn
@@ -67,7 +67,7 @@ def keys_of(model: Model, added: AddedColumn, own: Model) -> list[Key]:
     return keys
 
 
-def warn_of_fixing_rows(model: Model, moved: Collection[Key]) -> None:
+def warn_of_fixing_rows(model: Model, is_moved: Callable[[Key], bool]) -> None:
     """Warn where a radius that was given to many numbers moves a column that its own row fixes.
 
     A model that consists of such columns plainly means them to move.
@@ -79,7 +79,7 @@ def warn_of_fixing_rows(model: Model, moved: Collection[Key]) -> None:
     for j, value in fixed.items():
         column = model.columns[j]
         (i,) = column.rows
-        if any(key in moved for key in ((i, None), (None, j), (i, j))):
+        if any(map(is_moved, [(i, None), (None, j), (i, j)])):
             messages.append(
                 f"row {quoted(model.row_names[i])} only fixes column {quoted(column.name)} at {decimal_text(value)}, "
                 "which is in no other row, so the two add a constant to the objective. It moves here; if it is "
@@ -88,12 +88,12 @@ def warn_of_fixing_rows(model: Model, moved: Collection[Key]) -> None:
     warn_of_some(messages, "rows only fix a column that is in no other row")
 
 
-def warn_of_ranges(model: Model, rows: Iterable[int], what: str) -> None:
+def warn_of_ranges(model: Model, rows: Collection[int], what: str) -> None:
     """Say which limit of a range a number refers to, as writers differ in which they make the right-hand side.
 
     ``what`` is the start of that statement, such as "the percentage is of".
     """
-    columns = range_columns(model)
+    columns = range_columns(model) if rows else {}
     held = (range_of(model.rows[i], model.columns[columns[i]]) if i in columns else model.rows[i] for i in sorted(rows))
     if ranged := [row for row in held if row.is_ranged]:
         first = ranged[0]

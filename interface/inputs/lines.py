@@ -27,7 +27,7 @@ class DataLine(NamedTuple):
     of_costs: bool
 
 
-def coefficients(model: Model, of: str) -> tuple[Finder, list[Fraction]]:
+def _data(model: Model, of: str) -> tuple[Finder, list[Fraction]]:
     """Return a finder of their names, and the right-hand sides or the costs."""
     if of not in ("rhs", "cost"):
         raise InputError(f"{option('of')} must be rhs or cost, not {quoted(str(of))}")
@@ -35,6 +35,13 @@ def coefficients(model: Model, of: str) -> tuple[Finder, list[Fraction]]:
         return Finder("row", model.row_names), [row.rhs for row in model.rows]
     warn_of_objective_row(model)
     return Finder("column", model.column_names), [column.cost for column in model.columns]
+
+
+def coefficients(model: Model, of: str) -> tuple[Finder, list[Fraction]]:
+    """Return the names and the values of all right-hand sides or costs, for a command that moves each by itself."""
+    if of == "rhs":
+        warn_of_split_ranges(model, range(len(model.rows)), ())
+    return _data(model, of)
 
 
 def _names_columns(model: Model, direction: Amounts) -> bool:
@@ -61,7 +68,7 @@ def read_line(model: Model, row: str | None, column: str | None, direction: Amou
         index = model.column_index(column)
         return DataLine("c", column, model.columns[index].cost, {index: Fraction(1)}, True)
     of = of or ("cost" if _names_columns(model, direction) else "rhs")
-    rates = by_name("the direction", direction, *coefficients(model, of), signed=True)
+    rates = by_name("the direction", direction, *_data(model, of), signed=True)
     if not any(rates.values()):
         raise InputError("the direction is zero, so nothing moves; give a rate that is not 0")
     rates = {index: rate for index, rate in rates.items() if rate}

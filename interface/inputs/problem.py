@@ -54,7 +54,7 @@ def _for_inequalities(box: Box) -> Box:
             "inequality if one is meant",
             LeftOutWarning,
         )
-    held = {(i, j): value for (i, j), value in box.nominal.items() if i in dropped and j is not None}
+    held = {key: value for key, value in box.nominal.items() if key[0] in dropped and key[1] is not None}
     matrix = {j: {i: r for i, r in radii.items() if i not in dropped} for j, radii in box.radius.matrix.items()}
     radius = replace(box.radius, matrix={j: radii for j, radii in matrix.items() if radii})
     return replace(box, model=with_numbers(box.model, held), radius=radius)
@@ -103,5 +103,5 @@ def read_problem(
     if allowed < SMALLEST_GAP and (choice.loss is None or choice.loss.is_smooth):
         raise InputError("the gap must be at least 1e-100: this penalty's optimum is in general irrational")
     by_row = choice.by_row(box)
-    warn_of_asymmetric_loss(box, choice.loss, by_row)
+    warn_of_asymmetric_loss(box.own, choice.loss, {i: (box.radii[i], *by_row[i]) for i in box.radius.rhs})
     return Problem(box.own, box, choice, by_row, max(allowed, SMALLEST_GAP), spent)

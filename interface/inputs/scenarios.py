@@ -305,6 +305,8 @@ def _from_npy(path: FilePath, width: int) -> Scenarios:
         raise InputError("the file was cut off")
 
     def chunks() -> Iterator[Chunk]:
+        """Yield the lines a chunk at a time, whether the file stores them by lines or by columns."""
+
         # The file is read piece by piece, as the pages of a memory map would stay in memory.
         def numbers(start: int, count: int) -> Any:
             return np.fromfile(path, dtype, count, offset=offset + start * dtype.itemsize)

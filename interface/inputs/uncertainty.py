@@ -330,11 +330,9 @@ class _Builder:
 
     def _warn_of_disguises(self, box: Box) -> None:
         """Warn where the box moves a constant or a range in a way that depends on how the model was written."""
-        own_rows = range(len(self._source.rows))
-        moved = {key for key, radius in self._radii.items() if radius}
-        warn_of_fixing_rows(self._source, moved - self._named)
+        warn_of_fixing_rows(self._source, lambda key: bool(self._radii.get(key)) and key not in self._named)
         warn_of_ranges(box.model, self._percentages, "the percentage is of")
-        moved_rows = {i for i, _ in moved if i is not None and i in own_rows}
+        moved_rows = set(box.radius.rhs).union(*box.radius.matrix.values())
         warn_of_split_ranges(self._source, moved_rows, {i for i, _ in self._named if i is not None})
 
     def finish(self) -> Box:

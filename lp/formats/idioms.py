@@ -5,10 +5,28 @@ same, but a radius for all costs would move the constant too. GAMS hides the tru
 """
 
 from collections import Counter
+from collections.abc import Iterable
 from fractions import Fraction
+from itertools import chain
 
 from minimaxlp.base.errors import LeftOutWarning, option, quoted, warn
 from minimaxlp.lp.contents import Column, Contents
+
+Terms = list[tuple[int, Fraction]]
+
+
+def terms_of(model: Contents, rows: Iterable[int]) -> dict[int, Terms]:
+    """Return the columns and the coefficients of each of these rows, from a model that is stored by columns."""
+    terms: dict[int, Terms] = {i: [] for i in rows}
+    if not terms:
+        return terms
+    wanted = set(terms)
+    for j, column in enumerate(model.columns):
+        if not wanted.isdisjoint(column.rows):
+            for i, value in zip(column.rows, column.values):
+                if i in wanted:
+                    terms[i].append((j, value))
+    return terms
 
 
 def carries_constant(column: Column) -> bool:
@@ -24,11 +42,12 @@ def columns_fixed_by_rows(model: Contents) -> dict[int, Fraction]:
             candidates[j] = column
     if not candidates:
         return {}
-    lengths = Counter(i for column in model.columns for i in column.rows)
+    lengths = Counter(chain.from_iterable(column.rows for column in model.columns))
     return {j: model.rows[c.rows[0]].rhs / c.values[0] for j, c in candidates.items() if lengths[c.rows[0]] == 1}
 
 
 def is_equation(model: Contents, index: int) -> bool:
+    """Return whether the row has two equal limits."""
     row = model.rows[index]
     return row.lower is not None and row.lower == row.upper
 

@@ -190,6 +190,11 @@ def _as_bounds(bounds: Any, known: Collection[str]) -> Any:
         return bounds
     if len(bounds) == 2 and any(_is_vector_of_bounds(part, known) for part in bounds):
         names = [getattr(part, "name", "") for part in bounds]
+        if not known and _upper_is_first(names) is None and all(_is_pair(part) and len(part) == 2 for part in bounds):
+            raise InputError(
+                "bounds: two Series of two numbers may be the lower and the upper bounds, or a pair for each column; "
+                "pass a DataFrame with the columns lower and upper"
+            )
         return BoundVectors(*(bounds[::-1] if _upper_is_first(names) else bounds))
     return _by_their_names([_lower_first(pair) for pair in bounds], known)
 

@@ -37,9 +37,9 @@ _PULP_SENSE = re.compile(r"\*\s*SENSE\s*:\s*(\w+)", re.IGNORECASE)
 # PuLP 4 negates the costs of a maximisation, and PuLP 3 does not. Only their exponents tell them apart.
 _PULP_3_NUMBER = re.compile(r"\.\d{12}e(\+\d|-0\d)")
 _PULP_4_NUMBER = re.compile(r"\.\d{12}e(\d|-\d(?!\d))")
-_GLPK_HEADER = re.compile(r"\* Format:\s+(Free|Fixed) MPS\s*")
-_CPLEX_HEADER = re.compile(r"\* ENCODING=")
-_LP_SOLVE_SENSE = re.compile(r"\*<meta origsense='(MIN|MAX)'>")
+_GLPK_HEADER = re.compile(r"\*\sFormat:\s+(Free|Fixed)\sMPS\s*")
+_CPLEX_HEADER = re.compile(r"\*\sENCODING=")
+_LP_SOLVE_SENSE = re.compile(r"\*<meta\sorigsense='(MIN|MAX)'>")
 _CMPL_COMMENT = re.compile(r"\*\s*(OBJSENSE|OBJNAME)\s+(\S+)\s*")
 
 
@@ -205,7 +205,7 @@ class _Reader:
             self.comment_maximizes = _SENSES[match[1]]
         elif "MPModelProtoExporter" in line:
             self.writer = "OR-Tools"
-        elif "Pyomo MPS Writer" in line:
+        elif "Pyomo" in line and "Source:" in line:
             self.writer = "Pyomo"
         elif _GLPK_HEADER.fullmatch(line) and self.writer != "Pyomo":  # Pyomo states its format in the same words.
             self.writer = "GLPK"

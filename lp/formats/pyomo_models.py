@@ -72,7 +72,8 @@ def _active_parts(model: Any) -> tuple[list[Any], list[Any], list[Any]]:
 
 def _declare(draft: Draft, variable: Any) -> None:
     if not variable.fixed:
-        draft.declare(variable.name, *variable.bounds, is_integer=not variable.is_continuous())
+        lower, upper = variable.bounds
+        draft.declare(variable.name, lower, upper, is_integer=not variable.is_continuous())
     elif variable.value is None:
         raise InputError(f"the variable {quoted(variable.name)} is fixed, but has no value; give it one, or unfix it")
     else:
@@ -134,8 +135,8 @@ def _add_terms(draft: Draft, name: str, expression: Any, row: int) -> Fraction:
 
 
 def _subtracts_a_number(relation: Any) -> bool:
-    """Return whether the right-hand side of a two-sided relation is a difference, as in ``x == 50 + y - demand``."""
-    sides = getattr(relation, "args", ())
+    """Return whether the right-hand side of a relation is a difference, as in ``x == 50 + y - demand``."""
+    sides = list(getattr(relation, "args", ()))
     if len(sides) != 2:
         return False
     numbers = [*(-number for number in _numbers_in(sides[0])), *_numbers_in(sides[1])]

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from minimaxlp.lp.contents import Column, Contents, Row
-from minimaxlp.lp.formats.idioms import is_equation
+from minimaxlp.lp.formats.idioms import is_equation, terms_of
 
 # These begin the names that CPLEX and Gurobi, GLPK, and our portable files give the column.
 _RANGE_COLUMN = re.compile(r"Rg|~r_\d|range_")
@@ -49,36 +49,28 @@ def split_ranges(model: Contents) -> Iterator[tuple[int, int]]:
     People often state both bounds of one column as rows, and mean two separate numbers. So rows of one term count only
     under the names that a writer would give them.
     """
-    columns: dict[int, list[int]] = {}
-    values: dict[int, list[Fraction]] = {}
-    for i, row in enumerate(model.rows):
-        if (row.lower is None) != (row.upper is None):
-            columns[i], values[i] = [], []
-    for j, column in enumerate(model.columns):
-        for i, value in zip(column.rows, column.values):
-            if i in columns:
-                columns[i].append(j)
-                values[i].append(value)
-    # Hashing fractions is slow, so rows are grouped by their columns, and by their end coefficients as integers.
-    groups: dict[tuple[int, ...], list[int]] = {}
-    for i, terms in values.items():
+    one_sided = (i for i, row in enumerate(model.rows) if (row.lower is None) != (row.upper is None))
+    # Hashing fractions is slow, so only rows of the same columns have their coefficients compared.
+    by_columns: dict[tuple[int, ...], dict[int, tuple[Fraction, ...]]] = {}
+    for i, terms in terms_of(model, one_sided).items():
         if terms:
-            sizes = (abs(part) for value in (terms[0], terms[-1]) for part in value.as_integer_ratio())
-            groups.setdefault((*columns[i], *sizes), []).append(i)
-    for group in groups.values():
+            columns, values = zip(*terms)
+            by_columns.setdefault(columns, {})[i] = values
+    for group in by_columns.values():
         if len(group) > 1:
-            yield from _opposite_rows(model, {i: values[i] for i in group})
+            yield from _opposite_rows(model, group)
 
 
-def _opposite_rows(model: Contents, values: dict[int, list[Fraction]]) -> Iterator[tuple[int, int]]:
+def _opposite_rows(model: Contents, values: dict[int, tuple[Fraction, ...]]) -> Iterator[tuple[int, int]]:
     """Among rows of the same columns, yield the pairs that have opposite coefficients when written with ``<=``."""
     waiting: dict[tuple[object, ...], int] = {}
-    for i, terms in values.items():
+    for i, coefficients in values.items():
         row = model.rows[i]
-        stem = _SIDE_MARK.sub("", row.name) if len(terms) == 1 else ""
-        as_upper = terms if row.lower is None else [-value for value in terms]
-        partner = waiting.pop((stem, *(-value for value in as_upper)), None)
+        stem = _SIDE_MARK.sub("", row.name) if len(coefficients) == 1 else ""
+        sign = 1 if row.lower is None else -1
+        ratios = [value.as_integer_ratio() for value in coefficients]
+        partner = waiting.pop((stem, *((-sign * above, below) for above, below in ratios)), None)
         if partner is None:
-            waiting[stem, *as_upper] = i
+            waiting[stem, *((sign * above, below) for above, below in ratios)] = i
         else:
             yield partner, i

@@ -7,25 +7,12 @@ warning, and never an answer.
 """
 
 from collections.abc import Iterable
-from fractions import Fraction
 
 from minimaxlp.lp.contents import Contents
-from minimaxlp.lp.formats.idioms import is_equation
+from minimaxlp.lp.formats.idioms import Terms, is_equation, terms_of
 from minimaxlp.lp.rationals import decimal_text
 
 _SHOWN_TERMS = 6
-
-Terms = list[tuple[int, Fraction]]
-
-
-def _terms_of(model: Contents, rows: Iterable[int]) -> dict[int, Terms]:
-    """Return the columns and the coefficients of each of these rows."""
-    terms: dict[int, Terms] = {i: [] for i in rows}
-    for j, column in enumerate(model.columns if terms else ()):
-        for i, value in zip(column.rows, column.values):
-            if i in terms:
-                terms[i].append((j, value))
-    return terms
 
 
 def turned_rows(model: Contents, rows: Iterable[int]) -> list[int]:
@@ -39,7 +26,7 @@ def turned_rows(model: Contents, rows: Iterable[int]) -> list[int]:
     candidates = [
         i for i in rows if model.rows[i].name in model.summed_rows or model.rows[i].rhs < 0 or is_equation(model, i)
     ]
-    return [i for i, terms in _terms_of(model, candidates).items() if _may_be_turned(model, i, terms)]
+    return [i for i, terms in terms_of(model, candidates).items() if _may_be_turned(model, i, terms)]
 
 
 def _may_be_turned(model: Contents, index: int, terms: Terms) -> bool:
@@ -59,7 +46,7 @@ def _may_be_turned(model: Contents, index: int, terms: Terms) -> bool:
 
 def row_text(model: Contents, index: int) -> str:
     """Return a row as the model holds it, such as ``stock - make = -100``, with its first few terms."""
-    terms = sorted(_terms_of(model, [index])[index], key=lambda term: term[1] < 0)
+    terms = sorted(terms_of(model, [index])[index], key=lambda term: term[1] < 0)
     words = []
     for j, value in terms[:_SHOWN_TERMS]:
         words.append("-" if value < 0 else "+")

@@ -8,8 +8,8 @@ from minimaxlp.lp.formats.draft import Draft
 T = TypeVar("T")
 
 _HEADER_LENGTH = 2000
-_ESCAPE_COMMENT = re.compile(r"^[\\*] ?Names escaped using: (\S)", re.MULTILINE)
-XPRESS_COMMENT = re.compile(r"^\\FICO Xpress", re.MULTILINE)
+_ESCAPE_COMMENT = re.compile(r"^[\\*]\s?Names\sescaped\susing:\s(\S)", re.MULTILINE)
+XPRESS_COMMENT = re.compile(r"^\\FICO\sXpress", re.MULTILINE)
 
 
 def is_by_xpress(text: str) -> bool:

@@ -6,7 +6,10 @@ import pyomo.environ as pyomo
 import pytest
 
 import minimaxlp as mm
+from minimaxlp.base.errors import recording_warnings
+from minimaxlp.inputs.directions import warn_of_asymmetric_loss
 from minimaxlp.lp.formats.reading import parse_model
+from minimaxlp.symbolic.rules.losses import NAMED
 from support import HUBER, ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning", "ignore::DeprecationWarning")
@@ -104,3 +107,10 @@ def test_scenarios_in_files(tmp_path):
     np.save(tmp_path / "demand.npy", [[90.0], [110.0]])
     for name in ("demand.csv", "demand.npy"):
         assert held_as(mm.sweep(TURNED, tmp_path / name)) == ["stock - make = -100"]
+
+
+@pytest.mark.parametrize(("weights", "count"), [(("u", "u"), 0), (("u", "v"), 1)])
+def test_weights_that_are_formulas(weights, count):
+    with recording_warnings() as given:
+        warn_of_asymmetric_loss(mm.read(TURNED), NAMED["asymmetric"], {0: ("t", *weights)})
+    assert len(given) == count

@@ -83,6 +83,7 @@ def test_a_range_in_two_rows(rows):
         mm.stability(model, radius={"cap": 1}),
         mm.sweep(model, {"cap": [9]}),
         mm.parametric(model, row="cap"),
+        mm.tolerance(model),
     ):
         assert says(result, "limit the same sum")
     assert not mm.stability(model, radius=dict.fromkeys(model.row_names[1:], 1)).warnings

@@ -110,6 +110,7 @@ def test_each_column_of_a_frame_keeps_its_digits():
         ({"A_ub": MATRIX.astype("Float64").mask(MATRIX > 3)}, r"A_ub\[1, 0\]: pandas.NA"),
         ({"b_ub": LIMITS.astype("Int64").mask(LIMITS > 10)}, r"b_ub\[1\]: pandas.NA"),
         ({"bounds": BOUNDS.astype("Float64").mask(BOUNDS > 6)}, r"bounds\[0\]: pandas.NA"),
+        ({"c": [1, 2], "A_ub": MATRIX.to_numpy(), "bounds": (LOWER, UPPER)}, "or a pair for each column"),
         ({"bounds": (0, pd.NA)}, "pandas.NA"),
     ],
 )

@@ -18,6 +18,10 @@ def test_names_are_decoded_and_the_range_is_one_row():
     assert (model.column_names, model.rows) == (("x[1]", "2nd", "a@41"), (("cap-1", 10, 4, 10),))
 
 
+def test_the_comments_may_have_spaces_that_do_not_break():
+    assert parse_model((HEADER + BODY).replace(" ", "\N{NO-BREAK SPACE}")) == parse_model(HEADER + BODY)
+
+
 def test_other_files_stay_as_they_are():
     model = parse_model(BODY)
     assert (model.column_names[0], sides(model.rows)) == ("x@5B1@5D", [(None, 10), (4, None)])
