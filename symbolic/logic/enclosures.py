@@ -1,9 +1,13 @@
-"""Proven values of expressions with ``exp``, ``log`` and roots: a fraction where it stays one, and else a ball."""
+"""Proven values of expressions with ``exp``, ``log`` and roots: a fraction where it stays one, and else a ball.
 
-import operator
+A ball is FLINT's ``arb``: a midpoint and a radius, which are sure to enclose the true value. A comparison of balls is
+true only if it holds for all their points, so ``not a > b`` does not mean ``a <= b``. Where a ball is too wide to
+decide something, the computation is repeated at a higher precision.
+"""
+
 from collections.abc import Callable, Sequence
 from functools import partial, reduce
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
 import sympy
 from flint import arb, fmpq
@@ -12,26 +16,33 @@ from minimaxlp.base.errors import InputError
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.balls import dyadic, precision
 from minimaxlp.lp.algebra.vectors import ONE, ZERO
-from minimaxlp.symbolic.logic.evaluation import RELATIONS, Evaluator
+from minimaxlp.symbolic.logic.evaluation import Arithmetic, Evaluator, compiled
 
+T = TypeVar("T")
+# It is an ``fmpq`` or an ``arb``. FLINT's stubs do not describe the arithmetic that mixes the two.
+Enclosed: TypeAlias = Any
+
+_SHORT_EXPONENT_BITS = 8  # A power with such an exponent is taken as a root, which may be a fraction.
 _MOST_BITS = 2**13
 _LARGEST_BITS = 30_000
-# For each function, the one argument at which its value is a fraction, and that value.
+# Each function has one argument at which its value is a fraction. This gives the argument and the value.
 _RATIONAL_AT = {"exp": (ZERO, ONE), "log": (ONE, ZERO), "cosh": (ZERO, ONE), "sinh": (ZERO, ZERO), "tanh": (ZERO, ZERO)}
 
 
-def sign_of(value: Any) -> int | None:
-    """None if the ball does not tell."""
-    if value > 0 or value < 0:
-        return 1 if value > 0 else -1
+def sign_of(value: Enclosed) -> int | None:
+    """Return 1, 0 or -1, or None if the value is a ball that does not tell."""
+    if value > 0:
+        return 1
+    if value < 0:
+        return -1
     return 0 if value == 0 else None
 
 
-_SHORT_EXPONENT = 8  # In bits. Such a power is taken as a root, which may be a fraction.
+def rounded(value: Enclosed, bits: int, upward: bool) -> fmpq:
+    """Return a fraction of about that many bits, strictly above or below a ball. A fraction is returned as it is.
 
-
-def rounded(value: Any, bits: int, upward: bool) -> fmpq:
-    """A short fraction on that side of a ball, at some distance. A fraction is left as it is."""
+    The ball is measured in steps of ``2**-bits`` of its size, and the result lies at least one step beyond it.
+    """
     if not isinstance(value, arb):
         return value
     with precision(bits + 32):
@@ -44,102 +55,91 @@ def rounded(value: Any, bits: int, upward: bool) -> fmpq:
         return (nearest + (2 if upward else -1)) * fmpq(2) ** (size - bits)
 
 
-def _power(exponent: Any, base: Any) -> Any:
-    p, q = int(exponent.p), int(exponent.q)
-    if q > 1 and base < 0:
+def _power(numerator: int, denominator: int, base: Enclosed) -> Enclosed:
+    """Return the base to a rational exponent, as a fraction if the root is one."""
+    if denominator == 1:
+        return base**numerator
+    if base < 0:
         raise ArithmeticError("a root of a negative number")
-    if q > 1 and isinstance(base, fmpq) and (root := fmpq(base.p.root(q), base.q.root(q))) ** q == base:
-        return root**p
-    return base**p if q == 1 else arb(base).root(q) ** p
+    if isinstance(base, fmpq):
+        root = fmpq(base.p.root(denominator), base.q.root(denominator))
+        if root**denominator == base:
+            return root**numerator
+    return arb(base).root(denominator) ** numerator
 
 
-def _real_power(base: Any, exponent: Any) -> Any:
-    """With an exponent that is no constant of the formula."""
+def _real_power(base: Enclosed, exponent: Enclosed) -> Enclosed:
+    """Return a power whose exponent is computed. It is defined for a positive base, and for 0 to a positive power."""
     if base < 0 or (base == 0 and not exponent > 0):
         raise ArithmeticError("a power of a number that is not positive")
-    if isinstance(exponent, fmpq) and exponent.height_bits() <= _SHORT_EXPONENT:
-        return _power(exponent, base)
+    if isinstance(exponent, fmpq) and exponent.height_bits() <= _SHORT_EXPONENT_BITS:
+        return _power(int(exponent.p), int(exponent.q), base)
     return base if base == 0 else arb(base) ** arb(exponent)
 
 
-def _elementary(name: str, value: Any) -> Any:
+def _elementary(name: str, value: Enclosed) -> Enclosed:
+    """Return the value of ``exp``, ``log`` or a hyperbolic function."""
     if name == "log" and value <= 0:
         raise ArithmeticError("the logarithm of a number that is not positive")
-    return _RATIONAL_AT[name][1] if value == _RATIONAL_AT[name][0] else getattr(arb(value), name)()
+    special_argument, rational_value = _RATIONAL_AT[name]
+    return rational_value if value == special_argument else getattr(arb(value), name)()
 
 
-def largest(*values: Any) -> Any:
+def largest(*values: Enclosed) -> Enclosed:
+    """Return the value that is surely the largest, so that a fraction stays one, or else a ball around the maximum."""
     for value in values:
         if all(value is other or value >= other for other in values):
             return value
     return reduce(arb.max, map(arb, values))
 
 
-def _compared(relation: str, left: Any, right: Any) -> bool | None:
-    return None if (sign := sign_of(left - right)) is None else RELATIONS[relation](sign, 0)
+def _smallest(*values: Enclosed) -> Enclosed:
+    return -largest(*(-value for value in values))
 
 
-def _joined(decisive: bool, *truths: bool | None) -> bool | None:
-    """``or`` if True is decisive, and else ``and``. None is unknown."""
-    if decisive in truths:
-        return decisive
-    return None if None in truths else not decisive
+def _sign(value: Enclosed) -> Enclosed:
+    sign = sign_of(value)
+    return arb("nan") if sign is None else fmpq(sign)
 
 
-def _branch(branches: list[tuple[Evaluator, Evaluator]], values: Sequence[Any]) -> Any:
-    possible = []
-    for branch, condition in branches:
-        if (holds := condition(values)) is not False:
-            possible.append(branch(values))
-        if holds:
-            return possible[0] if len(possible) == 1 else reduce(arb.union, map(arb, possible))
-    if not possible:
-        raise ArithmeticError("no branch applies")
-    return arb("nan")
-
-
-def _operation(node: Any) -> Callable[..., Any]:
-    if node.is_Add or node.is_Mul:
-        return lambda *values: reduce(operator.add if node.is_Add else operator.mul, values)
-    if node.is_Relational:
-        return partial(_compared, node.rel_op)
-    if isinstance(node, sympy.And | sympy.Or):
-        return partial(_joined, isinstance(node, sympy.Or))
-    if isinstance(node, sympy.Max | sympy.Min):
-        return largest if isinstance(node, sympy.Max) else lambda *values: -largest(*(-value for value in values))
-    if isinstance(node, sympy.Not):
-        return lambda truth: None if truth is None else not truth
-    if isinstance(node, sympy.sign):
-        return lambda value: arb("nan") if (sign := sign_of(value)) is None else fmpq(sign)
-    if isinstance(node, Root):
-        raise ArithmeticError("a root has no formula")
-    return abs if isinstance(node, sympy.Abs) else partial(_elementary, node.func.__name__)
-
-
-def enclosure(node: Any, symbols: Sequence[Any]) -> Evaluator:
-    """As ``evaluator``, at FLINT's current precision. A condition that the balls do not decide is None."""
-    if node.is_Symbol:
-        return operator.itemgetter(list(symbols).index(node))
+def _constant(node: sympy.Expr) -> arb:
+    """Return a ball around e or pi at the current precision. Of any other constant nothing is claimed."""
     if node is sympy.E:
-        return lambda values: arb.const_e()
-    if not node.args:
-        constant = fmpq(node.p, node.q) if node.is_Rational else bool(node) if node.is_Boolean else arb("nan")
-        return lambda values: constant
-    if isinstance(node, sympy.Piecewise):
-        return partial(_branch, [(enclosure(value, symbols), enclosure(test, symbols)) for value, test in node.args])
-    if isinstance(node, Where):
-        test, then, otherwise, always = (enclosure(part, symbols) for part in (*node.args, sympy.true))
-        return partial(_branch, [(then, test), (otherwise, always)])
-    if isinstance(node, sympy.Implies | sympy.Equivalent | sympy.Xor | sympy.ITE):
-        return enclosure(node.to_nnf(simplify=False), symbols)
-    is_rational_power = node.is_Pow and node.exp.is_Rational
-    parts = [enclosure(part, symbols) for part in node.args[: 1 if is_rational_power else None]]
-    operation = partial(_power, node.exp) if is_rational_power else _real_power if node.is_Pow else _operation(node)
-    return lambda values: operation(*[part(values) for part in parts])
+        return arb.const_e()
+    return arb.pi() if node is sympy.pi else arb("nan")
 
 
-def settled(compute: Callable[[], Any], is_enough: Callable[[Any], bool], bits: int) -> Any:
-    """At ever higher precision, until the result is good enough or the precision is absurd."""
+def _comparison(compare: Callable[[Any, Any], bool], left: Evaluator, right: Evaluator) -> Evaluator:
+    """Return the evaluator of a comparison that is None wherever the balls do not decide it."""
+
+    def holds(values: Sequence[Enclosed]) -> bool | None:
+        sign = sign_of(left(values) - right(values))
+        return None if sign is None else compare(sign, 0)
+
+    return holds
+
+
+_FUNCTIONS: dict[type, Callable[..., Enclosed]] = {
+    sympy.Abs: abs,
+    sympy.Max: largest,
+    sympy.Min: _smallest,
+    sympy.sign: _sign,
+    sympy.Pow: _real_power,
+    **{getattr(sympy, name): partial(_elementary, name) for name in _RATIONAL_AT},
+}
+_BALLS = Arithmetic(_constant, _power, _comparison, _FUNCTIONS)
+
+
+def enclosure(node: sympy.Basic, symbols: Sequence[sympy.Symbol]) -> Evaluator:
+    """Return the expression as a function of fractions or balls, which computes at FLINT's precision when called.
+
+    Where the expression is undefined, the function raises ``ArithmeticError``. An undecided condition is None.
+    """
+    return compiled(node, symbols, _BALLS)
+
+
+def settled(compute: Callable[[], T], is_enough: Callable[[T], bool], bits: int) -> T:
+    """Compute at ever higher precision, and return the first result that is good enough, or else the last one tried."""
     most = _MOST_BITS + bits
     while True:
         checkpoint()
@@ -149,44 +149,34 @@ def settled(compute: Callable[[], Any], is_enough: Callable[[Any], bool], bits: 
         bits *= 3
 
 
-def accurately(compute: Callable[[], Any], bits: int) -> Any:
+def accurately(compute: Callable[[], Enclosed], bits: int) -> Enclosed:
+    """Return the result as a fraction, or as a ball with that relative accuracy if some precision reaches it."""
     return settled(compute, lambda value: not isinstance(value, arb) or value.rel_accuracy_bits() >= bits, bits + 32)
 
 
-def sure_sign(function: Callable[[fmpq], Any], point: fmpq, bits: int) -> int:
-    """0 also for what thousands of digits cannot tell from 0."""
+def sure_sign(function: Callable[[fmpq], Enclosed], point: fmpq, bits: int) -> int:
+    """Return the sign of the function at the point. A value that thousands of digits cannot tell from 0 gives 0."""
     return settled(lambda: sign_of(function(point)), lambda sign: sign is not None, bits + 32) or 0
 
 
-def sign_change(function: Callable[[fmpq], Any], low: fmpq, high: fmpq, bits: int) -> tuple[fmpq, fmpq]:
-    """Two close points between which a rising function passes 0; twice the nearer end if it does not."""
+def sign_change(function: Callable[[fmpq], Enclosed], low: fmpq, high: fmpq, bits: int) -> tuple[fmpq, fmpq]:
+    """Return two points between which a rising function passes 0, found by ``bits`` steps of bisection.
+
+    An exact zero is returned twice. So is the nearer end, if the function does not pass 0 inside the interval.
+    """
     for step in range(bits):
-        point = (low + high) / 2
-        sign = sure_sign(function, point, bits)
+        middle = (low + high) / 2
+        sign = sure_sign(function, middle, bits)
         if not sign:
-            return point, point
+            return middle, middle
         end = low if sign > 0 else high
-        if not step and sure_sign(function, end, bits) != -sign:
+        if step == 0 and sure_sign(function, end, bits) != -sign:
             return end, end
-        low, high = (low, point) if sign > 0 else (point, high)
+        if sign > 0:
+            high = middle
+        else:
+            low = middle
     return low, high
-
-
-class Where(sympy.Function):
-    """``Where(condition, a, b)``. sympy lifts a Piecewise out of any condition, even past the Root that binds it."""
-
-    is_real = True
-
-    @classmethod
-    def eval(cls, condition: Any, then: Any, otherwise: Any) -> Any:
-        return {sympy.true: then, sympy.false: otherwise}.get(condition)
-
-    @classmethod
-    def in_place_of_pieces(cls, expression: Any) -> Any:
-        def nested(first: Any, *others: Any) -> Any:
-            return cls(first.cond, first.expr, nested(*others)) if others else first.expr
-
-        return expression.replace(sympy.Piecewise, nested)
 
 
 class Root(sympy.Function):
@@ -195,7 +185,8 @@ class Root(sympy.Function):
     is_real = True
 
     @property
-    def free_symbols(self) -> set[Any]:
+    def free_symbols(self) -> set[sympy.Symbol]:
+        """The symbols on which the root depends. Its own variable is bound."""
         function, variable, low, high = self.args
         return function.free_symbols - {variable} | low.free_symbols | high.free_symbols
 
@@ -203,15 +194,19 @@ class Root(sympy.Function):
     def is_number(self) -> bool:
         return not self.free_symbols
 
-    def _eval_evalf(self, prec: int) -> Any:
+    def _eval_evalf(self, prec: int) -> sympy.Float | None:
+        """Return the root to ``prec`` bits, by bisection, or None while it has free symbols. ``evalf`` calls this."""
         if self.free_symbols:
             return None
         digits = prec // 3 + 30
-        inner = {root: sympy.Rational(root.evalf(digits)) for part in self.args for root in part.atoms(Root)}
-        function, variable, *ends = (part.xreplace(inner) for part in self.args)
-        low, high = (
-            fmpq(end.p, end.q) for end in (sympy.Rational(e if e.is_Rational else e.evalf(digits)) for e in ends)
-        )
-        value = enclosure(function.xreplace({f: sympy.Rational(f) for f in function.atoms(sympy.Float)}), [variable])
+
+        def near(number: sympy.Expr) -> sympy.Rational:
+            return sympy.Rational(number if number.is_Rational else number.evalf(digits))
+
+        inner_roots = {root: near(root) for part in self.args for root in part.atoms(Root)}
+        function, variable, *ends = (part.xreplace(inner_roots) for part in self.args)
+        low, high = (fmpq(end.p, end.q) for end in map(near, ends))
+        floats = {number: sympy.Rational(number) for number in function.atoms(sympy.Float)}
+        value = enclosure(function.xreplace(floats), [variable])
         point = sign_change(lambda t: value([t]), low, high, prec + 64)[0]
         return sympy.Rational(int(point.p), int(point.q))._eval_evalf(prec)

@@ -1,35 +1,42 @@
-"""What z3 is told about ``exp``, ``log`` and powers with a symbol in the exponent, which to it are unknown numbers.
+"""What z3 is told about ``exp``, ``log``, pi and powers with a symbol in the exponent: to it they are unknown numbers.
 
-Every fact is true of the functions. A logarithm is the same relation read backward, so both are pairs ``(t, exp(t))``.
+Every fact is true of the functions, so whatever follows from the facts is true. A logarithm is the exponential read
+backward, so both give pairs ``(t, exp(t))``: ``log(x)`` gives ``(log(x), x)``. The facts relate the pairs that occur.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations, combinations_with_replacement, permutations
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import sympy
 
+from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.balls import dyadic, precision
 from minimaxlp.symbolic.logic.enclosures import enclosure
+from minimaxlp.symbolic.logic.expansion import MAX_TERMS, expanded_terms
 from minimaxlp.symbolic.logic.parser import related
 
-_MOST_PAIRS = 12
+_MOST_PAIRS = 12  # Only this many are related to each other, as the facts grow with the cube of their number.
+
+_Pair: TypeAlias = tuple[sympy.Expr, sympy.Expr]
+_ORIGIN = (sympy.S.Zero, sympy.S.One)  # The pair of exp(0) = 1 is always known.
 
 
 class Fact(NamedTuple):
-    """An instance of the ``law``. It is assumed wherever it is defined."""
+    """A ``statement`` that is an instance of the ``law``. It is assumed wherever it is defined."""
 
     law: str
-    statement: Any
+    statement: sympy.Basic
 
 
-def exponential(argument: Any) -> Any:
-    """The one spelling by which z3 knows it."""
+def exponential(argument: sympy.Expr | int) -> sympy.Expr:
+    """Return ``exp`` of the argument, unevaluated, which is the one spelling by which z3 knows it."""
     return sympy.exp(argument, evaluate=False)
 
 
-def _pairs(nodes: Iterable[Any]) -> list[tuple[Any, Any]]:
+def _pairs(nodes: Iterable[sympy.Basic]) -> list[_Pair]:
+    """Return the pairs ``(t, exp(t))`` that occur. A hyperbolic function counts as the ``exp`` of its argument."""
     pairs = set()
     for node in (part for whole in nodes for part in sympy.preorder_traversal(whole)):
         if isinstance(node, sympy.log):
@@ -41,24 +48,26 @@ def _pairs(nodes: Iterable[Any]) -> list[tuple[Any, Any]]:
     return sorted(pairs, key=str)
 
 
-def _all(*conditions: Any) -> Any:
+def _all(*conditions: sympy.Basic) -> sympy.Basic:
     return sympy.And(*conditions, evaluate=False)
 
 
-def _same_order(first: tuple[Any, Any], second: tuple[Any, Any]) -> Any:
+def _same_order(first: _Pair, second: _Pair) -> sympy.Basic:
+    """Return the condition that the pairs' first parts compare as their second parts do."""
     ways = (_all(*(related(a, relation, b) for a, b in zip(first, second))) for relation in ("<", "==", ">"))
     return sympy.Or(*ways, evaluate=False)
 
 
-def _plus(*terms: Any) -> Any:
+def _plus(*terms: sympy.Expr | int) -> sympy.Expr:
     return sympy.Add(*terms, evaluate=False)
 
 
-def _times(*factors: Any) -> Any:
+def _times(*factors: sympy.Expr | int) -> sympy.Expr:
     return sympy.Mul(*factors, evaluate=False)
 
 
-def _enclosed(node: Any) -> Iterator[Fact]:
+def _enclosed(node: sympy.Expr) -> Iterator[Fact]:
+    """Yield proven rational bounds on a constant, unless it is undefined, rational or of an extreme size."""
     with precision(64):
         try:
             ball = enclosure(node, ())(())
@@ -71,33 +80,42 @@ def _enclosed(node: Any) -> Iterator[Fact]:
             )
 
 
-def _is_zero(expression: Any) -> bool:
-    return sympy.cancel(expression.doit()) == 0
+def _is_zero(expression: sympy.Expr) -> bool:
+    """Return whether the expression cancels to 0. One that is too large to try does not, which only loses a fact."""
+    checkpoint()
+    return expanded_terms(expression) <= MAX_TERMS and sympy.cancel(expression.doit()) == 0
 
 
-def _basic(pairs: list[tuple[Any, Any]]) -> Iterator[Fact]:
+def _basic(pairs: Sequence[_Pair]) -> Iterator[Fact]:
+    """Yield the facts that ``exp`` is positive, rises, and turns sums into products, and bounds on its constants."""
     for t, value in pairs:
         if isinstance(value, sympy.exp) and value.args[0] == t:
             yield Fact("exp is positive", related(value, ">", 0))
-        yield Fact("exp rises strictly, and is 1 at 0", _same_order((t, value), (0, 1)))
+        yield Fact("exp rises strictly, and is 1 at 0", _same_order((t, value), _ORIGIN))
         if not t.free_symbols:
-            yield from _enclosed(t if isinstance(t, sympy.log) and t.args[0] == value else value)
-    for first, second in combinations(pairs[:_MOST_PAIRS], 2):
+            is_logarithm = isinstance(t, sympy.log) and t.args[0] == value
+            yield from _enclosed(t if is_logarithm else value)
+    some = pairs[:_MOST_PAIRS]
+    for first, second in combinations(some, 2):
         yield Fact("exp rises strictly, and is 1 at 0", _same_order(first, second))
-    for (t, a), (u, b) in combinations_with_replacement(pairs[:_MOST_PAIRS], 2):
-        for v, c in [(sympy.S.Zero, sympy.S.One), *pairs[:_MOST_PAIRS]]:
+    for (t, exp_t), (u, exp_u) in combinations_with_replacement(some, 2):
+        for v, exp_v in [_ORIGIN, *some]:
+            # The fact is true of any three pairs, but it is only worth stating where the sum or the product matches.
             has_log = any(isinstance(part, sympy.log) for part in (t, u, v))
-            if _is_zero(t + u - v) or (has_log and (v == 0 or _is_zero(a * b - c))):
-                yield Fact("exp turns sums into products", _same_order((_plus(t, u), _times(a, b)), (v, c)))
+            if _is_zero(t + u - v) or (has_log and (v == 0 or _is_zero(exp_t * exp_u - exp_v))):
+                combined = _plus(t, u), _times(exp_t, exp_u)
+                yield Fact("exp turns sums into products", _same_order(combined, (v, exp_v)))
 
 
-def _tangents(pairs: list[tuple[Any, Any]]) -> Iterator[Fact]:
-    for (t, a), (u, b) in permutations([(sympy.S.Zero, sympy.S.One), *pairs[:_MOST_PAIRS]], 2):
-        above = related(b, ">", _times(a, _plus(1, u, _times(-1, t))))
+def _tangents(pairs: Sequence[_Pair]) -> Iterator[Fact]:
+    """Yield the facts that ``exp`` is strictly convex: at each pair it lies above its tangent at each other pair."""
+    for (t, exp_t), (u, exp_u) in permutations([_ORIGIN, *pairs[:_MOST_PAIRS]], 2):
+        above = related(exp_u, ">", _times(exp_t, _plus(1, u, _times(-1, t))))
         yield Fact("exp lies above its tangents", sympy.Or(related(t, "==", u), above, evaluate=False))
 
 
-def _of_powers(powers: tuple[Any, ...]) -> Iterator[Fact]:
+def _of_powers(powers: Sequence[sympy.Pow]) -> Iterator[Fact]:
+    """Yield the facts about powers whose exponents are no fractions, alone and two at a time."""
     for power in powers:
         base, exponent = power.args
         signs = (_all(related(base, relation, 0), related(power, relation, 0)) for relation in (">", "=="))
@@ -122,13 +140,19 @@ def _of_powers(powers: tuple[Any, ...]) -> Iterator[Fact]:
 
 
 @lru_cache(maxsize=1024)
-def _stages(pairs: tuple[tuple[Any, Any], ...], powers: tuple[Any, ...]) -> list[tuple[Fact, ...]]:
-    basic = (*_basic(list(pairs)), *_of_powers(powers))
-    return [basic, (*basic, *_tangents(list(pairs)))] if pairs else [basic]
+def _stages(pairs: tuple[_Pair, ...], powers: tuple[sympy.Pow, ...], has_pi: bool) -> list[tuple[Fact, ...]]:
+    basic = (*_basic(pairs), *_of_powers(powers))
+    if has_pi:
+        basic += tuple(_enclosed(sympy.pi))
+    return [basic, (*basic, *_tangents(pairs))] if pairs else [basic]
 
 
-def stages_of_facts(nodes: Iterable[Any]) -> list[tuple[Fact, ...]]:
-    """Ever more facts about the exponentials, logarithms and powers in these expressions. Fewer are quicker."""
+def stages_of_facts(nodes: Iterable[sympy.Basic]) -> list[tuple[Fact, ...]]:
+    """Return growing sets of facts about these expressions, to be tried in turn, since fewer facts are quicker.
+
+    The first set is empty if the expressions are algebraic.
+    """
     nodes = list(nodes)
-    powers = {power for node in nodes for power in node.atoms(sympy.Pow) if not power.exp.is_Rational}
-    return _stages(tuple(_pairs(nodes)), tuple(sorted(powers, key=str)))
+    atoms = {atom for node in nodes for atom in node.atoms(sympy.Pow, type(sympy.pi))}
+    powers = [atom for atom in atoms if atom.is_Pow and not atom.exp.is_Rational]
+    return _stages(tuple(_pairs(nodes)), tuple(sorted(powers, key=str)), sympy.pi in atoms)

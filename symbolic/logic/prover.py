@@ -1,4 +1,10 @@
-"""Prove a statement for all real values, or refute it with an exact counterexample."""
+"""Prove a statement for all real values, or refute it with an exact counterexample.
+
+A statement holds if no point meets the assumptions while the statement is false or undefined. For arithmetic and
+roots, z3 decides whether there is such a point. It does not know ``exp``, ``log`` or pi, and takes each for an unknown
+number of which ``facts`` tells it some true things. That can still prove a statement, but a point that z3 finds may
+give those unknowns false values. Then only ``sampling``, which computes proven enclosures, can refute.
+"""
 
 import pickle
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,245 +19,239 @@ import sympy
 import z3
 from flint import fmpq
 
-from minimaxlp.base.work import holding
-from minimaxlp.lp.rationals import parse_number
+from minimaxlp.base.errors import TimeLimitError
+from minimaxlp.base.work import checkpoint, deadline, holding
+from minimaxlp.symbolic.logic.counterexamples import Point, point_of
 from minimaxlp.symbolic.logic.facts import Fact, stages_of_facts
-from minimaxlp.symbolic.logic.sampling import sample_where
-from minimaxlp.symbolic.logic.smt import LOCK, STEPS, Effort, Translator, UnsupportedError
+from minimaxlp.symbolic.logic.sampling import Outcome, sample_where
+from minimaxlp.symbolic.logic.smt import LOCK, STEPS, Answer, Effort, Translator, UnsupportedError
 
 DEFAULT_SECONDS = 20.0
 
-_SMALL = (1, 2, 3, 5, 10, 30)
-_POLISH = Effort(STEPS // 4)  # For a counterexample that reads better than the one in hand.
+_SMALL_SIZES = (1, 2, 3, 5, 10, 30)
+_POLISH = Effort(STEPS // 4)  # This much is spent on a counterexample that reads better than the one in hand.
 _USUAL = Effort()
 
-ExactNumber: TypeAlias = Fraction | sympy.Expr  # sympy only where the number is irrational.
+ExactNumber: TypeAlias = Fraction | sympy.Expr  # It is sympy's only where the number is irrational.
+Question: TypeAlias = tuple[sympy.Basic, Sequence[sympy.Basic]]  # A statement comes with its assumptions.
 
 
 class Claim(NamedTuple):
-    """A statement for all real values that meet the assumptions."""
+    """A statement for all real values that meet the assumptions, and the ``facts`` that its proof used."""
 
-    statement: Any
-    assumptions: Sequence[Any] = ()
-    facts: Sequence[Fact] = ()  # Those that its proof used.
+    statement: sympy.Basic
+    assumptions: Sequence[sympy.Basic] = ()
+    facts: Sequence[Fact] = ()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _claim_as_written, (pickle.dumps(tuple(self)),)
 
+    @property
+    def symbols(self) -> list[sympy.Symbol]:
+        """The symbols of the statement and of its assumptions, in the order of their names."""
+        return sorted({name for node in (self.statement, *self.assumptions) for name in node.free_symbols}, key=str)
+
 
 def _claim_as_written(stored: bytes) -> Claim:
-    """sympy would decide or rewrite a statement as it loaded it."""
+    """Load a pickled claim without letting sympy decide or rewrite its statement."""
     with sympy.evaluate(False):
         return Claim(*pickle.loads(stored))
 
 
 @dataclass(frozen=True)
 class Decision:
-    verdict: str  # holds, refuted or undecided
+    """The ``verdict`` on a statement, which is holds, refuted or undecided.
+
+    An undecided one has a ``reason``. A refuted one has a ``counterexample`` and, if some ``comparison`` in the
+    statement is false there, the values of its two ``sides``. ``claims`` are the questions that were put to z3.
+    """
+
+    verdict: str
     reason: str = ""
     counterexample: Mapping[str, ExactNumber] | None = None
     sides: Mapping[str, ExactNumber] = field(default_factory=dict)
-    claims: tuple[Claim, ...] = ()  # The questions that were put.
+    claims: tuple[Claim, ...] = ()
+    comparison: sympy.Rel | None = None
 
     @property
     def holds(self) -> bool:
         return self.verdict == "holds"
 
 
+class Obligation(NamedTuple):
+    """One step of a proof: what it claims, in words, and the decision on it."""
+
+    claim: str
+    decision: Decision
+
+
+OUT_OF_TIME = Decision("undecided", "the prover ran out of time")
+
+
 def plain_number(value: sympy.Expr) -> ExactNumber:
+    """Return a rational number as a ``Fraction``, and any other as it is."""
     return Fraction(value.p, value.q) if value.is_Rational else value
 
 
-def _exact(value: Any) -> sympy.Expr:
-    if z3.is_rational_value(value):
-        return sympy.Rational(parse_number(value.as_string()))
-    coefficients = [_exact(coefficient) for coefficient in reversed(value.poly())]
-    return sympy.Poly(coefficients, sympy.Symbol("x")).real_roots(multiple=False)[value.index() - 1][0]
-
-
-def _at(node: Any, point: Mapping[Any, Any]) -> Any:
-    """The value at a point. Only the branch taken is evaluated, as another may divide by zero there."""
-    if isinstance(node, sympy.Piecewise):
-        return next((_at(value, point) for value, condition in node.args if _at(condition, point)), sympy.nan)
-    return node.func(*(_at(part, point) for part in node.args)) if node.args else point.get(node, node)
-
-
-def failing_comparison(statement: Any, point: Mapping[Any, Any]) -> Any:
-    """The first that is false at the point, or None."""
-    for node in sympy.preorder_traversal(statement):
-        if getattr(node, "is_Relational", False):
-            with suppress(TypeError, ValueError):
-                left, right = (sympy.expand(_at(side, point)) for side in node.args)
-                if node is statement or node.func(left, right) is sympy.false:
-                    return node
-    return None
-
-
-def _sides(statement: Any, point: Mapping[Any, Any]) -> dict[str, ExactNumber]:
-    if (comparison := failing_comparison(statement, point)) is None:
-        return {}
-    return {
-        name: plain_number(sympy.expand(_at(side, point))) for name, side in zip(("left", "right"), comparison.args)
-    }
+def refuted_at(point: Point, statement: sympy.Basic) -> Decision:
+    """Return the refutation of a statement that is known to fail at the point."""
+    counterexample = {name.name: plain_number(value) for name, value in point.values.items()}
+    if (failing := point.failing_comparison(statement)) is None:
+        return Decision("refuted", counterexample=counterexample)
+    comparison, left, right = failing
+    sides = {"left": plain_number(left), "right": plain_number(right)}
+    return Decision("refuted", counterexample=counterexample, sides=sides, comparison=comparison)
 
 
 class _Attempt:
-    def __init__(self, statement: Any, assumptions: Sequence[Any], effort: Effort, translator: Translator) -> None:
-        self.statement, self.assumptions, self.translator = statement, assumptions, translator
-        self.steps, self.end = effort.steps, monotonic() + effort.seconds
-        self.given = [translator.truth(assumption).holds for assumption in assumptions]
-        self.stages = [()] if translator.is_linear else stages_of_facts([statement, *assumptions])
+    """The questions that z3 is asked about one statement. They share its assumptions and the time allowed."""
+
+    def __init__(self, claim: Claim, effort: Effort, translator: Translator) -> None:
+        self.claim = claim
+        self.translator = translator
+        self.steps = effort.steps
+        self.end = monotonic() + effort.seconds
+        self.nodes = [claim.statement, *claim.assumptions]
+        self.given = [translator.truth(assumption).holds for assumption in claim.assumptions]
+        self.stages = [()] if translator.is_linear else stages_of_facts(self.nodes)
         self.facts: Sequence[Fact] = self.stages[0]
 
     @cached_property
-    def symbols(self) -> list[Any]:
-        return sorted(set().union(*(node.free_symbols for node in (self.statement, *self.assumptions))), key=str)
+    def variables(self) -> list[z3.ArithRef]:
+        return [self.translator.term(name).numerator for name in self.claim.symbols]
 
-    @cached_property
-    def variables(self) -> list[Any]:
-        return [self.translator.term(name).numerator for name in self.symbols]
-
-    def search(self, constraints: list[Any], effort: Effort | None = None) -> tuple[Any, Any]:
+    def search(self, constraints: list[z3.BoolRef], effort: Effort | None = None) -> Answer:
+        """Ask for a point that meets the assumptions and these constraints."""
         allowed = effort or Effort(self.steps, self.end - monotonic())
-        return self.translator.search(
-            self.given + constraints, [self.statement, *self.assumptions], allowed, self.facts
-        )
+        return self.translator.search(self.given + constraints, self.nodes, allowed, self.facts)
 
-    def smallest_point(self, constraint: Any, model: Any) -> dict[Any, Any]:
-        """A point with small whole numbers where one is found quickly, else that of the model."""
-        for size in _SMALL:
-            # Positive values first: they read best.
-            values = sorted(range(-size, size + 1), key=lambda value: (abs(value), -value))
-            small = [z3.Or([variable == value for value in values]) for variable in self.variables]
-            verdict, found = self.search([constraint, *small], _POLISH)
-            if verdict == z3.sat:
-                model = self.preferring_positive([constraint, *small], found)
-            if verdict != z3.unsat:
-                break
-        return {s: _exact(model.eval(v, model_completion=True)) for s, v in zip(self.symbols, self.variables)}
+    def simplest_point(self, constraint: z3.BoolRef, model: z3.ModelRef) -> Point:
+        """Return a point with small whole numbers if one is found quickly, and else the model's own point."""
+        with suppress(TimeLimitError):
+            for size in _SMALL_SIZES:
+                # Positive values come first, since they read best.
+                values = sorted(range(-size, size + 1), key=lambda value: (abs(value), -value))
+                small = [z3.Or([variable == value for value in values]) for variable in self.variables]
+                verdict, found = self.search([constraint, *small], _POLISH)
+                if verdict == z3.sat:
+                    model = self.preferring_positive([constraint, *small], found)
+                if verdict != z3.unsat:
+                    break
+        return point_of(model, self.claim.symbols, self.translator)
 
-    def preferring_positive(self, constraints: list[Any], model: Any) -> Any:
+    def preferring_positive(self, constraints: list[z3.BoolRef], model: z3.ModelRef) -> z3.ModelRef:
+        """Return a model of the constraints in which each of the first variables is positive if it still can be."""
         for variable in self.variables[:12]:
-            verdict, found = self.search([*constraints, variable > 0], _POLISH)
+            narrowed = [*constraints, variable > 0]
+            verdict, found = self.search(narrowed, _POLISH)
             if verdict == z3.sat:
-                model, constraints = found, [*constraints, variable > 0]
+                model = found
+                constraints = narrowed
         return model
 
-    def why_undefined(self, point: Mapping[Any, Any]) -> str:
-        where = ", ".join(f"{name} = {value}" for name, value in point.items())
-        for power in sympy.postorder_traversal(self.statement):
-            if isinstance(power, sympy.log) and (base := _at(power.args[0], point)).is_nonpositive:
-                return f"it takes the logarithm of {power.args[0]}, which is {base} at {where}"
-            if getattr(power, "is_Pow", False) and power.exp.is_Rational:
-                base = _at(power.base, point)
-                if power.exp < 0 and base.is_zero:
-                    return f"it divides by {power.base}, which is zero at {where}; assume {power.base} != 0"
-                if power.exp.q != 1 and base.is_negative:
-                    return f"it takes a root of {power.base}, which is negative at {where}; assume {power.base} >= 0"
-        return f"no branch of its Piecewise applies at {where}"
-
-    def refuted(self, point: Mapping[Any, Any]) -> Decision:
-        counterexample = {name.name: plain_number(value) for name, value in point.items()}
-        return Decision("refuted", "", counterexample, _sides(self.statement, point))
-
-    def sampled(self, outcome: Any, statement: Any, models: Sequence[Any] = ()) -> dict[Any, Any] | None:
-        values = ([_exact(model.eval(v, model_completion=True)) for v in self.variables] for model in models)
-        hints = [[fmpq(v.p, v.q) for v in point] for point in values if all(v.is_Rational for v in point)]
-        return sample_where(outcome, statement, self.assumptions, self.symbols, hints)
+    def sampled(self, outcome: Outcome, statement: sympy.Basic, models: Sequence[z3.ModelRef]) -> Point | None:
+        """Return a point at which the statement provably has that outcome. The models' points are tried too."""
+        hints = []
+        for model in models:
+            values = [model.eval(variable, model_completion=True) for variable in self.variables]
+            if all(map(z3.is_rational_value, values)):
+                hints.append([fmpq(value.as_string()) for value in values])
+        found = sample_where(outcome, statement, self.claim.assumptions, self.claim.symbols, hints)
+        return None if found is None else Point(found)
 
     def decide_from_facts(self, refuting: bool) -> Decision:
-        """z3 may give exp any values that the facts allow, so its counterexample is only a hint."""
+        """Decide a statement with functions that z3 does not know, so that its counterexample is only a hint."""
+        statement = self.claim.statement
         models = []
         for stage in self.stages:
             self.facts = stage
-            verdict, model = self.search([z3.Not(self.translator.truth(self.statement).holds)])
+            verdict, model = self.search([z3.Not(self.translator.truth(statement).holds)])
             if verdict == z3.unsat:
                 return Decision("holds")
-            models += [model] * (verdict == z3.sat)
-        if refuting and (point := self.sampled(False, self.statement, models)) is not None:
-            return self.refuted(point)
-        if refuting and (point := self.sampled(ArithmeticError, self.statement, models)) is not None:
-            return Decision("undecided", self.why_undefined(point))
+            if verdict == z3.sat:
+                models.append(model)
+        if refuting and (point := self.sampled(False, statement, models)) is not None:
+            return refuted_at(point, statement)
+        if refuting and (point := self.sampled(ArithmeticError, statement, models)) is not None:
+            return Decision("undecided", point.why_undefined(statement))
         return Decision(
             "undecided", "the facts known of exp, log and powers do not prove it, and no counterexample was found"
         )
 
-    def can_hold(self) -> Any:
-        """z3's word for whether the assumptions can."""
-        verdict, model = self.search([])
-        if (
-            verdict == z3.sat
-            and stages_of_facts(self.assumptions)[0]
-            and self.sampled(True, sympy.true, [model]) is None
-        ):
-            return z3.unknown
-        return verdict
-
     def decide(self, refuting: bool) -> Decision:
+        """Return the verdict, without asking whether the assumptions can hold at all."""
         if self.facts:
             return self.decide_from_facts(refuting)
-        holds, fails = self.translator.truth(self.statement)
-        out_of_time = Decision("undecided", "the prover ran out of time")
+        statement = self.claim.statement
+        holds, fails = self.translator.truth(statement)
         verdict, model = self.search([z3.Not(holds)])
         if verdict == z3.unknown:
-            return out_of_time
+            return OUT_OF_TIME
         if verdict == z3.unsat:
             return Decision("holds")
         if not refuting:
             return Decision("undecided", "it is not proved")
+        # The statement may be merely undefined at z3's point, and that would be no counterexample.
         verdict, failing = self.search([fails])
         if verdict == z3.sat:
-            return self.refuted(self.smallest_point(fails, failing))
+            return refuted_at(self.simplest_point(fails, failing), statement)
         if verdict == z3.unknown:
-            return out_of_time
-        gap = self.why_undefined(self.smallest_point(z3.Not(holds), model))
-        return Decision("undecided", f"it holds wherever it is defined, but {gap}")
+            return OUT_OF_TIME
+        reason = self.simplest_point(z3.Not(holds), model).why_undefined(statement)
+        return Decision("undecided", f"it holds wherever it is defined, but {reason}")
+
+    def why_vacuous(self) -> str | None:
+        """Return None if the assumptions can hold, and else the reason why a proof from them does not count."""
+        with suppress(TimeLimitError):
+            verdict, model = self.search([])
+            if verdict == z3.unsat:
+                return "the assumptions contradict each other, so they would prove anything"
+            if verdict == z3.sat:
+                is_algebraic = not stages_of_facts(self.claim.assumptions)[0]
+                if is_algebraic or self.sampled(True, sympy.true, [model]) is not None:
+                    return None
+        return "the prover could not confirm, in the time allowed, that the assumptions can hold"
 
 
 def decide(
-    statement: Any,
-    assumptions: Sequence[Any] = (),
+    statement: sympy.Basic,
+    assumptions: Sequence[sympy.Basic] = (),
     effort: Effort = _USUAL,
     *,
     allow_vacuous: bool = False,
     refuting: bool = True,
     translator: Translator | None = None,
 ) -> Decision:
-    """``allow_vacuous`` is for one case of a proof by cases, which may well be empty.
+    """Decide whether the statement holds for all real values that meet the assumptions.
 
-    Unless ``refuting``, no counterexample is sought.
+    Assumptions that contradict each other leave it undecided. ``allow_vacuous`` turns that off for one case of a proof
+    by cases, which may well be empty. Unless ``refuting``, no counterexample is sought. The end of the effort's own
+    seconds gives an undecided verdict, while the caller's deadline raises ``TimeLimitError``.
     """
     try:
-        with holding(LOCK):
-            attempt = _Attempt(statement, assumptions, effort, translator or Translator())
-            decision = replace(attempt.decide(refuting), claims=(Claim(statement, assumptions, attempt.facts),))
-            if decision.verdict != "holds" or allow_vacuous or (consistent := attempt.can_hold()) == z3.sat:
-                return decision
+        with deadline(effort.seconds), holding(LOCK):
+            attempt = _Attempt(Claim(statement, assumptions), effort, translator or Translator())
+            decision = attempt.decide(refuting)
+            decision = replace(decision, claims=(Claim(statement, assumptions, attempt.facts),))
+            if decision.holds and not allow_vacuous and (reason := attempt.why_vacuous()):
+                decision = replace(decision, verdict="undecided", reason=reason)
     except UnsupportedError as error:
         return Decision("undecided", str(error))
-    if consistent == z3.unsat:
-        reason = "the assumptions contradict each other, so they would prove anything"
-    else:
-        reason = "the prover could not confirm, in the time allowed, that the assumptions can hold"
-    return replace(decision, verdict="undecided", reason=reason)
+    except TimeLimitError:
+        decision = OUT_OF_TIME
+    checkpoint()
+    return decision
 
 
 def decide_all(
-    claims: Iterable[tuple[Any, Sequence[Any]]],
-    effort: Effort = _USUAL,
-    translator: Translator | None = None,
-    refuting: bool = True,
+    claims: Iterable[Question], effort: Effort = _USUAL, translator: Translator | None = None, refuting: bool = True
 ) -> Decision:
-    """The cases of one proof: the first decision that does not hold, or else one for all."""
-    asked, translator = list[Claim](), translator or Translator()
+    """Decide the cases of one proof. Return the first decision that does not hold, or else one for them all."""
+    translator = translator or Translator()
+    asked: list[Claim] = []
     for statement, given in claims:
         decision = decide(statement, given, effort, allow_vacuous=True, refuting=refuting, translator=translator)
         asked += decision.claims
         if not decision.holds:
             return replace(decision, claims=tuple(asked))
     return Decision("holds", claims=tuple(asked))
-
-
-class Obligation(NamedTuple):
-    claim: str
-    decision: Decision

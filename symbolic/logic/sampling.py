@@ -1,9 +1,9 @@
-"""Points at which a statement with ``exp`` or ``log`` provably fails. Samples can refute, and never prove."""
+"""Points at which a statement that z3 cannot decide provably fails. Samples can refute, and never prove."""
 
 import random
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, product
-from typing import Any
+from typing import TypeAlias
 
 import sympy
 from flint import fmpq
@@ -11,23 +11,28 @@ from flint import fmpq
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.balls import precision
 from minimaxlp.symbolic.logic.enclosures import enclosure
+from minimaxlp.symbolic.logic.evaluation import Evaluator
 
-_PLAIN = [
-    fmpq(*ratio) for ratio in ((1, 1), (0, 1), (2, 1), (-1, 1), (3, 1), (-2, 1), (1, 2), (-1, 2), (5, 1), (-5, 1))
-]
+# At a point, a statement is true, is false, or is undefined and raises this error.
+Outcome: TypeAlias = bool | type[ArithmeticError]
+
+_PLAIN = [fmpq(text) for text in ("1", "0", "2", "-1", "3", "-2", "1/2", "-1/2", "5", "-5")]
 _SAMPLES = 3000
 
 
 def _points(count: int) -> Iterator[Sequence[fmpq]]:
-    """The plainest first."""
+    """Yield points with that many coordinates: grids of the plainest numbers, and then random ones of many sizes."""
     grids = (product(_PLAIN[:size], repeat=count) for size in (2, 4, 6, len(_PLAIN)))
     yield from islice(chain.from_iterable(grids), _SAMPLES)
+    if not count:
+        return
     draw = random.Random(0)
-    for _ in range(_SAMPLES * bool(count)):
+    for _ in range(_SAMPLES):
         yield [draw.randint(-12, 30) * fmpq(10) ** draw.randint(-3, 1) * draw.choice((1, 1, -1)) for _ in range(count)]
 
 
-def _outcome(condition: Callable[[Any], Any], point: Sequence[fmpq]) -> Any:
+def _outcome(condition: Evaluator, point: Sequence[fmpq]) -> Outcome | None:
+    """Return what the condition does at the point, or None if the enclosures are too wide to tell."""
     try:
         return condition(point)
     except ArithmeticError:
@@ -35,13 +40,16 @@ def _outcome(condition: Callable[[Any], Any], point: Sequence[fmpq]) -> Any:
 
 
 def sample_where(
-    outcome: Any,
-    statement: Any,
-    assumptions: Sequence[Any],
-    symbols: Sequence[Any],
+    outcome: Outcome,
+    statement: sympy.Basic,
+    assumptions: Sequence[sympy.Basic],
+    symbols: Sequence[sympy.Symbol],
     hints: Iterable[Sequence[fmpq]] = (),
-) -> dict[Any, Any] | None:
-    """A point that meets the assumptions, and at which the statement is true, false, or an ``ArithmeticError``."""
+) -> dict[sympy.Symbol, sympy.Rational] | None:
+    """Return a point that provably meets the assumptions and gives the statement that outcome, or None.
+
+    The ``hints`` are further points to try. They come last, since they seldom read well.
+    """
     tests = [(enclosure(node, symbols), True) for node in assumptions] + [(enclosure(statement, symbols), outcome)]
     with precision(256):
         for point in chain(_points(len(symbols)), hints):

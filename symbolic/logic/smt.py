@@ -1,21 +1,25 @@
-"""Questions about real numbers, put to z3 with all divisions cleared."""
+"""Questions about real numbers, put to z3 with all divisions cleared.
+
+z3 decides systems of polynomial inequalities, but it gives ``x/0`` an arbitrary value. So each expression becomes a
+numerator, a denominator and the condition that it is defined, and each comparison is multiplied through. A root becomes
+a new variable with its defining equation. ``exp``, ``log`` and pi become unknown numbers, which ``facts`` constrains.
+"""
 
 import math
 import operator
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 import z3
 from flint import fmpq
 
 from minimaxlp.base.work import checkpoint, holding, run_native, seconds_left
-from minimaxlp.symbolic.logic.enclosures import Where
-from minimaxlp.symbolic.logic.evaluation import RELATIONS
+from minimaxlp.symbolic.logic.evaluation import RELATIONS, Where
 from minimaxlp.symbolic.logic.facts import Fact, exponential, stages_of_facts
 
 LOCK = threading.RLock()  # z3's context must not be used from two threads at once.
@@ -39,7 +43,7 @@ class OutOfEffortError(Exception):
 
 @contextmanager
 def giving_up_after(unanswered: int) -> Iterator[None]:
-    """Inside the block, so many questions may run out of steps. The next raises ``OutOfEffortError``."""
+    """Inside the block, let that many questions run out of steps. The next one raises ``OutOfEffortError``."""
     token = _questions_left.set([unanswered])
     try:
         yield
@@ -48,7 +52,7 @@ def giving_up_after(unanswered: int) -> Iterator[None]:
 
 
 class Effort(NamedTuple):
-    """What one question may take. Only a user's own time limit is given in ``seconds``. No ``steps`` is any number."""
+    """What one question may take. 0 ``steps`` means no limit, and only a user's own time limit sets ``seconds``."""
 
     steps: int = STEPS
     seconds: float = math.inf
@@ -67,39 +71,59 @@ class AnyOf(sympy.logic.boolalg.Boolean):
 
 
 class Term(NamedTuple):
-    """``numerator / denominator`` where ``defined``. None is 1, or everywhere."""
+    """The number ``numerator / denominator``, wherever ``defined`` holds.
 
-    numerator: Any
-    denominator: Any = None
-    defined: Any = None
+    None stands for a denominator of 1, and for a term that is defined everywhere.
+    """
+
+    numerator: z3.ArithRef
+    denominator: z3.ArithRef | None = None
+    defined: z3.BoolRef | None = None
+
+    def negated(self) -> "Term":
+        return self._replace(numerator=-self.numerator)
 
 
 class Truth(NamedTuple):
     """Where a condition holds, and where it fails. Where it is undefined, it does neither."""
 
-    holds: Any
-    fails: Any
+    holds: z3.BoolRef
+    fails: z3.BoolRef
 
 
-def _times(*factors: Any) -> Any:
+class Answer(NamedTuple):
+    """z3's verdict on some constraints, which is sat, unsat or unknown. With sat comes a model, and else None."""
+
+    verdict: z3.CheckSatResult
+    model: z3.ModelRef | None
+
+
+def _zero() -> Term:
+    return Term(z3.RealVal(0))
+
+
+def _times(*factors: z3.ArithRef | None) -> z3.ArithRef:
+    """Return the product, where None stands for 1 both among the factors and as the result."""
     present = [factor for factor in factors if factor is not None]
     return reduce(operator.mul, present) if present else None
 
 
-def _joined(make: Any, conditions: Sequence[Any]) -> Any:
-    """``z3.And`` and ``z3.Or`` without their checks of each part, which take ten times as long as the call."""
+def _joined(make: Callable[..., z3.Ast], conditions: Sequence[z3.BoolRef]) -> z3.BoolRef:
+    """Do what ``z3.And`` or ``z3.Or`` does, without its checks of each part, which take ten times as long."""
     if len(conditions) == 1:
         return conditions[0]
-    parts, context = (z3.Ast * len(conditions))(*(part.as_ast() for part in conditions)), conditions[0].ctx
+    context = conditions[0].ctx
+    parts = (z3.Ast * len(conditions))(*(part.as_ast() for part in conditions))
     return z3.BoolRef(make(context.ref(), len(conditions), parts), context)
 
 
-def _all(*conditions: Any) -> Any:
+def _all(*conditions: z3.BoolRef | None) -> z3.BoolRef:
+    """Return the conjunction, where None stands for true both among the conditions and as the result."""
     present = [condition for condition in conditions if condition is not None]
     return _joined(z3.Z3_mk_and, present) if present else None
 
 
-def _any(*conditions: Any) -> Any:
+def _any(*conditions: z3.BoolRef) -> z3.BoolRef:
     return _joined(z3.Z3_mk_or, conditions)
 
 
@@ -116,17 +140,28 @@ def _product(left: Term, right: Term) -> Term:
     return Term(left.numerator * right.numerator, denominator, _all(left.defined, right.defined))
 
 
-def _compare(relation: str, left: Term, right: Term) -> Any:
+def _repeated(term: Term, times: int) -> Term:
+    """Return the term to a positive whole power. sympy's input has no limit on that, so the deadline is watched."""
+    result = term
+    for _ in range(times - 1):
+        checkpoint()
+        result = _product(result, term)
+    return result
+
+
+def _compare(relation: str, left: Term, right: Term) -> z3.BoolRef:
+    """Return the comparison without a division. A negative denominator turns an inequality round."""
     compare = RELATIONS[relation]
     if left.denominator is None and right.denominator is None:
         return compare(left.numerator, right.numerator)
-    numerator, denominator, _ = _sum(left, right._replace(numerator=-right.numerator))
+    numerator, denominator, _ = _sum(left, right.negated())
     if relation in ("==", "!="):
         return compare(numerator, 0)
     return z3.If(denominator > 0, compare(numerator, 0), compare(0, numerator))
 
 
-def _choice(condition: Any, then: Term, otherwise: Term, defined: Any) -> Term:
+def _choice(condition: z3.BoolRef, then: Term, otherwise: Term, defined: z3.BoolRef | None) -> Term:
+    """Return the term that is ``then`` where the condition holds, and ``otherwise`` elsewhere."""
     denominators = [z3.RealVal(1) if term.denominator is None else term.denominator for term in (then, otherwise)]
     is_whole = then.denominator is None and otherwise.denominator is None
     numerator = z3.If(condition, then.numerator, otherwise.numerator)
@@ -134,11 +169,15 @@ def _choice(condition: Any, then: Term, otherwise: Term, defined: Any) -> Term:
 
 
 def _extreme(relation: str, left: Term, right: Term) -> Term:
+    """Return the larger of two terms if the relation is ``>=``, and the smaller if it is ``<=``."""
     return _choice(_compare(relation, left, right), left, right, _all(left.defined, right.defined))
 
 
-def _checked(solver: Any, effort: Effort) -> Any:
-    """Most checks end at once. A longer one starts again on a thread, where Ctrl-C and the deadline can stop it."""
+def _checked(solver: z3.Solver, effort: Effort) -> z3.CheckSatResult:
+    """Return the solver's verdict within the effort.
+
+    Most checks end at once. A longer one starts again on a thread, where Ctrl-C and the deadline can stop it.
+    """
 
     def limit(seconds: float) -> None:
         solver.set(rlimit=effort.steps, timeout=max(int(1000 * min(seconds, effort.seconds, _LONGEST_SECONDS)), 1))
@@ -159,26 +198,41 @@ def _checked(solver: Any, effort: Effort) -> Any:
 
 
 class Translator:
-    """Turns sympy into z3, remembering what it has turned."""
+    """Turns sympy's expressions into z3's, and remembers them, so that the questions of one proof share the work.
+
+    With ``is_linear``, the caller promises linear questions, for which z3 has a faster method.
+    """
 
     def __init__(self, is_linear: bool = False) -> None:
         self.is_linear = is_linear
-        self._terms: dict[Any, Term] = {}
-        self._truths: dict[Any, Truth] = {}
-        self.variables: dict[Any, Any] = {}
-        self.roots: dict[tuple[Any, int], tuple[Any, Any]] = {}  # By base and degree: its variable, and what it is.
+        self._terms: dict[sympy.Expr, Term] = {}
+        self._truths: dict[sympy.Basic, Truth] = {}
+        # Each symbol has a variable, and so has each value of a function that z3 does not know.
+        self.variables: dict[sympy.Expr, z3.ArithRef] = {}
+        # Each root, known by its base and its degree, has a variable and the condition that defines it.
+        self.roots: dict[tuple[sympy.Expr, int], tuple[z3.ArithRef, z3.BoolRef]] = {}
         self._has_functions = False
 
-    def term(self, node: Any) -> Term:
+    def _variable(self, node: sympy.Expr) -> z3.ArithRef:
+        return self.variables.setdefault(node, z3.Real(f"v{len(self.variables)}"))
+
+    def _unknown(self, node: sympy.Expr) -> z3.ArithRef:
+        """Return the variable for a value that z3 cannot compute, and note that questions need facts about it."""
+        self._has_functions = True
+        return self._variable(node)
+
+    def term(self, node: sympy.Expr) -> Term:
+        """Return the translation of a number-valued expression, or raise ``UnsupportedError``."""
         if node not in self._terms:
             self._terms[node] = self._term(node)
         return self._terms[node]
 
-    def _term(self, node: Any) -> Term:
+    def _term(self, node: sympy.Expr) -> Term:
+        """Translate an expression that has not been met before."""
         if node.is_Rational:
             return Term(z3.RealVal(str(node)))
         if node.is_Symbol:
-            return Term(self.variables.setdefault(node, z3.Real(f"v{len(self.variables)}")))
+            return Term(self._variable(node))
         if node.is_Add or node.is_Mul:
             return reduce(_sum if node.is_Add else _product, map(self.term, node.args))
         if node.is_Pow and node.exp.is_Rational:
@@ -187,7 +241,7 @@ class Translator:
             return self._real_power(node)
         if isinstance(node, sympy.Abs):
             inner = self.term(node.args[0])
-            return _extreme(">=", inner, inner._replace(numerator=-inner.numerator))
+            return _extreme(">=", inner, inner.negated())
         if isinstance(node, sympy.Max | sympy.Min):
             relation = ">=" if isinstance(node, sympy.Max) else "<="
             return reduce(lambda left, right: _extreme(relation, left, right), map(self.term, node.args))
@@ -196,71 +250,87 @@ class Translator:
         if isinstance(node, Where):
             return self._piecewise([(node.args[1], node.args[0]), (node.args[2], sympy.true)])
         if isinstance(node, sympy.sign):
-            inner, zero = self.term(node.args[0]), Term(z3.RealVal(0))
-            above, below = (z3.If(_compare(relation, inner, zero), z3.RealVal(1), z3.RealVal(0)) for relation in "><")
+            inner = self.term(node.args[0])
+            above = z3.If(_compare(">", inner, _zero()), z3.RealVal(1), z3.RealVal(0))
+            below = z3.If(_compare("<", inner, _zero()), z3.RealVal(1), z3.RealVal(0))
             return Term(above - below, None, inner.defined)
         if isinstance(node, sympy.exp | sympy.log | sympy.cosh | sympy.sinh | sympy.tanh):
             return self._function(node)
         if node is sympy.E:
             return self._function(exponential(1))
+        if node is sympy.pi:
+            return Term(self._unknown(node))
         if node is sympy.nan or node is sympy.zoo:
             return Term(z3.RealVal(0), None, z3.BoolVal(False))
         raise UnsupportedError(f"{node} is not built from arithmetic, roots, exp, log, Abs, Min, Max and Piecewise")
 
-    def _function(self, node: Any) -> Term:
-        """An unknown number, of which ``facts`` tells something."""
-        inner, self._has_functions = self.term(node.args[0]), True
-        key = node if isinstance(node, sympy.log) else exponential(node.args[0])
-        value = self.variables.setdefault(key, z3.Real(f"v{len(self.variables)}"))
+    def _function(self, node: sympy.Function) -> Term:
+        """Translate ``exp`` or ``log`` as an unknown number, and a hyperbolic function as a formula in ``exp``."""
+        inner = self.term(node.args[0])
         if isinstance(node, sympy.log):
-            return Term(value, None, _all(inner.defined, _compare(">", inner, Term(z3.RealVal(0)))))
+            return Term(self._unknown(node), None, _all(inner.defined, _compare(">", inner, _zero())))
+        value = self._unknown(exponential(node.args[0]))
         if isinstance(node, sympy.exp):
             return Term(value, None, inner.defined)
-        above = value * value + (1 if isinstance(node, sympy.cosh) else -1)
-        return Term(above, value * value + 1 if isinstance(node, sympy.tanh) else 2 * value, inner.defined)
+        # With v = exp(t), cosh is (v² + 1)/2v, sinh is (v² - 1)/2v, and tanh is their quotient.
+        numerator = value * value + (1 if isinstance(node, sympy.cosh) else -1)
+        denominator = value * value + 1 if isinstance(node, sympy.tanh) else 2 * value
+        return Term(numerator, denominator, inner.defined)
 
-    def _real_power(self, node: Any) -> Term:
-        """An unknown number too. It is defined for a positive base, and for 0 to a positive exponent."""
-        base, exponent, zero, self._has_functions = self.term(node.base), self.term(node.exp), Term(z3.RealVal(0)), True
+    def _real_power(self, node: sympy.Pow) -> Term:
+        """Translate a power whose exponent is no fraction as an unknown number.
+
+        It is defined for a positive base, and for 0 to a positive exponent.
+        """
+        base = self.term(node.base)
+        exponent = self.term(node.exp)
+        zero = _zero()
         is_real = z3.Or(_compare(">", base, zero), z3.And(_compare("==", base, zero), _compare(">", exponent, zero)))
-        value = self.variables.setdefault(node, z3.Real(f"v{len(self.variables)}"))
-        return Term(value, None, _all(base.defined, exponent.defined, is_real))
+        return Term(self._unknown(node), None, _all(base.defined, exponent.defined, is_real))
 
-    def _power(self, base: Any, exponent: Any) -> Term:
+    def _power(self, base: sympy.Expr, exponent: sympy.Rational) -> Term:
+        """Translate a power p/q: take the root of degree q, invert it if p is negative, and multiply it by itself."""
         term = self.term(base)
         if exponent.q != 1:
-            is_real = _all(term.defined, _compare(">=", term, Term(z3.RealVal(0))))
+            is_real = _all(term.defined, _compare(">=", term, _zero()))
             if (base, exponent.q) not in self.roots:
                 root = z3.Real(f"root{len(self.roots)}")
-                solves = _compare("==", Term(_times(*[root] * exponent.q)), term)
+                solves = _compare("==", _repeated(Term(root), exponent.q), term)
                 self.roots[base, exponent.q] = root, z3.Implies(is_real, z3.And(root >= 0, solves))
             term = Term(self.roots[base, exponent.q][0], None, is_real)
+        if exponent.p == 0:
+            return Term(z3.RealVal(1), None, term.defined)
         if exponent.p < 0:
-            above = z3.RealVal(1) if term.denominator is None else term.denominator
-            term = Term(above, term.numerator, _all(term.defined, term.numerator != 0))
-        return reduce(_product, [term] * abs(exponent.p)) if exponent.p else Term(z3.RealVal(1), None, term.defined)
+            numerator = z3.RealVal(1) if term.denominator is None else term.denominator
+            term = Term(numerator, term.numerator, _all(term.defined, term.numerator != 0))
+        return _repeated(term, abs(exponent.p))
 
-    def _piecewise(self, branches: Any) -> Term:
+    def _piecewise(self, branches: Sequence[tuple[sympy.Expr, sympy.Basic]]) -> Term:
+        """Translate branches as nested choices. The result is undefined where no branch applies."""
         result = self.term(sympy.nan)
         for value, condition in reversed(branches):
-            term, (holds, fails) = self.term(value), self.truth(condition)
+            term = self.term(value)
+            holds, fails = self.truth(condition)
             if condition is sympy.true:
                 result = term
             else:
                 result = _choice(holds, term, result, z3.Or(_all(holds, term.defined), _all(fails, result.defined)))
         return result
 
-    def truth(self, node: Any) -> Truth:
+    def truth(self, node: sympy.Basic) -> Truth:
+        """Return the translation of a condition, or raise ``UnsupportedError``."""
         if node not in self._truths:
             self._truths[node] = self._truth(node)
         return self._truths[node]
 
-    def _truth(self, node: Any) -> Truth:
+    def _truth(self, node: sympy.Basic) -> Truth:
+        """Translate a new condition. One false part makes an ``and`` fail, even where another part is undefined."""
         if node is sympy.true or node is sympy.false:
             return Truth(z3.BoolVal(bool(node)), z3.BoolVal(not node))
         if node.is_Relational:
             left, right = self.term(node.lhs), self.term(node.rhs)
-            relation, defined = _compare(node.rel_op, left, right), _all(left.defined, right.defined)
+            relation = _compare(node.rel_op, left, right)
+            defined = _all(left.defined, right.defined)
             return Truth(_all(defined, relation), _all(defined, z3.Not(relation)))
         if isinstance(node, sympy.And | AllOf):
             holds, fails = zip(*map(self.truth, node.args))
@@ -277,18 +347,28 @@ class Translator:
             return self.truth(node.to_nnf(simplify=False))
         raise UnsupportedError(f"{node} is not built from comparisons, and, or and not")
 
-    def definitions(self, about: Sequence[Any]) -> dict[tuple[Any, int], Any]:
-        """Of the roots in these expressions."""
-        powers = {(p.base, getattr(p.exp, "q", 1)) for node in about if self.roots for p in node.atoms(sympy.Pow)}
-        return {key: definition for key, (_, definition) in self.roots.items() if key in powers}
+    def definitions(self, about: Sequence[sympy.Basic]) -> dict[tuple[sympy.Expr, int], z3.BoolRef]:
+        """Return the conditions that define the roots in these expressions, each under its base and its degree."""
+        if not self.roots:
+            return {}
+        used = {(power.base, getattr(power.exp, "q", 1)) for node in about for power in node.atoms(sympy.Pow)}
+        return {key: definition for key, (_, definition) in self.roots.items() if key in used}
 
-    def assumed(self, fact: Fact) -> Any:
+    def assumed(self, fact: Fact) -> z3.BoolRef:
+        """Return the constraint that the fact holds wherever it is defined."""
         return z3.Not(self.truth(fact.statement).fails)
 
     def search(
-        self, constraints: list[Any], about: list[Any], effort: Effort, facts: Sequence[Fact] | None = None
-    ) -> tuple[Any, Any]:
-        """z3's verdict on constraints about these sympy expressions, and its model if there is one."""
+        self,
+        constraints: list[z3.BoolRef],
+        about: list[sympy.Basic],
+        effort: Effort,
+        facts: Sequence[Fact] | None = None,
+    ) -> Answer:
+        """Ask z3 whether some point meets the constraints, which were translated from the expressions ``about``.
+
+        The definitions of their roots are added, and so are the ``facts``, which by default are the basic ones.
+        """
         checkpoint()
         solver = z3.Tactic("qflra" if self.is_linear else "qfnra-nlsat").solver()
         # With its own handler, z3 swallows a Ctrl-C that comes during a short check.
@@ -299,47 +379,61 @@ class Translator:
         for constraint in constraints:
             z3.Z3_solver_assert(solver.ctx.ref(), solver.solver, constraint.as_ast())
         verdict = _checked(solver, effort)
-        return verdict, solver.model() if verdict == z3.sat else None
+        return Answer(verdict, solver.model() if verdict == z3.sat else None)
 
 
 class Context:
-    """Facts known so far. An undecided question counts as possible, never as implied."""
+    """The points at which all the ``facts`` hold and none of the ``excluded`` conditions does.
+
+    A derivation asks it what may happen and what must. A question that z3 cannot decide counts as possible, and never
+    as implied, so a caller may keep a needless case but never loses one.
+    """
 
     def __init__(
-        self, facts: tuple[Any, ...] = (), excluded: tuple[Any, ...] = (), translator: Translator | None = None
+        self,
+        facts: tuple[sympy.Basic, ...] = (),
+        excluded: tuple[sympy.Basic, ...] = (),
+        translator: Translator | None = None,
     ) -> None:
-        self._facts, self._excluded, self._translator = facts, excluded, translator or Translator()
+        self._facts = facts
+        self._excluded = excluded
+        self._translator = translator or Translator()
 
-    def given(self, *facts: Any) -> "Context":
+    def given(self, *facts: sympy.Basic) -> "Context":
+        """Return the narrower context in which these hold too."""
         return Context(self._facts + facts, self._excluded, self._translator)
 
-    def unless(self, *conditions: Any) -> "Context":
-        """Where none of these holds."""
+    def unless(self, *conditions: sympy.Basic) -> "Context":
+        """Return the narrower context in which each of these is false or undefined."""
         return Context(self._facts, self._excluded + conditions, self._translator)
 
-    def allows(self, *conditions: Any) -> bool:
-        return self.is_possible(*conditions) is not False
-
-    def _search(self, conditions: tuple[Any, ...]) -> tuple[Any, Any]:
-        facts, truth = self._facts + conditions, self._translator.truth
+    def _search(self, conditions: tuple[sympy.Basic, ...]) -> Answer:
+        """Ask z3 for a point of the context at which the conditions hold."""
+        facts = self._facts + conditions
         if sympy.false in facts or sympy.true in self._excluded:
-            return z3.unsat, None
+            return Answer(z3.unsat, None)
         with holding(LOCK):
-            constraints = [truth(fact).holds for fact in facts] + [z3.Not(truth(c).holds) for c in self._excluded]
+            constraints = [self._translator.truth(fact).holds for fact in facts]
+            constraints += [z3.Not(self._translator.truth(condition).holds) for condition in self._excluded]
             return self._translator.search(constraints, [*facts, *self._excluded], Effort())
 
-    def is_possible(self, *conditions: Any) -> bool | None:
-        """None is undecided."""
-        verdict = self._search(conditions)[0]
+    def is_possible(self, *conditions: sympy.Basic) -> bool | None:
+        """Return whether the conditions hold together at some point of the context, or None if z3 cannot tell."""
+        verdict = self._search(conditions).verdict
         return None if verdict == z3.unknown else verdict == z3.sat
 
-    def example(self, symbols: Sequence[Any]) -> list[fmpq] | None:
-        """Values that meet the facts, if z3 finds some that are fractions."""
+    def allows(self, *conditions: sympy.Basic) -> bool:
+        """Return False only if it is proved that the conditions never hold together in the context."""
+        return self.is_possible(*conditions) is not False
+
+    def implies(self, condition: sympy.Basic) -> bool:
+        """Return True only if it is proved that the condition holds throughout the context."""
+        return not self.unless(condition).allows()
+
+    def example(self, symbols: Sequence[sympy.Symbol]) -> list[fmpq] | None:
+        """Return the values of the symbols at some point of the context, if z3 finds one made of fractions."""
         with holding(LOCK):
-            if (model := self._search(())[1]) is None:
+            if (model := self._search(()).model) is None:
                 return None
             values = [model.eval(self._translator.term(name).numerator, model_completion=True) for name in symbols]
             return [fmpq(value.as_string()) for value in values] if all(map(z3.is_rational_value, values)) else None
-
-    def implies(self, condition: Any) -> bool:
-        return not self.unless(condition).allows()

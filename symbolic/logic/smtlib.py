@@ -3,7 +3,6 @@
 import re
 import textwrap
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import sympy
 import z3
@@ -23,11 +22,15 @@ _PREFACE = (
 
 
 def _comment(text: str) -> Iterator[str]:
+    """Yield the text as comment lines in plain ASCII."""
     plain = text.encode("ascii", "backslashreplace").decode()
     yield from textwrap.wrap(plain, 118, initial_indent="; ", subsequent_indent=";   ")
 
 
-def _name(node: Any, number: int) -> str:
+def _name(node: sympy.Expr, number: int) -> str:
+    """Return a name for an unknown that any solver accepts. A symbol keeps its own if that is plain and free."""
+    if node is sympy.pi:
+        return f"name_{number}"
     if not node.is_Symbol:
         return f"{node.func.__name__}_{number}"
     is_plain = re.fullmatch(r"[A-Za-z]\w*", node.name, re.ASCII) and not _RESERVED.fullmatch(node.name)
@@ -35,18 +38,26 @@ def _name(node: Any, number: int) -> str:
 
 
 def _question(claim: Claim) -> Iterator[str]:
-    translator, (statement, assumptions, facts) = Translator(), claim
+    """Yield the lines of one ``check-sat``, which assumes what is given and denies the claim."""
+    statement, assumptions, facts = claim
+    translator = Translator()
     asserted = [(f"given: {given}", translator.truth(given).holds) for given in assumptions]
     asserted += [(f"ASSUMED, a fact about exp, log or powers: {fact.law}", translator.assumed(fact)) for fact in facts]
     denial = f"claim, denied: {statement}", z3.Not(translator.truth(statement).holds)
     definitions = translator.definitions([statement, *assumptions])
-    asserted += [(f"the root of degree {q} of {base}", term) for (base, q), term in definitions.items()]
-    unknowns = [(variable, _name(node, k), node) for k, (node, variable) in enumerate(translator.variables.items(), 1)]
-    for k, ((base, q), (variable, _)) in enumerate(translator.roots.items(), 1):
-        unknowns.append((variable, f"root_{k}", sympy.Pow(base, sympy.Rational(1, q), evaluate=False)))
+    asserted += [(f"the root of degree {degree} of {base}", term) for (base, degree), term in definitions.items()]
+
+    # Each unknown has its variable in z3, its name in the file, and the expression for which it stands.
+    unknowns = []
+    for number, (node, variable) in enumerate(translator.variables.items(), 1):
+        unknowns.append((variable, _name(node, number), node))
+    for number, ((base, degree), (variable, _)) in enumerate(translator.roots.items(), 1):
+        unknowns.append((variable, f"root_{number}", sympy.Pow(base, sympy.Rational(1, degree), evaluate=False)))
+
     yield "(push 1)"
     for _, name, node in unknowns:
-        yield from _comment(f"{name} stands for {node}") if name != str(node) else ()
+        if name != str(node):
+            yield from _comment(f"{name} stands for {node}")
         yield f"(declare-const {name} Real)"
     renames = [(variable, z3.Real(name)) for variable, name, _ in unknowns]
     for comment, term in (*asserted, denial):
@@ -56,10 +67,11 @@ def _question(claim: Claim) -> Iterator[str]:
 
 
 def smtlib_text(subject: str, obligations: Sequence[Obligation]) -> str:
+    """Return a script with every question of these obligations, under a comment that names their ``subject``."""
     lines = [*_comment(subject), *_comment(_PREFACE), "(set-info :smt-lib-version 2.6)", "(set-logic QF_NRA)"]
     with holding(LOCK):
         for number, (title, decision) in enumerate(obligations, 1):
             for part, claim in enumerate(decision.claims, 1):
-                which = f", part {part} of {len(decision.claims)}" * (len(decision.claims) > 1)
+                which = f", part {part} of {len(decision.claims)}" if len(decision.claims) > 1 else ""
                 lines += ["", *_comment(f"Obligation {number}{which}: {title}"), *_question(claim)]
     return "\n".join([*lines, "", "(exit)", ""])

@@ -10,12 +10,12 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, combinations_with_replacement
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import sympy
-from flint import fmpq
-from sympy.polys.rings import PolyElement
+from flint import fmpq, fmpq_mpoly_ctx
+from sympy.polys.rings import PolyElement, PolyRing
 
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, fraction
@@ -27,10 +27,14 @@ from minimaxlp.lp.solver.vertex import Vertex
 MAX_DEGREE = 8
 
 _MAX_CANDIDATES = 4000
-_MAX_GRAM = 36  # Monomials in the squares of one multiplier.
+_MAX_GRAM = 36  # The squares of one multiplier may have this many monomials.
 _MAX_MULTIPLIERS = 60
 _RANK_GAP = 1e-5  # An eigenvalue this far below the largest is taken for zero.
 _COARSE = 10  # Denominators up to this keep an identity readable.
+
+_Coefficient: TypeAlias = sympy.QQ.dtype
+# A candidate term is the square of a polynomial, its root, times the known factors at some places.
+_Candidate: TypeAlias = tuple[PolyElement, tuple[int, ...]]
 
 
 class Known(NamedTuple):
@@ -41,7 +45,7 @@ class Known(NamedTuple):
 
 
 class Product(NamedTuple):
-    """``weight·root²`` times the known factors at these places."""
+    """One term of an identity: ``weight·root²`` times the known polynomials at the places ``factors``."""
 
     weight: Fraction
     root: PolyElement
@@ -52,17 +56,38 @@ def _degree(polynomial: PolyElement) -> int:
     return max(map(sum, polynomial), default=0)
 
 
-def _rational(number: Any) -> fmpq:
+def _rational(number: _Coefficient) -> fmpq:
     return fmpq(int(number.numerator), int(number.denominator))
 
 
-def _monomials(ring: Any, degree: int) -> list[PolyElement]:
+def factored(polynomial: PolyElement) -> tuple[sympy.Rational, list[tuple[PolyElement, int]]]:
+    """Return a number and the irreducible factors with their powers, whose product is the polynomial.
+
+    Each factor has whole coefficients without a common divisor, and a positive leading one. FLINT does the work, since
+    sympy can take minutes in several variables and cannot be stopped.
+    """
+    ring = polynomial.ring
+    context = fmpq_mpoly_ctx.get(("x", ring.ngens), "lex")
+    scale, factors = context.from_dict({powers: _rational(value) for powers, value in polynomial.items()}).factor()
+    found = []
+    for factor, power in factors:
+        terms = {tuple(map(int, powers)): sympy.QQ(int(value.p), int(value.q)) for powers, value in factor.terms()}
+        found.append((ring.from_dict(terms), int(power)))
+    return sympy.Rational(int(scale.p), int(scale.q)), found
+
+
+def _monomial_count(ring: PolyRing, degree: int) -> int:
+    return math.comb(ring.ngens + degree, degree)
+
+
+def _monomials(ring: PolyRing, degree: int) -> list[PolyElement]:
+    """Return all monomials of at most that degree, by rising degree."""
     powers = (own for size in range(degree + 1) for own in combinations_with_replacement(ring.gens, size))
     return [math.prod(own, start=ring.one) for own in powers]
 
 
 def _completed_squares(quadratic: PolyElement) -> Iterator[PolyElement]:
-    """The LDLᵀ: each variable's square is completed in turn, for as long as its coefficient is positive."""
+    """Yield the roots of the squares of an LDLᵀ, by completing each square that has a positive coefficient."""
     for variable in quadratic.ring.gens:
         if (leading := quadratic.coeff(variable**2)) > 0:
             root = quadratic.diff(variable) / (2 * leading)
@@ -70,19 +95,14 @@ def _completed_squares(quadratic: PolyElement) -> Iterator[PolyElement]:
             yield root
 
 
-def _rounded(value: float, denominator: int) -> Any:
+def _rounded(value: float, denominator: int) -> _Coefficient:
     return sympy.QQ(*Fraction(value).limit_denominator(denominator).as_integer_ratio())
 
 
-def _roots_of_gram(gram: Any, monomials: Sequence[PolyElement], floor: float, denominator: int) -> list[PolyElement]:
-    """Rational polynomials among whose squares the Gram matrix is likely to be a sum with positive weights.
-
-    At a zero of the polynomial every square must vanish, so the matrix's range must be hit exactly. Its reduced echelon
-    form is unique, and so has simple entries. Within that range there is room for error.
-    """
-    values, vectors = np.linalg.eigh(gram)
-    rows, pivots = vectors[:, values > floor].T, list[int]()
-    for column in reversed(range(len(monomials))):
+def _echelon_form(rows: np.ndarray) -> tuple[np.ndarray, list[int]]:
+    """Return the reduced echelon form of these rows, and its pivot columns, which are sought from the last one back."""
+    pivots: list[int] = []
+    for column in reversed(range(rows.shape[1])):
         done = len(pivots)
         if done < len(rows) and np.abs(rows[done:, column]).max() > 1e-2:
             best = done + int(np.abs(rows[done:, column]).argmax())
@@ -91,31 +111,54 @@ def _roots_of_gram(gram: Any, monomials: Sequence[PolyElement], floor: float, de
             others = np.arange(len(rows)) != done
             rows[others] -= np.outer(rows[others, column], rows[done])
             pivots.append(column)
+    return rows[: len(pivots)], pivots
+
+
+def _roots_of_gram(
+    gram: np.ndarray, monomials: Sequence[PolyElement], floor: float, denominator: int
+) -> list[PolyElement]:
+    """Return rational polynomials among whose squares the Gram matrix is likely to be a sum with positive weights.
+
+    At a zero of the polynomial every square must vanish, so the matrix's range must be hit exactly. Its reduced echelon
+    form is unique, and so has simple entries. Within that range an error of rounding does no harm. Eigenvalues below
+    ``floor`` count as zero.
+    """
+    values, vectors = np.linalg.eigh(gram)
+    rows, pivots = _echelon_form(vectors[:, values > floor].T)
     zero = monomials[0].ring.zero
-    basis = [
-        sum((_rounded(v, max(denominator, _COARSE)) * m for v, m in zip(row, monomials)), zero)
-        for row in rows[: len(pivots)]
-    ]
+    basis = []
+    for row in rows:
+        terms = (_rounded(value, max(denominator, _COARSE)) * monomial for value, monomial in zip(row, monomials))
+        basis.append(sum(terms, zero))
     try:
         triangle = np.linalg.cholesky(gram[np.ix_(pivots, pivots)])
     except np.linalg.LinAlgError:
         return basis
-    # The factor's columns, on a grid of one denominator, so that the numbers stay short.
+    # The factor's columns are put on a grid of one denominator, so that the numbers stay short.
     steps = np.rint(triangle / np.abs(triangle).max(axis=0, initial=0) * denominator).T
     fine = [sum((int(step) * polynomial for step, polynomial in zip(own, basis)), zero) for own in steps]
-    return [*basis, *_with_pairs(basis), *fine, *_with_pairs(fine) * (denominator > _COARSE)]
+    roots = [*basis, *_with_pairs(basis), *fine]
+    if denominator > _COARSE:
+        roots += _with_pairs(fine)
+    return roots
 
 
 def _with_pairs(roots: Sequence[PolyElement]) -> list[PolyElement]:
+    """Return the sum and the difference of every two roots, whose squares supply the mixed terms."""
     return [first + sign * second for first, second in combinations(roots, 2) for sign in (1, -1)]
 
 
 class _Search:
+    """The search for one target's terms, through ever larger sets of candidates."""
+
     def __init__(self, target: PolyElement, known: Sequence[Known], is_strict: bool) -> None:
-        self._target, self._known, self._is_strict, self._ring = target, known, is_strict, target.ring
+        self._target = target
+        self._known = known
+        self._is_strict = is_strict
+        self._ring = target.ring
 
     def _multipliers(self, degree: int, repeats: bool) -> Iterator[tuple[tuple[int, ...], PolyElement]]:
-        """Products of known factors up to that degree, the shortest first."""
+        """Yield the products of known factors up to that degree, each after its factors' places, the shortest first."""
         choose = combinations_with_replacement if repeats else combinations
         count = 0
         for size in range(degree + 1):
@@ -126,54 +169,64 @@ class _Search:
                     yield factors, self._product(factors)
 
     def _product(self, factors: Sequence[int]) -> PolyElement:
+        checkpoint()
         return math.prod((self._known[k].polynomial for k in factors), start=self._ring.one)
 
-    def _weights(self, candidates: Sequence[tuple[PolyElement, tuple[int, ...]]]) -> list[Product] | None:
-        """The exact linear program. Its costs prefer terms with few monomials."""
+    def _weights(self, candidates: Sequence[_Candidate]) -> list[Product] | None:
+        """Return candidates with positive weights that add up to the target, or None if there are none.
+
+        This is an exact linear program, with a variable for each candidate and an equation for each monomial. Its costs
+        prefer terms with few monomials.
+        """
         checkpoint()
         candidates = list(dict.fromkeys((root.monic(), factors) for root, factors in candidates if root))
         candidates = candidates[:_MAX_CANDIDATES]
         expanded = [root**2 * self._product(factors) for root, factors in candidates]
-        row_of = {m: row for row, m in enumerate(dict.fromkeys(m for p in (self._target, *expanded) for m in p))}
-        height, rhs = len(row_of), [_rational(self._target.get(monomial, 0)) for monomial in row_of]
-        variables = [
-            Variable(
-                {row_of[m]: _rational(value) for m, value in p.items()}, fmpq(1 + len(root) + len(own)), ZERO, None
-            )
-            for p, (root, own) in zip(expanded, candidates)
-        ]
-        rows = Program.of_rows(rhs, are_equations=True)
-        program = rows.extended(variables)
+        monomials = dict.fromkeys(monomial for polynomial in (self._target, *expanded) for monomial in polynomial)
+        row_of = {monomial: row for row, monomial in enumerate(monomials)}
+        variables = []
+        for polynomial, (root, factors) in zip(expanded, candidates):
+            column = {row_of[monomial]: _rational(value) for monomial, value in polynomial.items()}
+            variables.append(Variable(column, fmpq(1 + len(root) + len(factors)), ZERO, None))
+        rows = Program.of_rows([_rational(self._target.get(monomial, 0)) for monomial in row_of], are_equations=True)
         if self._is_strict:
-            # Some term must be positive everywhere. First see how much of those can be had.
-            positive = {
-                height + place: -ONE
+            # Some term must be positive everywhere, so the total weight of such terms is maximised, up to 1.
+            costs = {
+                rows.height + place: -ONE
                 for place, (root, factors) in enumerate(candidates)
                 if root == 1 and all(self._known[k].is_strict for k in factors)
             }
-            capped = rows.extended(v._replace(cost=positive.get(height + k, ZERO)) for k, v in enumerate(variables))
-            program = capped.with_inequalities([(dict.fromkeys(positive, ONE), ONE)])
+            priced = (variable._replace(cost=costs.get(j, ZERO)) for j, variable in enumerate(variables, rows.height))
+            program = rows.extended(priced).with_inequalities([(dict.fromkeys(costs, ONE), ONE)])
+        else:
+            program = rows.extended(variables)
         outcome = solve_program(program)
         if not isinstance(outcome, Vertex) or (self._is_strict and not outcome.objective):
             return None
         weights = outcome.x[program.height :]
-        return [Product(fraction(w), *candidate) for w, candidate in zip(weights, candidates) if w]
+        return [Product(fraction(weight), *candidate) for weight, candidate in zip(weights, candidates) if weight]
 
-    def _by_gram_matrices(self, degree: int) -> Iterator[list[tuple[PolyElement, tuple[int, ...]]]]:
+    def _by_gram_matrices(self, degree: int) -> Iterator[list[_Candidate]]:
+        """Yield candidates from a semidefinite program, whose solution is rounded ever more finely.
+
+        The program writes the target as a sum of multipliers times ``mᵀGm``, where m is a vector of monomials and each
+        Gram matrix G is positive semidefinite.
+        """
+        if _monomial_count(self._ring, degree // 2) > _MAX_GRAM:
+            return
         multipliers = list(self._multipliers(degree, repeats=False))[:_MAX_MULTIPLIERS]
         bases = [_monomials(self._ring, (degree - _degree(product)) // 2) for _, product in multipliers]
-        if len(bases[0]) > _MAX_GRAM:
-            return
         row_of = {monomial.LM: row for row, monomial in enumerate(_monomials(self._ring, degree))}
+        blocks = []
+        for (_, product), basis in zip(multipliers, bases):
+            checkpoint()
+            block = {}
+            for j, second in enumerate(basis):
+                for i, first in enumerate(basis[: j + 1]):
+                    term = first * second * product
+                    block[i, j] = {row_of[monomial]: float(value) for monomial, value in term.items()}
+            blocks.append(block)
         scale = max(map(abs, self._target.values()), default=1)
-        blocks = [
-            {
-                (i, j): {row_of[m]: float(v) for m, v in (a * b * product).items()}
-                for j, b in enumerate(basis)
-                for i, a in enumerate(basis[: j + 1])
-            }
-            for (_, product), basis in zip(multipliers, bases)
-        ]
         grams = gram_guess(blocks, [float(self._target.get(monomial, 0) / scale) for monomial in row_of])
         if grams is None:
             return
@@ -185,42 +238,63 @@ class _Search:
                 for root in (self._ring.one, *_roots_of_gram(gram, basis, floor, denominator))
             ]
 
-    def _attempts(self) -> Iterator[list[tuple[PolyElement, tuple[int, ...]]]]:
-        """Ever more candidates, those that read best first."""
-        degree, one = _degree(self._target), self._ring.one
+    def _without_squares(self, degree: int) -> list[_Candidate]:
+        """Return the candidates up to that degree that are products of known factors alone."""
+        return [(self._ring.one, factors) for factors, _ in self._multipliers(degree, repeats=True)]
+
+    def _with_short_squares(self, degree: int) -> list[_Candidate]:
+        """Return the candidates up to that degree whose root is a monomial, or a sum or difference of two."""
+        candidates: list[_Candidate] = []
+        for factors, product in self._multipliers(degree, repeats=False):
+            root_degree = (degree - _degree(product)) // 2
+            if len(candidates) < _MAX_CANDIDATES and _monomial_count(self._ring, root_degree) <= _MAX_GRAM:
+                monomials = _monomials(self._ring, root_degree)
+                candidates += [(root, factors) for root in (*monomials, *_with_pairs(monomials))]
+        return candidates
+
+    def _attempts(self) -> Iterator[list[_Candidate]]:
+        """Yield ever larger sets of candidates, those that read best first."""
+        degree = _degree(self._target)
         least = max(degree, min((_degree(known.polynomial) for known in self._known), default=0))
-        products = [(one, factors) for factors, _ in self._multipliers(least, repeats=True)]
+        products = self._without_squares(least)
         yield products
-        yield products + [(root, ()) for root in _completed_squares(self._target)] * (degree == 2)
+        if degree == 2:
+            yield products + [(root, ()) for root in _completed_squares(self._target)]
+        # Terms of a higher degree than the target's can help, as their leading parts may cancel.
         for limit in range(least, min(least + 2, MAX_DEGREE) + 1):
-            candidates: list[tuple[PolyElement, tuple[int, ...]]] = []
-            for factors, product in self._multipliers(limit, repeats=False):
-                monomials = _monomials(self._ring, (limit - _degree(product)) // 2)
-                if len(candidates) < _MAX_CANDIDATES and len(monomials) <= _MAX_GRAM:
-                    candidates += [(root, factors) for root in (*monomials, *_with_pairs(monomials))]
-            yield [(one, factors) for factors, _ in self._multipliers(limit, repeats=True)] + candidates
+            yield self._without_squares(limit) + self._with_short_squares(limit)
             yield from self._by_gram_matrices(limit)
 
     def products(self) -> list[Product] | None:
+        """Return the terms from the first set of candidates that has some, or None."""
         return next((found for attempt in self._attempts() if (found := self._weights(attempt)) is not None), None)
 
 
 def _visible_factors(target: PolyElement, known: Sequence[Known]) -> tuple[PolyElement, tuple[int, ...], PolyElement]:
-    """``target`` as ``root²``, known factors and a rest."""
-    root, factors, rest = target.ring.one, list[int](), target
-    for base, power in target.factor_list()[1]:
-        root, rest = root * base ** (power // 2), rest // base ** (power // 2 * 2)
+    """Return a root, the places of known factors, and a rest, such that the target is ``root²·factors·rest``."""
+    root = target.ring.one
+    rest = target
+    factors: list[int] = []
+    if not target:
+        return root, (), rest
+    for base, power in factored(target)[1]:
+        root = root * base ** (power // 2)
+        rest = rest // base ** (power // 2 * 2)
     for place, (polynomial, _) in enumerate(known):
         if _degree(polynomial) and not rest % polynomial:
-            factors, rest = [*factors, place], rest // polynomial
+            factors.append(place)
+            rest = rest // polynomial
     return root, tuple(factors), rest
 
 
 def sum_of_products(target: PolyElement, known: Sequence[Known], is_strict: bool = False) -> list[Product] | None:
-    """Terms that add up to the target, or None. If ``is_strict``, one of them is a product of positive factors."""
+    """Return terms that add up to the target, or None. If ``is_strict``, one is a product of positive factors.
+
+    Squares and known factors of the whole target are taken out first, which leaves a search of a lower degree.
+    """
     if not target and not is_strict:
         return []
-    root, factors, rest = _visible_factors(target, known) if target else (target.ring.one, (), target)
+    root, factors, rest = _visible_factors(target, known)
     keeps_sign = not is_strict or (root == 1 and all(known[k].is_strict for k in factors))
     is_smaller = rest != target and keeps_sign and _degree(rest) <= MAX_DEGREE
     if is_smaller and (found := _Search(rest, known, is_strict).products()):

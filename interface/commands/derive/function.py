@@ -8,24 +8,21 @@ from minimaxlp.base.work import deadline
 from minimaxlp.commands.common.calling import command
 from minimaxlp.commands.derive.answer import loss_of_rule, worked_for
 from minimaxlp.commands.derive.result import Rule, Worked, rule_of
+from minimaxlp.inputs.amounts import as_list
 from minimaxlp.inputs.keywords import Options, PenaltyOptions, PlanOptions, part_of
 from minimaxlp.inputs.models import opened, seconds
 from minimaxlp.inputs.penalties import Request, read_choice
 from minimaxlp.inputs.problem import read_problem
 from minimaxlp.inputs.symbols import Symbols, read_renames
-from minimaxlp.inputs.types import (
-    Amounts,
-    Renames,
-    Source,
-    Uncertainty,
-)
+from minimaxlp.inputs.types import Amounts, Renames, Source, Uncertainty
 from minimaxlp.outputs.files import Files
+from minimaxlp.symbolic.logic.user_symbols import UserSymbols
 from minimaxlp.symbolic.rules.derivation import derive_rule
 from minimaxlp.symbolic.rules.norm import derive_norm_rule
 
 
 class _Keywords(PlanOptions, total=False):
-    """Those of ``derive``, for the types of its two uses."""
+    """The keywords of ``derive``. Its overloads share them, so that a type checker knows which result it gets."""
 
     radius: Amounts
     uncertainty: Uncertainty
@@ -84,7 +81,8 @@ def derive(
     >>> rule.proved, rule.kernel("exact")(price=3, weight=2, radius=1, centre=10)
     (True, Fraction(9, 1))
     """
-    files, renames = Files(proof=proof, plot=plot), read_renames(symbols)
+    files = Files(proof=proof, plot=plot)
+    renames = read_renames(symbols)
     request = Request(**part_of(options, PenaltyOptions))
     if model is not None:
         with opened(model, **part_of(options, Options)) as model:
@@ -97,8 +95,9 @@ def derive(
     with deadline(seconds(options.get("time_limit"))):
         choice = read_choice(request)
         derivation = derive_rule(choice.loss) if choice.loss else derive_norm_rule(choice.order)
-        rule = rule_of(derivation, Symbols(derivation.loss, renames))
+        own = UserSymbols([request.loss, *as_list(request.assume)])
+        rule = rule_of(derivation, Symbols(derivation.loss, renames, own))
         if options.get("time_limit") is not None:
-            dict(rule)  # Now, while the limit holds.
+            dict(rule)  # This computes the lazy fields while the time limit still holds.
     values: dict[str, Any] = {"radius": 1 if radius is None else radius, **choice.given}
     return files.written(rule, **values)

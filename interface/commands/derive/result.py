@@ -28,7 +28,8 @@ from minimaxlp.render.sheets import Sheet, Sheets, columns_of
 from minimaxlp.render.style import Style
 from minimaxlp.render.tex_math import unbroken
 from minimaxlp.render.text import to_text
-from minimaxlp.symbolic.logic.enclosures import Root, Where
+from minimaxlp.symbolic.logic.enclosures import Root
+from minimaxlp.symbolic.logic.evaluation import Where
 from minimaxlp.symbolic.logic.smtlib import smtlib_text
 from minimaxlp.symbolic.pivots import Stage
 from minimaxlp.symbolic.rules.derivation import Derivation

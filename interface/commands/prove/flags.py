@@ -2,13 +2,7 @@
 
 import click
 
-from minimaxlp.commands.common.flags import (
-    FILES,
-    PROOF,
-    QUESTION,
-    Command,
-    values,
-)
+from minimaxlp.commands.common.flags import FILES, PROOF, QUESTION, Command, values
 
 COMMAND = Command(
     summary="Prove a statement for all real values, or refute it.",

@@ -1,15 +1,19 @@
 """``prove``: a statement about all real numbers."""
 
+import math
+
 from minimaxlp.base.files import FilePath
 from minimaxlp.commands.common.calling import command
 from minimaxlp.commands.prove.answer import proof_of
 from minimaxlp.commands.prove.result import Proof
+from minimaxlp.inputs.amounts import as_list
 from minimaxlp.inputs.models import seconds
 from minimaxlp.inputs.statements import read_statement
 from minimaxlp.inputs.types import Conditions, Expression
 from minimaxlp.lp.foreign import Number
 from minimaxlp.outputs.files import Files
 from minimaxlp.symbolic.logic.prover import DEFAULT_SECONDS
+from minimaxlp.symbolic.logic.user_symbols import UserSymbols
 
 
 @command
@@ -25,7 +29,8 @@ def prove(
     Parameters
     ----------
     statement
-        Text or a sympy relation, of arithmetic, powers, Abs, Min, Max, Piecewise, exp, log, sqrt and cosh.
+        Text or a sympy relation, of arithmetic, powers, Abs, Min, Max, Piecewise, exp, log, sqrt and cosh. In text
+        every name is a symbol, also ``pi``, ``e`` and ``E``. sympy's own ``pi`` and ``E`` are the constants.
     assume
         A condition, or several.
     time_limit
@@ -44,5 +49,8 @@ def prove(
     >>> mm.prove("Max(d + r, r - d) == Abs(d) + r").verdict
     'holds'
     """
-    files, allowed = Files(proof=proof), seconds(time_limit)
-    return files.written(proof_of(read_statement(statement, assume), 10**6 if allowed is None else allowed))
+    files = Files(proof=proof)
+    allowed = seconds(time_limit)
+    claim = read_statement(statement, assume)
+    sympy_names = UserSymbols([statement, *as_list(assume)]).by_name
+    return files.written(proof_of(claim, math.inf if allowed is None else allowed, sympy_names))
