@@ -8,8 +8,7 @@ from typing import Any
 import sympy
 
 from minimaxlp.base.work import report
-from minimaxlp.symbolic.logic.enclosures import Where
-from minimaxlp.symbolic.logic.evaluation import Evaluator, evaluator
+from minimaxlp.symbolic.logic.evaluation import Evaluator, Where, evaluator
 from minimaxlp.symbolic.logic.prover import Obligation
 from minimaxlp.symbolic.logic.smt import Context, OutOfEffortError, giving_up_after
 from minimaxlp.symbolic.rules.cases import Case, Printed
