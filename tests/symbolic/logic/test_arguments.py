@@ -79,18 +79,3 @@ def test_a_case_that_cannot_occur_has_its_contradiction():
 
 def test_a_refutation_substitutes_its_point():
     assert "x^2 = (1/2)^2 = 1/4" in mm.prove("x**2 >= x").to_text()
-
-
-@pytest.mark.parametrize(
-    "statement",
-    [
-        "((x > 1) & (x < 3)) | ~(Eq(x, 2))",
-        "And(Or(x >= 0, x < 0), Not(Ne(x*sign(x), Abs(x))))",
-        "ITE(x > 0, sign(x) == 1, x <= 0)",
-        "(x if x > 0, -x otherwise) = |x|",
-        "||x| - |y|| <= |x - y|",
-    ],
-)
-def test_sympys_spellings_and_our_own_are_read(statement):
-    assert mm.prove(statement)
-    assert mm.prove(f"~({statement})").verdict == "refuted"

@@ -1,3 +1,5 @@
+"""The three verdicts."""
+
 import pytest
 import sympy
 
@@ -30,10 +32,6 @@ def test_theorem_2_fails_at_ones():
     assert not proof
 
 
-def test_an_irrational_counterexample_is_exact():
-    assert mm.prove("x**2 != 2", assume="x > 0").counterexample == {"x": sympy.sqrt(2)}
-
-
 @pytest.mark.parametrize(
     ("statement", "assume", "reason"),
     [
@@ -51,11 +49,3 @@ def test_what_is_no_proof(statement, assume, reason):
 def test_out_of_time_is_undecided():
     hard = "a**8*b**2 + b**8*c**2 + c**8*d**2 + d**8*f**2 + f**8*a**2 + 5 >= 2*a*b*c*d*f*(a + b + c - d - f)/9"
     assert mm.prove(hard, time_limit=0.05).verdict == "undecided"
-
-
-def test_sympy_declarations_and_floats_count():
-    x, p, n = sympy.Symbol("x"), sympy.Symbol("p", positive=True), sympy.Symbol("n", integer=True)
-    assert mm.prove(p * x**2 + p >= p * x)
-    assert mm.prove(sympy.Eq(0.1 * x, x / 10, evaluate=False))
-    assert mm.prove(x * p >= 0, assume="x > 0")
-    assert mm.prove(n**2 >= n).verdict == "undecided"

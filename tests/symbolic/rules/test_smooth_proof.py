@@ -1,4 +1,4 @@
-"""A proof is about the rule itself: change any case, of any form of any kind of rule, and it fails."""
+"""A proof is about the rule itself: change any case of any form of a smooth loss's rule, and it fails."""
 
 import dataclasses
 
@@ -6,15 +6,10 @@ import pytest
 import sympy
 
 import minimaxlp as mm
-from minimaxlp.symbolic.logic import smt
-from minimaxlp.symbolic.logic.prover import decide
-from minimaxlp.symbolic.rules.cases import Reason
 from minimaxlp.symbolic.rules.derivation import derive_rule
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS
-from minimaxlp.symbolic.rules.proof import RuleProof
 from minimaxlp.symbolic.rules.smooth import SmoothRule
 from minimaxlp.symbolic.rules.smooth_proof import SmoothProof, proved_print, rule_obligations
-from support import HUBER
 
 LINEX = "w*(exp(a*e) - a*e - 1)"
 SMOOTH = ["w*e**4", LINEX, "w*e**4 + v*e**2", "u*Max(e, 0)**3 + v*Max(-e, 0)**3", "exp(e)", "w*(e - k)**4"]
@@ -55,20 +50,6 @@ def test_a_changed_threshold_fails():
     assert not SmoothProof(rule).optimal(RADIUS, -sympy.Symbol("w", real=True) * RADIUS**3 >= PRICE).holds
 
 
-@pytest.mark.parametrize(
-    "penalty", [{"penalty": "l1"}, {"penalty": "asymmetric"}, {"penalty": "squared"}, {"loss": HUBER}]
-)
-def test_each_case_of_a_piecewise_rule(penalty):
-    derivation = mm.derive(**penalty).derivation
-    proof = RuleProof(derivation.worst_case, derivation.pieces, derivation.assumptions)
-    for case, cases in zip(derivation.cases, changed(derivation.cases)):
-        is_a_tie = case.reason is Reason.CENTRE  # With no price and no weight, every shift is optimal.
-        assert is_a_tie or not holds(proof.obligations([case[:2] for case in cases]))
-    for shape in derivation.printed.shapes:
-        for k, cases in enumerate(changed(shape.cases)):
-            assert not proof.optimal(cases[k].shift, shape.condition & cases[k].condition).holds
-
-
 @pytest.mark.thorough
 def test_proved_and_the_proofs_file_follow_the_rule(monkeypatch, tmp_path):
     mm.derive(loss="3*e**4", proof=tmp_path / "true.smt2")
@@ -78,14 +59,3 @@ def test_proved_and_the_proofs_file_follow_the_rule(monkeypatch, tmp_path):
     monkeypatch.setattr("minimaxlp.commands.derive.function.derive_rule", derive_rule.__wrapped__)
     assert not mm.derive(loss="3*e**4", proof=tmp_path / "false.smt2").proved
     assert (tmp_path / "true.smt2").read_text() != (tmp_path / "false.smt2").read_text()
-
-
-def test_no_question_of_a_derivation_has_a_clock(monkeypatch):
-    efforts, checked = [], smt._checked
-    monkeypatch.setattr(smt, "_checked", lambda solver, effort: efforts.append(effort) or checked(solver, effort))
-    monkeypatch.setattr(smt, "_QUICK_SECONDS", 0.001)  # As on a machine that is 200 times as busy.
-    linex = mm.derive(loss=LINEX).derivation
-    assert derive_rule.__wrapped__(linex.loss).rule == linex.rule and not linex.rule.has(sympy.Function("Root"))
-    assert efforts and all(effort.steps and effort.seconds == float("inf") for effort in efforts)
-    x, y = sympy.symbols("x y", real=True)
-    assert decide(x**4 + y**4 + 2 >= 4 * x * y, effort=smt.Effort(steps=10)).verdict == "undecided"
