@@ -209,4 +209,4 @@ class Root(sympy.Function):
         floats = {number: sympy.Rational(number) for number in function.atoms(sympy.Float)}
         value = enclosure(function.xreplace(floats), [variable])
         point = sign_change(lambda t: value([t]), low, high, prec + 64)[0]
-        return sympy.Rational(int(point.p), int(point.q))._eval_evalf(prec)
+        return sympy.Float(sympy.Rational(int(point.p), int(point.q)), precision=prec)
