@@ -30,7 +30,7 @@ _PATIENCE = 8  # Once so many more of its points have failed than held, the conf
 
 
 def _part(program: Program, rows: Collection[int]) -> Program:
-    """Those rows alone, with the columns that they use, and no costs."""
+    """Return the program of those rows alone, with the columns that they use, and no costs."""
     place = {row: number for number, row in enumerate(rows)}
     variables = [*rows, *sorted({j for row in rows for j in program.rows[row] if j >= program.height})]
     return Program(
@@ -43,17 +43,22 @@ def _part(program: Program, rows: Collection[int]) -> Program:
 
 
 def _vertex_of_multipliers(program: Program, rows: list[int]) -> Farkas:
-    """For rows that conflict. There is an equation for each column, and a last one for the margin."""
+    """Return multipliers that use an irreducible set of limits, for rows that conflict.
+
+    The LP has a variable for each finite limit. It has an equation for each column, which says that the normals cancel,
+    and a last one which says that the levels add up to 1.
+    """
     part = _part(program, rows)
     height, margin = part.height, len(part.cost) - part.height
-    variables, meanings = [], []
+    variables = []
+    meanings = []  # For each of the LP's variables: whose limit it weighs, and the sign that it gives a row.
     for j, limits in enumerate(zip(part.lower, part.upper)):
-        normal = (
-            {k - height: -value for k, value in part.rows[j].items() if k >= height}
-            if j < height
-            else {j - height: ONE}
-        )
-        weight = max(map(abs, normal.values()), default=ONE) if j < height else _WEIGHT_OF_A_BOUND
+        if j < height:
+            normal = {k - height: -value for k, value in part.rows[j].items() if k >= height}
+            weight = max(map(abs, normal.values()), default=ONE)
+        else:
+            normal = {j - height: ONE}
+            weight = _WEIGHT_OF_A_BOUND
         for sign, limit in zip((ONE, -ONE), limits):
             if limit is not None:
                 # A slack is the right-hand side less the row, so its limit is one on minus the row.
@@ -74,6 +79,7 @@ def _vertex_of_multipliers(program: Program, rows: list[int]) -> Farkas:
 
 
 def _size(program: Program, farkas: Farkas) -> tuple[int, int]:
+    """Return how many rows the proof uses, and how many bounds, those of the slacks included."""
     return len(farkas.multipliers), len(combination(program.rows, farkas.multipliers))
 
 
@@ -81,13 +87,20 @@ class _Points:
     """Points that meet all rows of a program but a few, from a warm HiGHS. ``basis`` is its last."""
 
     def __init__(self, part: Program) -> None:
-        self._rounded, self._rows = FloatProgram.of(part), np.arange(part.height)
-        self._solver, self.basis = WarmProgram(self._rounded), part.slack_basis
+        self._rounded = FloatProgram.of(part)
+        self._rows = np.arange(part.height)
+        self._solver = WarmProgram(self._rounded)
+        self.basis = part.slack_basis
         self.patience = _PATIENCE
 
     def _is_confirmed(self, freed: Program, dropped: list[int], values: Floats) -> bool:
-        """Basic columns that stand at a bound are no unknowns, which mostly leaves far less to solve than the basis."""
-        height, x, unknowns = freed.height, freed.resting_values(self.basis.at_upper), []
+        """Return whether HiGHS's basis gives a point that is exactly feasible without the dropped rows.
+
+        Basic columns that stand at a bound are no unknowns, which mostly leaves far less to solve than the basis.
+        """
+        height = freed.height
+        x = freed.resting_values(self.basis.at_upper)
+        unknowns = []
         for row in dropped:
             x[row] = freed.rhs[row]  # Outside the basis, HiGHS rests a free row at an activity of 0.
         at_lower, at_upper = (
@@ -105,7 +118,7 @@ class _Points:
         return found is not None and is_feasible(freed, [found.get(j, value) for j, value in enumerate(x)])
 
     def has_one(self, freed: Program, dropped: list[int]) -> bool:
-        """For the program without those rows. Only a yes is certain."""
+        """Return whether ``freed``, the program without the dropped rows, has a point. Only a yes is certain."""
         lower, upper = self._rounded.lower[self._rows], self._rounded.upper[self._rows]
         lower[dropped], upper[dropped] = -np.inf, np.inf
         self._solver.set_slack_bounds(self._rows, lower, upper)
@@ -118,8 +131,15 @@ class _Points:
 
 
 def _without_needless_rows(program: Program, rows: list[int]) -> list[int]:
-    part, kept = _part(program, rows), set(range(len(rows)))
-    points, near = _Points(part) if len(rows) > FEW_ROWS else None, part.slack_basis
+    """Return a subset of these conflicting rows that still conflicts, and from which none can be dropped.
+
+    Each row is left out in turn. If the rest still conflict, only the rows of that proof are kept. A row that was
+    needed once is needed in every subset too, so one pass is enough.
+    """
+    part = _part(program, rows)
+    kept = set(range(len(rows)))
+    points = _Points(part) if len(rows) > FEW_ROWS else None
+    near = part.slack_basis
     for row in tracked("reducing the conflict", range(len(rows))):
         if row not in kept or len(kept) == 1:
             continue
@@ -137,7 +157,10 @@ def _without_needless_rows(program: Program, rows: list[int]) -> list[int]:
 
 
 def irreducible(program: Program, farkas: Farkas) -> Farkas:
-    """From any multipliers that prove the program infeasible. Crossed bounds have none, and are irreducible already."""
+    """Return multipliers of an irreducible conflict, from any that prove the program infeasible.
+
+    Crossed bounds have no multipliers, and are irreducible already.
+    """
     if not farkas.multipliers:
         return farkas
     candidates = (_vertex_of_multipliers(program, sorted(rows)) for rows in (farkas.multipliers, range(program.height)))

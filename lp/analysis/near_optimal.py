@@ -15,13 +15,19 @@ _EDGES_TRIED = 5  # An edge that is not blocked at once settles most ties, at th
 
 
 def _optimal_face(vertex: Vertex) -> Program:
-    """By complementary slackness, the optima are the feasible points that keep each variable with a reduced cost."""
+    """Return a program without costs whose feasible points are the optima.
+
+    By complementary slackness, they are the feasible points that leave each variable with a reduced cost where it is.
+    """
     program = vertex.program.with_bounds({j: (vertex.x[j], vertex.x[j]) for j in vertex.reduced})
     return program.without_costs()
 
 
 def is_unique(vertex: Vertex) -> bool:
-    """The non-basic variables fix the point, so it is unique if none of the tied ones can leave its place."""
+    """Return whether this optimal vertex is the only optimum.
+
+    The non-basic variables fix the point, so it is unique if none of those without a reduced cost can leave its place.
+    """
     moves = [(j, upward) for j in vertex.tied_variables() for upward in (False, True) if vertex.can_move(j, upward)]
     for variable, upward in moves[:_EDGES_TRIED]:
         edge = vertex.edge(variable, vertex.column(variable))
@@ -30,7 +36,8 @@ def is_unique(vertex: Vertex) -> bool:
             return False
     # Moves off a bound can be summed into one objective. A free variable needs one for each direction.
     is_free = {j: vertex.can_move(j, not upward) for j, upward in moves}
-    groups = [[move for move in moves if not is_free[move[0]]], *([move] for move in moves if is_free[move[0]])]
+    groups = [[(j, upward) for j, upward in moves if not is_free[j]]]
+    groups += [[(j, upward)] for j, upward in moves if is_free[j]]
     for group in filter(None, groups):
         program = _optimal_face(vertex).with_costs({j: -ONE if upward else ONE for j, upward in group})
         outcome = solve_program(program, vertex.basis)
@@ -40,6 +47,7 @@ def is_unique(vertex: Vertex) -> bool:
 
 
 def _within(vertex: Vertex, allowance: fmpq) -> tuple[Program, Basis]:
+    """Return a program without costs for the points that cost at most ``allowance`` more, and a basis of it."""
     if not allowance:
         return _optimal_face(vertex), vertex.basis
     program, height = vertex.program, vertex.program.height
@@ -48,11 +56,13 @@ def _within(vertex: Vertex, allowance: fmpq) -> tuple[Program, Basis]:
 
 
 def ranges_within(vertex: Vertex, allowance: fmpq) -> Iterator[tuple[Bound, Bound]]:
-    """For each column, its least and its most where the cost is at most that much above the optimum."""
+    """Yield each column's least and most over the points that cost at most ``allowance`` more than the optimum."""
     program, basis = _within(vertex, allowance)
-    near, reached = Vertex(program, basis), set[tuple[int, bool]]()
+    near = Vertex(program, basis)
+    reached = set[tuple[int, bool]]()
 
     def end(column: int, upward: bool) -> Bound:
+        """Return how far the column can go on this side, by an LP from the last solution. None is without end."""
         nonlocal near
         # A bound that some solution has met needs no search.
         if (column, upward) in reached or not near.can_move(column, upward):

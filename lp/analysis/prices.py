@@ -69,20 +69,26 @@ def pivot_toward(vertex: Vertex, direction: Vector, may_pivot: bool = True) -> V
 
 
 class _Derivatives:
-    """The search for all sides together, as the basis and the prices in hand after one side often serve the next."""
+    """The search for all sides together, as the basis and the prices in hand after one side often serve the next.
+
+    A side is a variable and a sign, and its direction d is that variable's column times the sign. ``found`` has the
+    derivative per unit of the column for each side that is settled, or None where no step exists.
+    """
 
     def __init__(self, vertex: Vertex, sides: Sequence[Side]) -> None:
-        self._start, self._vertex, self._program = vertex, vertex.fork(), vertex.program
+        self._start, self._program = vertex, vertex.program
+        self._vertex = vertex.fork()  # This is the basis in hand, which pivots change.
         self.found: dict[Side, Bound] = {}
         self._sides = sides
         self._hold(vertex.prices)
-        self._kept = [self._prices]  # Sets of prices that serve many sides.
+        self._kept = [self._prices]  # These optimal prices each serve many sides.
 
     @cached_property
     def _cone(self) -> Cone:
         return Cone(self._start)
 
     def _hold(self, prices: list[fmpq]) -> None:
+        """Make these optimal prices the ones in hand, exactly and in doubles."""
         self._prices, self._near = prices, highs.floats(prices)
 
     def _direction(self, side: Side) -> Vector:
@@ -90,21 +96,25 @@ class _Derivatives:
         return column if side[1] else {row: -value for row, value in column.items()}
 
     def _reduced(self, variable: int, prices: list[fmpq]) -> fmpq:
+        """Return the variable's exact reduced cost at these prices."""
         cost = self._program.cost[variable]
         for row, value in self._program.columns[variable].items():
             cost -= prices[row] if value is ONE else value * prices[row]
         return cost
 
     def _is_open(self, rates: Vector) -> bool:
-        """Whether the step leaves no bound at which the optimum stands."""
+        """Return whether the step crosses no bound at which the optimum stands."""
         return all(self._start.can_move(j, is_positive(rate)) for j, rate in rates.items())
 
     def _is_closed(self, variable: int, cost: fmpq) -> bool:
-        """Whether it cannot move in the way that this reduced cost invites."""
+        """Return whether the variable cannot move in the way that this reduced cost invites."""
         return not cost or not self._start.can_move(variable, not is_positive(cost))
 
     def _step(self, side: Side, guess: StepGuess, moving: list[int]) -> Vector | None:
-        """The exact step in which just these variables move, if there is one and it is feasible."""
+        """Return the exact step in which just these variables move, if there is one and it is feasible.
+
+        Short fractions near HiGHS's rates are tried first, and then the equations are solved.
+        """
         columns, direction = self._program.columns, self._direction(side)
         rates = recognised(moving, guess.rates, _ROUNDING * np.abs(guess.rates).max())
         if rates is None or combination(columns, rates) != direction:
@@ -114,17 +124,17 @@ class _Derivatives:
         return rates if self._is_open(rates) else None
 
     def _follow(self, guess: StepGuess) -> bool:
-        """Make the guessed prices the ones in hand, if they are optimal."""
+        """Make the guessed prices the ones in hand, if they can be recovered and are optimal. Return whether so."""
         sizes, gaps = np.abs(self._near), guess.prices - self._near
         rows = np.flatnonzero(np.abs(gaps) > _NOISE * sizes + _NOISE_OF_LARGEST * sizes.max()).tolist()
         if self._change(recognised(rows, gaps[rows], _ROUNDING * max(sizes.max(), np.abs(gaps).max()))):
             return True
         # The changes of those prices must make the reduced costs of HiGHS's basic variables zero.
-        lines = crossing_lines(self._program.rows, rows, set(guess.basic.tolist()))
-        return self._change(solved(lines, rows, lambda j: self._reduced(j, self._prices)))
+        equations = crossing_lines(self._program.rows, rows, set(guess.basic.tolist()))
+        return self._change(solved(equations, rows, lambda j: self._reduced(j, self._prices)))
 
     def _change(self, changes: Vector | None) -> bool:
-        """Change the prices in hand, if they stay optimal."""
+        """Add these changes to the prices in hand, if that leaves them optimal. Return whether it does."""
         if changes is None:
             return False
         prices, near = list(self._prices), self._near.copy()
@@ -138,7 +148,10 @@ class _Derivatives:
         return is_optimal
 
     def _forbid(self, weights: Vector) -> None:
-        """From the weight that multipliers give each column. Their proof is tight here, so it serves all of those."""
+        """Mark as infeasible the side of each column to which Farkas multipliers give one of these weights.
+
+        The multipliers hold with equality at the optimum, so any step in such a direction makes them a contradiction.
+        """
         self.found.update(((variable, is_positive(weight)), None) for variable, weight in weights.items())
 
     def _confirm(self, side: Side, guess: StepGuess) -> None:
@@ -148,8 +161,8 @@ class _Derivatives:
             used = np.flatnonzero(np.abs(guess.prices) > _NO_MULTIPLIER * np.abs(guess.prices).max()).tolist()
             # The multipliers give those variables no weight. One more equation, under -1, fixes their scale.
             scale = {row: value for row, value in self._direction(side).items() if row in used}
-            lines = crossing_lines(rows, used, self._cone.unweighted(guess)) | {-1: scale}
-            multipliers = solved(lines, used, lambda j: ONE if j < 0 else ZERO) if scale else None
+            equations = crossing_lines(rows, used, self._cone.unweighted(guess)) | {-1: scale}
+            multipliers = solved(equations, used, lambda j: ONE if j < 0 else ZERO) if scale else None
             weights = combination(rows, multipliers or {})
             if all(self._is_closed(j, -weight) for j, weight in weights.items()):
                 self._forbid(weights)
@@ -167,7 +180,10 @@ class _Derivatives:
         primal_simplex(self._vertex)
 
     def _by_pivots(self, side: Side, guess: StepGuess | None) -> None:
-        """The way that cannot fail: from the basis in hand if it serves, else from HiGHS's if that is optimal."""
+        """Settle a side by exact pivots, which cannot fail.
+
+        They start from HiGHS's basis unless ours serves as it is.
+        """
         outcome = pivot_toward(self._vertex, self._direction(side), may_pivot=not guess)
         if outcome is None and guess:
             self._move_to(guess)
@@ -179,7 +195,7 @@ class _Derivatives:
         return [side for side in self._sides if side not in self.found]
 
     def _share(self, guess: StepGuess) -> bool:
-        """Settle the sides that the guess's basis serves, if they repay its factorisation. True if the search paid."""
+        """Settle the sides that the guess's basis serves, if they repay its factorisation. Return whether that paid."""
         served = self._cone.served(guess, sides := self._open_sides())
         if len(served) > _FEW_SIDES:
             self._move_to(guess)
@@ -191,7 +207,7 @@ class _Derivatives:
         return sum(side in self.found for side in served) > max(_FEW_SIDES, len(sides) / _TESTS_PER_SOLVE)
 
     def _together(self, upward: bool) -> None:
-        """One LP for all open sides of this direction. On a network its prices, and often its basis, serve them all."""
+        """Solve one LP for the sum of the open sides of this sign. On a network its prices often serve them all."""
         sides = [side for side in self._open_sides() if side[1] == upward]
         while len(sides) > _FEW_SIDES and (guess := self._cone.solve(sides)):
             if guess.moving is None:
@@ -204,18 +220,20 @@ class _Derivatives:
             sides = [side for side in sides if side not in self.found]
 
     def _finish(self, side: Side, guess: StepGuess | None) -> None:
+        """Settle a side that is still open: from the guess if that can be confirmed, and else by pivots."""
         if side not in self.found and guess and guess.moving is not None:
             self._confirm(side, guess)
         if side not in self.found:
             self._by_pivots(side, guess)
 
     def _guesses(self) -> dict[Side, StepGuess | None]:
-        """One for each open side. Contradictions are confirmed as they come, as each settles many sides.
+        """Return HiGHS's guess for each open side. Contradictions are confirmed as they come, as each settles many.
 
         Where the LPs are slow, one guess is confirmed while HiGHS finds the next.
         """
         guesses: dict[Side, StepGuess | None] = {}
-        wait, misses, meanwhile = 0, 0, None
+        wait = misses = 0  # So many guesses are still to pass before a basis is shared, and so many passed last time.
+        meanwhile = None
         for side in tracked("looking for one-sided prices", self._open_sides()):
             if side in self.found:
                 continue
@@ -233,13 +251,17 @@ class _Derivatives:
         return guesses
 
     def _settle(self, side: Side, outcome: Vector | Farkas | None) -> None:
+        """Record the outcome of ``pivot_toward``: a contradiction, or else the price at the basis in hand."""
         if isinstance(outcome, Farkas):
             self._forbid(combination(self._program.rows, outcome.multipliers))
         else:
             self.found[side] = self._program.cost[side[0]] - self._vertex.reduced.get(side[0], ZERO)
 
     def find(self) -> dict[Side, Bound]:
-        """Most steps are confirmed last. Prices that serve many show only once the infeasible sides are known."""
+        """Return the derivative of every side.
+
+        Most steps are confirmed last, because prices that serve many show only once the infeasible sides are known.
+        """
         for upward in (False, True):
             self._together(upward)
         guesses = self._guesses()
@@ -255,14 +277,15 @@ def _is_network(program: Program) -> bool:
 
 
 def _from_degenerate_rows(vertex: Vertex, sides: Sequence[Side]) -> dict[Side, Bound]:
-    """Of those sides that are quicker to settle there than in the whole program."""
+    """Return the derivatives of those sides that are quicker to settle on the degenerate rows than on all."""
     if not sides or (len(sides) > _MANY_SIDES and _is_network(vertex.program)):
         return {}
     reward = _SIDE_WORK + _SIDE_SHARE * vertex.program.entries
     allowance = reward * (_FEW_SIDES + _RISKED * len(sides))
     if (degenerate := degenerate_rows(vertex, {row for row, _ in sides}, allowance)) is None:
         return {}
-    steps, own = degenerate.program, {(degenerate.places[row], upward): (row, upward) for row, upward in sides}
+    steps = degenerate.program
+    own = {(degenerate.places[row], upward): (row, upward) for row, upward in sides}
     changes = by_pivots(steps, list(own), allowance, reward)
     if len(changes) < len(own) and steps.entries < vertex.program.entries:
         changes |= _Derivatives(Vertex(steps, steps.slack_basis), [side for side in own if side not in changes]).find()
@@ -273,7 +296,7 @@ def _from_degenerate_rows(vertex: Vertex, sides: Sequence[Side]) -> dict[Side, B
 
 
 def one_sided_prices(vertex: Vertex, sides: Sequence[Side]) -> dict[Side, Bound]:
-    """For each row and side, the derivative, or None if the program is infeasible there."""
+    """Return the derivative of the optimal value for each row and side, or None if the program is infeasible there."""
     found = _from_degenerate_rows(vertex, sides)
     rest = [side for side in sides if side not in found]
     return found | _Derivatives(vertex, rest).find() if rest else found

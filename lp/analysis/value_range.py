@@ -19,7 +19,7 @@ from minimaxlp.lp.solver.simplex import dual_simplex
 from minimaxlp.lp.solver.vertex import Vertex
 
 SEARCH_LIMIT = 12  # 4,096 corners, each a few pivots from the last, take seconds.
-_CLIMBS = 20  # Rounds of the local search. It usually settles in a few, and any round's corner is valid.
+_CLIMBS = 20  # The local search stops after so many rounds. It usually needs a few, and any round's corner is valid.
 
 
 class ValueAt(NamedTuple):
@@ -37,11 +37,12 @@ class Worst(NamedTuple):
 
 
 def _against_prices(vertex: Vertex, radii: Vector) -> Vector:
+    """Return the corner of the shifts at which the vertex's prices raise the value most."""
     return {row: radius if is_positive(vertex.price(row)) else -radius for row, radius in radii.items()}
 
 
 def stable_range(vertex: Vertex, radii: Vector) -> tuple[ValueAt, Worst]:
-    """On a stable basis the value is linear, so the prices' signs give both corners."""
+    """Return the best and the worst case of a basis that holds over the box. The value is then linear in the shifts."""
     shifts = _against_prices(vertex, radii)
     centre, spread = vertex.objective, rhs_slope(vertex, shifts)
     best = ValueAt(centre - spread, {row: -shift for row, shift in shifts.items()})
@@ -49,7 +50,7 @@ def stable_range(vertex: Vertex, radii: Vector) -> tuple[ValueAt, Worst]:
 
 
 def best_case(vertex: Vertex, radii: Vector) -> ValueAt:
-    """One LP, in which the shifts are variables."""
+    """Return the least optimal value over the box, from one LP in which the shifts are variables."""
     program = vertex.program
     outcome = solve_program(
         program.extended(Variable({row: -ONE}, ZERO, -r, r) for row, r in radii.items()), vertex.basis
@@ -59,17 +60,23 @@ def best_case(vertex: Vertex, radii: Vector) -> ValueAt:
 
 
 def _solved(vertex: Vertex, shifts: Vector) -> Vertex | None:
+    """Return the optimum at these shifts, or None if the program is infeasible there."""
     # The centre's prices are dual feasible for every right-hand side, so nothing here is unbounded.
     outcome = solve_program(vertex.program.shifted(shifts), vertex.basis)
     return outcome if isinstance(outcome, Vertex) else None
 
 
 def _every_corner(start: Vertex, shifts: Vector, open_rows: list[int]) -> ValueAt:
-    """Visit the corners in Gray-code order: one row changes at a time, and few pivots follow."""
-    vertex, worst, corners = start.fork(), ValueAt(start.objective, dict(shifts)), 2 ** len(open_rows)
+    """Return the worst of all corners of the ``open_rows``, or the first that is infeasible.
+
+    ``start`` is the optimum at ``shifts``. In Gray-code order one row changes at a time, so few dual pivots follow.
+    """
+    vertex = start.fork()
+    worst = ValueAt(start.objective, dict(shifts))
+    corners = 2 ** len(open_rows)
     for count in range(1, corners):
         report("searching the corners", count, corners)
-        row = open_rows[(count & -count).bit_length() - 1]
+        row = open_rows[(count & -count).bit_length() - 1]  # This is the place of the count's lowest set bit.
         shifts[row] = -shifts[row]
         vertex.advance(vertex.response({row: 2 * shifts[row]}).reduced(), ONE)
         if dual_simplex(vertex):
@@ -93,7 +100,7 @@ def _climb(centre: Vertex, vertex: Vertex, shifts: Vector, open_radii: Vector) -
 
 
 def _upper_bound(centre: Vertex, tightened: Vector, open_radii: Vector) -> Bound:
-    """A proven upper bound: by one x that suits every case, or else by convexity."""
+    """Return a proven upper bound on the worst case: by one x that suits every case, or else by convexity."""
     program = centre.program.shifted(tightened)
     lower, upper = list(program.lower), list(program.upper)
     for row, radius in open_radii.items():
@@ -111,7 +118,11 @@ def _upper_bound(centre: Vertex, tightened: Vector, open_radii: Vector) -> Bound
 
 
 def worst_case(centre: Vertex, radii: Vector, search_limit: int) -> Worst:
-    """A one-sided row is worst at its tight end. Two-sided rows need a search, complete up to the limit."""
+    """Return the largest optimal value over the box, as far as it is found, and a proven bound on it.
+
+    A row with one limit is worst at its tight end. The corners of the rows with two are all tried if there are no more
+    than ``search_limit`` such rows, and else searched locally.
+    """
     program = centre.program
     open_radii = {i: r for i, r in radii.items() if program.lower[i] is not None and program.upper[i] is not None}
     tightened = {i: -r if program.upper[i] is None else r for i, r in radii.items() if i not in open_radii}

@@ -1,8 +1,9 @@
-"""Affine functions of a rival's whole step t that lie above one ``|t_j|``. They do a chord's work far better.
+"""Cuts for ``regret_search``: affine functions of the step t from x to a rival, which lie above one ``|t_j|``.
 
-**Problem.** A chord knows only the range of ``t_j``. But ``|t_j|`` can be near its chord only where t is a mixture of
-feasible steps that go far in j, and the other variables' bounds mostly forbid that. The least concave function above
-``|t_j|`` on the feasible steps takes account of them all. We want its tangent at a given t.
+**Problem.** The chord of ``|t_j|`` is such a function, but it knows only the range of ``t_j``. But ``|t_j|`` can be
+near its chord only where t is a mixture of feasible steps that go far in j, and the other variables' bounds mostly
+forbid that. The least concave function above ``|t_j|`` on the feasible steps takes account of them all. We want its
+tangent at a given t.
 
 **Method.** Lift and project (Balas, Ceria and Cornuéjols, 1993). Split t into p, which is λ times a feasible step, and
 ``t - p``, which is ``1 - λ`` times another. The most of ``p_j - (t - p)_j`` is that function's value, and an LP in p
@@ -16,28 +17,27 @@ and λ. Only its bounds depend on t, so their reduced costs are the tangent's sl
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.floats import Floats
-from minimaxlp.lp.solver import highs
+from minimaxlp.lp.solver.correction import PriceCorrection
 from minimaxlp.lp.solver.dual_bounds import DualBounds, FloatPrices
 from minimaxlp.lp.solver.highs import FloatProgram
-from minimaxlp.lp.solver.pins import Pins
 from minimaxlp.lp.solver.program import Program
+from minimaxlp.lp.solver.warm import SavedBasis, Tuning, WarmProgram
 
 _NOISE = 1e-11  # Smaller slopes and prices are taken for 0.
-_MARGIN = 2.0**-36  # Of a column's terms: above their rounding, and below what HiGHS can tell.
+_MARGIN = 2.0**-36  # This share of a column's terms is above their rounding, and below what HiGHS can tell.
 _STEEPEST = 1e7  # HiGHS cannot use a row with larger slopes.
 
 
 class Ceiling(NamedTuple):
-    """``|t[variable]| <= slopes·t + height``.
+    """The cut ``|t[variable]| <= slopes·t + height``, which holds for every feasible step t.
 
-    The ``prices`` prove it for ``t[variable]``, and the bounds for minus that.
+    The ``prices`` prove it for ``t[variable]``, and the bounds alone prove it for ``-t[variable]``.
     """
 
     variable: int
@@ -51,56 +51,69 @@ def _without_noise(values: Floats) -> Floats:
 
 
 class Separator:
-    """For the ``steps`` of a program. ``own`` is the same without the bounds that its rows imply.
+    """Finds cuts for the ``steps`` of a program. ``own`` is the same without the bounds that its rows imply.
 
-    The variables of the ``pins`` are taken for free, so that they get no slope. So are the slacks that move with them.
+    The variables whose reduced costs the ``correction`` fixes at 0 are taken for free, so that they get no slope. So
+    are the slacks that move with them.
     """
 
-    def __init__(self, program: Program, steps: FloatProgram, own: FloatProgram, pins: Pins) -> None:
-        self._steps, self._height = replace(steps, cost=np.zeros(len(steps.cost))), program.height
+    def __init__(self, program: Program, steps: FloatProgram, own: FloatProgram, correction: PriceCorrection) -> None:
+        self._steps = replace(steps, cost=np.zeros(len(steps.cost)))
+        self._height = program.height
+        corrected = correction.variables
         self._proofs = DualBounds(program.without_costs(), self._steps)
-        self._proofs.pin(pins.variables)
-        in_rays = (program.columns[j] for j in pins.variables if (program.lower[j], program.upper[j]) != (None, None))
-        slacks = (row for row in set(pins.lines).union(*in_rays) if not program.is_fixed(row))
-        self._pinned = [*pins.variables, *slacks]
+        self._proofs.fix_reduced_costs(corrected)
+        in_rays = (program.columns[j] for j in corrected if (program.lower[j], program.upper[j]) != (None, None))
+        slacks = (row for row in set(correction.echelon).union(*in_rays) if not program.is_fixed(row))
+        self._freed = [*corrected, *slacks]
         lower, upper = own.lower.copy(), own.upper.copy()
-        lower[self._pinned], upper[self._pinned] = -np.inf, np.inf
-        self._upper, self._is_fixed = upper, lower == upper
+        lower[self._freed], upper[self._freed] = -np.inf, np.inf
+        self._upper = upper
+        self._is_fixed = lower == upper
+        # Each variable is measured from its lower bound, or else from its upper one, or else from 0.
         self._from_lower, self._from_upper = np.isfinite(lower), np.isinf(lower) & np.isfinite(upper)
-        self._anchors = np.where(self._from_lower, lower, np.where(self._from_upper, upper, 0))
+        self._origins = np.where(self._from_lower, lower, np.where(self._from_upper, upper, 0))
         self._boxed = np.flatnonzero(np.isfinite(upper - lower) & (lower < upper))
-        self._solver: Any = self._splitting((upper - lower)[self._boxed]).load()
-        self._bases: dict[int, Any] = {}  # A variable's LP changes little from one round to the next.
+        lifted = self._lifted_program((upper - lower)[self._boxed])
+        self._solver = WarmProgram(lifted, tuning=Tuning({}))
+        self._first_column = len(lifted.rhs)
+        self._bases: dict[int, SavedBasis] = {}  # A variable's LP changes little from one round to the next.
 
-    def _splitting(self, widths: Floats) -> FloatProgram:
-        """Its columns are p less λ times the anchors, and then λ. Its rows are the model's, and then the boxes."""
-        rows, boxes = self._steps.with_slacks(), sparse.eye_array(len(self._anchors), format="csr")[self._boxed]
-        matrix = sparse.block_array([[rows, (rows @ self._anchors)[:, None]], [boxes, -widths[:, None]]], format="csc")
-        height, zeros = matrix.shape[0], np.zeros(sum(matrix.shape))
+    def _lifted_program(self, widths: Floats) -> FloatProgram:
+        """Return the LP in p and λ, still without its bounds and costs.
+
+        Its columns are p less λ times the origins, and then λ. Its rows are the model's, and then one for each variable
+        with two bounds, which are ``widths`` apart.
+        """
+        rows, boxes = self._steps.with_slacks(), sparse.eye_array(len(self._origins), format="csr")[self._boxed]
+        matrix = sparse.block_array([[rows, (rows @ self._origins)[:, None]], [boxes, -widths[:, None]]], format="csc")
+        height = matrix.shape[0]
+        zeros = np.zeros(sum(matrix.shape))
         upper = np.append(zeros[1:], 1)
         return FloatProgram(matrix.indptr, matrix.indices, matrix.data, zeros, zeros, upper, zeros[:height])
 
     def _split(self, step: Floats) -> None:
-        """Both parts must keep their share of each bound."""
-        rooms, size, boxed = step - self._anchors, len(step), self._boxed
-        least = np.where(self._from_lower, 0, np.where(self._from_upper, rooms, -np.inf))
-        most = np.where(self._from_lower, rooms, np.where(self._from_upper, 0, np.inf))
-        self._solver.changeColsBounds(size, np.arange(size), least, most)
-        rows = np.arange(len(boxed)) + self._height
-        self._solver.changeRowsBounds(len(rows), rows, (step - self._upper)[boxed], np.zeros(len(rows)))
+        """Bound the lifted LP for this step, so that both p and ``step - p`` keep their share of each bound."""
+        distances = step - self._origins
+        least = np.where(self._from_lower, 0, np.where(self._from_upper, distances, -np.inf))
+        most = np.where(self._from_lower, distances, np.where(self._from_upper, 0, np.inf))
+        self._solver.set_bounds(np.arange(len(step)) + self._first_column, least, most)
+        rows = np.arange(len(self._boxed)) + self._height
+        self._solver.set_slack_bounds(rows, np.zeros(len(rows)), (self._upper - step)[self._boxed])
 
     def _tangent(self, variable: int) -> tuple[Floats, Floats] | None:
-        """Its slopes and the prices of the model's rows."""
-        solver, priced = self._solver, np.array([variable, len(self._anchors)])
-        solver.changeColsCost(2, priced, np.array([-2, -2 * self._anchors[variable]]))
+        """Return the slopes of the tangent for this variable and the prices of the rows, if HiGHS finds them."""
+        solver = self._solver
+        priced = np.array([variable, len(self._origins)]) + self._first_column
+        solver.set_costs(priced, np.array([-2, -2 * self._origins[variable]]))
         if variable in self._bases:
-            solver.setBasis(self._bases[variable])
-        is_solved = highs.run(solver, is_warm=True) == "optimal"
-        solution, self._bases[variable] = solver.getSolution(), solver.getBasis()
-        solver.changeColsCost(2, priced, np.zeros(2))
-        if not is_solved:
+            solver.start_from(self._bases[variable])
+        status = solver.run()
+        self._bases[variable] = solver.saved_basis()
+        solver.set_costs(priced, np.zeros(2))
+        if status != "optimal":
             return None
-        reduced, prices = np.array(solution.col_dual[:-1]), np.array(solution.row_dual)
+        reduced, prices = solver.reduced_costs[:-1], solver.prices
         slopes = -np.minimum(reduced, 0) * self._from_lower - np.maximum(reduced, 0) * self._from_upper
         slopes[self._boxed] -= np.maximum(prices[self._height :], 0)
         slopes[self._is_fixed] = 0
@@ -108,25 +121,25 @@ class Separator:
         return _without_noise(slopes), _without_noise(prices[: self._height])
 
     def _proved(self, variable: int, slopes: Floats, prices: Floats) -> Ceiling | None:
-        steps, unit = self._steps, np.eye(1, len(slopes), variable)[0]
+        """Return the cut with about these slopes and a proven height, or None if it has no usable one."""
+        steps = self._steps
+        unit = np.eye(1, len(slopes), variable)[0]
         sides = (unit, prices), (-unit, np.zeros(len(prices)))
-        # Toward a missing bound the ceiling must surely rise faster than either side. Pins may shift any price.
+        # Toward a missing bound the cut must surely rise faster than either side. A correction may shift any price.
         for own, side_prices in sides:
             weights, sizes = steps.weighed(side_prices)
-            margins = _MARGIN * (sizes + unit + bool(self._pinned) * np.abs(side_prices).max(initial=0))
+            shift = np.abs(side_prices).max(initial=0) if self._freed else 0
+            margins = _MARGIN * (sizes + unit + shift)
             slopes = np.where(np.isinf(steps.upper), np.maximum(slopes, own + weights + margins), slopes)
             slopes = np.where(np.isinf(steps.lower), np.minimum(slopes, own + weights - margins), slopes)
-        slopes[self._pinned] = 0
+        slopes[self._freed] = 0
         height = max(-self._proofs.least(y, replace(steps, cost=slopes - own)) for own, y in sides)
         is_usable = math.isfinite(height) and np.abs(slopes).max() < _STEEPEST
-        return Ceiling(variable, slopes, height, FloatPrices(prices, self._proofs.pins)) if is_usable else None
+        return Ceiling(variable, slopes, height, FloatPrices(prices, self._proofs.correction)) if is_usable else None
 
-    def ceilings(self, step: Floats, variables: Sequence[int]) -> Iterator[Ceiling]:
-        """For each of these variables, the one that is lowest at this feasible step, if it can be proved."""
-        if self._solver is None:
-            return
+    def cuts(self, step: Floats, variables: Sequence[int]) -> Iterator[Ceiling]:
+        """Yield for each of these variables the cut that is lowest at this feasible step, if it can be proved."""
         self._split(step)
         for variable in variables:
-            checkpoint()
-            if (tangent := self._tangent(variable)) and (ceiling := self._proved(variable, *tangent)):
-                yield ceiling
+            if (tangent := self._tangent(variable)) and (cut := self._proved(variable, *tangent)):
+                yield cut

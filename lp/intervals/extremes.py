@@ -40,12 +40,14 @@ Signs = Mapping[int, int]
 OrderedValue = tuple[int, fmpq]
 
 _INFINITY: OrderedValue = 1, ZERO
-_CLIMBS = 20  # Rounds of the local search. It usually settles in a few, and any round's data are valid.
+_CLIMBS = 20  # The local search stops after so many rounds. It usually needs a few, and any round's data are valid.
 
 
 def value_of(outcome: Outcome) -> OrderedValue:
-    """The optimal value, which is infinite for an infeasible program, and minus infinite for an unbounded one."""
-    return (0, outcome.objective) if isinstance(outcome, Vertex) else (1 if isinstance(outcome, Farkas) else -1, ZERO)
+    """Return the optimal value: infinity for an infeasible program, and minus infinity for an unbounded one."""
+    if isinstance(outcome, Vertex):
+        return 0, outcome.objective
+    return _INFINITY if isinstance(outcome, Farkas) else (-1, ZERO)
 
 
 def _sign(value: fmpq) -> int:
@@ -53,7 +55,7 @@ def _sign(value: fmpq) -> int:
 
 
 def _share(wanted: fmpq, reach: fmpq) -> fmpq:
-    """The multiple of ``reach``, from -1 to 1, that comes nearest to ``wanted``."""
+    """Return the factor from -1 to 1 that brings ``reach`` nearest to ``wanted``."""
     return max(-ONE, min(ONE, wanted / reach)) if wanted and reach else ZERO
 
 
@@ -84,17 +86,21 @@ class IntervalProgram:
             lower, upper = self.centre.lower[j], self.centre.upper[j]
             never_negative = lower is not None and _sign(lower) > 0
             never_positive = upper is not None and not is_positive(upper)
-            sides[j] = 1 if never_negative else -never_positive
+            if never_negative:
+                sides[j] = 1
+            else:
+                sides[j] = -1 if never_positive else 0
         return sides
 
     @cached_property
     def split(self) -> dict[int, int]:
-        """By column of either sign, how far its negative part stands from the last variable."""
+        """For each column of either sign, the negative index of its negative part among a signed LP's variables."""
         either = [j for j, side in self.sides.items() if not side]
         return {j: place - len(either) for place, j in enumerate(either)}
 
     @cached_property
     def matrix_rows(self) -> set[int]:
+        """The rows that have an uncertain coefficient."""
         return set().union(*self.radii.matrix.values())
 
     @cached_property
@@ -104,20 +110,21 @@ class IntervalProgram:
         rows = (i for i in sorted({*self.radii.rhs, *self.matrix_rows}) if lower[i] is not None or upper[i] is not None)
         return {i: (upper[i] is not None) - (lower[i] is not None) for i in rows}
 
-    def signed(self, signs: Signs, dearest: bool, twins: Sequence[int] = ()) -> Program:
-        """The LP with each row at the end that its sign names, and the costs at their dearest or their cheapest.
+    def signed(self, signs: Signs, dearest: bool, doubled: Sequence[int] = ()) -> Program:
+        """Return the LP with each row at the end that its sign names, and the costs at their dearest or their cheapest.
 
-        A row of ``twins`` keeps its upper limit. A copy at the end has its lower one, and the other sign. The variables
-        are the slacks, the copies' slacks, the columns, and last the negative parts of the split columns.
+        A row of ``doubled`` keeps its upper limit. A copy at the end has its lower one, and the other sign. The
+        variables are the slacks, the copies' slacks, the columns, and last the negative parts of the split columns.
         """
-        own, radii, height = self.centre, self.radii, self.centre.height
-        copies = {i: place for place, i in enumerate(twins, height)}
-        rows = [(i, signs.get(i, 0)) for i in range(height)] + [(i, -signs[i]) for i in twins]
+        own, radii = self.centre, self.radii
+        height = own.height
+        copies = {i: place for place, i in enumerate(doubled, height)}
+        rows = [(i, signs.get(i, 0)) for i in range(height)] + [(i, -signs[i]) for i in doubled]
         columns: list[Vector] = [{row: ONE} for row in range(len(rows))]
         bounds: list[tuple[Bound, Bound]] = [
             (own.lower[i], None if i in copies else own.upper[i]) for i in range(height)
         ]
-        bounds += [(None, own.upper[i]) for i in twins]
+        bounds += [(None, own.upper[i]) for i in doubled]
         cost = [ZERO] * len(rows)
         parts = [(j, self.sides.get(j) or 1) for j in range(height, len(own.cost))] + [(j, -1) for j in self.split]
         for j, side in parts:
@@ -130,15 +137,15 @@ class IntervalProgram:
                 add_multiple(column, ONE, {i: -r if rows[i][1] == side else r for i, r in reach.items() if rows[i][1]})
             columns.append(column)
             cost.append(own.cost[j] + radii.costs.get(j, ZERO) * (side if dearest else -side))
-            is_split = j in self.split
-            bounds.append(
-                (ZERO if is_split and side > 0 else own.lower[j], ZERO if is_split and side < 0 else own.upper[j])
-            )
+            if j not in self.split:
+                bounds.append((own.lower[j], own.upper[j]))
+            else:
+                bounds.append((ZERO, own.upper[j]) if side > 0 else (own.lower[j], ZERO))
         rhs = [own.rhs[i] + sign * radii.rhs.get(i, ZERO) for i, sign in rows]
         return Program(columns, cost, [low for low, _ in bounds], [high for _, high in bounds], rhs, own.constant)
 
     def joined(self, values: Sequence[fmpq]) -> list[fmpq]:
-        """From the variables of a signed program to the centre's. The slacks are left at zero."""
+        """Return the centre's variables for these values of a signed LP. The slacks are left at zero."""
         height, end = self.centre.height, len(values) - len(self.split)
         x = [ZERO] * height + list(values[end - len(self.centre.cost) + height : end])
         for j, place in self.split.items():
@@ -146,7 +153,10 @@ class IntervalProgram:
         return x
 
     def changes(self, rows: Mapping[int, fmpq], columns: Mapping[int, fmpq], costs: Mapping[int, fmpq]) -> Deviation:
-        """From signs of the rows and the columns, and shares of the costs' radii, all between -1 and 1."""
+        """Return the data at these signs of the rows and the columns, and these shares of the costs' radii.
+
+        All of those may lie anywhere between -1 and 1, so the data lie in the box.
+        """
         lowered = {i: -sign for i, sign in rows.items() if sign}
 
         def entries(j: int, reach: Vector) -> Vector:
@@ -161,12 +171,14 @@ class IntervalProgram:
         )
 
 
-def _favouring(box: IntervalProgram, x: list[fmpq], is_ray: bool = False) -> Deviation:
-    """The data at which x is cheapest. A row with two limits moves just far enough to hold."""
-    own, sides = box.centre, {j: fmpq(side or _sign(x[j])) for j, side in box.sides.items()}
+def _best_data(box: IntervalProgram, x: list[fmpq], is_ray: bool = False) -> Deviation:
+    """Return the data at which x is cheapest. A row with two limits moves just far enough to hold."""
+    own = box.centre
+    sides = {j: fmpq(side or _sign(x[j])) for j, side in box.sides.items()}
     rows = {i: fmpq(-sign) for i, sign in box.tight.items()}
     if not all(rows.values()):
-        activity, reach = combination(own.columns, sparse(x)), {} if is_ray else dict(box.radii.rhs)
+        activity = combination(own.columns, sparse(x))
+        reach = {} if is_ray else dict(box.radii.rhs)  # The data can move each row's slack this far.
         for j, radii in box.radii.matrix.items():
             if x[j]:
                 add_multiple(reach, abs(x[j]), radii)
@@ -178,12 +190,15 @@ def _favouring(box: IntervalProgram, x: list[fmpq], is_ray: bool = False) -> Dev
     return box.changes(rows, sides, {j: -side for j, side in sides.items()})
 
 
-def _reaching(box: IntervalProgram, outcome: Vertex | Ray, limit: OrderedValue, is_extreme: bool) -> Extreme:
-    """Data of the box that give the relaxed LP's value ``limit``, or as good a value as its solution points to."""
+def _attained(box: IntervalProgram, outcome: Vertex | Ray, limit: OrderedValue, is_extreme: bool) -> Extreme:
+    """Return the best value with data of the box that attain it, as far as the relaxed LP's outcome points to some.
+
+    ``limit`` is that LP's value. It is the best value itself if ``is_extreme``, and else only a bound.
+    """
     x = box.joined(outcome.x)
     # With no search and no row of two limits, the LP is itself some data of the box.
     if is_extreme and (isinstance(outcome, Vertex) or (all(box.tight.values()) and not box.split)):
-        return Extreme(limit, limit, _favouring(box, x), x if isinstance(outcome, Vertex) else None)
+        return Extreme(limit, limit, _best_data(box, x), x if isinstance(outcome, Vertex) else None)
     tries = [(x, False)]
     if isinstance(outcome, Ray):
         ray = box.joined([outcome.direction.get(j, ZERO) for j in range(len(outcome.x))])
@@ -191,7 +206,9 @@ def _reaching(box: IntervalProgram, outcome: Vertex | Ray, limit: OrderedValue, 
         tries = [([rate or value for rate, value in zip(ray, x)], False), (ray, True), *tries]
     solved = []
     for point, is_ray in tries:
-        solved.append((data := _favouring(box, point, is_ray), there := solve_program(data.added_to(box.centre))))
+        data = _best_data(box, point, is_ray)
+        there = solve_program(data.added_to(box.centre))
+        solved.append((data, there))
         if isinstance(there, Ray):
             break
     data, there = min(solved, key=lambda pair: value_of(pair[1]))
@@ -201,11 +218,15 @@ def _reaching(box: IntervalProgram, outcome: Vertex | Ray, limit: OrderedValue, 
 
 
 def best_extreme(box: IntervalProgram, search_limit: int) -> Extreme:
-    """One LP on the loosest rows. Both parts of a split column may not be used at once, which takes a search."""
-    twins = [i for i, sign in box.tight.items() if not sign]
-    root = box.signed({i: -sign or 1 for i, sign in box.tight.items()}, dearest=False, twins=twins)
-    pairs = [(j + len(twins), len(root.cost) + place) for j, place in box.split.items()]
-    order, first = count(), solve_program(root)
+    """Return the best optimal value over the box, from the LP with the loosest rows and the cheapest costs.
+
+    Both parts of a split column may not be used at once, which takes a search of up to ``2**search_limit`` nodes.
+    """
+    doubled = [i for i, sign in box.tight.items() if not sign]
+    root = box.signed({i: -sign or 1 for i, sign in box.tight.items()}, dearest=False, doubled=doubled)
+    pairs = [(j + len(doubled), len(root.cost) + place) for j, place in box.split.items()]
+    order = count()
+    first = solve_program(root)
     pending = [(value_of(first), 0, root, first)]
     # Best first: the least value among the open nodes bounds them all, so the first that uses no pair is the answer.
     for done in count():
@@ -215,7 +236,7 @@ def best_extreme(box: IntervalProgram, search_limit: int) -> Extreme:
         used = sparse(outcome.x).keys() | (outcome.direction.keys() if isinstance(outcome, Ray) else ())
         both = next((pair for pair in pairs if used.issuperset(pair)), None)
         if both is None or done >= 2**search_limit - 1:
-            return _reaching(box, outcome, limit, is_extreme=both is None)
+            return _attained(box, outcome, limit, is_extreme=both is None)
         report("searching the signs of x for the best value", done)
         for child in (program.with_bounds({part: (ZERO, ZERO)}) for part in both):
             solved = resolved(child, outcome.basis)
@@ -224,20 +245,27 @@ def best_extreme(box: IntervalProgram, search_limit: int) -> Extreme:
 
 
 def _multipliers(outcome: Outcome) -> Vector:
-    """What weights the rows in the outcome's proof."""
+    """Return the weights of the rows in the outcome's proof: its prices, or its Farkas multipliers."""
     if isinstance(outcome, Ray):
         return {}
     return outcome.multipliers if isinstance(outcome, Farkas) else sparse(outcome.prices)
 
 
-def _hindering(box: IntervalProgram, signs: Signs, outcome: Outcome) -> Deviation:
-    """The data at which the outcome's prices prove most: a split column's reduced cost comes as near 0 as it can."""
-    own, y, has_costs = box.centre, _multipliers(outcome), not isinstance(outcome, Farkas)
+def _worst_data(box: IntervalProgram, signs: Signs, outcome: Outcome) -> Deviation:
+    """Return the data at which the outcome's prices prove most. A split column's reduced cost comes as near 0 as it
+    can.
+    """
+    own = box.centre
+    y = _multipliers(outcome)
     rows = {i: fmpq(_sign(y[i]) if i in y and box.split else sign) for i, sign in signs.items()}
-    sides, sizes = {j: fmpq(side) for j, side in box.sides.items()}, {i: abs(price) for i, price in y.items()}
+    sides = {j: fmpq(side) for j, side in box.sides.items()}
+    sizes = {i: abs(price) for i, price in y.items()}
     for j in box.split:
-        reach = box.radii.costs.get(j, ZERO) * int(has_costs) + dot(box.radii.matrix.get(j, {}), sizes)
-        sides[j] = _share(dot(own.columns[j], y) - own.cost[j] * int(has_costs), reach)
+        wanted, reach = dot(own.columns[j], y), dot(box.radii.matrix.get(j, {}), sizes)
+        if not isinstance(outcome, Farkas):  # Costs play no part in a proof of infeasibility.
+            wanted -= own.cost[j]
+            reach += box.radii.costs.get(j, ZERO)
+        sides[j] = _share(wanted, reach)
     return box.changes(rows, sides, sides)
 
 
@@ -252,7 +280,10 @@ def _climbed(box: IntervalProgram, signs: dict[int, int], outcome: Outcome) -> t
 
 
 def _worst_signs(box: IntervalProgram, search_limit: int) -> tuple[Signs, Outcome, OrderedValue]:
-    """The worst signs found, the outcome there, and a proven upper bound."""
+    """Return the worst signs of the rows that were found, the outcome there, and a proven upper bound on any.
+
+    The search is complete if no more than ``search_limit`` uncertain rows have two limits.
+    """
     open_rows = [i for i, sign in box.tight.items() if not sign]
     # Where only right-hand sides are left to choose, the matrix is fixed, and one corner is a few pivots from the next.
     only_rhs = open_rows and box.matrix_rows.isdisjoint(open_rows)
@@ -265,7 +296,7 @@ def _worst_signs(box: IntervalProgram, search_limit: int) -> tuple[Signs, Outcom
     signs, worst = _climbed(box, signs, solve_program(box.signed(signs, dearest=True)))
     if len(open_rows) > search_limit and not isinstance(worst, Farkas):
         # One x that meets both limits of every row, whatever the data, bounds the worst case.
-        robust = box.signed(signs | dict.fromkeys(open_rows, -1), dearest=True, twins=open_rows)
+        robust = box.signed(signs | dict.fromkeys(open_rows, -1), dearest=True, doubled=open_rows)
         return signs, worst, value_of(solve_program(robust))
     for done, choice in enumerate(product((1, -1), repeat=len(open_rows)) if open_rows else ()):
         if isinstance(worst, Farkas):
@@ -279,9 +310,9 @@ def _worst_signs(box: IntervalProgram, search_limit: int) -> tuple[Signs, Outcom
 
 
 def worst_extreme(box: IntervalProgram, search_limit: int) -> Extreme:
-    """One LP on the tightest rows, for each choice of signs of the rows that have two limits."""
+    """Return the worst optimal value over the box, from an LP with the dearest costs for each choice of signs."""
     signs, outcome, upper_bound = _worst_signs(box, search_limit)
-    data = _hindering(box, signs, outcome)
+    data = _worst_data(box, signs, outcome)
     if box.split:
         # The two parts of a split column had different data. The x to report is that of the one set returned.
         outcome = solve_program(data.added_to(box.centre))

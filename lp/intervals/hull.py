@@ -2,7 +2,8 @@
 
 **Method.** With the shifts of the right-hand side as variables, those solutions are a union of faces of one polyhedron.
 The search takes the most extreme point of a face. If a direction improves it at all costs, then in any optimum some
-bound that blocks this direction has a price, and the search goes on in the face of each.
+bound that blocks this direction has a price, and the search goes on in the face of each. A *move* is a variable with a
+direction, and it is *closed* at a point where the variable stands at its bound on that side.
 
 **Why it is right.** The open faces always hold every optimal solution, so the best of their LP values is an outer bound
 at any time. It is exact once a point that is optimal for some data attains it.
@@ -37,7 +38,10 @@ from minimaxlp.lp.uncertain import Deviation
 
 
 class _Face(NamedTuple):
-    """Where the ``closed`` moves are blocked, and the bounds of the ``unpriced`` ones have no price."""
+    """The points at which the ``closed`` moves are blocked, and the bounds of the ``unpriced`` ones have no price.
+
+    Its LP starts from the basis ``near``.
+    """
 
     closed: frozenset[BoundSide]
     unpriced: frozenset[BoundSide]
@@ -45,10 +49,15 @@ class _Face(NamedTuple):
 
 
 class Hull:
-    """After ``search``: for each column its ``ends``, None being infinite; outer bounds unless ``is_exact``."""
+    """The search for the range of each column over the optima of all right-hand sides and costs in a box.
+
+    After ``search``, ``ends`` has each column's least and most, with None for an infinite one. They are outer bounds
+    unless ``is_exact``. ``is_empty`` says that no data of the box have an optimum.
+    """
 
     def __init__(self, program: Program, radius: Deviation, centre: Vertex | None) -> None:
-        self._own, size = program, len(program.cost)
+        self._own = program
+        size = len(program.cost)
         shifts = (Variable({row: -ONE}, ZERO, -r, r) for row, r in radius.rhs.items())
         self._program = program.without_costs().extended(shifts)
         self._near = centre.basis if centre else program.slack_basis
@@ -58,42 +67,49 @@ class Hull:
         self._faces_left = 0
         self._conflicts: list[frozenset[BoundSide]] = []  # No optimum has all of these moves open.
         self._optima: list[list[fmpq]] = [centre.x] if centre else []
-        self._always_closed, self._settled = frozenset[BoundSide](), set[int]()
+        self._always_closed = frozenset[BoundSide]()
+        self._settled = set[int]()  # These columns need no search.
         self._centre, self._radius = centre, radius
 
     def _follow_basis(self, centre: Vertex, radius: Deviation) -> None:
-        """If one basis holds over the box, what always has a reduced cost never leaves its bound.
+        """Settle the columns that need no search, if the centre's basis stays optimal over the whole box.
 
-        A column that no other variable can move then follows the right-hand side alone, and needs no search.
+        A variable that always has a reduced cost then never leaves its bound. A column that no other variable can move
+        follows the right-hand side alone.
         """
         prices = CostResponses(centre, sign=1)
         of_values = swings(RhsResponses(centre), radius.rhs)
         of_costs = None if of_values is None else swings(prices, radius.costs)
         if of_values is None or of_costs is None:
             return
-        loose, closed = set[int](), set[BoundSide]()
-        for is_at_upper, rooms in enumerate(prices.room):
-            for j, room in tracked("following the ties", rooms.items()):
-                if room > of_costs.get(j, ZERO):
+        movable, closed = set[int](), set[BoundSide]()
+        for is_at_upper, distances in enumerate(prices.room):
+            for j, distance in tracked("following the ties", distances.items()):
+                if distance > of_costs.get(j, ZERO):
                     closed.add((j, bool(is_at_upper)))
                 else:
-                    loose.update([j], centre.response(self._own.columns[j]).values)
-        self._always_closed, self._settled = frozenset(closed), self.ends.keys() - loose
+                    movable.update([j], centre.response(self._own.columns[j]).values)
+        self._always_closed, self._settled = frozenset(closed), self.ends.keys() - movable
         for j in self._settled:
             self.ends[j] = [centre.x[j] - of_values.get(j, ZERO), centre.x[j] + of_values.get(j, ZERO)]
 
-    def _held(self, program: Program, closed: frozenset[BoundSide]) -> Program:
+    def _on_face(self, program: Program, closed: frozenset[BoundSide]) -> Program:
+        """Return the program with the variable of each closed move fixed at that bound."""
         return program.with_bounds({move[0]: (self._bound(move),) * 2 for move in closed})
 
     @cached_property
     def _outer(self) -> OuterBounds:
-        return OuterBounds(self._held(self._program, self._always_closed), self._near)
+        return OuterBounds(self._on_face(self._program, self._always_closed), self._near)
 
     def _bound(self, move: BoundSide) -> Bound:
         return (self._own.upper if move[1] else self._own.lower)[move[0]]
 
     def _conflict(self, point: list[fmpq], unpriced: frozenset[BoundSide]) -> frozenset[BoundSide] | None:
-        """The moves of which one must be closed, or None if the point is optimal for some data."""
+        """Return moves of which an optimum must close one, or None if the point is optimal for some data.
+
+        They are the moves of a direction that improves the point at all costs, and they are remembered for other
+        points.
+        """
         moves = open_moves(self._own, point[: len(self._own.cost)]) | unpriced
         if known := [conflict - unpriced for conflict in self._conflicts if conflict <= moves]:
             return min(known, key=len)
@@ -104,8 +120,14 @@ class Hull:
         return self._conflicts[-1] - unpriced
 
     def _end(self, column: int, upward: bool) -> Bound:
-        """Faces are taken in the order of their bounds on the least of ``sign·x``."""
-        sign, order, own = -ONE if upward else ONE, count(1), self._bound((column, upward))
+        """Return the least or the most of a column over all optima, or an outer bound once the faces are used up.
+
+        This is a best-first branch and bound on the least of ``sign·x``. In the heap each face has whether its bound is
+        finite, that bound, and a number that puts later faces first. ``reached`` is the best value at a known optimum.
+        """
+        sign = -ONE if upward else ONE
+        order = count(1)
+        own = self._bound((column, upward))
         reached = min((sign * x[column] for x in self._optima), default=None)
         if own is not None and reached == sign * own:
             return own
@@ -120,8 +142,9 @@ class Hull:
                 return sign * faces[0][1] if faces[0][0] else None
             checkpoint()
             *_, number, (closed, unpriced, near) = heapq.heappop(faces)
-            self._faces_left -= number != 0  # An end's first LP is free.
-            if isinstance(outcome := resolved(self._held(program, closed), near, PIVOTED_ROWS), Farkas):
+            if number:  # An end's first LP is free.
+                self._faces_left -= 1
+            if isinstance(outcome := resolved(self._on_face(program, closed), near, PIVOTED_ROWS), Farkas):
                 continue
             point = outcome.x
             if isinstance(outcome, Ray):
@@ -133,6 +156,7 @@ class Hull:
                 reached = sign * point[column] if reached is None else min(reached, sign * point[column])
                 continue
             key = (False, ZERO) if isinstance(outcome, Ray) else (True, sign * point[column])
+            # Each branch gives one of these moves a price, and the ones before it none, so that no case is met twice.
             for move in sorted(conflict):
                 if (move[0], not move[1]) not in closed:
                     heapq.heappush(faces, (*key, -next(order), _Face(closed | {move}, unpriced, outcome.basis)))
@@ -141,7 +165,10 @@ class Hull:
         return None if reached is None else sign * reached
 
     def search(self, most_faces: int) -> None:
-        """The budget of faces is for all ends together. With none left, an end is that of all feasible points."""
+        """Find the ``ends``, with at most so many faces for all of them together.
+
+        With no face left, an end is that of all feasible points. If time runs out, the rest keep their own bounds.
+        """
         self._faces_left = most_faces
         with suppress(TimeLimitError), np.errstate(all="ignore"):
             if self._centre is not None:

@@ -25,6 +25,7 @@ PIVOTED_ROWS = 40  # Up to here, pivoting in fractions from a basis that is near
 
 
 def open_moves(program: Program, x: Iterable[fmpq]) -> set[BoundSide]:
+    """Return each variable and direction in which x is not at a bound."""
     sides = ((False, program.lower), (True, program.upper))
     return {(j, up) for j, value in enumerate(x) for up, bounds in sides if bounds[j] is None or bounds[j] != value}
 
@@ -36,20 +37,28 @@ class Improvement(NamedTuple):
 
 
 class Possibility:
-    """The dual's feasibility, as one LP: prices at which no open move gains, if each cost may change by its radius."""
+    """Decides whether a point is optimal for some costs within their radii.
+
+    That is one LP, the dual's feasibility: it asks for prices at which no open move gains more than its radius.
+    """
 
     def __init__(self, program: Program, radii: Vector, near: Basis) -> None:
         height, size = program.height, len(program.cost)
         # Its variables are the reduced costs at the centre, the columns' first.
-        self._order, self._radii = [*range(height, size), *range(height)], radii
+        self._order = [*range(height, size), *range(height)]
+        self._radii = radii
         columns = [{j: ONE} for j in range(size - height)]
         columns += [{j - height: -value for j, value in row.items() if j >= height} for row in program.rows]
         self._dual = Program(columns, [ZERO] * size, [None] * size, [None] * size, program.cost[height:])
-        self.near, basic = near, set(near.basic)
+        self.near = near
+        basic = set(near.basic)
         self._start = Basis(tuple(place for place, j in enumerate(self._order) if j not in basic))
 
     def of(self, moves: Collection[BoundSide]) -> tuple[Vector, Vector] | Improvement:
-        """Changes of the costs and the reduced costs at them; or a direction that improves at all costs of the box."""
+        """Return changes of the costs at which no open move gains, and the reduced costs there.
+
+        If there are none, return a direction that improves at all costs of the box.
+        """
         radii = ((j, self._radii.get(j, ZERO)) for j in self._order)
         bounds = [(-r if (j, True) in moves else None, r if (j, False) in moves else None) for j, r in radii]
         dual = self._dual.with_bounds(dict(enumerate(bounds)))
@@ -63,12 +72,12 @@ class Possibility:
 
 
 def cost_swings(vertex: Vertex, radii: Vector) -> dict[int, Vector]:
-    """For each uncertain cost: how the reduced costs change when it rises by its radius."""
+    """Return for each uncertain cost how the reduced costs change when it rises by its radius."""
     return {j: vertex.reduced_for({j: radius}) for j, radius in radii.items()}
 
 
 def least_move_costs(vertex: Vertex, swings: dict[int, Vector]) -> dict[BoundSide, fmpq]:
-    """Over the box: what each open move of a non-basic variable costs at least."""
+    """Return the least that each open move of a non-basic variable costs, over the box of these ``cost_swings``."""
     spread: Vector = {}
     for swing in swings.values():
         add_multiple(spread, ONE, {j: abs(change) for j, change in swing.items()})
@@ -89,9 +98,11 @@ class Necessity(NamedTuple):
 
 
 def necessity(program: Program, moves: Collection[BoundSide], radii: Vector, near: Basis, most_boxes: int) -> Necessity:
-    """The costs at which a point is optimal form a convex set, so the corners decide.
+    """Decide whether a point with these open moves is optimal for all costs of the box.
 
-    Where no one basis of a degenerate point holds over a box of costs, the box is split into two of its faces.
+    It is optimal exactly if the LP over the cone of its feasible directions has no ray. The costs at which that holds
+    form a convex set, so the corners decide. Where no one basis of a degenerate point holds over a box of costs, the
+    box is split into two of its faces. After ``most_boxes`` boxes the question is left undecided.
     """
     size = len(program.cost)
     lower, upper = ([None if (j, up) in moves else ZERO for j in range(size)] for up in (False, True))

@@ -24,20 +24,24 @@ _LOOSE = 1e-3  # A proof that gives away more than this share of the value is re
 
 
 class OuterBounds:
-    """For the columns of a program without costs."""
+    """The ends of each column's feasible range, rounded outward, for a program without costs."""
 
     def __init__(self, program: Program, near: Basis) -> None:
         self._program, self._floats = program, FloatProgram.of(program)
         self._solver, self._proofs = WarmProgram(self._floats, near), DualBounds(program, self._floats)
         self._own = np.array([self._floats.lower, self._floats.upper])[:, program.height :]
-        self._is_met = np.zeros(self._own.shape, bool)
+        self._is_met = np.zeros(self._own.shape, bool)  # Like the bounds, it has the lower side first.
+        # One LP pushes each column toward its missing bound, to see whether there are rays.
         columns = np.arange(program.height, len(program.cost))
         self._solver.set_costs(columns, np.isinf(self._own[0]) * 1.0 - np.isinf(self._own[1]))
         self._has_rays = self._solver.solve() is None
-        self._proofs.pin((np.flatnonzero(np.isinf(self._own).all(axis=0)) + program.height).tolist())
+        self._proofs.fix_reduced_costs((np.flatnonzero(np.isinf(self._own).all(axis=0)) + program.height).tolist())
 
     def _is_own_bound_met(self, variable: int, upward: bool) -> bool:
-        """Whether the plain LP meets it, or has a ray. Each solution and ray also shows what other columns meet."""
+        """Return whether the LP without margins meets the variable's own bound, or has no optimum.
+
+        Each solution and ray also shows which bounds other columns meet.
+        """
         if (values := self._solver.extreme(variable, upward)) is not None:
             self._is_met |= values == self._own
         elif self._solver.status == "unbounded":
@@ -46,10 +50,12 @@ class OuterBounds:
         return values is None or self._is_met[int(upward), variable - self._program.height]
 
     def end(self, variable: int, upward: bool) -> Bound:
-        """It lies no further than this. None is no bound."""
-        program, column = self._program, variable - self._program.height
-        own, sign = (program.upper if upward else program.lower)[variable], -1 if upward else 1
-        # Where there are rays, the proof may need many pins, so it waits until an end is known to need it.
+        """Return a value that the variable cannot pass on this side, or None for no bound."""
+        program = self._program
+        column = variable - program.height
+        own = (program.upper if upward else program.lower)[variable]
+        sign = -1 if upward else 1
+        # With rays, the proof may need a large correction of the prices, so it waits until an end is known to need it.
         if self._is_met[int(upward), column] or (self._has_rays and self._is_own_bound_met(variable, upward)):
             return own
         node = replace(self._floats, cost=np.zeros(len(program.cost)))

@@ -3,7 +3,7 @@
 **Method** (Inuiguchi and Sakawa, 1995). A *rival* is a corner c of the box with its optimum y, and it shows that
 ``R(x) >= c·(x - y)`` for every x. The master LP minimises the largest of these over the rivals known. For its x, the
 branch and bound of ``regret_search`` looks for a worse one, which is added to the master. Nearly all rivals are found
-and tried in floats, by ``regret_guess``, and the exact master gets only those that matter.
+and tried in floats, by ``regret_heuristic``, and the exact master gets only those that matter.
 
 **Why it is right.** The master leaves out constraints, so its value is a lower bound on the least regret. The branch
 and bound gives an upper bound on the regret of one x. When no rival beats the master's x by more than the master's
@@ -19,17 +19,17 @@ from minimaxlp.base.errors import TimeLimitError
 from minimaxlp.base.work import checkpoint, deadline, seconds_left, tracked
 from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, combination, from_float, sparse
-from minimaxlp.lp.intervals.regret_guess import Cut, RegretGuess
+from minimaxlp.lp.intervals.regret_heuristic import MasterCut, RegretHeuristic
 from minimaxlp.lp.intervals.regret_search import RegretSearch
 from minimaxlp.lp.intervals.rivals import Rival, Rivals
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Variable
 from minimaxlp.lp.solver.vertex import Vertex
 
-# Shares of the time that is left. Each step keeps some for those after it, and the whole for the report.
+# These are shares of the time that is left. Each step keeps some for those after it, and the whole for the report.
 _GUESSING_SHARE, _MASTER_SHARE, _MIXTURE_SHARE, _WHOLE_SHARE = 0.4, 0.6, 0.5, 0.95
-_TRIES, _TRIES_PER_SPLIT = 40, 3  # Local searches before a branch and bound: more, the dearer that has been.
-_DISTANCES = (1e-9, 1e-7, 1e-5, 1e-3)  # Relative: how far from a guessed x an exactly feasible one is sought.
+_TRIES, _TRIES_PER_SPLIT = 40, 3  # The dearer a branch and bound has been, the more local searches come before it.
+_DISTANCES = (1e-9, 1e-7, 1e-5, 1e-3)  # An exactly feasible x is sought within these shares of a guessed one.
 
 
 class LowerBound(NamedTuple):
@@ -41,26 +41,36 @@ class LowerBound(NamedTuple):
 
 
 class LeastRegret:
-    """After ``solve``, ``best`` is the search at the best x. Its upper bound meets the lower unless time ran out."""
+    """The search for the x of least regret, from the optimum at the ``centre`` of costs with these ``radii``.
+
+    After ``solve``, ``best`` is the branch and bound at the best x. Its upper bound meets ``lower_bound`` unless time
+    ran out.
+    """
 
     def __init__(self, centre: Vertex, radii: Vector) -> None:
-        self.rivals, self.lower_bound = Rivals(centre, radii), LowerBound(ZERO, [], {})
-        self._guess = RegretGuess(self.rivals)
-        self.best = RegretSearch(self.rivals, self._guess, centre.x, Rival({}, centre))
+        self.rivals = Rivals(centre, radii)
+        self.lower_bound = LowerBound(ZERO, [], {})
+        self._heuristic = RegretHeuristic(self.rivals)
+        self.best = RegretSearch(self.rivals, self._heuristic, centre.x, Rival({}, centre))
         self._most_splits = 0
-        self._searched: list[Rival] = []  # The search's own, which the master always keeps.
+        self._searched: list[Rival] = []  # The master keeps every rival that a branch and bound has found.
 
     def _search_at(self, x: list[fmpq]) -> RegretSearch:
-        return RegretSearch(self.rivals, self._guess, x, self._guess.worst_rival(x))
+        return RegretSearch(self.rivals, self._heuristic, x, self._heuristic.worst_rival(x))
 
     def _master(self) -> tuple[list[fmpq], LowerBound]:
-        """The x with the least regret against the rivals that matter."""
-        program, (cuts, start) = self.rivals.program, self._guess.tight_cuts()
-        known = [*map(self._guess.exact, tracked("confirming the rivals", cuts)), *self._searched]
+        """Solve the master exactly, and return its x and its lower bound.
+
+        It has the rivals that bind the heuristic's master, and those from the branch and bound. The prices of their
+        rows are the weights of the mixture.
+        """
+        program = self.rivals.program
+        cuts, start = self._heuristic.tight_cuts()
+        known = [*map(self._heuristic.exact, tracked("confirming the rivals", cuts)), *self._searched]
         if start is not None:
             start = start.with_slacks(program.height + len(cuts), len(self._searched))
         height, size = program.height, len(program.cost)
-        # One new variable, the regret, with a row c·x - regret <= z(c) for each rival.
+        # The regret is one new variable, with a row c·x - regret <= z(c) for each rival.
         base = program.without_costs().extended([Variable({}, ONE, ZERO, None)])
         rows = [(sparse(v.program.cost) | {size: -ONE}, v.objective - program.constant) for _, v in known]
         vertex = solve_program(base.with_inequalities(rows), start)
@@ -70,31 +80,39 @@ class LeastRegret:
         x = vertex.x[:height] + vertex.x[height + len(known) : -1]
         return x, LowerBound(vertex.objective, mixture, sparse(prices[:height]))
 
-    def _count(self, bound: LowerBound) -> None:
+    def _raise_lower_bound(self, bound: LowerBound) -> None:
         self.lower_bound = max(self.lower_bound, bound, key=lambda own: own.value)
 
     def _run(self, search: RegretSearch, enough: fmpq | None = None) -> None:
-        """It becomes the ``best`` unless an earlier one got further, also if time runs out."""
+        """Run a search, and make it the ``best`` unless an earlier one has a lower bound, also if time runs out."""
         try:
             search.run(enough)
         finally:
             own, least = search.upper_bound, self.best.upper_bound
-            self.best = search if least is None or (own is not None and own <= least) else self.best
+            if least is None or (own is not None and own <= least):
+                self.best = search
             self._most_splits = max(self._most_splits, search.splits)
 
     def _prove(self, x: list[fmpq], bound: LowerBound) -> None:
         """Show that the master's x has no more regret than its bound, or learn the rival that refutes it."""
-        self._count(bound)
+        self._raise_lower_bound(bound)
         self._run(search := self._search_at(x), enough=bound.value)
         self._searched.append(search.rival)
-        self._guess.add(search.rival.vertex.x, search.rival.vertex.basis)
+        self._heuristic.add(search.rival.vertex.x, search.rival.vertex.basis)
 
-    def _mixture_bound(self, guessed: dict[Cut, float]) -> LowerBound:
-        """From the guess's weights as they stand: the least lead of any x over that mixture of rivals."""
+    def _mixture_bound(self, guessed: dict[MasterCut, float]) -> LowerBound:
+        """Return the lower bound that these guessed weights of rivals prove.
+
+        If the weights add up to at most 1, the regret of any x is at least its weighted regret against those rivals.
+        That is linear in x, so one exact LP gives its least.
+        """
         weights = {cut: from_float(weight) for cut, weight in guessed.items()}
         total = max(sum(weights.values(), ZERO), ONE)
-        mixture = [(weights[cut] / total, self._guess.exact(cut)) for cut in tracked("confirming the rivals", weights)]
-        costs = combination([sparse(v.program.cost) for _, (_, v) in mixture], dict(enumerate(w for w, _ in mixture)))
+        mixture = [
+            (weights[cut] / total, self._heuristic.exact(cut)) for cut in tracked("confirming the rivals", weights)
+        ]
+        corners = [sparse(rival.vertex.program.cost) for _, rival in mixture]
+        costs = combination(corners, {place: weight for place, (weight, _) in enumerate(mixture)})
         program = self.rivals.program
         flat = program.without_costs()
         vertex = solve_program(flat.with_costs(costs), self.rivals.centre.basis)
@@ -104,7 +122,7 @@ class LeastRegret:
         return LowerBound(vertex.objective - reached, mixture, sparse(vertex.prices))
 
     def _feasible_near(self, columns: Floats) -> list[fmpq]:
-        """An exactly feasible x whose uncertain columns are about these."""
+        """Return an exactly feasible x whose uncertain columns are about these, or else the optimum at the centre."""
         program, centre = self.rivals.program, self.rivals.centre
         for distance in _DISTANCES:
             bounds = {}
@@ -122,30 +140,33 @@ class LeastRegret:
         return centre.x
 
     def _bound_roughly(self) -> None:
-        """Where the guess has not settled, its best x and its last mixture are the nearest to the answer."""
-        search = self._search_at(self._feasible_near(self._guess.best))
+        """Bound the regret from the heuristic's best x and its last mixture, when it has had no time to settle."""
+        search = self._search_at(self._feasible_near(self._heuristic.best))
         with suppress(TimeLimitError), deadline(_MIXTURE_SHARE * seconds_left()):
-            for mixture in (self._guess.opposites, self._guess.mixture):
-                self._count(self._mixture_bound(mixture))
+            for mixture in (self._heuristic.opposites, self._heuristic.mixture):
+                self._raise_lower_bound(self._mixture_bound(mixture))
         self._run(search)
 
     def solve(self) -> None:
-        """Out of time it keeps the bounds that it has. The upper bound may then still be infinite."""
+        """Alternate between the master and the branch and bound until their bounds meet.
+
+        Out of time it keeps the bounds that it has. The upper bound may then still be infinite.
+        """
         with suppress(TimeLimitError), deadline(_WHOLE_SHARE * seconds_left()):
             while self.best.upper_bound != self.lower_bound.value:
                 try:
                     with deadline(_GUESSING_SHARE * seconds_left()):
-                        self._guess.alternate(_TRIES + _TRIES_PER_SPLIT * self._most_splits)
+                        self._heuristic.alternate(_TRIES + _TRIES_PER_SPLIT * self._most_splits)
                     with deadline(_MASTER_SHARE * seconds_left()):
                         x, bound = self._master()
                 except TimeLimitError:
-                    checkpoint()
+                    checkpoint()  # This raises again if all the time is gone, and not only the step's share.
                     self._bound_roughly()
                 else:
                     self._prove(x, bound)
 
     def regret_of(self, vertex: Vertex) -> fmpq | None:
-        """Of another x; None if time runs out."""
+        """Return the exact regret of this vertex, or None if time runs out."""
         with suppress(TimeLimitError):
             search = self.best if vertex.x == self.best.x else self._search_at(vertex.x)
             search.run()

@@ -1,11 +1,12 @@
 """The regret of one x, by branch and bound over its rivals.
 
-**Problem.** With the step ``t = y - x`` to a rival, find the most of ``Σ ρ·|t| - c̄·t`` over the feasible steps. That
-maximises a convex function, and is NP-hard.
+**Problem.** The costs lie in a box with centre c̄ and radii ρ. A *rival* is any feasible y. With the step
+``t = y - x``, its *lead* ``Σ ρ·|t| - c̄·t`` is how much less it costs than x, at the costs that favour it most. The
+regret of x is the largest lead. That maximises a convex function, and is NP-hard.
 
 **Method.** A node is a box of steps. Over it each ``|t_j|`` lies below its chord, so one LP bounds the node, and its
 optimum is a rival too. A node is split at ``t_j = 0`` for the chord that overstates most, which makes that one exact.
-Once the tree has cost about as much as ``ceilings`` would, ``tightening`` puts those below the chords.
+Once the tree has cost about as much as cuts would, ``tightening`` adds cuts that lie below the chords.
 
 **Why it is right.** The leaves cover all steps, and each has prices that bound it. HiGHS finds them, and
 ``dual_bounds`` proves the bound in spite of rounding. That falls short where a node ties with the regret found, so such
@@ -29,7 +30,7 @@ from minimaxlp.base.errors import TimeLimitError
 from minimaxlp.base.work import deadline, report, seconds_left
 from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, approximate, dot, from_float, sparse
-from minimaxlp.lp.intervals.regret_guess import RegretGuess
+from minimaxlp.lp.intervals.regret_heuristic import RegretHeuristic
 from minimaxlp.lp.intervals.relaxation import NodeGuess, NodeProof, Relaxation, Signs
 from minimaxlp.lp.intervals.rivals import Rival, Rivals
 from minimaxlp.lp.solver.highs import FloatProgram, floats
@@ -40,9 +41,9 @@ if TYPE_CHECKING:
     from minimaxlp.lp.intervals.tightening import TightRelaxation
 
 _TIE = 1e-7  # A node that floats put within this share of the regret found is left to fractions.
-_PLAIN_SPLITS = 2  # For each step that can go both ways, before ceilings are sought.
-_SCOUTING = 8  # Nodes for each local search.
-_RANGES_SHARE, _CEILINGS_SHARE = 0.3, 0.6  # Of the time that is left.
+_PLAIN_SPLITS = 2  # Cuts are sought after so many splits for each step that can go both ways.
+_NODES_PER_LOCAL_SEARCH = 8
+_RANGES_SHARE, _CUTS_SHARE = 0.3, 0.6  # Finding ranges and cuts may take these shares of the time that is left.
 _SLOPE_STEPS = 2**24  # A rounded slope is a multiple of one over this, which is about as fine as HiGHS can tell.
 
 
@@ -58,7 +59,7 @@ class Node:
     branches: tuple[int, "Node", "Node"] | None = field(default=None, repr=False)
 
     def in_order(self) -> Iterator[int | NodeProof]:
-        """Each split's variable before its two sides, and the proof of each leaf."""
+        """Yield the tree in preorder: each split's variable before its two sides, and the proof of each leaf."""
         pending = [self]
         while pending:
             node = pending.pop()
@@ -70,10 +71,10 @@ class Node:
                 yield variable
 
 
-class _Solved(NamedTuple):
-    """A node, and the step to split it by, as a place in its ``signs``.
+class _SolvedNode(NamedTuple):
+    """A node whose LP is solved. ``loosest`` is the place in its ``signs`` of the step to split it by.
 
-    A ``tie`` is an optimum that no split lowers.
+    A ``tie`` is an optimum of the LP that is no better than the regret found, and that no split would lower.
     """
 
     node: Node
@@ -83,9 +84,11 @@ class _Solved(NamedTuple):
 
 
 def _chord(low: Bound, high: Bound, through_high: bool | None = None) -> tuple[fmpq, fmpq] | None:
-    """The slope and the height of the line through the ends of ``|t|`` over a range. One end may be missing.
+    """Return the slope and the height at 0 of the line through the ends of ``|t|`` over a range.
 
-    Given ``through_high``, the slope is rounded. The line then meets that end, and passes just above the other.
+    Toward a missing end the slope is that of ``|t|``, and with both missing there is no chord. Given ``through_high``,
+    the slope is rounded. The line then meets the high end if that is true, else the low one, and passes just above the
+    other.
     """
     if low is None:
         return None if high is None else (-ONE, abs(high) + high)
@@ -99,7 +102,11 @@ def _chord(low: Bound, high: Bound, through_high: bool | None = None) -> tuple[f
 
 
 def _chords(ranges: dict[int, list[Bound]], step: Floats | None) -> dict[int, tuple[fmpq, fmpq]]:
-    """Of those that have one. Slopes with unlike denominators would make the prices very long, and are rounded."""
+    """Return the chord of each range that has one.
+
+    Slopes with many unlike denominators would make the prices very long. They are then rounded, so that each chord
+    stays exact at the end toward which the guessed ``step`` goes.
+    """
     chords = {j: chord for j, (low, high) in ranges.items() if (chord := _chord(low, high))}
     denominators = [int(slope.q) for slope, _ in chords.values()]
     if math.lcm(*denominators) <= max(denominators, default=1) * _SLOPE_STEPS**4:
@@ -108,26 +115,39 @@ def _chords(ranges: dict[int, list[Bound]], step: Floats | None) -> dict[int, tu
 
 
 class RegretSearch:
-    """At any time, ``found`` is the regret at the worst corner so far, and ``upper_bound`` a proven limit."""
+    """The branch and bound for one x, which can be stopped at any time and run again.
+
+    ``found`` is the largest lead so far, which is that of ``rival``. ``upper_bound`` is a proven limit on the regret,
+    and the tree under ``root`` is its proof.
+    """
 
     _relaxation: Relaxation
     _two_way: list[int]  # The uncertain variables that can step both ways.
 
-    def __init__(self, rivals: Rivals, scout: RegretGuess, x: list[fmpq], known: Rival) -> None:
-        self._scout, self._columns = scout, floats(x[rivals.program.height :])
-        self._rivals, self.x, self.rival, self.found = rivals, x, known, known.regret(x)
-        self.root, self.is_begun = Node(None, NodeProof({})), False  # Making a search takes no time.
-        self._open: list[tuple[bool, fmpq, int, _Solved]] = []
-        self._order, self.splits, self._judgements = count(), 0, 0
+    def __init__(self, rivals: Rivals, heuristic: RegretHeuristic, x: list[fmpq], known: Rival) -> None:
+        self._rivals = rivals
+        self._heuristic = heuristic
+        self.x = x
+        self._columns = floats(x[rivals.program.height :])
+        self.rival, self.found = known, known.regret(x)
+        # No LP is solved before run, so that a search exists even if time has run out.
+        self.root = Node(None, NodeProof({}))
+        self.is_begun = False
+        self._open: list[tuple[bool, fmpq, int, _SolvedNode]] = []  # This heap has the highest bound first.
+        self._order = count()
+        self.splits = 0
+        self._judgements = 0
         self._tight: TightRelaxation | None = None
-        self._has_sought_ceilings = False
+        self._has_sought_cuts = False
 
     @property
     def ceilings(self) -> Sequence["Ceiling"]:
-        return () if self._tight is None else self._tight.ceilings
+        """The cuts to which the proofs of the leaves give weights."""
+        return () if self._tight is None else self._tight.cuts
 
     @property
     def upper_bound(self) -> Bound:
+        """The highest bound of an open node, or the regret itself if none is left. None is no bound."""
         if not self._open:
             return self.found if self.is_begun else None
         highest = self._open[0][-1].node.upper_bound
@@ -136,28 +156,38 @@ class RegretSearch:
     def _is_open(self, node: Node) -> bool:
         return node.upper_bound is None or node.upper_bound > self.found
 
-    def _keep(self, solved: _Solved) -> None:
+    def _keep(self, solved: _SolvedNode) -> None:
+        """Add a node to the open ones, unless its bound shows that it holds no better rival."""
         if self._is_open(solved.node):
             bound = solved.node.upper_bound
             heapq.heappush(self._open, (bound is not None, -(bound or ZERO), next(self._order), solved))
 
-    def _count(self, rival: Rival) -> None:
+    def _offer(self, rival: Rival) -> None:
+        """Take this rival as the incumbent if its lead is the largest so far."""
         if rival.regret(self.x) > self.found:
             self.rival, self.found = rival, rival.regret(self.x)
 
     def _steps(self, signs: Signs) -> dict[int, list[Bound]]:
-        """The exact range of each uncertain variable's step in a node."""
-        steps = {
-            j: [None if end is None else end - self.x[j] for end in ends] for j, ends in self._rivals.ranges.items()
-        }
+        """Return the exact range of each uncertain variable's step in a node."""
+        steps = {}
+        for j, ends in self._rivals.ranges.items():
+            steps[j] = [None if end is None else end - self.x[j] for end in ends]
         for j, sign in zip(self._two_way, signs.tolist()):
-            if sign:
-                steps[j][sign < 0] = ZERO
+            if sign > 0:
+                steps[j][0] = ZERO
+            elif sign < 0:
+                steps[j][1] = ZERO
         return steps
 
-    def _exactly(self, signs: Signs, guess: NodeGuess | None) -> _Solved:
-        """The node's LP in fractions, from HiGHS's basis."""
-        rivals, x, radii, steps = self._rivals, self.x, self._rivals.radii, self._steps(signs)
+    def _exactly(self, signs: Signs, guess: NodeGuess | None) -> _SolvedNode:
+        """Solve the node's LP in fractions, from HiGHS's basis, and offer its optimum as a rival.
+
+        The LP is the model with each cost changed by its radius times the chord's slope. A step with no chord leaves
+        the node without a bound, and is the first to be split.
+        """
+        rivals, radii = self._rivals, self._rivals.radii
+        x = self.x
+        steps = self._steps(signs)
         chords = _chords(steps, guess.step if guess else None)
         changes = {j: -radii[j] * slope for j, (slope, _) in chords.items()}
         bounds = {
@@ -165,56 +195,69 @@ class RegretSearch:
             for j, (low, high) in steps.items()
         }
         vertex = rivals.at(changes, self._relaxation.basis, bounds)
+        # Each chord adds so much to the true lead of this optimum.
         excess = {
             j: radii[j] * (height + slope * (vertex.x[j] - x[j]) - abs(vertex.x[j] - x[j]))
             for j, (slope, height) in chords.items()
         }
         bound = Rival(changes, vertex).regret(x) + dot({j: height for j, (_, height) in chords.items()}, radii)
         if bound - sum(excess.values(), ZERO) > self.found:
-            self._count(rivals.climbed(x, vertex))
+            self._offer(rivals.climbed(x, vertex))
         looseness = [(j not in chords, excess.get(j, ZERO)) for j in self._two_way]
         loosest = max(range(len(looseness)), key=looseness.__getitem__, default=0)
         proof = NodeProof(sparse(vertex.prices))
-        return _Solved(Node(bound if len(chords) == len(steps) else None, proof), signs, loosest)
+        return _SolvedNode(Node(bound if len(chords) == len(steps) else None, proof), signs, loosest)
 
-    def _scout_from(self, node: FloatProgram, guess: NodeGuess) -> None:
-        """A local search from a node's optimum meets rivals that the tree would reach only at its leaves."""
-        enough, self._judgements = approximate(self.found) * (1 + _TIE), self._judgements + 1
-        is_due = guess.lead > enough or (self._judgements % _SCOUTING == 0 and guess.lead + guess.excess.sum() > enough)
-        if is_due and self._scout.climb_along(self._columns, (guess.step < 0) | (node.upper == 0)) > enough:
-            self._count(self._scout.worst_rival(self.x))
+    def _search_locally(self, node: FloatProgram, guess: NodeGuess) -> None:
+        """Run the heuristic search from a node's optimum, if that seems to beat the incumbent or a turn is due.
 
-    def _judged(self, signs: Signs, guess: NodeGuess | None) -> _Solved | None:
-        """If floats settle whether the node stays open."""
+        It meets rivals that the tree would reach only at its leaves.
+        """
+        enough = approximate(self.found) * (1 + _TIE)
+        self._judgements += 1
+        has_turn = self._judgements % _NODES_PER_LOCAL_SEARCH == 0
+        is_due = guess.lead > enough or (has_turn and guess.lead + guess.excess.sum() > enough)
+        if is_due and self._heuristic.climb_along(self._columns, (guess.step < 0) | (node.upper == 0)) > enough:
+            self._offer(self._heuristic.worst_rival(self.x))
+
+    def _judged(self, signs: Signs, guess: NodeGuess | None) -> _SolvedNode | None:
+        """Return the node if floats show that it is closed or worth a split, and None if fractions must decide."""
         if guess is None or not math.isfinite(guess.bound):
             return None
-        self._scout_from(box := self._relaxation.node(signs), guess)
-        node, found = Node(from_float(guess.bound), guess.proof), approximate(self.found)
+        box = self._relaxation.node(signs)
+        self._search_locally(box, guess)
+        node = Node(from_float(guess.bound), guess.proof)
+        found = approximate(self.found)
         if not self._is_open(node):
-            return _Solved(node, signs, 0)
+            return _SolvedNode(node, signs, 0)
 
-        def to_blame(excess: Floats) -> int | None:
-            """A split helps only if open signs are to blame for the bound, and not rounding or the margin."""
+        def step_to_split(excess: Floats) -> int | None:
+            """Return the place of the loosest step, or None if only rounding and margins keep the node open."""
             excess = np.where(signs == 0, excess, 0)
             is_clear = excess.sum() > _TIE * abs(guess.bound) and guess.lead + excess.sum() > found * (1 + _TIE)
             return int(excess.argmax()) if is_clear else None
 
-        if (loosest := to_blame(guess.excess)) is not None:
-            return _Solved(node, signs, loosest)
-        # Where ceilings bring the bound down to a tie, the chords must still be made exact at that step.
-        loosest = to_blame(self._relaxation.chord_excess(box, guess.step))
-        return None if loosest is None else _Solved(node, signs, loosest, tie=guess)
+        if (loosest := step_to_split(guess.excess)) is not None:
+            return _SolvedNode(node, signs, loosest)
+        # Where cuts bring the bound down to a tie, the chords must still be made exact at that step.
+        loosest = step_to_split(self._relaxation.chord_excess(box, guess.step))
+        return None if loosest is None else _SolvedNode(node, signs, loosest, tie=guess)
 
-    def _solved(self, signs: Signs, tie: NodeGuess | None = None) -> _Solved:
-        """A ``tie`` is the parent's optimum, which this node holds too."""
+    def _solved(self, signs: Signs, tie: NodeGuess | None = None) -> _SolvedNode:
+        """Bound a node by the first way that serves: in floats with cuts, in floats with chords, or exactly.
+
+        A ``tie`` is the parent's optimum, which this node holds too, so that it needs no LP with cuts of its own.
+        """
         if self._tight and (solved := self._judged(signs, tie or self._tight.solve(signs))):
             return solved
         guess = self._relaxation.solve(signs)
         return self._judged(signs, guess) or self._exactly(signs, guess)
 
-    def _split(self, solved: _Solved) -> list[_Solved]:
+    def _split(self, solved: _SolvedNode) -> list[_SolvedNode]:
+        """Split a node at 0 of its loosest step, and return both parts, solved."""
         node, signs, place, tie = solved
-        variable, parts = self._two_way[place], []
+        variable = self._two_way[place]
+        parts = []
         for sign in (1, -1):
             side = signs.copy()
             side[place] = sign
@@ -224,41 +267,50 @@ class RegretSearch:
         return parts
 
     def _tighten(self) -> None:
+        """Seek cuts, once, and start the tree anew with them if that gives a lower bound than it has reached."""
         from minimaxlp.lp.intervals.tightening import TightRelaxation
 
-        tight, self._has_sought_ceilings = TightRelaxation(self._relaxation), True
-        with suppress(TimeLimitError), deadline(_CEILINGS_SHARE * seconds_left()):
+        tight = TightRelaxation(self._relaxation)
+        self._has_sought_cuts = True
+        with suppress(TimeLimitError), deadline(_CUTS_SHARE * seconds_left()):
             tight.tighten(approximate(self.found))
         if tight.settle():
             self._tight = tight
-            # The splits so far were chosen by chords. They are kept only if they have got further than the ceilings.
-            root, reached = self._solved(np.zeros(len(self._two_way), np.int8)), self.upper_bound
+            # The splits so far were chosen by chords. They are kept only if they have got further than the cuts.
+            root = self._solved(np.zeros(len(self._two_way), np.int8))
+            reached = self.upper_bound
             if reached is None or (root.node.upper_bound is not None and root.node.upper_bound < reached):
-                self._plant(root)
+                self._restart_at(root)
 
-    def _plant(self, root: _Solved) -> None:
-        self.root, self.is_begun, self._open = root.node, True, []
+    def _restart_at(self, root: _SolvedNode) -> None:
+        """Make this node the whole tree."""
+        self.root = root.node
+        self.is_begun = True
+        self._open = []
         self._keep(root)
 
     def _begin(self) -> None:
+        """Narrow the ranges of the rivals for a share of the time, and solve the root."""
         with suppress(TimeLimitError), deadline(_RANGES_SHARE * seconds_left()):
             self._rivals.find_ranges(self.x)
         self._two_way = [j for j, ends in self._rivals.ranges.items() if self.x[j] not in ends]
         self._relaxation = Relaxation(self._rivals, self.x, self.rival.vertex.basis, self._two_way)
-        self._plant(self._solved(np.zeros(len(self._two_way), np.int8)))
+        self._restart_at(self._solved(np.zeros(len(self._two_way), np.int8)))
 
     def run(self, enough: Bound = None) -> None:
-        """Until the regret is known, or a corner gives more than ``enough``."""
+        """Split the node with the highest bound until the regret is known, or a rival leads by more than ``enough``."""
         with np.errstate(all="ignore"):
             if not self.is_begun and (enough is None or self.found <= enough):
                 self._begin()
             while (upper_bound := self.upper_bound) != self.found and (enough is None or self.found <= enough):
                 top = "infinity" if upper_bound is None else f"{approximate(upper_bound):.6g}"
                 report(f"the regret of one x lies between {approximate(self.found):.6g} and {top}", len(self._open))
-                if not self._has_sought_ceilings and self.splits >= _PLAIN_SPLITS * len(self._two_way):
+                if not self._has_sought_cuts and self.splits >= _PLAIN_SPLITS * len(self._two_way):
                     self._tighten()
                     continue
-                parts, self.splits = self._split(self._open[0][-1]), self.splits + 1
+                # The node stays open until both parts are solved, so the bound holds if time runs out in between.
+                parts = self._split(self._open[0][-1])
+                self.splits += 1
                 heapq.heappop(self._open)
                 for part in parts:
                     self._keep(part)

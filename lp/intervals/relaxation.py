@@ -1,8 +1,9 @@
 """The LP of a node of ``regret_search``, in floating point.
 
-Its variables are the steps ``t = y - x`` from the plan to a rival, so its rows are ``A·t = 0``. It minimises
-``c̄·t - Σ ρ·chord(t)``, with each chord of ``|t|`` taken over the node's range of that step. Only a ``bound`` is
-proven.
+Its variables are the steps ``t = y - x`` from the plan x to a rival y, so its rows are ``A·t = 0``. For costs with
+centre c̄ and radii ρ, the rival's *lead* over x is ``Σ ρ·|t| - c̄·t``. The LP minimises ``c̄·t - Σ ρ·chord(t)``, with
+each chord of ``|t|`` taken over the node's range of that step. A chord lies above ``|t|``, so minus the optimum bounds
+every lead. Of all that is returned, only a ``bound`` is proven.
 """
 
 import math
@@ -26,14 +27,17 @@ Signs = NDArray[np.int8]  # A node: for each step that can go both ways, the sig
 
 
 class NodeProof(NamedTuple):
-    """Prices of the rows, and a weight for each ceiling of ``tightening``."""
+    """The prices of the rows and the weights of the cuts of ``tightening``, which together bound a node."""
 
     prices: Vector | FloatPrices
     weights: Floats = np.empty(0)
 
 
 class NodeGuess(NamedTuple):
-    """A proven ``bound``; the LP's optimal step, its lead, and what the LP adds to that for each open sign."""
+    """A proven ``bound`` on a node, with the LP's optimal ``step`` and its ``lead``.
+
+    ``excess`` is what the LP adds to that lead, for each step that can go both ways.
+    """
 
     bound: float
     proof: NodeProof
@@ -43,7 +47,10 @@ class NodeGuess(NamedTuple):
 
 
 def chords(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    """Their slopes and heights over these ranges. Toward a missing end the slope is that of ``|t|``."""
+    """Return the slopes and the heights at 0 of the chords of ``|t|`` over these ranges.
+
+    Toward a missing end the slope is that of ``|t|``.
+    """
     slopes = (np.abs(upper) - np.abs(lower)) / (upper - lower)
     slopes = np.where(np.isfinite(slopes), slopes, 0) + np.isinf(upper) - np.isinf(lower)
     end = np.where(np.isfinite(lower), lower, np.where(np.isfinite(upper), upper, 0))
@@ -51,18 +58,23 @@ def chords(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
 
 
 class Relaxation:
-    """``two_way`` are the uncertain variables that can step both ways from x."""
+    """The LPs of all nodes for one x. ``two_way`` are the uncertain variables that can step both ways from x."""
 
     def __init__(self, rivals: Rivals, x: list[fmpq], near: Basis, two_way: list[int]) -> None:
-        self._rivals, self._x, self.two_way = rivals, x, np.array(two_way, np.int64)
+        self._rivals, self._x = rivals, x
+        self.two_way = np.array(two_way, np.int64)
         self.program = rivals.program.with_bounds({j: (low, high) for j, (low, high) in rivals.ranges.items()})
         self.steps = steps = self._steps_of(self.program)
         self.radii = floats([rivals.radii.get(j, ZERO) for j in range(len(x))])
         self._is_provable = are_moderate(self.radii[list(rivals.radii)])
-        self.bounds, self._solver = DualBounds(self.program, rivals.floats), WarmProgram(steps, near)
-        self.bounds.pin(np.flatnonzero(np.isinf(steps.lower) & np.isinf(steps.upper) & (self.radii == 0)).tolist())
+        self._solver = WarmProgram(steps, near)
+        self.bounds = DualBounds(self.program, rivals.floats)
+        self.bounds.fix_reduced_costs(
+            np.flatnonzero(np.isinf(steps.lower) & np.isinf(steps.upper) & (self.radii == 0)).tolist()
+        )
 
     def _steps_of(self, program: Program) -> FloatProgram:
+        """Return the program in doubles with x as its origin. The bounds are shifted exactly, and then rounded."""
         lower, upper = (
             float_bounds([None if end is None else end - value for end, value in zip(ends, self._x)], missing)
             for ends, missing in ((program.lower, -np.inf), (program.upper, np.inf))
@@ -71,34 +83,42 @@ class Relaxation:
 
     @cached_property
     def own_steps(self) -> FloatProgram:
-        """Within the model's own bounds, and not the rivals' ranges."""
+        """The steps within the model's own bounds, and not the narrower ranges of the rivals."""
         return self._steps_of(self._rivals.program)
 
     @property
     def basis(self) -> Basis | None:
+        """The basis of the node that was solved last."""
         return self._solver.basis
 
     def node(self, signs: Signs) -> FloatProgram:
+        """Return the program of the steps that have these signs."""
         lower, upper = self.steps.lower.copy(), self.steps.upper.copy()
         lower[self.two_way[signs > 0]] = upper[self.two_way[signs < 0]] = 0
         return replace(self.steps, lower=lower, upper=upper)
 
     def lead(self, step: Floats) -> float:
+        """Return the lead over x of the rival at this step."""
         return float(self.radii @ np.abs(step) - self.steps.cost @ step)
 
     def chord_excess(self, node: FloatProgram, step: Floats) -> Floats:
+        """Return what the node's chords add to this step's lead, for each step that can go both ways."""
         slopes, heights = chords(node.lower, node.upper)
         return (self.radii * (heights + slopes * step - np.abs(step)))[self.two_way]
 
     def least(self, prices: Floats, node: FloatProgram, radii: Floats) -> float:
+        """Return ``DualBounds.least``, or minus infinity if some radius is too large or too small for its proof."""
         return self.bounds.least(prices, node, radii) if self._is_provable else -math.inf
 
     def solve(self, signs: Signs) -> NodeGuess | None:
-        node, two_way = self.node(signs), self.two_way
+        """Solve and bound the node with these signs. Return None if HiGHS finds no optimum."""
+        node = self.node(signs)
+        two_way = self.two_way
         self._solver.set_bounds(two_way, node.lower[two_way], node.upper[two_way])
         slopes, _ = chords(node.lower, node.upper)
         if (columns := self.bounds.solve(self._solver, node.cost - self.radii * slopes)) is None:
             return None
-        step, prices = np.append(np.zeros(len(node.rhs)), columns), self.bounds.cleaned(self._solver.prices)
+        step = np.append(np.zeros(len(node.rhs)), columns)
+        prices = self.bounds.cleaned(self._solver.prices)
         bound = -self.least(prices.values, node, self.radii)
         return NodeGuess(bound, NodeProof(prices), step, self.lead(step), self.chord_excess(node, step))

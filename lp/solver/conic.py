@@ -22,7 +22,7 @@ class NormTerm(NamedTuple):
 
 
 def _linear_constraints(program: FloatProgram) -> tuple[sparse.sparray, Floats, int]:
-    """``G·x <= h`` for the rows and the bounds, with the number of equalities, which come first."""
+    """Return G and h of ``G·x <= h`` for the rows and the bounds, and the number of equalities, which come first."""
     height, width = len(program.rhs), len(program.starts) - 1
     rows = sparse.csc_array((program.values, program.indices, program.starts), shape=(height, width))
     stacked = sparse.vstack([rows, sparse.eye_array(width)], format="csr")
@@ -35,7 +35,7 @@ def _linear_constraints(program: FloatProgram) -> tuple[sparse.sparray, Floats, 
 
 
 def _norm_constraints(norm: NormTerm) -> tuple[sparse.sparray, Floats, list[object], int]:
-    """Cones for ``norm <= t``, and how many variables they add; ``t`` is the first."""
+    """Return the matrix, limits and cones for ``norm <= t``, and how many variables they add; t is the first."""
     count = len(norm.offset)
     if norm.order == 2:
         matrix = sparse.block_array([[None, -sparse.eye_array(1)], [-norm.matrix, None]])
@@ -57,7 +57,11 @@ def _norm_constraints(norm: NormTerm) -> tuple[sparse.sparray, Floats, list[obje
 
 
 def conic_guess(program: FloatProgram, curvature: Sequence[float] = (), norm: NormTerm | None = None) -> Floats | None:
-    """Near-optimal values of the variables after the slacks, or None. ``curvature`` is that of the last variables."""
+    """Return near-optimal values of the variables after the slacks, or None.
+
+    The objective is the program's, plus ``curvature`` times the square of each of the last variables, plus the
+    ``norm``.
+    """
     report("solving in floating point")
     matrix, limits, equalities = _linear_constraints(program)
     width = matrix.shape[1]
@@ -76,14 +80,18 @@ def conic_guess(program: FloatProgram, curvature: Sequence[float] = (), norm: No
 def solved_by_clarabel(
     diagonal: Floats, cost: Floats, matrix: sparse.sparray, limits: Floats, cones: Sequence[object]
 ) -> Floats | None:
-    """Its last point for ``min x·diag·x/2 + cost·x`` with ``limits - matrix·x`` in the cones."""
+    """Return Clarabel's last point for ``min x·diag·x/2 + cost·x`` with ``limits - matrix·x`` in the cones.
+
+    It need not be optimal. The result is None if the data or the point are not finite.
+    """
     if not all(np.isfinite(numbers).all() for numbers in (cost, diagonal, limits, matrix.data)):
         return None
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-12
     hessian, matrix = sparse.csc_matrix(sparse.diags_array(diagonal)), sparse.csc_matrix(matrix)
-    solver, cancelled = clarabel.DefaultSolver(hessian, cost, matrix, limits, cones, settings), threading.Event()
+    solver = clarabel.DefaultSolver(hessian, cost, matrix, limits, cones, settings)
+    cancelled = threading.Event()
     solver.set_termination_callback(lambda _: cancelled.is_set())
     x = np.array(run_native(solver.solve, cancelled.set).x)
     return x if np.isfinite(x).all() else None

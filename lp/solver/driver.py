@@ -35,28 +35,28 @@ _FEW_PIVOTS = 6  # So do those for this many inviting reduced costs, at any size
 
 
 def solve_program(program: Program, start: Basis | None = None) -> Outcome:
-    """An optimal vertex, or the evidence that there is none. Either has been checked against the program."""
+    """Return an optimal vertex, or the evidence that there is none. Either has been checked against the program."""
     if crossed_variable(program) is not None:
         return Farkas({})
     return _search(program, start, expect_feasible=False)
 
 
 def resolved(program: Program, start: Basis, few_rows: int = FEW_ROWS) -> Outcome:
-    """As ``solve_program``, from a basis that is near. A small program is quicker to pivot than to hand to HiGHS."""
+    """Solve as ``solve_program`` does, from a basis that is near. Up to ``few_rows``, pivots beat a call of HiGHS."""
     if program.height > few_rows or crossed_variable(program) is not None:
         return solve_program(program, start)
     return _checked(program, optimise(Vertex(program, start)))
 
 
 def confirmed(program: Program, guess: Basis | None) -> Outcome:
-    """As ``solve_program``, from a basis that HiGHS has just found optimal."""
+    """Solve as ``solve_program`` does, from a basis that HiGHS has just found optimal."""
     if guess is not None and crossed_variable(program) is None and _holds(program, vertex := Vertex(program, guess)):
         return vertex
     return resolved(program, guess or program.slack_basis)
 
 
 def repriced(vertex: Vertex, program: Program) -> Vertex | Ray:
-    """The optimum of a program that differs from the vertex's own only in its costs."""
+    """Return the optimum or a ray of a program that differs from the feasible vertex's own only in its costs."""
     twin = vertex.moved_to(program)
     if len(twin.improving_variables()) <= _FEW_PIVOTS:
         return primal_simplex(twin) or twin
@@ -72,7 +72,7 @@ def _checked(program: Program, outcome: Outcome) -> Outcome:
 
 
 def crossed_variable(program: Program) -> int | None:
-    """A variable whose lower bound lies above its upper one."""
+    """Return a variable whose lower bound lies above its upper one, if there is one."""
     for variable, (lower, upper) in enumerate(zip(program.lower, program.upper)):
         if upper is not None and lower is not None and lower is not upper and is_positive(lower - upper):
             return variable
@@ -80,6 +80,11 @@ def crossed_variable(program: Program) -> int | None:
 
 
 def _search(program: Program, start: Basis | None, expect_feasible: bool) -> Outcome:
+    """Return the checked outcome of a program whose bounds do not cross.
+
+    Each round checks HiGHS's basis in fractions, and asks for a better one from the magnified errors. Exact pivots
+    finish once that stops helping. Phase one runs at most once, and not at all with ``expect_feasible``.
+    """
     matrix = highs.FloatProgram.of(program)
     with np.errstate(all="ignore"):
         scaled = matrix.rescaled_for_highs()
@@ -109,9 +114,13 @@ def _search(program: Program, start: Basis | None, expect_feasible: bool) -> Out
 
 
 def _ray_among(vertex: Vertex, moving: Sequence[int]) -> Ray | None:
-    """The edge of a non-basic one of these, if it is a ray. Exact pivots might take long to come upon one."""
+    """Return the edge of a non-basic one of these variables, if it is a ray.
+
+    Exact pivots might take long to find one.
+    """
     for entering in [j for j in moving if j in vertex.reduced][:_FEW_PIVOTS]:
-        edge, sign = vertex.edge(entering, vertex.column(entering)), -1 if is_positive(vertex.reduced[entering]) else 1
+        edge = vertex.edge(entering, vertex.column(entering))
+        sign = -1 if is_positive(vertex.reduced[entering]) else 1
         ray = Ray(vertex.x, {j: sign * rate for j, rate in edge.items()}, vertex.basis)
         if _holds(vertex.program, ray):
             return ray
@@ -119,9 +128,10 @@ def _ray_among(vertex: Vertex, moving: Sequence[int]) -> Ray | None:
 
 
 def _feasible_basis(program: Program) -> Basis | Farkas:
-    """Phase one: an artificial column carries the residual of a starting point, and its value is minimised.
+    """Return a feasible basis, or multipliers that prove that there is none.
 
-    With one such column the multipliers are a row of ``B⁻¹``, so they point at one conflict and not at many.
+    This is phase one: an artificial column carries the residual of a starting point, and its value is minimised. With
+    one such column the multipliers are a row of ``B⁻¹``, so they point at one conflict and not at many.
     """
     height, size = program.height, len(program.columns)
     resting = {j: value for j in range(height, size) if (value := program.resting_value(j, at_upper=False))}
@@ -143,6 +153,7 @@ def _feasible_basis(program: Program) -> Basis | Farkas:
 
 
 def is_feasible(program: Program, x: list[fmpq]) -> bool:
+    """Return whether x meets every row and every bound exactly."""
     values, scale = common_scale(sparse(x))
     if combination(program.columns, values) != sparse(value and value * scale for value in program.rhs):
         return False
@@ -154,7 +165,7 @@ def is_feasible(program: Program, x: list[fmpq]) -> bool:
 
 
 def is_optimal_pair(program: Program, x: list[fmpq], prices: list[fmpq]) -> bool:
-    """Whether x is feasible and every variable with a reduced cost rests on the bound that its sign names."""
+    """Return whether x is feasible and every variable with a reduced cost rests on the bound that its sign names."""
     y, scale = common_scale(sparse(prices))
     reduced = less_products([cost * scale for cost in program.cost], program.columns, y)
     at_rest = (x[j] == (program.lower if is_positive(cost) else program.upper)[j] for j, cost in reduced.items())
@@ -162,7 +173,7 @@ def is_optimal_pair(program: Program, x: list[fmpq], prices: list[fmpq]) -> bool
 
 
 def _holds(program: Program, outcome: Outcome) -> bool:
-    """The conditions that make the outcome true, whatever found it."""
+    """Return whether the outcome meets the conditions that make it true, whatever found it."""
     if isinstance(outcome, Vertex):
         # The reduced costs are cost - Aᵀ·prices for every column, so this is complementary slackness.
         return not outcome.improving_variables() and is_feasible(program, outcome.x)

@@ -209,6 +209,11 @@ def set_basis(highs: IsolatedHighs, basis: Basis, height: int, size: int) -> Non
     highs.setBasis(start)
 
 
+def variable_numbers(height: int, width: int) -> NDArray[np.int32]:
+    """Return the table of our numbers, indexed by HiGHS's: j for column j, and ``-1 - i`` for the slack of row i."""
+    return np.concatenate([np.arange(height, height + width), np.arange(height)[::-1]], dtype=np.int32)
+
+
 def basic_variables(highs: IsolatedHighs, height: int) -> NDArray[np.int32] | None:
     """Return the basic variables in a program's numbering and in HiGHS's order, or None if it has no basis."""
     if not highs.getNumNz():
@@ -216,10 +221,7 @@ def basic_variables(highs: IsolatedHighs, height: int) -> NDArray[np.int32] | No
     if not highs.getInfo().basis_validity:
         return None
     status, basic = highs.getBasicVariables()
-    if status == highspy.HighsStatus.kError:
-        return None
-    # HiGHS numbers its columns from 0, and gives the slack of row i as -1 - i.
-    return np.where(basic < 0, ~basic, basic + height)
+    return None if status == highspy.HighsStatus.kError else variable_numbers(height, highs.getNumCol()).take(basic)
 
 
 def final_basis(highs: IsolatedHighs, program: FloatProgram) -> Basis | None:

@@ -16,6 +16,8 @@ Bound: TypeAlias = fmpq | None  # None is no limit.
 
 
 class Variable(NamedTuple):
+    """A column of a program, with its cost and its bounds."""
+
     column: Vector
     cost: fmpq
     lower: Bound
@@ -29,7 +31,7 @@ class Basis(NamedTuple):
     at_upper: frozenset[int] = frozenset()
 
     def with_slacks(self, height: int, count: int) -> "Basis":
-        """For ``Program.with_inequalities``: the slacks of the rows added to so many are basic."""
+        """Return the basis after ``Program.with_inequalities`` adds ``count`` rows to ``height``, with basic slacks."""
         basic, at_upper = ([j if j < height else j + count for j in part] for part in self)
         return Basis((*basic, *range(height, height + count)), frozenset(at_upper))
 
@@ -51,7 +53,7 @@ class Program:
 
     @staticmethod
     def of(model: Model) -> "Program":
-        """The model as a minimisation."""
+        """Return the model as a minimisation, with a slack for each row."""
         # Readers share equal numbers, and an id is far quicker to look up than a Fraction.
         rows, columns = model.rows, model.columns
         _, costs, lowers, uppers, indices, values = zip(*columns) if columns else [()] * 6
@@ -62,7 +64,9 @@ class Program:
         cost, lower, upper = (list(islice(converted, len(columns))) for _ in range(3))
 
         def slack(row_rhs: Fraction, side: Fraction | None) -> Bound:
-            return None if side is None else ZERO if side is row_rhs else exact(row_rhs - side)
+            if side is None:
+                return None
+            return ZERO if side is row_rhs else exact(row_rhs - side)
 
         return Program(
             [{index: ONE} for index in range(len(rows))] + [dict(zip(own, converted)) for own in indices],
@@ -75,74 +79,88 @@ class Program:
 
     @staticmethod
     def of_rows(rhs: list[fmpq], are_equations: bool = False) -> "Program":
-        """Rows ``<= rhs``, or equations, with no columns yet."""
+        """Return a program of rows ``<= rhs``, or of equations, with no columns yet."""
         height = len(rhs)
         upper: list[Bound] = [ZERO if are_equations else None] * height
         return Program([{row: ONE} for row in range(height)], [ZERO] * height, [ZERO] * height, upper, rhs)
 
     @property
     def height(self) -> int:
+        """The number of rows, and so of slacks."""
         return len(self.rhs)
 
     @property
     def entries(self) -> int:
-        """Of the matrix, with the slacks'."""
+        """The number of entries of the matrix, with those of the slacks."""
         return sum(map(len, self.columns))
 
     @cached_property
     def rows(self) -> list[Vector]:
+        """The matrix by rows, with the slacks."""
         return transposed(self.columns, self.height)
 
     @property
     def slack_basis(self) -> Basis:
+        """The basis of all slacks, whose matrix is the identity."""
         return Basis(tuple(range(self.height)))
 
     def is_fixed(self, variable: int) -> bool:
+        """Return whether the variable's bounds are equal. For a slack, that makes its row an equation."""
         return self.lower[variable] is not None and self.lower[variable] == self.upper[variable]
 
     def resting_value(self, variable: int, at_upper: bool) -> fmpq:
-        """Where a non-basic variable stands: at the bound asked for, else at the other, else at zero."""
+        """Return where a non-basic variable stands: at the bound asked for, else at the other, else at zero."""
         lower, upper = self.lower[variable], self.upper[variable]
         if upper is not None and (at_upper or lower is None):
             return upper
         return ZERO if lower is None else lower
 
     def resting_values(self, at_upper: Iterable[int]) -> list[fmpq]:
+        """Return the ``resting_value`` of every variable, with these at their upper bounds."""
         values = [self.resting_value(j, False) if lower is None else lower for j, lower in enumerate(self.lower)]
         for variable in at_upper:
             values[variable] = self.resting_value(variable, at_upper=True)
         return values
 
     def objective(self, x: list[fmpq]) -> fmpq:
+        """Return ``cost·x + constant``. The sum is taken over a common denominator, which is quicker."""
         values, scale = common_scale({j: value for j, value in sparse(x).items() if self.cost[j]})
         return self.constant + sum((self.cost[j] * value for j, value in values.items()), ZERO) / scale
 
     def shifted(self, shifts: Vector) -> "Program":
+        """Return the program with these added to the right-hand sides."""
         return replace(self, rhs=[value + shifts.get(row, ZERO) for row, value in enumerate(self.rhs)])
 
     def with_costs(self, changes: Vector) -> "Program":
-        """With these added to the costs. The matrix by rows is shared."""
+        """Return the program with these added to the costs."""
         cost = list(self.cost)
         for variable, change in changes.items():
             cost[variable] += change
         return self._sharing_rows(replace(self, cost=cost))
 
     def without_costs(self) -> "Program":
+        """Return the program with an objective of 0."""
         return replace(self, cost=[ZERO] * len(self.cost), constant=ZERO)
 
     def with_bounds(self, bounds: Mapping[int, tuple[Bound, Bound]]) -> "Program":
+        """Return the program with these lower and upper bounds in place of those variables' own."""
         lower, upper = list(self.lower), list(self.upper)
         for variable, pair in bounds.items():
             lower[variable], upper[variable] = pair
         return self._sharing_rows(replace(self, lower=lower, upper=upper))
 
     def _sharing_rows(self, twin: "Program") -> "Program":
+        """Return ``twin``, which has the same matrix, with our ``rows`` in its cache."""
         vars(twin)["rows"] = self.rows
         return twin
 
     def with_inequalities(self, rows: Sequence[tuple[Vector, fmpq]]) -> "Program":
-        """With rows ``a·x <= b`` added, which hold no slack. Every column's number rises by their count."""
-        height, count, columns = self.height, len(rows), list(map(dict, self.columns))
+        """Return the program with rows ``a·x <= b`` added, in which no slack may occur.
+
+        Their slacks follow the others, so every column's number rises by their count.
+        """
+        height, count = self.height, len(rows)
+        columns = list(map(dict, self.columns))
         for row, (entries, _) in enumerate(rows, height):
             for variable, value in entries.items():
                 columns[variable][row] = value
@@ -156,6 +174,7 @@ class Program:
         )
 
     def extended(self, variables: Iterable[Variable]) -> "Program":
+        """Return the program with these variables after its own."""
         added = list(variables)
         return Program(
             self.columns + [variable.column for variable in added],

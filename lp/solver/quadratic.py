@@ -18,11 +18,15 @@ from minimaxlp.lp.solver.vertex import Vertex
 
 
 def _power_of_two_below(value: fmpq) -> fmpq:
+    """Return a power of two between a quarter of this positive value and the value itself."""
     return fmpq(2) ** (value.p.bit_length() - value.q.bit_length() - 1)
 
 
 def condition_columns(program: Program, curvature: Vector) -> list[Vector]:
-    """Of the optimality conditions, after their unit columns: each row's multiplier, and then each column's value."""
+    """Return the columns of the optimality conditions that follow their unit columns.
+
+    First comes one for each row's multiplier, and then one for each column's value.
+    """
     height = program.height
     columns = [{j: -a for j, a in row.items() if j >= height} for row in program.rows]
     for j in range(height, len(program.columns)):
@@ -37,7 +41,9 @@ class _Conditions:
     """
 
     def __init__(self, program: Program, curvature: Vector, guess: Basis) -> None:
-        self.program, self.size, height = program, len(program.columns), program.height
+        self.program = program
+        self.size = len(program.columns)
+        height = program.height
         self.artificial = 2 * self.size
         columns = [*({j: ONE} for j in range(self.size)), *condition_columns(program, curvature)]
         count = self.artificial + 1
@@ -53,9 +59,11 @@ class _Conditions:
         self.vertex = Vertex(self.system, Basis(basic, frozenset(map(self.primal, guess.at_upper))))
 
     def primal(self, j: int) -> int:
+        """Return the number in the system of the program's variable j."""
         return j if j < self.program.height else j + self.size
 
     def dual(self, j: int) -> int:
+        """Return the number in the system of the reduced cost of the program's variable j."""
         return j + self.size if j < self.program.height else j
 
     def release_cost(self, j: int, at_upper: bool) -> None:
@@ -66,7 +74,7 @@ class _Conditions:
         self.system.upper[dual] = None if is_fixed or not (at_upper or is_free) else ZERO
 
     def cover(self, rng: random.Random) -> Vector:
-        """A change that brings every basic variable strictly within its bounds. Random margins prevent ties."""
+        """Return a change that brings each basic variable strictly within its bounds. Random margins prevent ties."""
         vertex, system = self.vertex, self.system
         gaps = vertex.violations()
         slight = _power_of_two_below(min(map(abs, gaps.values()))) / 2**30
@@ -81,11 +89,18 @@ class _Conditions:
             # Short numbers keep the artificial column cheap.
             reach = ((abs(gap) / margin).ceil() + fmpq(rng.randrange(1, 1024), 1024)) * margin if margin else abs(gap)
             if reach:
-                cover[j] = reach if (is_positive(gap) if gap else vertex.can_move(j, upward=True)) else -reach
+                rises = is_positive(gap) if gap else vertex.can_move(j, upward=True)
+                cover[j] = reach if rises else -reach
         return cover
 
     def repair(self) -> None:
-        vertex, system, rng = self.vertex, self.system, random.Random(0)
+        """Pivot to a feasible complementary basis, as in Lemke's method.
+
+        At the value 1, the artificial variable covers all violations. Whenever a variable leaves the basis its
+        complement enters, which keeps the pairs complementary, until the artificial variable falls to 0.
+        """
+        vertex, system = self.vertex, self.system
+        rng = random.Random(0)
         cover = self.cover(rng)
         system.columns[self.artificial] = {i: -value for i, value in combination(system.columns, cover).items()}
         system.upper[self.artificial] = None
@@ -102,14 +117,15 @@ class _Conditions:
                 vertex.exchange(entering, leaving, column)
             if leaving == self.artificial:
                 return
-            j, rises = leaving % self.size, not is_positive(direction[leaving])
+            j = leaving % self.size
+            rises = not is_positive(direction[leaving])
             entering = self.dual(j) if leaving == self.primal(j) else self.primal(j)
             if entering == self.dual(j):
                 self.release_cost(j, at_upper=not rises)
 
 
 class QuadraticOptimum(NamedTuple):
-    """The ``moving`` variables are those whose reduced cost the conditions' basis holds at 0."""
+    """An optimum with its prices. The ``moving`` variables are those whose reduced cost the last basis holds at 0."""
 
     x: list[fmpq]
     prices: list[fmpq]
@@ -117,7 +133,7 @@ class QuadraticOptimum(NamedTuple):
 
 
 def solve_quadratic(program: Program, curvature: Vector, guess: Basis) -> QuadraticOptimum:
-    """The optimum, which must exist.
+    """Return the exact optimum, which must exist.
 
     ``guess.basic`` holds a basis of the program, and any further curved variables thought to be off their bounds.
     """
@@ -125,7 +141,8 @@ def solve_quadratic(program: Program, curvature: Vector, guess: Basis) -> Quadra
     conditions = _Conditions(program, curvature, guess)
     if conditions.vertex.infeasible_variables():
         conditions.repair()
-    vertex, variables = conditions.vertex, range(conditions.size)
+    vertex = conditions.vertex
+    variables = range(conditions.size)
     return QuadraticOptimum(
         [vertex.x[conditions.primal(j)] for j in variables],
         [-vertex.x[conditions.dual(row)] for row in range(program.height)],

@@ -17,13 +17,17 @@ _FAR = 1e9  # A magnified bound or cost beyond this cannot matter to the next fe
 
 
 def refined(vertex: Vertex, matrix: highs.FloatProgram) -> highs.Guess:
-    """Solve the program with the vertex as origin and its largest violations scaled to one."""
+    """Return HiGHS's guess for the program with the vertex as origin and its largest violations scaled to about one.
+
+    ``matrix`` is the program in doubles, of which only the matrix is used.
+    """
     program, x = vertex.program, vertex.x
     primal_error = max(map(abs, vertex.violations().values()), default=ONE)
     dual_error = max((abs(vertex.reduced[j]) for j in vertex.improving_variables()), default=ONE)
     primal_zoom, dual_zoom = (2 ** max(e.q.bit_length() - e.p.bit_length(), 0) for e in (primal_error, dual_error))
 
     def distances(bounds: list[Bound], missing: float) -> highs.Floats:
+        """Return the magnified distance from the vertex to each of these bounds."""
         gaps = [None if bound is None else (bound - value) * primal_zoom for bound, value in zip(bounds, x)]
         return highs.float_bounds(gaps, missing)
 

@@ -15,7 +15,7 @@ GramBlock = Mapping[tuple[int, int], Mapping[int, float]]
 
 
 def gram_guess(blocks: Sequence[GramBlock], rhs: Sequence[float]) -> list[Floats] | None:
-    """Positive semidefinite matrices that nearly meet the equations, of as high a rank as can be, or None.
+    """Return positive semidefinite matrices that nearly meet the equations, of as high a rank as can be, or None.
 
     With no objective, an interior point method ends in the middle of the feasible set, where the rank is highest.
     """
@@ -28,11 +28,13 @@ def gram_guess(blocks: Sequence[GramBlock], rhs: Sequence[float]) -> list[Floats
     equations = sparse.csc_array((values, (rows, places)), shape=(len(rhs), len(columns)))
     sizes = [max(j for _, j in block) + 1 for block in blocks]
     cones = [clarabel.ZeroConeT(len(rhs)), *map(clarabel.PSDTriangleConeT, sizes)]
-    matrix, zeros = sparse.vstack([equations, -sparse.eye_array(len(columns))]), np.zeros(len(columns))
+    matrix = sparse.vstack([equations, -sparse.eye_array(len(columns))])
+    zeros = np.zeros(len(columns))
     x = solved_by_clarabel(zeros, zeros, matrix, np.concatenate([rhs, zeros]), cones)
     if x is None or np.abs(equations @ x - rhs).max() > 1e-5:
         return None
-    grams, rest = [np.zeros((size, size)) for size in sizes], iter(x)
+    grams = [np.zeros((size, size)) for size in sizes]
+    rest = iter(x)
     for gram, block in zip(grams, blocks):
         for i, j in block:
             gram[i, j] = gram[j, i] = next(rest) / (math.sqrt(2) if i < j else 1.0)

@@ -24,7 +24,7 @@ from minimaxlp.lp.algebra.vectors import (
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.lp.solver.vertex import Vertex
 
-_PATIENCE = 500  # Degenerate pivots in a row. Bland's rule is far slower, so it is only the guard against a cycle.
+_PATIENCE = 500  # Bland's rule is far slower, so it takes over only after so many degenerate pivots in a row.
 
 
 class Farkas(NamedTuple):
@@ -33,7 +33,7 @@ class Farkas(NamedTuple):
     multipliers: Vector
 
     def excess(self, program: Program) -> fmpq | None:
-        """By how much ``y·b`` lies above that, or None if ``y·A·x`` has no limit."""
+        """Return how far ``y·b`` lies above the largest ``y·A·x`` within the bounds, or None if that has no limit."""
         multipliers, scale = common_scale(self.multipliers)
         margin = dot(multipliers, sparse(program.rhs))
         for j, weight in combination(program.rows, multipliers).items():
@@ -61,17 +61,19 @@ class PivotRule:
         self._stalled = 0
 
     def note(self, progress: bool) -> None:
+        """Record whether a pivot changed the objective."""
         checkpoint()
         self._stalled = 0 if progress else self._stalled + 1
 
     def pick(self, candidates: Iterable[int], size: Callable[[int], fmpq]) -> int:
+        """Return the candidate of the largest ``size``, or the least index while stalled. Any choice is valid."""
         if self._stalled > _PATIENCE:
             return min(candidates)
         return max(candidates, key=lambda variable: abs(approximate(size(variable))))
 
 
 def least(ratios: Iterable[tuple[int, fmpq]]) -> tuple[list[int], fmpq]:
-    """The keys with the least ratio, and that ratio."""
+    """Return the keys with the least ratio, and that ratio."""
     keys: list[int] = []
     best = ZERO
     for key, ratio in ratios:
@@ -83,7 +85,7 @@ def least(ratios: Iterable[tuple[int, fmpq]]) -> tuple[list[int], fmpq]:
 
 
 def blocking_variables(vertex: Vertex, direction: Vector) -> tuple[list[int], fmpq]:
-    """The primal ratio test: the variables that first reach a bound along ``direction``, and the step."""
+    """Return the variables that first reach a bound along ``direction``, and the step: the primal ratio test."""
     program = vertex.program
     bounds = ((j, (program.upper if is_positive(rate) else program.lower)[j]) for j, rate in direction.items())
     gaps = {j: bound - vertex.x[j] for j, bound in bounds if bound is not None}
@@ -93,9 +95,10 @@ def blocking_variables(vertex: Vertex, direction: Vector) -> tuple[list[int], fm
 
 
 def dual_pivot(vertex: Vertex, leaving: int, must_rise: bool, rule: PivotRule) -> Vector | Farkas:
-    """Exchange ``leaving`` and keep the reduced costs feasible. Returns the entering variable's edge.
+    """Exchange ``leaving`` for the variable that keeps the reduced costs feasible, and return that one's edge.
 
-    No value changes: the caller moves along the edge.
+    No value changes: the caller moves along the edge. If no variable can move ``leaving`` the way that it must go, its
+    row of ``B⁻¹`` proves the program infeasible, and is returned instead.
     """
     inverse_row = vertex.inverse_row(leaving)
     row = vertex.tableau_row(inverse_row).values
@@ -132,7 +135,10 @@ def dual_simplex(vertex: Vertex) -> Farkas | None:
 
 
 def primal_pivot(vertex: Vertex, entering: int, rises: bool, rule: PivotRule, costs: Vector | None) -> Ray | None:
-    """Move ``entering`` as far as feasibility allows, and update ``costs``, the reduced costs that chose it, if any."""
+    """Move ``entering`` as far as feasibility allows and pivot, or return the ray if nothing blocks it.
+
+    ``costs`` are the reduced costs that chose it, if any. They are updated in place.
+    """
     column = vertex.column(entering)
     direction = {j: rate if rises else -rate for j, rate in vertex.edge(entering, column).items()}
     blocking, step = blocking_variables(vertex, direction)

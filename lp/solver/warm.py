@@ -5,7 +5,7 @@ Each solve goes on from the last basis, and so takes a few pivots. Like everythi
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
@@ -47,16 +47,18 @@ _PRECISE_PRICES = Tuning(
 class WarmProgram:
     """An instance of HiGHS that speaks in the variables of a ``FloatProgram``. Only columns can be given new costs.
 
-    ``program`` follows the changes of bounds and right-hand sides, and ``status`` is the verdict of the last run. If
-    HiGHS refuses the data, or the matrix is empty, changes have no effect and the status stays "unknown".
+    ``program`` follows the changes of bounds, ``status`` is the verdict of the last run, and ``solution`` is HiGHS's
+    own record of the last optimum. If HiGHS refuses the data, or the matrix is empty, changes have no effect and the
+    status stays "unknown".
     """
 
     def __init__(self, program: FloatProgram, basis: Basis | None = None, tuning: Tuning = _PRECISE_PRICES) -> None:
-        self.program = replace(program, lower=program.lower.copy(), upper=program.upper.copy(), rhs=program.rhs.copy())
+        self.program = replace(program, lower=program.lower.copy(), upper=program.upper.copy())
         self.status = "unknown"
         self.cost_unit = 2.0 ** math.frexp(np.abs(program.cost).max(initial=0))[1] if tuning.scales_costs else 1.0
         self._height = len(program.rhs)
         self._costs = program.cost.copy()
+        self._numbers = highs.variable_numbers(self._height, len(program.cost) - self._height)
         self._cut_limits = np.empty(0)
         self._picks_method = tuning.picks_method
         self._have_bounds_moved = True
@@ -86,10 +88,17 @@ class WarmProgram:
         self.set_rhs(rows, self.program.rhs[rows])
 
     def set_rhs(self, rows: Indices, rhs: Floats) -> None:
-        """Give these rows new right-hand sides. HiGHS bounds the activity, which is that less the slack."""
-        self.program.rhs[rows] = rhs
-        self._have_bounds_moved = True
-        self._highs.changeRowsBounds(len(rows), rows, rhs - self.program.upper[rows], rhs - self.program.lower[rows])
+        """Give these rows new right-hand sides. ``basis`` needs those of the ``program`` to be set again."""
+        next(self.each_rhs(rows, rhs[None]))
+
+    def each_rhs(self, rows: Indices, scenarios: Floats) -> Iterator[int]:
+        """Give these rows the right-hand sides of each scenario in turn, and yield its number."""
+        # HiGHS bounds a row's activity, which is the right-hand side less the slack.
+        lower, upper = scenarios - self.program.upper[rows], scenarios - self.program.lower[rows]
+        for number in range(len(scenarios)):
+            self._have_bounds_moved = True
+            self._highs.changeRowsBounds(len(rows), rows, lower[number], upper[number])
+            yield number
 
     def set_tolerance(self, tolerance: float) -> None:
         """Set both the primal and the dual feasibility tolerance."""
@@ -137,12 +146,12 @@ class WarmProgram:
         if self._is_loaded:
             self.status = highs.run(self._highs, is_warm, meanwhile)
         if self.status == "optimal":
-            self._solution = self._highs.getSolution()
+            self.solution = self._highs.getSolution()
         return self.status
 
     def solve(self) -> Floats | None:
         """Run, and return the optimal values of the columns, or None if HiGHS finds none."""
-        return np.array(self._solution.col_value) if self.run() == "optimal" else None
+        return np.array(self.solution.col_value) if self.run() == "optimal" else None
 
     def extreme(self, variable: int, upward: bool) -> Floats | None:
         """Solve for the optimum that takes one column furthest. All other costs are cleared."""
@@ -152,19 +161,14 @@ class WarmProgram:
         return self.solve()
 
     @property
-    def activities_and_values(self) -> list[float]:
-        """The activity ``A·x`` of each row, and then the value of each column, at the last optimum."""
-        return self._solution.row_value + self._solution.col_value
-
-    @property
     def prices(self) -> Floats:
         """The prices of the rows, and then of the cuts, at the last optimum."""
-        return np.array(self._solution.row_dual) * self.cost_unit
+        return np.array(self.solution.row_dual) * self.cost_unit
 
     @property
     def reduced_costs(self) -> Floats:
         """The reduced costs of the columns at the last optimum."""
-        return np.array(self._solution.col_dual) * self.cost_unit
+        return np.array(self.solution.col_dual) * self.cost_unit
 
     @property
     def ray(self) -> list[int]:
@@ -178,8 +182,12 @@ class WarmProgram:
 
     @property
     def basic(self) -> NDArray[np.int32] | None:
-        """The basic variables in the order of the columns of B, the basis matrix; None if there is no basis."""
-        return highs.basic_variables(self._highs, self._height + len(self._cut_limits)) if self._is_loaded else None
+        """The basic variables of a program without cuts, in the order of the basis matrix B; None with no basis."""
+        if self.status != "optimal":
+            return highs.basic_variables(self._highs, self._height) if self._is_loaded else None
+        # An optimum has a basis, and the test for one would slow a sweep of a small model by a tenth.
+        failure, basic = self._highs.getBasicVariables()
+        return None if failure.value else self._numbers.take(basic)
 
     def solve_with_basis(self, rhs: Floats) -> Floats:
         """Return ``B⁻¹·rhs``, in the order of ``basic``."""

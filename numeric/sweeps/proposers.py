@@ -40,7 +40,7 @@ class HighsProposer:
         self._program = program
         self._probe = probe
         height = len(program.rhs)
-        self._rows, self._variables = targets[targets < height].astype(int), targets[targets >= height].astype(int)
+        self._rows, self._variables = targets[targets < height], targets[targets >= height]
         self._solver = WarmProgram(program, basis, _TUNING)
 
     def _run(self, start: Basis | None, is_fresh: bool) -> str:
@@ -73,9 +73,7 @@ class HighsProposer:
         height = len(program.rhs)
         found = Proposals.blank(len(rhs), height, len(program.cost))
         rhs_changes = self._probe[:height] * rhs
-        for index, given_rhs in enumerate(rhs[:, self._rows]):
-            if len(given_rhs):
-                solver.set_rhs(self._rows, given_rhs)
+        for index in solver.each_rhs(self._rows, rhs[:, self._rows]):
             if costs is not None:
                 solver.set_costs(self._variables, costs[index, self._variables])
             status = self._run(starts[index], is_fresh)
@@ -85,8 +83,8 @@ class HighsProposer:
             elif status == "optimal" and (basic := solver.basic) is not None:
                 found.codes[index] = OPTIMAL
                 found.basic[index] = basic
-                found.prices[index] = solver.prices
-                found.x[index] = solver.activities_and_values
+                found.prices[index] = solver.solution.row_dual
+                found.x[index] = solver.solution.row_value + solver.solution.col_value
                 found.x_moves[index] = solver.solve_with_basis(rhs_changes[index])
                 if costs is not None:
                     found.price_moves[index] = solver.solve_with_transposed_basis((self._probe * costs[index])[basic])

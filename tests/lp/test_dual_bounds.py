@@ -36,7 +36,9 @@ def proven(model, noise=0.0):
     program = replace(Program.of(model), constant=ZERO)
     rounded = FloatProgram.of(program)
     bounds, solver = DualBounds(program, rounded), WarmProgram(rounded)
-    bounds.pin([j for j in range(program.height, len(program.cost)) if program.lower[j] is program.upper[j] is None])
+    bounds.fix_reduced_costs(
+        [j for j in range(program.height, len(program.cost)) if program.lower[j] is program.upper[j] is None]
+    )
     if bounds.solve(solver, rounded.cost) is None:
         return program, -math.inf, {}
     prices = bounds.cleaned(solver.prices + noise)
@@ -73,7 +75,7 @@ def test_a_row_whose_slack_is_a_sum_of_pins_keeps_a_price_of_zero():
     model = mm.Model.from_arrays(["1/3", "-1/3", 0, 9], [[1, 0, -1, 0]], [5], [["1/7", "-1/7", 0, 1]], [2])
     program = Program.of(model)
     bounds = DualBounds(program, rounded := FloatProgram.of(program))
-    assert bounds.pin([2, 3, 4])
+    assert bounds.fix_reduced_costs([2, 3, 4])
     prices = bounds.cleaned(np.array([0, 7 / 3]))
     assert prices.exact() == {1: fmpq(7, 3)}
     assert (bound := bounds.least(prices.values, rounded)) > 14 / 3 - 1e-9
@@ -83,7 +85,7 @@ def test_a_row_whose_slack_is_a_sum_of_pins_keeps_a_price_of_zero():
 def test_pins_whose_costs_contradict_each_other_are_refused():
     program = Program.of(mm.Model.from_arrays([1, 1], A_eq=[[1, -1]], b_eq=[0], bounds=(None, None)))
     bounds = DualBounds(program, FloatProgram.of(program))
-    assert bounds.pin([1]) and not bounds.pin([2]) and bounds.pins.variables == [1]
+    assert bounds.fix_reduced_costs([1]) and not bounds.fix_reduced_costs([2]) and bounds.correction.variables == [1]
 
 
 def test_numbers_beyond_doubles_prove_nothing():
