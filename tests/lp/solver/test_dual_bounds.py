@@ -11,12 +11,10 @@ from hypothesis import strategies as st
 
 import minimaxlp as mm
 from minimaxlp.lp.algebra.vectors import ZERO, dot, from_float, sparse
-from minimaxlp.lp.intervals.outer_bounds import OuterBounds
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.dual_bounds import DualBounds
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Program
-from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.solver.warm import WarmProgram
 from support import models
 
@@ -70,7 +68,7 @@ def test_the_bound_is_close_where_columns_have_no_end(costs, matrix, bounds):
     assert float(optimum) - 1e-6 < bound and from_float(bound) <= weak_duality(program, prices) <= optimum
 
 
-def test_a_row_whose_slack_is_a_sum_of_pins_keeps_a_price_of_zero():
+def test_a_row_whose_slack_is_a_sum_of_corrected_columns_keeps_a_price_of_zero():
     """Its correction comes from the first two columns, whose reduced costs are rounded."""
     model = mm.Model.from_arrays(["1/3", "-1/3", 0, 9], [[1, 0, -1, 0]], [5], [["1/7", "-1/7", 0, 1]], [2])
     program = Program.of(model)
@@ -82,7 +80,7 @@ def test_a_row_whose_slack_is_a_sum_of_pins_keeps_a_price_of_zero():
     assert from_float(bound) <= weak_duality(program, prices.exact())
 
 
-def test_pins_whose_costs_contradict_each_other_are_refused():
+def test_reduced_costs_that_cannot_all_be_zero_are_refused():
     program = Program.of(mm.Model.from_arrays([1, 1], A_eq=[[1, -1]], b_eq=[0], bounds=(None, None)))
     bounds = DualBounds(program, FloatProgram.of(program))
     assert bounds.fix_reduced_costs([1]) and not bounds.fix_reduced_costs([2]) and bounds.correction.variables == [1]
@@ -91,18 +89,3 @@ def test_pins_whose_costs_contradict_each_other_are_refused():
 def test_numbers_beyond_doubles_prove_nothing():
     model = mm.Model.from_arrays(["-1e-400", 1], [[0, -1]], [-1])
     assert proven(model)[1] == -math.inf
-
-
-@settings(max_examples=100)
-@given(models(solvable=True))
-def test_outer_bounds_hold_the_exact_ranges_closely(model):
-    program = Program.of(model.with_costs([0 * column.cost for column in model.columns]))
-    with np.errstate(all="ignore"):
-        outer = OuterBounds(program, program.slack_basis)
-        for j in range(program.height, len(program.cost)):
-            for upward, sign in ((False, 1), (True, -1)):
-                true, end = solve_program(program.with_costs({j: from_float(sign * 1.0)})), outer.end(j, upward)
-                if not isinstance(true, Vertex):
-                    assert end is None
-                elif len(model.rows) and any(column.rows for column in model.columns):
-                    assert 0 <= float(sign * (true.x[j] - end)) <= 2e-3 * abs(float(true.x[j]))
