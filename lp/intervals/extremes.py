@@ -160,6 +160,7 @@ class IntervalProgram:
         lowered = {i: -sign for i, sign in rows.items() if sign}
 
         def entries(j: int, reach: Vector) -> Vector:
+            """Return the changes of column j's coefficients, whose radii are ``reach``."""
             if columns[j] == ONE:
                 return {i: lowered[i] * radius for i, radius in reach.items() if i in lowered}
             return {i: lowered[i] * columns[j] * radius for i, radius in reach.items() if i in lowered and columns[j]}

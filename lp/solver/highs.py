@@ -260,6 +260,7 @@ def run(highs: IsolatedHighs, is_warm: bool = False, meanwhile: Callable[[], Non
     polls = highs.cbSimplexInterrupt, highs.cbIpmInterrupt
 
     def cancel() -> None:
+        """Make HiGHS stop at its next iteration."""
         # A poll takes Python's lock at every pivot, so we subscribe only to cancel. Unlike cancelSolve, this stops no
         # later run.
         for poll in polls:

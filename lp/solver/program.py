@@ -64,6 +64,7 @@ class Program:
         cost, lower, upper = (list(islice(converted, len(columns))) for _ in range(3))
 
         def slack(row_rhs: Fraction, side: Fraction | None) -> Bound:
+            """Return the bound that this side of a row puts on its slack."""
             if side is None:
                 return None
             return ZERO if side is row_rhs else exact(row_rhs - side)

@@ -110,6 +110,7 @@ class FloatSolver:
         facts = Facts(lines_of(self._matrix), program.lower, program.upper, self._constant, of_costs)
 
         def judged(found: Proposals, rhs: Floats, costs: Floats | None) -> tuple[Flags, Floats]:
+            """Judge the proposals in compiled code."""
             passes, objectives = np.empty(len(rhs), bool), np.zeros(len(rhs))
             judge(facts, found, rhs, program.cost[None] if costs is None else costs, passes, objectives)
             return passes, objectives
@@ -175,6 +176,7 @@ class FloatSolver:
             self._highs.append(HighsProposer(self._program, self._basis, self._targets, self._probe))
 
         def solve(highs: HighsProposer, part: Places) -> Batch:
+            """Solve and judge one batch, each scenario from the basis remembered for it."""
             starts = [self._starts.pop(index, None) for index in part.tolist()]
             batch = self._batch(partial(highs, starts=starts, is_fresh=is_fresh), part)
             return batch if is_fresh else self._remembered(batch)

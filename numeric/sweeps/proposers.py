@@ -192,7 +192,8 @@ class CompiledSimplex:
                 Inverse.blank(height, entries),
                 Active.blank(height, 8 * entries),
             )
-        return self._problem, self._start, *self._threads.arrays
+        state, inverse, active = self._threads.arrays
+        return self._problem, self._start, state, inverse, active
 
     def __call__(self, rhs: Floats, costs: Floats | None) -> Proposals:
         """Solve each scenario, and return the answers in the program's own units."""
