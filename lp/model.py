@@ -227,6 +227,11 @@ def general_of(model: Model) -> SymbolicModel | None:
     return model if isinstance(model, SymbolicModel) else vars(model).get("_general")
 
 
+def values_of(model: Model) -> dict[str, Fraction]:
+    """Return the value of each parameter that has one."""
+    return declarations_of(general_of(model) or model).known
+
+
 def linked(numbers: Contents, general: Contents) -> Model:
     """Return a model of these numbers that knows them to be the values of the ``general`` one's expressions."""
     model = _as(Model, numbers, None)

@@ -9,9 +9,12 @@ from dataclasses import dataclass, field, replace
 from enum import Enum
 from fractions import Fraction
 from functools import cached_property
+from typing import Literal, NamedTuple
 
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, fraction
+from minimaxlp.lp.directions import Direction, role_of
 from minimaxlp.lp.model import Model
+from minimaxlp.lp.reductions.parameters import ParametersAsData
 from minimaxlp.lp.robust import Protection
 from minimaxlp.lp.solver.program import Program
 
@@ -83,6 +86,23 @@ class Deviation:
         return replace(program, columns=columns)
 
 
+class ParameterInterval(NamedTuple):
+    """The interval of one of the model's parameters, with what a table gives for it, and the entries that it moves."""
+
+    centre: Fraction
+    radius: Fraction
+    weights: Mapping[str, Fraction]
+    peaks: tuple[Fraction, Fraction] | None
+    nominal: Fraction | None
+    is_from_table: bool
+    direction: Direction
+
+    @property
+    def ends(self) -> tuple[Fraction, Fraction]:
+        """The least and the greatest value."""
+        return self.centre - self.radius, self.centre + self.radius
+
+
 @dataclass(frozen=True)
 class Box:
     """All data within ``radius`` of those of ``model``, each number independently of the others.
@@ -93,6 +113,9 @@ class Box:
 
     ``nominal`` holds the values from which a budget counts errors, where a table gives them. Elsewhere it counts from
     the centre. They do not change the intervals, so they matter only under a budget.
+
+    ``named`` holds the intervals of the model's own parameters. The algorithms work on the box of a ``reduction``, in
+    which each of those is one right-hand side or cost. The box as the user ``stated`` it is kept for the reports.
     """
 
     model: Model
@@ -102,6 +125,19 @@ class Box:
     headings: Mapping[str, str] = field(default_factory=dict)
     peaks: Mapping[int, tuple[Fraction, Fraction]] = field(default_factory=dict)
     nominal: Mapping[Key, Fraction] = field(default_factory=dict)
+    named: Mapping[str, ParameterInterval] = field(default_factory=dict)
+    reduction: ParametersAsData | None = None
+    stated: "Box | None" = None
+
+    @property
+    def shown(self) -> "Box":
+        """The box in the user's own terms."""
+        return self.stated or self
+
+    def moves(self, role: Literal["limits", "costs"]) -> bool:
+        """Whether some right-hand side or bound moves, or some cost, by itself or with a parameter."""
+        own = self.reach.rhs if role == "limits" else self.radius.costs
+        return bool(own) or any(role_of(interval.direction) == role for interval in self.named.values())
 
     @cached_property
     def reach(self) -> Deviation:

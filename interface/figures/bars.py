@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -166,4 +167,33 @@ def tornado(result: Sensitivity) -> Canvas:
     panel.plot([], [], color="black", linewidth=0.8, label=f"now: {decimal_label(result.objective)}")
     panel.set(xlim=(-1.35 * edge, 1.35 * edge), xlabel="change of the optimal value")
     canvas.legend_below(2)
+    return canvas
+
+
+def swings(result: Sensitivity, ranked: Mapping[str, Ends]) -> Canvas:
+    """Draw the change of the optimal value at both ends of each interval, in the order given.
+
+    An end without an optimum runs to the edge.
+    """
+    names = list(ranked)[: _MAX_BARS * 2 // 3]
+    changes = [[v if isinstance(v, float) else coordinate(v - result.objective) for v in ranked[n]] for n in names]
+    canvas, panel = _chart(names, len(ranked), "that change it most", pitch=0.4)
+    edge = 1.1 * (max((abs(change) for ends in changes for change in ends if math.isfinite(change)), default=0) or 1)
+    for place, (name, ends) in enumerate(zip(names, changes)):
+        # Both ends may change the value in the same direction, so each has its own half of the line.
+        sides = zip(result.intervals[name], ends, (-0.17, 0.17), (SKY, ORANGE), ("lower", "upper"))
+        for end, change, offset, colour, side in sides:
+            length = max(min(change, edge), -edge)
+            text = f"at {decimal_label(end)}"
+            if math.isinf(change):
+                text += ": infeasible" if change * result.model.sign > 0 else ": unbounded"
+            hatch = "//" if math.isinf(change) else None
+            label = "no optimum" if hatch else f"at the {side} end"
+            panel.barh(place + offset, length, 0.34, color=colour, hatch=hatch, edgecolor="white", label=label)
+            _write(
+                panel, text, (length, place + offset), (-4 if change < 0 else 4, 0), "right" if change < 0 else "left"
+            )
+    panel.plot([], [], color="black", linewidth=0.8, label=f"now: {decimal_label(result.objective)}")
+    panel.set(xlim=(-1.6 * edge, 1.6 * edge), xlabel="change of the optimal value")
+    canvas.legend_below(4)
     return canvas

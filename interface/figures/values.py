@@ -106,17 +106,22 @@ def _membership(panel: Axes, name: str, corners: Sequence[Fraction], level: Frac
 
 
 def fuzzy(result: Fuzzy) -> Canvas:
-    """Draw the best value against the level, beside the fuzzy number of the first uncertain row if there is one."""
+    """Draw the best value against the level, beside the fuzzy number of the first uncertain parameter or row."""
     canvas = Canvas(7.0, 3.6)
     box = result.box
     first = next((i for i, radius in enumerate(box.radii) if radius), None)
-    if first is None:
+    inner_level = next((level.h for level in result.levels if 0 < level.h < 1), Fraction(1, 2))
+    if box.named:
+        left, panel = canvas.panels(2)
+        name, interval = next(iter(box.named.items()))
+        low, high = interval.ends
+        _membership(left, name, (low, *(interval.peaks or (interval.centre, interval.centre)), high), inner_level)
+    elif first is None:
         (panel,) = canvas.panels()
     else:
         left, panel = canvas.panels(2)
         row, radius = box.model.rows[first], box.radii[first]
         corners = (row.rhs - radius, *box.peaks.get(first, (row.rhs, row.rhs)), row.rhs + radius)
-        inner_level = next((level.h for level in result.levels if 0 < level.h < 1), Fraction(1, 2))
         _membership(left, row.name, corners, inner_level)
     _value_function(panel, result.pieces, Fraction(0))
     if result.plan is not None and "cost" in result.plan:

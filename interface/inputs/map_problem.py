@@ -10,6 +10,7 @@ from minimaxlp.base.errors import InputError, option, quoted, some_quoted, warn
 from minimaxlp.inputs.affine_formulas import FormulaReader, ParameterBox, read_parameters
 from minimaxlp.inputs.amounts import check_named_formulas
 from minimaxlp.inputs.bounds import with_bounds_of
+from minimaxlp.inputs.directions import warn_of_asymmetric_loss
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.penalties import Choice, Request, read_choice
 from minimaxlp.inputs.types import Amounts, Conditions, Expression, FormulasLike, Intervals, Uncertainty
@@ -114,7 +115,9 @@ def _penalised(
         by_parameter.append(choice.merged(name, flagged, tabled, uncertain, model.row_names))
     choice.warn_of_demands(box, (model.rows[i] for i in uncertain))
     complete = (i for i in range(len(model.rows)) if all(i in values for values in by_parameter))
-    return {i: (radii.get(i, fixed(ZERO)), *(values[i] for values in by_parameter)) for i in complete}
+    rows = {i: (radii.get(i, fixed(ZERO)), *(values[i] for values in by_parameter)) for i in complete}
+    warn_of_asymmetric_loss(model, choice.loss, {i: rows[i] for i in uncertain})
+    return rows
 
 
 def _within_budget(data: AffineModel, box: Box, reader: FormulaReader, budget: object) -> AffineModel:

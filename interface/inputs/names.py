@@ -8,6 +8,7 @@ from functools import cached_property
 from minimaxlp.base.errors import InputError, quoted, unknown_name
 from minimaxlp.inputs.types import Names
 from minimaxlp.lp.bounds import BoundName
+from minimaxlp.lp.parameters import AuxiliaryName, ParameterName
 
 
 class Repeated(tuple[str, ...]):
@@ -22,17 +23,20 @@ def is_about_bounds(name: str) -> bool:
 class Finder:
     """Finds the indices of rows or of columns from their names, or from patterns.
 
-    ``kind`` is the word for them in messages. Bounds that have become rows stand after the model's own rows, of which
+    ``kind`` is the word for them in messages. Bounds and parameters stand after the model's own names, of which
     there are ``own_count``. A finder for a table ``is_lenient``: it ignores case where that is not ambiguous.
     """
 
     def __init__(self, kind: str, names: Sequence[str], is_lenient: bool = False) -> None:
         self.kind = kind
+        # The rows that only tie a parameter to its places come last, and cannot be named.
+        if kind == "row" and names and isinstance(names[-1], AuxiliaryName):
+            names = names[: next(index for index, name in enumerate(names) if isinstance(name, AuxiliaryName))]
         self.names = names
         self._is_lenient = is_lenient
         self._indices = {name: index for index, name in enumerate(names)}
         self.own_count = len(names)
-        while kind == "row" and self.own_count and isinstance(names[self.own_count - 1], BoundName):
+        while kind != "bound" and self.own_count and isinstance(names[self.own_count - 1], BoundName | ParameterName):
             self.own_count -= 1
         # The two bounds of a fixed column are one row, which answers to both names.
         for index, name in enumerate(names[self.own_count :], self.own_count):
@@ -57,7 +61,8 @@ class Finder:
     def matching(self, name: str) -> list[int]:
         """Return the index of the name, or else the indices of all that match it as a pattern.
 
-        A pattern matches a bound only if it has the form of one, so ``*`` means the model's own rows.
+        A pattern matches a bound only if it has the form of one, so ``*`` means the model's own rows. It matches
+        parameters only if it matches none of those.
         """
         if (index := self.exactly(name)) is not None:
             return [index]
@@ -65,7 +70,9 @@ class Finder:
         pattern = re.compile(translate(name.replace("[", "[[]")))
         if is_about_bounds(name):
             return sorted({index for known, index in self._indices.items() if pattern.match(known)})
-        return [index for index, known in enumerate(self.names[: self.own_count]) if pattern.match(known)]
+        own = [index for index, known in enumerate(self.names[: self.own_count]) if pattern.match(known)]
+        added = enumerate(self.names[self.own_count :], self.own_count)
+        return own or [index for index, known in added if isinstance(known, ParameterName) and pattern.match(known)]
 
     def __call__(self, name: str) -> list[int]:
         """Return what ``matching`` does, but raise an error if nothing matches."""

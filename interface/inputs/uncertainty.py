@@ -17,12 +17,20 @@ from minimaxlp.inputs.disguises import (
     warn_of_split_ranges,
 )
 from minimaxlp.inputs.interval_table import INTERVAL, NOMINAL, OWN_VALUE, PEAKS, Entry, TableCell, read_entries
+from minimaxlp.inputs.moving_parameters import (
+    check_in_costs,
+    reduced_box,
+    with_parameter_rows,
+    with_parameters_as_rows,
+    without_parameter_rows,
+)
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.tables import readings
 from minimaxlp.inputs.types import Amounts, Uncertainty
 from minimaxlp.lp.algebra.vectors import Vector, exact
 from minimaxlp.lp.formats.idioms import objective_row, warn_of_objective_row
 from minimaxlp.lp.model import ZERO, Model
+from minimaxlp.lp.parameters import ParameterName
 from minimaxlp.lp.rationals import decimal_text
 from minimaxlp.lp.uncertain import Box, Deviation, Key, Kind, number_at, with_numbers
 
@@ -80,7 +88,8 @@ def _name_of(model: Model, key: Key) -> str:
     """Return the words by which a message names a right-hand side, a cost or a matrix coefficient."""
     i, j = key
     if j is None:
-        return f"row {quoted(model.row_names[i or 0])}"
+        name = model.row_names[i or 0]
+        return f"{'the parameter' if isinstance(name, ParameterName) else 'row'} {quoted(name)}"
     column = f"column {quoted(model.column_names[j])}"
     return f"the cost of {column}" if i is None else f"{column} in row {quoted(model.row_names[i])}"
 
@@ -89,12 +98,16 @@ class _Builder:
     """The centres and radii of a box by ``Key``, collected from a table and from flags.
 
     A flag's radius replaces the table's. ``source`` is the user's model, and ``model`` the same with each bound that
-    was named as a row.
+    was named as a row. Each parameter that is not ``shadowed`` can be named as a row too.
     """
 
-    def __init__(self, source: Model, model: Model, loss_parameters: Collection[str]) -> None:
+    def __init__(
+        self, source: Model, model: Model, loss_parameters: Collection[str], shadowed: Collection[str]
+    ) -> None:
         self._source = source
-        self._model = model
+        self._own_model = model
+        self._model = model = with_parameter_rows(model, shadowed)
+        self._in_table: set[str] = set()
         self._loss_parameters = loss_parameters
         self._finders = Finder("row", model.row_names, True), Finder("column", model.column_names, True)
         self._centres: dict[Key, Fraction] = {}
@@ -115,6 +128,9 @@ class _Builder:
 
     def _name(self, key: Key) -> str:
         return _name_of(self._model, key)
+
+    def _is_parameter(self, key: Key) -> bool:
+        return key[0] is not None and key[0] >= len(self._own_model.rows)
 
     def _check_nominal(self, key: Key, where: str) -> None:
         """Refuse a nominal value outside its interval. ``where`` tells the user which value or radius is meant."""
@@ -139,6 +155,8 @@ class _Builder:
             return [(i, None) for i in rows]
         if not entry.row:
             return [(None, j) for j in columns]
+        if self._is_parameter((rows[0], None)):
+            raise InputError(f"{quoted(entry.row)} is a parameter, and has no coefficients; leave its column empty")
         if self._is_exact(entry):
             return [(rows[0], columns[0])]
         wanted = {i for i in rows if i < self._finders[0].own_count}
@@ -210,7 +228,7 @@ class _Builder:
                 keys = self._keys(entry)
                 is_exact = self._is_exact(entry)
                 kind = _kind(entry)
-                if keys and kind not in uses:
+                if keys and kind not in uses and not self._is_parameter(keys[0]):
                     # The line is left out, but a fault in it is still reported.
                     _interval(self._name(keys[0]), ZERO, entry.cells)
                     unused.setdefault(kind, []).append(", ".join(filter(None, entry.names)))
@@ -225,6 +243,8 @@ class _Builder:
                     self._named.update(keys)
             for key, entry in chosen.items():
                 self._add(key, entry)
+                if self._is_parameter(key):
+                    self._in_table.add(self._model.row_names[key[0] or 0])
         except InputError as error:
             raise InputError(f"{entry.place}{error}") from None
         for kind, names in unused.items():
@@ -259,9 +279,15 @@ class _Builder:
         """Add the radii that a flag gives the right-hand sides or the costs."""
         model = self._model
         what = f"the {kind.keyword.replace('_', ' ')}"
-        finder = Finder("row", model.row_names) if kind is Kind.RHS else Finder("column", model.column_names)
-        keys: list[Key] = [(i, None) if kind is Kind.RHS else (None, i) for i in range(len(finder.names))]
+        keys: list[Key] = [(i, None) for i in range(len(model.rows))]
+        finder = Finder("row", model.row_names)
+        if kind is Kind.COST:
+            height = len(self._own_model.rows)
+            keys = [*((None, j) for j in range(len(model.columns))), *keys[height:]]
+            finder = Finder("column", model.column_names + model.row_names[height:])
         written = written_values(what, given, finder)
+        if kind is Kind.COST:
+            check_in_costs(self._own_model, [finder.names[index] for index in written if index >= finder.own_count])
         named = singled_out(what, given, finder)
         self._named.update(keys[index] for index in (written if is_list(what, given, finder) else named))
         if kind is Kind.RHS:
@@ -275,7 +301,7 @@ class _Builder:
 
     def add_matrix_radius(self, given: Amounts) -> None:
         """Add a radius to each coefficient that is not 0. The flag gives one for all rows, or one for each."""
-        written = written_values("the matrix radius", given, Finder("row", self._model.row_names))
+        written = written_values("the matrix radius", given, Finder("row", self._own_model.row_names))
         sizes = {i: number("the matrix radius", value, Fraction(1)) for i, value in written.items()}
         shares = {i: str(value) for i, value in written.items() if is_percentage(value)}
         radii = {}
@@ -331,7 +357,7 @@ class _Builder:
     def _warn_of_disguises(self, box: Box) -> None:
         """Warn where the box moves a constant or a range in a way that depends on how the model was written."""
         warn_of_fixing_rows(self._source, lambda key: bool(self._radii.get(key)) and key not in self._named)
-        warn_of_ranges(box.model, self._percentages, "the percentage is of")
+        warn_of_ranges(box.model, {i for i in self._percentages if i < len(box.model.rows)}, "the percentage is of")
         moved_rows = set(box.radius.rhs).union(*box.radius.matrix.values())
         warn_of_split_ranges(self._source, moved_rows, {i for i, _ in self._named if i is not None})
 
@@ -340,6 +366,7 @@ class _Builder:
         self._hold_added_columns()
         centred = with_numbers(self._model, self._centres)
         box = Box(centred, self._radius(), self._model, self._parameters, self._headings, self._peaks, self._nominal)
+        box = without_parameter_rows(box, self._own_model, self._in_table)
         self._warn_of_disguises(box)
         warn_of_lopsided_intervals(box)
         if box.radius.costs:
@@ -383,7 +410,7 @@ def warn_of_budget(box: Box) -> None:
         )
 
 
-def read_box(
+def read_intervals(
     model: Model,
     uses: Sequence[Kind],
     uncertainty: Uncertainty = None,
@@ -393,7 +420,7 @@ def read_box(
     matrix_radius: Amounts = None,
     parameters: Collection[str] = (),
 ) -> Box:
-    """Return the box that radii or a table give around the data of a model.
+    """Return the box that radii or a table give around the data of a model, in the user's own terms.
 
     ``uses`` states the kinds of number that the command can move, and ``parameters`` the further columns of its table.
     """
@@ -404,7 +431,9 @@ def read_box(
         raise InputError(f"give the box by {keywords} (such as 5%) or {option('uncertainty')} (a table)")
     entries = [] if uncertainty is None else read_entries(uncertainty, parameters)
     with_bounds = with_named_bounds(model, (entry.row for entry in entries if not entry.column), is_lenient=True)
-    builder = _Builder(model, with_bounds_of(with_bounds, radius), parameters)
+    own = with_bounds_of(with_bounds, radius)
+    entries, shadowed = with_parameters_as_rows(own, entries)
+    builder = _Builder(model, own, parameters, shadowed)
     if uncertainty is not None:
         builder.add_table(entries, uses)
     if radius is not None:
@@ -414,3 +443,22 @@ def read_box(
     if matrix_radius is not None:
         builder.add_matrix_radius(matrix_radius)
     return builder.finish()
+
+
+def read_box(
+    model: Model,
+    uses: Sequence[Kind],
+    uncertainty: Uncertainty = None,
+    *,
+    radius: Amounts = None,
+    cost_radius: Amounts = None,
+    matrix_radius: Amounts = None,
+    parameters: Collection[str] = (),
+    protects: bool = False,
+) -> Box:
+    """Return the box of ``read_intervals`` as the algorithms take it, with each parameter as one number of the model.
+
+    Only a command that ``protects`` x against the worst matrix can take a parameter that stands in the matrix.
+    """
+    radii = {"radius": radius, "cost_radius": cost_radius, "matrix_radius": matrix_radius}
+    return reduced_box(read_intervals(model, uses, uncertainty, **radii, parameters=parameters), uses, protects)

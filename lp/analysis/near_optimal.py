@@ -14,7 +14,7 @@ from minimaxlp.lp.solver.vertex import Vertex
 _EDGES_TRIED = 5  # An edge that is not blocked at once settles most ties, at the price of one solve.
 
 
-def _optimal_face(vertex: Vertex) -> Program:
+def optimal_face(vertex: Vertex) -> Program:
     """Return a program without costs whose feasible points are the optima.
 
     By complementary slackness, they are the feasible points that leave each variable with a reduced cost where it is.
@@ -39,7 +39,7 @@ def is_unique(vertex: Vertex) -> bool:
     groups = [[(j, upward) for j, upward in moves if not is_free[j]]]
     groups += [[(j, upward)] for j, upward in moves if is_free[j]]
     for group in filter(None, groups):
-        program = _optimal_face(vertex).with_costs({j: -ONE if upward else ONE for j, upward in group})
+        program = optimal_face(vertex).with_costs({j: -ONE if upward else ONE for j, upward in group})
         outcome = solve_program(program, vertex.basis)
         if not isinstance(outcome, Vertex) or outcome.objective < program.objective(vertex.x):
             return False
@@ -49,7 +49,7 @@ def is_unique(vertex: Vertex) -> bool:
 def _within(vertex: Vertex, allowance: fmpq) -> tuple[Program, Basis]:
     """Return a program without costs for the points that cost at most ``allowance`` more, and a basis of it."""
     if not allowance:
-        return _optimal_face(vertex), vertex.basis
+        return optimal_face(vertex), vertex.basis
     program, height = vertex.program, vertex.program.height
     capped = program.with_inequalities([(sparse(program.cost), vertex.objective - program.constant + allowance)])
     return capped.without_costs(), vertex.basis.with_slacks(height, 1)

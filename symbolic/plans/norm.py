@@ -17,9 +17,10 @@ from flint import arb, fmpq
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.balls import dyadic, precision
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, approximate, is_positive, nearest_integer
+from minimaxlp.lp.reductions.penalty import Segment
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis, Program
-from minimaxlp.symbolic.plans.surrogate import Candidate, Stretch, Surrogate, bits_of, free_shifts, grid, guessed_shifts
+from minimaxlp.symbolic.plans.surrogate import Candidate, Surrogate, bits_of, free_shifts, grid, guessed_shifts
 
 _MAX_ROUNDS = 200  # This is only a guard. After so many LPs the plan is returned as bounded.
 
@@ -167,7 +168,7 @@ class NormPenalty:
         guess = conic_guess(FloatProgram.of(halves.program), norm=norm)
         return None if guess is None else guessed_shifts(halves, guess, self.radii)
 
-    def _tangents(self, near: Vector, finest: fmpq) -> Iterator[Stretch]:
+    def _tangents(self, near: Vector, finest: fmpq) -> Iterator[Segment]:
         """Yield the segments of a piecewise linear penalty that follows the norm closely around the shifts ``near``.
 
         An LP needs a sum over rows. With N fixed at its value there, ``Σ w·e^order / (order·N^(order - 1))`` is one,
@@ -179,12 +180,12 @@ class NormPenalty:
             checkpoint()
             for side, start, end in ((-1, -radius, ZERO), (1, ZERO, radius)):
                 if row not in self._weighted:
-                    yield Stretch(row, start, end, ZERO)
+                    yield Segment(row, start, end, ZERO)
                     continue
                 for low, high in grid(start, end, near.get(row, ZERO), radius * finest):
                     error = arb(abs(low + high) / 2 + radius)
                     slope = self._weights[row] * (error / norm) ** (self.order - 1)
-                    yield Stretch(row, low, high, side * _rounded(slope, self.bits - 20, upward=False))
+                    yield Segment(row, low, high, side * _rounded(slope, self.bits - 20, upward=False))
 
     def candidates(self, base: Program, centre: Basis | None, near: Vector) -> Iterator[Candidate]:
         """Yield feasible plans, each the exact optimum of an LP that follows the norm around the plan before it.

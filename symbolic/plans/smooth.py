@@ -16,9 +16,10 @@ from flint import arb, fmpq
 from minimaxlp.base.work import checkpoint, report
 from minimaxlp.lp.algebra.balls import precision
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, is_positive
+from minimaxlp.lp.reductions.penalty import Segment
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.symbolic.logic.enclosures import accurately, rounded, sure_sign
-from minimaxlp.symbolic.plans.surrogate import Candidate, Stretch, Surrogate, bits_of, grid
+from minimaxlp.symbolic.plans.surrogate import Candidate, Surrogate, bits_of, grid
 from minimaxlp.symbolic.rules.smooth import SmoothRule
 from minimaxlp.symbolic.rules.smooth_values import SmoothCurve
 
@@ -135,7 +136,7 @@ class SmoothPenalty:
         """Return whether the loss is surely larger if the truth is the interval's upper end than if it is the lower."""
         return sure_sign(self._curves[row].imbalance, shift, self._bits) < 0
 
-    def _tangents(self, near: Vector, finest: fmpq) -> Iterator[Stretch]:
+    def _tangents(self, near: Vector, finest: fmpq) -> Iterator[Segment]:
         """Yield the segments of a piecewise linear penalty that follows the true one closely around the shifts
         ``near``.
 
@@ -146,7 +147,7 @@ class SmoothPenalty:
             checkpoint()
             for start, end in pairwise(sorted({-radius, ZERO, self._curves[row].balance[0], radius})):
                 for low, high in grid(start, end, near.get(row, ZERO), radius * finest, _GRID_RATIO):
-                    yield Stretch(row, low, high, self._slope(row, (low + high) / 2))
+                    yield Segment(row, low, high, self._slope(row, (low + high) / 2))
 
     def candidates(self, base: Program, centre: Basis | None, near: Vector) -> Iterator[Candidate]:
         """Yield feasible plans, each the exact optimum of an LP on a finer grid around the plan before it."""

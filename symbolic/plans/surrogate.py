@@ -16,8 +16,6 @@ from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Basis, Program, Variable
 from minimaxlp.lp.solver.vertex import Vertex
 
-Stretch = Segment
-
 _GRID_RATIO = 8  # Each cell is so many times wider than the last, so that a few columns for a row span many digits.
 
 

@@ -1,15 +1,18 @@
 """What reports on a box share: what it moves, and tables of its data."""
 
 from collections.abc import Iterator, Mapping
+from itertools import islice
 from typing import Any
 
-from minimaxlp.lp.bounds import BoundName
+from minimaxlp.lp.bounds import SIDES, BoundName
 from minimaxlp.lp.rationals import Extended
 from minimaxlp.lp.uncertain import Box
 from minimaxlp.outputs.records import Ends, Values
 from minimaxlp.outputs.result import Result
 from minimaxlp.render.document import Block, Cell, Name, Paragraph, Table
 from minimaxlp.render.sheets import Sheet, Sheets
+
+_MAX_NAMED = 6
 
 
 def counted(count: int, noun: str) -> str:
@@ -34,7 +37,17 @@ def what_moves(box: Box) -> Iterator[Block]:
         parts.append(f"{len(radius.costs):,} of {counted(len(model.columns), 'cost')}")
     if radius.matrix:
         parts.append(counted(sum(map(len, radius.matrix.values())), "coefficient") + " of the matrix")
-    bounds = sum(bool(bound) for column in model.columns for bound in {column.lower, column.upper})
+    moved_bounds = {place for interval in box.named.values() for place in interval.direction if place.side}
+    if box.named:
+        if not radius.rhs:
+            parts.pop(0)
+        names = ", ".join(islice(box.named, _MAX_NAMED)) + (", ..." if len(box.named) > _MAX_NAMED else "")
+        parts.insert(0, f"{counted(len(box.named), 'parameter')} ({names}), each in all its places at once")
+    bounds = sum(
+        bool(bound)
+        for j, column in enumerate(model.columns)
+        for bound in {getattr(column, side) for side in SIDES if (None, j, side) not in moved_bounds}
+    )
     left_alone = f" It leaves alone {counted(bounds, 'finite bound')} other than 0." if bounds else ""
     yield Paragraph(f"The box moves {', and '.join(parts)}.{left_alone}")
 
@@ -49,6 +62,8 @@ _HEADERS = {
     "counter_c": "fails at cost",
     "counter_b": "fails at b",
     "rhs": "centre",
+    "optimal": "optimal at",
+    "counter": "fails at",
 }
 
 
@@ -94,7 +109,7 @@ def rest_held_fixed(box: Box) -> str:
     It is for the verdicts and errors of a command that cannot move the matrix. Such a command leaves out some lines
     of a table, so "the whole box" alone would claim more than was checked.
     """
-    kinds = {"the right-hand sides": box.reach.rhs, "the costs": box.reach.costs}
+    kinds = {"the right-hand sides": box.moves("limits"), "the costs": box.moves("costs")}
     fixed = ", ".join(kind for kind, radii in kinds.items() if not radii)
     return f"with {fixed} and the matrix held fixed" if fixed else "with the matrix held fixed"
 

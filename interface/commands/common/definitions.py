@@ -29,6 +29,7 @@ def _intervals(box: Box) -> Iterator[Block]:
     """Yield a table of the first intervals, one of the first fuzzy peaks, and a count of the intervals left out."""
     model = box.model
     intervals: list[tuple[Cell, Fraction, Fraction]] = []  # Each has its description, its centre and its radius.
+    intervals += [(Name(name), interval.centre, interval.radius) for name, interval in box.named.items()]
     for row, radius in zip(model.rows, box.radii):
         if radius:
             intervals.append((("right-hand side of ", Name(row.name)), row.rhs, radius))
@@ -43,6 +44,7 @@ def _intervals(box: Box) -> Iterator[Block]:
     rows = [(what, centre - radius, centre + radius) for what, centre, radius in intervals[:_MAX_INTERVALS]]
     yield Table(("uncertain", "from", "to"), rows, caption="The intervals of the uncertain data")
     peaks = [(Name(model.row_names[i]), *ends) for i, ends in islice(box.peaks.items(), _MAX_INTERVALS)]
+    peaks += [(Name(name), *interval.peaks) for name, interval in box.named.items() if interval.peaks]
     yield Table(("row", "most plausible from", "to"), peaks, caption="The peaks of the fuzzy numbers")
     # The hint that follows the count points to JSON, which does not hold the intervals.
     yield from left_out(count - len(rows), "intervals")[:1]

@@ -6,10 +6,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from minimaxlp.commands.common.naming import changed_costs, moved, of_columns
+from minimaxlp.commands.common.parameters import in_own_terms
 from minimaxlp.commands.extremes.result import Extremes
 from minimaxlp.commands.solve.answer import warn_of_huge_limits
 from minimaxlp.inputs.needs import warn_unused
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, fraction
+from minimaxlp.lp.analysis.parameters import with_known_signs
 from minimaxlp.lp.analysis.value_range import SEARCH_LIMIT
 from minimaxlp.lp.intervals.extremes import Extreme, IntervalProgram, best_extreme, worst_extreme
 from minimaxlp.lp.model import Model
@@ -59,10 +61,12 @@ def _named_extreme(model: Model, program: IntervalProgram, extreme: Extreme) -> 
 
 def extremes_of(box: Box, limit: int) -> Extremes:
     """Return the best and the worst optimal value over the box. Each search has about ``2**limit`` steps."""
-    program = IntervalProgram(Program.of(box.model), box.reach)
+    model = box.model if box.reduction is None else with_known_signs(box.reduction, box.model)
+    program = IntervalProgram(Program.of(model), box.reach)
     if limit != SEARCH_LIMIT and all(program.tight.values()) and not program.split:
         cause = "no uncertain row has two limits and no uncertain column can take either sign, so nothing is searched"
         warn_unused(["search_limit"], cause, "leave it out")
     best = _named_extreme(box.model, program, best_extreme(program, limit))
     worst = _named_extreme(box.model, program, worst_extreme(program, limit))
-    return Extremes(*best, *worst, box)
+    result = Extremes(*best, *worst, box)
+    return in_own_terms(result, box, x=("best_x", "worst_x"), rhs=("best_b", "worst_b"), costs=("best_c", "worst_c"))

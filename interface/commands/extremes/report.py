@@ -15,6 +15,7 @@ from minimaxlp.commands.common.boxes import (
     tables_of,
     value_or_bounds,
 )
+from minimaxlp.commands.common.parameters import with_parameters_apart
 from minimaxlp.commands.solve.report import title
 from minimaxlp.render.document import Block, Cell, Document, Paragraph, Table
 from minimaxlp.render.sheets import Sheets
@@ -27,15 +28,15 @@ def extremes_sheets(result: Extremes) -> Sheets:
     """Return x in the best and the worst case, and the data there of each kind that is uncertain."""
     box = result.box
     columns = fields_of(result, "best_x", "worst_x")
-    if any(box.cost_radii):
+    if box.moves("costs"):
         columns |= {"cost": central_costs(box)} | fields_of(result, "best_c", "worst_c")
     sheets = {"columns": sheet_of("column", "worst_x" if result.worst_x else "best_x", columns)}
-    if any(box.radii):
+    if box.moves("limits"):
         sheets["rows"] = sheet_of("row", "rhs", {"rhs": central_rhs(box)} | fields_of(result, "best_b", "worst_b"))
     if box.matrix_radii:
         matrices = {"best": by_coefficient(result.best_matrix), "worst": by_coefficient(result.worst_matrix)}
         sheets["matrix"] = sheet_of("coefficient", "worst", matrices)
-    return sheets
+    return with_parameters_apart(sheets, box)
 
 
 def extremes(result: Extremes) -> Document:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Literal
 
 from minimaxlp.base.errors import InputError, quoted, some_quoted, warn
 from minimaxlp.commands.common.boxes import rest_held_fixed
+from minimaxlp.commands.common.parameters import in_own_terms
 from minimaxlp.commands.fuzzy.result import BestCase, BestLevel, Fuzzy, Goal, Level, SolutionPiece
 from minimaxlp.commands.parametric.answer import pieces_of
 from minimaxlp.commands.parametric.result import Piece
@@ -118,11 +119,12 @@ def fuzzy_of(box: Box, levels: Sequence[Fraction], tradeoff: "Tradeoff | None", 
     value_function = joined(vertex.objective, iter(segments))
     pieces = pieces_of(value_function, model.sign)
     x_pieces = tuple(_solution_piece(model, segment, len(loosest.rows)) for segment in segments)
+    x_pieces = tuple(in_own_terms(piece, box, x=["x"]) for piece in x_pieces)
     return Fuzzy(
         pieces=pieces,
         x_pieces=x_pieces,
         levels=tuple(_level(h, pieces, x_pieces, model.sign) for h in levels),
         tradeoff=None if tradeoff is None else _best_level(tradeoff, value_function, model, sense),
         plan=None,
-        box=box,
+        box=box.shown,
     )

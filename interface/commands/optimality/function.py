@@ -63,6 +63,6 @@ def optimality(
                 raise InputError(f"{option('within')} takes no box and no point; leave those out")
             return near_optimal(model, within)
         box = read_box(model, (Kind.RHS, Kind.COST), uncertainty, radius=radius, cost_radius=cost_radius)
-        values = None if point is None else read_point(point, box.own, box.model)
+        values = None if point is None else read_point(point, box.shown.own, box.shown.model)
         limit = None if search_limit is None else read_search_limit(search_limit)
         return optimality_of(box, values, limit)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from minimaxlp.base.errors import option
 from minimaxlp.commands.common import definitions
 from minimaxlp.commands.common.boxes import central_costs, central_rhs, fields_of, rest_held_fixed, sheet_of, tables_of
+from minimaxlp.commands.common.parameters import with_parameters_apart
 from minimaxlp.commands.common.program import ProgramPrinter, fits_a_page
 from minimaxlp.commands.solve.report import title
 from minimaxlp.render.document import Block, Document, Hint, Paragraph, Table, prose
@@ -25,13 +26,13 @@ def optimality_sheets(result: Optimality) -> Sheets:
     if result.hull:
         columns["least"] = {name: least for name, (least, _) in result.hull.items()}
         columns["most"] = {name: most for name, (_, most) in result.hull.items()}
-    if any(box.cost_radii):
+    if box.moves("costs"):
         columns |= {"cost": central_costs(box)} | fields_of(result, "optimal_c", "counter_c")
     columns["direction"] = result.direction
     sheets = {"columns": sheet_of("column", "most", columns)}
-    if any(box.radii):
+    if box.moves("limits"):
         sheets["rows"] = sheet_of("row", "rhs", {"rhs": central_rhs(box)} | fields_of(result, "optimal_b", "counter_b"))
-    return sheets
+    return with_parameters_apart(sheets, box)
 
 
 def _optimality_notes(result: Optimality) -> Iterator[str]:

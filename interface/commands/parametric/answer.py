@@ -28,12 +28,13 @@ def pieces_of(pieces: Sequence[LinearPiece], sign: int, origin: fmpq = ZERO) -> 
     )
 
 
-def parametric_of(model: Model, line: DataLine) -> Parametric:
+def parametric_of(own: Model, line: DataLine) -> Parametric:
     """Return the optimal value along a line of right-hand sides or of costs.
 
     The points of the line that have an optimum form one interval, which need not hold the model's own data. So we first
     find any such point, and follow the changes of basis from there in both directions.
     """
+    model = line.reduction.model if line.reduction else own
     program = Program.of(model)
     if line.of_costs:
         change = {program.height + column: exact(rate) * model.sign for column, rate in line.rates.items()}
@@ -49,4 +50,4 @@ def parametric_of(model: Model, line: DataLine) -> Parametric:
     vertex.prepare_for_analysis()
     pieces = pieces_of(value_function(vertex, change, line.of_costs), model.sign, exact(line.current) + start)
     beyond = "unbounded" if line.of_costs else "infeasible"
-    return Parametric(line.variable, line.name, line.current, beyond, pieces, model)
+    return Parametric(line.variable, line.name, line.current, beyond, pieces, own)

@@ -23,6 +23,7 @@ from minimaxlp.render.document import (
 from minimaxlp.render.polynomials import Printer
 from minimaxlp.render.sheets import Sheet, Sheets, columns_of
 from minimaxlp.render.style import Style
+from minimaxlp.render.tex_text import symbol_latex
 
 if TYPE_CHECKING:
     from minimaxlp.commands.fuzzy.result import Fuzzy
@@ -56,12 +57,14 @@ def by_cases(left: Formula, pieces: Sequence[Piece], printer: Printer) -> list[B
 
 def parametric(result: Parametric, style: Style) -> Document:
     """Return the report: the value function by cases, and what happens to the model outside them."""
-    variable = notation(result.variable)
+    variable = notation(result.variable, symbol_latex(result.variable))
     printer = Printer([result.variable], style)
     what: Cell = "the multiple of the direction that is added to the data"
-    if result.name is not None:
+    if result.name == result.variable and result.name in result.model.parameters:
+        what = "the model's parameter, which moves in all its places"
+    elif result.name is not None:
         what = ("the right-hand side of row " if result.variable == "b" else "the cost of column ", Name(result.name))
-    value = by_cases(notation(f"z({result.variable})"), result.pieces, printer)
+    value = by_cases(notation("z(") + variable + notation(")"), result.pieces, printer)
     blocks = [prose("Let {} be {}, now {}. The optimal value is", variable, what, result.current), *value]
     if isinstance(result.pieces[0].from_, Fraction) or isinstance(result.pieces[-1].to, Fraction):
         blocks.append(Paragraph(f"Outside these pieces the model is {result.beyond}."))

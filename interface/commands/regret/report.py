@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from minimaxlp.commands.common import definitions
 from minimaxlp.commands.common.boxes import central_costs, fields_of, rest_held_fixed, sheet_of, tables_of
+from minimaxlp.commands.common.parameters import with_parameters_apart
 from minimaxlp.commands.solve.report import title
 from minimaxlp.render.document import Block, Cell, Document, Paragraph, Table
 from minimaxlp.render.sheets import Sheets
@@ -24,7 +25,7 @@ def regret_sheets(result: Regret) -> Sheets:
     """Return one sheet by column: x beside the model's own optimum, and the worst costs with their rival."""
     columns = fields_of(result, "x", "nominal_x")
     columns |= {"cost": central_costs(result.box)} | fields_of(result, "worst_c", "rival")
-    return {"columns": sheet_of("column", "x", columns)}
+    return with_parameters_apart({"columns": sheet_of("column", "x", columns)}, result.box)
 
 
 def regret(result: Regret) -> Document:
@@ -48,7 +49,7 @@ def regret(result: Regret) -> Document:
 def endless_regret_sheets(result: EndlessRegret) -> Sheets:
     """Return one sheet by column: the costs at which the model is unbounded, a feasible x, and the ray."""
     columns = {"cost": central_costs(result.box)} | fields_of(result, "worst_c", "x", "ray")
-    return {"columns": sheet_of("column", "ray", columns)}
+    return with_parameters_apart({"columns": sheet_of("column", "ray", columns)}, result.box)
 
 
 def endless_regret(result: EndlessRegret) -> Document:

@@ -13,7 +13,6 @@ from flint import fmpq
 
 from minimaxlp.commands.common.naming import activities, variable_name
 from minimaxlp.commands.sensitivity.result import ColumnSensitivity, RowSensitivity, Sensitivity, Stoppers
-from minimaxlp.commands.solve.answer import optimal_vertex
 from minimaxlp.lp.algebra.vectors import ZERO, fraction, is_positive
 from minimaxlp.lp.analysis.degenerate_rows import Side
 from minimaxlp.lp.analysis.prices import one_sided_prices
@@ -38,7 +37,7 @@ def _binding_range(ends: Ends, slack: fmpq) -> Ends:
     return low, high
 
 
-class _Analysis:
+class Analysis:
     """The ranges of the chosen rows and columns at one optimal vertex. All ratio tests are done at the start."""
 
     def __init__(self, model: Model, vertex: Vertex, rows: Sequence[int], columns: Sequence[int]) -> None:
@@ -160,9 +159,8 @@ class _Analysis:
         return ColumnSensitivity(column.cost, x, fraction(reduced), *cost_range, *bound_range)
 
 
-def sensitivity_of(model: Model, rows: Sequence[int], columns: Sequence[int]) -> Sensitivity:
-    """Solve the model, and return the analysis of the rows and the columns with these indices."""
-    vertex = optimal_vertex(model)
-    analysis = _Analysis(model, vertex, rows, columns)
+def sensitivity_of(model: Model, vertex: Vertex, rows: Sequence[int], columns: Sequence[int]) -> Sensitivity:
+    """Return the analysis of the rows and the columns with these indices, at an optimal vertex."""
+    analysis = Analysis(model, vertex, rows, columns)
     by_name = FrozenDict((model.column_names[index], analysis.column(index)) for index in columns)
     return Sensitivity(analysis.objective, vertex.is_degenerate(), analysis.rows(rows), by_name, model)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from minimaxlp.base.errors import option
 from minimaxlp.commands.solve.report import limit_columns, sense, title
+from minimaxlp.lp.rationals import Extended
 from minimaxlp.outputs.records import Ends
-from minimaxlp.render.document import Block, Cell, Document, Heading, Name, Paragraph, Table
+from minimaxlp.render.document import Block, Cell, Document, Heading, Hint, Name, Paragraph, Table
 from minimaxlp.render.sheets import Sheet, Sheets, columns_of
 
 if TYPE_CHECKING:
@@ -78,6 +81,56 @@ def _columns(result: Sensitivity) -> Iterator[Block]:
         yield _range_table("column", bounds)
 
 
+def ranked_swings(result: Sensitivity) -> dict[str, Ends]:
+    """Return the swings, ordered by how far apart the optimal values at the two ends and at the own value lie."""
+
+    def spread(name: str) -> Extended:
+        values = [result.objective, *swings[name]]
+        return math.inf if any(isinstance(value, float) for value in values) else max(values) - min(values)
+
+    swings = result.swings or {}
+    return {name: swings[name] for name in sorted(swings, key=spread, reverse=True)}
+
+
+def _swings(result: Sensitivity) -> Iterator[Block]:
+    """Yield the section on the swings, the largest first."""
+    lines = [
+        (Name(name), result.intervals[name][0], low, result.intervals[name][1], high)
+        for name, (low, high) in ranked_swings(result).items()
+    ]
+    yield Heading("Which data matter most")
+    yield Paragraph("The optimal value at each end of an interval, with all else at the model's own values:")
+    yield Table(("uncertain", "lower end", "objective", "upper end", "objective"), lines, of="swings")
+    if any(isinstance(value, float) for ends in ranked_swings(result).values() for value in ends):
+        worst = "-inf" if result.model.maximize else "inf"
+        yield Paragraph(f"An objective of {worst} means infeasible, and the other infinity unbounded.")
+
+
+def _parameters(result: Sensitivity) -> Iterator[Block]:
+    """Yield the section on the parameters: their prices, and the ranges of those that have one."""
+    prices = [
+        (Name(name), own.value, *("undecided" if price is None else price for price in (own.price_down, own.price_up)))
+        for name, own in result.parameters.items()
+    ]
+    ranges = [
+        (Name(name), *_ends(own.range, own.objective_at, own.limited_by))
+        for name, own in result.parameters.items()
+        if own.range and own.objective_at and own.limited_by
+    ]
+    yield Heading("Parameters")
+    yield Paragraph("A price is the change of the optimal value for each unit of a parameter, in all its places.")
+    yield Table(("parameter", "value", "price down", "price up"), prices, of="parameters")
+    if ranges:
+        yield Paragraph("The range of each parameter in which the basis stays optimal:")
+        yield _range_table("parameter", ranges)
+    if len(ranges) < len(prices):
+        yield Paragraph(
+            "A parameter has no range here if it stands in the matrix, in both limits and costs, or not affinely. "
+            "Its price holds at its value alone, and is undecided at a degenerate optimum or under a root."
+        )
+        yield Hint(f"With {option('radius')} its swing is given, wherever it stands.")
+
+
 def _note(result: Sensitivity) -> Paragraph:
     """Return the closing paragraph on what a range means, which is less at a degenerate optimum."""
     if not result.degenerate:
@@ -97,6 +150,8 @@ def sensitivity(result: Sensitivity) -> Document:
     """Return the report, without the section on rows or on columns if none was chosen."""
     blocks = [
         Table((), [(f"objective ({sense(result.model)})", result.objective)]),
+        *(_swings(result) if result.swings else ()),
+        *(_parameters(result) if result.parameters else ()),
         *(_rows(result) if result.rows else ()),
         *(_columns(result) if result.columns else ()),
         _note(result),
@@ -105,8 +160,21 @@ def sensitivity(result: Sensitivity) -> Document:
 
 
 def sensitivity_sheets(result: Sensitivity) -> Sheets:
-    """Return every field of the rows and of the columns as two sheets, ranked by price and by value."""
-    return {
+    """Return every field of the rows and of the columns as sheets, and the parameters and swings if there are any."""
+    sheets = {
         "rows": Sheet("row", columns_of(result.rows), "price" if result.rows else None),
         "columns": Sheet("column", columns_of(result.columns), "x" if result.columns else None),
     }
+    if result.parameters:
+        sheets["parameters"] = Sheet("parameter", columns_of(result.parameters))
+    if swings := ranked_swings(result):
+        sheets["swings"] = Sheet(
+            "uncertain",
+            {
+                "lower": {name: result.intervals[name][0] for name in swings},
+                "objective_at_lower": {name: low for name, (low, _) in swings.items()},
+                "upper": {name: result.intervals[name][1] for name in swings},
+                "objective_at_upper": {name: high for name, (_, high) in swings.items()},
+            },
+        )
+    return sheets

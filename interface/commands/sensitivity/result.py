@@ -1,7 +1,7 @@
 """The result of ``sensitivity``."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -9,7 +9,7 @@ from minimaxlp.base.files import FilePath
 from minimaxlp.commands.sensitivity import report
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import Extended
-from minimaxlp.outputs.records import Ends, Record, context
+from minimaxlp.outputs.records import Ends, FrozenDict, Record, context
 from minimaxlp.outputs.result import Result
 
 if TYPE_CHECKING:
@@ -62,10 +62,30 @@ class ColumnSensitivity(Record):
 
 
 @dataclass(frozen=True)
+class ParameterSensitivity(Record):
+    """The analysis of one parameter, which moves in all its places while the others keep their values.
+
+    ``price_down`` and ``price_up`` are the left and right derivative of the optimal value, or ``"infeasible"`` or
+    ``"unbounded"``. The basis stays optimal within the ``range``, at whose ends the value is ``objective_at``.
+
+    The last three fields are None unless the parameter stands affinely, and only in limits or only in costs. The
+    prices of any other are None too at a degenerate optimum, or where it stands in a function such as a root.
+    """
+
+    value: Fraction
+    price_down: Fraction | str | None
+    price_up: Fraction | str | None
+    range: Ends | None = None
+    objective_at: Ends | None = None
+    limited_by: Stoppers | None = None
+
+
+@dataclass(frozen=True)
 class Sensitivity(Result):
     """The analysis of the chosen rows and columns, by name.
 
-    If the optimum is ``degenerate``, the ranges belong to one of several optimal bases.
+    If the optimum is ``degenerate``, the ranges belong to one of several optimal bases. With a box, ``swings`` gives
+    the optimal value at the lower and the upper end of each of its intervals, with all else at the model's own values.
     """
 
     objective: Fraction
@@ -73,12 +93,16 @@ class Sensitivity(Result):
     rows: Mapping[str, RowSensitivity]
     columns: Mapping[str, ColumnSensitivity]
     model: Model = context()
+    parameters: Mapping[str, ParameterSensitivity] = field(default_factory=FrozenDict)
+    swings: Mapping[str, Ends] | None = None
+    intervals: Mapping[str, Ends] = context(default_factory=dict)  # These are the ends at which the swings are taken.
 
     _report = report.sensitivity
     _sheets = report.sensitivity_sheets
 
     def plot(self, path: FilePath | None = None) -> "Figure":
-        """Return a tornado chart of the optimal value at both ends of the ranges that change it most."""
-        from minimaxlp.figures.bars import tornado
+        """Return a tornado chart of the optimal value: of the largest swings if there is a box, and else of ranges."""
+        from minimaxlp.figures.bars import swings, tornado
 
-        return tornado(self).finished(path)
+        canvas = tornado(self) if self.swings is None else swings(self, report.ranked_swings(self))
+        return canvas.finished(path)

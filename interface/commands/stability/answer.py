@@ -2,28 +2,41 @@
 
 from minimaxlp.commands.common.boxes import rest_held_fixed
 from minimaxlp.commands.common.naming import basis_names, changed_costs, in_own_sense, moved
+from minimaxlp.commands.common.parameters import centre_of, in_own_terms, own_costs, own_rhs
 from minimaxlp.commands.solve.answer import optimal_vertex
 from minimaxlp.commands.stability.result import Stability
 from minimaxlp.inputs.needs import warn_unused
+from minimaxlp.lp.analysis.parameters import with_known_signs
 from minimaxlp.lp.analysis.stability import failing_corner, stable_basis
 from minimaxlp.lp.analysis.value_range import SEARCH_LIMIT, best_case, stable_range, worst_case
-from minimaxlp.lp.model import Model
+from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.uncertain import Box, Deviation
 from minimaxlp.outputs.records import FrozenDict, Values
 
 
-def _witness(model: Model, corner: Deviation, radii: Deviation) -> Values:
+def _witness(box: Box, corner: Deviation) -> Values:
     """Return, by name, a whole corner of the box at which the basis fails.
 
     Feasibility depends only on b and optimality only on c, so ``corner`` holds just one of them. The other may lie
     anywhere, and is put at its radius. The costs follow the right-hand sides, as ``cost(NAME)`` where a row has the
     name.
     """
-    data = dict(moved(model, corner.rhs or radii.rhs))
-    if radii.costs:
-        for name, cost in changed_costs(model, corner.costs or radii.costs).items():
-            data[f"cost({name})" if name in data else name] = cost
+    radii = box.reach
+    rhs: Values = moved(box.model, corner.rhs or radii.rhs)
+    costs: Values = changed_costs(box.model, corner.costs or radii.costs)
+    if box.reduction is not None:
+        rhs, costs = own_rhs(box.reduction, rhs), own_costs(box.reduction, costs)
+    data = dict(rhs)
+    for name, cost in costs.items() if radii.costs else ():
+        data[f"cost({name})" if name in data else name] = cost
     return FrozenDict(data)
+
+
+def _searched_from(box: Box, centre: Vertex) -> Vertex:
+    """Return the vertex from which the worst case is searched. A parameter that only helps or only harms needs none."""
+    if box.reduction is None:
+        return centre
+    return optimal_vertex(with_known_signs(box.reduction, box.model))
 
 
 def stability_of(box: Box, limit: int) -> Stability:
@@ -33,7 +46,7 @@ def stability_of(box: Box, limit: int) -> Stability:
     """
     model = box.model
     radii = box.reach
-    centre = optimal_vertex(model, f" at the centre of the box, {rest_held_fixed(box)}")
+    centre = centre_of(box, f" at the centre of the box, {rest_held_fixed(box)}")
     if limit != SEARCH_LIMIT and all(None in (model.rows[i].lower, model.rows[i].upper) for i in radii.rhs):
         warn_unused(["search_limit"], "no uncertain row has two limits, so nothing is searched", "leave it out")
     vertex, witness, conclusive = stable_basis(centre, radii)
@@ -43,15 +56,16 @@ def stability_of(box: Box, limit: int) -> Stability:
         best, worst = stable_range(vertex, radii.rhs)
     else:
         best = best_case(centre, radii.rhs)
-        worst = worst_case(centre, radii.rhs, limit)
+        worst = worst_case(_searched_from(box, centre), radii.rhs, limit)
     found = in_own_sense(model, worst.case.value)
     bound = in_own_sense(model, worst.upper_bound)
-    return Stability(
+    added = box.reduction.columns if box.reduction else ()
+    result = Stability(
         b_stable=witness is None,
         conclusive=conclusive,
         degenerate=centre.is_degenerate(),
-        basis=basis_names(model, vertex),
-        witness=None if witness is None else _witness(model, witness, radii),
+        basis=tuple(name for name in basis_names(model, vertex) if name not in added),
+        witness=None if witness is None else _witness(box, witness),
         best=in_own_sense(model, best.value),
         best_b=moved(model, best.shifts),
         worst=found if found == bound else None,
@@ -59,3 +73,4 @@ def stability_of(box: Box, limit: int) -> Stability:
         worst_b=moved(model, worst.case.shifts),
         box=box,
     )
+    return in_own_terms(result, box, rhs=("best_b", "worst_b"))

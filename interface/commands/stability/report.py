@@ -36,7 +36,7 @@ def _stability_notes(result: Stability) -> Iterator[Block]:
         )
     elif isinstance(result.worst, float):
         yield Paragraph("The model is infeasible at the worst b.")
-    if any(result.box.cost_radii):
+    if result.box.moves("costs"):
         yield Paragraph(
             "The best and worst values hold the costs at their centre; the command extremes moves them too."
         )
@@ -48,12 +48,18 @@ def _corner_tables(result: Stability) -> Iterator[Table]:
     columns = {"centre": central_rhs(result.box), "best b": result.best_b, "worst b": result.worst_b}
     if result.witness:
         columns["witness"] = result.witness
+    parameters = [
+        (Name(name), *(values.get(name, interval.centre) for values in columns.values()))
+        for name, interval in result.box.named.items()
+    ]
+    yield Table(("parameter", *(header.removesuffix(" b") for header in columns)), parameters)
     rows: list[Sequence[Cell]] = [
         (Name(name), *(values[name] for values in columns.values())) for name in model.row_names
     ]
     yield Table(("row", *columns), rows, of="rows")
     # A witness lists its costs after its right-hand sides, and has none if the costs are certain.
-    witness_costs = list(result.witness.values())[len(rows) :] if result.witness else []
+    of_data = [value for name, value in (result.witness or {}).items() if name not in result.box.named]
+    witness_costs = of_data[len(rows) :]
     costs = [(Name(column.name), column.cost, cost) for column, cost in zip(model.columns, witness_costs)]
     yield Table(("column", "cost", "witness"), costs)
 

@@ -6,15 +6,20 @@ sides of the box that cause this stop growing. The first stage gives the toleran
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from minimaxlp.commands.common.naming import variable_name
+from minimaxlp.commands.common.parameters import reduced_vertex
+from minimaxlp.commands.solve.answer import optimal_vertex
 from minimaxlp.commands.tolerance.result import Limit, Tolerance
 from minimaxlp.lp.algebra.vectors import exact, fraction
 from minimaxlp.lp.analysis.growth import Growth, Stage
 from minimaxlp.lp.analysis.responses import CostResponses, Responses, RhsResponses
 from minimaxlp.lp.model import Model
+from minimaxlp.lp.parameters import AuxiliaryName
 from minimaxlp.lp.rationals import Extended
+from minimaxlp.lp.reductions.parameters import ParametersAsData
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.outputs.records import Ends, FrozenDict
 
@@ -68,4 +73,19 @@ def tolerance_of(model: Model, vertex: Vertex, of: str, unit: str, scales: Mappi
         box=_widest_box(stages, names),
         scale=FrozenDict((name, scales.get(index - first, Fraction(0))) for index, name in names.items()),
         model=model,
+    )
+
+
+def tolerance_with_parameters(
+    reduction: ParametersAsData, of: str, unit: str, scales: Mapping[int, Fraction]
+) -> Tolerance:
+    """Return the tolerance where some of the ``scales`` are those of parameters, which follow the rows or costs."""
+    vertex = reduced_vertex(reduction, optimal_vertex(reduction.original))
+    result = tolerance_of(reduction.model, vertex, of, unit, scales)
+    names = [name for name in result.box if not isinstance(name, AuxiliaryName)]
+    return replace(
+        result,
+        box=FrozenDict((name, result.box[name]) for name in names),
+        scale=FrozenDict((name, result.scale[name]) for name in names),
+        model=reduction.original,
     )

@@ -6,12 +6,12 @@ from minimaxlp.base.errors import InputError, option
 from minimaxlp.base.files import FilePath
 from minimaxlp.commands.common.calling import command
 from minimaxlp.commands.solve.answer import optimal_vertex
-from minimaxlp.commands.tolerance.answer import tolerance_of
+from minimaxlp.commands.tolerance.answer import tolerance_of, tolerance_with_parameters
 from minimaxlp.commands.tolerance.result import Tolerance
-from minimaxlp.inputs.amounts import by_name
+from minimaxlp.inputs.amounts import by_name, mentioned_names
 from minimaxlp.inputs.bounds import with_bounds_of
 from minimaxlp.inputs.keywords import Options
-from minimaxlp.inputs.lines import coefficients
+from minimaxlp.inputs.lines import coefficients, reduction_for
 from minimaxlp.inputs.models import opened
 from minimaxlp.inputs.types import Amounts, Coefficients, Source
 from minimaxlp.outputs.files import Files
@@ -66,6 +66,10 @@ def tolerance(
     amounts = {"scaled": scale, "additive": 1, "relative": "100%"}[unit]
     with opened(model, **options) as model:
         model = with_bounds_of(model, scale) if of == "rhs" else model
-        scales = by_name("the scale", amounts, *coefficients(model, of))
-        result = tolerance_of(model, optimal_vertex(model), of, unit, scales)
+        reduction = reduction_for(model, mentioned_names(scale), of)
+        scales = by_name("the scale", amounts, *coefficients(model, of, reduction))
+        if reduction is None:
+            result = tolerance_of(model, optimal_vertex(model), of, unit, scales)
+        else:
+            result = tolerance_with_parameters(reduction, of, unit, scales)
     return files.written(result)

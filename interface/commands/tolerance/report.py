@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from minimaxlp.commands.solve.report import title
+from minimaxlp.lp.parameters import ParameterName
 from minimaxlp.lp.rationals import Extended
 from minimaxlp.render.document import Block, Cell, Document, Name, Paragraph, Span, Table, listed
 from minimaxlp.render.sheets import Sheet, Sheets
@@ -40,6 +41,8 @@ def limit_sentence(limit: Limit, of: str) -> Paragraph:
 def tolerance_meaning(result: Tolerance) -> Paragraph:
     """Return the paragraph that explains a tolerance, whether it is infinite, positive or zero."""
     what = "right-hand side" if result.of == "rhs" else "cost"
+    if any(isinstance(name, ParameterName) for name in result.scale):
+        what = "scaled number"
     if not isinstance(result.tolerance, Fraction):
         return Paragraph(f"No such change of the {what}s makes the basis fail.")
     if result.tolerance:

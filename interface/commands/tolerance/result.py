@@ -50,6 +50,6 @@ class Tolerance(Result):
         """Return a figure: for two rows the cone of the basis with the boxes, and otherwise the box as bars."""
         from minimaxlp.figures import bars, cones
 
-        if self.of == "rhs" and len(self.model.rows) == 2:
+        if self.of == "rhs" and len(self.model.rows) == len(self.box) == 2:
             return cones.cone(self.model, optimal_vertex(self.model), self).finished(path)
         return bars.tolerance_box(self).finished(path)

@@ -3,9 +3,9 @@
 import sys
 
 import pytest
-from awkward import L1, results_of_every_kind
 
 import minimaxlp as mm
+from awkward import L1, results_of_every_kind
 
 
 @pytest.mark.parametrize(("ending", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])

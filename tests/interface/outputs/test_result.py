@@ -6,9 +6,9 @@ import pickle
 from fractions import Fraction as F
 
 import pytest
-from awkward import L1, results_of_every_kind
 
 import minimaxlp as mm
+from awkward import L1, results_of_every_kind
 
 
 def test_every_result_has_every_form():

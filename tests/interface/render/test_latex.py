@@ -5,6 +5,7 @@ import shutil
 import subprocess
 
 import pytest
+
 from awkward import ROWS, results_of_every_kind
 
 

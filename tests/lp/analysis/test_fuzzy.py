@@ -1,11 +1,11 @@
 """The best value at each level of fuzzy right-hand sides, against brute force."""
 
 import pytest
-from dense_basis import widened
 from hypothesis import given
 from hypothesis import strategies as st
 
 import minimaxlp as mm
+from dense_basis import widened
 from support import (
     boxes,
     brute_force,

@@ -2,11 +2,11 @@
 
 import math
 
-from dense_basis import FAR, data_of
 from hypothesis import given
 from hypothesis import strategies as st
 
 import minimaxlp as mm
+from dense_basis import FAR, data_of
 from support import (
     TINY,
     brute_force,

@@ -4,11 +4,11 @@ import math
 
 import highspy
 import pytest
-from dense_basis import FAR, data_of, holds_for
 from hypothesis import given
 from hypothesis import strategies as st
 
 import minimaxlp as mm
+from dense_basis import FAR, data_of, holds_for
 from support import (
     CASES,
     TINY,

@@ -3,11 +3,11 @@
 from fractions import Fraction as F
 from itertools import combinations, product
 
-from dense_basis import DenseBasis, bounds_of, data_of, widened
 from hypothesis import given
 from hypothesis import strategies as st
 
 import minimaxlp as mm
+from dense_basis import DenseBasis, bounds_of, data_of, widened
 from support import (
     boxes,
     brute_force,

@@ -1,10 +1,10 @@
 """Maps of quadratic programs, against the checker and against single plans."""
 
 import pytest
-from small_maps import assert_tiles, spied, use_sparse
 
 import minimaxlp as mm
 from minimaxlp.lp.regions.sparse_tableau import SparseTableau
+from small_maps import assert_tiles, spied, use_sparse
 from support import SHARED, degenerate_model, needs_shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")

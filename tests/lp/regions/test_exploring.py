@@ -1,10 +1,10 @@
 """The walk from region to region, against the checker."""
 
 import pytest
-from small_maps import MOVING, assert_tiles, packing, spied
 
 import minimaxlp as mm
 from minimaxlp.lp.regions import exploring
+from small_maps import MOVING, assert_tiles, packing, spied
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")
 

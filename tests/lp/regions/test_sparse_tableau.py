@@ -3,10 +3,10 @@
 from fractions import Fraction
 
 import pytest
-from small_maps import MOVING, assert_tiles, packing, spied, use_sparse
 
 import minimaxlp as mm
 from minimaxlp.lp.regions.sparse_tableau import SparseTableau
+from small_maps import MOVING, assert_tiles, packing, spied, use_sparse
 from support import degenerate_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")

@@ -1,10 +1,10 @@
 """What the sections of a derivation say."""
 
 import pytest
-from awkward import L1, awkward
 from hypothesis import given, settings
 
 import minimaxlp as mm
+from awkward import L1, awkward
 from support import boxes
 
 
