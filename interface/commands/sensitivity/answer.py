@@ -13,6 +13,7 @@ from flint import fmpq
 
 from minimaxlp.commands.common.naming import activities, variable_name
 from minimaxlp.commands.sensitivity.result import ColumnSensitivity, RowSensitivity, Sensitivity, Stoppers
+from minimaxlp.commands.solve.answer import optimal_vertex
 from minimaxlp.lp.algebra.vectors import ZERO, fraction, is_positive
 from minimaxlp.lp.analysis.degenerate_rows import Side
 from minimaxlp.lp.analysis.prices import one_sided_prices
@@ -159,8 +160,11 @@ class Analysis:
         return ColumnSensitivity(column.cost, x, fraction(reduced), *cost_range, *bound_range)
 
 
-def sensitivity_of(model: Model, vertex: Vertex, rows: Sequence[int], columns: Sequence[int]) -> Sensitivity:
-    """Return the analysis of the rows and the columns with these indices, at an optimal vertex."""
+def sensitivity_of(
+    model: Model, rows: Sequence[int], columns: Sequence[int], vertex: Vertex | None = None
+) -> Sensitivity:
+    """Return the analysis of the rows and the columns with these indices. Without a vertex, it solves first."""
+    vertex = vertex or optimal_vertex(model)
     analysis = Analysis(model, vertex, rows, columns)
     by_name = FrozenDict((model.column_names[index], analysis.column(index)) for index in columns)
     return Sensitivity(analysis.objective, vertex.is_degenerate(), analysis.rows(rows), by_name, model)

@@ -78,7 +78,7 @@ def sensitivity(
         row_indices = [index for index in chosen_rows if index < len(model.rows)]
         column_indices = Finder("column", model.column_names).chosen(columns)
         vertex = optimal_vertex(model)
-        result = sensitivity_of(model, vertex, row_indices, column_indices)
+        result = sensitivity_of(model, row_indices, column_indices, vertex)
         result = replace(result, parameters=parameters_of(model, vertex, parameters))
         if box is not None:
             # A box that names a bound has one more row, and so another basis.
