@@ -84,7 +84,7 @@ def read_line(model: Model, row: str | None, column: str | None, direction: Amou
     """
     if sum(choice is not None for choice in (row, column, direction)) != 1:
         raise InputError(f"give exactly one of {options('row', 'column', 'direction')}")
-    name = column if row is None else row
+    name = row or column or ""
     if name in model.parameters and name not in (model.row_names if column is None else model.column_names):
         return _along_parameter(model, name)
     if row is not None:

@@ -18,7 +18,7 @@ from minimaxlp.lp.algebra.vectors import exact
 from minimaxlp.lp.directions import Direction, NotAffineError, Role, directions_of, entries_by_parameter, role_of
 from minimaxlp.lp.entries import entry_at, place_text, with_entries
 from minimaxlp.lp.expressions import names_in, text_of
-from minimaxlp.lp.model import Model, Row, declarations_of, general_of, values_of
+from minimaxlp.lp.model import ZERO, Model, Row, declarations_of, general_of, values_of
 from minimaxlp.lp.parameters import ParameterName, Place
 from minimaxlp.lp.reductions.parameters import ParametersAsData, parameters_as_data
 from minimaxlp.lp.uncertain import Box, Deviation, Kind, ParameterInterval
@@ -223,8 +223,8 @@ def _moved(model: Model, directions: Mapping[str, Direction], changes: Mapping[s
     entries: dict[Place, Fraction] = {}
     for name, change in changes.items():
         for place, rate in directions[name].items() if change else ():
-            entries[place] = entries.get(place, entry_at(model, place)) + rate * change
-    return with_entries(model, entries)
+            entries[place] = entries.get(place, ZERO) + rate * change
+    return with_entries(model, {place: entry_at(model, place) + change for place, change in entries.items()})
 
 
 def reduced_box(box: Box, uses: Collection[Kind], protects: bool = False) -> Box:

@@ -1,6 +1,7 @@
 """The values that ``set`` gives: to the model's parameters, and to those of a loss or a trade-off."""
 
 from collections.abc import Collection, Mapping
+from fractions import Fraction
 from typing import Any
 
 from minimaxlp.base.errors import InputError, option, quoted, suggestion, warn
@@ -44,7 +45,8 @@ def with_settings(model: Model, given: Settings, others: Collection[str] | None 
     ``others`` are the names that a loss or a trade-off takes. It is None if the call has neither.
     """
     known = model.parameters if given is not None else {}
-    values, left = {}, {}
+    values: dict[str, Fraction] = {}
+    left = {}
     for first_name, written in assignments(given).items():
         if others is not None and first_name not in known:
             left[first_name] = written

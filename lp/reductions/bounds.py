@@ -13,7 +13,7 @@ from minimaxlp.lp.bounds import SIDES, ColumnBound, bound_name, limit_of
 from minimaxlp.lp.entries import expression_entries
 from minimaxlp.lp.model import ZERO, Model, Row
 from minimaxlp.lp.parameters import AuxiliaryName, Place
-from minimaxlp.lp.reductions.reduction import ModelBuilder, Reduction
+from minimaxlp.lp.reductions.reduction import Limited, ModelBuilder, Reduction
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,11 @@ class BoundsAsRows(Reduction):
             if limit.row is not None:
                 prices[limit.row] = prices[limit.row] + values[new_row]
         return prices
+
+
+def _without(item: Limited, side: str) -> Limited:
+    """Return a row or a column without its lower or its upper limit."""
+    return item._replace(upper=None) if side == "upper" else item._replace(lower=None)
 
 
 def _add_bounds(builder: ModelBuilder, model: Model, sides: Iterable[ColumnBound]) -> dict[int, Place]:
@@ -48,7 +53,8 @@ def _add_bounds(builder: ModelBuilder, model: Model, sides: Iterable[ColumnBound
             taken = {"lower": limit, "upper": limit}
         else:
             taken = {"upper" if is_upper else "lower": limit}
-        builder.columns[j] = builder.columns[j]._replace(**dict[str, Any].fromkeys(taken))
+        for side in taken:
+            builder.columns[j] = _without(builder.columns[j], side)
         row = builder.add_row(Row(name, limit, taken.get("lower"), taken.get("upper")), {j: Fraction(1)})
         limits[row] = Place(column=j, side=SIDES[is_upper])
     return limits
@@ -83,7 +89,7 @@ def expression_limits_as_rows(model: Model) -> BoundsAsRows:
             row = model.rows[i]
             limit = getattr(row, side)
             half = Row(AuxiliaryName(f"{side} limit of {row.name}"), limit, None, None)._replace(**{side: limit})
-            builder.rows[i] = row._replace(**dict[str, Any].fromkeys([side]))
+            builder.rows[i] = _without(row, side)
             new_rows[i] = builder.add_row(half, {})
             limits[new_rows[i]] = Place(row=i, side=side)
     for j, column in enumerate(model.columns if new_rows else ()):

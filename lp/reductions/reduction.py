@@ -13,6 +13,7 @@ from typing import TypeVar
 from minimaxlp.lp.model import ZERO, Column, Model, Row
 
 V = TypeVar("V")
+Limited = TypeVar("Limited", Row, Column)
 
 Terms = Mapping[int, Fraction]  # A linear function of x, as its coefficient for each column's index.
 

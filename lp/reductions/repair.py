@@ -10,12 +10,9 @@ each column with a reduced cost stands at the limit that the sign points to. Hol
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TypeVar
 
-from minimaxlp.lp.model import ZERO, Column, Model, Row
-from minimaxlp.lp.reductions.reduction import ModelBuilder, Reduction
-
-Limited = TypeVar("Limited", Row, Column)
+from minimaxlp.lp.model import ZERO, Model
+from minimaxlp.lp.reductions.reduction import Limited, ModelBuilder, Reduction
 
 
 def _held(item: Limited, rate: Fraction) -> Limited:
@@ -34,8 +31,8 @@ class Widening(Reduction):
         """Return the original's objective over all optima of the elastic program, given optimal prices of that."""
         rows = []
         for row in map(_held, self.model.rows, prices):
-            is_equation = row.lower is not None and row.lower == row.upper
-            rows.append(row._replace(rhs=row.lower) if is_equation else row)
+            # A row that is held at one limit has that limit for its right-hand side.
+            rows.append(row._replace(rhs=row.lower) if row.lower is not None and row.lower == row.upper else row)
         own_costs = {j: column.cost for j, column in enumerate(self.original.columns)}
         columns = []
         for j, column in enumerate(self.model.columns):

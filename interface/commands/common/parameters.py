@@ -74,7 +74,7 @@ def with_parameters_apart(sheets: Sheets, box: Box) -> Sheets:
         columns = {}
         for key, column in sheet.columns.items():
             columns[key] = column and {k: v for k, v in column.items() if not isinstance(k, ParameterName)}
-            if of_parameters := {k: v for k, v in (column or {}).items() if isinstance(k, ParameterName)}:
+            if of_parameters := {str(k): v for k, v in (column or {}).items() if isinstance(k, ParameterName)}:
                 cases.setdefault(_case_of(key), dict(cases["centre"])).update(of_parameters)
         others[title] = Sheet(sheet.noun, columns, sheet.ranked_by)
     return {"parameters": Sheet("parameter", cases), **others}

@@ -95,7 +95,7 @@ class Sensitivity(Result):
     model: Model = context()
     parameters: Mapping[str, ParameterSensitivity] = field(default_factory=FrozenDict)
     swings: Mapping[str, Ends] | None = None
-    intervals: Mapping[str, Ends] = context(default_factory=dict)  # These are the ends at which the swings are taken.
+    intervals: Mapping[str, tuple[Fraction, Fraction]] = context(default_factory=dict)
 
     _report = report.sensitivity
     _sheets = report.sensitivity_sheets

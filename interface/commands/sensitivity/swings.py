@@ -58,7 +58,7 @@ def _intervals(box: Box, program: Program) -> Iterator[_Interval]:
             yield _Interval(name, column.cost, box.cost_radii[j], program_at)
 
 
-def swings_of(box: Box, vertex: Vertex) -> tuple[FrozenDict[str, Ends], FrozenDict[str, Ends]]:
+def swings_of(box: Box, vertex: Vertex) -> tuple[FrozenDict[str, Ends], FrozenDict[str, tuple[Fraction, Fraction]]]:
     """Return by name the optimal values at the two ends, and those ends. ``vertex`` is the model's own optimum."""
     sign = box.own.sign
 

@@ -48,7 +48,7 @@ def _corner_tables(result: Stability) -> Iterator[Table]:
     columns = {"centre": central_rhs(result.box), "best b": result.best_b, "worst b": result.worst_b}
     if result.witness:
         columns["witness"] = result.witness
-    parameters = [
+    parameters: list[Sequence[Cell]] = [
         (Name(name), *(values.get(name, interval.centre) for values in columns.values()))
         for name, interval in result.box.named.items()
     ]
