@@ -107,5 +107,5 @@ class BasisFormulas:
             _margin(j, upward, weights, self.c, ZERO)
             for j, weights in enumerate(transposed(by_column, len(self._vertex.x)))
             for upward in (False, True)
-            if weights and j in responses.room[upward]
+            if weights and j in responses.slacks[upward]
         ]

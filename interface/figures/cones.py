@@ -49,7 +49,7 @@ def _feasible_part(polygon: list[Point], vertex: Vertex, centre: list[float]) ->
     A basic variable's distance to each of its bounds is affine in the right-hand sides, with its row of the basis's
     inverse as the rates. The polygon is cut wherever one of those distances is 0.
     """
-    for sign, distances in zip((1, -1), RhsResponses(vertex).room):
+    for sign, distances in zip((1, -1), RhsResponses(vertex).slacks):
         for variable, distance in distances.items():
             row = vertex.inverse_row(variable).reduced()
             rates = [sign * coordinate(row.get(index, ZERO)) for index in (0, 1)]

@@ -24,8 +24,9 @@ from minimaxlp.figures.canvas import (
     in_order,
     name_label,
 )
+from minimaxlp.lp.affine import AffineForm, integer_scaled
 from minimaxlp.lp.model import Model
-from minimaxlp.lp.regions.polytopes import IntegerVector, Polytope, integer_scaled
+from minimaxlp.lp.regions.polytopes import Polytope
 
 if TYPE_CHECKING:
     from minimaxlp.commands.plan.result import Plan
@@ -54,7 +55,7 @@ def _normals(model: Model) -> list[list[Fraction]]:
     return [[own.get(i, Fraction(0)) for own in entries] for i in range(len(model.rows))]
 
 
-def _halfspaces(model: Model, widening: Sequence[Fraction] | None = None) -> Iterator[IntegerVector]:
+def _halfspaces(model: Model, widening: Sequence[Fraction] | None = None) -> Iterator[AffineForm[int]]:
     """Yield a half-plane for each limit of a row or a column. A row's limits move apart by its ``widening``."""
     amounts = widening or [Fraction(0)] * len(model.rows)
     limits = [(normal, row.lower, row.upper, more) for normal, row, more in zip(_normals(model), model.rows, amounts)]

@@ -22,9 +22,10 @@ from minimaxlp.figures.canvas import (
     in_order,
     name_label,
 )
+from minimaxlp.lp.affine import integer_scaled, value_at
 from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import exact, fraction
-from minimaxlp.lp.regions.polytopes import Polytope, inner, integer_scaled
+from minimaxlp.lp.regions.polytopes import Polytope
 
 if TYPE_CHECKING:
     from minimaxlp.commands.regions.result import Region, Regions
@@ -134,7 +135,7 @@ def _own_point(result: Regions) -> list[Fraction] | None:
     if rank != count or not reduced[count - 1, count - 1]:
         return None
     point = [fraction(reduced[k, count]) for k in range(count)]
-    if any(inner(form, [1, *point]) < 0 for form in data.conditions):
+    if any(value_at(form, [1, *point]) < 0 for form in data.conditions):
         return None
     return point if all(low <= value <= high for value, (low, high) in zip(point, result.parameters.values())) else None
 
@@ -150,7 +151,7 @@ def _neighbours(result: Regions) -> list[set[int]]:
     for index, region in enumerate(result.regions):
         corners = _corners(region, window)
         for halfspace in region.piece.halfspaces:
-            ends = [corner for corner in corners if not inner(halfspace, [1, *corner])]
+            ends = [corner for corner in corners if not value_at(halfspace, [1, *corner])]
             if ends:
                 edges.setdefault(tuple(halfspace), []).append((index, min(ends), max(ends)))
     neighbours: list[set[int]] = [set() for _ in result.regions]

@@ -22,8 +22,8 @@ from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.analysis.degenerate_rows import Side
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.solver.warm import TIGHTEST_TOLERANCE, Tuning, WarmProgram
 
-_TOLERANCE = 1e-10  # This is HiGHS's tightest. Its usual 1e-7 gives many bases that are not exactly optimal.
 _STANDING = 1e-11  # A rate below this share of the largest is taken for 0.
 _SLOW_WORK = 10**6  # An LP with this product of pivots and entries takes about ten milliseconds.
 _SAMPLED = 20  # About so many sides are tried on a basis before all are.
@@ -60,11 +60,8 @@ class Cone:
         self._rounding = rounding(longest_column)
         sizes = np.abs(self._cone.values)
         self._is_well_scaled = bool(((sizes > _SMALLEST) & (sizes < _LARGEST)).all())
-        with np.errstate(all="ignore"):
-            self._solver = self._cone.load()
-        if self._solver is not None:
-            highs.set_tolerance(self._solver, _TOLERANCE)
-            highs.set_basis(self._solver, vertex.basis, self._height, len(vertex.x))
+        self._solver = WarmProgram(self._cone, vertex.basis, Tuning({}))
+        self._solver.set_tolerance(TIGHTEST_TOLERANCE)  # The usual one gives many bases that are not exactly optimal.
 
     def _direction(self, side: Side) -> Floats:
         """Return the side's right-hand side d as a dense vector: its variable's column, or the negative of that."""
@@ -84,27 +81,23 @@ class Cone:
         ``meanwhile`` is called while HiGHS runs, and so must leave HiGHS alone.
         """
         solver = self._solver
-        if solver is None or not len(self._cone.values):
-            return None
         rhs = reduce(np.add, map(self._direction, sides))
         rows = np.flatnonzero(rhs).astype(np.int32)
-        # HiGHS limits a row's activity, which is the right-hand side less our slack.
-        lower, upper = -self._cone.upper[rows], -self._cone.lower[rows]
-        solver.changeRowsBounds(len(rows), rows, lower + rhs[rows], upper + rhs[rows])
-        status = highs.run(solver, is_warm=True, meanwhile=meanwhile)
-        basic = highs.basic_variables(solver, self._height)
-        self.was_slow = solver.getInfo().simplex_iteration_count * len(self._cone.values) >= _SLOW_WORK
+        solver.set_rhs(rows, rhs[rows])
+        status = solver.run(meanwhile=meanwhile)
+        basic = solver.basic
+        self.was_slow = solver.pivots * len(self._cone.values) >= _SLOW_WORK
         guess = None
         if basic is not None and status == "infeasible":
-            guess = StepGuess(basic, solver.getDualRay()[2], None)
+            guess = StepGuess(basic, solver.multipliers, None)
         elif basic is not None:
             # HiGHS often disowns an optimum whose residuals miss the tight tolerance. Its basis is still a good guess.
-            _, rates = solver.getBasisSolve(rhs)
-            _, prices = solver.getBasisTransposeSolve(self._cone.cost[basic])
+            rates = solver.solve_with_basis(rhs)
+            prices = solver.solve_with_transposed_basis(self._cone.cost[basic])
             moves = np.abs(rates) > _STANDING * np.abs(rates).max()
             if np.isfinite(prices).all() and moves.any():
                 guess = StepGuess(basic, prices, basic[moves].tolist(), rates[moves])
-        solver.changeRowsBounds(len(rows), rows, lower, upper)
+        solver.set_rhs(rows, np.zeros(len(rows)))
         return guess
 
     def served(self, guess: StepGuess, sides: Sequence[Side]) -> list[Side]:
@@ -114,7 +107,7 @@ class Cone:
         @cache
         def is_served(side: Side) -> bool:
             """Tell whether no basic variable moves out of a bound at more than the rate that is taken for 0."""
-            rates = self._solver.getBasisSolve(self._direction(side))[1]
+            rates = self._solver.solve_with_basis(self._direction(side))
             wrong = max(-rates[has_lower].min(initial=0), rates[has_upper].max(initial=0))
             return bool(wrong <= _STANDING * np.abs(rates).max())
 

@@ -48,7 +48,7 @@ class Growth:
 
     def __init__(self, responses: Responses, scales: Vector) -> None:
         """Find, by one solve for each coefficient, the conditions on which each side presses."""
-        self._slacks = responses.room
+        self._slacks = responses.slacks
         self._tight_at_start = [{j for j, slack in side.items() if not slack} for side in self._slacks]
         # These conditions have no slack, so the sides that press on them cannot grow at all.
         self._blocked: dict[Condition, list[CoefficientSide]] = {}

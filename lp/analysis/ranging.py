@@ -49,8 +49,8 @@ def reaches(vertex: Vertex, moved: Collection[int], priced: Collection[int]) -> 
 
     To move a basic variable means to move a non-basic copy of its column.
     """
-    primal = RhsResponses(vertex).room
-    dual = CostResponses(vertex, sign=1).room
+    primal = RhsResponses(vertex).slacks
+    dual = CostResponses(vertex, sign=1).slacks
     position = vertex.position
     nonbasic = [j for j in moved if j not in position]
     basic = [j for j in priced if j in position]

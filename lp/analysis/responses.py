@@ -27,7 +27,7 @@ class Condition(NamedTuple):
 class Responses(Protocol):
     """The slacks of the watched quantities of one optimal basis, and the way in which the data move them."""
 
-    room: Slacks
+    slacks: Slacks
 
     def to(self, change: Vector) -> Scaled:
         """Return the change of the watched quantities for a change of the coefficients, by row or by variable."""
@@ -39,7 +39,7 @@ class RhsResponses:
     def __init__(self, vertex: Vertex) -> None:
         self._vertex = vertex
         program = vertex.program
-        self.room = (
+        self.slacks = (
             {j: vertex.x[j] - lower for j in vertex.basic if (lower := program.lower[j]) is not None},
             {j: upper - vertex.x[j] for j in vertex.basic if (upper := program.upper[j]) is not None},
         )
@@ -60,7 +60,7 @@ class CostResponses:
         self._sign = sign
         nonbasic = [j for j in range(len(vertex.x)) if j not in vertex.position]
         # The reduced cost of a variable that can rise must not fall below 0, and the other way round.
-        self.room = (
+        self.slacks = (
             {j: vertex.reduced.get(j, ZERO) for j in nonbasic if vertex.can_move(j, upward=True)},
             {j: -vertex.reduced.get(j, ZERO) for j in nonbasic if vertex.can_move(j, upward=False)},
         )
@@ -85,6 +85,6 @@ def swings(responses: Responses, radii: Vector) -> Vector | None:
         rates, scale = responses.to({index: radius})
         for j, rate in rates.items():
             swing = total[j] = total.get(j, ZERO) + (abs(rate) if scale == ONE else abs(rate) / scale)
-            if any(j in side and swing > side[j] for side in responses.room):
+            if any(j in side and swing > side[j] for side in responses.slacks):
                 return None
     return total

@@ -42,7 +42,7 @@ def _fails(responses: Responses, change: Vector) -> bool:
     """Tell whether this change of the coefficients moves some watched quantity by more than its slack."""
     rates, scale = responses.to(change)
     for j, rate in rates.items():
-        slack = responses.room[is_positive(rate)].get(j)
+        slack = responses.slacks[is_positive(rate)].get(j)
         if slack is not None and (not slack or abs(rate) > slack * scale):
             return True
     return False

@@ -83,7 +83,7 @@ class Hull:
         if of_values is None or of_costs is None:
             return
         movable, closed = set[int](), set[BoundSide]()
-        for is_at_upper, distances in enumerate(prices.room):
+        for is_at_upper, distances in enumerate(prices.slacks):
             for j, distance in tracked("following the ties", distances.items()):
                 if distance > of_costs.get(j, ZERO):
                     closed.add((j, bool(is_at_upper)))

@@ -37,7 +37,7 @@ from minimaxlp.lp.solver.highs import FloatProgram, floats
 from minimaxlp.lp.solver.program import Bound
 
 if TYPE_CHECKING:
-    from minimaxlp.lp.intervals.ceilings import Ceiling
+    from minimaxlp.lp.intervals.cuts import Cut
     from minimaxlp.lp.intervals.tightening import TightRelaxation
 
 _TIE = 1e-7  # A node that floats put within this share of the regret found is left to fractions.
@@ -141,7 +141,7 @@ class RegretSearch:
         self._has_sought_cuts = False
 
     @property
-    def ceilings(self) -> Sequence["Ceiling"]:
+    def cuts(self) -> Sequence["Cut"]:
         """The cuts to which the proofs of the leaves give weights."""
         return () if self._tight is None else self._tight.cuts
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from minimaxlp.base.work import report
 from minimaxlp.lp.algebra.floats import Floats, rounding
-from minimaxlp.lp.intervals.ceilings import Ceiling, Separator
+from minimaxlp.lp.intervals.cuts import Cut, Separator
 from minimaxlp.lp.intervals.relaxation import NodeGuess, NodeProof, Relaxation, Signs, chords
 from minimaxlp.lp.solver.dual_bounds import FloatPrices
 from minimaxlp.lp.solver.highs import FloatProgram
@@ -52,7 +52,7 @@ class TightRelaxation:
             upper=np.append(steps.upper, deepest),
         )
         self._solver = WarmProgram(with_gaps, plain.basis)
-        self.cuts: list[Ceiling] = []
+        self.cuts: list[Cut] = []
 
     def _optimum(self, node: FloatProgram, signs: Signs) -> tuple[Floats, Floats] | None:
         """Solve a node's LP. Return its step, and its estimate of ``|t_j|`` for each step that can go both ways."""
@@ -72,7 +72,7 @@ class TightRelaxation:
         two_way = self._plain.two_way
         return self._plain.radii[two_way] * (sizes - np.abs(step[two_way]))
 
-    def _add(self, cut: Ceiling, place: int) -> None:
+    def _add(self, cut: Cut, place: int) -> None:
         """Add the row ``chord - gap <= cut``, with the slacks written in terms of the columns."""
         j, rates = cut.variable, -cut.slopes
         height = self._height

@@ -27,7 +27,7 @@ from minimaxlp.lp.affine import AffineForm, value_at
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, combination, sparse
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.crossing import Violation, least_at, pivot_fixed_out, pivot_free_in, primal_violations
-from minimaxlp.lp.regions.parametric_tableau import Exact, Lines, ParametricTableau, PerturbedPoint
+from minimaxlp.lp.regions.parametric_tableau import Exact, ParametricTableau, PerturbedPoint, ScaledForms
 from minimaxlp.lp.regions.tableaux import tableau_of
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Basis, Program, Variable
@@ -46,7 +46,7 @@ class _Sums(Mapping[int, AffineForm[Exact]]):
     They have ``size`` coefficients, and are numerators over the denominator of the values.
     """
 
-    def __init__(self, terms: _Terms, values: Lines, size: int) -> None:
+    def __init__(self, terms: _Terms, values: ScaledForms, size: int) -> None:
         self._terms = terms
         self._values = values
         self._size = size
@@ -272,9 +272,9 @@ class Complementarity:
             of_rows[i][1].append((variable, sign))
         return of_columns, of_rows
 
-    def formulas(self, tableau: ParametricTableau) -> tuple[Lines, Lines]:
+    def formulas(self, tableau: ParametricTableau) -> tuple[ScaledForms, ScaledForms]:
         """Return the value of every column, and each row's multiplier, which is its slack variable's reduced cost."""
         values, _ = tableau.formulas()
         size = len(self._family.rhs) + 1
-        x, multipliers = (Lines(_Sums(terms, values, size), values.denominator) for terms in self._terms)
+        x, multipliers = (ScaledForms(_Sums(terms, values, size), values.denominator) for terms in self._terms)
         return x, multipliers

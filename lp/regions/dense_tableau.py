@@ -21,7 +21,7 @@ from minimaxlp.lp.algebra.floats import Places
 from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.enclosures import Enclosed, rounded
-from minimaxlp.lp.regions.parametric_tableau import Exact, Lines, ParametricTableau
+from minimaxlp.lp.regions.parametric_tableau import Exact, ParametricTableau, ScaledForms
 from minimaxlp.lp.solver.vertex import Vertex
 
 _Whole: TypeAlias = AffineForm[int]  # Once its matrix is loaded, all forms of this tableau are whole.
@@ -175,7 +175,7 @@ class DenseTableau(ParametricTableau):
         self._rest_at(leaving, upward)
         self._load(matrix, abs(int(pivot)))
 
-    def formulas(self) -> tuple[Lines, Lines]:
+    def formulas(self) -> tuple[ScaledForms, ScaledForms]:
         """Return the values of the basic columns and the reduced costs of the slack variables, in the model's units."""
         height = len(self.basic)
         values = {j: form[:-1] for j, form in self.values.items() if j >= height}
@@ -184,4 +184,4 @@ class DenseTableau(ParametricTableau):
             for j, form in self.reduced.items()
             if j < height
         }
-        return Lines(values, self.scale * self._value_scale), Lines(reduced, self.scale * self._cost_scale)
+        return ScaledForms(values, self.scale * self._value_scale), ScaledForms(reduced, self.scale * self._cost_scale)

@@ -40,7 +40,7 @@ from minimaxlp.lp.regions.crossing import (
     reoptimise,
 )
 from minimaxlp.lp.regions.enclosures import Enclosed
-from minimaxlp.lp.regions.parametric_tableau import Lines, ParametricTableau, PerturbedPoint
+from minimaxlp.lp.regions.parametric_tableau import ParametricTableau, PerturbedPoint, ScaledForms
 from minimaxlp.lp.regions.polytopes import HomogeneousPoint, Polytope
 from minimaxlp.lp.regions.tableaux import tableau_of
 from minimaxlp.lp.solver.driver import solve_program
@@ -60,8 +60,8 @@ class CriticalRegion(NamedTuple):
     halfspaces: Sequence[AffineForm[int]]
     vertices: Sequence[HomogeneousPoint]
     basis: Basis
-    values: Lines
-    slack_costs: Lines
+    values: ScaledForms
+    slack_costs: ScaledForms
 
 
 class _Crossing(NamedTuple):
@@ -108,7 +108,7 @@ class _Simplex:
             edge = vertex.edge(variable, vertex.column(variable))
             yield Ray([], {j: rate if upward else -rate for j, rate in edge.items()})
 
-    def formulas(self, tableau: ParametricTableau) -> tuple[Lines, Lines]:
+    def formulas(self, tableau: ParametricTableau) -> tuple[ScaledForms, ScaledForms]:
         """Return the values of the basic columns, and the reduced costs of the slack variables."""
         return tableau.formulas()
 

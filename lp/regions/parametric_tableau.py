@@ -44,7 +44,7 @@ PerturbedPoint = Sequence[HomogeneousPoint]
 _PERTURBATIONS = 2**40
 
 
-class Lines(NamedTuple):
+class ScaledForms(NamedTuple):
     """Affine forms by variable, over one denominator and without δ. One that is left out is zero."""
 
     numerators: Mapping[int, AffineForm[Exact]]
@@ -247,7 +247,7 @@ class ParametricTableau(ABC):
         """Pivot, so that the leaving variable comes to rest at its bound on the side ``upward``."""
 
     @abstractmethod
-    def formulas(self) -> tuple[Lines, Lines]:
+    def formulas(self) -> tuple[ScaledForms, ScaledForms]:
         """Return what a region keeps: the values of the basic columns, and the reduced costs of the slack variables.
 
         The values may include those of basic slack variables.

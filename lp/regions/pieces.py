@@ -18,7 +18,7 @@ from minimaxlp.lp.reductions.penalty import Penalised
 from minimaxlp.lp.regions.affine_model import AffineModel
 from minimaxlp.lp.regions.charts import Chart
 from minimaxlp.lp.regions.exploring import CriticalRegion
-from minimaxlp.lp.regions.parametric_tableau import Lines
+from minimaxlp.lp.regions.parametric_tableau import ScaledForms
 
 ParameterPoint = tuple[Fraction, ...]
 
@@ -63,7 +63,7 @@ class RegionFormulas:
         """Whether the region holds a point that is given in homogeneous coordinates."""
         return all(value_at(halfspace, point) >= 0 for halfspace in self.halfspaces)
 
-    def _sparse_forms(self, lines: Lines) -> dict[int, Vector]:
+    def _sparse_forms(self, lines: ScaledForms) -> dict[int, Vector]:
         """Return forms over a common denominator as fractions, each by the position of its parameter."""
         numerators, denominator = lines
         free = self.frame.chart.free

@@ -22,9 +22,6 @@ from minimaxlp.lp.regions.enclosures import ROUNDING, UNDERFLOW, Enclosed, round
 
 HomogeneousPoint = tuple[int, ...]
 
-IntegerVector = AffineForm[int]
-inner = value_at
-
 
 def is_finite(end: Extended) -> bool:
     """Tell whether the end of an interval is a number. Only the infinities are floats."""

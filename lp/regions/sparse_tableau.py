@@ -18,7 +18,7 @@ from minimaxlp.lp.algebra.vectors import Scaled, Vector, combination, sparse
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.regions.enclosures import Enclosed
 from minimaxlp.lp.regions.lineage import Lineage
-from minimaxlp.lp.regions.parametric_tableau import Exact, Lines, ParametricTableau, PerturbedPoint
+from minimaxlp.lp.regions.parametric_tableau import Exact, ParametricTableau, PerturbedPoint, ScaledForms
 from minimaxlp.lp.regions.reduced_costs import ReducedCosts
 from minimaxlp.lp.solver.vertex import Vertex
 
@@ -161,7 +161,7 @@ class SparseTableau(ParametricTableau):
         self._make_basic(entering)
         self._rest_at(leaving, upward)
 
-    def formulas(self) -> tuple[Lines, Lines]:
+    def formulas(self) -> tuple[ScaledForms, ScaledForms]:
         """Return views of the values and of the slack variables' reduced costs, which compute a form when asked."""
         values = _Values(self.values.vectors[:-1], self.values.positions)
-        return Lines(values), Lines(self.reduced.of_slack_variables())
+        return ScaledForms(values), ScaledForms(self.reduced.of_slack_variables())

@@ -188,12 +188,6 @@ class FloatProgram:
         return None if status == highspy.HighsStatus.kError else highs
 
 
-def set_tolerance(highs: IsolatedHighs, tolerance: float) -> None:
-    """Set how far HiGHS may leave a value beyond its bound, or a reduced cost on the wrong side of 0."""
-    for side in ("primal", "dual"):
-        highs.setOptionValue(f"{side}_feasibility_tolerance", tolerance)
-
-
 def set_basis(highs: IsolatedHighs, basis: Basis, height: int, size: int) -> None:
     """Make HiGHS start from this basis, of a program with ``height`` rows and ``size`` variables."""
     # A row is at its lower side when its slack is at the upper.

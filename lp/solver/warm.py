@@ -102,7 +102,8 @@ class WarmProgram:
 
     def set_tolerance(self, tolerance: float) -> None:
         """Set both the primal and the dual feasibility tolerance."""
-        highs.set_tolerance(self._highs, tolerance)
+        for side in ("primal", "dual"):
+            self._highs.setOptionValue(f"{side}_feasibility_tolerance", tolerance)
 
     def add_cut(self, coefficients: Floats, limit: float) -> bool:
         """Add the row ``coefficients·x <= limit`` over the columns. Return False if HiGHS refuses its numbers."""
@@ -159,6 +160,11 @@ class WarmProgram:
         self.set_costs(priced, np.zeros(len(priced)))
         self.set_costs(np.array([variable]), np.array([-1.0 if upward else 1.0]))
         return self.solve()
+
+    @property
+    def pivots(self) -> int:
+        """The number of pivots in the last run."""
+        return self._highs.getInfo().simplex_iteration_count
 
     @property
     def prices(self) -> Floats:

@@ -31,7 +31,7 @@ from minimaxlp.lp.solver.dual_bounds import FloatPrices
 
 if TYPE_CHECKING:
     from minimaxlp.commands.regret.result import EndlessRegret, Regret
-    from minimaxlp.lp.intervals.ceilings import Ceiling
+    from minimaxlp.lp.intervals.cuts import Cut
 
 
 def _priced(model: Model, prices: Vector | FloatPrices) -> ByName:
@@ -45,7 +45,7 @@ def _named(names: Iterable[object], values: Floats) -> ByName:
     return {str(name): Fraction(value) for name, value in zip(names, values.tolist()) if value}
 
 
-def _cut_record(model: Model, cut: Ceiling) -> CeilingRecord:
+def _cut_record(model: Model, cut: Cut) -> CeilingRecord:
     """Return the record of a cut: an affine upper bound on how far one column can move, with its proof."""
     height = len(model.rows)
     return CeilingRecord(
@@ -101,8 +101,8 @@ def regret_proof(model: Model, found: LeastRegret) -> RegretProof:
         highest=ends(upward=True),
         search=_SearchSteps(model, found.best.root),
     )
-    if found.best.ceilings:
-        proof["ceilings"] = [_cut_record(model, cut) for cut in found.best.ceilings]
+    if found.best.cuts:
+        proof["ceilings"] = [_cut_record(model, cut) for cut in found.best.cuts]
     return proof
 
 

@@ -29,7 +29,7 @@ def test_screened_ranges_are_those_of_one_solve_each(seed, block_terms, nudge, m
     extra = Program.of(replace(model, columns=tuple(columns))).columns[24:]
     program = exact.program.extended(Variable(column, fmpq(10**6), ZERO, None) for column in extra)
     vertex = Vertex(program, exact.basis)
-    slacks = RhsResponses(vertex).room, CostResponses(vertex, sign=1).room
+    slacks = RhsResponses(vertex).slacks, CostResponses(vertex, sign=1).slacks
     resting = [j for j in range(len(vertex.x)) if j not in vertex.position]
 
     def distances(reaches):

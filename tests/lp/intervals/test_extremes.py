@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from interval_support import costs_of, is_optimal, radii_for
 
 import minimaxlp as mm
+from interval_support import costs_of, is_optimal, radii_for
 from support import amounts, corners, models, rhs_of, value_at
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")

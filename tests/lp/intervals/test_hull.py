@@ -6,9 +6,9 @@ from itertools import product
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from interval_support import costs_of, counting, dense_packing, radii_for
 
 import minimaxlp as mm
+from interval_support import costs_of, counting, dense_packing, radii_for
 from minimaxlp.lp.intervals.hull import Hull
 from support import models
 

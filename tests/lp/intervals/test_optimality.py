@@ -3,9 +3,9 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from interval_support import costs_of, is_optimal, radii_for
 
 import minimaxlp as mm
+from interval_support import costs_of, is_optimal, radii_for
 from support import corners, models, rhs_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")

@@ -10,9 +10,9 @@ from unittest import mock
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from interval_support import costs_of, dense_packing, objective, radii_for
 
 import minimaxlp as mm
+from interval_support import costs_of, dense_packing, objective, radii_for
 from minimaxlp.lp.intervals import regret_search
 from minimaxlp.lp.model import Row
 from support import CASES, SHARED, brute_force, corners, models, needs_shared, rhs_of

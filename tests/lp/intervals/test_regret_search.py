@@ -5,9 +5,9 @@ import random
 from fractions import Fraction
 
 import pytest
-from interval_support import counting, dense_packing
 
 import minimaxlp as mm
+from interval_support import counting, dense_packing
 from minimaxlp.lp.intervals import regret_search
 from minimaxlp.lp.intervals.regret_search import RegretSearch
 from minimaxlp.lp.solver.warm import WarmProgram

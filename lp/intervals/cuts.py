@@ -34,7 +34,7 @@ _MARGIN = 2.0**-36  # This share of a column's terms is above their rounding, an
 _STEEPEST = 1e7  # HiGHS cannot use a row with larger slopes.
 
 
-class Ceiling(NamedTuple):
+class Cut(NamedTuple):
     """The cut ``|t[variable]| <= slopes·t + height``, which holds for every feasible step t.
 
     The ``prices`` prove it for ``t[variable]``, and the bounds alone prove it for ``-t[variable]``.
@@ -120,7 +120,7 @@ class Separator:
         slopes[variable] -= 1
         return _without_noise(slopes), _without_noise(prices[: self._height])
 
-    def _proved(self, variable: int, slopes: Floats, prices: Floats) -> Ceiling | None:
+    def _proved(self, variable: int, slopes: Floats, prices: Floats) -> Cut | None:
         """Return the cut with about these slopes and a proven height, or None if it has no usable one."""
         steps = self._steps
         unit = np.eye(1, len(slopes), variable)[0]
@@ -135,9 +135,9 @@ class Separator:
         slopes[self._freed] = 0
         height = max(-self._proofs.least(y, replace(steps, cost=slopes - own)) for own, y in sides)
         is_usable = math.isfinite(height) and np.abs(slopes).max() < _STEEPEST
-        return Ceiling(variable, slopes, height, FloatPrices(prices, self._proofs.correction)) if is_usable else None
+        return Cut(variable, slopes, height, FloatPrices(prices, self._proofs.correction)) if is_usable else None
 
-    def cuts(self, step: Floats, variables: Sequence[int]) -> Iterator[Ceiling]:
+    def cuts(self, step: Floats, variables: Sequence[int]) -> Iterator[Cut]:
         """Yield for each of these variables the cut that is lowest at this feasible step, if it can be proved."""
         self._split(step)
         for variable in variables:
