@@ -18,13 +18,17 @@ from minimaxlp.symbolic.tableau import Tableau, confirm
 
 
 class Exchange(NamedTuple):
-    """Variables by their place in the tableau. One that goes from bound to bound both enters and leaves."""
+    """One step of the simplex method, with variables by their place in the tableau.
+
+    The entering variable ``rises`` or falls. ``ratios`` has the step that each limiting variable allows, and
+    ``objective`` is the value after the step. A variable that goes from bound to bound both enters and leaves.
+    """
 
     enters: int
     leaves: int
     rises: bool
-    ratios: dict[int, fmpq]  # For each variable that limits the step.
-    objective: fmpq  # After it.
+    ratios: dict[int, fmpq]
+    objective: fmpq
 
 
 class Stage(NamedTuple):
@@ -36,17 +40,26 @@ class Stage(NamedTuple):
 
 
 def _with_artificials(program: Program) -> tuple[Program, Basis]:
+    """Return the program with artificial variables, and a feasible basis for it.
+
+    An equation gets one, and so does a row whose slack would break a bound. That slack residuals at the bound, and the
+    artificial variable takes up the residual, with the sign that makes it positive.
+    """
     start = Vertex(program, program.slack_basis)
-    needy = [i for i in range(program.height) if program.is_fixed(i) or start.violated_bound(i) is not None]
-    at_upper = {i for i in needy if (upper := program.upper[i]) is not None and start.x[i] > upper}
-    rests = {i: start.x[i] - program.resting_value(i, i in at_upper) for i in needy}
-    extended = program.extended(Variable({i: -ONE if rest < 0 else ONE}, ZERO, ZERO, None) for i, rest in rests.items())
-    artificial = dict(zip(needy, range(len(program.cost), len(extended.cost))))
+    unmet = [i for i in range(program.height) if program.is_fixed(i) or start.violated_bound(i) is not None]
+    at_upper = {i for i in unmet if (upper := program.upper[i]) is not None and start.x[i] > upper}
+    residuals = {i: start.x[i] - program.resting_value(i, i in at_upper) for i in unmet}
+    extended = program.extended(
+        Variable({i: -ONE if residual < 0 else ONE}, ZERO, ZERO, None) for i, residual in residuals.items()
+    )
+    artificial = dict(zip(unmet, range(len(program.cost), len(extended.cost))))
     return extended, Basis(tuple(artificial.get(i, i) for i in range(program.height)), frozenset(at_upper))
 
 
 def _ratios(vertex: Vertex, entering: int, rises: bool) -> dict[int, fmpq]:
-    program, ratios = vertex.program, {}
+    """Return the ratio test: for each variable that moves toward a bound, the step at which it gets there."""
+    program = vertex.program
+    ratios = {}
     for variable, rate in vertex.edge(entering, vertex.column(entering)).items():
         rate = rate if rises else -rate
         if (bound := (program.upper if rate > 0 else program.lower)[variable]) is not None:
@@ -55,17 +68,23 @@ def _ratios(vertex: Vertex, entering: int, rises: bool) -> dict[int, fmpq]:
 
 
 def _phase(number: int, program: Program, basis: Basis, width: int) -> Iterator[tuple[Stage, Basis]]:
-    place, is_stalled = {j: k for k, j in enumerate(Tableau.order(program, width))}, False
+    """Yield each tableau, with its basis, from a feasible basis to an optimal one."""
+    place = {j: k for k, j in enumerate(Tableau.order(program, width))}
+    is_stalled = False
     vertex = Vertex(program, basis)
     while improving := sorted(vertex.improving_variables(), key=place.__getitem__):
         entering = improving[0] if is_stalled else max(improving, key=lambda j: abs(vertex.reduced[j]))
         rises = vertex.reduced[entering] < 0
         ratios = _ratios(vertex, entering, rises)
         leaving = min(ratios, key=lambda j: (ratios[j], place[j]))
-        stops_above = rises if leaving == entering else (vertex.column(entering)[vertex.position[leaving]] < 0) == rises
+        stops_above = rises
+        if leaving != entering:
+            # A basic variable moves with the entering one where its entry in the column is negative.
+            stops_above = (vertex.column(entering)[vertex.position[leaving]] < 0) == rises
         basic = tuple(entering if j == leaving else j for j in vertex.basic)
         at_upper = (vertex.basis.at_upper - {entering}) | ({leaving} if stops_above else set())
-        following, is_stalled = Vertex(program, Basis(basic, at_upper)), not ratios[leaving]
+        following = Vertex(program, Basis(basic, at_upper))
+        is_stalled = ratios[leaving] == 0
         confirm(not following.infeasible_variables() and following.objective <= vertex.objective, "a pivot")
         by_place = {place[j]: ratio for j, ratio in ratios.items()}
         exchange = Exchange(place[entering], place[leaving], rises, by_place, following.objective)
@@ -75,13 +94,16 @@ def _phase(number: int, program: Program, basis: Basis, width: int) -> Iterator[
 
 
 def stages_of(program: Program) -> Iterator[Stage]:
-    """For a program that has an optimum."""
-    (extended, basis), count = _with_artificials(program), len(program.cost)
-    width, artificials = count - program.height, range(count, len(extended.cost))
+    """Yield every tableau of both phases, for a program that is known to have an optimum."""
+    extended, basis = _with_artificials(program)
+    count = len(program.cost)
+    width = count - program.height
+    artificials = range(count, len(extended.cost))
     if artificials:
         total = replace(extended, cost=[ZERO] * count + [ONE] * len(artificials), constant=ZERO)
         first_phase = list(_phase(1, total, basis, width))
         yield from (stage for stage, _ in first_phase)
         # An artificial that is still basic is held at zero, so it leaves as soon as it would move.
-        extended, basis = extended.with_bounds(dict.fromkeys(artificials, (ZERO, ZERO))), first_phase[-1][1]
+        extended = extended.with_bounds(dict.fromkeys(artificials, (ZERO, ZERO)))
+        _, basis = first_phase[-1]
     yield from (stage for stage, _ in _phase(2, extended, basis, width))

@@ -1,33 +1,40 @@
-"""Conditions as a person would write them: nothing implied twice, and the price alone on the left."""
+"""Conditions as a person would write them: nothing implied twice, and the price alone on the left.
 
-from typing import Any
+Every rewriting keeps the meaning only within a context, and z3 is asked before each. The finished rule is proved
+afresh, so a slip here could cost a proof but never give a wrong rule.
+"""
+
+from collections.abc import Iterable
 
 import sympy
 
 from minimaxlp.symbolic.logic.smt import Context
 from minimaxlp.symbolic.rules.losses import PRICE
 
-_LONG = 100
+_LONG = 100  # A condition of more characters than this is shortened with the help of the cases before it.
 
 
-def _without_signed_factors(comparison: Any, context: Context) -> Any:
-    """``h`` compared with zero, without its denominator and its factors of known sign, where that keeps the meaning."""
+def _without_signed_factors(comparison: sympy.Rel, context: Context) -> sympy.Basic:
+    """Return the difference of the sides compared with 0, without those factors whose sign the context fixes."""
     difference = sympy.together(comparison.lhs - comparison.rhs)
-    kind, kept = comparison.func, []
-    for factor in sympy.Mul.make_args(
-        sympy.factor_terms(sympy.expand(sympy.numer(difference))) / sympy.denom(difference)
-    ):
+    product = sympy.factor_terms(sympy.expand(sympy.numer(difference))) / sympy.denom(difference)
+    is_turned = False
+    kept = []
+    for factor in sympy.Mul.make_args(product):
+        # An odd power has the sign of its base.
         base = factor.base if factor.is_Pow and factor.exp.is_Integer and factor.exp % 2 else factor
         if base.is_positive or (not base.is_number and context.implies(base > 0)):
             continue
         if base.is_negative or (not base.is_number and context.implies(base < 0)):
-            kind = comparison.reversed.func if kind is comparison.func else comparison.func
+            is_turned = not is_turned
         else:
             kept.append(factor)
-    return kind(sympy.Mul(*kept), 0)
+    relation = comparison.reversed.func if is_turned else comparison.func
+    return relation(sympy.Mul(*kept), 0)
 
 
-def _arranged(comparison: Any, context: Context) -> Any:
+def _arranged(comparison: sympy.Rel, context: Context) -> sympy.Basic:
+    """Return the comparison solved for the price if that is easy, and else with only positive terms on each side."""
     comparison = _without_signed_factors(comparison, context)
     if not comparison.is_Relational:
         return comparison
@@ -37,49 +44,65 @@ def _arranged(comparison: Any, context: Context) -> Any:
                 comparison = signed
                 break
     difference = sympy.expand(comparison.lhs)
-    if (slope := difference.coeff(PRICE)).is_Rational and slope and not (rest := difference - slope * PRICE).has(PRICE):
+    slope = difference.coeff(PRICE)
+    if slope.is_Rational and slope and not (rest := difference - slope * PRICE).has(PRICE):
         return (comparison if slope > 0 else comparison.reversed).func(PRICE, sympy.factor_terms(-rest / slope))
     negative = sympy.Add(*(term for term in sympy.Add.make_args(difference) if term.could_extract_minus_sign()))
     left, right = sympy.factor_terms(difference - negative), sympy.factor_terms(-negative)
     return comparison.func(left, right).reversed if left.is_number else comparison.func(left, right)
 
 
-def _by_complexity(conditions: Any) -> list[Any]:
+def _by_complexity(conditions: Iterable[sympy.Basic]) -> list[sympy.Basic]:
+    """Return the conditions with the longest first, in an order that is the same in every run."""
     return sorted(conditions, key=lambda condition: (-len(text := str(condition)), text))
 
 
-def tidy(condition: Any, context: Context) -> Any:
-    """A condition that means the same within the context."""
+def tidy(condition: sympy.Basic, context: Context) -> sympy.Basic:
+    """Return a simpler condition that means the same within the context.
+
+    A part of an ``and`` matters only where the others hold, and a part of an ``or`` only where they fail. So each part
+    is rewritten in that narrower context, and is then dropped if it decides nothing there.
+    """
     if condition.is_Relational:
         return _arranged(condition, context)
     if not isinstance(condition, sympy.And | sympy.Or):
         return condition
-    is_and, parts = isinstance(condition, sympy.And), _by_complexity(condition.args)
-    for rewriting in (True, False):
-        for part in list(parts):
-            index = parts.index(part)
-            others = parts[:index] + parts[index + 1 :]
-            local = context.given(*others) if is_and else context.unless(*others)
-            if rewriting:
-                parts[index] = tidy(part, local)
-            elif local.implies(part) if is_and else not local.allows(part):
-                del parts[index]
+    is_and = isinstance(condition, sympy.And)
+    parts = _by_complexity(condition.args)
+
+    def where_it_matters(index: int) -> Context:
+        others = parts[:index] + parts[index + 1 :]
+        return context.given(*others) if is_and else context.unless(*others)
+
+    for part in list(parts):
+        index = parts.index(part)
+        parts[index] = tidy(part, where_it_matters(index))
+    for part in list(parts):
+        index = parts.index(part)
+        local = where_it_matters(index)
+        is_needless = local.implies(part) if is_and else not local.allows(part)
+        if is_needless:
+            del parts[index]
     result = condition.func(*parts)
-    return result if result == condition else tidy(result, context) if _size(result) < _size(condition) else result
+    return tidy(result, context) if _size(result) < _size(condition) else result
 
 
-def simplest(condition: Any, context: Context) -> Any:
-    """The comparisons that it implies, if those say it all."""
+def simplest(condition: sympy.Basic, context: Context) -> sympy.Basic:
+    """Return the condition tidied, as a plain ``and`` of its own comparisons if those that it implies say it all."""
     implied = sympy.And(*(atom for atom in condition.atoms(sympy.Rel) if context.given(condition).implies(atom)))
     return tidy(implied if context.given(implied).implies(condition) else condition, context)
 
 
-def _size(condition: Any) -> int:
+def _size(condition: sympy.Basic) -> int:
     return len(str(condition))
 
 
-def shortened(condition: Any, context: Context, earlier: list[Any]) -> Any:
-    """A short condition stands by itself. A long one may lean on the fact that no earlier one held."""
+def shortened(condition: sympy.Basic, context: Context, earlier: list[sympy.Basic]) -> sympy.Basic:
+    """Return a case's condition in a form that may rely on none of the ``earlier`` conditions having held.
+
+    A plain ``and`` of inequalities is left to stand by itself. sympy.Basic other becomes a single comparison of the price if
+    one says the same, and of several such the one that overlaps the fewest earlier cases.
+    """
     if not condition.has(sympy.Or, sympy.Eq):
         return condition
     remaining = context.unless(*earlier)
@@ -97,14 +120,18 @@ def shortened(condition: Any, context: Context, earlier: list[Any]) -> Any:
     return leaning if leaning.has(PRICE) else condition
 
 
-def made_strict(condition: Any, context: Context) -> Any:
-    """With ``<`` for ``<=`` wherever the context leaves no case of equality."""
-    parts, local = sympy.And.make_args(condition), context.given(condition)
-    return sympy.And(*(p.strict if p.is_Relational and p != p.strict and local.implies(p.strict) else p for p in parts))
+def made_strict(condition: sympy.Basic, context: Context) -> sympy.Basic:
+    """Return the condition with ``<`` for ``<=`` wherever the context leaves no case of equality."""
+    local = context.given(condition)
+    parts = []
+    for part in sympy.And.make_args(condition):
+        can_be_strict = part.is_Relational and part != part.strict and local.implies(part.strict)
+        parts.append(part.strict if can_be_strict else part)
+    return sympy.And(*parts)
 
 
-def with_absolute_price(condition: Any) -> Any:
-    """``-a <= price <= a`` as ``|price| <= a``, or as ``price = 0`` if ``a`` is zero."""
+def with_absolute_price(condition: sympy.Basic) -> sympy.Basic:
+    """Return the condition with ``-a <= price <= a`` as ``|price| <= a``, and ``a <= price <= a`` as ``price = a``."""
     if isinstance(condition, sympy.Or):
         return sympy.Or(*map(with_absolute_price, condition.args))
     parts = set(sympy.And.make_args(condition))

@@ -1,16 +1,25 @@
-"""One procedure from a loss to its proved rule."""
+"""One procedure from a loss to its proved rule.
 
+The rule gives the shift d in ``[-r, r]`` at which ``price·d + penalty(d)`` is least, for all parameters at once. A
+piecewise quadratic loss is proved convex (``convexity``), its penalty is split into pieces (``pieces``), the best shift
+is found by cases (``minimisation``), and z3 proves those cases (``proof``). Any other loss goes through ``smooth`` and
+``smooth_proof``.
+"""
+
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy
+from flint import fmpq
 
 from minimaxlp.base.work import report
 from minimaxlp.symbolic.logic.evaluation import Evaluator, Where, evaluator
 from minimaxlp.symbolic.logic.prover import Obligation
 from minimaxlp.symbolic.logic.smt import Context, OutOfEffortError, giving_up_after
+from minimaxlp.symbolic.logic.surd import Real
 from minimaxlp.symbolic.rules.cases import Case, Printed
 from minimaxlp.symbolic.rules.convexity import admit_quadratic
 from minimaxlp.symbolic.rules.losses import CENTRE, ERROR, PRICE, RADIUS, SHIFT, Loss
@@ -26,38 +35,49 @@ _HARD_QUESTIONS = 6  # After so many that z3 cannot answer, the rule is printed 
 
 @dataclass(frozen=True, eq=False)
 class Derivation:
-    """Every step from a loss to its rule."""
+    """Every step from a loss to its rule.
+
+    ``definition`` is the penalty as it is defined, for any shift, and ``worst_case`` its simplest form within the
+    radius. ``ends`` has the loss if b lies at the lower end of its interval, and if it lies at the upper. ``pieces``
+    are those of the penalty. Of the ``cases``, the first that applies counts, and the ``obligations`` prove them.
+    With a ``smooth`` rule there are no pieces, and ``choose`` does not apply.
+    """
 
     loss: Loss
-    definition: sympy.Expr  # The penalty as defined, valid for any shift.
-    ends: tuple[sympy.Expr, sympy.Expr]  # The loss if b lies at the lower end, and at the upper.
+    definition: sympy.Expr
+    ends: tuple[sympy.Expr, sympy.Expr]
     worst_case: sympy.Expr
     pieces: tuple[GuardedPiece, ...]
     cases: tuple[Case, ...]
     obligations: tuple[Obligation, ...]
-    smooth: SmoothRule | None = None  # With one, there are no ``pieces``, and ``choose`` does not apply.
+    smooth: SmoothRule | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Derived again: sympy would rewrite the cases as it loaded them."""
-        return _with_obligations, (self.loss, self.obligations[-1:] * (self.loss.order is not None))
+        """Pickle the loss alone and derive again, since sympy would rewrite the cases as it loaded them."""
+        # The norm's derivation has one obligation more than that of its loss.
+        added = () if self.loss.order is None else self.obligations[-1:]
+        return _with_obligations, (self.loss, added)
 
     @property
-    def assumptions(self) -> tuple[Any, ...]:
+    def assumptions(self) -> tuple[sympy.Basic, ...]:
         return (*self.loss.assumptions, RADIUS >= 0)
 
     @cached_property
     def printed(self) -> Printed | None:
-        """None where only the list of ``cases`` can be given."""
+        """The rule in its readable form, which is proved too. It is None where only the ``cases`` can be given."""
+        if not self.proved:
+            return None
         if self.smooth:
-            return proved_print(self.smooth) if self.proved else None
+            return proved_print(self.smooth)
         report("putting the rule in order")
         imbalance = None if self.loss.averaged else self.ends[0] - self.ends[1]
         with suppress(OutOfEffortError), giving_up_after(_HARD_QUESTIONS):
-            return printed_rule(self.worst_case, self.pieces, imbalance, self.assumptions) if self.proved else None
+            return printed_rule(self.worst_case, self.pieces, imbalance, self.assumptions)
         return None
 
     @property
     def all_obligations(self) -> tuple[Obligation, ...]:
+        """The obligations of the cases, and those of their printed form."""
         return (*self.obligations, *(self.printed.obligations if self.printed else ()))
 
     @property
@@ -66,33 +86,38 @@ class Derivation:
 
     @cached_property
     def rule(self) -> sympy.Piecewise:
+        """b* as one expression: the centre plus the shift of the first case that applies."""
         guarded = Where.in_place_of_pieces
         cases = ((CENTRE + guarded(case.shift), guarded(case.condition)) for case in self.cases)
         return sympy.Piecewise(*cases, evaluate=False)
 
     @cached_property
     def choose(self) -> Evaluator:
-        """From the price, the radius and the parameters to the number of the case that applies, and its shift."""
+        """An exact function from the price, the radius and the parameters to the case's number and its shift."""
         symbols = (PRICE, RADIUS, *self.loss.parameters)
         cases = [(evaluator(case.condition, symbols), evaluator(case.shift, symbols)) for case in self.cases]
 
-        def choose(values: Any) -> Any:
+        def choose(values: Sequence[fmpq]) -> tuple[int, Real] | None:
             return next(((k, shift(values)) for k, (applies, shift) in enumerate(cases) if applies(values)), None)
 
         return choose
 
 
 def _worst_case(loss: Loss, ends: tuple[sympy.Expr, sympy.Expr], context: Context) -> sympy.Expr:
+    """Return the penalty in its simplest form. That of a symmetric loss is the loss at ``|shift| + radius``."""
     if loss.averaged:
         return sympy.factor_terms(sympy.expand(sum(ends) / 2))
-    worse, symmetric = sympy.Max(*ends), ends[0].subs(SHIFT, abs(SHIFT))
+    worse = sympy.Max(*ends)
+    symmetric = ends[0].subs(SHIFT, abs(SHIFT))
     if context.implies(sympy.Eq(symmetric, worse, evaluate=False)):
         return symmetric
     return resolved(worse, context)
 
 
 def _smooth_derivation(loss: Loss) -> Derivation:
-    rule, (upper, lower) = smooth_rule(loss), (loss.expression.xreplace({ERROR: SHIFT + s * RADIUS}) for s in (1, -1))
+    """Return the derivation for a loss that is not piecewise quadratic."""
+    rule = smooth_rule(loss)
+    upper, lower = (loss.expression.xreplace({ERROR: SHIFT + side * RADIUS}) for side in (1, -1))
     worst_case = definition = sympy.Max(upper, lower, evaluate=False)
     if rule.is_symmetric:
         above = loss.expression if rule.sides[1].formula is None else rule.sides[1].formula
@@ -105,6 +130,7 @@ def _smooth_derivation(loss: Loss) -> Derivation:
 
 @lru_cache(maxsize=128)
 def derive_rule(loss: Loss) -> Derivation:
+    """Return the rule of a loss with its proof. A loss that is not proved convex raises ``InputError``."""
     report("deriving the rule")
     if loss.is_smooth:
         return _smooth_derivation(loss)

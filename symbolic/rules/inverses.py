@@ -2,38 +2,49 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import sympy
 
 _UNKNOWN = sympy.Dummy("u", positive=True)
 
 
-def _as_polynomial(equation: Any, variable: Any) -> tuple[Any, Callable[[Any], Any]]:
-    """The equation in a new unknown, and the way back from that."""
+def _as_polynomial(
+    equation: sympy.Expr, variable: sympy.Symbol
+) -> tuple[sympy.Expr, Callable[[sympy.Expr], sympy.Expr]]:
+    """Return the equation in a new unknown, and the function from that unknown back to the variable.
+
+    The unknown is an exponential of the variable if the equation has one, and else the variable itself. One square
+    root of a sum is eliminated by a resultant, which may add false solutions.
+    """
     equation = equation.rewrite((sympy.cosh, sympy.sinh, sympy.tanh), sympy.exp)
     if exponentials := sorted((node for node in equation.atoms(sympy.exp) if node.has(variable)), key=str):
         rates = {node: sympy.cancel(node.args[0].diff(variable)) for node in exponentials}
         unit = rates[exponentials[0]]
         unit = -unit if unit.could_extract_minus_sign() else unit
+        # With u = exp(unit·x), exp(a + rate·x) is exp(a)·u^(rate/unit).
         powers = {
-            n: sympy.exp(n.args[0].subs(variable, 0)) * _UNKNOWN ** sympy.cancel(r / unit) for n, r in rates.items()
+            node: sympy.exp(node.args[0].subs(variable, 0)) * _UNKNOWN ** sympy.cancel(rate / unit)
+            for node, rate in rates.items()
         }
         return equation.xreplace(powers), lambda value: sympy.log(value) / unit
     radicals = {p.base: p.exp.q for p in equation.atoms(sympy.Pow) if p.has(variable) and not p.exp.is_Integer}
     if radicals.keys() <= {variable}:
         return equation.subs(variable, _UNKNOWN), lambda value: value
     if list(radicals.values()) == [2]:
-        (base,), root = radicals, sympy.Dummy(positive=True)
+        (base,) = radicals
+        root = sympy.Dummy(positive=True)
         halves = {p: root ** int(2 * p.exp) for p in equation.atoms(sympy.Pow) if p.base == base}
         equation = sympy.resultant(sympy.numer(sympy.together(equation.xreplace(halves))), root**2 - base, root)
     return equation.subs(variable, _UNKNOWN), lambda value: value
 
 
-def with_hyperbolic_functions(formula: Any) -> Any:
-    """``log(t/sinh(t))`` for ``log(2·t·exp(t)/(exp(2·t) - 1))``, and so on, wherever that is shorter."""
+def with_hyperbolic_functions(formula: sympy.Expr) -> sympy.Expr:
+    """Return the formula with ``sinh`` or ``cosh`` inside each logarithm that this makes shorter.
 
-    def shortest(argument: Any) -> Any:
+    For example, ``log(2·t·exp(t)/(exp(2·t) - 1))`` becomes ``log(t/sinh(t))``.
+    """
+
+    def shortest(argument: sympy.Expr) -> sympy.Expr:
         forms = [argument]
         for power in sympy.ordered(argument.atoms(sympy.exp)):
             for function in (sympy.sinh(power.args[0]), sympy.cosh(power.args[0])):
@@ -47,28 +58,35 @@ def with_hyperbolic_functions(formula: Any) -> Any:
     return formula.replace(sympy.log, shortest)
 
 
-def solutions(equation: Any, variable: Any) -> Iterator[Any]:
-    """Where it is linear or quadratic in one power of the variable, or of its exponential."""
+def _through_power(equation: sympy.Expr, variable: sympy.Symbol, power: sympy.Pow) -> Iterator[sympy.Expr]:
+    """Yield the solution of an equation that is linear in one power of a linear function of the variable."""
+    base, exponent = power.args
+    linear = equation.xreplace({power: _UNKNOWN})
+    if linear.has(variable) or linear.diff(_UNKNOWN).has(_UNKNOWN) or base.diff(variable).has(variable):
+        return
+    root = sympy.factor(-linear.subs(_UNKNOWN, 0) / linear.diff(_UNKNOWN)) ** (1 / exponent)
+    yield (root - base.subs(variable, 0)) / base.diff(variable)
+
+
+def solutions(equation: sympy.Expr, variable: sympy.Symbol) -> Iterator[sympy.Expr]:
+    """Yield guesses at the roots of ``equation = 0``.
+
+    There are some if it is linear or quadratic in one power of the variable, or of its exponential.
+    """
     if symbolic := [p for p in equation.atoms(sympy.Pow) if p.has(variable) and not p.exp.is_Rational]:
-        # With a symbol in the exponent, the power itself must be the one unknown.
-        linear, (base, exponent) = equation.xreplace({symbolic[0]: _UNKNOWN}), symbolic[0].args
-        if (
-            not linear.has(variable)
-            and not linear.diff(_UNKNOWN).has(_UNKNOWN)
-            and not base.diff(variable).has(variable)
-        ):
-            root = sympy.factor(-linear.subs(_UNKNOWN, 0) / linear.diff(_UNKNOWN)) ** (1 / exponent)
-            yield (root - base.subs(variable, 0)) / base.diff(variable)
+        yield from _through_power(equation, variable, symbolic[0])
         return
     equation, back = _as_polynomial(equation, variable)
-    terms = sympy.collect(
-        sympy.expand(sympy.numer(sympy.together(equation)), power_exp=False), _UNKNOWN, evaluate=False
-    )
+    numerator = sympy.expand(sympy.numer(sympy.together(equation)), power_exp=False)
+    terms = sympy.collect(numerator, _UNKNOWN, evaluate=False)
+    # This maps each exponent of the unknown to its coefficient.
     powers = {key.as_coeff_exponent(_UNKNOWN)[1]: value for key, value in terms.items() if sympy.expand(value) != 0}
     stray = any(value.has(variable, _UNKNOWN) for value in powers.values()) or any(key.has(variable) for key in terms)
     if stray or len(powers) < 2 or not all(power.is_Rational for power in powers):
         return
-    lowest, scale = min(powers), math.lcm(*(power.q for power in powers))
+    # Divided by its lowest power, the equation is a polynomial in the unknown to the power ``step``.
+    lowest = min(powers)
+    scale = math.lcm(*(power.q for power in powers))
     step = sympy.Rational(math.gcd(*(int((power - lowest) * scale) for power in powers)), scale)
     c, b, a = (powers.get(lowest + k * step, sympy.S.Zero) for k in range(3))
     if max(powers) == lowest + step:

@@ -5,7 +5,6 @@ optimal exactly where the slope to its left is at most 0 and the slope to its ri
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import sympy
 
@@ -18,13 +17,11 @@ from minimaxlp.symbolic.rules.pieces import GuardedPiece, beside, coefficients, 
 IN_BOX = (SHIFT >= -RADIUS, SHIFT <= RADIUS)
 
 
-def _one_formula(slopes: dict[Any, Any], context: Context) -> Any:
-    """One expression that equals each slope under its condition, or None."""
-    sign = (
-        -1
-        if len(slopes) > 1 and all(context.given(where).implies(slope <= 0) for slope, where in slopes.items())
-        else 1
-    )
+def _one_formula(slopes: dict[sympy.Expr, sympy.Basic], context: Context) -> sympy.Expr | None:
+    """Return one expression that equals each slope under its condition: one of them, their least or their largest."""
+    # Slopes that are all negative read better as minus the extreme of their sizes.
+    are_negative = len(slopes) > 1 and all(context.given(where).implies(slope <= 0) for slope, where in slopes.items())
+    sign = -1 if are_negative else 1
     extremes = (sign * kind(*(sign * slope for slope in slopes)) for kind in (sympy.Min, sympy.Max))
     for formula in (*slopes, *extremes):
         if all(
@@ -35,10 +32,10 @@ def _one_formula(slopes: dict[Any, Any], context: Context) -> Any:
     return None
 
 
-def _no_descent(pieces: list[GuardedPiece], point: Any, upward: bool, context: Context) -> Any:
-    """The condition that the objective does not fall on that side of the point."""
+def _no_descent(pieces: list[GuardedPiece], point: sympy.Expr, upward: bool, context: Context) -> sympy.Basic:
+    """Return the condition that the objective does not fall on that side of the point."""
     context = context.given(point < RADIUS if upward else point > -RADIUS)
-    slopes: dict[Any, Any] = {}
+    slopes: dict[sympy.Expr, sympy.Basic] = {}
     for piece in pieces:
         if context.allows(where := beside(piece, SHIFT, point, upward)):
             slope = sympy.factor(piece.formula.diff(SHIFT).subs(SHIFT, point))
@@ -49,16 +46,19 @@ def _no_descent(pieces: list[GuardedPiece], point: Any, upward: bool, context: C
     return sympy.Or(*(where & compare(PRICE + slope, 0) for slope, where in slopes.items()))
 
 
-def _inner_case(pieces: list[GuardedPiece], point: Any, exists: Any, reason: Reason, context: Context) -> Case:
+def _inner_case(
+    pieces: list[GuardedPiece], point: sympy.Expr, exists: sympy.Basic, reason: Reason, context: Context
+) -> Case:
+    """Return the case in which the point exists, lies in the interval, and has no descent on either side."""
     exists = sympy.And(exists, point >= -RADIUS, point <= RADIUS)
     sides = (_no_descent(pieces, point, upward, context.given(exists)) for upward in (False, True))
     return Case(point, sympy.And(exists, *sides), reason)
 
 
-def _kinks(pieces: list[GuardedPiece], context: Context) -> dict[Any, Any]:
-    """Points where a piece may end inside the interval, each with the condition that its formula is defined."""
+def _kinks(pieces: list[GuardedPiece], context: Context) -> dict[sympy.Expr, sympy.Basic]:
+    """Return the points where a piece may end inside the interval, each with the condition that it is defined."""
     comparisons = {comparison.lhs - comparison.rhs: None for piece in pieces for comparison in piece.guard}
-    kinks: dict[Any, Any] = {}
+    kinks: dict[sympy.Expr, sympy.Basic] = {}
     for boundary in comparisons:
         for point, exists in roots(boundary, SHIFT):
             if context.allows(exists, point > -RADIUS, point < RADIUS):
@@ -67,6 +67,7 @@ def _kinks(pieces: list[GuardedPiece], context: Context) -> dict[Any, Any]:
 
 
 def _stationary(piece: GuardedPiece, context: Context) -> Iterator[Case]:
+    """Yield the case in which the vertex of the objective's parabola lies in this piece, unless the piece is linear."""
     _, linear, square = coefficients(piece.formula, SHIFT)
     if square == 0:
         return
@@ -74,14 +75,15 @@ def _stationary(piece: GuardedPiece, context: Context) -> Iterator[Case]:
     exists = sympy.And(square > 0, point >= -RADIUS, point <= RADIUS)
     touches = beside(piece, SHIFT, point, False) | beside(piece, SHIFT, point, True)
     closure = sympy.And(*((c.weak if c.has(SHIFT) else c).subs(SHIFT, point) for c in piece.guard))
-    yield Case(
-        point, exists & (closure if context.given(exists, closure).implies(touches) else touches), Reason.STATIONARY
-    )
+    # The guard with its borders reads better than the exact condition, and is taken if it claims no more.
+    in_piece = closure if context.given(exists, closure).implies(touches) else touches
+    yield Case(point, exists & in_piece, Reason.STATIONARY)
 
 
 def _candidates(pieces: list[GuardedPiece], imbalance: sympy.Expr | None, context: Context) -> list[Case]:
-    kinks, cases = _kinks(pieces, context), []
-    for point, exists in kinks.items():
+    """Return each shift that can be best, once, with the exact condition for that, in the order of the reasons."""
+    cases = []
+    for point, exists in _kinks(pieces, context).items():
         inside = context.given(exists, point >= -RADIUS, point <= RADIUS)
         balanced = imbalance is not None and inside.implies(sympy.Eq(imbalance.subs(SHIFT, point), 0, evaluate=False))
         cases.append(_inner_case(pieces, point, exists, Reason.BALANCE if balanced else Reason.KINK, context))
@@ -90,7 +92,7 @@ def _candidates(pieces: list[GuardedPiece], imbalance: sympy.Expr | None, contex
     cases.append(Case(-RADIUS, _no_descent(pieces, -RADIUS, True, context), Reason.LOWER_END))
     cases.append(Case(RADIUS, _no_descent(pieces, RADIUS, False, context), Reason.UPPER_END))
     cases += [case for piece in pieces for case in _stationary(piece, context)]
-    merged: dict[Any, Case] = {}
+    merged: dict[sympy.Expr, Case] = {}
     for case in sorted(cases, key=lambda case: list(Reason).index(case.reason)):
         first = merged.setdefault(case.shift, case)
         merged[case.shift] = first._replace(condition=first.condition | case.condition)
@@ -98,7 +100,10 @@ def _candidates(pieces: list[GuardedPiece], imbalance: sympy.Expr | None, contex
 
 
 def best_shift(pieces: list[GuardedPiece], imbalance: sympy.Expr | None, assumptions: Context) -> list[Case]:
-    """The rule's cases, of which the first true one applies. ``imbalance`` is zero where both ends are equally bad."""
+    """Return the rule's cases, of which the first true one applies.
+
+    ``imbalance`` is the difference of the losses at the two ends, or None if the penalty is their mean.
+    """
     context = assumptions.given(RADIUS > 0)
     cases: list[Case] = []
     for shift, condition, reason in _candidates(pieces, imbalance, context):
@@ -109,15 +114,13 @@ def best_shift(pieces: list[GuardedPiece], imbalance: sympy.Expr | None, assumpt
         condition = shortened(tidy(condition, context), context, earlier)
         strict = made_strict(condition, remaining)
         cases.append(Case(shift, with_absolute_price(strict if strict == condition else tidy(strict, context)), reason))
-    return (
-        cases
-        if _covers_certainty(cases, assumptions)
-        else [Case(sympy.S.Zero, sympy.Eq(RADIUS, 0), Reason.CERTAIN), *cases]
-    )
+    if not _covers_certainty(cases, assumptions):
+        cases.insert(0, Case(sympy.S.Zero, sympy.Eq(RADIUS, 0), Reason.CERTAIN))
+    return cases
 
 
 def _covers_certainty(cases: list[Case], assumptions: Context) -> bool:
-    """Whether the cases, made for a positive radius, give no shift at a radius of zero."""
+    """Return whether the cases, which were made for a positive radius, also give the shift 0 at a radius of 0."""
     context = assumptions.given(sympy.Eq(RADIUS, 0))
     for case in cases:
         if not context.given(case.condition).implies(sympy.Eq(case.shift, 0)):

@@ -7,7 +7,6 @@ the norm of the worst errors. Then for a fixed N the plan separates by row, each
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
 
 import sympy
 
@@ -19,11 +18,13 @@ from minimaxlp.symbolic.rules.losses import ERROR, Loss
 NORM, WEIGHT, TOTAL = symbol("norm"), symbol("weight"), symbol("T")
 
 
-def bound_on(total: Any, norm: Any, order: Any) -> Any:
+def bound_on(total: sympy.Expr, norm: sympy.Expr, order: sympy.Expr) -> sympy.Expr:
+    """Return the upper bound on T that a guess N gives. It is linear in ``T^l``, which is a sum over the rows."""
     return total**order / (order * norm ** (order - 1)) + (order - 1) * norm / order
 
 
 def norm_loss(order: Fraction) -> Loss:
+    """Return the loss of one row for a fixed N."""
     power = rational(order)
     return Loss(
         "norm", WEIGHT * abs(ERROR) ** power / (power * NORM ** (power - 1)), conditions=(NORM > 0,), order=order
@@ -32,8 +33,12 @@ def norm_loss(order: Fraction) -> Loss:
 
 @lru_cache(maxsize=16)
 def derive_norm_rule(order: Fraction) -> Derivation:
-    """The bound is of degree one in T and N together, so it is proved for N = 1."""
-    derivation, one = derive_rule(norm_loss(order)), sympy.S.One
+    """Return the rule of one row, with the further proof that the norm is the least of its bound.
+
+    The bound is homogeneous of degree one in T and N together, so it is enough to prove it for N = 1.
+    """
+    derivation = derive_rule(norm_loss(order))
+    one = sympy.S.One
     is_tight = sympy.Eq(bound_on(one, one, rational(order)), 1, evaluate=False)
     is_bound = sympy.Ge(bound_on(TOTAL, one, rational(order)), TOTAL, evaluate=False)
     coupling = Obligation(

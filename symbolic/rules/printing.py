@@ -1,19 +1,20 @@
 """A piecewise quadratic penalty's rule as a mathematician would write it.
 
-The parameters are split until the penalty's joints have one order. Its arcs, from the upper end down, then give the
-cases by rising price. The result is proved afresh, and so is its folded form.
+The parameters are split until the penalty's breakpoints have one order. Its segments, from the upper end down, then
+give the cases by rising price: a shift is best while minus the price is a slope of the penalty there. The result is
+proved afresh, and so is its folded form.
 """
 
 from collections.abc import Iterator, Sequence
 from functools import cmp_to_key
 from itertools import pairwise
-from typing import Any
+from typing import NamedTuple
 
 import sympy
 
 from minimaxlp.symbolic.logic.prover import Obligation
 from minimaxlp.symbolic.logic.smt import Context
-from minimaxlp.symbolic.rules.cases import Case, PenaltyArc, Printed, Reason, Shape
+from minimaxlp.symbolic.rules.cases import Case, PenaltySegment, Printed, Reason, Shape
 from minimaxlp.symbolic.rules.conditions import simplest, tidy, with_absolute_price
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS, SHIFT
 from minimaxlp.symbolic.rules.pieces import GuardedPiece, coefficients, roots, without_leading_minus
@@ -21,21 +22,33 @@ from minimaxlp.symbolic.rules.proof import RuleProof
 
 _MOST_SPLITS = 60
 _MOST_SHAPES = 8
+# A price on the border of two cases goes to the one of the lower rank.
+_BORDER_RANKS = {Reason.BALANCE: 0, Reason.KINK: 1, Reason.UPPER_END: 2, Reason.LOWER_END: 2, Reason.STATIONARY: 3}
 
 
 class _Depends(Exception):
     """The sign of this expression depends on the parameters."""
 
 
-def _price_at(arc: PenaltyArc, point: Any) -> Any:
-    return _neat(-arc.formula.diff(SHIFT).subs(SHIFT, point))
+class _Step(NamedTuple):
+    """As the price rises, this shift becomes best at the price ``start``. The first step has no start."""
+
+    shift: sympy.Expr
+    reason: Reason
+    start: sympy.Expr
 
 
-def _neat(expression: Any) -> Any:
+def _price_at(segment: PenaltySegment, point: sympy.Expr) -> sympy.Expr:
+    """Return the price that cancels the segment's slope at this shift."""
+    return _neat(-segment.formula.diff(SHIFT).subs(SHIFT, point))
+
+
+def _neat(expression: sympy.Expr) -> sympy.Expr:
     return without_leading_minus(sympy.factor(sympy.radsimp(expression, symbolic=False)))
 
 
-def _sign(expression: Any, context: Context) -> int:
+def _sign(expression: sympy.Expr, context: Context) -> int:
+    """Return the sign that the expression has throughout the context, or raise ``_Depends``."""
     if (expression := sympy.factor(expression)) == 0:
         return 0
     for sign in (1, -1):
@@ -46,7 +59,8 @@ def _sign(expression: Any, context: Context) -> int:
     raise _Depends(expression)
 
 
-def _applies(piece: GuardedPiece, point: Any, context: Context) -> bool:
+def _applies(piece: GuardedPiece, point: sympy.Expr, context: Context) -> bool:
+    """Return whether the piece applies at the shift throughout the context or nowhere in it, or raise ``_Depends``."""
     guard = [comparison.subs(SHIFT, point) for comparison in piece.guard]
     if not context.allows(*guard):
         return False
@@ -56,8 +70,8 @@ def _applies(piece: GuardedPiece, point: Any, context: Context) -> bool:
     return True
 
 
-def _joints(pieces: Sequence[GuardedPiece], context: Context) -> Iterator[Any]:
-    """Inside the interval, where a guard of a piece turns while its other guards hold."""
+def _breakpoints(pieces: Sequence[GuardedPiece], context: Context) -> Iterator[sympy.Expr]:
+    """Yield the shifts inside the interval at which one comparison of a guard turns while its others hold."""
     for piece in pieces:
         closure = [c.weak if c.rel_op in "<>" else c for c in piece.guard if c.rel_op != "!="]
         for comparison in piece.guard:
@@ -69,73 +83,105 @@ def _joints(pieces: Sequence[GuardedPiece], context: Context) -> Iterator[Any]:
                     yield point
 
 
-def _arcs(pieces: Sequence[GuardedPiece], context: Context) -> list[PenaltyArc]:
-    def compared(first: Any, second: Any) -> int:
+def _segments(pieces: Sequence[GuardedPiece], context: Context) -> list[PenaltySegment]:
+    """Return the penalty's segments from the lower end up, or raise ``_Depends`` if their order is not fixed."""
+
+    def compared(first: sympy.Expr, second: sympy.Expr) -> int:
         return _sign(first - second, context)
 
-    order = cmp_to_key(compared)
-    points, arcs = [-RADIUS, *sorted(dict.fromkeys(_joints(pieces, context)), key=order), RADIUS], list[PenaltyArc]()
-    for low, high in (pair for pair in pairwise(points) if _sign(pair[1] - pair[0], context)):
+    inner = sorted(dict.fromkeys(_breakpoints(pieces, context)), key=cmp_to_key(compared))
+    segments: list[PenaltySegment] = []
+    for low, high in pairwise([-RADIUS, *inner, RADIUS]):
+        if compared(high, low) == 0:
+            continue
         formula = sympy.expand(next(piece.formula for piece in pieces if _applies(piece, (low + high) / 2, context)))
-        arcs.append(PenaltyArc(arcs.pop().low if arcs and arcs[-1].formula == formula else low, high, formula))
-    return arcs
+        if segments and segments[-1].formula == formula:
+            segments[-1] = segments[-1]._replace(high=high)
+        else:
+            segments.append(PenaltySegment(low, high, formula))
+    return segments
 
 
-def _cases(arcs: Sequence[PenaltyArc], imbalance: Any, context: Context) -> tuple[Case, ...]:
-    """A price on the border of two cases goes to the one that ranks first among the reasons."""
-    steps = [(RADIUS, Reason.UPPER_END, None)]  # Each with the price at which it begins.
-    for arc, below in zip(reversed(arcs), [*reversed(arcs[:-1]), None]):
-        _, linear, square = coefficients(arc.formula, SHIFT)
+def _steps(segments: Sequence[PenaltySegment], imbalance: sympy.Expr | None, context: Context) -> list[_Step]:
+    """Return the best shifts by rising price: the upper end, each curved segment and each kink, and the lower end."""
+    steps = [_Step(RADIUS, Reason.UPPER_END, None)]
+    for segment, below in zip(reversed(segments), [*reversed(segments[:-1]), None]):
+        _, linear, square = coefficients(segment.formula, SHIFT)
         if square != 0 and _sign(square, context):
             shift = sympy.expand(-(PRICE + linear) / (2 * square))
-            steps.append((shift, Reason.STATIONARY, _price_at(arc, arc.high)))
+            steps.append(_Step(shift, Reason.STATIONARY, _price_at(segment, segment.high)))
+        start = _price_at(segment, segment.low)
         if below is None:
-            steps.append((arc.low, Reason.LOWER_END, _price_at(arc, arc.low)))
-        elif not context.implies(sympy.Eq(_price_at(arc, arc.low), _price_at(below, arc.low))):
+            steps.append(_Step(segment.low, Reason.LOWER_END, start))
+        elif not context.implies(sympy.Eq(start, _price_at(below, segment.low))):
             is_balance = imbalance is not None and context.implies(
-                sympy.Eq(imbalance.subs(SHIFT, arc.low), 0, evaluate=False)
+                sympy.Eq(imbalance.subs(SHIFT, segment.low), 0, evaluate=False)
             )
-            steps.append((arc.low, Reason.BALANCE if is_balance else Reason.KINK, _price_at(arc, arc.low)))
-    ranks = [
-        (reason is Reason.STATIONARY, reason is not Reason.BALANCE, reason is not Reason.KINK) for _, reason, _ in steps
-    ]
+            steps.append(_Step(segment.low, Reason.BALANCE if is_balance else Reason.KINK, start))
+    return steps
+
+
+def _cases(segments: Sequence[PenaltySegment], imbalance: sympy.Expr | None, context: Context) -> tuple[Case, ...]:
+    """Return the cases by rising price, such that every price belongs to exactly one."""
+    steps = _steps(segments, imbalance, context)
+    ranks = [_BORDER_RANKS[step.reason] for step in steps]
     cases = []
     for k, (shift, reason, start) in enumerate(steps):
-        limits = [] if start is None else [start <= PRICE if ranks[k] < ranks[k - 1] else start < PRICE]
-        limits += [end >= PRICE if ranks[k] <= ranks[k + 1] else end > PRICE for *_, end in steps[k + 1 : k + 2]]
-        cases.append(Case(shift, sympy.And(*(c if c.lhs == PRICE else c.reversed for c in limits)), reason))
+        limits = []
+        if k > 0:
+            limits.append(start <= PRICE if ranks[k] < ranks[k - 1] else start < PRICE)
+        if k + 1 < len(steps):
+            end = steps[k + 1].start
+            limits.append(end >= PRICE if ranks[k] <= ranks[k + 1] else end > PRICE)
+        price_first = (limit if limit.lhs == PRICE else limit.reversed for limit in limits)
+        cases.append(Case(shift, sympy.And(*price_first), reason))
     return tuple(cases)
 
 
-def _shapes(pieces: Sequence[GuardedPiece], imbalance: Any, context: Context) -> list[Shape] | None:
-    """Each split is decided strictly, and printed with its border on one side."""
-    found: dict[tuple[tuple[Case, ...], tuple[PenaltyArc, ...]], Any] = {}
-    pending: list[tuple[Any, ...]] = [()]
+def _splitting_test(expression: sympy.Expr, context: Context) -> sympy.Rel | None:
+    """Return a readable inequality on whose two sides the expression has its two signs, or None if there is none."""
+    test = tidy(expression <= 0, context)
+    has_radical = any(not power.exp.is_Integer and power.free_symbols for power in test.atoms(sympy.Pow))
+    if has_radical or not test.is_Relational or test.rel_op in ("==", "!="):
+        return None
+    if test.lhs.has(RADIUS) and not test.rhs.has(RADIUS):
+        test = test.reversed
+    if test.lhs.is_number:
+        factor, rest = test.rhs.as_independent(*test.free_symbols, as_Add=False)
+        test = rest <= test.lhs / factor
+    return test
+
+
+def _shapes(pieces: Sequence[GuardedPiece], imbalance: sympy.Expr | None, context: Context) -> list[Shape] | None:
+    """Split the parameters until each part has one order of breakpoints. Return None if that takes too many splits.
+
+    A part is examined without its borders, where breakpoints would coincide, and is printed with each border on one
+    side. Parts with the same cases are joined.
+    """
+    found: dict[tuple[tuple[Case, ...], tuple[PenaltySegment, ...]], sympy.Basic] = {}
+    pending: list[tuple[sympy.Rel, ...]] = [()]
     for _ in range(_MOST_SPLITS):
-        local = context.given(*(side.strict for side in pending[-1]))
+        part = pending.pop()
+        local = context.given(*(side.strict for side in part))
         try:
-            arcs = tuple(_arcs(pieces, local))
-            shape = _cases(arcs, imbalance, local), arcs
-            found[shape] = found.get(shape, sympy.false) | sympy.And(*pending.pop())
+            segments = tuple(_segments(pieces, local))
+            shape = _cases(segments, imbalance, local), segments
+            found[shape] = found.get(shape, sympy.false) | sympy.And(*part)
         except _Depends as depends:
-            sides, test = pending.pop(), tidy(depends.args[0] <= 0, context)
-            has_radical = any(not power.exp.is_Integer and power.free_symbols for power in test.atoms(sympy.Pow))
-            if has_radical or not test.is_Relational or test.rel_op in ("==", "!="):
+            if (test := _splitting_test(depends.args[0], context)) is None:
                 return None
-            test = test.reversed if test.lhs.has(RADIUS) and not test.rhs.has(RADIUS) else test
-            if test.lhs.is_number:
-                factor, rest = test.rhs.as_independent(*test.free_symbols, as_Add=False)
-                test = rest <= test.lhs / factor
-            pending += [
-                (*sides, side) for side in (test.lhs > test.rhs, test.lhs <= test.rhs) if local.allows(side.strict)
-            ]
+            sides = test.lhs > test.rhs, test.lhs <= test.rhs
+            pending += [(*part, side) for side in sides if local.allows(side.strict)]
         if not pending:
-            return [Shape(simplest(where, context), cases, (), arcs) for (cases, arcs), where in found.items()]
+            return [Shape(simplest(where, context), cases, (), segments) for (cases, segments), where in found.items()]
     return None
 
 
-def folded(cases: Sequence[Case], can_clip: bool = True) -> tuple[tuple[Any, Any], ...]:
-    """From the middle case upward, in the size of the price. The caller knows the penalty to be symmetric."""
+def folded(cases: Sequence[Case], can_clip: bool = True) -> tuple[tuple[sympy.Expr, sympy.Basic], ...]:
+    """Return a symmetric penalty's cases from the middle one upward, in the sign and the size of the price.
+
+    If it ``can_clip``, five cases become one formula with Min and Max. Fewer than five are not worth folding.
+    """
     if len(cases) < 5 or not len(cases) % 2:
         return ()
     middle, *upper = cases[len(cases) // 2 :]
@@ -150,6 +196,7 @@ def folded(cases: Sequence[Case], can_clip: bool = True) -> tuple[tuple[Any, Any
 
 
 def _folding(shape: Shape, proof: RuleProof) -> tuple[Shape, list[Obligation]]:
+    """Return the shape with its shortest folded form that can be proved, if it has one, and that form's proof."""
     mirrored = zip(shape.cases, reversed(shape.cases))
     if all(sympy.expand(a.shift + b.shift.subs(PRICE, -PRICE)) == 0 for a, b in mirrored):
         for short in filter(None, (folded(shape.cases), folded(shape.cases, can_clip=False))):
@@ -159,50 +206,69 @@ def _folding(shape: Shape, proof: RuleProof) -> tuple[Shape, list[Obligation]]:
     return shape, []
 
 
-def printed_rule(
-    penalty: Any, pieces: Sequence[GuardedPiece], imbalance: Any, assumptions: Sequence[Any]
-) -> Printed | None:
-    """None if it would be too long, or cannot be proved. Where parabolas cross, the weights are taken as squares."""
-    names = sorted(penalty.free_symbols - {SHIFT} | {RADIUS}, key=str)
-    positive = (*(name > 0 for name in names), *(a for a in assumptions if a not in [name >= 0 for name in names]))
-    crossings = (point for piece in pieces for c in piece.guard for point, _ in roots(c.lhs - c.rhs, SHIFT))
+def _parameters_under_roots(pieces: Sequence[GuardedPiece]) -> list[sympy.Symbol]:
+    """Return the parameters that stand, alone or in a product, under a square root where two parabolas cross."""
+    borders = (comparison.lhs - comparison.rhs for piece in pieces for comparison in piece.guard)
+    crossings = (point for border in borders for point, _ in roots(border, SHIFT))
     radicands = (power.base for point in crossings for power in point.atoms(sympy.Pow) if not power.exp.is_Integer)
-    products = (base for base in radicands if not base.has(RADIUS, sympy.Add))
-    rooted = {name for base in products for name in base.free_symbols}
-    squares = {name: sympy.Dummy(name.name, positive=True) ** 2 for name in sorted(rooted, key=str)}
-    back = {square.base: sympy.sqrt(name) for name, square in squares.items()}
-    context = Context((*(sympy.Gt(root, 0, evaluate=False) for root in back), *(a.xreplace(squares) for a in positive)))
-    squared = [
-        GuardedPiece(
-            p.formula.xreplace(squares), tuple(c for g in p.guard if (c := g.xreplace(squares)) is not sympy.true)
-        )
-        for p in pieces
-    ]
-    possible = [piece for piece in squared if context.allows(*piece.guard)]
-    found = (
-        _shapes(possible, None if imbalance is None else imbalance.xreplace(squares), context)
-        if context.allows()
-        else None
+    return sorted(
+        {name for base in radicands if not base.has(RADIUS, sympy.Add) for name in base.free_symbols}, key=str
     )
+
+
+def _shapes_without_roots(
+    pieces: Sequence[GuardedPiece], imbalance: sympy.Expr | None, assumptions: Sequence[sympy.Basic]
+) -> list[Shape] | None:
+    """Return the shapes, found with each parameter under a root as a square, so that all formulas are rational."""
+    squares = {name: sympy.Dummy(name.name, positive=True) ** 2 for name in _parameters_under_roots(pieces)}
+    back = {square.base: sympy.sqrt(name) for name, square in squares.items()}
+    positive_roots = [sympy.Gt(root, 0, evaluate=False) for root in back]
+    context = Context((*positive_roots, *(assumption.xreplace(squares) for assumption in assumptions)))
+    if not context.allows():
+        return None
+    possible = []
+    for formula, guard in pieces:
+        tests = tuple(test for comparison in guard if (test := comparison.xreplace(squares)) is not sympy.true)
+        if context.allows(*tests):
+            possible.append(GuardedPiece(formula.xreplace(squares), tests))
+    found = _shapes(possible, None if imbalance is None else imbalance.xreplace(squares), context)
+    if found is None:
+        return None
+    shapes = []
+    for where, cases, _, segments in found:
+        own_cases = tuple(Case(shift.xreplace(back), test.xreplace(back), reason) for shift, test, reason in cases)
+        own_segments = tuple(PenaltySegment(*(part.xreplace(back) for part in segment)) for segment in segments)
+        shapes.append(Shape(where.xreplace(back), own_cases, (), own_segments))
+    return shapes
+
+
+def printed_rule(
+    penalty: sympy.Expr,
+    pieces: Sequence[GuardedPiece],
+    imbalance: sympy.Expr | None,
+    assumptions: Sequence[sympy.Basic],
+) -> Printed | None:
+    """Return the proved rule for a positive radius and positive parameters, or None if it is too long or unproved."""
+    names = sorted(penalty.free_symbols - {SHIFT} | {RADIUS}, key=str)
+    weak_signs = [name >= 0 for name in names]
+    positive = (*(name > 0 for name in names), *(given for given in assumptions if given not in weak_signs))
+    found = _shapes_without_roots(pieces, imbalance, positive)
     if found is None or len(found) > _MOST_SHAPES:
         return None
-    proof, shapes, obligations = RuleProof(penalty, pieces, positive), [], []
-    for where, cases, _, arcs in found:
-        own_arcs = tuple(PenaltyArc(*(part.xreplace(back) for part in arc)) for arc in arcs)
-        own = tuple(Case(shift.xreplace(back), test.xreplace(back), reason) for shift, test, reason in cases)
-        shape, of_short_form = _folding(Shape(where.xreplace(back), own, (), own_arcs), proof)
+    proof = RuleProof(penalty, pieces, positive)
+    shapes = []
+    obligations = []
+    for unfolded in found:
+        shape, of_short_form = _folding(unfolded, proof)
         shapes.append(shape)
-        obligations += [
-            Obligation(
-                "as printed, some case applies", proof.covered_by([c.condition for c in own], [shape.condition])
-            ),
-            *(
-                Obligation("a printed case is optimal by itself", proof.optimal(c.shift, shape.condition & c.condition))
-                for c in own
-            ),
-            *of_short_form,
-        ]
-    obligations.append(
-        Obligation("the printed shapes cover all parameters", proof.covered_by([s.condition for s in shapes]))
-    )
-    return Printed(tuple(shapes), tuple(obligations)) if all(o.decision.holds for o in obligations) else None
+        covered = proof.covered_by([case.condition for case in shape.cases], [shape.condition])
+        obligations.append(Obligation("as printed, some case applies", covered))
+        for case in shape.cases:
+            optimal = proof.optimal(case.shift, shape.condition & case.condition)
+            obligations.append(Obligation("a printed case is optimal by itself", optimal))
+        obligations += of_short_form
+    covered = proof.covered_by([shape.condition for shape in shapes])
+    obligations.append(Obligation("the printed shapes cover all parameters", covered))
+    if not all(obligation.decision.holds for obligation in obligations):
+        return None
+    return Printed(tuple(shapes), tuple(obligations))

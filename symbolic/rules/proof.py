@@ -1,11 +1,10 @@
 """The proof that a rule is optimal. It looks at the finished cases only, not at how they were found."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
 import sympy
 
-from minimaxlp.symbolic.logic.prover import Decision, Obligation, decide_all
+from minimaxlp.symbolic.logic.prover import Decision, Obligation, Question, decide_all
 from minimaxlp.symbolic.logic.smt import STEPS, Effort, Translator, Unmet
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS, SHIFT
 from minimaxlp.symbolic.rules.minimisation import IN_BOX
@@ -17,44 +16,59 @@ _EFFORT = Effort(2 * STEPS)
 class RuleProof:
     """Proves cases ``(shift, condition)`` optimal for a convex penalty, given as an expression and in pieces."""
 
-    def __init__(self, penalty: sympy.Expr, pieces: Sequence[GuardedPiece], assumptions: Sequence[Any]) -> None:
-        self._penalty, self._pieces, self._assumptions = penalty, pieces, tuple(assumptions)
+    def __init__(self, penalty: sympy.Expr, pieces: Sequence[GuardedPiece], assumptions: Sequence[sympy.Basic]) -> None:
+        self._penalty = penalty
+        self._pieces = pieces
+        self._assumptions = tuple(assumptions)
         self._translator = Translator()
-        self._parabolas_cross = any(
-            sympy.expand((c.lhs - c.rhs).diff(SHIFT, 2)) != 0 for piece in pieces for c in piece.guard
-        )
+        # A guard that is quadratic in the shift puts square roots into the rule, and those make questions hard.
+        borders = (comparison.lhs - comparison.rhs for piece in pieces for comparison in piece.guard)
+        self._parabolas_cross = any(sympy.expand(border.diff(SHIFT, 2)) != 0 for border in borders)
 
-    def _all(self, claims: Iterator[tuple[Any, Sequence[Any]]]) -> Decision:
+    def _all(self, claims: Iterable[Question]) -> Decision:
+        """Decide the claims under the loss's assumptions."""
         assumed = ((statement, (*self._assumptions, *given)) for statement, given in claims)
         return decide_all(assumed, _EFFORT, self._translator)
 
     def equals(self, definition: sympy.Expr) -> Decision:
-        return self._all(iter([(sympy.Eq(self._penalty, definition, evaluate=False), IN_BOX)]))
+        """Decide whether the penalty's formula equals its definition for every shift in the interval."""
+        return self._all([(sympy.Eq(self._penalty, definition, evaluate=False), IN_BOX)])
 
-    def _beats_every_shift(self, shift: Any, applies: Any) -> Iterator[tuple[Any, Sequence[Any]]]:
+    def _beats_every_shift(self, shift: sympy.Expr, applies: sympy.Basic) -> Iterator[Question]:
+        """Yield, for each piece, the claim that no shift in it gives a lower objective."""
         value = PRICE * shift + self._penalty.subs(SHIFT, shift)
         for piece in self._pieces:
             yield sympy.Le(value, PRICE * SHIFT + piece.formula, evaluate=False), (applies, *IN_BOX, *piece.guard)
 
-    def _has_no_descent(self, shift: Any, applies: Any) -> Iterator[tuple[Any, Sequence[Any]]]:
+    def _has_no_descent(self, shift: sympy.Expr, applies: sympy.Basic) -> Iterator[Question]:
+        """Yield the claims that the objective does not fall on either side of the shift, whichever piece lies there."""
         for piece in self._pieces:
             slope = PRICE + piece.formula.diff(SHIFT).subs(SHIFT, shift)
             yield slope >= 0, (applies, shift < RADIUS, beside(piece, SHIFT, shift, upward=True))
             yield slope <= 0, (applies, shift > -RADIUS, beside(piece, SHIFT, shift, upward=False))
 
-    def optimal(self, shift: Any, applies: Any) -> Decision:
+    def optimal(self, shift: sympy.Expr, applies: sympy.Basic) -> Decision:
+        """Decide whether the shift lies in the interval and is best, wherever the condition ``applies``.
+
+        There are two ways to ask, and the second is tried if z3 cannot answer the first. For a convex penalty a local
+        minimum is global, and that question has one variable fewer, so it comes first where questions are hard.
+        """
         in_box = (sympy.Le(abs(shift), RADIUS, evaluate=False), (applies,))
-        # For a convex penalty a local minimum is global, and that question has one variable fewer.
-        ways = [self._beats_every_shift, self._has_no_descent][:: -1 if self._parabolas_cross else 1]
+        ways = [self._beats_every_shift, self._has_no_descent]
+        if self._parabolas_cross:
+            ways.reverse()
         for way in ways:
-            if (decision := self._all(iter([in_box, *way(shift, applies)]))).verdict != "undecided":
+            decision = self._all([in_box, *way(shift, applies)])
+            if decision.verdict != "undecided":
                 break
         return decision
 
-    def covered_by(self, conditions: Sequence[Any], given: Sequence[Any] = ()) -> Decision:
-        return self._all(iter([(sympy.Or(*conditions, evaluate=False), given)]))
+    def covered_by(self, conditions: Sequence[sympy.Basic], given: Sequence[sympy.Basic] = ()) -> Decision:
+        """Decide whether at least one of the conditions always holds."""
+        return self._all([(sympy.Or(*conditions, evaluate=False), given)])
 
-    def obligations(self, cases: Sequence[tuple[Any, Any]]) -> Iterator[Obligation]:
+    def obligations(self, cases: Sequence[tuple[sympy.Expr, sympy.Basic]]) -> Iterator[Obligation]:
+        """Yield the proof of a list of cases of which the first true one counts."""
         conditions = [condition for _, condition in cases]
         yield Obligation("some case always applies", self.covered_by(conditions))
         for index, (shift, condition) in enumerate(cases):

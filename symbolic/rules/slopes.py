@@ -1,7 +1,8 @@
 """The slopes of a function in pieces: a formula inside each piece, and a pair where two pieces meet."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from itertools import product
+from typing import NamedTuple
 
 import sympy
 
@@ -18,26 +19,27 @@ from minimaxlp.symbolic.rules.smooth import SmoothRule, at
 class SlopedPiece(NamedTuple):
     """``where`` all of these hold, the function has this ``value`` and this ``slope``."""
 
-    where: tuple[Any, ...]
-    value: Any
-    slope: Any
+    where: tuple[sympy.Basic, ...]
+    value: sympy.Expr
+    slope: sympy.Expr
 
 
-class Joint(NamedTuple):
-    """The slopes on the two sides of a point. It is a kink if they differ."""
+class Breakpoint(NamedTuple):
+    """``where`` all of these hold, two pieces meet ``at`` this point with these slopes. At a kink they differ."""
 
-    where: tuple[Any, ...]
-    at: Any
-    left: Any
-    right: Any
+    where: tuple[sympy.Basic, ...]
+    at: sympy.Expr
+    left: sympy.Expr
+    right: sympy.Expr
 
 
-def derivative(formula: Any, variable: Any) -> Any:
+def derivative(formula: sympy.Expr, variable: sympy.Symbol) -> sympy.Expr:
+    """Return the derivative in the error or in the shift, in its plainest form."""
     return plainest(slope_of(formula.xreplace({variable: ERROR})).xreplace({ERROR: variable}))
 
 
-def _solved_for(comparison: Any, variable: Any, context: Context) -> Any:
-    """With the variable alone on the left, where the sign of its coefficient is known."""
+def _solved_for(comparison: sympy.Basic, variable: sympy.Symbol, context: Context) -> sympy.Basic:
+    """Return the comparison with the variable alone on the left, if it is linear with a coefficient of known sign."""
     if not comparison.is_Relational or not comparison.has(variable):
         return comparison
     difference = sympy.expand(comparison.lhs - comparison.rhs)
@@ -48,15 +50,16 @@ def _solved_for(comparison: Any, variable: Any, context: Context) -> Any:
     return comparison
 
 
-def _conditions(condition: Any, variable: Any, context: Context) -> tuple[Any, ...]:
+def _conditions(condition: sympy.Basic, variable: sympy.Symbol, context: Context) -> tuple[sympy.Basic, ...]:
+    """Return the condition as simple parts that all hold, each solved for the variable where it can be."""
     parts = sympy.And.make_args(simplest(condition, context))
     return tuple(sympy.ordered(_solved_for(part, variable, context) for part in parts if part is not sympy.true))
 
 
-def sloped_pieces(pieces: Sequence[GuardedPiece], variable: Any, context: Context) -> list[SlopedPiece]:
-    """The inside of each piece. Pieces with one formula are joined."""
-    guards: dict[Any, Any] = {}
-    formulas: dict[Any, Any] = {}
+def sloped_pieces(pieces: Sequence[GuardedPiece], variable: sympy.Symbol, context: Context) -> list[SlopedPiece]:
+    """Return the inside of each piece with its slope. Pieces with one formula are joined, and single points dropped."""
+    guards: dict[sympy.Expr, sympy.Basic] = {}
+    formulas: dict[sympy.Expr, sympy.Expr] = {}  # The first spelling of a formula stands for all that expand alike.
     for formula, guard in pieces:
         formula = formulas.setdefault(sympy.expand(formula), formula)
         guards[formula] = guards.get(formula, sympy.false) | sympy.And(*guard)
@@ -69,8 +72,8 @@ def sloped_pieces(pieces: Sequence[GuardedPiece], variable: Any, context: Contex
     return found
 
 
-def has_plain_borders(pieces: Sequence[GuardedPiece], variable: Any) -> bool:
-    """Whether pieces meet at the roots of factors of degree two at most, which have a formula."""
+def has_plain_borders(pieces: Sequence[GuardedPiece], variable: sympy.Symbol) -> bool:
+    """Return whether the pieces meet only at roots of factors of degree two at most, which have a formula."""
     borders = {sympy.numer(sympy.together(c.lhs - c.rhs)) for piece in pieces for c in piece.guard if c.has(variable)}
     if not all(border.is_polynomial() or border.is_polynomial(variable) for border in borders):
         return False
@@ -78,11 +81,14 @@ def has_plain_borders(pieces: Sequence[GuardedPiece], variable: Any) -> bool:
     return all(sympy.degree(factor, variable) <= 2 and power <= 2 for factor, power in factors)
 
 
-def joints(
-    pieces: Sequence[GuardedPiece], variable: Any, context: Context, within: Any = sympy.true
-) -> Iterator[Joint]:
-    """Where two pieces meet, among the points ``within`` that condition."""
-    points: dict[Any, Any] = {}
+def breakpoints(
+    pieces: Sequence[GuardedPiece], variable: sympy.Symbol, context: Context, within: sympy.Basic = sympy.true
+) -> Iterator[Breakpoint]:
+    """Yield the points ``within`` that condition at which two different formulas meet.
+
+    A point comes once for each pair of slopes that it can have, with the parameters for which it has them.
+    """
+    points: dict[sympy.Expr, sympy.Basic] = {}
     for border in dict.fromkeys(c.lhs - c.rhs for piece in pieces for c in piece.guard if c.has(variable)):
         for point, exists in roots(border, variable):
             points[point] = points.get(point, sympy.false) | exists
@@ -92,7 +98,7 @@ def joints(
             [(p.formula, c) for p in pieces if context.allows(there, c := beside(p, variable, point, upward))]
             for upward in (False, True)
         )
-        found: dict[tuple[Any, Any], Any] = {}
+        found: dict[tuple[sympy.Expr, sympy.Expr], sympy.Basic] = {}
         for left, is_left in lefts:
             for right, is_right in rights:
                 if sympy.expand(left - right) != 0 and context.allows(where := there & is_left & is_right):
@@ -100,62 +106,84 @@ def joints(
                     found[below, above] = found.get((below, above), sympy.false) | where
         for (below, above), where in found.items():
             parts = sympy.And.make_args(tidy(where, context) if not context.implies(where) else sympy.true)
-            yield Joint(tuple(part for part in sympy.ordered(parts) if part is not sympy.true), point, below, above)
+            yield Breakpoint(
+                tuple(part for part in sympy.ordered(parts) if part is not sympy.true), point, below, above
+            )
 
 
-def _is_kink(joint: Joint, context: Context) -> bool:
-    return not context.given(*joint.where).implies(sympy.Eq(joint.left, joint.right, evaluate=False))
+def _is_kink(border: Breakpoint, context: Context) -> bool:
+    return not context.given(*border.where).implies(sympy.Eq(border.left, border.right, evaluate=False))
 
 
-def _ascending(low: Any, middle: Any, high: Any) -> list[Any]:
+def _ascending(low: sympy.Expr, middle: sympy.Expr, high: sympy.Expr) -> list[sympy.Rel]:
     return [related(low, "<", middle), related(middle, "<", high)]
 
 
-def smooth_sides(rule: SmoothRule, balance: Any) -> Iterator[tuple[int, Any, Any]]:
-    """Each end of the interval that can be the worse, with the shifts between which it is."""
+def smooth_sides(rule: SmoothRule, balance: sympy.Expr) -> Iterator[tuple[int, sympy.Expr, sympy.Expr]]:
+    """Yield each side whose error can be the worse, with the two shifts between which it is.
+
+    ``balance`` is how the rule's balance is to be written, as its formula or as its name.
+    """
     if rule.balance != -RADIUS:
         yield -1, -RADIUS, balance
     if rule.balance != RADIUS:
         yield 1, balance, RADIUS
 
 
-def _of_smooth(rule: SmoothRule) -> tuple[list[SlopedPiece], list[Joint]]:
-    pieces, found, kinks = pieces_of(rule.loss.expression, rule.loss.assumptions), [], []
+def _kinks_at_balance(
+    rule: SmoothRule, pieces_by_side: dict[int, list[GuardedPiece]], regular: Sequence[sympy.Basic]
+) -> Iterator[Breakpoint]:
+    """Yield the penalty's kink at the balance, once for each pair of the loss's pieces that can meet there.
+
+    The slope on each side is the loss's on the outer side of that worst error, which matters if the loss has a kink.
+    """
+    inside = _ascending(-RADIUS, rule.balance, RADIUS) if rule.balance else [RADIUS > 0]
+    options = []
+    for side in (-1, 1):
+        error = rule.balance + side * RADIUS
+        pieces = pieces_by_side[side]
+        slopes = []
+        for piece in pieces:
+            tests = [at(beside(piece, ERROR, ERROR, side > 0), error)] if len(pieces) > 1 else []
+            slopes.append((at(slope_of(piece.formula), error), tests))
+        options.append(slopes)
+    for (left, left_tests), (right, right_tests) in product(*options):
+        needed = [*left_tests, *right_tests]
+        if not rule.is_symmetric or Context(rule.loss.assumptions).allows(*needed, *inside):
+            yield Breakpoint((*regular, *inside, *needed), rule.balance, left, right)
+
+
+def _of_smooth(rule: SmoothRule) -> tuple[list[SlopedPiece], list[Breakpoint]]:
+    """Return the pieces and the kinks of a smooth loss's penalty: on each side those of the loss, moved by the radius."""
+    pieces = pieces_of(rule.loss.expression, rule.loss.assumptions)
     regular = () if rule.flat in (None, sympy.false) else (~rule.flat,)
-    beside_balance = {}
+    found = []
+    kinks = []
+    pieces_by_side = {}
     for side, low, high in smooth_sides(rule, rule.balance):
-        context, error = Context((*rule.loss.assumptions, side * ERROR > 0)), SHIFT + side * RADIUS
-        own = [piece for piece in pieces if context.allows(*piece.guard)]
+        context = Context((*rule.loss.assumptions, side * ERROR > 0))
+        error = SHIFT + side * RADIUS
+        own = pieces_by_side[side] = [piece for piece in pieces if context.allows(*piece.guard)]
         for where, value, slope in sloped_pieces(own, ERROR, context):
             more = [at(condition, error) for condition in where if not context.implies(condition)]
-            found.append(
-                SlopedPiece((*regular, *_ascending(low, SHIFT, high), *more), at(value, error), at(slope, error))
-            )
+            conditions = (*regular, *_ascending(low, SHIFT, high), *more)
+            found.append(SlopedPiece(conditions, at(value, error), at(slope, error)))
         if len(own) > 1 and has_plain_borders(own, ERROR):
-            for joint in joints(own, ERROR, Context(rule.loss.assumptions), side * ERROR > 0):
-                point = joint.at - side * RADIUS
-                if _is_kink(joint, context):
-                    kinks.append(joint._replace(where=(*joint.where, *_ascending(low, point, high)), at=point))
-        # The slope on the outer side of the worst error, which the loss's own kink may make differ from the inner.
-        outward = [(slope_of(p.formula), beside(p, ERROR, ERROR, side > 0)) for p in own]
-        beside_balance[side] = [(at(slope, rule.balance + side * RADIUS), test) for slope, test in outward]
-    if len(beside_balance) == 2:
-        for left, is_left in beside_balance[-1]:
-            for right, is_right in beside_balance[1]:
-                tests = at(is_left, rule.balance - RADIUS), at(is_right, rule.balance + RADIUS)
-                needed = [test for test, side in zip(tests, (-1, 1)) if len(beside_balance[side]) > 1]
-                inside = _ascending(-RADIUS, rule.balance, RADIUS) if rule.balance else [RADIUS > 0]
-                if not rule.is_symmetric or Context(rule.loss.assumptions).allows(*needed, *inside):
-                    kinks.append(Joint((*regular, *inside, *needed), rule.balance, left, right))
+            for border in breakpoints(own, ERROR, Context(rule.loss.assumptions), side * ERROR > 0):
+                point = border.at - side * RADIUS
+                if _is_kink(border, context):
+                    kinks.append(border._replace(where=(*border.where, *_ascending(low, point, high)), at=point))
+    if len(pieces_by_side) == 2:
+        kinks += _kinks_at_balance(rule, pieces_by_side, regular)
     return found, kinks
 
 
-def penalty_slopes(derivation: Derivation) -> tuple[list[SlopedPiece], list[Joint]]:
-    """Inside the interval: the penalty's pieces and its kinks, for all parameters that the loss allows."""
+def penalty_slopes(derivation: Derivation) -> tuple[list[SlopedPiece], list[Breakpoint]]:
+    """Return the penalty's pieces and its kinks inside the interval, for all parameters that the loss allows."""
     if derivation.smooth:
         return _of_smooth(derivation.smooth)
     inside = sympy.And(SHIFT > -RADIUS, SHIFT < RADIUS)
     context = Context(derivation.assumptions)
     found = sloped_pieces(derivation.pieces, SHIFT, context.given(inside))
-    kinks = [joint for joint in joints(derivation.pieces, SHIFT, context, inside) if _is_kink(joint, context)]
+    kinks = [border for border in breakpoints(derivation.pieces, SHIFT, context, inside) if _is_kink(border, context)]
     return [piece._replace(where=(*piece.where, SHIFT > -RADIUS, SHIFT < RADIUS)) for piece in found], kinks

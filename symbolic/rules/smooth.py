@@ -8,7 +8,7 @@ is an end. A closed form is used only once it is proved; otherwise the rule name
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 
@@ -21,91 +21,111 @@ from minimaxlp.symbolic.rules.inverses import solutions, with_hyperbolic_functio
 from minimaxlp.symbolic.rules.losses import BALANCE, ERROR, PRICE, RADIUS, SHIFT, SOLUTION, Loss
 from minimaxlp.symbolic.rules.pieces import GuardedPiece, resolved, slope_of
 
-SLOPE = sympy.Function("g", real=True)
+SLOPE = sympy.Function("g", real=True)  # In print, this name stands for a slope that is in pieces.
 
 
-def at(expression: Any, error: Any) -> Any:
-    """An exponent with a symbol in it was shown to be positive, even in a slope, so 0 to that power is 0."""
+def at(expression: sympy.Basic, error: sympy.Expr | int) -> sympy.Basic:
+    """Return the expression with this value or formula in place of the error.
+
+    An exponent with a symbol in it was shown to be positive, even in a slope, so 0 to such a power becomes 0.
+    """
     value = expression.xreplace({ERROR: sympy.S(error)})
     return value.xreplace({power: sympy.S.Zero for power in value.atoms(sympy.Pow) if power.base == 0})
 
 
-def _clipped(value: Any, low: Any, high: Any) -> Any:
+def _clipped(value: sympy.Expr, low: sympy.Expr, high: sympy.Expr) -> sympy.Expr:
     return sympy.Min(sympy.Max(value, low, evaluate=False), high, evaluate=False)
 
 
-def _equal(left: Any, right: Any) -> Any:
+def _equal(left: sympy.Expr, right: sympy.Expr) -> sympy.Expr:
     return sympy.Eq(left, right, evaluate=False)
 
 
-def _proved(statement: Any, given: Sequence[Any]) -> Decision | None:
+def _proved(statement: sympy.Basic, given: Sequence[sympy.Basic]) -> Decision | None:
+    """Return the proof of the statement, or None if there is none."""
     decision = decide_all([(statement, given)], refuting=False)
     return decision if decision.holds else None
 
 
-def _slope(pieces: Sequence[GuardedPiece]) -> Any:
+def _slope(pieces: Sequence[GuardedPiece]) -> sympy.Expr:
+    """Return the loss's slope as one expression. At a kink it is the slope of the piece to which the point belongs."""
     slopes = [(slope_of(piece.formula), sympy.And(*piece.guard)) for piece in pieces]
     return sympy.Piecewise(*slopes[:-1], (slopes[-1][0], True))
 
 
 class Side(NamedTuple):
-    """For errors of one sign: the loss if it has one formula there, its slope, and the error with the slope ``-s``."""
+    """The loss for errors of one sign.
 
-    formula: Any
-    slope: Any
-    inverse: Any = None
+    ``formula`` is None if the loss is in pieces there. ``inverse`` is the error at which the slope is minus the price,
+    or None if no closed form was proved.
+    """
+
+    formula: sympy.Expr | None
+    slope: sympy.Expr
+    inverse: sympy.Expr | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class SmoothRule:
+    """The parts of a rule, each proved by the ``obligations``, and the three forms in which they are put together.
+
+    ``sides`` has the key 1 for positive errors and -1 for negative ones. The ``balance`` is a formula or a ``Root``.
+    A formula may divide by zero for parameters that make the loss constant, and ``flat`` is then the condition for
+    those. Otherwise it is None.
+    """
+
     loss: Loss
-    slope: Any
+    slope: sympy.Expr
     sides: dict[int, Side]
-    balance: Any
-    flat: Any  # Where the loss is constant, if the balance has a formula that fails there.
+    balance: sympy.Expr
+    flat: sympy.Basic | None
     is_symmetric: bool
     obligations: tuple[Obligation, ...]
 
-    def error_at_price(self, side: int, balance: Any) -> Any:
-        """Between the balance's worst error on that side and the end's."""
-        ends = (balance + side * RADIUS, 2 * side * RADIUS)[::side]
+    def error_at_price(self, side: int, balance: sympy.Expr) -> sympy.Expr:
+        """Return the ``Root`` at which the slope is minus the price, between the balance's error and the end's."""
+        ends = (balance + RADIUS, 2 * RADIUS) if side > 0 else (-2 * RADIUS, balance - RADIUS)
         return Root(self.sides[side].slope.xreplace({ERROR: SOLUTION}) + PRICE, SOLUTION, *ends)
 
-    def _cases(self, balance: Any, is_printed: bool = False) -> list[Case]:
-        """By rising price. In print, a root and a slope in pieces go by their names."""
+    def _cases(self, balance: sympy.Expr, is_printed: bool = False) -> list[Case]:
+        """Return the cases by rising price. In print, a root and a slope in pieces go by their names.
 
-        def price(side: int, shift: Any) -> Any:
+        There are five at most: the upper end, a stationary shift above the balance, the balance, a stationary shift
+        below it, and the lower end. A side has no stationary case if its slope is constant or it is never the worse.
+        """
+
+        def price(side: int, shift: sympy.Expr) -> sympy.Expr:
+            """Return the price that cancels the slope of that side's loss at the shift."""
             slope = SLOPE(ERROR) if is_printed and self.sides[side].formula is None else self.sides[side].slope
             # The balance stays as it was proved, whatever is factored around it.
             held = shift if shift in (0, RADIUS, -RADIUS) else BALANCE
             return -sympy.factor_terms(at(slope, held + side * RADIUS)).xreplace({held: shift})
 
-        def inner(side: int) -> Any:
+        def inner(side: int) -> sympy.Expr:
+            """Return the stationary shift on that side of the balance."""
             if (error := self.sides[side].inverse) is None:
                 error = SOLUTION if is_printed else self.error_at_price(side, balance)
             return error - side * RADIUS
 
-        def between(low: Any, high: Any, relation: str) -> Any:
+        def between(low: sympy.Expr, high: sympy.Expr, relation: str) -> sympy.Basic:
             return sympy.And(sympy.Rel(low, PRICE, relation).reversed, sympy.Rel(PRICE, high, relation))
 
         top, upper, lower, bottom = price(1, RADIUS), price(1, balance), price(-1, balance), price(-1, -RADIUS)
-        cases = [
-            Case(RADIUS, top >= PRICE, Reason.UPPER_END),
-            Case(inner(1), between(top, upper, "<"), Reason.STATIONARY),
-            Case(balance, between(upper, lower, "<="), Reason.BALANCE),
-            Case(inner(-1), between(lower, bottom, "<"), Reason.STATIONARY),
-            Case(-RADIUS, bottom <= PRICE, Reason.LOWER_END),
-        ]
+        upper_end = Case(RADIUS, top >= PRICE, Reason.UPPER_END)
+        above = Case(inner(1), between(top, upper, "<"), Reason.STATIONARY)
+        balanced = Case(balance, between(upper, lower, "<="), Reason.BALANCE)
+        below = Case(inner(-1), between(lower, bottom, "<"), Reason.STATIONARY)
+        lower_end = Case(-RADIUS, bottom <= PRICE, Reason.LOWER_END)
         if balance == -RADIUS:
-            return [*cases[:2], Case(balance, upper <= PRICE, Reason.LOWER_END)]
+            return [upper_end, above, Case(balance, upper <= PRICE, Reason.LOWER_END)]
         if balance == RADIUS:
-            return [Case(balance, lower >= PRICE, Reason.UPPER_END), *cases[3:]]
-        straight = [cases[2 - side] for side in (1, -1) if not self.sides[side].slope.has(ERROR)]
-        return [case for case in cases if case not in straight]
+            return [Case(balance, lower >= PRICE, Reason.UPPER_END), below, lower_end]
+        straight = [case for side, case in ((1, above), (-1, below)) if not self.sides[side].slope.has(ERROR)]
+        return [case for case in (upper_end, above, balanced, below, lower_end) if case not in straight]
 
     @cached_property
     def cases(self) -> tuple[Case, ...]:
-        """The first that applies counts."""
+        """The cases for all parameters, zeros too. The first that applies counts."""
         cases = sorted(self._cases(self.balance), key=lambda case: list(Reason).index(case.reason))
         if self.flat is not None:
             cases.insert(0, Case(-RADIUS * sympy.sign(PRICE), sympy.Eq(RADIUS, 0) | self.flat, Reason.FLAT))
@@ -113,7 +133,7 @@ class SmoothRule:
 
     @cached_property
     def printed(self) -> Printed:
-        """Not yet proved, and without its short form."""
+        """The cases for positive parameters, with names for long formulas. ``smooth_proof`` proves and folds them."""
         is_long = self.balance not in (0, RADIUS, -RADIUS)
         found = self._cases(BALANCE if is_long else self.balance, is_printed=True)
         cases = tuple(case._replace(condition=_price_first(case.condition)) for case in found)
@@ -128,10 +148,11 @@ class SmoothRule:
         return Printed((Shape(sympy.true, cases),), (), tuple(names))
 
     @cached_property
-    def clipped(self) -> Any:
-        """The shift as kernels compute it: the cases as clips, which no rounding can turn into a jump."""
+    def clipped(self) -> sympy.Expr:
+        """The shift as kernels compute it. Its cases are Min and Max, which no rounding can turn into a jump."""
 
-        def error(side: int, balance: Any) -> Any:
+        def error(side: int, balance: sympy.Expr) -> sympy.Expr:
+            """Return the error on that side at which the slope is minus the price, or the nearest that can occur."""
             _, slope, inverse = self.sides[side]
             if inverse is None:
                 return self.error_at_price(side, balance)
@@ -142,21 +163,22 @@ class SmoothRule:
         if self.is_symmetric:
             size = _clipped(error(1, sympy.S.Zero).xreplace({PRICE: -abs(PRICE)}) - RADIUS, 0, RADIUS)
             return sympy.Piecewise((size, PRICE < 0), (-size, True), evaluate=False)
-        # At most one side leaves the balance.
+        # At most one side moves away from the balance, so the sum of both, less one balance, is the shift.
         sides = [side for side in (1, -1) if self.balance != side * RADIUS]
         outward = {1: sympy.Max, -1: sympy.Min}
         moved = [outward[s](self.balance, error(s, self.balance) - s * RADIUS, evaluate=False) for s in sides]
         return _clipped(sympy.Add(*moved, (1 - len(sides)) * self.balance, evaluate=False), -RADIUS, RADIUS)
 
 
-def _price_first(condition: Any) -> Any:
+def _price_first(condition: sympy.Basic) -> sympy.Basic:
+    """Return the condition with the price on the left of each comparison."""
     if condition.is_Relational:
         return condition.reversed if condition.rhs == PRICE else condition
     return condition.func(*map(_price_first, condition.args)) if condition.args else condition
 
 
-def solves(side: Side, sign: int, given: Sequence[Any]) -> Decision | None:
-    """The proof that the side's inverse lies on that side, and that the slope there is minus the price."""
+def solves(side: Side, sign: int, given: Sequence[sympy.Basic]) -> Decision | None:
+    """Return the proof that the side's inverse has that sign and the slope there is minus the price, or None."""
     if side.inverse is None:
         return None
     solved = _equal(at(side.slope, side.inverse), -PRICE), sympy.Ge(sign * side.inverse, 0, evaluate=False)
@@ -164,22 +186,29 @@ def solves(side: Side, sign: int, given: Sequence[Any]) -> Decision | None:
 
 
 class _Deriving:
+    """Finds the parts of a rule for a loss that it first proves convex, and collects the proofs of those it keeps."""
+
     def __init__(self, loss: Loss) -> None:
-        self._loss, self.obligations = loss, admit_smooth(loss)
+        self._loss = loss
+        self.obligations = admit_smooth(loss)
         self._pieces = pieces_of(loss.expression, loss.assumptions)
         self.slope = _slope(self._pieces)
 
     def _shown(self, claim: str, decision: Decision | None) -> bool:
-        self.obligations += [Obligation(claim, decision)] if decision else []
+        """Keep the proof of a claim if there is one, and return whether there is."""
+        if decision is not None:
+            self.obligations.append(Obligation(claim, decision))
         return decision is not None
 
     def side(self, sign: int) -> Side:
+        """Return the loss for errors of this sign, with the first guess at its slope's inverse that can be proved."""
         context = Context((*self._loss.assumptions, sign * ERROR > 0))
         formulas = {piece.formula for piece in self._pieces if context.allows(*piece.guard)}
         if len(formulas) > 1:
             return Side(None, self.slope)
-        side = Side(formula := formulas.pop(), slope_of(formula))
-        # The error r stands for any on this side.
+        (formula,) = formulas
+        side = Side(formula, slope_of(formula))
+        # The inverse is needed only for prices that some slope on this side cancels. The radius stands for any error.
         reached = [
             sign * (PRICE + at(side.slope, 0)) < 0,
             sign * (PRICE + at(side.slope, sign * RADIUS)) > 0,
@@ -187,7 +216,8 @@ class _Deriving:
         ]
         for size in solutions(at(side.slope, sign * ERROR) + PRICE, ERROR):
             inverse = resolved(sign * size, Context((*self._loss.assumptions, *reached)))
-            guess, claim = side._replace(inverse=inverse), f"the slope is minus the price at the error {inverse}"
+            guess = side._replace(inverse=inverse)
+            claim = f"the slope is minus the price at the error {inverse}"
             if self._shown(claim, solves(guess, sign, [*self._loss.assumptions, *reached])):
                 return guess
         return side
@@ -196,28 +226,38 @@ class _Deriving:
         mirrored = _equal(self._loss.expression, at(self._loss.expression, -ERROR))
         return self._shown("the loss is symmetric, so the balance is 0", _proved(mirrored, self._loss.assumptions))
 
-    def _balances(self, above: Any, below: Any) -> Iterator[Any]:
-        """Two multiples of one power meet where their roots do."""
+    def _balances(self, above: sympy.Expr, below: sympy.Expr) -> Iterator[sympy.Expr]:
+        """Yield guesses at the shift d with ``above(d + r) = below(d - r)``."""
+        # For u·e^p and v·(-e)^p, taking the root of degree p leaves a linear equation.
         (u, p), (v, q) = (sympy.powsimp(formula).as_coeff_exponent(ERROR) for formula in (above, at(below, -ERROR)))
         if p == q != 0:
             yield RADIUS * (v ** (1 / p) - u ** (1 / p)) / (u ** (1 / p) + v ** (1 / p))
         for guess in solutions(at(above, SHIFT + RADIUS) - at(below, SHIFT - RADIUS), SHIFT):
             yield from dict.fromkeys((with_hyperbolic_functions(guess), guess))
 
-    def flat(self) -> Any:
-        loss, names = self._loss.expression, self._loss.parameters
-        groups = [[name] for name in names if not loss.subs(name, 0).has(ERROR, sympy.nan, sympy.zoo)]
-        groups = groups or [list(names)] * (not loss.subs(dict.fromkeys(names, 0)).has(ERROR, sympy.nan, sympy.zoo))
-        return sympy.Or(*(sympy.And(*(sympy.Eq(name, 0) for name in group)) for group in groups))
+    def flat(self) -> sympy.Basic:
+        """Return a condition under which the loss is constant: that some one parameter is 0, or else that all are."""
 
-    def balance(self, sides: dict[int, Side]) -> Any:
+        def is_constant_without(names: Sequence[sympy.Symbol]) -> bool:
+            return not self._loss.expression.subs(dict.fromkeys(names, 0)).has(ERROR, sympy.nan, sympy.zoo)
+
+        parameters = self._loss.parameters
+        if weights := [name for name in parameters if is_constant_without([name])]:
+            return sympy.Or(*(sympy.Eq(name, 0) for name in weights))
+        if is_constant_without(parameters):
+            return sympy.And(*(sympy.Eq(name, 0) for name in parameters))
+        return sympy.false
+
+    def balance(self, sides: dict[int, Side]) -> sympy.Expr:
+        """Return the shift at which both ends are equally bad: an end for a monotone loss, a proved formula, or a Root."""
         loss, assumptions = self._loss.expression, self._loss.assumptions
         for sign in (1, -1):
             claim = f"the loss never {'falls' if sign > 0 else 'rises'}, so one end is always the worse"
             if self._shown(claim, _proved(sympy.Ge(sign * self.slope, 0, evaluate=False), assumptions)):
                 return -sign * RADIUS
         above, below = sides[1].formula, sides[-1].formula
-        for guess in self._balances(above, below) if above is not None and below is not None else ():
+        guesses = () if above is None or below is None else self._balances(above, below)
+        for guess in guesses:
             imbalance = sympy.expand(at(above, guess + RADIUS) - at(below, guess - RADIUS), multinomial=False)
             holds = sympy.And(_equal(imbalance, 0), sympy.Le(abs(guess), RADIUS, evaluate=False))
             given = [*assumptions, RADIUS > 0, ~self.flat()]
@@ -227,8 +267,10 @@ class _Deriving:
 
 
 def smooth_rule(loss: Loss) -> SmoothRule:
+    """Return the rule of a loss that is not piecewise quadratic, or raise ``InputError`` if it is not proved convex."""
     deriving = _Deriving(loss)
-    sides, is_symmetric = {sign: deriving.side(sign) for sign in (1, -1)}, deriving.is_symmetric()
+    sides = {sign: deriving.side(sign) for sign in (1, -1)}
+    is_symmetric = deriving.is_symmetric()
     balance = sympy.S.Zero if is_symmetric else deriving.balance(sides)
     flat = None if isinstance(balance, Root) or balance in (0, RADIUS, -RADIUS) else deriving.flat()
     return SmoothRule(loss, deriving.slope, sides, balance, flat, is_symmetric, tuple(deriving.obligations))

@@ -13,13 +13,13 @@ nothing is known, or the wrong one, and fails.
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 
 from minimaxlp.symbolic.logic.enclosures import Root
 from minimaxlp.symbolic.logic.parser import related, symbol
-from minimaxlp.symbolic.logic.prover import Decision, Obligation, decide_all
+from minimaxlp.symbolic.logic.prover import Decision, Obligation, Question, decide_all
 from minimaxlp.symbolic.logic.smt import STEPS, AllOf, AnyOf, Effort, Translator, Unmet
 from minimaxlp.symbolic.rules.cases import Printed
 from minimaxlp.symbolic.rules.losses import ERROR, PRICE, RADIUS, SHIFT, SOLUTION
@@ -34,15 +34,19 @@ _CHOICES = (sympy.Min, sympy.Max, sympy.Piecewise)
 class _Tangent(NamedTuple):
     """``where`` that holds, the loss has this slope at this error. ``formula`` is the one that gave it, if any."""
 
-    error: Any
-    slope: Any
-    where: Any = sympy.true
-    formula: Any = None
+    error: sympy.Expr
+    slope: sympy.Expr
+    where: sympy.Basic = sympy.true
+    formula: sympy.Expr | None = None
 
 
 @cache
 def _lemma() -> Obligation:
-    """The five cases at once, for any convex loss: it lies above its tangents at both worst errors of the shift t."""
+    """Prove, once for every convex loss, that a shift t is best in each of the five cases.
+
+    All that is assumed of the loss is that it lies above its tangents at the two errors ``t + r`` and ``t - r``. It has
+    the values ``upper`` and ``lower`` there, and the slopes a and b. The ``other`` values are those of any other shift.
+    """
     t, upper, lower, a, b, other_upper, other_lower = map(
         symbol, ("t", "loss_above", "loss_below", "slope_above", "slope_below", "other_loss_above", "other_loss_below")
     )
@@ -62,22 +66,28 @@ def _lemma() -> Obligation:
 
 
 class _Linearised:
-    """The rule's expressions, and what is known of the loss, as linear ones. ``price`` stands for the price."""
+    """Turns the rule's expressions, and what is known of the loss, into linear ones with further unknowns.
 
-    def __init__(self, rule: SmoothRule, price: Any, inverts_everywhere: bool) -> None:
-        self._rule, self.price, self._inverts_everywhere = rule, price, inverts_everywhere
-        self._unknowns: dict[Any, Any] = {}
-        self._roots: dict[Any, Any] = {}
+    ``price`` stands for the price: it is the price itself, or its size with one sign, or 0. With
+    ``inverts_everywhere``, the inverse for negative errors has been proved for every positive price.
+    """
 
-    def _unknown(self, part: Any) -> Any:
-        """Named by its formula, which the proof's file then shows."""
+    def __init__(self, rule: SmoothRule, price: sympy.Expr, inverts_everywhere: bool) -> None:
+        self._rule = rule
+        self.price = price
+        self._inverts_everywhere = inverts_everywhere
+        self._unknowns: dict[sympy.Expr, sympy.Symbol] = {}
+        self._roots: dict[Root, sympy.Dummy] = {}
+
+    def _unknown(self, part: sympy.Expr) -> sympy.Expr:
+        """Return the unknown that stands for this part. Its name is its formula, which the proof's file then shows."""
         if part not in self._unknowns:
             shown = part.xreplace({name: root for root, name in self._roots.items()})
             self._unknowns[part] = symbol(f"[{len(self._unknowns) + 1}] {shown}")
         return self._unknowns[part]
 
-    def _number(self, node: Any) -> Any:
-        """Its linear terms, and an unknown for the rest. The price is already replaced."""
+    def _number(self, node: sympy.Expr) -> sympy.Expr:
+        """Return the node's linear terms plus one unknown for the rest. A rest and its negative share their unknown."""
         roots = {root: self._roots.setdefault(root, sympy.Dummy(real=True)) for root in node.atoms(Root)}
         terms = sympy.Add.make_args(sympy.expand(node.xreplace(roots)))
         linear = [term for term in terms if term.as_coeff_Mul(rational=True)[1] in _LINEAR]
@@ -88,8 +98,8 @@ class _Linearised:
             return sympy.Add(*linear) - self._unknown(-rest)
         return sympy.Add(*linear) + self._unknown(rest)
 
-    def __call__(self, node: Any) -> Any:
-        """Conditions keep their shape, and so do the choices that the price makes."""
+    def __call__(self, node: sympy.Basic) -> sympy.Basic:
+        """Return the linear form of a node. Conditions keep their shape, and so do the choices that the price makes."""
         if not node.args and not isinstance(node, sympy.Expr):
             return node
         if isinstance(node, sympy.Piecewise) and node.has(PRICE):
@@ -102,18 +112,27 @@ class _Linearised:
         return self._number(node.xreplace({PRICE: self.price}))
 
     def _of_inverses(self) -> Iterator[_Tangent]:
+        """Yield the tangent at each proved inverse, for the prices for which it was proved."""
+        # A symmetric rule uses one inverse for both signs of the price.
+        prices = (PRICE, -PRICE) if self._rule.is_symmetric else (PRICE,)
         for sign, side in self._rule.sides.items():
-            for price in (PRICE, -PRICE) if self._rule.is_symmetric else (PRICE,):
-                if side.inverse is not None:
-                    begun = related(sign * price, "<", -sign * at(side.slope, 0))
-                    unfinished = related(sign * at(side.slope, 2 * sign * RADIUS), ">", -sign * price)
-                    where = AllOf(begun, unfinished, RADIUS > 0)
-                    if self._inverts_everywhere and sign < 0:
-                        where = related(price, ">", 0)
-                    yield _Tangent(side.inverse.xreplace({PRICE: price}), -price, where)
+            if side.inverse is None:
+                continue
+            for price in prices:
+                if self._inverts_everywhere and sign < 0:
+                    where = related(price, ">", 0)
+                else:
+                    beyond_zero = related(sign * price, "<", -sign * at(side.slope, 0))
+                    before_end = related(sign * at(side.slope, 2 * sign * RADIUS), ">", -sign * price)
+                    where = AllOf(beyond_zero, before_end, RADIUS > 0)
+                yield _Tangent(side.inverse.xreplace({PRICE: price}), -price, where)
 
-    def _of_root(self, root: Any) -> tuple[list[_Tangent], list[Any]]:
-        """A root of ``slope + price`` is inside its ends with that slope, or at the end beyond which it would lie."""
+    def _of_root(self, root: Root) -> tuple[list[_Tangent], list[sympy.Basic]]:
+        """Return the tangents and the bounds that a root of ``slope + price`` gives. sympy.Expr other root gives none.
+
+        By its definition, it lies between its ends with that slope, or at the end beyond which it would lie. One side's
+        formula for the slope counts only if both ends lie on that side.
+        """
         function, variable, low, high = root.args
         sides = [(0, self._rule.slope), *((sign, side.slope) for sign, side in self._rule.sides.items())]
         for sign, slope in sides:
@@ -124,17 +143,14 @@ class _Linearised:
                 at_high = AllOf(related(root, "==", high), related(at(slope, high), "<=", -price))
                 tangents = [_Tangent(end, at(slope, end), is_valid, slope) for end in (low, high)]
                 tangents.append(_Tangent(root, -price, AllOf(is_valid, Unmet(AnyOf(at_low, at_high)))))
-                return tangents, [
-                    AnyOf(related(low, ">", high), AllOf(related(low, "<=", root), related(root, "<=", high)))
-                ]
+                is_between = AllOf(related(low, "<=", root), related(root, "<=", high))
+                return tangents, [AnyOf(related(low, ">", high), is_between)]
         return [], []
 
-    def knowledge(self, roots: Sequence[Any]) -> tuple[list[_Tangent], Any]:
-        """The known tangents, and the facts about them."""
-        rule, facts = (
-            self._rule,
-            [related(-RADIUS, "<=", self._rule.balance), related(self._rule.balance, "<=", RADIUS)],
-        )
+    def knowledge(self, roots: Sequence[Root]) -> tuple[list[_Tangent], sympy.Basic]:
+        """Return the known tangents in linear form, and the facts about them, chiefly that slopes never fall."""
+        rule = self._rule
+        bounds = [related(-RADIUS, "<=", rule.balance), related(rule.balance, "<=", RADIUS)]
         found = [
             _Tangent(error, at(side.slope, error), formula=side.slope)
             for sign, side in rule.sides.items()
@@ -142,38 +158,49 @@ class _Linearised:
         ]
         found += self._of_inverses()
         for root in roots:
-            of_root, bounds = self._of_root(root)
-            found, facts = found + of_root, facts + bounds
+            root_tangents, root_bounds = self._of_root(root)
+            found += root_tangents
+            bounds += root_bounds
         tangents = [_Tangent(self(t.error), self(t.slope), self(t.where), t.formula) for t in found]
         if rule.is_symmetric:
-            mirrored = [_Tangent(-t.error, -t.slope, t.where) for t in tangents]
-            tangents += [t for t in mirrored if t[:3] not in [known[:3] for known in tangents]]
+            known = {(t.error, t.slope, t.where) for t in tangents}
+            mirrored = [(-t.error, -t.slope, t.where) for t in tangents]
+            tangents += [_Tangent(*tangent) for tangent in mirrored if tangent not in known]
         tangents = list(dict.fromkeys(tangents))
-        facts = list(map(self, facts))
+        facts = list(map(self, bounds))
         for a, b in combinations(tangents, 2):
-            is_function = a.formula is not None and a.formula == b.formula
-            same = [related(a.error, "==", b.error), *[related(a.slope, "==", b.slope)] * is_function]
+            # At a kink one error has several slopes, but one formula gives it only one.
+            same = [related(a.error, "==", b.error)]
+            if a.formula is not None and a.formula == b.formula:
+                same.append(related(a.slope, "==", b.slope))
             rising = [
                 AllOf(related(p.error, "<", q.error), related(p.slope, "<=", q.slope)) for p, q in ((a, b), (b, a))
             ]
             facts.append(AnyOf(Unmet(AllOf(a.where, b.where)), AllOf(*same), *rising))
         return tangents, AllOf(*facts)
 
-    def is_best(self, t: Any, tangents: Sequence[_Tangent]) -> Any:
-        """The cases of the lemma. Above the balance the loss at ``t + r`` is the worse, and below it the other."""
+    def is_best(self, t: sympy.Expr, tangents: Sequence[_Tangent]) -> sympy.Basic:
+        """Return the condition that the tangents put the shift t in one of the five cases of the lemma.
+
+        Above the balance the loss at ``t + r`` is the worse, and below it the loss at ``t - r``.
+        """
         balance = self(self._rule.balance)
 
-        def slope(side: int, relation: str) -> Any:
-            """Slopes never fall, so a tangent on the right side of the error bounds a slope there."""
-            error, beyond = sympy.Add(t, side * RADIUS, evaluate=False), "<=" if relation == ">=" else ">="
-            return AnyOf(
-                *(
-                    AllOf(k.where, related(k.error, beyond, error), related(k.slope, relation, -self.price))
-                    for k in tangents
-                )
-            )
+        def slope(side: int, relation: str) -> sympy.Basic:
+            """Return the condition that a slope at that side's error has this relation to minus the price.
 
-        rises, falls = ({side: slope(side, relation) for side in (1, -1)} for relation in (">=", "<="))
+            Slopes never fall, so a tangent at a lower error bounds it from below, and one at a higher from above.
+            """
+            error = sympy.Add(t, side * RADIUS, evaluate=False)
+            placed = "<=" if relation == ">=" else ">="
+            witnesses = (
+                AllOf(known.where, related(known.error, placed, error), related(known.slope, relation, -self.price))
+                for known in tangents
+            )
+            return AnyOf(*witnesses)
+
+        rises = {side: slope(side, ">=") for side in (1, -1)}
+        falls = {side: slope(side, "<=") for side in (1, -1)}
         at_balance = related(t, "==", balance)
 
         return AnyOf(
@@ -198,18 +225,22 @@ class SmoothProof:
         # A closed form of the balance may divide by zero where the loss is constant, or the radius is 0.
         self.is_flat = sympy.false if rule.flat is None else AnyOf(sympy.Eq(RADIUS, 0), rule.flat)
 
-    def _views_for(self, *nodes: Any) -> list[_Linearised]:
-        """By the sign of the price, where that decides something."""
+    def _views_for(self, *nodes: sympy.Basic) -> list[_Linearised]:
+        """Return one linear view for each sign of the price if the nodes use its sign or size, and else a single one."""
         is_signed = any(part.args[0] == PRICE for node in nodes for part in node.atoms(sympy.Abs, sympy.sign))
         return [view for price, view in self._views.items() if (price != PRICE) == is_signed]
 
-    def _decided(self, claims: list[tuple[Any, list[Any]]]) -> Decision:
+    def _decided(self, claims: Sequence[Question]) -> Decision:
         given = [RADIUS >= 0, related(_PRICE_SIZE, ">", 0)]
         return decide_all(
-            ((claim, given + more) for claim, more in claims), translator=self._translator, refuting=False
+            ((claim, [*given, *more]) for claim, more in claims), translator=self._translator, refuting=False
         )
 
-    def optimal(self, shift: Any, applies: Any) -> Decision:
+    def optimal(self, shift: sympy.Expr, applies: sympy.Basic) -> Decision:
+        """Decide whether the shift lies in the interval and is best, wherever the condition ``applies``.
+
+        Where the loss is constant, the best shift is the end that the price favours.
+        """
         claims = []
         for view in self._views_for(shift, applies):
             t, is_flat = view(shift), view(self.is_flat)
@@ -224,13 +255,15 @@ class SmoothProof:
             claims.append((claim, [view(applies), AnyOf(is_flat, facts)]))
         return self._decided(claims)
 
-    def covered_by(self, conditions: Sequence[Any]) -> Decision:
+    def covered_by(self, conditions: Sequence[sympy.Basic]) -> Decision:
+        """Decide whether at least one of the conditions always holds."""
         return self._decided([(AnyOf(*map(view, conditions)), []) for view in self._views_for(*conditions)])
 
 
 def rule_obligations(rule: SmoothRule) -> Iterator[Obligation]:
-    """For the list of cases, of which the first true one counts, and for the kernels' form."""
-    proof, conditions = SmoothProof(rule), [case.condition for case in rule.cases]
+    """Yield the proof of the list of cases, of which the first true one counts, and of the kernels' form."""
+    proof = SmoothProof(rule)
+    conditions = [case.condition for case in rule.cases]
     yield _lemma()
     yield Obligation("some case always applies", proof.covered_by(conditions))
     for index, (shift, condition, _) in enumerate(rule.cases):
@@ -243,39 +276,41 @@ def rule_obligations(rule: SmoothRule) -> Iterator[Obligation]:
     yield Obligation(f"the compiled shift, {rule.clipped}, is the best", proof.optimal(rule.clipped, is_regular))
 
 
-def _written_out(expression: Any, printed: Printed, rule: SmoothRule) -> Any:
-    """With each name replaced by what the page says that it stands for."""
+def _written_out(expression: sympy.Basic, printed: Printed, rule: SmoothRule) -> sympy.Basic:
+    """Return the expression with each name replaced by what the page says that it stands for."""
     names = dict(printed.names)
     slope = names.pop(SLOPE(ERROR), rule.slope)
     expression = expression.xreplace(names)
     return expression.xreplace({call: at(slope, call.args[0]) for call in expression.atoms(SLOPE)})
 
 
+def _printed_obligations(
+    cases: Sequence[tuple[sympy.Expr, sympy.Basic]], rule: SmoothRule, proof: SmoothProof
+) -> list[Obligation]:
+    """Return the proof that these printed cases cover every price, and that each is optimal by itself."""
+    plain = [[_written_out(part, rule.printed, rule) for part in case] for case in cases]
+    is_regular = AllOf(RADIUS > 0, Unmet(proof.is_flat))
+    obligations = [Obligation("as printed, some case applies", proof.covered_by([test for _, test in plain]))]
+    for shift, test in plain:
+        decision = proof.optimal(shift, AllOf(test, is_regular))
+        obligations.append(Obligation(f"as printed, where {test} the best shift is {shift}", decision))
+    return obligations
+
+
 def proved_print(rule: SmoothRule) -> Printed | None:
-    """The printed rule with its obligations, and with a short form if that is proved too. None if the rule is not."""
-    printed, proof = rule.printed, SmoothProof(rule)
-    (shape,) = printed.shapes
-
-    def obligations(cases: Sequence[Sequence[Any]], proof: SmoothProof) -> list[Obligation]:
-        plain = [[_written_out(part, printed, rule) for part in case[:2]] for case in cases]
-        is_regular = AllOf(RADIUS > 0, Unmet(proof.is_flat))
-        return [Obligation("as printed, some case applies", proof.covered_by([test for _, test in plain]))] + [
-            Obligation(
-                f"as printed, where {test} the best shift is {shift}", proof.optimal(shift, AllOf(test, is_regular))
-            )
-            for shift, test in plain
-        ]
-
-    proved = obligations(shape.cases, proof)
+    """Return the printed rule with its proof, or None if that fails. It gets a short form if that is proved too."""
+    (shape,) = rule.printed.shapes
+    proved = _printed_obligations([(case.shift, case.condition) for case in shape.cases], rule, SmoothProof(rule))
     if not all(obligation.decision.holds for obligation in proved):
         return None
     if rule.is_symmetric and not any(case.shift.has(SOLUTION) for case in shape.cases):
         positive = [*(name > 0 for name in rule.loss.parameters), *rule.loss.conditions]
         everywhere = solves(rule.sides[-1], -1, [PRICE > 0, *positive])
         short = folded(shape.cases, can_clip=everywhere is not None)
-        more = obligations(short, SmoothProof(rule, everywhere is not None)) if short else []
+        more = _printed_obligations(short, rule, SmoothProof(rule, everywhere is not None)) if short else []
         if everywhere is not None:
             more.append(Obligation("the formula holds at every price, so it can be clipped", everywhere))
         if all(obligation.decision.holds for obligation in more):
-            shape, proved = shape._replace(folded=short), proved + more
-    return printed._replace(shapes=(shape,), obligations=tuple(proved))
+            shape = shape._replace(folded=short)
+            proved += more
+    return rule.printed._replace(shapes=(shape,), obligations=tuple(proved))

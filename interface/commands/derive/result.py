@@ -33,7 +33,7 @@ from minimaxlp.symbolic.logic.evaluation import Where
 from minimaxlp.symbolic.logic.smtlib import smtlib_text
 from minimaxlp.symbolic.pivots import Stage
 from minimaxlp.symbolic.rules.derivation import Derivation
-from minimaxlp.symbolic.rules.slopes import Joint, SlopedPiece, penalty_slopes
+from minimaxlp.symbolic.rules.slopes import Breakpoint, SlopedPiece, penalty_slopes
 from minimaxlp.symbolic.rules.steps import Convexity, Steps, convexity_of, steps_of
 from minimaxlp.symbolic.tableau import Tableau
 
@@ -101,7 +101,7 @@ class Rule(_Stepped):
         return convexity_of(self.derivation)
 
     @cached_property
-    def _slopes(self) -> tuple[list[SlopedPiece], list[Joint]]:
+    def _slopes(self) -> tuple[list[SlopedPiece], list[Breakpoint]]:
         return penalty_slopes(self.derivation)
 
     def _as_held(self, expression: Any) -> Any:

@@ -24,25 +24,25 @@ from minimaxlp.symbolic.logic.enclosures import Root
 from minimaxlp.symbolic.rules.cases import Reason
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import BALANCE, ERROR, PRICE, RADIUS, SHIFT
-from minimaxlp.symbolic.rules.slopes import Joint
+from minimaxlp.symbolic.rules.slopes import Breakpoint
 from minimaxlp.symbolic.rules.smooth import SLOPE
 from minimaxlp.symbolic.rules.steps import LOSS, Convexity, Solved, Steps, with_balance_named
 
 _SLOPES = notation("∂P", r"\partial P")
 
 
-def _joint(joint: Joint, show: Symbols) -> tuple[Span, ...]:
-    where = prose(" (if {})", show(sympy.And(*joint.where))).spans if joint.where else ()
-    if joint.left == joint.right:
-        return prose("at {}{} it is {} on both sides", show(ERROR, " = ", joint.at), where, show(joint.left)).spans
+def _at_breakpoint(border: Breakpoint, show: Symbols) -> tuple[Span, ...]:
+    where = prose(" (if {})", show(sympy.And(*border.where))).spans if border.where else ()
+    if border.left == border.right:
+        return prose("at {}{} it is {} on both sides", show(ERROR, " = ", border.at), where, show(border.left)).spans
     return prose(
-        "at {}{} it rises from {} to {}", show(ERROR, " = ", joint.at), where, show(joint.left), show(joint.right)
+        "at {}{} it rises from {} to {}", show(ERROR, " = ", border.at), where, show(border.left), show(border.right)
     ).spans
 
 
 def convexity(found: Convexity, show: Symbols) -> Iterator[Block]:
     first, second = of("loss'", ERROR, show), of("loss''", ERROR, show)
-    if len(found.sloped_pieces) == 1 and not found.joints:
+    if len(found.sloped_pieces) == 1 and not found.breakpoints:
         yield Paragraph("The loss is convex, because")
         yield Equations(
             show(first, " = ", found.sloped_pieces[0].slope), show(second, " = ", found.curvatures[0], " >= 0")
@@ -59,10 +59,10 @@ def convexity(found: Convexity, show: Symbols) -> Iterator[Block]:
     else:
         yield Paragraph("Within a piece it does not fall, since no case of")
         yield from (Cases(second, list(zip(map(show, found.curvatures), conditions))), Paragraph("is negative."))
-    if found.joints:
+    if found.breakpoints:
         yield prose(
             "Where two pieces meet it does not fall: {}. So the loss is convex.",
-            series(_joint(j, show) for j in found.joints),
+            series(_at_breakpoint(j, show) for j in found.breakpoints),
         )
     else:
         yield Paragraph("Where two pieces meet the slope does not fall, as z3 confirms. So the loss is convex.")
