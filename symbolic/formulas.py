@@ -84,7 +84,7 @@ class BasisFormulas:
 
     @cached_property
     def _values(self) -> dict[int, tuple[Vector, fmpq]]:
-        """Each basic variable as weights on b, and a constant that comes from the non-basic variables that are not 0."""
+        """Each basic variable as weights on b, and a constant from the non-basic variables that are not 0."""
         vertex = self._vertex
         rhs = sparse(vertex.program.rhs)
         rows = {j: vertex.inverse_row(j).reduced() for j in tracked("deriving formulas", sorted(vertex.basic))}

@@ -1,4 +1,8 @@
-"""The choice of a penalty, and its parameters for every row."""
+"""The choice of a penalty, and its parameters for every row.
+
+A user names a penalty or writes a loss. Each parameter then comes from a keyword, from ``set``, or from a column of
+the uncertainty table.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,7 +24,7 @@ T = TypeVar("T")
 
 MAX_ORDER = 1000
 
-# The keywords that give each parameter of a named penalty.
+# Each parameter of a named penalty can be given by these keywords, of which messages prefer the first.
 _KEYWORDS = {"weight": ("weights",), "shortage": ("if_lower", "shortage"), "surplus": ("if_higher", "surplus")}
 
 
@@ -44,6 +48,7 @@ class Request(NamedTuple):
 
 
 def assignments(given: Settings) -> dict[str, Any]:
+    """Return the values of ``set`` by name. A name in several ``NAME=VALUE`` texts gets all their values."""
     if isinstance(given, Mapping):
         return {str(name): value for name, value in given.items()}
     found: dict[str, list[str]] = {}
@@ -57,12 +62,15 @@ def assignments(given: Settings) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Choice:
-    """A loss, or else the norm of some ``order``. ``given`` holds the parameters as the user wrote them."""
+    """A loss, or else the norm of some ``order``.
+
+    ``given`` holds each parameter's values as the user wrote them, and ``keywords`` the keyword that gave them.
+    """
 
     loss: Loss | None
     order: Fraction
     given: Mapping[str, Amounts]
-    keywords: Mapping[str, str] = field(default_factory=dict)  # By parameter, the one that gave it.
+    keywords: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -73,14 +81,18 @@ class Choice:
         return [name.name for name in self.loss.parameters] if self.loss else ["weight"]
 
     def word(self, parameter: str) -> str:
-        """What a message calls a parameter: what the user did, or else the plainest name."""
+        """Return what a message calls a parameter: the user's own word, or else one like the user's other words."""
         if self.name != "asymmetric":
             return parameter
-        uses_old_names = not {"shortage", "surplus"}.isdisjoint(self.keywords.values())
-        return self.keywords.get(parameter, _KEYWORDS[parameter][uses_old_names])
+        by_direction, by_effect = _KEYWORDS[parameter]
+        speaks_of_effects = not {"shortage", "surplus"}.isdisjoint(self.keywords.values())
+        return self.keywords.get(parameter, by_effect if speaks_of_effects else by_direction)
 
     def warn_of_demands(self, box: Box | None, rows: Iterable[Row]) -> None:
-        """``shortage`` is a right-hand side that turns out lower. For a demand, a planner means the opposite."""
+        """Warn if the words shortage and surplus are used on a row that may be a demand.
+
+        ``shortage`` prices a right-hand side that turns out lower. For a demand, a planner means the opposite.
+        """
         written = [*self.keywords.values(), *(box.headings.values() if box else ())]
         words = sorted({word for word in written if word.strip().casefold() in ("shortage", "surplus")})
         demands = [row.name for row in rows if row.lower is not None]
@@ -92,6 +104,7 @@ class Choice:
             )
 
     def flag(self, parameter: str) -> str:
+        """Return how the user can give this parameter, for a message."""
         if self.name == "custom":
             return option("set", f"{parameter}=VALUE")
         first, *others = map(option, _KEYWORDS[parameter])
@@ -105,7 +118,10 @@ class Choice:
         uncertain: Sequence[int],
         names: Sequence[str],
     ) -> dict[int, T]:
-        """A flag fills the gaps of a table's column, and replaces one that has none."""
+        """Return a parameter's value for each row, from its flag and from the table. Every uncertain row needs one.
+
+        The flag fills the gaps of the table's column. If that has no gaps, the flag replaces it, with a warning.
+        """
         values = {**flagged, **tabled}
         if flagged and tabled and all(index in tabled for index in uncertain):
             flag = option(self.keywords[parameter]) if self.name == "asymmetric" else self.flag(parameter)
@@ -119,33 +135,41 @@ class Choice:
         return values
 
     def _values(self, parameter: str, box: Box) -> dict[int, Fraction]:
-        names, flagged = box.model.row_names, {}
+        """Return one parameter's number for each row that has one."""
+        names = box.model.row_names
+        flagged = {}
         if parameter in self.given:
-            what, finder = f"the {self.word(parameter)}", Finder("row", names)
+            what = f"the {self.word(parameter)}"
+            finder = Finder("row", names)
             flagged = numbers_of(what, written_values(what, self.given[parameter], finder, covers_bounds=True), finder)
         return self.merged(parameter, flagged, box.parameters.get(parameter, {}), list(box.radius.rhs), names)
 
     def by_row(self, box: Box) -> dict[int, tuple[Fraction, ...]]:
-        """The parameters of each row. A certain row may have none."""
+        """Return each row's parameters, checked against the loss's assumptions. A certain row may be missing."""
         columns = [self._values(parameter, box) for parameter in self.parameters]
         self.warn_of_demands(box, (box.model.rows[i] for i in box.radius.rhs))
         rows = {
             i: tuple(column[i] for column in columns) for i in range(len(box.radii)) if all(i in c for c in columns)
         }
-        for index, values in rows.items() if self.loss and self.loss.conditions else ():
-            self.check(values, f"of row {quoted(box.model.row_names[index])} ")
+        if self.loss and self.loss.conditions:
+            for index, values in rows.items():
+                self.check(values, f"of row {quoted(box.model.row_names[index])} ")
         return rows
 
     def check(self, values: Sequence[Fraction], whose: str = "") -> None:
-        for condition in self.loss.conditions if self.loss else ():
-            if self.loss and not evaluator(condition, self.loss.parameters)([exact(value) for value in values]):
+        """Raise ``InputError`` if these values of the parameters break a condition of the loss."""
+        if self.loss is None:
+            return
+        for condition in self.loss.conditions:
+            if not evaluator(condition, self.loss.parameters)([exact(value) for value in values]):
                 raise InputError(f"the parameters {whose}break the loss's assumption {condition}")
 
 
 def _given(request: Request) -> tuple[dict[str, Amounts], dict[str, str]]:
-    """By parameter: its values, and the word that gave them."""
+    """Return each parameter's values, and the word by which the user gave them. None may be given in two ways."""
     given = assignments(request.set)
-    words, sources = {name: name for name in given}, dict.fromkeys(given, "set")
+    words = {name: name for name in given}
+    sources = dict.fromkeys(given, "set")
     for name, keywords in _KEYWORDS.items():
         for keyword in keywords:
             if getattr(request, keyword) is None:
@@ -154,12 +178,15 @@ def _given(request: Request) -> tuple[dict[str, Amounts], dict[str, str]]:
                 raise InputError(
                     f"{option(keyword)} is given twice, as {option(sources[name])} says the same; keep one"
                 )
-            given[name], words[name], sources[name] = getattr(request, keyword), keyword, keyword
+            given[name] = getattr(request, keyword)
+            words[name] = sources[name] = keyword
     return given, words
 
 
 def read_choice(request: Request) -> Choice:
-    penalty, loss, order, assume = request.penalty, request.loss, request.order, as_list(request.assume)
+    """Return the penalty that the keywords ask for, after checking that they fit together."""
+    penalty, loss, order = request.penalty, request.loss, request.order
+    assume = as_list(request.assume)
     if penalty is None and loss is None and (request.if_lower is not None or request.if_higher is not None):
         penalty = "asymmetric"
     if (penalty is None) == (loss is None):
@@ -173,7 +200,7 @@ def read_choice(request: Request) -> Choice:
     if not 1 <= power <= MAX_ORDER:
         raise InputError(f"the order of a norm must lie between 1 and {MAX_ORDER}, unlike {order}")
     if penalty == "norm":
-        chosen = NAMED["l1"] if power == 1 else None
+        chosen = NAMED["l1"] if power == 1 else None  # The norm of order 1 separates by row.
     else:
         chosen = user_loss(loss, assume) if penalty is None else named_loss(penalty)
     choice = Choice(chosen, power, *_given(request))

@@ -88,7 +88,7 @@ def tidy(condition: sympy.Basic, context: Context) -> sympy.Basic:
 
 
 def simplest(condition: sympy.Basic, context: Context) -> sympy.Basic:
-    """Return the condition tidied, as a plain ``and`` of its own comparisons if those that it implies say it all."""
+    """Return the condition tidied. If the comparisons in it that it implies say it all, only they are kept."""
     implied = sympy.And(*(atom for atom in condition.atoms(sympy.Rel) if context.given(condition).implies(atom)))
     return tidy(implied if context.given(implied).implies(condition) else condition, context)
 
@@ -131,7 +131,7 @@ def made_strict(condition: sympy.Basic, context: Context) -> sympy.Basic:
 
 
 def with_absolute_price(condition: sympy.Basic) -> sympy.Basic:
-    """Return the condition with ``-a <= price <= a`` as ``|price| <= a``, and ``a <= price <= a`` as ``price = a``."""
+    """Return the condition with ``-a <= price <= a`` as ``|price| <= a``, and a range of one price as an equation."""
     if isinstance(condition, sympy.Or):
         return sympy.Or(*map(with_absolute_price, condition.args))
     parts = set(sympy.And.make_args(condition))

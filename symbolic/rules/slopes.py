@@ -154,7 +154,7 @@ def _kinks_at_balance(
 
 
 def _of_smooth(rule: SmoothRule) -> tuple[list[SlopedPiece], list[Breakpoint]]:
-    """Return the pieces and the kinks of a smooth loss's penalty: on each side those of the loss, moved by the radius."""
+    """Return a smooth penalty's pieces and kinks. On each side they are the loss's own, moved by the radius."""
     pieces = pieces_of(rule.loss.expression, rule.loss.assumptions)
     regular = () if rule.flat in (None, sympy.false) else (~rule.flat,)
     found = []

@@ -249,7 +249,7 @@ class _Deriving:
         return sympy.false
 
     def balance(self, sides: dict[int, Side]) -> sympy.Expr:
-        """Return the shift at which both ends are equally bad: an end for a monotone loss, a proved formula, or a Root."""
+        """Return the balance: an end of the interval for a monotone loss, a proved formula, or else a ``Root``."""
         loss, assumptions = self._loss.expression, self._loss.assumptions
         for sign in (1, -1):
             claim = f"the loss never {'falls' if sign > 0 else 'rises'}, so one end is always the worse"

@@ -226,7 +226,7 @@ class SmoothProof:
         self.is_flat = sympy.false if rule.flat is None else AnyOf(sympy.Eq(RADIUS, 0), rule.flat)
 
     def _views_for(self, *nodes: sympy.Basic) -> list[_Linearised]:
-        """Return one linear view for each sign of the price if the nodes use its sign or size, and else a single one."""
+        """Return a linear view for each sign of the price if the nodes use its sign or size, and else just one."""
         is_signed = any(part.args[0] == PRICE for node in nodes for part in node.atoms(sympy.Abs, sympy.sign))
         return [view for price, view in self._views.items() if (price != PRICE) == is_signed]
 

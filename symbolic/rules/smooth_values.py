@@ -65,8 +65,8 @@ class SmoothCurve:
     def around_best(self, price: fmpq) -> tuple[SidedShift, SidedShift]:
         """Return two close shifts between which the best one lies.
 
-        If the objective falls on leaving the balance to one side, the best shift is where its slope passes 0 on that side,
-        or else that end. If it falls on neither side, the balance is best.
+        If the objective falls on leaving the balance to one side, the best shift is where its slope passes 0 on that
+        side, or else that end. If it falls on neither side, the balance is best.
         """
         for side, start in zip((-1, 1), self.balance):
             slope = partial(self._objective_slope, price, side)

@@ -23,11 +23,12 @@ from minimaxlp.symbolic.tableau import MAX_COLUMNS, MAX_ROWS, Tableau, confirm, 
 
 
 def _pivots(model: Model, stages: Sequence[Stage]) -> Iterator[Pivot]:
-    first, width = stages[0].tableau, len(model.columns)
+    """Yield each exchange in the model's own names, and in phase two with the objective in the model's own sense."""
     names = [*model.column_names, *(f"slack({name})" for name in model.row_names)]
-    names += [
-        f"artificial({name})" for name, basic in zip(model.row_names, first.basic) if basic >= width + len(model.rows)
-    ]
+    first_artificial = len(names)
+    for name, basic in zip(model.row_names, stages[0].tableau.basic):
+        if basic >= first_artificial:
+            names.append(f"artificial({name})")
     for phase, _, exchange in stages:
         if exchange is not None:
             objective = fraction(exchange.objective) * (model.sign if phase == 2 else 1)
@@ -35,6 +36,7 @@ def _pivots(model: Model, stages: Sequence[Stage]) -> Iterator[Pivot]:
 
 
 def _checked_dual(model: Model, vertex: Vertex) -> tuple[Model, list[Priced]]:
+    """Return the dual and what each of its variables prices, after checking that it has the same optimum."""
     dual, meanings = dual_of(model)
     outcome = solve_program(Program.of(dual))
     confirm(isinstance(outcome, Vertex) and outcome.objective == -vertex.objective, "the dual")
@@ -42,11 +44,18 @@ def _checked_dual(model: Model, vertex: Vertex) -> tuple[Model, list[Priced]]:
 
 
 def loss_of_rule(problem: Problem | None) -> Loss | None:
-    return None if problem is None else problem.choice.loss or norm_loss(problem.choice.order)
+    """Return the loss whose rule the derivation shows. For the norm it is the loss of one row."""
+    if problem is None:
+        return None
+    return problem.choice.loss or norm_loss(problem.choice.order)
 
 
 def worked_for(model: Model, problem: Problem | None, symbols: Symbols, with_pivots: bool) -> Worked:
-    plan, model = (plan_of(problem), problem.box.model) if problem else (None, model)
+    """Return all that a model's derivation shows. With a ``problem``, the model is taken at the centre of its box."""
+    plan = None
+    if problem:
+        plan = plan_of(problem)
+        model = problem.box.model
     vertex = optimal_vertex(model, " at the centre of the box" if problem else "")
     is_small = fits_a_page(vertex)
     if with_pivots and not is_small:

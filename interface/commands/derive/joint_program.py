@@ -29,10 +29,12 @@ if TYPE_CHECKING:
 
 
 def _penalties(plan: Plan, derivation: Derivation | None, show: Symbols) -> Iterator[Formula]:
+    """Yield each row's penalty with its numbers. Without a derivation the penalty is the norm, in one formula."""
     problem = plan.problem
     terms = []
     for i, values in problem.parameters.items():
-        row, radius = show.row(i + 1), rational(problem.box.radii[i])
+        row = show.row(i + 1)
+        radius = rational(problem.box.radii[i])
         if derivation is None:
             terms += [" + ", row(rational(values[0]) * (abs(SHIFT) + radius) ** rational(problem.choice.order))]
         else:
@@ -43,8 +45,10 @@ def _penalties(plan: Plan, derivation: Derivation | None, show: Symbols) -> Iter
 
 
 def _program(plan: Plan, derivation: Derivation | None, show: Symbols) -> Equations:
+    """Return the model with a shift in each uncertain row and the penalties in its objective."""
     model, radii = plan.problem.box.model, plan.problem.box.radii
-    printer, sign = ProgramPrinter(model, variable_names(model)), " - " if model.maximize else " + "
+    printer = ProgramPrinter(model, variable_names(model))
+    sign = " - " if model.maximize else " + "
     shifts = {i: show.row(i + 1)(SHIFT) for i, radius in enumerate(radii) if radius}
     penalties = [of(f"P_{i + 1}", SHIFT, show.row(i + 1)) for i in shifts] if derivation else [notation("P")]
     lines = [show(printer.objective, *(part for penalty in penalties for part in (sign, penalty)))]
@@ -57,7 +61,7 @@ def _program(plan: Plan, derivation: Derivation | None, show: Symbols) -> Equati
 
 
 def _dual_value(model: Model, prices: list[Fraction]) -> Fraction | None:
-    """Of the minimisation, at the centre. None if the prices are not feasible for the dual."""
+    """Return the dual objective of the minimisation at these prices, or None if they are not feasible for the dual."""
     rates = [*prices, *reduced_costs(model, [model.sign * column.cost for column in model.columns], prices)]
     try:
         limits = list(map(cheapest_side, rows_and_columns(model), rates))
@@ -67,6 +71,7 @@ def _dual_value(model: Model, prices: list[Fraction]) -> Fraction | None:
 
 
 def joint_program(plan: Plan, derivation: Derivation | None, show: Symbols) -> Iterator[Block]:
+    """Yield the program, its prices, and the bound by weak duality that the plan meets or comes near."""
     model = plan.problem.box.model
     yield prose("The centre's basis does not yield the plan. It comes from one program in $x$ and the shifts,")
     yield from (_program(plan, derivation, show), Paragraph("in which"), Equations(*_penalties(plan, derivation, show)))
@@ -77,7 +82,7 @@ def joint_program(plan: Plan, derivation: Derivation | None, show: Symbols) -> I
     if plan.bound == plan.objective and not any(plan.problem.box.cost_radii):
         moved = sum(price * (value - row.rhs) for price, value, row in zip(prices, plan.b_star.values(), model.rows))
         confirm(least == moved + plan.penalty, "the bound")
-    turned = " of the standard form" * model.maximize
+    turned = " of the standard form" if model.maximize else ""
     if plan.bound != plan.objective:
         shown = [notation(text := decimal_text(price), tex_number(text)) for price in prices]
         yield Paragraph(f"Its solution is proved, to within the gap, by the prices{turned}")

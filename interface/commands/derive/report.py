@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+import sympy
 
 from minimaxlp.commands.derive import rule_proof
 from minimaxlp.commands.derive.rule_statement import lead_into_rule, loss_formula, of, penalty_formula, statement
@@ -31,7 +33,11 @@ if TYPE_CHECKING:
     from minimaxlp.commands.derive.result import Rule
 
 
+_SUM_OVER_ROWS = notation("sum_i ", r"\sum_i ")
+
+
 def _setting(derivation: Derivation, show: Symbols) -> Iterator[Block]:
+    """Yield the section that defines the error, the loss and the penalty."""
     yield Heading("The loss")
     yield prose(
         "The right-hand side $b$ of a row lies within the radius {} of its centre {}. "
@@ -48,6 +54,7 @@ def _setting(derivation: Derivation, show: Symbols) -> Iterator[Block]:
 
 
 def _separation(show: Symbols) -> Iterator[Block]:
+    """Yield the section that reduces the plan to one row by weak duality."""
     row = show.row("i")
     yield Heading("Separation by row")
     yield prose(
@@ -55,15 +62,16 @@ def _separation(show: Symbols) -> Iterator[Block]:
         "By weak duality, a plan's cost and penalty together are at least",
         row(PRICE),
     )
-    yield Equations(row("z + ", notation("sum_i ", r"\sum_i "), "(", PRICE * SHIFT, " + ", of("P_i", SHIFT, row), ")"))
+    yield Equations(row("z + ", _SUM_OVER_ROWS, "(", PRICE * SHIFT, " + ", of("P_i", SHIFT, row), ")"))
     yield prose(
         "with equality wherever the basis is feasible at {}. Each term has its own variable, so one row suffices.",
         B_STAR,
     )
 
 
-def _norm_setting(derivation: Derivation, order: Any, show: Symbols) -> Iterator[Block]:
-    row, total = show.row("i"), notation("sum_i ", r"\sum_i ")
+def _norm_setting(derivation: Derivation, order: sympy.Rational, show: Symbols) -> Iterator[Block]:
+    """Yield the sections that define the norm and separate it by row, for a fixed value N."""
+    row = show.row("i")
     yield Heading("The norm")
     yield prose(
         "The right-hand side of row $i$ lies within the radius {} of its centre, and the plan shifts it by {}. "
@@ -71,32 +79,33 @@ def _norm_setting(derivation: Derivation, order: Any, show: Symbols) -> Iterator
         row(RADIUS),
         row(SHIFT),
     )
-    yield Equations(show(TOTAL**order, " = ", total, row(WEIGHT * (abs(SHIFT) + RADIUS) ** order)))
+    yield Equations(show(TOTAL**order, " = ", _SUM_OVER_ROWS, row(WEIGHT * (abs(SHIFT) + RADIUS) ** order)))
     yield Heading("Separation by row")
     yield prose("The norm couples the rows, but only by one number. For every {},", show(NORM > 0))
     yield Equations(show(TOTAL, " <= ", bound_on(TOTAL, NORM, order)))
     yield prose(
         "with equality at {}. So we may minimise over {} too, and for a fixed {} the rows separate. Wherever "
-        "the basis is "
-        "feasible, each has its shadow price {} and, for the error {}, the loss",
+        "the basis is feasible, each has its shadow price {} and, for the error {}, the loss",
         *(show(NORM, " = ", TOTAL), show(NORM), show(NORM), show(PRICE), show(ERROR)),
     )
     yield loss_formula(derivation, show)
     yield prose("Its penalty {} is the largest such loss over the interval.", of("P", SHIFT, show))
 
 
-def _coupling(order: Any, show: Symbols) -> Iterator[Block]:
-    row, total = show.row("i"), notation("sum_i ", r"\sum_i ")
+def _coupling(order: sympy.Rational, show: Symbols) -> Iterator[Block]:
+    """Yield the section with the equation for N, which for the order 2 is solved."""
+    row = show.row("i")
     yield Heading("The coupling")
     yield prose("The number {} is the norm that these shifts produce, the one positive root of", show(NORM))
-    yield Equations(show(NORM**order, " = ", total, row(WEIGHT * (abs(SHIFT) + RADIUS) ** order)))
+    yield Equations(show(NORM**order, " = ", _SUM_OVER_ROWS, row(WEIGHT * (abs(SHIFT) + RADIUS) ** order)))
     if order == 2:
         yield prose(
             "A row that lies inside its interval adds {} to that sum, and any other a constant. So",
             show(NORM**2, notation("*", r"\,"), row(PRICE**2 / WEIGHT)),
         )
         held, free = (notation(f"sum_{own} ", rf"\sum_{{\text{{{own}}}}} ") for own in ("held", "inside"))
-        above, below = held + row(WEIGHT * (abs(SHIFT) + RADIUS) ** 2), show("1 - ", free, row(PRICE**2 / WEIGHT))
+        above = held + row(WEIGHT * (abs(SHIFT) + RADIUS) ** 2)
+        below = show("1 - ", free, row(PRICE**2 / WEIGHT))
         yield Equations(
             show(NORM**2, " = ", Formula(f"({above.text})/({below.text})", rf"\frac{{{above.latex}}}{{{below.latex}}}"))
         )
@@ -104,6 +113,7 @@ def _coupling(order: Any, show: Symbols) -> Iterator[Block]:
 
 
 def _theorem(derivation: Derivation, show: Symbols) -> Iterator[Block]:
+    """Yield the rule as a theorem, with the assumptions of the form in which it is printed."""
     assumed = positive_parameters(derivation) if derivation.printed else derivation.assumptions
     yield prose(
         lead_into_rule(derivation, "Let {}. For every price {}, the sum {} is least over {} at {}, where the plan is"),
@@ -117,6 +127,7 @@ def _theorem(derivation: Derivation, show: Symbols) -> Iterator[Block]:
 
 
 def _machine_check(derivation: Derivation, show: Symbols) -> Iterator[Block]:
+    """Yield the section on what z3 proved and what it was told, or on the verdicts that fell short of a proof."""
     assumed = series(map(show, derivation.assumptions))
     yield Heading("What was proved")
     if not derivation.proved:
@@ -139,18 +150,20 @@ def _machine_check(derivation: Derivation, show: Symbols) -> Iterator[Block]:
 
 
 def rule(result: Rule) -> Document:
-    derivation, show, shapes = result.derivation, result.symbols, result.shapes
+    """Return the report of a rule. A rule that is not proved is given as such, with no theorem."""
+    derivation = result.derivation
+    show = result.symbols
+    shapes = result.shapes
     parts: dict[str, list[Block]] = {
         "rule": list(statement(derivation, show, is_brief=True)),
         "loss": [loss_formula(derivation, show)],
         "penalty": [penalty_formula(derivation, show)],
     }
     order = None if derivation.loss.order is None else rational(derivation.loss.order)
-    blocks = (
-        [*_setting(derivation, show), *_separation(show)]
-        if order is None
-        else list(_norm_setting(derivation, order, show))
-    )
+    if order is None:
+        blocks = [*_setting(derivation, show), *_separation(show)]
+    else:
+        blocks = list(_norm_setting(derivation, order, show))
     blocks.append(Heading("The rule"))
     if derivation.proved:
         parts["theorem"] = [Environment("theorem", list(_theorem(derivation, show)))]

@@ -6,6 +6,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar
 
+import sympy
+
 from minimaxlp.base.errors import InputError, option
 from minimaxlp.base.files import FilePath, write_text
 from minimaxlp.commands.derive import report, worked
@@ -16,9 +18,7 @@ from minimaxlp.commands.tolerance.result import Tolerance
 from minimaxlp.inputs.amounts import number
 from minimaxlp.inputs.penalties import Choice
 from minimaxlp.inputs.symbols import Symbols
-from minimaxlp.inputs.types import (
-    Backend,
-)
+from minimaxlp.inputs.types import Backend
 from minimaxlp.lp.duality import Priced
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.model import Model
@@ -40,11 +40,15 @@ from minimaxlp.symbolic.tableau import Tableau
 
 @dataclass(frozen=True)
 class Step(Record):
+    """One section of the report, as plain text."""
+
     title: str
     text: str
 
 
 class _Stepped(Result):
+    """A result that offers the sections of its own report as ``steps``."""
+
     _computed: ClassVar[tuple[str, ...]] = ("steps",)
 
     @cached_property
@@ -65,35 +69,38 @@ def _write_proof(derivation: Derivation, path: FilePath) -> None:
 class Slope(Record):
     """The penalty's derivative ``where`` all of these hold."""
 
-    where: tuple[Any, ...]
-    slope: Any
+    where: tuple[sympy.Basic, ...]
+    slope: sympy.Expr
 
 
 @dataclass(frozen=True)
 class Kink(Record):
-    where: tuple[Any, ...]
-    at: Any
-    left: Any
-    right: Any
+    """``where`` all of these hold, the penalty's derivative jumps from ``left`` to ``right`` ``at`` this shift."""
+
+    where: tuple[sympy.Basic, ...]
+    at: sympy.Expr
+    left: sympy.Expr
+    right: sympy.Expr
 
 
 @dataclass(frozen=True)
 class Rule(_Stepped):
-    """``rule`` is b* as a sympy ``Piecewise``, and ``worst_case`` the penalty of a shift within the radius.
+    """A penalty's rule: ``rule`` is b* as a sympy ``Piecewise``, and ``worst_case`` the penalty of a shift.
 
-    ``slopes`` and ``kinks`` give that penalty's derivative.
+    ``slopes`` and ``kinks`` give that penalty's derivative. All are in the user's own symbols, if the loss was.
     """
 
-    rule: Any
-    worst_case: Any
+    rule: sympy.Piecewise
+    worst_case: sympy.Expr
     proved: bool
-    loss: Any
-    assumptions: tuple[Any, ...]
+    loss: sympy.Expr
+    assumptions: tuple[sympy.Basic, ...]
     derivation: Derivation = context()
     symbols: Symbols = context()
 
     @cached_property
     def shapes(self) -> tuple[Steps, ...] | None:
+        """The checked steps to each shape of the printed rule, or None if they cannot be given."""
         return steps_of(self.derivation)
 
     @cached_property
@@ -104,7 +111,8 @@ class Rule(_Stepped):
     def _slopes(self) -> tuple[list[SlopedPiece], list[Breakpoint]]:
         return penalty_slopes(self.derivation)
 
-    def _as_held(self, expression: Any) -> Any:
+    def _as_held(self, expression: sympy.Basic) -> sympy.Basic:
+        """Return an expression in the result's symbols, and without a Piecewise that sympy could lift out of a Root."""
         return self.symbols.renamed(Where.in_place_of_pieces(expression) if expression.has(Root) else expression)
 
     @property
@@ -121,7 +129,7 @@ class Rule(_Stepped):
     _report = report.rule
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Built again: sympy would rewrite the cases as it loaded them."""
+        """Pickle what the rule is built from, since sympy would rewrite its cases as it loaded them."""
         return rule_of, (self.derivation, self.symbols)
 
     def _kernel(self, of: str, backend: Backend | None) -> Any:
@@ -131,7 +139,7 @@ class Rule(_Stepped):
         return kernel_of(self.derivation, of, chosen_backend(backend))
 
     def kernel(self, backend: Backend | None = None) -> Any:
-        """b* as a function of ``price``, ``centre``, ``radius`` and the loss's parameters.
+        """Return b* as a function of ``price``, ``centre``, ``radius`` and the loss's parameters.
 
         The backend is ``"numba"`` where that is installed, ``"numpy"``, ``"mpmath"`` or ``"exact"``.
         """
@@ -140,18 +148,18 @@ class Rule(_Stepped):
         return self._kernel("rule", backend)
 
     def worst_case_kernel(self, backend: Backend | None = None) -> Any:
-        """The penalty as a function of ``shift`` (b* less the centre), ``radius`` and the loss's parameters."""
+        """Return the penalty as a function of ``shift`` (b* less the centre), ``radius`` and the parameters."""
         return self._kernel("worst_case", backend)
 
     def write_proof(self, path: FilePath) -> None:
-        """Every obligation of the proof, in SMT-LIB."""
+        """Write every obligation of the proof, in SMT-LIB."""
         _write_proof(self.derivation, path)
 
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {unbroken(rule_cases(self.derivation, self.symbols))}$"
 
     def plot(self, path: FilePath | None = None, /, **values: Number) -> Any:
-        """The paper's Figure 1, and b* against the price. The radius and each parameter are 1 unless given."""
+        """Draw the paper's Figure 1, and b* against the price. The radius and each parameter are 1 unless given."""
         from minimaxlp.figures import penalties
 
         names = ("radius", *(name.name for name in self.derivation.loss.parameters))
@@ -166,7 +174,10 @@ class Rule(_Stepped):
 
 @dataclass(frozen=True)
 class Pivot(Record):
-    """The ``objective`` after it is the model's own in phase 2, and the sum of the artificial variables in phase 1."""
+    """One step of the simplex method.
+
+    The ``objective`` after it is the model's own in phase 2, and the sum of the artificial variables in phase 1.
+    """
 
     phase: int
     enters: str
@@ -199,18 +210,19 @@ class Worked(_Stepped):
     _report = worked.worked
 
     def write_proof(self, path: FilePath) -> None:
-        """Every obligation in the proof of the penalty's rule, in SMT-LIB."""
+        """Write every obligation in the proof of the penalty's rule, in SMT-LIB."""
         if self.derivation is None:
             raise InputError(f"only the rule of a penalty or a loss has a proof to write; leave out {option('proof')}")
         _write_proof(self.derivation, path)
 
     def plot(self, path: FilePath | None = None) -> Any:
-        """The figure of the plan if there is one, else that of the tolerance."""
+        """Draw the figure of the plan if there is one, else that of the tolerance."""
         return (self.plan if isinstance(self.plan, Plan) else self.tolerance).plot(path)
 
 
 def rule_of(derivation: Derivation, symbols: Symbols) -> Rule:
+    """Return the result for a derivation, in these symbols."""
     rule, worst_case, loss = map(symbols.renamed, (derivation.rule, derivation.worst_case, derivation.loss.expression))
-    _ = derivation.printed  # Now, while the time limit holds.
+    _ = derivation.printed  # The printed form is found here, while the time limit still holds.
     assumptions = tuple(map(symbols.renamed, derivation.assumptions))
     return Rule(rule, worst_case, derivation.proved, loss, assumptions, derivation, symbols)

@@ -1,7 +1,6 @@
 """The proof of a penalty's rule, for a reader. Every formula in it comes from ``symbolic.rules.steps``."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import sympy
 
@@ -32,6 +31,7 @@ _SLOPES = notation("∂P", r"\partial P")
 
 
 def _at_breakpoint(border: Breakpoint, show: Symbols) -> tuple[Span, ...]:
+    """Return the clause that says what the loss's slope does where two pieces meet."""
     where = prose(" (if {})", show(sympy.And(*border.where))).spans if border.where else ()
     if border.left == border.right:
         return prose("at {}{} it is {} on both sides", show(ERROR, " = ", border.at), where, show(border.left)).spans
@@ -41,6 +41,7 @@ def _at_breakpoint(border: Breakpoint, show: Symbols) -> tuple[Span, ...]:
 
 
 def convexity(found: Convexity, show: Symbols) -> Iterator[Block]:
+    """Yield the argument that the loss's slope never falls, within its pieces and between them."""
     first, second = of("loss'", ERROR, show), of("loss''", ERROR, show)
     if len(found.sloped_pieces) == 1 and not found.breakpoints:
         yield Paragraph("The loss is convex, because")
@@ -69,8 +70,9 @@ def convexity(found: Convexity, show: Symbols) -> Iterator[Block]:
 
 
 def _by_branch(function: str, steps: Steps, show: Symbols) -> Block:
-    """``P`` holds on the borders of its pieces too, and ``P'`` only inside."""
-    is_slope, left = function != "P", of(function, SHIFT, show)
+    """Return ``P`` or ``P'`` by cases. The first holds on the borders of its pieces too, and the second only inside."""
+    is_slope = function != "P"
+    left = of(function, SHIFT, show)
     values = [branch.slope if is_slope else branch.value for branch in steps.branches]
     if len(values) == 1:
         return displayed(left, values[0], show)
@@ -80,12 +82,13 @@ def _by_branch(function: str, steps: Steps, show: Symbols) -> Block:
     )
 
 
-def _interval(low: Any, high: Any, show: Symbols) -> Formula:
+def _interval(low: sympy.Expr, high: sympy.Expr, show: Symbols) -> Formula:
     ends = show(low, ", ", high)
     return Formula(f"[{ends.text}]", rf"\left[{ends.latex}\right]" if r"\frac" in ends.latex else f"[{ends.latex}]")
 
 
 def _meeting(derivation: Derivation, steps: Steps, show: Symbols) -> Iterator[Block]:
+    """Yield the words that lead to the penalty in pieces: where the worse end of the interval changes, if it does."""
     if steps.meeting is None:
         yield Paragraph(
             "Written out in the shift, that is" if derivation.loss.averaged else "Within the radius that is"
@@ -105,15 +108,17 @@ def _meeting(derivation: Derivation, steps: Steps, show: Symbols) -> Iterator[Bl
         yield prose("which holds at {}. Therefore", show(SHIFT, " = ", point))
     else:
         yield Paragraph("which holds at")
-        yield from (Equations(show(SHIFT, " = ", *[BALANCE, " = "] * is_named, point)), Paragraph("Therefore"))
+        name = [BALANCE, " = "] if is_named else []
+        yield Equations(show(SHIFT, " = ", *name, point))
+        yield Paragraph("Therefore")
 
 
 def slopes(steps: Steps, show: Symbols) -> Iterator[Block]:
+    """Yield the penalty's slope in each piece, and the interval of slopes at each kink."""
     yield _by_branch("P'", steps, show)
     if steps.kinks:
-        yield Paragraph(
-            f"At the kink{'s' * (len(steps.kinks) > 1)} the slopes fill the interval{'s' * (len(steps.kinks) > 1)}"
-        )
+        plural = "s" if len(steps.kinks) > 1 else ""
+        yield Paragraph(f"At the kink{plural} the slopes fill the interval{plural}")
         yield Equations(*(show(_SLOPES, "(", k.at, ") = ", _interval(k.left, k.right, show)) for k in steps.kinks))
     if any(branch.slope.has(SLOPE) for branch in steps.branches):
         yield prose("Where $g$ jumps, every value between its two sides is a slope.")
@@ -121,9 +126,11 @@ def slopes(steps: Steps, show: Symbols) -> Iterator[Block]:
         yield Paragraph("Where a piece shrinks to a point, the slopes on its two sides join into one interval.")
 
 
-def _case(solved: Solved, names: dict[Any, Any], show: Symbols) -> Iterator[Block]:
+def _case(solved: Solved, names: dict[sympy.Expr, sympy.Symbol], show: Symbols) -> Iterator[Block]:
+    """Yield how one case follows from the condition that minus the price is a slope of the penalty."""
     (shift, condition, reason), least, most, branch = solved
-    prices, place = show(with_names(condition, names)), show(SHIFT, " = ", shift)
+    prices = show(with_names(condition, names))
+    place = show(SHIFT, " = ", shift)
     if branch is not None:
         inside = show(branch.low, " < ", SHIFT, " < ", branch.high)
         yield prose("For {} the condition is the equation", inside)
@@ -137,15 +144,19 @@ def _case(solved: Solved, names: dict[Any, Any], show: Symbols) -> Iterator[Bloc
         yield prose("which gives the case {}.", prices)
         return
     if reason is Reason.UPPER_END:
-        point, slope_range = "upper end", show(-PRICE, " >= ", least)
+        point = "upper end"
+        slope_range = show(-PRICE, " >= ", least)
     elif reason is Reason.LOWER_END:
-        point, slope_range = "lower end", show(-PRICE, " <= ", most)
+        point = "lower end"
+        slope_range = show(-PRICE, " <= ", most)
     else:
-        point, slope_range = "kink", show(least, " <= ", -PRICE, " <= ", most)
+        point = "kink"
+        slope_range = show(least, " <= ", -PRICE, " <= ", most)
     yield prose(f"At the {point}, {{}}, the condition is {{}}, which gives the case {{}}.", place, slope_range, prices)
 
 
 def _condition(show: Symbols) -> Iterator[Block]:
+    """Yield the optimality condition of a convex function on an interval."""
     yield prose("Since {} is convex, a shift is best exactly when", show(PRICE * SHIFT, " + ", of("P", SHIFT, show)))
     yield Equations(show(notation("0 in ", r"0 \in "), PRICE, " + ", _SLOPES, "(", SHIFT, ")"))
     yield prose(
@@ -158,7 +169,9 @@ def _condition(show: Symbols) -> Iterator[Block]:
 
 
 def _worst_case(derivation: Derivation, show: Symbols) -> Iterator[Block]:
-    ends, left = [LOSS(SHIFT + side * RADIUS) for side in (1, -1)], of("P", SHIFT, show)
+    """Yield the penalty in terms of the loss at the two ends of the interval."""
+    ends = [LOSS(SHIFT + side * RADIUS) for side in (1, -1)]
+    left = of("P", SHIFT, show)
     if derivation.loss.averaged:
         yield prose("By its definition {} is the mean of {} and {}.", left, *map(show, ends))
     else:
@@ -169,19 +182,18 @@ def _worst_case(derivation: Derivation, show: Symbols) -> Iterator[Block]:
 
 
 def _without_steps(derivation: Derivation, show: Symbols) -> Iterator[Block]:
-    """Where the order of the pieces depends on the parameters in too many ways to list."""
+    """Yield each case with its reason alone, for a rule whose steps are too many to list or were not confirmed."""
     yield from (Paragraph("That is"), penalty_formula(derivation, show), Heading("The cases"), *_condition(show))
-    cases = (
-        [case for shape in derivation.printed.shapes for case in shape.cases]
-        if derivation.printed
-        else derivation.cases
-    )
+    cases = derivation.cases
+    if derivation.printed:
+        cases = tuple(case for shape in derivation.printed.shapes for case in shape.cases)
     for number, (shift, _, reason) in enumerate(cases, 1):
         yield prose(f"Case {number} has {{}}. {reason.value}", show(SHIFT, " = ", shift))
     yield Paragraph("That the condition holds in each case was decided by z3; it is too long to write out.")
 
 
 def proof(derivation: Derivation, convex: Convexity, shapes: Sequence[Steps] | None, show: Symbols) -> Iterator[Block]:
+    """Yield the whole proof: convexity, the worst case, and then the slopes and the cases of each shape of the rule."""
     yield from (
         Heading("Convexity"),
         *convexity(convex, show),
@@ -198,7 +210,8 @@ def proof(derivation: Derivation, convex: Convexity, shapes: Sequence[Steps] | N
         if len(shapes) > 1:
             yield prose("Now let {}." if number else "First let {}.", show(steps.where))
         yield from (*_meeting(derivation, steps, show), _by_branch("P", steps, show))
-        yield from [Heading("The slopes")] * (number == 0)
+        if number == 0:
+            yield Heading("The slopes")
         yield from (Paragraph("The penalty has the slope"), *slopes(steps, show))
         if number == 0:
             yield from (Heading("The cases"), *_condition(show))

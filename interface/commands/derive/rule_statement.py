@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import sympy
 
 from minimaxlp.commands.plan.report import B_STAR
 from minimaxlp.inputs.symbols import Symbols
 from minimaxlp.render.document import Block, Cases, Equations, Formula, Paragraph, notation, prose
-from minimaxlp.render.formulas import displayed
+from minimaxlp.render.formulas import Notation, displayed
 from minimaxlp.symbolic.logic.enclosures import Root
 from minimaxlp.symbolic.rules.cases import Reason, Shape
 from minimaxlp.symbolic.rules.derivation import Derivation
@@ -17,34 +16,37 @@ from minimaxlp.symbolic.rules.losses import BALANCE, CENTRE, ERROR, PRICE, RADIU
 from minimaxlp.symbolic.rules.smooth import SLOPE
 from minimaxlp.symbolic.rules.steps import LOSS
 
-_LONG_LIMIT = 22  # In characters.
+_LONG_LIMIT = 22  # A formula of more characters than this is worth a name.
 
 
-def of(function: str, argument: Any, show: Any) -> Formula:
-    """``P(d)``, ``P'(d)`` or ``loss''(e)``."""
+def of(function: str, argument: sympy.Expr, show: Symbols | Notation) -> Formula:
+    """Return a function applied to its argument, such as ``P(d)``, ``P'(d)`` or ``loss''(e)``."""
     return notation(function, re.sub(r"_(\w+)", r"_{\1}", function.replace("loss", r"\ell"))) + show("(", argument, ")")
 
 
 def loss_formula(derivation: Derivation, show: Symbols) -> Block:
+    """Return the display that defines the loss."""
     return displayed(show(LOSS(ERROR)), derivation.loss.expression, show)
 
 
 def penalty_formula(derivation: Derivation, show: Symbols) -> Block:
+    """Return the display of the penalty of a shift within the radius."""
     return displayed(of("P", SHIFT, show), derivation.worst_case, show)
 
 
-def _cases(cases: Sequence[Sequence[Any]], show: Symbols) -> Block:
+def _cases(cases: Sequence[tuple[sympy.Expr, sympy.Basic]], show: Symbols) -> Block:
+    """Return the display of b* for these shifts and their conditions."""
     if len(cases) == 1:
         return Equations(show(B_STAR, " = ", CENTRE + cases[0][0]))
-    return Cases(B_STAR, [(show(CENTRE + shift), show(condition)) for shift, condition, *_ in cases])
+    return Cases(B_STAR, [(show(CENTRE + shift), show(condition)) for shift, condition in cases])
 
 
 def _shapes(derivation: Derivation) -> Sequence[Shape]:
     return derivation.printed.shapes if derivation.printed else [Shape(sympy.true, derivation.cases)]
 
 
-def thresholds(derivation: Derivation, show: Symbols) -> dict[Any, Any]:
-    """Names for the limits on the price, by rising price, if some are long."""
+def thresholds(derivation: Derivation, show: Symbols) -> dict[sympy.Expr, sympy.Symbol]:
+    """Return names for the longer limits on the price, by rising price. There are none unless some limit is long."""
     conditions = (case.condition for shape in _shapes(derivation) for case in shape.cases)
     comparisons = (c for test in conditions for c in sympy.ordered(test.atoms(sympy.Rel)))
     limits = dict.fromkeys(c.rhs for c in comparisons if c.lhs == PRICE and not c.rhs.has(PRICE))
@@ -55,30 +57,32 @@ def thresholds(derivation: Derivation, show: Symbols) -> dict[Any, Any]:
     return {limit: sympy.Dummy(f"tau_{number}", real=True) for number, limit in enumerate(long, 1)}
 
 
-def long_balance(derivation: Derivation, show: Symbols) -> Any:
-    """The shift at which both ends are equally bad, if it is worth a name and has none yet."""
+def long_balance(derivation: Derivation, show: Symbols) -> sympy.Expr | None:
+    """Return the shift at which both ends are equally bad, if it is worth a name and has none yet."""
     shifts = {case.shift for shape in _shapes(derivation) for case in shape.cases if case.reason is Reason.BALANCE}
     long = [shift for shift in shifts if len(show(shift).text) > _LONG_LIMIT]
     return long[0] if len(long) == 1 and derivation.printed else None
 
 
 def lead_into_rule(derivation: Derivation, sentence: str) -> str:
-    """The sentence runs on into the formula, unless there are several."""
+    """Return a sentence that leads into the rule. It runs on into the formula, unless the rule has several shapes."""
     return sentence + (" as follows." if _shapes(derivation)[0].condition is not sympy.true else "")
 
 
-def with_names(condition: Any, names: dict[Any, Any]) -> Any:
+def with_names(condition: sympy.Basic, names: dict[sympy.Expr, sympy.Symbol]) -> sympy.Basic:
+    """Return the condition with each limit on the price that has a name replaced by it."""
     limits = (c for c in condition.atoms(sympy.Rel) if c.lhs == PRICE and c.rhs in names)
     return condition.xreplace({c: c.func(PRICE, names[c.rhs]) for c in limits})
 
 
 def rule_cases(derivation: Derivation, show: Symbols) -> Cases:
-    """All in one list."""
+    """Return the cases of all shapes in one display, as a notebook shows a rule."""
     cases = ((case.shift, shape.condition & case.condition) for shape in _shapes(derivation) for case in shape.cases)
     return Cases(B_STAR, [(show(CENTRE + shift), show(condition)) for shift, condition in cases])
 
 
-def _definition(name: Any, value: Any, show: Symbols) -> Iterator[Block]:
+def _definition(name: sympy.Expr, value: sympy.Expr, show: Symbols) -> Iterator[Block]:
+    """Yield what a name in the rule stands for: the slope, the balance, or the error at which the price is met."""
     if name == SLOPE(ERROR):
         yield from (Paragraph("The loss has the slope"), displayed(show(name), value, show))
     elif not isinstance(value, Root):
@@ -101,6 +105,7 @@ def _definition(name: Any, value: Any, show: Symbols) -> Iterator[Block]:
 
 
 def definitions(derivation: Derivation, show: Symbols) -> Iterator[Block]:
+    """Yield the definition of every name that the stated rule uses."""
     if names := thresholds(derivation, show):
         yield Paragraph("The cases change at the prices")
         yield Equations(*(show(name, " = ", limit) for limit, name in names.items()))
@@ -111,8 +116,9 @@ def definitions(derivation: Derivation, show: Symbols) -> Iterator[Block]:
 
 
 def statement(derivation: Derivation, show: Symbols, is_brief: bool = False) -> Iterator[Block]:
-    """The rule, to follow words that lead into it. If it ``is_brief``, a short form is left out."""
-    names, balance = thresholds(derivation, show), long_balance(derivation, show)
+    """Yield the rule, to follow words that lead into it. If it ``is_brief``, its folded form is left out."""
+    names = thresholds(derivation, show)
+    balance = long_balance(derivation, show)
     for shape in _shapes(derivation):
         if shape.condition is not sympy.true:
             yield prose("If {}, then", show(shape.condition))

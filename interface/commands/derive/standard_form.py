@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy
 
@@ -45,21 +45,29 @@ _MAX_MATRIX_CHARACTERS = 50
 
 
 def variable_names(model: Model) -> list[str]:
+    """Return x1, x2 and so on, by which a derivation calls the model's columns."""
     return [f"x{k + 1}" for k in range(len(model.columns))]
 
 
 class StandardForm:
+    """Writes the sections on a model that fits a page. Each public method yields the blocks of one."""
+
     def __init__(self, result: Worked, tableau: Tableau) -> None:
-        self._result, self._model, self._tableau = result, result.solution.model, tableau
+        self._result = result
+        self._model = result.solution.model
+        self._tableau = tableau
+        self._show = Notation()
         width, height = len(self._model.columns), len(tableau.rhs)
         # An equation needs no slack, unless it is redundant and its slack, fixed at 0, completes the basis.
         self._shown = [k for k in range(width + height) if k in tableau.basic or tableau.is_movable(k)]
         self._x = {k: symbol(f"x{number}") for number, k in enumerate(self._shown, 1)}
-        self._b, self._show = [symbol(f"b{i + 1}") for i in range(height)], Notation()
+        self._b = [symbol(f"b{i + 1}") for i in range(height)]
+        # Every place in a tableau has a name, and those of the artificial variables come last.
         own = [self._show(self._x.get(k, 0)) for k in range(width + height)]
         self._names = own + [self._show(symbol(f"a{i + 1}")) for i in range(height)]
 
-    def _sum(self, weights: Sequence[Any], names: Sequence[Any], constant: Any = 0) -> Formula:
+    def _sum(self, weights: Sequence[sympy.Expr], names: Sequence[sympy.Symbol], constant: sympy.Expr = 0) -> Formula:
+        """Return an affine form with its terms in the order of the names."""
         terms = {
             (0, place): Fraction(weight.p, weight.q)
             for place, weight in enumerate([sympy.S(constant), *weights])
@@ -67,10 +75,11 @@ class StandardForm:
         }
         return Printer([name.name for name in names], Style(numbers="exact"))(terms)
 
-    def _in_x(self, weights: Sequence[Any], constant: Any = 0) -> Formula:
+    def _in_x(self, weights: Sequence[sympy.Expr], constant: sympy.Expr = 0) -> Formula:
         return self._sum([weights[k] for k in self._x], list(self._x.values()), constant)
 
     def program(self) -> Iterator[Block]:
+        """Yield the user's program, with the short names of its columns."""
         pairs = zip(self._names, self._model.column_names)
         if renamed := [(name, " for ", Name(own)) for name, own in pairs if name.text != own]:
             yield prose("Write {}. The program is", series(renamed))
@@ -79,17 +88,21 @@ class StandardForm:
         yield ProgramPrinter(self._model, variable_names(self._model)).program()
 
     def dual(self) -> Iterator[Block]:
+        """Yield the dual, with the row or the limit that each of its variables prices."""
         assert self._result.dual is not None
         dual, meanings = self._result.dual
         prices: list[Cell] = []
         for name, (priced, side) in zip(dual.column_names, meanings):
-            what = "the fixed value of " if side == "fixed" else f"the {side} limit of " if side else ""
+            what = ""
+            if side:
+                what = "the fixed value of " if side == "fixed" else f"the {side} limit of "
             prices.append((self._show(symbol(name)), f" for {what}", Name(priced)))
         yield prose("With the prices {}, its dual is", series(prices))
         yield ProgramPrinter(dual).program(rows_are_named=False)
 
     def _bounds(self) -> Iterator[Formula]:
-        groups: dict[tuple[Any, Any], list[Any]] = {}
+        """Yield one line for all the variables that have the same bounds."""
+        groups: dict[tuple[sympy.Expr, sympy.Expr], list[sympy.Expr]] = {}
         for k, name in self._x.items():
             groups.setdefault(self._tableau.bounds[k], []).append(name)
         for ends, names in groups.items():
@@ -97,11 +110,14 @@ class StandardForm:
             yield between(lower, separated(names), upper)
 
     def standard_form(self) -> Iterator[Block]:
-        model, tableau, width = self._model, self._tableau, len(self._model.columns)
+        """Yield the program as a minimisation with equations."""
+        model, tableau = self._model, self._tableau
+        width = len(model.columns)
         slacks = [(self._names[k], " in ", Name(model.row_names[k - width])) for k in self._shown[width:]]
-        turned = "The model maximises, so its costs are negated here. " * model.maximize
+        turned = "The model maximises, so its costs are negated here. " if model.maximize else ""
         if slacks:
-            yield prose(f"{turned}With the slack{'s' * (len(slacks) > 1)} {{}}, the standard form is", series(slacks))
+            noun = "slacks" if len(slacks) > 1 else "slack"
+            yield prose(f"{turned}With the {noun} {{}}, the standard form is", series(slacks))
         else:
             yield Paragraph(f"{turned}No row needs a slack, and the standard form is")
         rows = [self._show(self._in_x(tableau.matrix[i, :]), " = ", value) for i, value in enumerate(tableau.rhs)]
@@ -109,7 +125,7 @@ class StandardForm:
         yield Equations(objective, *rows, *self._bounds(), leads=(sense_lead(False), SUBJECT_TO))
 
     def pivots(self) -> Iterator[Block]:
-        """All of them if they were asked for, and else the first feasible tableau."""
+        """Yield every pivot if they were asked for, and else the first feasible tableau, unless that is optimal."""
         stages = self._result.stages
         if self._result.shows_pivots:
             yield from tableaux.pivots(stages, self._names)
@@ -121,6 +137,7 @@ class StandardForm:
             yield from tableaux.resting(first, self._names)
 
     def optimal_tableau(self, is_repeated: bool = False) -> Iterator[Block]:
+        """Yield the optimal basis and why it is optimal. Its tableau is left out if it ``is_repeated``."""
         tableau, optimum = self._tableau, self._result.solution
         confirm(tableau.objective == self._model.sign * rational(optimum.objective), "the objective")
         basic = series(self._names[k] for k in tableau.basic)
@@ -138,6 +155,7 @@ class StandardForm:
         )
 
     def _tableaux(self) -> Iterator[Block]:
+        """Yield the way to the optimal tableau. The textbook's pivots may end at another basis than the solver's."""
         yield from self.pivots()
         is_reached = self._result.shows_pivots and self._result.stages[-1].tableau.has_basis_of(self._tableau)
         if self._result.shows_pivots and not is_reached:
@@ -145,6 +163,7 @@ class StandardForm:
         yield from self.optimal_tableau(is_reached)
 
     def prices(self) -> Iterator[Block]:
+        """Yield the inverse of the basis, as a matrix or if it is wide as a table, and the prices that it gives."""
         tableau, show = self._tableau, self._show
         entries = [[show(value) for value in tableau.inverse[i, :]] for i in range(len(self._b))]
         widths = [max(len(entry.text) for entry in column) for column in zip(*entries)]
@@ -165,7 +184,9 @@ class StandardForm:
             yield Paragraph("In the model's own sense they have the opposite sign.")
 
     def tolerance(self) -> Iterator[Block]:
-        tableau, show, tolerance = self._tableau, self._show, self._result.tolerance
+        """Yield the tolerance, worked out from the inverse and checked against the one that was computed."""
+        tableau, show = self._tableau, self._show
+        tolerance = self._result.tolerance
         yield prose(
             "Let each $b_i$ move independently by up to {}. "
             "The reduced costs do not change, so the basis stays optimal while its variables",
@@ -198,6 +219,7 @@ class StandardForm:
             yield tolerance_meaning(tolerance)
 
     def parts(self) -> dict[str, list[Block]]:
+        """Return every section under the name by which ``--part`` asks for it."""
         return {
             "program": list(self.program()),
             "dual": list(self.dual()),
@@ -210,6 +232,7 @@ class StandardForm:
 
 
 def in_order(parts: dict[str, list[Block]]) -> list[Block]:
+    """Return the sections under their headings, as the whole report has them."""
     return [
         *(Heading("The program and its dual"), *parts["program"], *parts["dual"]),
         *(Heading("Standard form"), *parts["standard-form"]),

@@ -18,7 +18,7 @@ def _marked(value: object) -> Formula:
 
 
 def table(tableau: Tableau, names: Sequence[Formula], objective: str = "z", exchange: Exchange | None = None) -> Table:
-    """A variable that is fixed at 0 and not basic has no column."""
+    """Return a tableau with its pivot marked. A variable that is fixed at 0 and is not basic has no column."""
     shown = [k for k in range(len(tableau.x)) if k in tableau.basic or tableau.is_movable(k)]
     rows: list[list[Cell]] = []
     for i, basic in enumerate(tableau.basic):
@@ -44,24 +44,27 @@ def table(tableau: Tableau, names: Sequence[Formula], objective: str = "z", exch
 
 
 def resting(tableau: Tableau, names: Sequence[Formula]) -> Iterator[Block]:
+    """Yield a note on the non-basic variables that are not 0, if there are any."""
     values = [_SHOW(names[k], " = ", value) for k, value in enumerate(tableau.x) if value and k not in tableau.basic]
     if values:
         yield prose("The last column holds the values with {} at a bound.", series(values))
 
 
 def _ratio(tableau: Tableau, exchange: Exchange, variable: int) -> Formula:
-    """The room that the variable has, over the rate at which it is used."""
+    """Return one quotient of the ratio test: the variable's distance to its bound, over the rate at which it moves."""
     step = to_sympy(exchange.ratios[variable])
     rate = 1 if variable == exchange.enters else abs(tableau.body[tableau.basic.index(variable), exchange.enters])
-    room, speed = _SHOW(step * rate), _SHOW(rate)
+    distance, speed = _SHOW(step * rate), _SHOW(rate)
     if rate == 1:
-        return room
-    text = "/".join(f"({part.text})" if "/" in part.text else part.text for part in (room, speed))
-    return Formula(text, rf"\frac{{{room.text}}}{{{speed.text}}}")
+        return distance
+    text = "/".join(f"({part.text})" if "/" in part.text else part.text for part in (distance, speed))
+    return Formula(text, rf"\frac{{{distance.text}}}{{{speed.text}}}")
 
 
 def _exchange(stage: Stage, exchange: Exchange, names: Sequence[Formula]) -> Iterator[Block]:
-    tableau, (enters, leaves, rises, ratios, _) = stage.tableau, exchange
+    """Yield the words between two tableaux: what enters and why, the ratio test, and what leaves."""
+    tableau = stage.tableau
+    enters, leaves, rises, ratios, _ = exchange
     yield prose(
         f"The reduced cost of {{}} is {{}}, so we {'raise' if rises else 'lower'} {{}}. The ratio test gives the step",
         names[enters],
@@ -80,12 +83,14 @@ def _exchange(stage: Stage, exchange: Exchange, names: Sequence[Formula]) -> Ite
 
 
 def pivots(stages: Sequence[Stage], names: Sequence[Formula]) -> Iterator[Block]:
+    """Yield every tableau of both phases, with the words that lead into each."""
     for before, stage in zip([None, *stages], stages):
         if before is None and stage.phase == 1:
             artificials = [names[k] for k, cost in enumerate(stage.tableau.cost) if cost]
+            noun = "variables" if len(artificials) > 1 else "variable"
             yield prose(
                 "The slacks do not make a feasible basis. Phase one adds the artificial "
-                f"variable{'s' * (len(artificials) > 1)} {{}}, and minimises {{}}. Its first tableau is",
+                f"{noun} {{}}, and minimises {{}}. Its first tableau is",
                 series(artificials),
                 _SHOW("w = ", separated(artificials, " + ")),
             )
@@ -97,4 +102,5 @@ def pivots(stages: Sequence[Stage], names: Sequence[Formula]) -> Iterator[Block]
             )
         yield table(stage.tableau, names, "w" if stage.phase == 1 else "z", stage.exchange)
         yield from resting(stage.tableau, names)
-        yield from _exchange(stage, stage.exchange, names) if stage.exchange else ()
+        if stage.exchange:
+            yield from _exchange(stage, stage.exchange, names)

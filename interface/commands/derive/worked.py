@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy
 
@@ -50,6 +50,7 @@ MAX_LISTED = 20
 
 
 def _summary(optimum: Optimal, tolerance: Tolerance) -> Iterator[Block]:
+    """Yield the optimum, the weightiest prices and the limits of the tolerance, for a model that fits no page."""
     model, prices = optimum.model, optimum.prices
     yield Heading("Summary")
     yield Paragraph(
@@ -73,21 +74,27 @@ def _summary(optimum: Optimal, tolerance: Tolerance) -> Iterator[Block]:
 
 
 def _rule(derivation: Derivation, symbols: Symbols) -> Iterator[Block]:
+    """Yield the penalty of one row and its rule, without the proof."""
     yield Paragraph("For a shift within the radius, the penalty of one row is")
     yield rules.penalty_formula(derivation, symbols)
     yield Paragraph(rules.lead_into_rule(derivation, "Adding the price of the shift and minimising gives the rule"))
     yield from rules.statement(derivation, symbols, is_brief=True)
 
 
-def _applied(plan: Plan, derivation: Derivation, price: Fraction, index: int) -> tuple[dict[Any, Fraction], Applied]:
+def _applied(
+    plan: Plan, derivation: Derivation, price: Fraction, index: int
+) -> tuple[dict[sympy.Symbol, Fraction], Applied]:
+    """Return one row's numbers for the rule's symbols, with the price of the minimisation, and the rule's answer."""
     numbers = (plan.model.sign * price, plan.problem.box.radii[index], *plan.problem.parameters[index])
     values = dict(zip((PRICE, RADIUS, *derivation.loss.parameters), numbers))
     return values, applied(derivation, exact(numbers[0]), list(map(exact, numbers[1:])))
 
 
 def _rule_by_row(plan: Plan, derivation: Derivation, optimum: Optimal, symbols: Symbols) -> Iterator[Block]:
+    """Yield the rule applied to each row at the centre's prices. An exact result is checked against the plan."""
     for index, (row, radius) in enumerate(zip(plan.problem.box.model.rows, plan.problem.box.radii)):
-        show, chosen = symbols.row(index + 1), notation(f"b*_{index + 1}", f"b^*_{{{index + 1}}}")
+        show = symbols.row(index + 1)
+        chosen = notation(f"b*_{index + 1}", f"b^*_{{{index + 1}}}")
         if not radius:
             yield Paragraph("Row ", Name(row.name), " is certain, so ", show(chosen, " = ", row.rhs), ".")
             continue
@@ -105,7 +112,10 @@ def _rule_by_row(plan: Plan, derivation: Derivation, optimum: Optimal, symbols: 
 
 
 def _rule_for_moves(plan: Plan, derivation: Derivation, symbols: Symbols) -> Iterator[Block]:
-    """At the plan's own prices every row follows the rule, whether or not the basis holds."""
+    """Yield a table of the largest moves with the case of each.
+
+    At the plan's own prices every row follows the rule, whether or not the basis holds.
+    """
     moves, model = plan.moves, plan.model
     names = sorted(moves, key=lambda name: -abs(moves[name].shift * moves[name].gain_rate))[:MAX_LISTED]
     rows = []
@@ -121,6 +131,7 @@ def _rule_for_moves(plan: Plan, derivation: Derivation, symbols: Symbols) -> Ite
 
 
 def _norm_rule(plan: Plan, symbols: Symbols) -> Iterator[Block]:
+    """Yield the rule of one row under the norm, and the norm's value where it has a closed form."""
     derivation = derive_norm_rule(plan.problem.choice.order)
     if derivation.proved:
         lead = "Let {} be the worst value of the norm. Where the basis is feasible, each row follows the rule"
@@ -131,7 +142,9 @@ def _norm_rule(plan: Plan, symbols: Symbols) -> Iterator[Block]:
 
 
 def _rule_part(result: Worked, plan: Plan) -> Iterator[Block]:
-    symbols, derivation, box = result.symbols, result.derivation, plan.problem.box
+    """Yield the section on the rule: row by row for a small model, and for the largest moves of a large one."""
+    symbols, derivation = result.symbols, result.derivation
+    box = plan.problem.box
     if result.tableau is not None:
         centre, radius = symbols(CENTRE, " = ", vector(box.centre)), symbols(RADIUS, " = ", vector(box.radii))
         yield prose("The box has the centre {} and the radius {}.", centre, radius)
@@ -149,7 +162,9 @@ def _rule_part(result: Worked, plan: Plan) -> Iterator[Block]:
 
 
 def _exact_plan(plan: Plan, symbols: Symbols) -> Iterator[Block]:
-    model, x = plan.model, list(plan.x.values())
+    """Yield an exactly optimal plan with its cost and its penalty, after checking that they add up."""
+    model = plan.model
+    x = list(plan.x.values())
     confirm(
         sum((c.cost * value for c, value in zip(model.columns, x)), model.constant) == plan.nominal_cost, "the cost"
     )
@@ -162,9 +177,14 @@ def _exact_plan(plan: Plan, symbols: Symbols) -> Iterator[Block]:
 
 
 def _plan_part(result: Worked, plan: Plan) -> Iterator[Block]:
-    derivation, in_full, is_exact = result.derivation, result.tableau is not None, plan.bound == plan.objective
+    """Yield the section on the plan: why it is optimal, and then its numbers."""
+    derivation = result.derivation
+    in_full = result.tableau is not None
+    is_exact = plan.bound == plan.objective
     if plan.method == "closed-form":
-        ending = ":" if is_exact and in_full else "." if is_exact else " within its gap."
+        ending = " within its gap."
+        if is_exact:
+            ending = ":" if in_full else "."
         yield prose(f"The basis is feasible at this {{}}, so by weak duality the plan is optimal{ending}", plans.B_STAR)
     elif in_full:
         yield from joint_program(plan, derivation, result.symbols)
@@ -185,13 +205,17 @@ def _plan_part(result: Worked, plan: Plan) -> Iterator[Block]:
 
 
 def worked(result: Worked) -> Document:
+    """Return the report of a model's derivation, which goes on to the rule and the plan if there is a plan."""
     optimum, plan = result.solution, result.plan
     parts = {} if result.tableau is None else StandardForm(result, result.tableau).parts()
     blocks = in_order(parts) if parts else list(_summary(optimum, result.tolerance))
     if isinstance(plan, Plan):
         parts |= {"rule": list(_rule_part(result, plan)), "plan": list(_plan_part(result, plan))}
-        name, heading = plan.problem.choice.name, "The rule"
+        name = plan.problem.choice.name
+        heading = "The rule"
         if result.tableau is not None:
             heading = "The penalty" if name in ("custom", "norm") else f"The rule for the penalty {name}"
-        blocks += [*[Heading(heading)] * bool(parts["rule"]), *parts["rule"], Heading("The plan"), *parts["plan"]]
+        if parts["rule"]:
+            blocks += [Heading(heading), *parts["rule"]]
+        blocks += [Heading("The plan"), *parts["plan"]]
     return Document(title("Derivation", optimum.model), blocks, parts=parts)
