@@ -42,7 +42,7 @@ _CONNECTIVES = {"And": 0, "Or": 0, "Not": 1, "Implies": 2, "ITE": 3}
 _CALLS = (*_FUNCTIONS, *_ELEMENTARY, "sqrt", "sign", "Piecewise", "Where", "Root", *_COMPARISONS, *_CONNECTIVES)
 _CONSTANTS = {"True": sympy.true, "False": sympy.false}
 # The first of these that a symbol declares is assumed of it.
-_SIGNS = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<=", "nonzero": "!="}
+_SIGNS = {"zero": "==", "positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<=", "nonzero": "!="}
 
 
 class _Printer(sympy.printing.str.StrPrinter):
@@ -122,6 +122,7 @@ class _Parser:
         return self.tokens[self.index - 1][0]
 
     def expect(self, text: str) -> None:
+        """Read this token, or raise an error that says it was expected."""
         if not self.accept(text):
             raise self.unexpected(quoted(text))
 
@@ -171,6 +172,7 @@ class _Parser:
         return operands[0] if len(operands) == 1 else kind(*map(self.condition, operands), evaluate=False)
 
     def disjunction(self) -> sympy.Basic:
+        """Read a whole expression: an ``or`` of ``and``s, each of which may have a single operand."""
         return self.logical(("or", "|"), sympy.Or, lambda: self.logical(("and",), sympy.And, self.negation))
 
     def negation(self) -> sympy.Basic:
@@ -191,12 +193,14 @@ class _Parser:
         return self.combined(sympy.Mul, [sympy.S.NegativeOne, node])
 
     def sum(self) -> sympy.Basic:
+        """Read products that are joined by plus and minus."""
         terms = [self.product()]
         while sign := self.accept("+", "-"):
             terms.append(self.product() if sign == "+" else self.negative(self.product()))
         return terms[0] if len(terms) == 1 else self.combined(sympy.Add, terms)
 
     def product(self) -> sympy.Basic:
+        """Read powers that are multiplied and divided. A divisor becomes a power of -1, as in sympy."""
         factors = [self.power()]
         while operator := self.accept("*", "/"):
             factor = self.power()

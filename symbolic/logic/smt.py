@@ -155,7 +155,7 @@ def _compare(relation: str, left: Term, right: Term) -> z3.BoolRef:
     if left.denominator is None and right.denominator is None:
         return compare(left.numerator, right.numerator)
     numerator, denominator, _ = _sum(left, right.negated())
-    if relation in ("==", "!="):
+    if denominator is None or relation in ("==", "!="):
         return compare(numerator, 0)
     return z3.If(denominator > 0, compare(numerator, 0), compare(0, numerator))
 

@@ -88,7 +88,7 @@ def tidy(condition: sympy.Basic, context: Context) -> sympy.Basic:
 
 
 def simplest(condition: sympy.Basic, context: Context) -> sympy.Basic:
-    """Return the condition tidied. If the comparisons in it that it implies say it all, only they are kept."""
+    """Return the condition tidied, and reduced to those of its comparisons that it implies if they say it all."""
     implied = sympy.And(*(atom for atom in condition.atoms(sympy.Rel) if context.given(condition).implies(atom)))
     return tidy(implied if context.given(implied).implies(condition) else condition, context)
 
@@ -100,7 +100,7 @@ def _size(condition: sympy.Basic) -> int:
 def shortened(condition: sympy.Basic, context: Context, earlier: list[sympy.Basic]) -> sympy.Basic:
     """Return a case's condition in a form that may rely on none of the ``earlier`` conditions having held.
 
-    A plain ``and`` of inequalities is left to stand by itself. sympy.Basic other becomes a single comparison of the price if
+    A plain ``and`` of inequalities is left to stand by itself. Any other becomes a single comparison of the price if
     one says the same, and of several such the one that overlaps the fewest earlier cases.
     """
     if not condition.has(sympy.Or, sympy.Eq):

@@ -45,6 +45,7 @@ def with_hyperbolic_functions(formula: sympy.Expr) -> sympy.Expr:
     """
 
     def shortest(argument: sympy.Expr) -> sympy.Expr:
+        """Return the logarithm of the argument, with a hyperbolic factor or divisor taken out if that saves work."""
         forms = [argument]
         for power in sympy.ordered(argument.atoms(sympy.exp)):
             for function in (sympy.sinh(power.args[0]), sympy.cosh(power.args[0])):

@@ -68,6 +68,7 @@ class Loss:
 
     @property
     def parameters(self) -> tuple[sympy.Symbol, ...]:
+        """Every symbol but the error, in the order of their names, in which their values are always passed."""
         return tuple(sorted(self.expression.free_symbols - {ERROR}, key=str))
 
     def is_positive(self, name: sympy.Symbol) -> bool:

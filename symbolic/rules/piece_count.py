@@ -31,6 +31,7 @@ _Selector = Callable[[Sequence[fmpq]], Hashable]
 
 
 def too_many_pieces() -> InputError:
+    """Return the refusal, which the exact split into pieces gives too."""
     return InputError(f"the loss has more than the limit of {MAX_PIECES} pieces; approximate it with fewer")
 
 
@@ -82,6 +83,7 @@ def _has_too_many(select: _Selector, parameters: Sequence[fmpq]) -> bool:
     distinct: set[Hashable] = set()
 
     def visit(error: fmpq) -> bool:
+        """Note the selection at this error, and return whether it is certain."""
         checkpoint()
         try:
             selections[error] = select([error, *parameters])

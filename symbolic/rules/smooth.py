@@ -223,6 +223,7 @@ class _Deriving:
         return side
 
     def is_symmetric(self) -> bool:
+        """Return whether the loss is proved to be the same for the errors e and -e."""
         mirrored = _equal(self._loss.expression, at(self._loss.expression, -ERROR))
         return self._shown("the loss is symmetric, so the balance is 0", _proved(mirrored, self._loss.assumptions))
 

@@ -128,7 +128,7 @@ class _Linearised:
                 yield _Tangent(side.inverse.xreplace({PRICE: price}), -price, where)
 
     def _of_root(self, root: Root) -> tuple[list[_Tangent], list[sympy.Basic]]:
-        """Return the tangents and the bounds that a root of ``slope + price`` gives. sympy.Expr other root gives none.
+        """Return the tangents and the bounds that a root of ``slope + price`` gives. Any other root gives none.
 
         By its definition, it lies between its ends with that slope, or at the end beyond which it would lie. One side's
         formula for the slope counts only if both ends lie on that side.

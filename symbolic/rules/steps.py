@@ -60,6 +60,7 @@ class Branch(NamedTuple):
     slope: sympy.Expr
 
     def slope_at(self, shift: sympy.Expr) -> sympy.Expr:
+        """Return the slope's formula at this shift. At an end of the branch, that is the slope from inside."""
         return plainest(self.slope.xreplace({SHIFT: shift}))
 
 

@@ -15,7 +15,7 @@ from minimaxlp.symbolic.logic.user_symbols import constant_remarks
 
 # sympy's symbols can declare these, but the prover works on all real numbers.
 _DECLARATIONS = (
-    *("integer", "even", "odd", "prime", "composite", "noninteger", "zero"),
+    *("integer", "even", "odd", "prime", "composite", "noninteger"),
     *("rational", "irrational", "algebraic", "transcendental"),
 )
 
