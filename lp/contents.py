@@ -1,5 +1,6 @@
 """What a linear program consists of, in the standard library's types. Readers give these, and writers take them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -58,6 +59,9 @@ class Contents:
     summed_rows: frozenset[str] = field(default=frozenset(), compare=False, kw_only=True)
     # This is set if entries may be expressions in parameters, and is None if all are numbers.
     declarations: Declarations | None = field(default=None, kw_only=True)
+    # For columns j <= k, this holds the entry that multiplies x_j*x_k in the objective. Only a caller that asks a
+    # reader for such terms ever meets any.
+    quadratic: Mapping[tuple[int, int], Fraction] = field(default_factory=dict, hash=False, kw_only=True)
 
     @cached_property
     def row_names(self) -> tuple[str, ...]:

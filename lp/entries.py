@@ -84,6 +84,15 @@ def _value(entry: Entry, values: Mapping[str, Entry]) -> Entry:
     return fraction
 
 
+def _refusal(where: str, entry: Entry, values: Mapping[str, Entry], cause: InputError) -> InputError:
+    """Return the error for an entry that has no exact value at these values."""
+    given = ", ".join(f"{name} = {text_of(values[name])}" for name in names_in(entry) if name in values)
+    return InputError(
+        f"{where} is {quoted(text_of(entry))}, and {f'at {given} ' if given else ''}{cause}; "
+        "give another value, or make that part a parameter of its own"
+    )
+
+
 def entries_at(
     model: Contents, values: Mapping[str, Entry], entries: Iterable[tuple[Place, Entry]] | None = None
 ) -> dict[Place, Entry]:
@@ -93,12 +102,22 @@ def entries_at(
         try:
             found[place] = _value(entry, values)
         except InputError as error:
-            given = ", ".join(f"{name} = {text_of(values[name])}" for name in names_in(entry) if name in values)
-            raise InputError(
-                f"{place_text(model, place)} is {quoted(text_of(entry))}, and at {given} {error}; "
-                "give another value, or make that part a parameter of its own"
-            ) from None
+            raise _refusal(place_text(model, place), entry, values, error) from None
     return found
+
+
+def with_quadratic_at(model: C, values: Mapping[str, Entry]) -> C:
+    """Return the model with the values put in for the parameters of its quadratic terms, which have no ``Place``."""
+    if not model.quadratic:
+        return model
+    terms = {}
+    for (j, k), entry in model.quadratic.items():
+        try:
+            terms[j, k] = _value(entry, values)
+        except InputError as error:
+            product = quoted(f"{model.columns[j].name}*{model.columns[k].name}")
+            raise _refusal(f"the coefficient of {product}", entry, values, error) from None
+    return replace(model, quadratic={pair: entry for pair, entry in terms.items() if entry})
 
 
 def expressions_of(model: Contents, symbols: Mapping[str, Any] | None = None) -> Expressions:

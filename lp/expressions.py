@@ -23,7 +23,11 @@ from minimaxlp.lp.rationals import literal_text
 if TYPE_CHECKING:
     import sympy
 
-MAX_BITS = 14_000  # A power is refused if its value would be longer than about 4,000 digits.
+# These are the limits on any expression that a user types.
+MAX_LENGTH = 20_000
+MAX_DEPTH = 50
+MAX_DEGREE = 100
+MAX_BITS = 14_000  # That is about 4,000 digits.
 
 # A ``Fraction`` or an ``Expression``. The fields of a model are annotated as fractions, which nearly all of their
 # readers need, and ``Any`` lets an expression stand in them.
@@ -128,13 +132,30 @@ _ON_FRACTIONS: dict[str | type, Callable[..., Fraction]] = {
 }
 
 
+def _product(expressions: Iterable[Expression]) -> Expression:
+    """Return one product of all the factors, with their numbers before it. So ``(2*a)*(b*c)`` is ``2*a*b*c``."""
+    number = _ONE
+    operands: list[Entry] = []
+    for expression in expressions:
+        if expression.constant or len(expression.terms) > 1:
+            operands.append(expression)
+            continue
+        ((factor, rate),) = expression.terms.items()
+        number *= rate
+        if isinstance(factor, Operation) and factor.function == "*":
+            operands += factor.operands
+        else:
+            operands.append(Expression({factor: _ONE}))
+    return Expression({Operation("*", tuple(operands)): number})
+
+
 def applied(function: str | type, *operands: Entry) -> Entry:
     """Return the function of the operands. It is worked out at once where that takes only rational arithmetic."""
     expressions = tuple(operand for operand in operands if isinstance(operand, Expression))
     if function == "*":
         number = reduce(mul, (operand for operand in operands if not isinstance(operand, Expression)), _ONE)
         if len(expressions) > 1:
-            return Expression({Operation("*", expressions): _ONE}) * number
+            return _product(expressions) * number
         return expressions[0] * number if expressions else number
     operands = tuple(operand if isinstance(operand, Expression) else Fraction(operand) for operand in operands)
     if function == "**" and operands[1] == 1:
@@ -144,6 +165,58 @@ def applied(function: str | type, *operands: Entry) -> Entry:
     if not expressions and function in _ON_FRACTIONS:
         return _ON_FRACTIONS[function](*operands)
     return Expression({Operation(function, operands): _ONE})
+
+
+class _Size(NamedTuple):
+    """Bounds on an entry: its degree and its numbers' bits if multiplied out, and its terms and depth as written."""
+
+    degree: int
+    bits: int
+    length: int
+    depth: int
+
+
+def _bits(number: Fraction) -> int:
+    return max(number.numerator.bit_length(), number.denominator.bit_length())
+
+
+def _size(entry: Entry) -> _Size:
+    """Return the size of an entry. A sum has the largest degree of its terms, and a product the sum of its factors'."""
+    if not isinstance(entry, Expression):
+        return _Size(0, _bits(entry), 1, 0)
+    degree = length = depth = 0
+    bits = _bits(entry.constant)
+    for factor, rate in entry.terms.items():
+        size = _Size(1, 0, 1, 0) if isinstance(factor, str) else _operation_size(factor)
+        degree = max(degree, size.degree)
+        bits = max(bits, size.bits + _bits(rate))
+        length += size.length
+        depth = max(depth, size.depth)
+    return _Size(degree, bits, length, depth)
+
+
+def _operation_size(operation: Operation) -> _Size:
+    """Return the size of a product, a power or a call. A root of order n counts as a power of n does."""
+    sizes = [_size(operand) for operand in operation.operands]
+    combined = sum if operation.function == "*" else lambda values: max(values, default=0)
+    degree = combined([size.degree for size in sizes])
+    bits = combined([size.bits for size in sizes])
+    if operation.function == "**" and not isinstance(exponent := operation.operands[1], Expression):
+        times = max(abs(exponent.numerator), exponent.denominator)
+        degree = sizes[0].degree * times
+        bits = sizes[0].bits * times
+    depth = 1 + max((size.depth for size in sizes), default=0)
+    return _Size(degree, bits, 1 + sum(size.length for size in sizes), depth)
+
+
+def check_size(entry: Entry) -> None:
+    """Refuse an entry that is beyond the limits, so that a short text cannot ask for work without end."""
+    size = _size(entry)
+    if size.degree > MAX_DEGREE or size.bits > MAX_BITS or size.length > MAX_LENGTH or size.depth > MAX_DEPTH:
+        raise InputError(
+            f"an expression is too large: the limits are degree {MAX_DEGREE}, numbers of about 4,000 digits, "
+            f"{MAX_LENGTH:,} terms and a depth of {MAX_DEPTH}; make a part of it a parameter of its own"
+        )
 
 
 def names_in(entry: Entry) -> list[str]:

@@ -18,12 +18,13 @@ from minimaxlp.lp.contents import ZERO as ZERO
 from minimaxlp.lp.contents import Column as Column
 from minimaxlp.lp.contents import Contents
 from minimaxlp.lp.contents import Row as Row
-from minimaxlp.lp.entries import entries_at, expression_entries, expressions_of, with_entries
+from minimaxlp.lp.entries import entries_at, expression_entries, expressions_of, with_entries, with_quadratic_at
 from minimaxlp.lp.expressions import Entry, Expressions, is_symbolic, names_in
 from minimaxlp.lp.foreign import Bounds, HighsObject, MatrixLike, Number, PulpProblem, PyomoBlock, VectorLike
 from minimaxlp.lp.parameters import Declarations, Place, sign_conditions
 from minimaxlp.lp.rationals import to_fraction
 
+C = TypeVar("C", bound=Contents)
 M = TypeVar("M", bound="Model")
 
 
@@ -164,7 +165,7 @@ class Model(Contents):
     @staticmethod
     def from_pyomo(model: PyomoBlock, *, relax: bool = False) -> "Model":
         """A concrete Pyomo model or a ``pyomo.kernel`` block, with its names. ``relax`` drops integrality."""
-        from minimaxlp.lp.formats.libraries import from_pyomo
+        from minimaxlp.lp.formats.pyomo_models import from_pyomo
 
         return model_of(from_pyomo(model).finish(relax))
 
@@ -214,7 +215,7 @@ class SymbolicModel(Model):
 def _as(kind: type[M], contents: Contents, declarations: Declarations | None) -> M:
     """Return the same contents as a model of this class."""
     parts = contents.rows, contents.columns, contents.maximize, contents.constant, contents.name
-    return kind(*parts, summed_rows=contents.summed_rows, declarations=declarations)
+    return kind(*parts, summed_rows=contents.summed_rows, declarations=declarations, quadratic=contents.quadratic)
 
 
 def declarations_of(model: Contents) -> Declarations:
@@ -247,13 +248,20 @@ def with_sense(model: Model, maximize: bool) -> Model:
 
 def numbers_of(model: Contents) -> Model:
     """Return the model with 0 wherever an expression stands."""
-    return _as(Model, with_entries(model, {place: ZERO for place, _ in expression_entries(model)}), None)
+    numbers = with_entries(model, {place: ZERO for place, _ in expression_entries(model)})
+    quadratic = {pair: entry for pair, entry in model.quadratic.items() if isinstance(entry, Fraction)}
+    return _as(Model, replace(numbers, quadratic=quadratic), None)
+
+
+def _substituted(general: C, values: Mapping[str, Entry]) -> C:
+    """Return the model with these numbers or expressions for parameters, in all their places."""
+    return with_quadratic_at(with_entries(general, entries_at(general, values)), values)
 
 
 def with_values_in(general: M, kept: Collection[str] = ()) -> M:
     """Return the model with the parameters' values put in, but for those that have none or are to be ``kept``."""
     values = {name: value for name, value in declarations_of(general).known.items() if name not in kept}
-    return with_entries(general, entries_at(general, values)) if values else general
+    return _substituted(general, values) if values else general
 
 
 def _checked_values(declared: Declarations) -> dict[str, Fraction]:
@@ -271,7 +279,8 @@ def _at_values(general: Contents, earlier: Model, changed: Collection[str]) -> M
     """
     values = _checked_values(declarations_of(general))
     touched = ((place, e) for place, e in expression_entries(general) if any(n in changed for n in names_in(e)))
-    return linked(with_entries(earlier, entries_at(general, values, touched)), general)
+    numbers = with_entries(earlier, entries_at(general, values, touched))
+    return linked(with_quadratic_at(replace(numbers, quadratic=general.quadratic), values), general)
 
 
 def _with_expressions(general: Contents, expressions: Mapping[str, Any], numbers: Mapping[str, Fraction]) -> Contents:
@@ -285,15 +294,17 @@ def _with_expressions(general: Contents, expressions: Mapping[str, Any], numbers
     values = dict.fromkeys(symbols) | {name: value for name, value in declared.values.items() if name not in entries}
     conditions = [condition.at(entries) for condition in declared.conditions] + list(sign_conditions(symbols))
     declared = Declarations(values, tuple(dict.fromkeys(conditions)), declared.sources, symbols)
-    return replace(with_entries(general, entries_at(general, entries)), declarations=declared)
+    return replace(_substituted(general, entries), declarations=declared)
 
 
 def model_of(contents: Contents) -> Model:
     """Return what a reader found as a model. It is one of numbers if every parameter has a value."""
     declared = contents.declarations
-    if declared is None or not declared.values:
+    if declared is None:
         return _as(Model, contents, None)
+    if not declared.values:
+        return _as(Model, _substituted(contents, {}), None)
     values = _checked_values(declared)
     if declared.unknown:
         return _as(SymbolicModel, contents, declared)
-    return linked(with_entries(contents, entries_at(contents, values)), contents)
+    return linked(_substituted(contents, values), contents)

@@ -16,10 +16,10 @@ from minimaxlp.lp.formats.reading import read_model
 from minimaxlp.lp.model import Model, SymbolicModel, with_sense
 
 
-def _converted(source: Any, relax: bool) -> Model:
+def _converted(source: Any, relax: bool, sense_is_given: bool, takes_quadratic: bool) -> Model:
     """Return the model of a file, or of an object of another library."""
     if isinstance(source, str | os.PathLike):
-        return read_model(source, relax)
+        return read_model(source, relax, sense_is_given, takes_quadratic)
     # The classes that the object derives from tell its library, so none of the libraries is imported to ask.
     libraries = {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
     for library, convert in (("pulp", Model.from_pulp), ("pyomo", Model.from_pyomo), ("highspy", Model.from_highs)):
@@ -38,11 +38,15 @@ def model_from(
     relax: bool = False,
     set: Settings = None,
     takes_symbols: bool = False,
+    takes_quadratic: bool = False,
 ) -> Model:
-    """Return the model in the sense and with the values asked for. Unless it ``takes_symbols``, each needs one."""
+    """Return the model in the sense and with the values asked for. Unless it ``takes_symbols``, each needs one.
+
+    A caller that ``takes_quadratic`` gets an LP file's quadratic objective, and must heed the model's ``quadratic``.
+    """
     if maximize and minimize:
         raise InputError(f"give either {option('maximize')} or {option('minimize')}, and not both")
-    model = source if isinstance(source, Model) else _converted(source, relax)
+    model = source if isinstance(source, Model) else _converted(source, relax, maximize or minimize, takes_quadratic)
     model, _ = with_settings(model, set)
     if isinstance(model, SymbolicModel) and not takes_symbols:
         model.refuse()

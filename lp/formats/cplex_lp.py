@@ -3,14 +3,22 @@
 A file has a sense and an objective, then sections of rows, bounds and integer columns in any order, and ``End``.
 Nothing marks the end of a row, so a right-hand side ends with its line. The reader also takes what people type and
 CPLEX does not: variables and numbers on both sides, brackets, and a factor after a term.
+
+A file with a section ``Parameters`` or a quadratic objective has the same statements, with arithmetic in place of
+numbers. ``lp_parameters.py`` reads that section, and ``lp_expressions.py`` the arithmetic.
 """
 
 import math
 import re
+from collections.abc import Collection
+from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property
 
 from minimaxlp.base.errors import InputError, option, quoted
+from minimaxlp.base.files import split_lines
 from minimaxlp.lp.contents import ZERO, Row
+from minimaxlp.lp.expressions import MAX_DEPTH, Entry, Expression, applied, names_in, substituted
 from minimaxlp.lp.formats.draft import (
     MIRRORED,
     OBJECTIVE,
@@ -21,9 +29,12 @@ from minimaxlp.lp.formats.draft import (
     make_row,
     related_row,
     relation_of,
+    to_limit,
     unsupported,
 )
-from minimaxlp.lp.formats.lp_tokens import DECIMAL, Tokens, dialect_of
+from minimaxlp.lp.formats.lp_expressions import ExpressionReader, Terms
+from minimaxlp.lp.formats.lp_parameters import Declared, Section, find_section
+from minimaxlp.lp.formats.lp_tokens import DECIMAL, Tokens, arithmetic_tokens, dialect_of
 from minimaxlp.lp.formats.slips import check_after_end, check_lindo_label, doubtful_differences, doubtful_names
 from minimaxlp.lp.formats.xpress import is_by_xpress
 from minimaxlp.lp.rationals import Extended
@@ -31,16 +42,48 @@ from minimaxlp.lp.rationals import Extended
 _SENSES = ("minimize", "maximize")
 _GLPK_CONSTANT = re.compile(r"^\\\* constant term = (\S+) \*\\", re.MULTILINE)
 _INTERVAL = re.compile(rf"\[\s*[-+−]?{DECIMAL}\s*(,|;|\.\.)\s*[-+−]?{DECIMAL}\s*\]")
+_ONE = Fraction(1)
 _NAMES = ("name", "variable")
 _INFINITIES = ("inf", "infinity")
-_MAX_DEPTH = 50
-
-Terms = list[tuple[str, Fraction]]
 
 
-def parse_lp(text: str) -> Draft:
-    """Read the text of a CPLEX LP file. Any error is a ``LineError``."""
-    reader = _Reader(text)
+class _QuadraticObjectiveError(LineError):
+    """The refusal of square brackets in the objective, which another reader can take."""
+
+
+def parse_lp(text: str, source: str = "model", takes_quadratic: bool = False) -> Draft:
+    """Read the text of a CPLEX LP file. Any error is a ``LineError``. Declarations name the file as ``source``.
+
+    Where the word Parameters may be a row or a column, it is one if the file can be read so.
+    """
+    section = find_section(text)
+    if section is None:
+        return _without_parameters(text, source, takes_quadratic)
+    if not section.may_be_a_name:
+        return _read(_ArithmeticReader(section.rest, source, section, takes_quadratic))
+    try:
+        return _without_parameters(text, source, takes_quadratic)
+    except LineError as as_a_name:
+        try:
+            return _read(_ArithmeticReader(section.rest, source, section, takes_quadratic))
+        except LineError as as_a_section:
+            # The reading that got past the word is the likelier one.
+            raise as_a_name if as_a_name.line > section.first_line else as_a_section from None
+
+
+def _without_parameters(text: str, source: str, takes_quadratic: bool) -> Draft:
+    """Read a file in which every name is a row or a column."""
+    try:
+        return _read(_Reader(text))
+    except _QuadraticObjectiveError:
+        if not takes_quadratic:
+            raise
+    return _read(_ArithmeticReader(text, source, None, takes_quadratic))
+
+
+def _read(reader: "_Reader") -> Draft:
+    """Return what a reader finds, with the constant that GLPK hides in a comment. Each error gets its line."""
+    text = reader.text
     try:
         draft = reader.read()
         if match := _GLPK_CONSTANT.search(text):
@@ -62,10 +105,14 @@ class _Reader:
     latest row, and ``constant_count`` counts the numbers other than 0 that stand without a variable in the current one.
     """
 
-    def __init__(self, text: str) -> None:
+    takes_powers = False
+
+    def __init__(self, text: str, parameters: Collection[str] | None = None) -> None:
         self.text = text
         self.dialect = dialect_of(text)
-        self.tokens = Tokens(text, self.dialect)
+        self.parameters = parameters or ()
+        self.tokens = Tokens.of_file(text, self.dialect, parameters)
+        self.is_in_objective = True
         self.draft = Draft(warnings=list(doubtful_differences(text)) if self.dialect == "typed" else [])
         self.numbers = NumberCache()
         self.line = 1
@@ -91,8 +138,8 @@ class _Reader:
         if tokens.current.kind == "label":
             tokens.take()
         if not self._section():
-            terms, self.draft.constant = self._sum()
-            self._add(terms, OBJECTIVE)
+            self._objective()
+        self.is_in_objective = False
         statements = {"rows": self._row, "bounds": self._bound, "integers": self._integer, "binaries": self._binary}
         while (section := self._section()) != "end":
             self.line = tokens.current.line
@@ -106,6 +153,10 @@ class _Reader:
                 statements[section]()
         self._check_after_end(tokens.take().line)
         return self._finish()
+
+    def _objective(self) -> None:
+        terms, self.draft.constant = self._sum()
+        self._add(terms, OBJECTIVE)
 
     def _check_after_end(self, end_line: int) -> None:
         """Warn of a note after ``End``, and refuse what may be part of the model.
@@ -136,7 +187,10 @@ class _Reader:
                 "a coefficient is written as an interval; put one number here, and the interval in a table for "
                 f"{option('uncertainty')}, with the columns row, column, lower and upper"
             )
-        if token.text == "[" or self.tokens.following.text == "^":
+        if token.text == "[" and self.is_in_objective:
+            hint = "or use formulas, which takes a quadratic objective"
+            raise _QuadraticObjectiveError(f"{unsupported('a quadratic term')}, {hint}", token.line)
+        if token.text == "[" or (self.tokens.following.text == "^" and not self.takes_powers):
             raise unsupported("a quadratic term")
         name = token.text
         if token.kind not in _NAMES or name not in self.first_lines:
@@ -203,8 +257,8 @@ class _Reader:
 
     def _group(self, depth: int) -> tuple[Terms, Fraction]:
         """Take a sum in brackets, and return its terms and its constant."""
-        if depth > _MAX_DEPTH:
-            raise InputError(f"brackets are nested beyond the limit of {_MAX_DEPTH}")
+        if depth > MAX_DEPTH:
+            raise InputError(f"brackets are nested beyond the limit of {MAX_DEPTH}")
         self.tokens.take()
         inner = self._sum(depth=depth)
         if self.tokens.current.text != ")":
@@ -218,7 +272,8 @@ class _Reader:
         while tokens.current.text in ("*", "/"):
             divides = tokens.take().text == "/"
             if tokens.current.kind != "number":
-                raise unsupported("a quadratic term")
+                hint = "or declare a name that is a coefficient in a last section Parameters"
+                raise InputError(f"{unsupported('a quadratic term')}, {hint}")
             if divides and "/" in tokens.current.text:
                 raise InputError("a term is divided twice; write one divisor")
             value *= self.numbers[f"1/{tokens.take().text}" if divides else tokens.take().text]
@@ -238,6 +293,8 @@ class _Reader:
     def _relation(self) -> str:
         if self.tokens.current.kind != "relation":
             raise self.tokens.unexpected("a sign before the next term, or one of <=, >=, =")
+        if self.tokens.current.text in ("!=", "≠"):
+            raise self.tokens.unexpected("one of <=, >=, =")
         return relation_of(self.tokens.take().text)
 
     def _at_limit(self) -> bool:
@@ -286,11 +343,11 @@ class _Reader:
         relation = self._relation()
         # The next line may begin another row, so a right-hand side ends with its own.
         right, second = self._side(one_line=is_empty or bool(left))
-        if not left and not is_empty and isinstance(second, Fraction) and tokens.current.kind == "relation":
+        if not left and not is_empty and not isinstance(second, float) and tokens.current.kind == "relation":
             row = self._ranged_row(name, relation, less(first, second), second)
-        elif right and not left and isinstance(second, Fraction):
+        elif right and not left and not isinstance(second, float):
             row = related_row(name, MIRRORED[relation], less(first, second))
-        elif isinstance(first, Fraction):
+        elif not isinstance(first, float):
             row = related_row(name, relation, less(second, first))
             right = [(column, -value) for column, value in right]
         else:
@@ -359,20 +416,146 @@ class _Reader:
 
     def _binary(self) -> None:
         name = self._integer()
-        self.draft.lower[name] = max(self.draft.lower.get(name, ZERO), ZERO)
-        self.draft.upper[name] = min(self.draft.upper.get(name, math.inf), Fraction(1))
+        lower = self.draft.lower.get(name, ZERO)
+        upper = self.draft.upper.get(name, math.inf)
+        self.draft.lower[name] = applied("Max", lower, ZERO) if isinstance(lower, Expression) else max(lower, ZERO)
+        self.draft.upper[name] = applied("Min", upper, _ONE) if isinstance(upper, Expression) else min(upper, _ONE)
+
+    def _is_negative(self, limit: Entry) -> bool:
+        return limit < 0
 
     def _finish(self) -> Draft:
         """Name the rows, and warn of doubtful names and of upper bounds that come without a lower one."""
         draft = self.draft
-        draft.name_rows("c", self.row_lines)
-        draft.warnings += doubtful_names(self.first_lines, self.dialect)
+        draft.name_rows("c", self.row_lines, self.parameters)
+        draft.warnings += doubtful_names(self.first_lines, self.dialect, self.parameters)
         for name, line in self.upper_lines.items():
             if name not in draft.lower and self.is_by_or_tools:
                 draft.lower[name] = -math.inf
                 message = f"column {quoted(name)} has no lower bound, as OR-Tools, which wrote the file, means it"
                 draft.warnings.append((line, f"{message}; other readers take 0"))
-            elif name not in draft.lower and draft.upper[name] < 0:
+            elif name not in draft.lower and self._is_negative(draft.upper[name]):
                 message = f"column {quoted(name)} has a negative upper bound, and its lower bound stays 0 in LP format"
                 draft.warnings.append((line, f"{message}; write -inf <= before it if that is meant"))
+        return draft
+
+
+class _ArithmeticReader(_Reader):
+    """The reader of a file in which an expression in the parameters may stand wherever a number can."""
+
+    takes_powers = True
+
+    def __init__(self, text: str, source: str, section: Section | None, takes_quadratic: bool) -> None:
+        self.declared = Declared(source, dialect_of(text))
+        if section is not None:
+            self.declared.read(section)
+        entries = self.declared.entries
+        super().__init__(text, entries)
+        self.expressions = ExpressionReader(self.tokens, source, entries, self._column, self._section)
+        self.takes_quadratic = takes_quadratic
+        self.values = {name: value for name, value in self.declared.values.items() if value is not None}
+
+    def read(self) -> Draft:
+        """Read the file. An error inside arithmetic names the line on which that was last read."""
+        try:
+            return super().read()
+        except LineError:
+            raise
+        except InputError as error:
+            raise LineError(str(error), max(self.line, self.tokens.last_line)) from None
+
+    def _objective(self) -> None:
+        self.expressions.takes_quadratic = self.takes_quadratic
+        terms, self.draft.constant = self._sum()
+        self.expressions.takes_quadratic = False
+        self._add([term for term in terms if isinstance(term[0], str)], OBJECTIVE)
+        self.draft.quadratic = [term for term in terms if not isinstance(term[0], str)]
+
+    def _section(self) -> str | None:
+        token = self.tokens.current
+        # A parameter may be named like a section. The keyword then stands alone on its line.
+        if token.text in self.parameters and not (token.starts_line and self.tokens.following.starts_line):
+            return None
+        return super()._section()
+
+    def _shared_name(self, name: str, kind: str) -> str:
+        return (
+            f"{quoted(name)} is used as a {kind}, but line {self.declared.lines[name]} declares it as a parameter; "
+            "rename one of the two"
+        )
+
+    def _column(self) -> str:
+        token = self.tokens.current
+        if token.text in self.parameters:
+            raise LineError(self._shared_name(token.text, "column"), token.line)
+        return super()._column()
+
+    def _sum(self, sign: str | None = None, one_line: bool = False, depth: int = 0) -> tuple[Terms, Fraction]:
+        self.expressions.constant_count = 0
+        value = self.expressions.sum(sign == "-", one_line)
+        self.constant_count += self.expressions.constant_count
+        return value
+
+    def _at_infinity(self) -> bool:
+        """Return whether a word for infinity comes next, which is not the name of a column."""
+        text = self.tokens.current.text
+        return text.lstrip("+-").lower() in _INFINITIES and text not in self.first_lines
+
+    def _at_limit(self) -> bool:
+        return self.expressions.at_entry() or self._at_infinity()
+
+    def _limit(self, sign: str) -> Extended:
+        if self._at_infinity():
+            return self.numbers.limit(self._number(sign))
+        limit = self.expressions.limit(sign == "-")
+        return limit if isinstance(limit, Expression) else to_limit(limit)
+
+    def _side(self, one_line: bool) -> tuple[Terms, Extended]:
+        sign = self._sign()
+        if self._at_infinity():
+            return [], self._limit(sign)
+        terms, constant = self._sum(sign, one_line)
+        return terms, constant if terms or isinstance(constant, Expression) else to_limit(constant)
+
+    def _bound(self) -> None:
+        """Take a statement of bounds. ``gas <= 4`` and ``gas free`` would bound a parameter, and are refused."""
+        first, after = self.tokens.current, self.tokens.following
+        if first.text in self.parameters:
+            line = self.lines[first.line - 1].partition("\\")[0]
+            words = arithmetic_tokens(line, first.line, self.dialect, self.parameters)
+            names = {word.text for word in words if word.kind in _NAMES} - {"free", *_INFINITIES}
+            if not after.starts_line and all(name in self.parameters for name in names):
+                raise LineError(self._shared_name(first.text, "column") + ", or move a condition there", first.line)
+        super()._bound()
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return list(split_lines(self.text))
+
+    def _add_row(self, row: Row, terms: Terms, line: int) -> None:
+        if row.name in self.parameters:
+            raise LineError(self._shared_name(row.name, "row"), line)
+        if not terms and (names := names_in(row.rhs)):
+            raise LineError(
+                f"the row has no column, as {quoted(names[0])} is a parameter; rename the parameter if a column has "
+                "its name, or move a condition to the section Parameters",
+                line,
+            )
+        super()._add_row(row, terms, line)
+
+    def _is_negative(self, limit: Entry) -> bool:
+        """Return whether a limit is negative at the file's values. One that has no value there is refused later."""
+        with suppress(InputError):
+            limit = substituted(limit, self.values)
+        return not isinstance(limit, Expression) and limit < 0
+
+    def _finish(self) -> Draft:
+        """Add the declarations to the draft, and warn of each that stands nowhere."""
+        declared = self.declared
+        draft = super()._finish()
+        draft.declarations = declared.declarations(list(self.expressions.divisors.values()))
+        draft.warnings += declared.warnings
+        for name in declared.entries.keys() - self.expressions.used - declared.used:
+            message = f"the parameter {quoted(name)} is used nowhere; check its spelling where it should stand"
+            draft.warnings.append((declared.lines[name], message))
         return draft

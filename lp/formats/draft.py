@@ -9,6 +9,7 @@ from operator import itemgetter
 
 from minimaxlp.base.errors import InputError, option, quoted, warn
 from minimaxlp.lp.contents import ZERO, Column, Contents, Row
+from minimaxlp.lp.parameters import Declarations
 from minimaxlp.lp.rationals import Extended, parse_number, to_fraction
 
 INFINITE = 10**30
@@ -67,7 +68,7 @@ def to_limits(lower: object, upper: object) -> tuple[Extended, Extended]:
 
 def less(limit: Extended, constant: Fraction) -> Extended:
     """Return ``limit - constant``. An infinite limit stays, as subtracting in floats could overflow."""
-    return limit - constant if constant and isinstance(limit, Fraction) else limit
+    return limit - constant if constant and not isinstance(limit, float) else limit
 
 
 def relation_of(spelling: str) -> str:
@@ -122,6 +123,9 @@ class Draft:
     ``entries`` holds the coefficients of each column by row, and its cost under ``OBJECTIVE``. ``lower`` and ``upper``
     hold only the bounds that were stated; the others are 0 and +inf. ``integers`` is an ordered set. Each warning has
     the number of its line. ``summed_rows`` are the rows whose right-hand side was added up from several numbers.
+
+    With ``declarations``, any entry may be an expression in the parameters. ``quadratic`` holds the objective's terms
+    in two columns.
     """
 
     name: str = ""
@@ -134,6 +138,8 @@ class Draft:
     integers: dict[str, None] = field(default_factory=dict)
     warnings: list[tuple[int, str]] = field(default_factory=list)
     summed_rows: set[int] = field(default_factory=set)
+    declarations: Declarations | None = None
+    quadratic: list[tuple[tuple[str, str], Fraction]] = field(default_factory=list)
 
     def declare(self, column: str, lower: object, upper: object, is_integer: bool) -> None:
         """Add a column of another library's model, with its bounds as that library holds them."""
@@ -148,12 +154,12 @@ class Draft:
         total = entries[row] + value if row in entries else value
         entries[row] = total or ZERO
 
-    def name_rows(self, prefix: str, lines: Sequence[int]) -> None:
+    def name_rows(self, prefix: str, lines: Sequence[int], parameters: Iterable[str] = ()) -> None:
         """Give a name of its own to each row that has none, or that of an earlier row.
 
-        ``lines`` says where each row stands.
+        ``lines`` says where each row stands. No row is given the name of one of the ``parameters``.
         """
-        taken = {row.name for row in self.rows}
+        taken = {row.name for row in self.rows}.union(parameters)
         seen = {""}
         for index, row in enumerate(self.rows):
             if row.name in seen:
@@ -176,7 +182,17 @@ class Draft:
             warn(f"relaxed {which}: their values may now be fractional")
         summed = frozenset(self.rows[index].name for index in self.summed_rows)
         columns = tuple(self._columns())
-        return Contents(tuple(self.rows), columns, self.maximize, self.constant, self.name, summed_rows=summed)
+        parts = tuple(self.rows), columns, self.maximize, self.constant, self.name
+        return Contents(*parts, summed_rows=summed, declarations=self.declarations, quadratic=self._quadratic())
+
+    def _quadratic(self) -> dict[tuple[int, int], Fraction]:
+        """Return the quadratic terms by the positions of their columns, with ``x*y`` and ``y*x`` added up."""
+        positions = {name: j for j, name in enumerate(self.entries)} if self.quadratic else {}
+        terms: dict[tuple[int, int], Fraction] = {}
+        for names, value in self.quadratic:
+            j, k = sorted(positions[name] for name in names)
+            terms[j, k] = terms.get((j, k), ZERO) + value
+        return {pair: value for pair, value in terms.items() if value}
 
     def _columns(self) -> Iterator[Column]:
         """Yield each column with its bounds, its cost, and its non-zero coefficients in the order of the rows."""

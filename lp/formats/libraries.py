@@ -8,7 +8,6 @@ from typing import Any
 from minimaxlp.lp.contents import ZERO
 from minimaxlp.lp.formats.arrays import checked_names
 from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, make_row, related_row, to_limit, to_limits, unsupported
-from minimaxlp.lp.formats.pyomo_models import from_pyomo as from_pyomo
 from minimaxlp.lp.rationals import to_fraction
 
 _PULP_RELATIONS = {-1: "<=", 0: "=", 1: ">="}

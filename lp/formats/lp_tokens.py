@@ -4,7 +4,8 @@ Writers disagree on what a name may hold, so the file's opening comment chooses 
 """
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
+from itertools import chain, repeat
 from typing import Literal, NamedTuple
 
 from minimaxlp.base.errors import quoted
@@ -59,11 +60,28 @@ _SPELLINGS = {
     "a piecewise linear objective": "pwlobj pwl",
 }
 SECTIONS = {word.replace("_", " "): section for section, words in _SPELLINGS.items() for word in words.split()}
+# These are the functions that an expression in parameters may call, with the names that an entry gives them.
+FUNCTIONS = {name: name for name in ("sqrt", "exp", "log", "cosh", "sinh", "tanh", "Abs", "Min", "Max")}
+FUNCTIONS |= {"abs": "Abs", "min": "Min", "max": "Max"}
+# Where there is arithmetic, a slash, a comma and a bracket are operators, unless they are inside a name's index.
+_NAME_PART = r"(?:[^\s+\-*^<>=:\\≤≥≠−/,()\[\]!]++|!(?!=)|\[[^\s\[\]<>=:\\]*+\])"
+_ARITHMETIC_TOKEN = re.compile(
+    rf"(?P<label>[^\s+\-<>=:\\≤≥−\[][^\s+<>=:\\≤≥−]{{0,999}}+)\s*:|(?P<number>{DECIMAL})"
+    rf"|(?P<name>(?![0-9.;\[]){_NAME_PART}++)|(?P<arrow><?->)|(?P<sign>[-+−])"
+    r"|(?P<relation><=|>=|=<|=>|==|!=|[<>=≤≥≠])|(?P<other>\*\*|\S)"
+)
+_ROUND_INDEX = re.compile(rf"(?:\((?:[^\s()<>=:\\]|\([^\s()<>=:\\]*+\))*+\){_NAME_PART}*+)++")
+_INDEX_SEPARATOR = re.compile(r"[(),]")
+_SPACED_OPERATORS = {word: [("other", word)] for word in ("(", ")", "/", ",", "**")} | {
+    "!=": [("relation", "!=")],
+    "^2": [("other", "^"), ("number", "2")],
+    "]/2": [("other", "]"), ("other", "/"), ("number", "2")],
+}
 _KEYWORD_COLON = re.compile(r"\A(\s*(?:min|max)\w*)\s*:|^(\s*(?:subject to|such that))\s*:", re.I | re.M)
 
 
 class Token(NamedTuple):
-    """One word of the file. Its kind is label, number, name, variable, arrow, sign, relation, other or eof."""
+    """One word of the file. Its kind is label, number, name, variable, arrow, sign, relation, other, eol or eof."""
 
     kind: str
     text: str
@@ -154,19 +172,83 @@ def _scan(text: str, dialect: Dialect) -> Iterator[Token]:
         yield Token("eof", "", number, True)
 
 
+def _has_index(name: str, index: str, parameters: Container[str]) -> bool:
+    """Return whether brackets right after a name are part of it, as in ``x(1,2)`` but not in ``price(1+tax)``."""
+    if name + index in parameters:
+        return True
+    if name in FUNCTIONS:
+        return False
+    is_arithmetic = any(operator in index for operator in "+-−*/^")
+    has_parameter = any(part in parameters for part in _INDEX_SEPARATOR.split(index))
+    return name not in parameters or not (is_arithmetic or has_parameter)
+
+
+def arithmetic_tokens(line: str, number: int, dialect: Dialect, parameters: Container[str]) -> Iterator[Token]:
+    """Yield the tokens of a line that may hold arithmetic in these parameters. It has no comment."""
+    if dialect == "spaced":
+        for count, word in enumerate(_WORD.finditer(line)):
+            kind = word.lastgroup or ""
+            text = word[kind]
+            kind = "variable" if kind == "name" and word.start() else kind
+            for part in _SPACED_OPERATORS.get(text, [(kind, text)]):
+                yield Token(*part, number, count == 0)
+        return
+    line = line.rstrip("; \t")
+    has_brackets = "(" in line
+    position = 0
+    while match := _ARITHMETIC_TOKEN.search(line, position):
+        kind = match.lastgroup or ""
+        text = match[kind]
+        starts_line = position == 0
+        position = match.end()
+        index = _ROUND_INDEX.match(line, position) if has_brackets and kind == "name" else None
+        if index and _has_index(text, index[0], parameters):
+            text += index[0]
+            position = index.end()
+        yield Token(kind, text, number, starts_line)
+
+
+def _scan_arithmetic(text: str, dialect: Dialect, parameters: Container[str]) -> Iterator[Token]:
+    """Yield what ``_scan`` does, for a file that may hold arithmetic in these parameters."""
+    number = count = 0
+    for number, line in enumerate(split_lines(text), 1):
+        for token in arithmetic_tokens(line.partition("\\")[0], number, dialect, parameters):
+            count += 1
+            if count % 256 == 0:
+                checkpoint()
+            yield token
+    yield from repeat(Token("eof", "", number, True))
+
+
 class Tokens:
     """A stream of tokens with one of look-ahead. A ``name`` may be a keyword, and a ``variable`` cannot."""
 
-    def __init__(self, text: str, dialect: Dialect) -> None:
-        # People type "Maximize:" and "Subject To:", which would otherwise be labels.
-        head = _KEYWORD_COLON.sub(r"\1\2 ", text[:10_000]) if dialect == "typed" else text[:10_000]
-        self._stream = _scan(head + text[10_000:], dialect)
-        self.current = next(self._stream)
-        self.following = next(self._stream)
+    def __init__(self, stream: Iterator[Token]) -> None:
+        self._stream = stream
+        self.current = self._taken = next(stream)
+        self.following = next(stream)
+
+    @staticmethod
+    def of_file(text: str, dialect: Dialect, parameters: Container[str] | None = None) -> "Tokens":
+        """Return the tokens of a file. With ``parameters``, even none, its words are cut for arithmetic."""
+        if dialect == "typed":
+            # People type "Maximize:" and "Subject To:", which would otherwise be labels.
+            text = _KEYWORD_COLON.sub(r"\1\2 ", text[:10_000]) + text[10_000:]
+        return Tokens(_scan(text, dialect) if parameters is None else _scan_arithmetic(text, dialect, parameters))
+
+    @staticmethod
+    def of(words: Sequence[Token]) -> "Tokens":
+        """Return a stream of these tokens, in which the last one is repeated for ever."""
+        return Tokens(chain(words, repeat(words[-1])))
+
+    @property
+    def last_line(self) -> int:
+        """The line of the token that was taken last."""
+        return self._taken.line
 
     def take(self) -> Token:
         """Return the current token, and move on by one."""
-        taken = self.current
+        taken = self._taken = self.current
         self.current = self.following
         self.following = next(self._stream)
         return taken
@@ -212,4 +294,9 @@ class Tokens:
         token = self.current
         if token.kind == "eof":
             return LineError("the file ends without End, so it may have been cut off; restore the rest", token.line)
-        return LineError(f"expected {wanted}, but found {quoted(token.text)}", token.line)
+        found = "the end of the line" if token.kind == "eol" else quoted(token.text)
+        message = f"expected {wanted}, but found {found}"
+        follows_factor = self._taken.kind in ("name", "variable") or self._taken.text == ")"
+        if follows_factor and token.kind in ("name", "variable") and not token.starts_line:
+            message += "; if a name before it is a coefficient, declare that in a last section Parameters"
+        return LineError(message, token.line)

@@ -37,7 +37,7 @@ def _without_comments(text: str) -> str:
     return _COMMENT.sub(kept, text)
 
 
-def _parse(text: str, sense_is_given: bool) -> Draft:
+def _parse(text: str, source: str, sense_is_given: bool, takes_quadratic: bool) -> Draft:
     """Choose the reader by the first statement. lp_solve's format has semicolons, and no sections."""
     if (first := _FIRST_STATEMENT.search(text)) and _MPS_START.match(first[1]):
         return parse_mps(text, sense_is_given)
@@ -47,7 +47,10 @@ def _parse(text: str, sense_is_given: bool) -> Draft:
     if ";" in text and _LP_SOLVE_START.match(text) and not _LP_END.search(text) and not _LP_ROWS.search(text):
         return parse_lp_solve(text)
     if _LP_START.match(first[1]):
-        return parse_lp(text)
+        return parse_lp(text, source, takes_quadratic)
+    if first[1].lower().startswith("parameters"):
+        line = text.count("\n", 0, first.end()) + 1
+        raise LineError("Parameters is the last section of an LP file; move it to just before End", line)
     starts = "MPS begins with NAME or ROWS, CPLEX LP with Minimize or Maximize, and lp_solve's LP with min: or max:"
     raise LineError(
         f"{quoted(first[1].rstrip())} does not begin a model: {starts}", text.count("\n", 0, first.end()) + 1
@@ -55,21 +58,25 @@ def _parse(text: str, sense_is_given: bool) -> Draft:
 
 
 @without_collection()
-def parse_model(text: str, source: str = "model", relax: bool = False, sense_is_given: bool = False) -> Model:
+def parse_model(
+    text: str, source: str = "model", relax: bool = False, sense_is_given: bool = False, takes_quadratic: bool = False
+) -> Model:
     """Return the model in ``text``, and give its warnings. ``source`` names the text in messages.
 
     ``relax`` drops integrality. ``sense_is_given`` says that the caller will set the sense, so that a file that does
-    not record it needs no warning.
+    not record it needs no warning. An LP file's quadratic objective is refused unless the caller ``takes_quadratic``.
     """
     try:
-        draft = _parse(text, sense_is_given)
+        draft = _parse(text, source, sense_is_given, takes_quadratic)
         decode_names(draft, text)
         draft.name = draft.name or Path(source).name.partition(".")[0]
         model = model_of(draft.finish(relax))
     except LineError as error:
         raise InputError(f"{source}, line {error.line}: {error}") from None
     except InputError as error:
-        error.args = (f"{source}: {error}",)
+        # A condition that fails names its own file and line.
+        if not str(error).startswith(f"{source}, line "):
+            error.args = (f"{source}: {error}",)
         raise
     for line, message in sorted(draft.warnings)[:_MAX_WARNINGS]:
         warn(f"{source}, line {line}: {message}")
@@ -78,6 +85,9 @@ def parse_model(text: str, source: str = "model", relax: bool = False, sense_is_
     return model
 
 
-def read_model(path: FilePath, relax: bool = False, sense_is_given: bool = False) -> Model:
+def read_model(
+    path: FilePath, relax: bool = False, sense_is_given: bool = False, takes_quadratic: bool = False
+) -> Model:
     """Return the model in a file or on the standard input, as ``parse_model`` reads it."""
-    return parse_model(read_text(path), "input" if path == STANDARD else str(path), relax, sense_is_given)
+    source = "input" if path == STANDARD else str(path)
+    return parse_model(read_text(path), source, relax, sense_is_given, takes_quadratic)

@@ -18,11 +18,12 @@ _LINDO_DECLARATION = re.compile(r"\s*(free|sub|slb|gin|int|integer|qcp)\s+(\w+)(
 _RELATION = re.compile(r"[<>=≤≥]")
 
 
-def _slip(name: str, columns: Mapping[str, int], dialect: Dialect) -> str | None:
+def _slip(name: str, columns: Mapping[str, int], dialect: Dialect, parameters: Collection[str]) -> str | None:
     """Return why a name looks like a slip, as the rest of a sentence about it, or None if it does not."""
     parts = [part for piece in _OPERATORS.split(name) if (part := _after_number(piece))]
-    if parts and all(part != name and part in columns for part in parts):
-        return f"is read as one name, apart from the column {quoted(parts[0])}; check its spaces and punctuation"
+    if parts and all(part != name and (part in columns or part in parameters) for part in parts):
+        kind = "column" if parts[0] in columns else "parameter"
+        return f"is read as one name, apart from the {kind} {quoted(parts[0])}; check its spaces and punctuation"
     if dialect != "typed":
         return None
     if _DIVIDED.search(name):
@@ -37,13 +38,15 @@ def _after_number(text: str) -> str:
     return text[match.end() :] if (match := _LEADING_NUMBER.match(text)) else text.rstrip(".")
 
 
-def doubtful_names(first_lines: Mapping[str, int], dialect: Dialect) -> Iterator[tuple[int, str]]:
+def doubtful_names(
+    first_lines: Mapping[str, int], dialect: Dialect, parameters: Collection[str] = ()
+) -> Iterator[tuple[int, str]]:
     """Yield a line and a warning for each name that looks like a slip.
 
     ``first_lines`` has the line on which each column is first named.
     """
     for name, line in first_lines.items():
-        if not _PLAIN.fullmatch(name) and (why := _slip(name, first_lines, dialect)):
+        if not _PLAIN.fullmatch(name) and (why := _slip(name, first_lines, dialect, parameters)):
             yield line, f"{quoted(name)} {why}"
 
 

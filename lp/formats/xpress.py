@@ -41,6 +41,7 @@ def decode_names(draft: Draft, text: str) -> None:
     draft.lower = _renamed(draft.lower, column_names)
     draft.upper = _renamed(draft.upper, column_names)
     draft.integers = _renamed(draft.integers, column_names)
+    draft.quadratic = [((column_names[a], column_names[b]), value) for (a, b), value in draft.quadratic]
 
 
 def _character(escape: re.Match[str]) -> str:
