@@ -11,11 +11,13 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from flint import fmpq
+
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, fraction
 from minimaxlp.lp.directions import Direction, role_of
 from minimaxlp.lp.model import Model
+from minimaxlp.lp.protection import Protection, UncertainNumber
 from minimaxlp.lp.reductions.parameters import ParametersAsData
-from minimaxlp.lp.robust import Protection
 from minimaxlp.lp.solver.program import Program
 
 Key = tuple[int | None, int | None]  # A row and a column. A right-hand side has no column, and a cost no row.
@@ -77,7 +79,7 @@ class Deviation:
         return Deviation(negated(self.rhs), negated(self.costs), {j: negated(v) for j, v in self.matrix.items()})
 
     def added_to(self, centre: Program) -> Program:
-        """The program with these data."""
+        """Return the program that has these data."""
         program = centre.with_costs(self.costs).shifted(self.rhs)
         columns = list(program.columns)
         for variable, changes in self.matrix.items():
@@ -141,32 +143,63 @@ class Box:
 
     @cached_property
     def reach(self) -> Deviation:
-        """The radius without the rows that have no limit, and so nothing that could move."""
+        """This is the radius without the rows that have no limit, and so have nothing that could move."""
         rows = self.model.rows
         limited = {i: r for i, r in self.radius.rhs.items() if (rows[i].lower, rows[i].upper) != (None, None)}
         return replace(self.radius, rhs=limited)
 
     @property
     def centre(self) -> list[Fraction]:
+        """These are the central right-hand sides, in the order of the rows."""
         return [row.rhs for row in self.model.rows]
 
     @cached_property
     def radii(self) -> list[Fraction]:
+        """These are the radii of the right-hand sides, with 0 for a row that is certain."""
         return [fraction(self.radius.rhs.get(row, ZERO)) for row in range(len(self.model.rows))]
 
     @cached_property
     def cost_radii(self) -> list[Fraction]:
+        """These are the radii of the costs, with 0 for a column whose cost is certain."""
         height = len(self.model.rows)
         return [fraction(self.radius.costs.get(height + column, ZERO)) for column in range(len(self.model.columns))]
 
     @property
     def matrix_radii(self) -> dict[tuple[int, int], Fraction]:
-        """By row and column."""
+        """These are the radii of the uncertain matrix coefficients, by the indices of their row and their column."""
         height = len(self.model.rows)
         return {(i, j - height): fraction(r) for j, radii in self.radius.matrix.items() for i, r in radii.items()}
 
+    @cached_property
+    def has_own_matrix(self) -> bool:
+        """This is true if no matrix coefficient is uncertain, and no table has given one another value."""
+        pairs = zip(self.model.columns, self.own.columns)
+        return not self.radius.matrix and all(a is b or (a.rows, a.values) == (b.rows, b.values) for a, b in pairs)
+
+    @property
+    def nominal_model(self) -> Model:
+        """This is the model at the centre, but with each cost and matrix coefficient at its nominal value."""
+        return with_numbers(self.model, {key: value for key, value in self.nominal.items() if key[1] is not None})
+
     def protection(self, budget: Fraction | None) -> Protection:
-        matrix: dict[int, dict[int, Fraction]] = {}
-        for (row, column), radius in self.matrix_radii.items():
-            matrix.setdefault(row, {})[column] = radius
-        return Protection(matrix, {j: radius for j, radius in enumerate(self.cost_radii) if radius}, budget)
+        """Return the intervals of the matrix and of the costs as uncertain numbers, with errors from the centre."""
+        height = len(self.model.rows)
+        names = self.model.column_names
+        one = Fraction(1)
+        # Equal radii are mostly one object, so few of them need to be converted.
+        ends: dict[int, tuple[Fraction, Fraction]] = {}
+
+        def uncertain(row: int | None, j: int, radius: fmpq) -> UncertainNumber:
+            if id(radius) not in ends:
+                ends[id(radius)] = fraction(-radius), fraction(radius)
+            number = UncertainNumber(names[j], {j: one}, *ends[id(radius)])
+            if (row, j) in self.nominal:
+                return number._replace(nominal=self.nominal[row, j] - number_at(self.model, (row, j)))
+            return number
+
+        matrix: dict[int, dict[int, UncertainNumber]] = {}
+        for variable, radii in sorted(self.radius.matrix.items()):
+            for i, radius in radii.items():
+                matrix.setdefault(i, {})[variable - height] = uncertain(i, variable - height, radius)
+        costs = {j - height: uncertain(None, j - height, radius) for j, radius in sorted(self.radius.costs.items())}
+        return Protection(matrix, costs, budget)

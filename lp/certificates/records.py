@@ -14,6 +14,8 @@ FormsByName = Mapping[str, Sequence[Fraction]]
 
 
 class StatedBox(TypedDict, total=False):
+    """The intervals of the right-hand sides, by row, and of the costs, by column."""
+
     centre: ByName
     radius: ByName
     cost_radius: ByName
@@ -21,11 +23,25 @@ class StatedBox(TypedDict, total=False):
 
 
 class ProtectionRecord(TypedDict):
-    """Each coefficient has its centre and its radius."""
+    """Each coefficient has its centre and its radius, and then its nominal value if that is not the centre."""
 
     budget: Fraction | None
     costs: FormsByName
     matrix: Mapping[str, FormsByName]
+
+
+class RowCopyRecord(TypedDict):
+    """One limit of a row counts with this multiplier, and with these coefficients in place of the nominal ones."""
+
+    multiplier: Fraction
+    coefficients: ByName
+
+
+class ScenarioRecord(TypedDict):
+    """The data at which a robust plan's prices prove its bound, or its multipliers a contradiction."""
+
+    costs: ByName
+    rows: Mapping[str, Sequence[RowCopyRecord]]
 
 
 class StatedPlan(TypedDict, total=False):
@@ -33,10 +49,14 @@ class StatedPlan(TypedDict, total=False):
 
     box: StatedBox
     penalty: Mapping[str, object]
+    protection: ProtectionRecord
+    scenario: ScenarioRecord
     b_star: ByName
 
 
 class PlanRecord(StatedPlan, total=False):
+    """A plan and its bound. The fields from ``gap`` on are for a norm, or for a user's own loss."""
+
     objective: Fraction
     bound: Fraction
     x: ByName
@@ -50,12 +70,16 @@ class PlanRecord(StatedPlan, total=False):
 
 
 class RivalRecord(TypedDict):
+    """Costs of the box, and a feasible point that does well at them. Their mixture bounds every regret from below."""
+
     weight: Fraction
     worst_c: ByName
     rival: ByName
 
 
 class CeilingRecord(TypedDict):
+    """A cut: an affine function that is at least a column's distance from x, and the prices that prove it."""
+
     column: str
     slopes: ByName
     row_slopes: ByName
@@ -63,11 +87,15 @@ class CeilingRecord(TypedDict):
 
 
 class LeafRecord(TypedDict):
+    """A leaf of the search for the worst rival, whose bound uses the cuts with these weights."""
+
     prices: ByName
     weights: ByName
 
 
 class RegretProof(TypedDict, total=False):
+    """The rivals that bound the regret from below, and the search that bounds that of x from above."""
+
     rivals: Sequence[RivalRecord]
     prices: ByName
     lowest: Mapping[str, ByName]
@@ -77,6 +105,8 @@ class RegretProof(TypedDict, total=False):
 
 
 class RegretRecord(RegretProof, total=False):
+    """The x of least regret with its proof, or a ray if some costs of the box have no optimum."""
+
     kind: Literal["regret"]
     box: StatedBox
     x: ByName
@@ -88,6 +118,8 @@ class RegretRecord(RegretProof, total=False):
 
 
 class RegionRecord(TypedDict):
+    """One region of a map: its half-spaces, and its objective, x and prices as functions of the parameters."""
+
     conditions: Sequence[Sequence[Fraction]]
     objective: Sequence[Fraction]
     x: FormsByName
@@ -95,6 +127,8 @@ class RegionRecord(TypedDict):
 
 
 class MapRecord(TypedDict):
+    """A map: the data that move, its regions, and the proofs that there is no optimum outside them."""
+
     kind: Literal["regions"]
     parameters: Mapping[str, Sequence[Extended]]
     where: NotRequired[Sequence[Sequence[Fraction]]]

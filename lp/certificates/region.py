@@ -1,4 +1,6 @@
-"""Checks of one region of a map. An affine condition holds in it if it holds at the vertices.
+"""Checks of one region of a map: its x and its prices meet the conditions for an optimum all over it.
+
+Both are affine in the parameters, and an affine inequality holds in a polyhedron if it holds at the vertices.
 
 A map has thousands of regions, and fractions would take a gcd at every step. So the model is multiplied once by a
 number that makes it whole, and a region's x and its prices are each put over one denominator.
@@ -9,73 +11,76 @@ from fractions import Fraction
 from itertools import combinations_with_replacement, product
 from math import lcm
 from operator import mul
-from typing import Any
+from typing import NamedTuple
 
+from minimaxlp.lp.affine import AffineForm, combined, value_at
 from minimaxlp.lp.certificates import linear
-from minimaxlp.lp.certificates.covering import IntegerForm, VertexSet, at
-from minimaxlp.lp.certificates.document import Certificate, Rejected, by_index, field, numbers
-from minimaxlp.lp.model import ZERO, Column, Row
-from minimaxlp.lp.parametrised import Affine, Parametrised, combined
+from minimaxlp.lp.certificates.covering import IntegerForm, VertexSet
+from minimaxlp.lp.certificates.document import Certificate, Rejected, field, forms, numbers
+from minimaxlp.lp.certificates.map_data import MapData
+from minimaxlp.lp.model import ZERO
 
-_Line = tuple[Sequence[int], Sequence[int]]  # A row or a column of the matrix: the places and the entries.
-_Layers = list[list[int]]  # Many forms: all their constants, and then all their rates of each parameter.
-
-
-def forms(section: Certificate, key: str, names: Sequence[str], size: int) -> dict[int, Affine]:
-    return {index: numbers(value, size, key) for index, value in by_index(section, key, names).items()}
+_SparseVector = tuple[Sequence[int], Sequence[int]]  # A row or a column of the matrix: its indices and its entries.
+_LOWER, _UPPER = 1, -1  # The slack at a limit is this sign times the value less the limit.
 
 
-def limits(data: Parametrised) -> list[tuple[Row | Column, Affine]]:
-    """Each row and column, and how far its limits have moved."""
-    rows = [(row, combined((1, data.rhs_of(i)), (-1, data.fixed(row.rhs)))) for i, row in enumerate(data.model.rows)]
-    return [*rows, *((column, data.fixed(ZERO)) for column in data.model.columns)]
+class _AffineVector(NamedTuple):
+    """A vector that is affine in the parameters, in whole numbers over one denominator.
+
+    The first of the ``parts`` holds the constants of all entries, and each later one their rates in one parameter.
+    """
+
+    parts: list[list[int]]
+    denominator: int
+
+
+def _read_affine_vector(region: Certificate, key: str, names: Sequence[str], size: int) -> _AffineVector:
+    """Read a region's x or its prices. An entry that is left out is zero."""
+    stated = forms(region, key, names, size)
+    numerators, denominator = linear.over_one_denominator([value for form in stated.values() for value in form])
+    parts = [[0] * len(names) for _ in range(size)]
+    for (index, k), numerator in zip(product(stated, range(size)), numerators):
+        parts[k][index] = numerator
+    return _AffineVector(parts, denominator)
 
 
 def _whole(values: Sequence[Fraction], scale: int) -> IntegerForm:
+    """Return the values times a scale that all their denominators divide."""
     return tuple(value.numerator * (scale // value.denominator) for value in values)
 
 
-def _layers(region: Any, key: str, names: Sequence[str], size: int) -> tuple[_Layers, int]:
-    """The numerators of the region's forms, and their denominator."""
-    stated = forms(region, key, names, size)
-    numerators, denominator = linear.over_one_denominator([value for form in stated.values() for value in form])
-    layers = [[0] * len(names) for _ in range(size)]
-    for (index, k), numerator in zip(product(stated, range(size)), numerators):
-        layers[k][index] = numerator
-    return layers, denominator
-
-
-def _products(lines: Sequence[_Line], vector: Sequence[int]) -> list[int]:
+def _times(matrix: Sequence[_SparseVector], vector: Sequence[int]) -> list[int]:
+    """Return the product of a sparse matrix and a dense vector."""
     if not any(vector):
-        return [0] * len(lines)
-    return [sum(map(mul, entries, map(vector.__getitem__, places))) for places, entries in lines]
+        return [0] * len(matrix)
+    return [sum(map(mul, entries, map(vector.__getitem__, indices))) for indices, entries in matrix]
 
 
 def _signs(form: Sequence[int], shape: VertexSet) -> set[int]:
-    values = [at(form, vertex) for vertex in shape] if any(form[1:]) else [form[0]]
+    """Return the signs, of -1, 0 and 1, that the affine form takes at the vertices."""
+    values = [value_at(form, vertex) for vertex in shape] if any(form[1:]) else [form[0]]
     return {(value > 0) - (value < 0) for value in values}
 
 
 class RegionCheck:
-    """The data of a map, all times ``_scale``."""
+    """Checks any region of one map, when it is called. It holds the map's data times ``_scale``, in whole numbers."""
 
-    def __init__(self, data: Parametrised) -> None:
-        self._data, self._size, columns = data, len(data.parameters) + 1, data.model.columns
+    def __init__(self, data: MapData) -> None:
+        self._data = data
+        columns = data.model.columns
         costs = [data.cost_of(j) for j in range(len(columns))]
         curvatures = [data.curvatures.get(j, ZERO) for j in range(len(columns))]
-        # Each limit, with 1 for a lower one and -1 for an upper one.
-        sides = [
-            {
-                side: combined((1, moved), (1, data.fixed(limit)))
-                for side, limit in ((1, item.lower), (-1, item.upper))
-                if limit is not None
-            }
-            for item, moved in limits(data)
-        ]
-        vectors = [*costs, curvatures, *(c.values for c in columns), *(form for own in sides for form in own.values())]
+        limits = []
+        for item, shift in data.limit_shifts():
+            finite = [
+                (side, limit) for side, limit in ((_LOWER, item.lower), (_UPPER, item.upper)) if limit is not None
+            ]
+            limits.append({side: combined((1, shift), (1, data.fixed(limit))) for side, limit in finite})
+        vectors = [*costs, curvatures, *(column.values for column in columns)]
+        vectors += [form for sides in limits for form in sides.values()]
         self._scale = scale = lcm(*{value.denominator for vector in vectors for value in vector})
-        self._sides = [{side: _whole(form, scale) for side, form in own.items()} for own in sides]
-        self._costs = [_whole([form[k] for form in costs], scale) for k in range(self._size)]
+        self._limits = [{side: _whole(form, scale) for side, form in sides.items()} for sides in limits]
+        self._costs = [_whole([form[k] for form in costs], scale) for k in range(data.size)]
         self._curvatures = _whole(curvatures, scale)
         self._columns = [(column.rows, _whole(column.values, scale)) for column in columns]
         self._rows: list[tuple[list[int], list[int]]] = [([], []) for _ in data.model.rows]
@@ -84,50 +89,73 @@ class RegionCheck:
                 self._rows[row][0].append(j)
                 self._rows[row][1].append(entry)
 
-    def _slopes(self, x: _Layers, x_scale: int, times: int) -> _Layers:
-        """``c + times·curvature·x``, times both scales."""
+    def _slopes(self, x: _AffineVector, times: int) -> list[list[int]]:
+        """Return the parts of ``c + times·curvature·x``, multiplied by the scale and by the denominator of x.
+
+        With ``times = 2`` that is the objective's gradient. With 1, its product with x is the objective.
+        """
+        denominator = x.denominator
         return [
-            [cost * x_scale + times * bend * value for cost, bend, value in zip(costs, self._curvatures, layer)]
-            for costs, layer in zip(self._costs, x)
+            [
+                cost * denominator + times * curvature * value
+                for cost, curvature, value in zip(costs, self._curvatures, part)
+            ]
+            for costs, part in zip(self._costs, x.parts)
         ]
 
-    def _check_optimal(self, x: _Layers, x_scale: int, y: _Layers, y_scale: int, shape: VertexSet) -> None:
-        """x is feasible, and whatever has a price anywhere in the region rests on that limit all over it."""
-        model, sense = self._data.model, self._data.model.sign
-        values = [[*_products(self._rows, layer), *(self._scale * value for value in layer)] for layer in x]
-        # The objective is convex, so its gradient takes the place of the costs. Only signs matter, and so no scale.
-        weights = [
-            [
-                *prices,
-                *(slope * y_scale - used * x_scale for slope, used in zip(slopes, _products(self._columns, prices))),
-            ]
-            for prices, slopes in zip(y, self._slopes(x, x_scale, 2))
-        ]
-        for item, sides, value, weight in zip(linear.rows_and_columns(model), self._sides, zip(*values), zip(*weights)):
-            signs = _signs(weight, shape)
-            for side in (1, -1):
-                rooms = {1}
-                if side in sides:
-                    rooms = _signs([side * (own - limit * x_scale) for own, limit in zip(value, sides[side])], shape)
-                if -1 in rooms:
+    def _weights(self, x: _AffineVector, y: _AffineVector) -> list[list[int]]:
+        """Return the parts of the rows' prices and then of the columns' reduced costs, each up to a positive factor.
+
+        The objective is convex, so its gradient takes the place of the costs.
+        """
+        weights = []
+        for prices, gradient in zip(y.parts, self._slopes(x, 2)):
+            priced = _times(self._columns, prices)
+            reduced = [slope * y.denominator - used * x.denominator for slope, used in zip(gradient, priced)]
+            weights.append(prices + reduced)
+        return weights
+
+    def _check_optimal(self, x: _AffineVector, y: _AffineVector, shape: VertexSet) -> None:
+        """Check that x is feasible, and that what has a price anywhere in the region is at that limit all over it."""
+        model = self._data.model
+        sense = model.sign
+        denominator = x.denominator
+        values = zip(*([*_times(self._rows, part), *(self._scale * value for value in part)] for part in x.parts))
+        weights = zip(*self._weights(x, y))
+        for item, limits, value, weight in zip(linear.rows_and_columns(model), self._limits, values, weights):
+            weight_signs = _signs(weight, shape)
+            for side in (_LOWER, _UPPER):
+                slack_signs = {1}  # An infinite limit is never reached.
+                if side in limits:
+                    slack = [side * (own - limit * denominator) for own, limit in zip(value, limits[side])]
+                    slack_signs = _signs(slack, shape)
+                if -1 in slack_signs:
                     raise Rejected(f"{linear.label(item)} passes a limit")
-                if side * sense in signs and rooms != {0}:
+                if side * sense in weight_signs and slack_signs != {0}:
                     raise Rejected(f"{linear.label(item)} has a price, but is not at the limit for that sign")
 
-    def _check_objective(self, stated: Affine, x: _Layers, x_scale: int, shape: VertexSet) -> None:
-        keys = combinations_with_replacement(range(self._size), 2)
+    def _check_objective(self, stated: AffineForm, x: _AffineVector, shape: VertexSet) -> None:
+        """Check that the stated quadratic form is the objective at x, all over the region.
+
+        In a region of lower dimension two different quadratic forms can agree. Their difference is zero on a
+        polyhedron exactly if its symmetric bilinear form is zero on every pair of vertices.
+        """
+        keys = combinations_with_replacement(range(self._data.size), 2)
         error = {key: self._data.constant.get(key, ZERO) - rate for key, rate in zip(keys, stated)}
         error[0, 0] += self._data.model.constant
-        # The value has half of the gradient's curved part.
-        for (k, slopes), (m, layer) in product(enumerate(self._slopes(x, x_scale, 1)), enumerate(x)):
-            error[min(k, m), max(k, m)] += Fraction(sum(map(mul, slopes, layer)), self._scale * x_scale**2)
-        # A quadratic is zero on a polytope if its polar form is zero on every pair of vertices.
-        pairs = combinations_with_replacement(shape, 2) if any(error.values()) else ()
-        if any(sum(rate * (a[k] * b[m] + a[m] * b[k]) for (k, m), rate in error.items()) for a, b in pairs):
-            raise Rejected("the objective is not c·x + constant")
+        for (k, slopes), (m, part) in product(enumerate(self._slopes(x, 1)), enumerate(x.parts)):
+            error[min(k, m), max(k, m)] += Fraction(sum(map(mul, slopes, part)), self._scale * x.denominator**2)
+        if not any(error.values()):
+            return
+        for a, b in combinations_with_replacement(shape, 2):
+            if sum(rate * (a[k] * b[m] + a[m] * b[k]) for (k, m), rate in error.items()):
+                raise Rejected("the objective is not c·x + constant")
 
-    def __call__(self, region: Any, shape: VertexSet) -> None:
-        model, size = self._data.model, self._size
-        x, y = _layers(region, "x", model.column_names, size), _layers(region, "prices", model.row_names, size)
-        self._check_optimal(*x, *y, shape)
-        self._check_objective(numbers(field(region, "objective"), size * (size + 1) // 2, "objective"), *x, shape)
+    def __call__(self, region: Certificate, shape: VertexSet) -> None:
+        """Check the region's x, its prices and its objective over the polyhedron with these vertices."""
+        model = self._data.model
+        size = self._data.size
+        x = _read_affine_vector(region, "x", model.column_names, size)
+        y = _read_affine_vector(region, "prices", model.row_names, size)
+        self._check_optimal(x, y, shape)
+        self._check_objective(numbers(field(region, "objective"), size * (size + 1) // 2, "objective"), x, shape)

@@ -4,8 +4,8 @@ from typing import Unpack
 
 from minimaxlp.base.files import FilePath
 from minimaxlp.commands.common.calling import command
+from minimaxlp.commands.plan.answer import plan_of
 from minimaxlp.commands.plan.result import Plan
-from minimaxlp.commands.plan.robust import protected_plan_of
 from minimaxlp.commands.solve.result import Infeasible, Unbounded
 from minimaxlp.inputs.keywords import Options, PenaltyOptions, PlanOptions, part_of
 from minimaxlp.inputs.models import opened
@@ -42,13 +42,14 @@ def plan(
         row order; or a mapping from names or patterns, as ``{"demand_*": "10%"}``.
     uncertainty
         In place of ``radius``, a table: a CSV or ``.xlsx`` file, a DataFrame, or a mapping from each row to its
-        radius or its two ends. It may hold weights, and intervals for costs.
+        radius or its two ends. It may hold weights, and intervals for costs and matrix coefficients.
     cost_radius
         How far each cost may lie from the model's. Alone, it needs neither a radius nor a penalty.
     matrix_radius
         How far each coefficient of an inequality may lie from the model's. x is then feasible for every such matrix.
     budget
         At most so many coefficients of each row, and of the costs, go wrong at once. It may be a fraction.
+        An error counts from the midpoint of its interval, or from the value in the table's column ``nominal``.
     gap
         Where the optimum is irrational: how far apart, relatively, objective and bound may be. The default is 1e-9.
     certificate
@@ -74,5 +75,5 @@ def plan(
     request = Request(**part_of(options, PenaltyOptions))
     with opened(model, **part_of(options, Options)) as model:
         problem = read_problem(model, request, radius, uncertainty, cost_radius, gap, [*Kind], matrix_radius, budget)
-        result = protected_plan_of(problem)
+        result = plan_of(problem)
     return files.written(result)

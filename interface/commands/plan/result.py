@@ -3,19 +3,23 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from minimaxlp.base.errors import InputError
 from minimaxlp.base.files import FilePath
-from minimaxlp.commands.plan import report
+from minimaxlp.commands.plan import conflict_report, report
 from minimaxlp.commands.plan.penalty import penalty_of
 from minimaxlp.commands.solve.answer import optimal_vertex
+from minimaxlp.commands.solve.result import Infeasible
 from minimaxlp.commands.tolerance.answer import relative_tolerance
 from minimaxlp.inputs.problem import Problem
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.rationals import Extended
 from minimaxlp.outputs.certified import Certified
 from minimaxlp.outputs.records import Record, Values, context
+
+if TYPE_CHECKING:
+    import sympy
 
 
 @dataclass(frozen=True)
@@ -31,10 +35,46 @@ class Move(Record):
 class ClosedForm(Record):
     """The exact plan for the norm of order 2, in sympy's square roots. ``norm`` is its worst penalty."""
 
-    objective: Any
-    b_star: Mapping[str, Any]
-    x: Mapping[str, Any]
-    norm: Any
+    objective: "sympy.Expr"
+    b_star: Mapping[str, "sympy.Expr"]
+    x: Mapping[str, "sympy.Expr"]
+    norm: "sympy.Expr"
+
+
+@dataclass(frozen=True)
+class ConflictLimit(Record):
+    """The ``lower`` or the ``upper`` limit of a row, as ``side`` says, as a part of a conflict.
+
+    It counts with its ``multiplier``, and with these ``coefficients`` in place of the model's own.
+    """
+
+    row: str
+    side: str
+    limit: Fraction
+    multiplier: Fraction
+    coefficients: Values
+
+
+@dataclass(frozen=True, kw_only=True)
+class InfeasibleAtMatrix(Infeasible):
+    """No x holds for every matrix of the box: the ``conflict_limits``, added up, contradict the ``conflict_bounds``.
+
+    A ranged row may stand there with both of its limits, each at its own coefficients. Its entry in ``multipliers`` is
+    then their sum, which may be 0. No row and no bound of the conflict can be spared, unless the time ran out.
+    """
+
+    conflict_limits: tuple[ConflictLimit, ...]
+    bounds: tuple[str, ...] = context()
+    is_irreducible: bool = context()
+    problem: Problem = context()
+
+    @property
+    def conflict_bounds(self) -> tuple[str, ...]:
+        """These are the names of the bounds that the contradiction needs, such as ``lower(x1)``."""
+        return self.bounds
+
+    _report = conflict_report.infeasible_at_matrix
+    _sheets = conflict_report.infeasible_at_matrix_sheets
 
 
 @dataclass(frozen=True)
@@ -44,7 +84,8 @@ class Plan(Certified):
     No plan is better than ``bound``. The status is ``bounded`` if the two did not meet in time.
     ``b_stable`` is None if that could not be decided. ``slack`` is measured at ``b_star``, and at the
     ``worst_matrix`` if there is one. ``protection_cost`` is what a matrix's or a budget's protection adds to the
-    objective.
+    objective. ``nominal_cost`` is the cost of x at the model's own costs. ``centre_objective`` and ``gain`` compare
+    the plan with the one that moves no right-hand side, so they tell nothing unless one is uncertain.
     """
 
     status: str
@@ -74,11 +115,13 @@ class Plan(Certified):
 
     @property
     def model(self) -> Model:
+        """This is the user's model, with each bound that was named as a row."""
         return self.problem.model
 
     @property
     def exit_status(self) -> int:
-        return 3 * self.timed_out
+        """The command line exits with 3 if the time ran out, and else with 0."""
+        return 3 if self.timed_out else 0
 
     _report = report.plan
     _sheets = report.plan_sheets
@@ -86,8 +129,9 @@ class Plan(Certified):
     def plot(
         self, path: FilePath | None = None, kind: Literal["region", "cone", "moves", "penalty"] | None = None
     ) -> Any:
-        """By default ``"region"`` for two columns, ``"cone"`` for two rows, and else ``"moves"``.
+        """Draw the plan, and save the figure if a path is given.
 
+        The default kind is ``"region"`` for two columns, ``"cone"`` for two rows, and else ``"moves"``. The kind
         ``"penalty"`` is the paper's Figure 1, by row.
         """
         from minimaxlp.figures import bars, cones, feasible, penalties
@@ -96,7 +140,10 @@ class Plan(Certified):
         has_cone = len(model.rows) == 2 and isinstance(self.centre_objective, Fraction)
         has_region = len(model.columns) == 2 and not self.worst_matrix
         has_cone = has_cone and not self.problem.is_protected
-        kind = kind or ("region" if has_region else "cone" if has_cone else "moves")
+        if not kind and has_region:
+            kind = "region"
+        elif not kind:
+            kind = "cone" if has_cone else "moves"
         if kind == "region" and has_region:
             return feasible.of_plan(self).finished(path)
         if kind == "cone" and has_cone:

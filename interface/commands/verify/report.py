@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 
 def verification(result: Verification) -> Document:
+    """Return the verdict, with the status that is proved or with the first thing that fails."""
     if not result.valid:
         return Document("The certificate is not valid", [Paragraph(f"Reason: {result.reason}.")])
     return Document(

@@ -19,6 +19,7 @@ class Verification(Result):
 
     @property
     def exit_status(self) -> int:
+        """The command line exits with 1 if the certificate is not valid, and else with 0."""
         return int(not self.valid)
 
     _report = report.verification
