@@ -65,7 +65,7 @@ class _Filter:
         self._program = program
         self._basis = program.slack_basis
         outcome = solve_program(program)
-        assert isinstance(outcome, Farkas)
+        assert isinstance(outcome, Farkas), "the rows of a conflict can be met; please report this model"
         self.farkas = outcome
         self._used = self._sides_in(outcome)
 
