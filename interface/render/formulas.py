@@ -211,9 +211,15 @@ class Notation:
 
     def _expression(self, expression: sympy.Basic) -> Formula:
         """Return a sympy expression as a formula. Symbols without a given name come last, the shorter names first."""
+        # sympy cannot rebuild a CRootOf with another variable, so it is printed as a call of that name.
+        call = sympy.Function("CRootOf", real=True)
+        if roots := {root: call(*root.args) for root in expression.atoms(sympy.CRootOf)}:
+            with sympy.evaluate(False):
+                expression = expression.xreplace(roots)
         if expression.has(sympy.Pow):
             expression = expression.replace(lambda node: node.is_Mul, _under_one_root)
-        used = expression.free_symbols
+        # A Root binds its variable, which is printed although it is not free.
+        used = expression.atoms(sympy.Symbol)
         names = {name: formula for name, formula in self.names.items() if name in used}
         for name in sorted(used - names.keys(), key=lambda name: (len(name.name), name.name)):
             names[name] = notation(name.name, symbol_latex(name.name))
