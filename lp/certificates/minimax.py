@@ -78,6 +78,14 @@ def _read_question(model: Model, certificate: Certificate) -> _Question:
     cost_radii = non_negative_vector(box, "cost_radius", model.column_names)
     if data.costs and ("cost_centre" in box or any(cost_radii)):
         raise Rejected("both the box and the protection state the costs")
+    if data.costs and data.budget is None:
+        # Each cost can then be at its worst by itself, just as in the box, and needs no scenario.
+        costs = [column.cost for column in centred.columns]
+        for j, (nominal, least, most) in data.costs.items():
+            costs[j] = nominal + (least + most) / 2
+            cost_radii[j] = (most - least) / 2
+        centred = centred.with_costs(costs)
+        data = data._replace(costs={})
     return _Question(centred, radii, cost_radii, data)
 
 

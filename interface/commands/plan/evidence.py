@@ -98,23 +98,21 @@ def _stated_penalty(problem: Problem) -> dict[str, object]:
 def stated_plan(problem: Problem, protection: Protection) -> StatedPlan:
     """Return the question that the plan answers: its box, its penalty, and what it is protected against.
 
-    Under a budget the intervals of the costs stand in the protection, and otherwise in the box.
+    The intervals of the costs stand in the protection if there is one, and otherwise in the box.
     """
     model = problem.box.model
-    has_budget = protection.budget is not None
     box = StatedBox(
         centre=dict(zip(model.row_names, problem.box.centre)),
         radius=dict(zip(model.row_names, problem.box.radii)),
-        cost_radius=dict(
-            zip(model.column_names, [ZERO] * len(model.columns) if has_budget else problem.box.cost_radii)
-        ),
+        cost_radius=dict.fromkeys(model.column_names, ZERO),
     )
-    if not has_budget and model.columns != problem.model.columns:
-        box["cost_centre"] = {column.name: column.cost for column in model.columns}
     stated = StatedPlan(box=box, penalty=_stated_penalty(problem))
-    if has_budget or not problem.box.has_own_matrix:
-        protected = protection if has_budget else protection._replace(costs={})
-        stated["protection"] = protection_record(model, protected, problem.model)
+    if protection.budget is not None or not problem.box.has_own_matrix:
+        stated["protection"] = protection_record(model, protection, problem.model)
+        return stated
+    box["cost_radius"] = dict(zip(model.column_names, problem.box.cost_radii))
+    if model.columns != problem.model.columns:
+        box["cost_centre"] = {column.name: column.cost for column in model.columns}
     return stated
 
 
