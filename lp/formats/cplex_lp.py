@@ -5,20 +5,17 @@ Nothing marks the end of a row, so a right-hand side ends with its line. The rea
 CPLEX does not: variables and numbers on both sides, brackets, and a factor after a term.
 
 A file with a section ``Parameters`` or a quadratic objective has the same statements, with arithmetic in place of
-numbers. ``lp_parameters.py`` reads that section, and ``lp_expressions.py`` the arithmetic.
+numbers. ``lp_files.py`` chooses between this reader and the one for those files, which overrides its public methods.
 """
 
 import math
 import re
 from collections.abc import Collection
-from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
 
 from minimaxlp.base.errors import InputError, option, quoted
-from minimaxlp.base.files import split_lines
 from minimaxlp.lp.contents import ZERO, Row
-from minimaxlp.lp.expressions import MAX_DEPTH, Entry, Expression, applied, names_in, substituted
+from minimaxlp.lp.expressions import MAX_DEPTH, Entry, Expression, applied
 from minimaxlp.lp.formats.draft import (
     MIRRORED,
     OBJECTIVE,
@@ -29,12 +26,10 @@ from minimaxlp.lp.formats.draft import (
     make_row,
     related_row,
     relation_of,
-    to_limit,
     unsupported,
 )
-from minimaxlp.lp.formats.lp_expressions import ExpressionReader, Terms
-from minimaxlp.lp.formats.lp_parameters import Declared, Section, find_section
-from minimaxlp.lp.formats.lp_tokens import DECIMAL, Tokens, arithmetic_tokens, dialect_of
+from minimaxlp.lp.formats.lp_expressions import Terms
+from minimaxlp.lp.formats.lp_tokens import DECIMAL, Tokens, dialect_of
 from minimaxlp.lp.formats.slips import check_after_end, check_lindo_label, doubtful_differences, doubtful_names
 from minimaxlp.lp.formats.xpress import is_by_xpress
 from minimaxlp.lp.rationals import Extended
@@ -43,45 +38,15 @@ _SENSES = ("minimize", "maximize")
 _GLPK_CONSTANT = re.compile(r"^\\\* constant term = (\S+) \*\\", re.MULTILINE)
 _INTERVAL = re.compile(rf"\[\s*[-+−]?{DECIMAL}\s*(,|;|\.\.)\s*[-+−]?{DECIMAL}\s*\]")
 _ONE = Fraction(1)
-_NAMES = ("name", "variable")
-_INFINITIES = ("inf", "infinity")
+NAMES = ("name", "variable")
+INFINITIES = ("inf", "infinity")
 
 
-class _QuadraticObjectiveError(LineError):
+class QuadraticObjectiveError(LineError):
     """The refusal of square brackets in the objective, which another reader can take."""
 
 
-def parse_lp(text: str, source: str = "model", takes_quadratic: bool = False) -> Draft:
-    """Read the text of a CPLEX LP file. Any error is a ``LineError``. Declarations name the file as ``source``.
-
-    Where the word Parameters may be a row or a column, it is one if the file can be read so.
-    """
-    section = find_section(text)
-    if section is None:
-        return _without_parameters(text, source, takes_quadratic)
-    if not section.may_be_a_name:
-        return _read(_ArithmeticReader(section.rest, source, section, takes_quadratic))
-    try:
-        return _without_parameters(text, source, takes_quadratic)
-    except LineError as as_a_name:
-        try:
-            return _read(_ArithmeticReader(section.rest, source, section, takes_quadratic))
-        except LineError as as_a_section:
-            # The reading that got past the word is the likelier one.
-            raise as_a_name if as_a_name.line > section.first_line else as_a_section from None
-
-
-def _without_parameters(text: str, source: str, takes_quadratic: bool) -> Draft:
-    """Read a file in which every name is a row or a column."""
-    try:
-        return _read(_Reader(text))
-    except _QuadraticObjectiveError:
-        if not takes_quadratic:
-            raise
-    return _read(_ArithmeticReader(text, source, None, takes_quadratic))
-
-
-def _read(reader: "_Reader") -> Draft:
+def draft_from(reader: "Reader") -> Draft:
     """Return what a reader finds, with the constant that GLPK hides in a comment. Each error gets its line."""
     text = reader.text
     try:
@@ -97,7 +62,7 @@ def _read(reader: "_Reader") -> Draft:
     return draft
 
 
-class _Reader:
+class Reader:
     """The state of reading one file.
 
     ``line`` is the line that an error names. For warnings, ``row_lines`` has the line of each row, ``first_lines`` the
@@ -137,25 +102,25 @@ class _Reader:
             raise unsupported("several objectives")
         if tokens.current.kind == "label":
             tokens.take()
-        if not self._section():
-            self._objective()
+        if not self.section():
+            self.objective()
         self.is_in_objective = False
-        statements = {"rows": self._row, "bounds": self._bound, "integers": self._integer, "binaries": self._binary}
-        while (section := self._section()) != "end":
+        statements = {"rows": self._row, "bounds": self.bound, "integers": self._integer, "binaries": self._binary}
+        while (section := self.section()) != "end":
             self.line = tokens.current.line
             if section is None or section == "eof":
                 raise tokens.unexpected("a sign before the next term, or a section such as Subject To")
             tokens.skip_keyword()
-            while not self._section():
+            while not self.section():
                 if section not in statements:
                     raise unsupported(section)
                 self.line = tokens.current.line
                 statements[section]()
         self._check_after_end(tokens.take().line)
-        return self._finish()
+        return self.finish()
 
-    def _objective(self) -> None:
-        terms, self.draft.constant = self._sum()
+    def objective(self) -> None:
+        terms, self.draft.constant = self.sum()
         self._add(terms, OBJECTIVE)
 
     def _check_after_end(self, end_line: int) -> None:
@@ -173,12 +138,12 @@ class _Reader:
                 text = re.split(r"(?i)\bend\b", text)[-1]
             check_after_end(text, self.draft.entries)
 
-    def _section(self) -> str | None:
+    def section(self) -> str | None:
         """Return the section that begins here. After the objective, ``max`` and ``min`` are ordinary names."""
         section = self.tokens.section(self.draft.entries)
         return None if section in _SENSES else section
 
-    def _column(self) -> str:
+    def column(self) -> str:
         """Take the name of a variable, and declare it as a column if it is new."""
         token = self.tokens.current
         self.line = token.line
@@ -189,12 +154,12 @@ class _Reader:
             )
         if token.text == "[" and self.is_in_objective:
             hint = "or use formulas, which takes a quadratic objective"
-            raise _QuadraticObjectiveError(f"{unsupported('a quadratic term')}, {hint}", token.line)
+            raise QuadraticObjectiveError(f"{unsupported('a quadratic term')}, {hint}", token.line)
         if token.text == "[" or (self.tokens.following.text == "^" and not self.takes_powers):
             raise unsupported("a quadratic term")
         name = token.text
-        if token.kind not in _NAMES or name not in self.first_lines:
-            if token.kind != "variable" and (token.kind != "name" or name.lower() in (*_INFINITIES, "nan")):
+        if token.kind not in NAMES or name not in self.first_lines:
+            if token.kind != "variable" and (token.kind != "name" or name.lower() in (*INFINITIES, "nan")):
                 raise self.tokens.unexpected("a variable or a finite number")
             if self.dialect == "typed" and name[0] + name[-1] == "()" and name[1:-1] in self.first_lines:
                 name = name[1:-1]
@@ -222,7 +187,7 @@ class _Reader:
         is_negative = (text[0] == "-") != (sign == "-")
         return f"-{text[1:]}" if is_negative else text[1:]
 
-    def _sum(self, sign: str | None = None, one_line: bool = False, depth: int = 0) -> tuple[Terms, Fraction]:
+    def sum(self, sign: str | None = None, one_line: bool = False, depth: int = 0) -> tuple[Terms, Fraction]:
         """Take a sum, and return its terms and its constant, with its brackets multiplied out.
 
         ``sign`` is that of the first term, if the caller has taken it. With ``one_line``, the sum ends with its line.
@@ -246,7 +211,7 @@ class _Reader:
                 terms += [(name, value * factor) for name, factor in inner]
                 constant += value * inner_constant
             else:
-                terms.append((self._column(), self._scaled(value) if tokens.current.kind == "other" else value))
+                terms.append((self.column(), self._scaled(value) if tokens.current.kind == "other" else value))
             # Between spaces, the next term's sign may be part of its number.
             is_signed = tokens.current.kind == "sign" or (
                 tokens.current.kind == "number" and tokens.current.text[0] in "+-"
@@ -260,7 +225,7 @@ class _Reader:
         if depth > MAX_DEPTH:
             raise InputError(f"brackets are nested beyond the limit of {MAX_DEPTH}")
         self.tokens.take()
-        inner = self._sum(depth=depth)
+        inner = self.sum(depth=depth)
         if self.tokens.current.text != ")":
             raise self.tokens.unexpected("a closing bracket")
         self.tokens.take()
@@ -288,7 +253,7 @@ class _Reader:
         token = self.tokens.current
         if token.kind != "name":
             return token.kind == "variable" or token.text in ("[", "(")
-        return not token.starts_line or not self._section()
+        return not token.starts_line or not self.section()
 
     def _relation(self) -> str:
         if self.tokens.current.kind != "relation":
@@ -297,24 +262,24 @@ class _Reader:
             raise self.tokens.unexpected("one of <=, >=, =")
         return relation_of(self.tokens.take().text)
 
-    def _at_limit(self) -> bool:
+    def at_limit(self) -> bool:
         """Return whether a number comes next, or a word for infinity that is not the name of a column."""
         token = self.tokens.current
-        return token.kind == "number" or (token.text.lower() in _INFINITIES and token.text not in self.first_lines)
+        return token.kind == "number" or (token.text.lower() in INFINITIES and token.text not in self.first_lines)
 
-    def _limit(self, sign: str) -> Extended:
-        if not self._at_limit():
+    def limit(self, sign: str) -> Extended:
+        if not self.at_limit():
             raise self.tokens.unexpected("a number")
         return self.numbers.limit(self._number(sign))
 
-    def _side(self, one_line: bool) -> tuple[Terms, Extended]:
+    def side(self, one_line: bool) -> tuple[Terms, Extended]:
         """Take one side of a row, and return its terms and its constant. A number alone may be infinite."""
         sign = self._sign()
-        if self._at_limit() and self._number_stands_alone(one_line):
-            limit = self._limit(sign)
+        if self.at_limit() and self._number_stands_alone(one_line):
+            limit = self.limit(sign)
             self.constant_count += bool(limit)
             return [], limit
-        return self._sum(sign, one_line)
+        return self.sum(sign, one_line)
 
     def _number_stands_alone(self, one_line: bool) -> bool:
         """Return whether what follows the current number ends its side of the row."""
@@ -339,10 +304,10 @@ class _Reader:
         name = tokens.take().text if tokens.current.kind == "label" else ""
         # Xpress writes the second limit even of an empty range without a label.
         is_empty = (bool(name) or self.is_by_xpress) and tokens.current.kind == "relation"
-        left, first = ([], ZERO) if is_empty else self._side(one_line=False)
+        left, first = ([], ZERO) if is_empty else self.side(one_line=False)
         relation = self._relation()
         # The next line may begin another row, so a right-hand side ends with its own.
-        right, second = self._side(one_line=is_empty or bool(left))
+        right, second = self.side(one_line=is_empty or bool(left))
         if not left and not is_empty and not isinstance(second, float) and tokens.current.kind == "relation":
             row = self._ranged_row(name, relation, less(first, second), second)
         elif right and not left and not isinstance(second, float):
@@ -354,11 +319,11 @@ class _Reader:
             raise InputError("an infinite limit needs variables on the other side")
         if tokens.current.kind == "arrow":
             raise unsupported("indicator constraints")
-        if not tokens.current.starts_line and tokens.current.kind != "label" and not self._section():
+        if not tokens.current.starts_line and tokens.current.kind != "label" and not self.section():
             raise tokens.unexpected("the row to end after its right-hand side")
-        self._add_row(row, left + right, line)
+        self.add_row(row, left + right, line)
 
-    def _add_row(self, row: Row, terms: Terms, line: int) -> None:
+    def add_row(self, row: Row, terms: Terms, line: int) -> None:
         """Add a row to the draft, unless it only completes the range of the row before it.
 
         Xpress labels every row. It writes a range as the upper limit, and then the same terms without a label.
@@ -380,18 +345,18 @@ class _Reader:
         """Take the end of ``2 <= x + y <= 5``, and return the row. The last limit is its right-hand side."""
         if self._relation() != relation or relation == "=":
             raise InputError("a ranged row needs <= twice or >= twice")
-        second = less(self._limit(self._sign()), constant)
+        second = less(self.limit(self._sign()), constant)
         return make_row(name, first, second) if relation == "<=" else make_row(name, second, first, rhs_is_lower=True)
 
-    def _bound(self) -> None:
+    def bound(self) -> None:
         """Take one statement of bounds: ``x <= 4``, ``4 >= x``, ``1 <= x <= 4``, ``x = 2`` or ``x free``."""
         tokens = self.tokens
         sides = []
-        if tokens.current.kind == "sign" or self._at_limit():
-            value = self._limit(self._sign())
+        if tokens.current.kind == "sign" or self.at_limit():
+            value = self.limit(self._sign())
             sides.append((MIRRORED[self._relation()], value))
         is_new = tokens.current.text not in self.draft.entries
-        name = self._column()
+        name = self.column()
         if is_new and self.dialect == "typed":
             self.draft.warnings.append((self.line, f"column {quoted(name)} has a bound but is used nowhere else"))
         if not sides and tokens.current.text.lower() == "free":
@@ -399,7 +364,7 @@ class _Reader:
             sides = [(">=", -math.inf), ("<=", math.inf)]
         elif not sides or tokens.current.kind == "relation":
             relation = self._relation()
-            sides.append((relation, self._limit(self._sign())))
+            sides.append((relation, self.limit(self._sign())))
         if len(sides) == 2 and {sides[0][0], sides[1][0]} != {"<=", ">="}:
             raise InputError("a double bound needs <= twice or >= twice")
         for relation, value in sides:
@@ -410,7 +375,7 @@ class _Reader:
                 self.upper_lines[name] = self.line
 
     def _integer(self) -> str:
-        name = self._column()
+        name = self.column()
         self.draft.integers[name] = None
         return name
 
@@ -421,10 +386,10 @@ class _Reader:
         self.draft.lower[name] = applied("Max", lower, ZERO) if isinstance(lower, Expression) else max(lower, ZERO)
         self.draft.upper[name] = applied("Min", upper, _ONE) if isinstance(upper, Expression) else min(upper, _ONE)
 
-    def _is_negative(self, limit: Entry) -> bool:
+    def is_negative(self, limit: Entry) -> bool:
         return limit < 0
 
-    def _finish(self) -> Draft:
+    def finish(self) -> Draft:
         """Name the rows, and warn of doubtful names and of upper bounds that come without a lower one."""
         draft = self.draft
         draft.name_rows("c", self.row_lines, self.parameters)
@@ -434,128 +399,7 @@ class _Reader:
                 draft.lower[name] = -math.inf
                 message = f"column {quoted(name)} has no lower bound, as OR-Tools, which wrote the file, means it"
                 draft.warnings.append((line, f"{message}; other readers take 0"))
-            elif name not in draft.lower and self._is_negative(draft.upper[name]):
+            elif name not in draft.lower and self.is_negative(draft.upper[name]):
                 message = f"column {quoted(name)} has a negative upper bound, and its lower bound stays 0 in LP format"
                 draft.warnings.append((line, f"{message}; write -inf <= before it if that is meant"))
-        return draft
-
-
-class _ArithmeticReader(_Reader):
-    """The reader of a file in which an expression in the parameters may stand wherever a number can."""
-
-    takes_powers = True
-
-    def __init__(self, text: str, source: str, section: Section | None, takes_quadratic: bool) -> None:
-        self.declared = Declared(source, dialect_of(text))
-        if section is not None:
-            self.declared.read(section)
-        entries = self.declared.entries
-        super().__init__(text, entries)
-        self.expressions = ExpressionReader(self.tokens, source, entries, self._column, self._section)
-        self.takes_quadratic = takes_quadratic
-        self.values = {name: value for name, value in self.declared.values.items() if value is not None}
-
-    def read(self) -> Draft:
-        """Read the file. An error inside arithmetic names the line on which that was last read."""
-        try:
-            return super().read()
-        except LineError:
-            raise
-        except InputError as error:
-            raise LineError(str(error), max(self.line, self.tokens.last_line)) from None
-
-    def _objective(self) -> None:
-        self.expressions.takes_quadratic = self.takes_quadratic
-        terms, self.draft.constant = self._sum()
-        self.expressions.takes_quadratic = False
-        self._add([term for term in terms if isinstance(term[0], str)], OBJECTIVE)
-        self.draft.quadratic = [term for term in terms if not isinstance(term[0], str)]
-
-    def _section(self) -> str | None:
-        token = self.tokens.current
-        # A parameter may be named like a section. The keyword then stands alone on its line.
-        if token.text in self.parameters and not (token.starts_line and self.tokens.following.starts_line):
-            return None
-        return super()._section()
-
-    def _shared_name(self, name: str, kind: str) -> str:
-        return (
-            f"{quoted(name)} is used as a {kind}, but line {self.declared.lines[name]} declares it as a parameter; "
-            "rename one of the two"
-        )
-
-    def _column(self) -> str:
-        token = self.tokens.current
-        if token.text in self.parameters:
-            raise LineError(self._shared_name(token.text, "column"), token.line)
-        return super()._column()
-
-    def _sum(self, sign: str | None = None, one_line: bool = False, depth: int = 0) -> tuple[Terms, Fraction]:
-        self.expressions.constant_count = 0
-        value = self.expressions.sum(sign == "-", one_line)
-        self.constant_count += self.expressions.constant_count
-        return value
-
-    def _at_infinity(self) -> bool:
-        """Return whether a word for infinity comes next, which is not the name of a column."""
-        text = self.tokens.current.text
-        return text.lstrip("+-").lower() in _INFINITIES and text not in self.first_lines
-
-    def _at_limit(self) -> bool:
-        return self.expressions.at_entry() or self._at_infinity()
-
-    def _limit(self, sign: str) -> Extended:
-        if self._at_infinity():
-            return self.numbers.limit(self._number(sign))
-        limit = self.expressions.limit(sign == "-")
-        return limit if isinstance(limit, Expression) else to_limit(limit)
-
-    def _side(self, one_line: bool) -> tuple[Terms, Extended]:
-        sign = self._sign()
-        if self._at_infinity():
-            return [], self._limit(sign)
-        terms, constant = self._sum(sign, one_line)
-        return terms, constant if terms or isinstance(constant, Expression) else to_limit(constant)
-
-    def _bound(self) -> None:
-        """Take a statement of bounds. ``gas <= 4`` and ``gas free`` would bound a parameter, and are refused."""
-        first, after = self.tokens.current, self.tokens.following
-        if first.text in self.parameters:
-            line = self.lines[first.line - 1].partition("\\")[0]
-            words = arithmetic_tokens(line, first.line, self.dialect, self.parameters)
-            names = {word.text for word in words if word.kind in _NAMES} - {"free", *_INFINITIES}
-            if not after.starts_line and all(name in self.parameters for name in names):
-                raise LineError(self._shared_name(first.text, "column") + ", or move a condition there", first.line)
-        super()._bound()
-
-    @cached_property
-    def lines(self) -> list[str]:
-        return list(split_lines(self.text))
-
-    def _add_row(self, row: Row, terms: Terms, line: int) -> None:
-        if row.name in self.parameters:
-            raise LineError(self._shared_name(row.name, "row"), line)
-        if not terms and (names := names_in(row.rhs)):
-            raise LineError(
-                f"the row has no column, as {quoted(names[0])} is a parameter; rename the parameter if a column has "
-                "its name, or move a condition to the section Parameters",
-                line,
-            )
-        super()._add_row(row, terms, line)
-
-    def _is_negative(self, limit: Entry) -> bool:
-        """Return whether a limit is negative at the file's values. One that has no value there is refused later."""
-        with suppress(InputError):
-            limit = substituted(limit, self.values)
-        return not isinstance(limit, Expression) and limit < 0
-
-    def _finish(self) -> Draft:
-        """Add the declarations to the draft, and warn of each that stands nowhere."""
-        declared = self.declared
-        draft = super()._finish()
-        draft.declarations = declared.declarations(list(self.expressions.divisors.values()))
-        draft.warnings += declared.warnings
-        for name in declared.entries.keys() - self.expressions.used - declared.used:
-            message = f"the parameter {quoted(name)} is used nowhere; check its spelling where it should stand"
-            draft.warnings.append((declared.lines[name], message))
         return draft

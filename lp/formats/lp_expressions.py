@@ -227,7 +227,7 @@ class ExpressionReader:
         if token.kind == "number" and not token.text[-1].isalpha():
             return [], self.numbers[tokens.take().text]
         if token.kind in _NAMES:
-            if token.text in FUNCTIONS and token.text not in self.parameters and self._at_call():
+            if token.text in FUNCTIONS and self._at_call():
                 return self._nested(self._call)
             if token.text in self.parameters:
                 self.used.add(tokens.take().text)
@@ -257,6 +257,8 @@ class ExpressionReader:
         """Take a function with its arguments. A call without parameters is refused, as it may be a column's name."""
         tokens = self.tokens
         name = tokens.take().text
+        if name in self.parameters:
+            raise InputError(f"{quoted(name)} is both a function and a parameter; write {name} * (...), or rename it")
         arguments = []
         while not arguments or tokens.current.text == ",":
             tokens.take()

@@ -4,7 +4,7 @@ Each of its lines is one of these::
 
     load = 100          a value
     0 < wind <= 1       conditions, which declare every name in them
-    gas                 a name alone
+    gas, coal           names alone
     peak = 1.5 load     an abbreviation, which stands for its expression and so moves with ``load``
 """
 
@@ -148,14 +148,15 @@ class Declared:
             is_call = word.text in FUNCTIONS and following.text == "("
             if word.kind in ("name", "variable") and not is_call:
                 self._declare(word.text, number)
-        if len(words) == 2 and words[0].text in self.entries:
+        is_list = all(word.text in self.entries for word in words[:-1:2])
+        if is_list and all(word.text == "," for word in words[1:-1:2]):
             return
         tokens = Tokens.of(words[2:] if defines else words)
         sides, relations = self._comparisons(tokens)
         if defines and not relations:
             self._define(words[0].text, sides[0], number)
         elif defines or not relations:
-            raise InputError("expected one value such as load = 100, a condition such as 0 < wind <= 1, or one name")
+            raise InputError("expected one value such as load = 100, a condition such as 0 < wind <= 1, or names")
         for left, relation, right in zip(sides, relations, sides[1:]):
             condition = Condition(left, relation, right, f"{self.source}, line {number}")
             if condition.truth is False:

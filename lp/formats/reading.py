@@ -6,8 +6,8 @@ from pathlib import Path
 from minimaxlp.base.errors import InputError, quoted, warn
 from minimaxlp.base.files import STANDARD, FilePath, read_text
 from minimaxlp.base.work import without_collection
-from minimaxlp.lp.formats.cplex_lp import parse_lp
 from minimaxlp.lp.formats.draft import Draft, LineError
+from minimaxlp.lp.formats.lp_files import parse_lp
 from minimaxlp.lp.formats.lp_solve import parse_lp_solve
 from minimaxlp.lp.formats.lp_tokens import DECIMAL, dialect_of
 from minimaxlp.lp.formats.mps import parse_mps
