@@ -15,6 +15,9 @@ from typing import NamedTuple
 
 from minimaxlp.lp.model import ZERO
 
+# This is the rate in a single coefficient's form. Products know this very object, and skip it.
+ONE = Fraction(1)
+
 
 class UncertainNumber(NamedTuple):
     """Its errors are counted from the model's data, and ``least <= nominal <= most``. Each may be an expression.
@@ -33,8 +36,8 @@ class UncertainNumber(NamedTuple):
         """Return what an error of 1 adds at x."""
         total = self.constant
         for j, rate in self.terms.items():
-            term = x[j] if rate == 1 else rate * x[j]
-            total = total + term if total else term
+            term = x[j] if rate is ONE else rate * x[j]
+            total = term if total is ZERO else total + term
         return total
 
 
@@ -58,7 +61,10 @@ def worst_errors(
     The budget goes to the numbers that can add most, to each in full, and to the last in part.
     """
     effects = {key: number.effect_at(x) for key, number in numbers.items()}
-    ends = {key: number.most if (effects[key] >= 0) == (side > 0) else number.least for key, number in numbers.items()}
+    ends = {}
+    for key, number in numbers.items():
+        rises_with_error = effects[key].numerator >= 0
+        ends[key] = number.most if rises_with_error == (side > 0) else number.least
     if budget is None or budget >= len(numbers):
         return ends
     gains = {key: abs((ends[key] - number.nominal) * effects[key]) for key, number in numbers.items()}
@@ -69,7 +75,7 @@ def worst_errors(
     for key in sorted(numbers, key=lambda key: ranks[gains[key]]):
         if not left:
             break
-        share = min(left, Fraction(1))
+        share = min(left, ONE)
         errors[key] += share * (ends[key] - errors[key])
         left -= share
     return errors

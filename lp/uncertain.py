@@ -16,6 +16,7 @@ from flint import fmpq
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, fraction
 from minimaxlp.lp.directions import Direction, role_of
 from minimaxlp.lp.model import Model
+from minimaxlp.lp.protection import ONE as UNIT_RATE
 from minimaxlp.lp.protection import Protection, UncertainNumber
 from minimaxlp.lp.reductions.parameters import ParametersAsData
 from minimaxlp.lp.solver.program import Program
@@ -185,14 +186,13 @@ class Box:
         """Return the intervals of the matrix and of the costs as uncertain numbers, with errors from the centre."""
         height = len(self.model.rows)
         names = self.model.column_names
-        one = Fraction(1)
         # Equal radii are mostly one object, so few of them need to be converted.
         ends: dict[int, tuple[Fraction, Fraction]] = {}
 
         def uncertain(row: int | None, j: int, radius: fmpq) -> UncertainNumber:
             if id(radius) not in ends:
                 ends[id(radius)] = fraction(-radius), fraction(radius)
-            number = UncertainNumber(names[j], {j: one}, *ends[id(radius)])
+            number = UncertainNumber(names[j], {j: UNIT_RATE}, *ends[id(radius)])
             if (row, j) in self.nominal:
                 return number._replace(nominal=self.nominal[row, j] - number_at(self.model, (row, j)))
             return number

@@ -24,12 +24,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from minimaxlp.lp.model import ZERO, Column, Model, Row
-from minimaxlp.lp.protection import Protection, UncertainNumber, UncertainNumbers
+from minimaxlp.lp.protection import ONE, Protection, UncertainNumber, UncertainNumbers
 from minimaxlp.lp.reductions.reduction import ModelBuilder, Reduction, V
 
 COST_BUDGET = "price of the costs' budget"  # This is the name of the column t of the costs, whose cost is the budget.
 
-_ONE = Fraction(1)
 _HALF = Fraction(1, 2)
 _CONSTANT = -1
 
@@ -81,7 +80,7 @@ class BindingLimit(NamedTuple):
 
 def _add_multiple(total: _Form, factor: Fraction, form: Mapping[int, Fraction]) -> None:
     for j, rate in form.items():
-        term = factor if rate == 1 else factor * rate
+        term = factor if rate is ONE else factor * rate
         total[j] = total[j] + term if j in total else term
 
 
@@ -103,13 +102,17 @@ def _sign_of_column(column: Column) -> int:
 
 def _sign_of_effect(model: Model, number: UncertainNumber) -> int:
     """Return 1 or -1 if the bounds of x keep every term of the number's form on that side of zero, and else 0."""
-    signs = set()
+    common = 0
     for j, rate in _form_of(number).items():
-        if not isinstance(rate, Fraction):
-            return 0
         sign = 1 if j == _CONSTANT else _sign_of_column(model.columns[j])
-        signs.add(sign if rate.numerator >= 0 else -sign)
-    return signs.pop() if len(signs) == 1 else 0
+        if rate is not ONE:
+            if not isinstance(rate, Fraction):
+                return 0
+            sign = sign if rate >= 0 else -sign
+        if not sign or sign == -common:
+            return 0
+        common = sign
+    return common
 
 
 def _middle_and_half(number: UncertainNumber) -> tuple[Fraction, Fraction]:
@@ -164,7 +167,7 @@ class WorstCase(Reduction):
         """Return the error of each of the margin's numbers, as the multipliers have chosen it."""
         errors = {}
         for key, number in margin.numbers.items():
-            share = _ONE
+            share = ONE
             if margin.excesses:
                 column, row = margin.excesses[key]
                 if not y[row]:
@@ -236,8 +239,8 @@ class _Counterpart(ModelBuilder):
                 name = f"{name}, number {len(self.sizes) + 1}"
             column = self.add_column(name)
             rows = []
-            for word, factor in (("upward", -_ONE), ("downward", _ONE)):
-                form = {column: _ONE}
+            for word, factor in (("upward", -ONE), ("downward", ONE)):
+                form = {column: ONE}
                 _add_multiple(form, factor, _form_of(number))
                 rows.append(self._add_limit(f"{name}, {word}", form, -1))
             self.sizes[key] = _Size(column, *rows)
@@ -252,7 +255,7 @@ class _Counterpart(ModelBuilder):
         middle, half = _middle_and_half(number)
         if middle:
             _add_multiple(total, middle if factor == side else -middle, _form_of(number))
-        _add_multiple(total, half if factor > 0 else -half, {self._size(number): _ONE})
+        _add_multiple(total, half if factor > 0 else -half, {self._size(number): ONE})
 
     def _margin(self, numbers: UncertainNumbers, side: int, budget: Fraction | None, whose: str, price: str) -> _Margin:
         """Return the margin toward this side. ``whose`` ends the names of its excesses, and ``price`` names its t."""
@@ -267,8 +270,8 @@ class _Counterpart(ModelBuilder):
         for key, number in numbers.items():
             name = f"excess of {number.name} in {whose}"
             excess = self.add_column(name)
-            form[excess] = _ONE
-            surplus = {t: _ONE, excess: _ONE}
+            form[excess] = ONE
+            surplus = {t: ONE, excess: ONE}
             self._add_worst(surplus, number, side, -1)
             excesses[key] = _Excess(excess, self._add_limit(name, surplus, -1))
         return _Margin(numbers, form, excesses)
@@ -292,10 +295,10 @@ class _Counterpart(ModelBuilder):
         # Both limits must follow the right-hand side, so the row itself only measures the distance from it.
         distance = self.add_column(f"distance of {row.name}", lower=None)
         self.rows[i] = row._replace(lower=row.rhs, upper=row.rhs)
-        self.add_terms(i, {distance: -_ONE})
+        self.add_terms(i, {distance: -ONE})
         limits = []
         for word, side, limit, margin in (("lower", -1, row.lower, below), ("upper", 1, row.upper, above)):
-            form = {distance: _ONE, **_toward(side, margin.form)}
+            form = {distance: ONE, **_toward(side, margin.form)}
             index = self._add_limit(f"{word} limit of {row.name}", form, side, limit - row.rhs)
             limits.append(_Limit(index, side, margin))
         return limits
@@ -309,10 +312,12 @@ class _Counterpart(ModelBuilder):
 
     def can_split(self, number: UncertainNumber) -> bool:
         """Return whether this is the cost of one column that has either sign, numbers for bounds, and no size yet."""
-        if len(number.terms) != 1 or _sign_of_effect(self.original, number) or number.constant:
+        if len(number.terms) != 1:
             return False
         ((j, rate),) = number.terms.items()
         column = self.original.columns[j]
+        if _sign_of_column(column) or number.constant:
+            return False
         has_plain_bounds = all(bound is None or isinstance(bound, Fraction) for bound in (column.lower, column.upper))
         return rate == 1 and has_plain_bounds and _key_of(number) not in self.sizes
 

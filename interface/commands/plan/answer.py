@@ -60,14 +60,24 @@ def _own_columns(reduction: WorstCase, variables: Sequence[fmpq]) -> Sequence[fm
     return reduction.x(variables[len(reduction.model.rows) :])
 
 
-def _is_b_stable(problem: Problem, search: Search) -> bool | None:
+def _at_central_costs(reduction: WorstCase, program: Program) -> Program:
+    """Return the program of a model in which only costs were uncertain, from that of its reduction."""
+    model = reduction.original
+    if len(reduction.model.columns) > len(model.columns):
+        return Program.of(model)
+    # Only the costs differ, and converting the matrix again would take far longer.
+    costs = [-exact(column.cost) if model.maximize else exact(column.cost) for column in model.columns]
+    return replace(program, cost=[*[ZERO] * program.height, *costs], constant=model.sign * exact(model.constant))
+
+
+def _is_b_stable(problem: Problem, reduction: WorstCase, program: Program, search: Search) -> bool | None:
     """Return whether one basis is optimal over the whole box, or None if that cannot be decided."""
     radii = problem.box.reach
     # On a stable basis the value is linear over the box, and so the centre's bound would be the optimum.
     is_exact = problem.choice.name not in ("norm", "custom")
     if is_exact and not radii.costs and search.centre_bound is not None and search.bound > search.centre_bound:
         return False
-    centre = solve_program(Program.of(problem.box.model)) if radii.costs else search.centre
+    centre = solve_program(_at_central_costs(reduction, program)) if radii.costs else search.centre
     if not isinstance(centre, Vertex):
         return False
     verdict = stable_basis(centre, radii)
@@ -190,6 +200,6 @@ def plan_of(problem: Problem) -> Plan | Infeasible | Unbounded:
     try:
         if problem.is_protected:
             return replace(plan, protection_cost=_protection_cost(problem, search.best.objective))
-        return plan if search.timed_out else replace(plan, b_stable=_is_b_stable(problem, search))
+        return plan if search.timed_out else replace(plan, b_stable=_is_b_stable(problem, reduction, program, search))
     except TimeLimitError:
         return plan  # It stands without those figures.
