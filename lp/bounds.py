@@ -1,10 +1,8 @@
 """The names of a column's bounds, ``lower(x1)`` and ``upper(x1)``, which stand wherever a row's name can."""
 
-from collections.abc import Iterable
-from dataclasses import replace
 from fractions import Fraction
 
-from minimaxlp.lp.model import ZERO, Model, Row
+from minimaxlp.lp.model import Model
 
 SIDES = ("lower", "upper")
 
@@ -41,27 +39,3 @@ def nameable_bounds(model: Model) -> dict[str, ColumnBound]:
     }
     sides = ((j, is_upper) for j in range(len(model.columns)) for is_upper in (False, True))
     return {name: side for side in sides if (name := bound_name(model, side)) not in taken}
-
-
-def with_bounds_as_rows(model: Model, sides: Iterable[ColumnBound]) -> Model:
-    """The new rows come last, by column. A fixed column gets one equation, under the first name given for it.
-
-    A bound that was infinite stands at 0, for a caller that is about to give it a value.
-    """
-    rows, columns = list(model.rows), list(model.columns)
-    for j, is_upper in sorted(dict.fromkeys(sides), key=lambda side: side[0]):
-        own, column, limit = model.columns[j], columns[j], limit_of(model, (j, is_upper))
-        is_fixed, limit = limit is not None and own.lower == own.upper, limit or ZERO
-        if is_fixed and column is not own:
-            continue
-        has_lower, has_upper = is_fixed or not is_upper, is_fixed or is_upper
-        columns[j] = column._replace(
-            lower=None if has_lower else column.lower,
-            upper=None if has_upper else column.upper,
-            rows=(*column.rows, len(rows)),
-            values=(*column.values, Fraction(1)),
-        )
-        name = bound_name(model, (j, is_upper))
-        name.is_fixed = is_fixed
-        rows.append(Row(name, limit, limit if has_lower else None, limit if has_upper else None))
-    return replace(model, rows=tuple(rows), columns=tuple(columns)) if len(rows) > len(model.rows) else model

@@ -1,7 +1,9 @@
 """How a parameter moves the data of a model: the rate at which each entry changes with it.
 
 A parameter θ that enters affinely moves all its entries along one direction, ``b + θ·b′``, ``c + θ·c′`` and
-``A + θ·A′``. The parameters that do not move count as their values, so a product of two is affine while only one moves.
+``A + θ·A′``. *Limits* are right-hand sides and bounds.
+
+The parameters that do not move count as their values, so a product of two is affine while only one moves.
 """
 
 from collections.abc import Collection, Iterable, Mapping
@@ -54,7 +56,10 @@ def directions_of(
 
 
 def role_of(places: Iterable[Place]) -> Role:
-    """Return the kind of data that a parameter with these places moves. The objective's constant goes with any kind."""
+    """Return the kind of data that a parameter with these places moves.
+
+    The objective's constant goes with any kind. A parameter that stands only there, or nowhere, is one in limits.
+    """
     places = list(places)
     if any(place.is_coefficient for place in places):
         return "matrix"

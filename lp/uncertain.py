@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 from flint import fmpq
 
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, fraction
-from minimaxlp.lp.directions import Direction, role_of
+from minimaxlp.lp.directions import Direction
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.protection import ONE as UNIT_RATE
 from minimaxlp.lp.protection import Protection, UncertainNumber
@@ -140,7 +140,8 @@ class Box:
     def moves(self, role: Literal["limits", "costs"]) -> bool:
         """Whether some right-hand side or bound moves, or some cost, by itself or with a parameter."""
         own = self.reach.rhs if role == "limits" else self.radius.costs
-        return bool(own) or any(role_of(interval.direction) == role for interval in self.named.values())
+        places = (place for interval in self.named.values() for place in interval.direction)
+        return bool(own) or any(place.is_limit if role == "limits" else place.is_cost for place in places)
 
     @cached_property
     def reach(self) -> Deviation:

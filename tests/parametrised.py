@@ -49,12 +49,15 @@ class Family:
 
 
 @st.composite
-def families(draw, in_matrix=False):
+def families(draw, in_matrix=False, relations=("<=", "<=", ">=", "=", "range")):
     """Every column is bounded, so no model is unbounded. p and g stand somewhere."""
     height, width = draw(st.integers(1, 3)), draw(st.integers(1, 3))
-    relations = st.sampled_from(["<=", "<=", ">=", "=", "range"])
     rows = [
-        (draw(relations), (draw(st.integers(0, 6)), draw(_RATE) or i == 0, draw(_RATE)), (9, draw(_RATE), 0))
+        (
+            draw(st.sampled_from(relations)),
+            (draw(st.integers(0, 6)), draw(_RATE) or i == 0, draw(_RATE)),
+            (9, draw(_RATE), 0),
+        )
         for i in range(height)
     ]
     columns = [

@@ -1,7 +1,7 @@
 """The parameters of a map, and the formulas in them that a user gives for data, radii, weights and conditions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -44,14 +44,14 @@ def _ends(name: str, interval: object) -> tuple[Extended, Extended]:
     return low, high
 
 
-def read_parameters(given: Intervals) -> ParameterBox:
-    """Return the parameters that the user declares, each with its two ends."""
+def read_parameters(given: Intervals, of_model: Collection[str]) -> ParameterBox:
+    """Return the parameters that the user declares, each with its two ends. Those ``of_model`` may have any name."""
     entries = named_entries("a parameter", given)
     if entries is None and given:
         raise InputError(f"{option('parameter')} must be written NAME=LOW..HIGH, unlike {quoted(str(given))}")
     box = ParameterBox()
     for name, interval in entries or ():
-        if not name.isidentifier() or name in _RESERVED:
+        if name in _RESERVED or not (name.isidentifier() or name in of_model):
             raise InputError(f"a parameter's name must be a word such as t or demand_1, unlike {quoted(name)}")
         ends = _ends(name, interval)
         if box.get(name, ends) != ends:

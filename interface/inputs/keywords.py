@@ -25,6 +25,10 @@ class ReadingOptions(TypedDict, total=False):
     maximize: Annotated[bool, Flag(None, "Maximise, whatever the model says.")]
     minimize: Annotated[bool, Flag(None, "Minimise, whatever the model says.")]
     relax: Annotated[bool, Flag(None, "Drop integrality.")]
+    set: Annotated[
+        Settings,
+        Flag("NAME=VALUE", "A value for a parameter of the model, or of your own loss. Give one for each.", "all"),
+    ]
 
 
 class Options(ReadingOptions, total=False):
@@ -51,10 +55,6 @@ class PenaltyOptions(TypedDict, total=False):
     order: Annotated[Number | None, Flag("L", "For norm: its order, 1 or more. The default is 2.")]
     loss: Annotated[
         Expression | None, Flag("EXPR", "In place of a named penalty: your own convex loss in the error e = b* - b.")
-    ]
-    set: Annotated[
-        Settings,
-        Flag("NAME=W", "The value of a parameter of the loss, written like weights. Give one for each.", "all"),
     ]
     assume: Annotated[
         Conditions, Flag("CONDITION", "A condition on the loss's parameters, beyond that each is 0 or more.", "all")

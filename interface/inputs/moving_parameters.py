@@ -2,6 +2,10 @@
 
 A name is looked up among the rows, so each parameter gets a row of its name that holds nothing but its value. Once the
 radii or rates are read, those rows go, and ``reductions.parameters`` makes the model that the algorithms work on.
+If a row has a parameter's name, which only sympy's symbols allow, the name means the row.
+
+In a ``Box``, ``own`` is the model with its own data and ``model`` the one at the centres. ``named`` holds the model's
+parameters, and ``parameters`` those of the loss, by row.
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -21,17 +25,17 @@ from minimaxlp.lp.expressions import names_in, text_of
 from minimaxlp.lp.model import ZERO, Model, Row, declarations_of, general_of, values_of
 from minimaxlp.lp.parameters import ParameterName, Place
 from minimaxlp.lp.reductions.parameters import ParametersAsData, parameters_as_data
-from minimaxlp.lp.uncertain import Box, Deviation, Kind, ParameterInterval
+from minimaxlp.lp.uncertain import Box, Deviation, Key, Kind, ParameterInterval
 
 V = TypeVar("V")
 
 _MOST_IN_A_CONDITION = 10  # A condition is tried at every corner of the intervals of up to so many parameters.
 _ANYWHERE = "formulas, sweep and the swings of sensitivity"
 _TAKEN_BY = {
-    "limits": f"plan, fuzzy, stability, optimality, extremes, tolerance, parametric, regions, {_ANYWHERE}",
-    "costs": f"plan, regret, stability, optimality, extremes, tolerance, parametric, regions, {_ANYWHERE}",
+    "limits": f"plan, fuzzy, stability, optimality, extremes, regions, parametric, tolerance, {_ANYWHERE}",
+    "costs": f"plan, regret, stability, optimality, extremes, regions, parametric, tolerance, {_ANYWHERE}",
     "matrix": f"plan, {_ANYWHERE}",
-    "limits and costs": f"regions, {_ANYWHERE}",
+    "limits and costs": f"regions without a penalty on it, {_ANYWHERE}",
 }
 _KIND_OF = {"limits": Kind.RHS, "costs": Kind.COST, "matrix": Kind.MATRIX}
 
@@ -60,8 +64,8 @@ def refusal(model: Model, name: str, places: Iterable[Place]) -> InputError:
     ]
     where = " and in ".join(place_text(model, place) for place in examples if place is not None)
     return InputError(
-        f"the parameter {quoted(name)} stands in {where or 'the constant'}, and cannot be moved in this way; "
-        f"it can by {_TAKEN_BY[role]}"
+        f"the parameter {quoted(name)} stands in {where or 'the constant'}, so it cannot be moved as this call "
+        f"asks; it can be moved by {_TAKEN_BY[role]}"
     )
 
 
@@ -194,7 +198,7 @@ def warn_of_conditions(box: Box) -> None:
             for corner in product(*(box.named[name].ends for name in moving)):
                 condition.check({name: values[name] for name in condition.names} | dict(zip(moving, corner)))
         except InputError as error:
-            cause = str(error).rpartition(";")[0]
+            cause = str(error).rsplit(";", 1)[0]  # The remedy for a single value does not fit a box.
             warn(f"{cause}, which lies in the box; the answer covers the whole box, so narrow it if that is not meant")
 
 
@@ -202,13 +206,14 @@ def _usable(box: Box, uses: Collection[Kind]) -> list[str]:
     """Return the parameters of the box that are not left out.
 
     One table serves every command, so a line about a kind of data that this one cannot use is left out with a
-    warning, as it is for a row or a cost. One that a flag names is refused instead.
+    warning, as it is for a row or a cost. One that a flag names is refused instead, and so is one in both
+    limits and costs, since leaving that out would drop data that the command does use.
     """
     places = places_by_parameter(box.own)
     usable, left_out = [], dict[Kind, list[str]]()
     for name, interval in box.named.items():
         kind = _KIND_OF.get(role_of(places.get(name, ())))
-        if interval.is_from_table and name in places and kind is not None and kind not in uses:
+        if interval.is_from_table and name in places and kind and kind not in uses:
             left_out.setdefault(kind, []).append(name)
         else:
             usable.append(name)
@@ -224,56 +229,76 @@ def _moved(model: Model, directions: Mapping[str, Direction], changes: Mapping[s
     for name, change in changes.items():
         for place, rate in directions[name].items() if change else ():
             entries[place] = entries.get(place, ZERO) + rate * change
-    return with_entries(model, {place: entry_at(model, place) + change for place, change in entries.items()})
+    # A ranged row's other limit is given as its distance from the right-hand side, which must therefore be set first.
+    in_order = sorted(entries, key=lambda place: bool(place.side))
+    return with_entries(model, {place: entry_at(model, place) + entries[place] for place in in_order})
 
 
-def reduced_box(box: Box, uses: Collection[Kind], protects: bool = False) -> Box:
-    """Return the box that the algorithms work on, in which each parameter is one right-hand side or one cost.
+def _with_parameters(box: Box, reduction: ParametersAsData) -> Box:
+    """Return the box on the reduction's model, in which each parameter's interval is that of its number or numbers."""
+    height = len(reduction.model.rows)
+    radius = _renumbered(box.radius, height - len(box.model.rows))
+    rhs, costs, matrix = dict(radius.rhs), dict(radius.costs), dict(radius.matrix)
+    weights = {field: dict(values) for field, values in box.parameters.items()}
+    peaks, nominal = dict(box.peaks), dict(box.nominal)
+    for name, interval in box.named.items():
+        keys: list[Key] = [*reduction.coefficients.get(name, {}).items()]
+        if name in reduction.priced:
+            keys.append((None, reduction.priced[name]))
+        if name in reduction.equations:
+            row = reduction.equations[name]
+            keys.append((row, None))
+            for field, value in interval.weights.items():
+                weights[field][row] = value
+            if interval.peaks is not None:
+                peaks[row] = interval.peaks
+        elif interval.weights:
+            warn(f"the weights of {quoted(name)} are not used: only a parameter in limits has any", LeftOutWarning)
+        if interval.nominal is not None:
+            nominal |= dict.fromkeys(keys, interval.nominal)
+        for i, j in keys if interval.radius else ():
+            if j is None:
+                rhs[reduction.equations[name]] = exact(interval.radius)
+            elif i is None:
+                costs[height + j] = exact(interval.radius)
+            else:
+                matrix[height + j] = {i: exact(interval.radius)}
+    return replace(
+        box,
+        model=reduction.model,
+        radius=Deviation(rhs, costs, matrix),
+        parameters=weights,
+        peaks=peaks,
+        nominal=nominal,
+    )
 
-    A command that ``protects`` against the worst matrix takes parameters in the matrix too. They stay as directions.
+
+def reduced_box(box: Box, uses: Collection[Kind], also: Collection[Role] = ()) -> Box:
+    """Return the box that the algorithms work on, whose model and whose own model are those of a reduction.
+
+    A command takes the parameters in limits and in costs as far as it ``uses`` those kinds, and may ``also`` take
+    those of other roles. The box in the user's terms is kept in the new one, as ``stated``.
     """
     if not box.named:
         return box
-    roles = [role for role, kind in _KIND_OF.items() if kind in uses and (protects or kind is not Kind.MATRIX)]
-    directions = {n: d for n, d in joint_directions(box.own, _usable(box, uses)).items() if d}
+    roles = [*(role for role in ("limits", "costs") if _KIND_OF[role] in uses), *also]
+    directions = joint_directions(box.own, _usable(box, uses))
     for name, direction in directions.items():
-        if role_of(direction) not in roles:
+        if direction and role_of(direction) not in roles:
             raise refusal(box.own, name, direction)
+    if "limits" not in roles:
+        directions = {name: direction for name, direction in directions.items() if direction}
     named = {name: box.named[name]._replace(direction=direction) for name, direction in directions.items()}
     own_values = values_of(box.own)
     centres = {name: interval.centre for name, interval in named.items()}
     centred = _moved(box.model, directions, {name: centres[name] - own_values[name] for name in named})
     stated = replace(box, model=centred, named=named)
     warn_of_conditions(stated)
-    as_data = {name: direction for name, direction in directions.items() if role_of(direction) != "matrix"}
-    reduction = parameters_as_data(centred, as_data, centres)
-    height = len(reduction.model.rows)
-    radius = _renumbered(box.radius, height - len(box.model.rows))
-    rhs, costs = dict(radius.rhs), dict(radius.costs)
-    weights = {field: dict(values) for field, values in box.parameters.items()}
-    peaks, nominal = dict(box.peaks), dict(box.nominal)
-    for name, (i, j, _) in reduction.places.items():
-        interval = named[name]
-        if interval.nominal is not None:
-            nominal[i, j] = interval.nominal
-        if i is None:
-            costs[height + reduction.columns[name]] = exact(interval.radius)
-            if interval.weights:
-                warn(f"the weights of {quoted(name)} are not used: only a parameter in limits has any", LeftOutWarning)
-            continue
-        rhs[i] = exact(interval.radius)
-        for field, value in interval.weights.items():
-            weights[field][i] = value
-        if interval.peaks is not None:
-            peaks[i] = interval.peaks
-    return replace(
-        stated,
-        model=reduction.model,
-        radius=Deviation({i: r for i, r in rhs.items() if r}, {j: r for j, r in costs.items() if r}, radius.matrix),
-        own=parameters_as_data(box.own, as_data, own_values).model,
-        parameters=weights,
-        peaks=peaks,
-        nominal=nominal,
-        reduction=reduction,
-        stated=stated,
-    )
+    reduction = parameters_as_data(centred, directions, centres)
+    own = parameters_as_data(box.own, directions, own_values).model
+    return replace(_with_parameters(stated, reduction), own=own, reduction=reduction, stated=stated)
+
+
+def with_equations(own: Model, reduced: Model, reduction: ParametersAsData) -> Model:
+    """Return the user's model with an empty row for each parameter in limits, which a report lists with the rows."""
+    return replace(own, rows=own.rows + tuple(reduced.rows[row] for row in reduction.equations.values()))

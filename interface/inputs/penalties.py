@@ -7,11 +7,14 @@ the uncertainty table.
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from minimaxlp.base.errors import InputError, option, quoted, some_quoted, suggestion, warn
 from minimaxlp.inputs.amounts import as_list, number, numbers_of, written_values
-from minimaxlp.inputs.names import Finder, Repeated
+from minimaxlp.inputs.names import Finder
+from minimaxlp.inputs.needs import given as given_keywords
+from minimaxlp.inputs.needs import warn_unused
+from minimaxlp.inputs.settings import assignments
 from minimaxlp.inputs.types import Amounts, Conditions, Expression, Settings
 from minimaxlp.lp.algebra.vectors import exact
 from minimaxlp.lp.foreign import Number
@@ -46,18 +49,13 @@ class Request(NamedTuple):
     def is_empty(self) -> bool:
         return all(value is None for value in self)
 
-
-def assignments(given: Settings) -> dict[str, Any]:
-    """Return the values of ``set`` by name. A name in several ``NAME=VALUE`` texts gets all their values."""
-    if isinstance(given, Mapping):
-        return {str(name): value for name, value in given.items()}
-    found: dict[str, list[str]] = {}
-    for text in [given] if isinstance(given, str) else given or ():
-        name, equals, value = str(text).partition("=")
-        if not equals:
-            raise InputError(f"{option('set')} takes NAME=VALUE, unlike {quoted(str(text))}")
-        found.setdefault(name.strip(), []).append(value)
-    return {name: values[0] if len(values) == 1 else Repeated(values) for name, values in found.items()}
+    def warn_of_no_use(self) -> None:
+        """Warn that the penalty does nothing, because no right-hand side is uncertain."""
+        warn_unused(
+            list(given_keywords(self._asdict())),
+            "a penalty is paid for errors of the right-hand sides, and none is uncertain",
+            "give a {radius} above 0, or leave the penalty out",
+        )
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,13 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from minimaxlp.base.errors import InputError, LeftOutWarning, option, some_quoted, warn
+from minimaxlp.base.errors import InputError, LeftOutWarning, option, quoted, some_quoted, warn
 from minimaxlp.inputs.amounts import number
 from minimaxlp.inputs.directions import warn_of_asymmetric_loss
 from minimaxlp.inputs.penalties import Choice, Request, read_choice
 from minimaxlp.inputs.types import Amounts, Uncertainty
 from minimaxlp.inputs.uncertainty import read_box, warn_of_budget
+from minimaxlp.lp.directions import role_of
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.uncertain import Box, Kind, with_numbers
@@ -36,7 +37,20 @@ class Problem(NamedTuple):
     @property
     def is_protected(self) -> bool:
         """Whether the plan has an uncertain matrix or a budget, and so needs the robust counterpart."""
-        return bool(self.box.radius.matrix) or self.budget is not None
+        in_matrix = any(role_of(interval.direction) == "matrix" for interval in self.box.named.values())
+        return bool(self.box.radius.matrix) or in_matrix or self.budget is not None
+
+
+def _refuse_equations(box: Box) -> None:
+    """Refuse a parameter in the matrix that stands in an equation too. Leaving that place out would tear it apart."""
+    for name, columns in box.reduction.coefficients.items() if box.reduction else ():
+        for row in (box.model.rows[i] for i in columns if box.named[name].radius):
+            if row.lower is not None and row.lower == row.upper:
+                raise InputError(
+                    f"the parameter {quoted(name)} stands in the matrix and in the equation {quoted(row.name)}, which "
+                    "no x can meet for all its values; write an inequality if one is meant, or move the parameter "
+                    "with formulas, sweep or the swings of sensitivity"
+                )
 
 
 def _for_inequalities(box: Box) -> Box:
@@ -85,8 +99,12 @@ def read_problem(
         cost_radius=cost_radius,
         matrix_radius=matrix_radius,
         parameters=parameters,
+        also=["matrix"] if Kind.MATRIX in uses else [],
     )
+    _refuse_equations(box)
     needs_penalty = box.radius.rhs or not (box.radius.costs or box.radius.matrix)
+    if not needs_penalty and not request.is_empty:
+        request.warn_of_no_use()
     if choice is None:
         # An empty request gives the error that asks for a penalty.
         choice = read_choice(request if needs_penalty else Request("l1", weights=0))
@@ -103,5 +121,8 @@ def read_problem(
     if allowed < SMALLEST_GAP and (choice.loss is None or choice.loss.is_smooth):
         raise InputError("the gap must be at least 1e-100: this penalty's optimum is in general irrational")
     by_row = choice.by_row(box)
-    warn_of_asymmetric_loss(box.own, choice.loss, {i: (box.radii[i], *by_row[i]) for i in box.radius.rhs})
+    # The weights of a parameter are about the parameter itself, however its rows were written.
+    own = box.shown.own
+    of_rows = {i: (box.radii[i], *by_row[i]) for i in box.radius.rhs if i < len(own.rows)}
+    warn_of_asymmetric_loss(own, choice.loss, of_rows)
     return Problem(box.own, box, choice, by_row, max(allowed, SMALLEST_GAP), spent)

@@ -8,7 +8,8 @@ import sympy
 from minimaxlp.base.errors import InputError, option, quoted, some_quoted, suggestion
 from minimaxlp.inputs.amounts import as_list, number
 from minimaxlp.inputs.names import Repeated
-from minimaxlp.inputs.penalties import Request, assignments
+from minimaxlp.inputs.penalties import Request
+from minimaxlp.inputs.settings import assignments
 from minimaxlp.inputs.types import Expression
 from minimaxlp.symbolic.logic.expansion import check_expansion
 from minimaxlp.symbolic.logic.parser import rational, rebuilt, symbol, to_condition, to_expression

@@ -28,6 +28,7 @@ from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.tables import readings
 from minimaxlp.inputs.types import Amounts, Uncertainty
 from minimaxlp.lp.algebra.vectors import Vector, exact
+from minimaxlp.lp.directions import Role
 from minimaxlp.lp.formats.idioms import objective_row, warn_of_objective_row
 from minimaxlp.lp.model import ZERO, Model
 from minimaxlp.lp.parameters import ParameterName
@@ -454,11 +455,11 @@ def read_box(
     cost_radius: Amounts = None,
     matrix_radius: Amounts = None,
     parameters: Collection[str] = (),
-    protects: bool = False,
+    also: Collection[Role] = (),
 ) -> Box:
     """Return the box of ``read_intervals`` as the algorithms take it, with each parameter as one number of the model.
 
-    Only a command that ``protects`` x against the worst matrix can take a parameter that stands in the matrix.
+    A parameter may stand in limits or in costs, or have one of the roles that the command ``also`` takes.
     """
     radii = {"radius": radius, "cost_radius": cost_radius, "matrix_radius": matrix_radius}
-    return reduced_box(read_intervals(model, uses, uncertainty, **radii, parameters=parameters), uses, protects)
+    return reduced_box(read_intervals(model, uses, uncertainty, **radii, parameters=parameters), uses, also)

@@ -1,13 +1,17 @@
 """The base of the results that come with a certificate, which ``verify`` can check without a solver."""
 
 import os
-from collections.abc import Mapping
-from typing import Any, Protocol
+from collections.abc import Iterable, Mapping
+from typing import Any, Protocol, TypeVar
 
 from minimaxlp.base.errors import InputError
 from minimaxlp.base.files import FilePath, write_text
 from minimaxlp.lp.model import Model
 from minimaxlp.outputs.result import Result
+
+R = TypeVar("R", bound=Result)
+
+_REDUCED = "_reduced"
 
 
 class _Evident(Protocol):
@@ -24,7 +28,16 @@ class _Evident(Protocol):
 def _certificate(result: _Evident) -> dict[str, Any]:
     from minimaxlp.lp.certificates.document import make_certificate
 
+    if _REDUCED in vars(result):
+        reduced, names = vars(result)[_REDUCED]
+        return make_certificate(reduced.model, reduced.status, **reduced.evidence, named=names)
     return make_certificate(result.model, result.status, **result.evidence)
+
+
+def proved_by(result: R, reduced: _Evident, parameters: Iterable[str]) -> R:
+    """Return a new result about named parameters, whose certificate is that of the result for the reduced model."""
+    vars(result)[_REDUCED] = reduced, list(parameters)
+    return result
 
 
 def is_vipr(path: FilePath) -> bool:

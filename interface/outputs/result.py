@@ -7,9 +7,11 @@ from dataclasses import FrozenInstanceError, replace
 from fractions import Fraction
 from typing import IO, Any, Literal, Unpack
 
-from minimaxlp.base.errors import InputError, option, quoted, recorded_warnings, require, warn
+from minimaxlp.base.errors import InputError, quoted, recorded_warnings, require, warn
 from minimaxlp.base.files import FilePath, replacing
 from minimaxlp.base.work import without_collection
+from minimaxlp.inputs.needs import check_needs, given, warn_unused
+from minimaxlp.outputs.format_needs import FORMAT_NEEDS
 from minimaxlp.outputs.records import Record
 from minimaxlp.render.document import Document
 from minimaxlp.render.numbers import full_text
@@ -23,7 +25,7 @@ from minimaxlp.render.sheets import (
     with_warnings,
     write_lines,
 )
-from minimaxlp.render.shortening import cuts, shortened, shortened_sheet
+from minimaxlp.render.shortening import Cut, cuts, shortened, shortened_sheet
 from minimaxlp.render.style import Style, Styling, read_style
 from minimaxlp.render.text import facts_of, to_text
 
@@ -52,6 +54,14 @@ def plain(value: Any) -> Any:
 def format_of(path: FilePath, default: Format = "text") -> Format:
     """Return the format that the ending of the file's name stands for, or else the default."""
     return ENDINGS.get(os.path.splitext(path)[1].lower(), default)
+
+
+def _cuts(sheets: Sheets, style: Style) -> dict[str, Cut]:
+    """Return how the style shortens each sheet, with a warning if it asks for that and no sheet can be shortened."""
+    asked = list(given({"only": style.only, "top": style.top}))
+    if asked and not any(sheet.ranked_by for sheet in sheets.values()):
+        warn_unused(asked, "this output has no table that is ranked by price, move or value", "show it whole")
+    return cuts(sheets, style)
 
 
 class Result(Record):
@@ -102,7 +112,7 @@ class Result(Record):
         """Return the report as it is shown: shortened as the style asks, and with the warnings."""
         document = self._styled_report(style)
         if style.only or style.top:
-            document = shortened(document, cuts(self._sheets(), style))
+            document = shortened(document, _cuts(self._sheets(), style))
         return replace(document, warnings=self.warnings)
 
     def _json_parts(self) -> Iterator[str]:
@@ -164,7 +174,7 @@ class Result(Record):
 
     def _write_csv(self, file: IO[bytes], table: str | None, style: Style) -> None:
         name, sheet = self._sheet(table, "rows")
-        if cut := cuts({name: sheet}, style).get(name):
+        if cut := _cuts({name: sheet}, style).get(name):
             warn(cut.note)
         with without_collection():
             write_lines(file, with_warnings(lines_of(shortened_sheet(sheet, cut)), self.warnings))
@@ -195,8 +205,6 @@ class Result(Record):
     def _texts(self, form: Format, setting: Mapping[str, Any], style: Styling) -> Iterable[str]:
         """Return the pieces of a file in one of the formats that are text: JSON, LaTeX, Markdown or plain text."""
         if form == "json":
-            if style.get("only") or style.get("top"):
-                warn(f"JSON is always whole; {option('only')} and {option('top')} shorten the other formats")
             return self._json_parts()
         if form == "latex":
             return [self.to_latex(**setting, **style)]
@@ -223,6 +231,7 @@ class Result(Record):
         setting = {"fragment": fragment, "label": label, "part": part, "width": width}
         if form not in ("text", *ENDINGS.values()):
             raise InputError(f"there is no format {quoted(str(form))}; choose from text, {', '.join(ENDINGS.values())}")
+        check_needs(FORMAT_NEEDS, given({"format": form, "table": table, **setting, **style}))
         with replacing(path) as file:
             if form == "xlsx":
                 from minimaxlp.render.workbook import write_workbook

@@ -20,10 +20,12 @@ def carried_basis(reduction: ParametersAsData, vertex: Vertex) -> Basis:
     def renumbered(variable: int) -> int:
         return variable if variable < height else variable - height + new_height
 
-    basic = {renumbered(variable) for variable in vertex.basic} | {new_height + j for j in reduction.columns.values()}
+    added_columns = range(new_height + len(reduction.original.columns), new_height + len(reduction.model.columns))
+    basic = {*map(renumbered, vertex.basic), *added_columns}
     at_upper = vertex.basis.at_upper
     for row, (i, j, side) in reduction.limits.items():
-        variable = height + j if j is not None else i or 0
+        variable = i if j is None else height + j
+        assert variable is not None  # A limit is that of a row or of a column.
         # A row's upper limit is the lower bound of its slack.
         is_upper = (side == "upper") == (j is not None)
         bound = (vertex.program.upper if is_upper else vertex.program.lower)[variable]
@@ -48,25 +50,24 @@ def _effects_of_raising(model: Model, column: Column, own_row: int) -> set[int]:
 def with_known_signs(reduction: ParametersAsData, model: Model) -> Model:
     """Return the new ``model`` in a form with the same optimal x and value, whose worst case takes less search.
 
-    The worst value is a search over each uncertain equation, and the best over each uncertain cost of a free column.
+    The worst value tries both ends of each uncertain equation, and the best both signs of each free column with an
+    uncertain cost, which takes exponential time.
     If raising θ only ever helps, then ``θ <= θ₀`` may replace its equation, and likewise if lowering does. If the signs
     of x fix that of ``t = c′·x``, then t may have that bound.
     """
     rows, columns = list(model.rows), list(model.columns)
-    for name, place in reduction.places.items():
-        index = reduction.columns[name]
-        if place.row is not None:
-            effects = _effects_of_raising(model, columns[index], place.row)
-            if effects == {1}:
-                rows[place.row] = rows[place.row]._replace(lower=None)
-            elif effects == {-1}:
-                rows[place.row] = rows[place.row]._replace(upper=None)
-            continue
-        rates = reduction.directions[name].items()
-        lowers = [ZERO if j is None else model.columns[j].lower for (_, j, _), _ in rates]
+    for name, row in reduction.equations.items():
+        effects = _effects_of_raising(model, columns[reduction.held[name]], row)
+        if effects == {1}:
+            rows[row] = rows[row]._replace(lower=None)
+        elif effects == {-1}:
+            rows[row] = rows[row]._replace(upper=None)
+    for name, index in reduction.priced.items():
+        lowers = [model.columns[j].lower for j in reduction.rates_in_costs(name)]
+        rates = reduction.directions[name].values()
         if all(lower is not None and lower >= 0 for lower in lowers):
-            if all(rate > 0 for _, rate in rates):
+            if all(rate > 0 for rate in rates):
                 columns[index] = columns[index]._replace(lower=ZERO)
-            elif all(rate < 0 for _, rate in rates):
+            elif all(rate < 0 for rate in rates):
                 columns[index] = columns[index]._replace(upper=ZERO)
     return replace(model, rows=tuple(rows), columns=tuple(columns))

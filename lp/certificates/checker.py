@@ -8,6 +8,7 @@ from minimaxlp.lp.certificates.document import Certificate, Rejected, check_head
 from minimaxlp.lp.certificates.linear import check_infeasible, check_optimal, check_unbounded
 from minimaxlp.lp.certificates.maps import check_map
 from minimaxlp.lp.certificates.minimax import check_plan
+from minimaxlp.lp.certificates.named import with_named_parameters
 from minimaxlp.lp.certificates.regret import check_endless_regret, check_regret
 from minimaxlp.lp.certificates.repair import check_repair
 from minimaxlp.lp.model import Model
@@ -42,7 +43,7 @@ def first_failure(model: Model, certificate: Certificate) -> str | None:
         raise InputError(f"the certificate is broken: its status {quoted(status)} is not one of {', '.join(checks)}")
     is_for_this_model = False
     try:
-        model = with_stated_bounds(model, certificate)
+        model = with_named_parameters(model, with_stated_bounds(model, certificate), certificate)
         is_for_this_model = "model_sha256" not in certificate or certificate["model_sha256"] == fingerprint(model)
         checks[status](model, certificate)
         if "repair" in certificate:

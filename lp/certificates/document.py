@@ -42,6 +42,8 @@ def fingerprint(model: Model) -> str:
 
 def _version_for(evidence: Certificate) -> int:
     """Return the first version that can hold the evidence, so that older checkers read it too."""
+    if "named" in evidence:
+        return 4
     is_plan = "kind" not in evidence
     if "protection" in evidence:
         has_nominal_values = any(len(interval) == 3 for interval in evidence["protection"]["costs"].values())

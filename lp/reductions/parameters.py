@@ -1,13 +1,18 @@
-"""Parameters as right-hand sides and costs, so that every method for those applies to a parameter with all its places.
+"""Parameters as single numbers of a larger model, so that every method for such a number moves all their places.
 
-**A parameter θ in limits** becomes a free column, which the equation ``θ = θ₀`` holds at its value. A row with the
-right-hand side ``b + θ·b′`` gets the term ``-b′·θ`` on its left. Moving that one equation then moves every place of
-θ, and the equation's price is the parameter's. A bound in which θ stands is first made a row.
+**A parameter θ in limits**, which are right-hand sides and bounds, becomes a free column that the equation ``θ = θ₀``
+holds at its value. A row with the right-hand side ``b + θ·b′`` gets the term ``-b′·θ`` on its left. Moving that one
+equation then moves every place of θ, and the equation's price is the parameter's. A bound in which θ stands is first
+made a row.
 
 **A parameter γ in costs** becomes the cost of a free column t, which the row ``t = c′·x`` defines. Then
 ``c·x + γ·t = (c + γ·c′)·x``, so moving that one cost moves every place of γ.
 
-Either kind may stand in the objective's constant too. For each value of the parameters the two models have the same
+**A parameter in the matrix** becomes, in each row where it stands, the coefficient of a free column
+``u = A′·x - b′``. That is one number for each row. It serves a plan in which every row must hold whatever happens,
+since each row is then judged at its own worst value anyway. No other question may move those numbers.
+
+Any of them may stand in the objective's constant too. For each value of the parameters the two models have the same
 feasible x with the same objective, and the original's rows have the same prices.
 """
 
@@ -28,51 +33,59 @@ _ONE = Fraction(1)
 
 @dataclass(frozen=True)
 class ParametersAsData(BoundsAsRows):
-    """Each parameter has its place in the new model: the right-hand side of its equation, or the cost of its column.
+    """The original holds the parameters at these ``values``, and ``directions`` says what each moves there.
 
-    Those equations follow the original's rows directly. ``columns`` gives the free column of each parameter, ``values``
-    the value at which the original holds it, and ``directions`` what it moves there.
+    The other fields give indices in the new model, by a parameter's name. One in limits has its row among the
+    ``equations``, which follow the original's rows directly, and its free column among the ``held``. One in costs has
+    its column t among the ``priced``. One in the matrix has, by row, its column u among the ``coefficients``.
     """
 
-    places: Mapping[str, Place] = field(default_factory=dict)
-    columns: Mapping[str, int] = field(default_factory=dict)
     values: Mapping[str, Fraction] = field(default_factory=dict)
     directions: Mapping[str, Direction] = field(default_factory=dict)
+    equations: Mapping[str, int] = field(default_factory=dict)
+    held: Mapping[str, int] = field(default_factory=dict)
+    priced: Mapping[str, int] = field(default_factory=dict)
+    coefficients: Mapping[str, Mapping[int, int]] = field(default_factory=dict)
+
+    def rates_in_rhs(self, name: str) -> dict[int, Fraction]:
+        """Return the rate of a parameter in each right-hand side of the original."""
+        places = self.directions[name].items()
+        return {i: rate for (i, j, side), rate in places if i is not None and j is None and not side}
+
+    def rates_in_costs(self, name: str) -> dict[int, Fraction]:
+        """Return the rate of a parameter in each cost of the original."""
+        places = self.directions[name].items()
+        return {j: rate for (i, j, side), rate in places if i is None and j is not None and not side}
 
     def rhs(self, values: Sequence[Fraction]) -> dict[str, Fraction]:
         """Return the original's right-hand sides and then the parameters in limits, from the new model's.
 
-        The same sum turns the activities of the new model's rows into those of the original's.
+        A parameter in the matrix counts at its own value.
         """
         rhs = list(values[: len(self.original.rows)])
-        parameters = {name: values[place.row] for name, place in self.places.items() if place.row is not None}
-        for name, value in parameters.items():
-            for (i, _, side), rate in self.directions[name].items():
-                if i is not None and not side:
-                    rhs[i] += rate * value
-        return dict(zip(self.original.row_names, rhs)) | {ParameterName(name): v for name, v in parameters.items()}
+        in_limits = {name: values[row] for name, row in self.equations.items()}
+        for name, value in ({name: self.values[name] for name in self.coefficients} | in_limits).items():
+            for i, rate in self.rates_in_rhs(name).items():
+                rhs[i] += rate * value
+        return dict(zip(self.original.row_names, rhs)) | {ParameterName(name): v for name, v in in_limits.items()}
 
     def costs(self, values: Sequence[Fraction]) -> dict[str, Fraction]:
         """Return the original's costs and then the parameters in costs, from the new model's costs."""
         costs = list(self.x(values))
-        parameters = {name: values[place.column] for name, place in self.places.items() if place.column is not None}
-        for name, value in parameters.items():
-            for (_, j, _), rate in self.directions[name].items():
-                if j is not None:
-                    costs[j] += rate * value
-        return dict(zip(self.original.column_names, costs)) | {ParameterName(name): v for name, v in parameters.items()}
+        in_costs = {name: values[column] for name, column in self.priced.items()}
+        for name, value in in_costs.items():
+            for j, rate in self.rates_in_costs(name).items():
+                costs[j] += rate * value
+        return dict(zip(self.original.column_names, costs)) | {ParameterName(name): v for name, v in in_costs.items()}
 
     def solution(self, x: Sequence[Fraction]) -> list[Fraction]:
-        """Return a point of the original as one of the new model, with the parameters at their values there."""
+        """Return a point of the original as one of the new model, where no parameter stands in the matrix."""
         extended = [*x, *[ZERO] * (len(self.model.columns) - len(x))]
-        for name, place in self.places.items():
-            if place.row is not None:
-                extended[self.columns[name]] = self.model.rows[place.row].rhs
-            else:
-                rates = self.directions[name].items()
-                extended[self.columns[name]] = sum(
-                    (rate * (1 if j is None else x[j]) for (_, j, _), rate in rates), ZERO
-                )
+        for name, column in self.held.items():
+            extended[column] = self.values[name]
+        for name, column in self.priced.items():
+            in_constant = self.directions[name].get(Place(), ZERO)
+            extended[column] = in_constant + sum(rate * x[j] for j, rate in self.rates_in_costs(name).items())
         return extended
 
 
@@ -82,46 +95,84 @@ def _in_changes(model: Model, directions: Mapping[str, Direction], values: Mappi
     for name, direction in directions.items():
         for place, rate in direction.items():
             changes.setdefault(place, []).append(Expression({name: rate}, -rate * values[name]))
-    # A right-hand side must be set before the distance of a far limit from it.
+    # A ranged row's other limit is given as its distance from the right-hand side, which must therefore be set first.
     in_order = sorted(changes, key=lambda place: bool(place.side))
     return with_entries(model, {place: total([entry_at(model, place), *changes[place]]) for place in in_order})
+
+
+class _Builder(ModelBuilder):
+    """Takes each parameter's term out of an entry, and puts it into the added columns and rows."""
+
+    def __init__(self, model: Model, values: Mapping[str, Fraction]) -> None:
+        super().__init__(model)
+        self._values = values
+        # For a parameter and a row, or None for the objective: the column that it multiplies, and the defining row.
+        self.multiplied: dict[tuple[str, int | None], tuple[int, int]] = {}
+
+    def definition_of(self, name: str, row: int | None) -> int:
+        """Return the row that defines what a parameter multiplies in a row or in the objective. It is added once."""
+        if (name, row) not in self.multiplied:
+            if row is None:
+                column = self.add_column(ParameterName(name), lower=None, cost=self._values[name])
+            else:
+                column = self.add_column(AuxiliaryName(f"{name} in {self.rows[row].name}"), lower=None)
+                self.add_terms(row, {column: self._values[name]})
+            definition = Row(AuxiliaryName(f"what {self.columns[column].name} multiplies"), ZERO, ZERO, ZERO)
+            self.multiplied[name, row] = column, self.add_row(definition, {column: _ONE})
+        return self.multiplied[name, row][1]
+
+    def add_multiplied(self, name: str, place: Place, rate: Fraction) -> None:
+        """Add a parameter's rate at one place to what it multiplies in that place's row, or in the objective."""
+        definition = self.definition_of(name, place.row)
+        if place.column is not None:
+            self.add_terms(definition, {place.column: -rate})
+        else:
+            # The objective's constant adds to the objective, and a right-hand side takes from the left-hand side.
+            self.rows[definition] = self.rows[definition].moved_to(rate if place.row is None else -rate)
 
 
 def parameters_as_data(
     model: Model, directions: Mapping[str, Direction], values: Mapping[str, Fraction]
 ) -> ParametersAsData:
-    """Give each parameter one place. The ``model`` holds numbers, at these ``values`` of the parameters.
+    """Give each parameter its one number. The ``model`` holds numbers, at these ``values`` of the parameters.
 
-    No direction may move the matrix, or both limits and costs.
+    One that stands in both limits and costs gets an equation and a cost, which a map can move together.
     """
-    in_limits = [name for name, direction in directions.items() if role_of(direction) == "limits"]
+    roles = {name: role_of(direction) for name, direction in directions.items()}
+    in_limits = [name for name, role in roles.items() if role in ("limits", "limits and costs")]
     general = _in_changes(model, directions, values)
     # The equations come first, so that their indices do not depend on how many bounds become rows.
-    equations = tuple(Row(ParameterName(name), *[values[name]] * 3) for name in in_limits)
-    with_rows = expression_limits_as_rows(replace(general, rows=general.rows + equations))
+    equations = {name: row for row, name in enumerate(in_limits, len(model.rows))}
+    added = tuple(Row(ParameterName(name), values[name], values[name], values[name]) for name in in_limits)
+    with_rows = expression_limits_as_rows(replace(general, rows=general.rows + added))
     moving = dict(expression_entries(with_rows.model))
-    builder = ModelBuilder(with_entries(with_rows.model, {place: entry.constant for place, entry in moving.items()}))
+    at_zero = with_entries(with_rows.model, {place: entry.constant for place, entry in moving.items()})
+    builder = _Builder(at_zero, values)
     for row in with_rows.limits:
         builder.rows[row] = builder.rows[row]._replace(name=AuxiliaryName(builder.rows[row].name))
-    places, columns, definitions = {}, {}, {}
-    for row, name in enumerate(in_limits, len(model.rows)):
-        columns[name] = builder.add_column(AuxiliaryName(name), lower=None)
-        builder.add_terms(row, {columns[name]: _ONE})
-        places[name] = Place(row=row)
-    for name, direction in directions.items():
-        if name not in places:
-            columns[name] = builder.add_column(ParameterName(name), lower=None, cost=values[name])
-            in_constant = direction.get(Place(), ZERO)
-            definition = Row(AuxiliaryName(f"amount priced by {name}"), in_constant, in_constant, in_constant)
-            definitions[name] = builder.add_row(definition, {columns[name]: _ONE})
-            places[name] = Place(column=columns[name])
-    for (i, j, _), entry in moving.items():
+    held = {}
+    for name, row in equations.items():
+        held[name] = builder.add_column(AuxiliaryName(name if roles[name] == "limits" else f"value of {name}"), None)
+        builder.add_terms(row, {held[name]: _ONE})
+    for name, role in roles.items():
+        if role == "costs":
+            builder.definition_of(name, None)  # These columns then follow the original's in the order of the names.
+    for place, entry in moving.items():
         for name, rate in entry.terms.items():
-            if i is not None:
-                builder.add_terms(i, {columns[name]: -rate})
-            elif j is not None:
-                builder.add_terms(definitions[name], {j: -rate})
-            elif name not in definitions:
-                builder.add_costs({columns[name]: rate})
+            if name in held and place.row is not None:
+                builder.add_terms(place.row, {held[name]: -rate})
+            elif roles[name] == "limits":
+                builder.add_costs({held[name]: rate})
+            else:
+                builder.add_multiplied(name, place, rate)
+    priced = {}
+    coefficients: dict[str, dict[int, int]] = {}
+    for (name, i), (column, _) in builder.multiplied.items():
+        if i is None:
+            priced[name] = column
+        else:
+            coefficients.setdefault(name, {})[i] = column
     own_values = {name: values[name] for name in directions}
-    return ParametersAsData(model, builder.finish(), with_rows.limits, places, columns, own_values, directions)
+    return ParametersAsData(
+        model, builder.finish(), with_rows.limits, own_values, directions, equations, held, priced, coefficients
+    )

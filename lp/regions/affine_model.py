@@ -8,6 +8,7 @@ from functools import cached_property
 from minimaxlp.lp.affine import AffineForm, QuadraticForm, integer_scaled
 from minimaxlp.lp.algebra.vectors import exact
 from minimaxlp.lp.analysis.family import Family
+from minimaxlp.lp.directions import NotAffineError
 from minimaxlp.lp.entries import expression_entries, with_entries
 from minimaxlp.lp.expressions import Entry, expanded, parameter, total
 from minimaxlp.lp.model import ZERO, Model
@@ -18,17 +19,12 @@ from minimaxlp.lp.regions.polytopes import Polytope
 from minimaxlp.lp.solver.program import Program
 
 
-class NotAffineError(Exception):
-    """The entry at this ``place`` is of a kind that no map can take."""
-
-    def __init__(self, place: Place) -> None:
-        super().__init__(place)
-        self.place = place
-
-
 @dataclass(frozen=True)
 class AffineModel:
     """The forms of ``rhs`` and ``costs`` replace the ``model``'s numbers, and ``constant`` is added to its objective.
+
+    An affine form is its constant and then each parameter's rate. A quadratic one has the coefficient of ``tk·tm``
+    under ``(k, m)``, where ``t0`` is 1.
 
     The parameters lie in their box, where each of the ``conditions`` is 0 or more. For a quadratic objective,
     ``curvatures`` gives the coefficient of a column's square. The ``reductions`` led here from the user's model.
@@ -67,7 +63,10 @@ class AffineModel:
         return box.within([integer_scaled(form) for form in self.conditions])
 
     def family(self) -> Family:
-        """Return the program at the parameters 0, with the direction in which each parameter moves its data."""
+        """Return the program at the parameters 0, with the direction in which each parameter moves its data.
+
+        The ``constant`` is left out, as it changes no basis.
+        """
         model = self.model
         program = Program.of(model.with_rhs([self.rhs_of(i)[0] for i in range(len(model.rows))]))
         costs = {program.height + j: [exact(model.sign * rate) for rate in form] for j, form in self.costs.items()}
@@ -83,6 +82,12 @@ class AffineModel:
     def entry(self, form: AffineForm) -> Entry:
         """Return an affine form as an entry of a model."""
         return total([form[0], *(rate * parameter(name) for name, rate in zip(self.parameters, form[1:]) if rate)])
+
+    def form(self, entry: Entry) -> AffineForm:
+        """Return an entry that is affine in these parameters as a form."""
+        terms = expanded(entry, 1)
+        assert terms is not None
+        return terms.get((), ZERO), *(terms.get((name,), ZERO) for name in self.parameters)
 
     def quadratic_entry(self, form: QuadraticForm) -> Entry:
         """Return a quadratic form as an entry of a model."""
@@ -104,7 +109,7 @@ class AffineModel:
             is_constant = place == Place()
             terms = expanded(entry, 2 if is_constant else 1)
             if terms is None or place.side or place.is_coefficient:
-                raise NotAffineError(place)
+                raise NotAffineError(place, entry)
             numbers[place] = terms.pop((), ZERO)
             form = (numbers[place], *(terms.get((name,), ZERO) for name in self.parameters))
             if place.row is not None:

@@ -14,6 +14,7 @@ from flint import fmpq
 from minimaxlp.lp.affine import AffineForm, QuadraticForm, combined, integer_scaled, negated, products, value_at
 from minimaxlp.lp.algebra.vectors import ZERO, Vector, fraction
 from minimaxlp.lp.analysis.family import Family
+from minimaxlp.lp.reductions.parameters import ParametersAsData
 from minimaxlp.lp.reductions.penalty import Penalised
 from minimaxlp.lp.regions.affine_model import AffineModel
 from minimaxlp.lp.regions.charts import Chart
@@ -168,13 +169,44 @@ def pieces_of(cells: Sequence[CriticalRegion], frame: Frame) -> list[RegionFormu
     return [run[0] if len(run) == 1 else _Joined(run) for run in runs]
 
 
-def planned_rhs(piece: RegionFormulas, rows: int) -> dict[int, AffineForm]:
-    """Return b* for the first so many rows in the map of a plan: each row's lower end, plus its segments."""
+def _planned_rhs(piece: RegionFormulas) -> list[AffineForm | None]:
+    """Return b* for each row of the model that was given a penalty: the row's lower end, plus its segments."""
     data = piece.frame.data
-    (segments,) = (reduction.segments for reduction in data.reductions if isinstance(reduction, Penalised))
-    b_star = {row: data.rhs_of(row) for row in range(rows)}
+    (penalised,) = (reduction for reduction in data.reductions if isinstance(reduction, Penalised))
+    b_star = list(map(data.rhs_of, range(len(penalised.original.rows))))
     for column, form in piece.x.items():
-        if column in segments:
-            row = segments[column].row
+        if column in penalised.segments:
+            row = penalised.segments[column].row
             b_star[row] = combined((1, b_star[row]), (1, form))
-    return b_star
+    return [*b_star]
+
+
+def _with_parameters(
+    data: AffineModel, reduction: ParametersAsData, name: str, forms: Sequence[AffineForm | None]
+) -> list[AffineForm | None]:
+    """Return the prices or the b* of the user's rows, and after them those of the parameters in limits."""
+    entries = [data.entry(form) if form else Fraction(0) for form in forms]
+    if name == "b_star":
+        return list(map(data.form, reduction.rhs(entries).values()))
+    prices = [*reduction.prices(entries), *(entries[row] for row in reduction.equations.values())]
+    return [data.form(price) if price else None for price in prices]
+
+
+def own_forms(piece: RegionFormulas, name: str) -> Sequence[AffineForm | None]:
+    """Return a region's ``x``, ``prices`` or ``b_star``, taken back through each reduction. None stands for 0."""
+    data = piece.frame.data
+    forms: Sequence[AffineForm | None]
+    if name == "b_star":
+        forms = _planned_rhs(piece)
+    elif name == "x":
+        forms = [piece.x.get(j) for j in range(len(data.model.columns))]
+    else:
+        forms = [piece.prices.get(i) for i in range(len(data.model.rows))]
+    for reduction in reversed(data.reductions):
+        if name == "x":
+            forms = reduction.x(forms)
+        elif isinstance(reduction, ParametersAsData):
+            forms = _with_parameters(data, reduction, name, forms)
+        else:
+            forms = reduction.prices(forms)  # These reductions keep their rows, so b* goes back as the prices do.
+    return forms

@@ -21,7 +21,7 @@ from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.model import ZERO, Model
 from minimaxlp.lp.rationals import Extended
 from minimaxlp.lp.regions.enclosures import rounded
-from minimaxlp.lp.regions.pieces import RegionFormulas, planned_rhs
+from minimaxlp.lp.regions.pieces import RegionFormulas, own_forms
 
 # A condition holds unless it fails by more than this share of its terms. That covers the rounding of its
 # coefficients, of the point and of the sum, so a point on a border belongs to both sides.
@@ -145,9 +145,7 @@ class MapSource:
             return {k: tuple(piece.objective.get((k, m), ZERO) for m in places) for k in places}
         if name == "region":
             return {0: (Fraction(index), *[ZERO] * len(self.parameters))}
-        if name == "b_star":
-            return planned_rhs(piece, len(self.model.rows))
-        return {k: form for k, form in (piece.x if name == "x" else piece.prices).items() if k < self.width(name)}
+        return {k: form for k, form in enumerate(own_forms(piece, name)) if form}
 
     def table(self, name: str) -> Floats:
         """Return an output's forms in doubles, indexed by the region, the coefficient and the form's place.

@@ -26,6 +26,7 @@ def what_moves(box: Box) -> Iterator[Block]:
     Some writers put a row's limits into the bounds of an extra column, where a radius for the rows misses them. The
     count of bounds lets the reader notice that.
     """
+    box = box.shown
     model = box.model
     radius = box.reach
     bound_rows = {i for i, name in enumerate(model.row_names) if isinstance(name, BoundName)}

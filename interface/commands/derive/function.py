@@ -2,16 +2,17 @@
 
 from typing import Any, Unpack, overload
 
-from minimaxlp.base.errors import InputError, option
+from minimaxlp.base.errors import InputError, option, some_quoted, warn
 from minimaxlp.base.files import FilePath
 from minimaxlp.base.work import deadline
 from minimaxlp.commands.common.calling import command
 from minimaxlp.commands.derive.answer import loss_of_rule, worked_for
 from minimaxlp.commands.derive.result import Rule, Worked, rule_of
 from minimaxlp.inputs.amounts import as_list
-from minimaxlp.inputs.keywords import Options, PenaltyOptions, PlanOptions, part_of
-from minimaxlp.inputs.models import opened, seconds
-from minimaxlp.inputs.penalties import Request, read_choice
+from minimaxlp.inputs.keywords import PlanOptions
+from minimaxlp.inputs.models import seconds
+from minimaxlp.inputs.penalised_models import opened_with_penalty, request_of
+from minimaxlp.inputs.penalties import read_choice
 from minimaxlp.inputs.problem import read_problem
 from minimaxlp.inputs.symbols import Symbols, read_renames
 from minimaxlp.inputs.types import Amounts, Renames, Source, Uncertainty
@@ -83,16 +84,21 @@ def derive(
     """
     files = Files(proof=proof, plot=plot)
     renames = read_renames(symbols)
-    request = Request(**part_of(options, PenaltyOptions))
     if model is not None:
-        with opened(model, **part_of(options, Options)) as model:
+        with opened_with_penalty(model, options) as (model, request):
             has_plan = radius is not None or uncertainty is not None or not request.is_empty
             problem = read_problem(model, request, radius, uncertainty) if has_plan else None
+            if problem and problem.box.named:
+                warn(
+                    f"the derivation is of the model in which {some_quoted(list(problem.box.named))} is a free column, "
+                    "held at its value by an equation, so that moving that equation moves all its places"
+                )
             result = worked_for(model, problem, Symbols(loss_of_rule(problem), renames), pivots)
         return files.written(result)
     if uncertainty is not None or pivots:
         raise InputError(f"{option('pivots' if pivots else 'uncertainty')} needs a model; give one, or leave it out")
     with deadline(seconds(options.get("time_limit"))):
+        request = request_of(options)
         choice = read_choice(request)
         derivation = derive_rule(choice.loss) if choice.loss else derive_norm_rule(choice.order)
         own = UserSymbols([request.loss, *as_list(request.assume)])

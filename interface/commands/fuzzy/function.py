@@ -9,11 +9,10 @@ from minimaxlp.base.files import FilePath
 from minimaxlp.commands.common.calling import command
 from minimaxlp.commands.fuzzy.answer import fuzzy_of, with_goal
 from minimaxlp.commands.fuzzy.result import Fuzzy
-from minimaxlp.commands.plan.answer import plan_of
+from minimaxlp.commands.plan.parameters import own_plan_of
 from minimaxlp.inputs.amounts import items, number
-from minimaxlp.inputs.keywords import Options, PenaltyOptions, PlanOptions, part_of
-from minimaxlp.inputs.models import opened
-from minimaxlp.inputs.penalties import Request
+from minimaxlp.inputs.keywords import PlanOptions
+from minimaxlp.inputs.penalised_models import opened_with_penalty
 from minimaxlp.inputs.problem import read_problem
 from minimaxlp.inputs.tradeoff import read_tradeoff
 from minimaxlp.inputs.types import (
@@ -100,14 +99,13 @@ def fuzzy(
     if tradeoff_sense not in (None, "min", "max"):
         raise InputError(f"{option('tradeoff_sense')} must be min or max, not {quoted(str(tradeoff_sense))}")
     files = Files(plot=plot)
-    request = Request(**part_of(options, PenaltyOptions))
     goal_ends = _goal_ends(goal)
-    to_optimise = None
-    if tradeoff is not None:
-        to_optimise, request = read_tradeoff(tradeoff, request)
-    with opened(model, **part_of(options, Options)) as model:
+    with opened_with_penalty(model, options, tradeoff) as (model, request):
+        to_optimise = None
+        if tradeoff is not None:
+            to_optimise, request = read_tradeoff(tradeoff, request)
         problem = None if request.is_empty else read_problem(model, request, radius, uncertainty)
         box = problem.box if problem else read_box(model, (Kind.RHS,), uncertainty, radius=radius)
         result = fuzzy_of(box, wanted, to_optimise, tradeoff_sense)
-        result = replace(with_goal(result, goal_ends), plan=problem and plan_of(problem))
+        result = replace(with_goal(result, goal_ends), plan=problem and own_plan_of(problem))
     return files.written(result)

@@ -41,7 +41,7 @@ Shifts = dict[int, Fraction]  # How far each parameter lies from its centre, by 
 class _Limit(NamedTuple):
     """The point meets one limit of a row where ``slack + Σ rate·shift`` is 0 or more.
 
-    The row's own radius can add up to ``reach`` to that, by a shift in the direction ``inward``.
+    The row's own radius is its ``reach``. It can add that much to the sum, by a shift in the direction ``inward``.
     """
 
     row: int
@@ -113,8 +113,12 @@ def _failing_corner(box: Box, limits: Sequence[_Limit]) -> Necessarily | None:
 def verdicts_with_parameters(
     box: Box, reduction: ParametersAsData, point: Sequence[fmpq], possibility: Possibility, most_boxes: int
 ) -> tuple[Possibly, Necessarily]:
-    """Decide whether a point is optimal for some data and for all. Only the user's own columns count."""
-    columns = {place.row: reduction.columns[name] for name, place in reduction.places.items() if place.row is not None}
+    """Decide whether a point is optimal for some data and for all. Only the user's own columns count.
+
+    ``possibility`` decides, never leaving it open, whether some costs make a point with given binding rows optimal.
+    ``most_boxes`` limits the search over the costs, and the number of vertices tried.
+    """
+    columns = {row: reduction.held[name] for name, row in reduction.equations.items()}
     x = reduction.solution([fraction(value) for value in reduction.x(point)])
     radii = {equation: box.radii[equation] for equation in columns}
     limits = _limits(box, columns, x)

@@ -15,8 +15,7 @@ from minimaxlp.commands.common.flags import (
     Command,
     value,
 )
-from minimaxlp.inputs.keywords import PenaltyOptions, declared
-from minimaxlp.inputs.needs import Given, Need, any_of
+from minimaxlp.inputs.needs import Given, Need
 
 
 def _may_be_irrational(call: Given) -> bool:
@@ -42,12 +41,6 @@ COMMAND = Command(
         **READING,
     },
     needs=[
-        Need(
-            list(declared(PenaltyOptions)),
-            any_of("radius", "uncertainty"),
-            "a penalty is paid for errors of the right-hand sides, and none is uncertain",
-            "give {radius}, or leave the penalty out",
-        ),
         Need(
             ["gap"],
             _may_be_irrational,

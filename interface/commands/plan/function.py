@@ -4,12 +4,11 @@ from typing import Unpack
 
 from minimaxlp.base.files import FilePath
 from minimaxlp.commands.common.calling import command
-from minimaxlp.commands.plan.answer import plan_of
+from minimaxlp.commands.plan.parameters import own_plan_of
 from minimaxlp.commands.plan.result import Plan
 from minimaxlp.commands.solve.result import Infeasible, Unbounded
-from minimaxlp.inputs.keywords import Options, PenaltyOptions, PlanOptions, part_of
-from minimaxlp.inputs.models import opened
-from minimaxlp.inputs.penalties import Request
+from minimaxlp.inputs.keywords import PlanOptions
+from minimaxlp.inputs.penalised_models import opened_with_penalty
 from minimaxlp.inputs.problem import read_problem
 from minimaxlp.inputs.types import Amounts, Source, Uncertainty
 from minimaxlp.lp.foreign import Number
@@ -72,8 +71,7 @@ def plan(
     {'r1': Fraction(12, 1), 'r2': Fraction(6, 1)}
     """
     files = Files(certificate=certificate, plot=plot)
-    request = Request(**part_of(options, PenaltyOptions))
-    with opened(model, **part_of(options, Options)) as model:
+    with opened_with_penalty(model, options) as (model, request):
         problem = read_problem(model, request, radius, uncertainty, cost_radius, gap, [*Kind], matrix_radius, budget)
-        result = plan_of(problem)
+        result = own_plan_of(problem)
     return files.written(result)

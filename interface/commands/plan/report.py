@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from minimaxlp.commands.common.boxes import by_coefficient, what_moves
 from minimaxlp.commands.solve.report import limit_columns, title
+from minimaxlp.lp.parameters import ParameterName
 from minimaxlp.lp.rationals import Extended
 from minimaxlp.render.document import (
     Block,
@@ -21,6 +22,7 @@ from minimaxlp.render.document import (
     Span,
     Table,
     left_out,
+    listed,
     notation,
     prose,
     series,
@@ -53,7 +55,7 @@ def facts(result: Plan) -> Table:
     """Return the plan's main figures. Those about the penalty and the moves need an uncertain right-hand side."""
     problem = result.problem
     maximizes = result.model.maximize
-    has_costs = any(problem.box.cost_radii)
+    has_costs = problem.box.moves("costs")
     has_moves = any(problem.box.radii)
     money = "profit" if maximizes else "cost"
     rows: list[tuple[Cell, Cell]] = [("status", result.status), ("objective", result.objective)]
@@ -165,6 +167,9 @@ def _paid_once(result: Plan) -> Iterator[Block]:
     box = result.problem.box
     rows = box.model.rows
     equations = {i for i in box.reach.rhs if rows[i].lower == rows[i].upper}
+    for interval in box.named.values():
+        moved = (i for i, j, side in interval.direction if i is not None and j is None and not side)
+        equations |= {i for i in moved if rows[i].lower == rows[i].upper}
     for column in box.model.columns:
         shared = [Name(rows[i].name) for i in column.rows if i in equations]
         if len(shared) > 1:
@@ -220,6 +225,12 @@ def _intervals(result: Plan) -> Iterator[Block]:
     yield from (Heading("What being wrong costs"), *_meaning(result), *_paid_once(result))
     yield from (Heading("What moves, and why"), *moves(result))
     yield from (Heading("The plan"), Table(("row", "centre", "radius", B_STAR, "worst b"), rows, of="rows"))
+    if parameters := [Name(name) for name in box.model.row_names if isinstance(name, ParameterName)]:
+        yield Paragraph(
+            "The line of ",
+            *listed(parameters),
+            " gives a parameter's value, and each row in which it stands follows it.",
+        )
 
 
 def _protection(result: Plan) -> Iterator[Block]:
@@ -237,6 +248,8 @@ def _protection(result: Plan) -> Iterator[Block]:
         rows = [
             (Name(row), Name(name), value) for row, own in result.worst_matrix.items() for name, value in own.items()
         ]
+        if result.problem.box.named:
+            yield Paragraph("One x must serve every value of a parameter, so each row is shown at its own worst value.")
         yield Paragraph("Activity and slack are those at the worst matrix:")
         yield Table(("row", "column", "worst coefficient"), rows[:_MAX_COEFFICIENTS], caption="The worst matrix")
         yield from left_out(len(rows) - _MAX_COEFFICIENTS, "coefficients")
@@ -249,7 +262,7 @@ def _kind(result: Plan) -> str:
         return problem.choice.name
     if problem.is_protected:
         return "robust"
-    return "worst costs" if any(problem.box.cost_radii) else problem.choice.name
+    return "worst costs" if problem.box.moves("costs") else problem.choice.name
 
 
 def _rows_table(result: Plan) -> Table:
@@ -268,7 +281,7 @@ def _rows_table(result: Plan) -> Table:
 
 def _columns_table(result: Plan) -> Table:
     """Return x, with each column's worst cost if the costs are uncertain."""
-    if not any(result.problem.box.cost_radii):
+    if not result.problem.box.moves("costs"):
         return Table(("column", "x"), [(Name(name), value) for name, value in result.x.items()], of="columns")
     rows = [(Name(name), value, result.worst_c[name]) for name, value in result.x.items()]
     return Table(("column", "x", "worst cost"), rows, of="columns")
@@ -280,6 +293,8 @@ def plan(result: Plan) -> Document:
     blocks: list[Block] = [facts(result), *_notes(result), *in_square_roots(result), *what_moves(box)]
     blocks += _intervals(result) if any(box.radii) else [Heading("The plan")]
     blocks += [_rows_table(result), _columns_table(result)]
+    in_costs = [(Name(name), value) for name, value in result.worst_c.items() if name not in result.x]
+    blocks.append(Table(("parameter", "worst value for the costs"), in_costs))
     if result.problem.is_protected:
         blocks += _protection(result)
     return Document(title(f"Minimax plan ({_kind(result)})", result.model), blocks)
@@ -301,7 +316,7 @@ def plan_sheets(result: Plan) -> Sheets:
     }
     rows |= {name: values for name, values in _weights(result).items() if values and name not in rows}
     columns = {"x": result.x}
-    if any(box.cost_radii):
+    if box.moves("costs"):
         columns["worst_c"] = result.worst_c
     sheets = {
         "rows": Sheet("row", rows, "shift" if result.moves else "price"),

@@ -140,6 +140,8 @@ class Plan(Certified):
         has_cone = len(model.rows) == 2 and isinstance(self.centre_objective, Fraction)
         has_region = len(model.columns) == 2 and not self.worst_matrix
         has_cone = has_cone and not self.problem.is_protected
+        if self.problem.box.named:  # Those figures take the rows to move one by one.
+            has_cone = has_region = False
         if not kind and has_region:
             kind = "region"
         elif not kind:

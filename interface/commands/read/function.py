@@ -1,11 +1,13 @@
 """``read``: a model from a file or from another library."""
 
 from minimaxlp.inputs.models import model_from
-from minimaxlp.inputs.types import Source
+from minimaxlp.inputs.types import Settings, Source
 from minimaxlp.lp.model import Model
 
 
-def read(source: Source, *, maximize: bool = False, minimize: bool = False, relax: bool = False) -> Model:
+def read(
+    source: Source, *, maximize: bool = False, minimize: bool = False, relax: bool = False, set: Settings = None
+) -> Model:
     """The linear program ``min`` or ``max`` of ``c·x + constant`` over rows and bounds, in exact fractions.
 
     Parameters
@@ -29,4 +31,4 @@ def read(source: Source, *, maximize: bool = False, minimize: bool = False, rela
     >>> mm.read(files("minimaxlp.examples") / "example1.lp").row_names
     ('A', 'B')
     """
-    return model_from(source, maximize, minimize, relax)
+    return model_from(source, maximize, minimize, relax, set, takes_symbols=True)

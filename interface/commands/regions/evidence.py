@@ -15,32 +15,39 @@ from minimaxlp.lp.certificates.records import (
     RegionRecord,
 )
 from minimaxlp.lp.model import ZERO
+from minimaxlp.lp.regions.pieces import RegionFormulas
 from minimaxlp.symbolic.plans.breakpoints import AffinePenalty
 
 if TYPE_CHECKING:
     from minimaxlp.commands.regions.result import Regions
 
 
-def _stated_chain(penalty: str, forms: Sequence[AffineForm], chain: AffinePenalty) -> dict[str, object]:
+def _stated_penalty(name: str, forms: Sequence[AffineForm], penalty: AffinePenalty) -> dict[str, object]:
+    """Return one row's named penalty as the checker reads it. ``forms`` are its radius, and then its weights."""
     radius, *weights = forms
-    if penalty in ("squared", "mean-squared"):
-        return {"radius": radius, "curvature": weights[0][0], "averaged": penalty == "mean-squared"}
-    return {"radius": radius, "if_lower": weights[0], "if_higher": weights[-1], "kinks": chain.breakpoints[1:-1]}
+    if name in ("squared", "mean-squared"):
+        return {"radius": radius, "curvature": weights[0][0], "averaged": name == "mean-squared"}
+    return {"radius": radius, "if_lower": weights[0], "if_higher": weights[-1], "kinks": penalty.breakpoints[1:-1]}
+
+
+def _region_record(piece: RegionFormulas) -> RegionRecord:
+    """Return a region's formulas for all rows and columns of the program that was mapped, the added ones too."""
+    mapped = piece.frame.data
+    terms = combinations_with_replacement(range(len(mapped.parameters) + 1), 2)
+    return RegionRecord(
+        conditions=[list(map(Fraction, halfspace)) for halfspace in piece.halfspaces],
+        objective=[piece.objective.get(key, ZERO) for key in terms],
+        x={mapped.model.column_names[j]: form for j, form in sorted(piece.x.items())},
+        prices={mapped.model.row_names[i]: form for i, form in sorted(piece.prices.items())},
+    )
 
 
 def map_record(result: Regions) -> MapRecord:
-    problem, own, data, size = result.problem, result.model, result.problem.data, len(result.parameters) + 1
-    rows, columns = result.solved.model.row_names, result.solved.model.column_names
+    """Return the evidence for a map: the data that differ from the model's, each region, and each exclusion."""
+    problem = result.problem
+    own, data = problem.own, problem.data
+    # With a budget, the protection states the central costs, and the budget is the cost of one of its columns.
     stated = own if problem.protected is None else data.model
-    regions = [
-        RegionRecord(
-            conditions=[list(map(Fraction, halfspace)) for halfspace in piece.halfspaces],
-            objective=[piece.objective.get(key, ZERO) for key in combinations_with_replacement(range(size), 2)],
-            x={columns[j]: form for j, form in sorted(piece.x.items())},
-            prices={rows[i]: form for i, form in sorted(piece.prices.items())},
-        )
-        for piece in (region.piece for region in result.regions)
-    ]
     record = MapRecord(
         kind="regions",
         parameters=result.parameters,
@@ -51,19 +58,19 @@ def map_record(result: Regions) -> MapRecord:
         },
         cost={c.name: data.cost_of(j) for j, c in enumerate(stated.columns) if data.cost_of(j) != data.fixed(c.cost)},
         outside=[exclusion.proof for exclusion in result.outside],
-        regions=regions,
+        regions=[_region_record(region.piece) for region in result.regions],
     )
     if data.conditions:
         record["where"] = data.conditions
     if problem.protected is not None:
         record["protection"] = protection_record(problem.protected.model, problem.protected.protection(ZERO), own)
     if problem.choice is not None:
-        if problem.choice.name == "custom" or result.is_divided:
+        name = problem.choice.name
+        if name == "custom" or result.is_divided:
             raise InputError(
                 f"the map of a plan has a certificate only with a named penalty; leave out {option('certificate')}"
             )
-        name = problem.choice.name
         record["penalty"] = {
-            rows[i]: _stated_chain(name, forms, result.chains[i]) for i, forms in problem.penalised.items()
+            own.row_names[i]: _stated_penalty(name, forms, result.chains[i]) for i, forms in problem.penalised.items()
         }
     return record

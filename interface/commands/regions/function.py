@@ -7,13 +7,13 @@ from minimaxlp.base.errors import InputError, option
 from minimaxlp.base.files import FilePath
 from minimaxlp.commands.common.calling import command
 from minimaxlp.commands.regions.answer import regions_of
+from minimaxlp.commands.regions.parameters import in_own_terms
 from minimaxlp.commands.regions.result import Regions, check_drawable
 from minimaxlp.commands.regions.time_for_files import time_to_search, writable_in_time
 from minimaxlp.inputs.amounts import whole_number
-from minimaxlp.inputs.keywords import Options, PenaltyOptions, PlanOptions, part_of
+from minimaxlp.inputs.keywords import PlanOptions
 from minimaxlp.inputs.map_problem import MapRequest, read_map_problem
-from minimaxlp.inputs.models import opened
-from minimaxlp.inputs.penalties import Request
+from minimaxlp.inputs.penalised_models import opened_with_penalty
 from minimaxlp.inputs.types import (
     Amounts,
     Conditions,
@@ -57,7 +57,8 @@ def regions(
     radius, uncertainty, cost_radius
         A box, as in ``plan``. Each of its intervals is a parameter: b1, b2, ... by row, and c1, c2, ... by column.
     parameter
-        Your own parameters, as ``{"t": (-1, 1)}``. There may be ten in all, and an end may be infinite.
+        Your own parameters, as ``{"t": (-1, 1)}``. There may be ten in all, and an end may be infinite. A
+        parameter of the model moves in all its places.
     rhs, cost
         Formulas in them by row and by column, as ``{"A": "6000 + 7000*t"}``.
     where
@@ -84,11 +85,10 @@ def regions(
     ([3*t, 2*t + 6], Fraction(20, 1))
     """
     files = Files(certificate=certificate, code=code, plot=plot)
-    request = Request(**part_of(options, PenaltyOptions))
     most = math.inf if max_regions is None else whole_number("the most regions", max_regions)
     if not most:
         raise InputError(f"{option('max_regions')} must be 1 or more")
-    with opened(model, **part_of(options, Options)) as model:
+    with opened_with_penalty(model, options) as (model, request):
         moving = MapRequest(radius, uncertainty, cost_radius, parameter, rhs, cost, where, budget)
         problem = read_map_problem(model, request, moving)
         if plot is not None:
@@ -100,5 +100,5 @@ def regions(
         wanted = certificate is not None, code is not None
         with time_to_search(*wanted):
             result = regions_of(problem, most)
-        result = writable_in_time(result, *wanted)
+        result = in_own_terms(writable_in_time(result, *wanted))
     return files.written(result)

@@ -24,7 +24,7 @@ from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.model import ZERO, Model
 from minimaxlp.lp.rationals import Extended, decimal_text
 from minimaxlp.lp.regions.affine_model import AffineModel
-from minimaxlp.lp.regions.pieces import RegionFormulas, planned_rhs
+from minimaxlp.lp.regions.pieces import RegionFormulas, own_forms
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.simplex import Farkas
 from minimaxlp.numeric.kernels.compiling import chosen_backend
@@ -66,16 +66,11 @@ class Region(Record):
     @cached_property
     def forms(self) -> dict[str, dict[str, AffineForm | None]]:
         """The coefficients of each formula of ``x``, ``prices`` and ``b_star``, by name. None stands for 0."""
-        model, mapped = self.problem.own, self.piece.frame.data
-        x: Sequence[AffineForm | None] = [self.piece.x.get(j) for j in range(len(mapped.model.columns))]
-        prices: Sequence[AffineForm | None] = [self.piece.prices.get(i) for i in range(len(mapped.model.rows))]
-        for reduction in reversed(mapped.reductions):
-            x = reduction.x(x)
-            prices = reduction.prices(prices)
-        forms = {"x": dict(zip(model.column_names, x)), "prices": dict(zip(model.row_names, prices))}
+        model = self.problem.own
+        names = {"x": model.column_names, "prices": model.row_names}
         if self.problem.choice is not None:
-            forms["b_star"] = dict(zip(model.row_names, planned_rhs(self.piece, len(model.rows)).values()))
-        return forms
+            names["b_star"] = model.row_names
+        return {key: dict(zip(own, own_forms(self.piece, key), strict=True)) for key, own in names.items()}
 
     def _expressions(self, key: str) -> Mapping[str, sympy.Expr]:
         symbols = self.problem.symbols

@@ -1,10 +1,12 @@
 """The x whose largest regret is least, and the evidence for both bounds."""
 
 import math
+from dataclasses import replace
 
 from minimaxlp.base.work import unlimited
 from minimaxlp.commands.common.boxes import rest_held_fixed
 from minimaxlp.commands.common.naming import changed_costs, of_columns
+from minimaxlp.commands.common.parameters import in_own_terms
 from minimaxlp.commands.regret.evidence import regret_proof
 from minimaxlp.commands.regret.result import EndlessRegret, Regret
 from minimaxlp.commands.solve.answer import no_optimum, outcome_of
@@ -16,6 +18,7 @@ from minimaxlp.lp.solver.program import Program
 from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.uncertain import Box
+from minimaxlp.outputs.certified import proved_by
 
 
 def _least_regret(box: Box, centre: Vertex) -> Regret:
@@ -69,3 +72,13 @@ def regret_of(box: Box) -> Regret | EndlessRegret:
         return _least_regret(box, centre)
     except rivals.UnboundedCosts as endless:
         return _endless_regret(box, endless.changes, endless.ray)
+
+
+def own_regret_of(box: Box) -> Regret | EndlessRegret:
+    """Return what ``regret_of`` does, in the user's terms even where parameters move."""
+    result = regret_of(box)
+    if box.reduction is None:
+        return result
+    by_column = ("x", "rival", "nominal_x") if isinstance(result, Regret) else ("x", "ray")
+    own = replace(in_own_terms(result, box, by_column, costs=["worst_c"]), model=box.shown.own)
+    return proved_by(own, result, box.reduction.directions)

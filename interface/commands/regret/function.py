@@ -4,7 +4,7 @@ from typing import Unpack
 
 from minimaxlp.base.files import FilePath
 from minimaxlp.commands.common.calling import command
-from minimaxlp.commands.regret.answer import regret_of
+from minimaxlp.commands.regret.answer import own_regret_of
 from minimaxlp.commands.regret.result import EndlessRegret, Regret
 from minimaxlp.inputs.keywords import Options
 from minimaxlp.inputs.models import opened
@@ -52,5 +52,5 @@ def regret(
     files = Files(certificate=certificate)
     with opened(model, **options) as model:
         box = read_box(model, (Kind.COST,), uncertainty, cost_radius=cost_radius)
-        result = regret_of(box)
+        result = own_regret_of(box)
     return files.written(result)

@@ -2,7 +2,8 @@
 
 A parameter that stands affinely in limits alone, or in costs alone, is one right-hand side or one cost of a larger
 model, and is analysed as such. For any other, the envelope theorem gives the derivative of the optimal value at an
-optimum that is not degenerate: ``s·b′ + c′·x - s·A′·x``, plus each binding bound's rate times its price.
+optimum that is neither primal nor dual degenerate. With the rows' prices s it is ``s·b′ + c′·x - s·A′·x``, plus each
+binding bound's rate times its reduced cost.
 """
 
 from collections.abc import Mapping, Sequence
@@ -34,7 +35,7 @@ from minimaxlp.outputs.records import FrozenDict
 
 
 def _derivative_in_cost(vertex: Vertex, variable: int, sign: int, side: int) -> Fraction | str:
-    """Return the one-sided derivative in a variable's cost: its value in the optimum that gains most by the change."""
+    """Return the one-sided derivative in a variable's cost: its least or its greatest value over all optima."""
     outcome = solve_program(optimal_face(vertex).with_costs({variable: sign * side * ONE}), vertex.basis)
     return fraction(outcome.x[variable]) if isinstance(outcome, Vertex) else "unbounded"
 
@@ -43,8 +44,8 @@ def _as_data(model: Model, vertex: Vertex, directions: Mapping[str, Direction]) 
     """Return the analysis of parameters that stand affinely in limits alone or in costs alone."""
     reduction = parameters_as_data(model, directions, values_of(model))
     reduced = reduced_vertex(reduction, vertex)
-    rows = [place.row for place in reduction.places.values() if place.row is not None]
-    columns = [place.column for place in reduction.places.values() if place.column is not None]
+    rows = list(reduction.equations.values())
+    columns = list(reduction.priced.values())
     analysis = Analysis(reduction.model, reduced, rows, columns)
     found = {
         name: ParameterSensitivity(row.rhs, row.price_down, row.price_up, row.range, row.objective_at, row.limited_by)

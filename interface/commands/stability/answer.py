@@ -9,6 +9,7 @@ from minimaxlp.inputs.needs import warn_unused
 from minimaxlp.lp.analysis.parameters import with_known_signs
 from minimaxlp.lp.analysis.stability import failing_corner, stable_basis
 from minimaxlp.lp.analysis.value_range import SEARCH_LIMIT, best_case, stable_range, worst_case
+from minimaxlp.lp.parameters import AuxiliaryName, ParameterName
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.uncertain import Box, Deviation
 from minimaxlp.outputs.records import FrozenDict, Values
@@ -59,12 +60,11 @@ def stability_of(box: Box, limit: int) -> Stability:
         worst = worst_case(_searched_from(box, centre), radii.rhs, limit)
     found = in_own_sense(model, worst.case.value)
     bound = in_own_sense(model, worst.upper_bound)
-    added = box.reduction.columns if box.reduction else ()
     result = Stability(
         b_stable=witness is None,
         conclusive=conclusive,
         degenerate=centre.is_degenerate(),
-        basis=tuple(name for name in basis_names(model, vertex) if name not in added),
+        basis=tuple(name for name in basis_names(model, vertex) if not isinstance(name, AuxiliaryName | ParameterName)),
         witness=None if witness is None else _witness(box, witness),
         best=in_own_sense(model, best.value),
         best_b=moved(model, best.shifts),

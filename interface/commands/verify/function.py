@@ -3,7 +3,7 @@
 import os
 from typing import Any, Unpack
 
-from minimaxlp.base.errors import InputError
+from minimaxlp.base.errors import InputError, option
 from minimaxlp.base.files import FilePath
 from minimaxlp.commands.common.calling import command
 from minimaxlp.commands.verify.result import Verification
@@ -43,4 +43,6 @@ def verify(model: Source, certificate: FilePath | Certificate, **options: Unpack
             reason = first_failure(model, content)
         except InputError as error:
             raise InputError(str(error) if content is certificate else f"{certificate}: {error}") from None
+        if reason is not None and "another model" in reason and model.parameters:
+            reason += f"; if it was made with {option('set')}, give the same values here"
         return Verification(reason is None, content["status"], reason)

@@ -1,5 +1,6 @@
 """Each command on a model in parameters, held against plain solves of the model with numbers put in."""
 
+import json
 import math
 from fractions import Fraction as F
 from itertools import product
@@ -146,3 +147,92 @@ def test_optimality(family):
     else:
         assert not is_optimal(family.at(**named(found.counter_b)), elsewhere.x)
     assert tuple(found.hull) == family.model.column_names and found.to_text()
+
+
+def is_verified(family, result):
+    return mm.verify(family.model, json.loads(json.dumps(result.certificate))).valid
+
+
+@given(families())
+def test_a_plan_with_a_penalty(family):
+    found = mm.plan(family.model, radius="p=1,g=1", if_lower=1, if_higher=3)
+    assert is_verified(family, found) and found.to_text()
+    sign = family.model.sign
+
+    def total(p, x):
+        worst_cost = max(sign * cost(family.at(p=p, g=g), x) for g in (F(2), F(4)))
+        return worst_cost + max(p - 1, 3 * (3 - p))
+
+    rivals = [(2 + shift, mm.solve(family.at(p=2 + shift, g=g))) for shift in GRID for g in (F(2), F(4))]
+    rivals = [total(p, solution.x) for p, solution in rivals if solution.status == "optimal"]
+    if found.status == "infeasible":
+        assert not rivals and set(found.conflict) <= set(family.model.row_names)
+        return
+    there = family.at(p=found.b_star["p"])
+    assert is_feasible(there, found.x) and [found.b_star[row.name] for row in there.rows] == [r.rhs for r in there.rows]
+    assert sign * found.objective == total(found.b_star["p"], found.x) <= min(rivals, default=math.inf)
+    assert found.nominal_cost == cost(family.at(), found.x)
+
+
+def stacked(models):
+    """One model with the rows of all."""
+    rows = tuple(row._replace(name=f"{row.name}_{k}") for k, model in enumerate(models) for row in model.rows)
+    columns = []
+    for copies in zip(*(model.columns for model in models)):
+        entries = [(k * len(models[0].rows) + i, a) for k, c in enumerate(copies) for i, a in zip(c.rows, c.values)]
+        columns.append(copies[0]._replace(rows=tuple(i for i, _ in entries), values=tuple(a for _, a in entries)))
+    return mm.Model(rows, tuple(columns), models[0].maximize, models[0].constant)
+
+
+@given(families(in_matrix=True, relations=("<=", ">=", "range")))
+def test_a_plan_that_holds_for_a_parameter_in_the_matrix(family):
+    assume(any(of_w for *_, entries in family.columns for _, of_w in entries))
+    found = mm.plan(family.model, radius="w=1")
+    assert getattr(found, "objective", family.model.sign * math.inf) == value(stacked(list(around(family, "w"))))
+    assert is_verified(family, found) and found.to_text()
+    if found.status == "optimal":
+        for row, worst in found.worst_matrix.items():
+            there = family.at(w=worst["w"])
+            i = there.row_index(row)
+            coefficients = {c.name: dict(zip(c.rows, c.values)).get(i, 0) for c in there.columns}
+            assert found.activity[row] == sum(a * found.x[name] for name, a in coefficients.items())
+    else:
+        assert {limit.row.partition("(")[0] for limit in found.conflict_limits} <= {*family.model.row_names, "upper"}
+
+
+@given(families())
+def test_regret(family):
+    assume(math.isfinite(value(family.model)))
+    found, sign = mm.regret(family.model, cost_radius="g=2"), family.model.sign
+
+    def regret(x):
+        return max(sign * (cost(model, x) - value(model)) for model in around(family, "g", (-2, 2)))
+
+    assert found.regret == regret(found.x) <= regret(found.nominal_x) == found.nominal_regret
+    assert is_verified(family, found) and found.to_text()
+
+
+@given(families())
+def test_regions(family):
+    found = mm.regions(family.model, parameter="p=1..3", radius="q=1", cost_radius="g=1")
+    assert is_verified(family, found) and found.to_text()
+    for shifts in ((0, 0, 0), (-1, 1, F(1, 2)), (F(1, 3), -1, -1)):
+        point = {name: VALUES[name] + shift for name, shift in zip("pqg", shifts)}
+        answer, there = found.at(**point), family.at(**point)
+        assert answer.objective == value(there)
+        assert answer.x is None or is_optimal(there, answer.x)
+
+
+@given(families())
+def test_the_map_of_a_plan(family):
+    penalty = {"if_lower": 1, "if_higher": 3}
+    found = mm.regions(family.model, parameter={"t": (0, 1), "g": (2, 4)}, radius="p=t", **penalty)
+    assert is_verified(family, found) and found.to_text()
+    plan = mm.plan(family.model.subs(g=4), radius="p=1/2", **penalty)
+    answer = found.at(t="1/2", g=4)
+    assert answer.objective == getattr(plan, "objective", family.model.sign * math.inf)
+    if answer.x is not None:
+        there = family.at(p=answer.b_star["p"])
+        assert is_feasible(there, answer.x)
+        assert list(answer.b_star.values()) == [*(row.rhs for row in there.rows), answer.b_star["p"]]
+        assert list(found.kernel("b_star", "exact")(t=F(1, 2), g=4)) == list(answer.b_star.values())

@@ -19,6 +19,7 @@ def files(tmp_path, monkeypatch):
     (tmp_path / "shop.lp").write_text(SHOP.read_text())
     (tmp_path / "equations.lp").write_text(SHOP.read_text().replace("<= 10", "= 10"))
     (tmp_path / "free.lp").write_text("Maximize\n x\nSubject To\n cap: x <= 1\nBounds\n x free\nEnd\n")
+    (tmp_path / "costs.csv").write_text("row,column,radius\n,x,1\n")
     (tmp_path / "weeks.csv").write_text("cap\n9\n11\n")
     (tmp_path / "labelled.csv").write_text("week,cap\nfirst,9\nsecond,11\n")
 
@@ -30,6 +31,10 @@ def files(tmp_path, monkeypatch):
         ("plan shop.lp --matrix-radius 3%", "--penalty l1 --weights 2", "--radius"),
         ("plan shop.lp --radius 1 --penalty squared --weights 2", "--gap 0.1", "--penalty norm"),
         ("plan shop.lp --radius 1 --penalty norm --order 1 --weights 2", "--gap 0.1", "--loss"),
+        ("plan shop.lp --uncertainty costs.csv", "--penalty l1 --weights 2", "--radius"),
+        ("plan shop.lp --radius 0 --cost-radius 30%", "--penalty l1 --weights 2", "--radius"),
+        ("regions shop.lp --radius 0 --cost-radius x=30% --format text", "--penalty l1 --weights 2", "--radius"),
+        ("parametric shop.lp --row cap --format text", "--top 1", "whole"),
         ("parametric shop.lp --row cap", "--of cost", "--column"),
         ("parametric shop.lp --column x", "--of rhs", "--row"),
         ("derive --penalty l1", "--radius 3 --weights 2", "--plot"),
@@ -108,3 +113,8 @@ def test_needs_are_of_flags_that_the_command_has(name):
     command = COMMANDS[name]
     needed = {keyword for need in (*command.needs, *command.output_needs, *FORMAT_NEEDS) for keyword in need.keywords}
     assert needed <= {parameter.name for parameter in command.parameters}
+
+
+def test_saving_in_python_warns_as_the_command_line_does():
+    with pytest.warns(mm.InputWarning, match="^digits is not used: JSON is always exact"):
+        mm.solve(SHOP).save("out.json", digits=3)
