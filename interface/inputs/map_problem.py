@@ -15,7 +15,7 @@ from minimaxlp.inputs.mapped_parameters import check_places, mapped_parameters, 
 from minimaxlp.inputs.names import Finder
 from minimaxlp.inputs.penalties import Choice, Request, read_choice
 from minimaxlp.inputs.types import Amounts, Conditions, Expression, FormulasLike, Intervals, Uncertainty
-from minimaxlp.inputs.uncertainty import read_intervals
+from minimaxlp.inputs.uncertainty import read_intervals, warn_of_budget
 from minimaxlp.lp.affine import AffineForm, combined
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.model import ZERO, Model
@@ -145,6 +145,7 @@ def _within_budget(data: AffineModel, box: Box, reader: FormulaReader, budget: o
     form = reader.form("the budget", budget)
     if reader.is_ever_negative(form):
         raise InputError("the budget is negative in part of the box; it must be 0 or more")
+    warn_of_budget(box)
     protection = box.protection(ZERO)
     if both := sorted(data.costs.keys() & protection.costs.keys()):
         raise InputError(

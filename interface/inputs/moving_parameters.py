@@ -79,11 +79,11 @@ def joint_directions(model: Model, names: Collection[str]) -> dict[str, Directio
     try:
         directions = directions_of(general, entries, names, declarations_of(general).known)
     except NotAffineError as error:
-        moving = [name for name in names_in(error.entry) if name in names]
+        moving = sorted(name for name in names_in(error.entry) if name in names)
         one_at_a_time = "move one of them at a time, or " if len(moving) > 1 else ""
         raise InputError(
             f"{place_text(model, error.place)} is {quoted(text_of(error.entry))}, which is not affine in the parameter "
-            f"{some_quoted(moving)}; {one_at_a_time}use {_ANYWHERE}"
+            f"{some_quoted(moving)}; {one_at_a_time}use one of {_ANYWHERE}"
         ) from None
     if idle := [name for name, direction in directions.items() if not direction]:
         warn(f"the parameter {some_quoted(idle)} moves nothing, as no entry of the model changes with it")

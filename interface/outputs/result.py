@@ -197,7 +197,7 @@ class Result(Record):
     def _workbook(self, style: Style) -> dict[str, Iterable[Sequence[Value]]]:
         """Return the lines of each sheet of a workbook. The summary also says what shortened sheets leave out."""
         sheets = self._sheets()
-        made = cuts(sheets, style)
+        made = _cuts(sheets, style)
         summary = [*self._summary(), *((name, cut.note, None) for name, cut in made.items())]
         tables = {name: lines_of(shortened_sheet(sheet, made.get(name))) for name, sheet in sheets.items()}
         return tables | {"summary": summary} if "summary" in tables else {"summary": summary, **tables}

@@ -22,7 +22,7 @@ TRAPEZOID = {"lower": 5000, "peak_lower": 5800, "peak_upper": 6100, "upper": 750
 L1 = {"radius": "45%", "penalty": "l1", "weights": [2, 1]}
 # Results that are pinned under their own names, and working objects whose classes belong to inner modules.
 NOT_OPENED = {"solution", "tolerance", "plan", "derivation", "tableau", "solved", "chains", "parts", "drawn"}
-NOT_OPENED |= {"shapes", "convexity", "protected"}
+NOT_OPENED |= {"shapes", "convexity", "protected", "shown"}
 # The solver's own encoding of a penalty, inside a map's ``.problem.data``. It holds nothing that a user gave.
 NOT_PINNED = {"stretches", "curvatures"}
 

@@ -13,6 +13,8 @@ from release.surface import EXAMPLE, L1, results, surface
 INNER_METHOD = re.compile(
     r"\.problem\.(choice( has |\.)(by_row|check|flag|merged)|data( has |\.)(cost_of|fixed|least|planned|rhs_of))\b"
 )
+# A robust plan's certificate of version 3 was about the counterpart, with its added names. Version 4 has none of those.
+ADDED_NAME = re.compile(r" plan\.certificate\..*\.(excess of|price of the) ")
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +24,8 @@ def offered():
 
 @pytest.mark.parametrize("release", sorted(Path(__file__).parent.glob("*.txt")), ids=lambda path: path.stem)
 def test_nothing_is_taken_away(release, offered):
-    pinned = {line for line in release.read_text().splitlines() if not INNER_METHOD.search(line)}
+    lines = release.read_text().splitlines()
+    pinned = {line for line in lines if not INNER_METHOD.search(line) and not ADDED_NAME.search(line)}
     assert sorted(pinned - offered) == []
 
 

@@ -19,6 +19,8 @@ def read(
         Override the model's own sense.
     relax
         Drop integrality. Without it, a model with integer columns is refused.
+    set
+        Values for the model's parameters, by name.
 
     Returns
     -------

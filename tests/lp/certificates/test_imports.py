@@ -7,7 +7,8 @@ import sys
 from support import ROOT
 
 ALLOWED = ("minimaxlp.base.", "minimaxlp.lp.certificates.", "minimaxlp.lp.model.", "minimaxlp.lp.rationals.")
-ALLOWED += ("minimaxlp.lp.affine.",)
+ALLOWED += ("minimaxlp.lp.affine.", "minimaxlp.lp.expressions.", "minimaxlp.lp.parameters.Place")
+ALLOWED += ("minimaxlp.lp.entries.expression_entries",)
 
 
 def names_imported_by(path):
