@@ -79,7 +79,9 @@ def parametric(result: Parametric) -> Canvas:
         panel.plot(*now, "D", color=VERMILION, markeredgecolor="black", label=label)
     else:
         panel.axvline(coordinate(result.current), color=VERMILION, linestyle=":", label=f"{label}: {result.beyond}")
-    what = {"b": "right-hand side of ", "c": "cost of ", "t": "step t along the direction"}[result.variable]
+    what = {"b": "right-hand side of ", "c": "cost of ", "t": "step t along the direction"}.get(result.variable, "")
+    if result.name == result.variable and result.name in result.model.parameters:
+        what = ""
     panel.set(xlabel=what + name_label(result.name or ""), ylabel="optimal value")
     canvas.legend_below(3)
     return canvas

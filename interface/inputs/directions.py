@@ -11,17 +11,25 @@ from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from minimaxlp.base.errors import quoted, some_quoted, warn
+from minimaxlp.lp.expressions import Expression
 from minimaxlp.lp.formats.turned_rows import row_text, turned_rows
-from minimaxlp.lp.model import Model
+from minimaxlp.lp.model import Model, general_of
 from minimaxlp.lp.uncertain import Box
 
 if TYPE_CHECKING:
     from minimaxlp.symbolic.rules.losses import Loss
 
 
+def _rises_with_its_parameters(model: Model, row: int) -> bool:
+    """Whether the right-hand side is a sum of parameters and a number with no minus sign, as ``400 + delivery`` is."""
+    general = general_of(model)
+    rhs = general.rows[row].rhs if general else None
+    return isinstance(rhs, Expression) and rhs.constant >= 0 and all(rate > 0 for rate in rhs.terms.values())
+
+
 def warn_of_turned_rows(model: Model, rows: Iterable[int], consequence: str) -> None:
     """Warn of those of the rows that may have been turned round, and print the first as the model holds it."""
-    turned = turned_rows(model, sorted(rows))
+    turned = [i for i in turned_rows(model, sorted(rows)) if not _rises_with_its_parameters(model, i)]
     if not turned:
         return
     first, *others = (model.row_names[i] for i in turned)

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import FrozenInstanceError, replace
 from fractions import Fraction
-from typing import IO, Any, Literal, Unpack
+from typing import IO, Any, ClassVar, Literal, Unpack
 
 from minimaxlp.base.errors import InputError, quoted, recorded_warnings, require, warn
 from minimaxlp.base.files import FilePath, replacing
@@ -70,6 +70,7 @@ class Result(Record):
     Where a method takes ``style``, that is ``numbers``, ``digits``, ``only`` and ``top``, as on the command line.
     """
 
+    _report_takes_top: ClassVar[bool] = False  # If so, the report shortens itself by ``top``, and no sheet is cut.
     warnings: tuple[str, ...] = ()  # These went to standard error while the result was made.
 
     @property
@@ -112,7 +113,8 @@ class Result(Record):
         """Return the report as it is shown: shortened as the style asks, and with the warnings."""
         document = self._styled_report(style)
         if style.only or style.top:
-            document = shortened(document, _cuts(self._sheets(), style))
+            left = replace(style, top=None) if self._report_takes_top else style
+            document = shortened(document, _cuts(self._sheets(), left))
         return replace(document, warnings=self.warnings)
 
     def _json_parts(self) -> Iterator[str]:

@@ -14,15 +14,18 @@ from minimaxlp.outputs.certified import proved_by
 def _as_stated(problem: MapProblem, reduction: ParametersAsData) -> AffineModel:
     """Return the data that move as the user wrote them: each row and cost with the parameters put back in.
 
-    The bounds that became rows are listed too, and so is the column whose cost is the budget.
+    A parameter that moves a bound is listed itself, as that bound is no row. So is the column of the budget.
     """
     data, model = problem.data, reduction.model
     rhs = {i: data.entry(form) for i, form in data.rhs.items()}
     costs = {j: data.entry(form) for j, form in data.costs.items()}
     for name, row in reduction.equations.items():
-        value, column = rhs.pop(row, model.rows[row].rhs), model.columns[reduction.held[name]]
+        value = rhs.get(row, model.rows[row].rhs)
+        column = model.columns[reduction.held[name]]
+        if not any(place.side for place in reduction.directions[name]):
+            rhs.pop(row, None)
         for i, coefficient in zip(column.rows, column.values):
-            if i != row:
+            if i < len(reduction.original.rows):
                 rhs[i] = rhs.get(i, model.rows[i].rhs) - coefficient * value
     for name, index in reduction.priced.items():
         value = costs.pop(index, model.columns[index].cost)

@@ -177,6 +177,7 @@ class Regions(Certified):
         return sympy.Piecewise(*cases, evaluate=False) if cases else sympy.nan
 
     _styled_report = report.regions
+    _report_takes_top = True
     _sheets = report.regions_sheets
     to_dict = report.as_json
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support import EXAMPLES, run, run_json
+from support import EXAMPLE, EXAMPLES, run, run_json
 
 BAKERY = EXAMPLES / "bakery.lp"
 
@@ -16,7 +16,11 @@ def test_example_keeps_a_users_file(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("ending", ["csv", "xlsx"])
 def test_a_starting_table_can_be_used_as_it_is(ending, tmp_path):
-    assert run("example", BAKERY, "-o", tmp_path / f"table.{ending}").status == 0
-    assert run_json("stability", BAKERY, "--uncertainty", tmp_path / f"table.{ending}") == run_json(
-        "stability", BAKERY, "--radius", "5%"
-    )
+    table = tmp_path / f"table.{ending}"
+    assert run("example", EXAMPLE, "-o", table).status == 0
+    assert run_json("stability", EXAMPLE, "--uncertainty", table) == run_json("stability", EXAMPLE, "--radius", "5%")
+    # A row that holds a parameter moves with that alone.
+    table = tmp_path / f"bakery.{ending}"
+    assert run("example", BAKERY, "-o", table).status == 0
+    swings = run_json("sensitivity", BAKERY, "--uncertainty", table)["swings"]
+    assert list(swings) == ["delivery", "days", "orders", "wage", "loaf", "butter", "contract"]

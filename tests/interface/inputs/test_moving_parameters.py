@@ -97,3 +97,15 @@ def test_the_starting_table_lists_the_parameters_first():
     lines = run("example", DISPATCH, "-o", "-").out.splitlines()
     names = [line.partition(",")[0] for line in lines[1:]]
     assert names == [*mm.read(DISPATCH).parameters, *mm.read(DISPATCH).row_names]
+
+
+@pytest.mark.parametrize("name", ["plant", "gas", "load"])
+def test_each_figure_of_a_parameter_can_be_drawn(name):
+    box = {"radius": {name: "20%"}}
+    assert mm.regions(DISPATCH, **box).plot().axes[0].get_xlabel().strip("$").endswith((name, name + "}"))
+    assert mm.parametric(DISPATCH, row=name).plot().axes
+    assert [label.get_text() for label in mm.sensitivity(DISPATCH, **box).plot().axes[0].get_yticklabels()] == [name]
+    if name != "gas":
+        plan = mm.plan(DISPATCH, **box, if_lower=1, if_higher=60)
+        assert plan.plot().axes and plan.plot(kind="penalty").axes and mm.fuzzy(DISPATCH, **box).plot().axes
+        assert mm.tolerance(DISPATCH, scale={name: 1}).plot().axes

@@ -118,3 +118,8 @@ def test_needs_are_of_flags_that_the_command_has(name):
 def test_saving_in_python_warns_as_the_command_line_does():
     with pytest.warns(mm.InputWarning, match="^digits is not used: JSON is always exact"):
         mm.solve(SHOP).save("out.json", digits=3)
+
+
+def test_a_map_uses_top_without_a_ranked_table():
+    printed = run("regions", SHOP, "--radius", "90%", "--top", "1")
+    assert "Shown: 1 of" in printed.out and not printed.err

@@ -29,8 +29,8 @@ def shorten_the_segments(monkeypatch):
 
 
 def loosen_the_bounds(monkeypatch):
-    limit_of = bounds.limit_of
-    monkeypatch.setattr(bounds, "limit_of", lambda model, side: limit_of(model, side) + 1)
+    # The row of a bound gets the coefficient 1/2 in place of 1.
+    monkeypatch.setattr(bounds, "Fraction", lambda one: F(one, 2))
 
 
 def hold_nothing_in_a_repair(monkeypatch):
@@ -51,7 +51,12 @@ def double_the_rates(monkeypatch):
     [
         (halve_the_slopes, mm.regions, EXAMPLE, {"radius": "A=2700*t,B=1800", "parameter": "t=0..1", **L1}),
         (shorten_the_segments, mm.regions, EXAMPLE, {"radius": "A=2700*t,B=1800", "parameter": "t=0..1", **L1}),
-        (loosen_the_bounds, mm.plan, DISPATCH, {"radius": "upper(burn_day)=20", "penalty": "l1", "weights": 1}),
+        (
+            loosen_the_bounds,
+            mm.plan,
+            DISPATCH,
+            {"radius": "upper(burn_day)=20", "penalty": "l1", "weights": 1, "set": "load=200"},
+        ),
         (hold_nothing_in_a_repair, mm.solve, CASES / "overbooked.lp", {"repair": True}),
         (double_the_rates, mm.plan, DISPATCH, {"radius": "load=20%", "if_lower": 1, "if_higher": 60}),
         (double_the_rates, mm.plan, DISPATCH, {"radius": "wind=20%"}),
@@ -60,6 +65,7 @@ def double_the_rates(monkeypatch):
     ],
 )
 def test_a_fault_is_rejected(fault, command, model, keywords, monkeypatch):
+    model = mm.read(model, set=keywords.get("set"))
     assert mm.verify(model, command(model, **keywords).certificate).valid
     fault(monkeypatch)
     certificate = command(model, **keywords).certificate
