@@ -8,6 +8,7 @@ import sys
 PARTS = (
     "solve",
     "scaling",
+    "parameters",
     "analysis",
     "plans",
     "smooth",

@@ -29,7 +29,7 @@ class Row(NamedTuple):
         def moved(limit: Fraction | None) -> Fraction | None:
             if limit is None:
                 return None
-            return rhs if limit is self.rhs else limit - self.rhs + rhs
+            return rhs if limit is self.rhs or limit == self.rhs else limit - self.rhs + rhs
 
         return Row(self.name, rhs, moved(self.lower), moved(self.upper))
 

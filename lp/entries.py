@@ -4,12 +4,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from minimaxlp.base.errors import InputError, quoted
-from minimaxlp.lp.contents import ZERO, Contents
-from minimaxlp.lp.expressions import Entry, Expression, Expressions, names_in, substituted, text_of
+from minimaxlp.base.errors import InputError, quoted, some_quoted
+from minimaxlp.lp.contents import ZERO, Column, Contents
+from minimaxlp.lp.expressions import Entry, Expression, Expressions, is_opaque, names_in, substituted, text_of
 from minimaxlp.lp.parameters import Place
 
 C = TypeVar("C", bound=Contents)
+
+_COLUMN_FIELDS = {side: Column._fields.index(side or "cost") for side in ("", "lower", "upper")}
 
 
 def expression_entries(model: Contents) -> Iterator[tuple[Place, Entry]]:
@@ -27,14 +29,22 @@ def expression_entries(model: Contents) -> Iterator[tuple[Place, Entry]]:
                 yield Place(row=i, side=side), distance
     for j, column in enumerate(model.columns):
         if isinstance(column.cost, Expression):
-            yield Place(column=j), column.cost
-        for side, limit in (("lower", column.lower), ("upper", column.upper)):
-            if isinstance(limit, Expression):
-                yield Place(column=j, side=side), limit
+            yield Place(None, j), column.cost
+        if isinstance(column.lower, Expression):
+            yield Place(None, j, "lower"), column.lower
+        if isinstance(column.upper, Expression):
+            yield Place(None, j, "upper"), column.upper
         if Expression in map(type, column.values):
             for i, value in zip(column.rows, column.values):
                 if isinstance(value, Expression):
                     yield Place(i, j), value
+
+
+def far_limits(model: Contents, places: Iterable[Place]) -> Iterator[Place]:
+    """Yield the place of the far limit of each ranged row whose right-hand side is among these places."""
+    for i, j, side in places:
+        if i is not None and j is None and not side and (row := model.rows[i]).is_ranged:
+            yield Place(row=i, side="lower" if row.rhs == row.upper else "upper")
 
 
 def place_text(model: Contents, place: Place) -> str:
@@ -52,7 +62,10 @@ def place_text(model: Contents, place: Place) -> str:
 
 def with_entries(model: C, entries: Mapping[Place, Entry]) -> C:
     """Return the model with these entries in place of its own. They are given as ``expression_entries`` gives them."""
-    rows, columns, constant = list(model.rows), list(model.columns), model.constant
+    rows = list(model.rows)
+    columns = list(model.columns)
+    constant = model.constant
+    changes: dict[int, list[Any]] = {}  # These are the fields of each column that changes, which is built only once.
     coefficients: dict[int, dict[int, Entry]] = {}
     for (i, j, side), entry in entries.items():
         if i is not None and j is not None:
@@ -61,13 +74,15 @@ def with_entries(model: C, entries: Mapping[Place, Entry]) -> C:
             row = rows[i]
             rows[i] = row._replace(**{side: row.rhs + entry}) if side else row.moved_to(entry)
         elif j is not None:
-            columns[j] = columns[j]._replace(**{side or "cost": entry})
+            changes.setdefault(j, list(columns[j]))[_COLUMN_FIELDS[side]] = entry
         else:
             constant = entry
     for j, changed in coefficients.items():
         by_row = dict(zip(columns[j].rows, columns[j].values)) | changed
-        kept = tuple(i for i in sorted(by_row) if by_row[i])
-        columns[j] = columns[j]._replace(rows=kept, values=tuple(by_row[i] for i in kept))
+        kept = sorted(filter(by_row.get, by_row))
+        changes.setdefault(j, list(columns[j]))[-2:] = tuple(kept), tuple(map(by_row.get, kept))
+    for j, fields in changes.items():
+        columns[j] = Column._make(fields)
     return replace(model, rows=tuple(rows), columns=tuple(columns), constant=constant)
 
 
@@ -84,11 +99,19 @@ def _value(entry: Entry, values: Mapping[str, Entry]) -> Entry:
     return fraction
 
 
-def _refusal(where: str, entry: Entry, values: Mapping[str, Entry], cause: InputError) -> InputError:
-    """Return the error for an entry that has no exact value at these values."""
-    given = ", ".join(f"{name} = {text_of(values[name])}" for name in names_in(entry) if name in values)
+def _refusal(model: Contents, where: str, entry: Entry, values: Mapping[str, Entry], cause: InputError) -> InputError:
+    """Return the error for an entry that has no exact value at these values. It names the line that gives the first."""
+    names = [name for name in names_in(entry) if name in values]
+    if is_opaque(entry):
+        return InputError(
+            f"{where} depends on {some_quoted(names_in(entry))} through an expression of Pyomo's that has no exact "
+            "form here; change the value in Pyomo and pass the model again, or make that part a Param of its own"
+        )
+    sources = model.declarations.sources if model.declarations else {}
+    start = next((f"{sources[name]}: " for name in names if name in sources), "")
+    given = ", ".join(f"{name} = {text_of(values[name])}" for name in names)
     return InputError(
-        f"{where} is {quoted(text_of(entry))}, and {f'at {given} ' if given else ''}{cause}; "
+        f"{start}{where} is {quoted(text_of(entry))}, and {f'at {given} ' if given else ''}{cause}; "
         "give another value, or make that part a parameter of its own"
     )
 
@@ -102,7 +125,7 @@ def entries_at(
         try:
             found[place] = _value(entry, values)
         except InputError as error:
-            raise _refusal(place_text(model, place), entry, values, error) from None
+            raise _refusal(model, place_text(model, place), entry, values, error) from None
     return found
 
 
@@ -116,7 +139,7 @@ def with_quadratic_at(model: C, values: Mapping[str, Entry]) -> C:
             terms[j, k] = _value(entry, values)
         except InputError as error:
             product = quoted(f"{model.columns[j].name}*{model.columns[k].name}")
-            raise _refusal(f"the coefficient of {product}", entry, values, error) from None
+            raise _refusal(model, f"the coefficient of {product}", entry, values, error) from None
     return replace(model, quadratic={pair: entry for pair, entry in terms.items() if entry})
 
 

@@ -10,7 +10,7 @@ It is not sympy's type, because a model may have thousands of these, and loading
 ``sympy_entries`` converts between the two.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import reduce
@@ -34,13 +34,16 @@ MAX_BITS = 14_000  # That is about 4,000 digits.
 Entry: TypeAlias = Any
 Monomial = tuple[str, ...]  # A product of parameters, as their sorted names. The empty one is 1.
 
+OPAQUE = "?"  # This begins the name of a function that a modelling library knows, and we do not.
+
 V = TypeVar("V")
 
-_ZERO, _ONE = Fraction(0), Fraction(1)
+_ZERO = Fraction(0)
+_ONE = Fraction(1)
 
 
 class Operation(NamedTuple):
-    """A function of entries: ``"*"``, ``"**"``, the name of one of sympy's functions, or one of its classes."""
+    """A function of entries: ``"*"``, ``"**"``, the name or the class of one of sympy's, or an ``opaque`` one."""
 
     function: str | type
     operands: tuple[Entry, ...]
@@ -67,7 +70,7 @@ class Expression:
     __radd__ = __add__
 
     def __neg__(self) -> Entry:
-        return self * -1
+        return Expression({factor: -rate for factor, rate in self.terms.items()}, self.constant and -self.constant)
 
     def __sub__(self, other: Entry) -> Entry:
         return self + -other
@@ -82,7 +85,8 @@ class Expression:
             return _ZERO
         if other == 1:
             return self
-        return Expression({factor: rate * other for factor, rate in self.terms.items()}, self.constant * other)
+        terms = {factor: rate * other for factor, rate in self.terms.items()}
+        return Expression(terms, self.constant and self.constant * other)
 
     __rmul__ = __mul__
 
@@ -109,20 +113,20 @@ def total(entries: Iterable[Entry]) -> Entry:
         if not isinstance(entry, Expression):
             constant += entry
             continue
-        constant += entry.constant
+        if entry.constant:
+            constant += entry.constant
         for factor, rate in entry.terms.items():
             terms[factor] = terms[factor] + rate if factor in terms else rate
     terms = {factor: rate for factor, rate in terms.items() if rate}
     return Expression(terms, constant) if terms else constant
 
 
-def _whole_power(base: Fraction, exponent: int) -> Fraction:
-    """Return the power, unless it is undefined or too long to be of use."""
+def _check_power(base: Fraction, exponent: Fraction) -> None:
+    """Refuse a power that is undefined, or too long to be of use."""
     if not base and exponent < 0:
         raise InputError("it divides by zero")
     if (max(abs(base.numerator), base.denominator).bit_length() - 1) * abs(exponent) > MAX_BITS:
         raise InputError("it is too large: the limit is numbers of about 4,000 digits")
-    return base**exponent
 
 
 _ON_FRACTIONS: dict[str | type, Callable[..., Fraction]] = {
@@ -160,8 +164,10 @@ def applied(function: str | type, *operands: Entry) -> Entry:
     operands = tuple(operand if isinstance(operand, Expression) else Fraction(operand) for operand in operands)
     if function == "**" and operands[1] == 1:
         return operands[0]
-    if not expressions and function == "**" and operands[1].denominator == 1:
-        return _whole_power(operands[0], operands[1].numerator)
+    if not expressions and function == "**":
+        _check_power(*operands)
+        if operands[1].denominator == 1:
+            return operands[0] ** operands[1].numerator
     if not expressions and function in _ON_FRACTIONS:
         return _ON_FRACTIONS[function](*operands)
     return Expression({Operation(function, operands): _ONE})
@@ -232,6 +238,33 @@ def names_in(entry: Entry) -> list[str]:
     return list(dict.fromkeys(names))
 
 
+def operations_in(entry: Entry) -> Iterator[Operation]:
+    """Yield each operation in an entry, with those inside its operands before it."""
+    for factor in entry.terms if isinstance(entry, Expression) else ():
+        if isinstance(factor, Operation):
+            for operand in factor.operands:
+                yield from operations_in(operand)
+            yield factor
+
+
+def divisors_in(entry: Entry) -> Iterator[Expression]:
+    """Yield each expression that the entry divides by, which is each base of a negative power."""
+    for function, operands in operations_in(entry):
+        is_negative_power = function == "**" and not isinstance(operands[1], Expression) and operands[1] < 0
+        if is_negative_power and isinstance(operands[0], Expression):
+            yield operands[0]
+
+
+def opaque(label: str, names: Iterable[str]) -> Entry:
+    """Return an unknown function of these parameters. It says where they stand, and can never be worked out."""
+    return Expression({Operation(OPAQUE + label, tuple(map(parameter, dict.fromkeys(names)))): _ONE})
+
+
+def is_opaque(entry: Entry) -> bool:
+    """Return whether an unknown function stands anywhere in the entry."""
+    return any(str(operation.function).startswith(OPAQUE) for operation in operations_in(entry))
+
+
 def evaluated(
     entry: Entry,
     value_of: Callable[[str], V],
@@ -258,6 +291,12 @@ def evaluated(
 
 def substituted(entry: Entry, values: Mapping[str, Entry]) -> Entry:
     """Return the entry with these numbers or expressions for parameters. Any other parameter stays."""
+    if isinstance(entry, Expression) and len(entry.terms) == 1:
+        # Most entries are one parameter, perhaps with numbers, and those need no walk.
+        ((factor, rate),) = entry.terms.items()
+        if isinstance(factor, str) and factor in values:
+            value = values[factor] if rate is _ONE else rate * values[factor]
+            return value + entry.constant if entry.constant else value
     return evaluated(entry, lambda name: values[name] if name in values else parameter(name), _same, applied, total)
 
 
@@ -302,46 +341,75 @@ def _expanded_product(operation: Operation, most_degree: int) -> dict[Monomial, 
     return product
 
 
-def _operand_text(entry: Entry) -> str:
-    """Return the entry's text, in brackets unless it is a name or a plain number."""
-    text = text_of(entry)
-    is_name = isinstance(entry, Expression) and text in entry.terms
-    return text if is_name or text.replace(".", "", 1).isdigit() else f"({text})"
+def _bracketed(entry: Entry, gap: str) -> str:
+    return f"({gap}{text_of(entry, gap)}{gap})"
 
 
-def _factor_text(factor: str | Operation) -> str:
-    """Return the text of a factor, which binds at least as tightly as a product does."""
+def _only_factor(entry: Entry) -> str | Operation | None:
+    """Return the one factor that the entry consists of, or None if it is a number, a multiple or a sum."""
+    if not isinstance(entry, Expression) or entry.constant or len(entry.terms) > 1:
+        return None
+    ((factor, rate),) = entry.terms.items()
+    return factor if rate == 1 else None
+
+
+def _atom_text(entry: Entry, gap: str) -> str:
+    """Return the entry's text, in brackets unless it is a name, a call or a plain number."""
+    text = text_of(entry, gap)
+    factor = _only_factor(entry)
+    is_call = isinstance(factor, Operation) and factor.function not in ("*", "**")
+    is_plain = isinstance(factor, str) or is_call or text.replace(".", "", 1).isdigit()
+    return text if is_plain else _bracketed(entry, gap)
+
+
+def _factor_texts(factor: str | Operation, gap: str) -> list[tuple[str, str]]:
+    """Return the parts of a factor, each after the ``*`` or the ``/`` that joins it to what comes before."""
     if isinstance(factor, str):
-        return factor
+        return [("*", factor)]
     function, operands = factor
-    if function in ("*", "**"):
-        return str(function).join(map(_operand_text, operands))
-    name = function if isinstance(function, str) else function.__name__
-    return f"{name}({', '.join(map(text_of, operands))})"
+    if function == "*":
+        parts = []
+        for operand in operands:
+            inner = _only_factor(operand)
+            parts += [("*", _bracketed(operand, gap))] if inner is None else _factor_texts(inner, gap)
+        return parts
+    if function == "**" and operands[1] == -1:
+        return [("/", _atom_text(operands[0], gap))]
+    if function == "**":
+        return [("*", f"{gap}**{gap}".join(_atom_text(operand, gap) for operand in operands))]
+    name = function.removeprefix(OPAQUE) if isinstance(function, str) else function.__name__
+    arguments = f"{gap}, ".join(text_of(operand, gap) for operand in operands)
+    return [("*", f"{name}{gap}({gap}{arguments}{gap})")]
 
 
-def text_of(entry: Entry) -> str:
-    """Return the entry as it could be typed, such as ``1.5*load + 10``. Its numbers are exact."""
+def _term_text(size: Fraction, parts: list[tuple[str, str]], gap: str) -> str:
+    """Return a positive number with the factors that follow it. A 1 is left out before a product."""
+    words = [literal_text(size), *(word for part in parts for word in part)]
+    return gap.join(words[2:] if words[:2] == ["1", "*"] else words)
+
+
+def text_of(entry: Entry, gap: str = "") -> str:
+    """Return the entry as it could be typed, such as ``1.5*load + 10``. Its numbers are exact.
+
+    With a space as the ``gap``, every word stands between spaces.
+    """
     if not isinstance(entry, Expression):
         return literal_text(entry)
-    terms = [(rate, _factor_text(factor)) for factor, rate in entry.terms.items()]
+    terms = [(rate, _factor_texts(factor, gap)) for factor, rate in entry.terms.items()]
     if entry.constant:
-        terms.append((entry.constant, ""))
-    text = ""
-    for rate, factor in terms:
-        if text:
-            text += " - " if rate < 0 else " + "
+        terms.append((entry.constant, []))
+    words = []
+    for rate, parts in terms:
+        if words:
+            words.append(" - " if rate < 0 else " + ")
         elif rate < 0:
-            text = "-"
-        if not factor:
-            text += literal_text(abs(rate))
-        else:
-            text += factor if abs(rate) == 1 else f"{literal_text(abs(rate))}*{factor}"
-    return text
+            words.append(f"-{gap}")
+        words.append(_term_text(abs(rate), parts, gap))
+    return "".join(words)
 
 
 def is_symbolic(value: object) -> bool:
-    """Whether it is an expression of sympy's that holds a symbol. That is told without loading sympy."""
+    """Return whether it is an expression of sympy's that holds a symbol. That needs no import of sympy."""
     return bool(getattr(value, "free_symbols", None))
 
 

@@ -18,10 +18,18 @@ from minimaxlp.lp.contents import ZERO as ZERO
 from minimaxlp.lp.contents import Column as Column
 from minimaxlp.lp.contents import Contents
 from minimaxlp.lp.contents import Row as Row
-from minimaxlp.lp.entries import entries_at, expression_entries, expressions_of, with_entries, with_quadratic_at
-from minimaxlp.lp.expressions import Entry, Expressions, is_symbolic, names_in
+from minimaxlp.lp.entries import (
+    entries_at,
+    entry_at,
+    expression_entries,
+    expressions_of,
+    far_limits,
+    with_entries,
+    with_quadratic_at,
+)
+from minimaxlp.lp.expressions import Entry, Expressions, is_symbolic, names_in, text_of
 from minimaxlp.lp.foreign import Bounds, HighsObject, MatrixLike, Number, PulpProblem, PyomoBlock, VectorLike
-from minimaxlp.lp.parameters import Declarations, Place, sign_conditions
+from minimaxlp.lp.parameters import Declarations, Place, divisor_conditions, sign_conditions
 from minimaxlp.lp.rationals import to_fraction
 
 C = TypeVar("C", bound=Contents)
@@ -111,10 +119,11 @@ class Model(Contents):
         """Write CPLEX LP or MPS, as the name's ending says; ``.gz``, ``.bz2`` or ``.xz`` after it compresses.
 
         The file is exact. A ``portable`` one is for HiGHS, GLPK and CPLEX, and warns of each number that it rounds.
+        Only an LP file that is not portable keeps the parameters. Any other holds their values, with a warning.
         """
         from minimaxlp.lp.formats.writing import write_model
 
-        write_model(self, path, portable)
+        write_model(None if isinstance(self, SymbolicModel) else self, path, portable, general_of(self))
 
     @staticmethod
     def from_arrays(
@@ -129,12 +138,15 @@ class Model(Contents):
         constant: Number = 0,
         row_names: Sequence[str] | None = None,
         column_names: Sequence[str] | None = None,
+        parameters: Mapping[Any, Number | None] | None = None,
     ) -> "Model":
         """``min c·x`` with ``A_ub·x <= b_ub`` and ``A_eq·x = b_eq``, given as to ``scipy.optimize.linprog``.
 
         The labels of pandas objects become the names. Without labels or names, rows are r1, r2, ..., inequalities
-        first, and columns x1, x2, ... With sympy symbols in c, A or b, it is a model for ``formulas``, and its
-        ``subs`` gives one of numbers.
+        first, and columns x1, x2, ...
+
+        Any entry may be an expression in sympy symbols, which become the model's parameters. ``parameters`` gives them
+        values, by symbol or by name. While one has none, it is a model for ``formulas``, and ``subs`` gives it one.
 
         >>> Model.from_arrays([3, 2], [[1, 1], [1, 0]], [10, 6], maximize=True).row_names
         ('r1', 'r2')
@@ -142,18 +154,7 @@ class Model(Contents):
         from minimaxlp.lp.formats.arrays import from_arrays
 
         blocks = {"ub": (A_ub, b_ub), "eq": (A_eq, b_eq)}
-        contents, expressions = from_arrays(c, blocks, bounds, maximize, constant, row_names, column_names)
-        if expressions:
-            from minimaxlp.lp.sympy_entries import from_sympy, symbols_by_name
-
-            symbols = symbols_by_name(expressions.values)
-            places = {Place(row=i): e for i, e in expressions.rhs.items()}
-            places |= {Place(column=j): e for j, e in expressions.costs.items()}
-            places |= {Place(*key): e for key, e in expressions.matrix.items()}
-            contents = with_entries(contents, {place: from_sympy(e) for place, e in places.items()})
-            declared = Declarations(dict.fromkeys(symbols), sign_conditions(symbols), symbols=symbols)
-            contents = replace(contents, declarations=declared)
-        return model_of(contents)
+        return model_of(from_arrays(c, blocks, bounds, maximize, constant, row_names, column_names, parameters))
 
     @staticmethod
     def from_pulp(problem: PulpProblem, *, relax: bool = False) -> "Model":
@@ -164,10 +165,14 @@ class Model(Contents):
 
     @staticmethod
     def from_pyomo(model: PyomoBlock, *, relax: bool = False) -> "Model":
-        """A concrete Pyomo model or a ``pyomo.kernel`` block, with its names. ``relax`` drops integrality."""
+        """A concrete Pyomo model or a ``pyomo.kernel`` block, with its names. ``relax`` drops integrality.
+
+        Its mutable ``Param``s become the model's parameters.
+        """
         from minimaxlp.lp.formats.pyomo_models import from_pyomo
 
-        return model_of(from_pyomo(model).finish(relax))
+        numbers, general = from_pyomo(model, relax)
+        return model_of(general) if numbers is None else linked(numbers, general)
 
     @staticmethod
     def from_highs(highs: HighsObject, *, relax: bool = False) -> "Model":
@@ -198,6 +203,11 @@ class SymbolicModel(Model):
         """Raise the error of a command that needs numbers."""
         declared = declarations_of(self)
         first = declared.unknown[0]
+        if declared.are_implicit:
+            raise InputError(
+                f"the Param {some_quoted(declared.unknown)} has no value, and only formulas does without one; "
+                f"give it one in Pyomo, or give {option('set', f'{first}=VALUE')}"
+            )
         if first not in declared.sources:
             names = some_quoted(declared.unknown)
             raise InputError(
@@ -207,9 +217,6 @@ class SymbolicModel(Model):
             f"{declared.sources[first]}: the parameter {some_quoted(declared.unknown)} has no value, and only formulas "
             f"does without one; write {first} = VALUE there, or give {option('set', f'{first}=VALUE')}"
         )
-
-    def write(self, path: FilePath, *, portable: bool = False) -> None:
-        self.refuse()
 
 
 def _as(kind: type[M], contents: Contents, declarations: Declarations | None) -> M:
@@ -269,6 +276,9 @@ def _checked_values(declared: Declarations) -> dict[str, Fraction]:
     values = declared.known
     for condition in declared.conditions:
         condition.check(values)
+    for name, symbol in declared.symbols.items():
+        if symbol.is_integer and name in values and values[name].denominator != 1:
+            raise InputError(f"the symbol {name} is an integer, unlike {text_of(values[name])}; give another value")
     return values
 
 
@@ -278,22 +288,26 @@ def _at_values(general: Contents, earlier: Model, changed: Collection[str]) -> M
     The others stay as they are, because a modelling library may have computed them in floating point.
     """
     values = _checked_values(declarations_of(general))
-    touched = ((place, e) for place, e in expression_entries(general) if any(n in changed for n in names_in(e)))
-    numbers = with_entries(earlier, entries_at(general, values, touched))
+    touched = {
+        place: entry for place, entry in expression_entries(general) if any(name in changed for name in names_in(entry))
+    }
+    touched |= {place: entry_at(general, place) for place in far_limits(general, touched)}
+    numbers = with_entries(earlier, entries_at(general, values, touched.items()))
     return linked(with_quadratic_at(replace(numbers, quadratic=general.quadratic), values), general)
 
 
 def _with_expressions(general: Contents, expressions: Mapping[str, Any], numbers: Mapping[str, Fraction]) -> Contents:
     """Return the model in which sympy expressions and numbers have taken the places of some parameters."""
-    from minimaxlp.lp.sympy_entries import from_sympy, symbols_by_name
+    from minimaxlp.lp.sympy_entries import checked_entry, symbols_by_name
 
     declared = declarations_of(general)
-    entries = {**numbers, **{name: from_sympy(expression) for name, expression in expressions.items()}}
+    entries = {**numbers, **{name: checked_entry(expression) for name, expression in expressions.items()}}
     kept = [symbol for name, symbol in declared.symbols.items() if name not in entries]
     symbols = symbols_by_name([*kept, *expressions.values()])
     values = dict.fromkeys(symbols) | {name: value for name, value in declared.values.items() if name not in entries}
     conditions = [condition.at(entries) for condition in declared.conditions] + list(sign_conditions(symbols))
-    declared = Declarations(values, tuple(dict.fromkeys(conditions)), declared.sources, symbols)
+    conditions += divisor_conditions(entries.values())
+    declared = replace(declared, values=values, conditions=tuple(dict.fromkeys(conditions)), symbols=symbols)
     return replace(_substituted(general, entries), declarations=declared)
 
 

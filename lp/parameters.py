@@ -1,13 +1,13 @@
 """What a model declares about its parameters, and the places in which they stand."""
 
 import operator
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
 from minimaxlp.base.errors import InputError
-from minimaxlp.lp.expressions import Entry, Expression, names_in, parameter, substituted, text_of
+from minimaxlp.lp.expressions import Entry, Expression, divisors_in, names_in, parameter, substituted, text_of
 
 if TYPE_CHECKING:
     import sympy
@@ -76,7 +76,13 @@ class Condition(NamedTuple):
         raise InputError(f"{start}{fault} at {given}; {remedy}")
 
 
-@dataclass(frozen=True)
+def divisor_conditions(entries: Iterable[Entry]) -> tuple[Condition, ...]:
+    """Return the condition that each divisor in the entries is not zero, for a model that has no lines to name."""
+    divisors = dict.fromkeys(divisor for entry in entries for divisor in divisors_in(entry))
+    return tuple(Condition(divisor, "!=", Fraction(0), is_divisor=True) for divisor in divisors)
+
+
+@dataclass(frozen=True, eq=False)
 class Declarations:
     """A model's parameters: the ``values`` by name, None where there is none, and the ``conditions`` on them.
 
@@ -88,9 +94,21 @@ class Declarations:
 
     values: Mapping[str, Fraction | None]
     conditions: tuple[Condition, ...] = ()
-    sources: Mapping[str, str] = field(default_factory=dict, compare=False)
+    sources: Mapping[str, str] = field(default_factory=dict)
     symbols: Mapping[str, "sympy.Symbol"] = field(default_factory=dict)
-    are_implicit: bool = field(default=False, compare=False)
+    are_implicit: bool = False
+
+    def __eq__(self, other: object) -> bool:
+        """Two are equal if they state the same values and conditions, wherever and in whatever order."""
+        return isinstance(other, Declarations) and self.statements == other.statements
+
+    def __hash__(self) -> int:
+        return hash(self.statements)
+
+    @property
+    def statements(self) -> tuple[frozenset[object], frozenset[object]]:
+        """The values, and the conditions without their sources."""
+        return frozenset(self.values.items()), frozenset(condition[:3] for condition in self.conditions)
 
     @property
     def known(self) -> dict[str, Fraction]:

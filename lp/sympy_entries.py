@@ -6,7 +6,7 @@ from fractions import Fraction
 import sympy
 
 from minimaxlp.base.errors import InputError, quoted
-from minimaxlp.lp.expressions import Entry, applied, evaluated, parameter, total
+from minimaxlp.lp.expressions import MAX_BITS, OPAQUE, Entry, applied, evaluated, parameter, total
 from minimaxlp.lp.rationals import to_fraction
 
 _BITS_OF_A_DOUBLE = 53
@@ -29,9 +29,28 @@ def from_sympy(node: sympy.Basic) -> Entry:
     return total(operands) if node.is_Add else applied(_NAMES.get(node.func, node.func), *operands)
 
 
+def checked_entry(expression: sympy.Basic) -> Entry:
+    """Return a user's expression as an entry, after checking that it stands for a finite real number."""
+    if not isinstance(expression, sympy.Expr) or expression.is_Matrix:
+        raise InputError(f"{quoted(str(expression))} is not a number; write an expression such as 2*a + 1")
+    if expression.has(sympy.oo, -sympy.oo, sympy.zoo, sympy.nan, sympy.I):
+        raise InputError(f"{quoted(str(expression))} is no finite real number, and may divide by zero; correct it")
+    return from_sympy(expression)
+
+
 def _apply(function: str | type, *operands: sympy.Basic) -> sympy.Expr:
+    """Return sympy's own value of a function. One that is opaque is refused, and so is a power of enormous size."""
+    if isinstance(function, str) and function.startswith(OPAQUE):
+        raise InputError(
+            f"an expression of Pyomo's ({function.removeprefix(OPAQUE)}) has no exact form here; make that part a "
+            "Param of its own"
+        )
     if isinstance(function, str):
         function = _BY_NAME.get(function) or getattr(sympy, function)
+    # sympy would multiply out 2**n, which is also its form of exp(n*log(2)), and would never end for a large n.
+    is_power = function in (sympy.Pow, sympy.exp) and all(operand.is_number for operand in operands)
+    if is_power and operands[0] != 1 and any(abs(part) > MAX_BITS for part in operands[-1].atoms(sympy.Rational)):
+        raise InputError("it is too large: the limit is numbers of about 4,000 digits")
     return function(*operands)
 
 
@@ -67,6 +86,8 @@ def symbols_by_name(expressions: Iterable[sympy.Basic]) -> dict[str, sympy.Symbo
     """Return the symbols of the expressions in order of their names. Two of one name are refused."""
     symbols: dict[str, sympy.Symbol] = {}
     for symbol in sorted({symbol for expression in expressions for symbol in expression.free_symbols}, key=str):
+        if symbol.is_real is False:
+            raise InputError(f"the symbol {quoted(symbol.name)} is declared not to be real; declare it as real")
         if symbols.setdefault(symbol.name, symbol) != symbol:
             raise InputError(
                 f"two different symbols are named {quoted(symbol.name)}, as when one is declared positive and the "

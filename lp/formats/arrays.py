@@ -7,17 +7,18 @@ libraries is imported to ask, and an array is ``Any``. ``labelled.py`` first put
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import Any, TypeVar
 
-from minimaxlp.base.errors import InputError, quoted
+from minimaxlp.base.errors import InputError, quoted, unknown_name
 from minimaxlp.base.labels import is_frame, is_series
 from minimaxlp.lp.contents import Contents
-from minimaxlp.lp.expressions import Expressions, is_symbolic
+from minimaxlp.lp.expressions import Entry, is_symbolic
 from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, related_row, to_limit
 from minimaxlp.lp.formats.labelled import align_columns, align_rows, is_missing, items_of, names_from_labels
+from minimaxlp.lp.parameters import Declarations, divisor_conditions, sign_conditions
 from minimaxlp.lp.rationals import to_fraction
 
-K = TypeVar("K")
 T = TypeVar("T")
 
 
@@ -73,8 +74,6 @@ def _flat(vector: Any) -> list[Any]:
 def _converted(convert: Callable[[Any], T], value: Any, place: str) -> T:
     """Convert one entry, and name its ``place`` in any error. A truth value counts as 0 or 1."""
     try:
-        if is_symbolic(value):
-            raise InputError("a symbol can stand in c, A and b only; write such a bound as a row")
         if is_missing(value):
             raise InputError("pandas.NA is not a number; fill it in, with None or inf where there is no bound")
         return convert(int(value) if type(value).__name__ in ("bool", "bool_") else value)
@@ -173,12 +172,42 @@ def _aligned_blocks(
     return matrices, sides, names_from_labels(labels, "row") or names
 
 
-def _number_or_zero(value: Any, expressions: dict[K, Any], key: K) -> Any:
-    """Return a number as it is. An expression in symbols is stored under its key, and leaves a 0 in its place."""
-    if not is_symbolic(value):
-        return value
-    expressions[key] = value
-    return 0
+class _Symbols:
+    """The converter of entries. It keeps each of sympy's ``expressions`` that it meets, and their ``entries``."""
+
+    def __init__(self) -> None:
+        self.expressions: list[Any] = []
+        self.entries: list[Entry] = []
+
+    def converted(self, convert: Callable[[Any], Any], value: Any, place: str) -> Entry:
+        """Return an expression in symbols as an entry, and leave a number to ``convert``."""
+        if not is_symbolic(value):
+            return _converted(convert, value, place)
+        from minimaxlp.lp.sympy_entries import checked_entry
+
+        self.expressions.append(value)
+        self.entries.append(_converted(checked_entry, value, place))
+        return self.entries[-1]
+
+    def declarations(self, given: Mapping[Any, Any] | None) -> Declarations | None:
+        """Return the symbols as parameters with the ``given`` values, or None if there are no symbols."""
+        if given is not None and not hasattr(given, "items"):
+            raise InputError("parameters must map symbols or their names to values, as in {price: 3}")
+        items = [] if given is None else list(given.items())
+        if not self.expressions and not items:
+            return None
+        from minimaxlp.lp.sympy_entries import symbols_by_name
+
+        symbols = symbols_by_name(self.expressions)
+        values: dict[str, Fraction | None] = dict.fromkeys(symbols)
+        for key, value in items:
+            name = str(getattr(key, "name", key))
+            if name not in symbols:
+                raise unknown_name("symbol", name, symbols)
+            if values[name] is not None:
+                raise InputError(f"parameters gives {quoted(name)} twice; remove one of the two")
+            values[name] = None if value is None else _converted(to_fraction, value, f"parameters[{quoted(name)}]")
+        return Declarations(values, sign_conditions(symbols) + divisor_conditions(self.entries), symbols=symbols)
 
 
 def from_arrays(
@@ -189,8 +218,9 @@ def from_arrays(
     constant: Any,
     row_names: Sequence[str] | None,
     column_names: Sequence[str] | None,
-) -> tuple[Contents, Expressions]:
-    """Return the model of numbers, and the expressions in symbols that stand where it has a 0 for them.
+    parameters: Mapping[Any, Any] | None = None,
+) -> Contents:
+    """Return the model, whose parameters are the sympy symbols in it, with the values that ``parameters`` gives.
 
     ``blocks`` maps ``"ub"`` and ``"eq"`` to a matrix and its right-hand side.
     """
@@ -202,18 +232,19 @@ def from_arrays(
         column_names = names_from_labels(labels, "column")
     columns = checked_names(column_names, "column", "x", len(costs))
 
-    expressions = Expressions()
-    draft = Draft(maximize=maximize, constant=_converted(to_fraction, constant, "constant"))
+    symbols = _Symbols()
+    converted = symbols.converted
+    draft = Draft(maximize=maximize, constant=converted(to_fraction, constant, "constant"))
     for j, (name, cost, (lower, upper)) in enumerate(zip(columns, costs, _bound_pairs(bounds, len(costs)))):
-        draft.add(name, OBJECTIVE, _converted(to_fraction, _number_or_zero(cost, expressions.costs, j), f"c[{j}]"))
-        draft.lower[name] = -math.inf if _is_absent(lower) else _converted(to_limit, lower, f"bounds[{j}]")
-        draft.upper[name] = math.inf if _is_absent(upper) else _converted(to_limit, upper, f"bounds[{j}]")
+        draft.add(name, OBJECTIVE, converted(to_fraction, cost, f"c[{j}]"))
+        draft.lower[name] = -math.inf if _is_absent(lower) else converted(to_limit, lower, f"bounds[{j}]")
+        draft.upper[name] = math.inf if _is_absent(upper) else converted(to_limit, upper, f"bounds[{j}]")
     for kind, side in sides.items():
         first = len(draft.rows)
         for i, rhs in enumerate(side):
-            limit = _converted(to_limit, _number_or_zero(rhs, expressions.rhs, first + i), f"b_{kind}[{i}]")
+            limit = converted(to_limit, rhs, f"b_{kind}[{i}]")
             draft.rows.append(related_row(rows[first + i], "=" if kind == "eq" else "<=", limit))
         for i, j, value in _entries(matrices[f"A_{kind}"], f"A_{kind}", len(side), len(costs)):
-            value = _number_or_zero(value, expressions.matrix, (first + i, j))
-            draft.add(columns[j], first + i, _converted(to_fraction, value, f"A_{kind}[{i}, {j}]"))
-    return draft.finish(relax=False), expressions
+            draft.add(columns[j], first + i, converted(to_fraction, value, f"A_{kind}[{i}, {j}]"))
+    draft.declarations = symbols.declarations(parameters)
+    return draft.finish(relax=False)

@@ -15,7 +15,7 @@ from minimaxlp.base.errors import InputError, quoted
 from minimaxlp.lp.contents import ZERO
 from minimaxlp.lp.expressions import MAX_DEPTH, Entry, Expression, applied, check_size, names_in, total
 from minimaxlp.lp.formats.draft import NumberCache, unsupported
-from minimaxlp.lp.formats.lp_tokens import FUNCTIONS, Tokens
+from minimaxlp.lp.formats.lp_tokens import FUNCTIONS, KEYWORDS, Tokens
 from minimaxlp.lp.parameters import Condition
 
 # A term is a column's name with its coefficient. A quadratic term has a pair of names in place of the one.
@@ -25,6 +25,7 @@ Sum = tuple[Terms, Entry]
 _ONE = Fraction(1)
 _MINUS_ONE = Fraction(-1)
 _NAMES = ("name", "variable")
+_TERM_ENDS = ("sign", "relation")
 _POWERS = ("^", "**")
 _FACTOR_KINDS = frozenset((*_NAMES, "number", "other"))
 
@@ -38,9 +39,10 @@ def _scaled(value: Sum, factor: Entry) -> Sum:
 
 def _times(left: Entry, right: Entry) -> Entry:
     """Return the product of two entries, within the limits on size. A change of sign cannot pass those."""
+    if right is _MINUS_ONE:
+        return -left
     product = left * right
-    if right is not _MINUS_ONE:
-        check_size(product)
+    check_size(product)
     return product
 
 
@@ -87,8 +89,7 @@ class ExpressionReader:
         while True:
             while tokens.current.kind == "sign":
                 is_negative ^= tokens.take().text != "+"
-            product = self._product(one_line, is_limit)
-            new_terms, constant = _scaled(product, _MINUS_ONE) if is_negative else product
+            new_terms, constant = self._term(is_negative, one_line, is_limit)
             terms += new_terms
             if constant is not ZERO:
                 constants.append(constant)
@@ -112,11 +113,25 @@ class ExpressionReader:
     def _at_call(self) -> bool:
         return self.tokens.current.text in FUNCTIONS and self.tokens.following.text == "("
 
-    def _product(self, one_line: bool, is_limit: bool) -> Sum:
-        """Take factors that stand side by side, or that ``*`` and ``/`` join."""
+    def _term(self, is_negative: bool, one_line: bool, is_limit: bool) -> Sum:
+        """Take a product, and give it its sign. The commonest ones, such as ``x`` and ``gas x``, go a short way."""
         tokens = self.tokens
-        follows_number = tokens.current.kind == "number"
+        first, second = tokens.current, tokens.following
+        if second.kind in _TERM_ENDS and first.kind in _NAMES and first.text not in self.parameters:
+            return [(self.take_other(), _MINUS_ONE if is_negative else _ONE)], ZERO
         value = self._power()
+        is_plain = tokens.current is second and second.kind in _NAMES and not second.starts_line and not is_limit
+        if is_plain and tokens.following.kind in _TERM_ENDS and not value[0] and self._is_plain_column(second.text):
+            return [(self.take_other(), -value[1] if is_negative else value[1])], ZERO
+        value = self._product(value, first.kind == "number", one_line, is_limit)
+        return _scaled(value, _MINUS_ONE) if is_negative else value
+
+    def _is_plain_column(self, name: str) -> bool:
+        return name not in self.parameters and name.lower() not in KEYWORDS
+
+    def _product(self, value: Sum, follows_number: bool, one_line: bool, is_limit: bool) -> Sum:
+        """Take the factors after the first, whose ``value`` is given. They stand side by side, or after * or /."""
+        tokens = self.tokens
         while (token := tokens.current).kind in _FACTOR_KINDS:
             if token.text == "/":
                 tokens.take()
@@ -144,10 +159,10 @@ class ExpressionReader:
 
     def _multiplied(self, left: Sum, right: Sum, may_be_quadratic: bool) -> Sum:
         """Return the product of two factors. Both may hold columns only in a quadratic objective."""
-        if not left[0]:
-            return _scaled(right, left[1])
         if not right[0]:
             return _scaled(left, right[1])
+        if not left[0]:
+            return _scaled(right, left[1])
         first, second = left[0][0][0], right[0][0][0]
         if not isinstance(first, str) or not isinstance(second, str):
             raise InputError("a term multiplies more than two columns; declare the other names under Parameters")

@@ -104,6 +104,8 @@ class ArithmeticReader(Reader):
         token = self.tokens.current
         if token.text in self.parameters:
             raise LineError(self._shared_name(token.text, "column"), token.line)
+        if token.text in self.first_lines and token.kind in NAMES:
+            return self.tokens.take().text
         return super().column()
 
     def sum(self, sign: str | None = None, one_line: bool = False, depth: int = 0) -> tuple[Terms, Fraction]:
@@ -181,9 +183,7 @@ class ArithmeticReader(Reader):
         ]
         for name in suspects if len(suspects) <= _MOST_SUSPECTS else ():
             for near in get_close_matches(name, self.parameters, 1, 0.75):
-                message = (
-                    f"{quoted(name)} is not declared under Parameters, so it is a column, and in no other row"
-                )
+                message = f"{quoted(name)} is not declared under Parameters, so it is a column, and in no other row"
                 yield self.first_lines[name], f"{message}; declare it, or write {quoted(near)} if that is meant"
 
     def finish(self) -> Draft:

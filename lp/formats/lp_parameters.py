@@ -84,6 +84,7 @@ class Declared:
         self.values: dict[str, Fraction | None] = {}
         self.conditions: list[Condition] = []
         self.used: set[str] = set()
+        self._undeclared: dict[str, int] = {}  # So far, these names stand only in the value of another.
         self.warnings: list[tuple[int, str]] = []
 
     def read(self, section: Section) -> None:
@@ -98,6 +99,9 @@ class Declared:
             except InputError as error:
                 raise LineError(str(error), number) from None
             checkpoint()
+        for name, number in self._undeclared.items():
+            remedy = "declare it on a line of its own, or put a unit or a note after \\"
+            raise LineError(f"{quoted(name)} stands in a value, but is not declared; {remedy}", number)
 
     def declarations(self, divisors: list[Condition]) -> Declarations:
         """Return the declarations, with the ``divisors`` of the rest of the file after the stated conditions."""
@@ -116,6 +120,7 @@ class Declared:
     def _define(self, name: str, value: Entry, line: int) -> None:
         """Give a name its value, or make it an abbreviation of an expression in other parameters."""
         is_known = name in self.entries
+        self._undeclared.pop(name, None)
         if is_known and (name not in self.values or self.values[name] is not None):
             raise InputError(f"{quoted(name)} already has a value, from line {self.lines[name]}; remove one of the two")
         if not isinstance(value, Expression):
@@ -147,6 +152,10 @@ class Declared:
         for word, following in zip(words[2:] if defines else words, words[3:] if defines else words[1:]):
             is_call = word.text in FUNCTIONS and following.text == "("
             if word.kind in ("name", "variable") and not is_call:
+                if not defines:
+                    self._undeclared.pop(word.text, None)
+                elif word.text not in self.entries:
+                    self._undeclared[word.text] = number
                 self._declare(word.text, number)
         is_list = all(word.text in self.entries for word in words[:-1:2])
         if is_list and all(word.text == "," for word in words[1:-1:2]):

@@ -4,8 +4,9 @@ Writers disagree on what a name may hold, so the file's opening comment chooses 
 """
 
 import re
-from collections.abc import Container, Iterator, Sequence
-from itertools import chain, repeat
+from collections.abc import Container, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import chain, islice, repeat
 from typing import Literal, NamedTuple
 
 from minimaxlp.base.errors import quoted
@@ -34,9 +35,10 @@ _LINOPY_HEADER = re.compile(r"\s*(min|max)\n\s*obj:\n\s*[-+]\S+ \S+#[0-9]+\n")
 _OPERATOR_IN_NAME = re.compile(r"(?<!\S)[^\W0-9][^\s\-+*^]*[-+*^]\S")
 _TIGHT_RELATION = re.compile(r"[^\s<>=][<>=]|[<>=][^\s<>=]")
 _INDEXED_NAME = r"[^\W0-9][\w.]*+(?:\[[^\s\[\]<>=:\\]*+\]|\([^\s()<>=:\\]*+\))++[^\s+\-*^<>=:\\≤≥−]*"
+_LABEL = r"(?P<label>[^\s+\-<>=:\\≤≥−\[][^\s+<>=:\\≤≥−]{0,999}+)\s*:"
 # The name of the group that matches is the kind of the token. _WORD does the same for the spaced dialect.
 _TOKEN = re.compile(
-    rf"(?P<label>[^\s+\-<>=:\\≤≥−\[][^\s+<>=:\\≤≥−]{{0,999}}+)\s*:|(?P<number>{DECIMAL}(?:\s*/\s*{DECIMAL})?)"
+    rf"{_LABEL}|(?P<number>{DECIMAL}(?:\s*/\s*{DECIMAL})?)"
     rf"|(?P<name>{_INDEXED_NAME}|{NAME})|(?P<arrow><?->)|(?P<sign>[-+−])"
     r"|(?P<relation><=|>=|=<|=>|==|[<>=≤≥])|(?P<other>\S)"
 )
@@ -60,16 +62,18 @@ _SPELLINGS = {
     "a piecewise linear objective": "pwlobj pwl",
 }
 SECTIONS = {word.replace("_", " "): section for section, words in _SPELLINGS.items() for word in words.split()}
+KEYWORDS = frozenset(word for keyword in SECTIONS for word in keyword.split())
 # These are the functions that an expression in parameters may call, with the names that an entry gives them.
 FUNCTIONS = {name: name for name in ("sqrt", "exp", "log", "cosh", "sinh", "tanh", "Abs", "Min", "Max")}
 FUNCTIONS |= {"abs": "Abs", "min": "Min", "max": "Max"}
 # Where there is arithmetic, a slash, a comma and a bracket are operators, unless they are inside a name's index.
 _NAME_PART = r"(?:[^\s+\-*^<>=:\\≤≥≠−/,()\[\]!]++|!(?!=)|\[[^\s\[\]<>=:\\]*+\])"
-_ARITHMETIC_TOKEN = re.compile(
-    rf"(?P<label>[^\s+\-<>=:\\≤≥−\[][^\s+<>=:\\≤≥−]{{0,999}}+)\s*:|(?P<number>{DECIMAL})"
-    rf"|(?P<name>(?![0-9.;\[]){_NAME_PART}++)|(?P<arrow><?->)|(?P<sign>[-+−])"
+_ARITHMETIC_WORD = (
+    rf"(?P<name>(?![0-9.;\[]){_NAME_PART}++)|(?P<number>{DECIMAL})|(?P<arrow><?->)|(?P<sign>[-+−])"
     r"|(?P<relation><=|>=|=<|=>|==|!=|[<>=≤≥≠])|(?P<other>\*\*|\S)"
 )
+_ARITHMETIC = re.compile(rf"\s*+(?:{_ARITHMETIC_WORD})")
+_LABEL_OR_ARITHMETIC = re.compile(rf"\s*+(?:{_LABEL}|{_ARITHMETIC_WORD})")
 _ROUND_INDEX = re.compile(rf"(?:\((?:[^\s()<>=:\\]|\([^\s()<>=:\\]*+\))*+\){_NAME_PART}*+)++")
 _INDEX_SEPARATOR = re.compile(r"[(),]")
 _SPACED_OPERATORS = {word: [("other", word)] for word in ("(", ")", "/", ",", "**")} | {
@@ -87,6 +91,10 @@ class Token(NamedTuple):
     text: str
     line: int
     starts_line: bool
+
+
+# This builds a token from a tuple in half the time that its constructor takes.
+_new_token = partial(tuple.__new__, Token)
 
 
 def dialect_of(text: str) -> Dialect:
@@ -183,20 +191,27 @@ def _has_index(name: str, index: str, parameters: Container[str]) -> bool:
     return name not in parameters or not (is_arithmetic or has_parameter)
 
 
+def _spaced_arithmetic(line: str, number: int) -> Iterator[Token]:
+    """Yield the tokens of a line in the spaced dialect, in which a bracket or a slash by itself is an operator."""
+    for count, word in enumerate(_WORD.finditer(line)):
+        kind = word.lastgroup or ""
+        text = word[kind]
+        kind = "variable" if kind == "name" and word.start() else kind
+        for part in _SPACED_OPERATORS.get(text, [(kind, text)]):
+            yield Token(*part, number, count == 0)
+
+
 def arithmetic_tokens(line: str, number: int, dialect: Dialect, parameters: Container[str]) -> Iterator[Token]:
     """Yield the tokens of a line that may hold arithmetic in these parameters. It has no comment."""
     if dialect == "spaced":
-        for count, word in enumerate(_WORD.finditer(line)):
-            kind = word.lastgroup or ""
-            text = word[kind]
-            kind = "variable" if kind == "name" and word.start() else kind
-            for part in _SPACED_OPERATORS.get(text, [(kind, text)]):
-                yield Token(*part, number, count == 0)
+        yield from _spaced_arithmetic(line, number)
         return
     line = line.rstrip("; \t")
     has_brackets = "(" in line
+    last_colon = line.rfind(":")
     position = 0
-    while match := _ARITHMETIC_TOKEN.search(line, position):
+    # Looking for a label reads each word twice, so that ends at the last colon.
+    while match := (_LABEL_OR_ARITHMETIC if position < last_colon else _ARITHMETIC).match(line, position):
         kind = match.lastgroup or ""
         text = match[kind]
         starts_line = position == 0
@@ -205,19 +220,22 @@ def arithmetic_tokens(line: str, number: int, dialect: Dialect, parameters: Cont
         if index and _has_index(text, index[0], parameters):
             text += index[0]
             position = index.end()
-        yield Token(kind, text, number, starts_line)
+        yield _new_token((kind, text, number, starts_line))
 
 
 def _scan_arithmetic(text: str, dialect: Dialect, parameters: Container[str]) -> Iterator[Token]:
-    """Yield what ``_scan`` does, for a file that may hold arithmetic in these parameters."""
-    number = count = 0
-    for number, line in enumerate(split_lines(text), 1):
-        for token in arithmetic_tokens(line.partition("\\")[0], number, dialect, parameters):
-            count += 1
-            if count % 256 == 0:
+    """Return what ``_scan`` yields, for a file that may hold arithmetic in these parameters."""
+
+    def lines() -> Iterator[Iterable[Token]]:
+        number = 0
+        for number, line in enumerate(split_lines(text), 1):
+            tokens = arithmetic_tokens(line.partition("\\")[0], number, dialect, parameters)
+            while line and (some := list(islice(tokens, 4096))):
                 checkpoint()
-            yield token
-    yield from repeat(Token("eof", "", number, True))
+                yield some
+        yield repeat(Token("eof", "", number, True))
+
+    return chain.from_iterable(lines())
 
 
 class Tokens:
@@ -259,6 +277,8 @@ class Tokens:
         if word.kind != "name":
             return None
         folded = word.text.lower()
+        if folded not in KEYWORDS:
+            return None
         if not after.starts_line and (pair := f"{folded} {after.text.lower()}") in SECTIONS:
             return pair
         if folded not in SECTIONS or (word.text in columns and not word.starts_line):

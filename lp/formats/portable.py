@@ -7,13 +7,13 @@ from fractions import Fraction
 from minimaxlp.base.errors import quoted, warn
 from minimaxlp.lp.contents import ZERO, Column, Contents, Row
 from minimaxlp.lp.formats.draft import unused_name
-from minimaxlp.lp.formats.lp_tokens import SECTIONS
+from minimaxlp.lp.formats.lp_tokens import KEYWORDS
 from minimaxlp.lp.rationals import decimal_text, fraction_text, parse_number
 
 DIGITS = 17  # Enough to tell any two doubles apart.
 
 _ONE = Fraction(1)
-_KEYWORDS = {word for keyword in SECTIONS for word in keyword.split()} | {"free", "name", "rhs", "ranges", "marker"}
+_KEYWORDS = KEYWORDS | {"free", "name", "rhs", "ranges", "marker"}
 _UNSAFE = re.compile(r"[^A-Za-z0-9_.,#]")
 _UNSAFE_START = re.compile(r"[0-9.,#]|e[0-9e]|e$|inf|nan|$", re.IGNORECASE)
 
