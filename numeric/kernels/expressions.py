@@ -44,29 +44,29 @@ class CaseFormula:
         self._exact = [(_exact(value, symbols), _exact(condition, symbols)) for value, condition in cases]
 
     def _written(self, emitter: RoundingEmitter) -> str:
-        """Emit the value, or NaN where a condition is not sure, the error is too large or the domain is left."""
+        """Emit the value, NaN where surely no case holds, and infinity wherever rounding leaves a doubt."""
         value = "nan"
         for formula, condition in reversed(self._cases):
             holds, is_sure = emitter.condition(condition)
             own, error = emitter.tracked(formula)
             is_good = emitter.let(f"({error} * {UNIT} <= {_ACCURACY} * abs({own})) & (abs({own}) < inf)")
-            checked = emitter.select(is_good, own, "nan")
-            value = emitter.select(is_sure, emitter.select(holds, checked, value), "nan")
-        valid = emitter.are_ordinary(self._symbols, _ORDINARY)
-        valid += [part for condition in self._domain for part in emitter.condition(condition)]
-        return emitter.select(emitter.fold("&", valid), value, "nan")
+            checked = emitter.select(is_good, own, "inf")
+            value = emitter.select(is_sure, emitter.select(holds, checked, value), "inf")
+        holds, is_sure = emitter.condition(sympy.And(*self._domain))
+        is_sure = emitter.fold("&", [*emitter.are_ordinary(self._symbols, _ORDINARY), is_sure])
+        return emitter.select(is_sure, emitter.select(holds, value, "nan"), "inf")
 
     def of_floats(self) -> None:
         """Offer no function of plain floats, as Python would raise in a case that is computed but does not apply."""
 
     def loop(self, is_fused: bool) -> Loop:
-        """Return the loop over arrays. It writes NaN where it is not sure, and returns whether there may be any."""
+        """Return the loop over arrays. It writes infinity where it is not sure, and returns whether there is any."""
         compute = elementwise(RoundingEmitter, self._symbols, self._written, is_fused)
 
         def block(out: Floats, *inputs: Floats) -> bool:
             with np.errstate(all="ignore"):
                 compute(out, *inputs)
-                return bool(np.isnan(out.sum()))
+                return bool(np.isinf(out).any())
 
         return block
 

@@ -1,7 +1,7 @@
 """Elementwise kernels: a rule, its worst-case penalty, or any formula by cases.
 
-With the backends ``numba`` and ``numpy``, the formula's loop computes every element in doubles, and writes NaN where
-rounding may have spoilt it. The kernel computes those few again in fractions or in balls. The backends ``exact`` and
+With the backends ``numba`` and ``numpy``, the formula's loop computes every element in doubles, and marks those that
+rounding may have spoilt. The kernel computes those few again in fractions or in balls. The backends ``exact`` and
 ``mpmath`` take that careful way for every element.
 """
 
@@ -115,7 +115,7 @@ class Kernel:
             self._settle(result, inputs)
 
     def _settle(self, result: Floats, inputs: Sequence[Floats]) -> None:
-        """Compute again, with proof, the elements that the loop left NaN, each distinct point once.
+        """Compute again, with proof, the elements that the loop left in doubt, each distinct point once.
 
         A rule's centre is only added to its shift, so points that differ in it alone are the same case.
         """
@@ -123,8 +123,13 @@ class Kernel:
             deciding, centre = inputs[:-1], inputs[-1]
         else:
             deciding, centre = inputs, np.zeros_like(result)
-        doubtful = np.flatnonzero(np.isnan(result) & np.isfinite(deciding).all(axis=0))
-        cases, case_of = np.unique(np.array([values[doubtful] for values in deciding]).T, axis=0, return_inverse=True)
+        # To a formula by cases, NaN is a sure answer, so its loop marks a doubt with infinity.
+        doubtful = np.flatnonzero(np.isinf(result) if isinstance(self._formula, CaseFormula) else np.isnan(result))
+        result[doubtful] = math.nan
+        points = np.array([values[doubtful] for values in deciding]).T
+        is_finite = np.isfinite(points).all(axis=1)
+        doubtful = doubtful[is_finite]
+        cases, case_of = np.unique(points[is_finite], axis=0, return_inverse=True)
         settled = []
         for case in cases.tolist():
             point = list(map(from_float, case))

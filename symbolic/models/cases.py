@@ -1,192 +1,163 @@
-"""From the verdicts of all bases to a short list of cases that share only their borders.
+"""The solution of a program in symbols, as a short list of cases that share only their borders.
 
-Those with an interior come first. Where two overlap, as tied bases do, the earlier is cut out of the later. A verdict
-is dropped only when z3 proves that it never applies or that the cases already hold it, so the cases are complete
-whatever z3 cannot decide. A case that it cannot show to be possible is kept, and marked.
+The search finds one piece for each basis. Pieces with the same solution then become one case, wherever their union can
+be described by conditions that must all hold. A piece or a condition is dropped only with z3's proof that nothing
+changes, so whatever z3 cannot decide makes the answer longer, and never wrong.
 """
 
-from collections.abc import Iterator, Sequence
-from functools import cache
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import Literal, NamedTuple
 
-import sympy
-from flint import fmpq
+from minimaxlp.base.errors import TimeLimitError
+from minimaxlp.base.work import deadline, report, seconds_left, tracked
+from minimaxlp.symbolic.models.kkt import OptimalityConditions
+from minimaxlp.symbolic.models.program import Output, SymbolicProgram
+from minimaxlp.symbolic.models.quotients import Value, total
+from minimaxlp.symbolic.models.regions import has_interior, union_of, with_equations
+from minimaxlp.symbolic.models.search import Piece, Solver, covering
+from minimaxlp.symbolic.models.space import Point, Region, Space, UndecidedError, outside
 
-from minimaxlp.base.work import tracked
-from minimaxlp.lp.expressions import Expressions
-from minimaxlp.lp.model import Model
-from minimaxlp.symbolic.logic.smt import Context
-from minimaxlp.symbolic.models.bases import Enumeration, Ratio, Sign, Verdict
+# Of a time limit, the search leaves the rest for putting what it found into formulas.
+_SHARE_OF_THE_SEARCH = 0.8
 
-Conjunction = tuple[Any, ...]
-
-
-class SolvedCase(NamedTuple):
-    conditions: Conjunction
-    is_possible: bool | None  # None is undecided.
-    status: str
-    basic: tuple[int, ...]
-    objective: Any
-    x: list[Any]
-    prices: list[Any]
+Stop = Literal["time", "count", "undecided"]
 
 
-def _readable(polynomial: Any, relation: str) -> Any:
-    """One symbol stands alone if it can. Otherwise the positive terms are on the left, and the others on the right."""
-    if len(polynomial.free_symbols) == 1 and (rate := polynomial.diff(*polynomial.free_symbols)).is_Rational:
-        (name,) = polynomial.free_symbols
-        return sympy.Rel(
-            name, name - polynomial / rate, relation if rate > 0 else relation.replace(">", "<"), evaluate=False
-        )
-    negative = sympy.Add(*(term for term in sympy.Add.make_args(polynomial) if term.could_extract_minus_sign()))
-    comparison = sympy.Rel(polynomial - negative, -negative, relation, evaluate=False)
-    return comparison.reversed if comparison.lhs.is_number else comparison
+class Part(NamedTuple):
+    """The ``program`` that is to be solved in a ``region``. A penalty may take another form in another part."""
+
+    region: Region
+    program: SymbolicProgram
 
 
-def _holds(sign: Sign, point: Sequence[fmpq]) -> bool:
-    value = sign.polynomial(*point)
-    return value > 0 or (not value and sign.relation == ">=")
+class Policy(NamedTuple):
+    """The optimal value, the user's columns and the planned right-hand sides, as functions of the symbols."""
+
+    objective: Value
+    x: tuple[Value, ...]
+    b_star: tuple[Value, ...]
 
 
-class _Selection:
-    def __init__(self, model: Model, data: Expressions, assumptions: Sequence[Any]) -> None:
-        self.enumeration, self._context = Enumeration(model, data), Context(tuple(assumptions))
-        self._comparisons: dict[tuple[str, str], Any] = {}
-        self._signs = cache(self._possible_signs)
+class SolvedPiece(NamedTuple):
+    """A piece of one program. With an optimum it has its ``policy``, and the ``prices`` of the user's rows."""
 
-    def _possible_signs(self, factor: Any) -> set[int]:
-        return {
-            sign
-            for sign, kind in ((-1, sympy.Lt), (0, sympy.Eq), (1, sympy.Gt))
-            if self._context.allows(kind(factor, 0, evaluate=False))
-        }
+    piece: Piece
+    program: SymbolicProgram
+    policy: Policy | None
+    prices: tuple[Value, ...]
 
-    def _simplified(self, sign: Sign) -> Any:
-        """Without the factors whose sign the assumptions fix."""
-        unit, factors = sign.polynomial.factor()
-        kept, direction = [], 1 if unit > 0 else -1
-        for factor, power in factors:
-            signs = self._signs(base := self.enumeration.expression(factor))
-            if signs in ({1}, {-1}) or (0 not in signs and not power % 2):
-                direction *= min(signs) ** power
-            else:
-                kept.append(base ** (2 - power % 2))
-        product = sympy.expand(direction * sympy.Mul(*kept))
-        wanted = {1} if sign.relation == ">" else {0, 1}
-        signs = self._signs(product) if kept else {direction}
-        return sympy.true if signs <= wanted else _readable(product, sign.relation) if signs & wanted else sympy.false
 
-    def conditions(self, verdict: Verdict) -> Conjunction | None:
-        """None if they plainly cannot hold."""
-        constants = [sign for sign in verdict.signs if sign.polynomial.is_constant()]
-        if any(p.leading_coefficient() < 0 or (not p and relation == ">") for p, relation in constants):
-            return None
-        found = []
-        for sign in (sign for sign in verdict.signs if not sign.polynomial.is_constant()):
-            if (key := (str(sign.polynomial), sign.relation)) not in self._comparisons:
-                self._comparisons[key] = self._simplified(sign)
-            if self._comparisons[key] is sympy.false:
-                return None
-            found.append(self._comparisons[key])
-        return tuple(comparison for comparison in dict.fromkeys(found) if comparison is not sympy.true)
+class Case(NamedTuple):
+    """The union of some ``pieces``, which all have the same status and the same policy."""
 
-    def needed(self, verdicts: Sequence[Verdict], symbols: Sequence[Any]) -> Sequence[Verdict]:
-        """Those that hold at some points, each outside all that were found before, until z3 proves that none is left.
+    region: Region
+    pieces: tuple[SolvedPiece, ...]
 
-        That spares most verdicts a question of their own. If z3 gives up, all are needed.
-        """
-        found, rest = list[Verdict](), self._context
-        while symbols and (point := rest.example(symbols)) is not None:
-            here = [verdict for verdict in verdicts if all(_holds(sign, point) for sign in verdict.signs)]
-            here = here if here[0].status == "optimal" else [min(here, key=lambda verdict: len(verdict.signs))]
-            found += here
-            rest = rest.unless(*(sympy.And(*self.conditions(verdict) or ()) for verdict in here))
-        return verdicts if rest.allows() else found
+    @property
+    def status(self) -> str:
+        return self.pieces[0].piece.status
 
-    def has_interior(self, *conditions: Any) -> bool:
-        return self._context.allows(*(condition.strict for condition in conditions))
+    @property
+    def policy(self) -> Policy | None:
+        return self.pieces[0].policy
 
-    def _without_implied(self, conditions: Conjunction) -> Conjunction:
-        kept = sorted(conditions, key=lambda condition: -len(str(condition)))
-        for condition in list(kept):
-            if self._context.given(*(other for other in kept if other != condition)).implies(condition):
-                kept.remove(condition)
-        for condition in list(kept):
-            opposite = (
-                sympy.Le(condition.gts, condition.lts, evaluate=False) if condition.rel_op in ("<=", ">=") else None
-            )
-            if opposite is not None and self._context.given(*kept).implies(opposite):
-                others = [other for other in kept if other != condition]
-                equation = sympy.Eq(*condition.args, evaluate=False)
-                kept = [equation, *(other for other in others if not self._context.given(equation).implies(other))]
-        return tuple(sorted(kept, key=lambda condition: (len(text := str(condition)), text)))
+    @property
+    def point(self) -> Point:
+        """A point of the case, which lies inside it if it has an interior."""
+        return self.pieces[0].piece.point
 
-    def _less(self, conditions: Conjunction, earlier: Sequence[Conjunction]) -> Iterator[Conjunction]:
-        """In parts, what the earlier cases leave."""
-        for index, other in enumerate(earlier):
-            if self.has_interior(*conditions, *other):
-                for count, failing in enumerate(other):
-                    part = (*conditions, *other[:count], failing.negated)
-                    if self._context.allows(*part):
-                        yield from self._less(part, earlier[index + 1 :])
-                return
-        yield conditions
 
-    def _formula(self, ratio: Ratio) -> Any:
-        common = ratio[0].gcd(ratio[1])
-        above, below = (self.enumeration.expression(part / common) for part in ratio)
-        return (
-            sympy.factor(above / below)
-            if below.free_symbols or len(above.free_symbols) > 1
-            else sympy.expand(above / below)
-        )
+def _values(space: Space, outputs: Iterable[Output], values: Sequence[Value]) -> tuple[Value, ...]:
+    return tuple(
+        space.value(constant) + total(space.value(rate) * values[k] for k, rate in terms.items())
+        for terms, constant in outputs
+    )
 
-    def case(self, verdict: Verdict, conditions: Conjunction) -> SolvedCase:
-        objective = None if verdict.objective is None else self._formula(verdict.objective)
-        formulas = (list(map(self._formula, ratios)) for ratios in (verdict.x, verdict.prices))
-        conditions = self._without_implied(conditions)
-        return SolvedCase(
-            conditions, self._context.is_possible(*conditions), verdict.status, verdict.basic, objective, *formulas
-        )
 
-    def chosen(self, candidates: Sequence[tuple[Verdict, Conjunction]], are_disjoint: bool) -> Iterator[SolvedCase]:
-        wide: list[Conjunction] = []
-        thin, rest = [], self._context
-        for verdict, conditions in tracked("choosing the cases", candidates):
-            if not self.has_interior(*conditions):
-                thin.append((verdict, conditions))
+def _solved_pieces(space: Space, parts: Iterable[Part]) -> Iterator[SolvedPiece]:
+    """Yield pieces until they cover all parts."""
+    for region, program in parts:
+        kkt = OptimalityConditions(space, program.model, program.quadratic)
+        for piece in covering(space, region, Solver(space, kkt, region).piece_at):
+            if piece.status != "optimal" or piece.solution is None:
+                yield SolvedPiece(piece, program, None, ())
                 continue
-            # Without ties, two bases cannot be optimal on one open set.
-            is_tied = are_disjoint and any(not sign.polynomial for sign in verdict.signs)
-            for part in list(self._less(conditions, wide)) if is_tied else [conditions]:
-                if not self.has_interior(*part):
-                    thin.append((verdict, part))
-                elif are_disjoint or rest.allows(*part):
-                    wide.append(part)
-                    rest = rest.unless(sympy.And(*part))
-                    yield self.case(verdict, part)
-        for verdict, conditions in tracked("covering the borders", thin):
-            if self._context.allows(*conditions) and rest.allows(*conditions):
-                rest = rest.unless(sympy.And(*conditions))
-                yield self.case(verdict, conditions)
+            x = kkt.x(piece.solution)
+            policy = Policy(kkt.objective(x), _values(space, program.x, x), _values(space, program.b_star, x))
+            yield SolvedPiece(piece, program, policy, _values(space, program.prices, kkt.prices(piece.solution)))
 
 
-def solved_by_cases(model: Model, data: Expressions, assumptions: Sequence[Any]) -> list[SolvedCase]:
-    """The optimal cases, and then those without an optimum, which may overlap each other."""
-    selection = _Selection(model, data, assumptions)
-    by_status: dict[str, dict[frozenset[Any], tuple[Verdict, Conjunction]]] = {
-        "optimal": {},
-        "infeasible": {},
-        "unbounded": {},
-    }
-    for verdict in selection.needed(list(selection.enumeration.verdicts()), data.symbols):
-        if (conditions := selection.conditions(verdict)) is not None:
-            by_status[verdict.status].setdefault(frozenset(conditions), (verdict, conditions))
-    cases: list[SolvedCase] = []
-    for status, found in by_status.items():
-        # A basis with a tie goes after those without, and fewer conditions hold more.
-        def order(candidate: tuple[Verdict, Conjunction], status: str = status) -> tuple[bool, int]:
-            return status == "optimal" and any(not sign.polynomial for sign in candidate[0].signs), len(candidate[1])
+def _without_covered(space: Space, cases: Sequence[Case], may_go: Callable[[Case], bool]) -> list[Case]:
+    """Return the cases less those that may go, and that the others of their status hold anyway."""
+    kept = list(cases)
+    for case in reversed(cases):
+        others = [other.region for other in kept if other is not case and other.status == case.status]
+        if others and may_go(case) and space.excludes(*case.region, *map(outside, others)):
+            kept = [other for other in kept if other is not case]
+    return kept
 
-        cases += selection.chosen(sorted(found.values(), key=order), are_disjoint=status == "optimal")
-    return cases
+
+def _joined(space: Space, cases: Sequence[Case]) -> Case | None:
+    """Return the cases as one, or None if their union is no region."""
+    pieces = tuple(piece for case in cases for piece in case.pieces)
+    region = union_of(space, [case.region for case in cases], [solved.piece.point for solved in pieces])
+    return None if region is None else Case(region, pieces)
+
+
+def _merged(space: Space, cases: Sequence[Case]) -> list[Case]:
+    """Return cases with one solution as a single one if that is possible, and else with neighbours joined in pairs."""
+    if len(cases) > 2 and (whole := _joined(space, cases)):
+        return [whole]
+    done: list[Case] = []
+    waiting = list(cases)
+    while waiting:
+        case = waiting.pop(0)
+        borders = {comparison.polynomial for comparison in case.region}
+        for index, other in enumerate(done):
+            is_neighbour = any(comparison.polynomial in borders for comparison in other.region)
+            if is_neighbour and (both := _joined(space, [other, case])):
+                waiting.insert(0, both)
+                del done[index]
+                break
+        else:
+            done.append(case)
+    return done
+
+
+def _shortened(space: Space, cases: Sequence[Case]) -> list[Case]:
+    """Return fewer cases that say the same."""
+
+    def may_be_covered(case: Case) -> bool:
+        return case.status != "optimal" or not has_interior(space, case.region, case.point)
+
+    alike: dict[tuple[str, Policy | None], list[Case]] = {}
+    for case in _without_covered(space, cases, may_be_covered):
+        alike.setdefault((case.status, case.policy), []).append(case)
+    merged = [case for group in tracked("joining the cases", alike.values()) for case in _merged(space, group)]
+    return [case._replace(region=with_equations(space, case.region, case.point)) for case in merged]
+
+
+def solved_by_cases(space: Space, parts: Iterable[Part], most: int) -> tuple[list[Case], Stop | None]:
+    """Return the cases, and why they do not cover everything, or None if they do.
+
+    The search stops at the time limit, or when it finds more pieces than ``most``. Cases without an optimum may
+    overlap each other.
+    """
+    cases: list[Case] = []
+    stop: Stop | None = None
+    try:
+        with deadline(_SHARE_OF_THE_SEARCH * seconds_left()):
+            for solved in _solved_pieces(space, parts):
+                if len(cases) == most:
+                    stop = "count"
+                    break
+                cases.append(Case(solved.piece.region, (solved,)))
+                report("finding the cases", len(cases))
+    except TimeLimitError:
+        stop = "time"
+    except UndecidedError:
+        stop = "undecided"
+    with suppress(TimeLimitError), deadline(seconds_left() / 2):
+        cases = _shortened(space, cases)
+    return cases, stop

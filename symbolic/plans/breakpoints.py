@@ -5,13 +5,9 @@ convex QP, if we know its breakpoints ``-r = k0 <= ... <= kn = r``, the slope an
 ``P(-r)``. Its regions are polyhedra if the breakpoints and slopes are affine in the parameters t, and the curvatures
 are numbers.
 
-**Method.** Guess, then prove. At one sample of t the penalty is a list of arcs in numbers. Each kink found there is
-matched with the formula that has that value at the sample, and each slope is the derivative of the piece that applies.
-Where two breakpoints change their order, as Huber's do when the radius passes its threshold, the box is divided there.
-
-**Why it is right.** The sample only suggests. z3 then proves, for every t in the part and every d, that the
-breakpoints are in order, that the slopes rise, and that the segments add up to the penalty's definition. If it cannot,
-the map is refused.
+**Method.** ``segments`` guesses them at one sample of t, and proves them for the whole box. Where two breakpoints
+change their order, as Huber's do when the radius passes its threshold, the box is divided there. If the proof still
+fails, the map is refused.
 """
 
 import math
@@ -26,26 +22,18 @@ import sympy
 
 from minimaxlp.base.errors import InputError
 from minimaxlp.lp.affine import AffineForm, QuadraticForm, combined, products, value_at
-from minimaxlp.lp.algebra.vectors import exact
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.reductions.penalty import PiecewisePenalty, penalised
 from minimaxlp.lp.regions.affine_model import AffineModel
-from minimaxlp.symbolic.formulas import to_sympy
 from minimaxlp.symbolic.logic.parser import rational, symbol
-from minimaxlp.symbolic.logic.prover import decide_all
-from minimaxlp.symbolic.logic.smt import STEPS, Effort
-from minimaxlp.symbolic.plans.curves import curves_of
+from minimaxlp.symbolic.plans.segments import RowData, Segments
 from minimaxlp.symbolic.rules.derivation import Derivation
-from minimaxlp.symbolic.rules.losses import RADIUS, SHIFT
-from minimaxlp.symbolic.rules.pieces import coefficients, roots
+from minimaxlp.symbolic.rules.losses import RADIUS
 
 _NOT_AFFINE = (
     "the kinks and slopes of this penalty are not affine in the parameters over the whole box, so its regions are no "
     "polyhedra; keep the weights that place a kink in a fixed ratio, or make them numbers"
 )
-
-# This gives the radius and each parameter of the loss as an expression in the map's parameters.
-_RowData = Mapping[sympy.Symbol, sympy.Expr]
 
 
 class AffinePenalty(NamedTuple):
@@ -91,6 +79,7 @@ class _Penalties:
         if derivation.smooth:
             raise InputError("regions needs a penalty that is piecewise linear or quadratic, such as l1 or squared")
         self._derivation = derivation
+        self._segments = Segments(derivation)
         # The map's parameters may share their names with those of the loss, so they get names that no loss can have.
         self._symbols = [symbol(f"parameter {name}") for name in data.parameters]
         self._domain = data.domain
@@ -108,50 +97,23 @@ class _Penalties:
         scale, *sample = (value_at(weights, column) for column in zip(*self._domain.generators))
         return {t: sympy.Rational(value, scale) for t, value in zip(self._symbols, sample)}
 
-    @cached_property
-    def _kinks(self) -> list[sympy.Expr]:
-        """Every shift at which the penalty can pass from one piece to another, in the loss's own symbols."""
-        boundaries = {c.lhs - c.rhs for piece in self._derivation.pieces for c in piece.guard if c.has(SHIFT)}
-        return [kink for boundary in sorted(boundaries, key=str) for kink, _ in roots(boundary, SHIFT)]
-
     def _affine(self, expression: sympy.Expr) -> AffineForm:
         form = affine_in(expression, self._symbols)
         if form is None:
             raise InputError(_NOT_AFFINE)
         return form
 
-    def _piece_at(self, point: _RowData) -> sympy.Expr:
-        """Return the penalty's formula that applies at these numbers for the shift, the radius and the parameters."""
-        return next(piece.formula for piece in self._derivation.pieces if sympy.And(*piece.guard).xreplace(point))
-
-    def _guessed_breakpoints(self, data: _RowData, at_sample: _RowData) -> list[sympy.Expr]:
-        """Return both ends of the interval, and between them a formula for each kink that there is at the sample."""
-        radius = data[RADIUS]
-        if not radius:
-            return [radius]
-        arcs = curves_of(self._derivation).arcs([exact(Fraction(value.p, value.q)) for value in at_sample.values()])
-        # Neighbouring arcs with the same linear and quadratic coefficients meet without a kink.
-        places = [to_sympy(first.end) for first, second in pairwise(arcs) if first[3:5] != second[3:5]]
-        kinks = [next(kink for kink in self._kinks if kink.xreplace(at_sample) == place) for place in places]
-        return [-radius, *(sympy.cancel(kink.xreplace(data)) for kink in kinks), radius]
-
-    def _derived(self, data: _RowData) -> AffinePenalty:
+    def _derived(self, data: RowData) -> AffinePenalty:
         """Return the proved penalty of one row, or raise ``_DividedError`` if it changes its form within the box."""
-        at_sample = {name: value.xreplace(self._sample) for name, value in data.items()}
-        breakpoints = self._guessed_breakpoints(data, at_sample)
-        slopes, curvatures = [], []
-        for low, high in pairwise(breakpoints):
-            formula = self._piece_at(at_sample | {SHIFT: ((low + high) / 2).xreplace(self._sample)})
-            slopes.append(formula.diff(SHIFT).xreplace(data).xreplace({SHIFT: low}))
-            curvatures.append(sympy.cancel(coefficients(formula, SHIFT)[2].xreplace(data)))
+        guess = self._segments.guessed(data, self._sample)
+        breakpoints, slopes, start, curvatures = guess
         if not all(curvature.is_Rational for curvature in curvatures):
             raise InputError("the weights of a quadratic penalty must be numbers, or its regions are no polyhedra")
-        start = self._piece_at(at_sample | {SHIFT: -at_sample[RADIUS]}).subs(SHIFT, -RADIUS).xreplace(data)
         breakpoint_forms = list(map(self._affine, breakpoints))
         slope_forms = list(map(self._affine, slopes))
         start_form = quadratic_in(start, self._symbols)
-        if start_form is None or not self._is_penalty(data, PiecewisePenalty(breakpoints, slopes, start, curvatures)):
-            self._divide(breakpoints, [kink.xreplace(data) for kink in self._kinks])
+        if start_form is None or not self._segments.is_penalty(data, guess, self._box):
+            self._divide(breakpoints, [kink.xreplace(data) for kink in self._segments.kinks])
         return AffinePenalty(breakpoint_forms, slope_forms, start_form, [Fraction(c.p, c.q) for c in curvatures])
 
     def _divide(self, breakpoints: Sequence[sympy.Expr], kinks: Sequence[sympy.Expr]) -> NoReturn:
@@ -163,22 +125,6 @@ class _Penalties:
                 if min(values) < 0 < max(values):
                     raise _DividedError(form)
         raise InputError(_NOT_AFFINE)
-
-    def _is_penalty(self, data: _RowData, guess: PiecewisePenalty) -> bool:
-        """Whether z3 proves that the guess is convex and equal to the penalty's definition, over the whole box."""
-        penalty = self._derivation.definition.xreplace(data)
-        value = guess.start  # This is the value at the start of each segment in turn.
-        claims = [sympy.Eq(penalty.xreplace({SHIFT: guess.breakpoints[0]}), value, evaluate=False)]
-        claims += [low <= high for low, high in pairwise(guess.breakpoints)]
-        claims += [assumption.xreplace(data) for assumption in self._derivation.assumptions]
-        for (_, low, high, slope, curvature), next_slope in zip(guess.segments(row=0), [*guess.slopes[1:], None]):
-            formula = value + slope * (SHIFT - low) + curvature * (SHIFT - low) ** 2
-            agrees = sympy.Eq(penalty, formula, evaluate=False)
-            claims.append(sympy.Or(low > SHIFT, high < SHIFT, agrees, evaluate=False))
-            if next_slope is not None:
-                claims.append(slope + 2 * curvature * (high - low) <= next_slope)
-            value = formula.xreplace({SHIFT: high})
-        return decide_all(((claim, self._box) for claim in claims), Effort(10 * STEPS), refuting=False).holds
 
     def of(self, radius: AffineForm, parameters: Sequence[AffineForm]) -> AffinePenalty:
         """Return the penalty of a row with this radius and these parameters of the loss."""

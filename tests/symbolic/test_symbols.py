@@ -1,8 +1,5 @@
-"""Symbols in the model, in the exponent and in the trade-off, against exact solves at random and at boundary values."""
+"""Symbols in the exponent, in the trade-off and in a map, against exact solves at random and at boundary values."""
 
-import math
-import pickle
-from dataclasses import replace
 from fractions import Fraction as F
 from itertools import product
 
@@ -14,61 +11,6 @@ from hypothesis import strategies as st
 
 import minimaxlp as mm
 from support import CASES, EXAMPLE, HUBER, boxes, models
-
-A, B, P = sympy.symbols("a b p", real=True)
-
-
-def check_at(found, point, model):
-    def holding(cases):
-        return [case for case in cases if all(condition.xreplace(point) for condition in case.conditions)]
-
-    truth, inside = mm.solve(model), holding(found.cases)
-    assert {case.status for case in holding(found.outside)} == {truth.status} - {"optimal"}
-    assert bool(inside) == (truth.status == "optimal")
-    assert sum(all(c.strict.xreplace(point) and not c.is_Equality for c in case.conditions) for case in inside) <= 1
-    for case in inside:
-        x, prices = ({name: str(v.xreplace(point)) for name, v in part.items()} for part in (case.x, case.prices))
-        certificate = truth.certificate | {"objective": str(case.objective.xreplace(point)), "x": x, "prices": prices}
-        assert mm.verify(model, certificate)
-
-
-@settings(max_examples=25)
-@given(models(most=2))
-@pytest.mark.thorough
-def test_the_cases_hold_the_exact_solution_on_a_grid_through_their_borders(model):
-    assume(model.rows)
-    row, column = model.rows[0].name, model.columns[0]
-    found = mm.formulas(model, coefficient={(row, column.name): "a"}, cost={column.name: "p"}, rhs={row: "a - 1"})
-    assert found.complete and found.to_latex()
-    for a, p in product((-2, 0, 1, F(5, 2)), (-1, 0, 2)):
-        entries = {i: v for i, v in sorted((dict(zip(column.rows, column.values)) | {0: F(a)}).items()) if v}
-        moved = column._replace(cost=F(p), rows=tuple(entries), values=tuple(entries.values()))
-        there = replace(model, columns=(moved, *model.columns[1:])).with_rhs(
-            [F(a - 1), *(r.rhs for r in model.rows[1:])]
-        )
-        check_at(found, {A: sympy.S(a), P: sympy.S(p)}, there)
-
-
-def test_a_model_of_symbols_and_its_numbers():
-    model = mm.Model.from_arrays([P, 2], [[A, 1], [B, 1 / A]], [4, 6], maximize=True)
-    found = mm.formulas(model, assume="b >= 0")
-    assert sympy.Ne(A, 0) in found.assumptions and all(case.possible for case in found.cases)
-    kernel, x = found.kernel(backend="numpy"), found.kernel("x", "exact")
-    for a, b, p in product((-1, F(1, 2), 1, 2), (0, 1, 2), (-1, 2, 4)):
-        numbers = model.subs(a=a, b=b).subs({P: p})
-        check_at(found, {A: sympy.S(a), B: sympy.S(b), P: sympy.S(p)}, numbers)
-        truth = getattr(mm.solve(numbers), "objective", math.nan)
-        assert kernel(a=float(a), b=b, p=p) == pytest.approx(float(truth), nan_ok=True)
-        assert truth != truth or x(a=a, b=b, p=p) @ [p, 2] == truth
-    assert "a\\,x_{1}" in model._repr_latex_() and str(pickle.loads(pickle.dumps(found))) == str(found)
-    with pytest.raises(mm.InputError, match=r"has the symbols 'a', 'b'.* only formulas"):
-        mm.solve(model)
-
-
-def test_a_model_past_the_limit_is_refused():
-    large = mm.Model.from_arrays(np.ones(10), np.ones((10, 10)), np.ones(10))
-    with pytest.raises(mm.InputError, match="limit is 2,000 bases"):
-        mm.formulas(large, cost={"x1": "p"})
 
 
 @pytest.fixture(scope="module")

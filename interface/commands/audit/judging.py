@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from minimaxlp.base.errors import InputError, quoted, suggestion
+from minimaxlp.commands.formulas.cases_result import ByCases
 from minimaxlp.commands.plan.result import Plan
 from minimaxlp.commands.sensitivity.answer import sensitivity_of
 from minimaxlp.commands.solve.answer import solved
@@ -22,6 +23,7 @@ from minimaxlp.symbolic.logic.parser import rational, rebuilt, to_expression
 from minimaxlp.symbolic.logic.prover import decide
 
 _PRINTED = re.compile(r"[+-]?(?=\.?\d)\d*(?:\.(\d*))?(?:[eE]([+-]?\d+))?")
+_DIRECTIONS = ("rises", "falls", "constant", "mixed", "not unique")
 _INFINITIES = {"inf": math.inf, "+inf": math.inf, "-inf": -math.inf}
 
 
@@ -149,6 +151,33 @@ def _of_bounded_plan(plan: Plan, claim: RunClaim, verdict: str) -> tuple[str, st
     return verdict, "the optimum lies between the plan's objective and its bound"
 
 
+def _of_statics(answer: ByCases, claim: RunClaim) -> Judgement:
+    """Return the verdict on a claim such as that ``statics.x1.p`` is ``rises``, with the points that refute it."""
+    value = _look_up(answer, claim.field, claim.field)
+    if value is None:
+        raise InputError("its run gives no statics; add --statics to it")
+    found = (p for p in answer.propositions or () if claim.field == f"statics.{p.quantity}.{p.symbol}")
+    proposition = next(found, None)
+    if proposition is None:
+        raise InputError("the field holds several verdicts; name a quantity and a symbol, as in statics.x1.p")
+    if claim.claimed not in _DIRECTIONS:
+        raise InputError(
+            f"a claim of statics equals one of {', '.join(_DIRECTIONS)}, unlike {quoted(str(claim.claimed))}"
+        )
+    if value == claim.claimed:
+        return Judgement("holds", value)
+    if value == "undecided":
+        return Judgement("undecided", None, "the direction could not be decided")
+    if value == "not unique":
+        return Judgement("undecided", value, "optimal solutions differ in it, so the claim depends on which is chosen")
+    moves = []
+    for verb, pair in (("rises", proposition.up), ("falls", proposition.down)):
+        if pair and verb != claim.claimed:
+            start, end = (", ".join(f"{name} = {number}" for name, number in point.at.items()) for point in pair)
+            moves.append(f"it {verb} from {pair[0].value} at {start} to {pair[1].value} at {end}")
+    return Judgement("refuted", value, "; ".join(moves) or None)
+
+
 def judged(answer: Result, claim: RunClaim) -> Judgement:
     """Return the verdict on a claim about a field of the answer.
 
@@ -156,6 +185,8 @@ def judged(answer: Result, claim: RunClaim) -> Judgement:
     """
     if getattr(answer, "status", "") in ("infeasible", "unbounded") and claim.field.partition(".")[0] not in answer:
         return Judgement("refuted", answer["status"], f"the model is {answer['status']}")
+    if isinstance(answer, ByCases) and claim.field.partition(".")[0] == "statics":
+        return _of_statics(answer, claim)
     value = _look_up(answer, claim.field, claim.field)
     is_provisional = claim.field.partition(".")[0] in answer.provisional
     if value is None or is_provisional or (claim.field == "b_stable" and not getattr(answer, "conclusive", True)):

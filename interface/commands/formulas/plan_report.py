@@ -1,0 +1,94 @@
+"""What a report says of a plan in symbols: what is uncertain, and the one program whose optimum the plan is."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from minimaxlp.commands.formulas import programs
+from minimaxlp.commands.formulas.programs import show
+from minimaxlp.inputs.symbolic_model import SymbolicProblem
+from minimaxlp.lp.model import Model
+from minimaxlp.lp.sympy_entries import to_sympy
+from minimaxlp.render.document import Block, Cell, Formula, Name, Paragraph, Table, left_out, prose, series
+from minimaxlp.render.tex_text import escaped
+from minimaxlp.symbolic.logic.parser import symbol
+from minimaxlp.symbolic.models.plans import SymbolicPlan
+from minimaxlp.symbolic.models.program import SymbolicProgram
+from minimaxlp.symbolic.rules.losses import ERROR
+
+_MOST_LINES = 24
+
+
+def planned(name: str) -> Formula:
+    """Return the sign for the planned value of a right-hand side or a parameter."""
+    return Formula(f"b*({name})", rf"b^*_{{\text{{{escaped(name, breakable=False)}}}}}")
+
+
+def _penalty_blocks(plan: SymbolicPlan, maximize: bool, taken: Sequence[str]) -> Iterator[Block]:
+    """Yield the definition of the penalty, with each uncertain right-hand side's interval and loss."""
+    if plan.loss is None or not plan.uncertain:
+        return
+    error = symbol(programs.free_letter("egh", taken))
+    centres = {row.name: row.rhs for row in plan.limits.model.rows} | {p.name: p.centre for p in plan.parameters}
+    rows: list[tuple[Cell, ...]] = []
+    for name, (radius, *weights) in plan.uncertain.items():
+        loss = plan.loss.expression.xreplace({ERROR: error, **dict(zip(plan.loss.parameters, map(to_sympy, weights)))})
+        rows.append((Name(name), show(to_sympy(centres[name])), show(to_sympy(radius)), show(loss)))
+    paid = "the mean of the losses at the two ends of each interval" if plan.loss.averaged else "the worst loss of each"
+    yield prose(
+        f"Some of its data are known only to lie within a radius of their centres. The plan chooses a value {{}} for "
+        f"each within its interval, and $x$ for those values. It {'loses' if maximize else 'also pays'} {paid}, where "
+        "{} is the planned value less the true one:",
+        Formula("b*", "b^*"),
+        show(error),
+    )
+    yield Table(("uncertain", "centre", "radius", "loss"), rows[:_MOST_LINES], caption="The uncertain data")
+    yield from left_out(len(rows) - _MOST_LINES, "uncertain right-hand sides")
+
+
+def _protection_blocks(plan: SymbolicPlan) -> Iterator[Block]:
+    """Yield which costs and coefficients are uncertain, and the budget."""
+    matrix, costs, budget = plan.protection
+    names = plan.limits.model.row_names
+    groups = [*((Name(names[i]), numbers) for i, numbers in sorted(matrix.items())), ("the costs", costs)]
+    rows = [(at, Name(n.name), show(to_sympy(n.most))) for at, numbers in groups for n in numbers.values()]
+    if not rows:
+        return
+    limit = (
+        prose(", with at most {} of them wrong at once in each", show(to_sympy(budget))).spans
+        if budget is not None
+        else ()
+    )
+    yield Paragraph("Each row must hold, and the objective counts, at the worst errors of these numbers", *limit, ":")
+    yield Table(("in", "uncertain", "radius"), rows[:_MOST_LINES], caption="The uncertain coefficients")
+    yield from left_out(len(rows) - _MOST_LINES, "uncertain numbers")
+
+
+def question_blocks(problem: SymbolicProblem) -> list[Block]:
+    """Return what is uncertain, and what being wrong costs. A problem without a plan has none of that."""
+    if problem.plan is None:
+        return []
+    taken = [*(name.name for name in problem.symbols), *problem.program.column_names]
+    return [*_penalty_blocks(problem.plan, problem.program.maximize, taken), *_protection_blocks(problem.plan)]
+
+
+def counterpart_of(problem: SymbolicProblem, program: SymbolicProgram) -> tuple[Model, list[Block]]:
+    """Return a plan's program as one model with short names, and the table that explains those."""
+    model = replace(program.model, quadratic=program.quadratic)
+    return programs.with_short_names(model, len(problem.program.columns), [name.name for name in problem.symbols])
+
+
+def counterpart_blocks(
+    problem: SymbolicProblem, solved: Sequence[SymbolicProgram], is_dual: bool = False
+) -> list[Block]:
+    """Return the program whose optimum the plan is, or its dual. A penalty that has several forms gives several."""
+    blocks: list[Block] = []
+    for number, program in enumerate(solved, 1):
+        model, legend = counterpart_of(problem, program)
+        if len(solved) > 1:
+            where = series(map(show, program.conditions))
+            blocks.append(prose(f"The penalty has its form {number} of {len(solved)} where {{}}.", where))
+        if is_dual:
+            blocks += programs.dual_blocks(model, [name.name for name in problem.symbols])
+        else:
+            blocks += [*programs.stated("As one program, its robust counterpart, the plan", model), *legend]
+    return blocks
