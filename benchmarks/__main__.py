@@ -12,6 +12,7 @@ PARTS = (
     "analysis",
     "plans",
     "smooth",
+    "losses",
     "kernels",
     "sweeps",
     "regions",

@@ -23,6 +23,8 @@ _PUNCTUATION = {"<=": r"\le ", ">=": r"\ge ", "!=": r"\ne ", "*": r"\cdot ", "{"
 _PUNCTUATION |= {"min": r"\min", "max": r"\max", "inf": r"\infty ", "...": r"\dots "}
 _PUNCTUATION_MARK = re.compile("|".join(map(re.escape, _PUNCTUATION)))
 _INNERMOST_BRACKETS = re.compile(r"\\left\(((?:(?!\\left\(|\\frac|\\begin|\\sqrt).)*?) ?\\right\)")
+_MOST_REMEMBERED = 1000  # A report prints the same few formulas again and again.
+_ROOT_CALL = sympy.Function("CRootOf", real=True)
 
 # What a ``Notation`` prints. A string is a relation or other punctuation.
 Printable: TypeAlias = sympy.Basic | Formula | Fraction | float | int | str
@@ -185,6 +187,7 @@ class Notation:
     def __init__(self, names: Mapping[sympy.Symbol, Formula] | None = None, times: str | None = None) -> None:
         self.names = dict(names or {})
         self._times = times
+        self._printed: dict[sympy.Basic, Formula] = {}
 
     @staticmethod
     def at(point: Mapping[sympy.Symbol, Printable]) -> "Notation":
@@ -207,13 +210,19 @@ class Notation:
             return notation(part, _PUNCTUATION_MARK.sub(lambda match: _PUNCTUATION[match[0]], part))
         if isinstance(part, Fraction):
             return self._expression(sympy.Rational(part.numerator, part.denominator))
-        return self._expression(sympy.S(part))
+        expression = sympy.S(part)
+        if expression not in self._printed:
+            if len(self._printed) > _MOST_REMEMBERED:
+                self._printed.clear()
+            self._printed[expression] = self._expression(expression)
+        return self._printed[expression]
 
     def _expression(self, expression: sympy.Basic) -> Formula:
         """Return a sympy expression as a formula. Symbols without a given name come last, the shorter names first."""
+        if expression.is_Rational:
+            return Formula(_Text().doprint(expression), _Latex().doprint(expression))
         # sympy cannot rebuild a CRootOf with another variable, so it is printed as a call of that name.
-        call = sympy.Function("CRootOf", real=True)
-        if roots := {root: call(*root.args) for root in expression.atoms(sympy.CRootOf)}:
+        if roots := {root: _ROOT_CALL(*root.args) for root in expression.atoms(sympy.CRootOf)}:
             with sympy.evaluate(False):
                 expression = expression.xreplace(roots)
         if expression.has(sympy.Pow):

@@ -1,28 +1,31 @@
 """The penalty of one row, with numbers for its parameters, as a convex piecewise quadratic function of the shift.
 
-A derivation gives the penalty in symbols, as polynomials in the shift ``d`` that each hold under conditions. With
-numbers put in, a condition changes its truth only at a root of a quadratic in ``d``. So between two neighbouring roots
-one polynomial holds throughout, and a test at the midpoint tells which.
+With numbers the loss is worked out by the arithmetic of ``piecewise``, and checked to be convex. Its worst case at the
+shift ``d`` then lies at an end of the interval, so the penalty is the larger of ``loss(d + r)`` and ``loss(d - r)``.
+No rule in symbols is needed for that, and so a plan does not wait for one.
 
 An irrational root cannot be a breakpoint of a program in fractions. It is enclosed by two very close fractions, and the
 chord between them takes the penalty's place. A chord lies above a convex function, and its arc records by how much at
 most, so that lower bounds stay true.
 """
 
-from collections.abc import Iterator, Sequence
+import operator
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import sympy
 from flint import fmpq
 
+from minimaxlp.base.errors import InputError
 from minimaxlp.lp.algebra.vectors import ZERO, is_positive
 from minimaxlp.symbolic.logic.evaluation import evaluator
-from minimaxlp.symbolic.logic.surd import Real, Surd, square_root
+from minimaxlp.symbolic.logic.surd import Surd
+from minimaxlp.symbolic.plans import piecewise
 from minimaxlp.symbolic.rules.derivation import Derivation
-from minimaxlp.symbolic.rules.losses import RADIUS, SHIFT
-from minimaxlp.symbolic.rules.pieces import coefficients
+from minimaxlp.symbolic.rules.losses import ERROR
+from minimaxlp.symbolic.rules.piece_count import MAX_PIECES, too_many_pieces
 
 _KINK_BITS = 128  # An irrational kink is enclosed to this many more bits than the gap, so its chord never shows.
 
@@ -49,90 +52,145 @@ class Arc(NamedTuple):
         return self.linear + 2 * self.square * shift
 
 
-def least_value(arcs: Sequence[Arc], price: fmpq) -> fmpq:
-    """Return the minimum of ``price·d + penalty(d)``, or a lower bound on it if it lies at an irrational kink.
+def _lowest_point(arcs: Sequence[Arc], price: fmpq) -> tuple[Arc, fmpq]:
+    """Return the last shift at which ``price·d + penalty(d)`` is least on the arcs, after the arc that it lies on.
 
     The sum is convex, so its minimum lies on the first arc at whose end it rises: at that arc's start if it does not
     fall there, and else where its slope is 0. If it never rises, the minimum is at the last end.
     """
     for arc in arcs:
         if is_positive(price + arc.slope(arc.end)):
-            break
-    else:
-        return price * arc.end + arc.value(arc.end) - arc.excess
-    slope = price + arc.slope(arc.start)
-    shift = arc.start - slope / (2 * arc.square) if is_positive(-slope) else arc.start
-    excess = max((other.excess for other in arcs if other.excess and other.start <= shift <= other.end), default=ZERO)
-    return price * shift + arc.value(shift) - excess
+            slope = price + arc.slope(arc.start)
+            return arc, arc.start - slope / (2 * arc.square) if is_positive(-slope) else arc.start
+    return arc, arc.end
 
 
-def _real_roots(constant: fmpq, linear: fmpq, square: fmpq) -> Iterator[Real]:
-    """Yield the exact real roots of ``constant + linear·d + square·d²``. A constant polynomial has none."""
-    if square:
-        discriminant = linear**2 - 4 * square * constant
-        if discriminant >= 0:
-            for sign in (-1, 1):
-                yield (square_root(discriminant) * fmpq(sign) + -linear) * (1 / (2 * square))
-    elif linear:
-        yield -constant / linear
+def _excess_at(arcs: Sequence[Arc], shift: fmpq) -> fmpq:
+    return max((arc.excess for arc in arcs if arc.excess and arc.start <= shift <= arc.end), default=ZERO)
+
+
+def least_value(arcs: Sequence[Arc], price: fmpq) -> fmpq:
+    """Return the minimum of ``price·d + penalty(d)``, or a lower bound on it if it lies at an irrational kink."""
+    arc, shift = _lowest_point(arcs, price)
+    return price * shift + arc.value(shift) - _excess_at(arcs, shift)
 
 
 class Curves:
-    """Evaluates a derivation's penalty for any row, whose ``values`` are its radius and then the loss's parameters.
-
-    ``penalty`` and ``ends`` take a shift followed by those values. The first gives the worst loss over the interval,
-    and the second the losses at its two ends.
-    """
+    """Evaluates the penalty of a loss for any row, whose ``values`` are its radius and then the parameters."""
 
     def __init__(self, derivation: Derivation) -> None:
-        """Compile the conditions' polynomials in the shift, and each piece's test and coefficients, for all rows."""
-        data = (RADIUS, *derivation.loss.parameters)
-        boundaries = {c.lhs - c.rhs for piece in derivation.pieces for c in piece.guard if c.has(SHIFT)}
-        self._boundaries = [evaluator(sympy.Tuple(*coefficients(boundary, SHIFT)), data) for boundary in boundaries]
-        self._pieces = [
-            (
-                evaluator(sympy.And(*guard), (SHIFT, *data)),
-                evaluator(sympy.Tuple(*coefficients(polynomial, SHIFT)), data),
+        """Compile the loss once for all rows. Of the derivation, only a loss that is refused needs any step."""
+        self._derivation = derivation
+        loss = derivation.loss
+        self._is_mean = loss.averaged
+        try:
+            self._loss = evaluator(loss.expression, (ERROR, *loss.parameters))
+            self._build = piecewise.builder(loss.expression, ERROR, loss.parameters)
+            self._comparisons = [
+                [piecewise.builder(side, ERROR, loss.parameters) for side in comparison.args]
+                for comparison in loss.expression.atoms(sympy.Rel)
+            ]
+        except ArithmeticError:
+            self._refuse()
+        # Neighbouring rows mostly share their parameters, so the last ones are kept with their function.
+        self._last: tuple[Sequence[fmpq], piecewise.Piecewise] | None = None
+
+    def _refuse(self) -> NoReturn:
+        """Refuse a loss that is undefined or not convex. The proof of convexity fails too, and tells where."""
+        _ = self._derivation.convexity
+        raise InputError("the loss is undefined or not convex at the values of its parameters; check those")
+
+    def _function(self, parameters: Sequence[fmpq]) -> piecewise.Piecewise:
+        """Return the loss as a function of the error, after checking that it is convex with these parameters.
+
+        A ``Piecewise`` may give a single error a value of its own, so it is evaluated wherever a condition turns.
+        """
+        if (last := self._last) is not None and last[0] == parameters:
+            return last[1]
+        try:
+            function = self._build(parameters)
+            is_convex = piecewise.is_convex(function) and all(
+                self._loss((error, *parameters)) == piecewise.value_beside(function, error)
+                for left, right in self._comparisons
+                for error in piecewise.turning_points(left(parameters), right(parameters))
             )
-            for polynomial, guard in derivation.pieces
-        ]
-        self.penalty = evaluator(derivation.worst_case, (SHIFT, *data))
-        self.ends = evaluator(sympy.Tuple(*derivation.ends), (SHIFT, *data))
+        except ArithmeticError:
+            is_convex = False
+        if not is_convex:
+            self._refuse()
+        if len(function.formulas) > MAX_PIECES:
+            raise too_many_pieces()
+        self._last = parameters, function
+        return function
+
+    def ends(self, point: Sequence[fmpq]) -> tuple[fmpq, fmpq]:
+        """Return the losses if b lies at the lower and at the upper end. The point is a shift and a row's values."""
+        shift, radius, *parameters = point
+        return self._loss((shift + radius, *parameters)), self._loss((shift - radius, *parameters))
+
+    def penalty(self, point: Sequence[fmpq]) -> fmpq:
+        """Return the worst loss over the interval, or the mean at its ends. The point is a shift and a row's values."""
+        at_lower, at_upper = self.ends(point)
+        return (at_lower + at_upper) / 2 if self._is_mean else max(at_lower, at_upper)
+
+    def at_certainty(self, values: Sequence[fmpq]) -> fmpq:
+        """Return the penalty of a row whose radius is 0. Its loss is checked like that of any other row."""
+        return piecewise.value_beside(self._function(values[1:]), ZERO)
+
+    def _in_shift(self, values: Sequence[fmpq]) -> piecewise.Piecewise:
+        """Return the penalty as a function of the shift, which is right within the radius."""
+        radius = values[0]
+        loss = self._function(values[1:])
+        at_lower = loss.between(ZERO, 2 * radius).moved(radius)
+        at_upper = loss.between(-2 * radius, ZERO).moved(-radius)
+        if self._is_mean:
+            return piecewise.combined(lambda first, second: (first + second) / 2, at_lower, at_upper)
+        return piecewise.larger(at_lower, at_upper).between(-radius, radius)
 
     def arcs(self, values: Sequence[fmpq], gap_bits: int = 0) -> list[Arc]:
         """Return the penalty's arcs in order, from the shift ``-radius`` to ``radius``.
 
-        Zero is always a breakpoint, as a plan's program moves a row down and up by separate columns. Any other
-        neighbours with the same polynomial are merged. ``gap_bits`` makes the chords narrower for a smaller gap.
+        Zero is always a breakpoint, as a plan's program moves a row down and up by separate columns. ``gap_bits``
+        makes the chords narrower for a smaller gap.
         """
         radius = values[0]
-        breakpoints: list[fmpq] = []
+        penalty = self._in_shift(values)
+        inner: list[fmpq] = []
         chords = []
-        for boundary in self._boundaries:
-            for root in _real_roots(*boundary(values)):
-                if isinstance(root, Surd):
-                    chords.append(root.enclosure(_KINK_BITS + gap_bits))
-                    breakpoints += chords[-1]
-                elif root:
-                    breakpoints.append(root)
-        inner = [point for point in breakpoints if abs(point) < radius]
+        for point in penalty.breakpoints:
+            if isinstance(point, Surd):
+                chords.append(point.enclosure(_KINK_BITS + gap_bits))
+                inner += [end for end in chords[-1] if abs(end) < radius]
+            elif point:
+                inner.append(point)
         # Most rows have no other breakpoint, and hashing a fraction is slow.
         points = [-radius, *(sorted({ZERO, *inner}) if inner else [ZERO]), radius]
-        arcs: list[Arc] = []
+        arcs = []
         for start, end in pairwise(points):
-            is_chord = any(low <= start and end <= high for low, high in chords)
-            arc = self._chord(start, end, values) if is_chord else self._arc(start, end, values)
-            # The fields after the two ends are the coefficients and the excess.
-            if start and arcs and arcs[-1][2:] == arc[2:]:
-                arc = arc._replace(start=arcs.pop().start)
-            arcs.append(arc)
+            if any(low <= start and end <= high for low, high in chords):
+                arcs.append(self._chord(start, end, values))
+            else:
+                polynomial = penalty.formula_at(start)
+                arcs.append(Arc(start, end, polynomial[0], polynomial[1], polynomial[2]))
         return arcs
 
-    def _arc(self, start: fmpq, end: fmpq, values: Sequence[fmpq]) -> Arc:
-        """Return the arc of the piece that holds midway between two neighbouring breakpoints."""
-        middle = ((start + end) / 2, *values)
-        polynomial = next(terms for applies, terms in self._pieces if applies(middle))
-        return Arc(start, end, *polynomial(values))
+    def best_shift(self, arcs: Sequence[Arc], price: fmpq, values: Sequence[fmpq]) -> fmpq | None:
+        """Return the shift at which ``price·d + penalty(d)`` is least, or None if that may be irrational.
+
+        Where a whole range is best, the choice is that of a derived rule: the centre if there is no price, else a
+        shift at which both ends are equally bad, else an end of the interval, and else the shift nearest the centre.
+        """
+        level = [arc for arc in arcs if not arc.square and not price + arc.linear]
+        if not level:
+            shift = _lowest_point(arcs, price)[1]
+            return None if _excess_at(arcs, shift) else shift
+        low, high = level[0].start, level[-1].end
+        nearest = min(max(low, ZERO), high)
+        if not price and not nearest:
+            return ZERO
+        balanced = [shift for shift in (low, high) if operator.eq(*self.ends((shift, *values)))]
+        at_an_end = [shift for shift in (low, high) if abs(shift) == values[0]]
+        return [*balanced, *at_an_end, nearest][0]
 
     def _chord(self, start: fmpq, end: fmpq, values: Sequence[fmpq]) -> Arc:
         """Return the straight arc that meets the penalty at both ends."""

@@ -1,4 +1,4 @@
-"""Penalties that add up over the rows: any loss with a derived piecewise quadratic rule.
+"""Penalties that add up over the rows: any convex piecewise quadratic loss.
 
 A convex penalty is a sequence of arcs, each of which becomes a segment of the plan's program, as in ``surrogate``.
 With straight arcs the plan is one LP. With curved ones it is a convex QP: Clarabel guesses the shifts, an exact
@@ -16,7 +16,6 @@ from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.lp.solver.quadratic import solve_quadratic
 from minimaxlp.lp.solver.vertex import Vertex
-from minimaxlp.symbolic.logic.surd import Surd
 from minimaxlp.symbolic.plans.curves import Arc, curves_of, least_value
 from minimaxlp.symbolic.plans.surrogate import Candidate, Surrogate, bits_of, grid, guessed_shifts
 from minimaxlp.symbolic.rules.derivation import Derivation
@@ -32,18 +31,15 @@ def _segment(row: int, arc: Arc) -> Segment:
 
 
 class SeparablePenalty:
-    """A ``search.Penalty`` for a loss with a rule. ``values`` gives each row's radius, and then its parameters."""
+    """A ``search.Penalty`` for such a loss. ``values`` gives each row's radius, and then its parameters."""
 
     def __init__(self, derivation: Derivation, values: Mapping[int, tuple[fmpq, ...]], gap: fmpq) -> None:
-        self.derivation = derivation
         self._curves = curves_of(derivation)
         self._values = values
         self.radii = {row: numbers[0] for row, numbers in values.items() if numbers[0]}
         self._arcs = {row: self._curves.arcs(values[row], bits_of(gap)) for row in self.radii}
         # A row that cannot move may still pay, as a loss need not be 0 at the error 0.
-        self._certain = {
-            row: self._curves.penalty((ZERO, *numbers)) for row, numbers in values.items() if not numbers[0]
-        }
+        self._certain = {row: self._curves.at_certainty(numbers) for row, numbers in values.items() if not numbers[0]}
         self.is_exact = not any(arc.excess for arcs in self._arcs.values() for arc in arcs)
 
     def values(self, shifts: Vector) -> Vector:
@@ -64,13 +60,15 @@ class SeparablePenalty:
         return sum(self.dual_bounds(prices).values(), ZERO)
 
     def closed_form(self, prices: Sequence[fmpq]) -> Vector | None:
-        """Return the shifts that the derived rule gives, or None unless it is proved and its values are fractions."""
-        if not self.derivation.proved:
-            return None
-        shifts = {row: self.derivation.choose((prices[row], *self._values[row]))[1] for row in self.radii}
-        if any(isinstance(shift, Surd) for shift in shifts.values()):
-            return None
-        return {row: shift for row, shift in shifts.items() if shift}
+        """Return each row's best shift at its price, as the rule gives it, or None unless all are fractions."""
+        shifts = {}
+        for row, arcs in self._arcs.items():
+            shift = self._curves.best_shift(arcs, prices[row], self._values[row])
+            if shift is None:
+                return None
+            if shift:
+                shifts[row] = shift
+        return shifts
 
     def rates(self, shifts: Vector, prices: Sequence[fmpq]) -> Vector:
         """Return, for each row that moves, the penalty for the last unit of its move."""

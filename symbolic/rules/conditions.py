@@ -10,17 +10,32 @@ import sympy
 
 from minimaxlp.symbolic.logic.smt import Context
 from minimaxlp.symbolic.rules.losses import PRICE
+from minimaxlp.symbolic.rules.pieces import remembered
 
 _LONG = 100  # A condition of more characters than this is shortened with the help of the cases before it.
 
 
+@remembered
+def _text(condition: sympy.Basic) -> str:
+    """Return the condition much as sympy prints it, but from the remembered texts of its comparisons."""
+    if not isinstance(condition, sympy.And | sympy.Or):
+        return str(condition)
+    word = " & " if isinstance(condition, sympy.And) else " | "
+    return word.join(f"({_text(part)})" for part in condition.args)
+
+
+@remembered
+def _factors(difference: sympy.Expr) -> tuple[sympy.Expr, ...]:
+    """Return the factors that all terms of the numerator share, the rest of the numerator, and the divisors."""
+    fraction = sympy.together(difference)
+    return sympy.Mul.make_args(sympy.factor_terms(sympy.expand(sympy.numer(fraction))) / sympy.denom(fraction))
+
+
 def _without_signed_factors(comparison: sympy.Rel, context: Context) -> sympy.Basic:
     """Return the difference of the sides compared with 0, without those factors whose sign the context fixes."""
-    difference = sympy.together(comparison.lhs - comparison.rhs)
-    product = sympy.factor_terms(sympy.expand(sympy.numer(difference))) / sympy.denom(difference)
     is_turned = False
     kept = []
-    for factor in sympy.Mul.make_args(product):
+    for factor in _factors(comparison.lhs - comparison.rhs):
         # An odd power has the sign of its base.
         base = factor.base if factor.is_Pow and factor.exp.is_Integer and factor.exp % 2 else factor
         if base.is_positive or (not base.is_number and context.implies(base > 0)):
@@ -43,6 +58,12 @@ def _arranged(comparison: sympy.Rel, context: Context) -> sympy.Basic:
             if context.given(comparison).implies(signed):
                 comparison = signed
                 break
+    return _with_terms_sorted(comparison)
+
+
+@remembered
+def _with_terms_sorted(comparison: sympy.Rel) -> sympy.Basic:
+    """Return a comparison with 0 solved for the price, or else with its negative terms moved to the other side."""
     difference = sympy.expand(comparison.lhs)
     slope = difference.coeff(PRICE)
     if slope.is_Rational and slope and not (rest := difference - slope * PRICE).has(PRICE):
@@ -54,14 +75,19 @@ def _arranged(comparison: sympy.Rel, context: Context) -> sympy.Basic:
 
 def _by_complexity(conditions: Iterable[sympy.Basic]) -> list[sympy.Basic]:
     """Return the conditions with the longest first, in an order that is the same in every run."""
-    return sorted(conditions, key=lambda condition: (-len(text := str(condition)), text))
+    return sorted(conditions, key=lambda condition: (-len(text := _text(condition)), text))
+
+
+def _comparisons(condition: sympy.Basic) -> list[sympy.Basic]:
+    """Return the comparisons in a condition. z3 must not meet them in the order of a set, which differs by run."""
+    return _by_complexity(condition.atoms(sympy.Rel))
 
 
 def tidy(condition: sympy.Basic, context: Context) -> sympy.Basic:
     """Return a simpler condition that means the same within the context.
 
     A part of an ``and`` matters only where the others hold, and a part of an ``or`` only where they fail. So each part
-    is rewritten in that narrower context, and is then dropped if it decides nothing there.
+    is dropped if it decides nothing in that narrower context, and is else rewritten there.
     """
     if condition.is_Relational:
         return _arranged(condition, context)
@@ -76,25 +102,23 @@ def tidy(condition: sympy.Basic, context: Context) -> sympy.Basic:
 
     for part in list(parts):
         index = parts.index(part)
-        parts[index] = tidy(part, where_it_matters(index))
-    for part in list(parts):
-        index = parts.index(part)
         local = where_it_matters(index)
-        is_needless = local.implies(part) if is_and else not local.allows(part)
-        if is_needless:
+        if local.implies(part) if is_and else not local.allows(part):
             del parts[index]
+        else:
+            parts[index] = tidy(part, local)
     result = condition.func(*parts)
     return tidy(result, context) if _size(result) < _size(condition) else result
 
 
 def simplest(condition: sympy.Basic, context: Context) -> sympy.Basic:
     """Return the condition tidied, and reduced to those of its comparisons that it implies if they say it all."""
-    implied = sympy.And(*(atom for atom in condition.atoms(sympy.Rel) if context.given(condition).implies(atom)))
+    implied = sympy.And(*(atom for atom in _comparisons(condition) if context.given(condition).implies(atom)))
     return tidy(implied if context.given(implied).implies(condition) else condition, context)
 
 
 def _size(condition: sympy.Basic) -> int:
-    return len(str(condition))
+    return len(_text(condition))
 
 
 def shortened(condition: sympy.Basic, context: Context, earlier: list[sympy.Basic]) -> sympy.Basic:
@@ -106,7 +130,7 @@ def shortened(condition: sympy.Basic, context: Context, earlier: list[sympy.Basi
     if not condition.has(sympy.Or, sympy.Eq):
         return condition
     remaining = context.unless(*earlier)
-    comparisons = {_arranged(atom, context.given(condition)) for atom in condition.atoms(sympy.Rel) if atom.has(PRICE)}
+    comparisons = {_arranged(atom, context.given(condition)) for atom in _comparisons(condition) if atom.has(PRICE)}
     singles = [
         made_strict(single, remaining)
         for single in _by_complexity(comparisons)[::-1]

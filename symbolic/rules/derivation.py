@@ -27,6 +27,7 @@ from minimaxlp.symbolic.rules.minimisation import IN_BOX, best_shift
 from minimaxlp.symbolic.rules.pieces import GuardedPiece, resolved, split
 from minimaxlp.symbolic.rules.printing import printed_rule
 from minimaxlp.symbolic.rules.proof import RuleProof
+from minimaxlp.symbolic.rules.samples import SampledContext
 from minimaxlp.symbolic.rules.smooth import SmoothRule, smooth_rule
 from minimaxlp.symbolic.rules.smooth_proof import proved_print, rule_obligations
 
@@ -35,32 +36,90 @@ _HARD_QUESTIONS = 6  # After so many that z3 cannot answer, the rule is printed 
 
 @dataclass(frozen=True, eq=False)
 class Derivation:
-    """Every step from a loss to its rule.
+    """Every step from a loss to its rule. Each is taken when it is first needed, as a plan in numbers needs none.
 
-    ``definition`` is the penalty as it is defined, for any shift, and ``worst_case`` its simplest form within the
-    radius. ``ends`` has the loss if b lies at the lower end of its interval, and if it lies at the upper. ``pieces``
-    are those of the penalty. Of the ``cases``, the first that applies counts, and the ``obligations`` prove them.
-    With a ``smooth`` rule there are no pieces, and ``choose`` does not apply.
+    The first step proves the loss convex, or raises ``InputError``. Of the ``cases``, the first that applies counts,
+    and the ``obligations`` prove them. With a ``smooth`` rule there are no pieces, and ``choose`` does not apply.
+    ``further`` holds obligations beyond those of the loss, as the norm has one.
     """
 
     loss: Loss
-    definition: sympy.Expr
-    ends: tuple[sympy.Expr, sympy.Expr]
-    worst_case: sympy.Expr
-    pieces: tuple[GuardedPiece, ...]
-    cases: tuple[Case, ...]
-    obligations: tuple[Obligation, ...]
     smooth: SmoothRule | None = None
+    further: tuple[Obligation, ...] = ()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the loss alone and derive again, since sympy would rewrite the cases as it loaded them."""
-        # The norm's derivation has one obligation more than that of its loss.
-        added = () if self.loss.order is None else self.obligations[-1:]
-        return _with_obligations, (self.loss, added)
+        return with_obligations, (self.loss, self.further)
 
     @property
     def assumptions(self) -> tuple[sympy.Basic, ...]:
         return (*self.loss.assumptions, RADIUS >= 0)
+
+    @cached_property
+    def convexity(self) -> tuple[Obligation, ...]:
+        """The proof that the loss is convex for all its parameters."""
+        report("deriving the rule")
+        return tuple(self.smooth.obligations) if self.smooth else (admit_quadratic(self.loss),)
+
+    @cached_property
+    def _context(self) -> Context:
+        """All values of the radius and the parameters, once the loss is admitted."""
+        _ = self.convexity
+        return SampledContext.where(self.assumptions)
+
+    @cached_property
+    def _written_ends(self) -> tuple[sympy.Expr, sympy.Expr]:
+        """The loss at the errors ``shift ± radius``. A convex loss is worst at one of these."""
+        upper, lower = (self.loss.expression.xreplace({ERROR: SHIFT + side * RADIUS}) for side in (1, -1))
+        return upper, lower
+
+    @cached_property
+    def definition(self) -> sympy.Expr:
+        """The penalty as it is defined, for any shift."""
+        return sum(self._written_ends) / 2 if self.loss.averaged else sympy.Max(*self._written_ends, evaluate=False)
+
+    @cached_property
+    def ends(self) -> tuple[sympy.Expr, sympy.Expr]:
+        """The loss if b lies at the lower end of its interval, and if it lies at the upper, within the radius."""
+        if self.smooth:
+            return self._written_ends
+        upper, lower = (resolved(end, self._context.given(*IN_BOX)) for end in self._written_ends)
+        return upper, lower
+
+    @cached_property
+    def worst_case(self) -> sympy.Expr:
+        """The penalty in its simplest form within the radius."""
+        if self.smooth:
+            return _smooth_worst_case(self.smooth, self.ends, self.definition)
+        return _worst_case(self.loss, self.ends, self._context.given(*IN_BOX))
+
+    @cached_property
+    def pieces(self) -> tuple[GuardedPiece, ...]:
+        """The pieces of the penalty within the radius."""
+        return () if self.smooth else tuple(split(self.worst_case, self._context.given(*IN_BOX)))
+
+    @property
+    def _imbalance(self) -> sympy.Expr | None:
+        """The difference of the losses at the two ends, or None if the penalty is their mean."""
+        return None if self.loss.averaged else self.ends[0] - self.ends[1]
+
+    @cached_property
+    def cases(self) -> tuple[Case, ...]:
+        """The rule for all parameters, zeros and ties too."""
+        if self.smooth:
+            return self.smooth.cases
+        return tuple(best_shift(list(self.pieces), self._imbalance, self._context))
+
+    @cached_property
+    def obligations(self) -> tuple[Obligation, ...]:
+        """The steps of the proof that the cases are optimal."""
+        if self.smooth:
+            return (*self.convexity, *rule_obligations(self.smooth), *self.further)
+        cases = [(case.shift, case.condition) for case in self.cases]
+        report("proving the rule")
+        proof = RuleProof(self.worst_case, self.pieces, self.assumptions)
+        formula = Obligation("the formula for the penalty is right", proof.equals(self.definition))
+        return (*self.convexity, formula, *proof.obligations(cases), *self.further)
 
     @cached_property
     def printed(self) -> Printed | None:
@@ -70,9 +129,8 @@ class Derivation:
         if self.smooth:
             return proved_print(self.smooth)
         report("putting the rule in order")
-        imbalance = None if self.loss.averaged else self.ends[0] - self.ends[1]
         with suppress(OutOfEffortError), giving_up_after(_HARD_QUESTIONS):
-            return printed_rule(self.worst_case, self.pieces, imbalance, self.assumptions)
+            return printed_rule(self.worst_case, self.pieces, self._imbalance, self.assumptions)
         return None
 
     @property
@@ -114,47 +172,26 @@ def _worst_case(loss: Loss, ends: tuple[sympy.Expr, sympy.Expr], context: Contex
     return resolved(worse, context)
 
 
-def _smooth_derivation(loss: Loss) -> Derivation:
-    """Return the derivation for a loss that is not piecewise quadratic."""
-    rule = smooth_rule(loss)
-    upper, lower = (loss.expression.xreplace({ERROR: SHIFT + side * RADIUS}) for side in (1, -1))
-    worst_case = definition = sympy.Max(upper, lower, evaluate=False)
+def _smooth_worst_case(rule: SmoothRule, ends: tuple[sympy.Expr, sympy.Expr], definition: sympy.Expr) -> sympy.Expr:
+    """Return the simplest form of the penalty of a loss that is not piecewise quadratic."""
     if rule.is_symmetric:
-        above = loss.expression if rule.sides[1].formula is None else rule.sides[1].formula
-        worst_case = above.xreplace({ERROR: abs(SHIFT) + RADIUS})
-    elif rule.balance in (RADIUS, -RADIUS):
-        worst_case = lower if rule.balance == RADIUS else upper
-    obligations = (*rule.obligations, *rule_obligations(rule))
-    return Derivation(loss, definition, (upper, lower), worst_case, (), rule.cases, obligations, rule)
+        above = rule.loss.expression if rule.sides[1].formula is None else rule.sides[1].formula
+        return above.xreplace({ERROR: abs(SHIFT) + RADIUS})
+    if rule.balance in (RADIUS, -RADIUS):
+        return ends[1] if rule.balance == RADIUS else ends[0]
+    return definition
 
 
 @lru_cache(maxsize=128)
 def derive_rule(loss: Loss) -> Derivation:
-    """Return the rule of a loss with its proof. A loss that is not proved convex raises ``InputError``."""
+    """Return the derivation of a loss's rule. It is kept, so that no step is taken twice."""
+    if not loss.is_smooth:
+        return Derivation(loss)
     report("deriving the rule")
-    if loss.is_smooth:
-        return _smooth_derivation(loss)
-    convex = admit_quadratic(loss)
-    assumptions = (*loss.assumptions, RADIUS >= 0)
-    context = Context(assumptions)
-    boxed = context.given(*IN_BOX)
-    # A convex loss is worst at an end of the interval, where the error is shift ± radius.
-    written = [loss.expression.subs(ERROR, SHIFT + side * RADIUS) for side in (1, -1)]
-    ends = resolved(written[0], boxed), resolved(written[1], boxed)
-    worst_case = _worst_case(loss, ends, boxed)
-    pieces = list(split(worst_case, boxed))
-    cases = best_shift(pieces, None if loss.averaged else ends[0] - ends[1], context)
-    report("proving the rule")
-    proof = RuleProof(worst_case, pieces, assumptions)
-    definition = sum(written) / 2 if loss.averaged else sympy.Max(*written, evaluate=False)
-    obligations = (
-        convex,
-        Obligation("the formula for the penalty is right", proof.equals(definition)),
-        *proof.obligations([(case.shift, case.condition) for case in cases]),
-    )
-    return Derivation(loss, definition, ends, worst_case, tuple(pieces), tuple(cases), obligations)
+    return Derivation(loss, smooth_rule(loss))
 
 
-def _with_obligations(loss: Loss, more: tuple[Obligation, ...]) -> Derivation:
+def with_obligations(loss: Loss, further: tuple[Obligation, ...]) -> Derivation:
+    """Return the derivation of a loss's rule, which counts as proved only if these hold too."""
     derivation = derive_rule(loss)
-    return replace(derivation, obligations=(*derivation.obligations, *more)) if more else derivation
+    return replace(derivation, further=further) if further else derivation

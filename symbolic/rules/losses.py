@@ -25,6 +25,7 @@ BALANCE = symbol("balanced_shift")  # At this shift both ends of the interval ar
 SOLUTION = symbol("priced_error")  # At this error the loss's slope cancels the price.
 
 _WEIGHT, _SHORTAGE, _SURPLUS = symbol("weight"), symbol("shortage"), symbol("surplus")
+_MOST_COMPARED = 6
 _RESERVED = {"price", "centre", "radius", "shift", "out", BALANCE.name, SOLUTION.name}
 
 
@@ -145,6 +146,19 @@ def _conditions_to_be_defined(loss: sympy.Expr) -> list[sympy.Basic]:
     return conditions + [name > 0 for name in _keeps_from_zero(loss)]
 
 
+def _rebuilt_loss(node: sympy.Basic) -> sympy.Basic:
+    """Return what ``rebuilt`` does, except that a long Max or Min keeps all its alternatives.
+
+    sympy would compare every two of them, which takes seconds for forty lines.
+    """
+    if all(len(extreme.args) <= _MOST_COMPARED for extreme in node.atoms(sympy.Max, sympy.Min)):
+        return rebuilt(node)
+    parts = map(_rebuilt_loss, node.args)
+    if node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer and node.exp > 0):
+        return node.func(*parts)
+    return node.func(*parts, evaluate=False) if isinstance(node, sympy.Max | sympy.Min) else rebuilt(node)
+
+
 def user_loss(expression: object, assume: Sequence[object] = ()) -> Loss:
     """Return a user's loss, from text or from sympy, in the parser's symbols. Its convexity is proved later.
 
@@ -156,7 +170,7 @@ def user_loss(expression: object, assume: Sequence[object] = ()) -> Loss:
     assumed = [_without_implications(rebuilt(to_condition(given))) for given in assume]
     check_expansion("the loss", written)
     check_piece_count(written, ERROR.name, assumed)
-    loss = _without_implications(rebuilt(written))
+    loss = _without_implications(_rebuilt_loss(written))
     _check_form(loss)
     if own.declared_signs([ERROR.name]):
         warn(

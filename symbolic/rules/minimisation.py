@@ -12,7 +12,7 @@ from minimaxlp.symbolic.logic.smt import Context
 from minimaxlp.symbolic.rules.cases import Case, Reason
 from minimaxlp.symbolic.rules.conditions import made_strict, shortened, tidy, with_absolute_price
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS, SHIFT
-from minimaxlp.symbolic.rules.pieces import GuardedPiece, beside, coefficients, roots
+from minimaxlp.symbolic.rules.pieces import GuardedPiece, beside, coefficients, factored, put_in, roots
 
 IN_BOX = (SHIFT >= -RADIUS, SHIFT <= RADIUS)
 
@@ -38,7 +38,7 @@ def _no_descent(pieces: list[GuardedPiece], point: sympy.Expr, upward: bool, con
     slopes: dict[sympy.Expr, sympy.Basic] = {}
     for piece in pieces:
         if context.allows(where := beside(piece, SHIFT, point, upward)):
-            slope = sympy.factor(piece.formula.diff(SHIFT).subs(SHIFT, point))
+            slope = factored(piece.formula.diff(SHIFT).subs(SHIFT, point))
             slopes[slope] = slopes.get(slope, sympy.false) | where
     compare = sympy.Ge if upward else sympy.Le
     if slopes and (formula := _one_formula(slopes, context)) is not None:
@@ -80,12 +80,19 @@ def _stationary(piece: GuardedPiece, context: Context) -> Iterator[Case]:
     yield Case(point, exists & in_piece, Reason.STATIONARY)
 
 
+def is_balanced(imbalance: sympy.Expr | None, shift: sympy.Expr, context: Context) -> bool:
+    """Return whether both ends of the interval are equally bad at this shift, throughout the context."""
+    return imbalance is not None and context.implies(sympy.Eq(put_in(imbalance, SHIFT, shift), 0, evaluate=False))
+
+
 def _candidates(pieces: list[GuardedPiece], imbalance: sympy.Expr | None, context: Context) -> list[Case]:
     """Return each shift that can be best, once, with the exact condition for that, in the order of the reasons."""
     cases = []
     for point, exists in _kinks(pieces, context).items():
         inside = context.given(exists, point >= -RADIUS, point <= RADIUS)
-        balanced = imbalance is not None and inside.implies(sympy.Eq(imbalance.subs(SHIFT, point), 0, evaluate=False))
+        balanced = imbalance is not None and inside.implies(
+            sympy.Eq(put_in(imbalance, SHIFT, point), 0, evaluate=False)
+        )
         cases.append(_inner_case(pieces, point, exists, Reason.BALANCE if balanced else Reason.KINK, context))
     if not any(case.shift == 0 and case.reason is Reason.BALANCE for case in cases):
         cases.append(_inner_case(pieces, sympy.S.Zero, sympy.Eq(PRICE, 0), Reason.CENTRE, context))

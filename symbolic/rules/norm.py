@@ -4,7 +4,6 @@ For any T >= 0 and order l > 1, ``T`` is the least of ``T^l/(l·N^(l-1)) + (l-1)
 the norm of the worst errors. Then for a fixed N the plan separates by row, each with the loss ``w·|e|^l/(l·N^(l-1))``.
 """
 
-from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 
@@ -12,7 +11,7 @@ import sympy
 
 from minimaxlp.symbolic.logic.parser import rational, symbol
 from minimaxlp.symbolic.logic.prover import Obligation, decide
-from minimaxlp.symbolic.rules.derivation import Derivation, derive_rule
+from minimaxlp.symbolic.rules.derivation import Derivation, with_obligations
 from minimaxlp.symbolic.rules.losses import ERROR, Loss
 
 NORM, WEIGHT, TOTAL = symbol("norm"), symbol("weight"), symbol("T")
@@ -37,11 +36,10 @@ def derive_norm_rule(order: Fraction) -> Derivation:
 
     The bound is homogeneous of degree one in T and N together, so it is enough to prove it for N = 1.
     """
-    derivation = derive_rule(norm_loss(order))
     one = sympy.S.One
     is_tight = sympy.Eq(bound_on(one, one, rational(order)), 1, evaluate=False)
     is_bound = sympy.Ge(bound_on(TOTAL, one, rational(order)), TOTAL, evaluate=False)
     coupling = Obligation(
         "the norm is the least of its bound over N", decide(sympy.And(is_tight, is_bound, evaluate=False), [TOTAL >= 0])
     )
-    return replace(derivation, obligations=(*derivation.obligations, coupling))
+    return with_obligations(norm_loss(order), (coupling,))

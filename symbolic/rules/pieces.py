@@ -1,12 +1,18 @@
 """An expression with Abs, Min, Max and Piecewise, taken apart into pieces without them."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
 
 from minimaxlp.symbolic.logic.smt import Context
 from minimaxlp.symbolic.rules.losses import ERROR
+
+# A derivation asks for the same algebra many times, and sympy does not remember its results.
+remembered = lru_cache(maxsize=4096)
+factored = remembered(sympy.factor)
+substituted = remembered(sympy.Basic.subs)
 
 
 class GuardedPiece(NamedTuple):
@@ -77,6 +83,18 @@ def resolved(node: sympy.Basic, context: Context) -> sympy.Basic:
     return node
 
 
+@remembered
+def put_in(node: sympy.Expr, variable: sympy.Symbol, value: sympy.Expr) -> sympy.Expr:
+    """Return the expression at this value, for a question to z3.
+
+    Each Max and Min keeps its alternatives, since sympy would take longer to compare them than z3 takes to answer.
+    """
+    is_extreme = isinstance(node, sympy.Max | sympy.Min)
+    if is_extreme or (isinstance(node, sympy.Add | sympy.Mul | sympy.Pow) and node.has(sympy.Max, sympy.Min)):
+        return node.func(*(put_in(part, variable, value) for part in node.args), evaluate=not is_extreme)
+    return node.subs(variable, value)
+
+
 def slope_of(formula: sympy.Expr) -> sympy.Expr:
     """Return the derivative in the error.
 
@@ -98,33 +116,45 @@ def slope_of(formula: sympy.Expr) -> sympy.Expr:
     return outer * slope_of(parts[0])
 
 
+@remembered
 def coefficients(polynomial: sympy.Expr, variable: sympy.Symbol) -> tuple[sympy.Expr, sympy.Expr, sympy.Expr]:
     """Return a quadratic's coefficients of 1, of the variable and of its square, each in factors."""
     expanded = sympy.Poly(polynomial, variable)
-    constant, linear, square = (sympy.factor(expanded.nth(power)) for power in range(3))
+    constant, linear, square = (factored(expanded.nth(power)) for power in range(3))
     return constant, linear, square
 
 
 def beside(piece: GuardedPiece, variable: sympy.Symbol, point: sympy.Expr, upward: bool) -> sympy.Basic:
     """Return the condition that the piece applies just above the point, or just below it."""
-
-    def holds_there(comparison: sympy.Rel) -> sympy.Basic:
-        # Next to the point, a quadratic has the sign of its first Taylor term that is not zero.
-        difference = comparison.lhs - comparison.rhs
-        slope = difference.diff(variable)
-        terms = [_at(term, variable, point) for term in (difference, slope if upward else -slope, slope.diff(variable))]
-        condition = comparison.func(terms.pop(), 0)
-        for term in reversed(terms):
-            condition = _unless_zero(comparison, term, condition)
-        return condition
-
-    return sympy.And(*map(holds_there, piece.guard))
+    return sympy.And(*(_holds_beside(comparison, variable, point, upward) for comparison in piece.guard))
 
 
+@remembered
+def _holds_beside(comparison: sympy.Rel, variable: sympy.Symbol, point: sympy.Expr, upward: bool) -> sympy.Basic:
+    """Return the condition that a comparison holds next to the point.
+
+    There a quadratic has the sign of its first Taylor term that is not zero.
+    """
+    difference = comparison.lhs - comparison.rhs
+    slope = difference.diff(variable)
+    terms = [_at(term, variable, point) for term in (difference, slope if upward else -slope, slope.diff(variable))]
+    condition = comparison.func(terms.pop(), 0)
+    for term in reversed(terms):
+        condition = _unless_zero(comparison, term, condition)
+    return condition
+
+
+@remembered
+def is_zero(expression: sympy.Expr) -> bool:
+    """Return whether the expression is seen to be 0, once it is over one denominator and multiplied out."""
+    return bool(sympy.expand(expression.as_numer_denom()[0]) == 0)
+
+
+@remembered
 def _at(term: sympy.Expr, variable: sympy.Symbol, point: sympy.Expr) -> sympy.Expr:
     """Return the value at the point. A zero that is hidden in fractions of roots is made plain, for the provers."""
     value = sympy.expand(term.subs(variable, point))
-    return sympy.S.Zero if sympy.expand(sympy.numer(sympy.together(value))) == 0 else value
+    return sympy.S.Zero if is_zero(value) else value
 
 
 def _unless_zero(comparison: sympy.Rel, term: sympy.Expr, at_zero: sympy.Basic) -> sympy.Basic:
@@ -133,7 +163,9 @@ def _unless_zero(comparison: sympy.Rel, term: sympy.Expr, at_zero: sympy.Basic) 
         return sympy.Eq(term, 0) & at_zero
     if comparison.rel_op == "!=":
         return sympy.Ne(term, 0) | at_zero
-    strict, weak = comparison.strict.func(term, 0), comparison.weak.func(term, 0)
+    direction = comparison.rel_op[0]
+    strict = sympy.Rel(term, 0, direction)
+    weak = sympy.Rel(term, 0, direction + "=")
     return weak if at_zero is sympy.true else strict | (weak & at_zero)
 
 
@@ -145,6 +177,7 @@ def without_leading_minus(product: sympy.Expr) -> sympy.Expr:
     return product
 
 
+@remembered
 def plainest(expression: sympy.Expr) -> sympy.Expr:
     """Return the shortest of the expression's usual forms. What stands inside a function or a root is left alone."""
     kept = [node for node in expression.atoms(sympy.Function, sympy.Pow) if not (node.is_Pow and node.exp.is_Integer)]
@@ -155,11 +188,17 @@ def plainest(expression: sympy.Expr) -> sympy.Expr:
     return min((without_leading_minus(form.xreplace(back)) for form in forms), key=sympy.count_ops)
 
 
-def roots(polynomial: sympy.Expr, variable: sympy.Symbol) -> Iterator[tuple[sympy.Expr, sympy.Basic]]:
-    """Yield each root, with a condition on the parameters that its formula needs. No factor may exceed degree two.
+@remembered
+def roots(polynomial: sympy.Expr, variable: sympy.Symbol) -> tuple[tuple[sympy.Expr, sympy.Basic], ...]:
+    """Return each root, with a condition on the parameters that its formula needs. No factor may exceed degree two.
 
     A formula with a square root is a root only where it is defined, which the prover takes into account by itself.
     """
+    return tuple(_roots(polynomial, variable))
+
+
+def _roots(polynomial: sympy.Expr, variable: sympy.Symbol) -> Iterator[tuple[sympy.Expr, sympy.Basic]]:
+    """Yield the roots of each factor in turn, each with its condition."""
     for factor, _ in sympy.factor_list(sympy.numer(sympy.together(polynomial)))[1]:
         if not factor.has(variable):
             continue

@@ -7,7 +7,7 @@ proved afresh, and so is its folded form.
 
 from collections.abc import Iterator, Sequence
 from functools import cmp_to_key
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import sympy
@@ -17,8 +17,18 @@ from minimaxlp.symbolic.logic.smt import Context
 from minimaxlp.symbolic.rules.cases import Case, PenaltySegment, Printed, Reason, Shape
 from minimaxlp.symbolic.rules.conditions import simplest, tidy, with_absolute_price
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS, SHIFT
-from minimaxlp.symbolic.rules.pieces import GuardedPiece, coefficients, roots, without_leading_minus
+from minimaxlp.symbolic.rules.minimisation import is_balanced
+from minimaxlp.symbolic.rules.pieces import (
+    GuardedPiece,
+    coefficients,
+    factored,
+    remembered,
+    roots,
+    substituted,
+    without_leading_minus,
+)
 from minimaxlp.symbolic.rules.proof import RuleProof
+from minimaxlp.symbolic.rules.samples import SampledContext
 
 _MOST_SPLITS = 60
 _MOST_SHAPES = 8
@@ -38,18 +48,20 @@ class _Step(NamedTuple):
     start: sympy.Expr
 
 
+@remembered
 def _price_at(segment: PenaltySegment, point: sympy.Expr) -> sympy.Expr:
     """Return the price that cancels the segment's slope at this shift."""
     return _neat(-segment.formula.diff(SHIFT).subs(SHIFT, point))
 
 
+@remembered
 def _neat(expression: sympy.Expr) -> sympy.Expr:
     return without_leading_minus(sympy.factor(sympy.radsimp(expression, symbolic=False)))
 
 
 def _sign(expression: sympy.Expr, context: Context) -> int:
     """Return the sign that the expression has throughout the context, or raise ``_Depends``."""
-    if (expression := sympy.factor(expression)) == 0:
+    if (expression := factored(expression)) == 0:
         return 0
     for sign in (1, -1):
         if context.implies(sign * expression > 0):
@@ -61,7 +73,7 @@ def _sign(expression: sympy.Expr, context: Context) -> int:
 
 def _applies(piece: GuardedPiece, point: sympy.Expr, context: Context) -> bool:
     """Return whether the piece applies at the shift throughout the context or nowhere in it, or raise ``_Depends``."""
-    guard = [comparison.subs(SHIFT, point) for comparison in piece.guard]
+    guard = [substituted(comparison, SHIFT, point) for comparison in piece.guard]
     if not context.allows(*guard):
         return False
     for comparison in guard:
@@ -77,7 +89,7 @@ def _breakpoints(pieces: Sequence[GuardedPiece], context: Context) -> Iterator[s
         for comparison in piece.guard:
             for point, exists in roots(comparison.lhs - comparison.rhs, SHIFT):
                 point = _neat(point)
-                others = (c.subs(SHIFT, point) for c in closure if c.args != comparison.args)
+                others = (substituted(c, SHIFT, point) for c in closure if c.args != comparison.args)
                 inside = exists, point > -RADIUS, point < RADIUS, *others
                 if context.allows(*inside) and _sign(point + RADIUS, context) > 0 < _sign(RADIUS - point, context):
                     yield point
@@ -114,10 +126,8 @@ def _steps(segments: Sequence[PenaltySegment], imbalance: sympy.Expr | None, con
         if below is None:
             steps.append(_Step(segment.low, Reason.LOWER_END, start))
         elif not context.implies(sympy.Eq(start, _price_at(below, segment.low))):
-            is_balance = imbalance is not None and context.implies(
-                sympy.Eq(imbalance.subs(SHIFT, segment.low), 0, evaluate=False)
-            )
-            steps.append(_Step(segment.low, Reason.BALANCE if is_balance else Reason.KINK, start))
+            reason = Reason.BALANCE if is_balanced(imbalance, segment.low, context) else Reason.KINK
+            steps.append(_Step(segment.low, reason, start))
     return steps
 
 
@@ -153,7 +163,7 @@ def _splitting_test(expression: sympy.Expr, context: Context) -> sympy.Rel | Non
 
 
 def _shapes(pieces: Sequence[GuardedPiece], imbalance: sympy.Expr | None, context: Context) -> list[Shape] | None:
-    """Split the parameters until each part has one order of breakpoints. Return None if that takes too many splits.
+    """Split the parameters until each part has one order of breakpoints. Return None if there are too many.
 
     A part is examined without its borders, where breakpoints would coincide, and is printed with each border on one
     side. Parts with the same cases are joined.
@@ -172,6 +182,8 @@ def _shapes(pieces: Sequence[GuardedPiece], imbalance: sympy.Expr | None, contex
                 return None
             sides = test.lhs > test.rhs, test.lhs <= test.rhs
             pending += [(*part, side) for side in sides if local.allows(side.strict)]
+        if len(found) > _MOST_SHAPES:
+            return None
         if not pending:
             return [Shape(simplest(where, context), cases, (), segments) for (cases, segments), where in found.items()]
     return None
@@ -196,13 +208,28 @@ def folded(cases: Sequence[Case], can_clip: bool = True) -> tuple[tuple[sympy.Ex
 
 
 def _folding(shape: Shape, proof: RuleProof) -> tuple[Shape, list[Obligation]]:
-    """Return the shape with its shortest folded form that can be proved, if it has one, and that form's proof."""
+    """Return the shape with its shortest folded form that can be proved, if it has one, and that form's proof.
+
+    It is far easier to prove that a folded shift equals the shift of each case than that it is optimal. They differ
+    only where two shifts tie, on the border of two cases, and there the optimality is asked for.
+    """
     mirrored = zip(shape.cases, reversed(shape.cases))
-    if all(sympy.expand(a.shift + b.shift.subs(PRICE, -PRICE)) == 0 for a, b in mirrored):
-        for short in filter(None, (folded(shape.cases), folded(shape.cases, can_clip=False))):
-            decisions = [proof.optimal(shift, shape.condition & test) for shift, test in short]
-            if all(decision.holds for decision in decisions):
-                return shape._replace(folded=short), [Obligation("the short form is optimal", d) for d in decisions]
+    if not all(sympy.expand(a.shift + b.shift.subs(PRICE, -PRICE)) == 0 for a, b in mirrored):
+        return shape, []
+    for short in filter(None, dict.fromkeys((folded(shape.cases), folded(shape.cases, can_clip=False)))):
+        obligations = []
+        for (shift, test), case in product(short, shape.cases):
+            where = shape.condition & test & case.condition
+            decision = proof.same(shift, case.shift, where)
+            if decision.holds:
+                obligations.append(Obligation("the short form gives the shift of a printed case", decision))
+                continue
+            # The form with Min and Max is continuous in the price, so it has no ties.
+            if test is sympy.true or not (decision := proof.optimal(shift, where)).holds:
+                break
+            obligations.append(Obligation("on the border of a printed case, the short form is optimal", decision))
+        else:
+            return shape._replace(folded=short), obligations
     return shape, []
 
 
@@ -223,7 +250,7 @@ def _shapes_without_roots(
     squares = {name: sympy.Dummy(name.name, positive=True) ** 2 for name in _parameters_under_roots(pieces)}
     back = {square.base: sympy.sqrt(name) for name, square in squares.items()}
     positive_roots = [sympy.Gt(root, 0, evaluate=False) for root in back]
-    context = Context((*positive_roots, *(assumption.xreplace(squares) for assumption in assumptions)))
+    context = SampledContext.where((*positive_roots, *(assumption.xreplace(squares) for assumption in assumptions)))
     if not context.allows():
         return None
     possible = []
@@ -253,7 +280,7 @@ def printed_rule(
     weak_signs = [name >= 0 for name in names]
     positive = (*(name > 0 for name in names), *(given for given in assumptions if given not in weak_signs))
     found = _shapes_without_roots(pieces, imbalance, positive)
-    if found is None or len(found) > _MOST_SHAPES:
+    if found is None:
         return None
     proof = RuleProof(penalty, pieces, positive)
     shapes = []

@@ -8,7 +8,7 @@ from minimaxlp.symbolic.logic.prover import Decision, Obligation, Question, deci
 from minimaxlp.symbolic.logic.smt import STEPS, Effort, Translator, Unmet
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS, SHIFT
 from minimaxlp.symbolic.rules.minimisation import IN_BOX
-from minimaxlp.symbolic.rules.pieces import GuardedPiece, beside
+from minimaxlp.symbolic.rules.pieces import GuardedPiece, beside, put_in
 
 _EFFORT = Effort(2 * STEPS)
 
@@ -34,9 +34,14 @@ class RuleProof:
         """Decide whether the penalty's formula equals its definition for every shift in the interval."""
         return self._all([(sympy.Eq(self._penalty, definition, evaluate=False), IN_BOX)])
 
+    def same(self, shift: sympy.Expr, other: sympy.Expr, applies: sympy.Basic) -> Decision:
+        """Decide whether two shifts are equal wherever the condition ``applies``. No counterexample is sought."""
+        claim = sympy.Eq(shift, other, evaluate=False), (*self._assumptions, applies)
+        return decide_all([claim], _EFFORT, self._translator, refuting=False)
+
     def _beats_every_shift(self, shift: sympy.Expr, applies: sympy.Basic) -> Iterator[Question]:
         """Yield, for each piece, the claim that no shift in it gives a lower objective."""
-        value = PRICE * shift + self._penalty.subs(SHIFT, shift)
+        value = PRICE * shift + put_in(self._penalty, SHIFT, shift)
         for piece in self._pieces:
             yield sympy.Le(value, PRICE * SHIFT + piece.formula, evaluate=False), (applies, *IN_BOX, *piece.guard)
 

@@ -12,7 +12,7 @@ from minimaxlp.symbolic.rules.conditions import simplest, tidy
 from minimaxlp.symbolic.rules.convexity import pieces_of
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import ERROR, RADIUS, SHIFT
-from minimaxlp.symbolic.rules.pieces import GuardedPiece, beside, plainest, roots, slope_of
+from minimaxlp.symbolic.rules.pieces import GuardedPiece, beside, plainest, remembered, roots, slope_of
 from minimaxlp.symbolic.rules.smooth import SmoothRule, at
 
 
@@ -33,6 +33,7 @@ class Breakpoint(NamedTuple):
     right: sympy.Expr
 
 
+@remembered
 def derivative(formula: sympy.Expr, variable: sympy.Symbol) -> sympy.Expr:
     """Return the derivative in the error or in the shift, in its plainest form."""
     return plainest(slope_of(formula.xreplace({variable: ERROR})).xreplace({ERROR: variable}))

@@ -17,7 +17,7 @@ from minimaxlp.symbolic.rules.cases import Case, Reason, Shape
 from minimaxlp.symbolic.rules.convexity import pieces_of
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import BALANCE, ERROR, PRICE, RADIUS, SHIFT, SOLUTION
-from minimaxlp.symbolic.rules.pieces import plainest, resolved, slope_of
+from minimaxlp.symbolic.rules.pieces import is_zero, plainest, resolved, slope_of
 from minimaxlp.symbolic.rules.slopes import (
     Breakpoint,
     SlopedPiece,
@@ -97,7 +97,7 @@ def _are_equal(left: sympy.Expr, right: sympy.Expr, context: Context | None = No
     """Return whether the two are shown equal by multiplying out or, if there is a context, by z3."""
     if left == right or left.is_infinite or right.is_infinite:
         return bool(left == right)
-    if sympy.expand(sympy.numer(sympy.together(left - right))) == 0:
+    if is_zero(left - right):
         return True
     return context is not None and context.implies(sympy.Eq(left, right, evaluate=False))
 

@@ -64,6 +64,9 @@ def worked_for(model: Model, problem: Problem | None, symbols: Symbols, with_piv
             "with numbers of up to 30 digits; leave it out for a summary"
         )
     stages = list(stages_of(vertex.program)) if is_small else []
+    derivation = derive_rule(problem.choice.loss) if problem and problem.choice.loss else None
+    if derivation is not None:
+        _ = derivation.printed  # The rule is derived here, while the time limit still holds.
     return Worked(
         optimum(model, vertex),
         relative_tolerance(model, vertex),
@@ -72,6 +75,6 @@ def worked_for(model: Model, problem: Problem | None, symbols: Symbols, with_piv
         Tableau.of(vertex, len(model.columns)) if is_small else None,
         stages,
         _checked_dual(model, vertex) if is_small else None,
-        derive_rule(problem.choice.loss) if problem and problem.choice.loss else None,
+        derivation,
         symbols,
     )

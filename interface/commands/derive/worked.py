@@ -34,6 +34,7 @@ from minimaxlp.render.document import (
 from minimaxlp.render.formulas import vector
 from minimaxlp.render.tex_math import tex_number
 from minimaxlp.symbolic.logic.parser import rational
+from minimaxlp.symbolic.plans.curves import curves_of
 from minimaxlp.symbolic.rules.applying import Applied, applied
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import CENTRE, PRICE, RADIUS, SHIFT
@@ -103,12 +104,17 @@ def _rule_by_row(plan: Plan, derivation: Derivation, optimum: Optimal, symbols: 
         if is_exact and not derivation.smooth:
             point = {name: rational(value) for name, value in values.items()}
             confirm(sympy.radsimp(case.shift.xreplace(point)) == rational(fraction(shift)), "the rule")
-            confirm(plan.method != "closed-form" or b_star == plan.b_star[row.name], "the plan")
         given: list[Span] = [show(name, " = ", value) for name, value in values.items()]
         yield Paragraph("Row ", Name(row.name), " has ", *series(given), ". Here ", show(case.condition), ", so")
         near = decimal_text(b_star)
         value = show(" = ", b_star) if is_exact else notation(f" ≈ {near}", rf" \approx {tex_number(near)}")
         yield Equations(show(chosen, " = ", CENTRE + case.shift, value))
+        planned = plan.b_star[row.name]
+        if is_exact and not derivation.smooth and plan.method == "closed-form" and planned != b_star:
+            price, *data = map(exact, values.values())
+            sums = [price * d + curves_of(derivation).penalty((d, *data)) for d in (shift, exact(planned - row.rhs))]
+            confirm(sums[0] == sums[1], "the plan")
+            yield prose("That ties with {}, which the plan takes.", show(chosen, " = ", planned))
 
 
 def _rule_for_moves(plan: Plan, derivation: Derivation, symbols: Symbols) -> Iterator[Block]:
