@@ -34,7 +34,9 @@ MAX_BITS = 14_000  # That is about 4,000 digits.
 Entry: TypeAlias = Any
 Monomial = tuple[str, ...]  # A product of parameters, as their sorted names. The empty one is 1.
 
-OPAQUE = "?"  # This begins the name of a function that a modelling library knows, and we do not.
+# This begins the name of a function that a modelling library knows, and we do not. Such a function says where its
+# parameters stand, but has no value other than the one that the library ``Computed``.
+OPAQUE = "?"
 
 V = TypeVar("V")
 
@@ -43,10 +45,28 @@ _ONE = Fraction(1)
 
 
 class Operation(NamedTuple):
-    """A function of entries: ``"*"``, ``"**"``, the name or the class of one of sympy's, or an ``opaque`` one."""
+    """A function of entries: ``"*"``, ``"**"``, the name or the class of one of sympy's, or an opaque one."""
 
     function: str | type
     operands: tuple[Entry, ...]
+
+
+class Computed(str):
+    """The name of a function whose ``value`` at one ``point`` a modelling library has computed, in floating point.
+
+    That number is part of the user's model, so it is the function's value there, even if the true one is irrational.
+    """
+
+    point: tuple[Fraction, ...]
+    value: Fraction
+
+    @staticmethod
+    def of(function: str, point: Iterable[Fraction], value: Fraction) -> "Computed":
+        """Return the function's name with its value at a point."""
+        computed = Computed(function)
+        computed.point = tuple(point)
+        computed.value = value
+        return computed
 
 
 class Expression:
@@ -155,6 +175,8 @@ def _product(expressions: Iterable[Expression]) -> Expression:
 
 def applied(function: str | type, *operands: Entry) -> Entry:
     """Return the function of the operands. It is worked out at once where that takes only rational arithmetic."""
+    if isinstance(function, Computed) and operands == function.point:
+        return function.value
     expressions = tuple(operand for operand in operands if isinstance(operand, Expression))
     if function == "*":
         number = reduce(mul, (operand for operand in operands if not isinstance(operand, Expression)), _ONE)
@@ -253,11 +275,6 @@ def divisors_in(entry: Entry) -> Iterator[Expression]:
         is_negative_power = function == "**" and not isinstance(operands[1], Expression) and operands[1] < 0
         if is_negative_power and isinstance(operands[0], Expression):
             yield operands[0]
-
-
-def opaque(label: str, names: Iterable[str]) -> Entry:
-    """Return an unknown function of these parameters. It says where they stand, and can never be worked out."""
-    return Expression({Operation(OPAQUE + label, tuple(map(parameter, dict.fromkeys(names)))): _ONE})
 
 
 def is_opaque(entry: Entry) -> bool:

@@ -139,23 +139,27 @@ class ExpressionReader:
             elif token.text == "*":
                 tokens.take()
                 value = self._multiplied(value, self._signed_power(), self._is_in_square_brackets)
-            elif self._at_factor(one_line, is_limit, takes_number=not follows_number and not value[0]):
+            elif self._at_factor(one_line, is_limit, follows_number, has_column=bool(value[0])):
                 value = self._multiplied(value, self._power(), may_be_quadratic=False)
             else:
                 break
             follows_number = token.kind == "number"
         return value
 
-    def _at_factor(self, one_line: bool, is_limit: bool, takes_number: bool) -> bool:
+    def _at_factor(self, one_line: bool, is_limit: bool, follows_number: bool, has_column: bool) -> bool:
         """Return whether the product goes on with a factor that has no operator before it."""
         token = self.tokens.current
         if token.starts_line and (one_line or self.at_section()):
             return False
         if token.kind == "number":
-            return takes_number and not token.starts_line and token.text[0] not in "+-"
+            return not (follows_number or has_column or token.starts_line or token.text[0] in "+-")
         if token.kind == "other":
             return token.text in ("(", "[")
-        return self.at_entry() or not (is_limit or self.at_section())
+        if self.at_entry():
+            return True
+        # After a coefficient even a keyword is a column, as in ``2 gen``, unless it ends a right-hand side.
+        may_be_keyword = has_column or (one_line and token.text.lower() in ("end", "bounds"))
+        return not is_limit and not (may_be_keyword and self.at_section())
 
     def _multiplied(self, left: Sum, right: Sum, may_be_quadratic: bool) -> Sum:
         """Return the product of two factors. Both may hold columns only in a quadratic objective."""

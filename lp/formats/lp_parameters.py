@@ -170,7 +170,8 @@ class Declared:
             condition = Condition(left, relation, right, f"{self.source}, line {number}")
             if condition.truth is False:
                 raise InputError(f"the condition {condition} can never hold; correct it")
-            self.conditions.append(condition)
+            if condition.names:
+                self.conditions.append(condition)
 
     def _comparisons(self, tokens: Tokens) -> tuple[list[Entry], list[str]]:
         """Take the rest of a line, and return its expressions and the relations between them."""

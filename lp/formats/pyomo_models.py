@@ -20,7 +20,7 @@ from minimaxlp.base.errors import InputError, quoted, some_quoted, warn
 from minimaxlp.base.work import without_collection
 from minimaxlp.lp.contents import ZERO, Contents
 from minimaxlp.lp.entries import with_entries
-from minimaxlp.lp.expressions import Entry, Expression, names_in, opaque, substituted, total
+from minimaxlp.lp.expressions import Entry, Expression, names_in, substituted, total
 from minimaxlp.lp.formats.draft import OBJECTIVE, Draft, less, make_row, to_limit, to_limits, unsupported
 from minimaxlp.lp.parameters import Place, divisor_conditions
 from minimaxlp.lp.rationals import Extended, to_fraction
@@ -228,7 +228,7 @@ class _Converter:
             return constant, constant
         has_columns = form is not None and all(id(variable) in self.columns for variable, _ in form.terms)
         if form is None or not has_columns or not (is_walked or _agrees(form, terms, constant, walker.values)):
-            return constant, opaque("nonlinear", names)
+            return constant, walker.opaque("expression", names, constant)
         self._add_entries(self._coefficients(form), row, are_all_needed=False)
         return constant, form.constant if isinstance(form.constant, Expression) else constant
 

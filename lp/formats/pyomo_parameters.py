@@ -23,7 +23,17 @@ from pyomo.core.kernel.parameter import IParameter
 
 from minimaxlp.base.errors import InputError
 from minimaxlp.lp.contents import ZERO
-from minimaxlp.lp.expressions import Entry, Expression, applied, opaque, parameter, total
+from minimaxlp.lp.expressions import (
+    OPAQUE,
+    Computed,
+    Entry,
+    Expression,
+    applied,
+    names_in,
+    parameter,
+    substituted,
+    total,
+)
 from minimaxlp.lp.parameters import Condition, Declarations
 from minimaxlp.lp.rationals import to_fraction
 
@@ -108,6 +118,7 @@ class Parameters:
         self.met: list[str] = []
         self.uses_fixed_values = False
         self.has_unknown = False
+        self._opaque_count = 0
         self._conditions: dict[Entry, list[Condition]] = {}
         self._known: dict[int, tuple[Any, str, Entry]] = {}
         self._components: dict[int, tuple[str, _Domain]] = {}
@@ -138,9 +149,33 @@ class Parameters:
         if not self.met:
             return None
         try:
-            return opaque("nonlinear", self.met) if form is None else self._value(form)
+            if form is not None:
+                return self._value(form)
         except _InexpressibleError:
-            return opaque("nonlinear", self.met)
+            pass
+        return self.opaque("expression", self.met, self._computed(expression))
+
+    def opaque(self, label: str, names: list[str], value: Fraction | None) -> Entry:
+        """Return an unknown function of these parameters, which has this ``value`` at theirs, if they all have one.
+
+        Each gets a number, as two with the same name would cancel in a difference.
+        """
+        self._opaque_count += 1
+        function = f"{OPAQUE}{label}_{self._opaque_count}"
+        return self._at_present(function, list(map(parameter, dict.fromkeys(names))), value)
+
+    def _point(self, operands: list[Entry]) -> list[Fraction] | None:
+        """Return the present values of the operands, or None if one has no value."""
+        point = []
+        for operand in operands:
+            values = {name: value for name in names_in(operand) if (value := self.values[name]) is not None}
+            point.append(substituted(operand, values))
+        return None if any(isinstance(value, Expression) for value in point) else point
+
+    def _at_present(self, function: str, operands: list[Entry], value: Fraction | None) -> Entry:
+        """Return the function of the operands, with Pyomo's ``value`` as the one that it has at present."""
+        point = self._point(operands)
+        return applied(function if point is None or value is None else Computed.of(function, point, value), *operands)
 
     def _form(self, node: Any) -> Form:
         method = self._methods.get(node.__class__)
@@ -308,9 +343,12 @@ class Parameters:
             return self._applied(node, _FUNCTIONS[name], operands)
         if not node.is_fixed():
             raise _InexpressibleError
-        self.uses_fixed_values |= node.is_potentially_variable()
+        self.uses_fixed_values |= any(True for _ in nodes.identify_variables(node))
         names = self._names_under(node)
-        return Form([], opaque(name, names) if names else self._computed(node))
+        value = self._computed(node)
+        if not names and value is None:
+            raise _InexpressibleError
+        return Form([], self.opaque(name, names, value))
 
     def _is_within(self, operands: list[Entry], sign: str) -> bool:
         """Return whether the first of two operands is a parameter whose domain keeps it on one side of the second.
@@ -324,13 +362,18 @@ class Parameters:
         return any(end >= operands[1] if sign == ">" else end <= operands[1] for end in ends)
 
     def _applied(self, node: Any, function: str, operands: list[Entry]) -> Form:
-        """Return the form of a function of entries. Without parameters, one such as a root has Pyomo's value."""
-        value = applied(function, *operands)
-        has_parameter = any(isinstance(operand, Expression) for operand in operands)
-        return Form([], self._computed(node) if isinstance(value, Expression) and not has_parameter else value)
+        """Return the form of a function of entries. Where rational arithmetic gives it no value, it has Pyomo's."""
+        point = self._point(operands)
+        if point is None or not isinstance(applied(function, *point), Expression):
+            return Form([], applied(function, *operands))
+        value = self._computed(node)
+        if value is None:
+            raise _InexpressibleError
+        return Form([], self._at_present(function, operands, value))
 
-    def _computed(self, node: Any) -> Fraction:
+    def _computed(self, node: Any) -> Fraction | None:
+        """Return Pyomo's value of a node, or None if it has none that is finite."""
         try:
-            return self._finite(node())
-        except (ArithmeticError, TypeError, ValueError):
-            raise _InexpressibleError from None
+            return self._finite(node(exception=False))
+        except (ArithmeticError, TypeError, ValueError, _InexpressibleError):
+            return None

@@ -13,7 +13,17 @@ from dataclasses import replace
 from minimaxlp.base.errors import InputError, quoted, some_quoted, warn
 from minimaxlp.lp.contents import Contents
 from minimaxlp.lp.entries import entries_at, entry_at, expression_entries, far_limits, with_entries
-from minimaxlp.lp.expressions import Entry, Expression, divisors_in, names_in, operations_in, substituted, text_of
+from minimaxlp.lp.expressions import (
+    Computed,
+    Entry,
+    Expression,
+    applied,
+    divisors_in,
+    names_in,
+    operations_in,
+    substituted,
+    text_of,
+)
 from minimaxlp.lp.formats.lp_tokens import FUNCTIONS, SECTIONS, Dialect, arithmetic_tokens, is_spaced_name
 from minimaxlp.lp.parameters import Declarations, Place
 
@@ -30,11 +40,20 @@ def is_one_name(name: str, dialect: Dialect, parameters: Declarations) -> bool:
     return [token[:2] for token in arithmetic_tokens(name, 1, dialect, parameters.values)] == [("name", name)]
 
 
+def _is_exact_value(function: Computed) -> bool:
+    """Return whether a reader would find the value that a library computed, as it would for the root of 4."""
+    from minimaxlp.lp.sympy_entries import as_fraction
+
+    return as_fraction(applied(str(function), *function.point)) == function.value
+
+
 def _has_words(entry: Entry, declared: Declarations) -> bool:
     """Return whether the reader knows each function in the entry, and would take it for one."""
     for function, operands in operations_in(entry):
         is_call = function in FUNCTIONS and function not in declared.values and any(map(names_in, operands))
         if function not in ("*", "**") and not is_call:
+            return False
+        if isinstance(function, Computed) and not _is_exact_value(function):
             return False
     return True
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from random_entries import expressions, value_by_sympy, values
 
 import minimaxlp as mm
-from minimaxlp.lp.expressions import applied, opaque, parameter, substituted
+from minimaxlp.lp.expressions import OPAQUE, applied, parameter, substituted
 from minimaxlp.lp.sympy_entries import as_fraction, from_sympy, sign_of, symbols_by_name, to_sympy
 
 a = sympy.Symbol("a", real=True)
@@ -41,7 +41,7 @@ def test_roots_have_a_value_only_if_it_is_a_fraction():
 
 def test_what_cannot_be_computed_is_refused():
     with pytest.raises(mm.InputError, match="no exact form"):
-        to_sympy(opaque("Expr_if", ["a"]))
+        to_sympy(applied(OPAQUE + "Expr_if", parameter("a")))
     with pytest.raises(mm.InputError, match="too large"):
         as_fraction(applied("exp", 10**12 * applied("log", 2)))
 

@@ -32,6 +32,7 @@ def text(objective="x + y", rows="r: x + y >= 1", bounds="", declared="a = 2\n b
         ("objective", "-a^2 x + a**-b y", "-4 x + 1/8 y"),
         ("objective", "a(1+b) x + a (y - b(x - a))", "2 x + 2 y + 12"),
         ("objective", "max(a,b) x + min(a, 1) y + abs(a-b) + sqrt(2a)", "3 x + y + 3"),
+        ("objective", "x + y + 2 gen + a st", "x + y + 2 gen + 2 st"),
         ("objective", "a\n x + 2\n y", "2 x + 2 y"),
         ("objective", "x + y + a flow(a,1) + b x[b]", "x + y + 2 flow(a,1) + 3 x[b]"),
         ("rows", "r: a x + b = y - a b", "r: 2 x - y = -9"),

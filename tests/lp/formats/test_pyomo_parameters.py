@@ -1,6 +1,7 @@
 """Pyomo's mutable Params: setting one here must give the model that setting it in Pyomo gives."""
 
 import math
+import pickle
 from fractions import Fraction
 
 import pyomo.environ as pyomo
@@ -10,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import minimaxlp as mm
-from minimaxlp.lp.model import declarations_of, general_of
+from minimaxlp.lp.model import declarations_of, general_of, with_values_in
 
 
 def plant(rule, p=2, q=4, mutable=True):
@@ -75,6 +76,7 @@ def test_numbers_stay_pyomos_own_until_their_parameter_is_set():
     [
         (lambda m, p, q: m.x <= pyomo.Expr_if(p >= 1, 5, 7), 2),
         (lambda m, p, q: pyomo.Expr_if(p >= 1, m.x, m.y) <= 3, 2),
+        (lambda m, p, q: m.x <= pyomo.Expr_if(p >= 3, 9, 7) - pyomo.Expr_if(p >= 1, 5, 0), 2),
         (lambda m, p, q: m.x**p <= 3, 1),
         (lambda m, p, q: p * m.x * m.y + m.x <= 3, 0),
         (lambda m, p, q: pyomo.atan(p) * m.x <= 3, 2),
@@ -88,11 +90,22 @@ def test_a_parameter_under_another_function_is_never_held_silently(rule, p):
     m.cost.set_value(-m.x + m.y)
     model = mm.Model.from_pyomo(m)
     assert mm.solve(model).status == "optimal"
-    assert model.subs({"q[1,a]": 5}).rows == model.rows
+    assert model.subs({"q[1,a]": 5}).rows == model.subs(p=p).rows == model.rows
+    assert pickle.loads(pickle.dumps(model)).subs(p=p) == model
+    assert with_values_in(general_of(model)).rows == model.rows
     with pytest.raises(mm.InputError, match="row 'row'"):
         model.subs(p=3)
     with pytest.raises(mm.InputError, match="'p'"):
-        mm.plan(model, radius={"p": 1}, penalty="l1")
+        mm.plan(model, radius={"p": 1}, penalty="l1", weights=1)
+
+
+def test_the_other_parameters_of_such_an_entry_still_move():
+    def rule(m, p, q):
+        return q * pyomo.Expr_if(p >= 1, 5, 7) * m.x <= q * pyomo.sqrt(p)
+
+    model = mm.Model.from_pyomo(plant(rule))
+    row = model.subs({"q[1,a]": 1}).rows[0]
+    assert row == mm.Model.from_pyomo(plant(rule, q=1)).rows[0]
 
 
 @pytest.mark.parametrize("infinite", [math.inf, 1e30])

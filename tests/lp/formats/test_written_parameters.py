@@ -100,3 +100,8 @@ def test_pyomos_model_comes_back_with_pyomos_own_numbers(tmp_path):
     assert back == model and float(back.rows[0].rhs) == 0.1 * 3 != 0.3
     assert back.parameters.keys() == {"demand[1,a]", "low"}
     assert back.subs({"demand[1,a]": 5}).columns[0].upper == 8
+
+
+def test_a_condition_that_always_holds_is_no_part_of_the_model(tmp_path):
+    model = parse_model("min\n a x\nst\n x >= 1\nParameters\n 0 a <= 1\nEnd")
+    assert reread(model, tmp_path) == model
