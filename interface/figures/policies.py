@@ -6,7 +6,7 @@ conditions are evaluated in floating point, which is enough for a picture.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, cycle, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -87,11 +87,16 @@ def _trimmed(places: Floats, is_allowed: Flags) -> Window:
 
 
 def _curves(
-    section: _Section, panel: Axes, formulas: Mapping[str, Sequence[sympy.Expr]], cuts: Sequence[float]
+    section: _Section,
+    panel: Axes,
+    formulas: Mapping[str, Sequence[sympy.Expr]],
+    cuts: Sequence[float],
+    styles: Iterator[tuple[str, str]],
 ) -> None:
     """Draw each quantity between each two cuts by the formula of the case there, so that a jump stays a gap."""
     cases = section.result.cases
-    for (label, by_case), colour, dashes in zip(formulas.items(), cycle(_COLOURS), cycle(_DASHES)):
+    for label, by_case in formulas.items():
+        colour, dashes = next(styles) if label else ("black", "-")
         for low, high in pairwise(cuts):
             places = np.linspace(low, high, 202)[1:-1]
             for case, formula in zip(cases, by_case):
@@ -117,8 +122,9 @@ def _over_one(section: _Section) -> Canvas:
         groups["planned b*"] = {f"b*({key})": [(c.b_star or {})[key] for c in result.cases] for key in uncertain}
     groups["worst total" if result.problem.plan else "optimal value"] = {"": [case.objective for case in result.cases]}
     canvas = Canvas(3.4 * len(groups), 3.6)
+    styles = zip(cycle(_COLOURS), cycle(_DASHES))
     for panel, (heading, formulas) in zip(canvas.panels(len(groups)), groups.items()):
-        _curves(section, panel, formulas, cuts)
+        _curves(section, panel, formulas, cuts, styles)
         for start, end in pairwise(cuts):
             middle = np.float64((start + end) / 2)
             if start != low and end - start > (high - low) / 1000 and start - low > (high - low) / 1000:
@@ -126,9 +132,7 @@ def _over_one(section: _Section) -> Canvas:
             if status := next((c.status for c in result.outside if section.holds(c.conditions, middle)), None):
                 panel.axvspan(start, end, color="0.9", zorder=0, label=status)
         panel.set(xlabel=name_label(name.name), ylabel=heading, xlim=(low, high))
-        entries = {label: handle for handle, label in zip(*panel.get_legend_handles_labels())}
-        if entries:
-            panel.legend(entries.values(), entries, fontsize=8, frameon=False, ncols=1 + len(entries) // 7)
+    canvas.legend_below(2 * len(groups) + 1)
     return canvas
 
 
@@ -140,7 +144,7 @@ def _corners(section: _Section) -> list[tuple[float, float]]:
         if one.has(second) or other.has(second):
             eliminated = sympy.resultant(one, other, second)
             for x in _roots(eliminated, first) if eliminated.has(first) else ():
-                lines = [line.xreplace({first: x}) for line in (one, other)]
+                lines = [line.xreplace({first: sympy.Float(x)}) for line in (one, other)]
                 corners += [(x, y) for line in lines if line.has(second) for y in _roots(line, second)]
     if not corners:
         return []

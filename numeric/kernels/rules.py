@@ -31,6 +31,7 @@ from minimaxlp.symbolic.rules.derivation import Derivation, derive_rule
 from minimaxlp.symbolic.rules.losses import CENTRE, PRICE, RADIUS, SHIFT, Loss
 
 _BLOCK_SIZES = {"numba": 2**16, "numpy": 2**14}  # numpy's temporaries must stay in the cache.
+_FEW = 32  # Among no more points than these, looking for equal ones takes longer than computing them.
 _PLAIN_NUMBERS = frozenset((float, int, np.float64))
 
 
@@ -119,24 +120,24 @@ class Kernel:
 
         A rule's centre is only added to its shift, so points that differ in it alone are the same case.
         """
-        if self._is_rule:
-            deciding, centre = inputs[:-1], inputs[-1]
-        else:
-            deciding, centre = inputs, np.zeros_like(result)
+        deciding = inputs[:-1] if self._is_rule else inputs
         # To a formula by cases, NaN is a sure answer, so its loop marks a doubt with infinity.
         doubtful = np.flatnonzero(np.isinf(result) if isinstance(self._formula, CaseFormula) else np.isnan(result))
         result[doubtful] = math.nan
         points = np.array([values[doubtful] for values in deciding]).T
         is_finite = np.isfinite(points).all(axis=1)
         doubtful = doubtful[is_finite]
-        cases, case_of = np.unique(points[is_finite], axis=0, return_inverse=True)
+        cases, case_of = points[is_finite], np.arange(len(doubtful))
+        if len(doubtful) > _FEW:
+            cases, case_of = np.unique(cases, axis=0, return_inverse=True)
+        centres = inputs[-1][doubtful] if self._is_rule else 0.0
         settled = []
         for case in cases.tolist():
             point = list(map(from_float, case))
             if self._is_rule:
                 point.append(fmpq(0))
             settled.append(self._formula.double(point) if self._in_domain(point) else math.nan)
-        result[doubtful] = centre[doubtful] + np.array(settled)[case_of.ravel()]
+        result[doubtful] = centres + np.array(settled)[case_of.ravel()]
 
     def _checked(self, values: Sequence[fmpq]) -> Any:
         """Return the value at one point for a precise backend, or raise ``OutsideDomainError``."""

@@ -190,11 +190,15 @@ def _nearly_solved(start: Tableau) -> Outcome:
     return Outcome(Tableau(start.size, rows), impossible)
 
 
-def solved_at(start: Tableau, point: Point) -> Outcome:
-    """Return the outcome at the point, with its tableau in symbols. ``start`` must be defined at the point."""
+def solved_at(start: Tableau, point: Point, known: Collection[Tableau] = ()) -> Outcome:
+    """Return the outcome at the point, with its tableau in symbols. ``start`` must be defined at the point.
+
+    A pivot in symbols is dear, so they begin from the ``known`` tableau of this problem that needs the fewest.
+    """
     if not point.is_rational:
         return _criss_cross(start, point)
     in_numbers, impossible = _nearly_solved(start.at(point))
     if impossible is None:
         in_numbers, impossible = _criss_cross(in_numbers, point)
-    return Outcome(start.with_basis(in_numbers.rows), impossible)
+    nearest = max((start, *known), key=lambda tableau: len(tableau.rows.keys() & in_numbers.rows.keys()))
+    return Outcome(nearest.with_basis(in_numbers.rows), impossible)

@@ -18,6 +18,9 @@ from minimaxlp.symbolic.models.space import (
     outside,
 )
 
+_SHRINKING = fmpq(3, 4)
+_STEPS_BACK = 30
+
 
 def _denominator_signs(space: Space, point: Point, value: Quotient) -> list[Comparison]:
     """Return the conditions that each factor of the denominator keeps the sign that it has at the point."""
@@ -78,6 +81,20 @@ def _first_crossed(conditions: Iterable[Comparison], inside: Point, beyond: Poin
     return min((comparison for comparison in conditions if not beyond.meets(comparison)), key=rank)
 
 
+def _just_beyond(space: Space, comparison: Comparison, inside: Point, beyond: Point) -> Point:
+    """Return a point on the way between the two at which the comparison fails, a little past where it begins to."""
+
+    def along(share: fmpq) -> Point:
+        return Point(space, [a + share * (b - a) for a, b in zip(inside.values, beyond.values)])
+
+    share = fmpq(1)
+    for _ in range(_STEPS_BACK):
+        if along(share * _SHRINKING).meets(comparison):
+            break
+        share *= _SHRINKING
+    return along(share)
+
+
 def irredundant(space: Space, region: Region, inside: Point) -> tuple[Region, list[Point]]:
     """Return the region without the conditions that the others imply, and some points beyond its borders.
 
@@ -102,7 +119,7 @@ def irredundant(space: Space, region: Region, inside: Point) -> tuple[Region, li
         if point is None:
             kept = others
         else:
-            beyond.append(point)
+            beyond.append(_just_beyond(space, comparison, inside, point))
     return tuple(kept), beyond
 
 

@@ -106,7 +106,9 @@ class Solver:
 
         earlier = self._earlier.setdefault(first, [])
         start = min(earlier, key=distance)[1] if earlier else first
-        outcome = solved_at(start if all(map(point.defines, start.entries())) else first, point)
+        if not all(map(point.defines, start.entries())):
+            start = first
+        outcome = solved_at(start, point, [tableau for _, tableau in earlier])
         earlier.append((place, outcome.tableau))
         return outcome
 

@@ -79,12 +79,18 @@ class Writer:
         return sympy.Mul(to_sympy(number), *factors)
 
     def _shortest(self, value: Value, point: Point, depth: int = 2) -> sympy.Expr:
-        """Return the value in factors, or else by powers of one symbol if that is shorter."""
+        """Return the value in factors, or else term by term or by powers of one symbol, if that is shorter."""
         product = self._product(value, point)
-        if not isinstance(value, Quotient) or not depth or not 2 < len(value.above) <= _LONGEST_TO_COLLECT:
+        if not isinstance(value, Quotient) or not 1 < len(value.above) <= _LONGEST_TO_COLLECT:
             return product
         forms = [product]
-        if sum(power for factor, power in self._space.factors(value.above)[1] if len(factor.terms) > 1) == 1:
+        if len(value.below) == 1 and not value.below.is_one():
+            forms.append(sympy.expand(product))
+        if (
+            depth
+            and len(value.above) > 2
+            and sum(power for factor, power in self._space.factors(value.above)[1] if len(factor.terms) > 1) == 1
+        ):
             for index in _used(value.above):
                 if not value.below.degrees()[index]:
                     parts = (quotient(part, value.below) for part in by_power(value.above, index))

@@ -4,6 +4,7 @@ import ctypes
 import pickle
 import shutil
 import subprocess
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -84,3 +85,14 @@ def test_the_figures(policy, tmp_path):
     assert len(found.symbols) == 3 and (tmp_path / "policy.png").stat().st_size
     with pytest.raises(mm.InputError, match="one symbol or two"):
         mm.formulas(CASES / "named.lp").plot()
+
+
+@pytest.mark.parametrize("backend", ["numpy", "numba"])
+def test_a_kernel_is_accurate_where_its_terms_cancel(policy, backend):
+    pytest.importorskip(backend)
+    # The worst total is r²·w - 56000/3 here, which passes through 0.
+    r = np.full(60, 2700.0)
+    w = 56000 / 3 / r**2 * (1 + np.logspace(-16, -1, 60))
+    exact = policy.kernel(backend="exact")
+    truth = [float(exact(r=2700, w=Fraction(value))) for value in w]
+    np.testing.assert_allclose(policy.kernel(backend=backend)(r=r, w=w), truth, rtol=1e-12)
