@@ -21,6 +21,7 @@ class Row(NamedTuple):
 
     @property
     def is_ranged(self) -> bool:
+        """Whether the row has two limits that differ."""
         return self.lower is not None and self.upper is not None and self.lower != self.upper
 
     def moved_to(self, rhs: Fraction) -> "Row":
@@ -65,8 +66,10 @@ class Contents:
 
     @cached_property
     def row_names(self) -> tuple[str, ...]:
+        """The names of the rows, in order."""
         return tuple(row.name for row in self.rows)
 
     @cached_property
     def column_names(self) -> tuple[str, ...]:
+        """The names of the columns, in order."""
         return tuple(column.name for column in self.columns)

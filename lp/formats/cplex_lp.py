@@ -120,6 +120,7 @@ class Reader:
         return self.finish()
 
     def objective(self) -> None:
+        """Take the objective's sum, which gives the costs and the constant."""
         terms, self.draft.constant = self.sum()
         self._add(terms, OBJECTIVE)
 
@@ -268,6 +269,7 @@ class Reader:
         return token.kind == "number" or (token.text.lower() in INFINITIES and token.text not in self.first_lines)
 
     def limit(self, sign: str) -> Extended:
+        """Take a number or a word for infinity, whose ``sign`` the caller has taken."""
         if not self.at_limit():
             raise self.tokens.unexpected("a number")
         return self.numbers.limit(self._number(sign))
@@ -387,6 +389,7 @@ class Reader:
         self.draft.upper[name] = applied("Min", upper, _ONE) if isinstance(upper, Expression) else min(upper, _ONE)
 
     def is_negative(self, limit: Entry) -> bool:
+        """Return whether a bound is below 0, which decides a warning."""
         return limit < 0
 
     def finish(self) -> Draft:

@@ -81,6 +81,7 @@ class ArithmeticReader(Reader):
             raise LineError(str(error), max(self.line, self.tokens.last_line)) from None
 
     def objective(self) -> None:
+        """Take the objective, and set its quadratic terms apart."""
         self.expressions.takes_quadratic = self.takes_quadratic
         terms, self.draft.constant = self.sum()
         self.expressions.takes_quadratic = False
@@ -88,6 +89,7 @@ class ArithmeticReader(Reader):
         self.draft.quadratic = [term for term in terms if not isinstance(term[0], str)]
 
     def section(self) -> str | None:
+        """Return the section that begins here, unless its keyword is a parameter in a statement."""
         token = self.tokens.current
         # A parameter may be named like a section. The keyword then stands alone on its line.
         if token.text in self.parameters and not (token.starts_line and self.tokens.following.starts_line):
@@ -101,6 +103,7 @@ class ArithmeticReader(Reader):
         )
 
     def column(self) -> str:
+        """Take the name of a column, and refuse that of a parameter."""
         token = self.tokens.current
         if token.text in self.parameters:
             raise LineError(self._shared_name(token.text, "column"), token.line)
@@ -109,6 +112,7 @@ class ArithmeticReader(Reader):
         return super().column()
 
     def sum(self, sign: str | None = None, one_line: bool = False, depth: int = 0) -> tuple[Terms, Fraction]:
+        """Take a sum whose coefficients and constant may be expressions."""
         self.expressions.constant_count = 0
         value = self.expressions.sum(sign == "-", one_line)
         self.constant_count += self.expressions.constant_count
@@ -120,15 +124,18 @@ class ArithmeticReader(Reader):
         return text.lstrip("+-").lower() in INFINITIES and text not in self.first_lines
 
     def at_limit(self) -> bool:
+        """Return whether a bound's value comes next, and not its column."""
         return self.expressions.at_entry() or self._at_infinity()
 
     def limit(self, sign: str) -> Extended:
+        """Take a bound or the last limit of a ranged row. Only a number can be infinite."""
         if self._at_infinity():
             return self.numbers.limit(self._number(sign))
         limit = self.expressions.limit(sign == "-")
         return limit if isinstance(limit, Expression) else to_limit(limit)
 
     def side(self, one_line: bool) -> tuple[Terms, Extended]:
+        """Take one side of a row, and note the columns that a right-hand side names first."""
         sign = self._sign()
         if self._at_infinity():
             return [], self.limit(sign)
@@ -151,9 +158,11 @@ class ArithmeticReader(Reader):
 
     @cached_property
     def lines(self) -> list[str]:
+        """The lines of the file, for looking past the next two tokens."""
         return list(split_lines(self.text))
 
     def add_row(self, row: Row, terms: Terms, line: int) -> None:
+        """Add a row, unless it has a parameter's name or consists of parameters alone."""
         if row.name in self.parameters:
             raise LineError(self._shared_name(row.name, "row"), line)
         if not terms and (names := names_in(row.rhs)):

@@ -68,6 +68,7 @@ def _scaled(form: Form, factor: Entry) -> Form:
 
 
 def _added(forms: Iterable[Form]) -> Form:
+    """Return the sum of the forms. The terms of one variable are added up later, and only once."""
     terms = []
     constants = []
     for form in forms:
