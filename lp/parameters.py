@@ -148,7 +148,7 @@ class Place(NamedTuple):
 
 
 # The first of these that a symbol of sympy declares says all that it declares of its sign.
-_SIGNS = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<=", "nonzero": "!="}
+_SIGNS = {"zero": "=", "positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<=", "nonzero": "!="}
 
 
 def sign_conditions(symbols: Mapping[str, "sympy.Symbol"]) -> tuple[Condition, ...]:

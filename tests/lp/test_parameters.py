@@ -31,9 +31,9 @@ def test_a_condition_with_a_root_is_decided_and_one_with_a_parameter_stays_open(
 
 
 def test_symbols_declare_their_signs():
-    facts = ("positive", "nonpositive", "nonzero", "real")
+    facts = ("positive", "nonpositive", "zero", "real")
     symbols = {fact: sympy.Symbol(fact, **{fact: True}) for fact in facts}
-    assert list(map(str, sign_conditions(symbols))) == ["positive > 0", "nonpositive <= 0", "nonzero != 0"]
+    assert list(map(str, sign_conditions(symbols))) == ["positive > 0", "nonpositive <= 0", "zero = 0"]
 
 
 def test_new_values_move_every_place_and_are_checked():
