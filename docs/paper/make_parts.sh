@@ -29,6 +29,17 @@ part tolerance-formula formulas "$model" --part tolerance
 part wide-plan derive "$model" --radius 12000,1000 --penalty l1 --weights 2,1 --part plan
 minimaxlp plan "$model" --radius 45% --penalty l1 --weights 5,1 --plot plan.pdf -o plan.txt
 
+# The words around these parts are in policy.tex, which lies beside this script.
+cp "$(dirname "$0")/policy.tex" .
+policy() {
+    file=$1
+    shift
+    part "$file" formulas "$model" --radius A=r,B=0 --weights w --assume 'w > 0' --assume '0 < r < 6000' "$@"
+}
+policy policy-l1 --penalty l1 --part theorem
+policy policy-squared --penalty squared --part theorem --plot policy.pdf
+policy policy-statics --penalty squared --statics --part statics
+
 for name in definition value solution; do
     part "fuzzy-$name" fuzzy "$model" --radius 45% --part "$name"
 done

@@ -59,7 +59,7 @@ class _Section(NamedTuple):
     def borders(self) -> list[sympy.Expr]:
         """Return the polynomials in the axes' symbols whose zeros are the borders of assumptions and cases."""
         result = self.result
-        conditions = [*result.assumptions, *(c for case in (*result.cases, *result.outside) for c in case.conditions)]
+        conditions = [*result.assumptions, *(c for case in result.all_cases for c in case.conditions)]
         gaps = (self.there(part.lhs - part.rhs) for condition in conditions for part in condition.atoms(sympy.Rel))
         numerators = (sympy.numer(sympy.together(gap)) for gap in gaps)
         return [gap for gap in dict.fromkeys(numerators) if gap.free_symbols and gap.is_polynomial(*self.axes)]
@@ -126,8 +126,8 @@ def _over_one(section: _Section) -> Canvas:
     for panel, (heading, formulas) in zip(canvas.panels(len(groups)), groups.items()):
         _curves(section, panel, formulas, cuts, styles)
         for start, end in pairwise(cuts):
-            middle = np.float64((start + end) / 2)
-            if start != low and end - start > (high - low) / 1000 and start - low > (high - low) / 1000:
+            middle = np.array((start + end) / 2)
+            if min(start - low, high - start) > (high - low) / 1000:
                 panel.axvline(start, color="0.8", linewidth=0.8, zorder=0)
             if status := next((c.status for c in result.outside if section.holds(c.conditions, middle)), None):
                 panel.axvspan(start, end, color="0.9", zorder=0, label=status)
@@ -167,9 +167,9 @@ def _over_two(section: _Section) -> Canvas:
         lines.append(np.linspace(*_window([*straight, *(corner[k] for corner in corners)]), _GRID))
     is_allowed = section.holds((), lines[0][None, :], lines[1][:, None])
     x, y = (np.linspace(*_trimmed(line, is_allowed.any(axis=k)), _GRID) for k, line in enumerate(lines))
+    keys: list[int | str] = [*(case.number for case in result.cases), *(case.status for case in result.outside)]
     areas: dict[int | str, Flags] = {}
-    for case in (*result.cases, *result.outside):
-        key = case["number"] if "number" in case.keys() else case["status"]  # noqa: SIM118
+    for case, key in zip(result.all_cases, keys):
         areas[key] = areas.get(key, np.False_) | section.holds(case.conditions, x[None, :], y[:, None])
     canvas = Canvas(5.6, 4.4)
     (panel,) = canvas.panels()
@@ -185,7 +185,7 @@ def _over_two(section: _Section) -> Canvas:
             continue
         rows, columns = np.nonzero(area)
         nearest = np.argmin((rows - rows.mean()) ** 2 + (columns - columns.mean()) ** 2)
-        panel.text(x[columns[nearest]], y[rows[nearest]], f"({key})", ha="center", va="center", size=9)
+        panel.text(x[columns[nearest]], y[rows[nearest]], str(key), ha="center", va="center", size=9)
     panel.set(xlabel=name_label(section.axes[0].name), ylabel=name_label(section.axes[1].name))
     if patches:
         canvas.legend(handles=patches, loc="outside lower center", ncols=2, frameon=False)

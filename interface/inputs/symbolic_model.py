@@ -133,7 +133,7 @@ def _with_objective(model: Model, objective: sympy.Expr) -> Model:
         if len(factors) == 2:
             quadratic[factors[0], factors[1]] = from_sympy(rate)
         else:
-            linear[Place(None, *factors)] = from_sympy(rate)
+            linear[Place(column=factors[0]) if factors else Place()] = from_sympy(rate)
     return replace(with_entries(model, linear), quadratic=quadratic)
 
 
@@ -235,7 +235,9 @@ def _in_parameters(model: Model, given: SymbolicQuestion) -> tuple[Model, list[s
     names = {name: _symbol_name(name) for name in kept}
     replacements: dict[str, Entry] = {old: parameter(new) for old, new in names.items() if new != old}
     if len({*names.values(), *(declared.values.keys() - names.keys())}) < len(declared.values):
-        raise InputError(f"as symbols, the parameters {some_quoted(replacements)} would have no names of their own")
+        raise InputError(
+            f"as symbols, the parameters {some_quoted(list(replacements))} would have no names of their own"
+        )
     if declared.are_implicit and (shadowed := sorted(_call_symbols(given) & declared.known.keys() - {*kept})):
         warn(
             f"the symbol {some_quoted(shadowed)} is the call's own, and the model's parameter of that name keeps its "

@@ -16,7 +16,7 @@ tableau in symbols itself.
 """
 
 from collections.abc import Collection, Iterator, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from flint import fmpq
 
@@ -164,7 +164,8 @@ def _nearly_solved(start: Tableau) -> Outcome:
     tableau = Tableau(start.size, rows)
     impossible = None
     for _ in range(10 * start.size):
-        levels = {basic: value / terms[t] for basic, (terms, value) in tableau.rows.items() if value < 0}
+        numbers = cast(Mapping[int, tuple[Mapping[int, fmpq], fmpq]], tableau.rows)
+        levels = {basic: value / terms[t] for basic, (terms, value) in numbers.items() if value < 0}
         if not levels:
             break
         leaving = max(levels, key=levels.__getitem__)
@@ -175,7 +176,7 @@ def _nearly_solved(start: Tableau) -> Outcome:
         # The complement rises, with t held, until another variable reaches zero.
         steps = {
             basic: (value - levels[leaving] * terms.get(t, ZERO)) / terms[complement]
-            for basic, (terms, value) in tableau.rows.items()
+            for basic, (terms, value) in numbers.items()
             if terms.get(complement, ZERO) > 0
         }
         if not steps:

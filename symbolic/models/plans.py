@@ -29,7 +29,7 @@ from minimaxlp.symbolic.models.program import Output, SymbolicProgram, program_a
 from minimaxlp.symbolic.models.quotients import Quotient, Value
 from minimaxlp.symbolic.models.regions import irredundant, region_around
 from minimaxlp.symbolic.models.search import covering
-from minimaxlp.symbolic.models.space import Comparison, Point, Region, Space, UndecidedError
+from minimaxlp.symbolic.models.space import Comparison, Point, Region, Space
 from minimaxlp.symbolic.models.writing import Writer
 from minimaxlp.symbolic.plans.segments import RowData, Segments
 from minimaxlp.symbolic.rules.derivation import derive_rule
@@ -162,7 +162,7 @@ class _Penalties:
     def form_at(self, point: Point) -> _Form:
         """Return the penalties at the point, with a region around it in which they are right."""
         if not point.is_rational:
-            raise UndecidedError
+            raise InputError(_NOT_RATIONAL)
         found = {row: self._penalty(entries, point) for row, entries in self._rows.items()}
         region = tuple(dict.fromkeys(comparison for _, own in found.values() for comparison in own))
         region, beyond = irredundant(self._space, region, point)

@@ -206,7 +206,8 @@ class Space:
             if function == "*":
                 return math.prod(operands, start=fmpq(1))
             base, exponent = operands
-            power = math.prod([base] * abs(int(str(exponent))), start=fmpq(1))
+            assert isinstance(exponent, fmpq)
+            power = math.prod([base] * abs(int(exponent.p)), start=fmpq(1))
             return 1 / power if exponent < 0 else power
 
         return evaluated(entry, self._by_name.__getitem__, exact, apply, total)
@@ -277,7 +278,7 @@ class Space:
             verdict, model = self._translator.search(constraints, facts, effort)
             if verdict == z3.unknown:
                 raise UndecidedError
-            if verdict == z3.unsat:
+            if model is None:
                 return None
             values = [model.eval(variable, model_completion=True) for variable in self._variables]
             near = [value if z3.is_rational_value(value) else value.approx(20) for value in values]

@@ -10,7 +10,7 @@ since each of them gives an optimal solution.
 between neighbours, and the thresholds at which a mixed direction turns. Each of these is proved by itself.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import combinations
@@ -52,7 +52,7 @@ _VERDICTS: dict[tuple[bool, bool], Verdict] = {
 class Quantity(NamedTuple):
     """The optimal value, or else the column or the planned right-hand side with this index."""
 
-    kind: Literal["objective", "x", "b_star"]
+    kind: str  # This is the field of a policy.
     index_: int = 0
 
     def value_in(self, case: Case) -> Value:
@@ -234,7 +234,7 @@ class _Question:
         """
         limits = (*within, *map(self._later_condition, within))
         everywhere = range(len(self._cases))
-        stages = (
+        stages: tuple[Callable[[], Mapping[int, Condition]], ...] = (
             lambda: {k: all_of(interior(self._cases[k].region)) for k in self._statics.wide},
             lambda: {k: all_of(self._cases[k].region) for k in everywhere},
             lambda: {k: self._agreed(k) for k in everywhere},

@@ -16,6 +16,7 @@ from minimaxlp.symbolic.logic.parser import related
 from minimaxlp.symbolic.models.quotients import Quotient, Value, by_power, quotient
 from minimaxlp.symbolic.models.space import Comparison, Point, Polynomial, Region, Space
 
+_DEPTH = 2  # Terms are collected by up to so many symbols, one within the other.
 _LONGEST_TO_COLLECT = 40  # A numerator with more terms is unreadable in any form.
 
 
@@ -78,13 +79,13 @@ class Writer:
                 factors.append(self._space.expression(sign * factor.terms) ** (side * power))
         return sympy.Mul(to_sympy(number), *factors)
 
-    def _shortest(self, value: Value, point: Point, depth: int = 2) -> sympy.Expr:
+    def _shortest(self, value: Value, point: Point, depth: int = _DEPTH) -> sympy.Expr:
         """Return the value in factors, or else term by term or by powers of one symbol, if that is shorter."""
         product = self._product(value, point)
         if not isinstance(value, Quotient) or not 1 < len(value.above) <= _LONGEST_TO_COLLECT:
             return product
         forms = [product]
-        if len(value.below) == 1 and not value.below.is_one():
+        if depth == _DEPTH and len(value.below) == 1 and not value.below.is_one():
             forms.append(sympy.expand(product))
         if (
             depth

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import sympy
 
-from minimaxlp.base.errors import option, warn
+from minimaxlp.base.errors import InputError, option, warn
 from minimaxlp.base.work import unlimited
 from minimaxlp.commands.common.naming import variable_name
 from minimaxlp.commands.formulas.cases_result import ByCases
@@ -98,9 +98,20 @@ def _numbered(writer: Writer, cases: Sequence[Case]) -> list[tuple[int, Case]]:
     return sorted(numbered, key=lambda pair: pair[0])
 
 
+def _is_algebraic(condition: sympy.Basic) -> bool:
+    """Whether z3 decides the condition exactly. Of exp and its kin it knows only some facts."""
+    has_function = condition.has(sympy.exp, sympy.log, sympy.cosh, sympy.sinh, sympy.tanh, sympy.E, sympy.pi)
+    return not has_function and all(power.exp.is_Rational for power in condition.atoms(sympy.Pow))
+
+
 def by_cases(problem: SymbolicProblem, most: int = MAX_CASES, has_statics: bool = False) -> ByCases:
     """Return every case of the problem, with an optimum or without, or those that were found within the limits."""
     model = problem.program
+    if has_statics and not all(map(_is_algebraic, problem.assumptions)):
+        raise InputError(
+            f"{option('statics')} needs points that provably meet the assumptions, so those may hold no exp, log or "
+            "symbolic power; give that part a symbol of its own"
+        )
     space = Space(problem.symbols, problem.assumptions)
     cases, stop = solved_by_cases(space, parts_of(space, model, model.quadratic, problem.plan), most)
     if stop:

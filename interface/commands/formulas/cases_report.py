@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import sympy
 
 from minimaxlp.commands.formulas import programs
-from minimaxlp.commands.formulas.plan_report import counterpart_blocks, planned, question_blocks
+from minimaxlp.commands.formulas.plan_report import counterpart_blocks, letters_of, planned, question_blocks
 from minimaxlp.commands.formulas.programs import GAP, show
-from minimaxlp.commands.formulas.statics_report import all_of, each_of, statics_blocks, value_letter
+from minimaxlp.commands.formulas.statics_report import all_of, each_of, statics_blocks
 from minimaxlp.commands.solve.report import title
 from minimaxlp.lp.entries import with_entries
 from minimaxlp.lp.expressions import Expressions
@@ -72,11 +72,11 @@ class _Theorem:
         self._result = result
         self._model = result.problem.program
         self._plan = result.problem.plan
-        self.taken = [name.name for name in result.symbols]
+        self.letters = letters_of(result.problem)
         groups = [list(group) for _, group in groupby(result.cases, key=lambda case: case.number)]
         self._groups = groups[:_MOST_SHOWN]
         self._left_out = left_out(len(groups) - _MOST_SHOWN, "cases")
-        self._prices = [show(symbol(name)) for name in programs.price_names(self._model, self.taken)]
+        self._prices = [show(symbol(name)) for name in programs.price_names(self._model, self.letters)]
 
     def _where(self, group: Sequence[OptimalCase]) -> Formula | None:
         """Return the conditions of a group, or None if it holds for all values."""
@@ -86,7 +86,7 @@ class _Theorem:
     def _decisions(self, case: OptimalCase) -> dict[Formula, sympy.Expr]:
         """Return the planned values of what is uncertain, and the columns."""
         uncertain = self._plan.uncertain if self._plan else {}
-        found = {planned(name): value for name, value in (case.b_star or {}).items() if name in uncertain}
+        found = {planned(self.letters, name): value for name, value in (case.b_star or {}).items() if name in uncertain}
         return found | dict(zip(programs.variables_of(self._model), case.x.values()))
 
     def solution(self) -> list[Block]:
@@ -99,14 +99,14 @@ class _Theorem:
             if where is None:
                 return [Paragraph("In all cases"), _equations(values)]
             own = {name: value for name, value in values.items() if name not in shared} or values
-            blocks += [prose(f"({group[0].number}) If {{}}, then", where), _equations(own)]
+            blocks += [prose(f"Case {group[0].number}. If {{}}, then", where), _equations(own)]
         if shared and len(shared) < len(decisions[0]):
             blocks += [Paragraph("In each of these cases"), _equations(shared)]
         return [*blocks, *self._left_out]
 
     def value(self) -> list[Block]:
         """Return the optimal value as a display by cases."""
-        name = value_letter(self._result)
+        name = self.letters("z")
         branches = [(show(case.objective), all_of(case.conditions)) for group in self._groups for case in group]
         if len(branches) == 1 and branches[0][1] is None:
             return [Equations(show(name, " = ", branches[0][0]))]
@@ -200,7 +200,7 @@ class _Theorem:
     def _case_proofs(self, shows_equations: bool) -> Iterator[Block]:
         """Yield the multipliers that prove each case."""
         for case, piece, where in self._pieces():
-            lead = prose(f"Case ({case.number}), where {{}}.", where) if where else prose(f"Case ({case.number}).")
+            lead = prose(f"Case {case.number}, where {{}}.", where) if where else prose(f"Case {case.number}.")
             prices = self._own_prices(piece)
             if shows_equations:
                 yield from (Paragraph(*lead.spans, " The equations"), Equations(*self._active_set(piece)))
@@ -219,7 +219,7 @@ class _Theorem:
         shows_equations = bool(self._model.quadratic) and not self._plan and programs.is_printable(self._model)
         blocks: list[Block] = [*self._convexity()] if self._model.quadratic else []
         if shows_equations:
-            blocks += programs.kkt_blocks(self._model, self.taken)
+            blocks += programs.kkt_blocks(self._model, self.letters)
         elif self._plan:
             blocks.append(
                 Paragraph(
@@ -254,8 +254,8 @@ def by_cases(result: ByCases) -> Document:
         "counterpart": counterpart_blocks(problem, solved) if problem.plan else [],
         "dual": counterpart_blocks(problem, solved, True)
         if problem.plan
-        else programs.dual_blocks(model, writer.taken),
-        "kkt": programs.kkt_blocks(model, writer.taken) if programs.is_printable(model) and not problem.plan else [],
+        else programs.dual_blocks(model, writer.letters),
+        "kkt": programs.kkt_blocks(model, writer.letters) if programs.is_printable(model) and not problem.plan else [],
         "solution": writer.solution() if result.cases else [],
         "value": writer.value() if result.cases else [],
         "prices": writer.prices(),

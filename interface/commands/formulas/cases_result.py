@@ -21,9 +21,9 @@ FormulaName = Literal["objective", "x", "prices", "b_star"]
 
 @dataclass(frozen=True)
 class ByCases(Result):
-    """The ``cases`` share only borders. If it is ``complete``, all values that meet the ``assumptions`` lie in one, or
-    in one ``outside``.
+    """A solution or a plan by ``cases``, which share only borders.
 
+    If it is ``complete``, all values that meet the ``assumptions`` lie in one of those, or in one ``outside``.
     ``statics`` has a verdict for each quantity and each symbol if that was asked for, and ``propositions`` the reasons.
     """
 
@@ -48,6 +48,11 @@ class ByCases(Result):
     @property
     def provisional(self) -> tuple[str, ...]:
         return () if self.complete else ("cases", "outside")
+
+    @property
+    def all_cases(self) -> list[OptimalCase | CaseWithoutOptimum]:
+        """The cases with an optimum, and then those without."""
+        return [*self.cases, *self.outside]
 
     def plain(self, node: sympy.Basic) -> sympy.Basic:
         """Return a formula or a condition in symbols that declare nothing, as a kernel or a prover must test that."""

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import sympy
 
 from minimaxlp.commands.formulas import programs
-from minimaxlp.commands.formulas.plan_report import counterpart_blocks, counterpart_of, question_blocks
+from minimaxlp.commands.formulas.plan_report import counterpart_blocks, counterpart_of, letters_of, question_blocks
 from minimaxlp.commands.formulas.records import in_symbols
 from minimaxlp.commands.formulas.statics_report import each_of
 from minimaxlp.commands.solve.report import title
 from minimaxlp.inputs.symbolic_model import SymbolicProblem
-from minimaxlp.lp.model import Model
+from minimaxlp.lp.model import Column, Model, Row
 from minimaxlp.lp.sympy_entries import to_sympy
 from minimaxlp.outputs.records import Record, context
 from minimaxlp.outputs.result import Result
@@ -41,7 +41,8 @@ def _written(problem: SymbolicProblem, model: Model, conditions: Sequence[sympy.
     x = tuple(map(symbol, model.column_names))
     sides = [*(side.of(x) for side in left_sides(model)), *x]
     constraints = []
-    for side, item in zip(sides, (*model.rows, *model.columns)):
+    limited: list[Row | Column] = [*model.rows, *model.columns]
+    for side, item in zip(sides, limited):
         limits = [("==", item.lower)] if item.lower == item.upper else [(">=", item.lower), ("<=", item.upper)]
         constraints += [related(side, relation, to_sympy(limit)) for relation, limit in limits if limit is not None]
     objective = SymbolicProgram(model, model.quadratic, (), ()).objective(x)
@@ -71,12 +72,12 @@ class WorkedInSymbols(Result):
 
     def _report(self) -> Document:
         problem, model = self.problem, self.problem.program
-        taken = [name.name for name in self.symbols]
+        letters = letters_of(problem)
         assumed = [prose("Throughout, {}.", series(each_of(self.assumptions)))] if self.assumptions else []
         parts: dict[str, list[Block]] = {
             "program": [*programs.stated("The program", model), *assumed],
-            "dual": programs.dual_blocks(model, taken),
-            "kkt": programs.kkt_blocks(model, taken) if programs.is_printable(model) else [],
+            "dual": programs.dual_blocks(model, letters),
+            "kkt": programs.kkt_blocks(model, letters) if programs.is_printable(model) else [],
             "counterpart": [*question_blocks(problem), *counterpart_blocks(problem, self.reduced)],
         }
         headings = {
@@ -97,7 +98,7 @@ def worked_in_symbols(problem: SymbolicProblem) -> WorkedInSymbols:
         space = Space(problem.symbols, problem.assumptions)
         reduced = [part.program for part in parts_of(space, model, model.quadratic, problem.plan)]
     split = programs.with_one_limit_each(model)
-    prices = programs.price_names(split, [name.name for name in problem.symbols])
+    prices = programs.price_names(split, letters_of(problem))
     return WorkedInSymbols(
         symbols=tuple(in_symbols(name, problem.own_symbols) for name in problem.symbols),
         assumptions=tuple(in_symbols(assumption, problem.own_symbols) for assumption in problem.assumptions),

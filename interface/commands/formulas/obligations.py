@@ -129,7 +129,7 @@ def _of_cases(result: ByCases) -> Iterator[Obligation]:
     """Yield the obligations of each case with an optimum or without, and that they cover everything."""
     assumptions = result.problem.assumptions
     regions = []
-    for number, (case, pieces) in enumerate(zip([*result.cases, *result.outside], result.evidence), 1):
+    for number, (case, pieces) in enumerate(zip(result.all_cases, result.evidence), 1):
         conditions = list(map(result.plain, case.conditions))
         regions.append(_all(conditions))
         given = [*assumptions, *conditions]

@@ -9,6 +9,7 @@ from minimaxlp.inputs.symbolic_model import SymbolicProblem
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.sympy_entries import to_sympy
 from minimaxlp.render.document import Block, Cell, Formula, Name, Paragraph, Table, left_out, prose, series
+from minimaxlp.render.letters import Letters
 from minimaxlp.render.tex_text import escaped
 from minimaxlp.symbolic.logic.parser import symbol
 from minimaxlp.symbolic.models.plans import SymbolicPlan
@@ -18,27 +19,32 @@ from minimaxlp.symbolic.rules.losses import ERROR
 _MOST_LINES = 24
 
 
-def planned(name: str) -> Formula:
+def letters_of(problem: SymbolicProblem) -> Letters:
+    """Return the letters of our own notation, which avoid the user's names."""
+    return Letters.of(problem.program, *problem.symbols)
+
+
+def planned(letters: Letters, name: str) -> Formula:
     """Return the sign for the planned value of a right-hand side or a parameter."""
-    return Formula(f"b*({name})", rf"b^*_{{\text{{{escaped(name, breakable=False)}}}}}")
+    return letters.b_star + Formula(f"({name})", rf"_{{\text{{{escaped(name, breakable=False)}}}}}")
 
 
-def _penalty_blocks(plan: SymbolicPlan, maximize: bool, taken: Sequence[str]) -> Iterator[Block]:
+def _penalty_blocks(plan: SymbolicPlan, maximize: bool, letters: Letters) -> Iterator[Block]:
     """Yield the definition of the penalty, with each uncertain right-hand side's interval and loss."""
     if plan.loss is None or not plan.uncertain:
         return
-    error = symbol(programs.free_letter("egh", taken))
+    error = symbol(letters.name("e"))
     centres = {row.name: row.rhs for row in plan.limits.model.rows} | {p.name: p.centre for p in plan.parameters}
     rows: list[tuple[Cell, ...]] = []
     for name, (radius, *weights) in plan.uncertain.items():
         loss = plan.loss.expression.xreplace({ERROR: error, **dict(zip(plan.loss.parameters, map(to_sympy, weights)))})
         rows.append((Name(name), show(to_sympy(centres[name])), show(to_sympy(radius)), show(loss)))
     paid = "the mean of the losses at the two ends of each interval" if plan.loss.averaged else "the worst loss of each"
-    yield prose(
+    yield letters.prose(
         f"Some of its data are known only to lie within a radius of their centres. The plan chooses a value {{}} for "
         f"each within its interval, and $x$ for those values. It {'loses' if maximize else 'also pays'} {paid}, where "
         "{} is the planned value less the true one:",
-        Formula("b*", "b^*"),
+        letters.b_star,
         show(error),
     )
     yield Table(("uncertain", "centre", "radius", "loss"), rows[:_MOST_LINES], caption="The uncertain data")
@@ -67,14 +73,16 @@ def question_blocks(problem: SymbolicProblem) -> list[Block]:
     """Return what is uncertain, and what being wrong costs. A problem without a plan has none of that."""
     if problem.plan is None:
         return []
-    taken = [*(name.name for name in problem.symbols), *problem.program.column_names]
-    return [*_penalty_blocks(problem.plan, problem.program.maximize, taken), *_protection_blocks(problem.plan)]
+    return [
+        *_penalty_blocks(problem.plan, problem.program.maximize, letters_of(problem)),
+        *_protection_blocks(problem.plan),
+    ]
 
 
 def counterpart_of(problem: SymbolicProblem, program: SymbolicProgram) -> tuple[Model, list[Block]]:
     """Return a plan's program as one model with short names, and the table that explains those."""
     model = replace(program.model, quadratic=program.quadratic)
-    return programs.with_short_names(model, len(problem.program.columns), [name.name for name in problem.symbols])
+    return programs.with_short_names(model, len(problem.program.columns), letters_of(problem))
 
 
 def counterpart_blocks(
@@ -88,7 +96,7 @@ def counterpart_blocks(
             where = series(map(show, program.conditions))
             blocks.append(prose(f"The penalty has its form {number} of {len(solved)} where {{}}.", where))
         if is_dual:
-            blocks += programs.dual_blocks(model, [name.name for name in problem.symbols])
+            blocks += programs.dual_blocks(model, letters_of(problem))
         else:
             blocks += [*programs.stated("As one program, its robust counterpart, the plan", model), *legend]
     return blocks

@@ -17,8 +17,9 @@ from minimaxlp.lp.model import ZERO, Column, Model, Row
 from minimaxlp.lp.reductions.bounds import bounds_as_rows
 from minimaxlp.lp.reductions.reduction import ModelBuilder
 from minimaxlp.lp.sympy_entries import to_sympy
-from minimaxlp.render.document import Block, Equations, Formula, Name, Paragraph, Table, notation, prose
+from minimaxlp.render.document import Block, Equations, Formula, Name, Paragraph, Table, notation
 from minimaxlp.render.formulas import Notation, separated
+from minimaxlp.render.letters import Letters
 from minimaxlp.symbolic.logic.parser import symbol
 from minimaxlp.symbolic.models.program import left_sides
 
@@ -29,16 +30,18 @@ TIMES = notation("*", r"\,")
 GAP = notation(",   ", r",\quad ")
 
 _NOTATION = Notation()
+_SMALL_DENOMINATOR = 12
 
 Term = tuple[sympy.Expr, Formula | None]  # This is a coefficient and what it multiplies, which a constant lacks.
 
 
 def _with_content_outside(node: sympy.Basic) -> sympy.Basic:
     """Return ``(a - c)/2`` for ``a/2 - c/2``, which sympy would multiply out again at once."""
-    if not node.is_Add or len(node.free_symbols) < 2 or not all(term.as_coeff_Mul()[0].q > 1 for term in node.args):
+    if not node.is_Add or len(node.free_symbols) < 2 or not node.is_polynomial():
         return node
     number, rest = node.primitive()
-    return sympy.Mul(number, rest, evaluate=False)
+    is_shared = number.q <= _SMALL_DENOMINATOR and all(term.as_coeff_Mul()[0].q > 1 for term in node.args)
+    return sympy.Mul(number, rest, evaluate=False) if is_shared else node
 
 
 def show(*parts: object) -> Formula:
@@ -114,23 +117,17 @@ def stated(lead: str, model: Model) -> list[Block]:
     return [Paragraph(f"{lead} has {len(model.rows)} rows and {len(model.columns)} columns.")]
 
 
-def free_letter(letters: str, taken: Iterable[str]) -> str:
-    """Return the first of the letters that is no name, and begins none that has an index."""
-    stems = {re.split(r"[_\d]", name)[0] for name in taken}
-    return next((letter for letter in letters if letter not in stems), letters[0] * 3)
-
-
-def price_names(model: Model, taken: Iterable[str]) -> list[str]:
+def price_names(model: Model, letters: Letters) -> list[str]:
     """Return a symbol's name for the price of each row: by the rows' names if those are short words, else by number."""
-    letter = free_letter("syuv", [*taken, *model.column_names])
+    letter = letters.name("s")
     if all(name.isalnum() and name.isascii() and len(name) <= 8 for name in model.row_names):
         return [f"{letter}_{name}" for name in model.row_names]
     return [f"{letter}_{number}" for number in range(1, len(model.rows) + 1)]
 
 
-def with_short_names(model: Model, own_columns: int, taken: Iterable[str]) -> tuple[Model, list[Block]]:
+def with_short_names(model: Model, own_columns: int, letters: Letters) -> tuple[Model, list[Block]]:
     """Return a reduced model with a letter and a number for each column that was added, and a table of those."""
-    letter = free_letter("tuvy", [*taken, *model.column_names[:own_columns]])
+    letter = letters.name("t")
     columns = list(model.columns)
     legend = []
     for number, j in enumerate(range(own_columns, len(columns)), 1):
@@ -155,7 +152,7 @@ def with_one_limit_each(model: Model) -> Model:
         if row.is_ranged:
             builder.rows[i] = Row(row.name, row.rhs, *(v if v == row.rhs else None for v in (row.lower, row.upper)))
             lower, upper = (None if limit == row.rhs else limit for limit in (row.lower, row.upper))
-            far = lower if upper is None else upper
+            far = next(limit for limit in (lower, upper) if limit is not None)
             builder.add_row(Row(f"other limit of {row.name}", far, lower, upper), side.terms)
     return builder.finish()
 
@@ -197,10 +194,10 @@ def dual_of(model: Model, prices: Sequence[str]) -> Model:
     return replace(builder.finish(), quadratic=quadratic)
 
 
-def dual_blocks(model: Model, taken: Sequence[str]) -> list[Block]:
+def dual_blocks(model: Model, letters: Letters) -> list[Block]:
     """Return the statement of the dual, with what its columns stand for."""
     split = with_one_limit_each(model)
-    prices = price_names(split, taken)
+    prices = price_names(split, letters)
     blocks = stated("With a price for each row, the dual", dual_of(split, prices))
     if not is_printable(model) or all(price.endswith(f"_{name}") for price, name in zip(prices, split.row_names)):
         return blocks
@@ -218,11 +215,11 @@ def slope(model: Model, j: int, prices: Sequence[Formula | None]) -> Formula:
     return sum_of(terms)
 
 
-def kkt_blocks(model: Model, taken: Sequence[str]) -> list[Block]:
+def kkt_blocks(model: Model, letters: Letters) -> list[Block]:
     """Return the Lagrangian and the conditions of Karush, Kuhn and Tucker."""
     split = with_one_limit_each(model)
-    prices = [show(symbol(name)) for name in price_names(model, taken)]
-    letter = free_letter("mnlk", [*taken, *model.column_names])
+    prices = [show(symbol(name)) for name in price_names(model, letters)]
+    letter = letters.name("lambda")
     prices += [show(symbol(f"{letter}_{k}")) for k in range(1, len(split.rows) - len(model.rows) + 1)]
     gaps = [
         sum_of([(to_sympy(row.rhs), None), *_linear(split, ((j, -rate) for j, rate in side.terms.items()))])
@@ -243,6 +240,6 @@ def kkt_blocks(model: Model, taken: Sequence[str]) -> list[Block]:
     return [
         Paragraph("With a multiplier for each row, and for each bound that is not 0, the Lagrangian is"),
         Equations(lagrangian),
-        prose("A feasible $x$ meets the KKT conditions if some multipliers give"),
+        letters.prose("A feasible $x$ meets the KKT conditions if some multipliers give"),
         Equations(*lines),
     ]

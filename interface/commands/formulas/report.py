@@ -1,9 +1,9 @@
-"""The report of ``formulas``."""
+"""The report of ``formulas`` on the optimal basis, in symbols for all right-hand sides and costs."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import sympy
 
@@ -29,32 +29,38 @@ if TYPE_CHECKING:
     from minimaxlp.commands.formulas.result import Formulas
 
 
-def _tolerance(what: str, margins: Sequence[MarginFormula], formula: Any, show: Notation) -> list[Block]:
+def _tolerance(what: str, margins: Sequence[MarginFormula], formula: sympy.Expr, show: Notation) -> list[Block]:
+    """Return each condition of the basis under a change by a share of ``what``, and the least share that breaks one."""
     if formula is sympy.oo:
         return [Paragraph(f"No change of the {what} makes the basis fail.")]
     lines = dict.fromkeys(show(m.room, " >= ", LAMBDA, notation("*", r"\,"), *_as_factor(m.rate)) for m in margins)
     ratios = list(dict.fromkeys(margin.room / margin.rate for margin in margins))
-    return [
+    blocks: list[Block] = [
         prose(
             f"If each of the {what} moves by up to the share {{}} of its size, the basis stays optimal while", LAMBDA
         ),
         Equations(*lines),
         Paragraph("So their tolerance is"),
         Equations(show(LAMBDA, " = ", least_of(ratios) if len(ratios) > 1 else ratios[0])),
-        *[Paragraph("where a ratio whose denominator is 0 sets no limit.")] * formula.has(sympy.Piecewise),
     ]
+    if formula.has(sympy.Piecewise):
+        blocks.append(Paragraph("where a ratio whose denominator is 0 sets no limit."))
+    return blocks
 
 
-def _as_factor(expression: Any) -> tuple[Any, ...]:
+def _as_factor(expression: sympy.Expr) -> tuple[sympy.Expr | str, ...]:
+    """Return the parts that print an expression as a factor, which for a sum include brackets."""
     return ("(", expression, ")") if expression.is_Add else (expression,)
 
 
 def formulas(result: Formulas) -> Document:
-    show, model = Notation(), result.model
+    """Return the report: the symbols, the solution, the prices, both tolerances, and where the basis is optimal."""
+    show = Notation()
+    model = result.model
     rows = [(Name(row.name), show(name), row.rhs) for row, name in zip(model.rows, result.b.values())]
     columns = [(Name(column.name), show(name), column.cost) for column, name in zip(model.columns, result.c.values())]
 
-    def equations(letter: str, expressions: Any) -> Equations:
+    def equations(letter: str, expressions: Iterable[sympy.Expr]) -> Equations:
         return Equations(
             *(show(notation(f"{letter}{k}", f"{letter}_{{{k}}}"), " = ", e) for k, e in enumerate(expressions, 1))
         )
@@ -80,6 +86,7 @@ def formulas(result: Formulas) -> Document:
 
 
 def formulas_sheets(result: Formulas) -> Sheets:
+    """Return each column's and each row's symbol and formula as sheets."""
     return {
         "columns": Sheet("column", {"c": result.c, "x": result.x}),
         "rows": Sheet("row", {"b": result.b, "price": result.prices}),

@@ -111,7 +111,7 @@ def with_statics(result: ByCases, space: Space, writer: Writer, cases: Sequence[
     explainer = _Explainer(result, space, writer, cases)
     asked = quantities(names["x"], names["b_star"]) if cases or not result.complete else {}
     timed_out = result.timed_out
-    propositions = []
+    propositions: list[Proposition] = []
     for name, (kind, key) in asked.items():
         quantity = Quantity(kind, 0 if key is None else names[kind].index(key))
         for index, symbol in enumerate(space.symbols):

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import sympy
 
-from minimaxlp.commands.formulas.plan_report import planned
-from minimaxlp.commands.formulas.programs import free_letter, show
+from minimaxlp.commands.formulas.plan_report import letters_of, planned
+from minimaxlp.commands.formulas.programs import show
 from minimaxlp.commands.formulas.records import Derivative, Jump, Observation, Proposition, quantities
 from minimaxlp.render.document import (
     AND,
@@ -20,7 +21,6 @@ from minimaxlp.render.document import (
     Span,
     Table,
     left_out,
-    notation,
     prose,
     series,
 )
@@ -63,13 +63,8 @@ def all_of(conditions: Sequence[sympy.Basic]) -> Formula | None:
     return separated(each_of(conditions), AND) if conditions else None
 
 
-def value_letter(result: ByCases) -> Formula:
-    """Return the letter for the optimal value, which is z unless that is taken."""
-    return notation(free_letter("zVZ", [*(name.name for name in result.symbols), *result.problem.program.column_names]))
-
-
 def _cases(numbers: Sequence[int]) -> str:
-    listed = "".join(map(str, series(f"({number})" for number in dict.fromkeys(numbers))))
+    listed = "".join(map(str, series(str(number) for number in dict.fromkeys(numbers))))
     return f"cases {listed}" if len(set(numbers)) > 1 else f"case {listed}"
 
 
@@ -125,7 +120,7 @@ def _derivatives(name: Formula, by: Formula, derivatives: Sequence[Derivative]) 
 def _jumps(name: Formula, by: Formula, jumps: Sequence[Jump]) -> Iterator[Block]:
     """Yield each jump with its size."""
     for jump in jumps:
-        way = f"from case ({jump.before}) to case ({jump.after})"
+        way = f"from case {jump.before} to case {jump.after}"
         size = show(jump.size, _SIGNS[jump.sign], 0) if jump.sign and jump.size.free_symbols else show(jump.size)
         if jump.is_ordered:
             yield prose(f"As {{}} grows across {{}}, {way}, {{}} changes by {{}}.", by, show(jump.border), name, size)
@@ -169,10 +164,15 @@ def statics_blocks(result: ByCases) -> list[Block]:
     if not result.statics or not result.propositions:
         return []
     plan = result.problem.plan
-    signs = {"objective": lambda _: value_letter(result), "x": lambda key: show(symbol(key)), "b_star": planned}
+    letters = letters_of(result.problem)
+    signs: dict[str, Callable[[str], Formula]] = {
+        "objective": lambda _: letters("z"),
+        "x": lambda key: show(symbol(key)),
+        "b_star": partial(planned, letters),
+    }
     fields = quantities(result.problem.program.column_names, plan.planned_names if plan else [])
-    names = {name: signs[kind](key) for name, (kind, key) in fields.items()}
-    rows = [(names[name], *verdicts.values()) for name, verdicts in result.statics.items()]
+    names = {name: signs[kind](key or "") for name, (kind, key) in fields.items()}
+    rows: list[list[Span]] = [[names[name], *verdicts.values()] for name, verdicts in result.statics.items()]
     blocks: list[Block] = [
         Paragraph(
             "A quantity rises with a symbol if, with the others fixed, a larger value never gives less and sometimes "
@@ -184,9 +184,9 @@ def statics_blocks(result: ByCases) -> list[Block]:
         blocks.append(Paragraph("A quantity that is constant in a symbol has the derivative 0 in it, and no jump."))
     tied = {p.quantity: p.tied_case for p in result.propositions if p.tied_case}
     for name, number in tied.items():
-        blocks.append(prose(f"In an open part of case ({number}), optimal solutions differ in {{}}.", names[name]))
+        blocks.append(prose(f"In an open part of case {number}, optimal solutions differ in {{}}.", names[name]))
     moving = [p for p in result.propositions if p.verdict in ("rises", "falls", "mixed")]
     for proposition in moving[:_MOST_PROOFS]:
-        name = names[proposition.quantity]
-        blocks += [Environment("theorem", [_statement(name, proposition)]), _proof(name, proposition)]
+        sign = names[proposition.quantity]
+        blocks += [Environment("theorem", [_statement(sign, proposition)]), _proof(sign, proposition)]
     return [*blocks, *left_out(len(moving) - _MOST_PROOFS, "propositions")]

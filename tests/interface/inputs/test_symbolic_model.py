@@ -98,6 +98,7 @@ def test_the_quadratic_objective_of_a_file(tmp_path):
         ({"rhs": "cap=K", "set": "k=0"}, "there is no symbol 'k'"),
         ({"rhs": "cap=K", "set": "K=-1", "assume": "K > 0"}, "fails at K = -1"),
         ({"rhs": "cap=K+L", "symbols": "K=L"}, "the same name"),
+        ({"rhs": "cap=K", "assume": "exp(K) < 9", "statics": True}, "no exp, log"),
         ({"parameter": "K"}, "declares none"),
         ({"statics": True}, "is about your own symbols"),
     ],

@@ -140,4 +140,4 @@ def test_the_time_limit_returns_the_cases_found(monkeypatch):
 
     monkeypatch.setattr(cases, "report", report)
     answer = run("formulas", EXAMPLE, "--rhs", "A=K", "--assume", "K > 0", "--time-limit", 60)
-    assert answer.status == 3 and "the time ran out" in answer.err and "(2) If" in answer.out
+    assert answer.status == 3 and "the time ran out" in answer.err and "Case 2. If" in answer.out

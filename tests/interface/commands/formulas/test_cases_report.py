@@ -23,7 +23,12 @@ def policy():
 
 def test_cases_are_solved_for_one_symbol_and_stand_in_its_order():
     text = mm.formulas(EXAMPLE, rhs="A=K", assume="K > 0").to_text()
-    leads = ["(1) If K <= 1000,", "(2) If 1000 <= K <= 16000,", "(3) If 16000 <= K <= 36000,", "(4) If K >= 36000,"]
+    leads = [
+        "Case 1. If K <= 1000,",
+        "Case 2. If 1000 <= K <= 16000,",
+        "Case 3. If 16000 <= K <= 36000,",
+        "Case 4. If K >= 36000,",
+    ]
     places = [text.index(lead) for lead in (*leads, "x3 = 0", "The optimal value is")]
     assert places == sorted(places)
 
@@ -78,7 +83,7 @@ def test_the_code_gives_the_kernels_values(policy, tmp_path):
 
 def test_the_figures(policy, tmp_path):
     pytest.importorskip("matplotlib")
-    assert {text.get_text() for text in policy.plot().axes[0].texts} == {"(1)", "(2)", "(3)"}
+    assert {text.get_text() for text in policy.plot().axes[0].texts} == {"1", "2", "3"}
     x, y = policy.plot(r=2700).axes[-1].lines[0].get_data()
     np.testing.assert_allclose(y, policy.kernel(backend="numpy")(r=2700, w=x))
     found = mm.formulas(EXAMPLE, rhs="A=K,B=L", cost="x1=-p", set="p=12,L=4000", plot=tmp_path / "policy.png")
