@@ -11,12 +11,12 @@ part() {
 }
 
 part l1 derive --penalty l1 --fragment
-square='delta*(Abs(d) + r)**2'
+square='delta*(Abs(d) + btilde)**2'
 # A refuted statement has the exit status 1.
-part cross-term prove "$square == delta*(d**2 + r**2)" --assume 'delta > 0' --assume 'r > 0' --fragment || [ $? = 1 ]
-worst='Max((d + r)**2, (d - r)**2) == (Abs(d) + r)**2'
-part worst-square prove "$worst" --assume 'r > 0' --part theorem
-part worst-square-proof prove "$worst" --assume 'r > 0' --part proof
+part cross-term prove "$square == delta*(d**2 + btilde**2)" --assume 'delta > 0' --assume 'btilde > 0' --fragment || [ $? = 1 ]
+worst='Max((d + btilde)**2, (d - btilde)**2) == (Abs(d) + btilde)**2'
+part worst-square prove "$worst" --assume 'btilde > 0' --part theorem
+part worst-square-proof prove "$worst" --assume 'btilde > 0' --part proof
 part squared-loss derive --penalty squared --part loss
 part squared-theorem derive --penalty squared --part theorem --plot squared.pdf
 part squared-proof derive --penalty squared --part proof

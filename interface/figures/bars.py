@@ -17,9 +17,11 @@ from minimaxlp.figures.canvas import (
     Canvas,
     coordinate,
     decimal_label,
+    formula_label,
     name_label,
     number_label,
 )
+from minimaxlp.render.letters import Letters
 
 if TYPE_CHECKING:
     from minimaxlp.commands.plan.result import Plan
@@ -83,6 +85,7 @@ def moves(plan: Plan) -> Canvas:
     }
     largest = set(sorted(shares, key=lambda name: -abs(shares[name]))[:_MAX_BARS])
     names = [name for name in shares if name in largest]
+    b_star = formula_label(Letters.of(box.model).b_star)
     canvas, panel = _chart(names, len(shares), "that move furthest", pitch=0.42)
     places = range(len(names))
     panel.barh(places, 2, 0.3, left=-1, color=(SKY, 0.3), label="interval")
@@ -96,7 +99,7 @@ def moves(plan: Plan) -> Canvas:
         _write(panel, decimal_label(centre + radius), (1, place), (9, 0), "left")
         _write(
             panel,
-            f"b* = {decimal_label(chosen)}{move}",
+            f"{b_star} = {decimal_label(chosen)}{move}",
             (shares[name], place),
             (0, 11),
             "right" if shares[name] > 0 else "left",
@@ -109,7 +112,7 @@ def moves(plan: Plan) -> Canvas:
         color=VERMILION,
         markersize=12,
         markeredgecolor="black",
-        label="plan b*",
+        label=f"plan {b_star}",
     )
     panel.set_xticks([-1, 0, 1], ["lower end", "centre", "upper end"])
     panel.set(xlim=(-1.4, 1.4), xlabel="right-hand side")

@@ -20,7 +20,9 @@ from minimaxlp.base.files import FilePath, replacing
 from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.rationals import Extended, decimal_text
+from minimaxlp.render.document import Formula
 from minimaxlp.render.numbers import printable, shown
+from minimaxlp.render.tex_text import symbol_latex
 
 # The colours are from the palette of Okabe and Ito. Lines differ in their dashes too, for print in grey.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
@@ -49,6 +51,16 @@ def coordinate(value: fmpq | Extended) -> float:
 def name_label(name: str) -> str:
     """Return a user's name as a short label. Dollar signs are escaped, as matplotlib would read them as mathematics."""
     return printable(name if len(name) <= _MAX_NAME else name[: _MAX_NAME - 1] + "…").replace("$", r"\$")
+
+
+def formula_label(formula: Formula) -> str:
+    """Return a formula as a label, set as LaTeX sets it. One that holds a whole word is given as its plain text."""
+    return name_label(formula.text) if r"\text" in formula.latex else f"${formula.latex.strip()}$"
+
+
+def symbol_label(name: str) -> str:
+    """Return the name of a column or a parameter as a label, set as the formulas have it."""
+    return formula_label(Formula(name, symbol_latex(name)))
 
 
 def number_label(value: Fraction) -> str:
@@ -124,6 +136,8 @@ class Canvas(Figure):
 
     def finished(self, path: FilePath | None) -> "Canvas":
         """Tidy the labels, write the figure to ``path`` if there is one, and return it."""
+        for text in self.findobj(Text):
+            text.set_math_fontfamily("stix")  # It is nearer to the text's mathematics, and places accents better.
         with warnings.catch_warnings():
             # A user's name may hold characters that the font lacks.
             warnings.filterwarnings("ignore", "Glyph")

@@ -7,11 +7,24 @@ from typing import TYPE_CHECKING, Any
 
 from matplotlib.patches import Polygon
 
-from minimaxlp.figures.canvas import BLUE, GREEN, ORANGE, SKY, VERMILION, Canvas, coordinate, name_label, number_label
+from minimaxlp.figures.canvas import (
+    BLUE,
+    GREEN,
+    ORANGE,
+    SKY,
+    VERMILION,
+    Canvas,
+    coordinate,
+    formula_label,
+    name_label,
+    number_label,
+    symbol_label,
+)
 from minimaxlp.lp.algebra.vectors import ZERO
 from minimaxlp.lp.analysis.responses import RhsResponses
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.render.letters import Letters
 
 if TYPE_CHECKING:
     from minimaxlp.commands.plan.result import Plan
@@ -78,11 +91,13 @@ def cone(model: Model, vertex: Vertex, tolerance: Tolerance, plan: Plan | None =
     def box(low: list[float], high: list[float], label: str, **style: Any) -> None:
         panel.add_patch(Polygon(_rectangle(centre, low, high), fill=False, linewidth=1.8, label=label, **style))
 
+    letters = Letters.of(model)
+    share = formula_label(letters("lambda", r"\lambda"))
     window = _rectangle(centre, [-2 * r for r in reach], [2 * r for r in reach])
     region = _feasible_part(window, vertex, centre) or [(centre[0], centre[1])]
     panel.add_patch(Polygon(region, facecolor=(SKY, 0.25), edgecolor=BLUE, label="the basis is optimal"))
     if isinstance(tolerance.tolerance, Fraction):
-        label = f"tolerance box, λ = {number_label(tolerance.tolerance)}"
+        label = f"tolerance box, {share} = {number_label(tolerance.tolerance)}"
         box(
             [-size * s for s in scales],
             [size * s for s in scales],
@@ -100,11 +115,14 @@ def cone(model: Model, vertex: Vertex, tolerance: Tolerance, plan: Plan | None =
     else:
         box([-radius for radius in radii], radii, "box of uncertainty", edgecolor=ORANGE, zorder=0.9)
         chosen, worst = ([coordinate(value) for value in values.values()] for values in (plan.b_star, plan.worst_b))
-        label = f"plan b* = ({', '.join(map(number_label, plan.b_star.values()))})"
+        label = f"plan {formula_label(letters.b_star)} = ({', '.join(map(number_label, plan.b_star.values()))})"
         panel.plot(*chosen, "*", color=VERMILION, markersize=16, markeredgecolor="black", label=label)
-        panel.plot(*worst, "X", color="black", markersize=8, label="worst b for the plan")
+        panel.plot(*worst, "X", color="black", markersize=8, label=f"worst {formula_label(letters('b'))} for the plan")
     panel.plot(*centre, "o", color="black", markersize=4, label="centre")
-    across, up = (f"right-hand side of {name_label(name)}" for name in model.row_names)
+    across, up = (
+        f"{symbol_label(symbol)}: right-hand side of {name_label(name)}"
+        for symbol, name in zip(letters.indexed("b", 2), model.row_names)
+    )
     panel.set(
         xlim=(centre[0] - reach[0], centre[0] + reach[0]),
         ylim=(centre[1] - reach[1], centre[1] + reach[1]),

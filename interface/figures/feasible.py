@@ -21,12 +21,14 @@ from minimaxlp.figures.canvas import (
     Canvas,
     coordinate,
     decimal_label,
+    formula_label,
     in_order,
     name_label,
 )
 from minimaxlp.lp.affine import AffineForm, integer_scaled
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.regions.polytopes import Polytope
+from minimaxlp.render.letters import Letters
 
 if TYPE_CHECKING:
     from minimaxlp.commands.plan.result import Plan
@@ -176,12 +178,21 @@ def of_plan(plan: Plan) -> Canvas:
     x = list(plan.x.values())
     window = _window(model, [x], box.radii)
     inner = _corners(window, model, [-radius for radius in box.radii])
+    letters = Letters.of(model)
+    rhs = formula_label(letters("b"))
+    b_star = formula_label(letters.b_star)
     planned = model.with_rhs(list(plan.b_star.values()))
     _fill(
-        panel, _corners(window, model, box.radii), facecolor=(SKY, 0.2), edgecolor="none", label="feasible for some b"
+        panel,
+        _corners(window, model, box.radii),
+        facecolor=(SKY, 0.2),
+        edgecolor="none",
+        label=f"feasible for some {rhs}",
     )
-    _fill(panel, inner, facecolor=(BLUE, 0.5), edgecolor="none", label="feasible for every b")
+    _fill(panel, inner, facecolor=(BLUE, 0.5), edgecolor="none", label=f"feasible for every {rhs}")
     _fill(panel, _corners(window, model), fill=False, edgecolor="black", linestyle=":", label="at the centre", zorder=3)
-    _fill(panel, _corners(window, planned), fill=False, edgecolor=ORANGE, linewidth=2.5, label="at the plan's b*")
+    _fill(
+        panel, _corners(window, planned), fill=False, edgecolor=ORANGE, linewidth=2.5, label=f"at the plan's {b_star}"
+    )
     _optimum(panel, window, model, x, "plan")
     return _finished(canvas, window, model)

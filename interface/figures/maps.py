@@ -21,6 +21,7 @@ from minimaxlp.figures.canvas import (
     coordinate,
     in_order,
     name_label,
+    symbol_label,
 )
 from minimaxlp.lp.affine import integer_scaled, value_at
 from minimaxlp.lp.algebra.floats import Floats
@@ -106,8 +107,8 @@ def _label(result: Regions, place: int) -> str:
     ):
         for index, form in forms.items():
             if result.problem.box is not None and form[place]:
-                return f"{name}: {what} of {name_label(names[index])}"
-    return name_label(name)
+                return f"{symbol_label(name)}: {what} of {name_label(names[index])}"
+    return symbol_label(name)
 
 
 def _finish(canvas: Canvas, panel: Axes, result: Regions) -> Canvas:

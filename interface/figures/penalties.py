@@ -12,15 +12,26 @@ from flint import fmpq
 from matplotlib.axes import Axes
 
 from minimaxlp.base.errors import InputError
-from minimaxlp.figures.canvas import BLUE, PURPLE, VERMILION, Canvas, coordinate, name_label, number_label
+from minimaxlp.figures.canvas import (
+    BLUE,
+    PURPLE,
+    VERMILION,
+    Canvas,
+    coordinate,
+    formula_label,
+    name_label,
+    number_label,
+)
 from minimaxlp.inputs.symbols import Symbols
 from minimaxlp.lp.algebra.vectors import ONE, exact, fraction
+from minimaxlp.render.formulas import Printable
+from minimaxlp.render.letters import Letters
 from minimaxlp.symbolic.logic.enclosures import rounded
 from minimaxlp.symbolic.logic.surd import Surd
 from minimaxlp.symbolic.plans.curves import curves_of
 from minimaxlp.symbolic.plans.search import Penalty
 from minimaxlp.symbolic.rules.derivation import Derivation
-from minimaxlp.symbolic.rules.losses import PRICE, RADIUS
+from minimaxlp.symbolic.rules.losses import CENTRE, PRICE, RADIUS, SHIFT
 from minimaxlp.symbolic.rules.smooth_values import SmoothCurve
 
 if TYPE_CHECKING:
@@ -32,20 +43,30 @@ _MAX_PANELS = 3
 _ENDS = ["lower\nend", "centre", "upper\nend"]
 
 
-def _sum_of_two(panel: Axes, penalty: Callable[[fmpq], fmpq], price: fmpq, radius: fmpq, best: fmpq) -> None:
-    """Draw the cost ``price·shift``, the penalty and their sum over a row's interval, with a star at ``best``."""
+def _sum_of_two(
+    panel: Axes, penalty: Callable[[fmpq], fmpq], price: fmpq, radius: fmpq, best: fmpq, labels: Sequence[str]
+) -> None:
+    """Draw the cost ``price·shift``, the penalty and their sum over a row's interval, with a star at ``best``.
+
+    The four ``labels`` are for those, in that order.
+    """
     shifts = sorted({radius * fmpq(step, _STEPS) for step in range(-_STEPS, _STEPS + 1)} | {best})
     places = [coordinate(shift / radius) for shift in shifts]
     costs = np.array([coordinate(price * shift) for shift in shifts])
     penalties = np.array([coordinate(penalty(shift)) for shift in shifts])
-    panel.plot(places, costs, "--", color=BLUE, label="$f_1$: price × shift")
-    panel.plot(places, penalties, "-.", color=PURPLE, label="$f_2$: worst penalty")
-    panel.plot(places, costs + penalties, color="black", linewidth=2, label="$f_1 + f_2$")
+    panel.plot(places, costs, "--", color=BLUE, label=labels[0])
+    panel.plot(places, penalties, "-.", color=PURPLE, label=labels[1])
+    panel.plot(places, costs + penalties, color="black", linewidth=2, label=labels[2])
     k = shifts.index(best)
     panel.plot(
-        places[k], costs[k] + penalties[k], "*", color=VERMILION, markersize=14, markeredgecolor="black", label="b*"
+        places[k],
+        costs[k] + penalties[k],
+        "*",
+        color=VERMILION,
+        markersize=14,
+        markeredgecolor="black",
+        label=labels[3],
     )
-    panel.set_xticks([-1, 0, 1], _ENDS)
 
 
 def _two_prices(steepest: fmpq, best: Callable[[fmpq], fmpq]) -> tuple[fmpq, fmpq]:
@@ -74,21 +95,32 @@ def of_rule(derivation: Derivation, symbols: Symbols, radius: Fraction, paramete
     steepest = exact(Fraction(f"{coordinate(slope):.2g}")) or ONE
     canvas = Canvas(7.5, 3.3)
     *panels, last = canvas.panels(3)
+
+    def label(*parts: Printable) -> str:
+        return formula_label(symbols(*parts))
+
+    cost = PRICE * SHIFT
+    labels = [
+        f"price × shift, {label(cost)}",
+        f"worst penalty, {label(symbols.penalty())}",
+        label(cost, " + ", symbols.penalty()),
+        "best shift",
+    ]
     for panel, price in zip(panels, _two_prices(steepest, best)):
-        _sum_of_two(panel, penalty, price, values[0], best(price))
-        panel.set_title(f"price {symbols(PRICE).text} = {number_label(fraction(price))}", fontsize=10)
+        _sum_of_two(panel, penalty, price, values[0], best(price), labels)
+        panel.set_xticks([-1, 0, 1], [label(side * RADIUS) for side in (-1, 0, 1)])
+        panel.set_xlabel(f"shift {label(SHIFT)}")
+        panel.set_title(f"price {label(PRICE)} = {number_label(fraction(price))}", fontsize=10)
     panels[0].set_ylabel("change of the objective")
     prices = [steepest * fmpq(step, 400) for step in range(-600, 601)]
     shares = np.array([coordinate(best(price) / values[0]) for price in prices])
     # Where the rule jumps, no line joins the two sides.
     shares[1:][np.abs(np.diff(shares)) > 0.2] = np.nan
     last.plot([coordinate(price) for price in prices], shares, color=VERMILION, linewidth=2)
-    last.set_yticks([-1, 0, 1], _ENDS)
+    last.set_yticks([-1, 0, 1], [label(CENTRE + side * RADIUS) for side in (-1, 0, 1)])
     given = zip((RADIUS, *derivation.loss.parameters), (radius, *parameters))
-    last.set(xlabel=f"price {symbols(PRICE).text}", ylabel="b*")
-    last.set_title(
-        ", ".join(f"{name_label(symbols(name).text)} = {number_label(value)}" for name, value in given), fontsize=10
-    )
+    last.set(xlabel=f"price {label(PRICE)}", ylabel=f"plan {label(symbols.letters.b_star)}")
+    last.set_title(", ".join(f"{label(name)} = {number_label(value)}" for name, value in given), fontsize=10)
     canvas.legend_below(4)
     return canvas
 
@@ -112,11 +144,13 @@ def of_plan(plan: Plan, penalty: Penalty) -> Canvas:
     def added_penalty(row: int, shift: fmpq) -> fmpq:
         return penalty.value(shifts | {row: shift}) - penalty.value(shifts | {row: fmpq(0)})
 
+    labels = ["price × shift", "worst penalty", "their sum", f"plan {formula_label(Letters.of(model).b_star)}"]
     canvas = Canvas(max(2.6 * len(rows), 6.0), 3.3)
     for panel, row in zip(canvas.panels(len(rows)), rows):
         name = model.row_names[row]
         price = exact(model.sign * plan.prices[name])
-        _sum_of_two(panel, partial(added_penalty, row), price, penalty.radii[row], shifts.get(row, fmpq(0)))
+        _sum_of_two(panel, partial(added_penalty, row), price, penalty.radii[row], shifts.get(row, fmpq(0)), labels)
+        panel.set_xticks([-1, 0, 1], _ENDS)
         more = f" and {others[row]} more" if others[row] else ""
         panel.set_title(f"{name_label(name)}{more}\nprice {number_label(plan.prices[name])}", fontsize=10)
     canvas.axes[0].set_ylabel("loss against the centre")

@@ -15,9 +15,12 @@ from minimaxlp.figures.canvas import (
     VERMILION,
     Canvas,
     coordinate,
+    formula_label,
     name_label,
     number_label,
+    symbol_label,
 )
+from minimaxlp.render.letters import Letters
 
 if TYPE_CHECKING:
     from minimaxlp.commands.fuzzy.result import Fuzzy
@@ -79,16 +82,25 @@ def parametric(result: Parametric) -> Canvas:
         panel.plot(*now, "D", color=VERMILION, markeredgecolor="black", label=label)
     else:
         panel.axvline(coordinate(result.current), color=VERMILION, linestyle=":", label=f"{label}: {result.beyond}")
-    what = {"b": "right-hand side of ", "c": "cost of ", "t": "step t along the direction"}.get(result.variable, "")
-    if result.name == result.variable and result.name in result.model.parameters:
-        what = ""
-    panel.set(xlabel=what + name_label(result.name or ""), ylabel="optimal value")
+    letters = Letters.of(result.model)
+    is_parameter = result.name == result.variable and result.name in result.model.parameters
+    variable = symbol_label(result.variable if is_parameter else letters.name(result.variable))
+    what = variable
+    if result.name is None:
+        what = f"step {variable} along the direction"
+    elif not is_parameter:
+        is_row = result.variable == "b"
+        what += (
+            f": right-hand side of {name_label(result.name)}" if is_row else f": cost of {symbol_label(result.name)}"
+        )
+    value = formula_label(letters("z"))
+    panel.set(xlabel=what, ylabel=f"optimal value {value}")
     canvas.legend_below(3)
     return canvas
 
 
-def _membership(panel: Axes, name: str, corners: Sequence[Fraction], level: Fraction) -> None:
-    """Draw a fuzzy number and its level set.
+def _membership(panel: Axes, what: str, corners: Sequence[Fraction], level: Fraction, letter: str) -> None:
+    """Draw the fuzzy number of ``what`` and its level set. ``letter`` is the label of a level.
 
     Its four ``corners`` are the lower end, the two peaks and the upper end.
     """
@@ -101,34 +113,43 @@ def _membership(panel: Axes, name: str, corners: Sequence[Fraction], level: Frac
         "|--",
         color=GREEN,
         markersize=10,
-        label=f"level set at h = {number_label(level)}",
+        label=f"level set at {letter} = {number_label(level)}",
     )
 
-    panel.set(xlabel=f"right-hand side of {name_label(name)}", ylabel="membership h", ylim=(0, 1.05))
+    panel.set(xlabel=what, ylabel=f"membership {letter}", ylim=(0, 1.05))
 
 
 def fuzzy(result: Fuzzy) -> Canvas:
     """Draw the best value against the level, beside the fuzzy number of the first uncertain parameter or row."""
     canvas = Canvas(7.0, 3.6)
     box = result.box
+    free = result.tradeoff.free if result.tradeoff and result.tradeoff.cases is not None else ()
+    letters = Letters.of(box.model, *box.named, *free)
+    letter = formula_label(letters("h"))
     first = next((i for i, radius in enumerate(box.radii) if radius), None)
     inner_level = next((level.h for level in result.levels if 0 < level.h < 1), Fraction(1, 2))
     if box.named:
         left, panel = canvas.panels(2)
         name, interval = next(iter(box.named.items()))
         low, high = interval.ends
-        _membership(left, name, (low, *(interval.peaks or (interval.centre, interval.centre)), high), inner_level)
+        _membership(
+            left,
+            symbol_label(name),
+            (low, *(interval.peaks or (interval.centre, interval.centre)), high),
+            inner_level,
+            letter,
+        )
     elif first is None:
         (panel,) = canvas.panels()
     else:
         left, panel = canvas.panels(2)
         row, radius = box.model.rows[first], box.radii[first]
         corners = (row.rhs - radius, *box.peaks.get(first, (row.rhs, row.rhs)), row.rhs + radius)
-        _membership(left, row.name, corners, inner_level)
+        _membership(left, f"right-hand side of {name_label(row.name)}", corners, inner_level, letter)
     _value_function(panel, result.pieces, Fraction(0))
     if result.plan is not None and "cost" in result.plan:
         label = "minimax plan, before its penalty"
         panel.axhline(coordinate(result.plan["cost"]), color=VERMILION, linestyle="-.", label=label)
-    panel.set(xlabel="level h", ylabel="best value z(h)")
+    panel.set(xlabel=f"level {letter}", ylabel=f"best value {formula_label(letters('z(h)'))}")
     canvas.legend_below(2)
     return canvas

@@ -6,7 +6,7 @@ to show them.
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -18,6 +18,10 @@ from minimaxlp.render.numbers import Numbers, Show, is_long
 
 class Name(str):
     """Text that a user wrote, such as the name of a row."""
+
+
+class ColumnName(Name):
+    """The name of a column or a parameter, which LaTeX sets as the formulas do."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,8 @@ def words(text: str) -> Formula:
 
 
 AND = words(" and ")
+
+NEW_LINE = Formula("; ", r";\ ")  # In a cell of a LaTeX table, it starts a line.
 
 
 Span = str | int | Fraction | float | Formula
@@ -73,6 +79,11 @@ def series(items: Iterable[Cell], word: str = "and") -> tuple[Span, ...]:
             spans.append(f" {word} " if place == len(cells) - 1 else ", ")
         spans += [span for span in spans_of(cell) if span != ""]
     return tuple(spans)
+
+
+def stacked(lines: Iterable[Span]) -> Cell:
+    """Return the cell of a table that has these lines one below the other."""
+    return tuple(span for line in lines for span in (NEW_LINE, line))[1:]
 
 
 @dataclass(frozen=True)
@@ -199,6 +210,7 @@ class Document:
 
     warnings: Sequence[str] = ()
     parts: Mapping[str, Sequence[Block]] = field(default_factory=dict)  # Pieces that can stand alone in a paper.
+    on_paper: Callable[[], "Document"] | None = None  # It makes the report for LaTeX, if that is another.
 
     @property
     def body(self) -> list[Block]:

@@ -16,7 +16,7 @@ from sympy.printing.str import StrPrinter
 
 from minimaxlp.lp.rationals import fraction_text, integer_text
 from minimaxlp.render.document import Block, Cases, Equations, Formula, notation
-from minimaxlp.render.tex_text import symbol_latex
+from minimaxlp.render.tex_text import GREEK, symbol_latex
 
 _FUNCTION_NAMES = {"g": "g", "loss": r"\ell", **{name: f"\\{name}" for name in ("exp", "log", "cosh", "sinh", "tanh")}}
 _PUNCTUATION = {"<=": r"\le ", ">=": r"\ge ", "!=": r"\ne ", "*": r"\cdot ", "{": r"\{", "}": r"\}"}
@@ -119,7 +119,7 @@ class _Latex(_Habits, LatexPrinter):
 
     def _print_Function(self, expr: sympy.Basic, exp: str | None = None) -> str:
         name = type(expr).__name__
-        head = _FUNCTION_NAMES.get(name, rf"\operatorname{{{name}}}")
+        head = _FUNCTION_NAMES.get(name, symbol_latex(name) if name in GREEK else rf"\operatorname{{{name}}}")
         return rf"{head}\left({', '.join(map(self._print, expr.args))}\right)" + (f"^{{{exp}}}" if exp else "")
 
     # The exponential is never a power of e, which is the error.

@@ -3,6 +3,7 @@
 import re
 import zlib
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from minimaxlp.base.errors import InputError, option, quoted
@@ -10,11 +11,13 @@ from minimaxlp.render.document import (
     Block,
     Cases,
     Cell,
+    ColumnName,
     Document,
     Environment,
     Equations,
     Heading,
     Hint,
+    Name,
     Paragraph,
     Table,
     flattened,
@@ -24,8 +27,8 @@ from minimaxlp.render.document import (
 from minimaxlp.render.numbers import Numbers, printable
 from minimaxlp.render.style import Style
 from minimaxlp.render.tex_math import Setter, unbroken
-from minimaxlp.render.tex_tables import ARTICLE_WIDTH, box_of, tableau_array, tabulars
-from minimaxlp.render.tex_text import escaped
+from minimaxlp.render.tex_tables import ARTICLE_WIDTH, Tabular, box_of, tableau_array, tabulars
+from minimaxlp.render.tex_text import escaped, symbol_latex
 
 # A penalty just under 10000 lets a tall display go to the next page where a table has left it no room.
 _PREAMBLE = r"""\documentclass{article}
@@ -99,9 +102,8 @@ class _Writer:
         self._title = document.title
         self._label = label
         self._is_fragment = setting.fragment
-        self._setter = Setter(
-            self._max_width - 4, "".join(_formulas(document.blocks)) + _inline_formulas(document.blocks)
-        )
+        self._all_formulas = "".join(_formulas(document.blocks)) + _inline_formulas(document.blocks)
+        self._setter = Setter(self._max_width - 4, self._all_formulas)
         self._equations = self._tables = self._theorems = 0
         self._inside: str | None = None  # This names the environment that is being written.
 
@@ -135,8 +137,36 @@ class _Writer:
         noun = table.header[0] if table.header else ""
         return self.line(self._title) + (f", by {escaped(noun)}" if type(noun) is str and noun else "")
 
+    def _with_columns_as_symbols(self, table: Table) -> Table:
+        """Return a table by column with its names set as formulas have them.
+
+        Names that are words stay in typewriter type unless a formula holds one. So do names that would look alike.
+        """
+        if not table.header or table.header[0] != "column":
+            return table
+        names = [row[0] for row in table.rows if type(row[0]) is Name]
+        forms = set(map(symbol_latex, names))
+        words = [form for form in forms if form.startswith(r"\textit")]
+        if len(forms) < len(names) or (words and not any(word in self._all_formulas for word in words)):
+            return table
+        rows = [(ColumnName(first) if type(first) is Name else first, *rest) for first, *rest in table.rows]
+        return replace(table, rows=rows)
+
+    def _tabulars(self, table: Table) -> list[Tabular]:
+        """Return the table's tabulars. Short fractions lose their decimals if the table then fits the line better."""
+
+        def cost(made: Sequence[Tabular]) -> tuple[int, bool, bool]:
+            return len(made), made[0].spans_columns, made[0].is_small
+
+        full = list(tabulars(table, table.show_in(self.numbers), self._max_width))
+        if cost(full) == (1, False, False) or self.numbers.style.numbers is not None or table.has_long_fractions:
+            return full
+        bare = list(tabulars(table, replace(table, decimals=False).show_in(self.numbers), self._max_width))
+        return min(full, bare, key=cost)
+
     def _table(self, table: Table) -> Iterator[str]:
         """Yield a table as one float or several. A simplex tableau that fits the line is a display instead."""
+        table = self._with_columns_as_symbols(table)
         show = table.show_in(self.numbers)
         if table.rule_before is not None:
             if array := tableau_array(table, show, self._max_width):
@@ -144,7 +174,7 @@ class _Writer:
                 return
             # The sentence before a tableau leads into it, so it must end in a reference to the float.
             yield f"Table~\\ref{{{self._label}:table{self._tables + 1}}}."
-        for number, (lines, spans_columns) in enumerate(tabulars(table, show, self._max_width)):
+        for number, (lines, spans_columns, _) in enumerate(self._tabulars(table)):
             self._tables += 1
             kind, placement = ("table*", "tp") if spans_columns else ("table", "htbp")
             continued = " (continued)" if number else ""
@@ -152,6 +182,7 @@ class _Writer:
             yield f"\\begin{{{kind}}}[{placement}]\n\\centering"
             yield f"\\caption{{{self._caption(table)}{continued}.}}"
             yield f"\\label{{{self._label}:table{self._tables}}}"
+            yield r"\smallskip"  # A caption has no space below it, as LaTeX expects it under the table.
             yield from lines
             yield f"\\end{{{kind}}}"
             if self._tables % _MAX_FLOATS == 0:
@@ -245,6 +276,8 @@ def to_latex(document: Document, style: Style, setting: Setting) -> str:
     Equations get the labels ``label:1``, ``label:2`` and so on, and tables ``label:table1``.
     """
     setting.check()
+    if document.on_paper is not None:
+        document = replace(document.on_paper(), warnings=document.warnings)
     if setting.part is not None:
         setting = setting._replace(fragment=True)
     writer = _Writer(document, style, setting, setting.label or _default_label(document, setting.part))

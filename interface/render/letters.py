@@ -21,8 +21,10 @@ _SUBSTITUTES = {
     "c": ("gamma", "C"),  # The costs.
     "A": ("G", "H"),  # The matrix.
     "B": ("M", "Q"),  # A basis.
-    "s": ("y", "pi"),  # The shadow prices.
-    "lambda": ("theta", "mu"),  # A tolerance.
+    "s": ("pi", "mu"),  # The shadow prices.
+    "y": ("q", "upsilon"),  # The variables of a dual that are not those prices.
+    "sigma": ("iota",),  # The slacks, where they cannot continue the columns' indices.
+    "lambda": ("theta",),  # A tolerance.
     "a": ("o",),  # The artificial variables of phase one.
     "w": ("omega", "W"),  # Their sum.
     "i": ("j", "m"),  # The index of a row.
@@ -30,8 +32,11 @@ _SUBSTITUTES = {
     "r": ("rho",),  # The radius.
     "e": ("epsilon",),  # The error.
     "P": ("Phi", "Pi"),  # The penalty.
+    "p": ("k", "K"),  # The weight of a named penalty.
+    "u": ("L",),  # The cost of a shortage.
+    "v": ("V",),  # The cost of a surplus.
     "g": ("psi",),  # The slope of a loss.
-    "tau": ("sigma",),  # The prices at which a rule changes its case.
+    "tau": ("Upsilon",),  # The prices at which a rule changes its case.
     "N": ("nu",),  # The worst value of a norm.
     "T": ("Theta",),  # A norm.
     "h": ("alpha", "eta"),  # A fuzzy level.
@@ -40,7 +45,6 @@ _SUBSTITUTES = {
     "R": ("Lambda",),  # The regret.
     "S": ("Sigma",),  # A set of optimal solutions.
     "t": ("chi",),  # The multiple of a direction.
-    "kappa": ("K",),  # The named parts of a formula that is too wide.
 }
 # A word in a formula, with the backslash that makes it a command in LaTeX. Upright text is left alone as a whole.
 _TOKEN = re.compile(r"\\(?:text\w*|mathrm)\{[^{}]*\}|\\?[A-Za-z]+")
@@ -62,7 +66,9 @@ class Letters:
     def __init__(self, names: Iterable[str] = (), columns: Sequence[str] = ()) -> None:
         if "x" in columns or not all(name.startswith("x") and _letter_in(name) == "x" for name in columns):
             names = chain(names, columns)
-        self._taken = {_letter_in(name) for name in names if len(name) <= _LONGEST_LETTER}
+        self.taken = {_letter_in(name) for name in names if len(name) <= _LONGEST_LETTER}
+        if not self.taken.isdisjoint(map(_letter_in, ("bdot", "btilde"))):
+            self.taken.add("b")  # The centre and the radius are b with these accents.
 
     @classmethod
     def of(cls, model: Model, *names: object) -> "Letters":
@@ -72,12 +78,12 @@ class Letters:
     def beside(self, names: Iterable[str]) -> "Letters":
         """Return the letters that avoid these names as well."""
         wider = Letters(names)
-        wider._taken |= self._taken
+        wider.taken |= self.taken
         return wider
 
     def is_taken(self, name: str) -> bool:
         """Return whether the user has this letter, with or without an index."""
-        return _letter_in(name) in self._taken
+        return _letter_in(name) in self.taken
 
     def name(self, usual: str) -> str:
         """Return the name that stands for one of our usual letters, such as ``"zeta"`` for ``"z"`` if that is taken."""
@@ -103,6 +109,10 @@ class Letters:
             return f"{chosen} " if chosen.startswith("\\") else chosen
 
         return Formula(_TOKEN.sub(in_text, text), _TOKEN.sub(in_latex, latex or text))
+
+    def indexed(self, usual: str, last: int) -> list[str]:
+        """Return one letter with each index from 1 to the last, as in b1, b2 and b3."""
+        return [f"{self.name(usual)}{number}" for number in range(1, last + 1)]
 
     @property
     def b_star(self) -> Formula:

@@ -5,19 +5,23 @@ A wider one is set in smaller type, then across both columns of the page, and on
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
-from minimaxlp.render.document import Cell, Formula, Name, Span, Table, is_number, spans_of
+from minimaxlp.render.column_groups import column_groups
+from minimaxlp.render.document import NEW_LINE, Cell, ColumnName, Formula, Name, Span, Table, is_number, spans_of
 from minimaxlp.render.numbers import Show, Shown
 from minimaxlp.render.tex_math import tex_number
-from minimaxlp.render.tex_text import escaped, length
+from minimaxlp.render.tex_text import escaped, length, symbol_latex
 from minimaxlp.render.tex_widths import parsed, text_width, width
 
 ARTICLE_WIDTH = 345  # In points.
+LONGEST_SYMBOL = 24  # A longer name does not stand in a formula.
 
 _GAP = 12  # The space between two columns, in points.
 _NARROW_GAP = 8  # The same in small type.
 _FOOTNOTE_SIZE = 0.87  # The width of footnote type, as a share of the usual.
+_SLACK = 6  # In points.
 _MAX_LINES = 26  # A float cannot cross pages, so a longer table goes on in another.
 _MAX_CELL_TEXT = 500  # A longer text in a cell is cut off.
 
@@ -27,13 +31,15 @@ class Box(NamedTuple):
 
     source: str
     width: float
+    lines: tuple[float, ...] = ()  # A cell of several lines has the width of each, and its own is the largest.
 
 
 class Tabular(NamedTuple):
-    """The source lines of one ``tabular``, and whether it must span both columns of the page."""
+    """The source lines of one ``tabular``, whether it must span both columns of the page, and whether in small type."""
 
     lines: list[str]
     spans_columns: bool
+    is_small: bool
 
 
 def _mathematics(latex: str) -> Box:
@@ -50,7 +56,9 @@ def _number_latex(number: Shown) -> str:
 
 
 def _span(span: Span, show: Show) -> Box:
-    """Return the box of a span: a user's name in typewriter type, our words in roman, and the rest as mathematics."""
+    """Return the box of a span: our words in roman, a ``Name`` in typewriter type, and the rest as mathematics."""
+    if isinstance(span, ColumnName) and length(span) <= LONGEST_SYMBOL:
+        return _mathematics(symbol_latex(span))
     if isinstance(span, Name):
         return Box(rf"\texttt{{{escaped(span)}}}", text_width("x" * length(span), is_typewriter=True))
     if isinstance(span, str):
@@ -65,12 +73,21 @@ def box_of(spans: Sequence[Span], show: Show) -> Box:
 
 
 def _cell(cell: Cell, show: Show) -> Box:
+    """Return the box of a cell, in which ``NEW_LINE`` starts a line and a very long text is cut off."""
+
     def clipped(span: Span) -> Span:
         if isinstance(span, str) and len(span) > _MAX_CELL_TEXT:
             return type(span)(span[:_MAX_CELL_TEXT] + "...")
         return span
 
-    return box_of([clipped(span) for span in spans_of(cell)], show)
+    runs = groupby(spans_of(cell), key=lambda span: span is NEW_LINE)
+    lines = [box_of(list(map(clipped, spans)), show) for is_break, spans in runs if not is_break]
+    if len(lines) < 2:
+        return lines[0] if lines else Box("", 0)
+    widths = tuple(line.width for line in lines)
+    # Fractions on neighbouring lines would touch at the usual distance.
+    source = r"\baselineskip=1.2\baselineskip " + r" \newline ".join(line.source for line in lines)
+    return Box(source, max(widths), widths)
 
 
 def tableau_array(table: Table, show: Show, max_width: float) -> str | None:
@@ -105,33 +122,30 @@ def _total_width(widths: Sequence[float], gap: float) -> float:
 def _wrapped(widths: Sequence[float], is_prose: Sequence[bool], max_width: float, gap: float) -> list[float] | None:
     """Return the widths with the columns of prose narrowed until the table fits.
 
-    The result is None if they would have to be narrower than a third of the line, which is hard to read.
+    The result is None if they would have to be narrower than a quarter of the line, which is hard to read.
     """
-    cap = max(widths)
-    while cap >= max_width / 3:
+    if _total_width(widths, gap) <= max_width:
+        return list(widths)
+    cap = min(max(widths), max_width)
+    while cap >= max_width / 4:
         capped = [min(size, cap) if prose else size for size, prose in zip(widths, is_prose)]
         if _total_width(capped, gap) <= max_width:
             return capped
-        cap = min(cap - 4, max_width)
+        cap -= 4
     return None
 
 
-def _column_groups(widths: Sequence[float], max_width: float) -> Iterator[list[int]]:
-    """Yield the columns' indices in groups that each fill a line, and each begin with the first column."""
-    group = [0]
-    for index in range(1, len(widths)):
-        if len(group) > 1 and _total_width([widths[k] for k in (*group, index)], _NARROW_GAP) > max_width:
-            yield group
-            group = [0]
-        group.append(index)
-    yield group
+def _height(box: Box, column_width: float) -> int:
+    """Return how many lines a cell takes in a column of that width."""
+    return sum(math.ceil(size / (column_width or 1)) for size in box.lines or [box.width])
 
 
 def _row_groups(heights: Sequence[int]) -> Iterator[range]:
     """Yield the ranges of rows that each fit into one float, given how many lines each row takes."""
     start = height = 0
     for index, lines in enumerate(heights):
-        if height and height + lines > _MAX_LINES:
+        is_last_alone = index == len(heights) - 1 and lines == 1  # It may overfill the float by its one line.
+        if height and height + lines > _MAX_LINES and not is_last_alone:
             yield range(start, index)
             start, height = index, 0
         height += lines
@@ -168,11 +182,15 @@ def tabulars(table: Table, show: Show, max_width: float) -> Iterator[Tabular]:
     """Yield the table as one ``tabular``, or as several if it is too wide or too long for one float."""
     cells = [table.header, *table.rows] if table.header else table.rows
     rows = [[_cell(cell, show) for cell in row] for row in cells]
-    natural = [max(box.width for box in column) for column in zip(*rows)]
+    is_stacked = [any(box.lines for box in column) for column in zip(*rows)]
+    # A column of stacked lines has a fixed width, which must leave some slack, as the widths are only estimates.
+    natural = [
+        max(box.width for box in column) + (_SLACK if stacked else 0) for column, stacked in zip(zip(*rows), is_stacked)
+    ]
     has_numbers = [any(map(is_number, column)) for column in zip(*cells)]
     is_prose = [not numbers or not table.header for numbers in has_numbers]
     widths, usable, is_small, spans_columns = _layout(natural, is_prose, max_width)
-    is_wrapped = [size < whole for size, whole in zip(widths, natural)]
+    is_wrapped = [size < whole or stacked for size, whole, stacked in zip(widths, natural, is_stacked)]
     scale = _FOOTNOTE_SIZE if is_small else 1
     kinds = []
     for size, wrapped, prose in zip(widths, is_wrapped, is_prose):
@@ -181,8 +199,9 @@ def tabulars(table: Table, show: Show, max_width: float) -> Iterator[Tabular]:
         else:
             kinds.append("l" if prose else "r")
     header, body = (rows[:1], rows[1:]) if table.header else ([], rows)
-    heights = [max(math.ceil(box.width / (size or 1)) for box, size in zip(row, widths)) for row in body]
-    setup = r"\renewcommand{\arraystretch}{1.25}"
+    heights = [max(map(_height, row, widths)) for row in body]
+    has_fractions = any(r"\frac" in box.source for row in rows for box in row)
+    setup = rf"\renewcommand{{\arraystretch}}{{{1.4 if has_fractions else 1.25}}}"
     if is_small:
         setup += r"\footnotesize\setlength{\tabcolsep}{3pt}"
 
@@ -194,9 +213,13 @@ def tabulars(table: Table, show: Show, max_width: float) -> Iterator[Tabular]:
         end = r" \tabularnewline" if is_wrapped[group[-1]] else r" \\"
         return start + " & ".join(entries) + end
 
-    for group in _column_groups(widths, usable):
+    for group in column_groups(widths, _NARROW_GAP, usable):
         for chunk in _row_groups(heights):
             lines = [setup, rf"\begin{{tabular}}{{@{{}}{''.join(kinds[k] for k in group)}@{{}}}}", r"\toprule"]
             lines += [part for row in header for part in (line(row, group), r"\midrule")]
-            lines += [*(line(body[k], group) for k in chunk), r"\bottomrule", r"\end{tabular}"]
-            yield Tabular(lines, spans_columns)
+            for k in chunk:
+                if any(is_stacked) and k != chunk.start:
+                    lines.append(r"\addlinespace")
+                lines.append(line(body[k], group))
+            lines += [r"\bottomrule", r"\end{tabular}"]
+            yield Tabular(lines, spans_columns, is_small)

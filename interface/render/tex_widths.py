@@ -127,7 +127,9 @@ def width(nodes: Nodes, is_display: bool = True) -> float:
         elif node.token in ("^", "_"):
             total += _SCRIPT * argument() + 0.5
         elif node.token in TEXT:
-            total += text_width(re.sub(r"\\[a-zA-Z]+|[{}\\]", "", source(next(rest).inner or ())))
+            total += text_width(
+                re.sub(r"\\[a-zA-Z]+|[{}\\]", "", source(next(rest).inner or ())), node.token == r"\texttt"
+            )
         elif node.token.startswith(r"\begin"):
             total += _array_width(node.inner or (), is_display=False)
         elif node.token == "-" and is_start:

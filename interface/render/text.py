@@ -5,6 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 
+from minimaxlp.render.column_groups import column_groups
 from minimaxlp.render.document import (
     Cases,
     Cell,
@@ -65,25 +66,6 @@ def _hanging(lead: str, text: str) -> Iterator[str]:
     yield from (" " * _width(lead) + line for line in rest)
 
 
-def _packed(widths: Sequence[int], max_width: int) -> list[list[int]]:
-    """Return the columns' indices in groups, each filled up to ``max_width`` and begun by the first column."""
-    groups = [[0]]
-    for index in range(1, len(widths)):
-        if len(groups[-1]) > 1 and sum(widths[k] + _GAP for k in (*groups[-1], index)) - 1 > max_width:
-            groups.append([0])
-        groups[-1].append(index)
-    return groups
-
-
-def _groups(widths: Sequence[int]) -> list[list[int]]:
-    """Return the fewest groups of columns that fit the page, of about equal width.
-
-    The widths are evened out by taking the narrowest page that needs no more groups.
-    """
-    fewest = len(_packed(widths, _WIDTH))
-    return next(groups for max_width in range(_WIDTH + 1) if len(groups := _packed(widths, max_width)) == fewest)
-
-
 class _Writer:
     """Turns the blocks of one document into lines, and keeps track of how their numbers were shown."""
 
@@ -135,7 +117,7 @@ class _Writer:
             for *cells, prose in zip(*columns):
                 yield from _hanging("  " + "".join(f"{cell}   " for cell in cells), prose.rstrip())
             return
-        for number, group in enumerate(_groups(widths)):
+        for number, group in enumerate(column_groups(widths, _GAP, _WIDTH - 2)):
             if number:
                 yield ""
             for cells_of_line in zip(*(columns[k] for k in group)):

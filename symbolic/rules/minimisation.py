@@ -90,10 +90,8 @@ def _candidates(pieces: list[GuardedPiece], imbalance: sympy.Expr | None, contex
     cases = []
     for point, exists in _kinks(pieces, context).items():
         inside = context.given(exists, point >= -RADIUS, point <= RADIUS)
-        balanced = imbalance is not None and inside.implies(
-            sympy.Eq(put_in(imbalance, SHIFT, point), 0, evaluate=False)
-        )
-        cases.append(_inner_case(pieces, point, exists, Reason.BALANCE if balanced else Reason.KINK, context))
+        reason = Reason.BALANCE if is_balanced(imbalance, point, inside) else Reason.KINK
+        cases.append(_inner_case(pieces, point, exists, reason, context))
     if not any(case.shift == 0 and case.reason is Reason.BALANCE for case in cases):
         cases.append(_inner_case(pieces, sympy.S.Zero, sympy.Eq(PRICE, 0), Reason.CENTRE, context))
     cases.append(Case(-RADIUS, _no_descent(pieces, -RADIUS, True, context), Reason.LOWER_END))

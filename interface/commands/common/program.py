@@ -8,6 +8,7 @@ from minimaxlp.render.document import Equations, Formula, notation, words
 from minimaxlp.render.polynomials import Printer
 from minimaxlp.render.style import Style
 from minimaxlp.render.tex_math import unbroken
+from minimaxlp.render.tex_tables import LONGEST_SYMBOL
 from minimaxlp.render.tex_text import escaped, length
 
 MAX_ROWS = 20
@@ -17,12 +18,11 @@ LE, GE, EQ = notation(" <= ", r" \le "), notation(" >= ", r" \ge "), notation(" 
 SUBJECT_TO = notation("s.t.", r"\text{s.t.}\quad")
 
 _DOTS = notation("...", r"\dots")
-_LONGEST_NAME = 24
 
 
 def are_short(names: Iterable[str]) -> bool:
     """Tell whether all these names are short enough to stand in a formula."""
-    return all(length(name) <= _LONGEST_NAME for name in names)
+    return all(length(name) <= LONGEST_SYMBOL for name in names)
 
 
 def fits_a_page(model: Model) -> bool:
@@ -83,7 +83,7 @@ class ProgramPrinter:
     def rows(self, are_named: bool = True) -> Iterator[Formula]:
         """Yield each row between its limits, with its name if that is wanted and short."""
         for index, row in enumerate(self._model.rows[:MAX_ROWS]):
-            name = Formula(f"   ({row.name})", rf" \quad \text{{({escaped(row.name, breakable=False)})}}")
+            name = Formula(f"   ({row.name})", rf" \quad (\texttt{{{escaped(row.name, breakable=False)}}})")
             line = between(self.number(row.lower), self.left_side(index), self.number(row.upper))
             yield line + name if are_named and are_short([row.name]) else line
         if len(self._model.rows) > MAX_ROWS:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from minimaxlp.base.errors import InputError, option
+from minimaxlp.commands.common.boxes import rest_held_fixed
 from minimaxlp.commands.derive.result import Pivot, Worked
 from minimaxlp.commands.plan.answer import plan_of
 from minimaxlp.commands.solve.answer import optimal_vertex, optimum
@@ -56,7 +57,7 @@ def worked_for(model: Model, problem: Problem | None, symbols: Symbols, with_piv
     if problem:
         plan = plan_of(problem)
         model = problem.box.model
-    vertex = optimal_vertex(model, " at the centre of the box" if problem else "")
+    vertex = optimal_vertex(model, f" at the centre of the box, {rest_held_fixed(problem.box)}" if problem else "")
     is_small = fits_a_page(vertex)
     if with_pivots and not is_small:
         raise InputError(
@@ -76,5 +77,5 @@ def worked_for(model: Model, problem: Problem | None, symbols: Symbols, with_piv
         stages,
         _checked_dual(model, vertex) if is_small else None,
         derivation,
-        symbols,
+        symbols.beside(model),
     )

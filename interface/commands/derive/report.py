@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 import sympy
 
 from minimaxlp.commands.derive import rule_proof
-from minimaxlp.commands.derive.rule_statement import lead_into_rule, loss_formula, of, penalty_formula, statement
-from minimaxlp.commands.plan.report import B_STAR
+from minimaxlp.commands.derive.rule_statement import lead_into_rule, loss_formula, penalty_formula, statement
 from minimaxlp.inputs.symbols import Symbols
 from minimaxlp.render.document import (
     Block,
@@ -23,81 +22,93 @@ from minimaxlp.render.document import (
     prose,
     series,
 )
-from minimaxlp.symbolic.logic.parser import rational
+from minimaxlp.symbolic.logic.parser import rational, symbol
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import CENTRE, ERROR, PRICE, RADIUS, SHIFT
-from minimaxlp.symbolic.rules.norm import NORM, TOTAL, WEIGHT, bound_on
+from minimaxlp.symbolic.rules.norm import NORM, WEIGHT, bound_on
 from minimaxlp.symbolic.rules.steps import positive_parameters
 
 if TYPE_CHECKING:
     from minimaxlp.commands.derive.result import Rule
 
 
-_SUM_OVER_ROWS = notation("sum_i ", r"\sum_i ")
+def _sum_over_rows(show: Symbols) -> Formula:
+    return show.letters("sum_i ", r"\sum_i ")
 
 
 def _setting(derivation: Derivation, show: Symbols) -> Iterator[Block]:
     """Yield the section that defines the error, the loss and the penalty."""
     yield Heading("The loss")
-    yield prose(
+    yield show.letters.prose(
         "The right-hand side $b$ of a row lies within the radius {} of its centre {}. "
         "Planning for {}, with {}, makes the error {}, which costs",
         show(RADIUS),
         show(CENTRE),
-        show(B_STAR, " = ", CENTRE + SHIFT),
+        show(show.letters.b_star, " = ", CENTRE + SHIFT),
         show(abs(SHIFT) <= RADIUS),
-        show(ERROR, " = ", B_STAR, " - b"),
+        show(ERROR, " = ", show.letters.b_star, show.letters(" - b")),
     )
     yield loss_formula(derivation, show)
     meaning = "mean of that loss at the two ends of" if derivation.loss.averaged else "largest such loss over"
-    yield prose(f"The penalty {{}} is the {meaning} the interval.", of("P", SHIFT, show))
+    yield prose(f"The penalty {{}} is the {meaning} the interval.", show.penalty())
 
 
 def _separation(show: Symbols) -> Iterator[Block]:
     """Yield the section that reduces the plan to one row by weak duality."""
-    row = show.row("i")
+    row = show.row(show.letters.name("i"))
     yield Heading("Separation by row")
-    yield prose(
+    yield show.letters.prose(
         "Let $z$ be the optimal value at the centre and {} the shadow price of row $i$. "
         "By weak duality, a plan's cost and penalty together are at least",
         row(PRICE),
     )
-    yield Equations(row("z + ", _SUM_OVER_ROWS, "(", PRICE * SHIFT, " + ", of("P_i", SHIFT, row), ")"))
+    yield Equations(
+        row(
+            show.letters("z + "),
+            _sum_over_rows(show),
+            "(",
+            PRICE * SHIFT,
+            " + ",
+            show.penalty(show.letters.name("i")),
+            ")",
+        )
+    )
     yield prose(
         "with equality wherever the basis is feasible at {}. Each term has its own variable, so one row suffices.",
-        B_STAR,
+        show.letters.b_star,
     )
 
 
 def _norm_setting(derivation: Derivation, order: sympy.Rational, show: Symbols) -> Iterator[Block]:
     """Yield the sections that define the norm and separate it by row, for a fixed value N."""
-    row = show.row("i")
+    row = show.row(show.letters.name("i"))
+    total = symbol(show.letters.name("T"))
     yield Heading("The norm")
-    yield prose(
+    yield show.letters.prose(
         "The right-hand side of row $i$ lies within the radius {} of its centre, and the plan shifts it by {}. "
         "The penalty is the norm $T$ of the worst errors, with",
         row(RADIUS),
         row(SHIFT),
     )
-    yield Equations(show(TOTAL**order, " = ", _SUM_OVER_ROWS, row(WEIGHT * (abs(SHIFT) + RADIUS) ** order)))
+    yield Equations(show(total**order, " = ", _sum_over_rows(show), row(WEIGHT * (abs(SHIFT) + RADIUS) ** order)))
     yield Heading("Separation by row")
     yield prose("The norm couples the rows, but only by one number. For every {},", show(NORM > 0))
-    yield Equations(show(TOTAL, " <= ", bound_on(TOTAL, NORM, order)))
+    yield Equations(show(total, " <= ", bound_on(total, NORM, order)))
     yield prose(
         "with equality at {}. So we may minimise over {} too, and for a fixed {} the rows separate. Wherever "
         "the basis is feasible, each has its shadow price {} and, for the error {}, the loss",
-        *(show(NORM, " = ", TOTAL), show(NORM), show(NORM), show(PRICE), show(ERROR)),
+        *(show(NORM, " = ", total), show(NORM), show(NORM), show(PRICE), show(ERROR)),
     )
     yield loss_formula(derivation, show)
-    yield prose("Its penalty {} is the largest such loss over the interval.", of("P", SHIFT, show))
+    yield prose("Its penalty {} is the largest such loss over the interval.", show.penalty())
 
 
 def _coupling(order: sympy.Rational, show: Symbols) -> Iterator[Block]:
     """Yield the section with the equation for N, which for the order 2 is solved."""
-    row = show.row("i")
+    row = show.row(show.letters.name("i"))
     yield Heading("The coupling")
     yield prose("The number {} is the norm that these shifts produce, the one positive root of", show(NORM))
-    yield Equations(show(NORM**order, " = ", _SUM_OVER_ROWS, row(WEIGHT * (abs(SHIFT) + RADIUS) ** order)))
+    yield Equations(show(NORM**order, " = ", _sum_over_rows(show), row(WEIGHT * (abs(SHIFT) + RADIUS) ** order)))
     if order == 2:
         yield prose(
             "A row that lies inside its interval adds {} to that sum, and any other a constant. So",
@@ -119,9 +130,9 @@ def _theorem(derivation: Derivation, show: Symbols) -> Iterator[Block]:
         lead_into_rule(derivation, "Let {}. For every price {}, the sum {} is least over {} at {}, where the plan is"),
         series(map(show, assumed)),
         show(PRICE),
-        show(PRICE * SHIFT, " + ", of("P", SHIFT, show)),
+        show(PRICE * SHIFT, " + ", show.penalty()),
         show(abs(SHIFT) <= RADIUS),
-        show(SHIFT, " = ", B_STAR, " - ", CENTRE),
+        show(SHIFT, " = ", show.letters.b_star, " - ", CENTRE),
     )
     yield from statement(derivation, show)
 

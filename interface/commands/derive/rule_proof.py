@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import sympy
 
-from minimaxlp.commands.derive.rule_statement import long_balance, of, penalty_formula, thresholds, with_names
+from minimaxlp.commands.derive.rule_statement import long_balance, penalty_formula, thresholds
 from minimaxlp.inputs.symbols import Symbols
 from minimaxlp.render.document import (
     Block,
@@ -25,9 +25,12 @@ from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import BALANCE, ERROR, PRICE, RADIUS, SHIFT
 from minimaxlp.symbolic.rules.slopes import Breakpoint
 from minimaxlp.symbolic.rules.smooth import SLOPE
-from minimaxlp.symbolic.rules.steps import LOSS, Convexity, Solved, Steps, with_balance_named
+from minimaxlp.symbolic.rules.steps import LOSS, Convexity, Solved, Steps, price_range, with_balance_named
 
-_SLOPES = notation("∂P", r"\partial P")
+
+def _slopes_at(shift: sympy.Expr, show: Symbols) -> Formula:
+    """Return the set of the penalty's slopes at a shift, which is its subdifferential."""
+    return show(show.letters("∂P", r"\partial P"), "(", shift, ")")
 
 
 def _at_breakpoint(border: Breakpoint, show: Symbols) -> tuple[Span, ...]:
@@ -40,9 +43,18 @@ def _at_breakpoint(border: Breakpoint, show: Symbols) -> tuple[Span, ...]:
     ).spans
 
 
+def _between_pieces(borders: Sequence[Breakpoint] | None, show: Symbols) -> tuple[Span, ...]:
+    """Return the clause that says why the slope does not fall where two pieces meet."""
+    if not borders:
+        return ("z3 confirms that it does not fall where two pieces meet",)
+    if all(border.left == border.right and not border.where for border in borders):
+        return ("it is continuous at ", *series(show(ERROR, " = ", border.at) for border in borders))
+    return series(_at_breakpoint(border, show) for border in borders)
+
+
 def convexity(found: Convexity, show: Symbols) -> Iterator[Block]:
     """Yield the argument that the loss's slope never falls, within its pieces and between them."""
-    first, second = of("loss'", ERROR, show), of("loss''", ERROR, show)
+    first, second = (show(notation(f"loss{mark}", rf"\ell{mark}"), "(", ERROR, ")") for mark in ("'", "''"))
     if len(found.sloped_pieces) == 1 and not found.breakpoints:
         yield Paragraph("The loss is convex, because")
         yield Equations(
@@ -53,26 +65,22 @@ def convexity(found: Convexity, show: Symbols) -> Iterator[Block]:
     yield Paragraph("The loss is continuous, and has the slope")
     yield Cases(first, [(show(piece.slope), where) for piece, where in zip(found.sloped_pieces, conditions)])
     curvatures = list(dict.fromkeys(found.curvatures))
+    between = _between_pieces(found.breakpoints, show)
     if curvatures == [0]:
-        yield Paragraph("The slope is constant within each piece.")
+        yield prose("The slope is constant within each piece, and {}. So the loss is convex.", between)
     elif all(len(show(curvature).text) < 24 for curvature in curvatures):
-        yield prose("Within a piece {} is {}, which is not negative.", second, series(map(show, curvatures), "or"))
+        sentence = "Within a piece {} is {}, so the slope does not fall there; and {}. The loss is therefore convex."
+        yield prose(sentence, second, series(map(show, curvatures), "or"), between)
     else:
         yield Paragraph("Within a piece it does not fall, since no case of")
-        yield from (Cases(second, list(zip(map(show, found.curvatures), conditions))), Paragraph("is negative."))
-    if found.breakpoints:
-        yield prose(
-            "Where two pieces meet it does not fall: {}. So the loss is convex.",
-            series(_at_breakpoint(j, show) for j in found.breakpoints),
-        )
-    else:
-        yield Paragraph("Where two pieces meet the slope does not fall, as z3 confirms. So the loss is convex.")
+        yield Cases(second, list(zip(map(show, found.curvatures), conditions)))
+        yield prose("is negative, and {}. So the loss is convex.", between)
 
 
 def _by_branch(function: str, steps: Steps, show: Symbols) -> Block:
     """Return ``P`` or ``P'`` by cases. The first holds on the borders of its pieces too, and the second only inside."""
     is_slope = function != "P"
-    left = of(function, SHIFT, show)
+    left = show(show.letters(function), "(", SHIFT, ")")
     values = [branch.slope if is_slope else branch.value for branch in steps.branches]
     if len(values) == 1:
         return displayed(left, values[0], show)
@@ -119,47 +127,48 @@ def slopes(steps: Steps, show: Symbols) -> Iterator[Block]:
     if steps.kinks:
         plural = "s" if len(steps.kinks) > 1 else ""
         yield Paragraph(f"At the kink{plural} the slopes fill the interval{plural}")
-        yield Equations(*(show(_SLOPES, "(", k.at, ") = ", _interval(k.left, k.right, show)) for k in steps.kinks))
+        yield Equations(*(show(_slopes_at(k.at, show), " = ", _interval(k.left, k.right, show)) for k in steps.kinks))
     if any(branch.slope.has(SLOPE) for branch in steps.branches):
-        yield prose("Where $g$ jumps, every value between its two sides is a slope.")
+        yield show.letters.prose("Where $g$ jumps, every value between its two sides is a slope.")
     if steps.may_shrink:
         yield Paragraph("Where a piece shrinks to a point, the slopes on its two sides join into one interval.")
 
 
+def _prices(solved: Solved, names: dict[sympy.Expr, sympy.Symbol], show: Symbols) -> Formula:
+    """Return the prices at which a case's shift is best. At an end or a kink, these include their borders."""
+    low, high = (names.get(limit, limit) for limit in price_range(solved.case.condition))
+    below, above = (" <= ", " >= ") if solved.branch is None else (" < ", " > ")
+    if high is sympy.oo:
+        return show(PRICE, above, low)
+    return show(PRICE, below, high) if low == -sympy.oo else show(low, below, PRICE, below, high)
+
+
 def _case(solved: Solved, names: dict[sympy.Expr, sympy.Symbol], show: Symbols) -> Iterator[Block]:
     """Yield how one case follows from the condition that minus the price is a slope of the penalty."""
-    (shift, condition, reason), least, most, branch = solved
-    prices = show(with_names(condition, names))
+    (shift, _, reason), least, most, branch = solved
+    prices = _prices(solved, names, show)
     place = show(SHIFT, " = ", shift)
     if branch is not None:
-        inside = show(branch.low, " < ", SHIFT, " < ", branch.high)
-        yield prose("For {} the condition is the equation", inside)
+        yield prose("For {} the condition is the equation", show(branch.low, " < ", SHIFT, " < ", branch.high))
         yield Equations(show(branch.slope, " = ", -PRICE))
-        slope_range = show(least, " < ", -PRICE, " < ", most)
         if len(place.text) < 30:
-            yield prose("with the solution {}. That lies in the piece while", place)
+            yield prose("whose solution {} lies in the piece while {}.", place, prices)
         else:
-            yield from (Paragraph("with the solution"), Equations(place), Paragraph("That lies in the piece while"))
-        yield Equations(slope_range)
-        yield prose("which gives the case {}.", prices)
-        return
-    if reason is Reason.UPPER_END:
-        point = "upper end"
-        slope_range = show(-PRICE, " >= ", least)
+            yield from (Paragraph("with the solution"), Equations(place))
+            yield prose("That lies in the piece while {}.", prices)
+    elif reason is Reason.UPPER_END:
+        yield prose("At the upper end the slope is {}, so {} is best for {}.", show(least), place, prices)
     elif reason is Reason.LOWER_END:
-        point = "lower end"
-        slope_range = show(-PRICE, " <= ", most)
+        yield prose("At the lower end the slope is {}, so {} is best for {}.", show(most), place, prices)
     else:
-        point = "kink"
-        slope_range = show(least, " <= ", -PRICE, " <= ", most)
-    yield prose(f"At the {point}, {{}}, the condition is {{}}, which gives the case {{}}.", place, slope_range, prices)
+        yield prose("The kink {} is best for {}.", place, prices)
 
 
 def _condition(show: Symbols) -> Iterator[Block]:
     """Yield the optimality condition of a convex function on an interval."""
-    yield prose("Since {} is convex, a shift is best exactly when", show(PRICE * SHIFT, " + ", of("P", SHIFT, show)))
-    yield Equations(show(notation("0 in ", r"0 \in "), PRICE, " + ", _SLOPES, "(", SHIFT, ")"))
-    yield prose(
+    yield prose("Since {} is convex, a shift is best exactly when", show(PRICE * SHIFT, " + ", show.penalty()))
+    yield Equations(show(notation("0 in ", r"0 \in "), PRICE, " + ", _slopes_at(SHIFT, show)))
+    yield show.letters.prose(
         "that is, when {} is a slope of $P$ at {}. At {} every higher slope counts too, and at {} every lower one.",
         show(-PRICE),
         show(SHIFT),
@@ -171,7 +180,7 @@ def _condition(show: Symbols) -> Iterator[Block]:
 def _worst_case(derivation: Derivation, show: Symbols) -> Iterator[Block]:
     """Yield the penalty in terms of the loss at the two ends of the interval."""
     ends = [LOSS(SHIFT + side * RADIUS) for side in (1, -1)]
-    left = of("P", SHIFT, show)
+    left = show.penalty()
     if derivation.loss.averaged:
         yield prose("By its definition {} is the mean of {} and {}.", left, *map(show, ends))
     else:

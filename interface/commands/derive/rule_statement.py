@@ -1,27 +1,20 @@
 """A penalty's rule as it is stated: its cases, and the names that they use."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 import sympy
 
-from minimaxlp.commands.plan.report import B_STAR
 from minimaxlp.inputs.symbols import Symbols
-from minimaxlp.render.document import Block, Cases, Equations, Formula, Paragraph, notation, prose
-from minimaxlp.render.formulas import Notation, displayed
+from minimaxlp.render.document import Block, Cases, Equations, Paragraph, prose
+from minimaxlp.render.formulas import displayed
 from minimaxlp.symbolic.logic.enclosures import Root
 from minimaxlp.symbolic.rules.cases import Reason, Shape
 from minimaxlp.symbolic.rules.derivation import Derivation
-from minimaxlp.symbolic.rules.losses import BALANCE, CENTRE, ERROR, PRICE, RADIUS, SHIFT
+from minimaxlp.symbolic.rules.losses import BALANCE, CENTRE, ERROR, PRICE, RADIUS
 from minimaxlp.symbolic.rules.smooth import SLOPE
 from minimaxlp.symbolic.rules.steps import LOSS
 
 _LONG_LIMIT = 22  # A formula of more characters than this is worth a name.
-
-
-def of(function: str, argument: sympy.Expr, show: Symbols | Notation) -> Formula:
-    """Return a function applied to its argument, such as ``P(d)``, ``P'(d)`` or ``loss''(e)``."""
-    return notation(function, re.sub(r"_(\w+)", r"_{\1}", function.replace("loss", r"\ell"))) + show("(", argument, ")")
 
 
 def loss_formula(derivation: Derivation, show: Symbols) -> Block:
@@ -31,14 +24,14 @@ def loss_formula(derivation: Derivation, show: Symbols) -> Block:
 
 def penalty_formula(derivation: Derivation, show: Symbols) -> Block:
     """Return the display of the penalty of a shift within the radius."""
-    return displayed(of("P", SHIFT, show), derivation.worst_case, show)
+    return displayed(show.penalty(), derivation.worst_case, show)
 
 
 def _cases(cases: Sequence[tuple[sympy.Expr, sympy.Basic]], show: Symbols) -> Block:
     """Return the display of b* for these shifts and their conditions."""
     if len(cases) == 1:
-        return Equations(show(B_STAR, " = ", CENTRE + cases[0][0]))
-    return Cases(B_STAR, [(show(CENTRE + shift), show(condition)) for shift, condition in cases])
+        return Equations(show(show.letters.b_star, " = ", CENTRE + cases[0][0]))
+    return Cases(show.letters.b_star, [(show(CENTRE + shift), show(condition)) for shift, condition in cases])
 
 
 def _shapes(derivation: Derivation) -> Sequence[Shape]:
@@ -54,7 +47,8 @@ def thresholds(derivation: Derivation, show: Symbols) -> dict[sympy.Expr, sympy.
     if max(sizes.values(), default=0) <= _LONG_LIMIT:
         return {}
     long = [limit for limit, size in sizes.items() if size > _LONG_LIMIT / 2]
-    return {limit: sympy.Dummy(f"tau_{number}", real=True) for number, limit in enumerate(long, 1)}
+    letter = show.letters.name("tau")
+    return {limit: sympy.Dummy(f"{letter}_{number}", real=True) for number, limit in enumerate(long, 1)}
 
 
 def long_balance(derivation: Derivation, show: Symbols) -> sympy.Expr | None:
@@ -78,7 +72,7 @@ def with_names(condition: sympy.Basic, names: dict[sympy.Expr, sympy.Symbol]) ->
 def rule_cases(derivation: Derivation, show: Symbols) -> Cases:
     """Return the cases of all shapes in one display, as a notebook shows a rule."""
     cases = ((case.shift, shape.condition & case.condition) for shape in _shapes(derivation) for case in shape.cases)
-    return Cases(B_STAR, [(show(CENTRE + shift), show(condition)) for shift, condition in cases])
+    return Cases(show.letters.b_star, [(show(CENTRE + shift), show(condition)) for shift, condition in cases])
 
 
 def _definition(name: sympy.Expr, value: sympy.Expr, show: Symbols) -> Iterator[Block]:

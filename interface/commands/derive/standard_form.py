@@ -11,6 +11,7 @@ import sympy
 from minimaxlp.commands.common.program import SUBJECT_TO, ProgramPrinter, between, sense_lead
 from minimaxlp.commands.derive import tableaux
 from minimaxlp.commands.tolerance.report import tolerance_meaning
+from minimaxlp.lp.duality import Priced
 from minimaxlp.lp.model import Model
 from minimaxlp.render.document import (
     Block,
@@ -26,8 +27,10 @@ from minimaxlp.render.document import (
     series,
 )
 from minimaxlp.render.formulas import Notation, least_of, separated, vector
+from minimaxlp.render.letters import Letters
 from minimaxlp.render.polynomials import Printer
 from minimaxlp.render.style import Style
+from minimaxlp.render.tex_text import symbol_latex
 from minimaxlp.symbolic.logic.parser import rational, symbol
 from minimaxlp.symbolic.logic.prover import plain_number
 from minimaxlp.symbolic.rules.losses import PRICE
@@ -39,14 +42,16 @@ if TYPE_CHECKING:
 
 LAMBDA = notation("lambda", r"\lambda ")
 
-_INVERSE = notation("B^-1", "B^{-1}")
 _SO = notation(",  so  ", r",\quad\text{so}\quad ")
 _MAX_MATRIX_CHARACTERS = 50
 
 
-def variable_names(model: Model) -> list[str]:
-    """Return x1, x2 and so on, by which a derivation calls the model's columns."""
-    return [f"x{k + 1}" for k in range(len(model.columns))]
+def variable_names(model: Model, letters: Letters) -> list[str]:
+    """Return what a derivation calls the columns: their own names if all are symbols, and else x1, x2 and so on."""
+    numbered = letters.indexed("x", len(model.columns))
+    forms = list(map(symbol_latex, model.column_names))
+    are_symbols = len(set(forms)) == len(forms) and not any(form.startswith(r"\textit") for form in forms)
+    return list(model.column_names) if are_symbols else numbered
 
 
 class StandardForm:
@@ -60,11 +65,17 @@ class StandardForm:
         width, height = len(self._model.columns), len(tableau.rhs)
         # An equation needs no slack, unless it is redundant and its slack, fixed at 0, completes the basis.
         self._shown = [k for k in range(width + height) if k in tableau.basic or tableau.is_movable(k)]
-        self._x = {k: symbol(f"x{number}") for number, k in enumerate(self._shown, 1)}
-        self._b = [symbol(f"b{i + 1}") for i in range(height)]
+        self._letters = letters = result.symbols.letters
+        self._columns = variable_names(self._model, letters)
+        variables = letters.indexed("x", len(self._shown))
+        if variables[:width] != self._columns:
+            slacks = letters.indexed("sigma", height)
+            variables = [*self._columns, *(slacks[k - width] for k in self._shown[width:])]
+        self._x = dict(zip(self._shown, map(symbol, variables)))
+        self._b = list(map(symbol, letters.indexed("b", height)))
         # Every place in a tableau has a name, and those of the artificial variables come last.
         own = [self._show(self._x.get(k, 0)) for k in range(width + height)]
-        self._names = own + [self._show(symbol(f"a{i + 1}")) for i in range(height)]
+        self._names = own + [self._show(symbol(name)) for name in letters.indexed("a", height)]
 
     def _sum(self, weights: Sequence[sympy.Expr], names: Sequence[sympy.Symbol], constant: sympy.Expr = 0) -> Formula:
         """Return an affine form with its terms in the order of the names."""
@@ -85,20 +96,40 @@ class StandardForm:
             yield prose("Write {}. The program is", series(renamed))
         else:
             yield Paragraph("The program is")
-        yield ProgramPrinter(self._model, variable_names(self._model)).program()
+        yield ProgramPrinter(self._model, self._columns).program()
+
+    def _dual_names(self, meanings: Sequence[Priced]) -> list[str]:
+        """Return the names of the dual's variables. One that is a row's shadow price has that price's name.
+
+        The price of one limit of several is not, and nor is any in a maximisation, whose signs are the opposite.
+        """
+        price = self._result.symbols(PRICE).text
+        is_indexable = not symbol_latex(f"{price}1").startswith(r"\textit") and price.isalpha()
+        others = iter(self._letters.indexed("y", len(meanings)))
+        names = []
+        for priced, side in meanings:
+            if side or self._model.maximize:
+                names.append(next(others))
+            else:
+                names.append(f"{price}{'' if is_indexable else '_'}{self._model.row_index(priced) + 1}")
+        return names
 
     def dual(self) -> Iterator[Block]:
         """Yield the dual, with the row or the limit that each of its variables prices."""
         assert self._result.dual is not None
         dual, meanings = self._result.dual
+        names = self._dual_names(meanings)
         prices: list[Cell] = []
-        for name, (priced, side) in zip(dual.column_names, meanings):
+        for name, (priced, side) in zip(names, meanings):
             what = ""
             if side:
                 what = "the fixed value of " if side == "fixed" else f"the {side} limit of "
-            prices.append((self._show(symbol(name)), f" for {what}", Name(priced)))
+            owner: Cell = Name(priced)
+            if side and priced not in self._model.row_names:
+                owner = self._names[self._model.column_index(priced)]
+            prices.append((self._show(symbol(name)), f" for {what}", owner))
         yield prose("With the prices {}, its dual is", series(prices))
-        yield ProgramPrinter(dual).program(rows_are_named=False)
+        yield ProgramPrinter(dual, names).program(rows_are_named=False)
 
     def _bounds(self) -> Iterator[Formula]:
         """Yield one line for all the variables that have the same bounds."""
@@ -121,19 +152,22 @@ class StandardForm:
         else:
             yield Paragraph(f"{turned}No row needs a slack, and the standard form is")
         rows = [self._show(self._in_x(tableau.matrix[i, :]), " = ", value) for i, value in enumerate(tableau.rhs)]
-        objective = notation("z = ") + self._in_x(tableau.cost, model.sign * rational(model.constant))
+        objective = self._letters("z = ") + self._in_x(tableau.cost, model.sign * rational(model.constant))
         yield Equations(objective, *rows, *self._bounds(), leads=(sense_lead(False), SUBJECT_TO))
 
     def pivots(self) -> Iterator[Block]:
         """Yield every pivot if they were asked for, and else the first feasible tableau, unless that is optimal."""
         stages = self._result.stages
         if self._result.shows_pivots:
-            yield from tableaux.pivots(stages, self._names)
+            yield from tableaux.pivots(stages, self._names, self._letters)
             return
         first = next(stage.tableau for stage in stages if stage.phase == 2)
         if not first.has_basis_of(self._tableau):
             start = "The slacks make" if stages[0].phase == 2 else "Phase one of the simplex method finds"
-            yield from (Paragraph(f"{start} a feasible basis, whose tableau is"), tableaux.table(first, self._names))
+            yield from (
+                Paragraph(f"{start} a feasible basis, whose tableau is"),
+                tableaux.table(first, self._names, self._letters("z")),
+            )
             yield from tableaux.resting(first, self._names)
 
     def optimal_tableau(self, is_repeated: bool = False) -> Iterator[Block]:
@@ -141,16 +175,19 @@ class StandardForm:
         tableau, optimum = self._tableau, self._result.solution
         confirm(tableau.objective == self._model.sign * rational(optimum.objective), "the objective")
         basic = series(self._names[k] for k in tableau.basic)
-        if is_repeated:
-            yield prose("The basis $B$ now consists of {}.", basic)
-        else:
-            yield prose("The optimal basis $B$ consists of {}. Its tableau is", basic)
-            yield from (tableaux.table(tableau, self._names), *tableaux.resting(tableau, self._names))
+        lead = self._letters.prose("The basis $B$ now consists of {}. ", basic).spans if is_repeated else ()
+        if not is_repeated:
+            yield self._letters.prose("The optimal basis $B$ consists of {}. Its tableau is", basic)
+            yield from (
+                tableaux.table(tableau, self._names, self._letters("z")),
+                *tableaux.resting(tableau, self._names),
+            )
         own = prose(" The model's own maximum is {}.", optimum.objective).spans if self._model.maximize else ()
         yield prose(
-            "Every basic variable lies within its bounds, and no reduced cost invites a move. "
+            "{}Every basic variable lies within its bounds, and no reduced cost invites a move. "
             "So the basis is optimal, with {}.{}",
-            self._show("z = ", tableau.objective),
+            lead,
+            self._show(self._letters("z = "), tableau.objective),
             own,
         )
 
@@ -165,32 +202,34 @@ class StandardForm:
     def prices(self) -> Iterator[Block]:
         """Yield the inverse of the basis, as a matrix or if it is wide as a table, and the prices that it gives."""
         tableau, show = self._tableau, self._show
+        inverse = self._letters("B^-1", "B^{-1}")
         entries = [[show(value) for value in tableau.inverse[i, :]] for i in range(len(self._b))]
         widths = [max(len(entry.text) for entry in column) for column in zip(*entries)]
         if sum(widths) + 3 * len(widths) <= _MAX_MATRIX_CHARACTERS:
             latex = r" \\[0.8ex] ".join(" & ".join(entry.latex for entry in row) for row in entries)
             text = ", ".join(f"[{', '.join(entry.text for entry in row)}]" for row in entries)
             yield Paragraph("The basis has the inverse")
-            yield Equations(show(_INVERSE, " = ", notation(f"[{text}]", rf"\begin{{pmatrix}} {latex} \end{{pmatrix}}")))
+            yield Equations(show(inverse, " = ", notation(f"[{text}]", rf"\begin{{pmatrix}} {latex} \end{{pmatrix}}")))
         else:
             body = [(self._names[k], *map(plain_number, tableau.inverse[i, :])) for i, k in enumerate(tableau.basic)]
             yield Paragraph("The basis has an inverse:")
-            yield Table((_INVERSE, *map(show, self._b)), body, decimals=False, caption="The inverse of the basis")
-        costs = show(notation("c_B"), " = ", vector(tableau.cost[tableau.basic, :]))
+            yield Table((inverse, *map(show, self._b)), body, decimals=False, caption="The inverse of the basis")
+        costs = show(self._letters("c_B"), " = ", vector(tableau.cost[tableau.basic, :]))
         yield prose("With the basic costs {}, the shadow prices are", costs)
-        formula = notation("B^-T c_B", r"B^{-\top} c_B")
+        formula = self._letters("B") + notation("^-T ", r"^{-\top} ") + self._letters("c_B")
         yield Equations(self._result.symbols(PRICE, " = ", formula, " = ", vector(tableau.prices)))
         if self._model.maximize:
-            yield Paragraph("In the model's own sense they have the opposite sign.")
+            yield Paragraph("In the model's own sense, which its dual has, they have the opposite sign.")
 
     def tolerance(self) -> Iterator[Block]:
         """Yield the tolerance, worked out from the inverse and checked against the one that was computed."""
         tableau, show = self._tableau, self._show
         tolerance = self._result.tolerance
-        yield prose(
+        share = self._letters("lambda", r"\lambda")
+        yield self._letters.prose(
             "Let each $b_i$ move independently by up to {}. "
             "The reduced costs do not change, so the basis stays optimal while its variables",
-            show(LAMBDA, notation("*|b_i|", r"\lvert b_i \rvert")),
+            show(share, self._letters("*|b_i|", r"\lvert b_i \rvert")),
         )
         lines = [(k, tableau.inverse[i, :]) for i, k in enumerate(tableau.basic)]
         values = (self._sum(row, self._b, tableau.x[k] - row.dot(tableau.rhs)) for k, row in lines)
@@ -201,9 +240,9 @@ class StandardForm:
             for bound, sign, relation in zip(tableau.bounds[k], (" - ", " + "), (" >= ", " <= ")):
                 if bound.is_finite and rate:
                     limits.append(abs(tableau.x[k] - bound) / rate)
-                    change = show(rate, notation("*", r"\,"), LAMBDA)
+                    change = share if rate == 1 else show(rate, notation("*", r"\,"), share)
                     inequalities.append(
-                        show(tableau.x[k], sign, change, relation, bound, _SO, LAMBDA, " <= ", limits[-1])
+                        show(tableau.x[k], sign, change, relation, bound, _SO, share, " <= ", limits[-1])
                     )
         least = min(limits, default=sympy.oo)
         stated = tolerance.tolerance
@@ -214,7 +253,7 @@ class StandardForm:
         if limits:
             smallest = [least_of(limits), " = "] if len(limits) > 1 else []
             yield from (Equations(*inequalities), Paragraph("The tolerance is therefore"))
-            yield Equations(show(LAMBDA, " = ", *smallest, least))
+            yield Equations(show(share, " = ", *smallest, least))
         if not least:
             yield tolerance_meaning(tolerance)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from minimaxlp.render.document import Block, Cell, Equations, Formula, Paragraph, Table, notation, prose, series
 from minimaxlp.render.formulas import Notation, least_of, separated
+from minimaxlp.render.letters import Letters
 from minimaxlp.symbolic.formulas import to_sympy
 from minimaxlp.symbolic.logic.prover import plain_number
 from minimaxlp.symbolic.pivots import Exchange, Stage
@@ -17,7 +18,7 @@ def _marked(value: object) -> Formula:
     return Formula(f"[{plain.text}]", rf"\boxed{{{plain.latex.replace('frac', 'tfrac')}}}")
 
 
-def table(tableau: Tableau, names: Sequence[Formula], objective: str = "z", exchange: Exchange | None = None) -> Table:
+def table(tableau: Tableau, names: Sequence[Formula], objective: Formula, exchange: Exchange | None = None) -> Table:
     """Return a tableau with its pivot marked. A variable that is fixed at 0 and is not basic has no column."""
     shown = [k for k in range(len(tableau.x)) if k in tableau.basic or tableau.is_movable(k)]
     rows: list[list[Cell]] = []
@@ -28,7 +29,7 @@ def table(tableau: Tableau, names: Sequence[Formula], objective: str = "z", exch
         rows.append([names[basic], *cells, plain_number(tableau.x[basic])])
     rows.append(
         [
-            notation(f"-{objective}"),
+            notation("-") + objective,
             *(plain_number(tableau.reduced[k]) for k in shown),
             plain_number(-tableau.objective),
         ]
@@ -64,7 +65,9 @@ def _ratio(tableau: Tableau, exchange: Exchange, variable: int) -> Formula:
 def _exchange(stage: Stage, exchange: Exchange, names: Sequence[Formula]) -> Iterator[Block]:
     """Yield the words between two tableaux: what enters and why, the ratio test, and what leaves."""
     tableau = stage.tableau
-    enters, leaves, rises, ratios, _ = exchange
+    enters, leaves, _, ratios, _ = exchange
+    # The tableau's own sign decides, since it shows the slack of a row with a lower limit turned round.
+    rises = tableau.reduced[enters] < 0
     yield prose(
         f"The reduced cost of {{}} is {{}}, so we {'raise' if rises else 'lower'} {{}}. The ratio test gives the step",
         names[enters],
@@ -82,7 +85,7 @@ def _exchange(stage: Stage, exchange: Exchange, names: Sequence[Formula]) -> Ite
         yield prose("so {} leaves, and the pivot on the marked entry gives", names[leaves])
 
 
-def pivots(stages: Sequence[Stage], names: Sequence[Formula]) -> Iterator[Block]:
+def pivots(stages: Sequence[Stage], names: Sequence[Formula], letters: Letters) -> Iterator[Block]:
     """Yield every tableau of both phases, with the words that lead into each."""
     for before, stage in zip([None, *stages], stages):
         if before is None and stage.phase == 1:
@@ -92,15 +95,15 @@ def pivots(stages: Sequence[Stage], names: Sequence[Formula]) -> Iterator[Block]
                 "The slacks do not make a feasible basis. Phase one adds the artificial "
                 f"{noun} {{}}, and minimises {{}}. Its first tableau is",
                 series(artificials),
-                _SHOW("w = ", separated(artificials, " + ")),
+                _SHOW(letters("w = "), separated(artificials, " + ")),
             )
         elif before is None:
             yield Paragraph("The slacks make a feasible basis, whose tableau is")
         elif before.phase < stage.phase:
             yield prose(
-                "Now {}, so the basis is feasible. With the model's own costs, phase two starts from", notation("w = 0")
+                "Now {}, so the basis is feasible. With the model's own costs, phase two starts from", letters("w = 0")
             )
-        yield table(stage.tableau, names, "w" if stage.phase == 1 else "z", stage.exchange)
+        yield table(stage.tableau, names, letters("w" if stage.phase == 1 else "z"), stage.exchange)
         yield from resting(stage.tableau, names)
         if stage.exchange:
             yield from _exchange(stage, stage.exchange, names)

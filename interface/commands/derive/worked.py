@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import sympy
 
 from minimaxlp.commands.derive import rule_statement as rules
-from minimaxlp.commands.derive.joint_program import joint_program
-from minimaxlp.commands.derive.standard_form import StandardForm, in_order
+from minimaxlp.commands.derive.plan_program import plan_program
+from minimaxlp.commands.derive.standard_form import StandardForm, in_order, variable_names
 from minimaxlp.commands.plan import report as plans
 from minimaxlp.commands.plan.result import Plan
 from minimaxlp.commands.solve.report import sense, title
@@ -20,6 +20,7 @@ from minimaxlp.lp.algebra.vectors import exact, fraction
 from minimaxlp.lp.rationals import decimal_text
 from minimaxlp.render.document import (
     Block,
+    ColumnName,
     Document,
     Equations,
     Heading,
@@ -33,7 +34,7 @@ from minimaxlp.render.document import (
 )
 from minimaxlp.render.formulas import vector
 from minimaxlp.render.tex_math import tex_number
-from minimaxlp.symbolic.logic.parser import rational
+from minimaxlp.symbolic.logic.parser import rational, symbol
 from minimaxlp.symbolic.plans.curves import curves_of
 from minimaxlp.symbolic.rules.applying import Applied, applied
 from minimaxlp.symbolic.rules.derivation import Derivation
@@ -95,7 +96,7 @@ def _rule_by_row(plan: Plan, derivation: Derivation, optimum: Optimal, symbols: 
     """Yield the rule applied to each row at the centre's prices. An exact result is checked against the plan."""
     for index, (row, radius) in enumerate(zip(plan.problem.box.model.rows, plan.problem.box.radii)):
         show = symbols.row(index + 1)
-        chosen = notation(f"b*_{index + 1}", f"b^*_{{{index + 1}}}")
+        chosen = symbols.letters(f"b*_{index + 1}", f"b^*_{{{index + 1}}}")
         if not radius:
             yield Paragraph("Row ", Name(row.name), " is certain, so ", show(chosen, " = ", row.rhs), ".")
             continue
@@ -175,8 +176,13 @@ def _exact_plan(plan: Plan, symbols: Symbols) -> Iterator[Block]:
         sum((c.cost * value for c, value in zip(model.columns, x)), model.constant) == plan.nominal_cost, "the cost"
     )
     confirm(plan.cost + model.sign * plan.penalty == plan.objective, "the objective")
-    yield Equations(symbols(plans.B_STAR, " = ", vector(plan.b_star.values())), symbols("x = ", vector(x)))
+    letters = symbols.letters
+    names = variable_names(model, letters)
+    left = letters("x") if names == letters.indexed("x", len(x)) else vector(map(symbol, names))
+    yield Equations(symbols(letters.b_star, " = ", vector(plan.b_star.values())), symbols(left, " = ", vector(x)))
     stable = {True: " The box is B-stable.", False: " The box is not B-stable.", None: ""}[plan.b_stable]
+    if plan.b_stable is not None and letters.is_taken("B"):
+        stable = f" The basis {'holds' if plan.b_stable else 'does not hold'} over the whole box."
     yield Paragraph(f"The plan's {'profit less' if model.maximize else 'cost plus'} its worst penalty is")
     yield Equations(symbols(plan.cost, " - " if model.maximize else " + ", plan.penalty, " = ", plan.objective))
     yield Paragraph("Planning for the centre gives ", plan.centre_objective, f".{stable}")
@@ -185,26 +191,28 @@ def _exact_plan(plan: Plan, symbols: Symbols) -> Iterator[Block]:
 def _plan_part(result: Worked, plan: Plan) -> Iterator[Block]:
     """Yield the section on the plan: why it is optimal, and then its numbers."""
     derivation = result.derivation
+    b_star = result.symbols.letters.b_star
     in_full = result.tableau is not None
     is_exact = plan.bound == plan.objective
     if plan.method == "closed-form":
         ending = " within its gap."
         if is_exact:
             ending = ":" if in_full else "."
-        yield prose(f"The basis is feasible at this {{}}, so by weak duality the plan is optimal{ending}", plans.B_STAR)
+        yield prose(f"The basis is feasible at this {{}}, so by weak duality the plan is optimal{ending}", b_star)
     elif in_full:
-        yield from joint_program(plan, derivation, result.symbols)
+        yield from plan_program(plan, derivation, result.symbols)
     else:
         yield prose(
-            "The centre's basis does not yield the plan. It comes from one program in $x$ and {}.", plans.B_STAR
+            "The centre's basis does not yield the plan. It comes from one program in the columns and {}.", b_star
         )
     if in_full and is_exact:
         yield from _exact_plan(plan, result.symbols)
         return
     yield from plans.in_square_roots(plan)
     if in_full and plan.closed_form is None:
-        yield Table(("row", plans.B_STAR), [(Name(name), value) for name, value in plan.b_star.items()])
-        yield Table(("column", "x"), [(Name(name), value) for name, value in plan.x.items()])
+        yield Table(("row", b_star), [(Name(name), value) for name, value in plan.b_star.items()])
+        names = variable_names(plan.model, result.symbols.letters)
+        yield Table(("column", "value"), [(ColumnName(name), value) for name, value in zip(names, plan.x.values())])
     yield plans.facts(plan)
     if not in_full and not (derivation and derivation.printed):
         yield from plans.moves(plan, MAX_LISTED)

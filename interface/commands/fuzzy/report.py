@@ -17,6 +17,7 @@ from minimaxlp.render.document import (
     Block,
     Cases,
     Cell,
+    ColumnName,
     Document,
     Equations,
     Heading,
@@ -28,6 +29,7 @@ from minimaxlp.render.document import (
     prose,
     series,
 )
+from minimaxlp.render.letters import Letters
 from minimaxlp.render.polynomials import Printer
 from minimaxlp.render.sheets import Sheet, Sheets
 from minimaxlp.render.style import Style
@@ -42,7 +44,10 @@ if TYPE_CHECKING:
 _MAX_SOLUTION_LINES = 200
 
 
-_H = notation("h")
+def _letters_for(result: Fuzzy) -> Letters:
+    """Return the letters of the report. The user's h and z in a trade-off are our own."""
+    best = result.tradeoff
+    return definitions.letters_of(result.box, *(best.free if best and best.cases is not None else ()))
 
 
 def _exactly(value: Fraction | sympy.Expr) -> Cell:
@@ -57,41 +62,42 @@ def _exactly(value: Fraction | sympy.Expr) -> Cell:
     return Notation()(value), ", about ", decimal
 
 
-def _tradeoff(best: BestLevel) -> Iterator[Block]:
+def _tradeoff(best: BestLevel, letters: Letters) -> Iterator[Block]:
     """Yield the section on the trade-off: its best level and value, by cases if it has a free symbol."""
     import sympy
 
     from minimaxlp.render.formulas import Notation
 
-    show = Notation()
+    ours = [name for name in best.expression.free_symbols if name.name in ("h", "z")]
+    show = Notation({name: letters(name.name) for name in sorted(ours, key=str) if letters.is_taken(name.name)})
     which = "largest" if best.sense == "max" else "least"
     yield Heading("Trade-off")
     if best.cases is None:
         yield Paragraph(f"The {which} value of ", show(best.expression), " over all levels:")
-        yield Table((), [(_H, _exactly(best.h)), ("value", _exactly(best.value))])
+        yield Table((), [(letters("h"), _exactly(best.h)), ("value", _exactly(best.value))])
         return
-    yield prose(
+    yield letters.prose(
         f"The {which} value of {{}} lies at an end of a piece of $z(h)$, or where its derivative along a piece is 0. "
         "Comparing those for each {} gives the level",
         show(best.expression),
         show(*best.free),
     )
     conditions = [show(sympy.And(*case.conditions)) if case.conditions else None for case in best.cases]
-    yield Cases(_H, [(show(case.h), where) for case, where in zip(best.cases, conditions)])
+    yield Cases(letters("h"), [(show(case.h), where) for case, where in zip(best.cases, conditions)])
     yield Paragraph("and the value")
-    yield Cases(notation("f"), [(show(case.value), where) for case, where in zip(best.cases, conditions)])
+    yield Cases(letters("f"), [(show(case.value), where) for case, where in zip(best.cases, conditions)])
 
 
-def _levels(result: Fuzzy) -> Iterator[Block]:
+def _levels(result: Fuzzy, letters: Letters) -> Iterator[Block]:
     """Yield the section that tabulates x and the objective at each level, beside the minimax plan's."""
     plan = result.plan if isinstance(result.plan, Plan) else None
-    header: list[Cell] = [_H, *(level.h for level in result.levels)]
+    header: list[Cell] = [letters("h"), *(level.h for level in result.levels)]
     solutions = [(level.x, level.objective) for level in result.levels]
     if plan:
         header.append("minimax plan")
         solutions.append((plan.x, plan.cost))
     rows: list[Sequence[Cell]] = [
-        (Name(name), *("none" if x is None else x[name] for x, _ in solutions))
+        (ColumnName(name), *("none" if x is None else x[name] for x, _ in solutions))
         for name in result.box.model.column_names
     ]
     yield Heading("Levels")
@@ -109,13 +115,13 @@ def _levels(result: Fuzzy) -> Iterator[Block]:
         )
 
 
-def _goal(result: Fuzzy) -> Iterator[Block]:
+def _goal(result: Fuzzy, letters: Letters) -> Iterator[Block]:
     """Yield the section on the goal: the highest level that meets it, and the solution there."""
     yield Heading("The goal")
     if (goal := result.goal) is None:
         yield Paragraph("No level meets the goal: even at the level 0 the best value is poorer than its poor end.")
         return
-    yield prose(
+    yield letters.prose(
         "The goal is met to the degree 0 at {} and 1 at {}, and linearly between. The highest level at which $z(h)$ "
         "meets it to the degree $h$ is {}. There the objective is {}, with this solution:",
         goal.poor,
@@ -124,7 +130,7 @@ def _goal(result: Fuzzy) -> Iterator[Block]:
         goal.objective,
     )
     yield Table(
-        ("column", "x"),
+        ("column", letters("x")),
         [(Name(name), value) for name, value in (goal.x or {}).items()],
         caption="The solution at the goal's level",
     )
@@ -142,7 +148,7 @@ def _pieces_of_column(result: Fuzzy, name: str) -> list[Piece]:
     return pieces
 
 
-def _solution(result: Fuzzy, printer: Printer) -> Iterator[Block]:
+def _solution(result: Fuzzy, printer: Printer, letters: Letters) -> Iterator[Block]:
     """Yield ``x(h)`` by cases for each column that is not always 0, unless that would be too long."""
     names = [name for name in result.box.model.column_names if any(any(p.x[name]) for p in result.x_pieces)]
     if len(names) * len(result.x_pieces) > _MAX_SOLUTION_LINES:
@@ -151,15 +157,15 @@ def _solution(result: Fuzzy, printer: Printer) -> Iterator[Block]:
         return
     labels = dict(zip(names, names))
     if not are_short(names):
-        labels = {name: f"x{result.box.model.column_index(name) + 1}" for name in names}
+        labels = {name: f"{letters.name('x')}{result.box.model.column_index(name) + 1}" for name in names}
         yield prose(
             "Write {}.", series((notation(x, symbol_latex(x)), " for ", Name(name)) for name, x in labels.items())
         )
     yield Paragraph("A best solution is" if names else "At every level a best solution is 0.")
     blocks = []
     for name in names:
-        left = notation(f"{labels[name]}(h)", f"{symbol_latex(labels[name])}(h)")
-        blocks += by_cases(left, _pieces_of_column(result, name), printer)
+        left = notation(labels[name], symbol_latex(labels[name])) + letters("(h)")
+        blocks += by_cases(left, _pieces_of_column(result, name), printer, says_range=False)
     # The columns that have only one piece share a display.
     yield Equations(*(line for block in blocks if isinstance(block, Equations) for line in block.lines))
     yield from (block for block in blocks if not isinstance(block, Equations))
@@ -169,20 +175,22 @@ def _solution(result: Fuzzy, printer: Printer) -> Iterator[Block]:
 
 def fuzzy(result: Fuzzy, style: Style) -> Document:
     """Return the report: ``z(h)``, a best solution, the table of levels, and the goal and the trade-off if given."""
-    printer = Printer(["h"], style)
-    value = by_cases(notation("z(h)"), result.pieces, printer)
+    letters = _letters_for(result)
+    printer = Printer([letters.name("h")], style)
+    value = by_cases(letters("z(h)"), result.pieces, printer)
     blocks: list[Block] = [Paragraph("Here that is"), *value]
     if result.pieces[-1].to < 1:
         sentence = "Above the level {} the model is infeasible over the whole level set, {}."
         blocks.append(prose(sentence, result.pieces[-1].to, rest_held_fixed(result.box)))
-    solution = list(_solution(result, printer))
-    levels = list(_levels(result))
-    tradeoff = list(_tradeoff(result.tradeoff)) if result.tradeoff else []
-    goal = list(_goal(result)) if result.has_goal else []
+    solution = list(_solution(result, printer, letters))
+    levels = list(_levels(result, letters))
+    tradeoff = list(_tradeoff(result.tradeoff, letters)) if result.tradeoff else []
+    goal = list(_goal(result, letters)) if result.has_goal else []
     blocks += [Heading("Solution"), *solution, *levels, *goal, *tradeoff, *printer.notes]
-    parts = {"value": value, "solution": solution, "levels": levels, "tradeoff": tradeoff, "goal": goal}
+    parts = {"value": [*value, *printer.notes], "solution": [*solution, *printer.notes]}
+    parts |= {"levels": levels, "tradeoff": tradeoff, "goal": goal}
     heading = title("Fuzzy analysis", result.box.model)
-    return definitions.stated(heading, result.box, definitions.of_levels(result.box), blocks, **parts)
+    return definitions.stated(heading, result.box, definitions.of_levels(result.box, letters), blocks, **parts)
 
 
 def fuzzy_sheets(result: Fuzzy) -> Sheets:

@@ -91,4 +91,6 @@ def optimality(result: Optimality) -> Document:
     if result.point is None:
         blocks.append(Hint(f"Give one with {option('point')}."))
     blocks += tables_of(optimality_sheets(result))
-    return definitions.stated(title("Optimality", result.box.model), result.box, definitions.of_optimality(), blocks)
+    return definitions.stated(
+        title("Optimality", result.box.model), result.box, definitions.of_optimality(result.box), blocks
+    )

@@ -12,6 +12,7 @@ from minimaxlp.render.document import (
     Block,
     Cases,
     Cell,
+    ColumnName,
     Document,
     Equations,
     Formula,
@@ -20,6 +21,7 @@ from minimaxlp.render.document import (
     notation,
     prose,
 )
+from minimaxlp.render.letters import Letters
 from minimaxlp.render.polynomials import Printer
 from minimaxlp.render.sheets import Sheet, Sheets, columns_of
 from minimaxlp.render.style import Style
@@ -33,8 +35,11 @@ if TYPE_CHECKING:
 _MAX_CASES = 20  # A display cannot cross pages, so a longer function is split into several.
 
 
-def by_cases(left: Formula, pieces: Sequence[Piece], printer: Printer) -> list[Block]:
-    """Return the displays that set ``left`` equal to a piecewise linear function of the printer's one variable."""
+def by_cases(left: Formula, pieces: Sequence[Piece], printer: Printer, says_range: bool = True) -> list[Block]:
+    """Return the displays that set ``left`` equal to a piecewise linear function of the printer's one variable.
+
+    Unless it ``says_range``, a function of one piece is given without the range on which it holds.
+    """
 
     def formula(intercept: Fraction, slope: Fraction = Fraction(0)) -> Formula:
         terms = {(0, 1): slope, (0, 0): intercept}  # The printer's factor 0 is the number 1, and 1 is the variable.
@@ -50,25 +55,32 @@ def by_cases(left: Formula, pieces: Sequence[Piece], printer: Printer) -> list[B
         return [Cases(left, branches[start : start + _MAX_CASES]) for start in range(0, len(branches), _MAX_CASES)]
     value, where = branches[0]
     equation = left + notation(" = ") + value
-    if where:
+    if where and says_range:
         equation += notation("   for ", r" \quad \text{for } ") + where
     return [Equations(equation)]
 
 
 def parametric(result: Parametric, style: Style) -> Document:
     """Return the report: the value function by cases, and what happens to the model outside them."""
-    variable = notation(result.variable, symbol_latex(result.variable))
-    printer = Printer([result.variable], style)
+    letters = Letters.of(result.model)
+    is_parameter = result.name == result.variable and result.name in result.model.parameters
+    name = result.variable if is_parameter else letters.name(result.variable)
+    variable = notation(name, symbol_latex(name))
+    printer = Printer([name], style)
     what: Cell = "the multiple of the direction that is added to the data"
-    if result.name == result.variable and result.name in result.model.parameters:
+    if is_parameter:
         what = "the model's parameter, which moves in all its places"
+    elif result.name is not None and result.variable == "b":
+        what = ("the right-hand side of row ", Name(result.name))
     elif result.name is not None:
-        what = ("the right-hand side of row " if result.variable == "b" else "the cost of column ", Name(result.name))
-    value = by_cases(notation("z(") + variable + notation(")"), result.pieces, printer)
+        what = ("the cost of column ", ColumnName(result.name))
+    value = by_cases(letters("z(") + variable + notation(")"), result.pieces, printer)
     blocks = [prose("Let {} be {}, now {}. The optimal value is", variable, what, result.current), *value]
     if isinstance(result.pieces[0].from_, Fraction) or isinstance(result.pieces[-1].to, Fraction):
         blocks.append(Paragraph(f"Outside these pieces the model is {result.beyond}."))
-    return Document(title("Value function", result.model), [*blocks, *printer.notes], parts={"value": value})
+    return Document(
+        title("Value function", result.model), [*blocks, *printer.notes], parts={"value": [*value, *printer.notes]}
+    )
 
 
 def parametric_sheets(result: Parametric | Fuzzy) -> Sheets:

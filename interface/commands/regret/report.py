@@ -8,7 +8,7 @@ from minimaxlp.commands.common import definitions
 from minimaxlp.commands.common.boxes import central_costs, fields_of, rest_held_fixed, sheet_of, tables_of
 from minimaxlp.commands.common.parameters import with_parameters_apart
 from minimaxlp.commands.solve.report import title
-from minimaxlp.render.document import Block, Cell, Document, Paragraph, Table
+from minimaxlp.render.document import Block, Cell, Document, Table
 from minimaxlp.render.sheets import Sheets
 
 if TYPE_CHECKING:
@@ -30,18 +30,24 @@ def regret_sheets(result: Regret) -> Sheets:
 
 def regret(result: Regret) -> Document:
     """Return the report: the regret of x or its bounds, and how the model's own optimum compares."""
-    facts: list[tuple[Cell, Cell]] = [("status", result.status), ("largest regret of x", result.regret)]
-    notes = [Paragraph("At the worst costs the rival is optimal, and beats x by ", result.attained, ".")]
+    letters = definitions.letters_of(result.box)
+    of_x = letters.prose("largest regret of $x$").spans
+    facts: list[tuple[Cell, Cell]] = [("status", result.status), (of_x, result.regret)]
+    notes = [letters.prose("At the worst costs the rival is optimal, and beats $x$ by {}.", result.attained)]
     if result.status != "optimal":
-        facts[1:] = [("largest regret of x, at most", result.regret), ("least regret of any x, at least", result.bound)]
-        notes.insert(0, Paragraph("The time limit was reached, and the bounds have not met. x is the best found."))
+        of_any = letters.prose("least regret of any $x$, at least").spans
+        facts[1:] = [((*of_x, ", at most"), result.regret), (of_any, result.bound)]
+        notes.insert(
+            0, letters.prose("The time limit was reached, and the bounds have not met. $x$ is the best found.")
+        )
     elif not result.regret:
-        notes = [Paragraph(f"x is optimal for all costs of the box, {rest_held_fixed(result.box)}.")]
+        notes = [letters.prose("$x$ is optimal for all costs of the box, {}.", rest_held_fixed(result.box))]
     if result.nominal_x is not None:
         nominal = "not found in time" if result.nominal_regret is None else result.nominal_regret
         facts.append(("largest regret of the model's own optimum", nominal))
     if result.nominal_regret is not None and result.nominal_regret > result.regret:
-        notes.append(Paragraph("Choosing x lowers the largest regret by ", result.nominal_regret - result.regret, "."))
+        gain = result.nominal_regret - result.regret
+        notes.append(letters.prose("Choosing $x$ lowers the largest regret by {}.", gain))
     answer: list[Block] = [Table((), facts), *notes, *tables_of(regret_sheets(result))]
     return _with_question(result, answer)
 
@@ -54,7 +60,8 @@ def endless_regret_sheets(result: EndlessRegret) -> Sheets:
 
 def endless_regret(result: EndlessRegret) -> Document:
     """Return the report for a box in which some costs leave the model unbounded."""
-    why = Paragraph("At the worst costs the objective improves without end along the ray, whatever x is chosen.")
-    facts = Table((), [("status", result.status), ("largest regret of every x", result.regret)])
+    letters = definitions.letters_of(result.box)
+    why = letters.prose("At the worst costs the objective improves without end along the ray, whatever $x$ is chosen.")
+    facts = Table((), [("status", result.status), (letters.prose("largest regret of every $x$").spans, result.regret)])
     answer: list[Block] = [facts, why, *tables_of(endless_regret_sheets(result))]
     return _with_question(result, answer)

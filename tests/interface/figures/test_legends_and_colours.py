@@ -15,7 +15,7 @@ def test_two_columns_are_drawn_with_their_optimum_and_their_box():
 
     model = CASES / "three_plants.lp"
     assert {"feasible region", "optimum (2, 6)", "objective = 36"} <= set(legend(mm.solve(model).plot()))
-    assert "feasible for every b" in legend(mm.plan(model, radius="20%", penalty="l1", weights=1).plot())
+    assert "feasible for every $b$" in legend(mm.plan(model, radius="20%", penalty="l1", weights=1).plot())
     with pytest.raises(mm.InputError, match="two columns, and this has 4"):
         mm.solve(EXAMPLE).plot()
 

@@ -10,7 +10,7 @@ from support import boxes
 
 def test_example_1_reads_like_section_5(example):
     steps = {step.title: step.text for step in mm.derive(example, radius="45%", penalty="l1", weights=[5, 1]).steps}
-    assert "B^-1 = [[4/15, -1/15], [-1/150, 2/75]]" in steps["The inverse and the prices"]
+    assert "M^-1 = [[4/15, -1/15], [-1/150, 2/75]]" in steps["The inverse and the prices"]
     assert "lambda = min(5/7, 5/11) = 5/11" in steps["The tolerance"]
     assert "-56000/3 + 15300 = -10100/3" in steps["The plan"]
 

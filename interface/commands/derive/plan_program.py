@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import sympy
 
 from minimaxlp.commands.common.program import SUBJECT_TO, ProgramPrinter, between, sense_lead
-from minimaxlp.commands.derive.rule_statement import of
 from minimaxlp.commands.derive.standard_form import variable_names
 from minimaxlp.inputs.symbols import Symbols
 from minimaxlp.lp.certificates.document import Rejected
@@ -39,18 +38,18 @@ def _penalties(plan: Plan, derivation: Derivation | None, show: Symbols) -> Iter
             terms += [" + ", row(rational(values[0]) * (abs(SHIFT) + radius) ** rational(problem.choice.order))]
         else:
             numbers = {RADIUS: radius, **dict(zip(derivation.loss.parameters, map(rational, values)))}
-            yield row(of(f"P_{i + 1}", SHIFT, row), " = ", derivation.worst_case.xreplace(numbers))
+            yield row(show.penalty(i + 1), " = ", derivation.worst_case.xreplace(numbers))
     if terms:
-        yield show(show(sympy.Symbol("P") ** rational(problem.choice.order)), " = ", *terms[1:])
+        yield show(show(sympy.Symbol(show.letters.name("P")) ** rational(problem.choice.order)), " = ", *terms[1:])
 
 
 def _program(plan: Plan, derivation: Derivation | None, show: Symbols) -> Equations:
     """Return the model with a shift in each uncertain row and the penalties in its objective."""
     model, radii = plan.problem.box.model, plan.problem.box.radii
-    printer = ProgramPrinter(model, variable_names(model))
+    printer = ProgramPrinter(model, variable_names(model, show.letters))
     sign = " - " if model.maximize else " + "
     shifts = {i: show.row(i + 1)(SHIFT) for i, radius in enumerate(radii) if radius}
-    penalties = [of(f"P_{i + 1}", SHIFT, show.row(i + 1)) for i in shifts] if derivation else [notation("P")]
+    penalties = [show.penalty(i + 1) for i in shifts] if derivation else [show.letters("P")]
     lines = [show(printer.objective, *(part for penalty in penalties for part in (sign, penalty)))]
     for i, row in enumerate(model.rows):
         limits = (printer.number(limit) for limit in (row.lower, row.upper))
@@ -70,10 +69,12 @@ def _dual_value(model: Model, prices: list[Fraction]) -> Fraction | None:
     return inner(limits, rates) + model.sign * model.constant
 
 
-def joint_program(plan: Plan, derivation: Derivation | None, show: Symbols) -> Iterator[Block]:
+def plan_program(plan: Plan, derivation: Derivation | None, show: Symbols) -> Iterator[Block]:
     """Yield the program, its prices, and the bound by weak duality that the plan meets or comes near."""
     model = plan.problem.box.model
-    yield prose("The centre's basis does not yield the plan. It comes from one program in $x$ and the shifts,")
+    yield Paragraph(
+        "The centre's basis does not yield the plan. It comes from one program, with a shift in each uncertain row,"
+    )
     yield from (_program(plan, derivation, show), Paragraph("in which"), Equations(*_penalties(plan, derivation, show)))
     prices = [model.sign * price for price in plan.prices.values()]
     if (at_centre := _dual_value(model, prices)) is None:
@@ -95,8 +96,9 @@ def joint_program(plan: Plan, derivation: Derivation | None, show: Symbols) -> I
     )
     product = show(PRICE, notation("*", r"^{\top} "), SHIFT)
     yield prose(
-        "They are feasible for the dual, whose value at the centre they make {}. By weak duality no plan has a lower "
-        "$z$ than that plus the least of {} and the penalty over the box, which is {}. The bound is therefore",
+        "They are feasible for the dual, whose value at the centre they make {}. By weak duality no plan's cost and "
+        "penalty together are less than that plus the least of {} and the penalty over the box, which is {}. "
+        "The bound is therefore",
         at_centre,
         product,
         least,
