@@ -22,6 +22,7 @@ from minimaxlp.inputs.workbooks import TableText, frame_text
 INTERVAL = ("radius", "lower", "upper", "centre")
 PEAKS = ("peak", "peak_lower", "peak_upper")
 NOMINAL = "nominal"  # A budget counts an error from this value.
+STAGES = ("known", "decided")  # Only a plan that waits uses these two.
 OWN_VALUE = "in_model"  # The template shows the model's own number, for the planner to compare with.
 
 _KEYS = ("row", "column")
@@ -76,7 +77,8 @@ def _located(
         fields = {_field(name, parameters) for name in names}
         has_names = not fields.isdisjoint(_KEYS)
         has_interval = "radius" in fields or {"lower", "upper"} <= fields
-        return (has_names + has_interval) / 2
+        has_stages = any(field in fields and field in parameters for field in STAGES)
+        return (has_names + (has_interval or has_stages)) / 2
 
     found = ""
     for table in tables:
@@ -122,6 +124,8 @@ def _table_entries(tables: Iterable[TableText], name: str, parameters: Collectio
                 if text and field in used
             }
             row, column = (cells.pop(key).value if key in cells else "" for key in _KEYS)
+            if not cells and any(text and field in STAGES for field, text in zip(fields, texts)):
+                continue  # The line only gives a stage, for which this command has no use.
             entries.append(Entry(place, row, column, cells))
             for field in cells.keys() - {OWN_VALUE}:
                 style.learn(cells[field].value)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from minimaxlp.base.errors import InputError, LeftOutWarning, option, quoted, some_quoted, warn
 from minimaxlp.inputs.amounts import is_list, is_percentage, number, numbers_of, singled_out, written_values
@@ -24,7 +24,7 @@ from minimaxlp.inputs.moving_parameters import (
     with_parameters_as_rows,
     without_parameter_rows,
 )
-from minimaxlp.inputs.names import Finder
+from minimaxlp.inputs.stages import PeriodFinder
 from minimaxlp.inputs.tables import readings
 from minimaxlp.inputs.types import Amounts, Uncertainty
 from minimaxlp.lp.algebra.vectors import Vector, exact
@@ -110,7 +110,7 @@ class _Builder:
         self._model = model = with_parameter_rows(model, shadowed)
         self._in_table: set[str] = set()
         self._loss_parameters = loss_parameters
-        self._finders = Finder("row", model.row_names, True), Finder("column", model.column_names, True)
+        self._finders = PeriodFinder("row", model.row_names, True), PeriodFinder("column", model.column_names, True)
         self._centres: dict[Key, Fraction] = {}
         self._radii: dict[Key, Fraction] = {}
         self._named: set[Key] = set()  # The numbers that the user picked one by one, and not by a pattern.
@@ -281,11 +281,11 @@ class _Builder:
         model = self._model
         what = f"the {kind.keyword.replace('_', ' ')}"
         keys: list[Key] = [(i, None) for i in range(len(model.rows))]
-        finder = Finder("row", model.row_names)
+        finder = PeriodFinder("row", model.row_names)
         if kind is Kind.COST:
             height = len(self._own_model.rows)
             keys = [*((None, j) for j in range(len(model.columns))), *keys[height:]]
-            finder = Finder("column", model.column_names + model.row_names[height:])
+            finder = PeriodFinder("column", model.column_names + model.row_names[height:])
         written = written_values(what, given, finder)
         if kind is Kind.COST:
             check_in_costs(self._own_model, [finder.names[index] for index in written if index >= finder.own_count])
@@ -302,7 +302,7 @@ class _Builder:
 
     def add_matrix_radius(self, given: Amounts) -> None:
         """Add a radius to each coefficient that is not 0. The flag gives one for all rows, or one for each."""
-        written = written_values("the matrix radius", given, Finder("row", self._own_model.row_names))
+        written = written_values("the matrix radius", given, PeriodFinder("row", self._own_model.row_names))
         sizes = {i: number("the matrix radius", value, Fraction(1)) for i, value in written.items()}
         shares = {i: str(value) for i, value in written.items() if is_percentage(value)}
         radii = {}
@@ -411,10 +411,16 @@ def warn_of_budget(box: Box) -> None:
         )
 
 
+class TableLines(NamedTuple):
+    """The lines of a table that has been read already."""
+
+    entries: list[Entry]
+
+
 def read_intervals(
     model: Model,
     uses: Sequence[Kind],
-    uncertainty: Uncertainty = None,
+    uncertainty: Uncertainty | TableLines | Box = None,
     *,
     radius: Amounts = None,
     cost_radius: Amounts = None,
@@ -424,13 +430,19 @@ def read_intervals(
     """Return the box that radii or a table give around the data of a model, in the user's own terms.
 
     ``uses`` states the kinds of number that the command can move, and ``parameters`` the further columns of its table.
+    A caller that had to look at the table or the box first passes that on as ``uncertainty``, so nothing is read twice.
     """
+    if isinstance(uncertainty, Box):
+        return uncertainty
     if radius is not None and uncertainty is not None:
         raise InputError(f"give the box by either {option('radius')} or {option('uncertainty')}, and not both")
     if all(given is None for given in (radius, uncertainty, cost_radius, matrix_radius)):
         keywords = ", ".join(option(kind.keyword) for kind in uses)
         raise InputError(f"give the box by {keywords} (such as 5%) or {option('uncertainty')} (a table)")
-    entries = [] if uncertainty is None else read_entries(uncertainty, parameters)
+    if isinstance(uncertainty, TableLines):
+        entries = uncertainty.entries
+    else:
+        entries = [] if uncertainty is None else read_entries(uncertainty, parameters)
     with_bounds = with_named_bounds(model, (entry.row for entry in entries if not entry.column), is_lenient=True)
     own = with_bounds_of(with_bounds, radius)
     entries, shadowed = with_parameters_as_rows(own, entries)

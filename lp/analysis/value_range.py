@@ -2,23 +2,29 @@
 
 The optimal value is convex in b. So its least is one LP with the shifts as variables, and its most lies at a corner. A
 row with one limit is worst at its tight end. The corners of the others are searched, which is NP-hard in general (Rohn,
-in Fiedler and others, 2006).
+in Fiedler and others, 2006). Where they are too many, the worst value is bounded from below by climbing from corner to
+corner, and from above by affine rules. On ordinary models the two often meet.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from flint import fmpq
 
+from minimaxlp.base.errors import TimeLimitError
 from minimaxlp.base.work import report, tracked
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, is_positive
+from minimaxlp.lp.analysis.affine_bound import affine_bounds
 from minimaxlp.lp.analysis.parametric import rhs_slope
+from minimaxlp.lp.reductions.decision_rules import MOST_TERMS
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Bound, Variable
 from minimaxlp.lp.solver.simplex import dual_simplex
 from minimaxlp.lp.solver.vertex import Vertex
 
 SEARCH_LIMIT = 12  # 4,096 corners, each a few pivots from the last, take seconds.
+_TERMS_PER_CORNER = 25  # Affine rules may have so many terms for each corner that the search limit allows.
 _CLIMBS = 20  # The local search stops after so many rounds. It usually needs a few, and any round's corner is valid.
 
 
@@ -34,6 +40,7 @@ class Worst(NamedTuple):
 
     case: ValueAt
     upper_bound: Bound
+    timed_out: bool = False
 
 
 def _against_prices(vertex: Vertex, radii: Vector) -> Vector:
@@ -66,13 +73,14 @@ def _solved(vertex: Vertex, shifts: Vector) -> Vertex | None:
     return outcome if isinstance(outcome, Vertex) else None
 
 
-def _every_corner(start: Vertex, shifts: Vector, open_rows: list[int]) -> ValueAt:
-    """Return the worst of all corners of the ``open_rows``, or the first that is infeasible.
+def _every_corner(start: Vertex, shifts: Vector, open_rows: list[int]) -> Iterator[ValueAt]:
+    """Yield each corner of the ``open_rows`` that is worse than all before it, up to the first that is infeasible.
 
     ``start`` is the optimum at ``shifts``. In Gray-code order one row changes at a time, so few dual pivots follow.
     """
     vertex = start.fork()
-    worst = ValueAt(start.objective, dict(shifts))
+    worst = start.objective
+    shifts = dict(shifts)
     corners = 2 ** len(open_rows)
     for count in range(1, corners):
         report("searching the corners", count, corners)
@@ -80,23 +88,24 @@ def _every_corner(start: Vertex, shifts: Vector, open_rows: list[int]) -> ValueA
         shifts[row] = -shifts[row]
         vertex.advance(vertex.response({row: 2 * shifts[row]}).reduced(), ONE)
         if dual_simplex(vertex):
-            return ValueAt(None, shifts)
-        value = vertex.objective
-        if worst.value is not None and value > worst.value:
-            worst = ValueAt(value, dict(shifts))
-    return worst
+            yield ValueAt(None, shifts)
+            return
+        if (value := vertex.objective) > worst:
+            worst = value
+            yield ValueAt(value, dict(shifts))
 
 
-def _climb(centre: Vertex, vertex: Vertex, shifts: Vector, open_radii: Vector) -> ValueAt:
-    """Move to the corner that the prices point at, until they point at the same one. The value never falls."""
+def _climb(centre: Vertex, vertex: Vertex | None, shifts: Vector, open_radii: Vector) -> Iterator[ValueAt]:
+    """Yield this corner, and each that the last one's prices point at, until they point at the same one.
+
+    ``vertex`` is the optimum at ``shifts``, or None if there is none. By weak duality the value never falls.
+    """
     for _ in range(_CLIMBS):
-        if (following := shifts | _against_prices(vertex, open_radii)) == shifts:
-            break
+        yield ValueAt(None if vertex is None else vertex.objective, shifts)
+        if vertex is None or (following := shifts | _against_prices(vertex, open_radii)) == shifts:
+            return
         shifts = following
-        if (solved := _solved(centre, shifts)) is None:
-            return ValueAt(None, shifts)
-        vertex = solved
-    return ValueAt(vertex.objective, shifts)
+        vertex = _solved(centre, shifts)
 
 
 def _upper_bound(centre: Vertex, tightened: Vector, open_radii: Vector) -> Bound:
@@ -117,11 +126,47 @@ def _upper_bound(centre: Vertex, tightened: Vector, open_radii: Vector) -> Bound
     return total / len(open_radii)
 
 
+class _Bracket:
+    """The worst corner so far, and the least proven bound on any. Both stand if the time runs out."""
+
+    def __init__(self, case: ValueAt) -> None:
+        self.case = case
+        self.upper_bound: Bound = None
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether the corner is known to be the worst, as it is infeasible or meets the bound."""
+        return self.case.value is None or self.case.value == self.upper_bound
+
+    def raise_to(self, cases: Iterator[ValueAt]) -> None:
+        """Keep each case that is no better than the one in hand."""
+        for case in cases:
+            if self.case.value is not None and (case.value is None or case.value >= self.case.value):
+                self.case = case
+
+    def lower_to(self, bound: Bound) -> None:
+        """Keep a bound if it is tighter than the one in hand."""
+        if bound is not None and (self.upper_bound is None or bound < self.upper_bound):
+            self.upper_bound = bound
+
+
+def _narrow(bracket: _Bracket, centre: Vertex, tightened: Vector, open_radii: Vector, most_terms: int) -> None:
+    """Bound the worst case from above until the bracket closes, and climb anew from each bound's worst corner."""
+    for bound in affine_bounds(centre.program.shifted(tightened), open_radii, most_terms):
+        bracket.lower_to(bound.value)
+        if not bracket.is_closed:
+            shifts = tightened | bound.shifts
+            bracket.raise_to(_climb(centre, _solved(centre, shifts), shifts, open_radii))
+        if bracket.is_closed:
+            return
+    bracket.lower_to(_upper_bound(centre, tightened, open_radii))
+
+
 def worst_case(centre: Vertex, radii: Vector, search_limit: int) -> Worst:
     """Return the largest optimal value over the box, as far as it is found, and a proven bound on it.
 
     A row with one limit is worst at its tight end. The corners of the rows with two are all tried if there are no more
-    than ``search_limit`` such rows, and else searched locally.
+    than ``search_limit`` such rows, and else searched locally. At the time limit, the bounds so far are returned.
     """
     program = centre.program
     open_radii = {i: r for i, r in radii.items() if program.lower[i] is not None and program.upper[i] is not None}
@@ -129,8 +174,14 @@ def worst_case(centre: Vertex, radii: Vector, search_limit: int) -> Worst:
     shifts = tightened | _against_prices(centre, open_radii)
     if (vertex := _solved(centre, shifts)) is None:
         return Worst(ValueAt(None, shifts), None)
-    if len(open_radii) <= search_limit:
-        case = _every_corner(vertex, shifts, list(open_radii))
-        return Worst(case, case.value)
-    case = _climb(centre, vertex, shifts, open_radii)
-    return Worst(case, None if case.value is None else _upper_bound(centre, tightened, open_radii))
+    bracket = _Bracket(ValueAt(vertex.objective, shifts))
+    try:
+        if len(open_radii) <= search_limit:
+            bracket.raise_to(_every_corner(vertex, shifts, list(open_radii)))
+            return Worst(bracket.case, bracket.case.value)
+        bracket.raise_to(_climb(centre, vertex, shifts, open_radii))
+        if not bracket.is_closed:
+            _narrow(bracket, centre, tightened, open_radii, min(_TERMS_PER_CORNER * 2**search_limit, MOST_TERMS))
+    except TimeLimitError:
+        return Worst(bracket.case, bracket.upper_bound, timed_out=not bracket.is_closed)
+    return Worst(bracket.case, bracket.upper_bound)

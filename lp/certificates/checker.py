@@ -11,6 +11,7 @@ from minimaxlp.lp.certificates.minimax import check_plan
 from minimaxlp.lp.certificates.named import with_named_parameters
 from minimaxlp.lp.certificates.regret import check_endless_regret, check_regret
 from minimaxlp.lp.certificates.repair import check_repair
+from minimaxlp.lp.certificates.rules import check_endless_rules, check_no_rules, check_rules
 from minimaxlp.lp.model import Model
 
 _Checks = Mapping[str, Callable[[Model, Certificate], None]]  # The key is a status.
@@ -20,6 +21,7 @@ _PLAN_CHECKS: _Checks = dict.fromkeys((*_LINEAR_CHECKS, "bounded"), check_plan)
 _CHECKS_BY_KIND: Mapping[str, _Checks] = {
     "regions": dict.fromkeys(("complete", "partial"), check_map),
     "regret": {"optimal": check_regret, "bounded": check_regret, "unbounded": check_endless_regret},
+    "rules": {"optimal": check_rules, "infeasible": check_no_rules, "unbounded": check_endless_rules},
 }
 _OTHER_MODEL = "the certificate was made for another model, or for the other sense"
 

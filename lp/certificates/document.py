@@ -42,7 +42,7 @@ def fingerprint(model: Model) -> str:
 
 def _version_for(evidence: Certificate) -> int:
     """Return the first version that can hold the evidence, so that older checkers read it too."""
-    if "named" in evidence:
+    if "named" in evidence or evidence.get("kind") == "rules":
         return 4
     is_plan = "kind" not in evidence
     if "protection" in evidence:

@@ -138,3 +138,50 @@ class MapRecord(TypedDict):
     penalty: NotRequired[Mapping[str, Mapping[str, object]]]
     outside: Sequence[Mapping[str, ByName]]
     regions: Sequence[RegionRecord]
+
+
+class DatumRecord(TypedDict, total=False):
+    """An uncertain number: a ``parameter``, or the entry of a ``row``, a ``column`` or both, or bounds on ``sides``."""
+
+    parameter: bool
+    row: str
+    column: str
+    sides: Sequence[str]
+    lower: Fraction
+    upper: Fraction
+    nominal: Fraction
+    known: int | None
+
+
+class LimitRecord(TypedDict, total=False):
+    """One ``side`` of a ``row`` or a ``column``, or with neither the objective, and what a proof says of it."""
+
+    row: str
+    column: str
+    side: str
+    multiplier: Fraction
+    at: ByName
+    moments: ByName
+    prices: Sequence[Fraction]
+
+
+class RulesRecord(TypedDict, total=False):
+    """A plan whose rows hold whatever happens: the question, the rules, and the proofs of what is said of them."""
+
+    kind: Literal["rules"]
+    data: Mapping[str, DatumRecord]
+    decided: Mapping[str, int]
+    budgets: Sequence[Mapping[str, object]]
+    conditions: Sequence[Mapping[str, object]]
+    inside: ByName
+    x: ByName
+    rules: Mapping[str, ByName]
+    condition_prices: Sequence[LimitRecord]
+    objective: Fraction
+    proof: Sequence[LimitRecord]
+    nominal_cost: Fraction
+    nominal_proof: Sequence[LimitRecord]
+    any_rule_bound: Fraction
+    any_rule_proof: Sequence[LimitRecord]
+    ray_rules: Mapping[str, ByName]
+    ray_condition_prices: Sequence[LimitRecord]

@@ -11,7 +11,8 @@ swap, and one that can take either sign is split into a positive and a negative 
   than any data do, so a branch and bound forbids one part or the other.
 - *Worst.* By duality the worst data have the dearest costs, and give each row the sign of its price. A row with one
   limit has a known sign. For those with two, all choices are tried; past the search limit, a local search gives the
-  data, and one x that is feasible for all data gives an upper bound.
+  data, and one x that is feasible for all data gives an upper bound. Where those rows have a certain matrix, affine
+  rules give a tighter one.
 
 **Why it is right.** Every value that is reported as found is the optimum of an LP whose data lie in the box, and those
 data are returned with it. Every bound is the optimum of a relaxation (best) or of a restriction (worst).
@@ -26,7 +27,8 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from minimaxlp.base.work import report
+from minimaxlp.base.errors import TimeLimitError
+from minimaxlp.base.work import report, unlimited
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, combination, dot, is_positive, sparse
 from minimaxlp.lp.analysis.value_range import worst_case
 from minimaxlp.lp.solver.driver import resolved, solve_program
@@ -69,6 +71,7 @@ class Extreme(NamedTuple):
     limit: OrderedValue
     data: Deviation | None
     x: Sequence[fmpq] | None
+    timed_out: bool = False
 
 
 @dataclass(frozen=True)
@@ -280,41 +283,56 @@ def _climbed(box: IntervalProgram, signs: dict[int, int], outcome: Outcome) -> t
     return signs, outcome
 
 
-def _worst_signs(box: IntervalProgram, search_limit: int) -> tuple[Signs, Outcome, OrderedValue]:
-    """Return the worst signs of the rows that were found, the outcome there, and a proven upper bound on any.
+class _WorstSigns(NamedTuple):
+    """The worst ``signs`` of the rows that were found, the ``outcome`` there, and a proven upper bound on any."""
 
-    The search is complete if no more than ``search_limit`` uncertain rows have two limits.
+    signs: Signs
+    outcome: Outcome
+    upper_bound: OrderedValue
+    timed_out: bool = False
+
+
+def _worst_signs(box: IntervalProgram, search_limit: int) -> _WorstSigns:
+    """Search the signs of the rows. That is complete if no more than ``search_limit`` uncertain rows have two limits.
+
+    At the time limit, it returns the worst signs so far.
     """
     open_rows = [i for i, sign in box.tight.items() if not sign]
     # Where only right-hand sides are left to choose, the matrix is fixed, and one corner is a few pivots from the next.
     only_rhs = open_rows and box.matrix_rows.isdisjoint(open_rows)
     if only_rhs and isinstance(centre := solve_program(box.signed(box.tight, dearest=True)), Vertex):
-        case, upper_bound = worst_case(centre, {i: box.radii.rhs[i] for i in open_rows}, search_limit)
+        case, upper_bound, timed_out = worst_case(centre, {i: box.radii.rhs[i] for i in open_rows}, search_limit)
         signs = box.tight | {i: _sign(shift) for i, shift in case.shifts.items()}
-        outcome = solve_program(box.signed(signs, dearest=True), centre.basis)
-        return signs, outcome, _INFINITY if upper_bound is None else (0, upper_bound)
+        with unlimited():
+            outcome = solve_program(box.signed(signs, dearest=True), centre.basis)
+        return _WorstSigns(signs, outcome, _INFINITY if upper_bound is None else (0, upper_bound), timed_out)
     signs = {i: sign or 1 for i, sign in box.tight.items()}
-    signs, worst = _climbed(box, signs, solve_program(box.signed(signs, dearest=True)))
-    if len(open_rows) > search_limit and not isinstance(worst, Farkas):
-        # One x that meets both limits of every row, whatever the data, bounds the worst case.
-        robust = box.signed(signs | dict.fromkeys(open_rows, -1), dearest=True, doubled=open_rows)
-        return signs, worst, value_of(solve_program(robust))
-    for done, choice in enumerate(product((1, -1), repeat=len(open_rows)) if open_rows else ()):
-        if isinstance(worst, Farkas):
-            break
-        report("searching the signs of the rows for the worst value", done, 2 ** len(open_rows))
-        tried = signs | dict(zip(open_rows, choice))
-        outcome = resolved(box.signed(tried, dearest=True), worst.basis)
-        if value_of(outcome) > value_of(worst):
-            signs, worst = tried, outcome
-    return signs, worst, value_of(worst)
+    worst = solve_program(box.signed(signs, dearest=True))
+    try:
+        signs, worst = _climbed(box, signs, worst)
+        if len(open_rows) > search_limit and not isinstance(worst, Farkas):
+            # One x that meets both limits of every row, whatever the data, bounds the worst case.
+            robust = box.signed(signs | dict.fromkeys(open_rows, -1), dearest=True, doubled=open_rows)
+            return _WorstSigns(signs, worst, value_of(solve_program(robust)))
+        for done, choice in enumerate(product((1, -1), repeat=len(open_rows)) if open_rows else ()):
+            if isinstance(worst, Farkas):
+                break
+            report("searching the signs of the rows for the worst value", done, 2 ** len(open_rows))
+            tried = signs | dict(zip(open_rows, choice))
+            outcome = resolved(box.signed(tried, dearest=True), worst.basis)
+            if value_of(outcome) > value_of(worst):
+                signs, worst = tried, outcome
+    except TimeLimitError:
+        return _WorstSigns(signs, worst, _INFINITY, timed_out=True)
+    return _WorstSigns(signs, worst, value_of(worst))
 
 
 def worst_extreme(box: IntervalProgram, search_limit: int) -> Extreme:
     """Return the worst optimal value over the box, from an LP with the dearest costs for each choice of signs."""
-    signs, outcome, upper_bound = _worst_signs(box, search_limit)
+    signs, outcome, upper_bound, timed_out = _worst_signs(box, search_limit)
     data = _worst_data(box, signs, outcome)
     if box.split:
         # The two parts of a split column had different data. The x to report is that of the one set returned.
-        outcome = solve_program(data.added_to(box.centre))
-    return Extreme(value_of(outcome), upper_bound, data, outcome.x if isinstance(outcome, Vertex) else None)
+        with unlimited():
+            outcome = solve_program(data.added_to(box.centre))
+    return Extreme(value_of(outcome), upper_bound, data, outcome.x if isinstance(outcome, Vertex) else None, timed_out)

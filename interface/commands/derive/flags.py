@@ -15,6 +15,7 @@ from minimaxlp.commands.common.flags import (
     switch,
     values,
 )
+from minimaxlp.commands.plan.flags import WAITING
 from minimaxlp.inputs.keywords import ReadingOptions, declared
 from minimaxlp.inputs.needs import Need, any_of
 
@@ -33,6 +34,7 @@ COMMAND = Command(
             switch("--pivots", "With a model: every tableau from a feasible start to the optimum."),
         ],
         UNCERTAIN: [*BOX],
+        **WAITING,
         **PENALTY,
         FILES: [PROOF, PLOT],
         **READING,

@@ -8,14 +8,18 @@ from minimaxlp.base.work import deadline
 from minimaxlp.commands.common.calling import command
 from minimaxlp.commands.derive.answer import loss_of_rule, worked_for
 from minimaxlp.commands.derive.result import Rule, Worked, rule_of
+from minimaxlp.commands.plan.waiting.derivation import Counterpart, counterpart_of
 from minimaxlp.inputs.amounts import as_list
 from minimaxlp.inputs.keywords import PlanOptions
 from minimaxlp.inputs.models import seconds
+from minimaxlp.inputs.needs import given, warn_unused
 from minimaxlp.inputs.penalised_models import opened_with_penalty, request_of
 from minimaxlp.inputs.penalties import read_choice
 from minimaxlp.inputs.problem import read_problem
 from minimaxlp.inputs.symbols import Symbols, read_renames
-from minimaxlp.inputs.types import Amounts, Renames, Source, Uncertainty
+from minimaxlp.inputs.types import Amounts, Conditions, Renames, Settings, Source, Uncertainty
+from minimaxlp.inputs.waiting_problem import Intervals, Waiting, read_waiting_problem, refuse_a_penalty
+from minimaxlp.lp.foreign import Number
 from minimaxlp.outputs.files import Files
 from minimaxlp.symbolic.logic.user_symbols import UserSymbols
 from minimaxlp.symbolic.rules.derivation import derive_rule
@@ -27,6 +31,9 @@ class _Keywords(PlanOptions, total=False):
 
     radius: Amounts
     uncertainty: Uncertainty
+    known: Settings
+    rhs_budget: Number | None
+    where: Conditions
     symbols: Renames
     pivots: bool
     proof: FilePath | None
@@ -35,6 +42,8 @@ class _Keywords(PlanOptions, total=False):
 
 @overload
 def derive(model: None = None, **keywords: Unpack[_Keywords]) -> Rule: ...
+@overload
+def derive(model: Source, *, decided: Settings, **keywords: Unpack[_Keywords]) -> Counterpart: ...
 @overload
 def derive(model: Source, **keywords: Unpack[_Keywords]) -> Worked: ...
 
@@ -45,12 +54,16 @@ def derive(
     *,
     radius: Amounts = None,
     uncertainty: Uncertainty = None,
+    known: Settings = None,
+    decided: Settings = None,
+    rhs_budget: Number | None = None,
+    where: Conditions = None,
     symbols: Renames = None,
     pivots: bool = False,
     proof: FilePath | None = None,
     plot: FilePath | None = None,
     **options: Unpack[PlanOptions],
-) -> Rule | Worked:
+) -> Rule | Worked | Counterpart:
     """The shift d in ``[-r, r]`` with the least ``s·d + max(loss(d - r), loss(d + r))``, derived and proved.
 
     For ``"l1"`` that is the paper's rule (11). With a model, its whole derivation is worked through.
@@ -61,6 +74,8 @@ def derive(
         As in ``solve``. Without a model, the result is the rule in symbols.
     radius, uncertainty
         As in ``plan``. A rule needs only a penalty or a loss; numbers then serve its figure.
+    known, decided, rhs_budget, where
+        As in ``plan``. With a model and a box but no penalty, the result is that plan's counterpart, written out.
     symbols
         New names, as in ``{"price": "y"}``.
     pivots
@@ -72,8 +87,9 @@ def derive(
 
     Returns
     -------
-    Rule or Worked
-        A rule has ``rule`` in sympy, ``proved`` and ``kernel``. Both have ``steps`` and ``to_latex``.
+    Rule, Worked or Counterpart
+        A rule has ``rule`` in sympy, ``proved`` and ``kernel``. The first two have ``steps``, and all
+        have ``to_latex``.
 
     Examples
     --------
@@ -84,9 +100,17 @@ def derive(
     """
     files = Files(proof=proof, plot=plot)
     renames = read_renames(symbols)
+    waiting = Waiting(known, decided, rhs_budget, where)
     if model is not None:
         with opened_with_penalty(model, options) as (model, request):
+            refuse_a_penalty(waiting, request)
             has_plan = radius is not None or uncertainty is not None or not request.is_empty
+            if request.is_empty and (has_plan or waiting.keywords):
+                if idle := list(given({"symbols": symbols, "pivots": pivots})):
+                    warn_unused(idle, "a counterpart has no rule for a penalty, and no tableaux", "give a {penalty}")
+                return files.written(
+                    counterpart_of(read_waiting_problem(model, Intervals(radius, uncertainty), waiting))
+                )
             problem = read_problem(model, request, radius, uncertainty) if has_plan else None
             if problem and problem.box.named:
                 warn(
@@ -95,8 +119,8 @@ def derive(
                 )
             result = worked_for(model, problem, Symbols(loss_of_rule(problem), renames), pivots)
         return files.written(result)
-    if uncertainty is not None or pivots:
-        raise InputError(f"{option('pivots' if pivots else 'uncertainty')} needs a model; give one, or leave it out")
+    for keyword in (*given({"pivots": pivots, "uncertainty": uncertainty}), *waiting.keywords):
+        raise InputError(f"{option(keyword)} needs a model; give one, or leave it out")
     with deadline(seconds(options.get("time_limit"))):
         request = request_of(options)
         choice = read_choice(request)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+from minimaxlp.base.errors import option, warn
 from minimaxlp.commands.common.naming import changed_costs, moved, of_columns
 from minimaxlp.commands.common.parameters import in_own_terms
 from minimaxlp.commands.extremes.result import Extremes
@@ -46,7 +47,7 @@ class _NamedExtreme(NamedTuple):
 
 def _named_extreme(model: Model, program: IntervalProgram, extreme: Extreme) -> _NamedExtreme:
     """Put an extreme in the model's terms. It has a value only if what was found meets the proven bound."""
-    found, bound, data, x = extreme
+    found, bound, data, x, _ = extreme
     # Each of the two is a pair: the sign of an infinite value or else 0, and the finite value.
     low, high = sorted(model.sign * (side * math.inf if side else fraction(value)) for side, value in (found, bound))
     if x is not None:
@@ -59,6 +60,15 @@ def _named_extreme(model: Model, program: IntervalProgram, extreme: Extreme) -> 
     )
 
 
+class _UnfinishedExtremes(Extremes):
+    """A result whose search for the worst value was ended by the time limit."""
+
+    @property
+    def exit_status(self) -> int:
+        """The command line exits with 3, as it does whenever the time runs out."""
+        return 3
+
+
 def extremes_of(box: Box, limit: int) -> Extremes:
     """Return the best and the worst optimal value over the box. Each search has about ``2**limit`` steps."""
     model = box.model if box.reduction is None else with_known_signs(box.reduction, box.model)
@@ -67,6 +77,9 @@ def extremes_of(box: Box, limit: int) -> Extremes:
         cause = "no uncertain row has two limits and no uncertain column can take either sign, so nothing is searched"
         warn_unused(["search_limit"], cause, "leave it out")
     best = _named_extreme(box.model, program, best_extreme(program, limit))
-    worst = _named_extreme(box.model, program, worst_extreme(program, limit))
-    result = Extremes(*best, *worst, box)
+    found = worst_extreme(program, limit)
+    if found.timed_out:
+        warn(f"the time limit was reached, so the worst value has only the bounds so far; see {option('time_limit')}")
+    worst = _named_extreme(box.model, program, found)
+    result = (_UnfinishedExtremes if found.timed_out else Extremes)(*best, *worst, box)
     return in_own_terms(result, box, x=("best_x", "worst_x"), rhs=("best_b", "worst_b"), costs=("best_c", "worst_c"))

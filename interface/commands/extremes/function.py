@@ -38,6 +38,9 @@ def extremes(
         For every coefficient that is not 0, or by row. A percentage is of the coefficient's own size.
     search_limit
         With more uncertain equalities, ranged rows or columns of either sign than this, a value may only be bounded.
+        The bounds come from a climb over corners and from affine rules, and give the value where they meet.
+    time_limit
+        Seconds. If they end the search for the worst value, its bounds so far are returned.
 
     Returns
     -------

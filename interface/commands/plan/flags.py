@@ -14,6 +14,7 @@ from minimaxlp.commands.common.flags import (
     UNCERTAIN,
     Command,
     value,
+    values,
 )
 from minimaxlp.inputs.needs import Given, Need
 
@@ -23,6 +24,15 @@ def _may_be_irrational(call: Given) -> bool:
     is_norm = call.get("penalty") == "norm" and str(call.get("order")).strip() != "1"
     return is_norm or "loss" in call
 
+
+WAITING = {
+    "Without a penalty": [
+        values("--known", "NAME=STAGE", "When an uncertain row or parameter becomes known, as demand_{t}=t."),
+        values("--decided", "COLUMN=STAGE", "When a column is decided, as make_{t}=t-1. The default is 0, or now."),
+        value("--rhs-budget", "G", "At most G uncertain right-hand sides and parameters go wrong at once."),
+        values("--where", "CONDITION", "An affine condition that the uncertain parameters meet."),
+    ]
+}
 
 COMMAND = Command(
     summary="The plan that is best in the worst case.",
@@ -35,6 +45,7 @@ COMMAND = Command(
             MATRIX_RADIUS,
             value("--budget", "G", "At most G coefficients of each row, and of the costs, go wrong at once."),
         ],
+        **WAITING,
         **PENALTY,
         QUESTION: [value("--gap", "G", "For an irrational optimum: the relative gap allowed. The default is 1e-9.")],
         FILES: [CERTIFICATE, PLOT],

@@ -6,13 +6,14 @@ from minimaxlp.base.files import FilePath
 from minimaxlp.commands.common.calling import command
 from minimaxlp.commands.plan.parameters import own_plan_of
 from minimaxlp.commands.plan.result import Plan
+from minimaxlp.commands.plan.waiting.answer import waiting_plan_of
+from minimaxlp.commands.plan.waiting.result import WaitingPlan
 from minimaxlp.commands.solve.result import Infeasible, Unbounded
 from minimaxlp.inputs.keywords import PlanOptions
 from minimaxlp.inputs.penalised_models import opened_with_penalty
-from minimaxlp.inputs.problem import read_problem
-from minimaxlp.inputs.types import Amounts, Source, Uncertainty
+from minimaxlp.inputs.types import Amounts, Conditions, Settings, Source, Uncertainty
+from minimaxlp.inputs.waiting_problem import Intervals, Waiting, WaitingProblem, read_question
 from minimaxlp.lp.foreign import Number
-from minimaxlp.lp.uncertain import Kind
 from minimaxlp.outputs.files import Files
 
 
@@ -25,12 +26,19 @@ def plan(
     cost_radius: Amounts = None,
     matrix_radius: Amounts = None,
     budget: Number | None = None,
+    known: Settings = None,
+    decided: Settings = None,
+    rhs_budget: Number | None = None,
+    where: Conditions = None,
     gap: Number | None = None,
     certificate: FilePath | None = None,
     plot: FilePath | None = None,
     **options: Unpack[PlanOptions],
-) -> Plan | Infeasible | Unbounded:
+) -> Plan | WaitingPlan | Infeasible | Unbounded:
     """The b* in the box, and the x for it, with the least ``c·x + max over b in the box of p(b*, b)`` (Problem 3).
+
+    Without a penalty, it is the plan whose rows hold whatever happens, and whose worst cost is least. Columns that
+    are ``decided`` later then follow affine rules in the data that are ``known`` by their stage.
 
     Parameters
     ----------
@@ -49,6 +57,14 @@ def plan(
     budget
         At most so many coefficients of each row, and of the costs, go wrong at once. It may be a fraction.
         An error counts from the midpoint of its interval, or from the value in the table's column ``nominal``.
+    known
+        The stage at which an uncertain row or parameter becomes known, as ``"demand_{t}=t"``. The default is 1.
+    decided
+        The stage at which a column is decided, as ``"make_{t}=t-1"`` or ``{"ship_*": 1}``. The default is 0, or now.
+    rhs_budget
+        Without a penalty: at most so many of the uncertain right-hand sides and parameters go wrong at once.
+    where
+        Without a penalty: affine conditions that the uncertain parameters meet, as ``"north + south <= 120"``.
     gap
         Where the optimum is irrational: how far apart, relatively, objective and bound may be. The default is 1e-9.
     certificate
@@ -60,8 +76,9 @@ def plan(
 
     Returns
     -------
-    Plan, Infeasible or Unbounded
-        A plan has ``b_star``, ``x``, its ``objective`` and a ``bound`` that no plan beats.
+    Plan, WaitingPlan, Infeasible or Unbounded
+        A plan has ``b_star``, ``x``, its ``objective`` and a ``bound`` that no plan beats. One without a
+        penalty has ``x``, ``rules``, its worst cost as ``objective``, ``nominal_cost`` and ``any_rule_bound``.
 
     Examples
     --------
@@ -69,9 +86,12 @@ def plan(
     >>> shop = mm.Model.from_arrays([3, 2], [[1, 1], [1, 0]], [10, 6], maximize=True)
     >>> mm.plan(shop, radius=2, penalty="l1", weights=1.5).b_star
     {'r1': Fraction(12, 1), 'r2': Fraction(6, 1)}
+    >>> mm.plan(shop, radius="r1=2", decided="x2=1").rules
+    {'x2': {'r1': Fraction(1, 1)}}
     """
     files = Files(certificate=certificate, plot=plot)
     with opened_with_penalty(model, options) as (model, request):
-        problem = read_problem(model, request, radius, uncertainty, cost_radius, gap, [*Kind], matrix_radius, budget)
-        result = own_plan_of(problem)
+        intervals = Intervals(radius, uncertainty, cost_radius, matrix_radius)
+        question = read_question(model, request, intervals, Waiting(known, decided, rhs_budget, where), budget, gap)
+        result = waiting_plan_of(question) if isinstance(question, WaitingProblem) else own_plan_of(question)
     return files.written(result)

@@ -1,5 +1,6 @@
 """Whether one basis holds over a box, and the range of the optimal value there."""
 
+from minimaxlp.base.errors import option, warn
 from minimaxlp.commands.common.boxes import rest_held_fixed
 from minimaxlp.commands.common.naming import basis_names, changed_costs, in_own_sense, moved
 from minimaxlp.commands.common.parameters import centre_of, in_own_terms, own_costs, own_rhs
@@ -40,6 +41,15 @@ def _searched_from(box: Box, centre: Vertex) -> Vertex:
     return optimal_vertex(with_known_signs(box.reduction, box.model))
 
 
+class _UnfinishedStability(Stability):
+    """A result whose search for the worst value was ended by the time limit."""
+
+    @property
+    def exit_status(self) -> int:
+        """The command line exits with 3, as it does whenever the time runs out."""
+        return 3
+
+
 def stability_of(box: Box, limit: int) -> Stability:
     """Return whether one basis is optimal over the box, and the best and worst value over its right-hand sides.
 
@@ -60,7 +70,9 @@ def stability_of(box: Box, limit: int) -> Stability:
         worst = worst_case(_searched_from(box, centre), radii.rhs, limit)
     found = in_own_sense(model, worst.case.value)
     bound = in_own_sense(model, worst.upper_bound)
-    result = Stability(
+    if worst.timed_out:
+        warn(f"the time limit was reached, so the worst value has only the bounds so far; see {option('time_limit')}")
+    result = (_UnfinishedStability if worst.timed_out else Stability)(
         b_stable=witness is None,
         conclusive=conclusive,
         degenerate=centre.is_degenerate(),

@@ -37,6 +37,9 @@ def stability(
         The box, as in ``plan``.
     search_limit
         With more uncertain equalities and ranged rows than this, the worst value may only be bounded.
+        The bounds come from a climb over corners and from affine rules, and give the value where they meet.
+    time_limit
+        Seconds. If they end the search for the worst value, its bounds so far are returned.
 
     Returns
     -------

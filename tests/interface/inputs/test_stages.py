@@ -3,14 +3,13 @@
 import pytest
 
 from minimaxlp.base.errors import InputError
-from minimaxlp.inputs.names import Finder
-from minimaxlp.inputs.stages import read_stages
+from minimaxlp.inputs.stages import PeriodFinder, read_stages
 
 NAMES = ["make_1_2", "make_2_12", "stock_01", "stock_10", "stock_all", "ship[3,3]", "ship[3,4]", "y2031"]
 
 
 def stages(given):
-    return {NAMES[j]: stage for j, stage in read_stages("decided", given, Finder("column", NAMES)).items()}
+    return {NAMES[j]: stage for j, stage in read_stages("decided", given, PeriodFinder("column", NAMES)).items()}
 
 
 @pytest.mark.parametrize(

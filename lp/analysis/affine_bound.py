@@ -1,0 +1,94 @@
+"""An upper bound on the worst optimal value over a box of right-hand sides, from affine rules.
+
+Rules that are feasible for every right-hand side of the box cost at least the optimal value at each, so their worst
+cost bounds the worst optimal value. That holds whatever data each column may use. A column is mostly affected by the
+rows near it, so it first sees only the rows that it stands in, and then those ever more steps away. The small LPs often
+give the final bound.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import fmpq
+
+from minimaxlp.base.work import report
+from minimaxlp.lp.algebra.vectors import Vector, fraction
+from minimaxlp.lp.analysis.best_rules import optimal_dual
+from minimaxlp.lp.model import ZERO, Column, Model, Row
+from minimaxlp.lp.parameters import Place
+from minimaxlp.lp.reductions.decision_rules import decision_rules
+from minimaxlp.lp.solver import highs
+from minimaxlp.lp.solver.driver import confirmed
+from minimaxlp.lp.solver.program import Bound, Program
+from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.staged import ONE, Datum, StagedModel
+
+
+class AffineBound(NamedTuple):
+    """A proven bound, and the ``shifts`` of a corner near which the rules are at their worst."""
+
+    value: fmpq
+    shifts: Vector
+
+
+def _model_of(program: Program) -> Model:
+    """Return a program whose slacks cost nothing as a model without names."""
+
+    def plain(bound: Bound) -> Fraction | None:
+        return None if bound is None else fraction(bound)
+
+    rows = []
+    for rhs, least, most in zip(program.rhs, program.lower, program.upper):
+        lower, upper = (None if slack is None else fraction(rhs - slack) for slack in (most, least))
+        rows.append(Row("", fraction(rhs), lower, upper))
+    columns = []
+    for j in range(program.height, len(program.cost)):
+        entries = program.columns[j]
+        bounds = plain(program.lower[j]), plain(program.upper[j])
+        values = tuple(map(fraction, entries.values()))
+        columns.append(Column("", fraction(program.cost[j]), *bounds, tuple(entries), values))
+    return Model(tuple(rows), tuple(columns), constant=fraction(program.constant))
+
+
+def _neighbourhoods(program: Program, rows: list[int], most_terms: int) -> Iterator[list[tuple[int, ...]]]:
+    """Yield the data that each column sees within 1, 2, 4, ... steps of their rows, and last within any number.
+
+    A step goes from a row to its columns, and on to their other rows. It ends once the rules would be too large.
+    """
+    height = program.height
+    seen: list[set[int]] = [set() for _ in program.columns]
+    frontiers = [{row} for row in rows]
+    visited = [{row} for row in rows]
+    terms = terms_yielded = steps = 0
+    while any(frontiers):
+        for k, frontier in enumerate(frontiers):
+            reached = {j for i in frontier for j in program.rows[i] if j >= height and k not in seen[j]}
+            reached = {j for j in reached if not program.is_fixed(j)}
+            for j in reached:
+                seen[j].add(k)
+                terms += len(program.columns[j]) + 1
+            if terms > most_terms:
+                return
+            frontiers[k] = {i for j in reached for i in program.columns[j]} - visited[k]
+            visited[k] |= frontiers[k]
+        steps += 1
+        if terms > terms_yielded and (steps.bit_count() == 1 or not any(frontiers)):
+            terms_yielded = terms
+            yield [tuple(sorted(data)) for data in seen[height:]]
+
+
+def affine_bounds(program: Program, radii: Vector, most_terms: int) -> Iterator[AffineBound]:
+    """Yield ever tighter bounds on the worst optimal value, from rules that add at most so many terms."""
+    model = _model_of(program)
+    data = [Datum("", {Place(row): ONE}, ZERO, ZERO, fraction(radius)) for row, radius in radii.items()]
+    for sees in _neighbourhoods(program, list(radii), most_terms):
+        report("bounding the worst case by affine rules")
+        reduction = decision_rules(StagedModel(model, data, sees))
+        counterpart = Program.of(reduction.model)
+        # That there are no such rules need not be proved, so HiGHS's word is enough to go on to the next.
+        guess = highs.guess(highs.FloatProgram.of(counterpart))
+        if guess.status == "optimal" and isinstance(vertex := confirmed(counterpart, guess.basis), Vertex):
+            errors = reduction.worst_for_the_cost(optimal_dual(vertex))
+            shifts = {row: -r if errors.get(k, ZERO) < 0 else r for k, (row, r) in enumerate(radii.items())}
+            yield AffineBound(vertex.objective, shifts)
