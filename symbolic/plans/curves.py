@@ -10,23 +10,24 @@ most, so that lower bounds stay true.
 """
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 import sympy
 from flint import fmpq
 
 from minimaxlp.base.errors import InputError
-from minimaxlp.lp.algebra.vectors import ZERO, is_positive
+from minimaxlp.lp.algebra.vectors import ZERO, approximate, is_positive
 from minimaxlp.symbolic.logic.evaluation import evaluator
-from minimaxlp.symbolic.logic.surd import Surd
+from minimaxlp.symbolic.logic.surd import Real, Surd
 from minimaxlp.symbolic.plans import piecewise
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import ERROR
 from minimaxlp.symbolic.rules.piece_count import MAX_PIECES, too_many_pieces
 
+_UNDEFINED = "the loss is undefined for some errors; end its Piecewise with True"
 _KINK_BITS = 128  # An irrational kink is enclosed to this many more bits than the gap, so its chord never shows.
 
 
@@ -79,45 +80,47 @@ class Curves:
     """Evaluates the penalty of a loss for any row, whose ``values`` are its radius and then the parameters."""
 
     def __init__(self, derivation: Derivation) -> None:
-        """Compile the loss once for all rows. Of the derivation, only a loss that is refused needs any step."""
-        self._derivation = derivation
+        """Compile the loss once for all rows. No step of the derivation is taken."""
         loss = derivation.loss
+        self._names = loss.parameters
         self._is_mean = loss.averaged
         try:
             self._loss = evaluator(loss.expression, (ERROR, *loss.parameters))
             self._build = piecewise.builder(loss.expression, ERROR, loss.parameters)
             self._comparisons = [
                 [piecewise.builder(side, ERROR, loss.parameters) for side in comparison.args]
-                for comparison in loss.expression.atoms(sympy.Rel)
+                for comparison in sympy.ordered(loss.expression.atoms(sympy.Rel))
             ]
         except ArithmeticError:
-            self._refuse()
+            raise InputError(_UNDEFINED) from None
         # Neighbouring rows mostly share their parameters, so the last ones are kept with their function.
         self._last: tuple[Sequence[fmpq], piecewise.Piecewise] | None = None
 
-    def _refuse(self) -> NoReturn:
-        """Refuse a loss that is undefined or not convex. The proof of convexity fails too, and tells where."""
-        _ = self._derivation.convexity
-        raise InputError("the loss is undefined or not convex at the values of its parameters; check those")
-
-    def _function(self, parameters: Sequence[fmpq]) -> piecewise.Piecewise:
-        """Return the loss as a function of the error, after checking that it is convex with these parameters.
+    def _faults(self, function: piecewise.Piecewise, parameters: Sequence[fmpq]) -> Iterator[tuple[str, Real]]:
+        """Yield what keeps the loss from being convex, and where.
 
         A ``Piecewise`` may give a single error a value of its own, so it is evaluated wherever a condition turns.
         """
+        yield from piecewise.faults_of_convexity(function)
+        for left, right in self._comparisons:
+            for error in piecewise.turning_points(left(parameters), right(parameters)):
+                if self._loss((error, *parameters)) != piecewise.value_beside(function, error):
+                    yield "jumps at", error
+
+    def _function(self, parameters: Sequence[fmpq]) -> piecewise.Piecewise:
+        """Return the loss as a function of the error, or refuse it unless it is convex with these parameters."""
         if (last := self._last) is not None and last[0] == parameters:
             return last[1]
         try:
             function = self._build(parameters)
-            is_convex = piecewise.is_convex(function) and all(
-                self._loss((error, *parameters)) == piecewise.value_beside(function, error)
-                for left, right in self._comparisons
-                for error in piecewise.turning_points(left(parameters), right(parameters))
-            )
+            fault = next(self._faults(function, parameters), None)
         except ArithmeticError:
-            is_convex = False
-        if not is_convex:
-            self._refuse()
+            raise InputError(_UNDEFINED) from None
+        if fault is not None:
+            what, error = fault
+            place = f"about {approximate(error.enclosure(60)[0]):g}" if isinstance(error, Surd) else error
+            given = "".join(f", {name} = {value}" for name, value in zip(self._names, parameters))
+            raise InputError(f"the loss is not convex: it {what} e = {place}{given}")
         if len(function.formulas) > MAX_PIECES:
             raise too_many_pieces()
         self._last = parameters, function
@@ -145,6 +148,9 @@ class Curves:
         at_upper = loss.between(-2 * radius, ZERO).moved(-radius)
         if self._is_mean:
             return piecewise.combined(lambda first, second: (first + second) / 2, at_lower, at_upper)
+        # The first less the second never falls, so where they are equal the worse end changes. Mostly that is at 0.
+        if not at_lower.breakpoints and not at_upper.breakpoints and at_lower.formulas[0][0] == at_upper.formulas[0][0]:
+            return piecewise.Piecewise([ZERO], at_upper.formulas + at_lower.formulas)
         return piecewise.larger(at_lower, at_upper).between(-radius, radius)
 
     def arcs(self, values: Sequence[fmpq], gap_bits: int = 0) -> list[Arc]:
@@ -167,7 +173,7 @@ class Curves:
         points = [-radius, *(sorted({ZERO, *inner}) if inner else [ZERO]), radius]
         arcs = []
         for start, end in pairwise(points):
-            if any(low <= start and end <= high for low, high in chords):
+            if chords and any(low <= start and end <= high for low, high in chords):
                 arcs.append(self._chord(start, end, values))
             else:
                 polynomial = penalty.formula_at(start)
@@ -180,7 +186,8 @@ class Curves:
         Where a whole range is best, the choice is that of a derived rule: the centre if there is no price, else a
         shift at which both ends are equally bad, else an end of the interval, and else the shift nearest the centre.
         """
-        level = [arc for arc in arcs if not arc.square and not price + arc.linear]
+        cancelling = -price
+        level = [arc for arc in arcs if not arc.square and arc.linear == cancelling]
         if not level:
             shift = _lowest_point(arcs, price)[1]
             return None if _excess_at(arcs, shift) else shift

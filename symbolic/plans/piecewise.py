@@ -115,6 +115,8 @@ def _common_segments(first: Piecewise, second: Piecewise) -> Iterator[tuple[Real
 
 def combined(operation: Callable[[Any, Any], Any], first: Piecewise, second: Piecewise) -> Piecewise:
     """Return the function whose formula is everywhere the operation on the two functions' formulas."""
+    if not first.breakpoints:
+        return _mapped(partial(operation, first.formulas[0]), second)
     return _joined((start, operation(left, right)) for start, _, left, right in _common_segments(first, second))
 
 
@@ -212,13 +214,18 @@ def builder(node: sympy.Basic, variable: sympy.Symbol, parameters: Sequence[symp
     return lambda values: operation(*[part(values) for part in parts])
 
 
-def is_convex(function: Piecewise) -> bool:
-    """Return whether each piece curves upward, and at each breakpoint the value is one and the slope does not fall."""
-    for point, left, right in zip(function.breakpoints, function.formulas, function.formulas[1:]):
+def faults_of_convexity(function: Piecewise) -> Iterator[tuple[str, Real]]:
+    """Yield what keeps the function from being convex, in words, each with a point at which it happens."""
+    points = function.breakpoints
+    for point, left, right in zip(points, function.formulas, function.formulas[1:]):
         change = right - left
-        if value_at(change, point) != 0 or value_at(change.derivative(), point) < fmpq(0):
-            return False
-    return all(formula[2].p >= 0 for formula in function.formulas)
+        if value_at(change, point) != 0:
+            yield "jumps at", point
+        elif value_at(change.derivative(), point) < fmpq(0):
+            yield "bends downward at", point
+    for place, formula in enumerate(function.formulas):
+        if formula[2].p < 0:
+            yield ("curves downward beside", points[max(place - 1, 0)]) if points else ("curves downward at", fmpq(0))
 
 
 def turning_points(first: Piecewise, second: Piecewise) -> Iterator[Real]:

@@ -65,7 +65,8 @@ def test_ties_are_broken_as_the_rule_breaks_them(name):
     ("loss", "message"),
     [
         ("Min(Abs(e), 100000)", "bends downward"),
-        ("Max(-e**2, e - 5)", "curves downward"),
+        (f"Min({', '.join(f'{k}*e + {k * k}' for k in range(15))})", "bends downward at e = -27$"),
+        ("Max(-e**2, e - 5)", "curves downward beside e = about -2.79129"),
         ("Piecewise((e, e > 1), (0, True))", "jumps"),
         ("Piecewise((5, e == 1), (e**2, True))", "jumps"),
         ("Piecewise((-5, e**2 <= 0), (e**2, True))", "jumps"),
