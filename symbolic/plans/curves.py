@@ -138,7 +138,7 @@ class Curves:
 
     def at_certainty(self, values: Sequence[fmpq]) -> fmpq:
         """Return the penalty of a row whose radius is 0. Its loss is checked like that of any other row."""
-        return piecewise.value_beside(self._function(values[1:]), ZERO)
+        return self._function(values[1:]).formula_at(ZERO)[0]
 
     def _in_shift(self, values: Sequence[fmpq]) -> piecewise.Piecewise:
         """Return the penalty as a function of the shift, which is right within the radius."""

@@ -21,6 +21,7 @@ from minimaxlp.render.document import (
     Heading,
     Name,
     Paragraph,
+    Span,
     Table,
     notation,
     prose,
@@ -124,7 +125,7 @@ class StandardForm:
             what = ""
             if side:
                 what = "the fixed value of " if side == "fixed" else f"the {side} limit of "
-            owner: Cell = Name(priced)
+            owner: Span = Name(priced)
             if side and priced not in self._model.row_names:
                 owner = self._names[self._model.column_index(priced)]
             prices.append((self._show(symbol(name)), f" for {what}", owner))
