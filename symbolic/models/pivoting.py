@@ -168,6 +168,10 @@ def _nearly_solved(start: Tableau) -> Outcome:
         levels = {basic: value / terms[t] for basic, (terms, value) in numbers.items() if value < 0}
         if not levels:
             break
+        hopeless = [basic for basic in levels if all(rate > 0 for v, rate in numbers[basic][0].items() if v != t)]
+        if hopeless:
+            impossible = min(hopeless, key=lambda basic: len(numbers[basic][0]))
+            break
         leaving = max(levels, key=levels.__getitem__)
         complement = tableau.complement(leaving)
         if complement in tableau.rows[leaving].terms:
@@ -179,9 +183,6 @@ def _nearly_solved(start: Tableau) -> Outcome:
             for basic, (terms, value) in numbers.items()
             if terms.get(complement, ZERO) > 0
         }
-        if not steps:
-            impossible = leaving
-            break
         blocking = min(steps, key=steps.__getitem__)
         tableau = tableau.pivoted(blocking, complement).pivoted(leaving, tableau.complement(blocking))
     rows = {

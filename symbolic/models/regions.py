@@ -146,12 +146,13 @@ def union_of(space: Space, regions: Sequence[Region], points: Sequence[Point]) -
     it contains more. The ``points`` lie in the union, and rule out most conditions without a question.
     """
     candidates = dict.fromkeys(form for region in regions for c in region for form in (c, c.weak))
+    likely = [comparison for comparison in candidates if all(point.meets(comparison) for point in points)]
+    elsewhere = list(map(outside, regions))
+    # Leaving out more conditions only adds points, so this one question settles most failures.
+    if not space.excludes(*likely, *elsewhere):
+        return None
     anywhere = any_of(map(all_of, regions))
-    shared = tuple(
-        comparison
-        for comparison in candidates
-        if all(point.meets(comparison) for point in points) and space.excludes(anywhere, comparison.negated)
-    )
-    if not space.excludes(*shared, *map(outside, regions)):
+    shared = tuple(comparison for comparison in likely if space.excludes(anywhere, comparison.negated))
+    if len(shared) < len(likely) and not space.excludes(*shared, *elsewhere):
         return None
     return irredundant(space, shared, points[0])[0]

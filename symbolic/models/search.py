@@ -21,6 +21,10 @@ from minimaxlp.symbolic.models.quotients import Value
 from minimaxlp.symbolic.models.regions import irredundant, region_around
 from minimaxlp.symbolic.models.space import Point, Region, Space, all_of, outside
 
+# A problem with no more pairs is solved afresh each time. That is quick, and a proof that takes few pivots is short,
+# and so holds in a wide region.
+_SMALL = 12
+
 Status = Literal["optimal", "infeasible", "unbounded"]
 
 
@@ -106,7 +110,7 @@ class Solver:
 
         earlier = self._earlier.setdefault(first, [])
         start = min(earlier, key=distance)[1] if earlier else first
-        if not all(map(point.defines, start.entries())):
+        if first.size <= _SMALL or not all(map(point.defines, start.entries())):
             start = first
         outcome = solved_at(start, point, [tableau for _, tableau in earlier])
         earlier.append((place, outcome.tableau))
