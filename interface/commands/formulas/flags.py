@@ -20,14 +20,7 @@ from minimaxlp.commands.common.flags import (
 from minimaxlp.inputs.keywords import PenaltyOptions, declared
 from minimaxlp.inputs.needs import Need, any_of
 
-# These put symbols into a model.
-SYMBOLS = [
-    values("--rhs", "ROW=EXPR", "A right-hand side in your own symbols, as A=K."),
-    values("--cost", "COLUMN=EXPR", "A cost in your own symbols."),
-    values("--coefficient", "ROW,COLUMN=EXPR", "A coefficient of the matrix in your own symbols."),
-    value("--objective", "EXPR", "Another objective, of degree two at most in the columns."),
-    values("--parameter", "NAME", "Keep one of the model's parameters as a symbol, although it has a value."),
-]
+PARAMETER = values("--parameter", "NAME", "Keep one of the model's parameters as a symbol, although it has a value.")
 PROTECTION = [
     COST_RADIUS,
     MATRIX_RADIUS,
@@ -40,7 +33,11 @@ COMMAND = Command(
     arguments=[MODEL],
     groups={
         QUESTION: [
-            *SYMBOLS,
+            values("--rhs", "ROW=EXPR", "A right-hand side in your own symbols, as A=K."),
+            values("--cost", "COLUMN=EXPR", "A cost in your own symbols."),
+            values("--coefficient", "ROW,COLUMN=EXPR", "A coefficient of the matrix in your own symbols."),
+            value("--objective", "EXPR", "Another objective, of degree two at most in the columns."),
+            PARAMETER,
             values("--assume", "CONDITION", "A condition on the symbols. May be repeated."),
             switch("--statics", "Say and prove which way each column and the value move with each symbol."),
             values("--symbols", "OLD=NEW", "Rename symbols, as in load=D,gas=gamma."),
