@@ -43,6 +43,11 @@ def _spelled(name: str) -> Formula:
     return Formula(name, symbol_latex(name))
 
 
+def _with_accents(letters: Letters) -> Letters:
+    """Return the letters without b if the user has it with the accent of our centre or our radius."""
+    return letters.beside(["b"]) if letters.is_taken("bdot") or letters.is_taken("btilde") else letters
+
+
 def _spellings(loss: Loss | None, letters: Letters) -> dict[str, Formula]:
     """Return each symbol's spelling, in the order in which terms and factors are printed.
 
@@ -56,7 +61,7 @@ def _spellings(loss: Loss | None, letters: Letters) -> dict[str, Formula]:
     elif loss is not None:
         parameters = {name.name: _spelled(name.name) for name in loss.parameters}
         letters = letters.beside(parameters)
-    rhs, price, shift = (_spelled(letters.name(usual)) for usual in "bsd")
+    rhs, price, shift = (_spelled(_with_accents(letters).name(usual)) for usual in "bsd")
     return {
         "centre": Formula(f"{rhs.text}0", rf"\dot{{{rhs.latex}}}"),
         **parameters,
@@ -110,7 +115,7 @@ class Symbols:
         # A new name such as bdot or b0 is meant as a form of b, and does not take that letter.
         renamed = [known[old] for old in renames if not _FORM_OF_B.fullmatch(spellings[known[old]].text)]
         parameters = [name.name for name in loss.parameters] if loss else []
-        self.letters = letters.beside(spellings[name].text for name in (*parameters, *renamed))
+        self.letters = _with_accents(letters.beside(spellings[name].text for name in (*parameters, *renamed)))
         self._spellings = spellings
         self._renames = {symbol(name): new for name, new in held.items() if new != symbol(name)}
         self._notation = Notation({symbol(name): form for name, form in spellings.items()})

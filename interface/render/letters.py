@@ -67,8 +67,6 @@ class Letters:
         if "x" in columns or not all(name.startswith("x") and _letter_in(name) == "x" for name in columns):
             names = chain(names, columns)
         self.taken = {_letter_in(name) for name in names if len(name) <= _LONGEST_LETTER}
-        if not self.taken.isdisjoint(map(_letter_in, ("bdot", "btilde"))):
-            self.taken.add("b")  # The centre and the radius are b with these accents.
 
     @classmethod
     def of(cls, model: Model, *names: object) -> "Letters":

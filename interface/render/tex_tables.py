@@ -5,7 +5,7 @@ A wider one is set in smaller type, then across both columns of the page, and on
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, product
 from typing import NamedTuple
 
 from minimaxlp.render.column_groups import column_groups
@@ -161,17 +161,18 @@ class _Layout(NamedTuple):
     spans_columns: bool
 
 
-def _layout(widths: Sequence[float], is_prose: Sequence[bool], max_width: float) -> _Layout:
+def _layout(widths: Sequence[float], is_prose: Sequence[bool], max_width: float, has_stacks: bool) -> _Layout:
     """Return the first layout in which the table fits, in the order that the module's header gives.
 
     If there is none, the columns are narrowed so that each fits beside the first, and the caller cuts the table.
     """
     # Twice the line is there only on a page of two columns, whose lines are narrow.
     page = 2 * max_width if max_width < 0.8 * ARTICLE_WIDTH else max_width
-    for line in (max_width, page):
-        for is_small in (False, True):
+    # Stacked formulas are hard to read once they are broken, so every layout is first tried with nothing wrapped.
+    for may_wrap in ([False] * len(widths), is_prose) if has_stacks else (is_prose,):
+        for line, is_small in product((max_width, page), (False, True)):
             usable = line / _FOOTNOTE_SIZE if is_small else line
-            if fitted := _wrapped(widths, is_prose, usable, _NARROW_GAP if is_small else _GAP):
+            if fitted := _wrapped(widths, may_wrap, usable, _NARROW_GAP if is_small else _GAP):
                 return _Layout(fitted, usable, is_small, spans_columns=line > max_width)
     usable = page / _FOOTNOTE_SIZE
     narrowed = [min(widths[0], usable / 3), *(min(size, usable * 2 / 3 - _NARROW_GAP) for size in widths[1:])]
@@ -189,7 +190,7 @@ def tabulars(table: Table, show: Show, max_width: float) -> Iterator[Tabular]:
     ]
     has_numbers = [any(map(is_number, column)) for column in zip(*cells)]
     is_prose = [not numbers or not table.header for numbers in has_numbers]
-    widths, usable, is_small, spans_columns = _layout(natural, is_prose, max_width)
+    widths, usable, is_small, spans_columns = _layout(natural, is_prose, max_width, any(is_stacked))
     is_wrapped = [size < whole or stacked for size, whole, stacked in zip(widths, natural, is_stacked)]
     scale = _FOOTNOTE_SIZE if is_small else 1
     kinds = []

@@ -90,3 +90,8 @@ def test_an_error_at_the_centre_says_what_is_held_fixed(tmp_path):
     (tmp_path / "none.lp").write_text("Minimize\n x\nSubject To\n low: x >= 2\n high: x <= 1\nEnd\n")
     with pytest.raises(mm.MinimaxlpError, match="centre of the box, with the costs and the matrix held fixed"):
         mm.derive(tmp_path / "none.lp", radius=1, penalty="l1", weights=1)
+
+
+def test_a_parameter_that_looks_like_the_radius_moves_all_forms_of_b():
+    latex = mm.derive(loss="btilde*Abs(e)").to_latex(part="rule")
+    assert r"\beta ^* = " in latex and r"\dot{\beta} + \tilde{\beta}" in latex and r"s > \tilde{b}" in latex

@@ -32,3 +32,9 @@ def test_a_part_says_what_it_leaves_out(plans):
 def test_two_limits_of_one_sum_are_one_condition():
     path = mm.regions(EXAMPLE, penalty="squared", weights="1/100", parameter={"t": (0, 1)}, radius="A=5400*t,B=3600*t")
     assert r"$\frac{1}{540} \le t \le \frac{1}{270}$" in path.to_latex()
+
+
+def test_in_two_columns_a_wide_map_spans_both_and_is_still_one_table():
+    path = mm.regions(EXAMPLE, penalty="squared", weights="1/100", parameter={"t": (0, 1)}, radius="A=5400*t,B=3600*t")
+    latex = path.to_latex(fragment=True, width=8)
+    assert latex.count(r"\begin{table") == latex.count(r"\begin{table*}") == 1
