@@ -9,8 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measuring import at_most, isolated, line, table, targets
+from benchmarks.measuring import at_most, capped, isolated, line, table, targets
 
+PATIENCE = 120  # RSOME gets so many seconds for each of its two solves.
 SHARE = 0.2  # Each demand may be off by so much of itself.
 CAPACITY, FIRST_STOCK, LEAST_STOCK, MOST_STOCK = 567, 500, 500, 2000
 TOTAL_IN_24_PERIODS = 13_600
@@ -49,8 +50,8 @@ def own_plan(path: Path) -> tuple[float, float, float]:
     return time.process_time() - start, float(plan.objective), float(plan.nominal_cost)
 
 
-def peer_plan(periods: int) -> tuple[float, float, float, float]:
-    """Return RSOME's seconds for the worst cost and for both costs, and those two costs."""
+def peer_plan(periods: int, known_worst: float | None) -> tuple[float, float]:
+    """Return RSOME's seconds and the least worst cost, or if that is known, the least nominal cost that keeps it."""
     costs, demands, total = data_of(periods)
     start = time.process_time()
     from rsome import ro
@@ -76,24 +77,22 @@ def peer_plan(periods: int) -> tuple[float, float, float, float]:
         model.solve(display=False)
         return model.get()
 
-    worst = solved(None)
-    first = time.process_time() - start
-    nominal = solved(worst)
-    return first, time.process_time() - start, worst, nominal
+    value = solved(known_worst)
+    return time.process_time() - start, value
 
 
 def main() -> None:
-    table("Affine rules, from model to answer", "periods", "s", "RSOME, worst cost, s", "RSOME, both costs, s")
+    table("Affine rules, from model to answer", "periods", "s", "RSOME, worst cost, s", "RSOME, nominal cost, s")
     ratios = {}
     for periods in (24, 52):
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "factories.lp"
             path.write_text(model_text(periods))
             (own, *found), _ = isolated(own_plan, path, method="spawn")
-        (first, both, *truth), _ = isolated(peer_plan, periods, method="spawn")
-        assert np.allclose(found, truth, rtol=1e-5), (found, truth)
-        line(periods, own, first, both)
-        ratios[periods] = own / first
+        peers = [capped(PATIENCE, peer_plan, periods, known, method="spawn") for known in (None, found[0])]
+        assert all(peer is None or np.isclose(peer[1], value, rtol=1e-5) for peer, value in zip(peers, found))
+        line(periods, own, *("not finished" if peer is None else peer[0] for peer in peers))
+        ratios[periods] = own / (PATIENCE if peers[0] is None else peers[0][0])
     targets("Plans that wait")
     at_most("minimaxlp over RSOME's worst cost alone, 24 periods", ratios[24], 1)
     at_most("minimaxlp over RSOME's worst cost alone, 52 periods", ratios[52], 3)

@@ -72,7 +72,7 @@ def is_coefficient(datum: Datum) -> bool:
     return not isinstance(datum.name, ParameterName) and not any(place.is_limit for place in datum.direction)
 
 
-def _split_stages(entries: Sequence[Entry]) -> tuple[list[Entry], list[Entry]]:
+def split_stages(entries: Sequence[Entry]) -> tuple[list[Entry], list[Entry]]:
     """Return the lines of a table that give an interval, without their stages, and the lines that give a stage."""
     with_intervals = []
     for entry in entries:
@@ -118,7 +118,7 @@ def direction_of_row(model: Model, row: int, name: str) -> Direction:
     return {Place(None, model.column_index(column), one): ONE for one in (SIDES if name.is_fixed else (side,))}
 
 
-def _datum(
+def datum_of(
     name: str, direction: Direction, own: Fraction, centre: Fraction, radius: Fraction, nominal: Fraction | None
 ) -> Datum:
     """Return the datum of an interval, whose errors count from the table's nominal value or else from the centre."""
@@ -133,12 +133,12 @@ def _limits_and_parameters(model: Model, box: Box) -> Iterator[Datum]:
     for i, (row, own) in enumerate(zip(box.model.rows, box.own.rows)):
         if (box.radii[i] or row.rhs != own.rhs) and (row.lower is not None or row.upper is not None):
             direction = direction_of_row(model, i, own.name)
-            yield _datum(own.name, direction, own.rhs, row.rhs, box.radii[i], box.nominal.get((i, None)))
+            yield datum_of(own.name, direction, own.rhs, row.rhs, box.radii[i], box.nominal.get((i, None)))
     values = values_of(model)
     for name, direction in joint_directions(model, box.named).items():
         interval = box.named[name]
         if direction:
-            yield _datum(
+            yield datum_of(
                 ParameterName(name), direction, values[name], interval.centre, interval.radius, interval.nominal
             )
 
@@ -160,7 +160,7 @@ def _coefficients(model: Model, box: Box, taken: set[str]) -> Iterator[Datum]:
             name += "'"
         taken.add(name)
         own_value, centre = number_at(box.own, (i, j)), number_at(box.model, (i, j))
-        yield _datum(name, {Place(i, j): ONE}, own_value, centre, radius, box.nominal.get((i, j)))
+        yield datum_of(name, {Place(i, j): ONE}, own_value, centre, radius, box.nominal.get((i, j)))
 
 
 def with_stages(model: Model, data: Sequence[Datum], known: Mapping[str, int], decided: Sequence[int]) -> list[Datum]:
@@ -292,32 +292,51 @@ def _restricted(staged: StagedModel, where: Conditions) -> tuple[StagedModel, Er
     return replace(staged, is_flat=not slack), inside, texts
 
 
+def staged_model(
+    model: Model,
+    data: Sequence[Datum],
+    known: Mapping[str, int],
+    decided: Sequence[int],
+    sizes: tuple[Fraction | None, Fraction | None],
+) -> StagedModel:
+    """Return the model with its stages, and with the ``sizes`` of the budgets for right-hand sides and for rows.
+
+    Any of its numbers may be an expression. It has no restrictions yet, and ``check_staged`` has yet to see it.
+    """
+    data = with_stages(model, data, known, decided)
+    budgets = budgets_of(data, *sizes)
+    _warn_of_stages(StagedModel(model, data, columns_seeing(data, decided)), known, decided)
+    # A budget of 0 holds its data at their nominal values, and then there is nothing to learn of them.
+    held = {k for members, size in budgets if not size for k in members}
+    data = [datum._replace(radius=ZERO) if k in held else datum for k, datum in enumerate(data)]
+    return StagedModel(model, data, columns_seeing(data, decided), [budget for budget in budgets if budget.size])
+
+
+def stages_in(box: Box, lines: Sequence[Entry], waiting: Waiting) -> tuple[dict[str, int], list[int]]:
+    """Return the stage of each datum that is given one, by its name, and the stage of every column."""
+    names = box.own.column_names
+    decided = stages_by_name("decided", waiting.decided, lines, names)
+    known = stages_by_name("known", waiting.known, lines, with_parameter_rows(box.own).row_names)
+    if box.headings:
+        headings = some_quoted(list(box.headings.values()))
+        warn(f"the table's {headings} is not used, as no {option('penalty')} is given", LeftOutWarning)
+    return known, [max(decided.get(name, NOW), NOW) for name in names]
+
+
 def _waiting_problem(
     model: Model, box: Box, lines: Sequence[Entry], waiting: Waiting, budget: Number | None
 ) -> WaitingProblem:
     """Return the validated question, from the box in the user's own terms and the table's ``lines`` with stages."""
-    stages = stages_by_name("decided", waiting.decided, lines, model.column_names)
-    decided = [max(stages.get(name, NOW), NOW) for name in model.column_names]
-    known = stages_by_name("known", waiting.known, lines, with_parameter_rows(box.own).row_names)
+    known, decided = stages_in(box, lines, waiting)
     data = list(_limits_and_parameters(model, box))
     data += _coefficients(model, box, {*box.own.row_names, *model.parameters})
-    data = with_stages(model, data, known, decided)
     warn_of_conditions(box)
-    if box.headings:
-        headings = some_quoted(list(box.headings.values()))
-        warn(f"the table's {headings} is not used, as no {option('penalty')} is given", LeftOutWarning)
     rhs_size = None if waiting.rhs_budget is None else number(option("rhs_budget"), waiting.rhs_budget)
     row_size = None if budget is None else number("the budget", budget)
-    budgets = budgets_of(data, rhs_size, row_size)
-    for keyword, is_for_coefficients in (("rhs_budget", False), ("budget", True)):
-        members = (data[k] for members, _ in budgets for k in members)
-        _warn_of_midpoints(keyword, [datum for datum in members if is_coefficient(datum) == is_for_coefficients], box)
-    staged = StagedModel(model, data, columns_seeing(data, decided), budgets)
-    _warn_of_stages(staged, known, decided)
-    # A budget of 0 holds its data at their nominal values, and then there is nothing to learn of them.
-    held = {k for members, size in budgets if not size for k in members}
-    data = [datum._replace(radius=ZERO) if k in held else datum for k, datum in enumerate(data)]
-    staged = StagedModel(model, data, columns_seeing(data, decided), [one for one in budgets if one.size])
+    staged = staged_model(model, data, known, decided, (rhs_size, row_size))
+    for keyword, size, is_for_coefficients in (("rhs_budget", rhs_size, False), ("budget", row_size, True)):
+        if size is not None:
+            _warn_of_midpoints(keyword, [d for d in data if d.radius and is_coefficient(d) == is_for_coefficients], box)
     staged, inside, conditions = _restricted(staged, waiting.where)
     check_staged(staged, decided)
     return WaitingProblem(staged, decided, inside, rhs_size, row_size, conditions)
@@ -352,7 +371,7 @@ def _box_and_stages(model: Model, intervals: Intervals) -> tuple[Box, list[Entry
     table = None
     lines: list[Entry] = []
     if uncertainty is not None:
-        entries, lines = _split_stages(read_entries(uncertainty, STAGES))
+        entries, lines = split_stages(read_entries(uncertainty, STAGES))
         table = TableLines(entries) if entries or not lines else None
     box = read_intervals(model, [*Kind], table, radius=radius, cost_radius=cost_radius, matrix_radius=matrix_radius)
     return box, lines

@@ -6,23 +6,29 @@ rows near it, so it first sees only the rows that it stands in, and then those e
 give the final bound.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 from flint import fmpq
 
 from minimaxlp.base.work import report
-from minimaxlp.lp.algebra.vectors import Vector, fraction
+from minimaxlp.lp.algebra.vectors import Vector, approximate, fraction
 from minimaxlp.lp.analysis.best_rules import optimal_dual
 from minimaxlp.lp.model import ZERO, Column, Model, Row
 from minimaxlp.lp.parameters import Place
 from minimaxlp.lp.reductions.decision_rules import decision_rules
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.driver import confirmed
-from minimaxlp.lp.solver.program import Bound, Program
+from minimaxlp.lp.solver.program import Basis, Bound, Program
 from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.solver.warm import WarmProgram
 from minimaxlp.lp.staged import ONE, Datum, StagedModel
+
+_FEW_ROWS = 1000  # Past this, the interior-point method is far quicker on these degenerate LPs.
+_TERMS_PER_ROW = 40  # An LP is large once it has a row for every so many of the terms that are allowed.
+_NEAR = 1e-7
 
 
 class AffineBound(NamedTuple):
@@ -78,17 +84,38 @@ def _neighbourhoods(program: Program, rows: list[int], most_terms: int) -> Itera
             yield [tuple(sorted(data)) for data in seen[height:]]
 
 
-def affine_bounds(program: Program, radii: Vector, most_terms: int) -> Iterator[AffineBound]:
-    """Yield ever tighter bounds on the worst optimal value, from rules that add at most so many terms."""
+def _estimate(program: Program) -> tuple[float, Basis] | None:
+    """Return HiGHS's optimal value and its basis, or None if it finds no optimum."""
+    rounded = highs.FloatProgram.of(program)
+    options = {"solver": "ipx"} if program.height > _FEW_ROWS else {}
+    status, basis, _ = highs.guess(rounded, **options)
+    if status != "optimal" or basis is None or (x := WarmProgram(rounded, basis).solve()) is None:
+        return None
+    return float(rounded.cost[program.height :] @ x) + approximate(program.constant), basis
+
+
+def affine_bounds(
+    program: Program, radii: Vector, most_terms: int, worst_found: Callable[[], Bound]
+) -> Iterator[AffineBound]:
+    """Yield ever tighter bounds on the worst optimal value, from rules that add at most so many terms.
+
+    Each bound is exact, and floats only choose which are worth proving. A large LP can take minutes in fractions, so it
+    is solved so only if it seems to meet the value that ``worst_found`` gives.
+    """
     model = _model_of(program)
     data = [Datum("", {Place(row): ONE}, ZERO, ZERO, fraction(radius)) for row, radius in radii.items()]
     for sees in _neighbourhoods(program, list(radii), most_terms):
         report("bounding the worst case by affine rules")
         reduction = decision_rules(StagedModel(model, data, sees))
         counterpart = Program.of(reduction.model)
-        # That there are no such rules need not be proved, so HiGHS's word is enough to go on to the next.
-        guess = highs.guess(highs.FloatProgram.of(counterpart))
-        if guess.status == "optimal" and isinstance(vertex := confirmed(counterpart, guess.basis), Vertex):
+        if (estimate := _estimate(counterpart)) is None:
+            continue
+        value, basis = estimate
+        found = worst_found()
+        seems_to_meet = found is not None and math.isclose(value, approximate(found), rel_tol=_NEAR, abs_tol=_NEAR)
+        if counterpart.height > max(most_terms // _TERMS_PER_ROW, _FEW_ROWS) and not seems_to_meet:
+            continue
+        if isinstance(vertex := confirmed(counterpart, basis), Vertex):
             errors = reduction.worst_for_the_cost(optimal_dual(vertex))
             shifts = {row: -r if errors.get(k, ZERO) < 0 else r for k, (row, r) in enumerate(radii.items())}
             yield AffineBound(vertex.objective, shifts)

@@ -152,7 +152,7 @@ class _Bracket:
 
 def _narrow(bracket: _Bracket, centre: Vertex, tightened: Vector, open_radii: Vector, most_terms: int) -> None:
     """Bound the worst case from above until the bracket closes, and climb anew from each bound's worst corner."""
-    for bound in affine_bounds(centre.program.shifted(tightened), open_radii, most_terms):
+    for bound in affine_bounds(centre.program.shifted(tightened), open_radii, most_terms, lambda: bracket.case.value):
         bracket.lower_to(bound.value)
         if not bracket.is_closed:
             shifts = tightened | bound.shifts

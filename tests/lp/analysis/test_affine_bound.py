@@ -29,7 +29,8 @@ def test_every_affine_bound_is_at_least_the_worst_corner(numbers, maximize):
     model = mm.Model.from_arrays([*costs, *[5 * sign] * 6], A_eq=rows, b_eq=rhs, bounds=bounds, maximize=maximize)
     corners = product(*((value - 2, value + 2) for value in rhs))
     worst = max(sign * mm.solve(model.with_rhs(list(map(F, corner)))).objective for corner in corners)
-    found = [fraction(b.value) for b in affine_bounds(Program.of(model), dict.fromkeys(range(3), exact(F(2))), 1000)]
+    radii = dict.fromkeys(range(3), exact(F(2)))
+    found = [fraction(bound.value) for bound in affine_bounds(Program.of(model), radii, 1000, lambda: None)]
     assert found and found == sorted(found, reverse=True) and found[-1] >= worst
     low, high = mm.stability(model, radius=2, search_limit=2).worst_bounds
     assert low <= sign * worst <= high and max(sign * low, sign * high) <= found[-1]
