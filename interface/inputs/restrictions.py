@@ -1,5 +1,7 @@
 """``where``: the affine conditions that the uncertain data of a plan meet."""
 
+from collections.abc import Iterator
+
 import sympy
 
 from minimaxlp.base.errors import InputError, option, quoted, suggestion, warn
@@ -37,18 +39,24 @@ def _restriction(staged: StagedModel, excess: Entry, text: str) -> Restriction:
     return Restriction(rates, limit)
 
 
-def read_restrictions(staged: StagedModel, given: Conditions) -> tuple[list[Restriction], list[str]]:
-    """Return the conditions as restrictions on the errors, and as texts. An equation is two restrictions."""
-    restrictions = []
-    texts = []
+def excesses_of(given: Conditions) -> Iterator[tuple[str, list[sympy.Expr]]]:
+    """Yield each condition as a text, with the expressions that it keeps at 0 or less. An equation has two."""
     for condition in (part for text in as_list(given) for part in sympy.And.make_args(to_condition(text))):
         text = as_text(condition)
         if not condition.is_Relational or condition.rel_op == "!=":
             raise InputError(f"{option('where')} takes affine conditions such as u + v <= 10, unlike {quoted(text)}")
         if condition.rel_op in ("<", ">"):
             warn(f"a plan holds on the border of its set too, so {quoted(text)} is taken with equality allowed")
-        left, right = map(checked_entry, condition.args)
-        found = [_restriction(staged, (left - right) * sign, text) for sign in _SIGNS[condition.rel_op[0]]]
+        left, right = condition.args
+        yield text, [sign * (left - right) for sign in _SIGNS[condition.rel_op[0]]]
+
+
+def read_restrictions(staged: StagedModel, given: Conditions) -> tuple[list[Restriction], list[str]]:
+    """Return the conditions as restrictions on the errors, and as texts."""
+    restrictions = []
+    texts = []
+    for text, excesses in excesses_of(given):
+        found = [_restriction(staged, checked_entry(excess), text) for excess in excesses]
         if all(not rates and limit >= 0 for rates, limit in found):
             warn(f"the condition {quoted(text)} is not used, as nothing in it is uncertain; give its data a radius")
             continue

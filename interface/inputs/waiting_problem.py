@@ -13,7 +13,7 @@ from minimaxlp.inputs.needs import warn_unused
 from minimaxlp.inputs.penalties import Request
 from minimaxlp.inputs.problem import Problem, read_problem
 from minimaxlp.inputs.stages import NOW, PeriodFinder, layered_stages, read_stages
-from minimaxlp.inputs.types import Amounts, Conditions, Settings, Uncertainty
+from minimaxlp.inputs.types import Amounts, Conditions, Expression, Settings, Uncertainty
 from minimaxlp.inputs.uncertainty import TableLines, read_intervals
 from minimaxlp.lp.analysis.error_set import innermost
 from minimaxlp.lp.bounds import SIDES, BoundName
@@ -44,7 +44,7 @@ class Waiting(NamedTuple):
 
     known: Settings = None
     decided: Settings = None
-    rhs_budget: Number | None = None
+    rhs_budget: Expression | Number | None = None
     where: Conditions = None
 
     @property
@@ -72,14 +72,21 @@ def is_coefficient(datum: Datum) -> bool:
     return not isinstance(datum.name, ParameterName) and not any(place.is_limit for place in datum.direction)
 
 
-def split_stages(entries: Sequence[Entry]) -> tuple[list[Entry], list[Entry]]:
-    """Return the lines of a table that give an interval, without their stages, and the lines that give a stage."""
+def table_and_stages(uncertainty: Uncertainty) -> tuple[TableLines | None, list[Entry]]:
+    """Return the lines of a table that give an interval, without their stages, and the lines that give a stage.
+
+    A table of stages alone gives None for the first, so it may stand beside a radius.
+    """
+    if uncertainty is None:
+        return None, []
+    entries = read_entries(uncertainty, STAGES)
     with_intervals = []
     for entry in entries:
         cells = {field: cell for field, cell in entry.cells.items() if field not in STAGES}
         if cells or not entry.cells:
             with_intervals.append(entry._replace(cells=cells))
-    return with_intervals, [entry for entry in entries if not entry.cells.keys().isdisjoint(STAGES)]
+    with_a_stage = [entry for entry in entries if not entry.cells.keys().isdisjoint(STAGES)]
+    return TableLines(with_intervals) if with_intervals or not with_a_stage else None, with_a_stage
 
 
 def _table_stages(lines: Sequence[Entry], field: str, finder: PeriodFinder) -> dict[int, int]:
@@ -143,6 +150,14 @@ def _limits_and_parameters(model: Model, box: Box) -> Iterator[Datum]:
             )
 
 
+def entry_name(model: Model, place: Place) -> str:
+    """Return the name of the datum that is this right-hand side, cost or coefficient."""
+    if place.column is None:
+        return model.row_names[place.row or 0]
+    column = model.column_names[place.column]
+    return f"cost({column})" if place.row is None else f"{column} in {model.row_names[place.row]}"
+
+
 def _coefficients(model: Model, box: Box, taken: set[str]) -> Iterator[Datum]:
     """Yield a datum for each cost and coefficient that has an interval or another value. Its name is not ``taken``."""
     radii: dict[Key, Fraction] = {(None, j): radius for j, radius in enumerate(box.cost_radii) if radius}
@@ -155,7 +170,7 @@ def _coefficients(model: Model, box: Box, taken: set[str]) -> Iterator[Datum]:
         assert j is not None
         if i is not None and i >= len(model.rows):
             raise InputError(f"{quoted(box.own.row_names[i])} is a bound, and has no coefficient that could move")
-        name = f"cost({model.column_names[j]})" if i is None else f"{model.column_names[j]} in {model.row_names[i]}"
+        name = entry_name(model, Place(i, j))
         while name in taken:
             name += "'"
         taken.add(name)
@@ -363,16 +378,9 @@ def refuse_a_penalty(waiting: Waiting, request: Request) -> None:
 
 
 def _box_and_stages(model: Model, intervals: Intervals) -> tuple[Box, list[Entry]]:
-    """Return the box in the user's own terms, and the lines of the table that give a stage.
-
-    A table of stages alone may stand beside a radius.
-    """
+    """Return the box in the user's own terms, and the lines of the table that give a stage."""
     radius, uncertainty, cost_radius, matrix_radius = intervals
-    table = None
-    lines: list[Entry] = []
-    if uncertainty is not None:
-        entries, lines = split_stages(read_entries(uncertainty, STAGES))
-        table = TableLines(entries) if entries or not lines else None
+    table, lines = table_and_stages(uncertainty)
     box = read_intervals(model, [*Kind], table, radius=radius, cost_radius=cost_radius, matrix_radius=matrix_radius)
     return box, lines
 
