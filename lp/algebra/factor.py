@@ -8,7 +8,7 @@ factors.
 The numbers below only choose between ways that give the same exact result. They were tuned on the Netlib models.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from typing import TYPE_CHECKING
 
@@ -103,8 +103,11 @@ class _Core:
                 self._eliminate()
 
 
-def _peel(
-    lines: Sequence[Vector], crossing: Sequence[Vector], live: set[int], live_crossing: set[int]
+def peel(
+    lines: Sequence[Mapping[int, object]],
+    crossing: Sequence[Mapping[int, object]],
+    live: set[int],
+    live_crossing: set[int],
 ) -> list[tuple[int, int]]:
     """Remove singletons until none is left, and return them in order, as pairs of a line and a crossing line.
 
@@ -169,8 +172,8 @@ class Factor:
     def __init__(self, columns: Sequence[Vector], size: int, solves: int = 2) -> None:
         rows = transposed(columns, size)
         live_rows, live_columns = set(range(size)), set(range(len(columns)))
-        by_column = _peel(columns, rows, live_columns, live_rows)
-        by_row = _peel(rows, columns, live_rows, live_columns)
+        by_column = peel(columns, rows, live_columns, live_rows)
+        by_row = peel(rows, columns, live_rows, live_columns)
         core = {row: {j: value for j, value in rows[row].items() if j in live_columns} for row in sorted(live_rows)}
         self._core = _Core(core, sorted(live_columns), solves)
         # A solve with B finds the singleton rows' unknowns first, then the core's, and the singleton columns' last, in

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 from flint import fmpq, fmpz
 
@@ -11,6 +11,7 @@ from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.rationals import from_lowest_terms
 
 Vector = dict[int, fmpq]  # Zeros are left out.
+Number = TypeVar("Number")
 
 ZERO = fmpq(0)
 ONE = fmpq(1)
@@ -146,9 +147,9 @@ def sparse(values: Iterable[fmpq]) -> Vector:
     return {index: value for index, value in enumerate(values) if value}
 
 
-def transposed(vectors: Sequence[Vector], length: int) -> list[Vector]:
+def transposed(vectors: Sequence[dict[int, Number]], length: int) -> list[dict[int, Number]]:
     """Return the rows of a matrix from its columns, or the reverse. The given vectors have this ``length``."""
-    result: list[Vector] = [{} for _ in range(length)]
+    result: list[dict[int, Number]] = [{} for _ in range(length)]
     for outer, vector in enumerate(vectors):
         for inner, value in vector.items():
             result[inner][outer] = value

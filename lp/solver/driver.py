@@ -1,9 +1,10 @@
 """Solve ``min c·x, A·x = b, lower <= x <= upper`` exactly: guess, refine, pivot, and confirm.
 
 HiGHS proposes a basis. Its values and reduced costs are computed in fractions, and it is the answer if they are
-feasible and invite no move. If not, its errors are magnified for HiGHS (``refinement``), and what is left after that is
-mended by exact pivots. Whatever found it, an outcome is returned only after its defining conditions were checked
-exactly.
+feasible and invite no move. If not, three stages follow, each slower than the last and able to mend more: the errors
+are magnified for HiGHS (``refinement``), then come pivots in long decimals (``rounded_simplex``), and then exact ones.
+All but the last have a limit on their pivots, and the last always ends. Whatever found it, an outcome is returned only
+after its defining conditions were checked exactly.
 """
 
 from collections.abc import Sequence
@@ -12,6 +13,8 @@ import numpy as np
 from flint import fmpq
 
 from minimaxlp.base.work import report
+from minimaxlp.lp.algebra.elimination import SingularError
+from minimaxlp.lp.algebra.factor import Factor
 from minimaxlp.lp.algebra.vectors import (
     ONE,
     ZERO,
@@ -25,11 +28,19 @@ from minimaxlp.lp.algebra.vectors import (
 )
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.program import Basis, Program, Variable
-from minimaxlp.lp.solver.refinement import refined
+from minimaxlp.lp.solver.refinement import Residuals, refined
+from minimaxlp.lp.solver.rounded_simplex import RoundedProgram, RoundedVertex
 from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray, optimise, primal_simplex
 from minimaxlp.lp.solver.vertex import Vertex
 
-_REFINEMENTS = 8  # Each gains about seven digits. Errors that outlast these are left to exact pivots.
+_REFINEMENTS = 8  # Errors that outlast so many rounds are left to pivots.
+_DIGITS = 95, 285  # Decimals have these precisions in turn. Their words hold 19 digits each.
+# The pivots at one precision are limited to so many, and so many more for each row.
+_ROUNDED_PIVOTS = 1000
+_ROUNDED_PIVOTS_PER_ROW = 5
+_COMPUTED_BITS = 40  # A number with a longer numerator or denominator was computed, and not typed.
+_SAMPLED_COLUMNS = 50
+_COMPUTED_SHARE = 0.1  # A matrix counts as computed if more of its columns than this have such a number.
 FEW_ROWS = 12  # Up to here, exact pivots from a basis that is near take less than loading HiGHS does.
 _FEW_PIVOTS = 6  # So do those for this many inviting reduced costs, at any size.
 
@@ -82,35 +93,103 @@ def crossed_variable(program: Program) -> int | None:
 def _search(program: Program, start: Basis | None, expect_feasible: bool) -> Outcome:
     """Return the checked outcome of a program whose bounds do not cross.
 
-    Each round checks HiGHS's basis in fractions, and asks for a better one from the magnified errors. Exact pivots
-    finish once that stops helping. Phase one runs at most once, and not at all with ``expect_feasible``.
+    Phase one runs if HiGHS finds no feasible point, but not with ``expect_feasible``.
     """
     matrix = highs.FloatProgram.of(program)
     with np.errstate(all="ignore"):
         scaled = matrix.rescaled_for_highs()
     options = {} if start else highs.cold_options(program.height, len(scaled.starts) - 1, len(scaled.values))
-    status, basis, moving = highs.guess(scaled, start, **options)
-    if basis is None and (status != "infeasible" or expect_feasible):
-        status, basis, moving = highs.guess(scaled, presolve="off")
+    guess = highs.guess(scaled, start, **options)
+    if guess.basis is None and (guess.status != "infeasible" or expect_feasible):
+        guess = highs.guess(scaled, presolve="off")
     # Where HiGHS gives up, the program is mostly infeasible, and phase one is an easier LP.
-    seems_infeasible = status == "infeasible" or basis is None
-    for _ in range(_REFINEMENTS):
-        if seems_infeasible and not expect_feasible:
-            feasible = _feasible_basis(program)
-            if isinstance(feasible, Farkas):
-                return _checked(program, feasible)
-            basis, expect_feasible = feasible, True
-        report("checking the basis in fractions")
-        vertex = Vertex(program, basis or program.slack_basis)
-        if _holds(program, vertex):
-            return vertex
-        if ray := _ray_among(vertex, moving):
-            return ray
-        status, basis, moving = refined(vertex, matrix)
-        seems_infeasible = status == "infeasible" or (status == "unknown" and bool(vertex.violations()))
-        if (not seems_infeasible or expect_feasible) and (basis is None or basis == vertex.basis):
+    if (guess.status == "infeasible" or guess.basis is None) and not expect_feasible:
+        feasible = _feasible_basis(program)
+        if isinstance(feasible, Farkas):
+            return _checked(program, feasible)
+        guess = highs.Guess("unknown", feasible)
+    return _mended(program, matrix, guess)
+
+
+def _mended(program: Program, matrix: highs.FloatProgram, guess: highs.Guess) -> Outcome:
+    """Return the checked outcome, by the stages that the module describes. ``matrix`` is the program in doubles.
+
+    Refinement needs the errors of each basis. For typed data they come from the exact vertex, which is mostly the
+    answer at once. Computed data need several rounds, and have long fractions, so there they come from decimals.
+    """
+    basis = guess.basis or program.slack_basis
+    is_computed = guess.status != "unbounded" and _has_computed_matrix(program)
+    for _ in range(0 if is_computed else _REFINEMENTS):
+        vertex = _exact_vertex(program, basis)
+        if outcome := _outcome_at(vertex, guess.culprits):
+            return outcome
+        basis = vertex.basis
+        guess = refined(basis, Residuals.of(vertex), matrix)
+        if not _is_progress(guess, basis):
             break
+        basis = guess.basis or basis
+    for digits in _DIGITS:
+        report("checking the basis in long decimals")
+        rounded = RoundedVertex(RoundedProgram(program, digits), basis)
+        if is_computed and digits == _DIGITS[0]:
+            rounded = _refined_in_decimals(rounded, matrix)
+        status, _, culprits = rounded.optimise(_ROUNDED_PIVOTS + _ROUNDED_PIVOTS_PER_ROW * program.height)
+        basis = rounded.basis
+        if status == "infeasible" and (farkas := _proof_in_row(program, basis, culprits[0])):
+            return farkas
+        vertex = _exact_vertex(program, basis)
+        if outcome := _outcome_at(vertex, culprits):
+            return outcome
     return _checked(program, optimise(vertex))
+
+
+def _has_computed_matrix(program: Program) -> bool:
+    """Return whether a sample of the columns suggests that exact vertices have very long fractions."""
+    columns = program.columns[program.height :]
+    sample = columns[:: len(columns) // _SAMPLED_COLUMNS + 1]
+    computed = sum(any(value.height_bits() > _COMPUTED_BITS for value in column.values()) for column in sample)
+    return program.height > FEW_ROWS and computed > _COMPUTED_SHARE * len(sample)
+
+
+def _is_progress(guess: highs.Guess, before: Basis) -> bool:
+    """Return whether refinement has led to another basis. Only pivots in more digits can judge an infeasible one."""
+    if guess.basis is None or guess.status == "infeasible":
+        return False
+    return set(guess.basis.basic) != set(before.basic) or guess.basis.at_upper != before.at_upper
+
+
+def _refined_in_decimals(vertex: RoundedVertex, matrix: highs.FloatProgram) -> RoundedVertex:
+    """Return the vertex that HiGHS reaches from this one, in as many rounds of refinement as help."""
+    failures = 0
+    for _ in range(_REFINEMENTS):
+        basis = vertex.basis
+        guess = refined(basis, vertex.residuals(), matrix)
+        failures += guess.status == "unknown"
+        if guess.basis is None or not _is_progress(guess, basis) or failures > 1:
+            break
+        vertex = RoundedVertex(vertex.program, guess.basis)
+    return vertex
+
+
+def _exact_vertex(program: Program, basis: Basis) -> Vertex:
+    report("checking the basis in fractions")
+    return Vertex(program, basis)
+
+
+def _outcome_at(vertex: Vertex, moving: Sequence[int]) -> Vertex | Ray | None:
+    """Return the vertex if it is optimal, or else the ray of one of the ``moving`` variables if there is one."""
+    return vertex if _holds(vertex.program, vertex) else _ray_among(vertex, moving)
+
+
+def _proof_in_row(program: Program, basis: Basis, variable: int) -> Farkas | None:
+    """Return the basic variable's row of ``B⁻¹``, or its negative, if that proves the program infeasible."""
+    try:
+        factor = Factor([program.columns[j] for j in basis.basic], program.height)
+        row = factor.solve_transposed({basis.basic.index(variable): ONE}).reduced()
+    except SingularError:
+        return None
+    candidates = Farkas(row), Farkas({i: -value for i, value in row.items()})
+    return next((farkas for farkas in candidates if _holds(program, farkas)), None)
 
 
 def _ray_among(vertex: Vertex, moving: Sequence[int]) -> Ray | None:

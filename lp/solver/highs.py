@@ -32,6 +32,7 @@ _VERDICTS = {
     int(_MODEL.kInfeasible): "infeasible",
     int(_MODEL.kUnbounded): "unbounded",
 }
+PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1  # HiGHS has these numbers for its simplex methods.
 _QUICK_ENTRIES = 5000  # Below this size HiGHS ends before anyone could interrupt it.
 _NEGLIGIBLE_RATE = 1e-9  # A rate below this share of the largest is taken for 0.
 
@@ -52,11 +53,13 @@ def float_bounds(bounds: Sequence[Bound], missing: float) -> Floats:
 
 
 class Guess(NamedTuple):
-    """What HiGHS says of a program, and the basis at which it ended."""
+    """What a solver that rounds says of a program, and the basis at which it ended."""
 
     status: str  # optimal, infeasible, unbounded or unknown
     basis: Basis | None
-    moving: Sequence[int] = ()  # If it is unbounded, the variables that move in its ray.
+    # These variables, where they are known, move in the ray of an unbounded program, or cannot be brought within their
+    # bounds in an infeasible one.
+    culprits: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
@@ -90,17 +93,20 @@ class FloatProgram:
             floats(program.rhs),
         )
 
-    def rescaled_for_highs(self) -> "FloatProgram":
+    def rescaled_for_highs(self, is_magnified: bool = False) -> "FloatProgram":
         """Return the program in other units if HiGHS would drop or refuse some number.
 
         The matrix, the costs, and the bounds with the right-hand sides are each scaled only if they need it. Scaling
-        keeps a feasible or optimal basis so, and a basis is all that we take from HiGHS.
+        keeps a feasible or optimal basis so, and a basis is all that we take from HiGHS. A program that
+        ``is_magnified`` has its costs and bounds at the size that is wanted, so only its matrix is looked at.
         """
         sizes = np.abs(self.values).clip(1e-300, None)
         scaled = self
         if sizes.size and not 1e-9 < sizes.min() <= sizes.max() < 1e12:
             scaled = self.in_units(self.balancing_units(rounds=20))
             scaled = replace(scaled, values=scaled.values.clip(-1e14, 1e14))
+        if is_magnified:
+            return scaled
         largest_cost = np.abs(scaled.cost).max(initial=0)
         if largest_cost and not 1e-4 < largest_cost < 1e12:
             scaled = replace(scaled, cost=scaled.cost / largest_cost)

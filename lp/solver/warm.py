@@ -24,7 +24,6 @@ Indices: TypeAlias = Places | NDArray[np.int32]
 SavedBasis: TypeAlias = highspy.HighsBasis
 
 TIGHTEST_TOLERANCE, USUAL_TOLERANCE = 1e-10, 1e-7  # These are HiGHS's least and its default.
-_PRIMAL, _DUAL = 4, 1  # HiGHS has these numbers for its simplex methods.
 
 
 class Tuning(NamedTuple):
@@ -142,7 +141,8 @@ class WarmProgram:
         checkpoint()
         if self._picks_method:
             # New costs alone leave the last basis feasible.
-            self._highs.setOptionValue("simplex_strategy", _DUAL if self._have_bounds_moved else _PRIMAL)
+            method = highs.DUAL_SIMPLEX if self._have_bounds_moved else highs.PRIMAL_SIMPLEX
+            self._highs.setOptionValue("simplex_strategy", method)
             self._have_bounds_moved = False
         if self._is_loaded:
             self.status = highs.run(self._highs, is_warm, meanwhile)

@@ -5,7 +5,7 @@ from fractions import Fraction as F
 import minimaxlp as mm
 from minimaxlp.lp.solver import highs
 from minimaxlp.lp.solver.program import Basis, Program
-from minimaxlp.lp.solver.refinement import refined
+from minimaxlp.lp.solver.refinement import Residuals, refined
 from minimaxlp.lp.solver.vertex import Vertex
 
 TINY = F(1, 10**25)
@@ -15,7 +15,7 @@ def mended(model, basic):
     program = Program.of(model)
     vertex = Vertex(program, Basis(basic))
     assert not vertex.is_optimal()
-    return Vertex(program, refined(vertex, highs.FloatProgram.of(program))[1])
+    return Vertex(program, refined(vertex.basis, Residuals.of(vertex), highs.FloatProgram.of(program))[1])
 
 
 def test_a_reduced_cost_of_1e_25_is_seen():
