@@ -7,6 +7,7 @@ import sys
 
 PARTS = (
     "solve",
+    "stalls",
     "scaling",
     "parameters",
     "analysis",

@@ -187,3 +187,39 @@ SCALED = (
     *("bnl1", "brandy", "czprob", "d6cube", "degen2", "degen3", "fffff800", "greenbea", "maros", "modszk1", "nesm"),
     *("scfxm3", "scorpion", "scsd8", "sctap3", "ship12l", "stair", "stocfor2", "tuff", "wood1p"),
 )
+
+
+def chain(rows: int, excess: int) -> mm.Model:
+    """Return tasks of length 1 in a row, which overrun their deadline by ``excess``."""
+    builder = Builder()
+    starts = [builder.column(1, upper=rows - excess) for _ in range(rows + 1)]
+    for task in range(rows):
+        builder.at_most({starts[task]: 1, starts[task + 1]: -1}, -1)
+    return builder.model()
+
+
+def stock(rows: int, excess: int) -> mm.Model:
+    """Return an inventory whose last demand exceeds all that can be made and stored until then by ``excess``."""
+    builder = Builder()
+    before: Terms = {}
+    for period in range(rows):
+        made, left = builder.column(1 + period % 3, upper=10), builder.column(1)
+        builder.equal({made: 1, left: -1, **before}, 9 if period < rows - 1 else rows + 9 + excess)
+        before = {left: 1}
+    return builder.model()
+
+
+def grid(rows: int, excess: int) -> mm.Model:
+    """Return a flow on a grid with one source, whose supply the demands exceed by ``excess``."""
+    builder = Builder()
+    balances: list[Terms] = [{} for _ in range(rows)]
+    balances[0][builder.column(upper=3 * rows - excess)] = 1
+    for node in range(rows):
+        for other in (node - 50, node - 1, node + 1, node + 50):
+            if 0 <= other < rows:
+                arc = builder.column(1 + (node * other) % 5, upper=2 * rows)
+                balances[node][arc] = -1
+                balances[other][arc] = 1
+    for balance in balances:
+        builder.equal(balance, 3)
+    return builder.model()

@@ -5,7 +5,7 @@ polyhedron, and the limits used by a vertex of it are irreducible (Gleeson and R
 linear dependence, so any fewer are independent, and independent constraints can always be met. The least sum of
 multipliers tends to use few. Last, a row is dropped wherever the rest conflict with the help of any of the model's
 bounds. Most rows are needed, and a point that meets all the others shows that. HiGHS finds it, and fractions confirm
-it.
+it. In a long conflict one such point serves for many rows (``needed_rows``).
 """
 
 from collections.abc import Collection
@@ -17,15 +17,17 @@ from minimaxlp.base.work import tracked
 from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.recovery import crossing_lines, solved
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, add_multiple, combination, sparse
+from minimaxlp.lp.analysis.needed_rows import needed_rows
 from minimaxlp.lp.solver.driver import FEW_ROWS, is_feasible, resolved, solve_program
 from minimaxlp.lp.solver.highs import FloatProgram
-from minimaxlp.lp.solver.program import Program, Variable
+from minimaxlp.lp.solver.program import Basis, Program, Variable
 from minimaxlp.lp.solver.simplex import Farkas
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.solver.warm import WarmProgram
 
 _WEIGHT_OF_A_BOUND = fmpq(1, 16)  # A planner would rather read a bound than a row.
 _AT_BOUND = 1e-11  # A value of HiGHS's that is so near a bound is taken to stand there. A wrong guess only fails.
+_LONG_CONFLICT = 50  # From so many rows on, it pays to draw more than one of them from a point.
 _PATIENCE = 8  # Once so many more of its points have failed than held, the conflict is too slight for floats.
 
 
@@ -130,6 +132,23 @@ class _Points:
         return is_confirmed
 
 
+def _nearest_miss(part: Program, freed: Program, row: int, near: Basis) -> tuple[set[int], set[int]]:
+    """Return rows that still conflict, and some that are needed, from the point that misses ``row`` the least.
+
+    ``freed`` is ``part`` without that row and those dropped before, and must be feasible. All its points miss the row
+    on the same side. The prices of the least miss prove the conflict, so rows without a price are needless.
+    """
+    point = resolved(freed, near)
+    assert isinstance(point, Vertex)
+    lower, upper = part.lower[row], part.upper[row]
+    is_above = upper is not None and point.x[row] > upper
+    bound = upper if is_above else lower
+    nearest = solve_program(freed.with_costs({row: ONE if is_above else -ONE}), point.basis)
+    assert isinstance(nearest, Vertex) and bound is not None
+    multipliers = sparse(nearest.prices)
+    return set(multipliers), needed_rows(part, nearest.x, multipliers, row, nearest.x[row] - bound)
+
+
 def _without_needless_rows(program: Program, rows: list[int]) -> list[int]:
     """Return a subset of these conflicting rows that still conflicts, and from which none can be dropped.
 
@@ -140,19 +159,33 @@ def _without_needless_rows(program: Program, rows: list[int]) -> list[int]:
     kept = set(range(len(rows)))
     points = _Points(part) if len(rows) > FEW_ROWS else None
     near = part.slack_basis
+    needed: set[int] = set()
+    # After a point that serves few rows, twice as many as before are tested singly until the next such try.
+    singly = 0
+    pause = 1
     for row in tracked("reducing the conflict", range(len(rows))):
-        if row not in kept or len(kept) == 1:
+        if row not in kept or row in needed or len(kept) == 1:
             continue
         dropped = [other for other in range(len(rows)) if other == row or other not in kept]
         freed = part.with_bounds(dict.fromkeys(dropped, (None, None)))
+        is_needed = False
         if points is not None and points.patience:
-            if points.has_one(freed, dropped):
-                continue
+            is_needed = points.has_one(freed, dropped)
             near = points.basis
-        if isinstance(outcome := resolved(freed, near), Farkas):
-            kept = set(outcome.multipliers)
-        else:
+        if not is_needed:
+            if isinstance(outcome := resolved(freed, near), Farkas):
+                kept = set(outcome.multipliers)
+                continue
             near = outcome.basis
+        needed.add(row)
+        singly -= 1
+        if singly < 0 and len(kept) - len(needed) >= _LONG_CONFLICT:
+            undecided = len(kept) - len(needed)
+            kept, shown = _nearest_miss(part, freed, row, near)
+            needed |= shown
+            if undecided - (len(kept) - len(needed)) < _LONG_CONFLICT:
+                pause *= 2
+                singly = pause
     return [rows[row] for row in sorted(kept)]
 
 
@@ -163,7 +196,9 @@ def irreducible(program: Program, farkas: Farkas) -> Farkas:
     """
     if not farkas.multipliers:
         return farkas
-    candidates = (_vertex_of_multipliers(program, sorted(rows)) for rows in (farkas.multipliers, range(program.height)))
+    # The proof's own rows are tried, and all rows too if those are more.
+    choices = dict.fromkeys([tuple(sorted(farkas.multipliers)), tuple(range(program.height))])
+    candidates = (_vertex_of_multipliers(program, list(rows)) for rows in choices)
     best = min(candidates, key=lambda candidate: _size(program, candidate))
     rows = _without_needless_rows(program, sorted(best.multipliers))
     best = best if len(rows) == len(best.multipliers) else _vertex_of_multipliers(program, rows)

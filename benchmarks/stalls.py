@@ -1,0 +1,50 @@
+"""Models with computed data against QSopt_ex, and long conflicts against the solves of their feasible twins."""
+
+import shutil
+import tempfile
+import warnings
+from functools import partial
+from pathlib import Path
+
+import minimaxlp as mm
+from benchmarks.computed_models import GENERATED, SCALED, chain, grid, scaled_netlib, stock
+from benchmarks.measuring import SHARED, at_most, capped, line, table, targets, timed
+from benchmarks.solve import CUT_OFF, by_peer
+
+
+def ours(model: Path | mm.Model) -> float:
+    """Return the seconds of one solve, which checks its own answer."""
+    return timed(lambda: mm.solve(model), budget=1e-9)[0]
+
+
+def computed_data() -> None:
+    """Compare with QSopt_ex. Either side counts as ``CUT_OFF`` seconds where it takes longer."""
+    makers = dict(GENERATED)
+    if SHARED.is_dir():
+        makers |= {f"scaled {name}": partial(scaled_netlib, name) for name in SCALED}
+        makers |= {path.name: partial(mm.read, path) for path in sorted(SHARED.glob("counterparts/*.gz"))}
+    table("Seconds on computed data", "model", "minimaxlp", "QSopt_ex")
+    pairs = []
+    for name, make in makers.items():
+        with tempfile.TemporaryDirectory() as folder:
+            make().write(path := Path(folder, "model.mps"))
+            own, theirs = capped(CUT_OFF, ours, path) or CUT_OFF, by_peer("QSopt_ex", path)
+        line(name, own, theirs or "no optimum")
+        if theirs is not None:
+            pairs.append((own, theirs))
+    targets("computed data")
+    at_most("our total over QSopt_ex's", sum(own for own, _ in pairs) / sum(theirs for _, theirs in pairs), 1)
+    at_most("the worst ratio where it takes over 1 s", max(own / theirs for own, theirs in pairs if theirs > 1), 3)
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", mm.InputWarning)
+    if shutil.which("esolver"):
+        computed_data()
+    targets("a conflict of 5,000 rows over the solve of its feasible twin")
+    for shape in (chain, stock, grid):
+        at_most(shape.__name__, ours(shape(5000, 1)) / ours(shape(5000, -1)), 10)
+
+
+if __name__ == "__main__":
+    main()
