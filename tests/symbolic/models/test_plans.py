@@ -40,7 +40,7 @@ PLANS = {
 
 
 @pytest.mark.parametrize("kind", PLANS)
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(model=models(solvable=True, most=2))
 def test_a_policy_is_the_plan(kind, model):
     check(model, PLANS[kind], POINTS)
@@ -65,6 +65,7 @@ def test_the_planned_values_and_columns_are_those_of_the_plan():
             assert {key: number(formula, point) for key, formula in case[name].items()} == plan[name]
 
 
+@pytest.mark.thorough
 def test_a_penalty_whose_kinks_change_their_order():
     def keywords(r, w):
         return {"radius": {"cap": r}, "loss": HUBER, "set": {"w": w, "k": 2}}

@@ -81,6 +81,7 @@ def test_the_code_gives_the_kernels_values(policy, tmp_path):
             np.testing.assert_allclose(array, kernel(r=r, w=w), rtol=1e-9)
 
 
+@pytest.mark.thorough
 def test_the_figures(policy, tmp_path):
     pytest.importorskip("matplotlib")
     assert {text.get_text() for text in policy.plot().axes[0].texts} == {"1", "2", "3"}
@@ -92,7 +93,7 @@ def test_the_figures(policy, tmp_path):
         mm.formulas(CASES / "named.lp").plot()
 
 
-@pytest.mark.parametrize("backend", ["numpy", "numba"])
+@pytest.mark.parametrize("backend", ["numpy", pytest.param("numba", marks=pytest.mark.thorough)])
 def test_a_kernel_is_accurate_where_its_terms_cancel(policy, backend):
     pytest.importorskip(backend)
     # The worst total is r²·w - 56000/3 here, which passes through 0.

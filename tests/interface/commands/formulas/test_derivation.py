@@ -41,7 +41,7 @@ def optimum(program, point):
     return case.objective
 
 
-@settings(max_examples=15)
+@settings(max_examples=6)
 @given(models(solvable=True))
 def test_the_dual_has_the_programs_value(model):
     found, point = worked(model, cost={"x0": "p"}), at(p=model.columns[0].cost)

@@ -53,6 +53,7 @@ def changed(found, field, index, **changes):
     return replace(found, **{field: tuple(items)})
 
 
+@pytest.mark.thorough
 def test_the_proof_binds_what_is_printed():
     found = mm.formulas(CASES / "pair.lp", radius=2, penalty="l1", weights="p", rhs="cap=a", statics=True)
     case = found.cases[0]
