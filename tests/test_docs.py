@@ -32,6 +32,10 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 def test_commands_print_what_is_shown(page, capsys, tmp_path):
     if page.name == "guide.md":
         (tmp_path / "promised.lp").write_text(*blocks(page, "lp"))
+    # A file whose first line is a comment with its name is there for the page's commands to read.
+    for text in (*blocks(page, "lp"), *blocks(page, "csv")):
+        if named := re.match(r"[\\#] (\w+\.\w+)\n", text):
+            (tmp_path / named[1]).write_text(text)
     for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
         command, _, shown = example.partition("\n")
         if command == "make demo":

@@ -166,16 +166,16 @@ def _coefficients(model: Model, box: Box, taken: set[str]) -> Iterator[Datum]:
         for i in (None, *sorted({*column.rows, *own.rows})) if column != own else ():
             if number_at(box.model, (i, j)) != number_at(box.own, (i, j)):
                 radii.setdefault((i, j), ZERO)
-    for (i, j), radius in radii.items():
-        assert j is not None
+    for key, radius in radii.items():
+        i = key[0]
         if i is not None and i >= len(model.rows):
             raise InputError(f"{quoted(box.own.row_names[i])} is a bound, and has no coefficient that could move")
-        name = entry_name(model, Place(i, j))
+        name = entry_name(model, Place(*key))
         while name in taken:
             name += "'"
         taken.add(name)
-        own_value, centre = number_at(box.own, (i, j)), number_at(box.model, (i, j))
-        yield datum_of(name, {Place(i, j): ONE}, own_value, centre, radius, box.nominal.get((i, j)))
+        own_value, centre = number_at(box.own, key), number_at(box.model, key)
+        yield datum_of(name, {Place(*key): ONE}, own_value, centre, radius, box.nominal.get(key))
 
 
 def with_stages(model: Model, data: Sequence[Datum], known: Mapping[str, int], decided: Sequence[int]) -> list[Datum]:
@@ -190,8 +190,9 @@ def with_stages(model: Model, data: Sequence[Datum], known: Mapping[str, int], d
         stage: int | None = known.get(datum.name, _FIRST_STAGE)
         if is_coefficient(datum):
             ((i, _, _),) = datum.direction
-            is_learnt = i in waiting_rows and model.rows[i].lower is not None and model.rows[i].upper is not None
-            stage = known.get(model.row_names[i], _FIRST_STAGE) if is_learnt else None
+            stage = None
+            if i in waiting_rows and model.rows[i].lower is not None and model.rows[i].upper is not None:
+                stage = known.get(model.row_names[i], _FIRST_STAGE)
         if datum.radius and stage is not None and stage <= NOW:
             raise InputError(
                 f"{quoted(datum.name)} would be known at stage {stage}, which is now, and so is not uncertain; give it "

@@ -87,8 +87,7 @@ def _neighbourhoods(program: Program, rows: list[int], most_terms: int) -> Itera
 def _estimate(program: Program) -> tuple[float, Basis] | None:
     """Return HiGHS's optimal value and its basis, or None if it finds no optimum."""
     rounded = highs.FloatProgram.of(program)
-    options = {"solver": "ipx"} if program.height > _FEW_ROWS else {}
-    status, basis, _ = highs.guess(rounded, **options)
+    status, basis, _ = highs.guess(rounded, solver="ipx" if program.height > _FEW_ROWS else "simplex")
     if status != "optimal" or basis is None or (x := WarmProgram(rounded, basis).solve()) is None:
         return None
     return float(rounded.cost[program.height :] @ x) + approximate(program.constant), basis

@@ -28,7 +28,7 @@ from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.staged import CONSTANT, ONE, Constraint, Errors, Rules, StagedModel
 
 # The points times the model's entries may come to so much: with all corners, and with points that were chosen.
-_MOST_FOR_CORNERS = 400_000
+_MOST_FOR_CORNERS = 150_000
 _MOST_FOR_CHOSEN = 60_000
 _FEW_POINTS = 8
 

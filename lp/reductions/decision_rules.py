@@ -23,7 +23,6 @@ Entries may be expressions in parameters. Only plain fractions are compared, and
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from types import MappingProxyType
 from typing import NamedTuple
 
 from minimaxlp.base.work import checkpoint
@@ -77,9 +76,9 @@ class _Held(NamedTuple):
     """The rows that hold a constraint: one for each of its ``limits``, or one ``row`` and one for each zero slope."""
 
     constraint: Constraint
-    limits: Sequence[_Limit] = ()
-    row: int | None = None
-    zero_slopes: Mapping[int, int] = MappingProxyType({})
+    limits: Sequence[_Limit]
+    row: int | None
+    zero_slopes: Mapping[int, int]
 
 
 class Weight(NamedTuple):
@@ -92,7 +91,7 @@ class Weight(NamedTuple):
     place: Place
     side: int
     multiplier: Fraction
-    errors: Errors = MappingProxyType({})
+    errors: Errors
     moments: Errors | None = None
 
 
@@ -173,9 +172,9 @@ class DecisionRules(Reduction):
             price = dual.prices.get(held.row, ZERO)
             moments = {k: dual.prices[row] for k, row in held.zero_slopes.items() if row in dual.prices}
             if moments or (price and held.zero_slopes):
-                yield Weight(place, -1, price, moments=moments)
+                yield Weight(place, -1, price, {}, moments)
             elif price:
-                yield Weight(place, -1 if price > 0 else 1, abs(price))
+                yield Weight(place, -1 if price > 0 else 1, abs(price), {})
         used = [limit for limit in held.limits if limit.row in dual.prices]
         for row, side, margin in used:
             weight = sum(abs(dual.prices[other.row]) for other in used if other.margin is margin)
@@ -197,7 +196,7 @@ class DecisionRules(Reduction):
             weights += self._weights_of(held, dual)
         for j in range(len(self.original.columns)):
             if cost := dual.reduced.get(j):
-                weights.append(Weight(Place(None, j), -1 if cost > 0 else 1, abs(cost)))
+                weights.append(Weight(Place(None, j), -1 if cost > 0 else 1, abs(cost), {}))
         return weights
 
 
@@ -310,39 +309,55 @@ class _Counterpart(ModelBuilder):
         """Return whether the restrictions can change a margin. They cannot if their data may as well stay nominal."""
         return not self._holds_nominal or not self._restricted.isdisjoint(slopes)
 
+    def _with_restrictions(self, slopes: Mapping[int, Form], side: int, name: str) -> tuple[dict[int, Form], Form]:
+        """Add a price λ for each restriction. Return the slopes less ``Gᵀ·λ`` toward the side, and the form ``λ·g``."""
+        priced = {k: dict(slope) for k, slope in slopes.items()}
+        limits: Form = {}
+        for number, (rates, limit) in enumerate(self.staged.restrictions, 1):
+            price = self.add_column(f"price of condition {number} in {name}")
+            limits[price] = limit
+            for k, rate in rates.items():
+                priced.setdefault(k, {})[price] = -side * rate
+        return priced, limits
+
+    def _spend(self, budget: int, mosts: Mapping[int, Form], name: str, total: Form) -> dict[int, int]:
+        """Add ``Γ·t + Σ e_k`` to the total, for terms that share one budget. Return the row of each excess."""
+        which = f"budget {budget + 1}" if budget else "the budget"
+        price = self.add_column(f"price of {which} in {name}")
+        total[price] = self.staged.budgets[budget].size
+        rows = {}
+        for k, most in mosts.items():
+            title = f"excess of {self.staged.data[k].name} in {name}"
+            excess = self.add_column(title)
+            total[excess] = ONE
+            surplus = {price: ONE, excess: ONE}
+            add_multiple(surplus, -1, most)
+            rows[k] = self._add_limits(title, surplus, ZERO, None)
+        return rows
+
+    def _can_run_out(self, budget: int, count: int) -> bool:
+        """Return whether a budget may be too small for so many errors."""
+        size = self.staged.budgets[budget].size
+        return not isinstance(size, Fraction) or size < count
+
     def _margin(self, slopes: Mapping[int, Form], side: int, name: str) -> _Margin:
         """Return a margin for the most that the errors, with these slopes, can push toward one side."""
         form: Form = {}
-        prices = []
         if self._is_restricted(slopes):
-            slopes = {k: dict(slope) for k, slope in slopes.items()}
-            for number, (rates, limit) in enumerate(self.staged.restrictions, 1):
-                price = self.add_column(f"price of condition {number} in {name}")
-                prices.append(price)
-                form[price] = limit
-                for k, rate in rates.items():
-                    slopes.setdefault(k, {})[price] = -side * rate
+            slopes, form = self._with_restrictions(slopes, side, name)
+        prices = list(form)
         terms = {}
         by_budget: dict[int | None, dict[int, Form]] = {}
         for k, slope in slopes.items():
             most, terms[k] = self._most(k, slope, side, name)
             by_budget.setdefault(self._budget_of.get(k), {})[k] = most
-        for number, mosts in by_budget.items():
-            size = None if number is None else self.staged.budgets[number].size
-            if size is None or (isinstance(size, Fraction) and size >= len(mosts)):
+        for budget, mosts in by_budget.items():
+            if budget is not None and self._can_run_out(budget, len(mosts)):
+                for k, row in self._spend(budget, mosts, name, form).items():
+                    terms[k] = terms[k]._replace(excess=row)
+            else:
                 for most in mosts.values():
                     add_multiple(form, 1, most)
-                continue
-            which = "the budget" if number == 0 else f"budget {(number or 0) + 1}"
-            price = self.add_column(f"price of {which} in {name}")
-            form[price] = size
-            for k, most in mosts.items():
-                title = f"excess of {self.staged.data[k].name} in {name}"
-                excess = self.add_column(title)
-                form[excess] = ONE
-                surplus = {price: ONE, excess: ONE}
-                add_multiple(surplus, -1, most)
-                terms[k] = terms[k]._replace(excess=self._add_limits(title, surplus, ZERO, None))
         return _Margin(form, side, terms, prices)
 
     def hold(self, constraint: Constraint) -> _Held:
@@ -360,7 +375,7 @@ class _Counterpart(ModelBuilder):
                 k: self._add_limits(f"slope of {name} with {data[k].name}", slope, ZERO, ZERO)
                 for k, slope in slopes.items()
             }
-            return _Held(constraint, row=row, zero_slopes=zero_slopes)
+            return _Held(constraint, (), row, zero_slopes)
         is_symmetric = not self._is_restricted(slopes) and all(data[k].above == data[k].below for k in slopes)
         limits: list[_Limit] = []
         for side, limit in constraint.limits:
@@ -374,7 +389,7 @@ class _Counterpart(ModelBuilder):
             add_multiple(form, side, margin.form)
             row = self._add_limits(title, form, None, limit) if side > 0 else self._add_limits(title, form, limit, None)
             limits.append(_Limit(row, side, margin))
-        return _Held(constraint, limits)
+        return _Held(constraint, limits, None, {})
 
     def pay_for_the_worst(self) -> _Margin:
         """Make the objective the worst one over the set, and return its margin."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from minimaxlp.base.errors import TimeLimitError, option, warn
-from minimaxlp.base.work import without_collection
+from minimaxlp.base.work import unlimited, without_collection
 from minimaxlp.commands.plan.waiting.evidence import condition_prices, proof_of, side_name, stated_question, values_at
 from minimaxlp.commands.plan.waiting.result import BindingLimit, NoPlan, WaitingPlan
 from minimaxlp.commands.solve.answer import warn_of_huge_limits
@@ -26,6 +26,7 @@ from minimaxlp.lp.analysis.best_rules import (
 from minimaxlp.lp.analysis.conflict import irreducible
 from minimaxlp.lp.analysis.error_set import contains, furthest
 from minimaxlp.lp.certificates.linear import activities
+from minimaxlp.lp.certificates.records import RulesRecord
 from minimaxlp.lp.model import ZERO, Model
 from minimaxlp.lp.parameters import Place
 from minimaxlp.lp.rationals import Extended
@@ -90,75 +91,87 @@ def _cheapest(problem: WaitingProblem, reduction: DecisionRules, best: Vertex) -
     return cheapest
 
 
-def _plan(problem: WaitingProblem, reduction: DecisionRules, best: Vertex) -> WaitingPlan:
-    """Return the plan of an optimal counterpart. If the time runs out from here on, it stands without the rest."""
+class _Findings(NamedTuple):
+    """The ``best`` vertex of the counterpart with the ``weights`` that prove it, and all that was found after it."""
+
+    best: Vertex
+    weights: Sequence[Weight]
+    bound: AnyRuleBound | None
+    cheapest: Vertex | None = None
+    own_optimum: Extended | None = None
+    timed_out: bool = False
+
+
+def _findings(problem: WaitingProblem, reduction: DecisionRules, best: Vertex) -> _Findings:
+    """Find the model's own optimum, the cheapest of the best rules and the bound for any rule, while time remains."""
+    staged = problem.staged
+    sign = staged.model.sign
+    objective = sign * fraction(best.objective)
+    weights = reduction.weights(optimal_dual(best))
+    # Where no column sees anything there are no other rules, and the plan's own proof is the bound.
+    found = _Findings(best, weights, None if any(staged.sees) else AnyRuleBound(objective, weights, True))
+    try:
+        found = found._replace(own_optimum=_own_optimum(staged.model))
+        found = found._replace(cheapest=_cheapest(problem, reduction, best))
+        rules = reduction.rules(columns_of(best.program, (found.cheapest or best).x))
+        for bound in any_rule_bounds(reduction, rules, weights) if found.bound is None else ():
+            if found.bound is None or sign * bound.value >= sign * found.bound.value:
+                found = found._replace(bound=bound)
+            if bound.value == objective:
+                break
+    except TimeLimitError:
+        missing = "any_rule_bound is the best so far" if found.cheapest else "the nominal cost may not be the least"
+        warn(f"the time ran out after the worst cost was found, so {missing}; allow more with {option('time_limit')}")
+        return found._replace(timed_out=True)
+    return found
+
+
+def _proofs(staged: StagedModel, reduction: DecisionRules, found: _Findings) -> RulesRecord:
+    """Return the proofs that the worst cost is least, that the nominal cost is, and of the bound for any rule."""
+    record = RulesRecord(proof=proof_of(staged, found.weights))
+    if found.cheapest is not None and _holds_own_data(staged):
+        record["nominal_proof"] = proof_of(staged, reduction.weights(tie_dual(found.best, found.cheapest)))
+    if found.bound is not None and all(weight.moments is None for weight in found.bound.weights):
+        record["any_rule_bound"] = found.bound.value
+        record["any_rule_proof"] = proof_of(staged, found.bound.weights)
+    return record
+
+
+def _plan(problem: WaitingProblem, reduction: DecisionRules, found: _Findings) -> WaitingPlan:
+    """Return the plan in the user's names and sense, with its evidence."""
     staged = problem.staged
     model = staged.model
-    objective = model.sign * fraction(best.objective)
-    weights = reduction.weights(optimal_dual(best))
     if not _holds_own_data(staged):
         warn(
             "the model's own data lie outside the set that the plan is made for, so x, which is given at those data, "
             "need not meet the rows there"
         )
-    cheapest = own_optimum = None
-    # Where no column sees anything there are no other rules, and the plan's own proof is the bound.
-    bound = None if any(staged.sees) else AnyRuleBound(objective, weights, True)
-    timed_out = False
-    try:
-        own_optimum = _own_optimum(model)
-        cheapest = _cheapest(problem, reduction, best)
-        rules = reduction.rules(columns_of(best.program, (cheapest or best).x))
-        for found in any_rule_bounds(reduction, rules, weights) if bound is None else ():
-            if bound is None or model.sign * found.value >= model.sign * bound.value:
-                bound = found
-            if bound.value == objective:
-                break
-    except TimeLimitError:
-        timed_out = True
-        missing = "any_rule_bound is the best so far" if cheapest else "the nominal cost may not be the least"
-        warn(
-            f"the time limit was reached after the least worst cost was found, so {missing}; see {option('time_limit')}"
-        )
-    chosen = cheapest or best
-    values = columns_of(best.program, chosen.x)
+    program = found.best.program
+    chosen = found.cheapest or found.best
+    warn_of_huge_limits(reduction.model, program, chosen.x)
+    values = columns_of(program, chosen.x)
     rules = reduction.rules(values)
     x, named_rules = _named(problem, rules)
-    own_x = list(x.values())
-    warn_of_huge_limits(reduction.model, best.program, chosen.x)
-    slopes = {k: model.sign * slope for k, slope in rules.slopes(staged.objective).items()}
-    worst = furthest(staged, slopes)
-    nominal_cost = model.constant + sum(column.cost * value for column, value in zip(model.columns, own_x))
-    evidence = stated_question(problem)
-    evidence.update(
-        {
-            "x": x,
-            "rules": named_rules,
-            "condition_prices": condition_prices(reduction, values),
-            "objective": objective,
-            "proof": proof_of(staged, weights),
-            "nominal_cost": nominal_cost,
-        }
-    )
-    if cheapest is not None and _holds_own_data(staged):
-        evidence["nominal_proof"] = proof_of(staged, reduction.weights(tie_dual(best, cheapest)))
-    if bound is not None and all(weight.moments is None for weight in bound.weights):
-        evidence.update({"any_rule_bound": bound.value, "any_rule_proof": proof_of(staged, bound.weights)})
+    objective = model.sign * fraction(found.best.objective)
+    nominal_cost = model.constant + sum(column.cost * x[column.name] for column in model.columns)
+    worst = furthest(staged, {k: model.sign * slope for k, slope in rules.slopes(staged.objective).items()})
+    claims = RulesRecord(objective=objective, nominal_cost=nominal_cost, x=x, rules=named_rules)
+    claims["condition_prices"] = condition_prices(reduction, values)
     return WaitingPlan(
         objective=objective,
         nominal_cost=nominal_cost,
-        own_optimum=own_optimum,
-        any_rule_bound=-model.sign * math.inf if bound is None else bound.value,
+        own_optimum=found.own_optimum,
+        any_rule_bound=-model.sign * math.inf if found.bound is None else found.bound.value,
         x=x,
         rules=named_rules,
         decided=FrozenDict(zip(model.column_names, problem.decided)),
         worst_data=FrozenDict((str(d.name), d.value_at(worst.get(k, ZERO))) for k, d in enumerate(staged.data)),
-        activity=FrozenDict(zip(model.row_names, activities(model, own_x))),
+        activity=FrozenDict(zip(model.row_names, activities(model, list(x.values())))),
         problem=problem,
         solution=rules,
-        evidence=evidence,
-        is_bound_attained=bound is not None and bound.is_attained,
-        timed_out=timed_out,
+        evidence=stated_question(problem) | claims | _proofs(staged, reduction, found),
+        is_bound_attained=found.bound is not None and found.bound.is_attained,
+        timed_out=found.timed_out,
     )
 
 
@@ -170,7 +183,7 @@ def _contradiction(reduction: DecisionRules, program: Program, farkas: Farkas) -
     place = Place(None, crossed - program.height)
     if crossed < program.height:
         place = next(held.constraint.place for held in reduction.held if held.row == crossed)
-    return [Weight(place, -1, ONE), Weight(place, 1, ONE)]
+    return [Weight(place, -1, ONE, {}), Weight(place, 1, ONE, {})]
 
 
 def _no_plan(problem: WaitingProblem, reduction: DecisionRules, program: Program, farkas: Farkas) -> NoPlan:
@@ -233,4 +246,6 @@ def waiting_plan_of(problem: WaitingProblem) -> WaitingPlan | NoPlan | Unbounded
         return _no_plan(problem, reduction, program, outcome)
     if isinstance(outcome, Ray):
         return _endless(problem, reduction, program, outcome)
-    return _plan(problem, reduction, outcome)
+    findings = _findings(problem, reduction, outcome)
+    with unlimited():
+        return _plan(problem, reduction, findings)

@@ -104,6 +104,11 @@ class Counterpart(Result):
         """The command line exits as it does for the plan."""
         return self.plan.exit_status
 
+    @property
+    def plan_evidence(self) -> Mapping[str, Any]:
+        """The evidence that there is no plan, or no best one. Such an answer has no figure."""
+        return {} if isinstance(self.plan, WaitingPlan) else self.plan.plan_evidence
+
     def _errors(self) -> Iterator[Block]:
         """Yield each datum in terms of its error, and the set in which the errors lie."""
         data = self.problem.staged.data

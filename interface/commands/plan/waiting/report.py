@@ -77,7 +77,9 @@ def _rule_formulas(result: WaitingPlan, names: Sequence[str], style: Style) -> I
     printer = Printer(symbols, style if style.numbers else replace(style, numbers="decimal"))
 
     def term(rate: Fraction, datum: str, is_first: bool) -> Formula:
-        distance = printer({key: value for key, value in (((0, places[datum]), 1), ((0, 0), -own[datum])) if value})
+        distance = printer(
+            {key: value for key, value in (((0, places[datum]), Fraction(1)), ((0, 0), -own[datum])) if value}
+        )
         if own[datum]:
             distance = notation("(") + distance + notation(")")
         if abs(rate) != 1:
@@ -208,10 +210,11 @@ def no_plan(result: NoPlan) -> Document:
         lines.append((name, limit.side, _where_it_binds(limit, staged.data)))
     who = "No affine rules keep" if any(staged.sees) else "No x keeps"
     sentence: list[Span] = [f"{who} these limits, each at the data beside it, with any other data nominal."]
+    kind = "equation" if len(equations) == 1 else "equations"
     if equations and limits:
-        sentence += [" They are tied together by the equations ", *listed(equations, 6), "."]
+        sentence += [f" They are tied together by the {kind} ", *listed(equations, 6), "."]
     elif equations:
-        sentence = ["The columns that wait learn too late to keep the equations ", *listed(equations, 6), "."]
+        sentence = [f"The columns that wait learn too late to keep the {kind} ", *listed(equations, 6), "."]
     blocks: list[Block] = [
         Table((), facts),
         what_can_happen(result.problem),

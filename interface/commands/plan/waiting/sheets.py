@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -45,7 +45,7 @@ def plan_sheets(result: WaitingPlan) -> Sheets:
         if rates := {name: rule[datum.name] for name, rule in result.rules.items() if datum.name in rule}:
             rules[str(datum.name)] = rates
     of_columns = {"x": result.x, "decided": result.decided, "lowest": result.lowest, "highest": result.highest}
-    of_data = {
+    of_data: dict[str, Mapping[str, object]] = {
         "in_model": {datum.name: datum.own for datum in data},
         "lower": {datum.name: datum.value_at(-datum.below) for datum in data},
         "upper": {datum.name: datum.value_at(datum.above) for datum in data},

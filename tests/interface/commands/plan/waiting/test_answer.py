@@ -167,7 +167,7 @@ def test_the_rules_stand_if_the_time_runs_out_after_the_worst_cost(step, monkeyp
         raise TimeLimitError("late")
 
     monkeypatch.setattr(answer, step, too_late)
-    with pytest.warns(mm.InputWarning, match="time limit"):
+    with pytest.warns(mm.InputWarning, match="time ran out"):
         plan = mm.plan(INVENTORY, radius=20, **STAGES)
     assert (plan.objective, plan.exit_status, plan.rules_are_best) == (1324, 3, None)
     assert mm.verify(INVENTORY, plan.certificate)
