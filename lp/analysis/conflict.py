@@ -28,6 +28,7 @@ from minimaxlp.lp.solver.warm import WarmProgram
 _WEIGHT_OF_A_BOUND = fmpq(1, 16)  # A planner would rather read a bound than a row.
 _AT_BOUND = 1e-11  # A value of HiGHS's that is so near a bound is taken to stand there. A wrong guess only fails.
 _LONG_CONFLICT = 50  # From so many rows on, it pays to draw more than one of them from a point.
+_MOST_ROWS_WEIGHED = 1000  # For a proof with more rows, the LP of the multipliers takes many times a solve.
 _PATIENCE = 8  # Once so many more of its points have failed than held, the conflict is too slight for floats.
 
 
@@ -189,19 +190,38 @@ def _without_needless_rows(program: Program, rows: list[int]) -> list[int]:
     return [rows[row] for row in sorted(kept)]
 
 
+def _with_fewest_rows_of(program: Program, farkas: Farkas) -> Farkas:
+    """Return an irreducible conflict within a proof of the solver's, without the LP of the multipliers.
+
+    Such a proof is a row of a basis's inverse. Its limits are those of non-basic variables, whose normals are
+    independent, and at most one more. So they have just one dependence, and the proof is a vertex already.
+    """
+    rows = _without_needless_rows(program, sorted(farkas.multipliers))
+    if len(rows) == len(farkas.multipliers):
+        return farkas
+    proof = solve_program(_part(program, rows))
+    assert isinstance(proof, Farkas)
+    return Farkas({rows[place]: value for place, value in proof.multipliers.items()})
+
+
+def _with_least_multipliers(program: Program, farkas: Farkas) -> Farkas:
+    """Return an irreducible conflict that tends to be small, from the proof's own rows or from all."""
+    choices = dict.fromkeys([tuple(sorted(farkas.multipliers)), tuple(range(program.height))])
+    candidates = (_vertex_of_multipliers(program, list(rows)) for rows in choices)
+    best = min(candidates, key=lambda candidate: _size(program, candidate))
+    rows = _without_needless_rows(program, sorted(best.multipliers))
+    return best if len(rows) == len(best.multipliers) else _vertex_of_multipliers(program, rows)
+
+
 def irreducible(program: Program, farkas: Farkas) -> Farkas:
-    """Return multipliers of an irreducible conflict, from any that prove the program infeasible.
+    """Return multipliers of an irreducible conflict, from those that ``solve_program`` gave.
 
     Crossed bounds have no multipliers, and are irreducible already.
     """
     if not farkas.multipliers:
         return farkas
-    # The proof's own rows are tried, and all rows too if those are more.
-    choices = dict.fromkeys([tuple(sorted(farkas.multipliers)), tuple(range(program.height))])
-    candidates = (_vertex_of_multipliers(program, list(rows)) for rows in choices)
-    best = min(candidates, key=lambda candidate: _size(program, candidate))
-    rows = _without_needless_rows(program, sorted(best.multipliers))
-    best = best if len(rows) == len(best.multipliers) else _vertex_of_multipliers(program, rows)
+    is_long = len(farkas.multipliers) > _MOST_ROWS_WEIGHED
+    best = (_with_fewest_rows_of if is_long else _with_least_multipliers)(program, farkas)
     # The largest multiplier is 1, which reads best.
     largest = max(map(abs, best.multipliers.values()))
     return Farkas({row: value / largest for row, value in best.multipliers.items()})

@@ -9,8 +9,10 @@ import minimaxlp as mm
 from minimaxlp.lp.analysis import conflict
 
 
+@pytest.mark.parametrize("most_weighed", [0, 1000])
 @pytest.mark.parametrize("seed", range(25))
-def test_no_row_of_a_conflict_in_a_network_can_be_dropped(seed, monkeypatch):
+def test_no_row_of_a_conflict_in_a_network_can_be_dropped(seed, most_weighed, monkeypatch):
+    monkeypatch.setattr(conflict, "_MOST_ROWS_WEIGHED", most_weighed)
     monkeypatch.setattr(conflict, "_LONG_CONFLICT", 1)
     draw, nodes = random.Random(seed), 10
     arcs = [(i, (i + step) % nodes) for i in range(nodes) for step in (1, -1, draw.randint(2, 8))]
@@ -23,11 +25,17 @@ def test_no_row_of_a_conflict_in_a_network_can_be_dropped(seed, monkeypatch):
     result = mm.solve(mm.Model.from_arrays([0] * len(arcs), A_eq=matrix, b_eq=rhs, bounds=bounds))
     rows = {result.model.row_names.index(name) for name in result.conflict}
 
-    def is_feasible(kept):
+    def is_feasible(kept, bounds=bounds):
         equations = {"A_eq": [matrix[i] for i in kept], "b_eq": [rhs[i] for i in kept]} if kept else {}
         return linprog([0] * len(arcs), bounds=bounds, **equations).success
 
     assert not is_feasible(rows) and all(is_feasible(rows - {row}) for row in rows)
+    bounded = {result.model.column_names.index(name) for name in result.conflict_columns}
+
+    def only(columns):
+        return [pair if j in columns else (None, None) for j, pair in enumerate(bounds)]
+
+    assert not is_feasible(rows, only(bounded)) and all(is_feasible(rows, only(bounded - {j})) for j in bounded)
 
 
 def test_one_point_serves_a_whole_chain(monkeypatch):
