@@ -18,7 +18,6 @@ from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.numeric.sweeps.estimates import ROUND_NUMBERS, Estimates
-from minimaxlp.numeric.sweeps.forms import exact_point
 from minimaxlp.numeric.sweeps.outcomes import UNBOUNDED, UNDECIDED
 from minimaxlp.numeric.sweeps.regions import BasisRegion, ScenarioArray, ScenarioRegion
 from minimaxlp.numeric.sweeps.tally import Tally
@@ -106,7 +105,7 @@ class ExactSettler:
 
     def _solved(self, index: int, start: Basis) -> Outcome:
         checkpoint()
-        return resolved(self._family.at(exact_point(self._scenarios.values[index])), start)
+        return resolved(self._family.at(self._scenarios.points.exact(index)), start)
 
     def _region(self, outcome: Outcome) -> ScenarioRegion:
         """Return the region in which the evidence of this outcome holds."""

@@ -58,13 +58,10 @@ class FloatSettler:
             indices = self._by_certificates(indices, _KEPT_CERTIFICATES)
         return indices, self._repeated(optima, known_bases) if optima else []
 
-    def by_basis(self, basis: Basis, pending: Places, ranges: tuple[Floats, Floats]) -> Places:
-        """Settle the scenarios for which the basis passes the checks, and return the rest.
-
-        ``ranges`` has the least and the greatest value of each parameter.
-        """
+    def by_basis(self, basis: Basis, pending: Places) -> Places:
+        """Settle the scenarios for which the basis passes the checks, and return the rest."""
         optima: list[_Optima] = []
-        self._keep_believed(self._solver.by_basis(basis, pending, ranges), optima)
+        self._keep_believed(self._solver.by_basis(basis, pending), optima)
         settled = np.concatenate([pending[:0], *(batch.indices[places] for batch, places in optima)])
         return pending[~np.isin(pending, settled)]
 

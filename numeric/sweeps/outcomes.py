@@ -19,11 +19,19 @@ LARGEST = 1e30  # A model file means infinity by this.
 Targets = NDArray[np.int32]
 
 
+class ScenarioError(InputError):
+    """The scenario with this ``index`` in an array is bad. A caller that knows its line puts that before the message."""
+
+    def __init__(self, message: str, index: int) -> None:
+        super().__init__(message)
+        self.index = index
+
+
 class Outcomes(NamedTuple):
     """The answers of a sweep, in the order of its scenarios. What was not asked for is None.
 
     ``codes`` are indices into ``STATUSES``. ``bases`` counts the scenarios of each optimal basis, whose key is the
-    bytes of its sorted basic variables.
+    bytes of its sorted basic variables. ``plan_objectives`` and ``shortfalls`` have a column for each judged plan.
     """
 
     objective: Floats
@@ -31,6 +39,9 @@ class Outcomes(NamedTuple):
     x: Floats | None
     prices: Floats | None
     bases: Counter[bytes] | None
+    probabilities: Floats | None = None
+    plan_objectives: Floats | None = None
+    shortfalls: Floats | None = None
 
 
 class Proposals(NamedTuple):

@@ -20,8 +20,9 @@ from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.simplex import Farkas
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.numeric.kernels.compiling import compiled
-from minimaxlp.numeric.sweeps.forms import ACCURACY, UNDERFLOW, FormMatrix, exact_point
+from minimaxlp.numeric.sweeps.forms import ACCURACY, UNDERFLOW, FormMatrix
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL
+from minimaxlp.numeric.sweeps.points import Points
 
 _FIRST_TESTS = 3  # With numpy, so many tests are made on all scenarios, and the rest only on those that pass them.
 _FEW_USED = 3  # Fetching one number costs about as much as copying so many that lie side by side.
@@ -123,15 +124,17 @@ def _may_be_negative(form: Vector) -> bool:
 
 
 class ScenarioArray:
-    """The ``values`` of the parameters, with a row for each scenario, and the loops that suit this machine.
+    """The ``points`` of a sweep, whose coordinates are the parameters, and the loops that suit this machine.
 
-    All scenarios lie between ``low`` and ``high``, so no parameter is larger in size than its entry of ``sizes``.
+    All scenarios lie between ``low`` and ``high``, so no parameter is larger in size than it is in the one point
+    ``sizes``.
     """
 
-    def __init__(self, values: Floats, low: Floats, high: Floats, is_compiled: bool) -> None:
-        self.values = values
+    def __init__(self, points: Points, low: Floats, high: Floats, is_compiled: bool) -> None:
+        self.points = points
+        self.values = points.values
         self.low, self.high = low, high
-        self.sizes = np.maximum(-low, high)
+        self.sizes = Points(np.maximum(-low, high)[None], points.error)
         self.sort = compiled(sort_each) if is_compiled else _sort_all
         self.total = compiled(total_each) if is_compiled else _total_all
 
@@ -148,10 +151,10 @@ class ScenarioRegion:
         """Round the tests, and keep those that some scenario may fail."""
         self.code = code
         self._scenarios = scenarios
-        self._width = len(scenarios.sizes)
+        self._width = len(scenarios.low)
         self._forms = [*strict, *filter(_may_be_negative, weak)]
         table = FormMatrix(self._forms, self._width)
-        errors = table.errors(scenarios.sizes[None])[0] + UNDERFLOW
+        errors = table.errors(scenarios.sizes)[0] + UNDERFLOW
         least = table.constants + np.minimum(table.rates * scenarios.low, table.rates * scenarios.high).sum(axis=1)
         # A test that holds over the whole box of scenarios is dropped.
         kept = np.flatnonzero(~(least > errors))
@@ -177,7 +180,7 @@ class ScenarioRegion:
         verdicts = self._scenarios.sort(values, pending, self._tests, self._errors)
         if not verdicts.all():
             doubts = np.flatnonzero(verdicts == 0)
-            signs = self._exact_tests.signs(values[pending[doubts]])
+            signs = self._exact_tests.signs(self._scenarios.points.of_scenarios(pending[doubts]))
             # A strict test needs the sign 1, and a weak one at least the sign 0.
             verdicts[doubts] = (signs >= self._is_strict).all(axis=1)
         return verdicts > 0
@@ -207,7 +210,8 @@ class BasisRegion(ScenarioRegion):
         """Return a bound on the objective's rounding error at each point."""
         sizes = np.column_stack([np.ones(len(points)), np.abs(points)])
         terms = self._width + int(np.count_nonzero(self._quadratic[1:]))
-        return rounding(terms) * (sizes @ np.abs(self._quadratic) * sizes).sum(axis=1)
+        share = rounding(terms) + 2 * self._scenarios.points.error  # A term has two parameters at most.
+        return share * (sizes @ np.abs(self._quadratic) * sizes).sum(axis=1)
 
     def objective(self, chosen: Places) -> Floats:
         """Return the optimal value in the scenarios with these indices, each within ``ACCURACY`` of the truth.
@@ -223,12 +227,12 @@ class BasisRegion(ScenarioRegion):
             values += np.einsum("sl,sl->s", factors, points[:, self._left])
 
         # One bound for the whole box clears most values, and only the rest get a bound of their own.
-        least_sure = self._error(scenarios.sizes[None])[0] / ACCURACY
+        least_sure = self._error(scenarios.sizes.values)[0] / ACCURACY
         doubts = np.flatnonzero(~(np.abs(values) >= least_sure)) if least_sure < np.inf else np.arange(len(values))
         points = scenarios.values[chosen[doubts]]
         is_sure = (self._error(points) <= ACCURACY * np.abs(values[doubts])) & np.isfinite(values[doubts])
-        for place, point in zip(doubts[~is_sure], points[~is_sure]):
-            values[place] = approximate(quadratic_at(self._objective, [ONE, *exact_point(point)]))
+        for place in doubts[~is_sure]:
+            values[place] = approximate(quadratic_at(self._objective, [ONE, *scenarios.points.exact(chosen[place])]))
         return values
 
     @cached_property

@@ -1,7 +1,8 @@
 """Settle scenarios by exact regions where bases repeat, and one by one where they do not.
 
-**Problem.** A scenario gives new values to some right-hand sides and costs of one model, the *targets*. Each of up to
-millions of scenarios needs its status and its optimal value.
+**Problem.** A scenario gives new values to some right-hand sides and costs of one model, the *targets*. It gives them
+itself, or through parameters of which they are affine forms. Each of up to millions of scenarios needs its status and
+its optimal value.
 
 **Method.** An optimal basis, a Farkas certificate and a ray each hold on a polyhedron of scenarios, and testing a
 scenario against that region is hundreds of times cheaper than solving it. But building a region takes exact arithmetic.
@@ -32,11 +33,15 @@ from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.numeric.sweeps.estimates import ROUND_NUMBERS, Estimates
 from minimaxlp.numeric.sweeps.exact_settling import ExactSettler
-from minimaxlp.numeric.sweeps.forms import exact_point
 from minimaxlp.numeric.sweeps.machine_code import is_ready
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, LARGEST, UNBOUNDED, Outcomes, Targets, check_finite
 from minimaxlp.numeric.sweeps.regions import ScenarioArray
 from minimaxlp.numeric.sweeps.tally import Tally
+from collections.abc import Sequence
+from itertools import compress
+from minimaxlp.lp.algebra.vectors import Vector
+from minimaxlp.numeric.sweeps.dependence import Dependence, RoundedData, coordinates, is_constant
+from minimaxlp.numeric.sweeps.points import Points, exact_point
 
 if TYPE_CHECKING:
     from minimaxlp.numeric.sweeps.float_settling import FloatSettler
@@ -98,67 +103,64 @@ class Sweeper:
         scenarios = np.ascontiguousarray(unmasked(scenarios), dtype=np.float64)
         if targets is None:
             targets = np.arange(scenarios.shape[1], dtype=np.int32)
+        return self.of_forms(targets, coordinates(len(targets)), Points(scenarios))
+
+    def of_forms(self, targets: Targets, forms: Sequence[Vector], points: Points) -> Outcomes:
+        """Return the outcomes where each target is the value of its affine form at each of the points."""
         with np.errstate(all="ignore"):
-            return _Run(self, scenarios, targets, _COMPILE_SIMPLEX_FROM).outcomes()
+            return _Run(self, targets, Dependence.of(forms, points), _COMPILE_SIMPLEX_FROM).outcomes()
+
+    def tally(self, points: Points) -> Tally:
+        """Return an empty tally for what is wanted of these scenarios."""
+        height, width = len(self.model.rows), len(self.model.columns)
+        return Tally(points, height, width, x=self.wants_x, prices=self.wants_prices, bases=self.wants_bases)
 
 
-def _column_ranges(scenarios: Floats) -> tuple[Floats, Floats]:
-    """Return the least and the greatest value of each column. Raise ``InputError`` unless all values are finite."""
-    count, width = scenarios.shape
-    # numpy reduces a few long rows far faster than many short ones, so groups of scenarios are laid side by side.
-    group = 128
-    grouped = count - count % group
-    long_rows = scenarios[:grouped].reshape(grouped // group, group * width)
-
-    def reduced(extreme: np.ufunc, initial: float) -> Floats:
-        of_groups = extreme.reduce(long_rows, initial=initial).reshape(group, width)
-        return extreme.reduce(np.vstack([of_groups, scenarios[grouped:]]))
-
-    low, high = reduced(np.minimum, np.inf), reduced(np.maximum, -np.inf)
-    if not ((low > -LARGEST) & (high < LARGEST)).all():
-        check_finite(scenarios)
-    return low, high
 
 
-def _family(program: Program, targets: Targets, sign: int) -> Family:
-    """Return the program with a parameter in place of each target. A cost is ``sign`` times its parameter."""
-    height = program.height
+def _family(program: Program, targets: Targets, forms: Sequence[Vector], width: int, sign: int) -> Family:
+    """Return the program with each target replaced by its form in ``width`` parameters. A cost is ``sign`` times it."""
     rhs, cost = list(program.rhs), list(program.cost)
-    for target in targets.tolist():
-        if target < height:
-            rhs[target] = ZERO
-        else:
-            cost[target] = ZERO
-    return Family(
-        replace(program, rhs=rhs, cost=cost),
-        [{target: ONE} if target < height else {} for target in targets.tolist()],
-        [{} if target < height else {target: ONE * sign} for target in targets.tolist()],
-    )
+    rhs_rates: list[Vector] = [{} for _ in range(width)]
+    cost_rates: list[Vector] = [{} for _ in range(width)]
+    for target, form in zip(targets.tolist(), forms):
+        is_rhs = target < program.height
+        numbers, rates = (rhs, rhs_rates) if is_rhs else (cost, cost_rates)
+        numbers[target] = ZERO
+        for k, coefficient in form.items():
+            signed = coefficient if is_rhs or sign > 0 else -coefficient
+            if k:
+                rates[k - 1][target] = signed
+            else:
+                numbers[target] = signed
+    return Family(replace(program, rhs=rhs, cost=cost), rhs_rates, cost_rates)
 
 
 class _Run:
-    """The sweep of one array of scenarios. The compiled simplex is used if ``compile_from`` or more are pending.
+    """The sweep of one array of scenarios, in which the ``targets`` have the ``given`` forms.
+
+    The compiled simplex is used if ``compile_from`` or more scenarios are pending.
 
     ``program`` and ``basis`` are where every solve starts. ``pending`` is always an array of the indices of the
     scenarios that have no answer yet.
     """
 
-    def __init__(self, sweeper: Sweeper, scenarios: Floats, targets: Targets, compile_from: int) -> None:
+    def __init__(self, sweeper: Sweeper, targets: Targets, given: Dependence, compile_from: int) -> None:
         self._sweeper = sweeper
-        self._given_scenarios, self._given_targets = scenarios, targets
+        self._given, self._given_targets = given, targets
         self._compile_from = compile_from
         self._is_compiled = False
         self.sign = sweeper.model.sign
         program = own = sweeper.program
         self.height = own.height
+        forms, points, low, high = given
 
-        # A column that is the same in all scenarios goes into the program, and is no parameter.
-        low, high = _column_ranges(scenarios)
-        varies = low < high
-        if len(scenarios) and not varies.all():
-            program = _family(program, targets[~varies], self.sign).at(exact_point(low[~varies]))
-            scenarios = scenarios.compress(varies, axis=1)
-        self.targets = targets[varies]
+        # A number that is the same in all scenarios goes into the program, and is no target.
+        is_fixed = np.array(list(map(is_constant, forms)), bool)
+        if is_fixed.any():
+            program = _family(program, targets[is_fixed], list(compress(forms, is_fixed)), 0, self.sign).program
+        self.targets = targets[~is_fixed]
+        self._moving = given._replace(forms=list(compress(forms, ~is_fixed)))
 
         # With the costs of a model that has a ray, whatever is feasible is unbounded, so only feasibility is asked.
         self._only_feasibility = sweeper.has_ray and bool((targets < self.height).all())
@@ -167,15 +169,17 @@ class _Run:
         self._has_own_optimum = sweeper.is_optimal and (program.rhs, program.cost) == (own.rhs, own.cost)
 
         self.program, self.basis = program, sweeper.basis
-        self.family = _family(program, self.targets, self.sign)
-        compiles_regions = len(scenarios) >= _COMPILE_REGIONS_FROM and is_ready()
-        self.scenarios = ScenarioArray(scenarios, low[varies], high[varies], compiles_regions)
-        width = len(program.columns) - self.height
-        self.tally = Tally(
-            scenarios, self.height, width, x=sweeper.wants_x, prices=sweeper.wants_prices, bases=sweeper.wants_bases
-        )
-        self.estimates = Estimates.of(program, len(self.targets), costs_vary=any(self.family.costs))
+        self.family = _family(program, self.targets, self._moving.forms, len(low), self.sign)
+        compiles_regions = len(points.values) >= _COMPILE_REGIONS_FROM and is_ready()
+        self.scenarios = ScenarioArray(points, low, high, compiles_regions)
+        self.tally = sweeper.tally(points)
+        self.estimates = Estimates.of(program, len(low), costs_vary=any(self.family.costs))
         self.exact = ExactSettler(self.family, self.scenarios, self.tally)
+
+    @cached_property
+    def data(self) -> RoundedData:
+        """The targets' values in doubles."""
+        return RoundedData(self._moving)
 
     @cached_property
     def floats(self) -> "FloatSettler":
@@ -185,7 +189,7 @@ class _Run:
 
         program = FloatProgram.of(self.program)
         constant = approximate(self.program.constant)
-        solver = FloatSolver(program, constant, self.basis, self.targets, self.scenarios.values, self.sign)
+        solver = FloatSolver(program, constant, self.basis, self.targets, self.data, self.sign)
         return FloatSettler(solver, self.tally)
 
     def outcomes(self) -> Outcomes:
@@ -239,7 +243,7 @@ class _Run:
             if gain > self.estimates.region:
                 pending = self.exact.by_basis(basis, pending)
             elif gain > self.estimates.known_basis and not self._is_compiled:
-                pending = self.floats.by_basis(basis, pending, (self.scenarios.low, self.scenarios.high))
+                pending = self.floats.by_basis(basis, pending)
         return pending
 
     def _find_simplex_start(self, pending: Places) -> bool:
@@ -254,7 +258,8 @@ class _Run:
         own_values = np.array(
             [approximate(own.rhs[t] if t < self.height else own.cost[t] * self.sign) for t in self.targets]
         )
-        is_central = ((self.scenarios.low <= own_values) & (own_values <= self.scenarios.high)).all()
+        low, high = self.data.ends
+        is_central = ((low <= own_values) & (own_values <= high)).all()
         if self._has_own_optimum and is_central:
             return True
         median = np.median(self.scenarios.values[pending[:_CENTRE_SAMPLE]], axis=0)
@@ -277,9 +282,10 @@ class _Run:
         own = self._sweeper
         sweeper = Sweeper(own.model, own.basis, own.is_optimal, has_ray=not own.is_optimal)
         is_rhs = self._given_targets < self.height
-        scenarios = self._given_scenarios[indices].compress(is_rhs, axis=1)
+        forms = list(compress(self._given.forms, is_rhs))
+        of_rhs = Dependence.of(forms, self._given.points.of_scenarios(indices))
         # Once the compiled simplex is loaded, even a few scenarios repay it.
         compile_from = _FIRST_COMPILED_ROUND if self._is_compiled else self._compile_from
-        codes = _Run(sweeper, scenarios, self._given_targets[is_rhs], compile_from).outcomes().codes
+        codes = _Run(sweeper, self._given_targets[is_rhs], of_rhs, compile_from).outcomes().codes
         self.tally.without_optimum(indices[codes == INFEASIBLE], INFEASIBLE)
         self.tally.without_optimum(indices[codes != INFEASIBLE], UNBOUNDED)

@@ -12,6 +12,7 @@ from minimaxlp.lp.solver.simplex import Farkas, Outcome
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, UNBOUNDED, Outcomes
 from minimaxlp.numeric.sweeps.regions import BasisRegion
+from minimaxlp.numeric.sweeps.points import Points
 
 if TYPE_CHECKING:
     from minimaxlp.numeric.sweeps.floating import Batch
@@ -24,8 +25,8 @@ class Tally:
     as having no optimum.
     """
 
-    def __init__(self, scenarios: Floats, height: int, width: int, *, x: bool, prices: bool, bases: bool) -> None:
-        count = len(scenarios)
+    def __init__(self, scenarios: Points, height: int, width: int, *, x: bool, prices: bool, bases: bool) -> None:
+        count = len(scenarios.values)
         self._scenarios = scenarios
         self._height = height
         self._objective = np.empty(count)
@@ -59,9 +60,9 @@ class Tally:
         """Record scenarios that lie in the region of a basis, with the values of that region's formulas."""
         self._objective[indices] = region.objective(indices)
         if self._x is not None:
-            self._x[indices] = region.x.values(self._scenarios[indices])
+            self._x[indices] = region.x.values(self._scenarios.of_scenarios(indices))
         if self._prices is not None:
-            self._prices[indices] = region.prices.values(self._scenarios[indices])
+            self._prices[indices] = region.prices.values(self._scenarios.of_scenarios(indices))
         if self._bases is not None:
             self._bases[region.basic.tobytes()] += len(indices)
 
