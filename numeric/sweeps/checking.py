@@ -11,6 +11,7 @@ end exactly.
 """
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
@@ -19,6 +20,9 @@ from minimaxlp.lp.algebra.floats import Flags, Floats
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.numeric.sweeps.forms import ACCURACY
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals
+
+if TYPE_CHECKING:
+    from minimaxlp.numeric.sweeps.matrix_family import Matrices
 
 # A residual may be this share of the sizes of its row's or column's terms: a hundredth of the accuracy promised.
 RESIDUAL = 1e-11
@@ -32,7 +36,7 @@ def _largest(values: Floats) -> Floats:
     return np.abs(values).max(axis=0, initial=0)
 
 
-def _denoised(values: Floats) -> Floats:
+def denoised(values: Floats) -> Floats:
     """Return the values with zero in place of those that are noise beside the largest of their scenario."""
     sizes = np.abs(values)
     return values * (sizes > NOISE * sizes.max(axis=0, initial=0))
@@ -45,8 +49,8 @@ class Checker:
     rows it is strict: it believes no tie at all and no infeasibility, as exact answers are cheap there.
     """
 
-    def __init__(self, program: FloatProgram, matrix: sparse.csc_array, constant: float) -> None:
-        self._matrix = matrix.tocsr()
+    def __init__(self, program: FloatProgram, matrix: "sparse.csr_array | Matrices", constant: float) -> None:
+        self._matrix = matrix
         self._transposed = matrix.T
         self._constant = constant
         self._sizes = abs(self._matrix)
@@ -59,7 +63,7 @@ class Checker:
 
         ``cost_moves`` is the probe's change of the costs, or None if the scenarios change no cost.
         """
-        prices = _denoised(np.ascontiguousarray(found.prices.T))
+        prices = denoised(np.ascontiguousarray(found.prices.T))
         x = self._within_bounds(np.ascontiguousarray(found.x.T))
         found.x[:], found.prices[:] = x.T, prices.T
 
@@ -79,9 +83,10 @@ class Checker:
 
         passes = (found.codes == OPTIMAL) & (error <= ACCURACY * np.abs(objective)) & np.isfinite(objective)
         passes &= (residuals <= RESIDUAL * row_sizes).all(axis=0) & (faults <= RESIDUAL * column_sizes).all(axis=0)
-        passes &= ~self._has_primal_tie(found, x)
+        dual_ties = None
         if self._is_strict or cost_moves is not None:
-            passes &= ~self._has_dual_tie(found, np.abs(reduced), column_sizes, cost_moves)
+            dual_ties = self._dual_ties(found, np.abs(reduced), column_sizes, cost_moves)
+        passes &= ~self._hangs_on_ties(found, passes, self._primal_ties(found, x), dual_ties)
         if not self._is_strict and (refuted := np.flatnonzero(found.codes == INFEASIBLE)).size:
             passes[refuted] = self._proves_infeasible(prices[:, refuted], rhs[:, refuted])
         return passes, objective
@@ -96,19 +101,23 @@ class Checker:
             np.copyto(x, bound, where=np.abs(x - bound) <= noise)
         return np.clip(x, self._lower, self._upper, out=x)
 
-    def _has_primal_tie(self, found: Proposals, x: Floats) -> Flags:
-        """Return, for each scenario, whether a basic variable is about at a bound.
+    def _hangs_on_ties(self, found: Proposals, passes: Flags, primal: Flags, dual: Flags | None) -> Flags:
+        """Return, for each scenario, whether it has a tie that may hide a wrong basis. Here any tie may."""
+        return primal.any(axis=0) if dual is None else primal.any(axis=0) | dual.any(axis=0)
+
+    def _primal_ties(self, found: Proposals, x: Floats) -> Flags:
+        """Return, by place in the basis and by scenario, whether that basic variable is about at a bound.
 
         Unless the check is strict, a variable that the scenario does not move may rest at its bound.
         """
         distances = np.take_along_axis(np.minimum(x - self._lower, self._upper - x), found.basic.T, axis=0)
         if self._is_strict:
-            return (distances <= TIE * _largest(x)).any(axis=0)
+            return distances <= TIE * _largest(x)
         moves = np.abs(found.x_moves.T)
-        return ((distances < TIE * moves) & (moves > TIE * _largest(moves))).any(axis=0)
+        return (distances < TIE * moves) & (moves > TIE * _largest(moves))
 
-    def _has_dual_tie(self, found: Proposals, reduced: Floats, sizes: Floats, cost_moves: Floats | None) -> Flags:
-        """Return, for each scenario, whether a non-basic variable's reduced cost is about zero.
+    def _dual_ties(self, found: Proposals, reduced: Floats, sizes: Floats, cost_moves: Floats | None) -> Flags:
+        """Return, by variable and by scenario, whether it is non-basic and its reduced cost is about zero.
 
         Fixed variables do not count. Unless the check is strict, neither does a reduced cost that the scenario does not
         move. ``reduced`` holds absolute values, and is overwritten.
@@ -116,9 +125,9 @@ class Checker:
         np.put_along_axis(reduced, found.basic.T, np.inf, axis=0)
         reduced[(self._lower == self._upper)[:, 0]] = np.inf
         if self._is_strict or cost_moves is None:
-            return (reduced <= TIE * _largest(sizes)).any(axis=0)
+            return reduced <= TIE * _largest(sizes)
         moves = np.abs(cost_moves - self._transposed @ np.ascontiguousarray(found.price_moves.T))
-        return ((reduced < TIE * moves) & (moves > TIE * _largest(moves))).any(axis=0)
+        return (reduced < TIE * moves) & (moves > TIE * _largest(moves))
 
     def _greatest_activity(self, multipliers: Floats) -> Floats:
         """Return, for each set of multipliers y, the greatest ``yᵀ·A·x`` within the bounds, plus a margin.
