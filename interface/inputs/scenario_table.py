@@ -26,10 +26,11 @@ from minimaxlp.inputs.tables import (
     split,
 )
 from minimaxlp.inputs.workbooks import TableText
-from minimaxlp.lp.algebra.floats import Floats
+from minimaxlp.lp.algebra.floats import Floats, Places
 from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.rationals import parse_number
 from minimaxlp.numeric.sweeps.outcomes import LARGEST
+from minimaxlp.numeric.sweeps.study import Origin
 
 T = TypeVar("T")
 
@@ -60,6 +61,7 @@ class Chunk(NamedTuple):
 
     values: Floats
     labels: dict[str, list[str]]
+    origin: Origin
 
 
 def is_label(heading: str, cells: Iterable[str]) -> bool:
@@ -235,19 +237,25 @@ class ScenarioTable:
             except InputError as error:
                 raise InputError(f"{self.place}, line {number}: {error}") from None
 
-    def _carefully(self, lines: list[str], first: int) -> Floats:
+    def _read(self, lines: list[str], first: int) -> tuple[Floats, Places | range]:
+        """Return the scenarios in these lines, of which the first has the number ``first``, and the line of each."""
+        self._learn(lines[:100])
+        values = self._quickly(lines)
+        if values is not None and len(values) == len(lines):
+            return values, range(first, first + len(lines))
+        if values is not None:
+            return values, first + np.flatnonzero([bool(line.strip()) for line in lines])
         self._learn(lines)
-        return np.array([*chain.from_iterable(self._each(self._values, lines, first))]).reshape(-1, len(self.names))
+        records = list(self._each(self._values, lines, first))
+        values = np.array(list(chain.from_iterable(records))).reshape(-1, len(self.names))
+        return values, first + np.flatnonzero(list(map(len, records)))
 
     def chunks(self, length: int) -> Iterator[Chunk]:
         """Yield the scenarios of ``length`` lines at a time."""
         first = self.line + 1
         while block := list(islice(self._lines, length)):
             block, labels = self._unlabelled(block, first) if self._labels else (block, {})
-            self._learn(block[:100])
-            values = self._quickly(block)
-            if values is None:
-                values = self._carefully(block, first)
+            values, lines = self._read(block, first)
             if len(values):
-                yield Chunk(values, labels)
+                yield Chunk(values, labels, Origin(self.place, lines=lines))
             first += len(block)

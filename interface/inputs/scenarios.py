@@ -1,7 +1,8 @@
 """Scenarios a chunk at a time: from a table, from ``.npy``, from arrays, or drawn from a box.
 
 A scenario is a line of floats, and each column replaces one number of the model, its target. A target is the index of a
-row for a right-hand side, and the number of rows plus the index of a column for a cost.
+row for a right-hand side, and the number of rows plus the index of a column for a cost. The model's
+parameters are numbered after its costs, and the scenarios' probabilities have the target ``PROBABILITY``.
 """
 
 import math
@@ -12,7 +13,7 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from minimaxlp.base.errors import InputError, quoted, unknown_name
+from minimaxlp.base.errors import InputError, quoted, unknown_name, warn
 from minimaxlp.base.files import FilePath, first_bytes
 from minimaxlp.base.labels import in_one_order, is_frame, is_series, label_text, labels_of
 from minimaxlp.inputs.bounds import with_named_bounds
@@ -27,16 +28,20 @@ from minimaxlp.inputs.scenario_table import (
     warn_of_summaries,
     warn_of_unused,
 )
+from minimaxlp.inputs.settings import has_implicit_parameters
 from minimaxlp.inputs.tables import sheets_of
 from minimaxlp.inputs.workbooks import frame_text
 from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.bounds import nameable_bounds
 from minimaxlp.lp.formats.arrays import unmasked
-from minimaxlp.lp.model import Model
+from minimaxlp.lp.model import ZERO, Model
 from minimaxlp.lp.uncertain import Box
 from minimaxlp.numeric.sweeps.outcomes import Targets, check_finite
 from minimaxlp.numeric.sweeps.spool import Spool
+from minimaxlp.numeric.sweeps.study import Origin
+
+PROBABILITY = -1
 
 _CHUNK_NUMBERS = 2**18
 _SAMPLE_LINES = 200  # So many lines tell a column of labels, as in a file, and the sign of a column of numbers.
@@ -55,28 +60,42 @@ class Scenarios(NamedTuple):
 
 
 class _Columns:
-    """The headings that a column of scenarios may have: a row, a bound, or ``cost:`` and a column of the model."""
+    """The headings that a column of scenarios may have: a row, a bound, a parameter, a cost, or "probability"."""
 
     def __init__(self, model: Model) -> None:
         self._rows = Finder("row", model.row_names, is_lenient=True)
         self._columns = Finder("column", model.column_names, is_lenient=True)
+        self._parameters = Finder("parameter", list(model.parameters), is_lenient=True)
         self._model = model
 
     @cached_property
     def _bounds(self) -> Finder:
         return Finder("bound", list(nameable_bounds(self._model)), True)
 
+    def _is_parameter_first(self, name: str, row: int, parameter: int) -> bool:
+        """Return whether a heading that fits both a row and a parameter, as case is ignored, means the parameter.
+
+        The exact spelling decides. But Pyomo's parameters never take a heading from a row.
+        """
+        is_exact = name == self._parameters.names[parameter] != self._rows.names[row]
+        return is_exact and not has_implicit_parameters(self._model)
+
     def target(self, name: str) -> int | None:
         """Return the target of a heading, or None if it names nothing. An unknown name after ``cost:`` is an error."""
-        if (index := self._rows.exactly(name)) is not None or not name.casefold().startswith(COST_PREFIX):
-            return index
+        row, parameter = self._rows.exactly(name), self._parameters.exactly(name)
+        if parameter is not None and (row is None or self._is_parameter_first(name, row, parameter)):
+            return len(self._rows.names) + len(self._columns.names) + parameter
+        if row is None and name.casefold() == "probability":
+            return PROBABILITY
+        if row is not None or not name.casefold().startswith(COST_PREFIX):
+            return row
         column = name[len(COST_PREFIX) :].strip()
         if (index := self._columns.exactly(column)) is None:
             raise unknown_name("column", column, self._columns.names)
         return len(self._rows.names) + index
 
     def is_known(self, name: str) -> bool:
-        """Return whether a heading names a row, a cost, or a bound that can become a row."""
+        """Return whether a heading has a target, or names a bound that can become a row."""
         try:
             return self.target(name) is not None or (is_about_bounds(name) and self._bounds.exactly(name) is not None)
         except InputError:
@@ -85,12 +104,22 @@ class _Columns:
     def targets(self, names: Sequence[str]) -> Targets:
         """Return the target of each heading, after refusing one that is unknown or stands twice."""
         found: dict[int, None] = {}
+        kind = "row or parameter" if self._parameters.names else "row"
         for name in names:
             if (target := self.target(name)) is None:
-                unknown = unknown_name("row", name, self._rows.names)
+                unknown = unknown_name(kind, name, [*self._rows.names, *self._parameters.names])
                 raise InputError(f"{unknown} (if that column only labels the scenarios, head it 'label')")
             if target in found:
-                raise InputError(f"row {quoted(name)} has two columns; keep one")
+                raise InputError(f"{kind} {quoted(name)} has two columns; keep one")
+            if (
+                0 <= target < len(self._rows.names)
+                and name != self._rows.names[target]
+                and name in self._parameters.names
+            ):
+                warn(
+                    f"the heading {quoted(name)} is taken for the row {quoted(self._rows.names[target])}, and not for "
+                    "the parameter; rename one of them to give the parameter"
+                )
             found[target] = None
         return np.array(list(found), np.int32)
 
@@ -101,7 +130,7 @@ def _warn_of_meanings(model: Model, targets: Targets, sample: Floats | None, are
     ``sample`` has the first scenarios, if they are at hand. Negative values for a negative right-hand side show that
     the user knows how it is held. So does an array for all rows, unless its values have the other sign.
     """
-    places = {target: place for place, target in enumerate(targets.tolist()) if target < len(model.rows)}
+    places = {target: place for place, target in enumerate(targets.tolist()) if 0 <= target < len(model.rows)}
     is_positive = (sample > 0).mean(axis=0) >= 0.5 if sample is not None and len(sample) else None
     doubtful = []
     for i, place in places.items():
@@ -150,6 +179,13 @@ def _stacked(columns: list[Any]) -> Any:
     import dask.array as da
 
     return da.stack(da.broadcast_arrays(*map(da.asarray, columns)), axis=1)
+
+
+def target_names(model: Model, targets: Targets) -> list[str]:
+    """Return a name for each target that tells its kind, such as ``b:flour``, ``cost:bread`` or ``parameter:gas``."""
+    kinds = {"b:": model.row_names, COST_PREFIX: model.column_names, "parameter:": model.parameters}
+    names = [prefix + name for prefix, of_kind in kinds.items() for name in of_kind]
+    return ["probability" if target == PROBABILITY else names[target] for target in targets.tolist()]
 
 
 def _with_bounds(model: Model, headings: Iterable[str]) -> Model:
@@ -262,7 +298,7 @@ def in_chunks(targets: Targets, array: Any, labels: Mapping[str, list[str]]) -> 
         length = _chunk_length(len(targets))
         for start in range(0, len(array), length):
             part = slice(start, start + length)
-            yield Chunk(array[part], {name: texts[part] for name, texts in labels.items()})
+            yield Chunk(array[part], {name: texts[part] for name, texts in labels.items()}, Origin(first=start))
 
     # A Dask array may not know its length.
     return Scenarios(targets, chunks, array.shape[0] if isinstance(array.shape[0], int) else None)
@@ -272,14 +308,21 @@ def _draw(centre: Floats, radii: Floats, count: int, seed: int) -> Iterator[Chun
     generator = np.random.default_rng(seed)
     length = _chunk_length(len(centre))
     for start in range(0, count, length):
-        yield Chunk(centre + radii * generator.uniform(-1, 1, (min(length, count - start), len(centre))), {})
+        values = centre + radii * generator.uniform(-1, 1, (min(length, count - start), len(centre)))
+        yield Chunk(values, {}, Origin("the samples", start))
 
 
 def drawn(box: Box, count: int, seed: int) -> Scenarios:
     """Return scenarios whose numbers are uniform in the box and independent. The same seed gives the same scenarios."""
     all_centres = [*box.centre, *(column.cost for column in box.model.columns)]
     all_radii = [*box.radii, *box.cost_radii]
-    targets = np.flatnonzero([bool(radius) for radius in all_radii]).astype(np.int32)
+    is_target = [bool(radius) for radius in all_radii]
+    for name in box.own.parameters if box.named else ():
+        interval = box.named.get(name)
+        is_target.append(interval is not None)
+        all_centres.append(interval.centre if interval else ZERO)
+        all_radii.append(interval.radius if interval else ZERO)
+    targets = np.flatnonzero(is_target).astype(np.int32)
     centre = np.array([approximate(all_centres[target]) for target in targets])
     radii = np.array([approximate(all_radii[target]) for target in targets])
     return Scenarios(targets, partial(_draw, centre, radii, count, seed), count)
@@ -318,7 +361,7 @@ def _from_npy(path: FilePath, width: int) -> Scenarios:
             else:
                 chunk = numbers(start * width, length * width).reshape(length, width)
             check_finite(chunk, start, f"{path}: ")
-            yield Chunk(chunk, {})
+            yield Chunk(chunk, {}, Origin(str(path), start))
 
     return Scenarios(np.arange(width, dtype=np.int32), chunks, shape[0])
 

@@ -1,44 +1,49 @@
 """Sweeps on Dask. Each chunk is solved by itself, so a lost worker's chunk gives the same result elsewhere."""
 
+import math
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from minimaxlp.base.errors import InputError, TimeLimitError, option
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.floats import Floats
-from minimaxlp.numeric.sweeps.outcomes import Outcomes, Targets
-from minimaxlp.numeric.sweeps.sweeper import Sweeper
+from minimaxlp.numeric.sweeps.outcomes import Outcomes
+from minimaxlp.numeric.sweeps.study import Origin, Study
 
 if TYPE_CHECKING:
     import dask.array
     from distributed import Future
 
+C = TypeVar("C")
+
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.25  # The deadline is looked at this often.
 
 
-def _packed(scenarios: Floats, sweeper: Sweeper, targets: Targets) -> Floats:
-    """Return a chunk's outcomes as one array, as Dask needs: the objective, the code, and any x and prices."""
-    objective, codes, x, prices, _ = sweeper(scenarios, targets)
-    return np.column_stack([part for part in (objective, codes, x, prices) if part is not None])
+def _packed(scenarios: Floats, study: Study, block_info: Mapping[Any, Any]) -> Floats:
+    """Return a chunk's outcomes side by side in one array, as Dask needs."""
+    first = block_info[0]["array-location"][0][0]  # This is NaN if the chunks' lengths are not known.
+    outcomes = study(scenarios, Origin(first=None if math.isnan(first) else int(first)))
+    return np.column_stack([getattr(outcomes, field) for field in study.widths])
 
 
-def lazy_outcomes(sweeper: Sweeper, scenarios: "dask.array.Array", targets: Targets) -> Outcomes:
+def lazy_outcomes(study: Study, scenarios: "dask.array.Array") -> Outcomes:
     """Return the outcomes as Dask arrays, which share one pass over the scenarios if they are computed together."""
-    x_end = 2 + (len(sweeper.model.columns) if sweeper.wants_x else 0)
-    prices_end = x_end + (len(sweeper.model.rows) if sweeper.wants_prices else 0)
+    places: dict[str, int | slice] = {}
+    end = 0
+    for field, width in study.widths.items():
+        places[field] = end if width is None else slice(end, end + width)
+        end += 1 if width is None else width
     whole = scenarios.rechunk({1: -1})  # A chunk must hold whole scenarios.
-    chunks = (whole.chunks[0], (prices_end,))
-    packed = whole.map_blocks(_packed, sweeper=sweeper, targets=targets, chunks=chunks, meta=np.empty((0, 0)))
-    x = packed[:, 2:x_end] if sweeper.wants_x else None
-    prices = packed[:, x_end:] if sweeper.wants_prices else None
-    return Outcomes(packed[:, 0], packed[:, 1].astype(np.int8), x, prices, None)
+    packed = whole.map_blocks(_packed, study=study, chunks=(whole.chunks[0], (end,)), meta=np.empty((0, 0)))
+    fields: dict[str, Any] = dict.fromkeys(Outcomes._fields) | {field: packed[:, at] for field, at in places.items()}
+    return Outcomes(**fields)._replace(codes=fields["codes"].astype(np.int8))
 
 
 def _awaited(future: "Future") -> Outcomes:
@@ -54,7 +59,7 @@ def _awaited(future: "Future") -> Outcomes:
                 raise ConnectionError("the connection is closed") from None
 
 
-def on_cluster(solve: Callable[[Floats], Outcomes], chunks: Iterable[Floats], address: str) -> Iterator[Outcomes]:
+def on_cluster(solve: Callable[[C], Outcomes], chunks: Iterable[C], address: str) -> Iterator[Outcomes]:
     """Yield the outcomes of the chunks in their order, as solved by the Dask scheduler at ``address``.
 
     Only about two chunks for each worker's thread are under way at a time, so memory does not grow with their number. A

@@ -61,7 +61,7 @@ def _size(value: Interval) -> Interval:
 
 
 def _power(base: Interval, exponent: Interval) -> Interval:
-    """Return the interval of a power. Within the cases below it is monotone in each operand, so the corners bound it."""
+    """Return the interval of a power. In the cases below it is monotone in each operand, so corners bound it."""
     is_whole = exponent.low.ndim == 0 and exponent.low == exponent.high
     if not is_whole:
         is_defined = base.low > 0

@@ -6,7 +6,6 @@ which values and reduced costs depend on the scenario at all. So each solver als
 change moves.
 """
 
-import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property, partial
@@ -20,18 +19,15 @@ from minimaxlp.lp.algebra.floats import Flags, Floats, Places
 from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.numeric.sweeps.checking import STRICT_ROWS, Checker
+from minimaxlp.numeric.sweeps.dependence import RoundedData
+from minimaxlp.numeric.sweeps.forms import ACCURACY
 from minimaxlp.numeric.sweeps.outcomes import OPTIMAL, Proposals, Targets
 from minimaxlp.numeric.sweeps.proposers import CompiledSimplex, HighsProposer, KnownBasis
+from minimaxlp.numeric.sweeps.threads import CORES, SHORT_TURN, in_turns, parts, thread_count
 
 _BATCH_NUMBERS = 2**15  # The checker's arrays then stay in the cache.
 _SIMPLEX_BATCH_NUMBERS = 2**16  # The compiled checks take one scenario at a time.
-_THREADED_ENTRIES = 400  # On a smaller matrix, HiGHS's share of a solve is too small for threads to gain.
-# Work is counted as scenarios times entries. The first amount repays starting threads. The second is a turn, which is
-# what each thread does between two looks at the deadline.
-_THREADED_WORK, _TURN_WORK = 30_000, 200_000
-_SHORT_TURN = 8  # A turn has at least so many scenarios.
 _SCREENED_AT_ONCE = 256  # So many scenarios are tested against known Farkas multipliers in one product.
-_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 # From proposals and their right-hand sides and costs, a judge says which to believe, and gives their objectives.
@@ -56,23 +52,19 @@ def _filled(own: Floats, places: Targets, values: Floats) -> Floats:
     return np.where(is_given, values.take(sources, axis=1), own) if len(places) else np.tile(own, (len(values), 1))
 
 
-def _parts(indices: Places, length: int) -> list[Places]:
-    return [indices[start : start + length] for start in range(0, len(indices), length)]
-
-
 class FloatSolver:
     """The floating-point methods of one sweep. Each method ``by_…`` yields checked batches for the scenarios asked for.
 
-    ``values`` has a row for each scenario, and a column for each of the ``targets``, which are the right-hand sides and
+    ``data`` gives a row for each scenario, and a column for each of the ``targets``, which are the right-hand sides and
     costs that it sets. Costs are multiplied by ``sign``. The ``basis`` is where the solvers start.
     """
 
     def __init__(
-        self, program: FloatProgram, constant: float, basis: Basis, targets: Targets, values: Floats, sign: int
+        self, program: FloatProgram, constant: float, basis: Basis, targets: Targets, data: RoundedData, sign: int
     ) -> None:
         self._program, self._constant = program, constant
         self._basis = basis
-        self._targets, self._values = targets, values
+        self._targets, self._data = targets, data
         self._sign = sign
         self._is_cost = targets >= len(program.rhs)
         size = len(program.cost)
@@ -82,7 +74,8 @@ class FloatSolver:
         generator = np.random.default_rng(0)
         shares = generator.uniform(1, 2, size) * generator.choice([-1, 1], size)
         self._probe = np.zeros(size)
-        self._probe[targets] = shares[targets]
+        # Targets that are multiples of each other stay so under the probe, as they do in all scenarios.
+        self._probe[targets] = shares[targets if data.is_given else targets[data.first_multiples()]]
 
     @cached_property
     def _matrix(self) -> sparse.csc_array:
@@ -90,7 +83,7 @@ class FloatSolver:
 
     @cached_property
     def _checker(self) -> Checker:
-        return Checker(self._program, self._matrix, self._constant)
+        return Checker(self._program, self._matrix.tocsr(), self._constant)
 
     def _judged(self, found: Proposals, rhs: Floats, costs: Floats | None) -> tuple[Flags, Floats]:
         """Judge the proposals with numpy. The checker takes a column for each scenario."""
@@ -132,7 +125,7 @@ class FloatSolver:
     def contradicted(self, multipliers: Floats, indices: Places) -> Flags:
         """Return for each of these scenarios whether some row of Farkas ``multipliers`` proves it infeasible."""
         by_column = np.ascontiguousarray(multipliers.T)
-        sides = (self._rhs(self._values[part]).T for part in _parts(indices, _SCREENED_AT_ONCE))
+        sides = (self._rhs(self._data.of(part)).T for part in parts(indices, _SCREENED_AT_ONCE))
         return self._checker.any_contradicts(by_column, sides)
 
     def _batch(
@@ -140,14 +133,28 @@ class FloatSolver:
     ) -> Batch:
         """Solve and judge these scenarios."""
         is_cost = self._is_cost
-        values = self._values[indices]
+        values = self._data.of(indices)
         rhs = self._rhs(values)
         costs = None
         if is_cost.any():
             costs = _filled(self._program.cost, self._targets[is_cost], self._sign * values[:, is_cost])
         with np.errstate(all="ignore"):
             found = propose(rhs, costs)
-            return Batch(indices, found, *(judge or self._judged)(found, rhs, costs))
+            passes, objective = (judge or self._judged)(found, rhs, costs)
+            if not self._data.is_given:
+                passes &= (found.codes != OPTIMAL) | (
+                    self._errors_of_data(found, values) <= ACCURACY * np.abs(objective)
+                )
+        return Batch(indices, found, passes, objective)
+
+    def _errors_of_data(self, found: Proposals, values: Floats) -> Floats:
+        """Return, to first order, how far the rounding of computed targets can have changed each optimal value.
+
+        That value moves with a right-hand side by its price, and with a cost by its x.
+        """
+        errors, is_cost = self._data.errors(values), self._is_cost
+        by_rhs = np.einsum("st,st->s", errors[:, ~is_cost], np.abs(found.prices[:, self._targets[~is_cost]]))
+        return by_rhs + np.einsum("st,st->s", errors[:, is_cost], np.abs(found.x[:, self._targets[is_cost]]))
 
     def _remembered(self, batch: Batch) -> Batch:
         """Note the basis of each optimum that failed its check, and return the batch.
@@ -170,8 +177,7 @@ class FloatSolver:
         ``is_fresh`` is the second try, with a new factorisation and tight tolerances.
         """
         entries = len(self._program.values) + len(self._program.cost)
-        is_threaded = entries > _THREADED_ENTRIES and len(indices) * entries > _THREADED_WORK
-        count = min(_CORES if is_threaded else 1, len(indices))
+        count = thread_count(len(indices), entries)
         while len(self._highs) < count:
             self._highs.append(HighsProposer(self._program, self._basis, self._targets, self._probe))
 
@@ -181,25 +187,19 @@ class FloatSolver:
             batch = self._batch(partial(highs, starts=starts, is_fresh=is_fresh), part)
             return batch if is_fresh else self._remembered(batch)
 
-        if count <= 1:
-            yield from (solve(self._highs[0], part) for part in _parts(indices, self._length))
-            return
-        with ThreadPoolExecutor(count) as pool:
-            for turn in _parts(indices, count * max(_TURN_WORK // entries, _SHORT_TURN)):
-                checkpoint()
-                yield from pool.map(solve, self._highs, np.array_split(turn, min(len(turn), count)))
+        return in_turns(solve, self._highs[:count], indices, entries, self._length)
 
-    def by_basis(self, basis: Basis, indices: Places, ends: tuple[Floats, Floats]) -> Iterator[Batch]:
+    def by_basis(self, basis: Basis, indices: Places) -> Iterator[Batch]:
         """Answer those of the scenarios for which this optimal basis seems to stay feasible.
 
-        The scenarios must lie between the ``ends``, and change no cost.
+        The scenarios must change no cost.
         """
         try:
             known = KnownBasis(self._program, self._matrix, basis, self._probe)
         except RuntimeError:
             return
-        served = indices[known.seems_feasible(self._targets, self._values[indices], ends)]
-        for part in _parts(served, self._length):
+        served = indices[known.seems_feasible(self._targets, self._data.of(indices), self._data.ends)]
+        for part in parts(served, self._length):
             checkpoint()
             yield self._batch(known, part)
 
@@ -211,11 +211,11 @@ class FloatSolver:
         if self._simplex is None:
             yield from self.by_highs(indices)
             return
-        length = max(min(_SIMPLEX_BATCH_NUMBERS // len(self._program.cost), len(indices) // _CORES + 1), _SHORT_TURN)
+        length = max(min(_SIMPLEX_BATCH_NUMBERS // len(self._program.cost), len(indices) // CORES + 1), SHORT_TURN)
         solve = partial(self._batch, self._simplex, judge=self._compiled_judge)
-        pool = ThreadPoolExecutor(_CORES)
+        pool = ThreadPoolExecutor(CORES)
         try:
-            for batch in pool.map(solve, _parts(indices, length)):
+            for batch in pool.map(solve, parts(indices, length)):
                 checkpoint()
                 yield self._remembered(batch)
         finally:

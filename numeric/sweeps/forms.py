@@ -12,14 +12,11 @@ from numpy.typing import NDArray
 
 from minimaxlp.base.work import checkpoint
 from minimaxlp.lp.algebra.floats import Floats, rounding
-from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, approximate, dot, exact
-from minimaxlp.lp.rationals import to_fraction
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, approximate, dot
 from minimaxlp.numeric.sweeps.points import Points
 
 ACCURACY = 2e-10  # This relative error is allowed in a value. The promise to users is 1e-9.
 UNDERFLOW = 1e-280  # This is more than all that underflow can take from a sum.
-
-
 
 
 class FormMatrix:

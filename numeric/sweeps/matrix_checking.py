@@ -101,7 +101,7 @@ class MatrixChecker(Checker):
         self._data = data
 
     def _cost_moves(self, found: Proposals, has_costs: bool) -> Floats | None:
-        """Return how the probe changes each reduced cost at fixed prices, or None if the strict check needs no probe."""
+        """Return how the probe changes each reduced cost at fixed prices, or None if the check is strict."""
         if self._is_strict:
             return None
         moves = self._family.moves(self._indices)

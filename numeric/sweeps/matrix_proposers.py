@@ -70,8 +70,8 @@ class MatrixHighs(WarmProgram):
             found.basic[place] = basic
             if status == "optimal":
                 found.codes[place] = OPTIMAL
-                found.prices[place] = self.prices
-                found.x[place] = self.activities_and_values
+                found.prices[place] = self.solution.row_dual
+                found.x[place] = self.solution.row_value + self.solution.col_value
             else:
                 found.codes[place] = INFEASIBLE
                 found.prices[place] = self.multipliers
@@ -114,7 +114,7 @@ class _Updated:
             self._to_small = sparse.csc_array((picked[rows].ravel(), places.ravel(), starts), (rank**2, len(rows)))
 
     def inverses(self, changes: Floats) -> Floats:
-        """Return ``M⁻¹`` for each scenario, whose column of ``changes`` has the entries of D. A singular M gives NaN."""
+        """Return ``M⁻¹`` for each scenario, whose entries of D are a column of ``changes``; NaN if M is singular."""
         if not self.rank:
             return np.empty((changes.shape[1], 0, 0))
         small = (self._to_small @ changes).T.reshape(-1, self.rank, self.rank) + np.eye(self.rank)
@@ -178,7 +178,7 @@ class KnownEvidence:
         return units
 
     def _seems_to_hold(self, data: Data, changes: Floats, inverses: Floats) -> tuple[Places, Floats, Floats]:
-        """Return the places of the scenarios in which the evidence seems to hold, with their basic values and prices."""
+        """Return the places of the scenarios that the evidence seems to serve, and their basic values and prices."""
         program, basic = self._family.floats, self._basic
         resting = np.repeat(self._resting, changes.shape[1], axis=1)
         prices = self._square.solve(changes, inverses, self._basic_costs(data), is_transposed=True)

@@ -129,7 +129,7 @@ class _Run:
         return max(min(max(_BATCH_NUMBERS // size, 64), ROUND_NUMBERS // (size + rank**2)), 1)
 
     def _checked(self, indices: Places, data: Data, found: Proposals) -> Iterator[tuple[Batch, Places, Flags]]:
-        """Yield the judged optima and then the judged refutations, each with the ``blocked`` and ``is_above`` of those."""
+        """Yield the judged optima, and then the refutations with the ``blocked`` and ``is_above`` of their evidence."""
         for code in (OPTIMAL, INFEASIBLE):
             places = np.flatnonzero(found.codes == code)
             if not len(places):

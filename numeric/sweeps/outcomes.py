@@ -20,7 +20,7 @@ Targets = NDArray[np.int32]
 
 
 class ScenarioError(InputError):
-    """The scenario with this ``index`` in an array is bad. A caller that knows its line puts that before the message."""
+    """The scenario with this ``index`` in an array is bad. A caller that knows its line puts that in front."""
 
     def __init__(self, message: str, index: int) -> None:
         super().__init__(message)

@@ -6,7 +6,7 @@ expressions. If the matrix stands still, ``sweeper`` takes those forms as they a
 column, and costs no more than the numbers that it moves. Otherwise ``matrix_sweeper`` takes them.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -15,15 +15,15 @@ from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.entries import expression_entries, with_entries
 from minimaxlp.lp.expressions import Entry, Expression
 from minimaxlp.lp.model import ZERO, Model, Row
-from minimaxlp.lp.parameters import AuxiliaryName, Place
+from minimaxlp.lp.parameters import AuxiliaryName, Condition, Place
 from minimaxlp.lp.reductions.bounds import expression_limits_as_rows
 from minimaxlp.lp.reductions.reduction import ModelBuilder
 from minimaxlp.lp.solver.driver import solve_program
 from minimaxlp.lp.solver.program import Program
 from minimaxlp.numeric.sweeps.enclosures import exact_value
-from minimaxlp.numeric.sweeps.outcomes import Outcomes
+from minimaxlp.numeric.sweeps.outcomes import Outcomes, check_finite
 from minimaxlp.numeric.sweeps.sweeper import Sweeper
-from minimaxlp.numeric.sweeps.terms import Terms
+from minimaxlp.numeric.sweeps.terms import Terms, check_conditions
 
 _ONE = Fraction(1)
 
@@ -57,12 +57,17 @@ class ParametricSweeper:
     """Solves the ``general`` model for scenarios with a column for each name in ``own``. It can be pickled.
 
     ``own`` has the model's own value of each name. ``start`` makes the ``sweeper`` of the model at those values, which
-    has the general one's rows and columns first.
+    has the general one's rows and columns first. Each scenario must meet the ``conditions``.
     """
 
     def __init__(
-        self, general: Model, own: Mapping[str, Fraction], start: Callable[[Model], Sweeper] = _for_values
+        self,
+        general: Model,
+        own: Mapping[str, Fraction],
+        start: Callable[[Model], Sweeper] = _for_values,
+        conditions: Sequence[Condition] = (),
     ) -> None:
+        self._names, self._conditions = list(own), conditions
         self._height, self._width = len(general.rows), len(general.columns)
         with_rows = expression_limits_as_rows(general)
         # A ranged row that was split has the sum of its halves' prices.
@@ -70,11 +75,14 @@ class ParametricSweeper:
         reduced = _with_fixed_constant(with_rows.model)
         entries: dict[Place, Entry] = dict(expression_entries(reduced))
         self._places = list(entries)
-        self._terms = Terms(list(own), entries.values())
+        self._terms = Terms(self._names, entries.values())
         self.sweeper = start(with_entries(reduced, {place: exact_value(e, own) for place, e in entries.items()}))
 
     def __call__(self, scenarios: Floats) -> Outcomes:
         """Return the outcomes, with the x and the prices of the general model's own columns and rows."""
+        if self._conditions or not self._terms.is_affine:
+            check_finite(scenarios)
+            check_conditions(self._conditions, self._names, scenarios)
         points = self._terms.points(scenarios)
         if any(place.is_coefficient for place in self._places):
             from minimaxlp.numeric.sweeps.matrix_sweeper import matrix_outcomes

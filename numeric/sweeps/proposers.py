@@ -33,6 +33,27 @@ _PROJECTIONS = 32  # So many random vectors estimate the first steepest-edge wei
 _TUNING = Tuning({"simplex_strategy": 0})
 
 
+def to_slacks(activities: Floats, rhs: Floats, program: FloatProgram) -> None:
+    """Turn the rows' activities into their slacks, in place. Both arrays have a row for each scenario.
+
+    A slack that is within the rounding of this subtraction from a bound is put there.
+    """
+    height = len(program.rhs)
+    slacks = rhs - activities
+    errors = 1e-15 * np.abs(rhs)
+    for bound in (program.lower[:height], program.upper[:height]):
+        np.copyto(slacks, bound, where=np.abs(slacks - bound) <= errors)
+    activities[:] = slacks
+
+
+def resting_values(program: FloatProgram, basis: Basis) -> Floats:
+    """Return the value of each non-basic variable, and 0 for each basic one."""
+    x = np.where(np.isfinite(program.lower), program.lower, np.where(np.isfinite(program.upper), program.upper, 0))
+    x[list(basis.at_upper)] = program.upper[list(basis.at_upper)]
+    x[list(basis.basic)] = 0
+    return x
+
+
 class HighsProposer:
     """A warm HiGHS that solves the scenarios one after another. Only one thread may call it at a time."""
 
@@ -88,12 +109,7 @@ class HighsProposer:
                 found.x_moves[index] = solver.solve_with_basis(rhs_changes[index])
                 if costs is not None:
                     found.price_moves[index] = solver.solve_with_transposed_basis((self._probe * costs[index])[basic])
-        # The activities become slacks. One that is within the rounding of this subtraction from a bound is put there.
-        slacks = rhs - found.x[:, :height]
-        errors = 1e-15 * np.abs(rhs)
-        for bound in (program.lower[:height], program.upper[:height]):
-            np.copyto(slacks, bound, where=np.abs(slacks - bound) <= errors)
-        found.x[:, :height] = slacks
+        to_slacks(found.x[:, :height], rhs, program)
         return found
 
 
@@ -113,9 +129,7 @@ class KnownBasis:
         self._square = matrix[:, self._basic]
         self.factors = splu(self._square, permc_spec="COLAMD", diag_pivot_thresh=0.1)
         self.prices = self.factors.solve(program.cost[self._basic], "T")
-        x = np.where(np.isfinite(program.lower), program.lower, np.where(np.isfinite(program.upper), program.upper, 0))
-        x[list(basis.at_upper)] = program.upper[list(basis.at_upper)]
-        x[self._basic] = 0
+        x = resting_values(program, basis)
         self._used = matrix @ x  # The non-basic variables take this much of each right-hand side.
         x[self._basic] = self.factors.solve(program.rhs - self._used)
         self.x = x

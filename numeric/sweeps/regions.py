@@ -185,6 +185,11 @@ class ScenarioRegion:
             verdicts[doubts] = (signs >= self._is_strict).all(axis=1)
         return verdicts > 0
 
+    def deficits(self, chosen: Places) -> Floats:
+        """Return the total by which the tests fall short of 0 in each of the scenarios with these indices."""
+        tests = FormMatrix([self._forms[row] for row in self._kept], self._width)
+        return tests.deficits(self._scenarios.points.of_scenarios(chosen))
+
 
 class BasisRegion(ScenarioRegion):
     """The scenarios in which a basis is optimal, with its formulas for the objective, x and the prices."""

@@ -15,14 +15,16 @@ simplex, a rarer basis is at least tried on them in floats. A very small model s
 clock, so the same scenarios give the same results with the same compiled code at hand.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from minimaxlp.lp.algebra.floats import Floats, Places
-from minimaxlp.lp.algebra.vectors import ONE, ZERO, approximate
+from minimaxlp.lp.algebra.vectors import ZERO, Vector, approximate
 from minimaxlp.lp.analysis.family import Family
 from minimaxlp.lp.formats.arrays import unmasked
 from minimaxlp.lp.model import Model
@@ -31,17 +33,14 @@ from minimaxlp.lp.solver.highs import FloatProgram
 from minimaxlp.lp.solver.program import Basis, Program
 from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray
 from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.numeric.sweeps.dependence import Dependence, RoundedData, coordinates, is_constant
 from minimaxlp.numeric.sweeps.estimates import ROUND_NUMBERS, Estimates
 from minimaxlp.numeric.sweeps.exact_settling import ExactSettler
 from minimaxlp.numeric.sweeps.machine_code import is_ready
-from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, LARGEST, UNBOUNDED, Outcomes, Targets, check_finite
+from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, UNBOUNDED, Outcomes, Targets
+from minimaxlp.numeric.sweeps.points import Points, exact_point
 from minimaxlp.numeric.sweeps.regions import ScenarioArray
 from minimaxlp.numeric.sweeps.tally import Tally
-from collections.abc import Sequence
-from itertools import compress
-from minimaxlp.lp.algebra.vectors import Vector
-from minimaxlp.numeric.sweeps.dependence import Dependence, RoundedData, coordinates, is_constant
-from minimaxlp.numeric.sweeps.points import Points, exact_point
 
 if TYPE_CHECKING:
     from minimaxlp.numeric.sweeps.float_settling import FloatSettler
@@ -114,8 +113,6 @@ class Sweeper:
         """Return an empty tally for what is wanted of these scenarios."""
         height, width = len(self.model.rows), len(self.model.columns)
         return Tally(points, height, width, x=self.wants_x, prices=self.wants_prices, bases=self.wants_bases)
-
-
 
 
 def _family(program: Program, targets: Targets, forms: Sequence[Vector], width: int, sign: int) -> Family:

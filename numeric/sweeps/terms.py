@@ -56,13 +56,14 @@ class Terms:
             form = {numbers.setdefault(factor, len(numbers) + 1): exact(rate) for factor, rate in terms.items()}
             self.forms.append({0: exact(constant), **form} if constant else form)
         self._others = [Expression({factor: Fraction(1)}) for factor in list(numbers)[len(names) :]]
+        self.is_affine = not self._others
 
     def points(self, scenarios: Floats) -> Points:
         """Return the coordinates of scenarios that have a column for each name.
 
         A scenario at which some term is undefined raises ``ScenarioError``.
         """
-        if not self._others:
+        if self.is_affine:
             return Points(scenarios)
         column_of = _columns(self._names, scenarios)
         values = np.empty((len(scenarios), len(self._names) + len(self._others)))

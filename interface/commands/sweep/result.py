@@ -1,11 +1,11 @@
 """The result of ``sweep``."""
 
 import json
+import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from typing import IO, Any
 
 import numpy as np
@@ -13,19 +13,19 @@ import numpy as np
 from minimaxlp.base.errors import InputError, require
 from minimaxlp.base.files import FilePath, replacing
 from minimaxlp.commands.sweep import report
-from minimaxlp.inputs.scenarios import Scenarios
+from minimaxlp.commands.sweep.judged import JudgedPlan, joined, quantiles_of, weighted
+from minimaxlp.inputs.scenarios import Scenarios, target_names
 from minimaxlp.lp.model import Model
 from minimaxlp.lp.uncertain import Box
 from minimaxlp.numeric.kernels.broadcasting import is_dask
 from minimaxlp.numeric.sweeps.outcomes import STATUSES, Outcomes
-from minimaxlp.numeric.sweeps.quantiles import quantiles
+from minimaxlp.numeric.sweeps.quantiles import Weighted, mean
 from minimaxlp.outputs.records import FrozenDict, Record, context
 from minimaxlp.outputs.result import Result, format_of
 from minimaxlp.render.sheets import Sheets, Value
 from minimaxlp.render.streams import write_csv, write_npy
 from minimaxlp.render.style import Style
 
-_LEVELS = ("0", "0.01", "0.05", "0.25", "0.5", "0.75", "0.95", "0.99", "1")
 _STATUS_NAMES = np.array(STATUSES, dtype=object)
 
 
@@ -43,10 +43,11 @@ class Sweep(Result):
     """The answers for all scenarios, as arrays in their order.
 
     ``x`` and ``prices`` are None unless they were asked for, and ``bases`` unless the scenarios were sampled. The
-    answers are held in ``parts``, a chunk each, and are joined into one array only when that is read.
+    answers are held in ``parts``, a chunk each, and are joined into one array only when that is read. If the
+    scenarios have probabilities, those weight the mean and the quantiles.
     """
 
-    _computed = ("count", "statuses", "quantiles", "objective", "status", "x", "prices")
+    _computed = ("count", "statuses", "quantiles", "objective", "status", "x", "prices", "mean", "plans")
 
     bases: tuple[BasisShare, ...] | None
     model: Model = context()
@@ -56,15 +57,24 @@ class Sweep(Result):
     saved_as: str | None = context(default=None)
     box: Box | None = context(default=None)
     line_index: Any = context(default=None)  # This is the index of the DataFrame that held the scenarios.
+    plan_names: tuple[str, ...] = context(default=())
+    rigid_plans: tuple[str, ...] = context(default=())  # These plans hold every column at a number.
 
     def _joined(self, name: str) -> Any:
-        """Return a field of all parts as one read-only array. A Dask array stays lazy, and None stays None."""
-        first, *rest = (getattr(part, name) for part in self.parts)
-        if first is None or is_dask(first):
-            return first
-        whole = np.concatenate([first, *rest]) if rest else first
-        whole.flags.writeable = False
-        return whole
+        return joined(getattr(part, name) for part in self.parts)
+
+    @cached_property
+    def _in_memory(self) -> Iterable[Outcomes]:
+        first = next(iter(self.parts))
+        if not is_dask(first.objective):
+            return self.parts
+        import dask
+
+        return [Outcomes(*dask.compute(*first._replace(x=None, prices=None)))]
+
+    def computed_parts(self) -> Iterable[Outcomes]:
+        """Return the parts for a summary. Lazy ones are computed, once, and without their x and their prices."""
+        return self._in_memory
 
     @cached_property
     def objective(self) -> Any:
@@ -89,7 +99,7 @@ class Sweep(Result):
 
     def chunks_of(self, name: str) -> Iterator[Any]:
         """Yield a field of ``Outcomes`` a chunk at a time, or nothing if it was not asked for."""
-        for part in self.parts:
+        for part in self.parts if name in ("x", "prices") else self.computed_parts():
             if (values := getattr(part, name)) is not None:
                 yield np.asarray(values)
 
@@ -105,10 +115,41 @@ class Sweep(Result):
         return sum(self.statuses.values())
 
     @cached_property
+    def is_weighted(self) -> bool:
+        """Whether the scenarios have probabilities."""
+        return next(iter(self.parts)).probabilities is not None
+
+    @cached_property
+    def weight(self) -> float:
+        """The sum of the probabilities, or without any the number of scenarios."""
+        return math.fsum(map(np.sum, self.chunks_of("probabilities"))) if self.is_weighted else self.count
+
+    def objectives(self) -> Iterator[Weighted]:
+        """Yield the optimal values a chunk at a time, with the probabilities."""
+        return weighted(self.computed_parts(), lambda part: part.objective)
+
+    @cached_property
     def quantiles(self) -> Mapping[str, float]:
         """The quantiles of the objective by their level. Infinite values count too."""
-        by_level = quantiles(partial(self.chunks_of, "objective"), map(Fraction, _LEVELS))
-        return FrozenDict(zip(_LEVELS, by_level.values()))
+        return quantiles_of(self.objectives)
+
+    @cached_property
+    def mean(self) -> float | None:
+        """The mean objective over the scenarios that have an optimum, or None if none has."""
+        return mean((np.where(np.isinf(values), np.nan, values), weights) for values, weights in self.objectives())
+
+    def _judged(self, name: str, place: int | None) -> JudgedPlan:
+        return JudgedPlan(name, place, self.model.sign, self.parts, self.computed_parts)
+
+    @cached_property
+    def plans(self) -> tuple[JudgedPlan, ...]:
+        """How each plan fares, in the order in which they were given."""
+        return tuple(self._judged(name, place) for place, name in enumerate(self.plan_names))
+
+    @cached_property
+    def hindsight(self) -> JudgedPlan:
+        """The optima with hindsight, with the figures of a plan but its shortfall, to stand beside the plans."""
+        return self._judged("hindsight", None)
 
     def lines(self) -> Iterator[dict[str, Any]]:
         """Yield the table of scenarios a chunk at a time, as its columns by their names.
@@ -118,14 +159,21 @@ class Sweep(Result):
         model = self.model
         labels = iter(self.labels)
         drawn = self.drawn.chunks() if self.drawn else None
-        data = [f"b:{name}" for name in model.row_names] + [f"cost:{name}" for name in model.column_names]
+        data = target_names(self.box.own if self.box else model, self.drawn.targets) if self.drawn else []
         for part in self.parts:
+            if is_dask(part.objective):
+                part = next(iter(self.computed_parts()))._replace(x=part.x, prices=part.prices)
             columns: dict[str, Any] = {
                 "objective": np.asarray(part.objective),
                 "status": _STATUS_NAMES[np.asarray(part.codes)],
             }
-            if self.drawn and drawn:
-                columns |= zip((data[target] for target in self.drawn.targets), next(drawn).values.T)
+            if part.probabilities is not None:
+                columns["probability"] = np.asarray(part.probabilities)
+            for plan in self.plans:
+                columns[f"objective:{plan.name}"] = np.asarray(plan.objective_in(part))
+                columns[f"shortfall:{plan.name}"] = np.asarray(plan.shortfall_in(part))
+            if drawn:
+                columns |= zip(data, next(drawn).values.T)
             for start, names, values in (("x:", model.column_names, part.x), ("price:", model.row_names, part.prices)):
                 if values is not None:
                     columns |= zip((start + name for name in names), np.asarray(values).T)
@@ -144,29 +192,38 @@ class Sweep(Result):
         write_csv(file, self.lines(), self.count, self.warnings)
 
     def _workbook(self, style: Style) -> dict[str, Iterable[Sequence[Value]]]:
-        """Return the lines of two sheets: a summary, and the scenarios, which are made as they are read."""
+        """Return the lines of the sheets: a summary, any judged plans, and the scenarios, which are made as they are read."""
         quantiles = ((f"quantile {level}", value) for level, value in self.quantiles.items())
         summary: list[Sequence[Value]] = [
             ("item", "value"),
             ("scenarios", self.count),
             *self.statuses.items(),
             *quantiles,
+            ("mean of the optima", self.mean),
             ("note", report.HINDSIGHT),
             *(("warning", message) for message in self.warnings),
         ]
-        return {"summary": summary, "scenarios": report.scenario_lines(self)}
+        plans = {"plans": report.plan_lines(self)} if self.plans else {}
+        return {"summary": summary, **plans, "scenarios": report.scenario_lines(self)}
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result's JSON as plain Python data."""
         return json.loads(self.to_json())
 
     def to_pandas(self, table: str | None = None, *, numeric: bool = False) -> Any:
-        """Return a DataFrame with a line for each scenario. Its numbers are floats, whatever ``numeric`` says."""
+        """Return a DataFrame with a line for each scenario. Its numbers are floats, whatever ``numeric`` says.
+
+        The table ``"plans"`` has a line for hindsight and for each judged plan.
+        """
         require("pandas", "pandas", "a DataFrame")
         import pandas
 
-        if table not in (None, "scenarios"):
-            raise InputError(f"there is no table {table!r}; choose from 'scenarios'")
+        tables = ["scenarios", "plans"] if self.plans else ["scenarios"]
+        if table not in (None, *tables):
+            raise InputError(f"there is no table {table!r}; choose from {', '.join(map(repr, tables))}")
+        if table == "plans":
+            header, *lines = report.plan_lines(self)
+            return pandas.DataFrame(lines, columns=header).set_index(header[0]).astype(float)
         chunks = list(self.lines())
         columns = {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
         return pandas.DataFrame(columns, self.line_index)
@@ -183,7 +240,7 @@ class Sweep(Result):
             self.save(path, "xlsx" if format_of(path) == "xlsx" else "csv")
 
     def plot(self, path: FilePath | None = None) -> Any:
-        """Return a histogram of the optimal values, and save it if a ``path`` is given."""
-        from minimaxlp.figures.histograms import histogram
+        """Return a histogram of the optimal values, or with plans their distributions. A ``path`` saves it too."""
+        from minimaxlp.figures.histograms import distributions, histogram
 
-        return histogram(self).finished(path)
+        return (distributions(self) if self.plans else histogram(self)).finished(path)

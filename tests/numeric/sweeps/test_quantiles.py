@@ -13,5 +13,5 @@ from minimaxlp.numeric.sweeps.quantiles import quantiles
 @given(st.lists(st.floats(allow_nan=False), min_size=1, max_size=20))
 def test_quantiles(values):
     levels = [F(0), F(1, 4), F(1, 2), F(1)]
-    found = quantiles(lambda: np.array_split(np.array(values), 3), levels)
+    found = quantiles(lambda: ((part, None) for part in np.array_split(np.array(values), 3)), levels)
     assert list(found.values()) == [sorted(values)[max(math.ceil(level * len(values)), 1) - 1] for level in levels]
