@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _MAX_SCENARIOS = 50
 _MAX_BASES = 10
+_PLAN_DIGITS = 6
 
 HINDSIGHT = (
     "A sweep decides with hindsight: each scenario is solved as if its data had been known beforehand. "
@@ -88,7 +89,7 @@ def _plans(result: Sweep) -> list[Block]:
     rows: list[list[Cell]] = []
     for name, count, share, *figures in lines:
         carried_out = f"{count:,}" if share is None else f"{count:,} ({_percentage(share)})"
-        rows.append([Name(name), carried_out, *("" if figure is None else figure for figure in figures)])
+        rows.append([Name(name), carried_out, *map(_short, figures)])
     blocks: list[Block] = [Heading("Plans"), Table([*header[:2], *header[3:]], rows, of="plans")]
     notes = (
         "Hindsight solves each scenario as if its data had been known beforehand, so no plan does better. A plan holds "
@@ -112,6 +113,13 @@ def _plans(result: Sweep) -> list[Block]:
     return blocks
 
 
+def _short(figure: float | None) -> Cell:
+    """Return a figure with few digits, so that the plans' table stays in one piece. None is an empty cell."""
+    if figure is None:
+        return ""
+    return round(figure, 0) if abs(figure) >= 10**_PLAN_DIGITS else float(f"{figure:.{_PLAN_DIGITS}g}")
+
+
 def _percentage(share: float) -> str:
     """Return a share as a percentage, which is 0% or 100% only if it is exactly that."""
     if 0 < share < 0.001 or 0.999 < share < 1:
@@ -128,7 +136,8 @@ def sweep(result: Sweep) -> Document:
     if result.saved_as:
         summary.append(("written to", Name(result.saved_as)))
     weighting = " The scenarios' probabilities weight all means, shares and quantiles." if result.is_weighted else ""
-    remark = Paragraph(f"The values are in floating point.{weighting}")
+    rounding = f", and the table rounds them to {_PLAN_DIGITS} digits" if result.plans else ""
+    remark = Paragraph(f"The values are in floating point{rounding}.{weighting}")
     blocks: list[Block] = [Table((), summary), *(what_moves(result.box) if result.box else ())]
     if result.plans:
         blocks += [*_plans(result), remark]

@@ -192,7 +192,7 @@ class Sweep(Result):
         write_csv(file, self.lines(), self.count, self.warnings)
 
     def _workbook(self, style: Style) -> dict[str, Iterable[Sequence[Value]]]:
-        """Return the lines of the sheets: a summary, any judged plans, and the scenarios, which are made as they are read."""
+        """Return the sheets: a summary, any judged plans, and the scenarios, whose lines are made as they are read."""
         quantiles = ((f"quantile {level}", value) for level, value in self.quantiles.items())
         summary: list[Sequence[Value]] = [
             ("item", "value"),
