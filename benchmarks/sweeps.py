@@ -31,6 +31,7 @@ from benchmarks.measuring import (
     targets,
     timed,
 )
+from benchmarks.sweeps_of_parameters import parameter_ratios, plan_ratios
 from minimaxlp.cli.main import exit_status
 from minimaxlp.numeric.sweeps.machine_code import compile_now
 
@@ -38,6 +39,15 @@ PEER_SECONDS = 0.7  # HiGHS's time is in proportion to the scenarios, so it solv
 FIRST_RELEASE = "3777799"
 MANYLP_SCENARIOS = 50_000
 HEADER = ("model", "rows", "moving", "scenarios", "sweep", "warm HiGHS", "ratio", "manylp")
+# The real compiler runs. It would slow the next case, so the process that started it ends it.
+_ENDS_ITS_COMPILER = """
+import atexit, subprocess
+class Ended(subprocess.Popen):
+    def __init__(self, *arguments, **keywords):
+        super().__init__(*arguments, **keywords)
+        atexit.register(self.kill)
+subprocess.Popen = Ended
+"""
 LARGER = (
     "agg",
     "bnl1",
@@ -188,9 +198,8 @@ def first_sweeps(folder: str) -> float:
     for path, share, count in cold_cases(folder):
         rhs = np.array([float(row.rhs) for row in mm.read(path).rows])
         peer = count * resolved(path, share * rhs * np.random.default_rng(0).uniform(-1, 1, (2000, len(rhs))), None)[0]
-        # A compiler at work would slow the next case, so the process that it starts is one that ends at once.
-        with tempfile.TemporaryDirectory() as cache:
-            own = in_new_process(path, share, count, "sys.executable = 'true'", NUMBA_CACHE_DIR=cache)[0]
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache:
+            own = in_new_process(path, share, count, _ENDS_ITS_COMPILER, NUMBA_CACHE_DIR=cache)[0]
         line(path.name.partition(".")[0], f"{count:,}", own, peer)
         delays.append(own - peer)
     return max(delays)
@@ -220,7 +229,7 @@ def without_numba(folder: str) -> list[float]:
 def main() -> None:
     line("compiling, or loading the machine code, s", timed(compile_now, 1e-9)[0])
     warnings.simplefilter("ignore")
-    parts, ratios = sys.argv[1:] or ["few", "small", "larger", "cold", "memory"], {}
+    parts, ratios = sys.argv[1:] or ["few", "small", "larger", "cold", "memory", "parameters", "plans"], {}
     mm.sweep(EXAMPLE, samples=200_000, radius="90%")
     table("Microseconds a scenario", *HEADER)
     with tempfile.TemporaryDirectory() as folder:
@@ -236,7 +245,11 @@ def main() -> None:
     if "cold" in parts:
         with tempfile.TemporaryDirectory() as folder:
             delay, plain = first_sweeps(folder), without_numba(folder)
+    of_parameters = parameter_ratios() if "parameters" in parts else {}
+    of_plans = plan_ratios() if "plans" in parts else {}
     targets("Sweeps")
+    for what, (ratio, target) in (of_parameters | of_plans).items():
+        at_most(what, ratio, target)
     if "cold" in parts:
         at_most("a first sweep less warm HiGHS, s, at worst", delay, 2)
         at_most(f"without numba over {FIRST_RELEASE}, geometric mean", geometric_mean(plain), 1)

@@ -76,7 +76,7 @@ def distributions(result: Sweep) -> Canvas:
     """
     canvas = Canvas(height=4 + len(result.plans) / 5)
     (panel,) = canvas.panels()
-    plans = (result.hindsight, *result.plans)
+    plans = (result.hindsight(), *result.plans)
     low, high = _range(chunk for plan in plans for chunk in plan.objectives())
     margin = (high - low) / 25
     edges = np.linspace(low - margin, high + margin, _CURVE_BINS + 1)

@@ -1,7 +1,8 @@
 """Whether the sweeps' machine code can be used without a wait.
 
 Compiling it takes up to a minute, which no sweep waits for. Where numba's cache lacks it, another process compiles
-it into that cache, and sweeps go on without it until it is there. ``python -m`` of this module is that process.
+it into that cache, and sweeps go on without it until it is there. ``python -m`` of this module is that process. It
+would take a core from the sweep that asks for it, so it starts when that sweep ends, unless the sweep is a long one.
 
 Even importing numba can take a second, so the state is told by marker files beside the cache. One exists while a
 process compiles, one after it has succeeded, and one, which holds the cause, after it has failed. A marker only
@@ -13,7 +14,8 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from time import time
@@ -37,6 +39,8 @@ _FAILED = "minimaxlp-failed"
 
 _CLAIM_SECONDS = 300  # A process that has been compiling for longer than this has died.
 _LOCK = threading.RLock()
+_LONG_SWEEP_SECONDS = 15  # A sweep that has run for so long may yet gain from the code, and starts the compiler.
+_HELD_BACK_UNTIL: ContextVar[float] = ContextVar("held_back_until", default=0.0)
 
 
 def _calls() -> Iterator[tuple["Dispatcher", tuple[object, ...]]]:
@@ -176,6 +180,24 @@ class _MachineCode:
 
     is_loaded = False
     was_ordered = False
+    _is_wanted = False  # The compiler is to be started, but is held back.
+
+    @contextmanager
+    def compiling_afterwards(self) -> Iterator[None]:
+        """Hold back the compiler while the block runs, or for as long as a short sweep takes."""
+        token = _HELD_BACK_UNTIL.set(time() + _LONG_SWEEP_SECONDS)
+        try:
+            yield
+        finally:
+            _HELD_BACK_UNTIL.reset(token)
+            self._start_if_due()
+
+    def _start_if_due(self) -> None:
+        if self._is_wanted and time() >= _HELD_BACK_UNTIL.get():
+            self._is_wanted = False
+            folder = _folder()
+            if folder is not None and not _is_compiling(folder):
+                _start_compiler()
 
     def is_ready(self) -> bool:
         """Return whether the compiled functions can be called at once. If they cannot, have them compiled."""
@@ -219,11 +241,14 @@ class _MachineCode:
             self.was_ordered = True
             if failure is not None:
                 _warn_of_failure(failure)
-            _start_compiler()
+            self._is_wanted = True
+        self._start_if_due()
         return False
 
 
-is_ready = _MachineCode().is_ready
+_CODE = _MachineCode()
+is_ready = _CODE.is_ready
+compiling_afterwards = _CODE.compiling_afterwards
 
 if __name__ == "__main__":
     if hasattr(os, "nice"):

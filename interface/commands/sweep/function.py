@@ -22,6 +22,7 @@ from minimaxlp.inputs.types import Amounts, ScenarioSource, Settings, Source, Un
 from minimaxlp.inputs.uncertainty import read_intervals
 from minimaxlp.lp.foreign import Array, Number
 from minimaxlp.lp.uncertain import Kind
+from minimaxlp.numeric.sweeps.machine_code import compiling_afterwards
 from minimaxlp.outputs.files import Files
 from minimaxlp.outputs.result import Result, format_of
 from minimaxlp.render.workbook import check_size
@@ -104,7 +105,7 @@ def sweep(
     if samples is not None and labels:
         raise InputError(f"samples have no labels; leave out {option('labels')}")
     files = Files(output=output, plot=plot)
-    with opened(model, **options) as model:
+    with compiling_afterwards(), opened(model, **options) as model:
         box = array = line_index = None
         if samples is not None:
             box = read_intervals(model, (Kind.RHS, Kind.COST), uncertainty, radius=radius, cost_radius=cost_radius)

@@ -77,7 +77,7 @@ def plan_lines(result: Sweep) -> list[list[Any]]:
     tail = "0.05" if result.model.maximize else "0.95"
     header = ["plan", "carried out", "share", "mean", f"{float(tail):.0%} quantile", "worst", "mean regret"]
     lines: list[list[Any]] = [[*header, "mean shortfall"]]
-    for plan in (result.hindsight, *result.plans):
+    for plan in (result.hindsight(), *result.plans):
         figures = [plan.feasible, plan.feasible_share, plan.mean, plan.quantiles.get(tail), plan.worst]
         lines.append([plan.name, *figures, plan.mean_regret, None if plan.place is None else plan.mean_shortfall])
     return lines

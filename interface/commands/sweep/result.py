@@ -146,9 +146,8 @@ class Sweep(Result):
         """How each plan fares, in the order in which they were given."""
         return tuple(self._judged(name, place) for place, name in enumerate(self.plan_names))
 
-    @cached_property
     def hindsight(self) -> JudgedPlan:
-        """The optima with hindsight, with the figures of a plan but its shortfall, to stand beside the plans."""
+        """Return the optima with hindsight, with the figures of a plan but its shortfall."""
         return self._judged("hindsight", None)
 
     def lines(self) -> Iterator[dict[str, Any]]:

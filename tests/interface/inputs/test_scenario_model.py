@@ -11,6 +11,8 @@ import minimaxlp as mm
 from minimaxlp.inputs import scenarios as inputs
 from support import CASES, run, run_json
 
+pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")
+
 DISPATCH = CASES / "dispatch.lp"
 YEARS = [2730, 1440, 1470, 4830]
 SHOP = """Maximize

@@ -128,3 +128,15 @@ def test_a_large_sweep_does_without_a_compiler_that_is_switched_off(cache, switc
         (cache / f"minimaxlp-{name}").touch()
     subprocess.run([sys.executable, "-c", f"{switch}\n{LARGE_SWEEP}"], check=True)
     assert markers(cache) == found
+
+
+@pytest.mark.parametrize(("long_sweep", "during"), [(60, []), (0, ["started"])])
+def test_the_compiler_waits_for_the_end_of_a_short_sweep(tmp_path, monkeypatch, long_sweep, during):
+    started = []
+    monkeypatch.setattr(machine_code, "_folder", lambda: tmp_path)
+    monkeypatch.setattr(machine_code, "_start_compiler", lambda: started.append("started"))
+    monkeypatch.setattr(machine_code, "_LONG_SWEEP_SECONDS", long_sweep)
+    code = machine_code._MachineCode()
+    with code.compiling_afterwards():
+        assert not code.is_ready() and started == during
+    assert started == ["started"]

@@ -3,6 +3,7 @@
 import csv
 import json
 import pickle
+from itertools import product
 
 import dask.array as da
 import numpy as np
@@ -110,3 +111,21 @@ def test_the_table_the_workbook_and_the_figure(tmp_path):
     assert "788.5" in result.to_latex(part="plans")
     curves = result.plot().axes[0].lines
     assert [curve.get_ydata()[-1] for curve in curves] == [100, 50] and "788.5" in curves[1].get_label()
+
+
+def test_decided_frees_the_columns_that_wait():
+    (freed,) = run_json("sweep", DEPOTS, TOWNS, "--plan", "nominal", "--decided", "ship_{t}_*=t")["plans"]
+    built = {name: value for name, value in mm.solve(DEPOTS).x.items() if name.startswith("build")}
+    assert freed["objective"] == mm.sweep(DEPOTS, TOWNS, plan=built).to_dict()["plans"][0]["objective"]
+    assert freed["feasible"] == 3
+
+
+def test_a_plan_that_waits_is_carried_out_in_its_box_and_costs_what_it_promised(tmp_path):
+    box = {"radius": "demand_*=20%"}
+    stages = {"known": "demand_{t}=t", "decided": "stock_{t}=t,late_{t}=t,make_{t}=t-1"}
+    waiting = mm.plan(INVENTORY, **box, **stages)
+    waiting.save(tmp_path / "plan.json")
+    corners = list(product((80, 120), (112, 168), (64, 96)))
+    for judged in mm.sweep(INVENTORY, corners, plan=[waiting, tmp_path / "plan.json"]).plans:
+        assert judged.feasible == 8 and judged.worst == pytest.approx(float(waiting.objective), rel=1e-12)
+        assert judged.mean == pytest.approx(float(waiting.nominal_cost), rel=1e-12)
