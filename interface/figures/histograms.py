@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _MAX_BINS = 60
 _CURVE_BINS = 1500  # A distribution is drawn in so many steps, each narrower than a dot of the picture.
 _COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
-_DASHES = ("--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
+_DASHES = ("--", "-.", ":")
 
 
 def _finite(chunks: Iterable[Weighted]) -> Iterator[Weighted]:

@@ -85,9 +85,9 @@ def _applied(function: str | type, *operands: Interval) -> Interval:
         extreme = np.maximum if function == "Max" else np.minimum
         return Interval(*(reduce(extreme, ends) for ends in zip(*operands)))
     if function == "cosh":
-        return _widened(*map(np.cosh, _size(*operands)), steps=_LIBRARY_STEPS)
+        return _hull([np.cosh(end) for end in _size(*operands)], _LIBRARY_STEPS)
     if function in _RISING and len(operands) == 1:
-        return _widened(*map(_RISING[str(function)], operands[0]), steps=_LIBRARY_STEPS)
+        return _hull([_RISING[str(function)](end) for end in operands[0]], _LIBRARY_STEPS)
     return _UNKNOWN
 
 

@@ -78,7 +78,7 @@ class MatrixHighs(WarmProgram):
             if moves is None:
                 continue
             changes = moves.matrix.values[:, place]
-            cost_changes = -np.bincount(columns, changes * found.prices[place, rows], size)
+            cost_changes = np.zeros(size) - np.bincount(columns, changes * found.prices[place, rows], size)
             if status == "optimal":
                 cost_changes += moves.costs[:, place]
                 rhs_changes = moves.rhs[:, place] - np.bincount(rows, changes * found.x[place, columns], height)

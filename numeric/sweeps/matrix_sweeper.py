@@ -134,7 +134,7 @@ class _Run:
             places = np.flatnonzero(found.codes == code)
             if not len(places):
                 continue
-            chosen = found if len(places) == len(indices) else Proposals(*(field[places] for field in found))
+            chosen = found if len(places) == len(indices) else Proposals._make(field[places] for field in found)
             checker = MatrixChecker(self._family, self._lasting, indices[places], data.of_scenarios(places))
             if code == OPTIMAL:
                 yield Batch(indices[places], chosen, *checker.optima(chosen)), places[:0], None

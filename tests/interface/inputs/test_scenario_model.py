@@ -89,7 +89,7 @@ def test_a_scenario_that_breaks_a_condition_is_named_by_its_line(shop, tmp_path,
 def test_a_bad_scenario_of_an_array_is_named_by_its_number():
     a = sympy.Symbol("a")
     model = mm.Model.from_arrays([1], [[1]], [sympy.sqrt(a) + 1 / (a - 2) ** 2]).subs(a=4)
-    with pytest.raises(mm.InputError, match=r"scenario 3: .* at a = 2 it divides by zero"):
+    with pytest.raises(mm.InputError, match=r"scenario 3: .*divides by.* at a = 2"):
         mm.sweep(model, {"a": [1, 3, 2]})
     with pytest.raises(mm.InputError, match=r"scenario 5: .* at a = -1 it is no real number"):
         mm.sweep(model, {"a": da.from_array(np.array([1, 3, 4, 5, -1]), 2)}).objective.compute()
