@@ -24,6 +24,7 @@ Decimals = dict[int, Decimal]  # Zeros are left out.
 # A step is ``(source, target, inverse, vector)``, with the meaning that it has in ``triangle``.
 _Step = tuple[int, int, Decimal, Decimals]
 
+_ZERO = Decimal(0)
 _THRESHOLD = Decimal("1e-4")  # A pivot is at least this share of its column's largest entry, which limits the noise.
 _MOST_UPDATES = 100
 _STALE_WEIGHT = 3  # Updates this many times as heavy as the factors make a new factorisation the cheaper.
@@ -152,13 +153,14 @@ class RoundedFactor:
         noise = self._noise
         remaining = dict(rhs)
         for position, pivot, rest in reversed(self._updates):
-            value = remaining.pop(position, 0) - sum([remaining[i] * rest[i] for i in remaining.keys() & rest.keys()])
+            products = [remaining[i] * rest[i] for i in remaining.keys() & rest.keys()]
+            value = remaining.pop(position, _ZERO) - sum(products, _ZERO)
             if abs(value) > noise:
                 remaining[position] = value / pivot
         values = self._substituted(self._upper, remaining)
         for row, _, inverse, below in reversed(self._lower):
             if products := [values[i] * entry for i, entry in below.items() if i in values]:
-                value = values.pop(row, 0) - inverse * sum(products)
+                value = values.pop(row, _ZERO) - inverse * sum(products, _ZERO)
                 if abs(value) > noise:
                     values[row] = value
         return values

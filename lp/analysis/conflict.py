@@ -190,14 +190,22 @@ def _without_needless_rows(program: Program, rows: list[int]) -> list[int]:
     return [rows[row] for row in sorted(kept)]
 
 
-def _with_fewest_rows_of(program: Program, farkas: Farkas) -> Farkas:
-    """Return an irreducible conflict within a proof of the solver's, without the LP of the multipliers.
+def _is_surely_vertex(program: Program, farkas: Farkas) -> bool:
+    """Return whether the columns that cancel fix all multipliers once one is given. False proves nothing."""
+    others = list(farkas.multipliers)[1:]
+    bounded = combination(program.rows, farkas.multipliers)
+    cancelling = {j: line for j, line in crossing_lines(program.rows, others).items() if j not in bounded}
+    return solved(cancelling, others, lambda _: ZERO) is not None
 
-    Such a proof is a row of a basis's inverse. Its limits are those of non-basic variables, whose normals are
-    independent, and at most one more. So they have just one dependence, and the proof is a vertex already.
+
+def _with_fewest_rows_of(program: Program, farkas: Farkas) -> Farkas:
+    """Return an irreducible conflict among the proof's own rows, without the LP of the multipliers.
+
+    A proof from the solver is a row of a basis's inverse. Its limits are those of non-basic variables, whose normals
+    are independent, and at most one more. So they have just one dependence, and such a proof is a vertex already.
     """
     rows = _without_needless_rows(program, sorted(farkas.multipliers))
-    if len(rows) == len(farkas.multipliers):
+    if len(rows) == len(farkas.multipliers) and _is_surely_vertex(program, farkas):
         return farkas
     proof = solve_program(_part(program, rows))
     assert isinstance(proof, Farkas)
@@ -214,7 +222,7 @@ def _with_least_multipliers(program: Program, farkas: Farkas) -> Farkas:
 
 
 def irreducible(program: Program, farkas: Farkas) -> Farkas:
-    """Return multipliers of an irreducible conflict, from those that ``solve_program`` gave.
+    """Return multipliers of an irreducible conflict, from any that prove the program infeasible.
 
     Crossed bounds have no multipliers, and are irreducible already.
     """
