@@ -218,7 +218,7 @@ class RoundedVertex:
                 if (reduced[j] if rises else -reduced[j]) <= program.tolerance:
                     reduced[j] = self._shift() if rises else -self._shift()
                 ratios.append((abs(reduced[j] / rate), j))
-        flipped = []
+        flipped: list[int] = []
         left = abs(violation)
         for _, j in sorted(ratios):
             left -= abs(row[j]) * (self._upper[j] - self._lower[j])
