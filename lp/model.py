@@ -101,13 +101,13 @@ class Model(Contents):
         return self._index("column", name)
 
     def with_rhs(self, rhs: Sequence[Fraction]) -> "Model":
-        """The same model with these right-hand sides, in row order."""
-        changed = enumerate(zip(self.rows, rhs, strict=True))
+        """Return the model with these right-hand sides, in row order. One that is unchanged keeps its parameters."""
+        changed = enumerate(zip(self.rows, map(_as_entry, rhs), strict=True))
         return self._with({Place(row=i): value for i, (row, value) in changed if row.rhs != value})
 
     def with_costs(self, costs: Sequence[Fraction]) -> "Model":
-        """The same model with these costs, in column order."""
-        changed = enumerate(zip(self.columns, costs, strict=True))
+        """Return the model with these costs, in column order. One that is unchanged keeps its parameters."""
+        changed = enumerate(zip(self.columns, map(_as_entry, costs), strict=True))
         return self._with({Place(column=j): cost for j, (column, cost) in changed if column.cost != cost})
 
     def _with(self, entries: Mapping[Place, Entry]) -> "Model":
@@ -322,3 +322,8 @@ def model_of(contents: Contents) -> Model:
     if declared.unknown:
         return _as(SymbolicModel, contents, declared)
     return linked(_substituted(contents, values), contents)
+
+
+def _as_entry(value: object) -> Entry:
+    """Return an expression as it is, and any kind of number as a fraction, so that no float gets into a model."""
+    return value if is_symbolic(value) else to_fraction(value)

@@ -148,16 +148,16 @@ class Place(NamedTuple):
 
 
 # The first of these that a symbol of sympy declares says all that it declares of its sign.
-_SIGNS = {"zero": "=", "positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<=", "nonzero": "!="}
+SIGNS = {"zero": "=", "positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<=", "nonzero": "!="}
 
 
 def sign_conditions(symbols: Mapping[str, "sympy.Symbol"]) -> tuple[Condition, ...]:
     """Return what the symbols declare about their signs."""
     conditions = []
     for name, symbol in symbols.items():
-        fact = next((fact for fact in _SIGNS if getattr(symbol, f"is_{fact}")), None)
+        fact = next((fact for fact in SIGNS if getattr(symbol, f"is_{fact}")), None)
         if fact is not None:
-            conditions.append(Condition(parameter(name), _SIGNS[fact], Fraction(0), f"the symbol {name} is {fact}"))
+            conditions.append(Condition(parameter(name), SIGNS[fact], Fraction(0), f"the symbol {name} is {fact}"))
     return tuple(conditions)
 
 

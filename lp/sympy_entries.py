@@ -85,7 +85,8 @@ def sign_of(entry: Entry) -> int | None:
 def symbols_by_name(expressions: Iterable[sympy.Basic]) -> dict[str, sympy.Symbol]:
     """Return the symbols of the expressions in order of their names. Two of one name are refused."""
     symbols: dict[str, sympy.Symbol] = {}
-    for symbol in sorted({symbol for expression in expressions for symbol in expression.free_symbols}, key=str):
+    found = {symbol for expression in expressions for symbol in expression.free_symbols}
+    for symbol in sorted((symbol for symbol in found if isinstance(symbol, sympy.Symbol)), key=str):
         if symbol.is_real is False:
             raise InputError(f"the symbol {quoted(symbol.name)} is declared not to be real; declare it as real")
         if symbols.setdefault(symbol.name, symbol) != symbol:

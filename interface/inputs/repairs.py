@@ -25,16 +25,19 @@ def _is_infinite(value: object) -> bool:
 
 
 def read_widenable(model: Model, weights: Amounts) -> Widenable:
-    """A bound of 0 is held unless it is named. The two bounds of a fixed column move as one, in either direction."""
+    """Return the model with its bounds as rows, and the weight of each row. It is 1 by default, and inf holds the row.
+
+    A bound of 0 is held unless it is named. The two bounds of a fixed column move as one, in either direction.
+    """
     lifted = with_named_bounds(model, mentioned_names(weights))
-    sides = [
+    nonzero_bounds = [
         (j, is_upper)
         for j, c in enumerate(lifted.columns)
         for is_upper in (False, True)
         if (c.lower, c.upper)[is_upper]
     ]
     taken = set(lifted.row_names)
-    lifted = bounds_as_rows(lifted, (side for side in sides if bound_name(lifted, side) not in taken)).model
+    lifted = bounds_as_rows(lifted, (side for side in nonzero_bounds if bound_name(lifted, side) not in taken)).model
     finder = Finder("row", lifted.row_names)
     written = {} if weights is None else written_values("the weight", weights, finder, covers_bounds=True)
     held = {index for index, value in written.items() if _is_infinite(value)}

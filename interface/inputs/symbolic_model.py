@@ -243,7 +243,11 @@ def _in_parameters(model: Model, given: SymbolicQuestion) -> tuple[Model, list[s
             f"the symbol {some_quoted(shadowed)} is the call's own, and the model's parameter of that name keeps its "
             f"value; to make them one, give {option('parameter', shadowed[0])}"
         )
-        replacements |= {name: declared.known[name] for name in shadowed}
+    if declared.are_implicit and not kept:
+        # Pyomo's own numbers are the model, also where it rounded them or used a function that sympy lacks.
+        return replace(model), []
+    if declared.are_implicit:
+        replacements |= {name: value for name, value in declared.known.items() if name not in kept}
     return _with_replaced(general, replacements) if replacements else general, list(names.values())
 
 

@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from minimaxlp.lp.parametrised import Affine, Polynomial
+from minimaxlp.lp.affine import AffineForm, QuadraticForm
 from minimaxlp.render.document import Block, Formula, Hint, Paragraph, notation
 from minimaxlp.render.numbers import Numbers, Shown, full_text, is_long
 from minimaxlp.render.style import Style
@@ -21,18 +21,18 @@ Monomials = list[tuple[Fraction, tuple[int, ...]]]  # A coefficient, and the pla
 _SHORT = 1000  # A half-space is written in whole numbers if they are all below this.
 
 
-def as_polynomial(form: Affine | None) -> Polynomial:
+def as_polynomial(form: AffineForm | None) -> QuadraticForm:
     """Return an affine form as a polynomial. None stands for 0."""
     return {(0, place): rate for place, rate in enumerate(form or ()) if rate}
 
 
-def _terms(polynomial: Polynomial) -> Monomials:
+def _terms(polynomial: QuadraticForm) -> Monomials:
     """Return the polynomial's terms by falling degree, and in the order of the parameters within a degree."""
     terms = [(value, tuple(filter(None, key))) for key, value in polynomial.items()]
     return sorted(terms, key=lambda term: (-len(term[1]), term[1]))
 
 
-def sides(halfspace: Sequence[int]) -> tuple[Polynomial, str, Fraction]:
+def sides(halfspace: Sequence[int]) -> tuple[QuadraticForm, str, Fraction]:
     """Return the half-space as a linear left side, the relation ``>=`` or ``<=``, and a constant right side.
 
     The left side starts with a positive coefficient. Its coefficients are whole numbers with no common factor if those
@@ -69,7 +69,7 @@ class ExactPrinter:
     def __init__(self, names: Sequence[str]) -> None:
         self._names = ["1", *names]
 
-    def __call__(self, polynomial: Polynomial) -> str:
+    def __call__(self, polynomial: QuadraticForm) -> str:
         def term(size: Fraction, places: tuple[int, ...]) -> str:
             factors = [self._names[place] for place in places]
             if size != 1 or not places:
@@ -112,7 +112,7 @@ class Printer:
         above, below = (tex_number(digits) for digits in (shown.numerator, shown.denominator))
         return Formula(shown.text, rf"\frac{{{above}}}{{{below}}}" if below else above)
 
-    def __call__(self, polynomial: Polynomial) -> Formula:
+    def __call__(self, polynomial: QuadraticForm) -> Formula:
         """Return the polynomial by falling degree, with no coefficient 1 and with ``t*t`` as a square."""
         signed = []
         for value, places in _terms(polynomial):

@@ -26,7 +26,7 @@ _ONE = Fraction(1)
 _Rates = dict[str, Fraction]  # This is how fast one entry changes with each parameter.
 
 
-def _rates_by_place(own: Model, names: list[str]) -> dict[Place, _Rates]:
+def rates_by_place(own: Model, names: list[str]) -> dict[Place, _Rates]:
     """Return the rates of the named parameters in each entry that changes with one. The others keep their values."""
     values, moving = values_of(own), set(names)
     for name in moving - values.keys():
@@ -95,12 +95,12 @@ def with_named_parameters(own: Model, model: Model, certificate: Certificate) ->
         return model
     names = list(dict.fromkeys(map(str, field(certificate, "named", list))))
     values = values_of(own)
-    stated = _rates_by_place(own, names)
+    stated = rates_by_place(own, names)
     in_matrix = {name for place, rates in stated.items() if place.is_coefficient for name in rates}
     in_costs = {name for place, rates in stated.items() if place.is_cost for name in rates}
     in_limits = {name for place, rates in stated.items() if place.is_limit for name in rates}
     extension = Extension(model)
-    rates_by_place = _with_limits_as_rows(extension, own, stated)
+    moving = _with_limits_as_rows(extension, own, stated)
     held = {}
     for name in names:
         if name not in in_matrix and (name in in_limits or name not in in_costs):
@@ -119,7 +119,7 @@ def with_named_parameters(own: Model, model: Model, certificate: Certificate) ->
         return definitions[name, i]
 
     constant = model.constant
-    for place, rates in rates_by_place.items():
+    for place, rates in moving.items():
         i, j, _ = place
         for name, rate in rates.items():
             constant += _take_out(extension, place, rate * values[name])

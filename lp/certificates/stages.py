@@ -19,7 +19,7 @@ from minimaxlp.lp.certificates.document import (
     indices_of,
     number,
 )
-from minimaxlp.lp.certificates.named import _rates_by_place as rates_by_place
+from minimaxlp.lp.certificates.named import rates_by_place
 from minimaxlp.lp.model import ZERO, Model, values_of
 from minimaxlp.lp.parameters import Place
 

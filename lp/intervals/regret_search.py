@@ -1,12 +1,14 @@
 """The regret of one x, by branch and bound over its rivals.
 
-**Problem.** The costs lie in a box with centre c̄ and radii ρ. A *rival* is any feasible y. With the step
+**Problem.** The costs lie in a box with centre c̄ and radii ρ, and x is a feasible point with a finite regret. Like
+every point here, it lists the rows' values before the columns. A *rival* is any feasible y. With the step
 ``t = y - x``, its *lead* ``Σ ρ·|t| - c̄·t`` is how much less it costs than x, at the costs that favour it most. The
 regret of x is the largest lead. That maximises a convex function, and is NP-hard.
 
 **Method.** A node is a box of steps. Over it each ``|t_j|`` lies below its chord, so one LP bounds the node, and its
 optimum is a rival too. A node is split at ``t_j = 0`` for the chord that overstates most, which makes that one exact.
-Once the tree has cost about as much as cuts would, ``tightening`` adds cuts that lie below the chords.
+Once the tree has cost about as much as cuts would, ``tightening`` adds cuts. These are further linear
+inequalities between the steps and their sizes ``|t|``, which every rival meets and which lie below the chords.
 
 **Why it is right.** The leaves cover all steps, and each has prices that bound it. HiGHS finds them, and
 ``dual_bounds`` proves the bound in spite of rounding. That falls short where a node ties with the regret found, so such
@@ -217,7 +219,9 @@ class RegretSearch:
         self._judgements += 1
         has_turn = self._judgements % _NODES_PER_LOCAL_SEARCH == 0
         is_due = guess.lead > enough or (has_turn and guess.lead + guess.excess.sum() > enough)
-        if is_due and self._heuristic.climb_along(self._columns, (guess.step < 0) | (node.upper == 0)) > enough:
+        # A variable falls if it does so at the node's optimum, or if the node does not let it rise.
+        falls = (guess.step < 0) | (node.upper == 0)
+        if is_due and self._heuristic.climb_along(self._columns, falls) > enough:
             self._offer(self._heuristic.worst_rival(self.x))
 
     def _judged(self, signs: Signs, guess: NodeGuess | None) -> _SolvedNode | None:
@@ -232,7 +236,7 @@ class RegretSearch:
             return _SolvedNode(node, signs, 0)
 
         def step_to_split(excess: Floats) -> int | None:
-            """Return the place of the loosest step, or None if only rounding and margins keep the node open."""
+            """Return the place of the loosest step, or None if the chords overstate too little for floats to tell."""
             excess = np.where(signs == 0, excess, 0)
             is_clear = excess.sum() > _TIE * abs(guess.bound) and guess.lead + excess.sum() > found * (1 + _TIE)
             return int(excess.argmax()) if is_clear else None
@@ -261,6 +265,7 @@ class RegretSearch:
         for sign in (1, -1):
             side = signs.copy()
             side[place] = sign
+            # The parent's optimum lies in the part that allows the sign of its step, and in both if that is about 0.
             holds_tie = tie and sign * tie.step[variable] * self._relaxation.radii[variable] >= -_TIE * tie.bound
             parts.append(self._solved(side, tie if holds_tie else None))
         node.branches = variable, parts[0].node, parts[1].node

@@ -40,7 +40,7 @@ class Reduction:
     def conflict(self, multipliers: Sequence[V]) -> Sequence[V]:
         """Return the multipliers of the original's rows, from a proof that the new model is infeasible.
 
-        Such a proof is a ray of the dual, so it goes back as prices do.
+        Those are Farkas's multipliers. They are a ray of the dual, so they go back as prices do.
         """
         return self.prices(multipliers)
 

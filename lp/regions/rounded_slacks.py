@@ -12,7 +12,8 @@ is subtracted before the rounding, so nothing cancels after it. A slack that dou
 always leads to an exact test.
 
 The tableau breaks ties by multiples of an infinitesimal δ (see ``parametric_tableau``). The doubles have no column for
-δ. Where a slack is zero but for δ, a tiny constant of the same sign stands in for it.
+δ. Where a slack is zero but for δ, a tiny constant of the same sign stands in for it. A slack that
+is exactly zero is feasible, and gets a positive one.
 """
 
 from collections.abc import Iterable, Sequence
@@ -40,7 +41,11 @@ class Tableau(Protocol):
     basic: list[int]
     bounds: list[list[PerturbedBound | None]]
 
-    def value_coefficients(self, index: int, positions: Iterable[int]) -> tuple[Sequence[int | fmpz], int]: ...
+    def value_coefficients(self, index: int, positions: Iterable[int]) -> tuple[Sequence[int | fmpz], int]:
+        """Return one coefficient of these basic values, as numerators and their denominator.
+
+        The index 0 is the constant, k is the rate of the k-th parameter, and -1 is the coefficient of δ.
+        """
 
 
 def _kind_of(bound: PerturbedBound | None) -> int:
@@ -77,8 +82,9 @@ class RoundedSlacks:
 
     def __init__(self, tableau: Tableau, size: int) -> None:
         self._size = size
-        # The first index is the variable, or below it the position in the basis. The second is 0 for the lower bound.
+        # This is indexed by the variable, and then by the side: 0 for the lower bound and 1 for the upper.
         self._bound_kinds = np.array([list(map(_kind_of, side)) for side in tableau.bounds]).T
+        # This is indexed by the position in the basis, the side, and the coefficient.
         self._forms = np.empty((len(tableau.basic), 2, size))
         self._outdated = set(range(len(tableau.basic)))
 
@@ -137,4 +143,5 @@ class RoundedSlacks:
         with np.errstate(all="ignore"):
             # A stand-in is not the true size of its slack, so all of it counts as error.
             slacks, errors = Enclosed(forms, np.full(forms.shape, _STAND_IN)).at(point)
-            return positions[may_be_least(slacks, errors, speeds, rounding(0) * speeds)]
+            speed_errors = rounding(0) * speeds  # Each rate was rounded from its exact value, and is no sum.
+            return positions[may_be_least(slacks, errors, speeds, speed_errors)]

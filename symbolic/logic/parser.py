@@ -15,14 +15,11 @@ import sympy
 from mpmath import libmp
 
 from minimaxlp.base.errors import InputError, quoted
+from minimaxlp.lp.expressions import MAX_BITS, MAX_DEGREE, MAX_DEPTH, MAX_LENGTH
+from minimaxlp.lp.parameters import SIGNS
 from minimaxlp.lp.rationals import parse_number, to_fraction
 from minimaxlp.symbolic.logic.enclosures import Root
 from minimaxlp.symbolic.logic.evaluation import Where
-
-MAX_LENGTH = 20_000
-MAX_DEPTH = 50
-MAX_DEGREE = 100
-MAX_BITS = 14_000
 
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[^\W\d]\w*|\*\*|[<>=!]=|\S")
 _ALIASES = {"^": "**", "=": "==", "&": "and", "~": "not", "≤": "<=", "≥": ">=", "≠": "!=", "−": "-", "·": "*", "×": "*"}
@@ -41,8 +38,6 @@ _COMPARISONS = {"Eq": "==", "Ne": "!=", "Lt": "<", "Le": "<=", "Gt": ">", "Ge": 
 _CONNECTIVES = {"And": 0, "Or": 0, "Not": 1, "Implies": 2, "ITE": 3}
 _CALLS = (*_FUNCTIONS, *_ELEMENTARY, "sqrt", "sign", "Piecewise", "Where", "Root", *_COMPARISONS, *_CONNECTIVES)
 _CONSTANTS = {"True": sympy.true, "False": sympy.false}
-# The first of these that a symbol declares is assumed of it.
-_SIGNS = {"zero": "==", "positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<=", "nonzero": "!="}
 
 
 class _Printer(sympy.printing.str.StrPrinter):
@@ -383,7 +378,7 @@ def sign_assumptions(node: sympy.Basic) -> list[sympy.Rel]:
     """Return what the symbols of a sympy expression declare about their signs, as conditions."""
     conditions = []
     for name in sorted(node.free_symbols, key=str):
-        declared = [relation for fact, relation in _SIGNS.items() if getattr(name, f"is_{fact}")]
+        declared = [_ALIASES.get(sign, sign) for fact, sign in SIGNS.items() if getattr(name, f"is_{fact}")]
         if declared:
             conditions.append(related(name, declared[0], 0))
     return conditions

@@ -9,7 +9,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import sympy
 
-from minimaxlp.base.errors import InputError, option, quoted
+from minimaxlp.base.errors import option
+from minimaxlp.lp.sympy_entries import symbols_by_name
 from minimaxlp.symbolic.logic.parser import exact_decimal, sign_assumptions, symbol
 
 # A reader may take these names for constants. Each has its spelling as a constant, and bounds on its value.
@@ -42,17 +43,7 @@ class UserSymbols:
     """
 
     def __init__(self, given: Iterable[object] = ()) -> None:
-        self.by_name: dict[str, sympy.Symbol] = {}
-        found = {name for node in given if isinstance(node, sympy.Basic) for name in node.free_symbols}
-        for own in sympy.ordered(name for name in found if isinstance(name, sympy.Symbol)):
-            if own.is_real is False:
-                raise InputError(f"the symbol {quoted(own.name)} is declared not to be real, but every symbol here is")
-            first = self.by_name.setdefault(own.name, own)
-            if first != own:
-                raise InputError(
-                    f"two different sympy symbols have the name {quoted(own.name)}: {sympy.srepr(first)} and "
-                    f"{sympy.srepr(own)}; use one of them throughout, or give them different names"
-                )
+        self.by_name = symbols_by_name(node for node in given if isinstance(node, sympy.Basic))
         self._from_parser = {symbol(name): own for name, own in self.by_name.items() if symbol(name) != own}
 
     def restored(self, expression: sympy.Basic) -> sympy.Basic:

@@ -6,10 +6,8 @@ from fractions import Fraction
 import pytest
 import sympy
 from hypothesis import given
-from random_entries import SYMBOLS, expressions, polynomials, value_by_sympy, values
 
 import minimaxlp as mm
-from minimaxlp.lp import expressions as module
 from minimaxlp.lp.expressions import (
     applied,
     check_size,
@@ -22,6 +20,7 @@ from minimaxlp.lp.expressions import (
     total,
 )
 from minimaxlp.symbolic.logic import parser
+from random_entries import SYMBOLS, expressions, polynomials, value_by_sympy, values
 
 a, b, c = map(parameter, "abc")
 
@@ -85,9 +84,7 @@ def test_division_by_zero_is_refused_even_where_it_is_multiplied_by_zero():
         substituted(a / b, {"a": Fraction(0), "b": Fraction(0)})
 
 
-def test_the_limits_are_those_of_all_expressions():
-    for name in ("MAX_LENGTH", "MAX_DEPTH", "MAX_DEGREE", "MAX_BITS"):
-        assert getattr(module, name) == getattr(parser, name)
+def test_an_expression_past_the_limits_is_refused():
     check_size(applied("**", a + b, 100))
     with pytest.raises(mm.InputError, match="degree 100"):
         check_size(applied("**", a + b, 100) * c)

@@ -12,7 +12,7 @@ from minimaxlp.commands.common.boxes import counted, what_moves
 from minimaxlp.commands.common.program import EQ, between
 from minimaxlp.commands.solve.report import title
 from minimaxlp.lp.affine import AffineForm, combined, integer_scaled
-from minimaxlp.lp.robust import COST_BUDGET
+from minimaxlp.lp.reductions.worst_case import COST_BUDGET
 from minimaxlp.render.document import (
     AND,
     Block,

@@ -19,6 +19,7 @@ from minimaxlp.lp.solver.vertex import Vertex
 
 
 def warn_of_huge_limits(model: Model, program: Program, x: Sequence[fmpq]) -> None:
+    """Warn if x stands at a limit that was probably meant as infinity."""
     if variables := huge_binding_limits(program, x):
         names = some_quoted([(model.row_names + model.column_names)[j] for j in variables[:100]])
         warn(
@@ -28,7 +29,7 @@ def warn_of_huge_limits(model: Model, program: Program, x: Sequence[fmpq]) -> No
 
 
 def outcome_of(model: Model, program: Program) -> Outcome:
-    """With a warning where a solver in floating point would disagree."""
+    """Solve the model's program, and warn where a solver in floating point would disagree."""
     outcome = solve_program(program)
     if isinstance(outcome, Vertex):
         warn_of_huge_limits(model, program, outcome.x)
@@ -41,7 +42,7 @@ def outcome_of(model: Model, program: Program) -> Outcome:
 
 
 def infeasibility(model: Model, program: Program, farkas: Farkas) -> Infeasible:
-    """``program`` is the model's own."""
+    """Return the conflict that Farkas's multipliers prove for the model's own program, in the model's names."""
     height, crossed = program.height, crossed_variable(program)
     involved = sorted(combination(program.rows, farkas.multipliers)) if crossed is None else [crossed]
     return Infeasible(
@@ -78,6 +79,7 @@ def solution(model: Model, program: Program, outcome: Outcome) -> Optimal | Infe
 
 
 def solved(model: Model) -> Optimal | Infeasible | Unbounded:
+    """Return the answer of ``solve``. A conflict is reduced until no row and no bound of it can be spared."""
     program = Program.of(model)
     if not isinstance(outcome := outcome_of(model, program), Farkas):
         return solution(model, program, outcome)
@@ -90,6 +92,7 @@ def solved(model: Model) -> Optimal | Infeasible | Unbounded:
 
 
 def no_optimum(model: Model, program: Program, outcome: Outcome, where: str = "") -> NoOptimumError:
+    """Return the error of an analysis whose model has no optimum. ``where`` names the data, if they were moved."""
     status, why = "unbounded", f"its objective improves without end ({sense_hint(model.maximize)})"
     if isinstance(outcome, Farkas):
         conflict = infeasibility(model, program, outcome)
@@ -98,7 +101,7 @@ def no_optimum(model: Model, program: Program, outcome: Outcome, where: str = ""
 
 
 def optimal_vertex(model: Model, where: str = "") -> Vertex:
-    """Ready for many solves. Raises ``NoOptimumError`` if there is none."""
+    """Return an optimal vertex, factorised for many solves with its basis, or raise ``NoOptimumError``."""
     program = Program.of(model)
     if not isinstance(outcome := outcome_of(model, program), Vertex):
         raise no_optimum(model, program, outcome, where)

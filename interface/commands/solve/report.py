@@ -33,6 +33,7 @@ _MAX_BOUNDS = 30
 
 
 def title(what: str, model: Model) -> Cell:
+    """Return a report's title, with the model's name if it has one."""
     return (f"{what} of ", Name(model.name)) if model.name else what
 
 
@@ -41,7 +42,7 @@ def sense(model: Model) -> str:
 
 
 def limit_columns(rows: Sequence[Row]) -> tuple[list[str], list[list[Cell]]]:
-    """The header and the cells for the rows' limits: both sides if some row is ranged, else the right-hand side."""
+    """Return the header and the cells of the rows' limits. Both sides are shown if some row is ranged."""
     if not any(row.is_ranged for row in rows):
         return ["right-hand side"], [[row.rhs] for row in rows]
     sides = (
@@ -51,6 +52,7 @@ def limit_columns(rows: Sequence[Row]) -> tuple[list[str], list[list[Cell]]]:
 
 
 def optimal(result: Optimal) -> Document:
+    """Report the optimum, with a table of the columns and one of the rows."""
     model = result.model
     columns = [(Name(name), value, result.reduced_costs[name]) for name, value in result.x.items()]
     header, limits = limit_columns(model.rows)
@@ -78,11 +80,13 @@ def optimal(result: Optimal) -> Document:
 
 
 def _limit(model: Model, name: str, is_upper: bool) -> Extended:
+    """Return a row's upper or lower limit."""
     row = model.rows[model.row_index(name)]
     return (row.upper if is_upper else row.lower) or Fraction(0)
 
 
 def _conflict(result: Infeasible) -> Iterator[Block]:
+    """Yield the rows that conflict with their multipliers, or the one variable whose limits cross."""
     model, bounds = result.model, [Name(name) for name in result.conflict_bounds]
     if not any(result.multipliers.values()):
         yield prose(
@@ -90,13 +94,8 @@ def _conflict(result: Infeasible) -> Iterator[Block]:
             Name((*result.conflict_columns, *result.conflict, "a row")[0]),
         )
         return
-    together = (
-        prose(
-            " together with {}", series(bounds) if len(bounds) <= _MAX_BOUNDS else tuple(listed(bounds, _MAX_BOUNDS))
-        ).spans
-        if bounds
-        else ()
-    )
+    shown = series(bounds) if 0 < len(bounds) <= _MAX_BOUNDS else tuple(listed(bounds, _MAX_BOUNDS))
+    together = prose(" together with {}", shown).spans if bounds else ()
     if result.plan_evidence:
         yield prose("These rows cannot be met{}:", together)
     else:
@@ -110,6 +109,7 @@ def _conflict(result: Infeasible) -> Iterator[Block]:
 
 
 def _repair(repair: Repair) -> Iterator[Block]:
+    """Yield the changes of the limits, and the best solution that they allow."""
     rows: list[Sequence[Cell]] = []
     for name, change in repair.changes.items():
         limit = _limit(repair.model, name, change > 0)
@@ -127,9 +127,10 @@ def _repair(repair: Repair) -> Iterator[Block]:
 
 
 def infeasible(result: Infeasible) -> Document:
+    """Report the conflict of a model or of a plan, and the repair if one was asked for."""
     blocks: list[Block] = [Table((), [("status", "infeasible")])]
     if result.plan_evidence:
-        scope = " for every matrix" * ("protection" in result.plan_evidence)
+        scope = " for every matrix" if "protection" in result.plan_evidence else ""
         blocks.append(Paragraph(f"There is no plan: no right-hand side anywhere in the box can be met{scope}."))
     blocks += _conflict(result) if result.conflict or result.conflict_columns else ()
     if result.repair is not None:
@@ -140,6 +141,7 @@ def infeasible(result: Infeasible) -> Document:
 
 
 def unbounded(result: Unbounded) -> Document:
+    """Report a feasible point, and the ray along which the objective improves."""
     blocks: list[Block] = [
         Table((), [("status", "unbounded")]),
         Paragraph(

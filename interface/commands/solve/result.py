@@ -19,8 +19,10 @@ from minimaxlp.outputs.result import Result
 
 
 class _Drawn(Certified):
+    """Each outcome of ``solve`` can be drawn."""
+
     def plot(self, path: FilePath | None = None) -> Any:
-        """For a model of two columns: the feasible region, the optimum and the objective's level line."""
+        """Draw the feasible region, the optimum and the objective's level line, for a model of two columns."""
         from minimaxlp.figures.feasible import of_solution
 
         assert isinstance(self, Optimal | Infeasible | Unbounded)
@@ -92,10 +94,15 @@ class Infeasible(_Drawn):
 
     @property
     def conflict_bounds(self) -> tuple[str, ...]:
+        """The names of the bounds in the conflict. Each keeps its column from making up for the rows' shortfall."""
         multipliers, names = list(self.multipliers.values()), []
         for column in (self.model.columns[self.model.column_index(name)] for name in self.conflict_columns):
             rate = sum(multipliers[i] * value for i, value in zip(column.rows, column.values))
-            names += [f"lower({column.name})"] * (rate <= 0) + [f"upper({column.name})"] * (rate >= 0)
+            # A rate of 0 means that the column's own bounds cross, so both are named.
+            if rate <= 0:
+                names.append(f"lower({column.name})")
+            if rate >= 0:
+                names.append(f"upper({column.name})")
         return tuple(names)
 
     @property
@@ -127,6 +134,8 @@ class Unbounded(_Drawn):
 
 @dataclass(frozen=True)
 class NothingToAnalyse(Result):
+    """The command line prints this in place of an analysis of a model that has no optimum."""
+
     status: str
     message: str
 

@@ -38,7 +38,7 @@ E, Z, H = sympy.symbols("e z h")
     ],
 )
 def test_two_symbols_of_one_name_are_not_merged(call, example):
-    with pytest.raises(mm.InputError, match="two different sympy symbols have the name 'w'"):
+    with pytest.raises(mm.InputError, match="two different symbols are named 'w'"):
         call(example)
 
 
