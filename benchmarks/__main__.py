@@ -17,6 +17,7 @@ PARTS = (
     "kernels",
     "sweeps",
     "regions",
+    "policies",
     "intervals",
     "optimality",
     "uncertainty",

@@ -39,7 +39,7 @@ def _program_latex(model: "Model") -> str:
 def _symbolic_latex(model: "SymbolicModel") -> str:
     from minimaxlp.commands.formulas.cases_report import notebook_latex
 
-    return notebook_latex(model.numbers, model.expressions)
+    return notebook_latex(model)
 
 
 latex_printers.update(Model=_program_latex, SymbolicModel=_symbolic_latex)

@@ -53,7 +53,7 @@ def _refuse_equations(box: Box) -> None:
                 )
 
 
-def _for_inequalities(box: Box) -> Box:
+def for_inequalities(box: Box) -> Box:
     """Return the box without the matrix intervals of equations, and of rows that have no limit.
 
     No x meets an equation for more than one matrix, so its coefficients are held at their nominal values.
@@ -108,7 +108,7 @@ def read_problem(
     if choice is None:
         # An empty request gives the error that asks for a penalty.
         choice = read_choice(request if needs_penalty else Request("l1", weights=0))
-    box = _for_inequalities(box)
+    box = for_inequalities(box)
     spent = None if budget is None else number("the budget", budget)
     if spent is not None and not (box.radius.costs or box.radius.matrix):
         raise InputError(

@@ -18,7 +18,7 @@ from minimaxlp.inputs.bounds import with_named_bounds
 from minimaxlp.inputs.directions import warn_of_asymmetric_loss
 from minimaxlp.inputs.names import Finder, Repeated
 from minimaxlp.inputs.penalties import Choice, Request, read_choice
-from minimaxlp.inputs.problem import _for_inequalities
+from minimaxlp.inputs.problem import for_inequalities
 from minimaxlp.inputs.symbolic_formulas import FormulaReader
 from minimaxlp.inputs.types import Amounts, Expression, Uncertainty
 from minimaxlp.inputs.uncertainty import read_intervals, warn_of_budget
@@ -135,7 +135,7 @@ class _PlanReader:
             matrix_radius=_in_numbers(given.matrix_radius),
             parameters=self._choice.parameters if self._choice else (),
         )
-        self._box = _for_inequalities(box)
+        self._box = for_inequalities(box)
         self._stated = with_named_bounds(stated, box.own.row_names[len(stated.rows) :])
         model = reader.model(self._stated)
         self._centres = _new_centres(model, self._box)

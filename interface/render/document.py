@@ -179,7 +179,7 @@ class Table:
 class Environment:
     """A theorem or a proof, which LaTeX sets as an environment of that name."""
 
-    name: Literal["theorem", "proof"]
+    name: Literal["theorem", "proposition", "proof"]
     blocks: "Sequence[Block]"
 
 

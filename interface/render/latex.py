@@ -34,11 +34,13 @@ from minimaxlp.render.tex_text import escaped, symbol_latex
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath,amssymb,amsthm,booktabs}
 \newtheorem{theorem}{Theorem}
+\newtheorem{proposition}{Proposition}
 \setlength{\emergencystretch}{3em}
 \predisplaypenalty=9999
 """
 # For a paper that has not set these up itself.
 _ENVIRONMENTS = {
+    "proposition": r"\ifdefined\proposition\else\newtheorem{proposition}{Proposition}\fi",
     "theorem": r"\ifdefined\theorem\else\newtheorem{theorem}{Theorem}\fi",
     "proof": r"\ifdefined\proof\else\newenvironment{proof}{\par\noindent\emph{Proof.} }{\par}\fi",
 }
@@ -201,7 +203,7 @@ class _Writer:
     def _environment(self, block: Environment) -> Iterator[str]:
         """Yield a theorem, with its label, or a proof, and the blocks inside it."""
         opening = f"\n\\begin{{{block.name}}}"
-        if block.name == "theorem":
+        if block.name != "proof":
             self._theorems += 1
             opening += f"\\label{{{self._label}:theorem{self._theorems}}}"
         self._inside = block.name

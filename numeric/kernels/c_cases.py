@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 import sympy
 
 from minimaxlp.base.errors import InputError, quoted
-from minimaxlp.numeric.maps.c_code import _harmless
+from minimaxlp.numeric.maps.c_code import harmless
 
 Branches = Sequence[tuple[sympy.Expr, Sequence[sympy.Basic]]]  # Each case has its formula and its conditions.
 
@@ -61,8 +61,8 @@ def c_code(
         f"sets the objective and {' and '.join(vectors)}, each of which may be a null pointer. It returns -1, and sets "
         "nothing, where an assumption fails or no case holds."
     )
-    comment = [*textwrap.wrap(text, 110), "", *(f"{code}: {_harmless(name.name)}" for name, code in names.items())]
-    comment += [f"{array}[{j}]: {_harmless(key)}" for array, keys in vectors.items() for j, key in enumerate(keys)]
+    comment = [*textwrap.wrap(text, 110), "", *(f"{code}: {harmless(name.name)}" for name, code in names.items())]
+    comment += [f"{array}[{j}]: {harmless(key)}" for array, keys in vectors.items() for j, key in enumerate(keys)]
     arguments = ["parameters", "objective", *vectors]
     header = f"int minimaxlp_evaluate(const {', '.join(f'double *{name}' for name in arguments)})"
     body = [f"(void){name};" for name in arguments]

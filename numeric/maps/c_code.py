@@ -72,7 +72,7 @@ int minimaxlp_evaluate(const double *parameters, double *objective, double *x)
 """
 
 
-def _harmless(name: str) -> str:
+def harmless(name: str) -> str:
     """Return the name without any character that could end a comment, start one, join two lines or form a trigraph."""
     return re.sub(r"[^A-Za-z0-9 _.,:;()\[\]{}<>=+#%&!'-]", "_", name[:100])
 
@@ -97,14 +97,14 @@ def _comment(source: MapSource) -> list[str]:
     else:
         outside = "this incomplete map does not reach the point"
     text = (
-        f'The map of the model "{_harmless(source.model.name)}" in {len(source.pieces)} region(s), by minimaxlp. '
+        f'The map of the model "{harmless(source.model.name)}" in {len(source.pieces)} region(s), by minimaxlp. '
         "minimaxlp_evaluate returns the index of the region, and sets the objective and x, either of which may be a "
         f"null pointer. It returns -1, and sets nothing, where {outside}."
     )
     lines = [*textwrap.wrap(text, 110), ""]
     for k, (name, (low, high)) in enumerate(source.parameters.items()):
-        lines.append(f"parameters[{k}]: {_harmless(name)}, from {float(low)!r} to {float(high)!r}")
-    lines += [f"x[{j}]: {_harmless(name)}" for j, name in enumerate(source.model.column_names)]
+        lines.append(f"parameters[{k}]: {harmless(name)}, from {float(low)!r} to {float(high)!r}")
+    lines += [f"x[{j}]: {harmless(name)}" for j, name in enumerate(source.model.column_names)]
     return ["/*", *(f" * {line}".rstrip() for line in lines), " */", ""]
 
 

@@ -15,6 +15,7 @@ from minimaxlp.commands.common.flags import (
     switch,
     values,
 )
+from minimaxlp.commands.formulas.flags import PARAMETER, PROTECTION
 from minimaxlp.commands.plan.flags import WAITING
 from minimaxlp.inputs.keywords import ReadingOptions, declared
 from minimaxlp.inputs.needs import Need, any_of
@@ -32,8 +33,9 @@ COMMAND = Command(
         QUESTION: [
             values("--symbols", "OLD=NEW", "Rename symbols, as in price=y,radius=rho."),
             switch("--pivots", "With a model: every tableau from a feasible start to the optimum."),
+            PARAMETER,
         ],
-        UNCERTAIN: [*BOX],
+        UNCERTAIN: [*BOX, *PROTECTION],
         **WAITING,
         **PENALTY,
         FILES: [PROOF, PLOT],

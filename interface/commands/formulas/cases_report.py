@@ -13,11 +13,7 @@ from minimaxlp.commands.formulas.plan_report import counterpart_blocks, letters_
 from minimaxlp.commands.formulas.programs import GAP, show
 from minimaxlp.commands.formulas.statics_report import all_of, each_of, statics_blocks
 from minimaxlp.commands.solve.report import title
-from minimaxlp.lp.entries import with_entries
-from minimaxlp.lp.expressions import Expressions
-from minimaxlp.lp.model import Model
-from minimaxlp.lp.parameters import Place
-from minimaxlp.lp.sympy_entries import from_sympy
+from minimaxlp.lp.model import Model, with_values_in
 from minimaxlp.render.document import (
     Block,
     Cases,
@@ -286,9 +282,6 @@ def by_cases_sheets(result: ByCases) -> Sheets:
     return sheets
 
 
-def notebook_latex(model: Model, data: Expressions) -> str:
-    """Return the display that a notebook shows for a model with these expressions in place of its numbers."""
-    places = {Place(row=i): e for i, e in data.rhs.items()} | {Place(column=j): e for j, e in data.costs.items()}
-    places |= {Place(*key): e for key, e in data.matrix.items()} | {Place(): e for e in data.constant}
-    program = with_entries(model, {place: from_sympy(expression) for place, expression in places.items()})
-    return f"$$\n{unbroken(programs.program_display(program))}\n$$"
+def notebook_latex(model: Model) -> str:
+    """Return the display that a notebook shows for a model in symbols."""
+    return f"$$\n{unbroken(programs.program_display(with_values_in(model)))}\n$$"

@@ -188,5 +188,5 @@ def statics_blocks(result: ByCases) -> list[Block]:
     moving = [p for p in result.propositions if p.verdict in ("rises", "falls", "mixed")]
     for proposition in moving[:_MOST_PROOFS]:
         sign = names[proposition.quantity]
-        blocks += [Environment("theorem", [_statement(sign, proposition)]), _proof(sign, proposition)]
+        blocks += [Environment("proposition", [_statement(sign, proposition)]), _proof(sign, proposition)]
     return [*blocks, *left_out(len(moving) - _MOST_PROOFS, "propositions")]
