@@ -1,379 +1,341 @@
-"""An argument for a true statement that a reader can check by expanding products.
+"""The search for an argument that an author would write, out of the kinds of step in ``steps``.
 
-Each switch, which is an Abs, Max, Min, sign or Piecewise, is split into its cases. In each case the gap, the larger
-side minus the smaller, is a rational function, and is written as a sum of terms that the assumptions make non-negative.
-A case that cannot occur has such a sum equal to -1, or to 0 with a term that is positive. Each identity is expanded
-once more before it is returned.
+A switch, which is an Abs, Max, Min, sign or Piecewise, is split only if the facts leave a choice and no identity does
+without the split. A goal without switches is first tried as one identity. After that come the moves that lead to other
+goals: factoring, squaring, taking logarithms, and differentiating. The number of moves in a row is raised one by one,
+so a short argument is found before a long one. A goal that fails at some sample point is not tried.
+
+The search proves nothing by itself. An argument is returned only after ``checking`` has accepted all of it.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TypeAlias
+from contextlib import suppress
+from itertools import combinations
 
 import sympy
-from sympy.polys.rings import PolyElement
 
 from minimaxlp.base.work import checkpoint
-from minimaxlp.symbolic.logic.expansion import MAX_TERMS, expanded_terms
-from minimaxlp.symbolic.logic.parser import rational, related
-from minimaxlp.symbolic.logic.smt import Context
-from minimaxlp.symbolic.logic.squares import Known, Product, factored, sum_of_products
+from minimaxlp.symbolic.logic import calculus, steps
+from minimaxlp.symbolic.logic.cases import MAX_CASES, SWITCHES, Goal, NoArgumentError, branches, tasks
+from minimaxlp.symbolic.logic.checking import (
+    CONTRADICTIONS,
+    bounds_on,
+    facts_between,
+    facts_inside,
+    is_right,
+    proves,
+    switches_of,
+)
+from minimaxlp.symbolic.logic.identities import Identity, factors_of, product, visible_terms
+from minimaxlp.symbolic.logic.parser import related
+from minimaxlp.symbolic.logic.probes import may_hold, signs_seen
+from minimaxlp.symbolic.logic.signs import HYPERBOLIC, Facts, TooLargeError, checked_size, masked, multiplied_out
+from minimaxlp.symbolic.logic.smt import Context, UnsupportedError
+from minimaxlp.symbolic.logic.steps import Step
 
-MAX_CASES = 64
+MAX_MOVES = 4
+MAX_ORDER = 4  # No higher derivative is taken in one step.
 
-_OPAQUE = (sympy.exp, sympy.log, sympy.cosh, sympy.sinh, sympy.tanh, type(sympy.E), type(sympy.pi))
-_SWITCHES = (sympy.Abs, sympy.Max, sympy.Min, sympy.Piecewise, sympy.sign)
-
-_Comparisons: TypeAlias = tuple[sympy.Rel, ...]  # They all hold together.
-
-
-class ArguedCase(NamedTuple):
-    """One case of an argument: ``where`` these comparisons hold, the ``terms`` add up to the ``gap``.
-
-    In a case that ``is_empty``, that identity is the contradiction. Any other case proves its ``goal``, which is a
-    comparison of the statement with its switches resolved.
-    """
-
-    where: _Comparisons
-    gap: sympy.Expr
-    terms: tuple[sympy.Expr, ...]
-    is_empty: bool = False
-    goal: sympy.Rel = None
+_MAX_GOALS = 400  # The search gives up after this many, so that its outcome does not depend on the machine.
 
 
-class _NoArgumentError(Exception):
-    """There is no argument within the limits on cases, degree and size."""
+class _Search:
+    """The search for one statement's argument. It remembers its goals, which recur as more moves are allowed."""
 
+    def __init__(self) -> None:
+        self._cases = 0
+        self._identities: dict[tuple[Goal, tuple[sympy.Rel, ...], bool], Step | None] = {}
 
-def evaluated(node: sympy.Basic) -> sympy.Basic:
-    """Return the tree as sympy would build it, but with no comparison decided and no product multiplied out."""
-    if not node.args:
-        return node
-    parts = list(map(evaluated, node.args))
-    if node.is_Mul and len(parts) == 2:
-        number, other = sorted(parts, key=lambda part: not part.is_Rational)
-        if number.is_Rational and other.is_Add and abs(number) not in (0, 1):
-            return sympy.Mul(number, other, evaluate=False)
-    is_kept = node.is_Relational or isinstance(node, (*_SWITCHES, sympy.And, sympy.Or, sympy.Not, sympy.Implies))
-    return node.func(*parts, evaluate=False) if is_kept else node.func(*parts)
+    def _identity(self, goal: Goal, facts: Facts, is_quick: bool) -> Step | None:
+        """Return a single identity or enclosure for the goal, or None."""
+        key = goal, facts.comparisons, is_quick
+        if key not in self._identities:
+            if len(self._identities) > _MAX_GOALS:
+                raise NoArgumentError
+            found = (step for step in self._single_steps(goal, facts, is_quick) if is_right(step, facts))
+            self._identities[key] = next(found, None)
+        return self._identities[key]
 
+    def _single_steps(self, goal: Goal, facts: Facts, is_quick: bool) -> Iterator[Step]:
+        """Yield the steps that may prove the goal without another goal, the plainest first."""
+        is_constant = not goal.comparison.free_symbols and not goal.gap.is_Rational
+        if is_constant and (step := calculus.enclosed(goal)) is not None:
+            yield step
+        if (terms := visible_terms(goal, facts)) is not None:
+            yield steps.Sum(goal, terms)
+        if (goal.relation != "==" and (terms := Identity(goal, facts).terms(is_quick)) is not None) or (goal.relation == "==" and (terms := Identity(goal, facts).multiples_of_zero())):
+            yield steps.Sum(goal, terms)
 
-def _gap(comparison: sympy.Rel) -> sympy.Expr:
-    """Return the side that the comparison says is larger, minus the other."""
-    if comparison.rel_op in ("<", "<="):
-        return comparison.rhs - comparison.lhs
-    return comparison.lhs - comparison.rhs
-
-
-def _checked_size(expression: sympy.Expr) -> sympy.Expr:
-    """Return an expression that is about to be multiplied out, unless there is no time or it is too large."""
-    checkpoint()
-    if expanded_terms(expression) > MAX_TERMS:
-        raise _NoArgumentError
-    return expression
-
-
-def _factored(polynomial: sympy.Expr) -> tuple[sympy.Rational, list[tuple[sympy.Expr, int]]]:
-    """Return a number and the irreducible factors with their powers, whose product is the polynomial."""
-    if polynomial.is_Rational:
-        return polynomial, []
-    scale, factors = factored(sympy.sring(polynomial, domain=sympy.QQ)[1])
-    return scale, [(factor.as_expr(), power) for factor, power in factors]
-
-
-def _is_visible_square(term: sympy.Expr) -> bool:
-    """Return whether the term, as it is written, is a product of positive numbers and even powers."""
-    return all(
-        factor > 0 if factor.is_Rational else factor.is_Pow and factor.exp.is_Integer and factor.exp.is_even
-        for factor in sympy.Mul.make_args(term)
-    )
-
-
-def _alternatives(condition: sympy.Basic, holds: bool = True) -> list[_Comparisons]:
-    """Return the disjunctive normal form of the condition, or of its negation unless it ``holds``."""
-    if condition.is_Relational:
-        comparison = condition if holds else condition.negated
-        relations = ["<", ">"] if comparison.rel_op == "!=" else [comparison.rel_op]
-        return [(related(comparison.lhs, relation, comparison.rhs),) for relation in relations]
-    if condition in (sympy.true, sympy.false):
-        return [()] if bool(condition) == holds else []
-    if isinstance(condition, sympy.Not):
-        return _alternatives(condition.args[0], not holds)
-    if isinstance(condition, sympy.Implies):
-        premise, conclusion = condition.args
-        parts = [_alternatives(premise, not holds), _alternatives(conclusion, holds)]
-    elif isinstance(condition, sympy.And | sympy.Or):
-        parts = [_alternatives(part, holds) for part in condition.args]
-    else:
-        raise _NoArgumentError
-    # A true "and" needs all its parts, and so does a false "or" or implication.
-    needs_all = isinstance(condition, sympy.And) == holds
-    if not needs_all:
-        return [alternative for part in parts for alternative in part]
-    combined: list[_Comparisons] = [()]
-    for part in parts:
-        combined = [first + second for first in combined for second in part]
-        if len(combined) > MAX_CASES:
-            raise _NoArgumentError
-    return combined
-
-
-def _innermost_switch(nodes: Sequence[sympy.Basic]) -> sympy.Expr | None:
-    """Return the switch to split on next, or None if there is none.
-
-    A Piecewise comes after its conditions, but before its values, which may be undefined outside their branches.
-    """
-    for node in nodes:
-        inner = [test for _, test in node.args] if isinstance(node, sympy.Piecewise) else node.args
-        if (found := _innermost_switch(inner)) is not None:
-            return found
-        if isinstance(node, _SWITCHES):
-            return node
-    return None
-
-
-def _branches(node: sympy.Expr) -> Iterator[tuple[_Comparisons, sympy.Expr]]:
-    """Yield each case of a switch with its value there. The cases of a continuous switch share their borders."""
-    if isinstance(node, sympy.Abs):
-        (inner,) = node.args
-        yield (related(inner, ">=", 0),), inner
-        yield (related(inner, "<=", 0),), -inner
-    elif isinstance(node, sympy.sign):
-        for relation, sign in ((">", 1), ("==", 0), ("<", -1)):
-            yield (related(node.args[0], relation, 0),), sympy.Integer(sign)
-    elif isinstance(node, sympy.Piecewise):
-        (value, test), *rest = node.args
-        otherwise = sympy.Piecewise(*rest, evaluate=False) if rest else sympy.nan
-        yield from ((tests, value) for tests in _alternatives(test))
-        yield from ((tests, otherwise) for tests in _alternatives(test, holds=False))
-    else:
-        relation = ">=" if isinstance(node, sympy.Max) else "<="
-        for winner in node.args:
-            tests = [related(winner, relation, other) for other in node.args if other != winner]
-            yield tuple(test.reversed if test.lhs.is_number else test for test in tests), winner
-
-
-def _is_known(comparison: sympy.Rel, facts: Sequence[sympy.Rel]) -> bool:
-    """Return whether the comparison is true at a glance: by its numbers, or as a positive multiple of a fact."""
-    gap = sympy.expand(_checked_size(_gap(comparison)))
-    if gap.is_Rational:
-        return bool(sympy.Rel(gap, 0, comparison.rel_op.replace("<", ">")))
-    for fact in facts:
-        # A weak inequality follows from any fact, and a strict one or an equation only from its own kind.
-        is_strong_enough = comparison.rel_op in ("<=", ">=") or fact.func in (comparison.func, comparison.reversed.func)
-        if is_strong_enough and (other := sympy.expand(_checked_size(_gap(fact)))) != 0:
-            ratio = sympy.cancel(gap / other)
-            if ratio.is_Rational and (ratio > 0 or fact.rel_op == "=="):
-                return True
-    return False
-
-
-def _substituted(node: sympy.Basic, switch: sympy.Expr, value: sympy.Expr) -> sympy.Basic:
-    """Return the node with the value in place of the switch, and with no comparison decided."""
-    with sympy.evaluate(False):
-        replaced = node.xreplace({switch: value})
-    return evaluated(replaced)
-
-
-class _Identity:
-    """The search for the terms of one case, which works on polynomials.
-
-    Square roots, exponentials and logarithms count as further variables. A root is known not to be negative and to
-    have its base for its square, and an exponential to be positive.
-    """
-
-    def __init__(self, gap: sympy.Expr, facts: Sequence[sympy.Rel]) -> None:
-        self._gap = gap
-        gaps = [_checked_size(expression) for expression in (gap, *map(_gap, facts))]
-        functions = {node for expression in gaps for node in expression.atoms(*_OPAQUE)}
-        powers = {power for expression in gaps for power in expression.atoms(sympy.Pow)}
-        roots = {power: sympy.sqrt(power.base) for power in powers if getattr(power.exp, "q", 0) == 2}
-        names = {node: sympy.Dummy() for node in sympy.ordered(functions | set(roots.values()))}
-        self._to_variables = names | {power: names[root] ** power.exp.p for power, root in roots.items()}
-        self._from_variables = {name: node for node, name in names.items()}
-
-        used = {name for expression in gaps for name in expression.xreplace(self._to_variables).free_symbols}
-        variables = sorted(used, key=str)
-        variables += [name for root in sympy.ordered(roots.values()) for name in sympy.ordered(root.free_symbols)]
-        self._ring = sympy.ring(list(dict.fromkeys(variables)) or [sympy.Dummy()], sympy.QQ)[0]
-
-        # These two lists run in step: a known polynomial, and the form in which the reader sees it.
-        self._known: list[Known] = []
-        self._shown: list[sympy.Expr] = []
-        for fact in facts:
-            self._learn(_gap(fact), is_strict=fact.rel_op in ("<", ">"))
-            if fact.rel_op == "==":
-                self._learn(-_gap(fact), is_strict=False)
-        for node, name in names.items():
-            if node.is_Pow:
-                for difference in (name, name**2 - node.base, node.base - name**2):
-                    self._learn(difference, is_strict=False)
-            elif isinstance(node, sympy.exp | sympy.cosh):
-                self._learn(name, is_strict=True)
-
-    def _polynomial(self, expression: sympy.Expr) -> PolyElement | None:
-        """Return the expression as a polynomial in the variables, or None if it is not one."""
-        try:
-            return self._ring.from_expr(sympy.expand(_checked_size(expression)))
-        except ValueError:
+    def by_cases(self, goal: Goal, facts: Facts) -> Step | None:
+        """Return a step for a goal that may have switches, in itself or in the facts."""
+        checkpoint()
+        if (empty := self._contradiction(goal, facts)) is not None:
+            return empty
+        if goal.gap.has(sympy.nan, sympy.zoo) and not goal.comparison.has(sympy.Piecewise):
             return None
+        switches = switches_of(goal, facts)
+        present = [own for own in switches if any(node.has(own) for node in (goal.comparison, *facts.comparisons))]
+        for switch in present:
+            if (step := self._settled(goal, facts, switch)) is not None:
+                return step
+        if not goal.gap.has(*SWITCHES) and not present:
+            step = self._plain(goal, facts)
+        elif goal.gap.has(sympy.Piecewise):
+            step = None
+        elif calculus.roots_in(goal.gap):
+            step = self._with_moves(goal, facts, 1)
+        else:
+            step = self._identity(goal, facts, is_quick=True) if may_hold(goal, facts) else None
+        undecided = present or [own for own in switches if len(facts.signs(own)) > 1]
+        if step is not None or not undecided:
+            return step
+        return self._split(goal, facts, min(undecided, key=lambda switch: _reluctance(switch, goal)))
 
-    def _learn(self, difference: sympy.Expr, is_strict: bool) -> None:
-        """Note that the difference is not negative, or is positive, provided that it is a polynomial."""
-        if polynomial := self._polynomial(difference.xreplace(self._to_variables)):
-            self._known.append(Known(polynomial, is_strict))
-            self._shown.append(difference.xreplace(self._from_variables))
+    def _split(self, goal: Goal, facts: Facts, switch: sympy.Expr) -> Step | None:
+        """Return the step that goes through the switch's branches, or None if one of them has no argument."""
+        found = []
+        for tests, value in branches(switch):
+            self._cases += 1
+            if self._cases > 2 * MAX_CASES:
+                raise NoArgumentError
+            step = self.by_cases(goal.with_value(switch, value), facts.with_value(switch, value).given(*tests))
+            if step is None:
+                return None
+            found.append(step)
+        return steps.Split(goal, switch, tuple(found))
 
-    def _term(self, product: Product, divisors: Sequence[sympy.Expr]) -> sympy.Expr:
-        """Return a term as the reader sees it, with whole coefficients in each square and nothing multiplied out."""
-        scale, bases = _factored(product.root.as_expr())
-        squares = [base.xreplace(self._from_variables) ** (2 * power) for base, power in bases]
-        known = [self._shown[place] for place in product.factors]
-        weight, rest = sympy.Mul(*squares, *known, *(1 / divisor for divisor in divisors)).as_coeff_Mul()
-        weight *= rational(product.weight) * scale**2
-        return sympy.Mul(weight, rest, evaluate=False) if rest.is_Add and weight != 1 else weight * rest
-
-    def _over_positive_divisors(self) -> tuple[sympy.Expr, list[sympy.Expr]]:
-        """Return a numerator and some divisors that are visibly positive, whose quotient is the gap."""
-        numerator, denominator = sympy.fraction(sympy.cancel(sympy.together(self._gap.xreplace(self._to_variables))))
-        scale, bases = _factored(denominator)
-        numerator /= scale
-        divisors = []
-        for base, power in bases:
-            shown = base.xreplace(self._from_variables)
-            divisors.append(shown ** (power // 2 * 2))
-            if power % 2 == 0:
+    def _settled(self, goal: Goal, facts: Facts, switch: sympy.Expr) -> Step | None:
+        """Return the step that takes the switch's one branch which the facts imply, or None if they leave a choice."""
+        for index, (tests, value) in enumerate(branches(switch)):
+            needed = [Goal.of(test) for test in tests]
+            if not all(may_hold(own, facts) for own in needed):
                 continue
-            for place, known in enumerate(self._known):
-                checkpoint()
-                if (ratio := sympy.cancel(known.polynomial.as_expr() / base)).is_Rational:
-                    numerator *= ratio
-                    divisors.append(self._shown[place])
-                    break
-            else:
-                # The factor's sign is unknown, so the fraction is extended by it, which makes it a square.
-                numerator *= base
-                divisors.append(shown**2)
-        return numerator, divisors
-
-    def terms(self, is_strict: bool) -> tuple[sympy.Expr, ...] | None:
-        """Return terms that add up to the gap and are not negative, or None. If ``is_strict``, one is positive."""
-        numerator, divisors = self._over_positive_divisors()
-        if (polynomial := self._polynomial(numerator)) is None:
-            return None
-        if (products := sum_of_products(polynomial, self._known, is_strict)) is None:
-            return None
-        terms = tuple(term for product in products if (term := self._term(product, divisors)) != 0)
-        checkpoint()
-        remainder = sympy.numer(sympy.together(sympy.Add(*terms) - self._gap))
-        return terms if sympy.expand(remainder) == 0 else None
-
-
-class _Arguing:
-    """Collects the ``cases`` of an argument from assumptions that are comparisons without a switch."""
-
-    def __init__(self, assumptions: Sequence[sympy.Rel]) -> None:
-        self._given = tuple(assumptions)
-        self._context = Context()
-        self.cases: list[ArguedCase] = []
-
-    def _add(self, case: ArguedCase) -> None:
-        self.cases.append(case)
-        if len(self.cases) > MAX_CASES:
-            raise _NoArgumentError
-
-    def _contradiction(self, where: _Comparisons) -> bool:
-        """Add the identity that shows a case to be empty, if there is one, and return whether there is.
-
-        z3 is asked first, since it sees much sooner that a case is not empty.
-        """
-        facts = [_checked_size(fact) for fact in (*self._given, *where) if not fact.has(*_SWITCHES)]
-        for total, is_strict in ((sympy.S.NegativeOne, False), (sympy.S.Zero, True)):
-            is_empty = not self._context.allows(*(fact if is_strict else fact.weak for fact in facts))
-            if is_empty and (terms := _Identity(total, facts).terms(is_strict)):
-                self._add(ArguedCase(where, total, terms, is_empty=True))
-                return True
-        return False
-
-    def _plain(self, goal: sympy.Rel, where: _Comparisons) -> None:
-        """Add the identity for a goal without a switch. An equation may need one for each direction."""
-        gap = _gap(goal)
-        if gap.has(sympy.nan, sympy.zoo):
-            raise _NoArgumentError
-        written = sympy.Add.make_args(gap)
-        if goal.rel_op in ("<=", ">=") and expanded_terms(gap) > MAX_TERMS and all(map(_is_visible_square, written)):
-            self._add(ArguedCase(where, gap, written, goal=goal))
-            return
-        gaps = [gap]
-        if goal.rel_op == "==" and sympy.cancel(sympy.expand(_checked_size(gap))) != 0:
-            gaps.append(-gap)
-        for signed in gaps:
-            terms = _Identity(signed, (*self._given, *where)).terms(is_strict=goal.rel_op in ("<", ">"))
-            if terms is None:
-                raise _NoArgumentError
-            self._add(ArguedCase(where, signed, terms, goal=goal))
-
-    def argue(self, goal: sympy.Rel, where: _Comparisons, pending: _Comparisons) -> None:
-        """Add the cases that prove the goal ``where`` these comparisons hold, by splitting on one switch at a time.
-
-        ``pending`` holds the comparisons that are assumed too, but may still have a switch in them.
-        """
-        checkpoint()
-        ready = [fact for fact in pending if not fact.has(*_SWITCHES)]
-        pending = tuple(fact for fact in pending if fact not in ready)
-        for fact in ready:
-            if fact.rel_op != "==" and _is_known(fact.negated, (*self._given, *where)):
-                return
-            if not _is_known(fact, (*self._given, *where)):
-                where += (fact,)
-        if ready and self._contradiction(where):
-            return
-        # The sign inside an Abs tends to settle the other switches, so it comes first.
-        nodes = sorted((*pending, *goal.args), key=lambda node: node.has(sympy.Max, sympy.Min, sympy.Piecewise))
-        if (switch := _innermost_switch(nodes)) is None:
-            self._plain(goal, where)
-            return
-        branches = list(_branches(switch))
-        facts = (*self._given, *where)
-        # If one branch is already known to apply, the others need no case.
-        settled = [branch for branch in branches if all(_is_known(test, facts) for test in branch[0])]
-        for tests, value in settled[:1] or branches:
-            rest = tuple(_substituted(fact, switch, value) for fact in pending)
-            self.argue(_substituted(goal, switch, value), where, (*tests, *rest))
-
-
-def _goals(statement: sympy.Basic) -> Iterator[tuple[sympy.Rel, _Comparisons]]:
-    """Yield comparisons that together prove the statement, each with what may be assumed for it.
-
-    Each way for the statement to fail is a list of comparisons. It is ruled out by showing that, given the others, one
-    of them is false.
-    """
-    if isinstance(statement, sympy.And):
-        yield from (goal for part in statement.args for goal in _goals(part))
-    elif isinstance(statement, sympy.Implies):
-        for given in _alternatives(statement.args[0]):
-            yield from ((goal, given + more) for goal, more in _goals(statement.args[1]))
-    elif statement.is_Relational and statement.rel_op != "!=":
-        yield statement, ()
-    else:
-        for failure in _alternatives(statement, holds=False):
-            last = next((c for c in reversed(failure) if c.rel_op != "=="), None)
-            if last is None:
-                yield related(0, ">", 0), failure
-            else:
-                yield last.negated, tuple(c for c in failure if c is not last)
-
-
-def argument_for(statement: sympy.Basic, assumptions: Sequence[sympy.Basic]) -> list[ArguedCase] | None:
-    """Return the cases of an argument for a statement that is known to hold, or None if the limits allow none."""
-    try:
-        parts = [part for node in assumptions for part in sympy.And.make_args(evaluated(node))]
-        plain = [part for part in parts if part.is_Relational and part.rel_op != "!=" and not part.has(*_SWITCHES)]
-        # That a divisor is not zero only makes the statement defined, and needs no cases.
-        others = [part for part in parts if part not in plain and not isinstance(part, sympy.Ne)]
-        arguing = _Arguing(plain)
-        for assumed in _alternatives(sympy.And(*others, evaluate=False) if others else sympy.true):
-            for goal, given in _goals(evaluated(statement)):
-                arguing.argue(goal, (), (*assumed, *given))
-    except _NoArgumentError:
+            reasons = [step for own in needed if (step := self._with_moves(own, facts, 1)) is not None]
+            if len(reasons) == len(needed):
+                rest = self.by_cases(goal.with_value(switch, value), facts.with_value(switch, value))
+                if rest is None:
+                    raise NoArgumentError
+                return steps.Settled(goal, switch, index, tuple(reasons), rest)
         return None
-    return arguing.cases
+
+    def _contradiction(self, goal: Goal, facts: Facts) -> Step | None:
+        """Return the step that shows a case to be empty, or None.
+
+        Most cases hold a sample point. Of the others z3 is asked first, since it sees much sooner that one is not empty.
+        """
+        if signs_seen(sympy.S.One, facts):
+            return None
+        if facts.clash():
+            return steps.Empty(goal, None)
+        if not Context().allows(*map(checked_size, facts.comparisons)):
+            for is_quick in (True, False):
+                for contradiction in CONTRADICTIONS:
+                    if isinstance(reason := self._identity(contradiction, facts, is_quick), steps.Sum):
+                        return steps.Empty(goal, reason)
+        return None
+
+    def _plain(self, goal: Goal, facts: Facts) -> Step | None:
+        """Return a step with as few moves in a row as will do, for a goal without switches."""
+        if goal.relation == "==":
+            if (step := self._identity(goal, facts, is_quick=True)) is not None:
+                return step
+            forward = self._plain(Goal(goal.larger, ">=", goal.smaller), facts)
+            backward = forward and self._plain(Goal(goal.smaller, ">=", goal.larger), facts)
+            return steps.BothWays(goal, forward, backward) if forward and backward else None
+        for moves in range(MAX_MOVES + 1):
+            if (step := self._with_moves(goal, facts, moves)) is not None:
+                return step
+        return self._identity(goal, facts, is_quick=False) if may_hold(goal, facts) else None
+
+    def _with_moves(self, goal: Goal, facts: Facts, moves: int) -> Step | None:
+        """Return a step that makes at most that many moves in a row, or None."""
+        checkpoint()
+        if goal.gap.has(sympy.nan, sympy.zoo, sympy.I, sympy.oo, -sympy.oo) or not may_hold(goal, facts):
+            return None
+        with suppress(TooLargeError):
+            is_rational = not masked(goal.gap)[1] and not any(fact.has(*SWITCHES) for fact in facts.comparisons)
+            step = self._identity(goal, facts, is_quick=not is_rational)
+            if step is not None or not moves or goal.relation == "==":
+                return step
+            kinds = [self._factored, self._raised, self._in_logarithms]
+            if not goal.gap.has(*SWITCHES):
+                kinds += [self._differentiated, self._by_laws, self._concave]
+            for move in (*kinds, self._in_exponentials):
+                for step in move(goal, facts, moves - 1):
+                    if is_right(step, facts):
+                        return step
+        return None
+
+    def _factored(self, goal: Goal, facts: Facts, moves: int) -> Iterator[Step]:
+        """Yield the gap as one product, with a lemma for each factor whose sign is not visible."""
+        scale, powers = factors_of(goal.gap)
+        if len(powers) < 2:
+            return
+        factors = []
+        lemmas = []
+        for base, power in powers:
+            if facts.shows(base, "<=") or (-1 in signs_seen(base, facts) and power % 2):
+                base = -base
+                scale *= (-1) ** abs(power)
+            factors.append(base**power)
+            if not facts.shows(base**power, goal.relation):
+                lemmas.append(calculus.by_sign(base, goal.relation))
+        if scale > 0 and all(may_hold(lemma, facts) for lemma in lemmas):
+            found = [step for lemma in lemmas if (step := self._with_moves(lemma, facts, moves)) is not None]
+            if len(found) == len(lemmas):
+                yield steps.Sum(goal, (product(scale, *factors),), tuple(found))
+
+    def _raised(self, goal: Goal, facts: Facts, moves: int) -> Iterator[Step]:
+        """Yield steps that remove a root by raising both sides to a power."""
+        if not calculus.roots_in(goal.gap):
+            return
+        for sides, scale, power in calculus.sides_to_raise(goal):
+            raised = Goal(sides.larger**power, goal.relation, sides.smaller**power)
+            assumed = () if may_hold(raised, facts) else (sides.smaller,)
+            sign = self._with_moves(Goal(sides.larger, goal.relation if assumed else ">="), facts, moves)
+            if sign is None:
+                continue
+            inside = facts.given(*(related(side, ">", 0) for side in assumed))
+            if calculus.roots_in(raised.gap):
+                # Multiplying out is what removes the roots, and what is left of them is compared anew.
+                expanded = calculus.by_sign(multiplied_out(raised.gap), goal.relation)
+                if self._identity(raised, inside, is_quick=True) is None:
+                    raised = expanded
+            if (inner := self._with_moves(raised, inside, moves)) is not None:
+                yield steps.Monotone(goal, "power", sides, scale, inner, power, sign, assumed)
+
+    def _in_logarithms(self, goal: Goal, facts: Facts, moves: int) -> Iterator[Step]:
+        """Yield steps that take the logarithms of two products of powers."""
+        for sides in dict.fromkeys([goal, calculus.by_sign(goal.gap, goal.relation)]):
+            larger, relation, smaller = sides
+            factors = [*sympy.Mul.make_args(larger), *sympy.Mul.make_args(smaller)]
+            if any(map(calculus.is_exponential, factors)) and facts.shows(larger, ">") and facts.shows(smaller, ">="):
+                bases = [factor.as_base_exp()[0] for factor in sympy.Mul.make_args(smaller)]
+                assumed = tuple(base for base in bases if not facts.shows(base, ">"))
+                inside = facts.given(*(related(base, ">", 0) for base in assumed))
+                wanted = Goal(calculus.logarithm(larger, inside), relation, calculus.logarithm(smaller, inside))
+                if (inner := self._with_moves(wanted, inside, moves)) is not None:
+                    yield steps.Monotone(goal, "log", sides, sympy.S.One, inner, assumed=assumed)
+
+    def _in_exponentials(self, goal: Goal, facts: Facts, moves: int) -> Iterator[Step]:
+        """Yield the step that removes the logarithms from a sum of them, by applying ``exp``."""
+        if (arranged := calculus.sides_of_logarithms(goal)) is not None:
+            sides, scale = arranged
+            wanted = Goal(calculus.exponential(sides.larger), goal.relation, calculus.exponential(sides.smaller))
+            if (inner := self._with_moves(wanted, facts, moves)) is not None:
+                yield steps.Monotone(goal, "exp", sides, scale, inner)
+
+    def _concave(self, goal: Goal, facts: Facts, moves: int) -> Iterator[Step]:
+        """Yield steps that bound a concave gap by its values at the ends of a variable's range."""
+        for variable in sympy.ordered(goal.gap.free_symbols):
+            for ends in calculus.ends_to_try(variable, facts):
+                inside = facts_inside(facts, variable, *ends)
+                slope = calculus.tidy_derivative(goal.gap, variable, inside)
+                second = calculus.tidy_derivative(slope, variable, inside)
+                if (curvature := self._with_moves(Goal(sympy.S.Zero, ">=", second), inside, moves)) is None:
+                    continue
+                values = [Goal(_value_at(goal.gap, variable, end, facts), goal.relation) for end in ends]
+                at_ends = [step for value in values if (step := self._with_moves(value, facts, moves)) is not None]
+                yield steps.Concave(goal, variable, ends, (slope, second), tuple(at_ends), curvature)
+
+    def _differentiated(self, goal: Goal, facts: Facts, moves: int) -> Iterator[Step]:
+        """Yield steps that differentiate the gap in one variable, first from the points where it is 0."""
+        starts = []
+        for variable in sympy.ordered(goal.gap.free_symbols):
+            for point in calculus.points_to_try(goal.gap, variable, facts):
+                value = _value_at(goal.gap, variable, point, facts)
+                if not value.has(sympy.nan, sympy.zoo, sympy.I) and may_hold(Goal(value), facts):
+                    starts.append((variable, point, value))
+        for variable, point, value in sorted(starts, key=lambda start: (start[2] != 0, not start[1].is_Rational)):
+            relation = goal.relation if value != 0 else ">="
+            derivatives = [calculus.tidy_derivative(goal.gap, variable, facts)]
+            while True:
+                is_strict = goal.is_strict and value == 0
+                sides = self._sides(derivatives, variable, point, is_strict, facts, moves)
+                if sides and (start := self._with_moves(Goal(value, relation), facts, moves)) is not None:
+                    yield steps.Taylor(goal, variable, point, tuple(derivatives), start, sides)
+                slope = derivatives[-1].xreplace({variable: point})
+                if len(derivatives) == MAX_ORDER or not facts.same(slope, sympy.S.Zero):
+                    break
+                derivatives.append(calculus.tidy_derivative(derivatives[-1], variable, facts))
+
+    def _sides(
+        self,
+        derivatives: Sequence[sympy.Expr],
+        variable: sympy.Symbol,
+        point: sympy.Expr,
+        is_strict: bool,
+        facts: Facts,
+        moves: int,
+    ) -> tuple[steps.Side, ...]:
+        """Return the steps for the sign of the last derivative on the sides of the point that matter, or none."""
+        order = len(derivatives)
+        directions = sorted(facts.signs(variable - point) - {0}, reverse=True)
+        choices = [[0], directions] if len(directions) == 2 and order % 2 == 0 else [directions]
+        relation = ">" if is_strict else ">="
+        for chosen in choices:
+            needed = []
+            for direction in chosen:
+                is_negative = direction < 0 and order % 2
+                goal = Goal(sympy.S.Zero, relation, derivatives[-1]) if is_negative else Goal(derivatives[-1], relation)
+                needed.append((direction, goal, facts_between(facts, variable, point, direction)))
+            if not all(may_hold(goal, between) for _, goal, between in needed):
+                continue
+            found = []
+            for direction, goal, between in needed:
+                if (step := self._with_moves(goal, between, moves)) is None:
+                    break
+                found.append(steps.Side(direction, bounds_on(variable, between), step))
+            else:
+                return tuple(found)
+        return ()
+
+    def _by_laws(self, goal: Goal, facts: Facts, moves: int) -> Iterator[Step]:
+        """Yield identities that cite laws such as ``log(t) <= t - 1``, as few of them as will do."""
+        laws = calculus.laws_for(goal, facts)
+        choices = [chosen for count in (1, 2) for chosen in combinations(laws, count)] if len(laws) <= 4 else [laws]
+        for chosen in choices:
+            step = self._identity(goal, facts.given(*(law.goal.comparison for law in chosen)), is_quick=True)
+            if isinstance(step, steps.Sum):
+                yield steps.Sum(goal, step.terms, tuple(chosen))
+        if goal.gap.has(*HYPERBOLIC):
+            in_exponentials = goal.gap.rewrite(HYPERBOLIC, sympy.exp)
+            if isinstance(step := self._identity(Goal(in_exponentials, goal.relation), facts, True), steps.Sum):
+                yield steps.Sum(goal, step.terms)
+
+
+def _value_at(gap: sympy.Expr, variable: sympy.Symbol, point: sympy.Expr, facts: Facts) -> sympy.Expr:
+    """Return the gap at the point, as a plain 0 if it cancels."""
+    value = gap.xreplace({variable: point})
+    return sympy.S.Zero if facts.same(value, sympy.S.Zero) else value
+
+
+def _reluctance(switch: sympy.Expr, goal: Goal) -> tuple[bool, bool, bool]:
+    """Return a key by which the switch that is best to split comes first.
+
+    Of a maximum on the larger side it often suffices that it is at least each of its parts, so it is split last. The
+    sign inside an Abs tends to settle the other switches, so it is split early.
+    """
+    weight = goal.gap.coeff(switch).as_coeff_Mul()[0]
+    helps = weight < 0 if isinstance(switch, sympy.Min) else weight > 0
+    is_bounded = goal.relation != "==" and isinstance(switch, sympy.Abs | sympy.Max | sympy.Min) and bool(helps)
+    return not goal.comparison.has(switch), is_bounded, not isinstance(switch, sympy.Abs)
+
+
+def argument_for(statement: sympy.Basic, assumptions: Sequence[sympy.Basic]) -> steps.Argument | None:
+    """Return a checked argument that the statement fails nowhere under the assumptions, or None if none is found.
+
+    That the statement is defined there, and that the assumptions can hold, is no part of the argument.
+    """
+    search = _Search()
+    found = []
+    try:
+        needed = tuple(tasks(statement, assumptions))
+        for task in needed:
+            if (step := search.by_cases(task.goal, Facts((*task.assumed, *task.where)))) is None:
+                return None
+            found.append(step)
+        argument = steps.Argument(needed, tuple(found))
+        return argument if proves(argument, statement, assumptions) else None
+    except (NoArgumentError, UnsupportedError):
+        return None

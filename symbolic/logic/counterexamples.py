@@ -72,6 +72,14 @@ class Point:
                     return f"it divides by {node.base}, which is zero at {where}; assume {node.base} != 0"
                 if node.exp.q != 1 and base.is_negative:
                     return f"it takes a root of {node.base}, which is negative at {where}; assume {node.base} >= 0"
+        # A derivative is a Piecewise of one branch, whose condition says where it exists.
+        for node in sympy.preorder_traversal(statement):
+            if isinstance(node, sympy.Piecewise) and len(node.args) == 1:
+                for test in sympy.And.make_args(node.args[0].cond):
+                    with suppress(TypeError, ValueError):
+                        if test.is_Relational and self.fails(test):
+                            needed = f"{test.lhs} {test.rel_op} {test.rhs}"
+                            return f"a derivative or a Piecewise in it needs {needed}, which fails at {where}"
         if statement.has(sympy.Piecewise):
             return f"no branch of its Piecewise applies at {where}"
         return f"it is undefined at {where}"

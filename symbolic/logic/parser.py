@@ -18,6 +18,7 @@ from minimaxlp.base.errors import InputError, quoted
 from minimaxlp.lp.expressions import MAX_BITS, MAX_DEGREE, MAX_DEPTH, MAX_LENGTH
 from minimaxlp.lp.parameters import SIGNS
 from minimaxlp.lp.rationals import parse_number, to_fraction
+from minimaxlp.symbolic.logic.derivatives import derivative
 from minimaxlp.symbolic.logic.enclosures import Root
 from minimaxlp.symbolic.logic.evaluation import Where
 
@@ -36,7 +37,9 @@ _ELEMENTARY = {"exp": sympy.exp, "log": sympy.log, "cosh": sympy.cosh, "sinh": s
 _COMPARISONS = {"Eq": "==", "Ne": "!=", "Lt": "<", "Le": "<=", "Gt": ">", "Ge": ">="}
 # Each connective takes this many conditions, where 0 means any number.
 _CONNECTIVES = {"And": 0, "Or": 0, "Not": 1, "Implies": 2, "ITE": 3}
-_CALLS = (*_FUNCTIONS, *_ELEMENTARY, "sqrt", "sign", "Piecewise", "Where", "Root", *_COMPARISONS, *_CONNECTIVES)
+_DERIVATIVES = ("diff", "Derivative")
+_SPECIAL = ("sqrt", "sign", *_DERIVATIVES, "Piecewise", "Where", "Root")
+_CALLS = (*_FUNCTIONS, *_ELEMENTARY, *_SPECIAL, *_COMPARISONS, *_CONNECTIVES)
 _CONSTANTS = {"True": sympy.true, "False": sympy.false}
 
 
@@ -173,7 +176,7 @@ class _Parser:
     def negation(self) -> sympy.Basic:
         """Read a ``not``, a sum, or a run of comparisons. ``a < b < c`` means ``a < b and b < c``."""
         if self.accept("not"):
-            return sympy.Not(self.condition(self.nested(self.negation)), evaluate=False)
+            return self.connected("Not", [self.condition(self.nested(self.negation))])
         left = self.sum()
         comparisons = []
         while relation := self.accept(*_RELATIONS):
@@ -181,8 +184,14 @@ class _Parser:
             comparisons.append(_RELATIONS[relation](self.number(left), right, evaluate=False))
             left = right
         if len(comparisons) > 1:
-            return sympy.And(*comparisons, evaluate=False)
+            return self.chained(comparisons)
         return comparisons[0] if comparisons else left
+
+    def chained(self, comparisons: list[sympy.Rel]) -> sympy.Basic:
+        return sympy.And(*comparisons, evaluate=False)
+
+    def literal(self, text: str) -> sympy.Expr:
+        return self.combined(sympy.Add, [rational(parse_number(text)), sympy.S.Zero])
 
     def negative(self, node: sympy.Basic) -> sympy.Basic:
         return self.combined(sympy.Mul, [sympy.S.NegativeOne, node])
@@ -223,9 +232,8 @@ class _Parser:
             self.expect("|")
             return node
         if text[-1:].isascii() and text.lstrip(".")[:1].isdigit():
-            value = rational(parse_number(text))
             self.index += 1
-            return self.combined(sympy.Add, [value, sympy.S.Zero])
+            return self.literal(text)
         if not text.isidentifier() or text in ("and", "or", "not"):
             raise self.unexpected("a number, a name or (")
         self.index += 1
@@ -261,8 +269,13 @@ class _Parser:
             if len(arguments) != 2:
                 raise self.error(f"{name} takes two arguments")
             return _RELATIONS[_COMPARISONS[name]](*map(self.number, arguments), evaluate=False)
+        if name in _DERIVATIVES:
+            return self.combined(sympy.Add, [derivative(self.number(arguments[0]), *arguments[1:])])
+        if name == "log" and len(arguments) == 2:
+            above, below = (self.applied("log", [argument]) for argument in arguments)
+            return self.combined(sympy.Mul, [above, self.combined(sympy.Pow, [below, sympy.S.NegativeOne])])
         if name.lower() in ("abs", "sqrt", "sign", *_ELEMENTARY) and len(arguments) != 1:
-            raise self.error(f"{name} takes one argument")
+            raise self.error(f"{name} takes one argument" + (", or two with a base" if name == "log" else ""))
         if name == "sign":
             return sympy.sign(self.number(arguments[0]), evaluate=False)
         if name in _ELEMENTARY:
@@ -309,6 +322,52 @@ class _Parser:
         if condition.has(sympy.Piecewise):
             raise self.error("a Piecewise cannot stand inside a condition of another; write the cases out")
         return condition
+
+
+class Run(sympy.logic.boolalg.Boolean):
+    """Comparisons that were written in one run, as ``0 < a < b`` is."""
+
+
+class Joined(sympy.logic.boolalg.Boolean):
+    """A connective's name as a symbol, and then its conditions in the order in which they were written."""
+
+
+class _VerbatimParser(_Parser):
+    """Builds a tree for print alone. It works nothing out and keeps every order, and a number is a name."""
+
+    def combined(self, kind: type[sympy.Expr], operands: list[sympy.Basic]) -> sympy.Expr:
+        if kind in (sympy.Add, sympy.Mul, sympy.Pow):
+            return kind(*operands, evaluate=False)
+        return sympy.Function(kind.__name__)(*operands)
+
+    def logical(
+        self, spellings: tuple[str, ...], kind: type[sympy.Basic], parse: Callable[[], sympy.Basic]
+    ) -> sympy.Basic:
+        operands = [parse()]
+        while self.accept(*spellings):
+            operands.append(parse())
+        return operands[0] if len(operands) == 1 else self.connected(kind.__name__, operands)
+
+    def chained(self, comparisons: list[sympy.Rel]) -> sympy.Basic:
+        return Run(*comparisons)
+
+    def literal(self, text: str) -> sympy.Expr:
+        return symbol(text)
+
+    def connected(self, name: str, conditions: list[sympy.Basic]) -> sympy.Basic:
+        return Joined(symbol(name), *conditions)
+
+    def applied(self, name: str, arguments: list[sympy.Basic]) -> sympy.Basic:
+        if name in (*_ELEMENTARY, *_DERIVATIVES, "sqrt", "sign", "Root"):
+            return sympy.Function(name)(*arguments)
+        if name == "Where":
+            return sympy.Piecewise((arguments[1], arguments[0]), (arguments[2], sympy.true), evaluate=False)
+        return super().applied(name, arguments)
+
+
+def verbatim(text: str) -> sympy.Basic:
+    """Return a tree that shows how a valid text was written. It is of no use for computing."""
+    return _VerbatimParser(text).disjunction()
 
 
 def _parse(text: str, wants_condition: bool) -> sympy.Basic:

@@ -37,11 +37,15 @@ Question: TypeAlias = tuple[sympy.Basic, Sequence[sympy.Basic]]  # A statement c
 
 
 class Claim(NamedTuple):
-    """A statement for all real values that meet the assumptions, and the ``facts`` that its proof used."""
+    """A statement for all real values that meet the assumptions, and the ``facts`` that its proof used.
+
+    ``written`` has the statement and then each assumption as the user gave it, for print.
+    """
 
     statement: sympy.Basic
     assumptions: Sequence[sympy.Basic] = ()
     facts: Sequence[Fact] = ()
+    written: Sequence[str | sympy.Basic] = ()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _claim_as_written, (pickle.dumps(tuple(self)),)

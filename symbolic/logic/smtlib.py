@@ -39,7 +39,7 @@ def _name(node: sympy.Expr, number: int) -> str:
 
 def _question(claim: Claim) -> Iterator[str]:
     """Yield the lines of one ``check-sat``, which assumes what is given and denies the claim."""
-    statement, assumptions, facts = claim
+    statement, assumptions, facts, _ = claim
     translator = Translator()
     asserted = [(f"given: {given}", translator.truth(given).holds) for given in assumptions]
     asserted += [(f"ASSUMED, a fact about exp, log or powers: {fact.law}", translator.assumed(fact)) for fact in facts]

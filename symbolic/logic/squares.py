@@ -9,7 +9,7 @@ word.
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations, combinations_with_replacement
+from itertools import combinations, combinations_with_replacement, islice, permutations
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -30,6 +30,11 @@ _MAX_CANDIDATES = 4000
 _MAX_GRAM = 36  # The squares of one multiplier may have this many monomials.
 _MAX_MULTIPLIERS = 60
 _RANK_GAP = 1e-5  # An eigenvalue this far below the largest is taken for zero.
+_SLIVER = fmpq(1, 2**64)
+_RETRIES = 10  # This many more programs are solved for a shorter identity.
+_SHORT = 14  # An identity of at most this length is taken as it is.
+_READABLE = 45  # For a longer one, further sets of candidates are tried.
+_FURTHER_SETS = 4
 _COARSE = 10  # Denominators up to this keep an identity readable.
 
 _Coefficient: TypeAlias = sympy.QQ.dtype
@@ -86,9 +91,9 @@ def _monomials(ring: PolyRing, degree: int) -> list[PolyElement]:
     return [math.prod(own, start=ring.one) for own in powers]
 
 
-def _completed_squares(quadratic: PolyElement) -> Iterator[PolyElement]:
+def _completed_squares(quadratic: PolyElement, order: Sequence[PolyElement]) -> Iterator[PolyElement]:
     """Yield the roots of the squares of an LDLᵀ, by completing each square that has a positive coefficient."""
-    for variable in quadratic.ring.gens:
+    for variable in order:
         if (leading := quadratic.coeff(variable**2)) > 0:
             root = quadratic.diff(variable) / (2 * leading)
             quadratic -= leading * root**2
@@ -148,10 +153,24 @@ def _with_pairs(roots: Sequence[PolyElement]) -> list[PolyElement]:
     return [first + sign * second for first, second in combinations(roots, 2) for sign in (1, -1)]
 
 
+def _length(term: Product) -> int:
+    """Return about how much a reader has to take in: the term's factors, its monomials, and the digits beyond one."""
+    scale, root = term.root.primitive()
+    weight = term.weight * Fraction(int(scale.numerator), int(scale.denominator)) ** 2
+    numbers = [weight.numerator, weight.denominator, *(int(value) for value in root.values())]
+    return 3 + len(term.factors) + len(root) + sum(abs(number).bit_length() // 3 for number in numbers)
+
+
+def _total_length(terms: Sequence[Product]) -> int:
+    return sum(map(_length, terms))
+
+
 class _Search:
     """The search for one target's terms, through ever larger sets of candidates."""
 
-    def __init__(self, target: PolyElement, known: Sequence[Known], is_strict: bool) -> None:
+    def __init__(self, target: PolyElement, known: Sequence[Known], is_strict: bool, is_quick: bool) -> None:
+        self._is_quick = is_quick
+        self._columns: dict[_Candidate, PolyElement] = {}
         self._target = target
         self._known = known
         self._is_strict = is_strict
@@ -179,9 +198,10 @@ class _Search:
         prefer terms with few monomials.
         """
         checkpoint()
-        candidates = list(dict.fromkeys((root.monic(), factors) for root, factors in candidates if root))
-        candidates = candidates[:_MAX_CANDIDATES]
-        expanded = [root**2 * self._product(factors) for root, factors in candidates]
+        for root, factors in candidates:
+            if (root, factors) not in self._columns:
+                self._columns[root, factors] = root**2 * self._product(factors)
+        expanded = [self._columns[candidate] for candidate in candidates]
         monomials = dict.fromkeys(monomial for polynomial in (self._target, *expanded) for monomial in polynomial)
         row_of = {monomial: row for row, monomial in enumerate(monomials)}
         variables = []
@@ -191,19 +211,22 @@ class _Search:
         rows = Program.of_rows([_rational(self._target.get(monomial, 0)) for monomial in row_of], are_equations=True)
         if self._is_strict:
             # Some term must be positive everywhere, so the total weight of such terms is maximised, up to 1.
+            # The others keep a sliver of their costs, which decides between identities that are equally strict.
             costs = {
                 rows.height + place: -ONE
                 for place, (root, factors) in enumerate(candidates)
                 if root == 1 and all(self._known[k].is_strict for k in factors)
             }
-            priced = (variable._replace(cost=costs.get(j, ZERO)) for j, variable in enumerate(variables, rows.height))
+            priced = (variable._replace(cost=costs.get(j, variable.cost * _SLIVER)) for j, variable in enumerate(variables, rows.height))
             program = rows.extended(priced).with_inequalities([(dict.fromkeys(costs, ONE), ONE)])
         else:
             program = rows.extended(variables)
         outcome = solve_program(program)
-        if not isinstance(outcome, Vertex) or (self._is_strict and not outcome.objective):
+        if not isinstance(outcome, Vertex):
             return None
         weights = outcome.x[program.height :]
+        if self._is_strict and not any(weights[j - rows.height] for j in costs):
+            return None
         return [Product(fraction(weight), *candidate) for weight, candidate in zip(weights, candidates) if weight]
 
     def _by_gram_matrices(self, degree: int) -> Iterator[list[_Candidate]]:
@@ -235,7 +258,7 @@ class _Search:
             yield [
                 (root, factors)
                 for gram, basis, (factors, _) in zip(grams, bases, multipliers)
-                for root in (self._ring.one, *_roots_of_gram(gram, basis, floor, denominator))
+                for root in (*basis, *_roots_of_gram(gram, basis, floor, denominator))
             ]
 
     def _without_squares(self, degree: int) -> list[_Candidate]:
@@ -259,15 +282,52 @@ class _Search:
         products = self._without_squares(least)
         yield products
         if degree == 2:
-            yield products + [(root, ()) for root in _completed_squares(self._target)]
+            orders = islice(permutations(self._ring.gens), 24)
+            squares = [(root, ()) for order in orders for root in _completed_squares(self._target, order)]
+            yield products + squares
+        if self._is_quick:
+            yield products + self._with_short_squares(least)
+            return
         # Terms of a higher degree than the target's can help, as their leading parts may cancel.
         for limit in range(least, min(least + 2, MAX_DEGREE) + 1):
             yield self._without_squares(limit) + self._with_short_squares(limit)
             yield from self._by_gram_matrices(limit)
 
+    def _shortest(self, attempt: Sequence[_Candidate]) -> list[Product] | None:
+        """Return a short identity among these candidates, or None if there is none at all.
+
+        The fewest terms are no linear objective. So the longest term is struck from the candidates and the program is
+        solved again, several times over, and the shortest identity that turns up is kept.
+        """
+        candidates = list(dict.fromkeys((root.monic(), factors) for root, factors in attempt if root))
+        candidates = candidates[:_MAX_CANDIDATES]
+        if (best := self._weights(candidates)) is None:
+            return None
+        latest = best
+        needed = set()
+        for _ in range(_RETRIES):
+            spare = [term for term in latest if term[1:] not in needed]
+            if _total_length(best) <= _SHORT or not spare:
+                break
+            struck = max(spare, key=_length)[1:]
+            fewer = [candidate for candidate in candidates if candidate != struck]
+            if (found := self._weights(fewer)) is None:
+                needed.add(struck)
+                continue
+            candidates = fewer
+            latest = found
+            best = min(best, found, key=_total_length)
+        return best
+
     def products(self) -> list[Product] | None:
-        """Return the terms from the first set of candidates that has some, or None."""
-        return next((found for attempt in self._attempts() if (found := self._weights(attempt)) is not None), None)
+        """Return the terms from the first set of candidates that has some, or from a later one if those are long."""
+        outcomes = map(self._shortest, self._attempts())
+        best = next((found for found in outcomes if found is not None), None)
+        for _ in range(_FURTHER_SETS):
+            if best is None or _total_length(best) <= _READABLE:
+                break
+            best = min(best, next(outcomes, None) or best, key=_total_length)
+        return best
 
 
 def _visible_factors(target: PolyElement, known: Sequence[Known]) -> tuple[PolyElement, tuple[int, ...], PolyElement]:
@@ -287,16 +347,19 @@ def _visible_factors(target: PolyElement, known: Sequence[Known]) -> tuple[PolyE
     return root, tuple(factors), rest
 
 
-def sum_of_products(target: PolyElement, known: Sequence[Known], is_strict: bool = False) -> list[Product] | None:
+def sum_of_products(
+    target: PolyElement, known: Sequence[Known], is_strict: bool = False, is_quick: bool = False
+) -> list[Product] | None:
     """Return terms that add up to the target, or None. If ``is_strict``, one is a product of positive factors.
 
-    Squares and known factors of the whole target are taken out first, which leaves a search of a lower degree.
+    Squares and known factors of the whole target are taken out first, which leaves a search of a lower degree. A
+    quick search solves no semidefinite program, and tries no term of a higher degree than the target's.
     """
     if not target and not is_strict:
         return []
     root, factors, rest = _visible_factors(target, known)
     keeps_sign = not is_strict or (root == 1 and all(known[k].is_strict for k in factors))
     is_smaller = rest != target and keeps_sign and _degree(rest) <= MAX_DEGREE
-    if is_smaller and (found := _Search(rest, known, is_strict).products()):
+    if is_smaller and (found := _Search(rest, known, is_strict, is_quick).products()):
         return [Product(weight, root * own, (*factors, *more)) for weight, own, more in found]
-    return _Search(target, known, is_strict).products() if _degree(target) <= MAX_DEGREE else None
+    return _Search(target, known, is_strict, is_quick).products() if _degree(target) <= MAX_DEGREE else None

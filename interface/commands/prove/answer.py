@@ -9,9 +9,9 @@ from sympy.core.assumptions import failing_assumptions
 from minimaxlp.base.errors import warn
 from minimaxlp.commands.prove.result import Counterexample, Proof
 from minimaxlp.outputs.records import FrozenDict
-from minimaxlp.symbolic.logic.large_statements import decide_within
 from minimaxlp.symbolic.logic.prover import DEFAULT_SECONDS, Claim, ExactNumber
 from minimaxlp.symbolic.logic.user_symbols import constant_remarks
+from minimaxlp.symbolic.logic.verdicts import decide_or_argue
 
 # sympy's symbols can declare these, but the prover works on all real numbers.
 _DECLARATIONS = (
@@ -39,12 +39,12 @@ def proof_of(claim: Claim, seconds: float, sympy_names: Collection[str] = ()) ->
     ``sympy_names`` are those that the user gave as sympy's symbols, and so cannot have taken for constants.
     """
     end = monotonic() + seconds
-    decision = decide_within(claim, seconds)
+    decision, grounds = decide_or_argue(claim, seconds)
     if decision.claims:
-        claim = decision.claims[0]
+        claim = claim._replace(facts=decision.claims[0].facts)
     if decision.counterexample is None:
         seconds_left = min(end - monotonic(), DEFAULT_SECONDS)
-        return Proof(decision.verdict, None, None, decision.reason or None, claim, seconds_left)
+        return Proof(decision.verdict, None, None, decision.reason or None, claim, seconds_left, grounds=grounds)
     if reason := _broken_declaration(claim, decision.counterexample):
         return Proof("undecided", None, None, reason, claim)
     for remark in constant_remarks([name for name in decision.counterexample if name not in sympy_names]):

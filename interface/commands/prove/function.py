@@ -29,7 +29,8 @@ def prove(
     Parameters
     ----------
     statement
-        Text or a sympy relation, of arithmetic, powers, Abs, Min, Max, Piecewise, exp, log, sqrt and cosh. In text
+        Text or a sympy relation, of arithmetic, powers, Abs, Min, Max, Piecewise, exp, log, sqrt, cosh and
+        derivatives. ``log(x, b)`` has the base b, and ``diff(f, x)`` is defined where f is differentiable. In text
         every name is a symbol, also ``pi``, ``e`` and ``E``. sympy's own ``pi`` and ``E`` are the constants.
     assume
         A condition, or several.

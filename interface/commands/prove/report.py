@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from itertools import count, groupby
+from itertools import count
 from typing import TYPE_CHECKING
 
 import sympy
 
+from minimaxlp.commands.prove.narration import Narrator
+from minimaxlp.commands.prove.written import as_written
 from minimaxlp.lp.rationals import decimal_text
 from minimaxlp.render.document import (
     Block,
     Document,
     Environment,
     Equations,
-    Formula,
     Name,
     Paragraph,
     Span,
@@ -25,8 +27,9 @@ from minimaxlp.render.document import (
 )
 from minimaxlp.render.formulas import Notation, separated
 from minimaxlp.render.tex_math import tex_number
-from minimaxlp.symbolic.logic.arguments import MAX_CASES, ArguedCase, evaluated
+from minimaxlp.symbolic.logic.cases import MAX_CASES, evaluated
 from minimaxlp.symbolic.logic.expansion import MAX_TERMS
+from minimaxlp.symbolic.logic.parser import symbol
 from minimaxlp.symbolic.logic.prover import Claim
 from minimaxlp.symbolic.logic.squares import MAX_DEGREE
 from minimaxlp.symbolic.logic.user_symbols import replaced
@@ -65,69 +68,40 @@ def counterexample_spans(outcome: Finding | Proof) -> list[Span]:
     return spans
 
 
+def _in_order(claim: Claim) -> list[sympy.Symbol]:
+    """Return the symbols in the order in which the user first wrote them."""
+    names = re.findall(r"\w+", " ".join(map(str, claim.written)))
+    return sorted(claim.symbols, key=lambda name: names.index(name.name) if name.name in names else len(names))
+
+
+def _narrator(claim: Claim) -> Narrator:
+    """Return a narrator that orders the factors of a product as the user does, so that ``n*x`` stays ``n*x``."""
+    text = " ".join(map(str, claim.written))
+    order = [name.name for name in _in_order(claim)]
+    for first, second in reversed(re.findall(r"(\w+) ?\* ?(?=(\w+))", text)):
+        if first in order and second in order[: order.index(first)]:
+            order.remove(first)
+            order.insert(order.index(second), first)
+    has_derivative = any(re.search(r"\b(diff|Derivative) *\(", str(statement)) for statement in claim.written[:1])
+    return Narrator([symbol(name) for name in order], has_derivative)
+
+
 def _restated(claim: Claim, is_true: bool) -> list[Block]:
     """Return the statement with its symbols and assumptions, worded as a theorem if it is true, else as a claim."""
-    opening = Paragraph("The claim is that")
+    statement, *given_as = map(as_written, claim.written or (claim.statement, *claim.assumptions))
+    opening = Paragraph("We have" if is_true else "The claim is that")
     if claim.symbols:
-        assumptions = series(_SHOW(evaluated(assumption)) for assumption in claim.assumptions)
+        assumptions = series(given_as)
         given = prose(" with {}", assumptions).spans if claim.assumptions else ()
         lead = "For all real {}{}," if is_true else "The claim is that for all real {}{},"
-        opening = prose(lead, series(map(_SHOW, claim.symbols)), given)
-    return [opening, Equations(_SHOW(evaluated(claim.statement)))]
+        opening = prose(lead, series(map(_SHOW, _in_order(claim))), given)
+    return [opening, Equations(statement)]
 
 
-def _sum(terms: Sequence[sympy.Expr]) -> Formula:
-    """Return the terms in their order, with brackets around any that would otherwise run into its neighbours."""
-
-    def bracketed(term: sympy.Expr) -> Formula:
-        if len(terms) > 1 and (term.is_Add or term.could_extract_minus_sign()):
-            return _SHOW("(", term, ")")
-        return _SHOW(term)
-
-    return separated(map(bracketed, terms), " + ") if terms else _SHOW(0)
 
 
-def _identity(case: ArguedCase) -> Formula:
-    """Return the line of one case: the larger side minus the smaller, and the terms that this equals."""
-    total = _sum(case.terms)
-    if case.is_empty:
-        return _SHOW(total, " = ", case.gap)
-    larger, smaller = case.goal.args
-    if case.gap != larger - smaller:
-        larger, smaller = smaller, larger
-    if smaller == 0:
-        difference = _SHOW(larger)
-    elif smaller.is_Add or smaller.could_extract_minus_sign():
-        difference = _SHOW(larger, " - (", smaller, ")")
-    else:
-        difference = _SHOW(larger, " - ", smaller)
-    if case.terms and total == difference:
-        return _SHOW(total, " >= 0")
-    return _SHOW(difference, " = ", total)
 
 
-def _argued(cases: Sequence[ArguedCase]) -> Iterator[Block]:
-    """Yield the proof, case by case. The two directions of an equation are set together."""
-    if len(cases) > 1 and any(case.where for case in cases):
-        yield Paragraph("We go by cases.")
-    for _, alike in groupby(cases, key=lambda case: (case.where, case.goal)):
-        case, *reverse = alike
-        where = series(map(_SHOW, case.where))
-        if case.is_empty:
-            yield prose("It cannot be that {}, since then", where)
-        else:
-            yield prose("If {}, then", where) if where else Paragraph("We have")
-        yield Equations(*map(_identity, (case, *reverse)))
-        if reverse and not case.is_empty:
-            yield Paragraph("and as neither difference is negative, both are 0.")
-        if case.is_empty:
-            yield Paragraph("although no term is negative", " and one is positive." if case.gap == 0 else ".")
-    if any(case.terms for case in cases if not case.is_empty):
-        is_strict = any(case.goal.rel_op in ("<", ">") for case in cases if not case.is_empty)
-        yield Paragraph(
-            "Each term on the right is a product of squares and of factors that are known not to be negative",
-            ", and for a strict inequality one of them is positive." if is_strict else ".",
-        )
 
 
 def _root_names(values: Iterable[sympy.Expr], claim: Claim) -> dict[sympy.CRootOf, sympy.Symbol]:
@@ -175,10 +149,11 @@ def explained(result: Proof) -> list[Block]:
     """Return the statement with its proof, with its counterexample, or with the reason why it is undecided."""
     if result:
         undecided = (
-            f"This was decided by z3. No identity that shows it was found within the limits: {MAX_CASES} cases, "
+            f"This was decided by z3. No argument that shows it was found within the limits: {MAX_CASES} cases, "
             f"degree {MAX_DEGREE}, {MAX_TERMS:,} terms, and the time allowed."
         )
-        steps = list(_argued(result.cases)) if result.cases else [Paragraph(undecided)]
+        cases = result.cases
+        steps = [Paragraph(undecided)] if cases is None else list(_narrator(result.claim).proof(cases))
         return [Environment("theorem", _restated(result.claim, is_true=True)), Environment("proof", steps)]
     blocks = _restated(result.claim, is_true=False)
     if (point := result.point) is not None:

@@ -8,30 +8,21 @@ from typing import Any
 
 import sympy
 
-from minimaxlp.base.errors import InputError, TimeLimitError
+from minimaxlp.base.errors import InputError, TimeLimitError, warn
 from minimaxlp.base.files import FilePath, write_text
 from minimaxlp.base.work import deadline
 from minimaxlp.commands.prove import report
-from minimaxlp.outputs.records import FrozenDict, Record, context
+from minimaxlp.commands.prove.entries import Entries
+from minimaxlp.commands.prove.entries import Identity as Identity
+from minimaxlp.outputs.records import FrozenDict, context
 from minimaxlp.outputs.result import Result
-from minimaxlp.symbolic.logic.arguments import ArguedCase, argument_for
+from minimaxlp.symbolic.logic.outline import Case, cases_of
 from minimaxlp.symbolic.logic.prover import DEFAULT_SECONDS, Claim, Decision, ExactNumber, Obligation
 from minimaxlp.symbolic.logic.smt import UnsupportedError
 from minimaxlp.symbolic.logic.smtlib import smtlib_text
-
-
-@dataclass(frozen=True)
-class Identity(Record):
-    """One case of an argument. ``where`` these hold, the ``terms`` add up to the ``gap`` and none is negative.
-
-    The gap is the larger side minus the smaller. In an ``empty`` case the terms add up to -1, or to 0 with a term that
-    is positive.
-    """
-
-    where: tuple[sympy.Rel, ...]
-    gap: sympy.Expr
-    terms: tuple[sympy.Expr, ...]
-    empty: bool
+from minimaxlp.symbolic.logic.steps import Argument
+from minimaxlp.symbolic.logic.user_symbols import UserSymbols
+from minimaxlp.symbolic.logic.verdicts import argument_of
 
 
 class Counterexample(FrozenDict[str, ExactNumber]):
@@ -51,7 +42,8 @@ class Proof(Result):
     """The verdict on a statement. It is true only if the statement holds.
 
     A refuted one has a ``counterexample``, with the values there of both ``sides`` of a ``comparison`` that fails. The
-    ``argument`` for a true one is sought when it is first used, for the ``seconds`` that the verdict left.
+    ``argument`` for a true one is sought when it is first used, for the ``seconds`` that the verdict left, unless the
+    verdict itself rests on an argument, which is then its ``grounds``.
     """
 
     _computed = ("argument",)
@@ -64,6 +56,7 @@ class Proof(Result):
     claim: Claim = context()
     seconds: float = context(default=DEFAULT_SECONDS)
     comparison: sympy.Rel | None = context(default=None)
+    grounds: Argument | None = context(default=None)
 
     @property
     def point(self) -> dict[sympy.Symbol, sympy.Expr] | None:
@@ -73,19 +66,25 @@ class Proof(Result):
         return {name: sympy.S(self.counterexample[name.name]) for name in self.claim.symbols}
 
     @cached_property
-    def cases(self) -> list[ArguedCase] | None:
-        """The cases of the argument as the report needs them, or None if none was found within the limits."""
-        if self:
+    def _steps(self) -> Argument | None:
+        """The checked argument, or None if none was found within the limits."""
+        if self and self.grounds is None:
             with suppress(TimeLimitError), deadline(self.seconds):
-                return argument_for(self.claim.statement, self.claim.assumptions)
-        return None
+                return argument_of(self.claim)
+        return self.grounds
+
+    @property
+    def cases(self) -> list[Case] | None:
+        """The cases of the argument as the report needs them, or None if there is no argument."""
+        return None if self._steps is None else cases_of(self._steps)
 
     @property
     def argument(self) -> tuple[Identity, ...] | None:
-        """The identities by which a reader can check the statement, or None if there are none."""
-        if not self.cases:
+        """The cases by which a reader can check the statement, or None if there is no argument."""
+        if (cases := self.cases) is None:
             return None
-        return tuple(Identity(case.where, case.gap, case.terms, case.is_empty) for case in self.cases)
+        entries = Entries(UserSymbols(self.claim.symbols).restored)
+        return tuple(entry for case in cases for entry in entries.of_case(case))
 
     def __bool__(self) -> bool:
         return self.verdict == "holds"
@@ -95,9 +94,14 @@ class Proof(Result):
         return 0 if self else 1
 
     def write_proof(self, path: FilePath) -> None:
-        """Write the question in SMT-LIB. Any solver answers ``unsat`` if the statement holds."""
+        """Write the question in SMT-LIB. Any solver answers ``unsat`` if z3 found that the statement holds."""
+        heading = f"The verdict of minimaxlp on this statement: {self.verdict}."
+        if self.grounds is not None:
+            remark = "the verdict rests on the written argument, and the question in SMT-LIB does not prove it"
+            warn(f"{remark}; another solver may answer sat for {path}")
+            heading += f" However, {remark}, whatever is said below."
         asked = Obligation("the statement holds", Decision(self.verdict, claims=(self.claim,)))
         try:
-            write_text(path, smtlib_text(f"The verdict of minimaxlp on this statement: {self.verdict}.", [asked]))
+            write_text(path, smtlib_text(heading, [asked]))
         except UnsupportedError as error:
             raise InputError(f"{path} cannot be written: {error}") from None

@@ -21,6 +21,7 @@ TRUE = [
     ("x*y <= 1", "x + y <= 2", "x >= 0", "y >= 0"),
     ("s*t + p*Abs(t) <= s*d + p*Abs(d)", "Abs(s) <= p", "t == 0"),
     ("Min(x, 2) <= Max(x, 1)",),
+    ("2*x - 3 < 2*x",),
 ]
 
 
@@ -41,7 +42,9 @@ def check(statement, *assumptions):
     for case in cases:
         assert sympy.cancel(sum(map(read, case["terms"])) - read(case["gap"])) == 0
         facts = [read(text) for text in (*case["where"], *assumptions) if "==" not in text and "Abs" not in text]
-        if not any("==" in text for text in (statement, *assumptions)):
+        # Terms such as |x| - x are not negative by a definition, which the points below test.
+        has_switch = any(read(term).has(sympy.Abs, sympy.Max, sympy.Min) for term in case["terms"])
+        if not has_switch and not any("==" in text for text in (statement, *assumptions)):
             assert all(is_visibly_not_negative(read(term), [f.gts - f.lts for f in facts]) for term in case["terms"])
     draw, names = random.Random(0), sorted((left - right).free_symbols | {sympy.Symbol("p")}, key=str)
     for _ in range(40):
@@ -73,8 +76,30 @@ def test_where_there_is_no_identity_the_report_says_who_decided():
 
 
 def test_a_case_that_cannot_occur_has_its_contradiction():
-    (empty,) = [case for case in mm.prove("Abs(x) >= 1", "x >= 2").argument if case.empty]
+    proof = mm.prove("y >= 1", ["x >= 2", "x + y <= 0 and y >= 0 or y >= x"])
+    (empty,) = [case for case in proof.argument if case.empty]
     assert empty.gap == -1 == sympy.expand(sum(empty.terms))
+
+
+@pytest.mark.parametrize(
+    ("claim", "count"),
+    [
+        (("Max((d + r)**2, (d - r)**2) == (Abs(d) + r)**2", "r > 0"), 2),
+        (("Abs(x) >= 1", "x >= 2"), 1),
+        (("Abs(x + y) <= Abs(x) + Abs(y)",), 2),
+        (("Min(x, 2) <= Max(x, 1)",), 1),
+        (("Piecewise((x, y > 0), (x, True)) < x + 1",), 1),
+    ],
+)
+def test_no_more_cases_than_a_person_needs(claim, count):
+    proof = mm.prove(claim[0], claim[1:])
+    assert len(proof.argument) == count and not any(case.empty for case in proof.argument)
+    assert "= 0\n" not in proof.to_text().partition("Proof.")[2].replace(">= 0", "")
+
+
+def test_an_identity_has_few_terms():
+    (case,) = mm.prove("x*y <= 1", ["x + y <= 2", "x >= 0", "y >= 0"]).argument
+    assert len(case.terms) == 2
 
 
 def test_a_refutation_substitutes_its_point():

@@ -15,7 +15,8 @@ import minimaxlp as mm
         ("exp(1) > 2.718", "holds"),
         ("exp(x) >= 1 + 2*x", "refuted"),
         ("log(x) <= x", "undecided"),
-        ("exp(x) + exp(-x) >= 2 + x**2", "undecided"),
+        ("exp(x) + exp(-x) >= 2 + x**2", "holds"),
+        ("exp(x**2) + exp(-x) >= 1.7", "undecided"),
     ],
 )
 def test_statements_with_exp_and_log(statement, verdict):
