@@ -22,6 +22,7 @@ PARTS = (
     "optimality",
     "uncertainty",
     "reports",
+    "proofs",
 )
 
 if unknown := set(sys.argv[1:]) - set(PARTS):

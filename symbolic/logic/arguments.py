@@ -63,7 +63,9 @@ class _Search:
             yield step
         if (terms := visible_terms(goal, facts)) is not None:
             yield steps.Sum(goal, terms)
-        if (goal.relation != "==" and (terms := Identity(goal, facts).terms(is_quick)) is not None) or (goal.relation == "==" and (terms := Identity(goal, facts).multiples_of_zero())):
+        if (goal.relation != "==" and (terms := Identity(goal, facts).terms(is_quick)) is not None) or (
+            goal.relation == "==" and (terms := Identity(goal, facts).multiples_of_zero())
+        ):
             yield steps.Sum(goal, terms)
 
     def by_cases(self, goal: Goal, facts: Facts) -> Step | None:
@@ -121,7 +123,7 @@ class _Search:
     def _contradiction(self, goal: Goal, facts: Facts) -> Step | None:
         """Return the step that shows a case to be empty, or None.
 
-        Most cases hold a sample point. Of the others z3 is asked first, since it sees much sooner that one is not empty.
+        Most cases hold a sample point. Of the others z3 is asked first, as it sees sooner that one is not empty.
         """
         if signs_seen(sympy.S.One, facts):
             return None

@@ -27,7 +27,9 @@ def is_exponential(node: sympy.Basic) -> bool:
 
 def is_transcendental(expression: sympy.Basic) -> bool:
     """Return whether the expression holds a function or a constant that is beyond real algebra."""
-    return expression.has(sympy.log, sympy.pi, *HYPERBOLIC) or any(map(is_exponential, sympy.preorder_traversal(expression)))
+    return expression.has(sympy.log, sympy.pi, *HYPERBOLIC) or any(
+        map(is_exponential, sympy.preorder_traversal(expression))
+    )
 
 
 def roots_in(expression: sympy.Expr) -> list[sympy.Expr]:

@@ -121,8 +121,6 @@ def _known_of(node: sympy.Expr, facts: Facts) -> Iterator[Goal]:
             yield Goal(signed, ">" if facts.shows(signed, ">") else ">=")
 
 
-
-
 class Identity:
     """The search for the terms of one goal."""
 
@@ -246,7 +244,7 @@ class Identity:
         return product(weight, *squares, *known, *(1 / divisor for divisor in divisors))
 
     def _reduced(self, polynomial: PolyElement, divisors: Sequence[sympy.Expr]) -> tuple[PolyElement, Terms]:
-        """Return what remains after dividing by the polynomials that are known to be 0, and their multiples as terms."""
+        """Return what remains after dividing by the polynomials that are 0, and their multiples as terms."""
         if not self._zeros or not polynomial:
             return polynomial, ()
         quotients, remainder = polynomial.div([zero for zero, _ in self._zeros])

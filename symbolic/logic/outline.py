@@ -57,7 +57,11 @@ def _merged(cases: list[Case]) -> list[Case]:
     for first, second in combinations(cases, 2):
         only_first = [test for test in first.where if test not in second.where]
         only_second = [test for test in second.where if test not in first.where]
-        if first[1:] == second[1:] and len(only_first) == len(only_second) == 1 and _cover_all(*only_first, *only_second):
+        if (
+            first[1:] == second[1:]
+            and len(only_first) == len(only_second) == 1
+            and _cover_all(*only_first, *only_second)
+        ):
             joined = first._replace(where=tuple(test for test in first.where if test in second.where))
             return _merged([joined if case is first else case for case in cases if case is not second])
     return cases

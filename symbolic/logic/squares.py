@@ -30,7 +30,6 @@ _MAX_CANDIDATES = 4000
 _MAX_GRAM = 36  # The squares of one multiplier may have this many monomials.
 _MAX_MULTIPLIERS = 60
 _RANK_GAP = 1e-5  # An eigenvalue this far below the largest is taken for zero.
-_SLIVER = fmpq(1, 2**64)
 _RETRIES = 10  # This many more programs are solved for a shorter identity.
 _SHORT = 14  # An identity of at most this length is taken as it is.
 _READABLE = 45  # For a longer one, further sets of candidates are tried.
@@ -211,13 +210,12 @@ class _Search:
         rows = Program.of_rows([_rational(self._target.get(monomial, 0)) for monomial in row_of], are_equations=True)
         if self._is_strict:
             # Some term must be positive everywhere, so the total weight of such terms is maximised, up to 1.
-            # The others keep a sliver of their costs, which decides between identities that are equally strict.
             costs = {
                 rows.height + place: -ONE
                 for place, (root, factors) in enumerate(candidates)
                 if root == 1 and all(self._known[k].is_strict for k in factors)
             }
-            priced = (variable._replace(cost=costs.get(j, variable.cost * _SLIVER)) for j, variable in enumerate(variables, rows.height))
+            priced = (variable._replace(cost=costs.get(j, ZERO)) for j, variable in enumerate(variables, rows.height))
             program = rows.extended(priced).with_inequalities([(dict.fromkeys(costs, ONE), ONE)])
         else:
             program = rows.extended(variables)

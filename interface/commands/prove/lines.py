@@ -27,7 +27,7 @@ def is_evident(step: Step) -> bool:
 
 
 class Lines(Notation):
-    """Prints the formulas of one argument. In a product, Greek letters come first, and then the ``symbols`` in order."""
+    """Prints the formulas of one argument. In a product Greek letters come first, then the ``symbols`` in order."""
 
     def __init__(self, symbols: Sequence[sympy.Symbol]) -> None:
         names = {name: notation(name.name, symbol_latex(name.name)) for name in symbols}

@@ -96,7 +96,9 @@ class Narrator:
             yield _sentence(lead, "after differentiating, the claim reads")
             yield Equations(self._show.comparison(case.step.goal))
             if is_evident(case.step) or _has_like_sides(case.step):
-                yield Paragraph("which is clear", " from the signs of its parts." if not _has_like_sides(case.step) else ".")
+                yield Paragraph(
+                    "which is clear", " from the signs of its parts." if not _has_like_sides(case.step) else "."
+                )
                 return
             lead = ()
         yield from self._told(case.step, lead)
@@ -147,7 +149,9 @@ class Narrator:
         general, touching = steps.LAWS[law.name]
         larger, smaller = (side.xreplace({steps.T: self._variable}) for side in (general.larger, general.smaller))
         relation = f" {law.goal.relation} "
-        stated = (smaller, relation.replace(">", "<"), larger) if smaller.has(sympy.log) else (larger, relation, smaller)
+        stated = (
+            (smaller, relation.replace(">", "<"), larger) if smaller.has(sympy.log) else (larger, relation, smaller)
+        )
         unequal = (" != ", touching) if law.goal.is_strict else ()
         return self._show(*stated), " at ", self._show(self._variable, " = ", law.argument, *unequal)
 
@@ -218,7 +222,10 @@ class Narrator:
         if step.sign is not None and not is_evident(step.sign):
             yield from self._told(step.sign, lead)
             yield Paragraph(f"So {enough}{ending}")
-        elif all(is_root(factor) or factor.is_Rational for factor in sympy.Mul.make_args(larger)) and not larger.is_Rational:
+        elif (
+            all(is_root(factor) or factor.is_Rational for factor in sympy.Mul.make_args(larger))
+            and not larger.is_Rational
+        ):
             yield _sentence(lead, f"{enough}, since a root is not negative{ending}")
         else:
             yield _sentence(lead, f"{enough}, since {{}}{ending}", self._show(larger, " >= 0"))

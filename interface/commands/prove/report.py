@@ -98,12 +98,6 @@ def _restated(claim: Claim, is_true: bool) -> list[Block]:
     return [opening, Equations(statement)]
 
 
-
-
-
-
-
-
 def _root_names(values: Iterable[sympy.Expr], claim: Claim) -> dict[sympy.CRootOf, sympy.Symbol]:
     """Return a new symbol for each number among the values that has no formula in radicals."""
     roots = dict.fromkeys(root for value in values for root in sympy.ordered(value.atoms(sympy.CRootOf)))

@@ -160,7 +160,9 @@ def _relation(comparison: sympy.Rel) -> Formula:
 def _formula(node: sympy.Basic) -> Formula:
     """Return the formula of a node of a verbatim tree, in which a number is a symbol that has its digits for a name."""
     if node.is_Symbol:
-        return Formula(node.name, symbol_latex(node.name) if node.name.isidentifier() else tex_number(node.name.lower()))
+        return Formula(
+            node.name, symbol_latex(node.name) if node.name.isidentifier() else tex_number(node.name.lower())
+        )
     if isinstance(node, Run):
         return sum(map(_relation, node.args), _formula(node.args[0].lhs))
     if node.is_Relational:

@@ -76,7 +76,7 @@ def test_where_there_is_no_identity_the_report_says_who_decided():
 
 
 def test_a_case_that_cannot_occur_has_its_contradiction():
-    proof = mm.prove("y >= 1", ["x >= 2", "x + y <= 0 and y >= 0 or y >= x"])
+    proof = mm.prove("y >= 1", ["x >= 2", "x**2 + y**2 <= 1 or y >= x"])
     (empty,) = [case for case in proof.argument if case.empty]
     assert empty.gap == -1 == sympy.expand(sum(empty.terms))
 

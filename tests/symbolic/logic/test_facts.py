@@ -16,7 +16,7 @@ import minimaxlp as mm
         ("exp(x) >= 1 + 2*x", "refuted"),
         ("log(x) <= x", "undecided"),
         ("exp(x) + exp(-x) >= 2 + x**2", "holds"),
-        ("exp(x**2) + exp(-x) >= 1.7", "undecided"),
+        ("exp(x**2) + exp(-x) >= 1.7", "holds"),
     ],
 )
 def test_statements_with_exp_and_log(statement, verdict):

@@ -7,9 +7,9 @@ import subprocess
 
 import pytest
 import sympy
-from benchmarks.inequalities import APPENDIX, KINDS
 
 import minimaxlp as mm
+from benchmarks.inequalities import APPENDIX, KINDS
 from minimaxlp.symbolic.logic import arguments
 from minimaxlp.symbolic.logic.parser import to_condition
 
@@ -66,7 +66,13 @@ def test_twenty_inequalities_have_arguments_that_fit_the_page(tmp_path):
         assert run.returncode == 0 and "Overfull" not in run.stdout
 
 
-@pytest.mark.parametrize("claim", [*NEAR_MISSES[2::4], *(pytest.param(claim, marks=pytest.mark.thorough) for claim in NEAR_MISSES if claim not in NEAR_MISSES[2::4])])
+@pytest.mark.parametrize(
+    "claim",
+    [
+        *NEAR_MISSES[2::4],
+        *(pytest.param(claim, marks=pytest.mark.thorough) for claim in NEAR_MISSES if claim not in NEAR_MISSES[2::4]),
+    ],
+)
 def test_a_near_miss_never_holds(claim, monkeypatch):
     # Without its sample points the search tries all that it can, and only the checker stands in its way.
     monkeypatch.setattr(arguments, "may_hold", lambda goal, facts: True)
