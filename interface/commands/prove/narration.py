@@ -240,7 +240,7 @@ class Narrator:
         if ending is not None:
             lines[-1] += ending
         yield Paragraph("Then")
-        yield Equations(*lines)
+        yield Equations(*(line + notation(",") for line in lines[:-1]), lines[-1])
 
     def _sign_in_line(self, step: steps.Step) -> Formula | None:
         """Return the end of a derivative's line that shows its sign, or None if that takes more than an identity."""
