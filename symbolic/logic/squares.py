@@ -325,6 +325,14 @@ class _Search:
             if best is None or _total_length(best) <= _READABLE:
                 break
             best = min(best, next(outcomes, None) or best, key=_total_length)
+        if best is not None and self._is_strict and _total_length(best) > _READABLE:
+            # The program for a strict target has no costs that prefer short terms, so the others are sought anew.
+            positive = [term for term in best if term.root == 1 and all(self._known[k].is_strict for k in term.factors)]
+            rest = self._target
+            for weight, _, factors in positive:
+                rest -= sympy.QQ(weight.numerator, weight.denominator) * self._product(factors)
+            if others := _Search(rest, self._known, is_strict=False, is_quick=self._is_quick).products():
+                best = min(best, others + positive, key=_total_length)
         return best
 
 
