@@ -117,15 +117,32 @@ def _check_names(kind: str, found: Collection[str], needed: Iterable[str], allow
     raise InputError(f"the plan belongs to another model: {fault}; give the model that it was made for")
 
 
+def _activities(model: Model, values: Mapping[int, Fraction]) -> list[Fraction]:
+    """Return the left-hand side of each row at these values of all columns."""
+    activities = [ZERO] * len(model.rows)
+    for j, column in enumerate(model.columns):
+        for i, coefficient in zip(column.rows, column.values) if values[j] else ():
+            activities[i] += coefficient * values[j]
+    return activities
+
+
+def _warn_of_other_data(model: Model, name: str, values: Mapping[int, Fraction]) -> None:
+    """Warn if a plan with rules misses a row at the model's own data, as one does that was made for other data."""
+    for row, activity in zip(model.rows, _activities(model, values)):
+        if (row.lower is not None and activity < row.lower) or (row.upper is not None and activity > row.upper):
+            warn(
+                f"{quoted(name)} misses row {quoted(row.name)} at the model's own data, from which its rules count; "
+                f"if it was made for other values, give the model and the {option('set')} that made it"
+            )
+            return
+
+
 def _check_activities(model: Model, values: Mapping[int, Fraction], saved: Mapping[str, Any]) -> None:
     """Refuse a saved answer whose rows have other left-hand sides at its x than this model's have.
 
     Right-hand sides, costs and parameters are what scenarios change, so a plan may well have been made for others.
     """
-    activities = [ZERO] * len(model.rows)
-    for j, column in enumerate(model.columns):
-        for i, coefficient in zip(column.rows, column.values) if values[j] else ():
-            activities[i] += coefficient * values[j]
+    activities = _activities(model, values)
     general = general_of(model)
     with_parameters = {place.row for place, _ in expression_entries(general)} if general else set()
     for i, name in enumerate(model.row_names):
@@ -172,6 +189,8 @@ def _from_answer(model: Model, name: str, answer: Mapping[str, Any]) -> GivenPla
         _check_names("row or parameter", rates, (), data)
         what = f"a rate of column {quoted(column)}"
         rules[columns[column]] = {datum: number(what, rate, signed=True) for datum, rate in rates.items()}
+    if rules:
+        _warn_of_other_data(model, name, values)
     return GivenPlan(name, values, rules)
 
 

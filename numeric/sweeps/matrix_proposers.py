@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from minimaxlp.lp.algebra.floats import Floats, Places
 from minimaxlp.lp.solver.program import Basis
@@ -22,6 +22,7 @@ from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals
 from minimaxlp.numeric.sweeps.proposers import resting_values, to_slacks
 
 _TUNING = Tuning({"simplex_strategy": 0, "presolve": "off"})
+_MAX_INVERTED_ROWS = 400
 
 
 class MatrixHighs(WarmProgram):
@@ -88,6 +89,21 @@ class MatrixHighs(WarmProgram):
         return found
 
 
+class _Inverse:
+    """The inverse of a small matrix, written out as a sparse one, with the ``solve`` of SuperLU's factors.
+
+    SuperLU hands many right-hand sides at once to BLAS, whose threads cost far more than such small solves do.
+    """
+
+    def __init__(self, factors: SuperLU) -> None:
+        self._transposed = sparse.csr_array(np.array([factors.solve(unit) for unit in np.eye(factors.shape[0])]))
+        self._plain = self._transposed.T
+
+    def solve(self, sides: Floats, trans: str = "N") -> Floats:
+        """Return the solution for each column of ``sides``, with the transposed matrix if ``trans`` is "T"."""
+        return (self._transposed if trans == "T" else self._plain) @ sides
+
+
 class _Updated:
     """Solves with ``B + D`` for many D at once, by the Woodbury identity. Each D has entries at the same places.
 
@@ -100,7 +116,8 @@ class _Updated:
         self._is_turned = len(set(rows.tolist())) < len(set(columns.tolist()))
         if self._is_turned:
             square, rows, columns = square.T.tocsc(), columns, rows
-        self._factors = splu(square, permc_spec="COLAMD", diag_pivot_thresh=0.1)
+        factors = splu(square, permc_spec="COLAMD", diag_pivot_thresh=0.1)
+        self._factors = _Inverse(factors) if square.shape[0] <= _MAX_INVERTED_ROWS else factors
         self._rows = rows
         self._changed, self._slots = np.unique(columns, return_inverse=True)
         height = square.shape[0]
