@@ -203,8 +203,8 @@ def _plan_formulas(plan: PlanQuestion) -> list[object]:
     """Return each radius, weight and budget as it was written."""
     request = plan.penalty
     weights = request.weights, request.if_lower, request.if_higher, request.shortage, request.surplus
-    amounts = (plan.radius, plan.cost_radius, plan.matrix_radius, plan.budget, *weights)
-    return [value for given in amounts for value in _leaves(given)]
+    amounts = (plan.radius, plan.cost_radius, plan.matrix_radius, plan.budget, plan.waiting.rhs_budget, *weights)
+    return [*(value for given in amounts for value in _leaves(given)), *as_list(plan.waiting.where)]
 
 
 def _words(formulas: Iterable[object]) -> set[str]:

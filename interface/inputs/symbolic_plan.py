@@ -5,7 +5,7 @@ formulas. So patterns, tables, bounds and warnings mean what they mean there. Ea
 read again as a formula.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -20,9 +20,11 @@ from minimaxlp.inputs.names import Finder, Repeated
 from minimaxlp.inputs.penalties import Choice, Request, read_choice
 from minimaxlp.inputs.problem import for_inequalities
 from minimaxlp.inputs.symbolic_formulas import FormulaReader
+from minimaxlp.inputs.symbolic_stages import staged_in_symbols
 from minimaxlp.inputs.types import Amounts, Expression, Uncertainty
 from minimaxlp.inputs.uncertainty import read_intervals, warn_of_budget
-from minimaxlp.lp.directions import role_of
+from minimaxlp.inputs.waiting_problem import Waiting, datum_of, entry_name, refuse_a_penalty, table_and_stages
+from minimaxlp.lp.directions import Direction, role_of
 from minimaxlp.lp.entries import entries_at, entry_at, expression_entries, place_text, with_entries
 from minimaxlp.lp.expressions import Entry, is_symbolic, names_in
 from minimaxlp.lp.foreign import Number
@@ -32,6 +34,7 @@ from minimaxlp.lp.protection import Protection, UncertainNumber
 from minimaxlp.lp.rationals import to_fraction
 from minimaxlp.lp.reductions.bounds import expression_limits_as_rows
 from minimaxlp.lp.reductions.reduction import Reduction
+from minimaxlp.lp.staged import ONE, Datum
 from minimaxlp.lp.sympy_entries import from_sympy, to_sympy
 from minimaxlp.lp.uncertain import Box, Kind
 from minimaxlp.symbolic.logic.parser import as_text, symbol
@@ -49,10 +52,11 @@ class PlanQuestion(NamedTuple):
     cost_radius: Amounts = None
     matrix_radius: Amounts = None
     budget: Expression | Number | None = None
+    waiting: Waiting = Waiting()
 
     @property
     def is_empty(self) -> bool:
-        return self.penalty.is_empty and all(part is None for part in self[1:])
+        return self.penalty.is_empty and not self.waiting.keywords and all(part is None for part in self[1:-1])
 
 
 class _Interval(NamedTuple):
@@ -123,19 +127,22 @@ class _PlanReader:
     def __init__(self, reader: FormulaReader, stated: Model, parameters: Sequence[str], given: PlanQuestion) -> None:
         self._reader = reader
         self._given = given
+        refuse_a_penalty(given.waiting, given.penalty)
         self._choice = None if given.penalty.is_empty else read_choice(given.penalty)
         self._values = {name: from_sympy(symbol(name).xreplace(reader.values)) for name in parameters}
         model = reader.model(stated)
+        table, self._stage_lines = (given.uncertainty, []) if self._choice else table_and_stages(given.uncertainty)
         box = read_intervals(
             _with_stand_ins(model, self._values),
             [*Kind],
-            given.uncertainty,
+            table,
             radius=_in_numbers(given.radius),
             cost_radius=_in_numbers(given.cost_radius),
             matrix_radius=_in_numbers(given.matrix_radius),
             parameters=self._choice.parameters if self._choice else (),
         )
-        self._box = for_inequalities(box)
+        self._waits = self._choice is None and bool(given.waiting.keywords or self._stage_lines or box.radius.rhs)
+        self._box = box if self._waits else for_inequalities(box)
         self._stated = with_named_bounds(stated, box.own.row_names[len(stated.rows) :])
         model = reader.model(self._stated)
         self._centres = _new_centres(model, self._box)
@@ -280,10 +287,29 @@ class _PlanReader:
         warn_of_asymmetric_loss(self._box.own, loss, {i: rows[i] for i in in_numbers})
         return rows
 
+    def _data(self, intervals: Mapping[str, _Interval], directions: Mapping[str, Direction]) -> Iterator[Datum]:
+        """Yield each uncertain right-hand side, parameter, cost and coefficient as a datum of a staged model."""
+        box, model = self._box, self._model
+        for name, (centre, radius) in intervals.items():
+            yield datum_of(ParameterName(name), directions[name], centre, centre, radius, box.named[name].nominal)
+        radii = {Place(row=i): box.radii[i] for i in box.reach.rhs}
+        radii |= {Place(column=j): radius for j, radius in enumerate(box.cost_radii) if radius}
+        radii |= {Place(i, j): radius for (i, j), radius in sorted(box.matrix_radii.items())}
+        for place, in_box in radii.items():
+            centre = entry_at(model, place)
+            radius = self._radius(place, in_box)
+            yield datum_of(entry_name(model, place), {place: ONE}, centre, centre, radius, box.nominal.get(place[:2]))
+
     def plan(self) -> SymbolicPlan:
         """Return the plan that is asked for."""
         intervals = self._intervals()
         limits, directions = self._directions(intervals)
+        in_limits = any(role_of(direction).startswith("limits") for direction in directions.values() if direction)
+        if self._waits or (self._choice is None and in_limits):
+            data = list(self._data(intervals, directions))
+            waiting, budget = self._given.waiting, self._given.budget
+            staged = staged_in_symbols(self._reader, limits.model, data, self._box, self._stage_lines, waiting, budget)
+            return SymbolicPlan(limits, [], None, {}, Protection({}, {}, None), *staged)
         planned, protected = [], {}
         for name, direction in directions.items():
             role = role_of(direction)

@@ -37,6 +37,7 @@ class Policy(NamedTuple):
     objective: Value
     x: tuple[Value, ...]
     b_star: tuple[Value, ...]
+    rates: tuple[Value, ...] = ()  # These are the rates of the rules, in a plan that waits.
 
 
 class SolvedPiece(NamedTuple):
@@ -84,7 +85,8 @@ def _solved_pieces(space: Space, parts: Iterable[Part]) -> Iterator[SolvedPiece]
                 yield SolvedPiece(piece, program, None, ())
                 continue
             x = kkt.x(piece.solution)
-            policy = Policy(kkt.objective(x), _values(space, program.x, x), _values(space, program.b_star, x))
+            outputs = (_values(space, part, x) for part in (program.x, program.b_star, program.rates))
+            policy = Policy(kkt.objective(x), *outputs)
             yield SolvedPiece(piece, program, policy, _values(space, program.prices, kkt.prices(piece.solution)))
 
 

@@ -17,9 +17,11 @@ from minimaxlp.lp.expressions import Entry
 from minimaxlp.lp.model import ZERO, Model, Row
 from minimaxlp.lp.parameters import AuxiliaryName, ParameterName
 from minimaxlp.lp.protection import Protection
+from minimaxlp.lp.reductions.decision_rules import DecisionRules, decision_rules
 from minimaxlp.lp.reductions.penalty import Penalised, PiecewisePenalty, penalised
 from minimaxlp.lp.reductions.reduction import ModelBuilder, Reduction
 from minimaxlp.lp.reductions.worst_case import worst_case
+from minimaxlp.lp.staged import StagedModel
 from minimaxlp.lp.sympy_entries import from_sympy, to_sympy
 from minimaxlp.symbolic.formulas import to_sympy as as_rational
 from minimaxlp.symbolic.logic.parser import as_text, symbol
@@ -63,6 +65,13 @@ class SymbolicPlan(NamedTuple):
     loss: Loss | None
     penalised: Mapping[int, tuple[Entry, ...]]
     protection: Protection
+    staged: StagedModel | None = None  # A plan whose rows hold whatever happens has this, in the place of a penalty.
+    decided: Sequence[int] = ()
+
+    @property
+    def rate_keys(self) -> list[tuple[int, int]]:
+        """The column and the datum of each rate of the rules."""
+        return [(j, k) for j, seen in enumerate(self.staged.sees) for k in seen] if self.staged else []
 
     @property
     def planned_names(self) -> list[str]:
@@ -191,6 +200,8 @@ def _planned_values(plan: SymbolicPlan, reduction: Penalised, starts: Mapping[in
 
 def counterpart_reductions(plan: SymbolicPlan) -> list[Reduction]:
     """Return the reductions that lead from the user's model to the one that holds at the worst matrix and costs."""
+    if plan.staged is not None:
+        return [plan.limits, decision_rules(plan.staged)]
     with_rows = _with_parameter_rows(plan.limits.model, plan.parameters)
     return [plan.limits, with_rows, worst_case(with_rows.model, plan.protection)]
 
@@ -207,6 +218,11 @@ def _program(plan: SymbolicPlan, quadratic: Quadratic, penalties: Mapping[int, P
             pair = min(first, second), max(first, second)
             squares[pair] = squares.get(pair, ZERO) + rate * a * b
     starts = {row: penalty.breakpoints[0] for row, penalty in penalties.items()}
+    if isinstance(rules := reductions[-1], DecisionRules):
+        # The counterpart's rates are per radius, and the user's are per unit.
+        forms = ((rules.rates[j][k], rules.staged.data[k].radius) for j, k in plan.rate_keys)
+        rates = [Output({j: sign / radius for j, sign in form.items()}) for form, radius in forms]
+        program = program._replace(rates=rates)
     return program._replace(quadratic=squares, b_star=_planned_values(plan, last, starts))
 
 

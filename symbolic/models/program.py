@@ -37,6 +37,7 @@ class SymbolicProgram(NamedTuple):
     prices: Sequence[Output]
     b_star: Sequence[Output] = ()
     conditions: Sequence[sympy.Rel] = ()
+    rates: Sequence[Output] = ()  # These are the rates of a plan that waits, in the order of its ``rate_keys``.
 
     def objective(self, x: Sequence[sympy.Expr]) -> sympy.Expr:
         """Return the objective at these formulas for the program's own columns."""

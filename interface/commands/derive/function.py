@@ -131,10 +131,10 @@ def derive(
     if model is not None:
         with opened_with_penalty(model, options, takes_symbols=True) as (model, request):
             if in_symbols or isinstance(model, SymbolicModel):
-                for keyword in (*waiting.keywords, *given({"pivots": pivots})):
-                    raise InputError(f"{option(keyword)} is not for a derivation in symbols; leave it out")
+                if pivots:
+                    raise InputError(f"{option('pivots')} is not for a derivation in symbols; leave it out")
                 penalty = request._replace(assume=None, set=None)
-                plan = PlanQuestion(penalty, radius, uncertainty, cost_radius, matrix_radius, budget)
+                plan = PlanQuestion(penalty, radius, uncertainty, cost_radius, matrix_radius, budget, waiting)
                 question = SymbolicQuestion(
                     parameter=parameter, plan=plan, assume=request.assume, set=request.set, symbols=symbols
                 )

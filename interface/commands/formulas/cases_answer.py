@@ -1,6 +1,6 @@
 """The whole solution of a model with symbols, in the model's names and the user's own symbols."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import sympy
 
@@ -61,6 +61,17 @@ def _prices(writer: Writer, case: Case) -> list[sympy.Expr]:
     return prices
 
 
+def _rules(problem: SymbolicProblem, rates: Sequence[sympy.Expr]) -> Mapping[str, Mapping[str, sympy.Expr]] | None:
+    """Return the rates by column and by datum, or None unless the plan is one that waits."""
+    plan = problem.plan
+    if plan is None or plan.staged is None:
+        return None
+    rules: dict[str, dict[str, sympy.Expr]] = {}
+    for (j, k), rate in zip(plan.rate_keys, rates, strict=True):
+        rules.setdefault(problem.program.column_names[j], {})[str(plan.staged.data[k].name)] = rate
+    return FrozenDict((name, FrozenDict(rule)) for name, rule in rules.items())
+
+
 def _optimal_case(problem: SymbolicProblem, writer: Writer, case: Case, number: int) -> OptimalCase:
     """Return a case as the user gets it."""
     model, policy = problem.program, case.policy
@@ -87,6 +98,7 @@ def _optimal_case(problem: SymbolicProblem, writer: Writer, case: Case, number: 
         possible=True,
         number=number,
         b_star=FrozenDict(zip(problem.plan.planned_names, written(policy.b_star))) if problem.plan else None,
+        rules=_rules(problem, written(policy.rates)),
     )
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import sympy
 
 from minimaxlp.commands.formulas import programs
-from minimaxlp.commands.formulas.plan_report import counterpart_blocks, letters_of, planned, question_blocks
+from minimaxlp.commands.formulas.plan_report import counterpart_blocks, letters_of, planned, question_blocks, with_rules
 from minimaxlp.commands.formulas.programs import GAP, show
 from minimaxlp.commands.formulas.statics_report import all_of, each_of, statics_blocks
 from minimaxlp.commands.solve.report import title
@@ -83,7 +83,7 @@ class _Theorem:
         """Return the planned values of what is uncertain, and the columns."""
         uncertain = self._plan.uncertain if self._plan else {}
         found = {planned(self.letters, name): value for name, value in (case.b_star or {}).items() if name in uncertain}
-        return found | dict(zip(programs.variables_of(self._model), case.x.values()))
+        return found | dict(zip(programs.variables_of(self._model), with_rules(self._result.problem, case)))
 
     def solution(self) -> list[Block]:
         """Return the solution case by case. What is the same in all cases is said once."""

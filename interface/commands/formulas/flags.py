@@ -17,6 +17,7 @@ from minimaxlp.commands.common.flags import (
     value,
     values,
 )
+from minimaxlp.commands.plan.flags import WAITING
 from minimaxlp.inputs.keywords import PenaltyOptions, declared
 from minimaxlp.inputs.needs import Need, any_of
 
@@ -44,6 +45,7 @@ COMMAND = Command(
             value("--max-cases", "N", "Stop the search at N cases. The default is 1000."),
         ],
         f"{UNCERTAIN}, for a plan; radii may be formulas": [*BOX, *PROTECTION],
+        **WAITING,
         **{heading: [flag for flag in flags if flag.name != "assume"] for heading, flags in PENALTY.items()},
         FILES: [PROOF, PLOT, value("--code", "FILE", "Write the policy as a function of C99.")],
         **READING,

@@ -18,7 +18,19 @@ from minimaxlp.inputs.penalties import Request
 from minimaxlp.inputs.settings import with_settings
 from minimaxlp.inputs.symbolic_model import SymbolicQuestion, read_symbolic_problem
 from minimaxlp.inputs.symbolic_plan import PlanQuestion
-from minimaxlp.inputs.types import Amounts, Coefficient, Expression, FormulasLike, Names, Renames, Source, Uncertainty
+from minimaxlp.inputs.types import (
+    Amounts,
+    Coefficient,
+    Conditions,
+    Expression,
+    FormulasLike,
+    Names,
+    Renames,
+    Settings,
+    Source,
+    Uncertainty,
+)
+from minimaxlp.inputs.waiting_problem import Waiting
 from minimaxlp.lp.foreign import Number
 from minimaxlp.lp.model import Model, SymbolicModel
 from minimaxlp.outputs.files import Files
@@ -38,6 +50,10 @@ class _Keywords(PlanOptions, total=False):
     cost_radius: Amounts
     matrix_radius: Amounts
     budget: Expression | Number | None
+    known: Settings
+    decided: Settings
+    rhs_budget: Expression | Number | None
+    where: Conditions
     statics: bool
     symbols: Renames
     max_cases: Number | None
@@ -73,6 +89,10 @@ def formulas(
     cost_radius: Amounts = None,
     matrix_radius: Amounts = None,
     budget: Expression | Number | None = None,
+    known: Settings = None,
+    decided: Settings = None,
+    rhs_budget: Expression | Number | None = None,
+    where: Conditions = None,
     statics: bool = False,
     symbols: Renames = None,
     max_cases: Number | None = None,
@@ -103,6 +123,8 @@ def formulas(
         introduces, the value serves the figure alone. A parameter of a loss may get formulas.
     radius, uncertainty, cost_radius, matrix_radius, budget
         As in ``plan``. Radii, weights and the budget may be formulas.
+    known, decided, rhs_budget, where
+        As in ``plan``. Each case then has ``rules`` with the least worst cost, whatever they cost at the nominal data.
     statics
         Say and prove which way the value, each column and each planned right-hand side move with each symbol.
     symbols
@@ -132,7 +154,8 @@ def formulas(
     files = Files(proof=proof, code=code, plot=plot)
     assume, settings = options.get("assume"), options.get("set")
     request = Request(**part_of(options, PenaltyOptions) | {"assume": None, "set": None})
-    plan = PlanQuestion(request, radius, uncertainty, cost_radius, matrix_radius, budget)
+    waiting = Waiting(known, decided, rhs_budget, where)
+    plan = PlanQuestion(request, radius, uncertainty, cost_radius, matrix_radius, budget, waiting)
     question = SymbolicQuestion(
         rhs, cost, coefficient, objective, parameter, plan, assume, settings, symbols, has_figure=plot is not None
     )

@@ -117,7 +117,8 @@ def _as_printed(result: ByCases, case: OptimalCase, piece: Evidence) -> Iterator
     program = piece.program
     yield related(result.plain(case.objective), "==", program.objective(piece.x))
     printed = [*case.x.values(), *(case.b_star or {}).values()]
-    for formula, output in zip(printed, [*program.x, *program.b_star], strict=True):
+    printed += [rate for rule in (case.rules or {}).values() for rate in rule.values()]
+    for formula, output in zip(printed, [*program.x, *program.b_star, *program.rates], strict=True):
         yield related(result.plain(formula), "==", output.of(piece.x))
 
 

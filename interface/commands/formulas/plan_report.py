@@ -3,10 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import sympy
+
 from minimaxlp.commands.formulas import programs
 from minimaxlp.commands.formulas.programs import show
+from minimaxlp.commands.formulas.records import OptimalCase
 from minimaxlp.inputs.symbolic_model import SymbolicProblem
 from minimaxlp.lp.model import Model
+from minimaxlp.lp.staged import StagedModel
 from minimaxlp.lp.sympy_entries import to_sympy
 from minimaxlp.render.document import Block, Cell, Formula, Name, Paragraph, Table, left_out, prose, series
 from minimaxlp.render.letters import Letters
@@ -69,6 +73,51 @@ def _protection_blocks(plan: SymbolicPlan) -> Iterator[Block]:
     yield from left_out(len(rows) - _MOST_LINES, "uncertain numbers")
 
 
+def _errors(problem: SymbolicProblem, staged: StagedModel) -> list[sympy.Symbol]:
+    """Return a symbol for each datum's distance from its nominal value."""
+    letter = letters_of(problem).name("d")
+    return [symbol(f"{letter}_{number}") for number in range(1, len(staged.data) + 1)]
+
+
+def with_rules(problem: SymbolicProblem, case: OptimalCase) -> list[sympy.Expr]:
+    """Return the columns of a case. Each that waits is its rule, as a function of the errors."""
+    staged = problem.plan.staged if problem.plan else None
+    if staged is None or not case.rules:
+        return list(case.x.values())
+    errors = dict(zip((datum.name for datum in staged.data), _errors(problem, staged)))
+    return [
+        sympy.Add(value, *(rate * errors[datum] for datum, rate in case.rules.get(name, {}).items()))
+        for name, value in case.x.items()
+    ]
+
+
+def _waiting_blocks(problem: SymbolicProblem) -> Iterator[Block]:
+    """Yield the errors that every row must bear, their budgets and conditions, and which columns wait for them."""
+    plan = problem.plan
+    if plan is None or (staged := plan.staged) is None:
+        return
+    errors = _errors(problem, staged)
+    rows: list[tuple[Cell, ...]] = []
+    for datum, error in zip(staged.data, errors):
+        numbers = (datum.nominal, -datum.below * datum.radius, datum.above * datum.radius)
+        known = "never" if datum.known is None else datum.known
+        rows.append((Name(datum.name), show(error), *(show(to_sympy(number)) for number in numbers), known))
+    yield Paragraph("Each row must hold for all errors of these data, and the objective counts at its worst:")
+    header = "uncertain", "error", "nominal", "from", "to", "known at stage"
+    yield Table(header, rows[:_MOST_LINES], caption="The uncertain data")
+    yield from left_out(len(rows) - _MOST_LINES, "uncertain numbers")
+    for members, size in staged.budgets[:_MOST_LINES]:
+        yield prose(
+            "At most {} of {} go wrong at once.", show(to_sympy(size)), series(show(errors[k]) for k in members)
+        )
+    for rates, limit in staged.restrictions:
+        terms = (sympy.cancel(to_sympy(rate / staged.data[k].radius)) * errors[k] for k, rate in rates.items())
+        yield prose("The errors meet {}.", show(sympy.Le(sympy.Add(*terms), to_sympy(limit), evaluate=False)))
+    for stage in sorted(set(plan.decided) - {0}):
+        names = [Name(name) for name, own in zip(problem.program.column_names, plan.decided) if own == stage]
+        yield prose(f"At stage {stage}, an affine rule in the errors known by then decides {{}}.", series(names))
+
+
 def question_blocks(problem: SymbolicProblem) -> list[Block]:
     """Return what is uncertain, and what being wrong costs. A problem without a plan has none of that."""
     if problem.plan is None:
@@ -76,6 +125,7 @@ def question_blocks(problem: SymbolicProblem) -> list[Block]:
     return [
         *_penalty_blocks(problem.plan, problem.program.maximize, letters_of(problem)),
         *_protection_blocks(problem.plan),
+        *_waiting_blocks(problem),
     ]
 
 

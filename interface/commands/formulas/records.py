@@ -28,6 +28,7 @@ class OptimalCase(Record):
 
     The prices may change within a case, and are then a ``Piecewise``. ``basis`` is one that gives x. Cases with one
     solution share their ``number`` in the theorem, if no one list of conditions describes them. A plan has ``b_star``.
+    In one that waits, x is at the nominal data, and ``rules`` has each column's rate by each datum that it sees.
     """
 
     conditions: tuple[sympy.Rel, ...]
@@ -38,6 +39,7 @@ class OptimalCase(Record):
     possible: bool  # This is always true, as each case was found at a point.
     number: int
     b_star: Mapping[str, sympy.Expr] | None
+    rules: Mapping[str, Mapping[str, sympy.Expr]] | None = None
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from fractions import Fraction as F
 
 import pytest
 from hypothesis import event, given, settings
-from staged_models import staged_models
 
 import minimaxlp as mm
+from staged_models import staged_models
 
 pytestmark = pytest.mark.usefixtures("quiet")
 
