@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
+from scipy.sparse.linalg import splu
 
 from minimaxlp.lp.algebra.floats import Floats, Places
 from minimaxlp.lp.solver.program import Basis
@@ -22,7 +22,8 @@ from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, Proposals
 from minimaxlp.numeric.sweeps.proposers import resting_values, to_slacks
 
 _TUNING = Tuning({"simplex_strategy": 0, "presolve": "off"})
-_MAX_INVERTED_ROWS = 400
+_MAX_INVERTED_ROWS = 80
+_SIDES_AT_ONCE = 8
 
 
 class MatrixHighs(WarmProgram):
@@ -89,19 +90,29 @@ class MatrixHighs(WarmProgram):
         return found
 
 
-class _Inverse:
-    """The inverse of a small matrix, written out as a sparse one, with the ``solve`` of SuperLU's factors.
+class _Factors:
+    """SuperLU's factors of a matrix, for many right-hand sides.
 
-    SuperLU hands many right-hand sides at once to BLAS, whose threads cost far more than such small solves do.
+    SuperLU hands many at once to BLAS, whose threads cost far more than such small solves do. So it gets a few at a
+    time, and the inverse of a very small matrix is written out as a sparse one.
     """
 
-    def __init__(self, factors: SuperLU) -> None:
-        self._transposed = sparse.csr_array(np.array([factors.solve(unit) for unit in np.eye(factors.shape[0])]))
-        self._plain = self._transposed.T
+    def __init__(self, square: sparse.csc_array) -> None:
+        self._factors = splu(square, permc_spec="COLAMD", diag_pivot_thresh=0.1)
+        self._inverses: dict[str, sparse.sparray] = {}
+        if square.shape[0] <= _MAX_INVERTED_ROWS:
+            inverse = sparse.csr_array(self.solve(np.eye(square.shape[0])))
+            self._inverses = {"N": inverse, "T": inverse.T}
 
     def solve(self, sides: Floats, trans: str = "N") -> Floats:
         """Return the solution for each column of ``sides``, with the transposed matrix if ``trans`` is "T"."""
-        return (self._transposed if trans == "T" else self._plain) @ sides
+        if self._inverses:
+            return self._inverses[trans] @ sides
+        solutions = np.empty(sides.shape)
+        for start in range(0, sides.shape[1], _SIDES_AT_ONCE):
+            block = slice(start, start + _SIDES_AT_ONCE)
+            solutions[:, block] = self._factors.solve(sides[:, block], trans)
+        return solutions
 
 
 class _Updated:
@@ -116,8 +127,7 @@ class _Updated:
         self._is_turned = len(set(rows.tolist())) < len(set(columns.tolist()))
         if self._is_turned:
             square, rows, columns = square.T.tocsc(), columns, rows
-        factors = splu(square, permc_spec="COLAMD", diag_pivot_thresh=0.1)
-        self._factors = _Inverse(factors) if square.shape[0] <= _MAX_INVERTED_ROWS else factors
+        self._factors = _Factors(square)
         self._rows = rows
         self._changed, self._slots = np.unique(columns, return_inverse=True)
         height = square.shape[0]
