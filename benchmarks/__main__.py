@@ -21,6 +21,7 @@ PARTS = (
     "intervals",
     "optimality",
     "uncertainty",
+    "waiting",
     "reports",
     "proofs",
 )

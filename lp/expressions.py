@@ -415,7 +415,7 @@ def text_of(entry: Entry, gap: str = "") -> str:
     terms = [(rate, _factor_texts(factor, gap)) for factor, rate in entry.terms.items()]
     if entry.constant:
         terms.append((entry.constant, []))
-    words = []
+    words: list[str] = []
     for rate, parts in terms:
         if words:
             words.append(" - " if rate < 0 else " + ")

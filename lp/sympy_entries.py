@@ -45,13 +45,12 @@ def _apply(function: str | type, *operands: sympy.Basic) -> sympy.Expr:
             f"an expression of Pyomo's ({function.removeprefix(OPAQUE)}) has no exact form here; make that part a "
             "Param of its own"
         )
-    if isinstance(function, str):
-        function = _BY_NAME.get(function) or getattr(sympy, function)
+    operation = (_BY_NAME.get(function) or getattr(sympy, function)) if isinstance(function, str) else function
     # sympy would multiply out 2**n, which is also its form of exp(n*log(2)), and would never end for a large n.
-    is_power = function in (sympy.Pow, sympy.exp) and all(operand.is_number for operand in operands)
+    is_power = operation in (sympy.Pow, sympy.exp) and all(operand.is_number for operand in operands)
     if is_power and operands[0] != 1 and any(abs(part) > MAX_BITS for part in operands[-1].atoms(sympy.Rational)):
         raise InputError("it is too large: the limit is numbers of about 4,000 digits")
-    return function(*operands)
+    return operation(*operands)
 
 
 def to_sympy(entry: Entry, symbols: Mapping[str, sympy.Symbol] | None = None) -> sympy.Expr:

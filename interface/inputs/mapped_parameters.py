@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from fractions import Fraction
 
 from minimaxlp.base.errors import InputError, option, quoted, some_quoted, warn
 from minimaxlp.inputs.affine_formulas import ParameterBox
@@ -15,7 +16,6 @@ from minimaxlp.lp.entries import entry_at, place_text, with_entries
 from minimaxlp.lp.model import ZERO, Model, general_of, linked, values_of
 from minimaxlp.lp.parameters import Place
 from minimaxlp.lp.reductions.parameters import ParametersAsData
-from minimaxlp.lp.regions.polytopes import is_finite
 from minimaxlp.lp.uncertain import Box, Deviation, Kind, ParameterInterval
 
 _WORD = re.compile(r"\w+")
@@ -70,7 +70,7 @@ def with_model_parameters(
     values = values_of(own)
     at_value = {name: ParameterInterval(values[name], ZERO, {}, None, None, False, {}) for name in names}
     box = replace(box, own=_without_replaced(box.own, rhs, cost))
-    finite = {name: ends for name, ends in mapped.items() if all(map(is_finite, ends))}
+    finite = {name: (a, b) for name, (a, b) in mapped.items() if isinstance(a, Fraction) and isinstance(b, Fraction)}
     as_mapped = {n: at_value[n]._replace(centre=(a + b) / 2, radius=(b - a) / 2) for n, (a, b) in finite.items()}
     warn_of_conditions(replace(box, named=as_mapped))
     return reduced_box(replace(box, named=at_value | dict(box.named)), (Kind.RHS, Kind.COST), ["limits and costs"])

@@ -278,7 +278,7 @@ class ExpressionReader:
         name = tokens.take().text
         if name in self.parameters:
             raise InputError(f"{quoted(name)} is both a function and a parameter; write {name} * (...), or rename it")
-        arguments = []
+        arguments: list[Entry] = []
         while not arguments or tokens.current.text == ",":
             tokens.take()
             arguments.append(self._entry(self.sum(), f"the function {name}"))

@@ -127,7 +127,7 @@ class ArithmeticReader(Reader):
         """Return whether a bound's value comes next, and not its column."""
         return self.expressions.at_entry() or self._at_infinity()
 
-    def limit(self, sign: str) -> Extended:
+    def limit(self, sign: str) -> Entry:
         """Take a bound or the last limit of a ranged row. Only a number can be infinite."""
         if self._at_infinity():
             return self.numbers.limit(self._number(sign))

@@ -54,9 +54,9 @@ def _own_coefficients(reduction: ParametersAsData, row: int, coefficients: Value
         if row in columns:
             values[ParameterName(name)] = coefficients.get(model.column_names[columns[row]], reduction.values[name])
             change = values[name] - reduction.values[name]
-            for (i, j, _), rate in reduction.directions[name].items():
-                if i is not None and j is not None and i == source:
-                    changes[j] = changes.get(j, ZERO) + rate * change
+            for place, rate in reduction.directions[name].items():
+                if source is not None and place.row == source and place.column is not None:
+                    changes[place.column] = changes.get(place.column, ZERO) + rate * change
     own = {
         original.column_names[j]: change + (1 if source is None else number_at(original, (source, j)))
         for j, change in sorted(changes.items())
