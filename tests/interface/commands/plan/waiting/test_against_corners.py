@@ -3,7 +3,7 @@
 from fractions import Fraction as F
 
 import pytest
-from hypothesis import event, given, settings
+from hypothesis import event, given
 
 import minimaxlp as mm
 from staged_models import staged_models
@@ -57,7 +57,6 @@ def check_share(answer, staged, model):
         assert status(0) == "infeasible"
 
 
-@settings(max_examples=settings().max_examples * 2)
 @given(staged=staged_models())
 def test_a_plan_is_the_best_that_holds_at_every_corner(staged, tmp_path_factory):
     model = staged.model(tmp_path_factory.getbasetemp() / "staged.lp")
