@@ -33,12 +33,14 @@ minimaxlp plan "$model" --radius 45% --penalty l1 --weights 5,1 --plot plan.pdf 
 cp "$(dirname "$0")/policy.tex" .
 policy() {
     file=$1
-    shift
-    part "$file" formulas "$model" --radius A=r,B=0 --weights w --assume 'w > 0' --assume '0 < r < 6000' "$@"
+    weight=$2
+    shift 2
+    part "$file" formulas "$model" --radius A=btilde,B=0 --weights "$weight" \
+        --assume "$weight > 0" --assume '0 < btilde < 6000' "$@"
 }
-policy policy-l1 --penalty l1 --part theorem
-policy policy-squared --penalty squared --part theorem --plot policy.pdf
-policy policy-statics --penalty squared --statics --part statics
+policy policy-l1 p --penalty l1 --part theorem
+policy policy-squared delta --penalty squared --part theorem --plot policy.pdf
+policy policy-statics delta --penalty squared --statics --part statics
 
 for name in definition value solution; do
     part "fuzzy-$name" fuzzy "$model" --radius 45% --part "$name"

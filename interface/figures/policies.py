@@ -16,7 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from minimaxlp.base.errors import InputError, option, quoted, some_quoted, suggestion
-from minimaxlp.figures.canvas import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, Canvas, name_label
+from minimaxlp.figures.canvas import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, Canvas, name_label, symbol_label
 from minimaxlp.inputs.amounts import number
 from minimaxlp.lp.algebra.floats import Flags, Floats
 from minimaxlp.lp.foreign import Number
@@ -131,7 +131,7 @@ def _over_one(section: _Section) -> Canvas:
                 panel.axvline(start, color="0.8", linewidth=0.8, zorder=0)
             if status := next((c.status for c in result.outside if section.holds(c.conditions, middle)), None):
                 panel.axvspan(start, end, color="0.9", zorder=0, label=status)
-        panel.set(xlabel=name_label(name.name), ylabel=heading, xlim=(low, high))
+        panel.set(xlabel=symbol_label(name.name), ylabel=heading, xlim=(low, high))
     canvas.legend_below(2 * len(groups) + 1)
     return canvas
 
@@ -186,7 +186,7 @@ def _over_two(section: _Section) -> Canvas:
         rows, columns = np.nonzero(area)
         nearest = np.argmin((rows - rows.mean()) ** 2 + (columns - columns.mean()) ** 2)
         panel.text(x[columns[nearest]], y[rows[nearest]], str(key), ha="center", va="center", size=9)
-    panel.set(xlabel=name_label(section.axes[0].name), ylabel=name_label(section.axes[1].name))
+    panel.set(xlabel=symbol_label(section.axes[0].name), ylabel=symbol_label(section.axes[1].name))
     if patches:
         canvas.legend(handles=patches, loc="outside lower center", ncols=2, frameon=False)
     return canvas
@@ -209,5 +209,5 @@ def policy(result: ByCases, given: Mapping[str, Number]) -> Canvas:
     section = _Section(result, list(map(symbol, free)), values)
     canvas = _over_one(section) if len(free) == 1 else _over_two(section)
     if given:
-        canvas.suptitle(", ".join(f"{name_label(name.name)} = {value}" for name, value in values.items()), size=10)
+        canvas.suptitle(", ".join(f"{symbol_label(name.name)} = {value}" for name, value in values.items()), size=10)
     return canvas

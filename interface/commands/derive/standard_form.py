@@ -41,8 +41,6 @@ if TYPE_CHECKING:
     from minimaxlp.commands.derive.result import Worked
 
 
-LAMBDA = notation("lambda", r"\lambda ")
-
 _SO = notation(",  so  ", r",\quad\text{so}\quad ")
 _MAX_MATRIX_CHARACTERS = 50
 

@@ -30,7 +30,7 @@ def letters_of(problem: SymbolicProblem) -> Letters:
 
 def planned(letters: Letters, name: str) -> Formula:
     """Return the sign for the planned value of a right-hand side or a parameter."""
-    return letters.b_star + Formula(f"({name})", rf"_{{\text{{{escaped(name, breakable=False)}}}}}")
+    return letters.b_star + Formula(f"({name})", rf"_{{\texttt{{{escaped(name, breakable=False)}}}}}")
 
 
 def _penalty_blocks(plan: SymbolicPlan, maximize: bool, letters: Letters) -> Iterator[Block]:

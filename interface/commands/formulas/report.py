@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 
 import sympy
 
-from minimaxlp.commands.derive.standard_form import LAMBDA
+from minimaxlp.commands.derive.standard_form import variable_names
 from minimaxlp.commands.solve.report import title
 from minimaxlp.render.document import (
     Block,
     Document,
     Equations,
+    Formula,
     Heading,
     Name,
     Paragraph,
@@ -22,26 +23,28 @@ from minimaxlp.render.document import (
     prose,
 )
 from minimaxlp.render.formulas import Notation, least_of
+from minimaxlp.render.letters import Letters
 from minimaxlp.render.sheets import Sheet, Sheets
 from minimaxlp.symbolic.formulas import MarginFormula
+from minimaxlp.symbolic.logic.parser import symbol
 
 if TYPE_CHECKING:
     from minimaxlp.commands.formulas.result import Formulas
 
 
-def _tolerance(what: str, margins: Sequence[MarginFormula], formula: sympy.Expr, show: Notation) -> list[Block]:
+def _tolerance(
+    what: str, margins: Sequence[MarginFormula], formula: sympy.Expr, show: Notation, share: Formula
+) -> list[Block]:
     """Return each condition of the basis under a change by a share of ``what``, and the least share that breaks one."""
     if formula is sympy.oo:
         return [Paragraph(f"No change of the {what} makes the basis fail.")]
-    lines = dict.fromkeys(show(m.room, " >= ", LAMBDA, notation("*", r"\,"), *_as_factor(m.rate)) for m in margins)
+    lines = dict.fromkeys(show(m.room, " >= ", share, notation("*", r"\,"), *_as_factor(m.rate)) for m in margins)
     ratios = list(dict.fromkeys(margin.room / margin.rate for margin in margins))
     blocks: list[Block] = [
-        prose(
-            f"If each of the {what} moves by up to the share {{}} of its size, the basis stays optimal while", LAMBDA
-        ),
+        prose(f"If each of the {what} moves by up to the share {{}} of its size, the basis stays optimal while", share),
         Equations(*lines),
         Paragraph("So their tolerance is"),
-        Equations(show(LAMBDA, " = ", least_of(ratios) if len(ratios) > 1 else ratios[0])),
+        Equations(show(share, " = ", least_of(map(show, ratios)) if len(ratios) > 1 else ratios[0])),
     ]
     if formula.has(sympy.Piecewise):
         blocks.append(Paragraph("where a ratio whose denominator is 0 sets no limit."))
@@ -55,21 +58,26 @@ def _as_factor(expression: sympy.Expr) -> tuple[sympy.Expr | str, ...]:
 
 def formulas(result: Formulas) -> Document:
     """Return the report: the symbols, the solution, the prices, both tolerances, and where the basis is optimal."""
-    show = Notation()
     model = result.model
+    letters = Letters.of(model)
+    spelled: dict[sympy.Symbol, Formula] = {}
+    for usual, own in (("b", result.b), ("c", result.c)):
+        spelled |= {name: Notation()(symbol(new)) for name, new in zip(own.values(), letters.indexed(usual, len(own)))}
+    show = Notation(spelled)
     rows = [(Name(row.name), show(name), row.rhs) for row, name in zip(model.rows, result.b.values())]
     columns = [(Name(column.name), show(name), column.cost) for column, name in zip(model.columns, result.c.values())]
 
-    def equations(letter: str, expressions: Iterable[sympy.Expr]) -> Equations:
-        return Equations(
-            *(show(notation(f"{letter}{k}", f"{letter}_{{{k}}}"), " = ", e) for k, e in enumerate(expressions, 1))
-        )
+    def equations(names: Iterable[str], expressions: Iterable[sympy.Expr]) -> Equations:
+        return Equations(*(show(symbol(name), " = ", value) for name, value in zip(names, expressions)))
 
+    variables = variable_names(model, letters)
+    prices = letters.indexed("s", len(rows))
+    share = letters("lambda", r"\lambda")
     parts: dict[str, list[Block]] = {
-        "solution": [Paragraph("On that basis the solution is"), equations("x", result.x.values())],
-        "prices": [Paragraph("The shadow prices are"), equations("s", result.prices.values())],
-        "tolerance": _tolerance("right-hand sides", result.source.primal_margins, result.tolerance, show),
-        "cost-tolerance": _tolerance("costs", result.source.dual_margins, result.cost_tolerance, show),
+        "solution": [Paragraph("On that basis the solution is"), equations(variables, result.x.values())],
+        "prices": [Paragraph("The shadow prices are"), equations(prices, result.prices.values())],
+        "tolerance": _tolerance("right-hand sides", result.source.primal_margins, result.tolerance, show, share),
+        "cost-tolerance": _tolerance("costs", result.source.dual_margins, result.cost_tolerance, show, share),
         "conditions": [Paragraph("The basis is optimal exactly where"), Equations(*map(show, result.conditions))],
     }
     blocks: list[Block] = [

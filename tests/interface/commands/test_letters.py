@@ -95,3 +95,8 @@ def test_an_error_at_the_centre_says_what_is_held_fixed(tmp_path):
 def test_a_parameter_that_looks_like_the_radius_moves_all_forms_of_b():
     latex = mm.derive(loss="btilde*Abs(e)").to_latex(part="rule")
     assert r"\beta ^* = " in latex and r"\dot{\beta} + \tilde{\beta}" in latex and r"s > \tilde{b}" in latex
+
+
+def test_the_formulas_of_a_basis_avoid_the_users_names(own):
+    text = words(mm.formulas(own))
+    assert "z = beta1 - 2" in text and "pi1 = c2" in text and not re.search(r"\b[bsx]\d", text)
