@@ -223,3 +223,58 @@ def grid(rows: int, excess: int) -> mm.Model:
     for balance in balances:
         builder.equal(balance, 3)
     return builder.model()
+
+
+def budgeted_chain(rows: int, excess: int) -> mm.Model:
+    """Return tasks of length 1 in a row, whose starting times add up to ``excess`` more than a budget allows."""
+    builder = Builder()
+    starts = [builder.column(1) for _ in range(rows)]
+    for task in range(rows - 1):
+        builder.at_most({starts[task]: 1, starts[task + 1]: -1}, -1)
+    builder.at_most(dict.fromkeys(starts, 1), rows * (rows - 1) // 2 - excess)
+    return builder.model()
+
+
+def banded(rows: int, excess: int) -> mm.Model:
+    """Return a path that starts at rest and must speed up in each step, and so overruns its end by ``excess``."""
+    builder = Builder()
+    end = rows * (rows + 1) // 2 - excess
+    places = [builder.column(1, upper=0 if step < 2 else end) for step in range(rows + 2)]
+    for step in range(rows):
+        builder.at_most({places[step]: -1, places[step + 1]: 2, places[step + 2]: -1}, -1)
+    return builder.model()
+
+
+def budgeted_stock(rows: int, excess: int) -> mm.Model:
+    """Return an inventory whose cheapest plan, which makes all as late as it can, overruns a budget by ``excess``."""
+    builder = Builder()
+    periods = rows - 1
+    before: Terms = {}
+    spent: Terms = {}
+    for period in range(periods):
+        made, left = builder.column(1 + period % 3, upper=10), builder.column(1)
+        builder.equal({made: 1, left: -1, **before}, 9 if period < periods - 1 else periods + 8)
+        before = {left: 1}
+        spent |= {made: 2, left: 1}
+    builder.at_most(spent, 2 * (10 * periods - 1) + (periods - 1) * (periods - 2) // 2 - excess)
+    return builder.model()
+
+
+def products(rows: int, excess: int) -> mm.Model:
+    """Return the inventories of three products, which need ``excess`` more hours than their two machines have."""
+    builder = Builder()
+    periods = rows // 5
+    before: list[Terms] = [{}, {}, {}]
+    for period in range(periods):
+        made = [builder.column(1 + (period + product) % 3) for product in range(3)]
+        for product in range(3):
+            left = builder.column(1)
+            demand = 4 if period < periods - 1 else periods + 4
+            builder.equal({made[product]: 1, left: -1, **before[product]}, demand)
+            before[product] = {left: 1}
+        for hours in ((1, 2, 3), (3, 2, 1)):
+            builder.at_most(dict(zip(made, hours)), 30 - (excess if period == 0 else 0))
+    return builder.model()
+
+
+CONFLICTING = chain, stock, grid, budgeted_chain, banded, budgeted_stock, products

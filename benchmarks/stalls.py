@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import minimaxlp as mm
-from benchmarks.computed_models import GENERATED, SCALED, chain, grid, scaled_netlib, stock
+from benchmarks.computed_models import CONFLICTING, GENERATED, SCALED, scaled_netlib
 from benchmarks.measuring import SHARED, at_most, capped, line, table, targets, timed
 from benchmarks.solve import CUT_OFF, by_peer
 
@@ -37,13 +37,19 @@ def computed_data() -> None:
     at_most("the worst ratio where it takes over 1 s", max(own / theirs for own, theirs in pairs if theirs > 1), 3)
 
 
+def conflicts() -> None:
+    """Compare the solve of an infeasible model, with its irreducible conflict, to that of its feasible twin."""
+    targets("a conflict among 5,000 rows over the solve of its feasible twin")
+    mm.solve(CONFLICTING[0](100, 1))  # The first solve loads the libraries, which would count against one side.
+    for shape in CONFLICTING:
+        at_most(shape.__name__, ours(shape(5000, 1)) / ours(shape(5000, -1)), 10)
+
+
 def main() -> None:
     warnings.simplefilter("ignore", mm.InputWarning)
     if shutil.which("esolver"):
         computed_data()
-    targets("a conflict of 5,000 rows over the solve of its feasible twin")
-    for shape in (chain, stock, grid):
-        at_most(shape.__name__, ours(shape(5000, 1)) / ours(shape(5000, -1)), 10)
+    conflicts()
 
 
 if __name__ == "__main__":

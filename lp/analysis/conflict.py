@@ -5,7 +5,8 @@ polyhedron, and the limits used by a vertex of it are irreducible (Gleeson and R
 linear dependence, so any fewer are independent, and independent constraints can always be met. The least sum of
 multipliers tends to use few. Last, a row is dropped wherever the rest conflict with the help of any of the model's
 bounds. Most rows are needed, and a point that meets all the others shows that. HiGHS finds it, and fractions confirm
-it. In a long conflict one such point serves for many rows (``needed_rows``).
+it. In a long conflict one such point serves for many rows: by flows where columns have two entries (``needed_rows``),
+and along the edges of its basis for the rest (``needed_by_basis``).
 """
 
 from collections.abc import Collection
@@ -17,6 +18,7 @@ from minimaxlp.base.work import tracked
 from minimaxlp.lp.algebra.floats import Floats
 from minimaxlp.lp.algebra.recovery import crossing_lines, solved
 from minimaxlp.lp.algebra.vectors import ONE, ZERO, add_multiple, combination, sparse
+from minimaxlp.lp.analysis.needed_by_basis import needed_by_basis
 from minimaxlp.lp.analysis.needed_rows import needed_rows
 from minimaxlp.lp.solver.driver import FEW_ROWS, is_feasible, resolved, solve_program
 from minimaxlp.lp.solver.highs import FloatProgram
@@ -133,8 +135,8 @@ class _Points:
         return is_confirmed
 
 
-def _nearest_miss(part: Program, freed: Program, row: int, near: Basis) -> tuple[set[int], set[int]]:
-    """Return rows that still conflict, and some that are needed, from the point that misses ``row`` the least.
+def _nearest_miss(part: Program, freed: Program, row: int, near: Basis, needed: set[int]) -> tuple[set[int], set[int]]:
+    """Return rows that still conflict, and ``needed`` with more rows, from the point that misses ``row`` the least.
 
     ``freed`` is ``part`` without that row and those dropped before, and must be feasible. All its points miss the row
     on the same side. The prices of the least miss prove the conflict, so rows without a price are needless.
@@ -147,7 +149,9 @@ def _nearest_miss(part: Program, freed: Program, row: int, near: Basis) -> tuple
     nearest = solve_program(freed.with_costs({row: ONE if is_above else -ONE}), point.basis)
     assert isinstance(nearest, Vertex) and bound is not None
     multipliers = sparse(nearest.prices)
-    return set(multipliers), needed_rows(part, nearest.x, multipliers, row, nearest.x[row] - bound)
+    miss = nearest.x[row] - bound
+    needed = needed | needed_rows(part, nearest.x, multipliers, row, miss)
+    return set(multipliers), needed | needed_by_basis(nearest, row, miss, multipliers.keys() - needed)
 
 
 def _without_needless_rows(program: Program, rows: list[int]) -> list[int]:
@@ -182,8 +186,7 @@ def _without_needless_rows(program: Program, rows: list[int]) -> list[int]:
         singly -= 1
         if singly < 0 and len(kept) - len(needed) >= _LONG_CONFLICT:
             undecided = len(kept) - len(needed)
-            kept, shown = _nearest_miss(part, freed, row, near)
-            needed |= shown
+            kept, needed = _nearest_miss(part, freed, row, near, needed)
             if undecided - (len(kept) - len(needed)) < _LONG_CONFLICT:
                 pause *= 2
                 singly = pause
