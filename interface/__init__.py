@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from minimaxlp.base.notebooks import latex_printers
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 _HOME_OF = {
     **dict.fromkeys(

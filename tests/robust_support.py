@@ -5,9 +5,9 @@ from fractions import Fraction as F
 from itertools import product
 
 from hypothesis import strategies as st
-from model_edits import dense, with_rows
 
 from minimaxlp.lp.model import Column, Row
+from model_edits import dense, with_rows
 
 BUDGETS = st.sampled_from([None, 0, F(1, 2), 1, F(3, 2), 5])
 _REACHES = st.sampled_from([F(0), F(1, 4), F(1), F(2)])

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import sympy
-
 from minimaxlp.base.errors import InputError, quoted, suggestion
 from minimaxlp.base.files import FilePath, read_text
 from minimaxlp.inputs.amounts import as_list
@@ -37,8 +35,8 @@ class StatementClaim:
     """The ``statement`` holds for all real values that meet the ``assumptions``."""
 
     name: str
-    statement: sympy.Basic
-    assumptions: tuple[sympy.Basic, ...]
+    statement: str
+    assumptions: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -73,8 +71,11 @@ def _claim(table: Mapping[str, Any], name: str, folder: Path, model: str | None)
             _check_keys(table, _RUN_KEYS + _STATEMENT_KEYS)
             raise InputError("it needs either a run with a field, or a statement")
         _check_keys(table, _STATEMENT_KEYS)
-        assumptions = tuple(map(to_condition, as_list(table.get("assume"))))
-        return StatementClaim(name, to_condition(_text(table, "statement")), assumptions)
+        statement, assumptions = _text(table, "statement"), tuple(as_list(table.get("assume")))
+        # They are parsed to find any fault now, but kept as text, so that the theorem reads as it was written.
+        for condition in (*assumptions, statement):
+            to_condition(condition)
+        return StatementClaim(name, statement, assumptions)
     _check_keys(table, _RUN_KEYS)
     if ("equals" in table) == ("printed" in table):
         raise InputError("it needs either equals or printed, and not both")

@@ -2,7 +2,7 @@
 
 A plan gives values to some columns. One that waits for the data also has *rules*: for each column that waits, its rate
 by each datum, which is a right-hand side or a parameter. That column is then its value plus each rate times the
-datum's distance from the model's own number.
+datum's distance from its *origin*, which is the number that the model had when the plan was made.
 """
 
 import json
@@ -39,6 +39,7 @@ class GivenPlan(NamedTuple):
     name: str
     values: Mapping[int, Fraction]
     rules: Mapping[int, Mapping[str, Fraction]] = {}
+    origins: Mapping[str, Fraction] = {}
 
 
 def _from_pairs(model: Model, pairs: Iterable[tuple[str, str, Any]]) -> dict[int, Fraction]:
@@ -126,17 +127,6 @@ def _activities(model: Model, values: Mapping[int, Fraction]) -> list[Fraction]:
     return activities
 
 
-def _warn_of_other_data(model: Model, name: str, values: Mapping[int, Fraction]) -> None:
-    """Warn if a plan with rules misses a row at the model's own data, as one does that was made for other data."""
-    for row, activity in zip(model.rows, _activities(model, values)):
-        if (row.lower is not None and activity < row.lower) or (row.upper is not None and activity > row.upper):
-            warn(
-                f"{quoted(name)} misses row {quoted(row.name)} at the model's own data, from which its rules count; "
-                f"if it was made for other values, give the model and the {option('set')} that made it"
-            )
-            return
-
-
 def _check_activities(model: Model, values: Mapping[int, Fraction], saved: Mapping[str, Any]) -> None:
     """Refuse a saved answer whose rows have other left-hand sides at its x than this model's have.
 
@@ -189,9 +179,9 @@ def _from_answer(model: Model, name: str, answer: Mapping[str, Any]) -> GivenPla
         _check_names("row or parameter", rates, (), data)
         what = f"a rate of column {quoted(column)}"
         rules[columns[column]] = {datum: number(what, rate, signed=True) for datum, rate in rates.items()}
-    if rules:
-        _warn_of_other_data(model, name, values)
-    return GivenPlan(name, values, rules)
+    own_data = _mapping_in(answer, "own_data")
+    origins = {datum: number(f"the value of {quoted(datum)}", own_data[datum], signed=True) for datum in own_data}
+    return GivenPlan(name, values, rules, origins)
 
 
 def _from_file(model: Model, name: str, path: FilePath) -> GivenPlan:
@@ -233,7 +223,7 @@ def _plan_of(model: Model, name: str, given: Any, nominal: Callable[[], Mapping[
     if is_series(given) or (isinstance(given, Mapping) and not _is_answer(model, given)):
         return _from_mapping(model, name, given)
     if hasattr(given, "keys"):
-        wanted = {"status", "x", "rules", "activity", "worst_matrix"}.intersection(given.keys())
+        wanted = {"status", "x", "rules", "own_data", "activity", "worst_matrix"}.intersection(given.keys())
         return _from_answer(model, name, {key: given[key] for key in wanted})
     raise InputError(f"a plan is a file, a result, a mapping by column or {NOMINAL!r}, and not {type(given).__name__}")
 
@@ -257,18 +247,21 @@ def read_plans(model: Model, given: Any, nominal: Callable[[], Mapping[int, Frac
     return plans
 
 
-def _change_of(model: Model, moving: ScenarioModel, datum: str) -> Entry:
-    """Return how far a scenario takes a row's right-hand side, a bound or a parameter from the model's own number."""
+def _datum_in(model: Model, moving: ScenarioModel, datum: str) -> tuple[Entry, Fraction]:
+    """Return a row's right-hand side, a bound or a parameter as a scenario has it, and the model's own number."""
     row = Finder("row", model.row_names).exactly(datum)
     if row is not None:
-        return moving.general.rows[row].rhs - model.rows[row].rhs
+        return moving.general.rows[row].rhs, model.rows[row].rhs
     if datum in model.parameters:
-        return parameter(datum) - values_of(model)[datum] if datum in moving.own else ZERO
+        value = values_of(model)[datum]
+        return parameter(datum) if datum in moving.own else value, value
     if datum not in (bounds := nameable_bounds(model)):
         raise unknown_name("row or parameter", datum, [*model.row_names, *model.parameters])
     j, is_upper = bounds[datum]
     now, own = (getattr(each.columns[j], SIDES[is_upper]) for each in (moving.general, model))
-    return ZERO if own is None else now - own
+    if own is None:
+        raise InputError(f"the plan belongs to another model: its rules go by {quoted(datum)}, which is infinite here")
+    return now, own
 
 
 def held_values(model: Model, moving: ScenarioModel, plan: GivenPlan, waiting: Collection[int]) -> dict[int, Entry]:
@@ -282,8 +275,9 @@ def held_values(model: Model, moving: ScenarioModel, plan: GivenPlan, waiting: C
             warn(f"{option('decided')} frees every column of {quoted(plan.name)}, so it does what hindsight does")
         return held
     data = dict.fromkeys(datum for rates in plan.rules.values() for datum in rates)
-    changes = {datum: _change_of(model, moving, datum) for datum in data}
-    if data and not any(changes.values()):
+    entries = {datum: _datum_in(model, moving, datum) for datum in data}
+    changes = {datum: now - plan.origins.get(datum, own) for datum, (now, own) in entries.items()}
+    if data and all(now == own for now, own in entries.values()):
         warn(f"the rules of {quoted(plan.name)} go by {some_quoted(list(data))}, which the scenarios do not move")
     return {
         j: total([value, *(rate * changes[datum] for datum, rate in plan.rules.get(j, {}).items())])

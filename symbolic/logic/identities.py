@@ -38,7 +38,8 @@ def factors_of(expression: sympy.Expr) -> tuple[sympy.Rational, list[tuple[sympy
     powers: dict[sympy.Expr, int] = defaultdict(int)
     for polynomial, direction in zip(sympy.together(quotient).as_numer_denom(), (1, -1)):
         polynomial = sympy.expand(polynomial)
-        own, factors = polynomial, []
+        own = polynomial
+        factors: list[tuple[PolyElement, int]] = []
         if not polynomial.is_Rational:
             own, factors = factored(sympy.sring(polynomial, domain=sympy.QQ)[1])
         scale *= own**direction

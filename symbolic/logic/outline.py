@@ -69,7 +69,7 @@ def _merged(cases: list[Case]) -> list[Case]:
 
 def cases_of(argument: steps.Argument) -> list[Case]:
     """Return the cases of the argument, in the order of its tasks."""
-    found = []
+    found: list[Case] = []
     for task, step in zip(*argument):
         found += _leaves(step, Facts((*task.assumed, *task.where)), task.where, ())
     return _merged(list(dict.fromkeys(found)))

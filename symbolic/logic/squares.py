@@ -324,7 +324,8 @@ class _Search:
         for _ in range(_FURTHER_SETS):
             if best is None or _total_length(best) <= _READABLE:
                 break
-            best = min(best, next(outcomes, None) or best, key=_total_length)
+            further = next(outcomes, None)
+            best = min(best, further or best, key=_total_length)
         if best is not None and self._is_strict and _total_length(best) > _READABLE:
             # The program for a strict target has no costs that prefer short terms, so the others are sought anew.
             positive = [term for term in best if term.root == 1 and all(self._known[k].is_strict for k in term.factors)]

@@ -7,12 +7,12 @@ import pytest
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
-from random_entries import expressions, value_by_sympy, values
 
 import minimaxlp as mm
 from minimaxlp.lp.expressions import applied, parameter
 from minimaxlp.lp.formats.reading import parse_model
 from minimaxlp.lp.parameters import Condition, sign_conditions
+from random_entries import expressions, value_by_sympy, values
 
 SHOP = "max\n p x + 2 y\nst\n cap: x + y <= K\n top: x <= K / 2\nParameters\n p = 3\n K = 10\n K > 0\nEnd"
 

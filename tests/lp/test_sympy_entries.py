@@ -5,11 +5,11 @@ from fractions import Fraction
 import pytest
 import sympy
 from hypothesis import given
-from random_entries import expressions, value_by_sympy, values
 
 import minimaxlp as mm
 from minimaxlp.lp.expressions import OPAQUE, applied, parameter, substituted
 from minimaxlp.lp.sympy_entries import as_fraction, from_sympy, sign_of, symbols_by_name, to_sympy
+from random_entries import expressions, value_by_sympy, values
 
 a = sympy.Symbol("a", real=True)
 

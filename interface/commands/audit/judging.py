@@ -12,6 +12,7 @@ import sympy
 from minimaxlp.base.errors import InputError, quoted, suggestion
 from minimaxlp.commands.formulas.cases_result import ByCases
 from minimaxlp.commands.plan.result import Plan
+from minimaxlp.commands.plan.waiting.result import WaitingPlan
 from minimaxlp.commands.sensitivity.answer import sensitivity_of
 from minimaxlp.commands.solve.answer import solved
 from minimaxlp.commands.solve.result import Optimal
@@ -24,6 +25,7 @@ from minimaxlp.symbolic.logic.prover import decide
 
 _PRINTED = re.compile(r"[+-]?(?=\.?\d)\d*(?:\.(\d*))?(?:[eE]([+-]?\d+))?")
 _DIRECTIONS = ("rises", "falls", "constant", "mixed", "not unique")
+_OF_THE_RULES_CHOSEN = ("x", "rules", "activity", "lowest", "highest", "worst_data")
 _INFINITIES = {"inf": math.inf, "+inf": math.inf, "-inf": -math.inf}
 
 
@@ -196,6 +198,8 @@ def judged(answer: Result, claim: RunClaim) -> Judgement:
         verdict, reason = _of_bounded_plan(answer, claim, verdict)
         return Judgement(verdict, value, reason)
     kind, _, name = claim.field.partition(".")
+    if verdict == "refuted" and isinstance(answer, WaitingPlan) and kind in _OF_THE_RULES_CHOSEN:
+        return Judgement("undecided", value, "the rules returned have another value, but others may be as good")
     if (
         verdict == "refuted"
         and isinstance(answer, Optimal)

@@ -60,15 +60,6 @@ def _named_extreme(model: Model, program: IntervalProgram, extreme: Extreme) -> 
     )
 
 
-class _UnfinishedExtremes(Extremes):
-    """A result whose search for the worst value was ended by the time limit."""
-
-    @property
-    def exit_status(self) -> int:
-        """The command line exits with 3, as it does whenever the time runs out."""
-        return 3
-
-
 def extremes_of(box: Box, limit: int) -> Extremes:
     """Return the best and the worst optimal value over the box. Each search has about ``2**limit`` steps."""
     model = box.model if box.reduction is None else with_known_signs(box.reduction, box.model)
@@ -81,5 +72,5 @@ def extremes_of(box: Box, limit: int) -> Extremes:
     if found.timed_out:
         warn(f"the time limit was reached, so the worst value has only the bounds so far; see {option('time_limit')}")
     worst = _named_extreme(box.model, program, found)
-    result = (_UnfinishedExtremes if found.timed_out else Extremes)(*best, *worst, box)
+    result = Extremes(*best, *worst, box, found.timed_out)
     return in_own_terms(result, box, x=("best_x", "worst_x"), rhs=("best_b", "worst_b"), costs=("best_c", "worst_c"))

@@ -47,8 +47,9 @@ def extremes(result: Extremes) -> Document:
         value = result[end]
         facts.append((f"{end} value", value_or_bounds(value, result[f"{end}_bounds"])))
         if value is None:
+            limit = "time limit" if result.timed_out and end == "worst" else "search limit"
             notes.append(
-                f"The {end} value is a search, and longer than the search limit allows. "
+                f"The {end} value is a search, and longer than the {limit} allows. "
                 "Its bounds are proven, and the data shown attain the nearer one."
             )
         elif result[f"{end}_b"] is None:

@@ -32,6 +32,12 @@ class Extremes(Result):
     worst_c: Values | None
     worst_matrix: Mapping[str, Values] | None
     box: Box = context()
+    timed_out: bool = context(default=False)
+
+    @property
+    def exit_status(self) -> int:
+        """The command line exits with 3 if the time limit ended the search for the worst value, and else with 0."""
+        return 3 if self.timed_out else 0
 
     @property
     def provisional(self) -> tuple[str, ...]:

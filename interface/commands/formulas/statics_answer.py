@@ -26,6 +26,7 @@ from minimaxlp.symbolic.models.quotients import Quotient
 from minimaxlp.symbolic.models.space import Comparison, Space
 from minimaxlp.symbolic.models.statics import Finding, Quantity, Sample, Slope, Statics
 from minimaxlp.symbolic.models.writing import Writer
+from minimaxlp.symbolic.logic.steps import Identity
 
 _MOST_IDENTITIES = 60  # Each takes a search, and a reader would not check more.
 
@@ -54,8 +55,13 @@ class _Explainer:
         key = slope.case, slope.sign * formula
         if key not in self._identities and len(self._identities) < _MOST_IDENTITIES:
             given = map(space.condition, self._cases[slope.case].region)
-            argued = argument_for(related(key[1], ">=", 0), [*space.assumptions, *given]) or []
-            self._identities[key] = argued[0].terms if len(argued) == 1 and not argued[0].is_empty else ()
+            argument = argument_for(related(key[1], ">=", 0), [*space.assumptions, *given])
+            # Only one identity, with no split into cases, is short enough to stand beside a derivative.
+            match argument.steps if argument else ():
+                case (Identity() as identity,):
+                    self._identities[key] = identity.terms
+                case _:
+                    self._identities[key] = ()
         return tuple(map(self._own, self._identities.get(key, ())))
 
     def _derivative(self, slope: Slope) -> Derivative:

@@ -41,15 +41,6 @@ def _searched_from(box: Box, centre: Vertex) -> Vertex:
     return optimal_vertex(with_known_signs(box.reduction, box.model))
 
 
-class _UnfinishedStability(Stability):
-    """A result whose search for the worst value was ended by the time limit."""
-
-    @property
-    def exit_status(self) -> int:
-        """The command line exits with 3, as it does whenever the time runs out."""
-        return 3
-
-
 def stability_of(box: Box, limit: int) -> Stability:
     """Return whether one basis is optimal over the box, and the best and worst value over its right-hand sides.
 
@@ -72,7 +63,7 @@ def stability_of(box: Box, limit: int) -> Stability:
     bound = in_own_sense(model, worst.upper_bound)
     if worst.timed_out:
         warn(f"the time limit was reached, so the worst value has only the bounds so far; see {option('time_limit')}")
-    result = (_UnfinishedStability if worst.timed_out else Stability)(
+    result = Stability(
         b_stable=witness is None,
         conclusive=conclusive,
         degenerate=centre.is_degenerate(),
@@ -84,5 +75,6 @@ def stability_of(box: Box, limit: int) -> Stability:
         worst_bounds=(min(found, bound), max(found, bound)),
         worst_b=moved(model, worst.case.shifts),
         box=box,
+        timed_out=worst.timed_out,
     )
     return in_own_terms(result, box, rhs=("best_b", "worst_b"))

@@ -29,9 +29,9 @@ def _stability_notes(result: Stability) -> Iterator[Block]:
             ", and no other basis holds over the box." if result.degenerate else ".",
         )
     if result.worst is None:
+        cause = "the time ran out" if result.timed_out else "there are more than the search limit allows"
         yield Paragraph(
-            "Uncertain equalities make the worst case a search, "
-            "and there are more than the search limit allows. "
+            f"Uncertain equalities make the worst case a search, and {cause}. "
             "These are proven bounds on it; the worst b shown attains the nearer one."
         )
     elif isinstance(result.worst, float):

@@ -27,6 +27,12 @@ class Stability(Result):
     worst_bounds: tuple[Extended, Extended]
     worst_b: Values
     box: Box = context()
+    timed_out: bool = context(default=False)
+
+    @property
+    def exit_status(self) -> int:
+        """The command line exits with 3 if the time limit ended the search for the worst value, and else with 0."""
+        return 3 if self.timed_out else 0
 
     _report = report.stability
     _sheets = report.stability_sheets

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from model_edits import value, with_bound, with_rows
 
 import minimaxlp as mm
+from model_edits import value, with_bound, with_rows
 from support import CASES, models
 
 CAPPED = CASES / "capped.lp"

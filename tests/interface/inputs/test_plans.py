@@ -106,8 +106,10 @@ def test_a_model_without_an_optimum_has_no_nominal_plan():
         mm.sweep(mm.Model.from_arrays([1], [[1]], [-1]), [[1]], plan="nominal")
 
 
-def test_rules_that_were_made_for_other_data_get_a_warning():
+def test_rules_that_were_made_for_other_data_count_from_those(tmp_path):
     shop = mm.Model.from_arrays([1], A_eq=[[1]], b_eq=[10])
     waiting = mm.plan(shop.with_rhs([12]), radius=3, decided="x1=1")
-    with pytest.warns(mm.InputWarning, match="misses row 'r1' at the model's own data"):
-        mm.sweep(shop, [[11]], plan=waiting)
+    waiting.save(tmp_path / "plan.json")
+    for plan in (waiting, tmp_path / "plan.json"):
+        (judged,) = mm.sweep(shop, [[11], [14]], plan=plan).plans
+        assert list(judged.objective) == [11, 14]

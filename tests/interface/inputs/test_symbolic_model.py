@@ -5,11 +5,11 @@ from fractions import Fraction as F
 
 import pytest
 import sympy
-from policy_checks import at, holding, number, with_borders
 
 import minimaxlp as mm
 from minimaxlp.lp.model import model_of
 from minimaxlp.lp.parameters import Declarations
+from policy_checks import at, holding, number, with_borders
 from support import CASES
 
 EVERYWHERE = """Maximize

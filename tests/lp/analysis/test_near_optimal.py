@@ -6,9 +6,9 @@ from fractions import Fraction as F
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from model_edits import value, with_rows
 
 import minimaxlp as mm
+from model_edits import value, with_rows
 from support import models
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")

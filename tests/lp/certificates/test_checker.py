@@ -9,9 +9,9 @@ from fractions import Fraction as F
 from functools import reduce
 
 import pytest
-from certificate_support import CHANGES, STORED, VERSIONS, between, infeasible, stored, with_number
 
 import minimaxlp as mm
+from certificate_support import CHANGES, STORED, VERSIONS, between, infeasible, stored, with_number
 from support import EXAMPLE, ROOT, run
 
 

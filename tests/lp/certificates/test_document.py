@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import pytest
-from certificate_support import STORED
 
 import minimaxlp as mm
+from certificate_support import STORED
 from minimaxlp.lp.certificates.document import fingerprint
 from support import EXAMPLE, run
 

@@ -3,9 +3,9 @@
 from fractions import Fraction as F
 
 import pytest
-from certificate_support import between, infeasible
 
 import minimaxlp as mm
+from certificate_support import between, infeasible
 
 
 def test_the_objectives_constant_counts():

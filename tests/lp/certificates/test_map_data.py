@@ -1,9 +1,9 @@
 """What a map's certificate may state about its box, its penalty, its protection and its bounds."""
 
 import pytest
-from certificate_support import HEADER, between
 
 import minimaxlp as mm
+from certificate_support import HEADER, between
 from support import EXAMPLE
 
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 from fractions import Fraction as F
 
 import pytest
-from certificate_support import HEADER, between, infeasible, stored
 
 import minimaxlp as mm
+from certificate_support import HEADER, between, infeasible, stored
 from minimaxlp.lp.certificates.minimax import gap_scale
 
 

@@ -5,9 +5,9 @@ from itertools import product
 
 import mpmath
 import pytest
-from certificate_support import stored, with_number
 
 import minimaxlp as mm
+from certificate_support import stored, with_number
 from minimaxlp.lp.certificates.penalties import _power_above
 from support import CASES
 

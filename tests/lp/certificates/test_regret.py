@@ -3,9 +3,9 @@
 from fractions import Fraction as F
 
 import pytest
-from certificate_support import CHANGES, HEADER, with_number
 
 import minimaxlp as mm
+from certificate_support import CHANGES, HEADER, with_number
 
 
 def test_a_regret_over_bounds_and_with_a_certain_cost():

@@ -1,8 +1,7 @@
 """The conditions for a repair."""
 
-from certificate_support import CHANGES, with_number
-
 import minimaxlp as mm
+from certificate_support import CHANGES, with_number
 
 
 def test_a_repair_may_be_free_or_leave_no_optimum_but_its_weights_are_not_negative():

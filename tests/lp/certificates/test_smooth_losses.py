@@ -4,11 +4,11 @@ import copy
 from fractions import Fraction as F
 
 import pytest
-from smooth_losses import CLOSED, ROOTS
 
 import minimaxlp as mm
 from minimaxlp.lp.certificates.losses import parsed
 from minimaxlp.lp.certificates.own_loss import _Loss
+from smooth_losses import CLOSED, ROOTS
 from support import CASES, EXAMPLE, HUBER
 
 PLANS = [*CLOSED, *ROOTS, HUBER, "w*Max(Abs(e) - k, 0)", "w*Max(e, 0)**2 + k*Max(-e, 0)**2"]

@@ -3,10 +3,10 @@
 from fractions import Fraction as F
 
 import pytest
-from model_texts import SHOP, sides
 
 import minimaxlp as mm
 from minimaxlp.lp.formats.reading import parse_model
+from model_texts import SHOP, sides
 
 
 def test_cplex_lp_in_all_its_forms():

@@ -5,10 +5,10 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from model_texts import sides
 from scipy.optimize import Bounds
 
 import minimaxlp as mm
+from model_texts import sides
 
 pytestmark = pytest.mark.filterwarnings("error::minimaxlp.InputWarning")
 

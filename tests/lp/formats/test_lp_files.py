@@ -6,12 +6,12 @@ from fractions import Fraction
 
 import pytest
 from hypothesis import given
-from random_entries import expressions, value_by_sympy, values
 
 import minimaxlp as mm
 from minimaxlp.lp.expressions import text_of
 from minimaxlp.lp.formats.reading import parse_model
 from minimaxlp.lp.model import general_of
+from random_entries import expressions, value_by_sympy, values
 
 
 def text(objective="x + y", rows="r: x + y >= 1", bounds="", declared="a = 2\n b = 3"):

@@ -5,10 +5,10 @@ import subprocess
 from fractions import Fraction as F
 
 import pytest
-from model_texts import MPS, sides
 
 import minimaxlp as mm
 from minimaxlp.lp.formats.reading import parse_model
+from model_texts import MPS, sides
 from support import ROOT
 
 

@@ -10,11 +10,11 @@ from fractions import Fraction as F
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from model_texts import MPS
 
 import minimaxlp as mm
 from minimaxlp.base import files
 from minimaxlp.lp.formats.reading import parse_model
+from model_texts import MPS
 from support import EXAMPLE, SHARED, needs_shared, run, run_json, shared_table
 
 

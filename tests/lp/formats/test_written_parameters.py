@@ -5,11 +5,11 @@ import pytest
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
-from random_entries import SYMBOLS, expressions, values
 
 import minimaxlp as mm
 from minimaxlp.lp.formats.reading import parse_model
 from minimaxlp.lp.model import general_of
+from random_entries import SYMBOLS, expressions, values
 
 SHOP = """Maximize
  (p - c) x + y / w + p

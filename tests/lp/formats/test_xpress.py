@@ -3,11 +3,11 @@
 import math
 
 import pytest
-from model_texts import sides
 
 import minimaxlp as mm
 import writers
 from minimaxlp.lp.formats.reading import parse_model
+from model_texts import sides
 
 HEADER = "\\Names escaped using: @\n\\FICO Xpress v9.9.1, Community\n"
 BODY = "Minimize\n x@5B1@5D + @_2nd + a@4041\nSubject To\ncap@2D1: x@5B1@5D + @_2nd <= 10\n x@5B1@5D + @_2nd >= 4\nEnd"

@@ -7,14 +7,14 @@ from itertools import product
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from model_edits import dense, with_rows
-from robust_support import BUDGETS
 
 import minimaxlp as mm
 from minimaxlp.lp.expressions import Expression, parameter
 from minimaxlp.lp.protection import Protection, UncertainNumber
 from minimaxlp.lp.reductions import worst_case as module
 from minimaxlp.lp.reductions.worst_case import COST_BUDGET, worst_case
+from model_edits import dense, with_rows
+from robust_support import BUDGETS
 from support import CASES, models, small
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")

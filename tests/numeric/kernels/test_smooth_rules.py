@@ -4,9 +4,9 @@ from fractions import Fraction as F
 
 import numpy as np
 import pytest
-from smooth_losses import CLOSED, IN_PIECES, LINEX, LOG_COSH, ROOTS, values_for
 
 import minimaxlp as mm
+from smooth_losses import CLOSED, IN_PIECES, LINEX, LOG_COSH, ROOTS, values_for
 
 
 @pytest.mark.parametrize("loss", [*CLOSED, *ROOTS, *IN_PIECES])

@@ -11,9 +11,9 @@ import pytest
 import sympy
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from policy_checks import at, holding, number, with_borders
 
 import minimaxlp as mm
+from policy_checks import at, holding, number, with_borders
 from support import CASES, EXAMPLE, degenerate_model, models, run, small
 
 A, B, P = sympy.symbols("a b p", real=True)

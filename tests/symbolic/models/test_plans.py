@@ -5,9 +5,9 @@ from fractions import Fraction as F
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from policy_checks import at, holding, number, with_borders
 
 import minimaxlp as mm
+from policy_checks import at, holding, number, with_borders
 from support import CASES, EXAMPLE, HUBER, models
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")

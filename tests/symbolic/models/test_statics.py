@@ -8,10 +8,10 @@ import pytest
 import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from policy_checks import at, number, with_borders
 
 import minimaxlp as mm
 from minimaxlp.lp.model import Row
+from policy_checks import at, number, with_borders
 from support import CASES, EXAMPLE, models
 
 A, P, T = sympy.symbols("a p t", real=True)

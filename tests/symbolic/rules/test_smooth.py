@@ -8,9 +8,9 @@ import pytest
 import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from smooth_losses import CLOSED, ROOTS, values_for
 
 import minimaxlp as mm
+from smooth_losses import CLOSED, ROOTS, values_for
 
 NAMES = {"Abs": abs, "Max": max, "F": F, **{name: getattr(mpmath, name) for name in ("exp", "log", "cosh", "sqrt")}}
 

@@ -165,6 +165,7 @@ def _plan(problem: WaitingProblem, reduction: DecisionRules, found: _Findings) -
         x=x,
         rules=named_rules,
         decided=FrozenDict(zip(model.column_names, problem.decided)),
+        own_data=FrozenDict((str(datum.name), datum.own) for datum in staged.data),
         worst_data=FrozenDict((str(d.name), d.value_at(worst.get(k, ZERO))) for k, d in enumerate(staged.data)),
         activity=FrozenDict(zip(model.row_names, activities(model, list(x.values())))),
         problem=problem,

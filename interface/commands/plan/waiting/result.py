@@ -26,7 +26,7 @@ from minimaxlp.render.style import Style
 @dataclass(frozen=True)
 class WaitingPlan(Certified):
     """``x`` is each column at the model's own data. One that waits adds, for each datum in its ``rules``, that rate
-    times the datum's distance from the model's own value.
+    times the datum's distance from the model's own value, which ``own_data`` gives.
 
     ``objective`` is the worst cost, which ``worst_data`` attain, and no affine rules have a better one. Among those
     that have the same, ``nominal_cost`` is best. No rule of any shape has a better worst cost than ``any_rule_bound``.
@@ -43,6 +43,7 @@ class WaitingPlan(Certified):
     x: Values
     rules: Mapping[str, Values]
     decided: Mapping[str, int]
+    own_data: Values
     worst_data: Values
     activity: Values
     problem: WaitingProblem = context()

@@ -5,13 +5,13 @@ from fractions import Fraction as F
 import pytest
 import sympy
 from hypothesis import given, settings
-from policy_checks import at
 
 import minimaxlp as mm
 from minimaxlp.commands.formulas.derivation import worked_in_symbols
 from minimaxlp.inputs.penalties import Request
 from minimaxlp.inputs.symbolic_model import SymbolicQuestion, read_symbolic_problem
 from minimaxlp.inputs.symbolic_plan import PlanQuestion
+from policy_checks import at
 from support import CASES, models
 
 

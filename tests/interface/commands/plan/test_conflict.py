@@ -6,12 +6,12 @@ from fractions import Fraction as F
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from model_edits import dense, only, with_rows
-from robust_support import BUDGETS, tables, written_out
 
 import minimaxlp as mm
 from minimaxlp.base.errors import TimeLimitError
 from minimaxlp.commands.plan import conflict
+from model_edits import dense, only, with_rows
+from robust_support import BUDGETS, tables, written_out
 from support import ROOT, models, run_json
 
 INPUTS = ROOT / "tests" / "inputs"

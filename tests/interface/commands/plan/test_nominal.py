@@ -6,9 +6,9 @@ from fractions import Fraction as F
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from robust_support import BUDGETS, tables, written_out
 
 import minimaxlp as mm
+from robust_support import BUDGETS, tables, written_out
 from support import ROOT, models
 
 INPUTS = ROOT / "tests" / "inputs"

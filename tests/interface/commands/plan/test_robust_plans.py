@@ -7,10 +7,10 @@ from itertools import product
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from model_edits import dense, with_rows
 
 import minimaxlp as mm
 from minimaxlp.lp.model import Column
+from model_edits import dense, with_rows
 from support import CASES, models
 
 CAPPED = CASES / "capped.lp"

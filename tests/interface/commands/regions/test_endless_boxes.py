@@ -8,9 +8,9 @@ from itertools import product
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from model_edits import value, with_bound
 
 import minimaxlp as mm
+from model_edits import value, with_bound
 from support import models
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")

@@ -6,9 +6,9 @@ from itertools import combinations
 
 import pytest
 from hypothesis import given, settings
-from model_edits import only, value
 
 import minimaxlp as mm
+from model_edits import only, value
 from support import CASES, SHARED, models
 
 pytestmark = pytest.mark.filterwarnings("ignore::minimaxlp.InputWarning")
