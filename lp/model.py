@@ -203,19 +203,21 @@ class SymbolicModel(Model):
         """Raise the error of a command that needs numbers."""
         declared = declarations_of(self)
         first = declared.unknown[0]
+        lack = f"{some_quoted(declared.unknown)} {'has' if len(declared.unknown) == 1 else 'have'} no value"
+        plural = "" if len(declared.unknown) == 1 else "s"
         if declared.are_implicit:
             raise InputError(
-                f"the Param {some_quoted(declared.unknown)} has no value, and only formulas does without one; "
+                f"the Param{plural} {lack}, and only formulas and derive do without one; "
                 f"give it one in Pyomo, or give {option('set', f'{first}=VALUE')}"
             )
         if first not in declared.sources:
             names = some_quoted(declared.unknown)
             raise InputError(
-                f"the model has the symbols {names}, which only formulas takes; give them values with its subs"
+                f"the model has the symbols {names}, which only formulas and derive take; give them values with subs"
             )
         raise InputError(
-            f"{declared.sources[first]}: the parameter {some_quoted(declared.unknown)} has no value, and only formulas "
-            f"does without one; write {first} = VALUE there, or give {option('set', f'{first}=VALUE')}"
+            f"{declared.sources[first]}: the parameter{plural} {lack}, and only formulas and derive do "
+            f"without one; write {first} = VALUE there, or give {option('set', f'{first}=VALUE')}"
         )
 
 

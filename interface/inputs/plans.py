@@ -156,6 +156,8 @@ def _mapping_in(answer: Mapping[str, Any], key: str) -> Mapping[str, Any]:
 def _from_answer(model: Model, name: str, answer: Mapping[str, Any]) -> GivenPlan:
     """Return the plan in the fields of a result of ``solve``, ``plan`` or ``regret``, or in its JSON."""
     status = answer.get("status")
+    if "box" in answer and "named" in answer:
+        raise InputError("this is a certificate, which has columns of its own; give the JSON that plan -o saves")
     if status in ("infeasible", "unbounded"):
         raise InputError(f"this answer holds no plan, as it is {status}; give one that has an optimum")
     x = _mapping_in(answer, "x")

@@ -160,15 +160,16 @@ def any_rule_bounds(reduction: DecisionRules, rules: Rules, weights: Sequence[We
     unlearnt = set(moving).difference(learnt)
     shared_budgets = [members for members, _ in staged.budgets if not unlearnt.issuperset(members)]
     unlearnt = unlearnt.difference(*shared_budgets)
-    learnt = [k for k in moving if k not in unlearnt]
+    varied = [k for k in moving if k not in unlearnt]
     of_places = {weight.place: weight.errors for weight in weights}
     held = {k: error for errors in of_places.values() for k, error in errors.items() if k in unlearnt}
     points: dict[frozenset[tuple[int, Fraction]], Errors] = {}
     most = max(_MOST_FOR_CHOSEN // entries, 1)
-    all_corners = corners(staged, learnt)
+    all_corners = corners(staged, varied)
     if all_corners is not None and len(all_corners) * entries > _MOST_FOR_CORNERS:
         all_corners = None
     if all_corners is not None:
+        # All corners come last in any case, so the fewer they are, the less a smaller set can save.
         most = 1 if len(all_corners) <= _FEW_POINTS**2 else _FEW_POINTS
     tried = 0
     for errors in _tight_points(reduction, rules, weights):

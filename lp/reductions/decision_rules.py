@@ -1,5 +1,8 @@
 """Affine decision rules as one LP (Ben-Tal, Goryashko, Guslitzer and Nemirovski, 2004).
 
+**The errors.** ``u_k`` is datum k's distance from its nominal value in radii, and lies in ``[-below, above]``. A column
+*sees* the data that are known when it is decided.
+
 **The rules.** Column j is ``x_j + Σ X_jk·u_k`` over the errors that it sees. A constraint is then affine in the errors,
 and its *slope* in each is an affine form f in the unknowns x and X. It has no slope for a datum that neither moves it
 nor is seen by one of its columns. An equation holds for all errors exactly if it holds at 0 and every slope is 0.
@@ -262,6 +265,7 @@ class _Counterpart(ModelBuilder):
             for k, rate in self.rates[j].items():
                 slope = slopes.setdefault(k, {})
                 for column, sign in rate.items():
+                    # A sign is the constant ONE or its negative, and identity is quicker to test than equality.
                     slope[column] = coefficient if sign is ONE else opposite
         return slopes
 
@@ -368,7 +372,7 @@ class _Counterpart(ModelBuilder):
         if constraint.place.row is None:
             name = f"bounds of {name}"
         slopes = self._slopes(constraint)
-        # On a flat set an equation can hold with slopes that are not 0, so there it counts as two limits.
+        # On a set with no interior an equation can hold with slopes that are not 0, so there it counts as two limits.
         if not slopes or (constraint.is_equation and not self.staged.is_flat):
             row = self._add_limits(name, constraint.form, constraint.lower, constraint.upper)
             zero_slopes = {

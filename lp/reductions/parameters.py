@@ -1,4 +1,6 @@
-"""Parameters as single numbers of a larger model, so that every method for such a number moves all their places.
+"""A model rewritten so that each parameter is one entry. Any method that moves that entry moves all its places.
+
+Below, a primed letter holds the rates at which those entries change with the parameter.
 
 **A parameter θ in limits**, which are right-hand sides and bounds, becomes a free column that the equation ``θ = θ₀``
 holds at its value. A row with the right-hand side ``b + θ·b′`` gets the term ``-b′·θ`` on its left. Moving that one
@@ -136,7 +138,7 @@ def parameters_as_data(
 ) -> ParametersAsData:
     """Give each parameter its one number. The ``model`` holds numbers, at these ``values`` of the parameters.
 
-    One that stands in both limits and costs gets an equation and a cost, which a map can move together.
+    One that stands in both limits and costs gets an equation and a cost, which ``regions`` can move together.
     """
     roles = {name: role_of(direction) for name, direction in directions.items()}
     in_limits = [name for name, role in roles.items() if role in ("limits", "limits and costs")]

@@ -1,7 +1,7 @@
 """Iterative refinement of a basis: magnify its errors until doubles can see them (Gleixner, Steffy and Wolter, 2016).
 
-With the vertex as origin and its reduced costs as the costs, the program is the same one. So it is after the values and
-the costs are each scaled, and a basis that HiGHS finds for the magnified program is a better one for ours.
+With the vertex as origin and its reduced costs as the costs, the program is the same one. It stays the same when the
+values and the costs are each scaled, so a basis that HiGHS finds for the magnified program is a better one for ours.
 
 Magnifying errors of 1e-16 makes the ordinary numbers 1e16, and their rounding errors would keep HiGHS pivoting for
 ever. So it never sees them: a bound that is far away is left out, and a variable with a large reduced cost is fixed.

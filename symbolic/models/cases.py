@@ -1,6 +1,9 @@
 """The solution of a program in symbols, as a short list of cases that share only their borders.
 
-The search finds one piece for each basis. Pieces with the same solution then become one case, wherever their union can
+The symbols' values are first divided into *parts*, in each of which the program has one form. In a part, the search
+finds a *piece* for each basis: the values at which that basis is optimal.
+
+Pieces with the same solution then become one *case*, wherever their union can
 be described by conditions that must all hold. A piece or a condition is dropped only with z3's proof that nothing
 changes, so whatever z3 cannot decide makes the answer longer, and never wrong.
 """
@@ -101,7 +104,7 @@ def _without_covered(space: Space, cases: Sequence[Case], may_go: Callable[[Case
 
 
 def _joined(space: Space, cases: Sequence[Case]) -> Case | None:
-    """Return the cases as one, or None if their union is no region."""
+    """Return the cases as one, or None if no single list of conditions describes their union."""
     pieces = tuple(piece for case in cases for piece in case.pieces)
     region = union_of(space, [case.region for case in cases], [solved.piece.point for solved in pieces])
     return None if region is None else Case(region, pieces)

@@ -86,7 +86,7 @@ class Movement(NamedTuple):
 
 
 class Slope(NamedTuple):
-    """The derivative in a case. Its ``sign`` is 1 if it is never negative there, -1 if never positive, and else 0."""
+    """The derivative in a case. ``sign`` is 1 if it is never negative, -1 if never positive, 0 if both or neither."""
 
     case: int
     value: Value
@@ -158,6 +158,7 @@ class _Question:
         self._index = index
         self._values = [quantity.value_in(case) for case in self._cases]
         self._variables = list(space.ring.gens())
+        # The ring's last generator stands for the symbol's second value.
         self._is_later = Comparison(space.polynomial(self._variables[-1] - self._variables[index]), ">")
         self._variables[index] = self._variables[-1]
         name = space.symbols[index]
@@ -229,8 +230,8 @@ class _Question:
     def _pair(self, relation: str, within: Region) -> tuple[Sample, Sample] | None:
         """Return two points ``within`` a range between which the change has this sign, or None if there are none.
 
-        The insides of the cases come first, as nearly all of their points count. If the closed cases then give no pair
-        either, that is the proof. If they do, it may be one on a jump, so we ask again without those.
+        Stage 0 asks inside the cases, as nearly all of those points count. Stage 1 asks in the closed cases, and if
+        they give no pair either, that is the proof. If they do, it may lie on a jump, so stage 2 asks without those.
         """
         limits = (*within, *map(self._later_condition, within))
         everywhere = range(len(self._cases))

@@ -90,7 +90,7 @@ class ProgramPrinter:
             yield _DOTS
 
     def bounds(self) -> Iterator[Formula]:
-        """Yield the columns' bounds. Columns with the same bounds share a line."""
+        """Yield the columns' bounds. Columns with the same single bound, or with none, share a line."""
         groups: dict[tuple[Fraction | None, Fraction | None], list[int]] = {}
         for j, column in enumerate(self._model.columns):
             groups.setdefault((column.lower, column.upper), []).append(j)

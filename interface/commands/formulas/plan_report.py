@@ -46,8 +46,8 @@ def _penalty_blocks(plan: SymbolicPlan, maximize: bool, letters: Letters) -> Ite
     paid = "the mean of the losses at the two ends of each interval" if plan.loss.averaged else "the worst loss of each"
     yield letters.prose(
         f"Some of its data are known only to lie within a radius of their centres. The plan chooses a value {{}} for "
-        f"each within its interval, and $x$ for those values. It {'loses' if maximize else 'also pays'} {paid}, where "
-        "{} is the planned value less the true one:",
+        f"each within its interval, and a solution for those values. It {'loses' if maximize else 'also pays'} {paid}, "
+        "where {} is the planned value less the true one:",
         letters.b_star,
         show(error),
     )
@@ -116,6 +116,8 @@ def _waiting_blocks(problem: SymbolicProblem) -> Iterator[Block]:
     for stage in sorted(set(plan.decided) - {0}):
         names = [Name(name) for name, own in zip(problem.program.column_names, plan.decided) if own == stage]
         yield prose(f"At stage {stage}, an affine rule in the errors known by then decides {{}}.", series(names))
+    if any(plan.decided):
+        yield Paragraph("A rule adds to its column, for each error, its rise less its fall times that error in radii.")
 
 
 def question_blocks(problem: SymbolicProblem) -> list[Block]:

@@ -92,12 +92,14 @@ def row_sides(model: Model) -> list[Formula]:
 
 
 def _bounds(model: Model) -> Iterator[Formula]:
-    """Yield the columns' bounds. Columns with the same bounds share a line."""
+    """Yield the columns' bounds. Columns with the same single bound, or with none, share a line."""
     groups: dict[tuple[Entry | None, Entry | None], list[Formula]] = {}
     for column, name in zip(model.columns, variables_of(model)):
         groups.setdefault((column.lower, column.upper), []).append(name)
     for (lower, upper), names in groups.items():
-        yield between(_limit(lower), separated(names), _limit(upper))
+        # "0 <= x, y <= 40" would read as one bound on each.
+        lines = [separated(names)] if lower is None or upper is None else names
+        yield from (between(_limit(lower), line, _limit(upper)) for line in lines)
 
 
 def is_printable(model: Model) -> bool:
@@ -240,6 +242,6 @@ def kkt_blocks(model: Model, letters: Letters) -> list[Block]:
     return [
         Paragraph("With a multiplier for each row, and for each bound that is not 0, the Lagrangian is"),
         Equations(lagrangian),
-        letters.prose("A feasible $x$ meets the KKT conditions if some multipliers give"),
+        Paragraph("A feasible point meets the KKT conditions if some multipliers give"),
         Equations(*lines),
     ]

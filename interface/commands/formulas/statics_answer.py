@@ -21,12 +21,12 @@ from minimaxlp.lp.algebra.vectors import fraction
 from minimaxlp.outputs.records import FrozenDict
 from minimaxlp.symbolic.logic.arguments import argument_for
 from minimaxlp.symbolic.logic.parser import related
+from minimaxlp.symbolic.logic.steps import Sum
 from minimaxlp.symbolic.models.cases import Case
 from minimaxlp.symbolic.models.quotients import Quotient
 from minimaxlp.symbolic.models.space import Comparison, Space
 from minimaxlp.symbolic.models.statics import Finding, Quantity, Sample, Slope, Statics
 from minimaxlp.symbolic.models.writing import Writer
-from minimaxlp.symbolic.logic.steps import Identity
 
 _MOST_IDENTITIES = 60  # Each takes a search, and a reader would not check more.
 
@@ -58,8 +58,8 @@ class _Explainer:
             argument = argument_for(related(key[1], ">=", 0), [*space.assumptions, *given])
             # Only one identity, with no split into cases, is short enough to stand beside a derivative.
             match argument.steps if argument else ():
-                case (Identity() as identity,):
-                    self._identities[key] = identity.terms
+                case (Sum(terms=terms, lemmas=()),):
+                    self._identities[key] = terms
                 case _:
                     self._identities[key] = ()
         return tuple(map(self._own, self._identities.get(key, ())))

@@ -115,7 +115,7 @@ def _closed_form(problem: Problem, reduction: WorstCase, search: Search) -> Clos
 
 
 def _moves(problem: Problem, search: Search) -> FrozenDict[str, Move]:
-    """Return each right-hand side that the plan moves, with what its last unit gains and adds to the penalty."""
+    """Return each right-hand side that the plan moves, with what a unit gains at its price and adds to the penalty."""
     shifts = search.best.plan.shifts
     moves = {}
     for i, rate in sorted(search.penalty.rates(shifts, search.prices).items()):

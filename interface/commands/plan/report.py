@@ -82,8 +82,8 @@ def facts(result: Plan) -> Table:
     return Table((), rows)
 
 
-def _last_unit(move: Move, maximizes: bool) -> Cell:
-    """Return the words for what the last unit of a move does to the objective, and what to the penalty."""
+def _unit_at_its_price(move: Move, maximizes: bool) -> Cell:
+    """Return the words for what a unit of a move does to the objective and to the penalty, at the row's price."""
     gains, loses = ("earns ", "forgoes ") if maximizes else ("saves ", "costs ")
     money: list[Span] = ["is free"]
     if move.gain_rate:
@@ -110,7 +110,8 @@ def moves(result: Plan, most: int | None = None) -> Iterator[Block]:
         yield Paragraph(
             "The plan moves a right-hand side from the centre of its interval for as long as each unit improves the "
             "objective and the worst penalty, taken together. It stops at the end of the interval, or before that "
-            "where a further unit would not pay."
+            "where a further unit would not pay. If a price changes just there, the table has a price between "
+            "those on its two sides."
         )
     rows: list[Sequence[Cell]] = []
     for name in names:
@@ -118,8 +119,8 @@ def moves(result: Plan, most: int | None = None) -> Iterator[Block]:
         direction = "up" if move.shift > 0 else "down"
         if abs(move.shift) == box.radii[box.model.row_index(name)]:
             direction += ", to the end"
-        rows.append((Name(name), direction, abs(move.shift), _last_unit(move, result.model.maximize)))
-    yield Table(("row", "moves", "by", "its last unit"), rows, of="moves")
+        rows.append((Name(name), direction, abs(move.shift), _unit_at_its_price(move, result.model.maximize)))
+    yield Table(("row", "moves", "by", "a unit, at its price"), rows, of="moves")
 
 
 def _weights(result: Plan) -> dict[str, dict[str, Fraction]]:
@@ -227,9 +228,9 @@ def _intervals(result: Plan) -> Iterator[Block]:
     yield from (Heading("The plan"), Table(("row", "centre", "radius", B_STAR, "worst b"), rows, of="rows"))
     if parameters := [Name(name) for name in box.model.row_names if isinstance(name, ParameterName)]:
         yield Paragraph(
-            "The line of ",
+            "The table has a line for each parameter (",
             *listed(parameters),
-            " gives a parameter's value, and each row in which it stands follows it.",
+            "). A row in which one stands moves with it, even if its own radius is 0.",
         )
 
 
@@ -251,7 +252,8 @@ def _protection(result: Plan) -> Iterator[Block]:
         if result.problem.box.named:
             yield Paragraph("One x must serve every value of a parameter, so each row is shown at its own worst value.")
         yield Paragraph("Activity and slack are those at the worst matrix:")
-        yield Table(("row", "column", "worst coefficient"), rows[:_MAX_COEFFICIENTS], caption="The worst matrix")
+        header = ("row", "column or parameter" if result.problem.box.named else "column", "worst coefficient")
+        yield Table(header, rows[:_MAX_COEFFICIENTS], caption="The worst matrix")
         yield from left_out(len(rows) - _MAX_COEFFICIENTS, "coefficients")
 
 

@@ -24,7 +24,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Move(Record):
-    """A right-hand side that the plan moves. Its last unit gains ``gain_rate`` and adds ``penalty_rate``."""
+    """A right-hand side that the plan moves. At its price, a unit gains ``gain_rate`` and adds ``penalty_rate``.
+
+    Where the plan stops at a kink of the optimal value, that price lies between the slopes on the two sides.
+    """
 
     shift: Fraction
     gain_rate: Fraction

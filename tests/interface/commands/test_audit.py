@@ -107,3 +107,10 @@ def test_a_faulty_claim_leaves_the_others_to_be_judged(tmp_path):
     claims = mm.audit(tmp_path / "claims.toml").claims
     assert [claim.verdict for claim in claims] == ["undecided", "undecided", "undecided", "holds"]
     assert "left out" in claims[2].reason
+
+
+def test_a_claim_on_one_of_several_equal_rules_is_not_refuted(audited, tmp_path):
+    (tmp_path / "tie.lp").write_text("Minimize\n a + b\nSubject To\n need: a + b >= 10\nEnd\n")
+    claim = {"model": tmp_path / "tie.lp", "run": "plan --radius 1 --decided a=1,b=1"}
+    assert audited(**claim, field="x.a", equals=5).verdict == "undecided"
+    assert audited(**claim, field="objective", equals=10).verdict == "refuted"

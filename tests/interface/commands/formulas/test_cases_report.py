@@ -102,3 +102,11 @@ def test_a_kernel_is_accurate_where_its_terms_cancel(policy, backend):
     exact = policy.kernel(backend="exact")
     truth = [float(exact(r=2700, w=Fraction(value))) for value in w]
     np.testing.assert_allclose(policy.kernel(backend=backend)(r=r, w=w), truth, rtol=1e-12)
+
+
+def test_a_derivative_whose_factors_do_not_show_its_sign_gets_an_identity():
+    answer = mm.formulas(EXAMPLE, cost={"x1": "-20*(p**2 - p + 1)"}, assume="p > 1", statics=True)
+    proposition = next(one for one in answer.propositions if one.quantity == "objective")
+    shown = [derivative for derivative in proposition.derivatives if derivative.terms]
+    assert proposition.verdict == "falls" and shown
+    assert all(sympy.expand(sum(derivative.terms) + derivative.value) == 0 for derivative in shown)
