@@ -41,6 +41,7 @@ _ROUNDED_PIVOTS_PER_ROW = 5
 _COMPUTED_BITS = 40  # A number with a longer numerator or denominator was computed, and not typed.
 _SAMPLED_COLUMNS = 50
 _COMPUTED_SHARE = 0.1  # A matrix counts as computed if more of its columns than this have such a number.
+_LONG_COLUMN = 2000  # With fewer entries than this in the artificial column, the simplex method is the quicker.
 FEW_ROWS = 12  # Up to here, exact pivots from a basis that is near take less than loading HiGHS does.
 _FEW_PIVOTS = 6  # So do those for this many inviting reduced costs, at any size.
 
@@ -90,15 +91,16 @@ def crossed_variable(program: Program) -> int | None:
     return None
 
 
-def _search(program: Program, start: Basis | None, expect_feasible: bool) -> Outcome:
+def _search(program: Program, start: Basis | None, expect_feasible: bool, **options: str) -> Outcome:
     """Return the checked outcome of a program whose bounds do not cross.
 
-    Phase one runs if HiGHS finds no feasible point, but not with ``expect_feasible``.
+    Phase one runs if HiGHS finds no feasible point, but not with ``expect_feasible``. Any ``options`` are for HiGHS.
     """
     matrix = highs.FloatProgram.of(program)
     with np.errstate(all="ignore"):
         scaled = matrix.rescaled_for_highs()
-    options = {} if start else highs.cold_options(program.height, len(scaled.starts) - 1, len(scaled.values))
+    if not start and not options:
+        options = highs.cold_options(program.height, len(scaled.starts) - 1, len(scaled.values))
     guess = highs.guess(scaled, start, **options)
     if guess.basis is None and (guess.status != "infeasible" or expect_feasible):
         guess = highs.guess(scaled, presolve="off")
@@ -223,7 +225,9 @@ def _feasible_basis(program: Program) -> Basis | Farkas:
         residual[row] = value - nearest
     artificial = Variable({row: value for row, value in residual.items() if value}, ONE, ZERO, None)
     auxiliary = program.without_costs().extended([artificial])
-    vertex = _search(auxiliary, None, expect_feasible=True)
+    # A long artificial column makes every pivot dense, and the interior-point method can set such a column aside.
+    options = {"solver": "ipx"} if sum(map(bool, residual.values())) >= _LONG_COLUMN else {}
+    vertex = _search(auxiliary, None, expect_feasible=True, **options)
     assert isinstance(vertex, Vertex)
     if vertex.x[size]:
         return Farkas(sparse(vertex.prices))

@@ -3,10 +3,12 @@
 import random
 
 import pytest
+import scipy.sparse
 from scipy.optimize import linprog
 
 import minimaxlp as mm
 from minimaxlp.lp.analysis import conflict
+from minimaxlp.lp.solver import highs
 
 
 @pytest.mark.parametrize("most_weighed", [0, 1000])
@@ -44,3 +46,17 @@ def test_one_point_serves_a_whole_chain(monkeypatch):
     steps = [[(j == i) - (j == i + 1) for j in range(101)] for i in range(100)]
     assert len(mm.solve(mm.Model.from_arrays([0] * 101, steps, [-1] * 100, bounds=(0, 99))).conflict) == 100
     assert len(calls) == 1
+
+
+def test_a_long_chain_is_one_conflict_and_its_phase_one_goes_by_interior_points(monkeypatch):
+    tasks, solvers, guess = 2000, [], highs.guess
+
+    def recorded(program, start=None, **options):
+        solvers.append(options.get("solver"))
+        return guess(program, start, **options)
+
+    monkeypatch.setattr(highs, "guess", recorded)
+    follows = scipy.sparse.eye(tasks, tasks + 1) - scipy.sparse.eye(tasks, tasks + 1, k=1)
+    model = mm.Model.from_arrays([1] * (tasks + 1), follows, [-1] * tasks, bounds=(0, tasks - 1))
+    assert len(mm.solve(model).conflict) == tasks
+    assert "ipx" in solvers
