@@ -25,7 +25,8 @@ def _check_files(name: str, keywords: dict[str, Any], output: str | None) -> Non
     """Check before the work that every file can be written, and that none would replace another of this command's."""
     read_keys = (*_READ, "certificate") if name == "verify" else _READ
     read = [keywords[key] for key in read_keys if key in keywords]
-    read += keywords.get("plan", ())
+    plans = keywords.get("plan", ())
+    read += [plans] if isinstance(plans, str) else plans
     if read.count(STANDARD) > 1:
         raise InputError("standard input can be read only once; give the other as a file")
     taken = {os.path.realpath(path) for path in read}

@@ -10,6 +10,7 @@ import minimaxlp as mm
 from minimaxlp.commands.catalogue import COMMANDS
 from support import CASES, EXAMPLE, run
 
+LEVEL = CASES / "level.csv"
 PLAN = "plan", EXAMPLE, "--penalty", "l1"
 
 
@@ -22,7 +23,7 @@ PLAN = "plan", EXAMPLE, "--penalty", "l1"
         (("solve", EXAMPLE, "--time-limit", "soon"), "not a number"),
         (("solve", EXAMPLE, "-o", "no/such/folder.txt"), "cannot be written"),
         (("solve", EXAMPLE, "-o", EXAMPLE), "already reads"),
-        (("sweep", EXAMPLE, "--samples", "5", "--radius", "1", "--plan", "a.csv", "-o", "a.csv"), "already reads"),
+        (("sweep", EXAMPLE, "--samples", "5", "--radius", "1", "--plan", LEVEL, "-o", LEVEL), "already reads"),
         ((*PLAN, "--radius", "-5%", "--weights", "1"), "radius is negative"),
         ((*PLAN, "--radius", "5%", "--weights", "1,-1"), "weight of row 'B' is negative"),
         ((*PLAN, "--radius", "5%", "--weights", "1,2,3"), "3 value(s), but the model has 2 row(s)"),
