@@ -96,7 +96,15 @@ def test_a_public_function_is_typed_and_documented(name):
         assert keyword == "options" or keyword in function.__doc__.partition("Parameters")[2].partition("Returns")[0]
 
 
-@pytest.mark.parametrize("name", [name for name, path in SOURCES.items() if ">>> " in path.read_text(encoding="utf-8")])
+WITH_EXAMPLES = [
+    # The example of audit checks the whole paper.
+    pytest.param(name, marks=[pytest.mark.thorough] if name.endswith("audit.function") else [])
+    for name, path in SOURCES.items()
+    if ">>> " in path.read_text(encoding="utf-8")
+]
+
+
+@pytest.mark.parametrize("name", WITH_EXAMPLES)
 def test_the_examples_in_docstrings_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     failed, attempted = doctest.testmod(importlib.import_module(name))

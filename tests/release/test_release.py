@@ -52,6 +52,7 @@ def test_keywords_that_no_signature_showed(name, keywords):
     assert getattr(mm, name)(EXAMPLE, **keywords, **options).to_dict()
 
 
+@pytest.mark.thorough
 def test_every_result_can_go_to_another_process(quiet):
     found = results()
     # Unpickling makes sympy multiply out a number times a sum, so these formulas keep their value and not their text.

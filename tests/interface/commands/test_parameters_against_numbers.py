@@ -131,6 +131,7 @@ def test_fuzzy(family):
     assert found.to_text()
 
 
+@pytest.mark.thorough
 @given(families())
 def test_optimality(family):
     elsewhere = mm.solve(family.at(p=F(5, 2), q=F(-1, 2), g=F(4)))

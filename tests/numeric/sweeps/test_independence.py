@@ -33,6 +33,7 @@ def assert_exact(model, rhs, costs, draw, checked=None):
         )
 
 
+@pytest.mark.thorough
 @settings(max_examples=60)
 @given(models(solvable=True) | models(), st.integers(0, 99), st.booleans())
 def test_badly_scaled_scenarios_in_any_order(model, seed, moves_costs):

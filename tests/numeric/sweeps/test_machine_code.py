@@ -123,6 +123,7 @@ def test_without_a_cache_a_failed_compilation_does_not_end_the_sweep(monkeypatch
         ("import numba; numba.config.DISABLE_JIT = True", ["compiled"]),
     ],
 )
+@pytest.mark.thorough
 def test_a_large_sweep_does_without_a_compiler_that_is_switched_off(cache, switch, found):
     for name in found:
         (cache / f"minimaxlp-{name}").touch()
