@@ -266,13 +266,17 @@ def _condition(declared: Condition) -> sympy.Basic:
     return sympy.Rel(to_sympy(declared.left), to_sympy(declared.right), relation)
 
 
-def _assume(reader: FormulaReader, declared: Declarations, assumed: Sequence[sympy.Basic]) -> None:
-    """Give the reader the model's own conditions and the user's, at the values."""
+def _warn_of_idle_assumptions(reader: FormulaReader, declared: Declarations, assumed: Sequence[sympy.Basic]) -> None:
+    """Warn of an assumption about a parameter that has a value, since the user then took it for a symbol."""
     for condition in assumed:
         if condition.free_symbols and not condition.xreplace(reader.values).free_symbols:
             name = min(name.name for name in condition.free_symbols)
             if name in declared.values and condition.xreplace(reader.values) is sympy.true:
                 warn(f"{quoted(name)} counts as its value; to keep it as a symbol, give {option('parameter', name)}")
+
+
+def _assume(reader: FormulaReader, declared: Declarations, assumed: Sequence[sympy.Basic]) -> None:
+    """Give the reader the model's own conditions and the user's, at the values."""
     stated = [_condition(condition) for condition in declared.conditions if not condition.is_divisor]
     for condition in (*stated, *assumed):
         there = condition.xreplace(reader.values)
@@ -386,6 +390,7 @@ def read_symbolic_problem(source: Model, given: SymbolicQuestion) -> SymbolicPro
     own = symbols_by_name([*declared.symbols.values(), *reader.from_sympy, *filter(is_symbolic, others)])
     signs = [rebuilt(sign) for sign in sign_assumptions(sympy.Tuple(*own.values()))]
     assumed, on_loss = _split_assumptions(given, in_loss, settings)
+    _warn_of_idle_assumptions(reader, declared, assumed)
     _assume(reader, declared, [*signs, *assumed])
 
     plan = None

@@ -114,3 +114,9 @@ def test_a_large_block_of_products_is_tested_by_its_characteristic_polynomial():
     assert mm.formulas(model, objective=objective, assume="g >= -1/5").complete
     with pytest.raises(mm.InputError, match="convex only where"):
         mm.formulas(model, objective=objective, assume="g >= -1/4")
+
+
+def test_the_declared_sign_of_a_symbol_with_a_value_gets_no_warning():
+    p, limit = sympy.symbols("p K", nonnegative=True)
+    model = mm.Model.from_arrays([p], [[1]], [limit], maximize=True)
+    assert not mm.formulas(model.subs(K=18)).warnings
