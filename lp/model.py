@@ -167,7 +167,7 @@ class Model(Contents):
     def from_pyomo(model: PyomoBlock, *, relax: bool = False) -> "Model":
         """A concrete Pyomo model or a ``pyomo.kernel`` block, with its names. ``relax`` drops integrality.
 
-        Its mutable ``Param``s become the model's parameters.
+        Its mutable ``Param`` objects become the model's parameters.
         """
         from minimaxlp.lp.formats.pyomo_models import from_pyomo
 

@@ -1,4 +1,4 @@
-"""The certificates that release 14e7b54 wrote, one of each kind that the folder above them lacks, still verify."""
+"""Stored certificates still verify: those of release 14e7b54 that the folder above them lacks, and version 4."""
 
 import json
 from dataclasses import replace
@@ -36,3 +36,9 @@ def with_rows_turned(model):
     """Return the model with each row's <= as >=, and each >= as <=."""
     rows = tuple(row._replace(lower=row.upper, upper=row.lower) for row in model.rows)
     return replace(model, rows=rows)
+
+
+@pytest.mark.parametrize("model", ["dispatch", "example1", "inventory"])
+def test_certificates_of_version_4_still_hold(model):
+    """They are for a named parameter, a robust plan and a plan that waits."""
+    assert mm.verify(CASES / f"{model}.lp", ROOT / "tests" / "stored" / "version-4" / f"{model}.json").valid
