@@ -26,6 +26,8 @@ from minimaxlp.lp.solver.vertex import Vertex
 
 MAX_DEGREE = 8
 
+# Factoring cannot be stopped, and a constant such as 1.000001 can become an exponent of a million.
+_MAX_FACTORED_DEGREE = 200
 _MAX_CANDIDATES = 4000
 _MAX_GRAM = 36  # The squares of one multiplier may have this many monomials.
 _MAX_MULTIPLIERS = 60
@@ -68,8 +70,10 @@ def factored(polynomial: PolyElement) -> tuple[sympy.Rational, list[tuple[PolyEl
     """Return a number and the irreducible factors with their powers, whose product is the polynomial.
 
     Each factor has whole coefficients without a common divisor, and a positive leading one. FLINT does the work, since
-    sympy can take minutes in several variables and cannot be stopped.
+    sympy can take minutes in several variables and cannot be stopped. A polynomial of a huge degree is left whole.
     """
+    if _degree(polynomial) > _MAX_FACTORED_DEGREE:
+        return sympy.S.One, [(polynomial, 1)]
     ring = polynomial.ring
     context = fmpq_mpoly_ctx.get(("x", ring.ngens), "lex")
     scale, factors = context.from_dict({powers: _rational(value) for powers, value in polynomial.items()}).factor()
@@ -364,6 +368,8 @@ def sum_of_products(
     """
     if not target and not is_strict:
         return []
+    if _degree(target) > _MAX_FACTORED_DEGREE:
+        return None
     root, factors, rest = _visible_factors(target, known)
     keeps_sign = not is_strict or (root == 1 and all(known[k].is_strict for k in factors))
     is_smaller = rest != target and keeps_sign and _degree(rest) <= MAX_DEGREE
