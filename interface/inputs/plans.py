@@ -22,9 +22,10 @@ from minimaxlp.inputs.scenario_model import ScenarioModel
 from minimaxlp.inputs.tables import NumberStyle, find_header, holds_no_data, one_line_each, sheets_of, split
 from minimaxlp.inputs.workbooks import TableText, frame_text
 from minimaxlp.lp.bounds import SIDES, BoundName, nameable_bounds
+from minimaxlp.lp.certificates.linear import activities
 from minimaxlp.lp.entries import expression_entries
 from minimaxlp.lp.expressions import Entry, parameter, total
-from minimaxlp.lp.model import ZERO, Model, general_of, values_of
+from minimaxlp.lp.model import Model, general_of, values_of
 from minimaxlp.lp.rationals import decimal_text
 
 NOMINAL = "nominal"
@@ -118,30 +119,21 @@ def _check_names(kind: str, found: Collection[str], needed: Iterable[str], allow
     raise InputError(f"the plan belongs to another model: {fault}; give the model that it was made for")
 
 
-def _activities(model: Model, values: Mapping[int, Fraction]) -> list[Fraction]:
-    """Return the left-hand side of each row at these values of all columns."""
-    activities = [ZERO] * len(model.rows)
-    for j, column in enumerate(model.columns):
-        for i, coefficient in zip(column.rows, column.values) if values[j] else ():
-            activities[i] += coefficient * values[j]
-    return activities
-
-
 def _check_activities(model: Model, values: Mapping[int, Fraction], saved: Mapping[str, Any]) -> None:
     """Refuse a saved answer whose rows have other left-hand sides at its x than this model's have.
 
     Right-hand sides, costs and parameters are what scenarios change, so a plan may well have been made for others.
     """
-    activities = _activities(model, values)
+    here = activities(model, [values[j] for j in range(len(model.columns))])
     general = general_of(model)
     with_parameters = {place.row for place, _ in expression_entries(general)} if general else set()
     for i, name in enumerate(model.row_names):
         if i not in with_parameters and name in saved:
             activity = number(f"the activity of row {quoted(name)}", saved[name], signed=True)
-            if activity != activities[i]:
+            if activity != here[i]:
                 raise InputError(
                     f"the plan belongs to another model: there its row {quoted(name)} comes to "
-                    f"{decimal_text(activity)}, and here to {decimal_text(activities[i])}; {_AS_A_TABLE}"
+                    f"{decimal_text(activity)}, and here to {decimal_text(here[i])}; {_AS_A_TABLE}"
                 )
 
 
@@ -167,12 +159,12 @@ def _from_answer(model: Model, name: str, answer: Mapping[str, Any]) -> GivenPla
     _check_names("column", x, columns, columns)
     data = {*model.row_names, *nameable_bounds(model), *model.parameters}
     data.update(row.twin for row in model.row_names if isinstance(row, BoundName))
-    activities = _mapping_in(answer, "activity")
-    if activities:
-        _check_names("row", activities, (row for row in model.row_names if not isinstance(row, BoundName)), data)
+    saved = _mapping_in(answer, "activity")
+    if saved:
+        _check_names("row", saved, (row for row in model.row_names if not isinstance(row, BoundName)), data)
     values = {j: number(f"the value of column {quoted(key)}", x[key], signed=True) for key, j in columns.items()}
-    if activities and not answer.get("worst_matrix"):
-        _check_activities(model, values, activities)
+    if saved and not answer.get("worst_matrix"):
+        _check_activities(model, values, saved)
     rules = {}
     saved_rules = _mapping_in(answer, "rules")
     _check_names("column", saved_rules, (), columns)
