@@ -17,7 +17,8 @@ from minimaxlp.symbolic.logic.expansion import expanded_terms
 from minimaxlp.symbolic.logic.parser import related
 from minimaxlp.symbolic.logic.prover import OUT_OF_TIME, Claim, Decision, decide, refuted_at
 from minimaxlp.symbolic.logic.sampling import Outcome, sample_where
-from minimaxlp.symbolic.logic.smt import Context, Effort, UnsupportedError
+from minimaxlp.symbolic.logic.smt import Context, UnsupportedError
+from minimaxlp.symbolic.logic.solving import Effort
 from minimaxlp.symbolic.logic.user_symbols import replaced
 
 MAX_TERMS_FOR_Z3 = 10_000

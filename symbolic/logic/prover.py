@@ -24,7 +24,8 @@ from minimaxlp.base.work import checkpoint, deadline, holding
 from minimaxlp.symbolic.logic.counterexamples import Point, point_of
 from minimaxlp.symbolic.logic.facts import Fact, stages_of_facts
 from minimaxlp.symbolic.logic.sampling import Outcome, sample_where
-from minimaxlp.symbolic.logic.smt import LOCK, STEPS, Answer, Effort, Translator, UnsupportedError
+from minimaxlp.symbolic.logic.smt import Translator, UnsupportedError
+from minimaxlp.symbolic.logic.solving import LOCK, STEPS, Answer, Effort
 
 DEFAULT_SECONDS = 20.0
 
@@ -117,7 +118,9 @@ class _Attempt:
         self.end = monotonic() + effort.seconds
         self.nodes = [claim.statement, *claim.assumptions]
         self.given = [translator.truth(assumption).holds for assumption in claim.assumptions]
-        self.stages = [()] if translator.is_linear else stages_of_facts(self.nodes)
+        self.truth = translator.truth(claim.statement)
+        needs_facts = translator.has_functions and not translator.is_linear
+        self.stages = stages_of_facts(self.nodes) if needs_facts else [()]
         self.facts: Sequence[Fact] = self.stages[0]
 
     @cached_property
@@ -169,7 +172,7 @@ class _Attempt:
         models = []
         for stage in self.stages:
             self.facts = stage
-            verdict, model = self.search([z3.Not(self.translator.truth(statement).holds)])
+            verdict, model = self.search([z3.Not(self.truth.holds)])
             if verdict == z3.unsat:
                 return Decision("holds")
             if verdict == z3.sat:
@@ -187,7 +190,7 @@ class _Attempt:
         if self.facts:
             return self.decide_from_facts(refuting)
         statement = self.claim.statement
-        holds, fails = self.translator.truth(statement)
+        holds, fails = self.truth
         verdict, model = self.search([z3.Not(holds)])
         if verdict == z3.unknown:
             return OUT_OF_TIME

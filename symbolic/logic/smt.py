@@ -5,12 +5,8 @@ numerator, a denominator and the condition that it is defined, and each comparis
 a new variable with its defining equation. ``exp``, ``log`` and pi become unknown numbers, which ``facts`` constrains.
 """
 
-import math
 import operator
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -18,44 +14,14 @@ import sympy
 import z3
 from flint import fmpq
 
-from minimaxlp.base.work import checkpoint, holding, run_native, seconds_left
+from minimaxlp.base.work import checkpoint, holding
 from minimaxlp.symbolic.logic.evaluation import RELATIONS, Where
 from minimaxlp.symbolic.logic.facts import Fact, exponential, stages_of_facts
-
-LOCK = threading.RLock()  # z3's context must not be used from two threads at once.
-# Python frees z3's objects in any thread and without the lock. With this, z3 queues them for the thread that has it.
-z3.Z3_enable_concurrent_dec_ref(z3.main_ctx().ref())
-_QUICK_SECONDS = 0.2
-_LONGEST_SECONDS = 10**6  # z3 counts milliseconds in 32 bits.
-# A derivation must not depend on how busy the machine is, so its questions are limited by z3's own count of steps.
-# z3 takes 3 to 4 million in a second.
-STEPS = 8_000_000
-_questions_left: ContextVar[list[int] | None] = ContextVar("questions_left", default=None)
+from minimaxlp.symbolic.logic.solving import LOCK, Answer, Effort, answer_to
 
 
 class UnsupportedError(Exception):
     """The expression lies outside real algebra, which is all that z3 can decide."""
-
-
-class OutOfEffortError(Exception):
-    """Too many questions were too hard for z3."""
-
-
-@contextmanager
-def giving_up_after(unanswered: int) -> Iterator[None]:
-    """Inside the block, let that many questions run out of steps. The next one raises ``OutOfEffortError``."""
-    token = _questions_left.set([unanswered])
-    try:
-        yield
-    finally:
-        _questions_left.reset(token)
-
-
-class Effort(NamedTuple):
-    """What one question may take. 0 ``steps`` means no limit, and only a user's own time limit sets ``seconds``."""
-
-    steps: int = STEPS
-    seconds: float = math.inf
 
 
 class Unmet(sympy.logic.boolalg.BooleanFunction):
@@ -89,13 +55,6 @@ class Truth(NamedTuple):
 
     holds: z3.BoolRef
     fails: z3.BoolRef
-
-
-class Answer(NamedTuple):
-    """z3's verdict on some constraints, which is sat, unsat or unknown. With sat comes a model, and else None."""
-
-    verdict: z3.CheckSatResult
-    model: z3.ModelRef | None
 
 
 def _zero() -> Term:
@@ -173,30 +132,6 @@ def _extreme(relation: str, left: Term, right: Term) -> Term:
     return _choice(_compare(relation, left, right), left, right, _all(left.defined, right.defined))
 
 
-def _checked(solver: z3.Solver, effort: Effort) -> z3.CheckSatResult:
-    """Return the solver's verdict within the effort.
-
-    Most checks end at once. A longer one starts again on a thread, where Ctrl-C and the deadline can stop it.
-    """
-
-    def limit(seconds: float) -> None:
-        solver.set(rlimit=effort.steps, timeout=max(int(1000 * min(seconds, effort.seconds, _LONGEST_SECONDS)), 1))
-
-    limit(min(seconds_left(), _QUICK_SECONDS))
-    verdict = solver.check()
-    if verdict == z3.unknown and effort.seconds > _QUICK_SECONDS:
-        checkpoint()
-        limit(seconds_left() + _QUICK_SECONDS)
-        verdict = run_native(solver.check, solver.ctx.interrupt)
-    checkpoint()
-    left = _questions_left.get()
-    if verdict == z3.unknown and left is not None:
-        left[0] -= 1
-        if left[0] < 0:
-            raise OutOfEffortError
-    return verdict
-
-
 class Translator:
     """Turns sympy's expressions into z3's, and remembers them, so that the questions of one proof share the work.
 
@@ -211,14 +146,14 @@ class Translator:
         self.variables: dict[sympy.Expr, z3.ArithRef] = {}
         # Each root, known by its base and its degree, has a variable and the condition that defines it.
         self.roots: dict[tuple[sympy.Expr, int], tuple[z3.ArithRef, z3.BoolRef]] = {}
-        self._has_functions = False
+        self.has_functions = False
 
     def _variable(self, node: sympy.Expr) -> z3.ArithRef:
         return self.variables.setdefault(node, z3.Real(f"v{len(self.variables)}"))
 
     def _unknown(self, node: sympy.Expr) -> z3.ArithRef:
         """Return the variable for a value that z3 cannot compute, and note that questions need facts about it."""
-        self._has_functions = True
+        self.has_functions = True
         return self._variable(node)
 
     def term(self, node: sympy.Expr) -> Term:
@@ -370,16 +305,10 @@ class Translator:
         The definitions of their roots are added, and so are the ``facts``, which by default are the basic ones.
         """
         checkpoint()
-        solver = z3.Tactic("qflra" if self.is_linear else "qfnra-nlsat").solver()
-        # With its own handler, z3 swallows a Ctrl-C that comes during a short check.
-        solver.set(ctrl_c=False)
         if facts is None:
-            facts = stages_of_facts(about)[0] if self._has_functions else ()
+            facts = stages_of_facts(about)[0] if self.has_functions else ()
         constraints = [*constraints, *map(self.assumed, facts), *self.definitions(about).values()]
-        for constraint in constraints:
-            z3.Z3_solver_assert(solver.ctx.ref(), solver.solver, constraint.as_ast())
-        verdict = _checked(solver, effort)
-        return Answer(verdict, solver.model() if verdict == z3.sat else None)
+        return answer_to(constraints, effort, self.is_linear)
 
 
 class Context:

@@ -9,7 +9,8 @@ import z3
 
 from minimaxlp.base.work import holding
 from minimaxlp.symbolic.logic.prover import Claim, Obligation
-from minimaxlp.symbolic.logic.smt import LOCK, Translator
+from minimaxlp.symbolic.logic.smt import Translator
+from minimaxlp.symbolic.logic.solving import LOCK
 
 _RESERVED = re.compile(
     r"and|or|not|xor|ite|let|as|par|true|false|distinct|exists|forall|match|assert|push|pop|reset|exit|echo|abs|div|mod"

@@ -20,7 +20,8 @@ from minimaxlp.symbolic.logic.expansion import MAX_TERMS, expanded_terms
 from minimaxlp.symbolic.logic.large_statements import decide_within
 from minimaxlp.symbolic.logic.parser import symbol
 from minimaxlp.symbolic.logic.prover import Claim, Decision, decide, refuted_at
-from minimaxlp.symbolic.logic.smt import AnyOf, Effort
+from minimaxlp.symbolic.logic.smt import AnyOf
+from minimaxlp.symbolic.logic.solving import Effort
 from minimaxlp.symbolic.logic.steps import Argument
 from minimaxlp.symbolic.logic.user_symbols import replaced
 

@@ -21,7 +21,8 @@ from minimaxlp.lp.expressions import Entry, evaluated
 from minimaxlp.symbolic.formulas import to_sympy
 from minimaxlp.symbolic.logic.evaluation import RELATIONS
 from minimaxlp.symbolic.logic.parser import related
-from minimaxlp.symbolic.logic.smt import LOCK, STEPS, Effort, Translator
+from minimaxlp.symbolic.logic.smt import Translator
+from minimaxlp.symbolic.logic.solving import LOCK, STEPS, Effort
 from minimaxlp.symbolic.models.quotients import Quotient, Value, quotient, total
 
 QUICK = Effort(STEPS // 8)  # This is for a question whose answer only shortens the result.

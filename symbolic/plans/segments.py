@@ -22,7 +22,7 @@ from minimaxlp.lp.algebra.vectors import exact
 from minimaxlp.lp.reductions.penalty import PiecewisePenalty
 from minimaxlp.symbolic.formulas import to_sympy
 from minimaxlp.symbolic.logic.prover import decide_all
-from minimaxlp.symbolic.logic.smt import STEPS, Effort
+from minimaxlp.symbolic.logic.solving import STEPS, Effort
 from minimaxlp.symbolic.plans.curves import curves_of
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import RADIUS, SHIFT

@@ -10,7 +10,7 @@ import sympy
 
 from minimaxlp.symbolic.logic.smt import Context
 from minimaxlp.symbolic.rules.losses import PRICE
-from minimaxlp.symbolic.rules.pieces import remembered
+from minimaxlp.symbolic.rules.pieces import compared, remembered
 
 _LONG = 100  # A condition of more characters than this is shortened with the help of the cases before it.
 
@@ -38,9 +38,9 @@ def _without_signed_factors(comparison: sympy.Rel, context: Context) -> sympy.Ba
     for factor in _factors(comparison.lhs - comparison.rhs):
         # An odd power has the sign of its base.
         base = factor.base if factor.is_Pow and factor.exp.is_Integer and factor.exp % 2 else factor
-        if base.is_positive or (not base.is_number and context.implies(base > 0)):
+        if base.is_positive or (not base.is_number and context.implies(compared(base, ">"))):
             continue
-        if base.is_negative or (not base.is_number and context.implies(base < 0)):
+        if base.is_negative or (not base.is_number and context.implies(compared(base, "<"))):
             is_turned = not is_turned
         else:
             kept.append(factor)

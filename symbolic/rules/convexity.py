@@ -13,7 +13,8 @@ import sympy
 from minimaxlp.base.errors import InputError, option
 from minimaxlp.symbolic.logic.prover import Claim, Decision, Obligation, Question, decide, decide_all
 from minimaxlp.symbolic.logic.sampling import sample_where
-from minimaxlp.symbolic.logic.smt import STEPS, Context, Effort, Translator
+from minimaxlp.symbolic.logic.smt import Context, Translator
+from minimaxlp.symbolic.logic.solving import STEPS, Effort
 from minimaxlp.symbolic.logic.user_symbols import constant_remarks
 from minimaxlp.symbolic.rules.losses import ERROR, Loss
 from minimaxlp.symbolic.rules.piece_count import MAX_PIECES, too_many_pieces

@@ -18,13 +18,14 @@ from flint import fmpq
 from minimaxlp.base.work import report
 from minimaxlp.symbolic.logic.evaluation import Evaluator, Where, evaluator
 from minimaxlp.symbolic.logic.prover import Obligation
-from minimaxlp.symbolic.logic.smt import Context, OutOfEffortError, giving_up_after
+from minimaxlp.symbolic.logic.smt import Context
+from minimaxlp.symbolic.logic.solving import OutOfEffortError, giving_up_after
 from minimaxlp.symbolic.logic.surd import Real
 from minimaxlp.symbolic.rules.cases import Case, Printed
 from minimaxlp.symbolic.rules.convexity import admit_quadratic
 from minimaxlp.symbolic.rules.losses import CENTRE, ERROR, PRICE, RADIUS, SHIFT, Loss
 from minimaxlp.symbolic.rules.minimisation import IN_BOX, best_shift
-from minimaxlp.symbolic.rules.pieces import GuardedPiece, resolved, split
+from minimaxlp.symbolic.rules.pieces import GuardedPiece, put_in, resolved, split
 from minimaxlp.symbolic.rules.printing import printed_rule
 from minimaxlp.symbolic.rules.proof import RuleProof
 from minimaxlp.symbolic.rules.samples import SampledContext
@@ -70,7 +71,7 @@ class Derivation:
     @cached_property
     def _written_ends(self) -> tuple[sympy.Expr, sympy.Expr]:
         """The loss at the errors ``shift ± radius``. A convex loss is worst at one of these."""
-        upper, lower = (self.loss.expression.xreplace({ERROR: SHIFT + side * RADIUS}) for side in (1, -1))
+        upper, lower = (put_in(self.loss.expression, ERROR, SHIFT + side * RADIUS) for side in (1, -1))
         return upper, lower
 
     @cached_property
@@ -165,8 +166,8 @@ def _worst_case(loss: Loss, ends: tuple[sympy.Expr, sympy.Expr], context: Contex
     """Return the penalty in its simplest form. That of a symmetric loss is the loss at ``|shift| + radius``."""
     if loss.averaged:
         return sympy.factor_terms(sympy.expand(sum(ends) / 2))
-    worse = sympy.Max(*ends)
-    symmetric = ends[0].subs(SHIFT, abs(SHIFT))
+    worse = sympy.Max(*ends, evaluate=False)
+    symmetric = put_in(ends[0], SHIFT, abs(SHIFT))
     if context.implies(sympy.Eq(symmetric, worse, evaluate=False)):
         return symmetric
     return resolved(worse, context)

@@ -12,46 +12,75 @@ from minimaxlp.symbolic.logic.smt import Context
 from minimaxlp.symbolic.rules.cases import Case, Reason
 from minimaxlp.symbolic.rules.conditions import made_strict, shortened, tidy, with_absolute_price
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS, SHIFT
-from minimaxlp.symbolic.rules.pieces import GuardedPiece, beside, coefficients, factored, put_in, roots
+from minimaxlp.symbolic.rules.pieces import (
+    GuardedPiece,
+    beside,
+    coefficients,
+    compared,
+    factored,
+    put_in,
+    remembered,
+    roots,
+)
 
-IN_BOX = (SHIFT >= -RADIUS, SHIFT <= RADIUS)
+
+def in_box(shift: sympy.Expr) -> tuple[sympy.Basic, sympy.Basic]:
+    """Return the conditions that the shift lies within the radius."""
+    return compared(shift, ">=", -RADIUS), compared(shift, "<=", RADIUS)
+
+
+def strictly_in_box(shift: sympy.Expr) -> tuple[sympy.Basic, sympy.Basic]:
+    """Return the conditions that the shift lies within the radius, and at neither end."""
+    return compared(shift, ">", -RADIUS), compared(shift, "<", RADIUS)
+
+
+IN_BOX = in_box(SHIFT)
+
+
+@remembered
+def slope_at(formula: sympy.Expr, shift: sympy.Expr) -> sympy.Expr:
+    """Return the derivative of a piece's formula at this shift."""
+    return put_in(formula.diff(SHIFT), SHIFT, shift)
 
 
 def _one_formula(slopes: dict[sympy.Expr, sympy.Basic], context: Context) -> sympy.Expr | None:
     """Return one expression that equals each slope under its condition: one of them, their least or their largest."""
+    if len(slopes) == 1:
+        return next(iter(slopes))
     # Slopes that are all negative read better as minus the extreme of their sizes.
-    are_negative = len(slopes) > 1 and all(context.given(where).implies(slope <= 0) for slope, where in slopes.items())
+    are_negative = all(context.given(where).implies(compared(slope, "<=")) for slope, where in slopes.items())
     sign = -1 if are_negative else 1
-    extremes = (sign * kind(*(sign * slope for slope in slopes)) for kind in (sympy.Min, sympy.Max))
+    extremes = (sign * kind(*(sign * slope for slope in slopes), evaluate=False) for kind in (sympy.Min, sympy.Max))
     for formula in (*slopes, *extremes):
         if all(
-            formula == slope or context.given(where).implies(sympy.Eq(formula, slope))
+            formula == slope or context.given(where).implies(compared(formula, "==", slope))
             for slope, where in slopes.items()
         ):
             return formula
     return None
 
 
-def _no_descent(pieces: list[GuardedPiece], point: sympy.Expr, upward: bool, context: Context) -> sympy.Basic:
+def no_descent(pieces: list[GuardedPiece], point: sympy.Expr, upward: bool, context: Context) -> sympy.Basic:
     """Return the condition that the objective does not fall on that side of the point."""
-    context = context.given(point < RADIUS if upward else point > -RADIUS)
+    has_room_below, has_room_above = strictly_in_box(point)
+    context = context.given(has_room_above if upward else has_room_below)
     slopes: dict[sympy.Expr, sympy.Basic] = {}
     for piece in pieces:
         if context.allows(where := beside(piece, SHIFT, point, upward)):
-            slope = factored(piece.formula.diff(SHIFT).subs(SHIFT, point))
+            slope = factored(slope_at(piece.formula, point))
             slopes[slope] = slopes.get(slope, sympy.false) | where
-    compare = sympy.Ge if upward else sympy.Le
+    relation = ">=" if upward else "<="
     if slopes and (formula := _one_formula(slopes, context)) is not None:
-        return compare(PRICE + formula, 0)
-    return sympy.Or(*(where & compare(PRICE + slope, 0) for slope, where in slopes.items()))
+        return compared(PRICE + formula, relation)
+    return sympy.Or(*(where & compared(PRICE + slope, relation) for slope, where in slopes.items()))
 
 
 def _inner_case(
     pieces: list[GuardedPiece], point: sympy.Expr, exists: sympy.Basic, reason: Reason, context: Context
 ) -> Case:
     """Return the case in which the point exists, lies in the interval, and has no descent on either side."""
-    exists = sympy.And(exists, point >= -RADIUS, point <= RADIUS)
-    sides = (_no_descent(pieces, point, upward, context.given(exists)) for upward in (False, True))
+    exists = sympy.And(exists, *in_box(point))
+    sides = (no_descent(pieces, point, upward, context.given(exists)) for upward in (False, True))
     return Case(point, sympy.And(exists, *sides), reason)
 
 
@@ -61,7 +90,7 @@ def _kinks(pieces: list[GuardedPiece], context: Context) -> dict[sympy.Expr, sym
     kinks: dict[sympy.Expr, sympy.Basic] = {}
     for boundary in comparisons:
         for point, exists in roots(boundary, SHIFT):
-            if context.allows(exists, point > -RADIUS, point < RADIUS):
+            if context.allows(exists, *strictly_in_box(point)):
                 kinks[point] = kinks.get(point, sympy.false) | exists
     return kinks
 
@@ -72,9 +101,9 @@ def _stationary(piece: GuardedPiece, context: Context) -> Iterator[Case]:
     if square == 0:
         return
     point = sympy.expand(-(PRICE + linear) / (2 * square))
-    exists = sympy.And(square > 0, point >= -RADIUS, point <= RADIUS)
+    exists = sympy.And(square > 0, *in_box(point))
     touches = beside(piece, SHIFT, point, False) | beside(piece, SHIFT, point, True)
-    closure = sympy.And(*((c.weak if c.has(SHIFT) else c).subs(SHIFT, point) for c in piece.guard))
+    closure = sympy.And(*(put_in(c.weak if c.has(SHIFT) else c, SHIFT, point) for c in piece.guard))
     # The guard with its borders reads better than the exact condition, and is taken if it claims no more.
     in_piece = closure if context.given(exists, closure).implies(touches) else touches
     yield Case(point, exists & in_piece, Reason.STATIONARY)
@@ -89,13 +118,13 @@ def _candidates(pieces: list[GuardedPiece], imbalance: sympy.Expr | None, contex
     """Return each shift that can be best, once, with the exact condition for that, in the order of the reasons."""
     cases = []
     for point, exists in _kinks(pieces, context).items():
-        inside = context.given(exists, point >= -RADIUS, point <= RADIUS)
+        inside = context.given(exists, *in_box(point))
         reason = Reason.BALANCE if is_balanced(imbalance, point, inside) else Reason.KINK
         cases.append(_inner_case(pieces, point, exists, reason, context))
     if not any(case.shift == 0 and case.reason is Reason.BALANCE for case in cases):
         cases.append(_inner_case(pieces, sympy.S.Zero, sympy.Eq(PRICE, 0), Reason.CENTRE, context))
-    cases.append(Case(-RADIUS, _no_descent(pieces, -RADIUS, True, context), Reason.LOWER_END))
-    cases.append(Case(RADIUS, _no_descent(pieces, RADIUS, False, context), Reason.UPPER_END))
+    cases.append(Case(-RADIUS, no_descent(pieces, -RADIUS, True, context), Reason.LOWER_END))
+    cases.append(Case(RADIUS, no_descent(pieces, RADIUS, False, context), Reason.UPPER_END))
     cases += [case for piece in pieces for case in _stationary(piece, context)]
     merged: dict[sympy.Expr, Case] = {}
     for case in sorted(cases, key=lambda case: list(Reason).index(case.reason)):

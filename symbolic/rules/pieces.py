@@ -1,6 +1,6 @@
 """An expression with Abs, Min, Max and Piecewise, taken apart into pieces without them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,7 +12,12 @@ from minimaxlp.symbolic.rules.losses import ERROR
 # A derivation asks for the same algebra many times, and sympy does not remember its results.
 remembered = lru_cache(maxsize=4096)
 factored = remembered(sympy.factor)
-substituted = remembered(sympy.Basic.subs)
+
+
+@remembered
+def compared(left: sympy.Expr, relation: str, right: sympy.Expr = sympy.S.Zero) -> sympy.Basic:
+    """Return the comparison, which is decided only if its sides differ by a number. All else is left to z3."""
+    return sympy.Rel(left, right, relation, evaluate=(left - right).is_number)
 
 
 class GuardedPiece(NamedTuple):
@@ -35,11 +40,12 @@ def _innermost_switch(expression: sympy.Expr) -> _Switch | None:
     """Return a choice whose test has no further choice inside it, or None if the expression is one formula."""
     for node in sympy.postorder_traversal(expression):
         if isinstance(node, sympy.Abs):
-            return _Switch(node, node.args[0] >= 0, node.args[0], -node.args[0])
+            return _Switch(node, compared(node.args[0], ">="), node.args[0], -node.args[0])
         if isinstance(node, sympy.Max | sympy.Min):
             first, second, *rest = node.args
-            wins = first >= second if isinstance(node, sympy.Max) else first <= second
-            return _Switch(node, wins, node.func(first, *rest), node.func(second, *rest))
+            wins = compared(first, ">=" if isinstance(node, sympy.Max) else "<=", second)
+            then, otherwise = (node.func(winner, *rest, evaluate=False) for winner in (first, second))
+            return _Switch(node, wins, then, otherwise)
         if getattr(node, "is_Relational", False):
             return _Switch(node, node, sympy.true, sympy.false)
     return None
@@ -52,29 +58,36 @@ def split(expression: sympy.Expr, context: Context, guard: tuple[sympy.Rel, ...]
         yield GuardedPiece(expression, guard)
         return
     node, test, then, otherwise = switch
-    sides = [(c, value) for c, value in ((test, then), (~test, otherwise)) if context.allows(*guard, c)]
+    sides = [(c, value) for c, value in ((test, then), (test.negated, otherwise)) if context.allows(*guard, c)]
     for condition, value in sides:
-        yield from split(expression.xreplace({node: value}), context, (*guard, condition) if len(sides) > 1 else guard)
+        yield from split(put_in(expression, node, value), context, (*guard, condition) if len(sides) > 1 else guard)
+
+
+def _without_beaten(kind: type[sympy.Expr], alternatives: Iterable[sympy.Expr], context: Context) -> sympy.Expr:
+    """Return the Max or the Min of the alternatives, without those that another beats throughout the context."""
+    beats = ">=" if kind is sympy.Max else "<="
+    flattened = (part for whole in alternatives for part in (whole.args if isinstance(whole, kind) else [whole]))
+    kept = list(sympy.ordered(set(flattened)))
+    for candidate in list(kept):
+        if any(other != candidate and context.implies(compared(other, beats, candidate)) for other in kept):
+            kept.remove(candidate)
+    return kind(*kept, evaluate=False)
 
 
 def resolved(node: sympy.Basic, context: Context) -> sympy.Basic:
     """Return the expression without the alternatives that the context rules out."""
     if not node.args:
         return node
-    node = node.func(*(resolved(part, context) for part in node.args))
+    parts = [resolved(part, context) for part in node.args]
+    if isinstance(node, sympy.Max | sympy.Min):
+        return _without_beaten(node.func, parts, context)
+    node = node.func(*parts)
     if isinstance(node, sympy.Abs):
         (inner,) = node.args
-        if context.implies(inner >= 0):
+        if context.implies(compared(inner, ">=")):
             return inner
-        if context.implies(inner <= 0):
+        if context.implies(compared(inner, "<=")):
             return -inner
-    elif isinstance(node, sympy.Max | sympy.Min):
-        beats = sympy.Ge if isinstance(node, sympy.Max) else sympy.Le
-        kept = list(node.args)
-        for candidate in node.args:
-            if any(other is not candidate and context.implies(beats(other, candidate)) for other in kept):
-                kept.remove(candidate)
-        return node.func(*kept)
     elif getattr(node, "is_Relational", False):
         if context.implies(node):
             return sympy.true
@@ -84,15 +97,22 @@ def resolved(node: sympy.Basic, context: Context) -> sympy.Basic:
 
 
 @remembered
-def put_in(node: sympy.Expr, variable: sympy.Symbol, value: sympy.Expr) -> sympy.Expr:
-    """Return the expression at this value, for a question to z3.
+def put_in(node: sympy.Basic, old: sympy.Basic, new: sympy.Basic) -> sympy.Basic:
+    """Return the expression or the condition with ``new`` in place of ``old``.
 
-    Each Max and Min keeps its alternatives, since sympy would take longer to compare them than z3 takes to answer.
+    Only numbers are compared on the way. sympy's own substitution tries to decide every comparison, and every pair of
+    alternatives in a Max or a Min, which takes far longer than z3 does.
     """
-    is_extreme = isinstance(node, sympy.Max | sympy.Min)
-    if is_extreme or (isinstance(node, sympy.Add | sympy.Mul | sympy.Pow) and node.has(sympy.Max, sympy.Min)):
-        return node.func(*(put_in(part, variable, value) for part in node.args), evaluate=not is_extreme)
-    return node.subs(variable, value)
+    if node == old:
+        return new
+    parts = tuple(put_in(part, old, new) for part in node.args)
+    if parts == node.args:
+        return node
+    if node.is_Relational:
+        return compared(parts[0], node.rel_op, parts[1])
+    if isinstance(node, sympy.Max | sympy.Min):
+        return node.func(*parts, evaluate=all(part.is_number for part in parts))
+    return node.func(*parts)
 
 
 def slope_of(formula: sympy.Expr) -> sympy.Expr:
@@ -138,7 +158,7 @@ def _holds_beside(comparison: sympy.Rel, variable: sympy.Symbol, point: sympy.Ex
     difference = comparison.lhs - comparison.rhs
     slope = difference.diff(variable)
     terms = [_at(term, variable, point) for term in (difference, slope if upward else -slope, slope.diff(variable))]
-    condition = comparison.func(terms.pop(), 0)
+    condition = compared(terms.pop(), comparison.rel_op)
     for term in reversed(terms):
         condition = _unless_zero(comparison, term, condition)
     return condition
@@ -153,19 +173,21 @@ def is_zero(expression: sympy.Expr) -> bool:
 @remembered
 def _at(term: sympy.Expr, variable: sympy.Symbol, point: sympy.Expr) -> sympy.Expr:
     """Return the value at the point. A zero that is hidden in fractions of roots is made plain, for the provers."""
-    value = sympy.expand(term.subs(variable, point))
+    value = sympy.expand(put_in(term, variable, point))
     return sympy.S.Zero if is_zero(value) else value
 
 
 def _unless_zero(comparison: sympy.Rel, term: sympy.Expr, at_zero: sympy.Basic) -> sympy.Basic:
     """Return the same comparison of ``term`` with 0, except that ``at_zero`` decides where the term is 0."""
     if comparison.rel_op == "==":
-        return sympy.Eq(term, 0) & at_zero
+        return compared(term, "==") & at_zero
     if comparison.rel_op == "!=":
-        return sympy.Ne(term, 0) | at_zero
+        return compared(term, "!=") | at_zero
     direction = comparison.rel_op[0]
-    strict = sympy.Rel(term, 0, direction)
-    weak = sympy.Rel(term, 0, direction + "=")
+    strict = compared(term, direction)
+    weak = compared(term, direction + "=")
+    if at_zero is sympy.false:
+        return strict
     return weak if at_zero is sympy.true else strict | (weak & at_zero)
 
 

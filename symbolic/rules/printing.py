@@ -17,14 +17,15 @@ from minimaxlp.symbolic.logic.smt import Context
 from minimaxlp.symbolic.rules.cases import Case, PenaltySegment, Printed, Reason, Shape
 from minimaxlp.symbolic.rules.conditions import simplest, tidy, with_absolute_price
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS, SHIFT
-from minimaxlp.symbolic.rules.minimisation import is_balanced
+from minimaxlp.symbolic.rules.minimisation import is_balanced, strictly_in_box
 from minimaxlp.symbolic.rules.pieces import (
     GuardedPiece,
     coefficients,
+    compared,
     factored,
+    put_in,
     remembered,
     roots,
-    substituted,
     without_leading_minus,
 )
 from minimaxlp.symbolic.rules.proof import RuleProof
@@ -64,16 +65,16 @@ def _sign(expression: sympy.Expr, context: Context) -> int:
     if (expression := factored(expression)) == 0:
         return 0
     for sign in (1, -1):
-        if context.implies(sign * expression > 0):
+        if context.implies(compared(sign * expression, ">")):
             return sign
-    if context.implies(sympy.Eq(expression, 0)):
+    if context.implies(compared(expression, "==")):
         return 0
     raise _Depends(expression)
 
 
 def _applies(piece: GuardedPiece, point: sympy.Expr, context: Context) -> bool:
     """Return whether the piece applies at the shift throughout the context or nowhere in it, or raise ``_Depends``."""
-    guard = [substituted(comparison, SHIFT, point) for comparison in piece.guard]
+    guard = [put_in(comparison, SHIFT, point) for comparison in piece.guard]
     if not context.allows(*guard):
         return False
     for comparison in guard:
@@ -89,8 +90,8 @@ def _breakpoints(pieces: Sequence[GuardedPiece], context: Context) -> Iterator[s
         for comparison in piece.guard:
             for point, exists in roots(comparison.lhs - comparison.rhs, SHIFT):
                 point = _neat(point)
-                others = (substituted(c, SHIFT, point) for c in closure if c.args != comparison.args)
-                inside = exists, point > -RADIUS, point < RADIUS, *others
+                others = (put_in(c, SHIFT, point) for c in closure if c.args != comparison.args)
+                inside = exists, *strictly_in_box(point), *others
                 if context.allows(*inside) and _sign(point + RADIUS, context) > 0 < _sign(RADIUS - point, context):
                     yield point
 
@@ -98,13 +99,13 @@ def _breakpoints(pieces: Sequence[GuardedPiece], context: Context) -> Iterator[s
 def _segments(pieces: Sequence[GuardedPiece], context: Context) -> list[PenaltySegment]:
     """Return the penalty's segments from the lower end up, or raise ``_Depends`` if their order is not fixed."""
 
-    def compared(first: sympy.Expr, second: sympy.Expr) -> int:
+    def order(first: sympy.Expr, second: sympy.Expr) -> int:
         return _sign(first - second, context)
 
-    inner = sorted(dict.fromkeys(_breakpoints(pieces, context)), key=cmp_to_key(compared))
+    inner = sorted(dict.fromkeys(_breakpoints(pieces, context)), key=cmp_to_key(order))
     segments: list[PenaltySegment] = []
     for low, high in pairwise([-RADIUS, *inner, RADIUS]):
-        if compared(high, low) == 0:
+        if order(high, low) == 0:
             continue
         formula = sympy.expand(next(piece.formula for piece in pieces if _applies(piece, (low + high) / 2, context)))
         if segments and segments[-1].formula == formula:
@@ -125,7 +126,7 @@ def _steps(segments: Sequence[PenaltySegment], imbalance: sympy.Expr | None, con
         start = _price_at(segment, segment.low)
         if below is None:
             steps.append(_Step(segment.low, Reason.LOWER_END, start))
-        elif not context.implies(sympy.Eq(start, _price_at(below, segment.low))):
+        elif not context.implies(compared(start, "==", _price_at(below, segment.low))):
             reason = Reason.BALANCE if is_balanced(imbalance, segment.low, context) else Reason.KINK
             steps.append(_Step(segment.low, reason, start))
     return steps

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 import sympy
 
 from minimaxlp.symbolic.logic.prover import Decision, Obligation, Question, decide_all
-from minimaxlp.symbolic.logic.smt import STEPS, Effort, Translator, Unmet
+from minimaxlp.symbolic.logic.smt import Translator, Unmet
+from minimaxlp.symbolic.logic.solving import STEPS, Effort
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS, SHIFT
-from minimaxlp.symbolic.rules.minimisation import IN_BOX
-from minimaxlp.symbolic.rules.pieces import GuardedPiece, beside, put_in
+from minimaxlp.symbolic.rules.minimisation import IN_BOX, slope_at, strictly_in_box
+from minimaxlp.symbolic.rules.pieces import GuardedPiece, beside, compared, put_in
 
 _EFFORT = Effort(2 * STEPS)
 
@@ -47,10 +48,11 @@ class RuleProof:
 
     def _has_no_descent(self, shift: sympy.Expr, applies: sympy.Basic) -> Iterator[Question]:
         """Yield the claims that the objective does not fall on either side of the shift, whichever piece lies there."""
+        has_room_below, has_room_above = strictly_in_box(shift)
         for piece in self._pieces:
-            slope = PRICE + piece.formula.diff(SHIFT).subs(SHIFT, shift)
-            yield slope >= 0, (applies, shift < RADIUS, beside(piece, SHIFT, shift, upward=True))
-            yield slope <= 0, (applies, shift > -RADIUS, beside(piece, SHIFT, shift, upward=False))
+            slope = PRICE + slope_at(piece.formula, shift)
+            yield compared(slope, ">="), (applies, has_room_above, beside(piece, SHIFT, shift, upward=True))
+            yield compared(slope, "<="), (applies, has_room_below, beside(piece, SHIFT, shift, upward=False))
 
     def optimal(self, shift: sympy.Expr, applies: sympy.Basic) -> Decision:
         """Decide whether the shift lies in the interval and is best, wherever the condition ``applies``.

@@ -13,7 +13,8 @@ from flint import fmpq
 
 from minimaxlp.base.work import checkpoint, holding
 from minimaxlp.symbolic.logic.evaluation import Evaluator, evaluator
-from minimaxlp.symbolic.logic.smt import LOCK, Context, Translator
+from minimaxlp.symbolic.logic.smt import Context, Translator
+from minimaxlp.symbolic.logic.solving import LOCK
 
 _Demand = tuple[sympy.Basic, bool]  # A condition, and whether it is to hold.
 

@@ -20,7 +20,8 @@ import sympy
 from minimaxlp.symbolic.logic.enclosures import Root
 from minimaxlp.symbolic.logic.parser import related, symbol
 from minimaxlp.symbolic.logic.prover import Decision, Obligation, Question, decide_all
-from minimaxlp.symbolic.logic.smt import STEPS, AllOf, AnyOf, Effort, Translator, Unmet
+from minimaxlp.symbolic.logic.smt import AllOf, AnyOf, Translator, Unmet
+from minimaxlp.symbolic.logic.solving import STEPS, Effort
 from minimaxlp.symbolic.rules.cases import Printed
 from minimaxlp.symbolic.rules.losses import ERROR, PRICE, RADIUS, SHIFT, SOLUTION
 from minimaxlp.symbolic.rules.printing import folded

@@ -17,7 +17,8 @@ from minimaxlp.symbolic.rules.cases import Case, Reason, Shape
 from minimaxlp.symbolic.rules.convexity import pieces_of
 from minimaxlp.symbolic.rules.derivation import Derivation
 from minimaxlp.symbolic.rules.losses import BALANCE, ERROR, PRICE, RADIUS, SHIFT, SOLUTION
-from minimaxlp.symbolic.rules.pieces import is_zero, plainest, resolved, slope_of
+from minimaxlp.symbolic.rules.pieces import is_zero, plainest, put_in, resolved, slope_of
+from minimaxlp.symbolic.rules.samples import SampledContext
 from minimaxlp.symbolic.rules.slopes import (
     Breakpoint,
     SlopedPiece,
@@ -105,7 +106,7 @@ def _are_equal(left: sympy.Expr, right: sympy.Expr, context: Context | None = No
 def convexity_of(derivation: Derivation) -> Convexity:
     """Return what a reader needs to see that the loss is convex, with its pieces from left to right."""
     loss = derivation.loss
-    context = Context(positive_parameters(derivation))
+    context = SampledContext.where(positive_parameters(derivation))
     pieces = [piece for piece in pieces_of(loss.expression, loss.assumptions) if context.allows(*piece.guard)]
     ones = dict.fromkeys(loss.parameters, sympy.S.One)
 
@@ -166,7 +167,7 @@ def _from_branches(shape: Shape, meeting: Meeting | None, branches: Sequence[Bra
 def _meeting_of(derivation: Derivation, branches: Sequence[Branch], context: Context) -> Meeting | None:
     """Return the border of two branches at which the worse end of the interval changes, if there is one."""
     for below, above in pairwise(branches):
-        at_border = (end.xreplace({SHIFT: below.high}) for end in derivation.ends)
+        at_border = (put_in(end, SHIFT, below.high) for end in derivation.ends)
         if not context.implies(sympy.Eq(*at_border, evaluate=False)):
             continue
         for end, branch in zip(derivation.ends, (above, below)):
@@ -180,7 +181,7 @@ def _meeting_of(derivation: Derivation, branches: Sequence[Branch], context: Con
 
 def _of_quadratic(derivation: Derivation, shape: Shape) -> Steps:
     """Return the steps for a piecewise quadratic loss, whose branches are the segments of the shape."""
-    context = Context((*positive_parameters(derivation), shape.condition))
+    context = SampledContext.where((*positive_parameters(derivation), shape.condition))
     branches = [Branch(low, high, plainest(value), derivative(value, SHIFT)) for low, high, value in shape.segments]
     meeting = None if derivation.loss.averaged else _meeting_of(derivation, branches, context)
     return _from_branches(shape, meeting, branches, context)
@@ -230,7 +231,7 @@ def _quadratic_faults(derivation: Derivation, steps: Steps, context: Context) ->
         if stationary and not _are_equal(stationary.slope.xreplace({SHIFT: case.shift}), -PRICE, context):
             yield "a solved slope"
     if meeting := steps.meeting:
-        there = [side.xreplace({SHIFT: meeting.at}) for side in (meeting.upper, meeting.lower, *derivation.ends)]
+        there = [put_in(side, SHIFT, meeting.at) for side in (meeting.upper, meeting.lower, *derivation.ends)]
         if not all(_are_equal(there[0], other, context) for other in there[1:]):
             yield "where the ends are equal"
 
