@@ -1,7 +1,7 @@
 """The parts of ``sweeps`` on parameters and judged plans. Times are those of the processor, over all threads."""
 
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from time import process_time
@@ -13,6 +13,7 @@ from benchmarks.measuring import line, quiet_highs, table
 
 SIZES = ((2, 100_000), (24, 5000))  # These are periods and scenarios.
 PEER_SCENARIOS = 500
+DEMAND_SCENARIOS = 20_000
 RANGES = {"load": (70, 130), "gas": (4, 12), "wind": (0.1, 0.5)}
 
 Ratios = dict[str, tuple[float, float]]  # Each is a measured ratio and its target.
@@ -99,17 +100,44 @@ def parameter_ratios() -> Ratios:
     return ratios
 
 
+def depots(count: int, towns: int, folder: str) -> mm.Model:
+    """Return a model that builds so many depots, and ships from them to the towns."""
+    draw = np.random.default_rng(0)
+    shipping, demands = draw.integers(2, 20, (count, towns)), draw.integers(40, 120, towns)
+    costs = [f"{draw.integers(5, 9)} build{i}" for i in range(count)]
+    costs += [f"{cost} ship{i}_{j}" for (i, j), cost in np.ndenumerate(shipping)]
+    rows = [f" room{i}: {' + '.join(f'ship{i}_{j}' for j in range(towns))} - build{i} <= 0\n" for i in range(count)]
+    rows += [f" town{j}: {' + '.join(f'ship{i}_{j}' for i in range(count))} >= {demands[j]}\n" for j in range(towns)]
+    path = Path(folder, "depots.lp")
+    path.write_text(f"Minimize\n cost: {' + '.join(costs)}\nSubject To\n{''.join(rows)}End\n")
+    return mm.read(path)
+
+
+def judged_plans(folder: str) -> Iterator[tuple[str, mm.Model, dict[str, np.ndarray], object]]:
+    """Yield the name of each case, with its model, its scenarios and its plan."""
+    for periods, count in SIZES:
+        model, values = dispatch(periods, folder), drawn(count)
+        for names in (["load"], list(RANGES)):
+            yield ", ".join(names), model, {name: values[name] for name in names}, {"build": 150}
+    model, draw = depots(8, 30, folder), np.random.default_rng(1)
+    towns = [row for row in model.rows if row.name.startswith("town")]
+    demands = {row.name: float(row.rhs) * draw.uniform(0.7, 1.3, DEMAND_SCENARIOS) for row in towns}
+    built = {name: value for name, value in mm.solve(model).x.items() if name.startswith("build")}
+    yield "demands, spare depots", model, demands, {name: value * 5 / 4 for name, value in built.items()}
+    # This plan cannot be carried out in half of the scenarios.
+    yield "demands, tight depots", model, demands, built
+    yield "demands, all columns held", model, demands, "nominal"
+
+
 def plan_ratios() -> Ratios:
     """Time what judging one plan adds to a sweep, beside that sweep."""
     table("Judged plans, microseconds a scenario", "what moves", "rows", "added by a plan", "plain sweep", "ratio")
     ratios: Ratios = {}
-    for periods, count in SIZES:
-        with tempfile.TemporaryDirectory() as folder:
-            model, values = dispatch(periods, folder), drawn(count)
-        for names in (["load"], list(RANGES)):
-            scenarios = {name: values[name] for name in names}
+    with tempfile.TemporaryDirectory() as folder:
+        for name, model, scenarios, plan in judged_plans(folder):
+            count = len(next(iter(scenarios.values())))
             plain = seconds(partial(mm.sweep, model, scenarios)) / count
-            added = seconds(partial(mm.sweep, model, scenarios, plan={"build": 150})) / count - plain
-            line(", ".join(names), len(model.rows), added * 1e6, plain * 1e6, added / plain)
-            ratios[f"a plan with {', '.join(names)} in {len(model.rows)} rows, over a plain sweep"] = added / plain, 1
+            added = seconds(partial(mm.sweep, model, scenarios, plan=plan)) / count - plain
+            line(name, len(model.rows), added * 1e6, plain * 1e6, added / plain)
+            ratios[f"a plan with {name} in {len(model.rows)} rows, over a plain sweep"] = added / plain, 1
     return ratios

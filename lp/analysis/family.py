@@ -7,8 +7,9 @@ variables times parameters. Being vectors, the forms need no operations of their
 ``add_multiple``, and the value at a point is ``dot``.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -18,6 +19,13 @@ from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, combin
 from minimaxlp.lp.solver.program import Program
 from minimaxlp.lp.solver.simplex import Farkas, Ray
 from minimaxlp.lp.solver.vertex import Vertex
+
+
+class BoundOf(NamedTuple):
+    """The lower or the upper bound of a variable."""
+
+    variable: int
+    is_upper: bool
 
 
 def _by_variable(coefficients: Sequence[Vector]) -> dict[int, Vector]:
@@ -79,17 +87,20 @@ class Family:
                 total[key] = total.get(key, ZERO) + coefficient
         return {key: coefficient for key, coefficient in total.items() if coefficient}
 
-    def conditions(
-        self, vertex: Vertex, values: Mapping[int, Vector], reduced: Mapping[int, Vector]
-    ) -> Iterator[Vector]:
-        """Yield forms that are all 0 or more exactly where the basis with these values and reduced costs is optimal.
-
-        They are each basic variable's distances to its bounds, and the cost of each move of a non-basic one.
-        """
-        for variable in vertex.basic:
-            for upward, bound in ((False, self.program.lower[variable]), (True, self.program.upper[variable])):
+    def distances(self, variables: Iterable[int], values: Mapping[int, Vector]) -> dict[BoundOf, Vector]:
+        """Return the distance of these variables from each of their bounds, as a form that is negative beyond it."""
+        distances = {}
+        for variable in variables:
+            for is_upper, bound in ((False, self.program.lower[variable]), (True, self.program.upper[variable])):
                 if bound is not None:
-                    yield _distance(values.get(variable, {}), bound, upward)
+                    distances[BoundOf(variable, is_upper)] = _distance(values.get(variable, {}), bound, is_upper)
+        return distances
+
+    def move_costs(self, vertex: Vertex, reduced: Mapping[int, Vector]) -> Iterator[Vector]:
+        """Yield the cost of each move of a non-basic variable as a form, given the basis's ``reduced`` costs.
+
+        A basis is optimal exactly where these and the ``distances`` of its variables are all 0 or more.
+        """
         for variable, form in reduced.items():
             if vertex.can_move(variable, upward=True):
                 yield form

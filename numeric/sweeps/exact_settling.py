@@ -17,10 +17,12 @@ from minimaxlp.lp.solver.driver import resolved
 from minimaxlp.lp.solver.program import Basis
 from minimaxlp.lp.solver.simplex import Farkas, Outcome, Ray
 from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.numeric.sweeps.basis_regions import BasisRegion
 from minimaxlp.numeric.sweeps.estimates import ROUND_NUMBERS, Estimates
-from minimaxlp.numeric.sweeps.outcomes import UNBOUNDED, UNDECIDED
-from minimaxlp.numeric.sweeps.regions import BasisRegion, ScenarioArray, ScenarioRegion
+from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, UNBOUNDED, UNDECIDED
+from minimaxlp.numeric.sweeps.regions import ScenarioArray, ScenarioRegion
 from minimaxlp.numeric.sweeps.tally import Tally
+from minimaxlp.numeric.sweeps.trickling import trickle_down
 
 _PAYS = 3  # A region pays if it saves this many times its cost.
 _PATIENCE = 8  # After so many regions that did not pay, a small model is solved in floats too.
@@ -36,6 +38,7 @@ class ExactSettler:
         self._tally = tally
         self._with_ray: list[Places] = []
         self.known_bases: set[bytes] = set()  # These have had their regions. A key is the sorted basic variables.
+        self.settled_by_pivots = 0
 
     def by_regions(self, pending: Places, start: Basis, estimates: Estimates) -> Places:
         """Settle the region of the first pending scenario again and again, until several have not paid.
@@ -52,14 +55,23 @@ class ExactSettler:
                 self._tally.solved(pending[0], outcome)
                 pending = pending[1:]
             before = len(pending)
-            pending = self._cover(self._region(outcome), pending)
+            pending = self._cover(self._region(outcome, pending), pending)
             if (before - len(pending)) * estimates.solve < _PAYS * estimates.region:
                 misses += 1
         return pending
 
-    def by_basis(self, basis: Basis, pending: Places) -> Places:
-        """Settle the scenarios for which this basis is optimal, and return the rest."""
-        return self._cover(BasisRegion(self._family, self._scenarios, basis), pending)
+    def by_basis(self, basis: Basis, pending: Places, estimates: Estimates) -> Places:
+        """Settle the scenarios for which this basis is optimal, and those that pivots from it reach cheaply.
+
+        Returns the rest.
+        """
+        region = self._basis_region(basis, pending)
+        outside = self._cover(region, pending)
+        if not len(outside) or not region.can_pivot:
+            return outside
+        left = trickle_down(region, outside, self._cover, estimates)
+        self.settled_by_pivots += len(outside) - len(left)
+        return left
 
     def settle_doubts(self, doubts: Places, pending: Places, start: Basis) -> Places:
         """Settle all of the ``doubts``, and return what their regions leave of ``pending``.
@@ -76,7 +88,7 @@ class ExactSettler:
             if solves_to_skip:
                 solves_to_skip -= 1
             elif before := len(doubts) + len(pending):
-                region = self._region(outcome)
+                region = self._region(outcome, pending if len(pending) else doubts)
                 doubts = self._cover(region, doubts)
                 pending = self._cover(region, pending)
                 if len(doubts) + len(pending) == before:
@@ -95,7 +107,7 @@ class ExactSettler:
             if isinstance(outcome, Vertex):
                 return
             self._tally.solved(believed[0], outcome)
-            believed = self._cover(self._region(outcome), believed[1:])
+            believed = self._cover(self._region(outcome, believed), believed[1:])
 
     def take_undecided(self) -> Places:
         """Return the scenarios, set aside since the last call, that have a ray but may be infeasible."""
@@ -107,15 +119,21 @@ class ExactSettler:
         checkpoint()
         return resolved(self._family.at(self._scenarios.points.exact(index)), start)
 
-    def _region(self, outcome: Outcome) -> ScenarioRegion:
-        """Return the region in which the evidence of this outcome holds."""
+    def _region(self, outcome: Outcome, among: Places) -> ScenarioRegion:
+        """Return the region in which the evidence of this outcome holds, to be tried on these scenarios."""
         if isinstance(outcome, Farkas):
-            return ScenarioRegion.of_contradiction(self._family, self._scenarios, outcome)
+            return ScenarioRegion.where_positive(INFEASIBLE, self._scenarios, self._family.excess(outcome))
         if isinstance(outcome, Ray):
             # If only costs vary, every scenario is feasible, as the solved one is.
             code = UNDECIDED if any(self._family.rhs) else UNBOUNDED
-            return ScenarioRegion(code, self._scenarios, (), [self._family.descent(outcome)])
-        return BasisRegion(self._family, self._scenarios, outcome.basis)
+            return ScenarioRegion.where_positive(code, self._scenarios, self._family.descent(outcome))
+        return self._basis_region(outcome.basis, among)
+
+    def _basis_region(self, basis: Basis, among: Places) -> BasisRegion:
+        """Return the region of a basis that is to be tried on all pending scenarios, and note it as known."""
+        region = BasisRegion.of(self._family, self._scenarios, basis, among)
+        self.known_bases.add(region.basic.tobytes())
+        return region
 
     def _cover(self, region: ScenarioRegion, pending: Places) -> Places:
         """Settle the pending scenarios that lie in the region, and return the rest."""
@@ -135,6 +153,4 @@ class ExactSettler:
                 self._tally.inside(region, inside)
             else:
                 self._tally.without_optimum(inside, region.code)
-        if isinstance(region, BasisRegion):
-            self.known_bases.add(region.basic.tobytes())
         return np.concatenate(outside)

@@ -5,6 +5,7 @@ for the answer that is wanted, the one value is computed again in fractions. The
 """
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 
 import numpy as np
 from flint import fmpq
@@ -30,12 +31,38 @@ class FormMatrix:
         self.matrix = np.zeros((len(forms), width + 1))
         places = [row * (width + 1) + k for row, form in enumerate(forms) for k in form]
         self.matrix.flat[places] = [approximate(coefficient) for form in forms for coefficient in form.values()]
-        self.constants, self.rates = self.matrix[:, 0], self.matrix[:, 1:]
+
+    @property
+    def constants(self) -> Floats:
+        """The constant of each form."""
+        return self.matrix[:, 0]
+
+    @property
+    def rates(self) -> Floats:
+        """The coefficients, with a row for each form and a column for each parameter."""
+        return self.matrix[:, 1:]
+
+    def of_rows(self, rows: list[int]) -> "FormMatrix":
+        """Return the forms with these indices, without rounding them again."""
+        chosen = copy(self)
+        chosen.forms, chosen.matrix = [self.forms[row] for row in rows], self.matrix.take(rows, axis=0)
+        return chosen
+
+    def extended(self, forms: Sequence[Vector]) -> "FormMatrix":
+        """Return our forms and then these. Only the new ones are rounded."""
+        both = FormMatrix(forms, self.rates.shape[1])
+        both.forms, both.matrix = [*self.forms, *forms], np.concatenate([self.matrix, both.matrix])
+        return both
 
     def errors(self, points: Points) -> Floats:
         """Return a bound on the rounding error of each form at each scenario, underflow aside."""
         share = rounding(self.rates.shape[1]) + points.error
         return share * (np.abs(points.values) @ np.abs(self.rates).T + np.abs(self.constants))
+
+    def _greatest_errors(self, points: Points) -> Floats:
+        """Return a bound on each form's rounding error in all the scenarios, which is far cheaper than ``errors``."""
+        size = max(points.values.max(initial=0), -points.values.min(initial=0))
+        return self.errors(Points(np.full((1, self.rates.shape[1]), size), points.error))[0]
 
     def _exact_values(self, points: Points, doubts: NDArray[np.bool_]) -> Iterator[tuple[int, int, fmpq]]:
         """Yield the scenario's index, the form's index and the exact value, wherever ``doubts`` is set."""
@@ -48,9 +75,10 @@ class FormMatrix:
     def values(self, points: Points) -> Floats:
         """Return the forms' values, each within ``ACCURACY`` of the truth."""
         values = np.einsum("sk,fk->sf", points.values, self.rates) + self.constants
-        is_sure = (self.errors(points) <= ACCURACY * np.abs(values)) & np.isfinite(values)
-        for index, row, value in self._exact_values(points, ~is_sure):
-            values[index, row] = approximate(value)
+        if not ((self._greatest_errors(points) <= ACCURACY * np.abs(values)) & np.isfinite(values)).all():
+            is_sure = (self.errors(points) <= ACCURACY * np.abs(values)) & np.isfinite(values)
+            for index, row, value in self._exact_values(points, ~is_sure):
+                values[index, row] = approximate(value)
         return values
 
     def _are_exact(self, points: Points, errors: Floats) -> NDArray[np.bool_]:
@@ -75,6 +103,17 @@ class FormMatrix:
 
     def deficits(self, points: Points) -> Floats:
         """Return for each scenario the total by which the forms fall short of 0, within ``ACCURACY`` of the truth."""
+        # Here a form has a row, since numpy adds a few long rows far faster than many short ones.
+        values = self.rates @ points.values.T
+        values += self.constants[:, None]
+        totals = -np.minimum(values, 0, out=values).sum(axis=0)
+        error = (self._greatest_errors(points) + UNDERFLOW).sum()
+        if len(doubts := np.flatnonzero(~(error <= ACCURACY * totals))):
+            totals[doubts] = self._small_deficits(points.of_scenarios(doubts))
+        return totals
+
+    def _small_deficits(self, points: Points) -> Floats:
+        """Do the work of ``deficits`` with a bound on the error of each value, and in fractions where that is large."""
         values = points.values @ self.rates.T + self.constants
         errors = self.errors(points) + UNDERFLOW
         may_fall_short = ~(values > errors)

@@ -27,7 +27,7 @@ from minimaxlp.numeric.sweeps.estimates import ROUND_NUMBERS
 from minimaxlp.numeric.sweeps.forms import FormMatrix
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL
 from minimaxlp.numeric.sweeps.parametric import ParametricSweeper
-from minimaxlp.numeric.sweeps.regions import ScenarioArray, ScenarioRegion
+from minimaxlp.numeric.sweeps.regions import ScenarioArray, ScenarioRegion, may_be_negative
 from minimaxlp.numeric.sweeps.terms import Terms
 from minimaxlp.numeric.sweeps.threads import parts
 
@@ -61,7 +61,8 @@ class PlanJudge:
         if not self._terms.forms or not len(scenarios):
             return objective, missed
         forms, points, low, high = Dependence.of(self._terms.forms, self._terms.points(scenarios))
-        region = ScenarioRegion(OPTIMAL, ScenarioArray(points, low, high, False), forms[: self._test_count])
+        tests = FormMatrix(list(filter(may_be_negative, forms[: self._test_count])), len(low))
+        region = ScenarioRegion(OPTIMAL, ScenarioArray(points, low, high, False), tests, np.arange(len(scenarios)))
         value = FormMatrix(forms[self._test_count :], len(low))
         length = min(_WINDOW, ROUND_NUMBERS // (len(forms) + len(low)) + 1)
         for window in parts(np.arange(len(scenarios)), length):
@@ -69,7 +70,7 @@ class PlanJudge:
             holds = region.holds(window)
             failing, passing = window.compress(~holds), window.compress(holds)
             objective[failing] = np.nan
-            missed[failing] = region.deficits(failing)
+            missed[failing] = tests.deficits(points.of_scenarios(failing))
             if value.forms:
                 objective[passing] = value.values(points.of_scenarios(passing))[:, 0]
         return objective, missed

@@ -5,27 +5,24 @@ its value lies further from 0 than a bound on its rounding error over all the sc
 in fractions, so membership is exact. Each loop is written twice, for numba (``_each``) and for numpy (``_all``).
 """
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 from flint import fmpz
 from numpy.typing import NDArray
 
-from minimaxlp.lp.affine import quadratic_at
-from minimaxlp.lp.algebra.floats import Floats, Places, rounding
-from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, approximate, is_positive
-from minimaxlp.lp.analysis.family import Family
-from minimaxlp.lp.solver.program import Basis
-from minimaxlp.lp.solver.simplex import Farkas
-from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.lp.algebra.floats import Floats, Places
+from minimaxlp.lp.algebra.vectors import ZERO, Vector, is_positive
 from minimaxlp.numeric.kernels.compiling import compiled
-from minimaxlp.numeric.sweeps.forms import ACCURACY, UNDERFLOW, FormMatrix
-from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL
+from minimaxlp.numeric.sweeps.forms import UNDERFLOW, FormMatrix
 from minimaxlp.numeric.sweeps.points import Points
 
 _FIRST_TESTS = 3  # With numpy, so many tests are made on all scenarios, and the rest only on those that pass them.
+_BLOCK = 256  # With numba, so many scenarios take each test in turn, as they stay in the cache.
 _FEW_USED = 3  # Fetching one number costs about as much as copying so many that lie side by side.
+_FEW_SCENARIOS = 500  # With fewer, a call of numpy for each parameter costs more than its arithmetic.
+# BLAS makes a product of so many terms on one thread. After a larger one its threads spin, on cores that we need.
+_ONE_THREAD_PRODUCT = 2**18
 _SAMPLE = 64  # So many scenarios show which tests fail most often.
 
 
@@ -46,19 +43,27 @@ def sort_each(scenarios: Floats, pending: Places, tests: Floats, errors: Floats)
             end = end + 1
         starts[test + 1] = end
 
-    verdicts = np.empty(len(pending), np.int8)
-    for place in range(len(pending)):
-        point = scenarios[pending[place]]
-        verdict = 1
+    # Where a scenario fails cannot be predicted, and a branch on it would cost more than the test. So a block of
+    # scenarios takes one test after the other, and those that fail drop out of ``alive`` by arithmetic alone.
+    verdicts = np.ones(len(pending), np.int8)
+    alive = np.empty(_BLOCK, np.uint32)
+    for first in range(0, len(pending), _BLOCK):
+        count = min(_BLOCK, len(pending) - first)
+        for place in range(count):
+            alive[place] = first + place
         for test in range(len(errors)):
-            value = tests[test, 0]
-            for entry in range(starts[test], starts[test + 1]):
-                value += rates[entry] * point[parameters[entry]]
-            if not value > errors[test]:
-                verdict = -1 if value < -errors[test] else 0
-                if verdict:
-                    break
-        verdicts[place] = verdict
+            constant, error, passed = tests[test, 0], errors[test], 0
+            for turn in range(count):
+                place = alive[turn]
+                index = np.uint64(pending[place])
+                value = constant
+                for entry in range(starts[test], starts[test + 1]):
+                    value += rates[entry] * scenarios[index, parameters[entry]]
+                fails = value < -error
+                verdicts[place] = verdicts[place] * (value > error) - fails
+                alive[np.uint32(passed)] = place
+                passed += not fails
+            count = passed
     return verdicts
 
 
@@ -66,12 +71,17 @@ def _least_values(scenarios: Floats, chosen: Places, tests: Floats) -> Floats:
     """Return the least value of any test at each chosen scenario. If they use few parameters, only those are read."""
     used = np.flatnonzero(tests[:, 1:].any(axis=0))
     width = scenarios.shape[1]
-    if _FEW_USED * len(used) < width:
-        values = tests[:, used + 1] @ scenarios.ravel().take(chosen * width + used[:, None])
-    else:
-        values = tests[:, 1:] @ scenarios.take(chosen, axis=0).T
-    values += tests[:, :1]
-    return values.min(axis=0, initial=np.inf)
+    reads_few = _FEW_USED * len(used) < width
+    rates = tests[:, used + 1] if reads_few else tests[:, 1:]
+    least = np.empty(len(chosen))
+    length = max(_ONE_THREAD_PRODUCT // (rates.size + 1), _BLOCK)
+    for start in range(0, len(chosen), length):
+        part = chosen[start : start + length]
+        points = scenarios.ravel().take(part * width + used[:, None]) if reads_few else scenarios.take(part, axis=0).T
+        values = rates @ points
+        values += tests[:, :1]
+        least[start : start + length] = values.min(axis=0, initial=np.inf)
+    return least
 
 
 def _sort_all(scenarios: Floats, pending: Places, tests: Floats, errors: Floats) -> NDArray[np.int8]:
@@ -89,21 +99,40 @@ def _sort_all(scenarios: Floats, pending: Places, tests: Floats, errors: Floats)
     return (least > 1).view(np.int8) - (least < -1).view(np.int8)
 
 
+def _sample(indices: Places) -> Places:
+    """Return a few of the indices, which are evenly spread, as the scenarios may be sorted."""
+    return indices[:: len(indices) // _SAMPLE + 1]
+
+
+def _failures(scenarios: Floats, among: Places, tests: Floats) -> Places:
+    """Return how often each test seems to fail in a sample of these scenarios."""
+    return (tests[:, 1:] @ scenarios.take(_sample(among), axis=0).T < -tests[:, :1]).sum(axis=1)
+
+
 def total_each(scenarios: Floats, chosen: Places, form: Floats) -> Floats:
     """Return the value of one form in doubles at each chosen scenario."""
-    totals = np.full(len(chosen), form[0])
-    used = np.flatnonzero(form[1:])
+    totals = np.empty(len(chosen))
+    used = np.flatnonzero(form[1:]).astype(np.uint32)  # An unsigned index spares numba the test for a negative one.
+    rates = form[1:]
     for place in range(len(chosen)):
+        index, total = np.uint64(chosen[place]), form[0]
         for k in used:
-            totals[place] += form[k + 1] * scenarios[chosen[place], k]
+            total += rates[k] * scenarios[index, k]
+        totals[place] = total
     return totals
 
 
 def _total_all(scenarios: Floats, chosen: Places, form: Floats) -> Floats:
     """Do the work of ``total_each``, and add the terms in its order, so that both give the same bits."""
+    used = np.flatnonzero(form[1:])
+    if len(chosen) < _FEW_SCENARIOS:
+        terms = np.empty((len(used) + 1, len(chosen)))
+        terms[0] = form[0]
+        terms[1:] = form[used + 1, None] * scenarios.take(chosen, axis=0).T[used]
+        return terms.cumsum(axis=0)[-1]
     totals = np.full(len(chosen), form[0])
     starts = chosen * scenarios.shape[1]
-    for k in np.flatnonzero(form[1:]):
+    for k in used:
         totals += form[k + 1] * scenarios.ravel()[k:].take(starts)
     return totals
 
@@ -118,7 +147,7 @@ def _in_whole_numbers(form: Vector) -> Vector:
     return form if scale == 1 else {k: coefficient * scale for k, coefficient in form.items()}
 
 
-def _may_be_negative(form: Vector) -> bool:
+def may_be_negative(form: Vector) -> bool:
     """Tell whether the form depends on some parameter, or else is a negative constant."""
     return bool(form.keys() - {0}) or is_positive(-form.get(0, ZERO))
 
@@ -140,44 +169,42 @@ class ScenarioArray:
 
 
 class ScenarioRegion:
-    """The scenarios in which every ``weak`` form is at least 0, and every ``strict`` one is above 0.
+    """The scenarios in which each of the ``tests`` is at least 0, or above 0 if ``is_strict``.
 
-    They all have the outcome ``code``.
+    They all have the outcome ``code``. ``among`` has the indices of the scenarios that are likely to be asked about.
     """
 
     def __init__(
-        self, code: int, scenarios: ScenarioArray, weak: Sequence[Vector], strict: Sequence[Vector] = ()
+        self, code: int, scenarios: ScenarioArray, tests: FormMatrix, among: Places, is_strict: bool = False
     ) -> None:
-        """Round the tests, and keep those that some scenario may fail."""
+        """Keep the tests that some scenario may fail. ``_kept`` has their indices among those that were given."""
         self.code = code
         self._scenarios = scenarios
         self._width = len(scenarios.low)
-        self._forms = [*strict, *filter(_may_be_negative, weak)]
-        table = FormMatrix(self._forms, self._width)
-        errors = table.errors(scenarios.sizes)[0] + UNDERFLOW
-        least = table.constants + np.minimum(table.rates * scenarios.low, table.rates * scenarios.high).sum(axis=1)
+        self._is_strict = is_strict
+        errors = tests.errors(scenarios.sizes)[0] + UNDERFLOW
+        least = tests.constants + np.minimum(tests.rates * scenarios.low, tests.rates * scenarios.high).sum(axis=1)
         # A test that holds over the whole box of scenarios is dropped.
         kept = np.flatnonzero(~(least > errors))
         # The likeliest failure comes first, so that a scenario outside the region leaves the test early.
-        passes = (scenarios.values[:_SAMPLE] @ table.rates[kept].T > -table.constants[kept]).sum(axis=0)
-        self._kept = kept[np.argsort(passes, kind="stable")]
-        self._tests = table.matrix[self._kept]
+        failures = _failures(scenarios.values, among, tests.matrix[kept])
+        self._kept: list[int] = kept[np.argsort(-failures, kind="stable")].tolist()
+        self._tests = tests.of_rows(self._kept)
         self._errors = errors[self._kept]
-        self._is_strict = self._kept < len(strict)
 
     @staticmethod
-    def of_contradiction(family: Family, scenarios: ScenarioArray, farkas: Farkas) -> "ScenarioRegion":
-        """Return the scenarios that these multipliers prove infeasible."""
-        return ScenarioRegion(INFEASIBLE, scenarios, (), [family.excess(farkas)])
+    def where_positive(code: int, scenarios: ScenarioArray, form: Vector) -> "ScenarioRegion":
+        """Return the scenarios in which one form is above 0."""
+        return ScenarioRegion(code, scenarios, FormMatrix([form], len(scenarios.low)), np.arange(0), is_strict=True)
 
     @cached_property
     def _exact_tests(self) -> FormMatrix:
-        return FormMatrix([_in_whole_numbers(self._forms[row]) for row in self._kept], self._width)
+        return FormMatrix(list(map(_in_whole_numbers, self._tests.forms)), self._width)
 
     def holds(self, pending: Places) -> NDArray[np.bool_]:
         """Tell exactly, for each of the scenarios with these indices, whether it lies in the region."""
         values = self._scenarios.values
-        verdicts = self._scenarios.sort(values, pending, self._tests, self._errors)
+        verdicts = self._scenarios.sort(values, pending, self._tests.matrix, self._errors)
         if not verdicts.all():
             doubts = np.flatnonzero(verdicts == 0)
             signs = self._exact_tests.signs(self._scenarios.points.of_scenarios(pending[doubts]))
@@ -185,69 +212,15 @@ class ScenarioRegion:
             verdicts[doubts] = (signs >= self._is_strict).all(axis=1)
         return verdicts > 0
 
-    def deficits(self, chosen: Places) -> Floats:
-        """Return the total by which the tests fall short of 0 in each of the scenarios with these indices."""
-        tests = FormMatrix([self._forms[row] for row in self._kept], self._width)
-        return tests.deficits(self._scenarios.points.of_scenarios(chosen))
+    def split(self, outside: Places) -> tuple[int, Places, Places]:
+        """Return the test that seems to fail in most of these scenarios, those in which it does, and the others.
 
-
-class BasisRegion(ScenarioRegion):
-    """The scenarios in which a basis is optimal, with its formulas for the objective, x and the prices."""
-
-    def __init__(self, family: Family, scenarios: ScenarioArray, basis: Basis) -> None:
-        """Solve for the basis's exact formulas, and round those of its conditions and its objective."""
-        vertex = Vertex(family.program, basis)
-        self.basic = np.sort(np.array(vertex.basic, np.int32))
-        self._program = family.program
-        self._values = family.values(vertex)
-        self._reduced = family.reduced_costs(vertex)
-        super().__init__(OPTIMAL, scenarios, list(family.conditions(vertex, self._values, self._reduced)))
-        self._objective = family.objective(self._values)
-        # The objective is ``(1, t)·Q·(1, t)`` for this upper triangular Q, whose first row is the affine part.
-        self._quadratic = np.zeros((self._width + 1, self._width + 1))
-        for key, coefficient in self._objective.items():
-            self._quadratic[key] = approximate(coefficient)
-        # These parameters are the first factor of some product, and these are the second.
-        self._left = np.flatnonzero(self._quadratic[1:, 1:].any(axis=1))
-        self._right = np.flatnonzero(self._quadratic[1:, 1:].any(axis=0))
-
-    def _error(self, points: Floats) -> Floats:
-        """Return a bound on the objective's rounding error at each point."""
-        sizes = np.column_stack([np.ones(len(points)), np.abs(points)])
-        terms = self._width + int(np.count_nonzero(self._quadratic[1:]))
-        share = rounding(terms) + 2 * self._scenarios.points.error  # A term has two parameters at most.
-        return share * (sizes @ np.abs(self._quadratic) * sizes).sum(axis=1)
-
-    def objective(self, chosen: Places) -> Floats:
-        """Return the optimal value in the scenarios with these indices, each within ``ACCURACY`` of the truth.
-
-        A value so near 0 that cancellation may have spoilt it is computed in fractions.
+        All three are guesses in doubles, which may only choose what to try next.
         """
-        scenarios = self._scenarios
-        values = scenarios.total(scenarios.values, chosen, self._quadratic[0])
-        if len(self._left):
-            points = scenarios.values.take(chosen, axis=0)
-            block = self._quadratic[1:, 1:][np.ix_(self._left, self._right)]
-            factors = np.einsum("sk,lk->sl", points[:, self._right], block)
-            values += np.einsum("sl,sl->s", factors, points[:, self._left])
-
-        # One bound for the whole box clears most values, and only the rest get a bound of their own.
-        least_sure = self._error(scenarios.sizes.values)[0] / ACCURACY
-        doubts = np.flatnonzero(~(np.abs(values) >= least_sure)) if least_sure < np.inf else np.arange(len(values))
-        points = scenarios.values[chosen[doubts]]
-        is_sure = (self._error(points) <= ACCURACY * np.abs(values[doubts])) & np.isfinite(values[doubts])
-        for place in doubts[~is_sure]:
-            values[place] = approximate(quadratic_at(self._objective, [ONE, *scenarios.points.exact(chosen[place])]))
-        return values
-
-    @cached_property
-    def x(self) -> FormMatrix:
-        """The value of each column."""
-        columns = range(self._program.height, len(self._program.columns))
-        return FormMatrix([self._values.get(j, {}) for j in columns], self._width)
-
-    @cached_property
-    def prices(self) -> FormMatrix:
-        """The price of each row, which is the negative of its slack variable's reduced cost."""
-        reduced = (self._reduced.get(row, {}) for row in range(self._program.height))
-        return FormMatrix([{k: -coefficient for k, coefficient in form.items()} for form in reduced], self._width)
+        values, tests = self._scenarios.values, self._tests.matrix
+        failures = _failures(values, outside, tests)
+        test = int(failures.argmax())
+        if failures[test] == len(_sample(outside)):
+            return test, outside, outside[:0]
+        fails = self._scenarios.total(values, outside, tests[test]) < 0
+        return test, outside.compress(fails), outside.compress(~fails)

@@ -9,6 +9,8 @@ scenario against that region is hundreds of times cheaper than solving it. But b
 So scenarios are solved in floating point, in rounds of growing length. After each round, a basis that came up often
 enough to repay its region gets one, and that removes its scenarios from those still pending. Without the compiled
 simplex, a rarer basis is at least tried on them in floats. A very small model starts with regions.
+If only right-hand sides vary, ``trickling`` goes on from a region to its neighbours, and starts at the model's own
+basis where that costs little.
 
 **Why it is right.** A scenario is settled by an exact test against a region, by an answer in floats that passed
 ``checking``, or by an exact solve. The numbers here and in ``estimates`` only choose among these. None is read from a
@@ -51,7 +53,6 @@ _COMPILE_SIMPLEX_FROM = 1000
 
 _MAX_SIMPLEX_ROWS = 3000  # Each pivot scans all rows, so beyond this HiGHS's sparse vectors win.
 _SIMPLEX_AT_ONCE_ROWS = 40  # With more rows, regions seldom do alone, and the compiled simplex starts at once.
-_SIMPLEX_GAIN = 12  # The compiled simplex is about so many times as fast as HiGHS, and a region must then beat that.
 _CENTRE_SAMPLE = 255  # The median of so many scenarios tells where they lie.
 _CHEAP_REGION = 1000  # If a region takes fewer microseconds, the sweep starts with regions.
 
@@ -136,7 +137,7 @@ def _family(program: Program, targets: Targets, forms: Sequence[Vector], width: 
 class _Run:
     """The sweep of one array of scenarios, in which the ``targets`` have the ``given`` forms.
 
-    The compiled simplex is used if ``compile_from`` or more scenarios are pending.
+    The compiled simplex is used for ``compile_from`` or more scenarios.
 
     ``program`` and ``basis`` are where every solve starts. ``pending`` is always an array of the indices of the
     scenarios that have no answer yet.
@@ -196,6 +197,7 @@ class _Run:
             # No scenario can mend a lower bound that is above its upper bound.
             self.tally.without_optimum(pending, INFEASIBLE)
         else:
+            pending = self._from_own_basis(pending)
             if self.estimates.region < _CHEAP_REGION or not len(self.targets):
                 pending = self.exact.by_regions(pending, self.basis, self.estimates)
             self._in_rounds(pending)
@@ -207,6 +209,15 @@ class _Run:
             self.tally.without_optimum(self.tally.with_optimum(), UNBOUNDED)
         return self.tally.outcomes(self.sign)
 
+    def _from_own_basis(self, pending: Places) -> Places:
+        """Let the scenarios trickle down from the model's own basis if that risks little, and return those left."""
+        if not self._sweeper.is_optimal or any(self.family.costs) or not len(self.targets):
+            return pending
+        estimates = self.estimates.with_compiled_simplex() if len(pending) >= self._compile_from else self.estimates
+        if estimates.region > estimates.affordable_loss(len(pending)):
+            return pending
+        return self.exact.by_basis(self.basis, pending, estimates)
+
     def _in_rounds(self, pending: Places) -> None:
         """Solve ever longer rounds of scenarios in floats, and after each use what it found on those still pending."""
         can_pivot = self._find_simplex_start(pending)
@@ -214,7 +225,7 @@ class _Run:
         while len(pending):
             # On a small model, a first round by HiGHS shows whether regions will do without the compiled simplex.
             is_due = length > _FIRST_ROUND or self.height > _SIMPLEX_AT_ONCE_ROWS
-            if not self._is_compiled and can_pivot and is_due and len(pending) >= self._compile_from:
+            if not self._is_compiled and can_pivot and is_due and self._repays_compiled_simplex(pending):
                 self._is_compiled = is_ready()
             if self._is_compiled:
                 # A short first round finds the commonest rays and infeasibilities before HiGHS is asked about each.
@@ -233,15 +244,27 @@ class _Run:
         The round is a sample. A basis that came up ``count`` times in it is taken to serve the share
         ``(count - 1) / round_length`` of the pending scenarios, each of which then needs no solve.
         """
-        speed = _SIMPLEX_GAIN if self._is_compiled else 1
-        saving_per_repeat = len(pending) * self.estimates.solve / speed / round_length
+        estimates = self.estimates.with_compiled_simplex() if self._is_compiled else self.estimates
+        estimates = estimates._replace(float_start=0)  # The round has paid for that.
+        saving_per_repeat = len(pending) * estimates.solve / round_length
         for count, basis in repeated:
             gain = (count - 1) * saving_per_repeat - len(pending) * self.estimates.test
             if gain > self.estimates.region:
-                pending = self.exact.by_basis(basis, pending)
+                pending = self.exact.by_basis(basis, pending, estimates)
             elif gain > self.estimates.known_basis and not self._is_compiled:
                 pending = self.floats.by_basis(basis, pending)
         return pending
+
+    def _repays_compiled_simplex(self, pending: Places) -> bool:
+        """Return whether these scenarios are enough for the compiled simplex.
+
+        Exact pivots stop where that would be the cheaper, so they must not leave the rest to the far slower HiGHS. The
+        scenarios that they settled therefore still count, and on a model with many rows all do.
+        """
+        counted = len(pending) + self.exact.settled_by_pivots
+        if self.height > _SIMPLEX_AT_ONCE_ROWS:
+            counted = len(self.scenarios.values)
+        return counted >= self._compile_from and len(pending) >= min(self._compile_from, _FIRST_COMPILED_ROUND)
 
     def _find_simplex_start(self, pending: Places) -> bool:
         """Return whether the compiled simplex suits this sweep and has an optimal basis to start from.
@@ -249,7 +272,7 @@ class _Run:
         The model's own basis serves if its data lie among the scenarios. Otherwise ``program`` and ``basis`` are moved
         to the scenarios' median, from where they are fewer pivots away.
         """
-        if len(pending) < self._compile_from or not 0 < self.height <= _MAX_SIMPLEX_ROWS:
+        if not self._repays_compiled_simplex(pending) or not 0 < self.height <= _MAX_SIMPLEX_ROWS:
             return False
         own = self._sweeper.program
         own_values = np.array(

@@ -10,9 +10,9 @@ from minimaxlp.lp.algebra.floats import Places
 from minimaxlp.lp.algebra.vectors import approximate
 from minimaxlp.lp.solver.simplex import Farkas, Outcome
 from minimaxlp.lp.solver.vertex import Vertex
+from minimaxlp.numeric.sweeps.basis_regions import BasisRegion
 from minimaxlp.numeric.sweeps.outcomes import INFEASIBLE, OPTIMAL, UNBOUNDED, Outcomes
 from minimaxlp.numeric.sweeps.points import Points
-from minimaxlp.numeric.sweeps.regions import BasisRegion
 
 if TYPE_CHECKING:
     from minimaxlp.numeric.sweeps.floating import Batch
