@@ -9,6 +9,7 @@ give the final bound.
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from flint import fmpq
@@ -18,9 +19,9 @@ from minimaxlp.lp.algebra.vectors import Vector, approximate, fraction
 from minimaxlp.lp.analysis.best_rules import optimal_dual
 from minimaxlp.lp.model import ZERO, Column, Model, Row
 from minimaxlp.lp.parameters import Place
-from minimaxlp.lp.reductions.decision_rules import decision_rules
+from minimaxlp.lp.reductions.decision_rules import DecisionRules, decision_rules
 from minimaxlp.lp.solver import highs
-from minimaxlp.lp.solver.driver import confirmed
+from minimaxlp.lp.solver.driver import confirmed, is_feasible
 from minimaxlp.lp.solver.program import Basis, Bound, Program
 from minimaxlp.lp.solver.vertex import Vertex
 from minimaxlp.lp.solver.warm import WarmProgram
@@ -29,6 +30,9 @@ from minimaxlp.lp.staged import ONE, Datum, StagedModel
 _FEW_ROWS = 1000  # Past this, the interior-point method is far quicker on these degenerate LPs.
 _TERMS_PER_ROW = 40  # An LP is large once it has a row for every so many of the terms that are allowed.
 _NEAR = 1e-7
+_SAME_SIZE = 1.1  # Rules with at most so many times the rates of others take about as long to find.
+
+_Sees = list[tuple[int, ...]]  # These are the indices of the data that each column may use.
 
 
 class AffineBound(NamedTuple):
@@ -57,7 +61,7 @@ def _model_of(program: Program) -> Model:
     return Model(tuple(rows), tuple(columns), constant=fraction(program.constant))
 
 
-def _neighbourhoods(program: Program, rows: list[int], most_terms: int) -> Iterator[list[tuple[int, ...]]]:
+def _neighbourhoods(program: Program, rows: list[int], most_terms: int) -> Iterator[_Sees]:
     """Yield the data that each column sees within 1, 2, 4, ... steps of their rows, and last within any number.
 
     A step goes from a row to its columns, and on to their other rows. It ends once the rules would be too large.
@@ -93,28 +97,50 @@ def _estimate(program: Program) -> tuple[float, Basis] | None:
     return float(rounded.cost[program.height :] @ x) + approximate(program.constant), basis
 
 
+def _is_nearly_as_small(wider: _Sees | None, sees: _Sees) -> bool:
+    """Return whether there are wider rules, and they have hardly more rates than these."""
+    return wider is not None and sum(map(len, wider)) <= _SAME_SIZE * sum(map(len, sees))
+
+
+def _bound_at(vertex: Vertex, reduction: DecisionRules, radii: Vector) -> AffineBound:
+    """Return the bound of the rules at a feasible vertex of their counterpart."""
+    errors = reduction.worst_for_the_cost(optimal_dual(vertex))
+    shifts = {row: -r if errors.get(k, ZERO) < 0 else r for k, (row, r) in enumerate(radii.items())}
+    return AffineBound(vertex.objective, shifts)
+
+
 def affine_bounds(
     program: Program, radii: Vector, most_terms: int, worst_found: Callable[[], Bound]
 ) -> Iterator[AffineBound]:
     """Yield ever tighter bounds on the worst optimal value, from rules that add at most so many terms.
 
     Each bound is exact, and floats only choose which are worth proving. A large LP can take minutes in fractions, so it
-    is solved so only if it seems to meet the value that ``worst_found`` gives.
+    is solved so only if it seems to meet the value that ``worst_found`` gives. But any feasible rules give a bound. So
+    if there is no other, HiGHS's last basis is checked in fractions, and is not mended if it fails.
     """
     model = _model_of(program)
     data = [Datum("", {Place(row): ONE}, ZERO, ZERO, fraction(radius)) for row, radius in radii.items()]
-    for sees in _neighbourhoods(program, list(radii), most_terms):
+    unproved = None
+    has_bound = False
+    for sees, wider in pairwise(chain(_neighbourhoods(program, list(radii), most_terms), [None])):
+        assert sees is not None
         report("bounding the worst case by affine rules")
         reduction = decision_rules(StagedModel(model, data, sees))
         counterpart = Program.of(reduction.model)
-        if (estimate := _estimate(counterpart)) is None:
+        is_large = counterpart.height > max(most_terms // _TERMS_PER_ROW, _FEW_ROWS)
+        # The wider rules include these, so they meet the worst value wherever these do.
+        if (is_large and _is_nearly_as_small(wider, sees)) or (estimate := _estimate(counterpart)) is None:
             continue
         value, basis = estimate
         found = worst_found()
         seems_to_meet = found is not None and math.isclose(value, approximate(found), rel_tol=_NEAR, abs_tol=_NEAR)
-        if counterpart.height > max(most_terms // _TERMS_PER_ROW, _FEW_ROWS) and not seems_to_meet:
-            continue
-        if isinstance(vertex := confirmed(counterpart, basis), Vertex):
-            errors = reduction.worst_for_the_cost(optimal_dual(vertex))
-            shifts = {row: -r if errors.get(k, ZERO) < 0 else r for k, (row, r) in enumerate(radii.items())}
-            yield AffineBound(vertex.objective, shifts)
+        if is_large and not seems_to_meet:
+            unproved = reduction, counterpart, basis
+        elif isinstance(vertex := confirmed(counterpart, basis), Vertex):
+            has_bound = True
+            yield _bound_at(vertex, reduction, radii)
+    if unproved is not None and not has_bound:
+        reduction, counterpart, basis = unproved
+        vertex = Vertex(counterpart, basis)
+        if is_feasible(counterpart, vertex.x):
+            yield _bound_at(vertex, reduction, radii)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import minimaxlp as mm
 from minimaxlp.base.errors import TimeLimitError
 from minimaxlp.lp.algebra.vectors import exact, fraction
-from minimaxlp.lp.analysis import value_range
+from minimaxlp.lp.analysis import affine_bound, value_range
 from minimaxlp.lp.analysis.affine_bound import affine_bounds
 from minimaxlp.lp.solver.program import Program
 from support import CASES
@@ -34,6 +34,19 @@ def test_every_affine_bound_is_at_least_the_worst_corner(numbers, maximize):
     assert found and found == sorted(found, reverse=True) and found[-1] >= worst
     low, high = mm.stability(model, radius=2, search_limit=2).worst_bounds
     assert low <= sign * worst <= high and max(sign * low, sign * high) <= found[-1]
+
+
+def test_large_rules_that_meet_no_corner_still_give_a_bound_without_an_exact_solve(monkeypatch):
+    """Each row costs the size of its right-hand side, so the worst corner costs 3 + 4, and the rules attain that."""
+    model = mm.Model.from_arrays([1] * 4, A_eq=[[1, -1, 0, 0], [0, 0, 1, -1]], b_eq=[1, -2])
+    monkeypatch.setattr(affine_bound, "_FEW_ROWS", 0)
+    monkeypatch.setattr(affine_bound, "_TERMS_PER_ROW", 10**6)
+    monkeypatch.setattr(affine_bound, "confirmed", lambda *_: pytest.fail("a large LP was solved in fractions"))
+    arguments = Program.of(model), dict.fromkeys(range(2), exact(F(2))), 1000, lambda: exact(F(3))
+    assert [bound.value for bound in affine_bounds(*arguments)] == [7]
+    # A basis that is infeasible in fractions proves nothing, whatever floats say of it.
+    monkeypatch.setattr(affine_bound, "_estimate", lambda program: (7.0, program.slack_basis))
+    assert not list(affine_bounds(*arguments))
 
 
 @pytest.mark.parametrize("command", [mm.stability, mm.extremes])
