@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import minimaxlp
-from minimaxlp.base.errors import InputError, NoOptimumError
+from minimaxlp.base.errors import InputError, NoOptimumError, warn
 from minimaxlp.base.files import STANDARD, check_writable
 from minimaxlp.cli.progress import alarms, progress_display
 from minimaxlp.commands.catalogue import COMMANDS
@@ -55,6 +55,15 @@ def _check_showing(showing: dict[str, Any], output: str | None) -> None:
     read_style(**_style_of(showing))
 
 
+def _warn_of_ending(output: str | None) -> None:
+    """Warn if the output is named as a figure or a PDF, since no viewer would open it."""
+    if output is not None and output.lower().endswith((".pdf", ".png", ".svg")):
+        warn(
+            f"{output} will not be what its ending says, as -o writes no figure and no PDF; "
+            "use --plot for a figure, or -o FILE.tex and then pdflatex for a report"
+        )
+
+
 def _is_for_scenarios(output: str | None, form: str | None) -> bool:
     """Tell whether the file of ``sweep`` gets a line for each scenario. The summary then goes to the screen."""
     if output is None or output == STANDARD:
@@ -100,6 +109,7 @@ def run(name: str, parameters: dict[str, Any]) -> int:
     output = keywords.pop("output", None)
     showing = {key: keywords.pop(key) for key in SHOWING if key in keywords}
     _check_files(name, keywords, output)
+    _warn_of_ending(output)
     if name == "sweep" and _is_for_scenarios(output, showing.get("format")):
         keywords["output"] = output
         output = None
