@@ -51,7 +51,7 @@ def cli() -> None:
 @click.argument("name", default="example1")
 @click.option("-o", "--output", metavar="PATH", default=".", help="A folder, or for one file its name. - prints it.")
 def example(name: str, output: str) -> int:
-    """Write an example to start from: example1, paper (its claims, for audit) or bakery (a planning model).
+    """Write an example to start from: example1, paper (its claims, for audit), bakery or inventory (for planners).
 
     If NAME is a model file of your own, write a table of uncertainty for it, to fill in.
     """

@@ -17,7 +17,12 @@ from minimaxlp.outputs.result import format_of
 from minimaxlp.render.sheets import Value, csv_line, plain_value
 from minimaxlp.render.workbook import write_workbook
 
-_EXAMPLES = {"example1": ["example1.lp"], "paper": ["example1.lp", "paper.toml"], "bakery": ["bakery.lp", "bakery.csv"]}
+_EXAMPLES = {
+    "example1": ["example1.lp"],
+    "paper": ["example1.lp", "paper.toml"],
+    "bakery": ["bakery.lp", "bakery.csv"],
+    "inventory": ["inventory.lp", "years.csv"],
+}
 
 
 def _starting_table(path: str, as_workbook: bool) -> bytes:
