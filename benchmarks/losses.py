@@ -14,6 +14,9 @@ LOSSES = {
     "Huber's loss": "w*Piecewise((e**2/2, Abs(e) <= k), (k*(Abs(e) - k/2), True))",
     "two tiers": "u*Abs(e) + v*Max(Abs(e) - k, 0)",
     "a lopsided dead zone": "u*Max(e - a, 0) + v*Max(-e - b, 0)",
+    "two crossing parabolas": "w*Max(e - k, 0)**2 + v*Max(-e - k, 0)**2",
+    "Huber's loss and a hinge": "Piecewise((e**2/2, Abs(e) <= k), (k*(Abs(e) - k/2), True)) + w*Max(e, 0)",
+    "seven lines": "Max(-3*e - 6, -2*e - 2, -e, e/2, e - 1, 2*e - 4, 4*e - 12)",
 }
 
 

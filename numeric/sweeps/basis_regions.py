@@ -38,7 +38,7 @@ class _Formulas(NamedTuple):
     tests: FormMatrix
 
 
-def _in_doubt(distances: Mapping[BoundOf, Vector]) -> dict[BoundOf, Vector]:
+def _possibly_negative(distances: Mapping[BoundOf, Vector]) -> dict[BoundOf, Vector]:
     """Return those of the distances that may be negative."""
     return {bound: form for bound, form in distances.items() if may_be_negative(form)}
 
@@ -65,7 +65,7 @@ class BasisRegion(ScenarioRegion):
         """Solve for the basis's exact formulas, and return its region."""
         vertex = Vertex(family.program, basis)
         values = family.values(vertex)
-        distances = _in_doubt(family.distances(vertex.basic, values))
+        distances = _possibly_negative(family.distances(vertex.basic, values))
         move_costs = filter(may_be_negative, family.move_costs(vertex, family.reduced_costs(vertex)))
         tests = FormMatrix([*distances.values(), *move_costs], len(scenarios.low))
         formulas = _Formulas(vertex, values, family.objective(values), list(distances), tests)
@@ -82,9 +82,10 @@ class BasisRegion(ScenarioRegion):
         return len(self._formulas.tests.forms) == len(self._formulas.bounds) and not any(self._family.costs)
 
     def beyond(self, test: int, among: Places) -> ScenarioRegion:
-        """Return the region after the dual pivot that mends this test, or else where nothing can mend it.
+        """Pivot out the variable that fails this test, and return the new basis's region.
 
-        The region must be one that ``can_pivot``. ``among`` has the indices of scenarios that fail the test.
+        If no variable can enter, return the half-space of scenarios that this proves infeasible. The region must be one
+        that ``can_pivot``. ``test`` is as ``split`` returns it, and ``among`` has the scenarios that fail it.
         """
         family, own = self._family, self._formulas
         bounds = [own.bounds[row] for row in self._kept]
@@ -94,7 +95,7 @@ class BasisRegion(ScenarioRegion):
         if isinstance(edge, Farkas):
             return ScenarioRegion.where_positive(INFEASIBLE, self._scenarios, family.excess(edge))
 
-        # This step along the edge brings the leaving variable to its bound in every scenario.
+        # This step along the edge brings the leaving variable to its bound in every scenario. Key 0 is its constant.
         scale = (ONE if is_upper else -ONE) / edge[leaving]
         step = {k: scale * coefficient for k, coefficient in self._tests.forms[test].items()}
         vertex.advance(edge, step.get(0, ZERO))
@@ -109,7 +110,7 @@ class BasisRegion(ScenarioRegion):
 
         # A variable off the edge keeps its tests, and needs none that held over the whole box before.
         unchanged = [row for row, bound in enumerate(bounds) if bound.variable not in edge]
-        distances = _in_doubt(family.distances(edge, values))
+        distances = _possibly_negative(family.distances(edge, values))
         tests = self._tests.of_rows(unchanged).extended(list(distances.values()))
         new_bounds = [bounds[row] for row in unchanged] + list(distances)
         region = BasisRegion(family, self._scenarios, _Formulas(vertex, values, objective, new_bounds, tests), among)
@@ -124,7 +125,7 @@ class BasisRegion(ScenarioRegion):
         return share * (sizes @ np.abs(self._quadratic) * sizes).sum(axis=1)
 
     def objective(self, chosen: Places) -> Floats:
-        """Return the optimal value in the scenarios with these indices, each within ``ACCURACY`` of the truth.
+        """Return the optimal value in the scenarios with these indices, to a relative error of ``ACCURACY``.
 
         A value so near 0 that cancellation may have spoilt it is computed in fractions.
         """
@@ -137,8 +138,8 @@ class BasisRegion(ScenarioRegion):
             values += np.einsum("sl,sl->s", factors, points[:, self._left])
 
         # One bound for the whole box clears most values, and only the rest get a bound of their own.
-        least_sure = self._error(scenarios.sizes.values)[0] / ACCURACY
-        doubts = np.flatnonzero(~(np.abs(values) >= least_sure)) if least_sure < np.inf else np.arange(len(values))
+        trusted_size = self._error(scenarios.sizes.values)[0] / ACCURACY
+        doubts = np.flatnonzero(~(np.abs(values) >= trusted_size)) if trusted_size < np.inf else np.arange(len(values))
         if not len(doubts):
             return values
         points = scenarios.values[chosen[doubts]]

@@ -1,8 +1,8 @@
 """The dual simplex method on many right-hand sides at once, which stochastic programming calls *trickling down*.
 
 The scenarios outside the region of a dual feasible basis are split by the bound that they break. Those that break the
-same bound share one exact pivot, and are tested against the region that it leads to. So a basis costs one pivot however
-many scenarios pass through it, and needs no solver in floats to find it.
+same bound share one exact pivot, and are tested against the region that it leads to. So a group pays for one pivot
+however large it is, and needs no solver in floats. Two groups that reach a basis by different paths each build it.
 
 Only an exact test against a region settles a scenario. The splitting and the estimates choose which regions are built.
 """
@@ -19,7 +19,7 @@ from minimaxlp.numeric.sweeps.estimates import Estimates
 from minimaxlp.numeric.sweeps.regions import ScenarioRegion
 
 _PAYS = 2  # A pivot settles about half of its group, so that must be worth so many times its cost.
-_CREDIT_GROWTH = 4  # Pivots that have paid may later lose so many times what the first ones could.
+_CREDIT_GROWTH = 4  # The credit is capped at this multiple of its starting value.
 
 # This settles those of the scenarios that lie in the region, and returns the others.
 Cover = Callable[[ScenarioRegion, Places], Places]
@@ -64,10 +64,11 @@ def trickle_down(start: BasisRegion, outside: Places, cover: Cover, estimates: E
     while groups and credit > 0:
         region, group = groups.take_largest()
         if len(group) * estimates.solve < _PAYS * estimates.pivot:
-            # Only small groups are left, and all that pivots can still save is the start of the solvers in floats.
+            # The groups left are too small to repay a pivot. Settling them all would still save the start of the
+            # solvers in floats, so the credit is capped at that.
             most_credit = estimates.float_start
         test, failing, others = region.split(group)
-        if not len(failing):  # They lie outside by less than doubles can see.
+        if not len(failing):  # Doubles see no failure in a sample of the group, so it is left to other methods.
             left.append(group)
             continue
         groups.add(region, others)
@@ -80,10 +81,11 @@ def trickle_down(start: BasisRegion, outside: Places, cover: Cover, estimates: E
             cost += following.changed_coefficients * estimates.coefficient
         else:
             left.append(still_outside)
-            # A contradiction is a single test, and often holds for scenarios of other groups too.
-            for region, group in groups.take_all():
-                groups.add(region, still_outside := cover(following, group))
-                settled += len(group) - len(still_outside)
-                cost += estimates.first_test + len(group) * estimates.test
+            # A proof of infeasibility is a single test, and often holds for scenarios of other groups too.
+            for other_region, other_group in groups.take_all():
+                unsettled = cover(following, other_group)
+                groups.add(other_region, unsettled)
+                settled += len(other_group) - len(unsettled)
+                cost += estimates.first_test + len(other_group) * estimates.test
         credit = min(credit + settled * estimates.solve - cost, most_credit)
     return np.sort(np.concatenate(left + [group for _, group in groups.take_all()]))

@@ -357,7 +357,7 @@ class Context:
 
     def implies(self, condition: sympy.Basic) -> bool:
         """Return True only if it is proved that the condition holds throughout the context."""
-        return not self.unless(condition).allows()
+        return condition is sympy.true or not self.unless(condition).allows()
 
     def example(self, symbols: Sequence[sympy.Symbol]) -> list[fmpq] | None:
         """Return the values of the symbols at some point of the context, if z3 finds one made of fractions."""

@@ -38,14 +38,14 @@ def _without_signed_factors(comparison: sympy.Rel, context: Context) -> sympy.Ba
     for factor in _factors(comparison.lhs - comparison.rhs):
         # An odd power has the sign of its base.
         base = factor.base if factor.is_Pow and factor.exp.is_Integer and factor.exp % 2 else factor
-        if base.is_positive or (not base.is_number and context.implies(compared(base, ">"))):
+        if context.implies(compared(base, ">")):
             continue
-        if base.is_negative or (not base.is_number and context.implies(compared(base, "<"))):
+        if context.implies(compared(base, "<")):
             is_turned = not is_turned
         else:
             kept.append(factor)
-    relation = comparison.reversed.func if is_turned else comparison.func
-    return relation(sympy.Mul(*kept), 0)
+    relation = comparison.reversed.rel_op if is_turned else comparison.rel_op
+    return compared(sympy.Mul(*kept), relation)
 
 
 def _arranged(comparison: sympy.Rel, context: Context) -> sympy.Basic:

@@ -2,7 +2,8 @@
 
 The rule gives the shift d in ``[-r, r]`` at which ``price·d + penalty(d)`` is least, for all parameters at once. A
 piecewise quadratic loss is proved convex (``convexity``), its penalty is split into pieces (``pieces``), the best shift
-is found by cases (``minimisation``), and z3 proves those cases (``proof``). Any other loss goes through ``smooth`` and
+is found by cases (``minimisation``), and z3 proves those cases (``proof``). Where two pieces meet at a square root,
+``worse_end`` and ``worse_end_proof`` take the last two steps. Any other loss goes through ``smooth`` and
 ``smooth_proof``.
 """
 
@@ -19,9 +20,9 @@ from minimaxlp.base.work import report
 from minimaxlp.symbolic.logic.evaluation import Evaluator, Where, evaluator
 from minimaxlp.symbolic.logic.prover import Obligation
 from minimaxlp.symbolic.logic.smt import Context
-from minimaxlp.symbolic.logic.solving import OutOfEffortError, giving_up_after
+from minimaxlp.symbolic.logic.solving import STEPS, OutOfEffortError, giving_up_after
 from minimaxlp.symbolic.logic.surd import Real
-from minimaxlp.symbolic.rules.cases import Case, Printed
+from minimaxlp.symbolic.rules.cases import Case, Printed, Reason
 from minimaxlp.symbolic.rules.convexity import admit_quadratic
 from minimaxlp.symbolic.rules.losses import CENTRE, ERROR, PRICE, RADIUS, SHIFT, Loss
 from minimaxlp.symbolic.rules.minimisation import IN_BOX, best_shift
@@ -31,6 +32,8 @@ from minimaxlp.symbolic.rules.proof import RuleProof
 from minimaxlp.symbolic.rules.samples import SampledContext
 from minimaxlp.symbolic.rules.smooth import SmoothRule, smooth_rule
 from minimaxlp.symbolic.rules.smooth_proof import proved_print, rule_obligations
+from minimaxlp.symbolic.rules.worse_end import EndPieces, WorseEnd, has_kink_at_square_root
+from minimaxlp.symbolic.rules.worse_end_proof import obligations_with_balance_last
 
 _HARD_QUESTIONS = 6  # After so many that z3 cannot answer, the rule is printed as its list of cases.
 
@@ -105,10 +108,25 @@ class Derivation:
         return None if self.loss.averaged else self.ends[0] - self.ends[1]
 
     @cached_property
+    def _worse_end(self) -> WorseEnd | None:
+        """The method for a penalty with a kink at a square root, or None if it is not needed or does not apply."""
+        if self.loss.averaged or not has_kink_at_square_root(self.pieces):
+            return None
+        method = WorseEnd(EndPieces.of(self.ends, self._context.given(RADIUS > 0, *IN_BOX)), self._context)
+        return method if method.applies else None
+
+    @property
+    def has_balance_last(self) -> bool:
+        """Whether the cases are those of ``worse_end``, which end with the shifts where both ends are equally bad."""
+        return self._worse_end is not None
+
+    @cached_property
     def cases(self) -> tuple[Case, ...]:
         """The rule for all parameters, zeros and ties too."""
         if self.smooth:
             return self.smooth.cases
+        if self._worse_end:
+            return tuple(self._worse_end.cases())
         return tuple(best_shift(list(self.pieces), self._imbalance, self._context))
 
     @cached_property
@@ -120,7 +138,10 @@ class Derivation:
         report("proving the rule")
         proof = RuleProof(self.worst_case, self.pieces, self.assumptions)
         formula = Obligation("the formula for the penalty is right", proof.equals(self.definition))
-        return (*self.convexity, formula, *proof.obligations(cases), *self.further)
+        steps = proof.obligations(cases)
+        if self._worse_end:
+            steps = obligations_with_balance_last(proof, self._worse_end.ends, cases)
+        return (*self.convexity, formula, *steps, *self.further)
 
     @cached_property
     def printed(self) -> Printed | None:
@@ -129,8 +150,12 @@ class Derivation:
             return None
         if self.smooth:
             return proved_print(self.smooth)
+        if self.has_balance_last and _has_roots_in_several_shapes(self.cases):
+            return None
         report("putting the rule in order")
-        with suppress(OutOfEffortError), giving_up_after(_HARD_QUESTIONS):
+        # Questions about square roots can take seconds each, and such a rule's cases are readable as they are.
+        patience = (0, STEPS // 20) if self.has_balance_last else (_HARD_QUESTIONS, 2 * STEPS)
+        with suppress(OutOfEffortError), giving_up_after(*patience):
             return printed_rule(self.worst_case, self.pieces, self._imbalance, self.assumptions)
         return None
 
@@ -160,6 +185,16 @@ class Derivation:
             return next(((k, shift(values)) for k, (applies, shift) in enumerate(cases) if applies(values)), None)
 
         return choose
+
+
+def _has_roots_in_several_shapes(cases: Sequence[Case]) -> bool:
+    """Return whether the balance has several formulas, of which one has the radius under a root.
+
+    Listed by the order of its breakpoints, such a rule would repeat the root in its thresholds, and be slow to prove.
+    """
+    balances = {case.shift for case in cases if case.reason is Reason.BALANCE}
+    powers = (power for balance in balances for power in balance.atoms(sympy.Pow))
+    return len(balances) > 1 and any(not power.exp.is_Integer and power.base.has(RADIUS) for power in powers)
 
 
 def _worst_case(loss: Loss, ends: tuple[sympy.Expr, sympy.Expr], context: Context) -> sympy.Expr:

@@ -43,13 +43,19 @@ def _beyond_rational(expression: sympy.Basic) -> list[sympy.Basic]:
 
 
 def _degree_bound(node: sympy.Basic) -> float:
-    """Return at least the degree in e, without multiplying anything out. A division by e makes it infinite."""
+    """Return at least the degree in e, without multiplying anything out.
+
+    A division by e makes it infinite, and so does a condition of a degree above two.
+    """
     if node == ERROR:
         return 1
     if not node.has(ERROR):
         return 0
     if node.is_Pow:
         return _degree_bound(node.base) * int(node.exp) if node.exp > 0 else float("inf")
+    if node.is_Relational:
+        # A condition only chooses a piece, and adds nothing to the degree of a product.
+        return 0 if max(map(_degree_bound, node.args)) <= 2 else float("inf")
     degrees = map(_degree_bound, node.args)
     return sum(degrees) if node.is_Mul else max(degrees)
 

@@ -17,6 +17,7 @@ from minimaxlp.symbolic.rules.pieces import (
     beside,
     coefficients,
     compared,
+    differentiated,
     factored,
     put_in,
     remembered,
@@ -40,7 +41,7 @@ IN_BOX = in_box(SHIFT)
 @remembered
 def slope_at(formula: sympy.Expr, shift: sympy.Expr) -> sympy.Expr:
     """Return the derivative of a piece's formula at this shift."""
-    return put_in(formula.diff(SHIFT), SHIFT, shift)
+    return put_in(differentiated(formula, SHIFT), SHIFT, shift)
 
 
 def _one_formula(slopes: dict[sympy.Expr, sympy.Basic], context: Context) -> sympy.Expr | None:

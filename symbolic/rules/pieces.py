@@ -1,17 +1,21 @@
 """An expression with Abs, Min, Max and Piecewise, taken apart into pieces without them."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
 
 from minimaxlp.symbolic.logic.smt import Context
-from minimaxlp.symbolic.rules.losses import ERROR
+from minimaxlp.symbolic.rules.losses import ERROR, SHIFT
+
+_ROOT = sympy.Dummy("root")
 
 # A derivation asks for the same algebra many times, and sympy does not remember its results.
 remembered = lru_cache(maxsize=4096)
 factored = remembered(sympy.factor)
+differentiated = remembered(sympy.diff)
 
 
 @remembered
@@ -144,30 +148,60 @@ def coefficients(polynomial: sympy.Expr, variable: sympy.Symbol) -> tuple[sympy.
     return constant, linear, square
 
 
-def beside(piece: GuardedPiece, variable: sympy.Symbol, point: sympy.Expr, upward: bool) -> sympy.Basic:
-    """Return the condition that the piece applies just above the point, or just below it."""
-    return sympy.And(*(_holds_beside(comparison, variable, point, upward) for comparison in piece.guard))
+@remembered
+def is_curved(comparison: sympy.Rel) -> bool:
+    """Return whether a comparison is quadratic in the shift, as it is where a parabola crosses another piece."""
+    return bool(sympy.expand((comparison.lhs - comparison.rhs).diff(SHIFT, 2)) != 0)
 
 
 @remembered
-def _holds_beside(comparison: sympy.Rel, variable: sympy.Symbol, point: sympy.Expr, upward: bool) -> sympy.Basic:
-    """Return the condition that a comparison holds next to the point.
+def beside(piece: GuardedPiece, variable: sympy.Symbol, point: sympy.Expr, upward: bool) -> sympy.Basic:
+    """Return the condition that the piece applies just above the point, or just below it."""
+    return sympy.And(*(holds_beside(comparison, variable, point, upward) for comparison in piece.guard))
 
-    There a quadratic has the sign of its first Taylor term that is not zero.
+
+@remembered
+def taylor_terms(
+    comparison: sympy.Rel, variable: sympy.Symbol, point: sympy.Expr, upward: bool
+) -> tuple[sympy.Expr, ...]:
+    """Return the value, the slope and the curvature of the difference of the sides, as seen from the point that way.
+
+    Next to the point, a quadratic has the sign of the first of these that is not zero.
     """
     difference = comparison.lhs - comparison.rhs
-    slope = difference.diff(variable)
-    terms = [_at(term, variable, point) for term in (difference, slope if upward else -slope, slope.diff(variable))]
-    condition = compared(terms.pop(), comparison.rel_op)
-    for term in reversed(terms):
+    slope = differentiated(difference, variable)
+    terms = difference, slope if upward else -slope, differentiated(slope, variable)
+    return tuple(_at(term, variable, point) for term in terms)
+
+
+@remembered
+def holds_beside(comparison: sympy.Rel, variable: sympy.Symbol, point: sympy.Expr, upward: bool) -> sympy.Basic:
+    """Return the condition that a comparison holds just above the point, or just below it."""
+    *earlier, last = taylor_terms(comparison, variable, point, upward)
+    condition = compared(last, comparison.rel_op)
+    for term in reversed(earlier):
         condition = _unless_zero(comparison, term, condition)
     return condition
+
+
+def _is_zero_polynomial(polynomial: sympy.Expr, radicand: sympy.Expr = sympy.S.One) -> bool:
+    """Return whether a polynomial in symbols and the root of the radicand is 0. Raise ``ValueError`` if it is none."""
+    powers = (power for power in polynomial.atoms(sympy.Pow) if power.base == radicand and power.exp.is_Rational)
+    in_root = polynomial.xreplace({power: _ROOT ** (2 * power.exp) for power in powers})
+    ring = sympy.ring([_ROOT, *sorted(polynomial.free_symbols, key=str)], sympy.QQ)[0]
+    return not ring(in_root) % ring(_ROOT**2 - radicand)
 
 
 @remembered
 def is_zero(expression: sympy.Expr) -> bool:
     """Return whether the expression is seen to be 0, once it is over one denominator and multiplied out."""
-    return bool(sympy.expand(expression.as_numer_denom()[0]) == 0)
+    numerator = expression.as_numer_denom()[0]
+    radicands = {power.base for power in numerator.atoms(sympy.Pow) if not power.exp.is_Integer}
+    if len(radicands) <= 1:
+        # sympy multiplies its polynomials far quicker than its expressions, which only functions and roots need.
+        with suppress(ValueError):
+            return _is_zero_polynomial(numerator, *radicands)
+    return bool(sympy.expand(numerator) == 0)
 
 
 @remembered

@@ -5,6 +5,7 @@ give the cases by rising price: a shift is best while minus the price is a slope
 proved afresh, and so is its folded form.
 """
 
+from bisect import insort
 from collections.abc import Iterator, Sequence
 from functools import cmp_to_key
 from itertools import pairwise, product
@@ -17,15 +18,18 @@ from minimaxlp.symbolic.logic.smt import Context
 from minimaxlp.symbolic.rules.cases import Case, PenaltySegment, Printed, Reason, Shape
 from minimaxlp.symbolic.rules.conditions import simplest, tidy, with_absolute_price
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS, SHIFT
-from minimaxlp.symbolic.rules.minimisation import is_balanced, strictly_in_box
+from minimaxlp.symbolic.rules.minimisation import is_balanced, slope_at, strictly_in_box
 from minimaxlp.symbolic.rules.pieces import (
     GuardedPiece,
     coefficients,
     compared,
     factored,
+    holds_beside,
+    is_curved,
     put_in,
     remembered,
     roots,
+    taylor_terms,
     without_leading_minus,
 )
 from minimaxlp.symbolic.rules.proof import RuleProof
@@ -52,7 +56,7 @@ class _Step(NamedTuple):
 @remembered
 def _price_at(segment: PenaltySegment, point: sympy.Expr) -> sympy.Expr:
     """Return the price that cancels the segment's slope at this shift."""
-    return _neat(-segment.formula.diff(SHIFT).subs(SHIFT, point))
+    return _neat(-slope_at(segment.formula, point))
 
 
 @remembered
@@ -69,31 +73,39 @@ def _sign(expression: sympy.Expr, context: Context) -> int:
             return sign
     if context.implies(compared(expression, "==")):
         return 0
+    # A condition reads better without a divisor, so the parameters are first split by the sign of that.
+    if (divisor := sympy.denom(expression)).free_symbols:
+        _sign(divisor, context)
     raise _Depends(expression)
 
 
-def _applies(piece: GuardedPiece, point: sympy.Expr, context: Context) -> bool:
-    """Return whether the piece applies at the shift throughout the context or nowhere in it, or raise ``_Depends``."""
-    guard = [put_in(comparison, SHIFT, point) for comparison in piece.guard]
-    if not context.allows(*guard):
+def _applies_above(piece: GuardedPiece, point: sympy.Expr, context: Context) -> bool:
+    """Return whether the piece applies just above the shift. Raise ``_Depends`` if that varies within the context."""
+    conditions = {comparison: holds_beside(comparison, SHIFT, point, True) for comparison in piece.guard}
+    # The linear comparisons mostly rule a piece out, and are far easier for z3.
+    linear = [condition for comparison, condition in conditions.items() if not is_curved(comparison)]
+    if not context.allows(*linear) or not context.allows(*conditions.values()):
         return False
-    for comparison in guard:
-        if not context.implies(comparison):
-            raise _Depends(comparison.lhs - comparison.rhs)
+    for comparison, condition in conditions.items():
+        if not context.implies(condition):
+            terms = taylor_terms(comparison, SHIFT, point, True)
+            raise _Depends(next((t for t in terms if not context.implies(compared(t, "=="))), terms[0]))
     return True
 
 
 def _breakpoints(pieces: Sequence[GuardedPiece], context: Context) -> Iterator[sympy.Expr]:
-    """Yield the shifts inside the interval at which one comparison of a guard turns while its others hold."""
-    for piece in pieces:
-        closure = [c.weak if c.rel_op in "<>" else c for c in piece.guard if c.rel_op != "!="]
-        for comparison in piece.guard:
-            for point, exists in roots(comparison.lhs - comparison.rhs, SHIFT):
-                point = _neat(point)
-                others = (put_in(c, SHIFT, point) for c in closure if c.args != comparison.args)
-                inside = exists, *strictly_in_box(point), *others
-                if context.allows(*inside) and _sign(point + RADIUS, context) > 0 < _sign(RADIUS - point, context):
-                    yield point
+    """Yield the shifts inside the interval at which one comparison of a guard turns while its others hold.
+
+    Those of linear comparisons come first. Once their order is fixed, most crossings of parabolas are ruled out.
+    """
+    turning = [(comparison, piece.guard) for piece in pieces for comparison in piece.guard]
+    for comparison, guard in sorted(turning, key=lambda pair: is_curved(pair[0])):
+        closure = [c.weak if c.rel_op in "<>" else c for c in guard if c.rel_op != "!=" and c.args != comparison.args]
+        for point, exists in roots(comparison.lhs - comparison.rhs, SHIFT):
+            point = _neat(point)
+            inside = exists, *strictly_in_box(point), *(put_in(other, SHIFT, point) for other in closure)
+            if context.allows(*inside) and _sign(point + RADIUS, context) > 0 < _sign(RADIUS - point, context):
+                yield point
 
 
 def _segments(pieces: Sequence[GuardedPiece], context: Context) -> list[PenaltySegment]:
@@ -102,12 +114,15 @@ def _segments(pieces: Sequence[GuardedPiece], context: Context) -> list[PenaltyS
     def order(first: sympy.Expr, second: sympy.Expr) -> int:
         return _sign(first - second, context)
 
-    inner = sorted(dict.fromkeys(_breakpoints(pieces, context)), key=cmp_to_key(order))
+    inner: list[sympy.Expr] = []
+    for point in _breakpoints(pieces, context):
+        if point not in inner:
+            insort(inner, point, key=cmp_to_key(order))
     segments: list[PenaltySegment] = []
     for low, high in pairwise([-RADIUS, *inner, RADIUS]):
         if order(high, low) == 0:
             continue
-        formula = sympy.expand(next(piece.formula for piece in pieces if _applies(piece, (low + high) / 2, context)))
+        formula = sympy.expand(next(piece.formula for piece in pieces if _applies_above(piece, low, context)))
         if segments and segments[-1].formula == formula:
             segments[-1] = segments[-1]._replace(high=high)
         else:
@@ -179,7 +194,7 @@ def _shapes(pieces: Sequence[GuardedPiece], imbalance: sympy.Expr | None, contex
             shape = _cases(segments, imbalance, local), segments
             found[shape] = found.get(shape, sympy.false) | sympy.And(*part)
         except _Depends as depends:
-            if (test := _splitting_test(depends.args[0], context)) is None:
+            if (test := _splitting_test(depends.args[0], local)) is None:
                 return None
             sides = test.lhs > test.rhs, test.lhs <= test.rhs
             pending += [(*part, side) for side in sides if local.allows(side.strict)]
@@ -244,46 +259,20 @@ def _parameters_under_roots(pieces: Sequence[GuardedPiece]) -> list[sympy.Symbol
     )
 
 
-def _shapes_without_roots(
-    pieces: Sequence[GuardedPiece], imbalance: sympy.Expr | None, assumptions: Sequence[sympy.Basic]
-) -> list[Shape] | None:
-    """Return the shapes, found with each parameter under a root as a square, so that all formulas are rational."""
-    squares = {name: sympy.Dummy(name.name, positive=True) ** 2 for name in _parameters_under_roots(pieces)}
-    back = {square.base: sympy.sqrt(name) for name, square in squares.items()}
-    positive_roots = [sympy.Gt(root, 0, evaluate=False) for root in back]
-    context = SampledContext.where((*positive_roots, *(assumption.xreplace(squares) for assumption in assumptions)))
-    if not context.allows():
-        return None
-    possible = []
-    for formula, guard in pieces:
-        tests = tuple(test for comparison in guard if (test := comparison.xreplace(squares)) is not sympy.true)
-        if context.allows(*tests):
-            possible.append(GuardedPiece(formula.xreplace(squares), tests))
-    found = _shapes(possible, None if imbalance is None else imbalance.xreplace(squares), context)
-    if found is None:
-        return None
-    shapes = []
-    for where, cases, _, segments in found:
-        own_cases = tuple(Case(shift.xreplace(back), test.xreplace(back), reason) for shift, test, reason in cases)
-        own_segments = tuple(PenaltySegment(*(part.xreplace(back) for part in segment)) for segment in segments)
-        shapes.append(Shape(where.xreplace(back), own_cases, (), own_segments))
-    return shapes
-
-
-def printed_rule(
+def _proved_shapes(
     penalty: sympy.Expr,
     pieces: Sequence[GuardedPiece],
     imbalance: sympy.Expr | None,
     assumptions: Sequence[sympy.Basic],
 ) -> Printed | None:
-    """Return the proved rule for a positive radius and positive parameters, or None if it is too long or unproved."""
-    names = sorted(penalty.free_symbols - {SHIFT} | {RADIUS}, key=str)
-    weak_signs = [name >= 0 for name in names]
-    positive = (*(name > 0 for name in names), *(given for given in assumptions if given not in weak_signs))
-    found = _shapes_without_roots(pieces, imbalance, positive)
-    if found is None:
+    """Return the shapes of the rule with their proof, or None if they are too many or the proof fails."""
+    context = SampledContext.where(assumptions)
+    if not context.allows():
         return None
-    proof = RuleProof(penalty, pieces, positive)
+    pieces = [piece for piece in pieces if context.allows(*piece.guard)]
+    if (found := _shapes(pieces, imbalance, context)) is None:
+        return None
+    proof = RuleProof(penalty, pieces, assumptions)
     shapes = []
     obligations = []
     for unfolded in found:
@@ -300,3 +289,45 @@ def printed_rule(
     if not all(obligation.decision.holds for obligation in obligations):
         return None
     return Printed(tuple(shapes), tuple(obligations))
+
+
+def _substituted(shape: Shape, values: dict[sympy.Symbol, sympy.Expr]) -> Shape:
+    """Return the shape with these values in place of their symbols."""
+    return Shape(
+        shape.condition.xreplace(values),
+        tuple(Case(shift.xreplace(values), test.xreplace(values), reason) for shift, test, reason in shape.cases),
+        tuple((shift.xreplace(values), test.xreplace(values)) for shift, test in shape.folded),
+        tuple(PenaltySegment(*(part.xreplace(values) for part in segment)) for segment in shape.segments),
+    )
+
+
+def printed_rule(
+    penalty: sympy.Expr,
+    pieces: Sequence[GuardedPiece],
+    imbalance: sympy.Expr | None,
+    assumptions: Sequence[sympy.Basic],
+) -> Printed | None:
+    """Return the proved rule for a positive radius and positive parameters, or None if it is too long or unproved.
+
+    A parameter under a root is written as the square of a positive symbol until the end, so that z3 sees no root.
+    """
+    names = sorted(penalty.free_symbols - {SHIFT} | {RADIUS}, key=str)
+    weak_signs = [name >= 0 for name in names]
+    positive = (*(name > 0 for name in names), *(given for given in assumptions if given not in weak_signs))
+    root_of = {name: sympy.Symbol(f"sqrt({name})", positive=True) for name in _parameters_under_roots(pieces)}
+
+    def in_roots(node: sympy.Basic) -> sympy.Basic:
+        for name, root in root_of.items():
+            node = put_in(node, name, root**2)
+        return node
+
+    printed = _proved_shapes(
+        in_roots(penalty),
+        [GuardedPiece(in_roots(formula), tuple(map(in_roots, guard))) for formula, guard in pieces],
+        None if imbalance is None else in_roots(imbalance),
+        (*(compared(root, ">") for root in root_of.values()), *map(in_roots, positive)),
+    )
+    if printed is None:
+        return None
+    back = {root: sympy.sqrt(name) for name, root in root_of.items()}
+    return printed._replace(shapes=tuple(_substituted(shape, back) for shape in printed.shapes))

@@ -9,9 +9,14 @@ from minimaxlp.symbolic.logic.smt import Translator, Unmet
 from minimaxlp.symbolic.logic.solving import STEPS, Effort
 from minimaxlp.symbolic.rules.losses import PRICE, RADIUS, SHIFT
 from minimaxlp.symbolic.rules.minimisation import IN_BOX, slope_at, strictly_in_box
-from minimaxlp.symbolic.rules.pieces import GuardedPiece, beside, compared, put_in
+from minimaxlp.symbolic.rules.pieces import GuardedPiece, beside, compared, is_curved, put_in
 
 _EFFORT = Effort(2 * STEPS)
+
+
+def optimality_of_case(index: int) -> str:
+    """Return, in words, the claim that the case at this index is optimal."""
+    return f"in case {index + 1} the shift lies in the interval and no other is better"
 
 
 class RuleProof:
@@ -23,17 +28,16 @@ class RuleProof:
         self._assumptions = tuple(assumptions)
         self._translator = Translator()
         # A guard that is quadratic in the shift puts square roots into the rule, and those make questions hard.
-        borders = (comparison.lhs - comparison.rhs for piece in pieces for comparison in piece.guard)
-        self._parabolas_cross = any(sympy.expand(border.diff(SHIFT, 2)) != 0 for border in borders)
+        self._parabolas_cross = any(is_curved(comparison) for piece in pieces for comparison in piece.guard)
 
-    def _all(self, claims: Iterable[Question]) -> Decision:
+    def all_hold(self, claims: Iterable[Question]) -> Decision:
         """Decide the claims under the loss's assumptions."""
         assumed = ((statement, (*self._assumptions, *given)) for statement, given in claims)
         return decide_all(assumed, _EFFORT, self._translator)
 
     def equals(self, definition: sympy.Expr) -> Decision:
         """Decide whether the penalty's formula equals its definition for every shift in the interval."""
-        return self._all([(sympy.Eq(self._penalty, definition, evaluate=False), IN_BOX)])
+        return self.all_hold([(sympy.Eq(self._penalty, definition, evaluate=False), IN_BOX)])
 
     def same(self, shift: sympy.Expr, other: sympy.Expr, applies: sympy.Basic) -> Decision:
         """Decide whether two shifts are equal wherever the condition ``applies``. No counterexample is sought."""
@@ -65,14 +69,14 @@ class RuleProof:
         if self._parabolas_cross:
             ways.reverse()
         for way in ways:
-            decision = self._all([in_box, *way(shift, applies)])
+            decision = self.all_hold([in_box, *way(shift, applies)])
             if decision.verdict != "undecided":
                 break
         return decision
 
     def covered_by(self, conditions: Sequence[sympy.Basic], given: Sequence[sympy.Basic] = ()) -> Decision:
         """Decide whether at least one of the conditions always holds."""
-        return self._all([(sympy.Or(*conditions, evaluate=False), given)])
+        return self.all_hold([(sympy.Or(*conditions, evaluate=False), given)])
 
     def obligations(self, cases: Sequence[tuple[sympy.Expr, sympy.Basic]]) -> Iterator[Obligation]:
         """Yield the proof of a list of cases of which the first true one counts."""
@@ -83,4 +87,4 @@ class RuleProof:
             # Earlier conditions bring in square roots, which other solvers find hard. They are often not needed.
             alone = self.optimal(shift, condition) if self._parabolas_cross and index else None
             decision = alone if alone and alone.holds else self.optimal(shift, applies)
-            yield Obligation(f"in case {index + 1} the shift lies in the interval and no other is better", decision)
+            yield Obligation(optimality_of_case(index), decision)

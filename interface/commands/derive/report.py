@@ -150,9 +150,18 @@ def _machine_check(derivation: Derivation, show: Symbols) -> Iterator[Block]:
             "With {} the plan is the centre. Where a weight of 0 makes the loss vanish, it is the cheaper end.",
             show(RADIUS, " = 0"),
         )
+    claims = (
+        "that some case always applies, and that in each case the shift lies in the interval and no other is better."
+    )
+    if derivation.has_balance_last and derivation.printed is None:
+        claims = (
+            "that some case always applies, and that each case that depends on the price gives a best shift. It also "
+            "proved that the last cases apply only where neither loss alone settles the matter, and that they make "
+            "both ends equally bad. That such a shift is best follows from convexity, and is not a step of z3's."
+        )
     yield prose(
-        "The rule was also checked by machine. For all real values with {}, z3 proved that the loss is convex, that "
-        "some case always applies, and that in each case the shift lies in the interval and no other is better.",
+        "The rule was also checked by machine. For all real values with {}, z3 proved that the loss is convex, "
+        + claims,
         assumed,
     )
     used = (fact.law for _, decision in derivation.all_obligations for claim in decision.claims for fact in claim.facts)

@@ -10,6 +10,7 @@ import sympy
 
 from minimaxlp.base.errors import InputError, option
 from minimaxlp.base.files import FilePath, write_text
+from minimaxlp.base.work import without_collection
 from minimaxlp.commands.derive import report, worked
 from minimaxlp.commands.derive.rule_statement import rule_cases
 from minimaxlp.commands.plan.result import Plan
@@ -222,7 +223,9 @@ class Worked(_Stepped):
 
 def rule_of(derivation: Derivation, symbols: Symbols) -> Rule:
     """Return the result for a derivation, in these symbols."""
-    rule, worst_case, loss = map(symbols.renamed, (derivation.rule, derivation.worst_case, derivation.loss.expression))
-    _ = derivation.printed  # The printed form is found here, while the time limit still holds.
+    with without_collection():
+        found = derivation.rule, derivation.worst_case, derivation.loss.expression
+        _ = derivation.printed  # The printed form is found here, while the time limit still holds.
+    rule, worst_case, loss = map(symbols.renamed, found)
     assumptions = tuple(map(symbols.renamed, derivation.assumptions))
     return Rule(rule, worst_case, derivation.proved, loss, assumptions, derivation, symbols)

@@ -190,10 +190,26 @@ def _worst_case(derivation: Derivation, show: Symbols) -> Iterator[Block]:
         )
 
 
+def _one_end_at_a_time(show: Symbols) -> Iterator[Block]:
+    """Yield the reason why the last cases of a rule can leave out the price."""
+    upper, lower = (LOSS(SHIFT + side * RADIUS) for side in (1, -1))
+    yield prose(
+        "The difference {} never falls as {} rises. Take one of the two losses alone in place of {}. If it is the "
+        "larger one at the shift that is then best, that shift is best for {} too, and this gives the cases with a "
+        "price. If that fails for both, the best shift is where the difference is zero, and this gives the last cases.",
+        show(upper, " - ", lower),
+        show(SHIFT),
+        show.penalty(),
+        show.penalty(),
+    )
+
+
 def _without_steps(derivation: Derivation, show: Symbols) -> Iterator[Block]:
     """Yield each case with its reason alone, for a rule whose steps are too many to list or were not confirmed."""
     yield from (Paragraph("That is"), penalty_formula(derivation, show), Heading("The cases"), *_condition(show))
     cases = derivation.cases
+    if derivation.has_balance_last and not derivation.printed:
+        yield from _one_end_at_a_time(show)
     if derivation.printed:
         cases = tuple(case for shape in derivation.printed.shapes for case in shape.cases)
     for number, (shift, _, reason) in enumerate(cases, 1):

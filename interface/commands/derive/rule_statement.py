@@ -1,6 +1,6 @@
 """A penalty's rule as it is stated: its cases, and the names that they use."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import sympy
 
@@ -27,11 +27,17 @@ def penalty_formula(derivation: Derivation, show: Symbols) -> Block:
     return displayed(show.penalty(), derivation.worst_case, show)
 
 
+def _branches(cases: Iterable[tuple[sympy.Expr, sympy.Basic]], show: Symbols) -> Cases:
+    """Return b* by cases. One that always holds reads as "otherwise"."""
+    branches = [(show(CENTRE + shift), None if test is sympy.true else show(test)) for shift, test in cases]
+    return Cases(show.letters.b_star, branches)
+
+
 def _cases(cases: Sequence[tuple[sympy.Expr, sympy.Basic]], show: Symbols) -> Block:
     """Return the display of b* for these shifts and their conditions."""
     if len(cases) == 1:
         return Equations(show(show.letters.b_star, " = ", CENTRE + cases[0][0]))
-    return Cases(show.letters.b_star, [(show(CENTRE + shift), show(condition)) for shift, condition in cases])
+    return _branches(cases, show)
 
 
 def _shapes(derivation: Derivation) -> Sequence[Shape]:
@@ -72,7 +78,7 @@ def with_names(condition: sympy.Basic, names: dict[sympy.Expr, sympy.Symbol]) ->
 def rule_cases(derivation: Derivation, show: Symbols) -> Cases:
     """Return the cases of all shapes in one display, as a notebook shows a rule."""
     cases = ((case.shift, shape.condition & case.condition) for shape in _shapes(derivation) for case in shape.cases)
-    return Cases(show.letters.b_star, [(show(CENTRE + shift), show(condition)) for shift, condition in cases])
+    return _branches(cases, show)
 
 
 def _definition(name: sympy.Expr, value: sympy.Expr, show: Symbols) -> Iterator[Block]:

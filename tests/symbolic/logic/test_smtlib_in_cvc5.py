@@ -29,7 +29,7 @@ def answers(text):
 
 LOSSES = [HUBER, "w*Max(e, 0)**2", "w*Max(Abs(e), k)", "u*Max(e, 0)**2 + v*Max(-e, 0)**2", "w*e**4 + v*Abs(e)"]
 LOSSES += ["w*Abs(e)**(3/2)", "w*(exp(a*e) - a*e - 1)", "w*log(cosh(e/k))", "log(1 + exp(e))", "sqrt(e**2 + k**2)"]
-LOSSES += ["let*e**2 + λ*Abs(e)"]
+LOSSES += ["let*e**2 + λ*Abs(e)", "w*Max(e, 0)**2 + v*Max(-e, 0)"]
 
 
 @pytest.mark.parametrize(
