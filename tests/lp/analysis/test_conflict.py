@@ -4,12 +4,14 @@ import time
 from fractions import Fraction as F
 
 import pytest
+from flint import fmpq
 
 import minimaxlp as mm
 from minimaxlp.base.work import checkpoint
-from minimaxlp.lp.analysis import conflict
+from minimaxlp.lp.analysis import deletion_filter
 from minimaxlp.lp.model import Column, Row
 from minimaxlp.lp.solver.program import Program
+from minimaxlp.lp.solver.simplex import Farkas
 
 
 def test_crossed_bounds_are_named():
@@ -24,14 +26,15 @@ def test_the_conflict_leaves_out_innocent_rows():
 
 @pytest.mark.parametrize("gap", [F(1, 2), F(1, 10**30)], ids=["plain", "too slight for floats"])
 def test_a_long_conflict_keeps_just_the_rows_that_it_needs(gap, monkeypatch):
-    """Each of 20 steps must gain 1, from 0 to less than 20. The last row only repeats a bound."""
+    """Each of 20 steps must gain 1, from 0 to less than 20. The first row only repeats a bound."""
     steps = [[(j == i) - (j == i + 1) for j in range(21)] for i in range(20)]
-    rows, rhs = [*steps, [0] * 20 + [1]], [-1] * 20 + [20 - gap]
+    rows, rhs = [[0] * 20 + [1], *steps], [20 - gap] + [-1] * 20
     program = Program.of(mm.Model.from_arrays([0] * 21, rows, rhs, bounds=(0, 20 - gap)))
-    verdicts, own = [], conflict._Points.has_one
-    monkeypatch.setattr(conflict._Points, "has_one", lambda *given: verdicts.append(own(*given)) or verdicts[-1])
-    assert conflict._without_needless_rows(program, list(range(21))[::-1]) == list(range(20))[::-1]
-    assert verdicts == [False] + [True] * 20
+    points, own = [], deletion_filter._Points.point
+    monkeypatch.setattr(deletion_filter._Points, "point", lambda *given: points.append(own(*given)) or points[-1])
+    proof = deletion_filter.without_needless_rows(program, Farkas(dict.fromkeys(range(21), fmpq(-1))))
+    assert sorted(proof.multipliers) == list(range(1, 21))
+    assert [point is not None for point in points] == [False] + [True] * 20
 
 
 def test_a_proof_of_infeasibility_outlasts_the_time_to_reduce_it(monkeypatch):
@@ -39,7 +42,7 @@ def test_a_proof_of_infeasibility_outlasts_the_time_to_reduce_it(monkeypatch):
         time.sleep(0.6)
         checkpoint()
 
-    monkeypatch.setattr("minimaxlp.lp.analysis.conflict._without_needless_rows", slow)
+    monkeypatch.setattr("minimaxlp.lp.analysis.conflict.without_needless_rows", slow)
     model = mm.Model.from_arrays([1, 1], [[1, 1], [-1, -1]], [1, -2])
     with pytest.warns(mm.InputWarning, match="fewer rows may show it"):
         result = mm.solve(model, time_limit=0.5)

@@ -8,7 +8,7 @@ import sympy
 from scipy.optimize import linprog
 
 import minimaxlp as mm
-from minimaxlp.lp.analysis import conflict, needed_by_basis
+from minimaxlp.lp.analysis import conflict, deletion_filter, needed_by_basis
 
 
 def _by_inverse(vertex, row, miss, candidates):
@@ -45,7 +45,7 @@ def _banded_conflict(draw, height=9):
 @pytest.mark.parametrize(("probes", "solution_bits"), [(3, 2**29), (1, 600)], ids=["one solve", "narrow solves"])
 def test_the_rows_shown_are_those_of_the_inverse_and_none_can_be_dropped(probes, solution_bits, monkeypatch):
     monkeypatch.setattr(conflict, "_MOST_ROWS_WEIGHED", 0)
-    monkeypatch.setattr(conflict, "_LONG_CONFLICT", 1)
+    monkeypatch.setattr(deletion_filter, "_LONG_CONFLICT", 1)
     monkeypatch.setattr(needed_by_basis, "_PROBES", probes)
     monkeypatch.setattr(needed_by_basis, "_SOLUTION_BITS", solution_bits)
     verdicts = []
@@ -56,7 +56,7 @@ def test_the_rows_shown_are_those_of_the_inverse_and_none_can_be_dropped(probes,
         verdicts.extend(candidate in shown for candidate in candidates)
         return shown
 
-    monkeypatch.setattr(conflict, "needed_by_basis", compared)
+    monkeypatch.setattr(deletion_filter, "needed_by_basis", compared)
     for seed in range(30):
         matrix, rhs, bounds = _banded_conflict(random.Random(seed))
         costs = [0] * len(bounds)
@@ -81,7 +81,7 @@ def test_one_basis_serves_a_whole_chain_with_a_budget(gap, monkeypatch):
         counts.append(len(shown))
         return shown
 
-    monkeypatch.setattr(conflict, "needed_by_basis", counted)
+    monkeypatch.setattr(deletion_filter, "needed_by_basis", counted)
     steps = [[(j == i) - (j == i + 1) for j in range(100)] for i in range(99)]
     model = mm.Model.from_arrays([0] * 100, [*steps, [1] * 100], [-1] * 99 + [4950 - gap])
     assert len(mm.solve(model).conflict) == 100
@@ -90,8 +90,8 @@ def test_one_basis_serves_a_whole_chain_with_a_budget(gap, monkeypatch):
 
 def test_digits_that_are_too_narrow_are_noticed(monkeypatch):
     """The multipliers are all 1, but the inverse has an entry of a million."""
-    monkeypatch.setattr(conflict, "_LONG_CONFLICT", 1)
-    monkeypatch.setattr(conflict, "needed_rows", lambda *_: set())
+    monkeypatch.setattr(deletion_filter, "_LONG_CONFLICT", 1)
+    monkeypatch.setattr(deletion_filter, "needed_rows", lambda *_: set())
     monkeypatch.setattr(needed_by_basis, "_PROBES", 0)
     outcomes = []
     own = needed_by_basis._Edges.within_bounds

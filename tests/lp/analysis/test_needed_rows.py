@@ -7,7 +7,7 @@ import scipy.sparse
 from scipy.optimize import linprog
 
 import minimaxlp as mm
-from minimaxlp.lp.analysis import conflict
+from minimaxlp.lp.analysis import conflict, deletion_filter
 from minimaxlp.lp.solver import highs
 
 
@@ -15,7 +15,7 @@ from minimaxlp.lp.solver import highs
 @pytest.mark.parametrize("seed", range(25))
 def test_no_row_of_a_conflict_in_a_network_can_be_dropped(seed, most_weighed, monkeypatch):
     monkeypatch.setattr(conflict, "_MOST_ROWS_WEIGHED", most_weighed)
-    monkeypatch.setattr(conflict, "_LONG_CONFLICT", 1)
+    monkeypatch.setattr(deletion_filter, "_LONG_CONFLICT", 1)
     draw, nodes = random.Random(seed), 10
     arcs = [(i, (i + step) % nodes) for i in range(nodes) for step in (1, -1, draw.randint(2, 8))]
     units = [draw.choice([1, -2, 4]) for _ in range(nodes)]
@@ -41,8 +41,8 @@ def test_no_row_of_a_conflict_in_a_network_can_be_dropped(seed, most_weighed, mo
 
 
 def test_one_point_serves_a_whole_chain(monkeypatch):
-    calls, own = [], conflict._Points.has_one
-    monkeypatch.setattr(conflict._Points, "has_one", lambda *given: calls.append(1) or own(*given))
+    calls, own = [], deletion_filter._Points.point
+    monkeypatch.setattr(deletion_filter._Points, "point", lambda *given: calls.append(1) or own(*given))
     steps = [[(j == i) - (j == i + 1) for j in range(101)] for i in range(100)]
     assert len(mm.solve(mm.Model.from_arrays([0] * 101, steps, [-1] * 100, bounds=(0, 99))).conflict) == 100
     assert len(calls) == 1
