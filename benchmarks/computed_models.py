@@ -277,4 +277,14 @@ def products(rows: int, excess: int) -> mm.Model:
     return builder.model()
 
 
-CONFLICTING = chain, stock, grid, budgeted_chain, banded, budgeted_stock, products
+# At 5,000 rows, each shape fails by far with this excess. In most, hundreds of rows are then needless.
+FAR_EXCESS = {
+    chain: 1500,
+    stock: 2000,
+    grid: 4000,
+    budgeted_chain: 4_000_000,
+    banded: 4_000_000,
+    budgeted_stock: 4_000_000,
+    products: 20,
+}
+CONFLICTING = tuple(FAR_EXCESS)

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import minimaxlp as mm
-from benchmarks.computed_models import CONFLICTING, GENERATED, SCALED, scaled_netlib
+from benchmarks.computed_models import CONFLICTING, FAR_EXCESS, GENERATED, SCALED, scaled_netlib
 from benchmarks.measuring import SHARED, at_most, capped, line, table, targets, timed
 from benchmarks.solve import CUT_OFF, by_peer
 
@@ -42,7 +42,9 @@ def conflicts() -> None:
     targets("a conflict among 5,000 rows over the solve of its feasible twin")
     mm.solve(CONFLICTING[0](100, 1))  # The first solve loads the libraries, which would count against one side.
     for shape in CONFLICTING:
-        at_most(shape.__name__, ours(shape(5000, 1)) / ours(shape(5000, -1)), 10)
+        twin = ours(shape(5000, -1))
+        at_most(f"{shape.__name__}, which just fails", ours(shape(5000, 1)) / twin, 10)
+        at_most(f"{shape.__name__}, which fails by far", ours(shape(5000, FAR_EXCESS[shape])) / twin, 10)
 
 
 def main() -> None:

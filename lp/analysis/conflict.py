@@ -11,15 +11,17 @@ from collections.abc import Collection
 
 from flint import fmpq
 
-from minimaxlp.lp.algebra.vectors import ONE, ZERO, add_multiple, combination, is_positive
+from minimaxlp.lp.algebra.vectors import ONE, ZERO, Vector, add_multiple, combination, is_positive
 from minimaxlp.lp.analysis.deletion_filter import without_needless_rows
-from minimaxlp.lp.solver.driver import solve_program
+from minimaxlp.lp.solver import highs
+from minimaxlp.lp.solver.driver import confirmed, solve_program
 from minimaxlp.lp.solver.program import Program, Variable
-from minimaxlp.lp.solver.simplex import Farkas
+from minimaxlp.lp.solver.simplex import Farkas, Outcome
 from minimaxlp.lp.solver.vertex import Vertex
 
 _WEIGHT_OF_A_BOUND = fmpq(1, 16)  # A planner would rather read a bound than a row.
 _MOST_ROWS_WEIGHED = 1000  # For a proof with more rows, the LP of the multipliers takes many times a solve.
+_MOST_PIVOTS = 1000  # In a model with more rows, the search for a smaller conflict elsewhere gets so many pivots.
 
 
 def _part(program: Program, rows: Collection[int]) -> Program:
@@ -35,40 +37,55 @@ def _part(program: Program, rows: Collection[int]) -> Program:
     )
 
 
-def _vertex_of_multipliers(program: Program, rows: list[int]) -> Farkas:
-    """Return multipliers that use an irreducible set of limits, for rows that conflict.
+class _Multipliers:
+    """The LP of the multipliers for some rows of a program that conflict.
 
-    The LP has a variable for each finite limit. It has an equation for each column, which says that the normals cancel,
-    and a last one which says that the levels add up to 1.
+    It has a variable for each finite limit. It has an equation for each column, which says that the normals cancel, and
+    a last one which says that the levels add up to 1.
     """
-    part = _part(program, rows)
-    height, margin = part.height, len(part.cost) - part.height
-    variables = []
-    meanings = []  # For each of the LP's variables: whose limit it weighs, and the sign that it gives a row.
-    for j, limits in enumerate(zip(part.lower, part.upper)):
-        if j < height:
-            normal = {k - height: -value for k, value in part.rows[j].items() if k >= height}
-            weight = max(map(abs, normal.values()), default=ONE)
-        else:
-            normal = {j - height: ONE}
-            weight = _WEIGHT_OF_A_BOUND
-        for sign, limit in zip((ONE, -ONE), limits):
-            if limit is not None:
+
+    def __init__(self, program: Program, rows: list[int]) -> None:
+        part = _part(program, rows)
+        height, margin = part.height, len(part.cost) - part.height
+        variables: list[Variable] = []
+        # For each of the LP's variables that weighs a row's limit, this has the row and the sign that it gives it.
+        self._meanings: dict[int, tuple[int, fmpq]] = {}
+        for j, limits in enumerate(zip(part.lower, part.upper)):
+            if j < height:
+                normal = {k - height: -value for k, value in part.rows[j].items() if k >= height}
+                weight = max(map(abs, normal.values()), default=ONE)
+            else:
+                normal = {j - height: ONE}
+                weight = _WEIGHT_OF_A_BOUND
+            for sign, limit in zip((ONE, -ONE), limits):
+                if limit is None:
+                    continue
                 # A slack is the right-hand side less the row, so its limit is one on minus the row.
                 column = {k: sign * value for k, value in normal.items()}
                 level = limit - part.rhs[j] if j < height else limit
                 if level:
                     column[margin] = sign * level
+                if j < height:
+                    self._meanings[len(variables)] = rows[j], -sign
                 variables.append(Variable(column, weight, ZERO, None))
-                meanings.append((j, -sign))
-    equations = Program.of_rows([*[ZERO] * margin, ONE], are_equations=True)
-    vertex = solve_program(equations.extended(variables))
-    assert isinstance(vertex, Vertex)
-    multipliers: dict[int, fmpq] = {}
-    for (j, sign), value in zip(meanings, vertex.x[margin + 1 :]):
-        if value and j < height:
-            add_multiple(multipliers, sign, {rows[j]: value})
-    return Farkas(multipliers)
+        self._lp = Program.of_rows([*[ZERO] * margin, ONE], are_equations=True).extended(variables)
+
+    def _proof_at(self, vertex: Outcome) -> Farkas:
+        assert isinstance(vertex, Vertex)
+        multipliers: Vector = {}
+        for variable, (row, sign) in self._meanings.items():
+            if value := vertex.x[self._lp.height + variable]:
+                add_multiple(multipliers, sign, {row: value})
+        return Farkas(multipliers)
+
+    def least(self) -> Farkas:
+        """Return the multipliers with the least weighted sum. They use an irreducible set of limits."""
+        return self._proof_at(solve_program(self._lp))
+
+    def least_if_quick(self) -> Farkas | None:
+        """Return the same, or None if HiGHS needs many pivots for it."""
+        guess = highs.guess(highs.FloatProgram.of(self._lp), simplex_iteration_limit=_MOST_PIVOTS)
+        return self._proof_at(confirmed(self._lp, guess.basis)) if guess.status == "optimal" else None
 
 
 def _size(program: Program, farkas: Farkas) -> tuple[int, int]:
@@ -97,12 +114,15 @@ def _with_fewest_rows_of(program: Program, farkas: Farkas) -> Farkas:
 
 def _with_least_multipliers(program: Program, farkas: Farkas) -> Farkas:
     """Return an irreducible conflict that tends to be small, from the proof's own rows or from all."""
-    choices = dict.fromkeys([tuple(sorted(farkas.multipliers)), tuple(range(program.height))])
-    candidates = (_vertex_of_multipliers(program, list(rows)) for rows in choices)
-    best = min(candidates, key=lambda candidate: _size(program, candidate))
+    best = _Multipliers(program, sorted(farkas.multipliers)).least()
+    if len(farkas.multipliers) < program.height:
+        of_all = _Multipliers(program, list(range(program.height)))
+        rival = of_all.least() if program.height <= _MOST_ROWS_WEIGHED else of_all.least_if_quick()
+        if rival is not None and _size(program, rival) < _size(program, best):
+            best = rival
     rows, part, given = _own_rows(program, best)
     kept = [rows[place] for place in sorted(without_needless_rows(part, given).multipliers)]
-    return best if kept == rows else _vertex_of_multipliers(program, kept)
+    return best if kept == rows else _Multipliers(program, kept).least()
 
 
 def irreducible(program: Program, farkas: Farkas) -> Farkas:

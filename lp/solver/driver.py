@@ -8,6 +8,7 @@ after its defining conditions were checked exactly.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from flint import fmpq
@@ -42,6 +43,7 @@ _COMPUTED_BITS = 40  # A number with a longer numerator or denominator was compu
 _SAMPLED_COLUMNS = 50
 _COMPUTED_SHARE = 0.1  # A matrix counts as computed if more of its columns than this have such a number.
 _LONG_COLUMN = 2000  # With fewer entries than this in the artificial column, the simplex method is the quicker.
+_DUAL_PIVOTS_PER_ROW = 3  # After so many, the dual simplex method leaves the search for a proof to phase one.
 FEW_ROWS = 12  # Up to here, exact pivots from a basis that is near take less than loading HiGHS does.
 _FEW_PIVOTS = 6  # So do those for this many inviting reduced costs, at any size.
 
@@ -106,7 +108,7 @@ def _search(program: Program, start: Basis | None, expect_feasible: bool, **opti
         guess = highs.guess(scaled, presolve="off")
     # Where HiGHS gives up, the program is mostly infeasible, and phase one is an easier LP.
     if (guess.status == "infeasible" or guess.basis is None) and not expect_feasible:
-        feasible = _feasible_basis(program)
+        feasible = _feasible_basis(program, scaled)
         if isinstance(feasible, Farkas):
             return _checked(program, feasible)
         guess = highs.Guess("unknown", feasible)
@@ -208,11 +210,21 @@ def _ray_among(vertex: Vertex, moving: Sequence[int]) -> Ray | None:
     return None
 
 
-def _feasible_basis(program: Program) -> Basis | Farkas:
-    """Return a feasible basis, or multipliers that prove that there is none.
+def _proof_by_dual_simplex(program: Program, rounded: highs.FloatProgram) -> Farkas | None:
+    """Return the row of ``B⁻¹`` at which HiGHS's dual simplex method gets stuck, if that is an exact proof."""
+    without_costs = replace(rounded, cost=np.zeros_like(rounded.cost))
+    guess = highs.guess(without_costs, presolve="off", simplex_iteration_limit=_DUAL_PIVOTS_PER_ROW * program.height)
+    if guess.status != "infeasible" or guess.basis is None or not guess.culprits:
+        return None
+    return _proof_in_row(program, guess.basis, guess.culprits[0])
+
+
+def _feasible_basis(program: Program, rounded: highs.FloatProgram) -> Basis | Farkas:
+    """Return a feasible basis, or multipliers that prove that there is none. ``rounded`` is the program for HiGHS.
 
     This is phase one: an artificial column carries the residual of a starting point, and its value is minimised. With
-    one such column the multipliers are a row of ``B⁻¹``, so they point at one conflict and not at many.
+    one such column the multipliers are a row of ``B⁻¹``, so they point at one conflict and not at many. A long
+    column is slow, so then the dual simplex method first tries to find such a row without it.
     """
     height, size = program.height, len(program.columns)
     resting = {j: value for j in range(height, size) if (value := program.resting_value(j, at_upper=False))}
@@ -223,10 +235,13 @@ def _feasible_basis(program: Program) -> Basis | Farkas:
         nearest = value if lower is None else max(value, lower)
         nearest = nearest if upper is None else min(nearest, upper)
         residual[row] = value - nearest
+    is_long = sum(map(bool, residual.values())) >= _LONG_COLUMN
+    if is_long and (farkas := _proof_by_dual_simplex(program, rounded)):
+        return farkas
     artificial = Variable({row: value for row, value in residual.items() if value}, ONE, ZERO, None)
     auxiliary = program.without_costs().extended([artificial])
     # A long artificial column makes every pivot dense, and the interior-point method can set such a column aside.
-    options = {"solver": "ipx"} if sum(map(bool, residual.values())) >= _LONG_COLUMN else {}
+    options = {"solver": "ipx"} if is_long else {}
     vertex = _search(auxiliary, None, expect_feasible=True, **options)
     assert isinstance(vertex, Vertex)
     if vertex.x[size]:

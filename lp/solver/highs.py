@@ -300,6 +300,17 @@ def _moving_variables(highs: IsolatedHighs, program: FloatProgram) -> list[int]:
     return moving_places(np.concatenate([of_rows, of_columns])).tolist()
 
 
+def _stuck_variable(highs: IsolatedHighs, program: FloatProgram, basis: Basis) -> int:
+    """Return the basic variable that the dual simplex method could not bring within its bounds.
+
+    The dual ray is that variable's row of the basis's inverse, so it cancels the column of every other basic variable.
+    """
+    ray = highs.getDualRay()[2]
+    products = np.bincount(program.owners, program.values * ray[program.indices], len(program.cost))
+    products[: len(ray)] = ray
+    return basis.basic[np.abs(products[list(basis.basic)]).argmax()]
+
+
 def guess(program: FloatProgram, start: Basis | None = None, **options: object) -> Guess:
     """Solve the program in a new instance of HiGHS with these options, from the basis ``start`` if there is one."""
     report("solving in floating point")
@@ -318,5 +329,7 @@ def guess(program: FloatProgram, start: Basis | None = None, **options: object) 
         highs.setOptionValue("solver", "simplex")
         status = run(highs)
     basis = final_basis(highs, program)
+    if status == "infeasible" and basis is not None and highs.getDualRayExist()[1]:
+        return Guess(status, basis, [_stuck_variable(highs, program, basis)])
     has_ray = status == "unbounded" and basis is not None and highs.getPrimalRayExist()[1]
     return Guess(status, basis, _moving_variables(highs, program) if has_ray else ())

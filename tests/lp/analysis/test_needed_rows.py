@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 
 import minimaxlp as mm
 from minimaxlp.lp.analysis import conflict, deletion_filter
-from minimaxlp.lp.solver import highs
+from minimaxlp.lp.solver import driver, highs
 
 
 @pytest.mark.parametrize("most_weighed", [0, 1000])
@@ -48,7 +48,9 @@ def test_one_point_serves_a_whole_chain(monkeypatch):
     assert len(calls) == 1
 
 
-def test_a_long_chain_is_one_conflict_and_its_phase_one_goes_by_interior_points(monkeypatch):
+@pytest.mark.parametrize("pivots_per_row", [3, 0], ids=["by dual pivots", "by interior points"])
+def test_a_long_chain_is_one_conflict(pivots_per_row, monkeypatch):
+    monkeypatch.setattr(driver, "_DUAL_PIVOTS_PER_ROW", pivots_per_row)
     tasks, solvers, guess = 2000, [], highs.guess
 
     def recorded(program, start=None, **options):
@@ -59,4 +61,4 @@ def test_a_long_chain_is_one_conflict_and_its_phase_one_goes_by_interior_points(
     follows = scipy.sparse.eye(tasks, tasks + 1) - scipy.sparse.eye(tasks, tasks + 1, k=1)
     model = mm.Model.from_arrays([1] * (tasks + 1), follows, [-1] * tasks, bounds=(0, tasks - 1))
     assert len(mm.solve(model).conflict) == tasks
-    assert "ipx" in solvers
+    assert ("ipx" in solvers) == (pivots_per_row == 0)
