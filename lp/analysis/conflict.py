@@ -4,7 +4,7 @@
 polyhedron, and the limits used by a vertex of it are irreducible (Gleeson and Ryan, 1990): their normals have just one
 linear dependence, so any fewer are independent, and independent constraints can always be met. The least sum of
 multipliers tends to use few. Last, a row is dropped wherever the rest conflict with the help of any of the model's
-bounds (``deletion_filter``).
+bounds (``deletion_filter``). A very long proof skips the LP of the multipliers, and only loses its needless rows.
 """
 
 from collections.abc import Collection
@@ -21,7 +21,7 @@ from minimaxlp.lp.solver.vertex import Vertex
 
 _WEIGHT_OF_A_BOUND = fmpq(1, 16)  # A planner would rather read a bound than a row.
 _MOST_ROWS_WEIGHED = 1000  # For a proof with more rows, the LP of the multipliers takes many times a solve.
-_MOST_PIVOTS = 1000  # In a model with more rows, the search for a smaller conflict elsewhere gets so many pivots.
+_MOST_PIVOTS = 1000  # In a model with more rows, HiGHS gets this many pivots to find a smaller conflict.
 
 
 def _part(program: Program, rows: Collection[int]) -> Program:
@@ -99,14 +99,15 @@ def _own_rows(program: Program, farkas: Farkas) -> tuple[list[int], Program, Far
     return rows, _part(program, rows), Farkas({place: farkas.multipliers[row] for place, row in enumerate(rows)})
 
 
-def _with_fewest_rows_of(program: Program, farkas: Farkas) -> Farkas:
+def _among_own_rows(program: Program, farkas: Farkas) -> Farkas:
     """Return an irreducible conflict among the proof's own rows, without the LP of the multipliers.
 
-    A proof from the solver is a row of a basis's inverse. Its limits are those of non-basic variables, whose normals
-    are independent, and at most one more. So they have just one dependence, and such a proof is a vertex already.
+    A proof from the solver is a row of a basis's inverse. With n columns, its limits are among n + 1 whose normals have
+    rank n. So they have just one dependence, and such a proof is a vertex already.
     """
     rows, part, given = _own_rows(program, farkas)
     reduced = without_needless_rows(part, given)
+    # The given proof may be no vertex, so it is never returned as it is.
     proof = solve_program(part) if reduced is given else reduced
     assert isinstance(proof, Farkas) and is_positive(proof.excess(part) or ZERO)
     return Farkas({rows[place]: value for place, value in proof.multipliers.items()})
@@ -133,7 +134,7 @@ def irreducible(program: Program, farkas: Farkas) -> Farkas:
     if not farkas.multipliers:
         return farkas
     is_long = len(farkas.multipliers) > _MOST_ROWS_WEIGHED
-    best = (_with_fewest_rows_of if is_long else _with_least_multipliers)(program, farkas)
+    best = (_among_own_rows if is_long else _with_least_multipliers)(program, farkas)
     # The largest multiplier is 1, which reads best.
     largest = max(map(abs, best.multipliers.values()))
     return Farkas({row: value / largest for row, value in best.multipliers.items()})

@@ -11,7 +11,7 @@ row would be too slow for a long conflict, so both kinds of rows are taken in bu
   (``needed_rows``), and along the edges of its basis for the rest (``needed_by_basis``).
 
 **Why it is right.** Rows go only with an exact proof that the rest conflict, and stay only with an exact point that
-meets the rest. A row that was needed once is needed in every subset too, so one pass is enough.
+meets the rest. A row that was needed once is needed in every subset that still conflicts, so one pass is enough.
 """
 
 from bisect import bisect_left
@@ -55,11 +55,15 @@ class _Points:
         self.basis = program.slack_basis
         self.patience = _PATIENCE
 
-    def _guess(self, dropped: list[int]) -> Floats | None:
-        """Return HiGHS's values of the columns without the dropped rows, or None if it finds none."""
+    def _lift(self, dropped: list[int]) -> None:
+        """Make HiGHS ignore these rows, and no others."""
         lower, upper = self._rounded.lower[self._rows], self._rounded.upper[self._rows]
         lower[dropped], upper[dropped] = -np.inf, np.inf
         self._solver.set_slack_bounds(self._rows, lower, upper)
+
+    def _guess(self, dropped: list[int]) -> Floats | None:
+        """Return HiGHS's values of the columns without the dropped rows, or None if it finds none."""
+        self._lift(dropped)
         return self._solver.solve()
 
     def _exact(self, dropped: list[int], values: Floats) -> list[fmpq] | None:
@@ -98,8 +102,9 @@ class _Points:
         self.patience += -1 if point is None else 1
         return point
 
-    def basis_of_extreme(self, row: int, sign: int) -> Basis | None:
-        """Return HiGHS's basis for the least of ``sign`` times the row's slack, with the rows of its last point."""
+    def basis_of_extreme(self, dropped: list[int], row: int, sign: int) -> Basis | None:
+        """Return HiGHS's basis for the least of ``sign`` times the row's slack, without the dropped rows."""
+        self._lift(dropped)
         height = self._program.height
         entries = {j: approximate(value) for j, value in self._program.rows[row].items() if j >= height}
         columns, coefficients = np.array(list(entries), int), np.array(list(entries.values()))
@@ -131,7 +136,7 @@ class _Filter:
         self._near = program.slack_basis
         self.proof = proof
         self.needed: set[int] = set()
-        # After a point that decides few rows, twice as many as before are tested singly until the next such try.
+        # Whenever a nearest miss decides few rows, the number of single tests before the next one doubles.
         self._pause = 1
         self._singly = 0
 
@@ -171,11 +176,13 @@ class _Filter:
         upper = program.upper[row]
         is_above = upper is not None and point[row] > upper
         bound = upper if is_above else program.lower[row]
+        if bound is None:
+            return False
         sign = 1 if is_above else -1
         towards_bound = _without(program, [*dropped, row]).with_costs({row: fmpq(sign)})
-        guess = self._warm.basis_of_extreme(row, sign) if self._warm else None
+        guess = self._warm.basis_of_extreme([*dropped, row], row, sign) if self._warm else None
         nearest = confirmed(towards_bound, guess) if guess else solve_program(towards_bound, self._near)
-        if bound is None or not isinstance(nearest, Vertex):
+        if not isinstance(nearest, Vertex):
             return False
         miss = nearest.x[row] - bound
         if not is_positive(sign * miss):
@@ -194,7 +201,8 @@ class _Filter:
         if not (count := points.needless_run(dropped, undecided)):
             return False
         dropped = dropped + undecided[:count]
-        # The row after the run is needed, so its nearest miss both confirms the conflict and shows more needed rows.
+        # Take a row that seems needed: the one that ended the run, or else a known one. Its nearest miss both confirms
+        # the conflict and shows more needed rows.
         following = next(chain(undecided[count:], self.needed), None)
         if following is not None and (point := self._quick_point([*dropped, following])):
             is_confirmed = self._take_nearest_miss(dropped, following, point)
@@ -205,18 +213,19 @@ class _Filter:
 
     def decide(self, row: int) -> None:
         """Drop the row or find it needed, and maybe many later ones too. All earlier rows must be decided."""
-        if row not in self.proof.multipliers or row in self.needed or len(self.proof.multipliers) == 1:
+        is_only_row = len(self.proof.multipliers) == 1  # The bounds alone can be met, so a last row is needed.
+        if row not in self.proof.multipliers or row in self.needed or is_only_row:
             return
         dropped = [other for other in range(self._program.height) if other not in self.proof.multipliers]
         point = self._quick_point([*dropped, row])
         if point is None and self._undecided >= _LONG_CONFLICT and self._drop_run(dropped):
-            return
+            return  # This was the first undecided row, so it went with the run.
         if point is None and (point := self._exact_point([*dropped, row])) is None:
             return
         self.needed.add(row)
         self._singly -= 1
         if self._singly < 0 and (before := self._undecided) >= _LONG_CONFLICT:
-            self._take_nearest_miss(dropped, row, point)
+            self._take_nearest_miss(dropped, row, point)  # The rows conflict, so there is a miss.
             if before - self._undecided < _LONG_CONFLICT:
                 self._pause *= 2
                 self._singly = self._pause
@@ -227,7 +236,7 @@ def without_needless_rows(program: Program, proof: Farkas) -> Farkas:
 
     It is either the given proof itself, or one that the solver found.
     """
-    conflict = _Filter(program, proof)
+    conflict = _Filter(program.without_costs(), proof)
     for row in tracked("reducing the conflict", sorted(proof.multipliers)):
         conflict.decide(row)
     return conflict.proof

@@ -246,6 +246,7 @@ def _feasible_basis(program: Program, rounded: highs.FloatProgram) -> Basis | Fa
     assert isinstance(vertex, Vertex)
     if vertex.x[size]:
         return Farkas(sparse(vertex.prices))
+    # If the artificial column is basic at 0, the basis lacks one column, which ``Vertex`` fills with a slack.
     basic, at_upper = vertex.basis
     return Basis(tuple(j for j in basic if j != size), at_upper)
 
