@@ -73,6 +73,15 @@ def test_a_symmetric_loss_does_not_need_the_method():
     assert not mm.derive(loss=HUBER).derivation.has_balance_last
 
 
+def test_a_product_of_two_piecewise_factors_gives_an_exact_plan():
+    # A quantile Huber loss. At the price 0, both ends cost 3*(d + 19/2) = 19/2 - d at d = -19/4.
+    loss = "Piecewise((3, e >= 0), (1, True))*Piecewise((e**2/2, Abs(e) <= 1), (Abs(e) - 1/2, True))"
+    model = mm.Model.from_arrays([0], [[1]], [100])
+    plan = mm.plan(model, radius=10, loss=loss)
+    assert plan.objective == plan.bound == F(57, 4)
+    assert mm.verify(model, plan.certificate).valid
+
+
 def is_proved(derivation, cases):
     proof = RuleProof(derivation.worst_case, derivation.pieces, derivation.assumptions)
     obligations = obligations_with_balance_last(proof, derivation._worse_end.ends, [case[:2] for case in cases])
