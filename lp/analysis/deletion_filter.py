@@ -52,11 +52,15 @@ class _Points:
         self._rounded = FloatProgram.of(program)
         self._rows = np.arange(program.height)
         self._solver = WarmProgram(self._rounded)
+        self._lifted: set[int] = set()
         self.basis = program.slack_basis
         self.patience = _PATIENCE
 
     def _lift(self, dropped: list[int]) -> None:
         """Make HiGHS ignore these rows, and no others."""
+        if set(dropped) == self._lifted:
+            return  # With its bounds untouched, HiGHS meets new costs by the primal method, which is the quicker here.
+        self._lifted = set(dropped)
         lower, upper = self._rounded.lower[self._rows], self._rounded.upper[self._rows]
         lower[dropped], upper[dropped] = -np.inf, np.inf
         self._solver.set_slack_bounds(self._rows, lower, upper)
