@@ -305,9 +305,7 @@ def _stuck_variable(highs: IsolatedHighs, program: FloatProgram, basis: Basis) -
 
     The dual ray is that variable's row of the basis's inverse, so it cancels the column of every other basic variable.
     """
-    ray = highs.getDualRay()[2]
-    products = np.bincount(program.owners, program.values * ray[program.indices], len(program.cost))
-    products[: len(ray)] = ray
+    products, _ = program.weighed(highs.getDualRay()[2])
     return basis.basic[np.abs(products[list(basis.basic)]).argmax()]
 
 

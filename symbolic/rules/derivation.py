@@ -26,13 +26,13 @@ from minimaxlp.symbolic.rules.cases import Case, Printed, Reason
 from minimaxlp.symbolic.rules.convexity import admit_quadratic
 from minimaxlp.symbolic.rules.losses import CENTRE, ERROR, PRICE, RADIUS, SHIFT, Loss
 from minimaxlp.symbolic.rules.minimisation import IN_BOX, best_shift
-from minimaxlp.symbolic.rules.pieces import GuardedPiece, put_in, resolved, split
+from minimaxlp.symbolic.rules.pieces import GuardedPiece, put_in, radicands, radicands_of_kinks, resolved, split
 from minimaxlp.symbolic.rules.printing import printed_rule
 from minimaxlp.symbolic.rules.proof import RuleProof
 from minimaxlp.symbolic.rules.samples import SampledContext
 from minimaxlp.symbolic.rules.smooth import SmoothRule, smooth_rule
 from minimaxlp.symbolic.rules.smooth_proof import proved_print, rule_obligations
-from minimaxlp.symbolic.rules.worse_end import EndPieces, WorseEnd, has_kink_at_square_root
+from minimaxlp.symbolic.rules.worse_end import EndPieces, WorseEnd
 from minimaxlp.symbolic.rules.worse_end_proof import obligations_with_balance_last
 
 _HARD_QUESTIONS = 6  # After so many that z3 cannot answer, the rule is printed as its list of cases.
@@ -110,7 +110,7 @@ class Derivation:
     @cached_property
     def _worse_end(self) -> WorseEnd | None:
         """The method for a penalty with a kink at a square root, or None if it is not needed or does not apply."""
-        if self.loss.averaged or not has_kink_at_square_root(self.pieces):
+        if self.loss.averaged or not radicands_of_kinks(self.pieces):
             return None
         method = WorseEnd(EndPieces.of(self.ends, self._context.given(RADIUS > 0, *IN_BOX)), self._context)
         return method if method.applies else None
@@ -138,9 +138,10 @@ class Derivation:
         report("proving the rule")
         proof = RuleProof(self.worst_case, self.pieces, self.assumptions)
         formula = Obligation("the formula for the penalty is right", proof.equals(self.definition))
-        steps = proof.obligations(cases)
         if self._worse_end:
             steps = obligations_with_balance_last(proof, self._worse_end.ends, cases)
+        else:
+            steps = proof.obligations(cases)
         return (*self.convexity, formula, *steps, *self.further)
 
     @cached_property
@@ -193,8 +194,8 @@ def _has_roots_in_several_shapes(cases: Sequence[Case]) -> bool:
     Listed by the order of its breakpoints, such a rule would repeat the root in its thresholds, and be slow to prove.
     """
     balances = {case.shift for case in cases if case.reason is Reason.BALANCE}
-    powers = (power for balance in balances for power in balance.atoms(sympy.Pow))
-    return len(balances) > 1 and any(not power.exp.is_Integer and power.base.has(RADIUS) for power in powers)
+    under_roots = (radicand for balance in balances for radicand in radicands(balance))
+    return len(balances) > 1 and any(radicand.has(RADIUS) for radicand in under_roots)
 
 
 def _worst_case(loss: Loss, ends: tuple[sympy.Expr, sympy.Expr], context: Context) -> sympy.Expr:

@@ -184,6 +184,18 @@ def holds_beside(comparison: sympy.Rel, variable: sympy.Symbol, point: sympy.Exp
     return condition
 
 
+def radicands(node: sympy.Basic) -> set[sympy.Expr]:
+    """Return all that stands under a root in an expression or a condition."""
+    return {power.base for power in node.atoms(sympy.Pow) if not power.exp.is_Integer}
+
+
+def radicands_of_kinks(pieces: Iterable[GuardedPiece]) -> set[sympy.Expr]:
+    """Return all that stands under a root in the shifts at which these pieces of a penalty may meet."""
+    borders = {comparison.lhs - comparison.rhs for piece in pieces for comparison in piece.guard}
+    kinks = (point for border in borders for point, _ in roots(border, SHIFT))
+    return {radicand for kink in kinks for radicand in radicands(kink)}
+
+
 def _is_zero_polynomial(polynomial: sympy.Expr, radicand: sympy.Expr = sympy.S.One) -> bool:
     """Return whether a polynomial in symbols and the root of the radicand is 0. Raise ``ValueError`` if it is none."""
     powers = (power for power in polynomial.atoms(sympy.Pow) if power.base == radicand and power.exp.is_Rational)
@@ -196,11 +208,11 @@ def _is_zero_polynomial(polynomial: sympy.Expr, radicand: sympy.Expr = sympy.S.O
 def is_zero(expression: sympy.Expr) -> bool:
     """Return whether the expression is seen to be 0, once it is over one denominator and multiplied out."""
     numerator = expression.as_numer_denom()[0]
-    radicands = {power.base for power in numerator.atoms(sympy.Pow) if not power.exp.is_Integer}
-    if len(radicands) <= 1:
+    under_roots = radicands(numerator)
+    if len(under_roots) <= 1:
         # sympy multiplies its polynomials far quicker than its expressions, which only functions and roots need.
         with suppress(ValueError):
-            return _is_zero_polynomial(numerator, *radicands)
+            return _is_zero_polynomial(numerator, *under_roots)
     return bool(sympy.expand(numerator) == 0)
 
 

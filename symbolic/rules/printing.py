@@ -27,6 +27,8 @@ from minimaxlp.symbolic.rules.pieces import (
     holds_beside,
     is_curved,
     put_in,
+    radicands,
+    radicands_of_kinks,
     remembered,
     roots,
     taylor_terms,
@@ -167,7 +169,7 @@ def _cases(segments: Sequence[PenaltySegment], imbalance: sympy.Expr | None, con
 def _splitting_test(expression: sympy.Expr, context: Context) -> sympy.Rel | None:
     """Return a readable inequality on whose two sides the expression has its two signs, or None if there is none."""
     test = tidy(expression <= 0, context)
-    has_radical = any(not power.exp.is_Integer and power.free_symbols for power in test.atoms(sympy.Pow))
+    has_radical = any(radicand.free_symbols for radicand in radicands(test))
     if has_radical or not test.is_Relational or test.rel_op in ("==", "!="):
         return None
     if test.lhs.has(RADIUS) and not test.rhs.has(RADIUS):
@@ -251,12 +253,8 @@ def _folding(shape: Shape, proof: RuleProof) -> tuple[Shape, list[Obligation]]:
 
 def _parameters_under_roots(pieces: Sequence[GuardedPiece]) -> list[sympy.Symbol]:
     """Return the parameters that stand, alone or in a product, under a square root where two parabolas cross."""
-    borders = (comparison.lhs - comparison.rhs for piece in pieces for comparison in piece.guard)
-    crossings = (point for border in borders for point, _ in roots(border, SHIFT))
-    radicands = (power.base for point in crossings for power in point.atoms(sympy.Pow) if not power.exp.is_Integer)
-    return sorted(
-        {name for base in radicands if not base.has(RADIUS, sympy.Add) for name in base.free_symbols}, key=str
-    )
+    products = (radicand for radicand in radicands_of_kinks(pieces) if not radicand.has(RADIUS, sympy.Add))
+    return sorted({name for product in products for name in product.free_symbols}, key=str)
 
 
 def _proved_shapes(

@@ -16,7 +16,7 @@ tied minimisers, the least is tried for ``loss(d + r)`` and the greatest for ``l
 balance goes to the balance.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
@@ -35,17 +35,9 @@ from minimaxlp.symbolic.rules.pieces import (
     factored,
     plainest,
     put_in,
-    roots,
     split,
     without_leading_minus,
 )
-
-
-def has_kink_at_square_root(pieces: Sequence[GuardedPiece]) -> bool:
-    """Return whether two pieces of a penalty may meet at a square root of the radius or of the parameters."""
-    borders = {comparison.lhs - comparison.rhs for piece in pieces for comparison in piece.guard}
-    powers = (power for border in borders for point, _ in roots(border, SHIFT) for power in point.atoms(sympy.Pow))
-    return any(not power.exp.is_Integer for power in powers)
 
 
 class _Border(NamedTuple):

@@ -208,10 +208,10 @@ def _without_steps(derivation: Derivation, show: Symbols) -> Iterator[Block]:
     """Yield each case with its reason alone, for a rule whose steps are too many to list or were not confirmed."""
     yield from (Paragraph("That is"), penalty_formula(derivation, show), Heading("The cases"), *_condition(show))
     cases = derivation.cases
-    if derivation.has_balance_last and not derivation.printed:
-        yield from _one_end_at_a_time(show)
     if derivation.printed:
         cases = tuple(case for shape in derivation.printed.shapes for case in shape.cases)
+    elif derivation.has_balance_last:
+        yield from _one_end_at_a_time(show)
     for number, (shift, _, reason) in enumerate(cases, 1):
         yield prose(f"Case {number} has {{}}. {reason.value}", show(SHIFT, " = ", shift))
     yield Paragraph("That the condition holds in each case was decided by z3; it is too long to write out.")
