@@ -1,5 +1,6 @@
 """cvc5 accepts the proof of a solution by cases, and rejects it once anything that is printed has been changed."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -26,6 +27,16 @@ def answers(text):
     return printed
 
 
+def obligations(text):
+    """The file cut into one script for each obligation, with nothing left out.
+
+    What cvc5 keeps of closed scopes can slow it a hundredfold, so each obligation gets a solver of its own.
+    """
+    heading, *scopes = re.split(r"^(?=\(push )", text, flags=re.M)
+    assert len(scopes) == len(re.findall(r"^\(check-sat\)", text, re.M)) > 0
+    return [heading + scope for scope in scopes]
+
+
 THOROUGH = pytest.mark.thorough
 QUESTIONS = [
     (mm.Model.from_arrays([P, 1], [[A, 1], [-1, 0]], [A - 1, 0], bounds=[(0, None), (1, 1)]), {}),
@@ -44,7 +55,8 @@ QUESTIONS = [
 @pytest.mark.parametrize(("model", "keywords"), QUESTIONS)
 def test_cvc5_accepts(model, keywords, tmp_path):
     mm.formulas(model, **keywords, statics=True, proof=tmp_path / "proof.smt2")
-    assert answers((tmp_path / "proof.smt2").read_text()) == {"unsat"}
+    for script in obligations((tmp_path / "proof.smt2").read_text()):
+        assert answers(script) == {"unsat"}
 
 
 def changed(found, field, index, **changes):
